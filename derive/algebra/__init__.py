@@ -1,0 +1,1 @@
+"""Expression graphs, and the arithmetics in which they are evaluated."""

@@ -1,0 +1,162 @@
+"""The expression graph: one small node type for rates, kernels and straight-line programs.
+
+Nodes cost little to make and share their operands, so an elimination over them never expands.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from derive import limits
+from derive.errors import DeriveError
+
+MAX_BITS = int(limits.DECIMAL_DIGITS * 3.33)
+
+
+class Label(NamedTuple):
+    """What a named node is called. A parameter's text is its name; a symbol's is LaTeX.
+
+    With no text, it marks a part that is simplified on its own and printed in place.
+    """
+
+    text: str
+    is_parameter: bool = False
+
+
+class Node:
+    """`op` is number, variable, named, call, item, neg, or one of + - * / ^."""
+
+    __slots__ = ("args", "data", "op", "residue")
+
+    def __init__(self, op: str, args: tuple[Node, ...] = (), data: Any = None) -> None:
+        self.op, self.args, self.data = op, args, data
+        self.residue: int | None = None  # The cache of `fingerprint`.
+
+    def __bool__(self) -> bool:
+        return self is not ZERO
+
+    def __add__(self, other: Operand) -> Node:
+        other = lift(other)
+        if self is ZERO or other is ZERO:
+            return other if self is ZERO else self
+        if self.op == other.op == "number":
+            return number(self.data + other.data)
+        return Node("+", (self, other))
+
+    def __sub__(self, other: Operand) -> Node:
+        other = lift(other)
+        if self is ZERO or other is ZERO:
+            return -other if self is ZERO else self
+        if self.op == other.op == "number":
+            return number(self.data - other.data)
+        return Node("-", (self, other))
+
+    def __mul__(self, other: Operand) -> Node:
+        other = lift(other)
+        if self is ZERO or other is ZERO:
+            return ZERO
+        if self is ONE or other is ONE:
+            return other if self is ONE else self
+        if self.op == other.op == "number":
+            return number(self.data * other.data)
+        return Node("*", (self, other))
+
+    def __truediv__(self, other: Operand) -> Node:
+        other = lift(other)
+        if other is ZERO:
+            raise ZeroDivisionError
+        if self is ZERO or other is ONE:
+            return self
+        if self.op == other.op == "number":
+            return number(self.data / other.data)
+        return Node("/", (self, other))
+
+    def __neg__(self) -> Node:
+        return number(-self.data) if self.op == "number" else Node("neg", (self,))
+
+    def __pow__(self, other: Operand) -> Node:
+        other = lift(other)
+        if other is ZERO or other is ONE or self is ONE:
+            return self if other is ONE else ONE
+        if other.op == "number" and abs(other.data) > limits.EXPONENT:
+            raise DeriveError(f"an exponent is past the limit of {limits.EXPONENT:,}")
+        whole = whole_number(other)
+        if self.op == "number" and whole is not None:
+            return number(self.data**whole)
+        return Node("^", (self, other))
+
+    def __radd__(self, other: Operand) -> Node:
+        return lift(other) + self
+
+    def __rsub__(self, other: Operand) -> Node:
+        return lift(other) - self
+
+    def __rmul__(self, other: Operand) -> Node:
+        return lift(other) * self
+
+    def __rtruediv__(self, other: Operand) -> Node:
+        return lift(other) / self
+
+
+Operand = Node | int | Fraction
+ZERO = Node("number", (), Fraction(0))
+ONE = Node("number", (), Fraction(1))
+
+
+def number(value: int | Fraction) -> Node:
+    if value == 0 or value == 1:
+        return ONE if value else ZERO
+    return Node("number", (), Fraction(value))
+
+
+def lift(value: Operand) -> Node:
+    return value if isinstance(value, Node) else number(value)
+
+
+def variable(name: str) -> Node:
+    return Node("variable", (), name)
+
+
+def named(label: Label, value: Node) -> Node:
+    """A node that evaluates as `value` and prints as `label`."""
+    return Node("named", (value,), label)
+
+
+def call(function: Hashable, *args: Node) -> Node:
+    """An elementary function by name, or an atom that a higher layer defines."""
+    return Node("call", args, function)
+
+
+def item(results: Node, index: int) -> Node:
+    """One result of a call that returns several."""
+    return Node("item", (results,), index)
+
+
+def exp(power: Node) -> Node:
+    return call("exp", power) if power else ONE
+
+
+def total(terms: Iterable[Node]) -> Node:
+    return sum(terms, ZERO)
+
+
+def whole_number(node: Node) -> int | None:
+    return int(node.data) if node.op == "number" and node.data.denominator == 1 else None
+
+
+def bits(value: Fraction) -> int:
+    return max(value.numerator.bit_length(), value.denominator.bit_length())
+
+
+def is_symbol(node: Node) -> bool:
+    """Whether the node is a symbol of the notation, such as p_ij."""
+    return node.op == "named" and not node.data.is_parameter
+
+
+def is_named(node: Node) -> bool:
+    return node.op == "named"
+
+
+INFINITY = call("infinity")

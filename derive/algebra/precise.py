@@ -1,0 +1,93 @@
+"""Evaluation in fractions where that is exact, and otherwise in decimals that never overflow."""
+
+from __future__ import annotations
+
+import decimal
+import math
+from collections.abc import Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from derive import limits
+from derive.algebra.node import MAX_BITS, Node, bits
+from derive.algebra.walk import ARITHMETIC, ordered
+from derive.errors import DeriveError
+
+# With no traps, 1/0 is infinite and 0/0 is not a number, as in floating point.
+CONTEXT = decimal.Context(prec=60, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN, traps=[])
+_SERIES_BELOW = Decimal("1e-25")
+
+
+def to_decimal(value: Fraction) -> Decimal:
+    """The value to 60 digits, or to more where the current context has more."""
+    context = decimal.getcontext()
+    return (context if context.prec > CONTEXT.prec else CONTEXT).divide(value.numerator, value.denominator)
+
+
+def decimal_leaf(node: Node, args: list[Any]) -> Decimal:
+    """Numbers, powers and elementary functions. Call it inside `decimal.localcontext(CONTEXT)`."""
+    if node.op == "number":
+        return to_decimal(node.data)
+    if node.op == "^":
+        return args[0] ** args[1] if args[1] else Decimal(1)
+    if node.data == "infinity":
+        return Decimal("Infinity")
+    x = args[0]
+    match node.data:
+        case "exp":
+            return x.exp()
+        case "log":
+            return x.ln()
+        case "exprel":
+            return 1 + x / 2 if abs(x) < _SERIES_BELOW else (x.exp() - 1) / x
+        case "logrel":
+            return 1 - x / 2 if abs(x) < _SERIES_BELOW else (1 + x).ln() / x
+        case "share":
+            return x / args[1] if args[1] else Decimal(0)
+        case "erfc":
+            return Decimal(math.erfc(x))
+        case "gamma":
+            return Decimal(math.gamma(x)) if x < 170 else Decimal(math.lgamma(x)).exp()
+    raise NotImplementedError(node.data)
+
+
+def exact_value(node: Node, values: Mapping[str, Fraction], memo: dict[Node, Fraction] | None = None) -> Fraction:
+    """The value of a user's expression: exact while it is rational and short, else to 60 digits."""
+    known = {} if memo is None else memo
+    for part in ordered([node], None, known):
+        args = [known[arg] for arg in part.args]
+        if part.op in ("number", "variable"):
+            value = part.data if part.op == "number" else values[part.data]
+        elif part.op in ARITHMETIC:
+            if part.op == "/" and not args[1]:
+                raise DeriveError("it divides by zero")
+            value = ARITHMETIC[part.op](*args)
+        elif part.op == "^" and _power_is_exact(*args):
+            value = args[0] ** int(args[1])
+        else:
+            with decimal.localcontext(CONTEXT):
+                value = _bounded(decimal_leaf(part, [to_decimal(arg) for arg in args]))
+        known[part] = _bounded(to_decimal(value)) if bits(value) > MAX_BITS else value
+    return known[node]
+
+
+def _power_is_exact(base: Fraction, exponent: Fraction) -> bool:
+    return exponent.denominator == 1 and base != 0 and bits(base) * abs(exponent) <= MAX_BITS
+
+
+def _bounded(value: Decimal) -> Fraction:
+    if value.is_nan():
+        raise DeriveError("it is not a real number")
+    if value.is_infinite() or (value and abs(value.adjusted()) > limits.DECIMAL_DIGITS):
+        raise DeriveError(f"it is infinite, or past the limit of 1e±{limits.DECIMAL_DIGITS}")
+    return Fraction(value)
+
+
+def number_text(value: Fraction) -> str:
+    """An exact number as a user would type it: 0.13, 1e-9 or 1/3."""
+    rounded = to_decimal(value).normalize(CONTEXT)
+    if Fraction(rounded) != value and bits(value) < 40:
+        return str(value)
+    rounded = rounded.normalize(decimal.Context(prec=17))
+    return f"{rounded:f}" if -6 <= rounded.adjusted() < 12 else f"{rounded:e}".replace("e+", "e")
