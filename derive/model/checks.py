@@ -1,0 +1,143 @@
+"""What a well-formed model must still satisfy: ranges, sums of branches, and the solvable class."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from fractions import Fraction
+from itertools import combinations
+from typing import NamedTuple
+
+from derive.algebra.fingerprint import fingerprint, vanishes
+from derive.algebra.node import ONE, Node, total, variable
+from derive.algebra.precise import exact_value, number_text
+from derive.algebra.walk import variables
+from derive.errors import DeriveError, Place, Problem, quoted
+from derive.model.records import Model
+
+TESTS: dict[str, Callable[[Fraction], bool]] = {
+    "finite": lambda value: True,
+    "nonnegative": lambda value: value >= 0,
+    "positive": lambda value: value > 0,
+    "probability": lambda value: 0 <= value <= 1,
+    "one": lambda value: value == 1,
+    "nonzero": lambda value: value != 0,
+    "whole": lambda value: value.denominator == 1,
+}
+
+
+class Condition(NamedTuple):
+    """An expression that must pass one of `TESTS`. Files and exported functions face the same ones."""
+
+    value: Node
+    test: str
+    message: str
+    place: Place
+
+
+def conditions(model: Model) -> Iterator[Condition]:
+    for name, parameter in model.parameters.items():
+        if parameter.relation is not None:
+            yield Condition(model.resolve(variable(name)), "finite", f"'{name}' must be finite", parameter.place)
+    for transition in model.transitions:
+        source, target = (quoted(model.states[i].name) for i in (transition.source, transition.target))
+        if transition.rate is not None:
+            message = f"the rate from {source} to {target} must not be negative"
+            yield Condition(model.resolve(transition.rate), "nonnegative", message, transition.place)
+        if transition.prob is not ONE:
+            message = f"the prob from {source} to {target} must lie between 0 and 1"
+            yield Condition(model.resolve(transition.prob), "probability", message, transition.place)
+    for name, timer in model.timers.items():
+        for value, test, words in timer.law.ranges() if timer.law else ():
+            yield Condition(model.resolve(value), test, f"in the law of '{name}', {words}", timer.place)
+    yield from branch_sums(model)
+    yield from _ties(model)
+
+
+def branch_sums(model: Model) -> Iterator[Condition]:
+    """The sums of branches that are not 1 for every value of the parameters."""
+    for state, leaving, timers in zip(model.states, model.leaving, model.running, strict=True):
+        for timer in timers:
+            branches = [transition for transition in leaving if transition.timer == timer]
+            value = model.resolve(total(branch.prob for branch in branches))
+            if value is not ONE and not vanishes(value - 1):
+                message = f"the branches of '{timer}' out of {quoted(state.name)} must sum to 1"
+                yield Condition(value, "one", message, branches[0].place)
+
+
+def _ties(model: Model) -> Iterator[Condition]:
+    delays = {name: law.arguments[0] for name, law in model.shapes.items() if law.family == "deterministic"}
+    aged = {(t.target, timer) for t in model.transitions for timer in model.kept(t)} if len(delays) > 1 else ()
+    for index, state in enumerate(model.states if len(delays) > 1 else ()):
+        fresh = [timer for timer in model.running[index] if timer in delays and (index, timer) not in aged]
+        for first, second in combinations(fresh, 2):
+            message = f"the deterministic timers '{first}' and '{second}' must not tie in {quoted(state.name)}"
+            yield Condition(delays[first] - delays[second], "nonzero", message, state.place)
+
+
+def value_problems(model: Model, values: Mapping[str, Fraction]) -> list[Problem]:
+    """The conditions that fail at these values. One that needs a missing value is left for later."""
+    problems = []
+    memo: dict[Node, Fraction] = {}
+    for condition in conditions(model):
+        try:
+            value = exact_value(condition.value, values, memo)
+        except KeyError:
+            if condition.test == "nonzero" and fingerprint(condition.value) == 0:
+                problems.append(Problem(condition.message, condition.place))
+            continue
+        except DeriveError as error:
+            problems += error.at(condition.place, f"{condition.message}, but ")
+            continue
+        if not TESTS[condition.test](value):
+            used = [f"{name} = {number_text(values[name])}" for name in variables([condition.value])[:6]]
+            found = "" if condition.test == "nonzero" or "limit" in condition.message else number_text(value)
+            details = (f", but it is {found}" if found else "") + (f" at {', '.join(used)}" if used else "")
+            problems.append(Problem(condition.message + details, condition.place))
+    return problems
+
+
+def overlap_problems(model: Model) -> list[Problem]:
+    """The transitions at which a timer keeps its age beside another: these have no closed form."""
+    problems = []
+    for transition in model.transitions:
+        kept = model.kept(transition)
+        ends = (transition.source, transition.target)
+        others = sorted({timer for end in ends for timer in model.running[end]} - set(kept[:1])) if kept else []
+        if others and transition.source in model.reachable:
+            source, target = (quoted(model.states[end].name) for end in ends)
+            message = (
+                f"timer '{kept[0]}' continues from {source} into {target} while "
+                f"{' and '.join(map(quoted, others))} also runs there, which has no closed form; add "
+                f"'restarts: [{', '.join(kept)}]' to this transition, or use 'derive simulate'"
+            )
+            problems.append(Problem(message, transition.place))
+    return problems
+
+
+def require_solvable(model: Model) -> None:
+    if problems := overlap_problems(model):
+        raise DeriveError(problems)
+
+
+def regenerative_states(model: Model) -> set[int]:
+    """The states that some entry leaves with every timer fresh."""
+    entered = {t.target for t in model.transitions if t.source in model.reachable and not model.kept(t)}
+    return entered | {model.initial}
+
+
+def warnings(model: Model) -> list[Problem]:
+    found = []
+    for index, state in enumerate(model.states):
+        if index not in model.reachable:
+            message = f"state {quoted(state.name)} is unreachable from the initial state"
+            found.append(Problem(message, state.place))
+        for timer in state.continues:
+            if timer not in model.running[index]:
+                message = f"'{timer}' cannot continue in {quoted(state.name)}: no transition out of it names the timer"
+                found.append(Problem(message, state.place))
+    for condition in branch_sums(model):
+        message = f"{condition.message}, and do so only at these values; a relation such as 'q: 1 - p' is safer"
+        found.append(Problem(message, condition.place))
+    if model.embedded is not None and model.initial not in model.embedded:
+        found.append(Problem("the initial state joins the 'regenerative' list", model.states[model.initial].place))
+    return found

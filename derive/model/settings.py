@@ -1,0 +1,137 @@
+"""New values and laws for a model: from `--set` and `--law`, from a study's column, or from a claim."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from types import MappingProxyType
+
+from derive.algebra.fingerprint import vanishes
+from derive.algebra.node import Node, number, variable
+from derive.algebra.precise import exact_value
+from derive.algebra.walk import rewrite, variables
+from derive.errors import DeriveError, Place, Problem, quoted, unknown
+from derive.model import names
+from derive.model.checks import branch_sums, value_problems
+from derive.model.expressions import names_in, read_expression
+from derive.model.laws import ARGUMENTS, read_law
+from derive.model.reading import Reading
+from derive.model.records import Model, Parameter, Setting, Timer, circles
+from derive.model.text import plain_spaces
+
+
+def read_setting(text: str, option: str) -> Setting:
+    """Read `name=value` as typed on the command line."""
+    name, equals, value = plain_spaces(text).strip().strip("'\"‘’“”").partition("=")
+    place = Place(f"{option} {quoted(text)}")
+    if not equals:
+        raise DeriveError("write it as name=value", place)
+    return Setting(name.strip(), value.strip().strip("'\"‘’“”"), place)
+
+
+def read_parameter(name: str, text: str, known: Mapping[str, str], place: Place) -> Parameter:
+    value = read_expression(text, known)
+    if variables([value]):
+        return Parameter(name, None, value, place)
+    try:
+        default = exact_value(value, {})
+    except DeriveError as error:
+        raise DeriveError(f"cannot use {quoted(text)}: {error}") from None
+    if default and not 1e-300 <= abs(default) <= 1e300:
+        raise DeriveError(f"{quoted(text)} is past the limit of 1e±300 for a value")
+    return Parameter(name, default, None, place)
+
+
+def circle_problems(definitions: Mapping[str, Node], places: Mapping[str, Place]) -> list[Problem]:
+    return [
+        Problem(f"circular definition: {' -> '.join([*group[:20], group[0]])}", places[group[0]])
+        for group in circles(definitions)
+    ]
+
+
+def relation_problems(parameters: Mapping[str, Parameter]) -> list[Problem]:
+    relations = {name: p.relation for name, p in parameters.items() if p.relation is not None}
+    return circle_problems(relations, {name: p.place for name, p in parameters.items()})
+
+
+def is_law(setting: Setting) -> bool:
+    family, bracket, _ = setting.text.partition("(")
+    return bool(bracket) and family.strip().lower() in ARGUMENTS
+
+
+def apply_mixed(model: Model, settings: Iterable[Setting], check: bool = True) -> Model:
+    """Apply settings among which a timer's name, or a law, marks a change of law."""
+    timers, parameters = set(map(names.key, model.timers)), set(map(names.key, model.parameters))
+    values, laws = [], []
+    for setting in settings:
+        key = names.key(setting.name)
+        changes_law = is_law(setting) if (key in timers) == (key in parameters) else key in timers
+        (laws if changes_law else values).append(setting)
+    return apply(model, values, laws, check)
+
+
+def apply(model: Model, values: Sequence[Setting], laws: Sequence[Setting], check: bool = True) -> Model:
+    """The model with the settings. A name is new only if another setting uses it."""
+    if not values and not laws:
+        return model
+    reading = Reading()
+    known = {names.key(name): name for name in model.parameters}
+    mentioned = set().union(*(names_in(setting.text) for setting in [*values, *laws]))
+    mentioned -= set(map(names.key, model.measures))
+    for setting in values:
+        if names.key(setting.name) not in known:
+            with reading.at(setting.place):
+                if names.key(setting.name) not in mentioned:
+                    raise DeriveError(unknown("parameter", setting.name, model.parameters))
+                known[names.key(setting.name)] = names.spelling(setting.name)
+    parameters, timers = dict(model.parameters), dict(model.timers)
+    for setting in values:
+        if name := known.get(names.key(setting.name)):
+            with reading.at(setting.place):
+                parameters[name] = read_parameter(name, setting.text, known, setting.place)
+    timer_names = {names.key(name): name for name in timers}
+    for setting in laws:
+        with reading.at(setting.place):
+            if not (name := timer_names.get(names.key(setting.name))):
+                raise DeriveError(unknown("timer", setting.name, timers))
+            timers[name] = Timer(name, read_law(setting.text, known), setting.place)
+    reading.problems += relation_problems(parameters)
+    reading.finish()
+    changed = replace(model, parameters=MappingProxyType(parameters), timers=MappingProxyType(timers))
+    if check and (problems := value_problems(changed, changed.defaults)):
+        raise DeriveError(problems)
+    return changed
+
+
+def tie_branches(model: Model) -> Model:
+    """Turn p + q = 1 into the relation q = 1 - p, where the branches sum to 1 only by their values.
+
+    Formulas and derivatives mean nothing off that constraint.
+    """
+    while condition := next(branch_sums(model), None):
+        for name in reversed(variables([condition.value])):
+            at_zero, at_one = (_with_value(condition.value, name, number(x)) for x in (0, 1))
+            if at_zero is None or at_one is None or vanishes(slope := at_one - at_zero):
+                continue
+            if vanishes(at_zero + slope * variable(name) - condition.value):
+                relation = (1 - at_zero) if vanishes(slope - 1) else (1 - at_zero) / slope
+                tied = replace(model.parameters[name], default=None, relation=relation)
+                model = replace(model, parameters=MappingProxyType({**model.parameters, name: tied}))
+                break
+        else:
+            raise DeriveError(
+                f"{condition.message} for all values; write the last as 1 minus the rest", condition.place
+            )
+    return model
+
+
+def _with_value(node: Node, name: str, value: Node) -> Node | None:
+    def rule(part: Node, args: list[Node]) -> Node | None:
+        if part.op == "named":
+            return args[0]
+        return value if part.op == "variable" and part.data == name else None
+
+    try:
+        return rewrite([node], rule)[0]
+    except ZeroDivisionError:
+        return None

@@ -1,0 +1,114 @@
+"""The reader of studies: the tables and figures that a model declares, or a sweep asks for."""
+
+from __future__ import annotations
+
+import re
+from fractions import Fraction
+
+from derive import limits
+from derive.errors import DeriveError, Place, quoted
+from derive.model import names
+from derive.model.document import Items, Text, Value
+from derive.model.expressions import comma_hint
+from derive.model.reading import Reading
+from derive.model.records import Model, Setting, Study
+from derive.model.settings import apply_mixed, read_parameter
+from derive.model.text import plain_spaces
+
+_KEYS = ("title", "measure", "vary", "values", "set", "columns", "figure")
+_DEFAULT_POINTS = 11
+
+
+def read_constant(text: str) -> Fraction:
+    value = read_parameter("", plain_spaces(text), {}, Place()).default
+    assert value is not None  # With no known names, an expression is a constant.
+    return value
+
+
+def read_values(text: str) -> tuple[Fraction, ...]:
+    """Read `1, 2, 5`, or `start:stop:step`, or `start:stop:20 points`, or `start:stop:20 log`."""
+    if ":" not in text:
+        pieces = re.split(r"[,;]", text)
+        mixed = re.search(r"\d,\d", text) and re.search(r",\s|;", text) and "." not in text
+        if mixed or re.search(r"(?<![\d.])\d+,0\d|(?:^|,)0,\d+,0,\d", text):
+            raise DeriveError(f"cannot read {quoted(text)}: {comma_hint(text)}")
+        _check_count(len(pieces))
+        return tuple(map(read_constant, pieces))
+    pieces = text.split(":")
+    if len(pieces) > 3:
+        raise DeriveError(f"cannot read the range {quoted(text)}; write start:stop:step")
+    start, stop = map(read_constant, pieces[:2])
+    third = pieces[2].strip().lower() if len(pieces) == 3 else f"{_DEFAULT_POINTS} points"
+    if counted := re.fullmatch(r"([0-9]{1,30})\s*(points|log)", third):
+        return _spread(start, stop, int(counted[1]), logarithmic=counted[2] == "log")
+    step = read_constant(third)
+    if not step or (stop - start) / step < 0:
+        raise DeriveError(f"the step of {quoted(text)} never leads from its start to its stop")
+    count = (stop - start) // step + 1
+    _check_count(count)
+    return tuple(start + index * step for index in range(count))
+
+
+def _spread(start: Fraction, stop: Fraction, count: int, logarithmic: bool) -> tuple[Fraction, ...]:
+    _check_count(count)
+    if count < 2:
+        raise DeriveError("a range needs at least two points")
+    shares = [Fraction(index, count - 1) for index in range(count)]
+    if not logarithmic:
+        return tuple(start + share * (stop - start) for share in shares)
+    if min(start, stop) <= 0:
+        raise DeriveError("a logarithmic range needs positive ends")
+    return tuple(Fraction(f"{float(start) ** float(1 - x) * float(stop) ** float(x):.12g}") for x in shares)
+
+
+def _check_count(count: int) -> None:
+    if count > limits.SWEEP_POINTS:
+        raise DeriveError(f"the sweep is past the limit of {limits.SWEEP_POINTS:,} points")
+
+
+def read_settings(reading: Reading, value: Value | None, what: str) -> tuple[Setting, ...]:
+    return tuple(
+        Setting(name.value, reading.text(text, f"the value of {quoted(name.value)}"), name.place)
+        for name, text in reading.pairs(value, what, names.key)
+    )
+
+
+def read_columns(reading: Reading, value: Value | None) -> tuple[tuple[Setting, ...], ...]:
+    return tuple(read_settings(reading, column, "a column") for column in reading.items(value, "columns")) or ((),)
+
+
+def read_study(reading: Reading, value: Value, model: Model) -> Study | None:
+    fields = reading.fields(value, "a study", _KEYS, required=("measure", "vary", "values"))
+    if not {"measure", "vary", "values"} <= fields.keys():
+        return None
+    with reading.at(value.place):
+        given = fields["values"]
+        if isinstance(given, Items):
+            _check_count(len(given.values))
+            values = tuple(read_constant(reading.text(entry, "a value")) for entry in given.values)
+        else:
+            values = read_values(given.value if isinstance(given, Text) else "")
+        study = Study(
+            measures=tuple(model.measure_named(word.value) for word in reading.words(fields["measure"], "measure")),
+            vary=model.parameter_named(reading.text(fields["vary"], "vary")),
+            values=values,
+            columns=read_columns(reading, fields.get("columns")),
+            fixed=read_settings(reading, fields.get("set"), "set"),
+            title=reading.prose(fields.get("title"), "the title"),
+            figure=reading.flag(fields["figure"], "figure") if "figure" in fields else True,
+            place=value.place,
+        )
+        check_study(study)
+        for setting in dict.fromkeys((*study.fixed, *column) for column in study.columns):
+            apply_mixed(model, setting, check=False)
+        return study
+    return None
+
+
+def check_study(study: Study) -> None:
+    if not study.values or not study.measures:
+        raise DeriveError("a study needs at least one value and one measure")
+    _check_count(len(study.values) * len(study.columns))
+    for setting in (setting for column in study.columns for setting in column):
+        if names.key(setting.name) == names.key(study.vary):
+            raise DeriveError(f"'{study.vary}' varies down the rows, so a column cannot set it", setting.place)
