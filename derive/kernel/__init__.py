@@ -1,0 +1,1 @@
+"""From the state graph to what happens between two regeneration points."""

@@ -1,0 +1,1 @@
+"""From the kernel to each measure as N/D."""

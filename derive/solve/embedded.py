@@ -1,0 +1,231 @@
+"""The embedded chain in the field's notation: p_ij.k, mu'_i, M_i and W_i, each a named node."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache, cached_property, partial
+from typing import NamedTuple
+
+from derive.algebra.fingerprint import same, vanishes
+from derive.algebra.node import ONE, ZERO, Label, Node, named, total
+from derive.kernel.general import GeneralKernel
+from derive.kernel.graph import Graph, build_graph
+from derive.kernel.period import FAILED, Row, Rows, Stay, explore, period_row
+from derive.model.records import DOWN, MTSF, UP, Model, Reward
+from derive.solve.elimination import closed_classes, duration, eliminate
+from derive.solve.letters import Letters, S
+
+_MOST_PATHS = 4
+_LONGEST_PATH = 5
+_SOURCE = -2
+
+
+class Route(NamedTuple):
+    """One way to the next embedded state. With no `path`, it gathers all the ways that have no symbol."""
+
+    target: int
+    path: tuple[int, ...] | None
+    symbol: Node
+
+    @property
+    def node(self) -> Node:
+        return folded(self.symbol)
+
+
+def folded(symbol: Node) -> Node:
+    """A probability that is always 1 is left out of formulas."""
+    return ONE if same(symbol, ONE) else symbol
+
+
+class Notation:
+    """A model's chains: for the long run and up to the first failure, as probabilities and as transforms."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.graph, self.letters = model, build_graph(model), Letters(model)
+        self.rewards = dict.fromkeys([UP, DOWN, *self.letters.times, *self.letters.counts])
+        self.chain = cache(self._chain)
+
+    def _chain(self, failure: bool, laplace: bool) -> Chain:
+        return Chain(self, failure, laplace)
+
+    @property
+    def steady(self) -> Chain:
+        return self.chain(False, False)
+
+    @cached_property
+    def embedded(self) -> frozenset[int]:
+        """The declared set, or every regenerative state. The start and each closed class are always in it."""
+        rows = explore(self.graph.initial, self.steady.period)
+        if self.model.embedded is None:
+            return frozenset(rows)
+        chosen = {self.graph.initial, *self.model.embedded} & rows.keys()
+        classes = closed_classes(rows, self.graph.initial)
+        return frozenset(chosen | {group[0] for group in classes if chosen.isdisjoint(group)})
+
+
+class Chain:
+    def __init__(self, notation: Notation, failure: bool, laplace: bool) -> None:
+        self.notation, self.letters, self.failure, self.laplace = notation, notation.letters, failure, laplace
+        self.graph: Graph = notation.graph.until_failure() if failure else notation.graph
+        self.kernel = GeneralKernel(self.graph, S if laplace else ZERO, "'" if failure else "")
+        self.path, self.sojourn = cache(self._path), cache(self._sojourn)
+        self.period, self.row, self.routes = cache(self._period), cache(self._row), cache(self._routes)
+        self.length, self.gain = cache(self._length), cache(self._gain)
+
+    @property
+    def _whole(self) -> Chain:
+        """The chain that is not stopped at a failure. The two share their symbols."""
+        return self.notation.chain(False, self.laplace)
+
+    def ends_at(self, site: int) -> bool:
+        return site in self.notation.embedded or (self.failure and not self.graph.states[site].up)
+
+    @cached_property
+    def sites(self) -> list[int]:
+        """The embedded states that the start leads to, in order of subscript."""
+        return sorted(self.rows(), key=self.letters.subscripts.__getitem__)
+
+    def rows(self) -> Rows:
+        """The chain's transitions in symbols. In the chain to failure, every down state is `FAILED`."""
+
+        def row_of(site: int) -> Row:
+            exits: dict[int, Node] = {}
+            for route in self.routes(site):
+                target = FAILED if self.failure and not self.graph.states[route.target].up else route.target
+                exits[target] = exits.get(target, ZERO) + route.node
+            return Row(exits, {})
+
+        return explore(self.graph.initial, row_of)
+
+    def gains(self, rewards: Iterable[Reward]) -> dict[Reward, Callable[[int], Node]]:
+        return {reward: partial(self.gain, reward=reward) for reward in rewards}
+
+    def _path(self, sites: tuple[int, ...]) -> Node:
+        """p_ij for one step from a fresh start, or p_ij.k for exactly these steps."""
+        if self.failure:
+            return self._whole.path(sites)
+        steps = list(zip(sites, sites[1:], strict=False))
+        ages = any(move.keeps and move.target == j for i, j in steps[:-1] for move in self.graph.steps(i))
+        value = self.kernel.path(sites) if ages or len(steps) == 1 else math.prod(folded(self.path(x)) for x in steps)
+        return named(Label(self.letters.transition(self.letters.index(sites), self.laplace)), value * ONE)
+
+    def mean(self, sites: tuple[int, ...]) -> Node:
+        """m_ij: the share of the mean time that these steps contribute."""
+        label = f"{self.letters['m']}_{{{self.letters.index(sites)}}}"
+        return named(Label(label), self.kernel.path(sites, mean=True))
+
+    def _sojourn(self, site: int) -> Node:
+        """mu_i, for one step from a fresh start. As a transform, and for an absorbing state, it has no symbol."""
+        if self.failure:
+            return self._whole.sojourn(site)
+        time = self.kernel.first_stay(site).time
+        return time if self.laplace or not self.graph.steps(site) else named(Label(self.letters.sojourn(site)), time)
+
+    def _period(self, site: int) -> Row:
+        """The period up to the next regeneration point, embedded or not, in one-step symbols if it is one step."""
+        stays = self.kernel.stays(site)
+        if len(stays) > 1:
+            row = period_row(self.graph, stays, self.notation.rewards)
+            for target, paths in self._paths_from(site, lambda _: True).items():
+                if None not in paths and len(paths) <= _MOST_PATHS:
+                    row.exits[target] = total(folded(self.path(path)) for path in paths if path)
+            return row
+        row = period_row(self.graph, {site: Stay(self.sojourn(site), stays[site].fires)}, self.notation.rewards)
+        exits = {target: folded(self.path((site, target))) for target in row.exits}
+        for reward in self.letters.counts:
+            tagged = {move.target for move in self.graph.moves[site] if reward.tag in move.tags}
+            in_symbols = total(exits.get(target, ZERO) for target in sorted(tagged))
+            if reward in row.gains and same(in_symbols, row.gains[reward]):
+                row.gains[reward] = in_symbols
+        return Row(exits, row.gains)
+
+    def _row(self, site: int) -> Row:
+        """From a fresh start to the next embedded state, through the hidden regenerative ones."""
+        first = self.period(site)
+        if all(map(self.ends_at, first.exits)):
+            return first
+
+        def row_of(here: int) -> Row:
+            if here != _SOURCE and self.ends_at(here):
+                return Row({}, {})
+            exits, gains = first if here == _SOURCE else self.period(here)
+            gains = {key: named(Label(""), x) if x.op in "+-*/" else x for key, x in gains.items()}
+            # What is lost makes each pivot 1 - p_ii, which is right for transforms too.
+            return Row(exits | {FAILED: 1 - total(exits.values())}, gains)
+
+        rows = explore(_SOURCE, row_of)
+        left = eliminate(rows, {here for here in rows if here == _SOURCE or self.ends_at(here)})[_SOURCE]
+        return Row({target: value for target, value in left.exits.items() if target != FAILED}, left.gains)
+
+    def _routes(self, site: int) -> list[Route]:
+        paths = self._paths_from(site, self.ends_at)
+        routes = []
+        for target in sorted(self.row(site).exits, key=self.letters.subscripts.__getitem__):
+            found = paths.get(target, [None])
+            indirect = [path for path in found if path is None or len(path) > 2]
+            if None in indirect or len(indirect) > _MOST_PATHS:
+                found = [path for path in found if path not in indirect]
+            listed = [Route(target, path, self.path(path)) for path in sorted(filter(None, found), key=len)]
+            rest = self.row(site).exits[target] - total(route.symbol for route in listed)
+            if not vanishes(rest):
+                index = self.letters.index((site, target)) + (r".\circ" if self.failure else r".\bullet")
+                listed.append(Route(target, None, named(Label(self.letters.transition(index, self.laplace)), rest)))
+            routes += listed
+        return routes
+
+    def _edges(self, site: int, ends_at: Callable[[int], bool]) -> Iterator[tuple[int, bool, bool]]:
+        """Each next state; whether some move to it ends the route; and whether some move to it goes on."""
+        moves = self.graph.steps(site)
+        for target in dict.fromkeys(move.target for move in moves):
+            ends = {ends_at(target) and not move.keeps for move in moves if move.target == target}
+            yield target, True in ends, False in ends
+
+    def _paths_from(self, start: int, ends_at: Callable[[int], bool]) -> dict[int, list[tuple[int, ...] | None]]:
+        """The short paths to each next embedded state. None stands for paths too long or too many to list."""
+        ended: dict[int, list[tuple[int, ...] | None]] = {}
+        level: dict[int, list[tuple[int, ...] | None]] = {start: [(start,)]}
+        overflowed: set[int] = set()
+        while level:
+            following: dict[int, list[tuple[int, ...] | None]] = {}
+            for site, paths in level.items():
+                for target, ends, goes_on in self._edges(site, ends_at):
+                    # A step that may end the route or not has no symbol of its own.
+                    longer = [None if path is None or (ends and goes_on) else (*path, target) for path in paths]
+                    if ends:
+                        ended.setdefault(target, []).extend(longer)
+                    if goes_on:
+                        following.setdefault(target, []).extend(longer)
+            level = {}
+            for site, paths in following.items():
+                if len(paths) <= _MOST_PATHS and all(path and len(path) <= _LONGEST_PATH for path in paths):
+                    level[site] = paths
+                elif site not in overflowed:
+                    overflowed.add(site)
+                    level[site] = [None]
+        return ended
+
+    def _length(self, site: int) -> Node:
+        """mu'_i: the mean time to the next embedded state. Up to a failure, mu''_i where that is less."""
+        value = duration(self.row(site))
+        for known in (self.sojourn(site), *([self._whole.length(site)] if self.failure else [])):
+            if same(value, known):
+                return known
+        return named(Label(self.letters.sojourn(site, 2 if self.failure else 1)), value)
+
+    def _gain(self, site: int, reward: Reward) -> Node:
+        """M_i, W_i or V_i as a transform, or at 0. Up to a failure it is Z_i, the chance of no change so far."""
+        if reward == MTSF and not self.laplace:
+            return self.length(site)
+        value = self.row(site).gains.get(UP if reward == MTSF else reward, ZERO)
+        if value is ZERO or (not self.laplace and same(value, ONE)):
+            return ONE if value else ZERO
+        for known in () if self.laplace else (self.sojourn(site), self.length(site)):
+            if same(value, known):
+                if reward == UP:
+                    return known
+                value = known
+        letters = self.letters
+        at = None if self.laplace else "0"
+        label = letters.transformed(letters.gain_letter(reward), letters.subscripts[site], letters.ordinal(reward), at)
+        return named(Label(label), value)

@@ -1,0 +1,200 @@
+"""Each measure as N/D at one of the three levels, expanded if that is short enough and compact if not.
+
+Level 1 is in p_ij and mu_i; level 2 in the rates and g*(.); level 3 in the parameters, for the declared laws.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from derive.algebra.node import INFINITY, ONE, ZERO, Node, call, variable
+from derive.algebra.rational import Polynomial, Ring, without_common_factor
+from derive.algebra.walk import ordered, share
+from derive.errors import TooLarge
+from derive.kernel.atoms import Transform
+from derive.kernel.closed_forms import with_laws
+from derive.kernel.general import GeneralKernel
+from derive.kernel.graph import Graph, build_graph
+from derive.kernel.particular import ParticularKernel
+from derive.kernel.period import Rows, Stay, Stays, entries
+from derive.kernel.phases import erlang_timers, expand_phases, is_phase_type
+from derive.model.records import MTSF, UP, Model, Reward
+from derive.solve.elimination import Quotients, first_passage, long_run
+from derive.solve.embedded import Chain, Notation
+from derive.solve.letters import S
+from derive.solve.measures import Kernel, failure_rows, long_run_rows, measure_quotient, reward_quotients, rewards_in
+from derive.solve.polynomial import FractionFree, to_ring
+from derive.solve.signs import looks_negative
+from derive.solve.weights import compact_quotients, is_certain_to_fail, weights
+
+Quotient = tuple[Node, Node]
+_QUICK_WORK = 20_000_000
+_MOST_ODD_TERMS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Expanded:
+    """The function of a call that stands for a polynomial. It becomes SymPy only when someone asks."""
+
+    ring: Ring
+    polynomial: Polynomial
+
+
+class Solution(NamedTuple):
+    level: int
+    quotients: dict[str, Quotient]
+    expanded: bool
+
+    @property
+    def terms(self) -> int:
+        nodes = {node.data for pair in self.quotients.values() for node in pair if isinstance(node.data, Expanded)}
+        return sum(len(data.polynomial) for data in nodes)
+
+
+def solve(
+    model: Model, measures: Sequence[str], level: int, most_terms: int | None = None, laplace: bool = False
+) -> Solution:
+    """The measures as N/D: all of them the MTSF alone, or all over the long run's shared D.
+
+    With `laplace`, R*(s) for the MTSF, and for the others s times their transform.
+    With `most_terms`, only a quick expansion is tried, and a longer result is left compact.
+    """
+    if level == 1:
+        return _in_symbols(Notation(model), measures, laplace)
+    try:
+        solution = expand(model, measures, level, laplace, None if most_terms is None else _QUICK_WORK)
+        # Polynomials in powers and integrals get hard to read much sooner.
+        allowed = most_terms if most_terms is None or _is_plain(solution) else min(most_terms, _MOST_ODD_TERMS)
+        if allowed is None or solution.terms <= allowed * (len(measures) + 1) // 2:
+            return solution
+    except TooLarge:
+        pass
+    return compact(model, measures, level, laplace)
+
+
+def _is_plain(solution: Solution) -> bool:
+    rings = {node.data.ring for _, node in solution.quotients.values() if isinstance(node.data, Expanded)}
+    return all(x.op == "variable" or isinstance(x.data, Transform) for ring in rings for x in ring.generators)
+
+
+def by_denominator(model: Model, measures: Sequence[str]) -> list[list[str]]:
+    """The measures in groups that are solved together."""
+    long_run_only = [name for name in measures if MTSF not in rewards_in(model, [name])]
+    groups = [[name] for name in measures if name not in long_run_only]
+    return [group for group in [*groups[:1], long_run_only, *groups[1:]] if group]
+
+
+def _in_symbols(notation: Notation, measures: Sequence[str], laplace: bool) -> Solution:
+    model, graph = notation.model, notation.graph
+    rewards = rewards_in(model, measures)
+    quotients: dict[Reward, Quotient] = {}
+    expanded = True
+    if MTSF in rewards:
+        chain = notation.chain(True, laplace)
+        if not graph.states[graph.initial].up:
+            quotients[MTSF] = ZERO, ONE
+        elif not laplace and not is_certain_to_fail(chain):
+            quotients[MTSF] = INFINITY, ONE
+        else:
+            quotients, expanded = _symbolic_quotients(chain, [MTSF])
+    if others := [reward for reward in dict.fromkeys([*rewards, UP]) if reward != MTSF and rewards != [MTSF]]:
+        found, is_short = _symbolic_quotients(notation.chain(False, laplace), others)
+        quotients |= {reward: (S * n if laplace else n, d) for reward, (n, d) in found.items()}
+        expanded &= is_short
+    return Solution(1, {name: measure_quotient(model, name, quotients) for name in measures}, expanded)
+
+
+def _symbolic_quotients(chain: Chain, rewards: list[Reward]) -> tuple[dict[Reward, Quotient], bool]:
+    """Each N and D at level 1, and whether they are written out."""
+    found, gains = weights(chain), chain.gains(rewards)
+    if found is None:
+        return compact_quotients(chain, gains), False
+    return {reward: (found.numerator(gain), found.denominator) for reward, gain in gains.items()}, True
+
+
+def _kernel(model: Model, level: int, laplace: bool) -> tuple[Graph, Kernel]:
+    graph, s = build_graph(model), S if laplace else ZERO
+    if level == 2:
+        return graph, lambda part: GeneralKernel(part, s, "" if part is graph else "'").stays
+    model.require_laws()
+    phases = erlang_timers(model.shapes)
+    if not is_phase_type(graph, model.shapes):
+        phases = {timer: count for timer, count in phases.items() if count == 1}
+    expanded = expand_phases(graph, model.shapes, phases)
+    if not any(expanded.timers):
+        return expanded, lambda part: ParticularKernel(part, model.shapes).stays
+
+    def kernel(part: Graph) -> Stays:
+        general = GeneralKernel(part, s, "" if part is expanded else "'")
+        memo: dict[Node, Node] = {}
+
+        def stays(start: int) -> dict[int, Stay]:
+            found = {}
+            for site, stay in general.stays(start).items():
+                time, *fires = with_laws([stay.time, *stay.fires.values()], model.shapes, memo)
+                found[site] = Stay(time, dict(zip(stay.fires, fires, strict=True)))
+            return found
+
+        return stays
+
+    return expanded, kernel
+
+
+def compact(model: Model, measures: Sequence[str], level: int, laplace: bool = False) -> Solution:
+    graph, kernel = _kernel(model, level, laplace)
+    quotients = reward_quotients(graph, kernel, rewards_in(model, measures), S if laplace else None)
+    nodes = share([node for name in measures for node in measure_quotient(model, name, quotients)])
+    return Solution(level, dict(zip(measures, zip(nodes[::2], nodes[1::2], strict=True), strict=True)), False)
+
+
+def expand(
+    model: Model, measures: Sequence[str], level: int, laplace: bool = False, work: int | None = None
+) -> Solution:
+    """N and D as polynomials with no factor common to all of them. Raises `TooLarge` past the budget."""
+    graph, kernel = _kernel(model, level, laplace)
+    rewards = rewards_in(model, measures)
+    others = [reward for reward in rewards if reward != MTSF]
+    to_failure = failure_rows(graph, kernel) if MTSF in rewards else None
+    steady = long_run_rows(graph, kernel, others) if others else {}
+
+    # Measures are combined over stand-ins for the N and D of each reward, which then get their values.
+    shared_denominator = variable("@D")
+    stand_ins = {reward: (variable(f"@{reward}"), shared_denominator) for reward in [UP, *others]}
+    stand_ins[MTSF] = variable("@N"), variable("@F")
+    pairs = [measure_quotient(model, name, stand_ins) for name in measures]
+    parts = [node for pair in pairs for node in pair]
+    given = {node for pair in stand_ins.values() for node in pair}
+    ring = Ring([*entries(to_failure or {}), *entries(steady), *parts, S if laplace else ONE], None, work, given)
+    if not given.isdisjoint(ordered(ring.generators)):
+        raise TooLarge("a measure is not a rational function of the rewards")
+    leak = ring.convert([S])[0] if laplace else None
+    zero, one = ring.convert([ZERO, ONE])
+
+    def solved(method: Callable[..., Quotients], rows: Rows) -> Quotients:
+        return method(to_ring(ring, rows), graph.initial, leak, FractionFree(ring))
+
+    if MTSF in rewards:
+        gains, denominator = solved(first_passage, to_failure) if to_failure else ({}, one)
+        if denominator is None:
+            return compact(model, measures, level, laplace)._replace(expanded=len(rewards) == 1)
+        ring.assign(stand_ins[MTSF], (gains.get(UP, zero), denominator))
+    if others:
+        gains, denominator = solved(long_run, steady)
+        for reward in stand_ins.keys() - {MTSF}:
+            ring.assign(stand_ins[reward], (gains.get(reward, zero), denominator or one))
+    try:
+        ratios = dict(zip(parts, ring.convert(parts), strict=True))
+    except ZeroDivisionError:
+        raise TooLarge("a measure divides by zero") from None
+    quotients: dict[str, Quotient] = {}
+    for bottom in dict.fromkeys(pair[1] for pair in pairs):
+        sharing = {name: pair[0] for name, pair in zip(measures, pairs, strict=True) if pair[1] is bottom}
+        for group in [sharing] if bottom is not ONE else [{name: top} for name, top in sharing.items()]:
+            polynomials = without_common_factor(ring.clear([ratios[node] for node in [*group.values(), bottom]]))
+            if looks_negative(model, ring, polynomials[-1]):
+                polynomials = [-polynomial for polynomial in polynomials]
+            *tops, shared = (call(Expanded(ring, polynomial)) for polynomial in polynomials)
+            quotients |= {name: (top, shared) for name, top in zip(group, tops, strict=True)}
+    return Solution(level, {name: quotients[name] for name in measures}, True)

@@ -1,0 +1,77 @@
+"""A polynomial in its shortest nested form, as an author would write it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+
+from derive.algebra.node import ONE, Node, number, total
+from derive.algebra.rational import Polynomial, Ring, factors
+
+_TRIED_BELOW = 16
+_POLISHED_BELOW = 24
+
+
+class Nesting:
+    def __init__(self, ring: Ring) -> None:
+        self.ring = ring
+        self._memo: dict[str, tuple[int, Node]] = {}
+
+    def __call__(self, polynomial: Polynomial) -> tuple[int, Node]:
+        """How many symbols the nested form prints, and the form."""
+        key = str(polynomial)
+        if key not in self._memo:
+            constant, found = factors(polynomial)
+            length, product = 0, ONE
+            for factor, power in found:
+                # A factor reads best with its lowest term positive, as in 1 - p_01 p_10.
+                if min(factor.terms(), key=lambda term: sum(term[0]))[1] < 0:
+                    factor, constant = -factor, constant * (-1) ** power
+                symbols, node = self._collected(factor)
+                length, product = length + symbols, product * node**power
+            self._memo[key] = max(length, 1), constant * product
+        return self._memo[key]
+
+    def _collected(self, factor: Polynomial) -> tuple[int, Node]:
+        """Take the commonest symbol out of the terms that have it."""
+        monomials = factor.monoms()
+        counts = [sum(map(bool, column)) for column in zip(*monomials, strict=True)]
+        forms = [(sum(max(1, sum(powers)) for powers in monomials), self._flat(factor))]
+        commonest = sorted(range(len(counts)), key=lambda position: -counts[position])
+        for position in commonest[: 3 if len(factor) < _TRIED_BELOW else 1]:
+            if counts[position] > 1:
+                without = factor.subs({position: 0})
+                if not without.is_zero():
+                    (first, left), (second, right) = self(without), self(factor - without)
+                    forms.append((first + second, left + right))
+        return min(forms, key=lambda form: form[0])
+
+    def _flat(self, polynomial: Polynomial) -> Node:
+        generators = self.ring.generators
+        return total(
+            math.prod((x ** int(n) for x, n in zip(generators, powers, strict=False)), start=number(int(coefficient)))
+            for powers, coefficient in polynomial.terms()
+        )
+
+    def shortest(self, polynomial: Polynomial, identities: Sequence[Polynomial]) -> tuple[int, Node]:
+        """Shorten it with linear identities that equal zero, such as a row of probabilities less 1."""
+        # Counting terms is cheap, so it goes first.
+        polynomial = _descend(polynomial, identities, len)
+        if len(polynomial) <= _POLISHED_BELOW:
+            polynomial = _descend(polynomial, identities, lambda candidate: self(candidate)[0])
+        return self(polynomial)
+
+
+def _descend(polynomial: Polynomial, identities: Sequence[Polynomial], cost: Callable[[Polynomial], int]) -> Polynomial:
+    """Take out one symbol at a time by an identity, for as long as that lowers the cost."""
+    while True:
+        rewritten = [
+            polynomial - polynomial.derivative(position) * identity.derivative(position) * identity
+            for identity in identities
+            for position, degree in enumerate(identity.degrees())
+            if degree == 1 and polynomial.degrees()[position] == 1
+        ]
+        best = min((x for x in rewritten if len(x) <= len(polynomial) + 2), key=cost, default=polynomial)
+        if cost(best) >= cost(polynomial):
+            return polynomial
+        polynomial = best

@@ -1,0 +1,41 @@
+"""N and D are fixed only up to a sign. Readers expect both to be positive."""
+
+from __future__ import annotations
+
+import decimal
+import math
+from decimal import Decimal
+from typing import Any
+
+from derive.algebra.node import ONE, Node
+from derive.algebra.precise import CONTEXT, decimal_leaf
+from derive.algebra.rational import Polynomial, Ring
+from derive.algebra.walk import evaluate, rewrite
+from derive.kernel.atoms import Atom
+from derive.kernel.closed_forms import Erlang, rational_form
+from derive.model.records import Model
+
+_MOST_TERMS = 3_000
+
+
+def looks_negative(model: Model, ring: Ring, polynomial: Polynomial) -> bool:
+    """Whether the polynomial is negative at a typical point. Only the look of a formula hangs on this."""
+    if len(polynomial) > _MOST_TERMS or min(polynomial.coeffs()) > 0:
+        return False
+    laws = {timer: [Erlang(ONE, 1, ONE)] for timer in model.timers}
+
+    def exponential(node: Node, args: list[Node]) -> Node | None:
+        return rational_form(node.data, args, laws) if isinstance(node.data, Atom) else None
+
+    def leaf(node: Node, args: list[Any]) -> Decimal:
+        if node.op == "variable":
+            return Decimal(float(model.defaults.get(node.data) or 0.3))
+        return decimal_leaf(node, args)
+
+    with decimal.localcontext(CONTEXT):
+        point = evaluate(rewrite(ring.generators, exponential), leaf)
+        value = sum(
+            math.prod((x ** int(n) for x, n in zip(point, powers, strict=False) if n), start=Decimal(int(coefficient)))
+            for powers, coefficient in polynomial.terms()
+        )
+        return bool(value < 0)

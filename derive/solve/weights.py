@@ -1,0 +1,107 @@
+"""Level 1 as authors write it: N = sum of U_i times a gain, and D, with each U_i a cofactor in the p_ij."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any, NamedTuple
+
+from derive.algebra.node import ONE, ZERO, Node, is_symbol, total
+from derive.algebra.rational import Polynomial, Ring
+from derive.errors import TooLarge
+from derive.kernel.period import FAILED, Row, Rows, entries
+from derive.model.records import UP
+from derive.solve.elimination import closed_classes, eliminate, leads_to, long_run, outflow
+from derive.solve.embedded import Chain
+from derive.solve.nesting import Nesting
+from derive.solve.polynomial import FractionFree, to_ring
+
+Gain = Callable[[int], Node]
+_WORK = 2_000_000
+_MOST_TERMS = 400
+_MOST_STATES = 30
+
+
+class Weights(NamedTuple):
+    """`of` maps each embedded state to its U_i. A state that the long run never visits is left out."""
+
+    of: dict[int, Node]
+    denominator: Node
+
+    def numerator(self, gain: Gain) -> Node:
+        return total(weight * gain(site) for site, weight in self.of.items())
+
+
+def is_certain_to_fail(chain: Chain) -> bool:
+    return leads_to(chain.rows(), FAILED)
+
+
+def weights(chain: Chain) -> Weights | None:
+    """The cofactors, or None if they are too long to print."""
+    if len(chain.sites) > _MOST_STATES:
+        return None
+    try:
+        return _Cofactors(chain).transient() if chain.failure or chain.laplace else _Cofactors(chain).steady()
+    except TooLarge:
+        return None
+
+
+def compact_quotients(chain: Chain, gains: Mapping[Any, Gain]) -> dict[Any, tuple[Node, Node]]:
+    """Each gain's N and D by the unexpanded elimination, over the same symbols."""
+    rows, start = chain.rows(), chain.graph.initial
+    for site, row in rows.items():
+        row.gains.update({(key,): value for key, gain in gains.items() if (value := gain(site))})
+        if chain.laplace:
+            row.exits[FAILED] = 1 - total(value for target, value in row.exits.items() if target != FAILED)
+        elif not chain.failure:
+            row.gains[UP] = chain.length(site)
+    if chain.laplace or chain.failure:
+        last = eliminate(rows, [start])[start]
+        found, denominator = last.gains, outflow(last, None)
+    else:
+        found, denominator = long_run(rows, start)
+    return {key: (found.get((key,), ZERO), denominator) for key in gains}
+
+
+class _Cofactors:
+    """The elimination with a column for each state, in which that state's weight gathers."""
+
+    def __init__(self, chain: Chain) -> None:
+        self.chain, self.start = chain, chain.graph.initial
+        self.rows: Rows = {}
+        self.pivots: dict[int, Node] = {}  # 1 - p_ii, which stays one symbol, as a sum of routes does.
+        for site, (exits, _) in chain.rows().items():
+            self.pivots[site] = 1 - exits[site] if exits.get(site, ONE) is not ONE else ONE
+            marks: dict[Hashable, Node] = {("weight", site): ONE}
+            self.rows[site] = Row({target: value for target, value in exits.items() if target != site}, marks)
+        whole = {node for node in [*entries(self.rows), *self.pivots.values()] if node.args}
+        self.is_generator = lambda node: node in whole or is_symbol(node)
+
+    def transient(self) -> Weights:
+        for site, row in self.rows.items():
+            row.exits[FAILED] = self.pivots[site] - total(x for target, x in row.exits.items() if target != FAILED)
+        ring = Ring(entries(self.rows), self.is_generator, _WORK)
+        last = FractionFree(ring)(to_ring(ring, self.rows), [self.start], None)[self.start]
+        nest = Nesting(ring)
+        of = {site: nest(_short(last.gains["weight", site].numerator))[1] for site in self.chain.sites}
+        return Weights(of, nest(_short(outflow(last, None).numerator))[1])
+
+    def steady(self) -> Weights:
+        classes = closed_classes(self.rows, self.start)
+        for site, row in self.rows.items():
+            row.gains[UP] = self.chain.length(site) if len(classes) > 1 else ONE
+        ring = Ring([*entries(self.rows), *self.pivots.values()], self.is_generator, _WORK)
+        gains, _ = long_run(to_ring(ring, self.rows), self.start, None, FractionFree(ring))
+        sites = [site for site in self.chain.sites if ("weight", site) in gains]
+        sums = [total(row.exits.values()) - self.pivots[site] for site, row in self.rows.items() if row.exits]
+        identities = [ratio.numerator for ratio in ring.convert(sums) if ratio]
+        identities = [x for x in identities if all(abs(coefficient) == 1 for coefficient in x.coeffs())]
+        cofactors = [_short(cofactor) for cofactor in ring.clear([gains["weight", site] for site in sites])]
+        nest = Nesting(ring)
+        of = {site: nest.shortest(cofactor, identities)[1] for site, cofactor in zip(sites, cofactors, strict=True)}
+        return Weights(of, total(weight * self.chain.length(site) for site, weight in of.items()))
+
+
+def _short(polynomial: Polynomial) -> Polynomial:
+    if len(polynomial) > _MOST_TERMS:
+        raise TooLarge("a cofactor is too long to print")
+    return polynomial
