@@ -1,0 +1,1 @@
+"""From derived forms to numbers."""

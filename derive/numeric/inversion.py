@@ -1,0 +1,73 @@
+"""Numerical inversion of Laplace transforms, by the Fourier series on a vertical line with a smooth filter.
+
+The line stays where Re s > 0, so it serves delays and heavy tails, on which Talbot's contour fails.
+The series is doubled until two lengths agree. Abate and Whitt (1995) give the method and its errors.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from derive.numeric.transforms import DAMPING, Line
+
+
+class Inverse(NamedTuple):
+    """Each has a row for each function and a column for each time."""
+
+    values: Any
+    errors: Any
+    jumps: Any
+
+
+def _series(transforms: Any, half_period: float, times: Any) -> Any:
+    count = transforms.shape[1]
+    k = np.arange(count)
+    weights = np.exp(-36 * (k / count) ** 8)
+    weights[0] = 0.5
+    phases = np.exp(1j * np.pi * np.outer(k, times / half_period))
+    return ((transforms * weights) @ phases).real * np.exp(DAMPING * times / half_period) / half_period
+
+
+def is_calm(transform: Callable[[Line], Any], line: Line, tolerance: float) -> bool:
+    """Whether the high frequencies have died out by the end of the line's half period."""
+    transforms, times = transform(line), line.half_period * np.linspace(0.9, 1, 97)
+    smooth, whole = (_series(transforms[:, :count], line.half_period, times) for count in (96, line.terms))
+    return bool((np.abs(whole - smooth) <= tolerance / 4 * np.maximum(1, np.abs(whole))).all())
+
+
+def invert(
+    transform: Callable[[Line], Any], times: Any, tolerance: float, fewest: int, most: int, may_jump: bool
+) -> Inverse:
+    """Invert at times that lie within a factor of two. Errors are relative to values above 1.
+
+    At a jump the series gives the midpoint, so half the jump is added to give the value just after it.
+    """
+    half_period, terms = float(times.max()), fewest
+    while True:
+        transforms = transform(Line(half_period, terms))
+        (coarse, _), (values, jumps) = (
+            _right_limit(transforms[:, :count], half_period, times, tolerance if may_jump else None)
+            for count in (terms // 2, terms)
+        )
+        errors = np.abs(values - coarse) / np.maximum(1, np.abs(values))
+        # A jump that is only near one of the times looks like one at it, until the series resolves the gap.
+        if (errors.max() <= tolerance / 4 and not jumps.any()) or terms >= most:
+            return Inverse(values, np.nan_to_num(errors, nan=np.inf), jumps)
+        terms *= 2
+
+
+def _right_limit(transforms: Any, half_period: float, times: Any, tolerance: float | None) -> tuple[Any, Any]:
+    values = _series(transforms, half_period, times)
+    if tolerance is None:
+        return values, np.zeros(values.shape, bool)
+    width = min(24 * half_period / transforms.shape[1], times.min() / 8)
+    rises = [
+        _series(transforms, half_period, times + n * width) - _series(transforms, half_period, times - n * width)
+        for n in (1, 2, 3)
+    ]
+    gap = 3 * rises[0] - 3 * rises[1] + rises[2]  # The rise, extrapolated to no width.
+    jumps = np.abs(gap) > tolerance * np.maximum(1, np.abs(values))
+    return values + jumps * gap / 2, jumps

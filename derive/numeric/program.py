@@ -1,0 +1,103 @@
+"""The measures as a straight-line program in the parameters: what is exported, and what sweeps run."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from derive.algebra.fingerprint import fingerprint
+from derive.algebra.node import Node, call, variable
+from derive.algebra.walk import ordered, rewrite, share, variables
+from derive.kernel.graph import Graph, build_graph
+from derive.kernel.particular import ParticularKernel, PeriodCall
+from derive.kernel.period import Stays
+from derive.kernel.phases import expand_phases, worth_expanding
+from derive.model.checks import Condition, conditions
+from derive.model.records import DOWN, UP, Model
+from derive.solve.measures import measure_value, reward_quotients, rewards_in
+
+LEAK = "@leak"
+_BLOCK = 8192
+_BLOCK_CELLS = 1 << 24
+
+
+@dataclass(frozen=True)
+class Program:
+    """`with_leak` has each measure discounted at the rate `LEAK`, for points at which a rate is zero."""
+
+    model: Model
+    measures: dict[str, Node]
+    with_leak: dict[str, Node]
+    conditions: list[Condition]
+    block: int
+
+    def inputs(self, measure: str) -> list[str]:
+        """The parameters on which a measure depends."""
+        used = set(variables([self.measures[measure], self.with_leak[measure]]))
+        return [name for name in self.model.free if name in used]
+
+
+def build_program(model: Model, measures: Sequence[str] | None = None, all_phases: bool = False) -> Program:
+    """With `all_phases`, long Erlangs are expanded too, for targets that have no quadrature."""
+    model.require_laws()
+    names = list(measures or model.measures)
+    graph = build_graph(model)
+    graph = expand_phases(graph, model.shapes, worth_expanding(graph, model.shapes, all_phases))
+    kernels: list[ParticularKernel] = []
+
+    def kernel(part: Graph) -> Stays:
+        kernels.append(ParticularKernel(part, model.shapes))
+        return kernels[-1].stays
+
+    outputs = []
+    for leak in (None, variable(LEAK)):
+        quotients = reward_quotients(graph, kernel, rewards_in(model, names), leak)
+        values = {reward: numerator / denominator for reward, (numerator, denominator) in quotients.items()}
+        if leak is None and values.get(UP):
+            # In this form, the derivative of an availability close to 1 keeps its digits too.
+            values[UP] = 1 / (1 + quotients[DOWN][0] / quotients[UP][0])
+        outputs += [measure_value(model, name, values) for name in names]
+    checks = _distinct([*conditions(model), *_firing(model, kernels)])
+    nodes = share(_snapped(outputs, [check.value for check in checks]))
+    count = len(names)
+    checks = [check._replace(value=value) for check, value in zip(checks, nodes[2 * count :], strict=True)]
+    plain, leaking = (dict(zip(names, nodes[start:], strict=False)) for start in (0, count))
+    return Program(model, plain, leaking, checks, _block(nodes))
+
+
+def _snapped(outputs: list[Node], checked: list[Node]) -> list[Node]:
+    """A rate or prob such as 1 - p - q must be exactly 0 where it is meant to be, and never just below."""
+    compound = {node for node in ordered(checked) if node.op == "-" and any(arg.args for arg in node.args)}
+    if not compound:
+        return outputs + checked
+    return rewrite(outputs + checked, lambda node, args: call("difference", *args) if node in compound else None)
+
+
+def _firing(model: Model, kernels: list[ParticularKernel]) -> list[Condition]:
+    timers = set().union(*(kernel.must_fire for kernel in kernels))
+    return [
+        Condition(law.rate, "positive", f"in the law of '{name}', rate must be positive", model.timers[name].place)
+        for name, law in model.shapes.items()
+        if name in timers and law.rate is not None
+    ]
+
+
+def _distinct(found: list[Condition]) -> list[Condition]:
+    """Each condition once. That 3 lambda is not negative is a condition on lambda."""
+    distinct: dict[tuple[int, str], Condition] = {}
+    for condition in found:
+        value = condition.value
+        while condition.test == "nonnegative" and value.op == "*" and value.args[0].op == "number":
+            if value.args[0].data < 0:
+                break
+            value = value.args[1]
+        if variables([value]):
+            distinct.setdefault((fingerprint(value), condition.test), condition._replace(value=value))
+    return list(distinct.values())
+
+
+def _block(nodes: list[Node]) -> int:
+    """How many points to take at a time, so that a long program's intermediates fit in memory."""
+    order = ordered(nodes)
+    cells = len(order) + sum(12 * node.data.size**2 for node in order if isinstance(node.data, PeriodCall))
+    return max(1, min(_BLOCK, _BLOCK_CELLS // cells))

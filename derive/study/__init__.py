@@ -1,0 +1,1 @@
+"""Sweeps, sensitivities, optima and break-even points."""
