@@ -1,0 +1,60 @@
+"""Numbers as printed. One holds if it is the true value, rounded or cut at its last digit."""
+
+from __future__ import annotations
+
+import decimal
+import re
+from decimal import Decimal
+
+from derive import limits
+from derive.algebra.precise import CONTEXT
+from derive.errors import DeriveError, quoted
+from derive.model.expressions import plain_signs
+
+_NUMBER = re.compile(
+    r"(?P<digits>[-+]?(?:[0-9][0-9,]*\.?[0-9]*|\.[0-9]+))"
+    r"(?:[eE](?P<exponent>[-+]?[0-9]{1,6})|(?:\*|x|\\times|\\cdot)10\^\{?(?P<power>[-+]?[0-9]{1,6})\}?)?"
+)
+
+
+def read_printed(text: str) -> Decimal:
+    """The number with its trailing zeros, which say how many digits were printed."""
+    plain = re.sub(r"\\,|[\s$]", "", plain_signs(text)).replace("{,}", ",")
+    if plain.lower() in ("inf", ".inf", "infinity", "∞", r"\infty"):
+        return Decimal("Infinity")
+    match = _NUMBER.fullmatch(plain)
+    if not match or len(plain) > limits.DECIMAL_DIGITS:
+        raise DeriveError(f"{quoted(text)} is not a number")
+    digits = match["digits"]
+    if "," in digits:
+        grouped = re.fullmatch(r"[-+]?[1-9][0-9]{0,2}(,[0-9]{2,3})*,[0-9]{3}(\.[0-9]*)?", digits)
+        if not grouped:
+            raise DeriveError(f"{quoted(text)} looks like a decimal comma: write {digits.replace(',', '.')}")
+        if "." not in digits and digits.count(",") == 1:
+            choices = f"{digits.replace(',', '')} or {digits.replace(',', '.')}"
+            raise DeriveError(f"{quoted(text)} may have a thousands separator or a decimal comma: write {choices}")
+    return Decimal(f"{digits.replace(',', '')}e{match['exponent'] or match['power'] or 0}")
+
+
+def _unit(printed: Decimal) -> Decimal:
+    return Decimal(f"1e{printed.as_tuple().exponent}")
+
+
+def agrees(printed: Decimal, true: Decimal, accuracy: Decimal) -> bool:
+    """`accuracy` is the relative error that the computed value may have."""
+    if not (printed.is_finite() and true.is_finite()):
+        return not true.is_nan() and printed == true
+    with decimal.localcontext(CONTEXT):
+        unit, slack = _unit(printed), abs(true) * accuracy
+        is_rounded = abs(true - printed) <= unit / 2 + slack
+        is_cut = printed * true >= 0 and -slack <= abs(true) - abs(printed) < unit - slack
+        return is_rounded or is_cut
+
+
+def like(printed: Decimal, true: Decimal) -> str:
+    """The true value to as many digits as were printed, and to at least four."""
+    if not true.is_finite():
+        return "undefined" if true.is_nan() else "inf" if true > 0 else "-inf"
+    last = int(printed.as_tuple().exponent) if printed.is_finite() else true.adjusted() - 6
+    digits = min(max(true.adjusted() - last + 1, 4), 30)
+    return f"{true:.{digits - 1 - true.adjusted()}f}" if -6 < true.adjusted() < digits else f"{true:.{digits - 1}e}"
