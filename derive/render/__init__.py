@@ -1,0 +1,1 @@
+"""LaTeX, Markdown, figures and source code."""

@@ -1,0 +1,91 @@
+"""The derivation as a LaTeX document."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from derive import limits, progress
+from derive.algebra.node import variable
+from derive.errors import DeriveError
+from derive.kernel.period import Row, explore
+from derive.model import names
+from derive.model.records import UP, Model, Reward
+from derive.model.settings import tie_branches
+from derive.render import mathematics, particular, sections, tables
+from derive.render.diagram import diagram, own_name
+from derive.render.sheet import Sheet
+from derive.render.templates import render
+from derive.solve import functions
+
+
+class Document(NamedTuple):
+    """`general` and `particular` list the two sides of each equation that it prints."""
+
+    tex: str
+    general: list[tuple[str, str]]
+    particular: list[tuple[str, str]]
+
+
+def derivation(declared: Model) -> Document:
+    if len(declared.reachable) > limits.DOCUMENT_STATES:
+        message = f"a document is limited to {limits.DOCUMENT_STATES} states; 'show', 'eval' and 'export' take more"
+        raise DeriveError(message, declared.place)
+    model = tie_branches(declared)
+    sheet = Sheet(model)
+    graph, letters = sheet.notation.graph, sheet.letters
+    reached = explore(graph.initial, lambda site: Row(dict.fromkeys(move.target for move in graph.moves[site]), {}))
+    sites = sorted(reached, key=letters.subscripts.__getitem__)
+    progress.report(f"{model.name}: deriving")
+    parts: dict[str, Any] = {
+        "kernel": sections.kernel_section(sheet, sites),
+        "failure": sections.failure_section(sheet),
+        "long_run": [x | {"title": _title(sheet, x["reward"])} for x in sections.long_run_sections(sheet)],
+        "derived": [x | {"title": tables.measure_title(model, x["name"])} for x in sections.derived_section(sheet)],
+    }
+    general = len(sheet.printed)
+    parts["particular"] = None if model.missing_laws() else particular.particular_section(sheet)
+    parts["numbers"] = None if model.missing_values() else particular.values_section(sheet)
+    progress.report(f"{model.name}: drawing the diagram")
+    printed = " ".join(left + right for left, right in sheet.printed)
+    tex = render(
+        "derivation.tex",
+        model=model,
+        letter=letters,
+        s=names.latex(letters.s),
+        t=names.latex(letters.t),
+        notation=_notation(sheet),
+        states=[(graph.states[site], site in sheet.notation.embedded) for site in sites],
+        start=letters.subscripts[graph.initial],
+        has_absorbing=any(not graph.steps(site) for site in sites),
+        diagram=diagram(graph, sites, sheet.notation.embedded, sheet.convert),
+        own_name=own_name,
+        uses=lambda mark: mark in printed,
+        **parts,
+    )
+    return Document(tex, sheet.printed[:general], sheet.printed[general:])
+
+
+def _title(sheet: Sheet, reward: Reward) -> str:
+    if reward == UP:
+        return "Steady-state availability"
+    if measure := sheet.letters.measure_of(reward):
+        return tables.measure_title(sheet.model, measure)
+    return f"{reward.kind.title()} {'outside' if reward.outside else 'of'} {reward.tag or 'the up states'}"
+
+
+def _notation(sheet: Sheet) -> dict[str, Any]:
+    model, t = sheet.model, sheet.convert.t
+    parameters = [(names.latex(name), model.meanings.get(name, "")) for name in model.parameters]
+    relations = [
+        mathematics.equation(names.latex(name), sheet.convert(model.resolve(variable(name)).args[0]))
+        for name in model.parameters
+        if name not in model.free
+    ]
+    timers = [
+        (
+            rf"{mathematics.flat(functions.density(name)(t))},\ {mathematics.flat(functions.survival(name)(t))}",
+            model.meanings.get(name, ""),
+        )
+        for name in model.timers
+    ]
+    return {"parameters": parameters, "timers": timers, "relations": mathematics.display([relations])}

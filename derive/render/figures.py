@@ -1,0 +1,110 @@
+"""Matplotlib figures that stay legible in greyscale: each curve has its own dashes and marker."""
+
+from __future__ import annotations
+
+import io
+import re
+import warnings
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from derive.files import MARK
+from derive.model import names
+from derive.model.expressions import NUMBER
+from derive.model.records import Model, Setting
+from derive.numeric.transient import Transient
+from derive.render import text
+from derive.render.tables import is_logarithmic, measure_title
+from derive.study.sweep import Table
+
+_DASHES = ("-", "--", ":", "-.")
+_MARKERS = "os^Dx+v"
+_COLOURS = ("black", "#1f4e96", "#a3341f", "#2c6e3c", "#6a3d8f")
+_METADATA: dict[str, dict[str, str | None]] = {
+    "pdf": {"Creator": MARK, "CreationDate": None},
+    "svg": {"Creator": MARK, "Date": None},
+    "png": {"Software": MARK},
+}
+
+
+class Panel(NamedTuple):
+    label: str
+    curves: list[tuple[str, Sequence[float]]]
+    may_be_logarithmic: bool = True
+
+
+def _plain(words: str) -> str:
+    return text.shortened(words, 60).replace("\\", "\u2216").replace("$", r"\$")
+
+
+def _legend(column: Sequence[Setting]) -> str:
+    parts = [
+        f"${names.latex(s.name)} = {text.tex_digits(s.text)}$"
+        if re.fullmatch(f"-?{NUMBER}", s.text)
+        else f"${names.latex(s.name)}$: {_plain(s.text)}"
+        for s in column
+    ]
+    return ", ".join(parts) or "base"
+
+
+def sweep_figure(model: Model, tables: Sequence[Table], kind: str) -> bytes:
+    panels = [
+        Panel(
+            _plain(measure_title(model, table.measure)),
+            list(zip(map(_legend, table.columns), table.cells, strict=True)),
+        )
+        for table in tables
+    ]
+    return _draw(f"${names.latex(tables[0].parameter)}$", tables[0].values, panels, kind)
+
+
+def transient_figure(model: Model, result: Transient, kind: str) -> bytes:
+    panels = [Panel("Probability", [("$R(t)$", result.reliability), ("$A(t)$", result.availability)], False)]
+    for name, values in result.cumulative.items():
+        label = "Up time" if name == "availability" else _plain(name)
+        panels.append(Panel(f"{label} in $(0, t]$", [("", values)], False))
+    return _draw("$t$", result.t, panels, kind)
+
+
+def _draw(label: str, x: Sequence[float], panels: list[Panel], kind: str) -> bytes:
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    columns = 1 if len(panels) == 1 else 2
+    rows = -(-len(panels) // columns)
+    order = sorted(range(len(x)), key=x.__getitem__)
+    style = {
+        "svg.hashsalt": MARK,
+        "mathtext.fontset": "cm",
+        "font.family": "serif",
+        "axes.formatter.useoffset": False,
+        "text.usetex": False,
+    }
+    with matplotlib.rc_context(style), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        figure = Figure(figsize=(6.4, 4.2) if columns == 1 else (9.6, 3.3 * rows), layout="constrained")
+        for position, panel in enumerate(panels, 1):
+            axes = figure.add_subplot(rows, columns, position)
+            for n, (legend, y) in enumerate(panel.curves):
+                axes.plot(
+                    [x[i] for i in order],
+                    [y[i] for i in order],
+                    label=legend,
+                    color=_COLOURS[n % len(_COLOURS)],
+                    linestyle=_DASHES[n % len(_DASHES)],
+                    marker=_MARKERS[n % len(_MARKERS)],
+                    markevery=1 + len(x) // 14,
+                    fillstyle="none",
+                    markersize=5,
+                    linewidth=1.2,
+                )
+            is_log = panel.may_be_logarithmic and is_logarithmic([value for _, y in panel.curves for value in y])
+            axes.set(xscale="log" if is_logarithmic(x) else "linear", yscale="log" if is_log else "linear")
+            axes.set_xlabel(label, fontsize=13)
+            axes.set_ylabel(panel.label)
+            axes.grid(color="0.9")
+            if len(panel.curves) > 1:
+                axes.legend(frameon=False, handlelength=3)
+        output = io.BytesIO()
+        figure.savefig(output, format=kind, dpi=150, metadata=_METADATA[kind])
+    return output.getvalue()

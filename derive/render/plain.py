@@ -1,0 +1,65 @@
+"""Formulas for the terminal, and a solution as a list of equations."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import sympy
+from sympy.printing.str import StrPrinter
+
+from derive import limits
+from derive.algebra.node import Node
+from derive.errors import TooLarge
+from derive.render.mathematics import term_order
+from derive.solve.functions import Expr
+from derive.solve.levels import Expanded, Solution
+from derive.solve.symbolic import Converter, Definition
+
+
+class _Printer(StrPrinter):
+    def _print_Notated(self, symbol: Expr) -> str:
+        name = re.sub(r"\\math(?:rm|it)", "", symbol.name).replace(r"\bullet", "other").replace(r"\circ", "up")
+        return re.sub(r"\{([^{},]*)\}", r"\1", name.replace("^{*}", "*")).replace("\\", "")
+
+    def _print_Add(self, expression: Expr, order: Any = None) -> str:
+        first, *rest = map(self._print, sorted(expression.args, key=term_order))
+        return first + "".join(f" - {term[1:]}" if term.startswith("-") else f" + {term}" for term in rest)
+
+    def _print_Infinity(self, expression: Expr) -> str:
+        return "inf"
+
+
+def plain(expression: Expr) -> str:
+    return _Printer().doprint(expression).replace("**", "^")
+
+
+def polynomial_text(data: Expanded, convert: Converter) -> str:
+    """A polynomial straight from FLINT, which is quick however long it is."""
+    generators = [
+        plain(x) if (x := convert(node)).is_Atom or x.is_Function else f"({plain(x)})" for node in data.ring.generators
+    ]
+    return re.sub(r"x(\d+)", lambda match: generators[int(match[1])], str(data.polynomial))
+
+
+class Written(NamedTuple):
+    """Nodes as SymPy. `steps` build up a compact form, and `symbols` define the notation that is used."""
+
+    values: list[Expr]
+    steps: list[Definition]
+    symbols: list[Definition]
+
+
+def written(solution: Solution, nodes: Sequence[Node], convert: Converter) -> Written:
+    if any(isinstance(node.data, Expanded) and len(node.data.polynomial) > limits.SYMPY_TERMS for node in nodes):
+        raise TooLarge(
+            f"this N/D is past the limit of {limits.SYMPY_TERMS:,} terms for SymPy and LaTeX;"
+            " print it as plain text, or take the compact form"
+        )
+    steps, values = ([], list(map(convert, nodes))) if solution.expanded else convert.program(nodes)
+    return Written(values, steps, convert.where(nodes))
+
+
+def quotient(top: Expr, bottom: Expr) -> Expr:
+    return top if bottom == 1 else sympy.Mul(top, 1 / bottom)

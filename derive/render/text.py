@@ -1,0 +1,132 @@
+"""Users' text made safe for each target, and numbers as they are printed."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from derive.model import names
+
+_TEX = {character: "\\" + character for character in "&%_#${}"} | {
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "`": r"\textasciigrave{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    '"': "''",
+    "“": "``",
+    "”": "''",
+    "‘": "`",
+    "’": "'",
+    "–": "--",
+    "—": "---",
+    "ß": r"\ss{}",
+}
+_TEX |= {letter: f"\\{command}{{}}" for letter, command in zip("øØæÆœŒłŁ", "o O ae AE oe OE l L".split(), strict=True)}
+_MATH = dict(zip("−×·±≤≥≠∞→°", r"- \times \cdot \pm \le \ge \ne \infty \to {}^\circ".split(), strict=True))
+_MATH |= {letter: names.latex(name) for letter, name in names.GREEK.items() if name != "omicron"}
+_MATH |= {low: f"{{}}_{digit}" for digit, low in enumerate("₀₁₂₃₄₅₆₇₈₉")}
+_MATH |= {high: f"{{}}^{digit}" for digit, high in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
+_ACCENTS = dict(
+    zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
+)
+_LONGEST_WORD = 18
+_LONGEST_LINE = 2_000
+
+
+def one_line(text: str) -> str:
+    """The text with line breaks and control characters as single spaces."""
+    return " ".join("".join(c if c.isprintable() or c in "\u200c\u200d" else " " for c in text).split())
+
+
+def shortened(text: str, length: int) -> str:
+    text = one_line(text)
+    return text if len(text) <= length else text[: length - 3].rstrip() + "..."
+
+
+def tex(text: str) -> str:
+    """Text for pdflatex, in ASCII. A letter that its fonts lack is shown by its code point."""
+    words, run = [], 0
+    for word in unicodedata.normalize("NFC", one_line(text)).split():
+        letters = [_tex_letter(character) for character in word]
+        if len(word) > _LONGEST_WORD:
+            letters = [
+                x + (r"\allowbreak{}" if n % 6 == 5 else "") + ("%\n" if n % 600 == 599 else "")
+                for n, x in enumerate(letters)
+            ]
+        # TeX reads lines of bounded length.
+        run = 0 if run > _LONGEST_LINE else run + sum(map(len, letters))
+        words.append(("" if run else "\n") + "".join(letters))
+    return " ".join(words)
+
+
+def _tex_letter(character: str) -> str:
+    if character in _TEX:
+        return _TEX[character]
+    if character in _MATH:
+        return f"\\ensuremath{{{_MATH[character]}}}"
+    if character.isascii():
+        return character
+    if (plain := names.plain_letters(character)) != character:
+        return "".join(map(_tex_letter, plain))
+    base, *marks = unicodedata.normalize("NFD", character)
+    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
+    return rf"{{\tiny U+{ord(character):04X}\,}}\allowbreak{{}}"
+
+
+def markdown(text: str) -> str:
+    return re.sub(r"([\\`*\[\]<>|$&#~]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", one_line(text))
+
+
+def comment(text: str) -> str:
+    """Text for a comment or a docstring in Python, C or PRISM. Nothing in it can end one."""
+    text = one_line(text).replace("\\", "/").replace('"', "'")
+    return re.sub(r"\*(?=/)|/(?=[*/])|\?(?=\?)", r"\g<0> ", text)
+
+
+def csv_text(text: str) -> str:
+    """A cell that a spreadsheet will not take for a formula."""
+    text = one_line(text)
+    return "'" + text if text.startswith(("=", "+", "-", "@")) else text
+
+
+def number(value: float, digits: int = 10) -> str:
+    if math.isnan(value):
+        return "undefined"
+    return re.sub(r"e\+?(-?)0*", r"e\1", f"{value + 0.0:.{digits}g}")
+
+
+def tex_number(value: float, digits: int = 7) -> str:
+    """A number for math mode."""
+    return tex_digits(number(value, digits))
+
+
+def tex_digits(text: str) -> str:
+    text = re.sub(r"(?<=[\d.])[eE]\+?(-?\d+)", r" \\times 10^{\1}", text)
+    return text.replace("undefined", r"\text{undefined}").replace("inf", r"\infty")
+
+
+def json_number(value: float) -> float | str:
+    """JSON has no infinity, so that is the text "inf"; a value that is 0/0 is "nan"."""
+    return value if math.isfinite(value) else str(value)
+
+
+def aligned(rows: Sequence[Sequence[str]], left: int = 1) -> str:
+    """Rows as columns of text: the first `left` flush left, the others flush right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    padded = [
+        [
+            cell.ljust(size) if n < left else cell.rjust(size)
+            for n, (cell, size) in enumerate(zip(row, widths, strict=True))
+        ]
+        for row in rows
+    ]
+    return "\n".join("  ".join(row).rstrip() for row in padded)
