@@ -1,0 +1,83 @@
+"""What all commands share: reading the model with its options, printing, and progress."""
+
+from __future__ import annotations
+
+import json
+import sys
+import time
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from derive import progress, resources
+
+if TYPE_CHECKING:
+    from derive.model.records import Model
+
+Command = Callable[..., Any]
+FILE = click.Path(path_type=Path)
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+force_option = click.option("--force", is_flag=True, help="Replace a file that may hold your own work.")
+
+
+class Progress:
+    """Shows the library's reports once work has lasted a second: in place on a terminal, else now and then."""
+
+    def __init__(self) -> None:
+        self.is_terminal, self.shown = sys.stderr.isatty(), False
+        self.due = time.monotonic() + (1 if self.is_terminal else 3)
+
+    def __call__(self, message: str) -> None:
+        if time.monotonic() >= self.due:
+            self.due, self.shown = time.monotonic() + (0.1 if self.is_terminal else 3), self.is_terminal
+            click.echo(f"\r{message[:76]:<76}\r" if self.is_terminal else f"... {message}\n", err=True, nl=False)
+
+    def clear(self) -> None:
+        if self.shown:
+            click.echo(f"\r{'':<76}\r", err=True, nl=False)
+            self.shown = False
+
+
+def say(text: str = "", err: bool = False) -> None:
+    if isinstance(meter := progress.listener.get(), Progress):
+        meter.clear()
+    click.echo(text, err=err)
+
+
+def say_json(data: Any) -> None:
+    say(json.dumps(data, indent=2, allow_nan=False))
+
+
+def warn(messages: Sequence[object]) -> None:
+    for message in messages[:20]:
+        say(f"warning: {message}", err=True)
+    if len(messages) > 20:
+        say(f"warning: and {len(messages) - 20} more", err=True)
+
+
+def save(files: Mapping[Path, str | bytes], force: bool) -> None:
+    from derive.files import write_files
+
+    write_files(files, force)
+    for path in files:
+        say(f"wrote {path}", err=True)
+
+
+def settings_options(command: Command) -> Command:
+    help_set = "Change a parameter, as in lambda=0.2 or 'q=1 - p'. Repeatable."
+    help_law = "Change a timer's law, as in 'g=weibull(2, theta)'. Repeatable."
+    command = click.option("--law", "laws", multiple=True, metavar="TIMER=LAW", help=help_law)(command)
+    return click.option("--set", "values", multiple=True, metavar="NAME=VALUE", help=help_set)(command)
+
+
+def open_model(name: str, values: Sequence[str], laws: Sequence[str], solvable: bool = True) -> Model:
+    from derive.model.checks import warnings
+    from derive.model.reader import load_model
+    from derive.model.settings import read_setting
+
+    changed = [read_setting(text, "--set") for text in values], [read_setting(text, "--law") for text in laws]
+    model = load_model(resources.find_model(name), *changed, solvable)
+    warn(warnings(model))
+    return model
