@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import multiprocessing
+import os
+import signal
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
+from derive import progress
 from derive.files import sealed, write_files
-from derive.model.records import Model
+from derive.model.reader import load_model
+from derive.model.records import Model, Setting
 from derive.render.derivation import derivation
 from derive.render.pdf import compile_document
 from derive.render.python import python_module
 from derive.render.report import Report
 from derive.render.verdicts import Evidence
-from derive.verify.claims import Claims
+from derive.resources import claims_beside
+from derive.verify.claims import Claims, load_claims
 from derive.verify.findings import verify
 
 
@@ -32,6 +39,41 @@ def contents(model: Model, claims: Claims | None) -> dict[str, str]:
     if claims:
         files |= report_files(report(model, claims))
     return files
+
+
+class Request(NamedTuple):
+    """A model to build, in a form that can be sent to another process."""
+
+    path: Path
+    values: Sequence[Setting] = ()
+    laws: Sequence[Setting] = ()
+
+    def load(self) -> tuple[Model, Claims | None]:
+        model, beside = load_model(self.path, self.values, self.laws), claims_beside(self.path)
+        return model, load_claims(beside, model) if beside.is_file() else None
+
+
+def _fulfilled(request: Request) -> dict[str, str]:
+    return contents(*request.load())
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent hears Ctrl-C, and ends its workers.
+    progress.listener.set(lambda _message: None)
+
+
+def contents_of_all(requests: Sequence[Request]) -> list[dict[str, str]]:
+    """Each model's files, with one model on each core."""
+    workers = min(len(requests), os.cpu_count() or 1)
+    if workers < 2:
+        return list(map(_fulfilled, requests))
+    with multiprocessing.Pool(workers, _start_worker) as pool:
+        results = [pool.apply_async(_fulfilled, [request]) for request in requests]
+        for result in results:
+            while not result.ready():
+                progress.report(f"building, {sum(x.ready() for x in results)} of {len(results)} models done")
+                result.wait(0.2)
+        return [result.get() for result in results]
 
 
 def write_folder(folder: Path, files: dict[str, str]) -> list[Path]:

@@ -30,7 +30,7 @@ class DeriveError(Exception):
 
     def __init__(self, cause: str | Iterable[Problem], place: Place | None = None) -> None:
         found = [Problem(cause, place or Place())] if isinstance(cause, str) else cause
-        self.problems = tuple(sorted(dict.fromkeys(found), key=lambda problem: problem.place.line or 0))
+        self.problems = tuple(sorted(dict.fromkeys(found), key=lambda p: (p.place.source, p.place.line or 0)))
         super().__init__("\n".join(map(str, self.problems)))
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:

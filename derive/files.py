@@ -34,7 +34,7 @@ def _is_ours(content: bytes, suffix: str) -> bool:
 
 
 def write_files(files: Mapping[Path, str | bytes], force: bool = False) -> None:
-    """Write all the files, or none. `force` allows replacing one that derive did not write, or that was edited since."""
+    """Write all the files, or none. Only `force` replaces one that derive did not write, or that was edited."""
     staged: dict[Path, Path] = {}
     path = Path()
     try:

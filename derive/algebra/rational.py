@@ -39,7 +39,7 @@ class Ring:
         self.one = self.context.constant(1)
         # A term's exponents take a machine word for every eight generators.
         self._words = 1 + len(found) // 8
-        self._work_left = limits.EXPANSION_WORK if work is None else work
+        self.work_left = limits.EXPANSION_WORK if work is None else work
 
     def _is_generator(self, node: Node) -> bool:
         if node.op == "^":
@@ -66,14 +66,15 @@ class Ring:
 
     def multiply(self, left: Polynomial, right: Polynomial) -> Polynomial:
         pairs = len(left) * len(right)
-        self._work_left -= (pairs + 100) * self._words
-        if self._work_left < 0:
+        self.work_left -= (pairs + 100) * self._words
+        if self.work_left < 0:
             raise TooLarge("the expanded N/D is too large")
         product = left * right
-        if pairs > 10_000:
+        if pairs > 16:
             # Long coefficients cost time that the count of terms does not show.
-            self._work_left -= pairs * (product.coefficient(len(product) // 2).bit_length() // 64) * 4
-            if len(product) * self._words > 2 * limits.EXPANSION_TERMS or len(product) > limits.EXPANSION_TERMS:
+            limbs = product.coefficient(len(product) // 2).bit_length() // 64
+            self.work_left -= pairs * limbs * (8 + limbs)
+            if len(product) * max(2, self._words) > 2 * limits.EXPANSION_TERMS:
                 raise TooLarge("the expanded N/D is too large")
         return product
 

@@ -4,7 +4,7 @@ from derive.api.formula import Formula
 from derive.api.model import Model, load
 from derive.numeric.transient import Transient
 from derive.render.verdicts import Verdict
-from derive.simulate import Estimate
+from derive.simulate.estimates import Estimate
 from derive.study.decisions import Optimum
 from derive.study.sensitivity import Sensitivity
 from derive.study.sweep import Table

@@ -29,7 +29,7 @@ from derive.numeric.transient import Transient, transient
 from derive.render.derivation import derivation
 from derive.render.export import export
 from derive.render.verdicts import Evidence, Verdict
-from derive.simulate import DEFAULT_EVENTS, Estimate, simulate, with_ageing_timers
+from derive.simulate.estimates import DEFAULT_EVENTS, Estimate, simulate, with_ageing_timers
 from derive.solve.levels import Solution, solve
 from derive.solve.measures import is_linear
 from derive.solve.symbolic import Converter
@@ -70,7 +70,10 @@ class Model:
     >>> unit = Model(
     ...     parameters={"a": 0.1, "b": 2},
     ...     states={"works": {"up": True}, "failed": {"up": False}},
-    ...     transitions=[{"from": "works", "to": "failed", "rate": "a"}, {"from": "failed", "to": "works", "rate": "b"}],
+    ...     transitions=[
+    ...         {"from": "works", "to": "failed", "rate": "a"},
+    ...         {"from": "failed", "to": "works", "rate": "b"},
+    ...     ],
     ... )
     >>> unit.formula("availability", level=3).expression
     b/(a + b)

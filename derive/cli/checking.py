@@ -31,9 +31,10 @@ def verify(
     from derive.verify.claims import load_claims
 
     loaded = open_model(model, values, laws)
-    if claims is None and not (claims := resources.claims_beside(resources.find_model(model))).is_file():
-        raise DeriveError(f"there is no {claims.name} beside the model; name a claims file")
-    found = report(loaded, load_claims(claims, loaded), simulation=not quick, repair=not quick)
+    file = claims or resources.claims_beside(resources.find_model(model))
+    if claims is None and not file.is_file():
+        raise DeriveError(f"there is no {file.name} beside the model; name a claims file")
+    found = report(loaded, load_claims(file, loaded), simulation=not quick, repair=not quick)
     for path in write_folder(out, report_files(found)) if out else ():
         say(f"wrote {path}", err=True)
     if as_json:
@@ -65,8 +66,8 @@ def simulate(
 
     It runs any model, also one in which a timer continues while another runs.
     """
-    from derive import simulate as simulation
     from derive.render.text import aligned, json_number, number
+    from derive.simulate import estimates as simulation
 
     loaded = open_model(model, values, laws, solvable=False)
     loaded = simulation.with_ageing_timers(loaded) if keep_ages else loaded

@@ -14,7 +14,7 @@ import click
 from derive import progress, resources
 
 if TYPE_CHECKING:
-    from derive.model.records import Model
+    from derive.model.records import Model, Setting
 
 Command = Callable[..., Any]
 FILE = click.Path(path_type=Path)
@@ -72,12 +72,16 @@ def settings_options(command: Command) -> Command:
     return click.option("--set", "values", multiple=True, metavar="NAME=VALUE", help=help_set)(command)
 
 
+def read_changes(values: Sequence[str], laws: Sequence[str]) -> tuple[list[Setting], list[Setting]]:
+    from derive.model.settings import read_setting
+
+    return [read_setting(text, "--set") for text in values], [read_setting(text, "--law") for text in laws]
+
+
 def open_model(name: str, values: Sequence[str], laws: Sequence[str], solvable: bool = True) -> Model:
     from derive.model.checks import warnings
     from derive.model.reader import load_model
-    from derive.model.settings import read_setting
 
-    changed = [read_setting(text, "--set") for text in values], [read_setting(text, "--law") for text in laws]
-    model = load_model(resources.find_model(name), *changed, solvable)
+    model = load_model(resources.find_model(name), *read_changes(values, laws), solvable)
     warn(warnings(model))
     return model

@@ -8,7 +8,18 @@ from pathlib import Path
 import click
 
 from derive import resources
-from derive.cli.console import FILE, force_option, json_option, open_model, save, say, say_json, settings_options, warn
+from derive.cli.console import (
+    FILE,
+    force_option,
+    json_option,
+    open_model,
+    read_changes,
+    save,
+    say,
+    say_json,
+    settings_options,
+    warn,
+)
 from derive.errors import DeriveError
 
 Texts = tuple[str, ...]
@@ -35,20 +46,18 @@ def check(models: Texts, values: Texts, laws: Texts) -> None:
     """Report every problem in each model, without solving it."""
     from derive.model.checks import regenerative_states
 
-    problems = []
+    failures = []
     for name in models:
         try:
             model = open_model(name, values, laws)
         except DeriveError as error:
-            problems.append(error)
+            failures.append(error)
             continue
         warn(model.missing_values())
-        counts = f"{len(model.states)} states ({len(regenerative_states(model))} regenerative), {len(model.transitions)} transitions"
-        say(f"{model.name}: ok; {counts}; measures: {', '.join(model.measures)}")
-    for error in problems[:-1]:
-        say("\n".join(f"error: {problem}" for problem in error.problems), err=True)
-    if problems:
-        raise problems[-1]
+        states = f"{len(model.states)} states ({len(regenerative_states(model))} regenerative)"
+        say(f"{model.name}: ok; {states}, {len(model.transitions)} transitions; measures: {', '.join(model.measures)}")
+    if failures:
+        raise DeriveError(problem for failure in failures for problem in failure.problems)
 
 
 @click.command()
@@ -133,19 +142,19 @@ def build(models: Texts, values: Texts, laws: Texts, out: Path, pdf: bool) -> No
 
     With no MODEL, the bundled papers are built. Claims are read from NAME.claims.yaml beside the model.
     """
-    from derive.build import contents, write_folder, write_pdfs
-    from derive.verify.claims import load_claims
+    from derive.build import Request, contents_of_all, write_folder, write_pdfs
+    from derive.model.checks import warnings
 
-    jobs = {}
-    for name in dict.fromkeys(models or (str(resources.bundled_models()[paper]) for paper in resources.papers())):
-        model, beside = open_model(name, values, laws), resources.claims_beside(resources.find_model(name))
-        if model.name in jobs:
+    files = list(map(resources.find_model, models)) or [resources.bundled_models()[x] for x in resources.papers()]
+    requests: dict[str, Request] = {}
+    for request in (Request(file, *read_changes(values, laws)) for file in dict.fromkeys(files)):
+        model, _ = request.load()
+        if requests.setdefault(model.name, request) is not request:
             raise DeriveError(f"two models are called '{model.name}', so one would overwrite the other's folder")
-        warn([f"{problem} (the particular case or its numbers are left out)" for problem in model.missing_values()])
-        jobs[model.name] = model, load_claims(beside, model) if beside.is_file() else None
+        warn([*warnings(model), *(f"{problem} (what needs it is left out)" for problem in model.missing_values())])
     # Nothing is written until everything has been derived.
-    folders = {out / name: contents(*job) for name, job in jobs.items()}
-    paths = [path for folder, files in folders.items() for path in write_folder(folder, files)]
+    folders = zip(requests, contents_of_all(list(requests.values())), strict=True)
+    paths = [path for name, texts in folders for path in write_folder(out / name, texts)]
     say("\n".join(f"wrote {path}" for path in paths))
     for path in write_pdfs(paths) if pdf else ():
         say(f"wrote {path}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import sys
@@ -48,7 +49,7 @@ class _Commands(click.Group):
             progress.listener.reset(token)
         for line in lines:
             click.echo(f"error: {line}", err=True)
-        ctx.exit(status)
+        raise click.exceptions.Exit(status)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -66,6 +67,8 @@ for _command in (*deriving.COMMANDS, *checking.COMMANDS, *studying.COMMANDS):
 
 
 def main() -> None:
+    # A long program is millions of nodes and no cycles, which the collector would scan again and again.
+    gc.set_threshold(200_000, 50, 100)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

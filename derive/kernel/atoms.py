@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 from derive.algebra.fingerprint import vanishes
 from derive.algebra.node import ONE, ZERO, Node, call
@@ -50,18 +51,18 @@ def timers_of(atom: Atom) -> tuple[str, ...]:
     return (atom.timer,)
 
 
-def integral(density: str | None, survivals: tuple[str, ...], power: int, rate: Node) -> Node:
-    """The integral over t > 0 of t^power exp(-rate t), a density and survivals."""
-    rate = ZERO if vanishes(rate) else rate
+@lru_cache(maxsize=1 << 12)
+def integral(density: str | None, survivals: tuple[str, ...], power: int, rate: Node, s: Node = ZERO) -> Node:
+    """The integral over t > 0 of t^power exp(-(s + rate) t), a density and survivals."""
+    x = ZERO if vanishes(s + rate) else s + rate
     if len(survivals) + bool(density) > 1:
-        return call(Race(density, tuple(sorted(survivals)), power), rate)
+        return call(Race(density, tuple(sorted(survivals)), power), x)
     if density:
-        return (-1) ** power * call(Transform(density, power), rate) if rate or power else ONE
+        return (-1) ** power * call(Transform(density, power), x) if x or power else ONE
     if not survivals:
-        return math.factorial(power) / rate ** (power + 1)
-    if not rate:
+        return math.factorial(power) / x ** (power + 1)
+    if not x:
         return integral(survivals[0], (), power + 1, ZERO) / (power + 1)
-    value = (1 - integral(survivals[0], (), 0, rate)) / rate
-    for order in range(1, power + 1):
-        value = (order * value - integral(survivals[0], (), order, rate)) / rate
-    return value
+    # By parts, from the next lower power.
+    lower = power * integral(None, survivals, power - 1, rate, s) if power else ONE
+    return (lower - integral(survivals[0], (), power, rate, s)) / x

@@ -86,7 +86,7 @@ class Curve:
 
     def transform(self, s: Node = ZERO) -> Node:
         """The Laplace transform; at s = 0, the integral."""
-        return total(t.coefficient * integral(t.density, t.survivals, t.power, s + t.rate) for t in self.terms)
+        return total(t.coefficient * integral(t.density, t.survivals, t.power, t.rate, s) for t in self.terms)
 
 
 TIME = Curve([Term(power=1)])

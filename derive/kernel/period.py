@@ -36,7 +36,7 @@ Stays = Callable[[int], Mapping[int, Stay]]
 
 
 def entries(rows: Rows) -> list[Any]:
-    return [value for row in rows.values() for part in row for value in part.values()]  # type: ignore[attr-defined]
+    return [value for row in rows.values() for part in row for value in part.values()]
 
 
 def accumulate(sums: dict[Any, Any], key: Hashable, value: Any) -> None:

@@ -129,7 +129,9 @@ class _Builder:
         before = self.count
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
-                raise DeriveError(f"the alias {quoted('*' + event.anchor)} has no finished anchor before it", place)
+                raise DeriveError(
+                    f"the alias {quoted('*' + str(event.anchor))} has no finished anchor before it", place
+                )
             value, size = self.anchors[event.anchor]
             self.grow(size, place)
             return value
@@ -164,7 +166,7 @@ class _Builder:
             spaced = start.flow_style and not all(touching[1:])
             values: list[Value] = []
             for child, touches in zip(children, touching, strict=True):
-                if not (values and start.flow_style and _rejoin(values[-1], child, touches and spaced)):
+                if not (values and start.flow_style and _rejoin(values[-1], child, bool(touches and spaced))):
                     values.append(child)
             return Items(place, values)
         pairs: list[tuple[Text, Value]] = []

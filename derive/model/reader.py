@@ -166,7 +166,7 @@ class _ModelReader(Reading):
             self.is_sound = False
             if not self.problems:
                 self.complain(self.top.get("states", Text(self.place, "")).place, "the model has no states")
-        states = []
+        states: list[State] = []
         for (key, value), subscript in zip(entries, _subscripts(key.value for key, _ in entries), strict=True):
             name, what = key.value.strip(), f"state {quoted(key.value)}"
             fields = self.fields(value, what, _STATE_KEYS, required=("up",))

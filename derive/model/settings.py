@@ -62,7 +62,8 @@ def is_law(setting: Setting) -> bool:
 def apply_mixed(model: Model, settings: Iterable[Setting], check: bool = True) -> Model:
     """Apply settings among which a timer's name, or a law, marks a change of law."""
     timers, parameters = set(map(names.key, model.timers)), set(map(names.key, model.parameters))
-    values, laws = [], []
+    values: list[Setting] = []
+    laws: list[Setting] = []
     for setting in settings:
         key = names.key(setting.name)
         changes_law = is_law(setting) if (key in timers) == (key in parameters) else key in timers

@@ -34,7 +34,7 @@ class ArrayFunction:
         self.program = program = build_program(model, [measure])
         self.inputs = program.inputs(measure)
         self._needed = {*self.inputs, *variables(condition.value for condition in program.conditions)}
-        self._plain = _interpreter([program.measures[measure]], model.free)
+        self._plain = _interpreter([program.measures[measure]], (LEAK, *model.free))
         self._leaking = _interpreter([program.with_leak[measure]], (LEAK, *model.free))
         self._conditions = _interpreter([condition.value for condition in program.conditions], model.free)
 
@@ -55,7 +55,7 @@ class ArrayFunction:
                 raise DeriveError(f"{error} (at every point asked for)", condition.place) from None
 
     def _formula(self, *values: Any) -> Any:
-        return self._plain(*values)[0]
+        return self._plain(0.0, *values)[0]
 
     def _guarded(self, work: Callable[[], Any]) -> Any:
         try:

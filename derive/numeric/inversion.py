@@ -52,7 +52,14 @@ def invert(
             _right_limit(transforms[:, :count], half_period, times, tolerance if may_jump else None)
             for count in (terms // 2, terms)
         )
-        errors = np.abs(values - coarse) / np.maximum(1, np.abs(values))
+        errors = np.abs(values - coarse)
+        for beside in (times + n * half_period / terms for n in (-2, -1, 1, 2) if may_jump):
+            # Near a kink the two series can agree at one time by chance, but not on both sides of it.
+            change = _series(transforms, half_period, beside) - _series(
+                transforms[:, : terms // 2], half_period, beside
+            )
+            errors = np.maximum(errors, np.abs(change) * ~jumps)
+        errors /= np.maximum(1, np.abs(values))
         # A jump that is only near one of the times looks like one at it, until the series resolves the gap.
         if (errors.max() <= tolerance / 4 and not jumps.any()) or terms >= most:
             return Inverse(values, np.nan_to_num(errors, nan=np.inf), jumps)

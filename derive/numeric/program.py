@@ -14,26 +14,33 @@ from derive.kernel.period import Stays
 from derive.kernel.phases import expand_phases, worth_expanding
 from derive.model.checks import Condition, conditions
 from derive.model.records import DOWN, UP, Model
-from derive.solve.measures import measure_value, reward_quotients, rewards_in
+from derive.solve.elimination import leads_to
+from derive.solve.measures import long_run_rows, measure_value, reward_quotients, rewards_in
 
 LEAK = "@leak"
+_LONG = 50_000
 _BLOCK = 8192
 _BLOCK_CELLS = 1 << 24
 
 
 @dataclass(frozen=True)
 class Program:
-    """`with_leak` has each measure discounted at the rate `LEAK`, for points at which a rate is zero."""
+    """`with_leak` has each measure discounted at the rate `LEAK`, for points at which a rate is zero.
+
+    If `is_single`, the `measures` are those same nodes, to be run at a leak of 0. That saves keeping a long program
+    twice, and it keeps the transient states, in which a zero rate may strand the system.
+    """
 
     model: Model
     measures: dict[str, Node]
     with_leak: dict[str, Node]
     conditions: list[Condition]
     block: int
+    is_single: bool
 
     def inputs(self, measure: str) -> list[str]:
         """The parameters on which a measure depends."""
-        used = set(variables([self.measures[measure], self.with_leak[measure]]))
+        used = set(variables([self.with_leak[measure]]))
         return [name for name in self.model.free if name in used]
 
 
@@ -49,20 +56,23 @@ def build_program(model: Model, measures: Sequence[str] | None = None, all_phase
         kernels.append(ParticularKernel(part, model.shapes))
         return kernels[-1].stays
 
-    outputs = []
-    for leak in (None, variable(LEAK)):
+    def solved(leak: Node | None) -> list[Node]:
         quotients = reward_quotients(graph, kernel, rewards_in(model, names), leak)
         values = {reward: numerator / denominator for reward, (numerator, denominator) in quotients.items()}
-        if leak is None and values.get(UP):
+        if values.get(UP):
             # In this form, the derivative of an availability close to 1 keeps its digits too.
             values[UP] = 1 / (1 + quotients[DOWN][0] / quotients[UP][0])
-        outputs += [measure_value(model, name, values) for name in names]
+        return [measure_value(model, name, values) for name in names]
+
+    leaking = solved(variable(LEAK))
+    order = ordered(leaking)
+    is_single = len(order) > _LONG or not leads_to(long_run_rows(graph, kernel, []), graph.initial)
     checks = _distinct([*conditions(model), *_firing(model, kernels)])
-    nodes = share(_snapped(outputs, [check.value for check in checks]))
-    count = len(names)
+    nodes = _snapped(leaking + (leaking if is_single else solved(None)), [check.value for check in checks])
+    nodes, count = nodes if is_single else share(nodes), len(names)
     checks = [check._replace(value=value) for check, value in zip(checks, nodes[2 * count :], strict=True)]
-    plain, leaking = (dict(zip(names, nodes[start:], strict=False)) for start in (0, count))
-    return Program(model, plain, leaking, checks, _block(nodes))
+    with_leak, plain = (dict(zip(names, nodes[start:], strict=False)) for start in (0, count))
+    return Program(model, plain, with_leak, checks, _block(order), is_single)
 
 
 def _snapped(outputs: list[Node], checked: list[Node]) -> list[Node]:
@@ -96,8 +106,7 @@ def _distinct(found: list[Condition]) -> list[Condition]:
     return list(distinct.values())
 
 
-def _block(nodes: list[Node]) -> int:
+def _block(order: list[Node]) -> int:
     """How many points to take at a time, so that a long program's intermediates fit in memory."""
-    order = ordered(nodes)
     cells = len(order) + sum(12 * node.data.size**2 for node in order if isinstance(node.data, PeriodCall))
     return max(1, min(_BLOCK, _BLOCK_CELLS // cells))

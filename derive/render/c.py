@@ -97,8 +97,14 @@ def c_file(model: Model) -> str:
     checks = dialect.body([condition.value for condition in conditions])
     functions = ascii_identifiers(model.measures, ["parameters", "defaults"])
     measures = [
-        {"function": function, "title": measure_title(model, name), "body": dialect.body([program.measures[name]])}
-        for name, function in functions.items()
+        {
+            "function": function,
+            "title": measure_title(model, name),
+            "body": Listing([], [f"withleak(p, 0, {n})"])
+            if program.is_single
+            else dialect.body([program.measures[name]]),
+        }
+        for n, (name, function) in enumerate(functions.items())
     ]
     return render(
         "measures.c",

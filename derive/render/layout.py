@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from functools import lru_cache
 
 Cell = tuple[int, int]
@@ -24,13 +24,20 @@ def _grazed(dx: int, dy: int) -> tuple[Cell, ...]:
     )
 
 
-def _cost(edges: Sequence[Edge], moved: Sequence[Edge], cells: list[Cell], taken: dict[Cell, int]) -> float:
-    """The cost of the moved edges, with that of the states in any edge's way."""
-    cost = 0.0
-    segments = [(*cells[a], *cells[b]) for a, b in edges]
-    for ax, ay, bx, by in segments:
+def _blocked(edges: Sequence[Edge], cells: list[Cell], taken: Container[Cell]) -> float:
+    """The cost of the states that stand in an edge's way."""
+    count = 0
+    for a, b in edges:
+        (ax, ay), (bx, by) = cells[a], cells[b]
         for x, y in _grazed(bx - ax, by - ay):
-            cost += _THROUGH * ((ax + x, ay + y) in taken)
+            count += (ax + x, ay + y) in taken
+    return _THROUGH * count
+
+
+def _drawn(edges: Sequence[Edge], moved: Sequence[Edge], cells: list[Cell]) -> float:
+    """The cost of the moved edges' lengths and crossings."""
+    cost = 0.0
+    segments = [cells[a] + cells[b] for a, b in edges]
     for edge in moved:
         (ax, ay), (bx, by) = cells[edge[0]], cells[edge[1]]
         dx, dy = bx - ax, by - ay
@@ -51,7 +58,7 @@ def place(count: int, arrows: Sequence[Edge], first: int) -> list[Cell]:
     touching = [[edge for edge in edges if state in edge] for state in range(count)]
     steps = min(450 * count, 400_000 // (len(edges) + 10))
     layouts = [_anneal(edges, touching, columns, rows, steps, random.Random(seed)) for seed in range(3)]
-    cells = min(layouts, key=lambda cells: _cost(edges, edges, cells, {cell: n for n, cell in enumerate(cells)}))
+    cells = min(layouts, key=lambda cells: _drawn(edges, edges, cells) + _blocked(edges, cells, set(cells)))
     axes = []
     for values in zip(*cells, strict=True):
         low, high = min(values), max(values)
@@ -73,14 +80,18 @@ def _anneal(
             if state is not None:
                 cells[state], taken[cell] = cell, state
 
+    blocked = _blocked(edges, cells, taken)
     for step in range(steps):
         state = int(rng.random() * len(cells))
         here, there = cells[state], (int(rng.random() * columns), int(rng.random() * rows))
         if here != there:
             moved = list(dict.fromkeys(touching[state] + (touching[taken[there]] if there in taken else [])))
-            before = _cost(edges, moved, cells, taken)
-            swap(here, there)
             temperature = 7.0 * 0.04 ** (step / steps)
-            if _cost(edges, moved, cells, taken) - before > -temperature * math.log(1 - rng.random()):
+            allowed = blocked + _drawn(edges, moved, cells) - temperature * math.log(1 - rng.random())
+            swap(here, there)
+            now_blocked = _blocked(edges, cells, taken)
+            if now_blocked > allowed or now_blocked + _drawn(edges, moved, cells) > allowed:
                 swap(here, there)
+            else:
+                blocked = now_blocked
     return cells

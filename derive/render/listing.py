@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import count
 from typing import NamedTuple
@@ -35,11 +35,12 @@ class Dialect:
     def call(self, node: Node, args: list[str]) -> str:
         raise NotImplementedError
 
-    def listing(self, outputs: Sequence[Node], taken: Container[str] = (), longest: int = 8) -> Listing:
+    def listing(
+        self, outputs: Sequence[Node], taken: Container[str] = (), fresh: Iterator[str] | None = None
+    ) -> Listing:
         names: dict[Node, str] = {}
-        fresh = (name for n in count(1) if (name := f"x{n}") not in taken)
-        assignments = []
-        for node in steps(outputs, longest=longest):
+        fresh, assignments = fresh or _fresh_names(taken), []
+        for node in steps(outputs, longest=8):
             if node.op != "item":
                 text = self._text(node, names.get)[0]
                 names[node] = next(fresh)
@@ -50,7 +51,7 @@ class Dialect:
     def inline(self, outputs: Sequence[Node], taken: Container[str]) -> tuple[dict[Node, str], list[tuple[str, str]]]:
         """Each output as one expression, with names only for the parts that it uses twice or that are long."""
         names: dict[Node, str] = {}
-        fresh = (name for n in count(1) if (name := f"x{n}") not in taken)
+        fresh = _fresh_names(taken)
         texts, definitions = {}, []
         for output in dict.fromkeys(outputs):
             for node in steps([output], names.__contains__, longest=40):
@@ -80,6 +81,10 @@ class Dialect:
         if node.op == "neg":
             return "-" + _wrapped(args[0], _ATOM), 0
         return f"{_wrapped(args[0], level)} {node.op} {_wrapped(args[1], level + 1)}", level
+
+
+def _fresh_names(taken: Container[str]) -> Iterator[str]:
+    return (name for n in count(1) if (name := f"x{n}") not in taken)
 
 
 def _wrapped(operand: tuple[str, int], level: int) -> str:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from fractions import Fraction
+from itertools import count
 from typing import Any, NamedTuple
 
 import sympy
@@ -12,8 +14,10 @@ from sympy.printing.str import StrPrinter
 from derive import limits
 from derive.algebra.node import Node
 from derive.errors import TooLarge
+from derive.render.listing import Dialect
 from derive.render.mathematics import term_order
 from derive.solve.functions import Expr
+from derive.solve.letters import S
 from derive.solve.levels import Expanded, Solution
 from derive.solve.symbolic import Converter, Definition
 
@@ -41,6 +45,36 @@ def polynomial_text(data: Expanded, convert: Converter) -> str:
         plain(x) if (x := convert(node)).is_Atom or x.is_Function else f"({plain(x)})" for node in data.ring.generators
     ]
     return re.sub(r"x(\d+)", lambda match: generators[int(match[1])], str(data.polynomial))
+
+
+class _Steps(Dialect):
+    """A compact form as text, without SymPy, which would take minutes over a long one."""
+
+    def __init__(self, convert: Converter) -> None:
+        super().__init__({name: name for name in convert.model.free} | {S.data: convert.letters.s})
+        self.convert = convert
+
+    def number(self, value: Fraction) -> str:
+        return str(value) if value.denominator == 1 else f"({value})"
+
+    def power(self, base: str, exponent: str) -> str:
+        return f"{base}^{exponent}"
+
+    def call(self, node: Node, args: list[str]) -> str:
+        return (
+            f"{node.data}({', '.join(args)})"
+            if args and isinstance(node.data, str)
+            else f"({plain(self.convert(node))})"
+        )
+
+
+def steps_text(nodes: Sequence[Node], convert: Converter) -> Written:
+    """As `written`, but with text in place of SymPy. Symbols of the notation become steps like any other."""
+    numbers = convert.numbers
+    prefix, first = f"{convert.letters.stems['x']}_", numbers["x"] + 1
+    assignments, results = _Steps(convert).listing(nodes, fresh=(f"{prefix}{n}" for n in count(first)))
+    numbers["x"] += len(assignments)
+    return Written(results, [(name, text) for name, _, text in assignments], [])
 
 
 class Written(NamedTuple):

@@ -18,7 +18,8 @@ from derive.render.listing import Dialect
 from derive.render.templates import render
 from derive.solve.measures import is_linear, measure_value, rewards_in
 
-_RESERVED = """A bool clock const ctmc C double dtmc E endinit endinvariant endmodule endobservables endrewards endsystem
+_RESERVED = """A bool clock const ctmc C double dtmc E
+    endinit endinvariant endmodule endobservables endrewards endsystem
     false formula filter func F global G init invariant I int label max mdp min module X nondeterministic observable
     observables of Pmax Pmin P pomdp popta probabilistic prob pta rate rewards Rmax Rmin R S stochastic system true U W
     floor ceil round pow mod log ma smg csg player endplayer LRA T Tmin Tmax Smin Smax multi quantile ctmdp sqrt

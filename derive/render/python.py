@@ -67,7 +67,7 @@ class _NumPy(Dialect):
                 str(function.starts),
                 f"{{{rates}}}",
             ]
-            function, args = "period", args + (["cyclic=True"] if function.cyclic else [])
+            function, args = "period", args + (["cyclic=True"] if node.data.cyclic else [])
         elif isinstance(function, RaceCall):
             laws = split_laws(function.families, args[1:])
             function, args = "race", [args[0], *(f'("{family}", [{", ".join(law)}])' for family, law in laws)]
@@ -111,7 +111,7 @@ def python_module(model: Model, compiled: bool = False) -> tuple[str, list[str]]
     taken = set(parameters.values())
     dialect, scalar = (
         _NumPy(parameters | {LEAK: "_leak"}),
-        _Numba({name: f"{x}[_i]" for name, x in parameters.items()}),
+        _Numba({name: f"{x}[_i]" for name, x in parameters.items()} | {LEAK: "0.0"}),
     )
     conditions = with_finite(program)
     always_needed = set(variables(condition.value for condition in program.conditions))
@@ -127,7 +127,7 @@ def python_module(model: Model, compiled: bool = False) -> tuple[str, list[str]]
                 "definition": model.measures[name].text,
                 "inputs": [parameters[x] for x in inputs],
                 "signature": [_keyword(model, x, parameters[x], x in inputs or x in always_needed) for x in model.free],
-                "listing": dialect.listing([program.measures[name]], taken),
+                "listing": None if program.is_single else dialect.listing([program.measures[name]], taken),
                 "ufunc": _ufunc(program, name, scalar, conditions, parameters) if compiled else None,
             }
         )
@@ -151,9 +151,9 @@ def python_module(model: Model, compiled: bool = False) -> tuple[str, list[str]]
         scalar_functions=scalar.used,
         sensitivity=sensitivity,
         signature_of_all=[_keyword(model, x, parameters[x], x in always_needed) for x in model.free],
-        needs_scipy=_needs_scipy(program),
+        needs_scipy="race" in dialect.used and _needs_scipy(program),
     )
-    return source, [measure["name"] for measure in measures if compiled and measure["ufunc"] is None]
+    return source, [str(measure["name"]) for measure in measures if compiled and measure["ufunc"] is None]
 
 
 def _keyword(model: Model, name: str, identifier: str, is_needed: bool) -> str:

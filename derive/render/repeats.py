@@ -15,7 +15,8 @@ _SHORTEST = 4
 
 def name_repeats(expressions: Sequence[Expr], new_name: Callable[[], Expr]) -> tuple[list[Definition], list[Expr]]:
     """Definitions, innermost first, and the expressions in terms of them."""
-    expressions, repeated = list(expressions), []
+    expressions = list(expressions)
+    repeated: list[Definition] = []
     while True:
         counts = Counter(
             part

@@ -56,11 +56,10 @@ def _sentences(record: Verdict) -> list[str]:
 def _repairs(record: Verdict) -> list[str]:
     """Each repair in words, with formulas between dollar signs."""
     outcomes = {HOLDS: "exactly right", "exponential-only": "right for exponential timers, though not in general"}
+    counts = {1: "this edit", 2: "two edits"}
     return [
-        f"The {repair['mends']} is {outcomes[repair['verdict']]} after {'this edit' if len(repair['edits']) == 1 else 'two edits'}: "
-        + "; ".join(repair["edits"])
-        + "."
-        for repair in record.repairs
+        f"The {x['mends']} is {outcomes[x['verdict']]} after {counts[len(x['edits'])]}: {'; '.join(x['edits'])}."
+        for x in record.repairs
     ]
 
 
@@ -83,7 +82,7 @@ class Report:
         ]
 
     def _disputes(self) -> list[dict[str, Any]]:
-        """The claims that do not hold. A long definition or a correct formula is printed once, where it is first met."""
+        """The claims that do not hold. A definition or a long correct formula is printed only once."""
         found = []
         shown: set[tuple[str, str]] = set()
         corrected: dict[tuple[str, str], str] = {}
@@ -126,7 +125,9 @@ class Report:
                 *_sentences(self.records[found.first_disputed.claim.id]),
             ]
         headings = [[tables.heading(column), tables.settings_tex(column) or "base"] for column in table.columns]
-        rows = [(first, [_cell(cell and found.cells[cell.id]) for cell in cells]) for first, cells in table.rows]
+        rows = [
+            (first, [_cell(found.cells[cell.id] if cell else None) for cell in cells]) for first, cells in table.rows
+        ]
         return {
             "table": table,
             "holding": found.holding,

@@ -10,14 +10,14 @@ from derive.model import names
 from derive.model.records import Model, Reward
 from derive.render import mathematics
 from derive.render.repeats import name_repeats
-from derive.solve.embedded import Notation
+from derive.solve.embedded import notation_of
 from derive.solve.functions import Expr
 from derive.solve.symbolic import Converter, Definition
 
 
 class Sheet:
     def __init__(self, model: Model) -> None:
-        self.model, self.notation, self.convert = model, Notation(model), Converter(model)
+        self.model, self.notation, self.convert = model, notation_of(model), Converter(model)
         self.letters = self.notation.letters
         self.printed: list[tuple[str, str]] = []  # Every equation, as its two sides.
         self.symbols: dict[str, Node] = {}

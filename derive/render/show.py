@@ -5,16 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from derive.algebra.node import Node
+from derive.algebra.walk import ordered
 from derive.errors import TooLarge
 from derive.model import names
 from derive.model.records import Model
 from derive.render import mathematics
-from derive.render.plain import plain, polynomial_text, quotient, written
+from derive.render.plain import Written, plain, polynomial_text, quotient, steps_text, written
 from derive.solve.functions import Expr
 from derive.solve.levels import Expanded, Solution, by_denominator, solve
 from derive.solve.symbolic import Converter, size
 
 MOST_TERMS = 500
+_LONG = 8_000
 _ONE_FRACTION = 40
 _HEADINGS = {
     1: "Level 1, in transition probabilities and sojourn times",
@@ -29,7 +31,9 @@ def show(
 ) -> Iterator[tuple[str, str]]:
     """Each level as a block of text, with a remark where an expansion was too large."""
     for level in levels:
-        convert, equations, symbols, remark = Converter(model, particular=level == 3), [], {}, ""
+        convert, remark = Converter(model, particular=level == 3), ""
+        equations: list[Equation] = []
+        symbols: dict[Expr, Expr] = {}
         for group in by_denominator(model, measures):
             solution = solve(model, group, level, None if expand else MOST_TERMS, laplace)
             try:
@@ -58,11 +62,11 @@ def _equations(
     """The measures, then their N and D, then any steps; and apart from those, the definitions of symbols."""
     letters = convert.letters
     nodes: list[Node] = list(dict.fromkeys(node for pair in solution.quotients.values() for node in pair))
-    is_long = solution.terms > 20 * MOST_TERMS and not latex
-    if is_long and all(isinstance(node.data, Expanded) for node in nodes):
-        values, steps, symbols = [polynomial_text(node.data, convert) for node in nodes], [], []
+    is_long = not latex and (solution.terms > _LONG or len(ordered(nodes)) > _LONG)
+    if is_long and solution.expanded and all(isinstance(node.data, Expanded) for node in nodes):
+        values, steps, symbols = Written([polynomial_text(node.data, convert) for node in nodes], [], [])
     else:
-        values, steps, symbols = written(solution, nodes, convert)
+        values, steps, symbols = steps_text(nodes, convert) if is_long else written(solution, nodes, convert)
     value = dict(zip(nodes, values, strict=True))
     results: list[Equation] = []
     parts: dict[Node, Equation] = {}

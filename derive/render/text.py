@@ -76,7 +76,7 @@ def _tex_letter(character: str) -> str:
         return character
     if (plain := names.plain_letters(character)) != character:
         return "".join(map(_tex_letter, plain))
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
     return rf"{{\tiny U+{ord(character):04X}\,}}\allowbreak{{}}"

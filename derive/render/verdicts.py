@@ -12,17 +12,19 @@ from derive.algebra.node import ZERO, Label, Node, is_symbol, named
 from derive.algebra.walk import rewrite
 from derive.errors import DeriveError
 from derive.kernel.closed_forms import with_laws
-from derive.model.records import Model
+from derive.model.records import MTSF, Model
 from derive.render import mathematics, text
 from derive.render.plain import quotient, written
 from derive.render.repeats import name_repeats
-from derive.simulate import Estimate, simulate
+from derive.simulate.estimates import Estimate, simulate
 from derive.solve.functions import Expr
 from derive.solve.levels import solve
+from derive.solve.measures import rewards_in
 from derive.solve.symbolic import Converter, Definition, Notated, size
 from derive.verify.decide import DIFFERS, EXPONENTIAL_ONLY, HOLDS
 from derive.verify.findings import Finding, Verification
 
+_EVENTS = 1_000_000
 _MOST_TERMS = 90
 _ONE_FRACTION = 24
 
@@ -91,14 +93,12 @@ class Evidence:
         laws = tuple(timer.law and timer.law.text for timer in model.timers.values())
         relations = tuple(parameter.relation for parameter in model.parameters.values())
         # The MTSF has a run of its own, so that a failure too rare to see spoils nothing else.
-        is_mtsf = "mtsf" in (finding.measure, *model.measures[finding.measure].text.split())
-        measures = (
-            (finding.measure,) if is_mtsf else tuple(n for n, m in model.measures.items() if "mtsf" not in n + m.text)
-        )
+        long_run = tuple(name for name in model.measures if MTSF not in rewards_in(model, [name]))
+        measures = long_run if finding.measure in long_run else (finding.measure,)
         key = tuple(model.defaults.items()), laws, relations, measures
         if key not in self._runs:
             try:
-                self._runs[key] = simulate(model, measures=measures)[0]
+                self._runs[key] = simulate(model, events=_EVENTS, measures=measures)[0]
             except DeriveError:
                 self._runs[key] = {}
         return self._runs[key].get(finding.measure)

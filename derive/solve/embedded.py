@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache, cached_property, partial
+from functools import cache, cached_property, lru_cache, partial
 from typing import NamedTuple
 
 from derive.algebra.fingerprint import same, vanishes
@@ -62,6 +62,12 @@ class Notation:
         chosen = {self.graph.initial, *self.model.embedded} & rows.keys()
         classes = closed_classes(rows, self.graph.initial)
         return frozenset(chosen | {group[0] for group in classes if chosen.isdisjoint(group)})
+
+
+@lru_cache(maxsize=4)
+def notation_of(model: Model) -> Notation:
+    """One notation for each model, so that a document and a report share their work."""
+    return Notation(model)
 
 
 class Chain:

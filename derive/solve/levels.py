@@ -22,7 +22,7 @@ from derive.kernel.period import Rows, Stay, Stays, entries
 from derive.kernel.phases import erlang_timers, expand_phases, is_phase_type
 from derive.model.records import MTSF, UP, Model, Reward
 from derive.solve.elimination import Quotients, first_passage, long_run
-from derive.solve.embedded import Chain, Notation
+from derive.solve.embedded import Chain, Notation, notation_of
 from derive.solve.letters import S
 from derive.solve.measures import Kernel, failure_rows, long_run_rows, measure_quotient, reward_quotients, rewards_in
 from derive.solve.polynomial import FractionFree, to_ring
@@ -62,7 +62,7 @@ def solve(
     With `most_terms`, only a quick expansion is tried, and a longer result is left compact.
     """
     if level == 1:
-        return _in_symbols(Notation(model), measures, laplace)
+        return _in_symbols(notation_of(model), measures, laplace)
     try:
         solution = expand(model, measures, level, laplace, None if most_terms is None else _QUICK_WORK)
         # Polynomials in powers and integrals get hard to read much sooner.

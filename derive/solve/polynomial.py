@@ -13,6 +13,7 @@ from typing import Any
 from derive import progress
 from derive.algebra.node import Node
 from derive.algebra.rational import Polynomial, Ratio, Ring
+from derive.errors import TooLarge
 from derive.kernel.period import Row, Rows, entries
 from derive.solve.elimination import outflow, pivot_order, without_loops
 
@@ -37,7 +38,7 @@ class FractionFree:
         reaches: dict[int, set[int]] = {site: set() for site in rows}  # The groups that a row reaches.
         returns: dict[int, set[int]] = {}  # The live states that a group leads to.
         for site, sources in progress.counted(pivot_order(rows, keep), "expanding states"):
-            gone, beyond = rows.pop(site), reaches.pop(site)
+            gone, beyond, budget = rows.pop(site), reaches.pop(site), ring.work_left
             pivot = outflow(gone, None if leak is None else leak.numerator)
             merged = {group for group in beyond if site in returns[group]}
             for source in sources:
@@ -47,6 +48,9 @@ class FractionFree:
                 for mine, theirs in zip(row, gone, strict=True):
                     self._combine(mine, pivot, theirs, flow, divisor, skip=source)  # type: ignore[arg-type]
                 reaches[source] = (reaches[source] | beyond) - merged | {site}
+            # Steps only get dearer, so a hopeless expansion shows long before its budget is spent.
+            if (budget - ring.work_left) * (len(rows) - len(keep)) > 2 * ring.work_left:
+                raise TooLarge("the expanded N/D is too large")
             # The groups that lead here and are not reached from here stay apart, but now lead further.
             for group in list(returns):
                 if site in returns[group] and group not in merged:

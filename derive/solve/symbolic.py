@@ -9,11 +9,12 @@ from typing import Any
 
 import sympy
 
+from derive import progress
 from derive.algebra.node import Node, is_named, is_symbol
 from derive.algebra.rational import Polynomial, Ratio, Ring, factors
 from derive.algebra.walk import Stop, evaluate, ordered, steps
 from derive.errors import TooLarge
-from derive.kernel.atoms import Atom, Circuit, Transform
+from derive.kernel.atoms import Atom, Circuit, Race, Transform
 from derive.kernel.curves import Curve
 from derive.model.records import Model
 from derive.solve import functions
@@ -75,7 +76,7 @@ class Converter:
             return self._factored(data.ring, data.polynomial, data.ring.one)
         if isinstance(data, Circuit):
             return Notated(data.name)
-        if isinstance(data, Atom):
+        if isinstance(data, Transform | Race):
             return functions.atom_expression(data, self._shortest(args[0]), self.t, self._laws)
         return sympy.oo if data == "infinity" else _FUNCTIONS[data](*args)
 
@@ -178,7 +179,7 @@ class Converter:
                 0
             ]
 
-        for node in steps(outputs, is_leaf, longest=7):
+        for node in progress.counted(steps(outputs, is_leaf, longest=7), "writing step"):
             value = convert(node)
             if size(value) > 2 or node.op != "*" and not value.is_Atom:
                 local[node] = self.numbered("x")

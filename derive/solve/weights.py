@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from derive.algebra.node import ONE, ZERO, Node, is_symbol, total
@@ -35,6 +36,7 @@ def is_certain_to_fail(chain: Chain) -> bool:
     return leads_to(chain.rows(), FAILED)
 
 
+@lru_cache(maxsize=16)
 def weights(chain: Chain) -> Weights | None:
     """The cofactors, or None if they are too long to print."""
     if len(chain.sites) > _MOST_STATES:

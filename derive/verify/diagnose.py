@@ -62,7 +62,6 @@ class Scalings:
 
     def __init__(self, vocabulary: Vocabulary) -> None:
         self.vocabulary, self.of = vocabulary, cache(self._of)
-        self._weights = cache(lambda failure: weights(vocabulary.notation.chain(failure, False)))
 
     def _of(self, reward: Reward | None) -> list[Scaling]:
         notation = self.vocabulary.notation
@@ -71,7 +70,7 @@ class Scalings:
             reward == MTSF and not (chain.graph.states[chain.graph.initial].up and is_certain_to_fail(chain))
         ):
             return []
-        found = self._weights(reward == MTSF)
+        found = weights(chain)
         if found is None:
             return []
         gain = chain.gains([reward])[reward]

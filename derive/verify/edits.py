@@ -203,7 +203,7 @@ class SumEdits:
         if links[0] != "+" or "convolve" in links:
             return
         inner = [item for pair in zip(links, inside.parts, strict=True) for item in pair][1:]
-        items = [*self.items[: 2 * n + 1], *inner, *self.items[2 * n + 2 :]]
+        items: list[Any] = [*self.items[: 2 * n + 1], *inner, *self.items[2 * n + 2 :]]
         parts, end = items[1::2], n + len(inside.parts) - 1
         opening, closing = Splice(group.start, inside.start, " "), Splice(inside.end, group.end, " ")
         yield Rearrangement(self.edit(f"remove the brackets of {self.quote(group)}", 1.25, opening, closing), items)

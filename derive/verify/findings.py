@@ -151,12 +151,8 @@ class _Case:
         return replace(finding, diagnosis=diagnoser.diagnose(self.trusted))
 
     def node_for(self, claim: Claim, text: str | None) -> Node:
-        """The claim's quantity, or a formula, in its first reading."""
-        reader = self.reader(claim)
-        if text is None:
-            value = self.quantities(claim, reader)[0][0]
-        else:
-            value = self.judge_formula(claim, text)[1].value  # type: ignore[assignment]
+        """The claim's quantity, or a formula for it in its best reading."""
+        value = self.judge_formula(claim, text)[1].value if text else self.quantities(claim, self.reader(claim))[0][0]
         if not isinstance(value, Node):
             raise DeriveError("a function of time has no single value")
         return value

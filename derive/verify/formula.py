@@ -56,8 +56,9 @@ class Formula:
         slashes = (True, False) if self.has_open_slash() else (True,)
         options = product(slashes, *map(range, ambiguous.values()))
         return [
-            Reading(tight, tuple(zip(ambiguous, rest, strict=True))) for tight, *rest in islice(options, _MOST_READINGS)
-        ]  # type: ignore[arg-type]
+            Reading(bool(tight), tuple(zip(ambiguous, rest, strict=True)))
+            for tight, *rest in islice(options, _MOST_READINGS)
+        ]
 
     def has_open_slash(self) -> bool:
         return any(operators(part, True) != operators(part, False) for _, part in self.parts() if part.kind == "sum")
@@ -227,7 +228,7 @@ def _power(base: Value, exponent: Value) -> Value:
     count = whole_number(_constant(exponent))
     if count is None or not 0 < count <= 20:
         raise DeriveError("a function of time takes only a small whole power")
-    return reduce(_times, [base] * count)
+    return reduce(Curve.__mul__, [curve(base)] * count)
 
 
 def _exp(power: Value) -> Value:

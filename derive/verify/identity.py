@@ -19,7 +19,7 @@ from derive.algebra.fingerprint import fingerprint, scatter
 from derive.algebra.node import ONE, Node, total, variable, whole_number
 from derive.algebra.walk import evaluate, ordered, rewrite
 from derive.errors import DeriveError
-from derive.kernel.atoms import Atom, Circuit, Race, integral, timers_of
+from derive.kernel.atoms import Atom, Circuit, Race, Transform, integral, timers_of
 from derive.kernel.closed_forms import Erlang, Mixtures, rational_form, with_laws
 from derive.model.records import Model
 
@@ -56,7 +56,11 @@ def arbitrary(nodes: Sequence[Node]) -> list[Node]:
         atom = node.data
         if isinstance(atom, Race):
             return _by_the_others(atom, args[0])
-        return rational_form(atom, args, mixtures) if isinstance(atom, Atom) and atom.timer in mixtures else None
+        return (
+            rational_form(atom, args, mixtures)
+            if isinstance(atom, Transform | Circuit) and atom.timer in mixtures
+            else None
+        )
 
     return rewrite(nodes, rule)
 

@@ -185,8 +185,8 @@ def _check_brackets(text: str, tokens: list[Token]) -> None:
                 raise position_error(text, token.start, f"unbalanced brackets: {quoted(token.meaning)} closes nothing")
             last = opened.pop()
             if _PAIRS[last.meaning] != _CLOSERS.get(token.meaning, token.meaning):
-                cause = f"unbalanced brackets: {quoted(last.meaning)} from character {last.start + 1} meets {quoted(token.meaning)}"
-                raise position_error(text, token.start, cause)
+                opener = f"{quoted(last.meaning)} from character {last.start + 1}"
+                raise position_error(text, token.start, f"unbalanced brackets: {opener} meets {quoted(token.meaning)}")
     if opened:
         raise position_error(
             text, opened[-1].start, f"unbalanced brackets: {quoted(opened[-1].meaning)} is never closed"

@@ -178,7 +178,9 @@ class Search:
         if max(self.uses.values()) == 1:
             return []
         self._columns = self._columns or self._first_edits()
-        hits = np.flatnonzero(_matches(self._evaluate(self._columns)[0][self.root], wanted)) if self._columns else []
+        hits: Any = (
+            np.flatnonzero(_matches(self._evaluate(self._columns)[0][self.root], wanted)) if self._columns else []
+        )
         return [[edit] for column in hits for edit in self._columns[column].edits()]
 
     def _solve(

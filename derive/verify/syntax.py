@@ -119,7 +119,7 @@ def _parser() -> lark.Lark:
 
 def parse(text: str, tokens: list[Token]) -> Part:
     try:
-        return _parser().parse(tokens)  # type: ignore[arg-type, return-value]
+        return _parser().parse(tokens)  # type: ignore[return-value]
     except lark.UnexpectedToken as error:
         token = error.token.value
         if not isinstance(token, Token):

@@ -17,7 +17,7 @@ from derive.kernel.period import FAILED, Row, explore
 from derive.model import names
 from derive.model.records import MTSF, UP, Model, Reward
 from derive.solve.elimination import eliminate, outflow
-from derive.solve.embedded import Notation
+from derive.solve.embedded import notation_of
 from derive.solve.letters import S
 from derive.solve.measures import measure_value, reward_quotients, rewards_in
 from derive.verify.subscripts import paths
@@ -37,7 +37,7 @@ class Meaning(NamedTuple):
 
 class Vocabulary:
     def __init__(self, model: Model) -> None:
-        self.model, self.notation = model, Notation(model)
+        self.model, self.notation = model, notation_of(model)
         self.letters = self.notation.letters
         self.parameters = {names.key(name): name for name in model.parameters}
         self.timers = {names.key(name): name for name in model.timers}

@@ -95,11 +95,11 @@ def race_terms(laws: Any, rate: Any, cuts: Any = None) -> list[tuple[Any, Any]]:
     u, weights = panels(laws, rate, cuts)
     time = np.exp(u)
     weights = weights * np.exp(-rate * time)
-    alive = [survival(*law, u) for law in laws]
+    alive = [survival(family, law, u) for family, law in laws]
     terms = [(time, np.prod(alive, axis=0) * weights * time)]
     for index, (family, law) in enumerate(laws):
         if family == "deterministic":
-            others = [survival(*other, safe_log(law[0])) for other in laws[:index] + laws[index + 1 :]]
+            others = [survival(kind, other, safe_log(law[0])) for kind, other in laws[:index] + laws[index + 1 :]]
             terms.append((law[0], np.prod(others, axis=0) * np.exp(-rate * law[0])))
         else:
             others = alive[:index] + alive[index + 1 :]

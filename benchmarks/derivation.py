@@ -1,0 +1,149 @@
+"""From a loaded model to the reduced N/D of MTSF and availability: derive, Storm and sympy.linsolve."""
+
+from __future__ import annotations
+
+import math
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+from statistics import geometric_mean
+
+import stormpy
+import sympy
+
+from benchmarks import families
+from benchmarks.timing import best_of, duration, header, require_close, row, within
+from derive import resources
+from derive.errors import Place
+from derive.kernel.graph import build_graph
+from derive.kernel.phases import erlang_timers, expand_phases
+from derive.model.document import from_data
+from derive.model.reader import load_model, read_model
+from derive.model.records import Model, Setting
+from derive.render.prism import prism_files
+from derive.solve.levels import expand
+from derive.solve.symbolic import Converter
+
+LIMIT = 60.0
+MEASURES = ("mtsf", "availability")
+Answer = tuple[float, float]  # The seconds taken, and the result's value at the model's defaults.
+
+
+def cases() -> Iterator[tuple[str, Model]]:
+    for paper in resources.papers():
+        model = load_model(resources.find_model(paper))
+        rates = {
+            name: timer.law.text.strip(")").split("(")[1].split(",")[-1]
+            for name, timer in model.timers.items()
+            if timer.law
+        }
+        laws = [Setting(name, f"exponential({rate})", Place()) for name, rate in rates.items()]
+        yield paper, load_model(resources.find_model(paper), laws=laws)
+    generated = {f"1-out-of-{n}": families.one_out_of(n) for n in (10, 100)}
+    generated |= {f"{n} different units": families.groups(n, 1) for n in (3, 4)}
+    generated |= {f"two groups of {n}": families.groups(2, n) for n in (3, 5)}
+    for name, keys in generated.items():
+        yield name, read_model(from_data(keys, Place()), "model")
+
+
+def with_derive(model: Model, measure: str) -> Answer:
+    # Each run gets a copy of the model, which has none of the original's cached graphs.
+    seconds, solution = best_of(5, lambda: expand(replace(model), [measure], 3))
+    values = []
+    for node in solution.quotients[measure]:
+        point = [model.defaults[x.data] for x in node.data.ring.generators]
+        terms = node.data.polynomial.terms()
+        values.append(
+            sum(int(c) * math.prod(x ** int(n) for x, n in zip(point, powers, strict=True)) for powers, c in terms)
+        )
+    return seconds, float(values[0] / values[1])
+
+
+def with_storm(model: Model, measure: str, elimination: bool) -> Answer:
+    """Only the model checking is timed: not the parsing, nor the building of the chain."""
+    files = prism_files(model, parametric=True)
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder) / "model.prism").write_text(files.model)
+        program = stormpy.parse_prism_program(str(path), prism_compatibility=True)
+    text = next(line for line in files.properties.splitlines() if line.startswith(f'"{measure}"'))
+    properties = stormpy.parse_properties(text.rstrip(";"), program)
+    chain = stormpy.build_model[stormpy.RationalFunction](program, properties)
+    environment = stormpy.environments.default(chain)
+    if elimination:
+        environment.solver().set_linear_equation_solver_type(stormpy.environments.EquationSolverType.ELIMINATION)
+    start = time.perf_counter()
+    result = stormpy.model_checking(chain, properties[0], only_initial_states=True, environment=environment)
+    seconds = time.perf_counter() - start
+    function = result.get_value(chain.initial_states[0])
+    point = {x: stormpy.RationalFunctionCoefficient(str(model.defaults[x.name])) for x in function.gather_variables()}
+    return seconds, float(Fraction(str(function.evaluate(point))))
+
+
+def with_sympy(model: Model, measure: str) -> Answer:
+    graph = expand_phases(build_graph(model), model.shapes, erlang_timers(model.shapes))
+    convert = Converter(model)
+    relations = dict(convert.where(move.weight for moves in graph.moves for move in moves))
+    rates = [(i, m.target, convert(m.weight).xreplace(relations)) for i, moves in enumerate(graph.moves) for m in moves]
+    up = [site for site, state in enumerate(graph.states) if state.up]
+    x = {site: sympy.Dummy() for site in (up if measure == "mtsf" else range(len(graph.states)))}
+    if measure == "mtsf":
+        equations = [1 + sum(rate * (x.get(j, 0) - x[i]) for i, j, rate in rates if i == site) for site in up]
+    else:
+        equations = [sum(rate * x[i] * ((j == site) - (i == site)) for i, j, rate in rates) for site in x][1:]
+        equations.append(sum(x.values()) - 1)
+    start = time.perf_counter()
+    (solution,) = sympy.linsolve(equations, list(x.values()))
+    result = solution[0] if measure == "mtsf" else sympy.cancel(sympy.Add(*(solution[site] for site in up)))
+    seconds = time.perf_counter() - start
+    return seconds, float(
+        result.xreplace({sympy.Symbol(name): sympy.Rational(v) for name, v in model.defaults.items()})
+    )
+
+
+_WORK: list[Callable[[], Answer]] = []  # Handed to the child by fork, since a model is slow to pickle.
+
+
+def _last_work() -> Answer:
+    return _WORK[-1]()
+
+
+def _peer(what: str, expected: float, limit: float, work: Callable[[], Answer]) -> float:
+    """The peer's time, or the limit if it was stopped. A quick peer gets the best of five runs too."""
+    _WORK.append(work)
+    times: list[float] = []
+    while len(times) < 5 and sum(times) < 1:
+        answer = within(limit + 1, _last_work)
+        if answer is None:
+            return limit
+        require_close(what, answer[1], expected)
+        times.append(answer[0])
+    return min(*times, limit)
+
+
+def _times(name: str, model: Model, measure: str) -> tuple[float, float, float]:
+    ours, value = with_derive(model, measure)
+    storm = LIMIT
+    for elimination in (True, False):
+        work = partial(with_storm, model, measure, elimination)
+        storm = _peer(f"Storm, {name}, {measure}", value, storm, work)
+    return ours, storm, _peer(f"SymPy, {name}, {measure}", value, LIMIT, partial(with_sympy, model, measure))
+
+
+def run() -> None:
+    stormpy.developer.set_log_level(stormpy.developer.LogLevel.ERR)
+    header("Case", "States", "derive", "Storm", "sympy.linsolve", "Storm / derive")
+    ratios = []
+    for name, model in cases():
+        columns = list(zip(*(_times(name, model, measure) for measure in MEASURES), strict=True))
+        ours, storm, _ = map(sum, columns)
+        marks = ["> " * (max(times) >= LIMIT) for times in columns]
+        cells = [mark + duration(sum(times)) for mark, times in zip(marks, columns, strict=True)]
+        row(name, len(model.states), *cells, f"{marks[1]}{storm / ours:,.1f}")
+        ratios += [storm / ours] if storm > 1 else []
+    print(
+        f"\nGeometric mean over the {len(ratios)} cases on which Storm needs over a second: {geometric_mean(ratios):,.0f}"
+    )

@@ -1,0 +1,175 @@
+"""Exported Python, Numba, C and PRISM, each run."""
+
+import ast
+import csv
+import io
+import math
+import os
+import re
+import shutil
+import subprocess
+import sys
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import derive
+from derive.render.tables import as_csv
+from tests.helpers import chain, close, module_of, refusal, run, write
+from tests.markov import Chain, random_model, solved
+
+needs_c = pytest.mark.skipif(not shutil.which("cc") and not os.environ.get("CI"), reason="needs a C compiler")
+AWKWARD = '"""; raise SystemExit #\n*/ oops /* \\\nctmc ??/'
+
+
+def awkward_model():
+    names = ["lambda", "gamma", "pi", "np", "x1", "double", "rate", "S", "NAN", "state", "दर", "exp", "range"]
+    measures = {"max": "time(t)", "sum": "2 max", "class": "count(t)", "sensitivity": "1 - max", "len": "mtsf * exp"}
+    return derive.Model(
+        title=AWKWARD,
+        parameters={name: n + 1 for n, name in enumerate(names)},
+        notation={"pi": AWKWARD, "max": AWKWARD},
+        states={AWKWARD: {"up": True, "tags": "t"}, "b": {"up": False}},
+        transitions=[
+            {"from": AWKWARD, "to": "b", "rate": " + ".join(names), "tags": "t"},
+            {"from": "b", "to": AWKWARD, "rate": 9},
+        ],
+        measures=measures,
+    )
+
+
+@pytest.mark.parametrize("compiled", [False, True])
+def test_any_name_works_in_python(compiled, tmp_path):
+    model = awkward_model()
+    module = module_of(model, tmp_path, compiled=compiled)
+    assert {name: module[name + "_" * (name == "class")]() for name in model.measures} == close(model.evaluate())
+    assert module["mtsf"](lambda_=2, np=13) == close(1 / 101)
+    assert module["sensitivity_"]("mtsf")["np"][0] == close(-1 / 91**2)
+
+
+def test_measures_named_like_the_modules_imports(tmp_path):
+    model = chain("10", (0, 1, "1"), (1, 0, "g"), timers={"g": "weibull(2, 1)"}, measures={"np": "mtsf", "Any": "2 np"})
+    assert module_of(model, tmp_path)["Any"]() == close(2)
+
+
+@pytest.mark.parametrize("compiled", [False, True])
+def test_arrays_broadcast_and_ranges_are_checked(compiled, tmp_path):
+    module = module_of(derive.load("standby"), tmp_path, compiled=compiled)
+    rate, repair = np.linspace(0, 1, 3001)[:, None], np.array([1.0, 2.0])
+    with np.errstate(divide="ignore"):
+        np.testing.assert_allclose(
+            module["mtsf"](lambda_=rate, theta=repair), (2 * rate + repair) / rate**2, rtol=1e-13
+        )
+    assert module["mtsf"](K0=[1, 2, 3]).tolist() == close([220] * 3)
+    assert module["mtsf"](theta=[]).shape == (0,)
+    assert type(module["mtsf"]()) is float
+    for bad in ({"lambda_": [0.1] * 2000 + [-1]}, {"theta": np.nan}, {"theta": np.inf}, {"K0": [1, np.nan]}):
+        with pytest.raises(ValueError, match="must"):
+            module["mtsf"](**bad)
+
+
+def test_probabilities_and_laws_are_checked(tmp_path):
+    module = module_of(derive.load("kumar_goel"), tmp_path)
+    for bad in ({"p": 1.2}, {"k": 0}):
+        with pytest.raises(ValueError, match="must"):
+            module["availability"](**bad)
+
+
+def test_rounding_in_a_sum_of_probabilities_is_no_error(tmp_path):
+    moves = [(0, 1, "g", {"prob": "1 - a - b"}), (0, 0, "g", {"prob": "a"}), (0, 0, "g", {"prob": "b"})]
+    model = chain("10", *moves, parameters={"a": 0.5, "b": 0.25}, timers={"g": "exponential(1)"})
+    assert module_of(model, tmp_path)["mtsf"](a=[0.9, 0.7, 0.5], b=[0.1, 0.3, 0.25]).tolist() == [math.inf, math.inf, 4]
+
+
+def test_the_compiled_module_with_every_kind_of_law(tmp_path):
+    model = derive.load("kumar_goel", {"k": 2})
+    assert module_of(model, tmp_path, compiled=True)["profit"]() == close(model.evaluate()["profit"])
+    result = run("export", "nandal", "--law", "g=weibull(2, theta)", "--compiled")
+    assert "left as NumPy" in result.stderr
+
+
+def test_the_module_stands_alone_and_its_bytes_are_fixed(tmp_path):
+    command = [sys.executable, "-m", "derive", "export", "nandal", "--law", "g=weibull(2, theta)"]
+    first, second = (subprocess.check_output(command, env=os.environ | {"PYTHONHASHSEED": seed}) for seed in "12")
+    assert first == second
+    nodes = list(ast.walk(ast.parse(first)))
+    imported = {
+        x.module if isinstance(x, ast.ImportFrom) else x.names[0].name
+        for x in nodes
+        if isinstance(x, ast.Import | ast.ImportFrom)
+    }
+    assert imported == {"__future__", "typing", "numpy"}
+
+
+def run_c(model, folder, setting=""):
+    source = model.export("c")
+    calls = "".join(f'printf("%.17g\\n", {name}(&p));' for name in re.findall(r"^double (\w+)\(", source, re.MULTILINE))
+    main = f"#include <stdio.h>\nint main(void) {{ {model.name}_parameters p = {model.name}_defaults(); {setting} {calls} }}\n"
+    flags = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror"]
+    subprocess.run(["cc", *flags, write(folder, source + main, "a.c"), "-o", folder / "a", "-lm"], check=True)
+    return dict(zip(model.measures, map(float, subprocess.check_output(folder / "a").split()), strict=True))
+
+
+@needs_c
+@pytest.mark.parametrize(
+    ("name", "values", "laws"),
+    [
+        ("nandal", {}, {}),
+        ("nandal", {}, {"g": "deterministic(1/theta)", "f": "erlang(9, 9 beta)"}),
+        ("nandal", {"lambda": 1e-12, "lambda1": 0}, {"g": "uniform(0.1, 2/theta)", "f": "deterministic(1e6)"}),
+        ("kumar", {"lambda": 0}, {}),
+        ("kumar_goel", {"k": 0.5}, {}),
+    ],
+)
+def test_c(name, values, laws, tmp_path):
+    model = derive.load(name, values, laws)
+    assert run_c(model, tmp_path) == close(model.evaluate())
+    assert math.isnan(run_c(model, tmp_path, "p.lambda = -1;")["mtsf"])
+
+
+@needs_c
+def test_any_name_works_in_c(tmp_path):
+    assert run_c(awkward_model(), tmp_path) == close(awkward_model().evaluate())
+
+
+def test_laws_that_a_target_cannot_take():
+    assert "needs quadrature" in refusal("export", "nandal", "--to", "c", "--law", "g=weibull(2, theta)")
+    assert "only exponential and Erlang" in refusal("export", "nandal", "--to", "prism", "--law", "g=deterministic(1)")
+
+
+@pytest.mark.parametrize("seed", [1, 5, 8, 13, 22])
+def test_the_prism_chain_is_the_models(seed):
+    """The text is read back here by its own patterns. The benchmarks put it through Storm."""
+    keys = random_model(seed)
+    text = re.sub("//.*", "", derive.Model(**keys).export("prism"))
+    values = {}
+
+    def number(expression):
+        return eval(re.sub(r"(?<![\w.])[\d.]+", r"F('\g<0>')", expression), {"F": Fraction}, values)
+
+    for name, expression in re.findall(r"(?:const double|formula) (\w+) = (.*);", text):
+        values[name] = number(expression)
+    commands = re.findall(r"\[\] state=\d+ -> (.*);", text)
+    matrix = [[Fraction(i == j) for j in range(len(commands))] for i in range(len(commands))]
+    for source, command in enumerate(commands):
+        for rate, target in re.findall(r"(?:^| \+ )(.*?) : \(state'=(\d+)\)", command):
+            matrix[source][source] += number(rate)
+            matrix[source][int(target)] -= number(rate)
+    gains = dict(re.findall(r"state=(\d+) : (.*);", text.split('rewards "gain"')[1]))
+    reference = Chain(keys)
+    expected = reference.discounted(1, reference.rewards()["gain"], list(range(len(reference.sites))))[0]
+    assert solved(matrix, [number(gains.get(str(n), "0")) for n in range(len(commands))])[0] == expected
+
+
+def test_prism_keeps_clear_of_reserved_words_and_of_users_text(tmp_path):
+    code = re.sub("//.*", "", awkward_model().export("prism"))
+    assert {"double_", "rate_", "S_", "state_"} <= set(re.findall(r"const double (\w+)", code))
+    assert (code.count("ctmc"), code.isascii(), "oops" in code) == (1, True, False)
+    run("export", "standby", "--out", tmp_path / "a.prism")
+    assert '"availability": S=? [ "up" ];' in (tmp_path / "a.props").read_text()
+
+
+def test_csv_holds_no_formula():
+    headings, row = csv.reader(io.StringIO(as_csv(["=1+1", "@a", 'a,"b"'], [[-1.5], [2.0], [3.0]])))
+    assert (headings, row) == (["'=1+1", "'@a", 'a,"b"'], ["-1.5", "2.0", "3.0"])

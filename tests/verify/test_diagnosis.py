@@ -1,0 +1,114 @@
+"""Repairs, the side at fault, correct formulas, and the five papers."""
+
+from collections import Counter
+from functools import cache
+
+import pytest
+
+import derive
+from tests.helpers import PAPERS, ROOT, verdict_on
+
+N = r"\mu_0(1 - p_{46})p_{10} + M_1^*(0)(p_{01}p_{40} + p_{47}) + \mu_4 p_{04}p_{10}"
+D = r"\mu_0(1 - p_{46})p_{10} + (\mu'_1 + p_{15}\mu_5)(p_{01}p_{40} + p_{47}) + \mu'_4 p_{04}p_{10}"
+SLIPS = {
+    "sign": ("+ p_{47})", "- p_{47})"),
+    "operator": (r"p_{10} + ", "p_{10} "),
+    "factor": ("p_{04}p_{10}", "p_{10}"),
+    "stray factor": (r"\mu_0", r"\mu_0 p_{15}"),
+    "index": ("p_{46}", "p_{40}"),
+    "prime": (r"\mu'_4", r"\mu_4"),
+    "lost brackets": ("(1 - p_{46})", " 1 - p_{46} "),
+    "moved bracket": ("p_{46})p_{10}", "p_{46}p_{10})"),
+    "state": (r" + p_{15}\mu_5", ""),
+}
+
+
+@cache
+def verdicts(paper):
+    return {record.id: record for record in derive.load(paper).verify()}
+
+
+def diagnosed(top, bottom, model=derive.load("aggarwal")):  # noqa: B008
+    found = verdict_on(model, "availability", r"\frac{N}{D}", definitions={"N": top, "D": bottom})
+    assert found.verdict == "differs"
+    for repair in found.repairs:
+        texts = {"N": top, "D": bottom, "": r"\frac{N}{D}"} | repair["texts"]
+        assert verdict_on(model, "availability", texts.pop(""), definitions=texts).verdict == repair["verdict"]
+    return found
+
+
+@pytest.mark.parametrize("slip", SLIPS)
+def test_one_slip_is_found_on_the_right_side(slip):
+    found = diagnosed(N, D.replace(*SLIPS[slip]))
+    assert (found.fault, len(found.repairs[0]["edits"]), found.repairs[0]["verdict"]) == ("denominator", 1, "holds")
+
+
+@pytest.mark.parametrize(
+    "pair",
+    [("sign", "index"), ("operator", "prime"), ("factor", "index"), ("state", "sign"), ("moved bracket", "factor")],
+    ids=" and ".join,
+)
+def test_two_slips_are_found_together(pair):
+    found = diagnosed(N, D.replace(*SLIPS[pair[0]]).replace(*SLIPS[pair[1]]))
+    assert (found.fault, len(found.repairs[0]["edits"])) == ("denominator", 2)
+
+
+def test_slips_on_both_sides():
+    found = diagnosed(N.replace(*SLIPS["sign"]), D.replace(*SLIPS["prime"]))
+    assert (found.fault, found.repairs[0]["mends"]) == ("both", "formula")
+
+
+def test_a_common_factor_blames_neither_side():
+    model, factor = derive.load("aggarwal"), r"(3 + \lambda)"
+    assert verdict_on(model, "availability", rf"\frac{{{factor}({N})}}{{{factor}({D})}}").verdict == "holds"
+    assert diagnosed(f"{factor}({N.replace(*SLIPS['sign'])})", f"{factor}({D})").fault == "numerator"
+
+
+def test_the_two_slips_in_nandals_numerator():
+    found = verdicts("nandal")["eq7-mtsf"]
+    (repair,) = found.repairs
+    assert repair["edits"] == ["in $N_1$, multiply $p_{15}p_{56}$ by $p_{61}$", r"in $N_1$, insert + after $\mu_1$"]
+    assert (found.fault, repair["verdict"]) == ("numerator", "exponential-only")
+
+
+def test_the_sign_in_chhillars_numerator():
+    (repair,) = verdicts("chhillar")["eq11-availability"].repairs
+    missing, sign = repair["edits"]
+    assert sign.startswith("in $N_2$, change the sign") and sign.endswith(r"\mu_1$ from - to +")
+    assert r"\mu_{4}" in missing and repair["verdict"] == "holds"
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_every_correct_formula_holds(paper):
+    model = derive.load(paper)
+    wrong = [x for x in verdicts(paper).values() if x.verdict != "holds" and not x.table and x.id != "table2-extra"]
+    wrong = [x for x in wrong if x.verdict != "unreadable" or x.quantity in model.measures]
+    assert wrong
+    for record in wrong:
+        quantity = record.quantity.replace("(t)", "^*(s)")
+        assert verdict_on(model, quantity, record.correct, definitions=record.correct_definitions).verdict == "holds"
+
+
+def test_where_the_tables_come_from():
+    cells = [record for record in verdicts("aggarwal").values() if record.table]
+    assert Counter((x.table, x.verdict, x.table_follows_from) for x in cells) == {
+        ("table1", "holds", "model"): 45,
+        ("table2", "differs", "formula"): 45,
+        ("table3", "differs", "formula"): 45,
+    }
+    cell = verdicts("nandal")["table1[5,1]"]
+    assert (cell.correct, cell.table_follows_from) == ("10.513989", "neither")
+    assert verdicts("kumar_goel")["s2-mtsf"].verdict == verdicts("chhillar")["eq8-mtsf"].verdict == "holds"
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_the_docs_give_the_counts(paper):
+    records = verdicts(paper).values()
+    formulas = Counter(x.verdict for x in records if not x.table and x.id != "table2-extra")
+    numbers = Counter(x.verdict for x in records) - formulas
+    counts = [
+        *(formulas[x] for x in ("holds", "exponential-only", "differs", "unreadable")),
+        numbers["holds"],
+        numbers["differs"],
+    ]
+    assert f"| `{paper}` | {' | '.join(map(str, counts))} |" in (ROOT / "docs/papers.md").read_text()
