@@ -110,7 +110,7 @@ def tie_branches(model: Model) -> Model:
     Formulas and derivatives mean nothing off that constraint.
     """
     while condition := next(branch_sums(model), None):
-        for name in reversed(variables([condition.value])):
+        for name in sorted(variables([condition.value]), key=model.free.index, reverse=True):
             at_zero, at_one = (_with_value(condition.value, name, number(x)) for x in (0, 1))
             if at_zero is None or at_one is None or vanishes(slope := at_one - at_zero):
                 continue

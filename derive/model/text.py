@@ -75,6 +75,7 @@ def prepare(text: str, source: str) -> str:
     if control := _CONTROL.search(text):
         place = Place(source, text.count("\n", 0, control.start()) + 1)
         raise DeriveError(f"there is a control character, U+{ord(control[0]):04X}; is this a text file?", place)
+    text = re.sub(r"(?m)^```(?:ya?ml)?[ \t]*$", "", text)  # The fence that comes along from a web page.
     # Word turns the hyphen of a list into a dash or a bullet.
     text = re.sub(r"(?m)^([ \t]*)[–—•](?=[ \t])", r"\1-", text)
     text = re.sub(r"(?<=[:\-])\t", " ", text)

@@ -48,33 +48,32 @@ def invert(
     half_period, terms = float(times.max()), fewest
     while True:
         transforms = transform(Line(half_period, terms))
-        (coarse, _), (values, jumps) = (
-            _right_limit(transforms[:, :count], half_period, times, tolerance if may_jump else None)
-            for count in (terms // 2, terms)
-        )
+        halved = transforms[:, : terms // 2]
+        coarse, values = _series(halved, half_period, times), _series(transforms, half_period, times)
+        jumps = is_steep = np.zeros(values.shape, bool)
+        if may_jump:
+            earlier, gap = _gap(halved, half_period, times), _gap(transforms, half_period, times)
+            is_steep = np.abs(gap) > tolerance * np.maximum(1, np.abs(values))
+            # A jump keeps its size as the series grows, and a kink nearby does not.
+            jumps = is_steep & (np.abs(gap - earlier) < np.abs(gap) / 10)
+            coarse, values = coarse + jumps * earlier / 2, values + jumps * gap / 2
         errors = np.abs(values - coarse)
         for beside in (times + n * half_period / terms for n in (-2, -1, 1, 2) if may_jump):
             # Near a kink the two series can agree at one time by chance, but not on both sides of it.
-            change = _series(transforms, half_period, beside) - _series(
-                transforms[:, : terms // 2], half_period, beside
-            )
+            change = _series(transforms, half_period, beside) - _series(halved, half_period, beside)
             errors = np.maximum(errors, np.abs(change) * ~jumps)
         errors /= np.maximum(1, np.abs(values))
         # A jump that is only near one of the times looks like one at it, until the series resolves the gap.
-        if (errors.max() <= tolerance / 4 and not jumps.any()) or terms >= most:
+        if (errors.max() <= tolerance / 4 and not is_steep.any()) or terms >= most:
             return Inverse(values, np.nan_to_num(errors, nan=np.inf), jumps)
         terms *= 2
 
 
-def _right_limit(transforms: Any, half_period: float, times: Any, tolerance: float | None) -> tuple[Any, Any]:
-    values = _series(transforms, half_period, times)
-    if tolerance is None:
-        return values, np.zeros(values.shape, bool)
+def _gap(transforms: Any, half_period: float, times: Any) -> Any:
+    """The rise across each time, extrapolated to no width."""
     width = min(24 * half_period / transforms.shape[1], times.min() / 8)
-    rises = [
+    first, second, third = (
         _series(transforms, half_period, times + n * width) - _series(transforms, half_period, times - n * width)
         for n in (1, 2, 3)
-    ]
-    gap = 3 * rises[0] - 3 * rises[1] + rises[2]  # The rise, extrapolated to no width.
-    jumps = np.abs(gap) > tolerance * np.maximum(1, np.abs(values))
-    return values + jumps * gap / 2, jumps
+    )
+    return 3 * first - 3 * second + third

@@ -109,6 +109,7 @@ def diagram(graph: Graph, sites: list[int], regenerative: Collection[int], conve
             "style": ("up" if graph.states[site].up else "down") + (", regenerative" if site in regenerative else ""),
             "at": _point(at[site]),
             "subscript": graph.states[site].subscript,
+            "is_long": len(graph.states[site].label or own_name(graph.states[site])) > 11,
             "label": tex(_short_label(graph.states[site].label or own_name(graph.states[site]))),
         }
         for site in sites

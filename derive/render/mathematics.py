@@ -211,6 +211,10 @@ class _Printer(LatexPrinter):
         )
         return rf"\int_{{{flat(low)}}}^{{{flat(high)}}} {integrand} \, d{flat(variable)}"
 
+    def _print_gamma(self, expression: Expr, exp: str | None = None) -> str:
+        terms = sorted(sympy.Add.make_args(expression.args[0]), key=term_order)
+        return r"\Gamma(" + " + ".join(map(_exponent, terms)).replace("+ -", "-") + ")"
+
     def _print_NaN(self, expression: Expr) -> str:
         return r"\text{undefined}"
 
@@ -234,12 +238,16 @@ def broken(left: str, right: Sequence[Piece]) -> list[str]:
     return lines
 
 
-def display(groups: Iterable[Iterable[list[str]]]) -> str:
-    """Equations in one `align*`. Short ones share lines, and a group is not split if it fits on one."""
+def display(groups: Iterable[Iterable[list[str]]], packed: bool = True) -> str:
+    """Equations in one `align*`. Short ones in a group share lines, and if `packed` so do whole groups."""
     rows: list[str] = []
     used = LINE
     for group in map(list, groups):
-        if any(len(lines) > 1 for lines in group) or used + sum(24 + width(lines[0]) for lines in group) > LINE:
+        if (
+            not packed
+            or any(len(lines) > 1 for lines in group)
+            or used + sum(24 + width(lines[0]) for lines in group) > LINE
+        ):
             used = LINE
         for first, *more in group:
             if not more and used + 24 + width(first) <= LINE:

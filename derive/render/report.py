@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from derive.algebra.precise import number_text
+from derive.model import names
 from derive.render import mathematics, quoting, tables, text
 from derive.render.plain import plain
 from derive.render.templates import render
@@ -56,9 +57,9 @@ def _sentences(record: Verdict) -> list[str]:
 def _repairs(record: Verdict) -> list[str]:
     """Each repair in words, with formulas between dollar signs."""
     outcomes = {HOLDS: "exactly right", "exponential-only": "right for exponential timers, though not in general"}
-    counts = {1: "this edit", 2: "two edits"}
+    counts = {1: "one edit", 2: "two edits"}
     return [
-        f"The {x['mends']} is {outcomes[x['verdict']]} after {counts[len(x['edits'])]}: {'; '.join(x['edits'])}."
+        f"After {counts[len(x['edits'])]}, the {x['mends']} is {outcomes[x['verdict']]}: {'; '.join(x['edits'])}."
         for x in record.repairs
     ]
 
@@ -88,7 +89,7 @@ class Report:
         corrected: dict[tuple[str, str], str] = {}
         for finding in (finding for finding in self.verification.findings if finding.verdict != HOLDS):
             record, claim = self.records[finding.claim.id], finding.claim
-            definitions = [pair for pair in reversed(finding.texts.items()) if pair[0] != MAIN and pair not in shown]
+            definitions = [pair for pair in finding.texts.items() if pair[0] != MAIN and pair not in shown]
             shown.update(definitions)
             correct = self.evidence.correct(finding)
             same_as = (
@@ -100,6 +101,7 @@ class Report:
                 {
                     "record": record,
                     "is_measure": finding.measure is not None,
+                    "symbol": names.word_latex(finding.measure) if finding.measure else "",
                     "printed": (claim.formula or claim.value or claim.quantity).text,
                     "is_readable": finding.verdict != UNREADABLE,
                     "definitions": definitions,
@@ -114,7 +116,7 @@ class Report:
 
     def _table(self, found: TableFinding) -> dict[str, Any]:
         table, total = found.table, len(found.cells)
-        sentences = [f"{found.holding} of its {total} cells hold."]
+        sentences = [f"Cells that hold: {found.holding} of {total}."]
         if isinstance(found.own, int):
             sentences.append(f"The paper's own formula, as transcribed, reproduces {found.own}.")
         else:

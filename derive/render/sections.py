@@ -82,8 +82,8 @@ def _relations(sheet: Sheet, chain: Chain, unknown: str, ordinal: str, gain: Gai
         lines = mathematics.broken(unknown_at(site), _sum([(labels, j and unknown_at(int(j))) for labels, j in terms]))
         transformed.append(sheet.record(lines))
     return {
-        "relations": mathematics.display([lines] for lines in in_time),
-        "transformed": mathematics.display([lines] for lines in transformed),
+        "relations": mathematics.display(([lines] for lines in in_time), packed=False),
+        "transformed": mathematics.display(([lines] for lines in transformed), packed=False),
         "unknown": unknown_at(chain.graph.initial),
     }
 

@@ -48,7 +48,7 @@ def show(
         equations += symbols.items()
         if latex:
             yield (
-                f"% {_HEADINGS[level]}\n" + mathematics.display([mathematics.equation(*x)] for x in equations),
+                f"% {_HEADINGS[level]}\n" + mathematics.display(([mathematics.equation(*x)] for x in equations), False),
                 remark,
             )
         else:

@@ -28,7 +28,13 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters |= {"tex": text.tex, "markdown": text.markdown, "comment": text.comment, "latex": names.latex}
+    environment.filters |= {
+        "tex": text.tex,
+        "markdown": text.markdown,
+        "comment": text.comment,
+        "greek": text.greek,
+        "latex": names.latex,
+    }
     environment.globals["mark"] = MARK
     return environment
 

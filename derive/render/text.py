@@ -37,7 +37,7 @@ _MATH |= {high: f"{{}}^{digit}" for digit, high in enumerate("⁰¹²³⁴⁵⁶
 _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
 )
-_LONGEST_WORD = 18
+_LONGEST_WORD = 21
 _LONGEST_LINE = 2_000
 
 
@@ -80,6 +80,14 @@ def _tex_letter(character: str) -> str:
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
     return rf"{{\tiny U+{ord(character):04X}\,}}\allowbreak{{}}"
+
+
+def greek(text: str) -> str:
+    """Names such as lambda1 as Greek letters with their subscripts."""
+    letters = {name: letter for letter, name in names.GREEK.items()}
+    lowered = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+    pattern = r"(?<![\w\\'])(" + "|".join(letters) + r")([0-9]*)\b"
+    return re.sub(pattern, lambda match: letters[match[1]] + match[2].translate(lowered), text)
 
 
 def markdown(text: str) -> str:

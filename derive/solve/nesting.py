@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from itertools import compress
 
 from derive.algebra.node import ONE, Node, number, total
 from derive.algebra.rational import Polynomial, Ring, factors
@@ -15,6 +16,7 @@ _POLISHED_BELOW = 24
 class Nesting:
     def __init__(self, ring: Ring) -> None:
         self.ring = ring
+        self._is_small = [generator.op != "-" for generator in ring.generators]  # 1 - p_ii counts as 1.
         self._memo: dict[str, tuple[int, Node]] = {}
 
     def __call__(self, polynomial: Polynomial) -> tuple[int, Node]:
@@ -25,7 +27,7 @@ class Nesting:
             length, product = 0, ONE
             for factor, power in found:
                 # A factor reads best with its lowest term positive, as in 1 - p_01 p_10.
-                if min(factor.terms(), key=lambda term: sum(term[0]))[1] < 0:
+                if min(factor.terms(), key=lambda term: sum(compress(term[0], self._is_small)))[1] < 0:
                     factor, constant = -factor, constant * (-1) ** power
                 symbols, node = self._collected(factor)
                 length, product = length + symbols, product * node**power

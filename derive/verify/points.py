@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from flint import arb, ctx, fmpq
 
-from derive.algebra.node import ONE, Node, call, number, whole_number
+from derive.algebra.node import INFINITY, ONE, Node, call, number, whole_number
 from derive.algebra.precise import CONTEXT, exact_value, number_text
 from derive.algebra.walk import evaluate, ordered, variables
 from derive.errors import DeriveError
@@ -61,7 +61,8 @@ class _AtomPoint(Point):
 
 def is_exact(nodes: Sequence[Node]) -> bool:
     """Whether the nodes evaluate to all 60 digits, and not through floating point."""
-    return not any(isinstance(node.data, Atom) or node.data in ("gamma", "erfc") for node in ordered(nodes))
+    functions = [node.data for node in ordered(nodes) if node.op == "call"]
+    return not any(isinstance(function, Atom) or function in ("gamma", "erfc") for function in functions)
 
 
 def values_at(model: Model, nodes: Sequence[Node], values: Mapping[str, Fraction]) -> list[Decimal]:
@@ -160,7 +161,7 @@ def replace_values(model: Model, values: Mapping[str, Fraction]) -> Model:
 
 def agree_as_balls(model: Model, pair: Sequence[Node]) -> bool:
     """Whether interval arithmetic shows two closed forms equal to `BALL_DIGITS` digits at random points."""
-    if any(isinstance(node.data, Atom) or node.data == "infinity" for node in ordered(pair)):
+    if any(isinstance(node.data, Atom) or node is INFINITY for node in ordered(pair)):
         return False
     points = list(sample_points(model, BALL_POINTS + 1, digits=18))[1:]
     with ctx.workdps(3 * BALL_DIGITS):

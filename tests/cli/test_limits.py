@@ -27,7 +27,7 @@ CASES = {
         "eval",
         "states are past",
     ),
-    "nested YAML": ("title: " + "[" * 100_000, "eval", "nested"),
+    "nested YAML": ("title: " + "[" * 100_000, "eval", "nest"),
     "aliases": (ALIASES, "eval", "aliases"),
     "nested brackets": (STANDBY.replace("0.1", "(" * 5000 + "1" + ")" * 5000), "eval", "nested"),
     "tower of powers": (STANDBY.replace("0.1", "9^9^9"), "eval", "exponent"),

@@ -33,6 +33,7 @@ SAVED = {
     "non-breaking spaces": lambda text: text.replace(" ", "\u00a0"),
     "curly quotes": curly,
     "dashes": lambda text: text.replace("  - ", "  – ").replace(" - ", " − "),
+    "a Markdown fence": lambda text: f"```yaml\n{text}```\n",
     "upper-case keys": upper_keys,
     "greek": lambda text: re.sub(r"\\?lambda", "λ", text).replace(r"\theta", "θ"),
 }
