@@ -144,6 +144,5 @@ def run() -> None:
         cells = [mark + duration(sum(times)) for mark, times in zip(marks, columns, strict=True)]
         row(name, len(model.states), *cells, f"{marks[1]}{storm / ours:,.1f}")
         ratios += [storm / ours] if storm > 1 else []
-    print(
-        f"\nGeometric mean over the {len(ratios)} cases on which Storm needs over a second: {geometric_mean(ratios):,.0f}"
-    )
+    mean = geometric_mean(ratios)
+    print(f"\nGeometric mean over the {len(ratios)} cases on which Storm needs over a second: {mean:,.0f}")

@@ -159,6 +159,7 @@ def transient(
     from derive.render import tables
     from derive.render.figures import transient_figure
     from derive.render.plain import plain
+    from derive.solve.letters import Letters
     from derive.solve.time_domain import closed_form_in_time
 
     loaded = open_model(model, values, laws)
@@ -170,7 +171,7 @@ def transient(
         [result.t, result.reliability, result.availability, *result.cumulative.values()],
     )
     save(
-        _outputs(paths, {".csv": lambda: tables.as_csv(*table)}, lambda kind: transient_figure(loaded, result, kind)),
+        _outputs(paths, {".csv": lambda: tables.as_csv(*table)}, lambda kind: transient_figure(result, kind)),
         force,
     )
     forms = {
@@ -183,7 +184,7 @@ def transient(
         say(
             "\n".join(
                 [
-                    *(f"{name[0].upper()}(t) = {form}" for name, form in closed.items()),
+                    *(f"{name[0].upper()}({Letters(loaded).t}) = {form}" for name, form in closed.items()),
                     *([] if paths else [tables.as_text(*table, digits=8)]),
                 ]
             )

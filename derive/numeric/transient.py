@@ -110,7 +110,7 @@ def transient(model: Model, times: Sequence[float]) -> Transient:
     if not np.isfinite(values).all():
         raise DeriveError("the transforms cannot be inverted: is there a loop of zero delays?", model.place)
     totals = dict(zip(transforms.rewards, np.maximum(values[2:], 0), strict=True))
-    reliability, availability = np.clip(values[:2], 0, 1).tolist()
+    reliability, availability = np.clip(values[:2], 0, 1).round(10).tolist()  # Later digits are noise.
     cumulative = {name: _accumulated(model, name, totals, at) for name in transforms.accumulated}
     warnings = _warnings(at, errors, jumps, tolerance)
     if any(family == "deterministic" and not mean for family, mean, _ in laws) and not at.all():

@@ -27,15 +27,15 @@ class Document(NamedTuple):
 
 
 def derivation(declared: Model) -> Document:
-    if len(declared.reachable) > limits.DOCUMENT_STATES:
-        message = f"a document is limited to {limits.DOCUMENT_STATES} states; 'show', 'eval' and 'export' take more"
-        raise DeriveError(message, declared.place)
+    _require_at_most(len(declared.reachable), limits.DOCUMENT_STATES, "states", declared)
     model = tie_branches(declared)
     sheet = Sheet(model)
+    steady = sheet.notation.steady
+    passages = sum(len(steady.row(site).exits) for site in sheet.notation.embedded)
+    _require_at_most(passages, limits.DOCUMENT_PASSAGES, "passages between regenerative states", model)
     graph, letters = sheet.notation.graph, sheet.letters
     reached = explore(graph.initial, lambda site: Row(dict.fromkeys(move.target for move in graph.moves[site]), {}))
     sites = sorted(reached, key=letters.subscripts.__getitem__)
-    progress.report(f"{model.name}: deriving")
     parts: dict[str, Any] = {
         "kernel": sections.kernel_section(sheet, sites),
         "failure": sections.failure_section(sheet),
@@ -63,6 +63,12 @@ def derivation(declared: Model) -> Document:
         **parts,
     )
     return Document(tex, sheet.printed[:general], sheet.printed[general:])
+
+
+def _require_at_most(count: int, limit: int, what: str, model: Model) -> None:
+    if count > limit:
+        message = f"{count:,} {what} are past a document's limit of {limit:,}; 'show', 'eval' and 'export' take more"
+        raise DeriveError(message, model.place)
 
 
 def _title(sheet: Sheet, reward: Reward) -> str:

@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 import io
-import re
 import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from derive.files import MARK
 from derive.model import names
-from derive.model.expressions import NUMBER
-from derive.model.records import Model, Setting
+from derive.model.records import Model
 from derive.numeric.transient import Transient
 from derive.render import text
-from derive.render.tables import is_logarithmic, measure_title
+from derive.render.tables import is_logarithmic, measure_title, settings_tex
 from derive.study.sweep import Table
 
 _DASHES = ("-", "--", ":", "-.")
@@ -37,31 +35,21 @@ def _plain(words: str) -> str:
     return text.shortened(words, 60).replace("\\", "\u2216").replace("$", r"\$")
 
 
-def _legend(column: Sequence[Setting]) -> str:
-    parts = [
-        f"${names.latex(s.name)} = {text.tex_digits(s.text)}$"
-        if re.fullmatch(f"-?{NUMBER}", s.text)
-        else f"${names.latex(s.name)}$: {_plain(s.text)}"
-        for s in column
-    ]
-    return ", ".join(parts) or "base"
-
-
 def sweep_figure(model: Model, tables: Sequence[Table], kind: str) -> bytes:
     panels = [
         Panel(
             _plain(measure_title(model, table.measure)),
-            list(zip(map(_legend, table.columns), table.cells, strict=True)),
+            list(zip((settings_tex(column, _plain) for column in table.columns), table.cells, strict=True)),
         )
         for table in tables
     ]
     return _draw(f"${names.latex(tables[0].parameter)}$", tables[0].values, panels, kind)
 
 
-def transient_figure(model: Model, result: Transient, kind: str) -> bytes:
+def transient_figure(result: Transient, kind: str) -> bytes:
     panels = [Panel("Probability", [("$R(t)$", result.reliability), ("$A(t)$", result.availability)], False)]
     for name, values in result.cumulative.items():
-        label = "Up time" if name == "availability" else _plain(name)
+        label = "Up time" if name == "availability" else _plain(name.replace("_", " ").capitalize())
         panels.append(Panel(f"{label} in $(0, t]$", [("", values)], False))
     return _draw("$t$", result.t, panels, kind)
 
@@ -103,8 +91,11 @@ def _draw(label: str, x: Sequence[float], panels: list[Panel], kind: str) -> byt
             axes.set_xlabel(label, fontsize=13)
             axes.set_ylabel(panel.label)
             axes.grid(color="0.9")
-            if len(panel.curves) > 1:
-                axes.legend(frameon=False, handlelength=3)
+            if position == 1 and len(panel.curves) > 1:
+                # Above the panels, the legend hides no curve. They all share it.
+                longest = max(len(legend) for legend, _ in panel.curves)
+                across = min(len(panel.curves), max(1, (90 if columns == 1 else 150) // (longest + 8)))
+                figure.legend(loc="outside upper center", ncols=across, frameon=False, handlelength=3)
         output = io.BytesIO()
         figure.savefig(output, format=kind, dpi=150, metadata=_METADATA[kind])
     return output.getvalue()

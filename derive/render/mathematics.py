@@ -65,6 +65,7 @@ def natural(text: str) -> list[Any]:
     return [int(part) if part.isdigit() else part for part in re.split(r"(\d+)", text)]
 
 
+@lru_cache(maxsize=1 << 14)
 def flat(expression: Expr) -> str:
     """The expression on one line."""
     return joined(pieces(expression, float("inf")))
@@ -78,6 +79,7 @@ def _is_negative(term: Expr) -> bool:
     return bool(term.as_coeff_Mul()[0].is_negative)
 
 
+@lru_cache(maxsize=1 << 14)
 def _rank(factor: Expr) -> int:
     """Parameters, then weights and probabilities, then brackets, then times and transforms."""
     base = factor.as_base_exp()[0] if factor.is_Pow else factor
@@ -106,6 +108,7 @@ def term_order(term: Expr) -> tuple[Any, ...]:
     return _is_negative(term), not (term.is_Number or (term.is_Symbol and term.name == "s")), _order(term)
 
 
+@lru_cache(maxsize=1 << 14)
 def pieces(expression: Expr, room: float = LINE - _INDENT, depth: int = 0) -> list[Piece]:
     """The expression in pieces, none much wider than `room`."""
     found: list[Piece] = []
@@ -168,6 +171,8 @@ def _factor(factor: Expr, room: float, depth: int) -> list[Piece]:
         return [Piece(names.latex(factor.name))]
     if isinstance(factor, sympy.exp):
         return [Piece(f"e^{{{_exponent(factor.args[0])}}}")]
+    if isinstance(factor, sympy.Integral):
+        return _integral(factor, room, depth)
     if not factor.is_Pow:
         return [Piece(_Printer().doprint(factor))]
     base = pieces(factor.base, room - 24)
@@ -176,6 +181,13 @@ def _factor(factor: Expr, room: float, depth: int) -> list[Piece]:
     )
     *start, last = base if is_bare else _bracketed(base, depth + 1)
     return [*start, last._replace(tex=f"{last.tex}^{{{_exponent(factor.exp)}}}")]
+
+
+def _integral(integral: Expr, room: float, depth: int) -> list[Piece]:
+    ((variable, low, high),) = integral.limits
+    body = _factor if integral.function.is_Add else pieces
+    sign = Piece(rf"\int_{{{flat(low)}}}^{{{flat(high)}}}")
+    return [sign, *body(integral.function, room - 50, depth + 1), Piece(rf"\, d{flat(variable)}")]
 
 
 def _exponent(expression: Expr) -> str:
@@ -195,21 +207,12 @@ def _bracketed(inside: list[Piece], depth: int) -> list[Piece]:
 
 
 class _Printer(LatexPrinter):
-    """For functions, integrals and numbers. Sums and products inside them come back to `flat`."""
+    """For functions and numbers. Sums and products inside them come back to `flat`."""
 
     def _print_Add(self, expression: Expr, order: Any = None) -> str:
         return flat(expression)
 
     _print_Mul = _print_Pow = _print_Symbol = _print_Add
-
-    def _print_Integral(self, expression: Expr) -> str:
-        ((variable, low, high),) = expression.limits
-        integrand = (
-            joined(_factor(expression.function, float("inf"), 0))
-            if expression.function.is_Add
-            else flat(expression.function)
-        )
-        return rf"\int_{{{flat(low)}}}^{{{flat(high)}}} {integrand} \, d{flat(variable)}"
 
     def _print_gamma(self, expression: Expr, exp: str | None = None) -> str:
         terms = sorted(sympy.Add.make_args(expression.args[0]), key=term_order)

@@ -42,7 +42,9 @@ def particular_section(sheet: Sheet) -> Section:
         for label, symbol in sheet.symbols.items()
         if not label.startswith(sheet.letters["m"] + "_")
         and S not in ordered([symbol])
-        and any(isinstance(node.data, Atom) for node in ordered(symbol.args, is_named))
+        and any(
+            isinstance(node.data, Atom) for node in ordered(symbol.args, lambda x: is_named(x) and bool(x.data.text))
+        )
     ]
     values = with_laws([symbol.args[0] for symbol in symbols], model.shapes)
     kernel = [x for symbol, value in zip(symbols, values, strict=True) for x in convert.define(symbol, value)]

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from derive.model import names
 from derive.render import text
 from derive.render.mathematics import LINE, width
+from derive.verify.symbols import BRACED
 
 _DROPPED = re.compile(r"\\(?:left|right)\s*\.|\\(?:left|right|[bB]igg?[lr]?|q?quad)(?![A-Za-z])|\\\\|&")
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
@@ -64,6 +65,8 @@ def typeset(formula: str) -> str | None:
     """The formula for math mode, or None if it must be shown as text."""
     plain = "".join(f"\\{names.GREEK[c]} " if c in names.GREEK else c for c in formula)
     plain = " ".join(_DROPPED.sub(" ", plain).split())
+    if (fraction := re.fullmatch(rf"\\frac ?({BRACED}) ?({BRACED})", plain)) and width(plain) > LINE / 2:
+        plain = " / ".join(rf"\{{ {side[1:-1]} \}}" for side in fraction.groups())  # Only this form can be broken.
     tokens = _TOKEN.findall(plain)[::-1]
     if not tokens or len(plain) > 4_000 or plain.count("{") > 600 or "^^" in plain or not _group(tokens) or tokens:
         return None

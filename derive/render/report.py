@@ -126,7 +126,7 @@ class Report:
                 "The first cell that does not hold:",
                 *_sentences(self.records[found.first_disputed.claim.id]),
             ]
-        headings = [[tables.heading(column), tables.settings_tex(column) or "base"] for column in table.columns]
+        headings = [[tables.heading(column), tables.settings_tex(column)] for column in table.columns]
         rows = [
             (first, [_cell(found.cells[cell.id] if cell else None) for cell in cells]) for first, cells in table.rows
         ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+from derive import progress
 from derive.algebra.node import Node, is_symbol
 from derive.algebra.walk import ordered
 from derive.model import names
@@ -23,6 +24,7 @@ class Sheet:
         self.symbols: dict[str, Node] = {}
 
     def record(self, lines: list[str]) -> list[str]:
+        progress.report(f"{self.model.name}: writing formula {len(self.printed) + 1}")
         left, _, right = " ".join(lines).partition(" = ")
         self.printed.append((left, right))
         return lines

@@ -6,7 +6,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from derive.model import names
@@ -61,13 +61,16 @@ def measure_title(model: Model, measure: str) -> str:
     return words[:1].upper() + words[1:]
 
 
-def settings_tex(settings: Sequence[Setting]) -> str:
+def settings_tex(settings: Sequence[Setting], escape: Callable[[str], str] = text.tex) -> str:
     """Settings such as lambda = 0.16, for text mode."""
-    return ", ".join(
-        f"${names.latex(s.name)} = {text.tex_digits(s.text)}$"
-        if re.fullmatch(f"-?{NUMBER}", s.text)
-        else f"${names.latex(s.name)}$: {text.tex(text.shortened(s.text, 40))}"
-        for s in settings
+    return (
+        ", ".join(
+            f"${names.latex(s.name)} = {text.tex_digits(s.text)}$"
+            if re.fullmatch(f"-?{NUMBER}", s.text)
+            else f"${names.latex(s.name)}$: {escape(text.greek(text.shortened(s.text, 40)))}"
+            for s in settings
+        )
+        or "base"
     )
 
 
@@ -82,7 +85,7 @@ def _same_decimals(columns: Sequence[Sequence[float]]) -> list[list[str]]:
 
 def table_tex(model: Model, table: Table, title: str = "", fixed: Sequence[Setting] = ()) -> str:
     """The table in booktabs. A wide one is split into several."""
-    columns = list(zip([settings_tex(c) or "base" for c in table.columns], _same_decimals(table.cells), strict=True))
+    columns = list(zip([settings_tex(c) for c in table.columns], _same_decimals(table.cells), strict=True))
     parts: list[list[tuple[str, list[str]]]] = []
     used = LINE
     for words, cells in columns:
@@ -138,7 +141,7 @@ def figure_tex(model: Model, table: Table, title: str = "", fixed: Sequence[Sett
     plots = [
         {
             "points": " ".join(f"({a - x['offset']:.7g},{b - y['offset']:.7g})" for a, b in curve),
-            "legend": settings_tex(column) or "base",
+            "legend": settings_tex(column),
         }
         for curve, column in zip(curves, table.columns, strict=True)
         if curve

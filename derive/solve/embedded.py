@@ -19,6 +19,7 @@ from derive.solve.letters import Letters, S
 _MOST_PATHS = 4
 _LONGEST_PATH = 5
 _SOURCE = -2
+_LENGTH = "length"
 
 
 class Route(NamedTuple):
@@ -156,6 +157,7 @@ class Chain:
             if here != _SOURCE and self.ends_at(here):
                 return Row({}, {})
             exits, gains = first if here == _SOURCE else self.period(here)
+            gains = gains | {_LENGTH: duration(Row(exits, gains))}  # Whole, since up and down time simplify together.
             gains = {key: named(Label(""), x) if x.op in "+-*/" else x for key, x in gains.items()}
             # What is lost makes each pivot 1 - p_ii, which is right for transforms too.
             return Row(exits | {FAILED: 1 - total(exits.values())}, gains)
@@ -213,7 +215,7 @@ class Chain:
 
     def _length(self, site: int) -> Node:
         """mu'_i: the mean time to the next embedded state. Up to a failure, mu''_i where that is less."""
-        value = duration(self.row(site))
+        value = self.row(site).gains.get(_LENGTH) or duration(self.row(site))
         for known in (self.sojourn(site), *([self._whole.length(site)] if self.failure else [])):
             if same(value, known):
                 return known

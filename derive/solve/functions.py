@@ -82,7 +82,7 @@ def _survival(family: str, arguments: Sequence[Expr], t: Expr) -> Expr:
     if family == "weibull":
         return sympy.exp(-((second * t) ** first))
     if family == "gamma":
-        return sympy.uppergamma(first, second * t) / sympy.gamma(first)
+        return sympy.uppergamma(first, second * t, evaluate=False) / sympy.gamma(first)
     if family == "lognormal":
         return sympy.erfc((sympy.log(t) - first) / (sympy.sqrt(2) * second)) / 2
     return sympy.Min(1, (second - t) / (second - first)) if family == "uniform" else sympy.S.One
@@ -91,4 +91,7 @@ def _survival(family: str, arguments: Sequence[Expr], t: Expr) -> Expr:
 def _density(family: str, arguments: Sequence[Expr], t: Expr) -> Expr:
     if family == "uniform":
         return 1 / (arguments[1] - arguments[0])
+    if family == "gamma":
+        shape, rate = arguments
+        return rate**shape * t ** (shape - 1) * sympy.exp(-rate * t) / sympy.gamma(shape)
     return -sympy.diff(_survival(family, arguments, t), t)

@@ -19,7 +19,7 @@ from derive.kernel.general import GeneralKernel
 from derive.kernel.graph import Graph, build_graph
 from derive.kernel.particular import ParticularKernel
 from derive.kernel.period import Rows, Stay, Stays, entries
-from derive.kernel.phases import erlang_timers, expand_phases, is_phase_type
+from derive.kernel.phases import expand_phases, is_phase_type, worth_expanding
 from derive.model.records import MTSF, UP, Model, Reward
 from derive.solve.elimination import Quotients, first_passage, long_run
 from derive.solve.embedded import Chain, Notation, notation_of
@@ -114,12 +114,12 @@ def _symbolic_quotients(chain: Chain, rewards: list[Reward]) -> tuple[dict[Rewar
     return {reward: (found.numerator(gain), found.denominator) for reward, gain in gains.items()}, True
 
 
-def _kernel(model: Model, level: int, laplace: bool) -> tuple[Graph, Kernel]:
+def _kernel(model: Model, level: int, laplace: bool, all_phases: bool) -> tuple[Graph, Kernel]:
     graph, s = build_graph(model), S if laplace else ZERO
     if level == 2:
         return graph, lambda part: GeneralKernel(part, s, "" if part is graph else "'").stays
     model.require_laws()
-    phases = erlang_timers(model.shapes)
+    phases = worth_expanding(graph, model.shapes, all_phases)
     if not is_phase_type(graph, model.shapes):
         phases = {timer: count for timer, count in phases.items() if count == 1}
     expanded = expand_phases(graph, model.shapes, phases)
@@ -143,7 +143,7 @@ def _kernel(model: Model, level: int, laplace: bool) -> tuple[Graph, Kernel]:
 
 
 def compact(model: Model, measures: Sequence[str], level: int, laplace: bool = False) -> Solution:
-    graph, kernel = _kernel(model, level, laplace)
+    graph, kernel = _kernel(model, level, laplace, all_phases=False)
     quotients = reward_quotients(graph, kernel, rewards_in(model, measures), S if laplace else None)
     nodes = share([node for name in measures for node in measure_quotient(model, name, quotients)])
     return Solution(level, dict(zip(measures, zip(nodes[::2], nodes[1::2], strict=True), strict=True)), False)
@@ -153,7 +153,7 @@ def expand(
     model: Model, measures: Sequence[str], level: int, laplace: bool = False, work: int | None = None
 ) -> Solution:
     """N and D as polynomials with no factor common to all of them. Raises `TooLarge` past the budget."""
-    graph, kernel = _kernel(model, level, laplace)
+    graph, kernel = _kernel(model, level, laplace, all_phases=True)
     rewards = rewards_in(model, measures)
     others = [reward for reward in rewards if reward != MTSF]
     to_failure = failure_rows(graph, kernel) if MTSF in rewards else None

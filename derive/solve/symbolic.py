@@ -150,7 +150,7 @@ class Converter:
         above = reduce(lambda a, b: a.gcd(b), (part.numerator for part in ratios))
         below = reduce(lambda a, b: a.gcd(b), (part.denominator for part in ratios))
         terms = [
-            factor * self._factored(ring, part.numerator / above, part.denominator / below, flip_below=False)
+            _product(factor, self._factored(ring, part.numerator / above, part.denominator / below, flip_below=False))
             for (factor, _), part in zip(parts, ratios, strict=True)
         ]
         front, inside = self._factored(ring, above, below, flip_below=False), sympy.Add(*terms)
@@ -201,6 +201,12 @@ class Converter:
         return [definition for symbol in symbols.values() for definition in self.define(symbol)]
 
 
+def _product(factor: Expr, coefficient: Expr) -> Expr:
+    """The product, with the minus outside a bracket whose terms are all negative."""
+    is_negative = all(term.could_extract_minus_sign() for term in sympy.Add.make_args(coefficient))
+    return -(factor * -coefficient) if is_negative else factor * coefficient
+
+
 def size(expression: Expr) -> int:
     """About how many symbols the expression prints."""
     if expression.is_Atom:
@@ -213,7 +219,3 @@ def _nested_size(node: Node) -> int:
     for part in ordered([node], is_named):
         sizes[part] = 1 if is_named(part) else max(1, sum(sizes[arg] for arg in part.args))
     return sizes[node]
-
-
-def uses_circuits(nodes: Iterable[Node]) -> bool:
-    return any(isinstance(node.data, Circuit) for node in ordered(nodes))

@@ -205,7 +205,12 @@ claims:
   - {id: eq14-W15, quantity: 'W_{15}(t)', formula: '\bar{G}(t)'}
   # The measures
   - {id: eq9-mtsf, quantity: mtsf, formula: '\frac{N_{11}}{D_{11}}'}
-  - {id: eq12-availability, quantity: availability, formula: '\frac{N_{12}}{D_{12}}'}
+  - id: eq12-availability
+    quantity: availability
+    formula: '\frac{N_{12}}{D_{12}}'
+    note: >-
+      It holds once a bracket is closed after mu_4, another is moved to follow mu_13 p_12,13, and the minus
+      sign that N_13 and N_14 have after p_12,14 p_7,12,9 is restored.
   - {id: eq15-busy, quantity: busy, formula: '\frac{N_{13}}{D_{12}}'}
   - {id: eq17-visits, quantity: visits, formula: '\frac{N_{14}}{D_{12}}'}
   - {id: s8-profit, quantity: profit, formula: 'K_1 A_0 - K_2 B_0 - K_3 N_0'}

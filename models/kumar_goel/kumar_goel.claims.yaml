@@ -8,6 +8,9 @@ notes:
     meanings: the busy period is written B_1^b here.
   - >-
     The busy periods and visits are printed as numerators, and are judged over the paper's D.
+  - >-
+    No shape between 0.1 and 20 explains Table 1. Its first cell is met at k = 0.515 and at k = 2.047, and
+    the cell below it at neither.
 definitions:
   A: '1 - P_{46}P_{67}P_{73}/B'
   B: '1 - (P_{68}P_{86} + P_{67}P_{7,16}P_{16,6})'

@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from benchmarks import families
 from derive import limits
 from tests.helpers import ROOT, STANDBY, write
 
@@ -37,6 +38,7 @@ CASES = {
     "repeated squares": (STANDBY.replace("parameters:\n", "parameters:\n  b0: 3\n" + SQUARES), "eval", "limit"),
     "phases": (STANDBY.replace("exponential(", "erlang(1e9, "), "eval", "phases"),
     "dense graph": (json.dumps(DENSE), "eval", "dense"),
+    "document": (json.dumps(families.cold_spares(60, "exponential(theta)")), "build", "passages"),
     "sweep": (STANDBY, "sweep --vary lambda=0:1:1e-12", "points"),
     "times": (STANDBY, "transient --at 0:1:1e-5", "limit"),
     "zero delays": (ZERO_LOOP, "simulate", "zero delays"),
@@ -59,6 +61,7 @@ def test_a_refusal_under_a_memory_cap(case, tmp_path):
         [sys.executable, "-m", "derive", name, write(tmp_path, text), *options],
         capture_output=True,
         text=True,
+        cwd=ROOT,
         preexec_fn=capped,
         env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
     )

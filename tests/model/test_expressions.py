@@ -15,8 +15,10 @@ from tests.helpers import STANDBY, STANDBY_CLAIMS, run, write
 VALUES = {"pi": 2, "E": 3, "I": 5, "lambda1": 7, "mu": 11, "gamma": 13}
 KNOWN = {name: name for name in VALUES}
 PLAIN = [*VALUES, *"+-*/^()[], .=", "**", "λ₁", "0", "2", "1e3", "9", "²", "exp", "log(", "sqrt", "_", "é", "\n", "½"]
-LATEX = r"""\frac { } { } ( ) [ ] \{ \} \left \right + - / * ^ _ ' 0 1 2 10 . , p_{10} p_{112} p m q \mu \mu_1 \lambda \theta
-    g g^* G \bar \overline (t) (s) (0) \int_0^\infty dt e t s \odot \sqrt \exp \ln W_1 M_0 A_0 N & \\ \prime mtsf ∞ ² ₁""".split()
+LATEX = r"""\frac { } { } ( ) [ ] \{ \} \left \right + - / * ^ _ ' 0 1 2 10 . , p_{10} p_{112} p m q
+    \mu \mu_1 \lambda \theta
+    g g^* G \bar \overline (t) (s) (0) \int_0^\infty dt e t s \odot
+    \sqrt \exp \ln W_1 M_0 A_0 N & \\ \prime mtsf ∞ ² ₁""".split()
 
 
 @pytest.mark.parametrize(

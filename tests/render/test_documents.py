@@ -8,6 +8,7 @@ import shutil
 import pytest
 
 import derive
+from benchmarks import families
 from derive.render.pdf import compile_document
 from derive.render.quoting import typeset
 from tests.helpers import PAPERS, ROOT, chain, refusal, run, write
@@ -111,3 +112,10 @@ def test_without_tex_the_source_is_still_written(tmp_path, monkeypatch):
 def test_tex_runs_without_shell_escape(tmp_path):
     source = r"\documentclass{article}\begin{document}x\typeout{escape=\the\pdfshellescape}\end{document}"
     assert "escape=0" in compile_document(write(tmp_path, source, "a.tex")).log
+
+
+@needs_tex
+def test_long_integrals_and_deep_formulas_stay_on_the_page(tmp_path):
+    races = random_model(303) | {"timers": {"g": "weibull(1.6, u)", "h": "gamma(2.5, v)"}}
+    for keys in (races, families.cold_spares(8, "deterministic(1/theta)")):
+        assert_compiles(write(tmp_path, derive.Model(**keys).latex(), "a.tex"))

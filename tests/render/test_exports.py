@@ -48,9 +48,10 @@ def test_any_name_works_in_python(compiled, tmp_path):
     assert module["sensitivity_"]("mtsf")["np"][0] == close(-1 / 91**2)
 
 
-def test_measures_named_like_the_modules_imports(tmp_path):
-    model = chain("10", (0, 1, "1"), (1, 0, "g"), timers={"g": "weibull(2, 1)"}, measures={"np": "mtsf", "Any": "2 np"})
-    assert module_of(model, tmp_path)["Any"]() == close(2)
+@pytest.mark.parametrize("compiled", [False, True])
+def test_measures_named_like_the_modules_imports(compiled, tmp_path):
+    model = chain("10", (0, 1, "a"), parameters={"a": 1}, measures={"np": "mtsf", "Any": "2 np", "range": "Any"})
+    assert module_of(model, tmp_path, compiled=compiled)["range"]() == close(2)
 
 
 @pytest.mark.parametrize("compiled", [False, True])
@@ -105,7 +106,8 @@ def test_the_module_stands_alone_and_its_bytes_are_fixed(tmp_path):
 def run_c(model, folder, setting=""):
     source = model.export("c")
     calls = "".join(f'printf("%.17g\\n", {name}(&p));' for name in re.findall(r"^double (\w+)\(", source, re.MULTILINE))
-    main = f"#include <stdio.h>\nint main(void) {{ {model.name}_parameters p = {model.name}_defaults(); {setting} {calls} }}\n"
+    start = f"{model.name}_parameters p = {model.name}_defaults();"
+    main = f"#include <stdio.h>\nint main(void) {{ {start} {setting} {calls} }}\n"
     flags = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror"]
     subprocess.run(["cc", *flags, write(folder, source + main, "a.c"), "-o", folder / "a", "-lm"], check=True)
     return dict(zip(model.measures, map(float, subprocess.check_output(folder / "a").split()), strict=True))

@@ -111,3 +111,10 @@ def test_an_expansion_that_is_too_large_says_so_and_gives_the_steps(tmp_path):
     for name, text in [*steps[2:], *steps[:2], first]:
         values[name] = eval(text, {}, values)
     assert values["availability"] == close(derive.Model(**keys).evaluate()["availability"])
+
+
+def test_a_long_erlang_keeps_its_short_transform():
+    model = derive.load("standby", laws={"g": "erlang(1000, 1000 theta)"})
+    formula = model.formula("mtsf", 3)
+    assert len(str(formula)) < 10_000
+    assert float(value_of(formula, model)) == close(model.evaluate()["mtsf"])

@@ -4,10 +4,12 @@ from collections import Counter
 from functools import cache
 
 import pytest
+import yaml
 
 import derive
 from tests.helpers import PAPERS, ROOT, verdict_on
 
+AGGARWAL = derive.load("aggarwal")
 N = r"\mu_0(1 - p_{46})p_{10} + M_1^*(0)(p_{01}p_{40} + p_{47}) + \mu_4 p_{04}p_{10}"
 D = r"\mu_0(1 - p_{46})p_{10} + (\mu'_1 + p_{15}\mu_5)(p_{01}p_{40} + p_{47}) + \mu'_4 p_{04}p_{10}"
 SLIPS = {
@@ -28,7 +30,7 @@ def verdicts(paper):
     return {record.id: record for record in derive.load(paper).verify()}
 
 
-def diagnosed(top, bottom, model=derive.load("aggarwal")):  # noqa: B008
+def diagnosed(top, bottom, model=AGGARWAL):
     found = verdict_on(model, "availability", r"\frac{N}{D}", definitions={"N": top, "D": bottom})
     assert found.verdict == "differs"
     for repair in found.repairs:
@@ -112,3 +114,18 @@ def test_the_docs_give_the_counts(paper):
         numbers["differs"],
     ]
     assert f"| `{paper}` | {' | '.join(map(str, counts))} |" in (ROOT / "docs/papers.md").read_text()
+
+
+def test_kumars_availability_holds_once_its_brackets_and_a_minus_are_restored():
+    claims = yaml.safe_load((ROOT / "models/kumar/kumar.claims.yaml").read_text())["definitions"]
+    top = claims["N_{12}"].replace(r"\mu_4 +", r"\mu_4) +").replace(r"p_{12,13} + \mu_8", r"p_{12,13}) + \mu_8")
+    found = diagnosed(top.replace("}))]", "})]"), claims["D_{12}"], derive.load("kumar"))
+    (repair,) = found.repairs
+    assert (repair["edits"], repair["verdict"]) == (["in $N$, insert - after $p_{7,12,9}$ at character 66"], "holds")
+
+
+def test_no_shape_explains_kumar_and_goels_table_1():
+    model = derive.load("kumar_goel")
+    shapes = model.break_even("mtsf", "k", (0.1, 20), level=387.285)
+    assert shapes == pytest.approx([0.515, 2.047], abs=5e-4)
+    assert all(abs(model.changed({"k": k, "lambda": 0.02}).evaluate()["mtsf"] - 191.794) > 0.9 for k in shapes)

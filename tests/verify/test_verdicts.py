@@ -75,7 +75,8 @@ def test_particular_cases_read_back(law):
         "(2 − g*(λ)) / [λ·(1 − g*(λ))]",
         "(μ₀ + μ₁) × p₁₂⁻¹",
         r"\begin{aligned} &\mu_0 / p_{12} \\ &\quad + (m_{10} + m_{12}) / p_{11.2} \end{aligned}",
-        r"\frac{\mu_0 + \int_0^\infty e^{-\lambda t}\bar{G}(t)\,dt}{\int_0^{\infty} \lambda e^{-\lambda t} \overline{G(t)} dt}",
+        r"\frac{\mu_0 + \int_0^\infty e^{-\lambda t}\bar{G}(t)\,dt}"
+        r"{\int_0^{\infty} \lambda e^{-\lambda t} \overline{G(t)} dt}",
         r"\frac{2 - \tilde{G}(\lambda)}{\lambda^2 \bar G^*(\lambda)}",
         r"(2 - p_{10})/\lambda p_{112}",
         r"\frac{2 + \theta/\lambda}{\lambda}",
