@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import sympy
@@ -73,7 +74,10 @@ def atom_expression(atom: Transform | Race, x: Expr, t: Expr, laws: Laws) -> Exp
             return sympy.Piecewise((integrand.subs(t, arguments[0]), arguments[0] <= end), (0, True))
         integrand *= _density(family, arguments, t)
         start = sympy.Min(arguments[0], end) if family == "uniform" else start
-    return sympy.Integral(integrand, (t, start, end))
+    # A uniform survival has a kink where it starts to fall, and numeric integration needs an edge there.
+    kinks = [laws[timer][1][0] for timer in atom.survivals if laws[timer][0] == "uniform"]
+    edges = [start, *(sympy.Max(start, sympy.Min(kink, end)) for kink in kinks[:1]), end]
+    return sympy.Add(*(sympy.Integral(integrand, (t, a, b)) for a, b in pairwise(edges) if a != b))
 
 
 def _survival(family: str, arguments: Sequence[Expr], t: Expr) -> Expr:

@@ -64,7 +64,9 @@ def survival(family: str, law: Any, u: Any) -> Any:
     z = u + np.log(second)
     shape, x = first.real, np.exp(z.real)
     # Where x underflows, a small shape still has mass below it.
-    value = np.where(z.real < -600, -np.expm1(shape * z.real - log_gamma(shape + 1)), special.gammaincc(shape, x))
+    value = np.where(
+        z.real < -600, -np.expm1(shape * np.minimum(z.real, 0) - log_gamma(shape + 1)), special.gammaincc(shape, x)
+    )
     if not np.iscomplexobj(z):
         return value
     # SciPy takes no complex arguments here, so the first-order terms are added.
