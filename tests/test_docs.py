@@ -20,8 +20,8 @@ def test_commands(page, tmp_path, monkeypatch):
     for kind, block in re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE):
         if kind == "yaml" and (name := re.match(r"# (\S+\.yaml)\n", block)):
             (tmp_path / name[1]).write_text(block)
-        for session in re.split(r"(?m)^\$ ", block)[1:] if kind == "console" else ():
-            command, *shown = session.splitlines()
+        for example in re.split(r"(?m)^\$ ", block)[1:] if kind == "console" else ():
+            command, *shown = example.splitlines()
             if "--pdf" in command and not shutil.which("pdflatex") and not os.environ.get("CI"):
                 continue
             result = run(*shlex.split(command)[1:])

@@ -1,7 +1,7 @@
 """Numerical inversion of Laplace transforms, by the Fourier series on a vertical line with a smooth filter.
 
 The line stays where Re s > 0, so it serves delays and heavy tails, on which Talbot's contour fails.
-The series is doubled until two lengths agree. Abate and Whitt (1995) give the method and its errors.
+The series is doubled until two lengths agree.
 """
 
 from __future__ import annotations

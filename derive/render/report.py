@@ -22,7 +22,12 @@ _FAULTS = {
     "denominator": "The denominator is at fault.",
     "both": "Both the numerator and the denominator are at fault.",
 }
-_SOURCES = {"model": "the true model", "formula": "the paper's own formula", "neither": "neither"}
+_SOURCES = {
+    "model": "the true model",
+    "formula": "the paper's own formula",
+    "neither": "neither the model nor the formula",
+    "unknown": "something other than the model",
+}
 _COLUMNS_PER_TABLE = 6
 
 

@@ -69,10 +69,10 @@ class TableFinding(NamedTuple):
 
     @property
     def source(self) -> str:
-        """What most of the table follows from: the model, the formula, or neither."""
+        """What most of the table follows from: the model, the formula, neither, or unknown for want of a formula."""
         own = self.own if isinstance(self.own, int) else 0
         if 2 * max(own, self.holding) <= len(self.cells):
-            return "neither"
+            return "neither" if isinstance(self.own, int) else "unknown"
         return "model" if self.holding >= own else "formula"
 
 

@@ -80,7 +80,7 @@ def test_ctrl_c_ends_quietly(tmp_path):
         command,
         stderr=subprocess.PIPE,
         text=True,
-        start_new_session=True,
+        process_group=0,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         assert process.stderr.readline().startswith("... ")

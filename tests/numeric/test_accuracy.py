@@ -108,7 +108,7 @@ def test_rates_that_differ_by_1e_minus_12_match_equal_rates():
 
 
 def test_a_hundred_cold_spares_under_a_fixed_repair(tmp_path):
-    # The M/D/1/K queue, by the level-crossing recursion, in 400 digits. Gross and Harris (1998), section 5.1.8.
+    # The M/D/1/K queue, by the level-crossing recursion, in 400 digits.
     with mpmath.workdps(400):
         load = mpmath.mpf(1) / 4
         arrivals = [mpmath.exp(-load) * load**n / mpmath.factorial(n) for n in range(102)]

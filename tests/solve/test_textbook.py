@@ -14,7 +14,6 @@ lam, theta, s = sympy.symbols("lambda theta s")
 
 
 def test_cold_standby_for_any_repair_law():
-    # Barlow and Proschan, Mathematical Theory of Reliability (1965), chapter 5.
     model = derive.load("standby")
     g, mean = model.quantity("p_{10}"), model.quantity(r"\mu'_1")
     assert (str(g), str(mean)) == ("g*(lambda)", "-g*'(0)")

@@ -98,6 +98,7 @@ def test_where_the_tables_come_from():
         ("table2", "differs", "formula"): 45,
         ("table3", "differs", "formula"): 45,
     }
+    assert verdicts("kumar_goel")["table8[0.01,1]"].table_follows_from == "unknown"
     cell = verdicts("nandal")["table1[5,1]"]
     assert (cell.correct, cell.table_follows_from) == ("10.513989", "neither")
     assert verdicts("kumar_goel")["s2-mtsf"].verdict == verdicts("chhillar")["eq8-mtsf"].verdict == "holds"
