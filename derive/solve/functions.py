@@ -76,7 +76,10 @@ def atom_expression(atom: Transform | Race, x: Expr, t: Expr, laws: Laws) -> Exp
         start = sympy.Min(arguments[0], end) if family == "uniform" else start
     # A uniform survival has a kink where it starts to fall, and numeric integration needs an edge there.
     kinks = [laws[timer][1][0] for timer in atom.survivals if laws[timer][0] == "uniform"]
-    edges = [start, *(sympy.Max(start, sympy.Min(kink, end)) for kink in kinks[:1]), end]
+    edges = [start, end]
+    for kink in kinks:
+        # Clamping to each interval keeps the edges sorted, even where their order depends on the parameters.
+        edges = [start, *(sympy.Max(a, sympy.Min(kink, b)) for a, b in pairwise(edges)), end]
     return sympy.Add(*(sympy.Integral(integrand, (t, a, b)) for a, b in pairwise(edges) if a != b))
 
 

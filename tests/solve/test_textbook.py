@@ -85,6 +85,8 @@ def test_level_3_is_right_for_each_law(law):
         ("deterministic(0.7)", "erlang(2, 3)"),
         ("deterministic(0.7)", "deterministic(0.9)"),
         ("uniform(0.2, 1)", "gamma(1.5, 2)"),
+        ("uniform(0.2, 1)", "uniform(0.5, 2)"),
+        ("uniform(0.5, 2)", "uniform(0.2, 1)"),
         ("deterministic(0.7)", "lognormal(0, 1)"),
     ],
 )
