@@ -19,12 +19,12 @@ from benchmarks import families
 from benchmarks.timing import best_of, duration, header, require_close, row, within
 from derive import resources
 from derive.errors import Place
+from derive.export.prism import prism_files
 from derive.kernel.graph import build_graph
 from derive.kernel.phases import erlang_timers, expand_phases
-from derive.model.document import from_data
 from derive.model.reader import load_model, read_model
-from derive.model.records import Model, Setting
-from derive.render.prism import prism_files
+from derive.model.records import CheckedModel, Setting
+from derive.model.yaml_tree import from_data
 from derive.solve.levels import expand
 from derive.solve.symbolic import Converter
 
@@ -33,7 +33,7 @@ MEASURES = ("mtsf", "availability")
 Answer = tuple[float, float]  # The seconds taken, and the result's value at the model's defaults.
 
 
-def cases() -> Iterator[tuple[str, Model]]:
+def cases() -> Iterator[tuple[str, CheckedModel]]:
     for paper in resources.papers():
         model = load_model(resources.find_model(paper))
         rates = {
@@ -50,7 +50,7 @@ def cases() -> Iterator[tuple[str, Model]]:
         yield name, read_model(from_data(keys, Place()), "model")
 
 
-def with_derive(model: Model, measure: str) -> Answer:
+def with_derive(model: CheckedModel, measure: str) -> Answer:
     # Each run gets a copy of the model, which has none of the original's cached graphs.
     seconds, solution = best_of(5, lambda: expand(replace(model), [measure], 3))
     values = []
@@ -63,7 +63,7 @@ def with_derive(model: Model, measure: str) -> Answer:
     return seconds, float(values[0] / values[1])
 
 
-def with_storm(model: Model, measure: str, elimination: bool) -> Answer:
+def with_storm(model: CheckedModel, measure: str, elimination: bool) -> Answer:
     """Only the model checking is timed: not the parsing, nor the building of the chain."""
     files = prism_files(model, parametric=True)
     with tempfile.TemporaryDirectory() as folder:
@@ -83,7 +83,7 @@ def with_storm(model: Model, measure: str, elimination: bool) -> Answer:
     return seconds, float(Fraction(str(function.evaluate(point))))
 
 
-def with_sympy(model: Model, measure: str) -> Answer:
+def with_sympy(model: CheckedModel, measure: str) -> Answer:
     graph = expand_phases(build_graph(model), model.shapes, erlang_timers(model.shapes))
     convert = Converter(model)
     relations = dict(convert.where(move.weight for moves in graph.moves for move in moves))
@@ -124,7 +124,7 @@ def _peer(what: str, expected: float, limit: float, work: Callable[[], Answer]) 
     return min(*times, limit)
 
 
-def _times(name: str, model: Model, measure: str) -> tuple[float, float, float]:
+def _times(name: str, model: CheckedModel, measure: str) -> tuple[float, float, float]:
     ours, value = with_derive(model, measure)
     storm = LIMIT
     for elimination in (True, False):

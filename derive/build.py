@@ -10,20 +10,20 @@ from pathlib import Path
 from typing import NamedTuple
 
 from derive import progress
+from derive.document.derivation import derivation
+from derive.document.report import Report
+from derive.document.verdicts import Evidence
+from derive.export.python import python_module
 from derive.files import sealed, write_files
 from derive.model.reader import load_model
-from derive.model.records import Model, Setting
-from derive.render.derivation import derivation
+from derive.model.records import CheckedModel, Setting
 from derive.render.pdf import compile_document
-from derive.render.python import python_module
-from derive.render.report import Report
-from derive.render.verdicts import Evidence
 from derive.resources import claims_beside
 from derive.verify.claims import Claims, load_claims
 from derive.verify.findings import verify
 
 
-def report(model: Model, claims: Claims, simulation: bool = True, repair: bool = True) -> Report:
+def report(model: CheckedModel, claims: Claims, simulation: bool = True, repair: bool = True) -> Report:
     return Report(Evidence(verify(model, claims, repair), simulation))
 
 
@@ -31,7 +31,7 @@ def report_files(found: Report) -> dict[str, str]:
     return {"verification.tex": found.tex(), "verification.md": found.markdown()}
 
 
-def contents(model: Model, claims: Claims | None) -> dict[str, str]:
+def contents(model: CheckedModel, claims: Claims | None) -> dict[str, str]:
     """Each file's name and text. A model with a timer that has no law gets no module."""
     files = {"derivation.tex": derivation(model).tex}
     if not model.missing_laws():
@@ -48,7 +48,7 @@ class Request(NamedTuple):
     values: Sequence[Setting] = ()
     laws: Sequence[Setting] = ()
 
-    def load(self) -> tuple[Model, Claims | None]:
+    def load(self) -> tuple[CheckedModel, Claims | None]:
         model, beside = load_model(self.path, self.values, self.laws), claims_beside(self.path)
         return model, load_claims(beside, model) if beside.is_file() else None
 

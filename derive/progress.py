@@ -1,7 +1,8 @@
-"""Progress of long work. The library reports it, and the command line chooses to show it."""
+"""Progress of long work, and remarks on how a result was reached. The library reports; the command line shows."""
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Collection, Iterator
 from contextvars import ContextVar
 from typing import TypeVar
@@ -9,9 +10,18 @@ from typing import TypeVar
 T = TypeVar("T")
 
 listener: ContextVar[Callable[[str], None]] = ContextVar("listener", default=lambda _message: None)
+remark_listener: ContextVar[Callable[[str], None]] = ContextVar(
+    "remark_listener", default=lambda text: warnings.warn(text, RuntimeWarning, stacklevel=3)
+)
+
+
+def remark(text: str) -> None:
+    """Tell the user how a result was reached, or how far to trust it. In Python this is a `RuntimeWarning`."""
+    remark_listener.get()(text)
 
 
 def report(message: str) -> None:
+    """Say what is being worked on."""
     listener.get()(message)
 
 

@@ -2,8 +2,8 @@
 
 from derive.api.formula import Formula
 from derive.api.model import Model, load
+from derive.document.verdicts import Verdict
 from derive.numeric.transient import Transient
-from derive.render.verdicts import Verdict
 from derive.simulate.estimates import Estimate
 from derive.study.decisions import Optimum
 from derive.study.sensitivity import Sensitivity

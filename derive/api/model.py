@@ -17,18 +17,18 @@ from derive import build, resources
 from derive.algebra.node import Node, is_symbol
 from derive.algebra.walk import rewrite
 from derive.api.formula import Formula
+from derive.document.derivation import derivation
+from derive.document.verdicts import Evidence, Verdict
 from derive.errors import DeriveError, Place, quoted
+from derive.export.targets import export
 from derive.model import checks, records, settings
-from derive.model.document import from_data
 from derive.model.reader import load_model, read_model
 from derive.model.records import Setting, Study
 from derive.model.studies import read_constant, read_values
+from derive.model.yaml_tree import from_data
 from derive.numeric.arrays import ArrayFunction
 from derive.numeric.evaluate import evaluate_measures
 from derive.numeric.transient import Transient, transient
-from derive.render.derivation import derivation
-from derive.render.export import export
-from derive.render.verdicts import Evidence, Verdict
 from derive.simulate.estimates import DEFAULT_EVENTS, Estimate, simulate, with_ageing_timers
 from derive.solve.levels import Solution, solve
 from derive.solve.measures import is_linear
@@ -38,8 +38,8 @@ from derive.study import decisions, sweep
 from derive.study.sensitivity import Sensitivity, sensitivities
 from derive.verify.claims import Claims, load_claims, read_claims
 from derive.verify.findings import verify
-from derive.verify.formula import Interpretation, Reader
-from derive.verify.vocabulary import Vocabulary
+from derive.verify.reading.formula import Interpretation, Reader
+from derive.verify.reading.vocabulary import Vocabulary
 
 Value = int | float | Fraction | str
 _MOST_TERMS = 2_000
@@ -84,7 +84,7 @@ class Model:
         self._path: Path | None = None
 
     @classmethod
-    def _of(cls, model: records.Model, path: Path | None) -> Model:
+    def _of(cls, model: records.CheckedModel, path: Path | None) -> Model:
         wrapper = cls.__new__(cls)
         wrapper._model, wrapper._path = model, path
         return wrapper
@@ -137,7 +137,7 @@ class Model:
         return evaluate_measures(self._model)
 
     @cached_property
-    def _tied(self) -> records.Model:
+    def _tied(self) -> records.CheckedModel:
         return settings.tie_branches(self._model)
 
     @cached_property

@@ -14,9 +14,10 @@ import click
 from derive import progress, resources
 
 if TYPE_CHECKING:
-    from derive.model.records import Model, Setting
+    from derive.model.records import CheckedModel, Setting
 
 Command = Callable[..., Any]
+Texts = tuple[str, ...]
 FILE = click.Path(path_type=Path)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 force_option = click.option("--force", is_flag=True, help="Replace a file that may hold your own work.")
@@ -38,6 +39,18 @@ class Progress:
         if self.shown:
             click.echo(f"\r{'':<76}\r", err=True, nl=False)
             self.shown = False
+
+
+class Remarks:
+    """Prints each of the library's remarks once, on standard error."""
+
+    def __init__(self) -> None:
+        self.said: set[str] = set()
+
+    def __call__(self, text: str) -> None:
+        if text not in self.said:
+            self.said.add(text)
+            say(f"note: {text}", err=True)
 
 
 def say(text: str = "", err: bool = False) -> None:
@@ -78,7 +91,7 @@ def read_changes(values: Sequence[str], laws: Sequence[str]) -> tuple[list[Setti
     return [read_setting(text, "--set") for text in values], [read_setting(text, "--law") for text in laws]
 
 
-def open_model(name: str, values: Sequence[str], laws: Sequence[str], solvable: bool = True) -> Model:
+def open_model(name: str, values: Sequence[str], laws: Sequence[str], solvable: bool = True) -> CheckedModel:
     from derive.model.checks import warnings
     from derive.model.reader import load_model
 

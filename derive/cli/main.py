@@ -6,17 +6,19 @@ import gc
 import io
 import os
 import sys
+from importlib import import_module
 from typing import Any
 
 import click
 
 import derive
 from derive import progress
-from derive.cli import checking, deriving, studying
-from derive.cli.console import Progress
+from derive.cli.console import Progress, Remarks
 from derive.errors import DeriveError
 
 BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, PIPE_CLOSED = 2, 3, 130, 141
+# Each is a module of this package that holds a command of the same name. Help lists them in this order.
+_COMMANDS = "new check show evaluate build export verify simulate sweep transient sensitivity optimize".split()
 
 
 class _Commands(click.Group):
@@ -25,7 +27,7 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         meter = Progress()
-        token = progress.listener.set(meter)
+        token, remark_token = progress.listener.set(meter), progress.remark_listener.set(Remarks())
         try:
             return super().invoke(ctx)
         except DeriveError as error:
@@ -47,6 +49,7 @@ class _Commands(click.Group):
         finally:
             meter.clear()
             progress.listener.reset(token)
+            progress.remark_listener.reset(remark_token)
         for line in lines:
             click.echo(f"error: {line}", err=True)
         raise click.exceptions.Exit(status)
@@ -62,8 +65,8 @@ def commands() -> None:
     """
 
 
-for _command in (*deriving.COMMANDS, *checking.COMMANDS, *studying.COMMANDS):
-    commands.add_command(_command)
+for _name in _COMMANDS:
+    commands.add_command(getattr(import_module(f"derive.cli.{_name}"), _name))
 
 
 def main() -> None:

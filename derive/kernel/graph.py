@@ -16,7 +16,7 @@ from derive.algebra.node import Node, total
 from derive.algebra.precise import exact_value
 from derive.errors import DeriveError
 from derive.model.checks import require_solvable
-from derive.model.records import Model, State
+from derive.model.records import CheckedModel, State
 
 
 class Move(NamedTuple):
@@ -100,7 +100,7 @@ class Graph:
         return Graph(self.states, tuple(moves), self.initial)
 
 
-def build_graph(model: Model, values: Mapping[str, Fraction] | None = None) -> Graph:
+def build_graph(model: CheckedModel, values: Mapping[str, Fraction] | None = None) -> Graph:
     """The graph without the moves that never happen: at these values, or else at any."""
     if any(state.continues for state in model.states):
         require_solvable(model)

@@ -12,7 +12,7 @@ from derive.algebra.node import ONE, Node, total, variable
 from derive.algebra.precise import exact_value, number_text
 from derive.algebra.walk import variables
 from derive.errors import DeriveError, Place, Problem, quoted
-from derive.model.records import Model
+from derive.model.records import CheckedModel
 
 TESTS: dict[str, Callable[[Fraction], bool]] = {
     "finite": lambda value: True,
@@ -34,7 +34,7 @@ class Condition(NamedTuple):
     place: Place
 
 
-def conditions(model: Model) -> Iterator[Condition]:
+def conditions(model: CheckedModel) -> Iterator[Condition]:
     for name, parameter in model.parameters.items():
         if parameter.relation is not None:
             yield Condition(model.resolve(variable(name)), "finite", f"'{name}' must be finite", parameter.place)
@@ -53,7 +53,7 @@ def conditions(model: Model) -> Iterator[Condition]:
     yield from _ties(model)
 
 
-def branch_sums(model: Model) -> Iterator[Condition]:
+def branch_sums(model: CheckedModel) -> Iterator[Condition]:
     """The sums of branches that are not 1 for every value of the parameters."""
     for state, leaving, timers in zip(model.states, model.leaving, model.running, strict=True):
         for timer in timers:
@@ -64,7 +64,7 @@ def branch_sums(model: Model) -> Iterator[Condition]:
                 yield Condition(value, "one", message, branches[0].place)
 
 
-def _ties(model: Model) -> Iterator[Condition]:
+def _ties(model: CheckedModel) -> Iterator[Condition]:
     delays = {name: law.arguments[0] for name, law in model.shapes.items() if law.family == "deterministic"}
     aged = {(t.target, timer) for t in model.transitions for timer in model.kept(t)} if len(delays) > 1 else ()
     for index, state in enumerate(model.states if len(delays) > 1 else ()):
@@ -74,7 +74,7 @@ def _ties(model: Model) -> Iterator[Condition]:
             yield Condition(delays[first] - delays[second], "nonzero", message, state.place)
 
 
-def value_problems(model: Model, values: Mapping[str, Fraction]) -> list[Problem]:
+def value_problems(model: CheckedModel, values: Mapping[str, Fraction]) -> list[Problem]:
     """The conditions that fail at these values. One that needs a missing value is left for later."""
     problems = []
     memo: dict[Node, Fraction] = {}
@@ -96,7 +96,7 @@ def value_problems(model: Model, values: Mapping[str, Fraction]) -> list[Problem
     return problems
 
 
-def overlap_problems(model: Model) -> list[Problem]:
+def overlap_problems(model: CheckedModel) -> list[Problem]:
     """The transitions at which a timer keeps its age beside another: these have no closed form."""
     problems = []
     for transition in model.transitions:
@@ -114,18 +114,18 @@ def overlap_problems(model: Model) -> list[Problem]:
     return problems
 
 
-def require_solvable(model: Model) -> None:
+def require_solvable(model: CheckedModel) -> None:
     if problems := overlap_problems(model):
         raise DeriveError(problems)
 
 
-def regenerative_states(model: Model) -> set[int]:
+def regenerative_states(model: CheckedModel) -> set[int]:
     """The states that some entry leaves with every timer fresh."""
     entered = {t.target for t in model.transitions if t.source in model.reachable and not model.kept(t)}
     return entered | {model.initial}
 
 
-def warnings(model: Model) -> list[Problem]:
+def warnings(model: CheckedModel) -> list[Problem]:
     found = []
     for index, state in enumerate(model.states):
         if index not in model.reachable:

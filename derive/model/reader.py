@@ -13,16 +13,15 @@ from derive.algebra.node import ONE, ZERO, Node, call, variable
 from derive.algebra.walk import rewrite
 from derive.errors import DeriveError, Place, quoted, unknown
 from derive.model import checks, names, settings
-from derive.model.document import Fields, Text, Value, load_document
 from derive.model.expressions import read_expression
+from derive.model.fields import FieldReader, is_empty
 from derive.model.laws import read_law
-from derive.model.reading import Reading, is_empty
 from derive.model.records import (
     DOWN,
     MTSF,
     UP,
+    CheckedModel,
     Measure,
-    Model,
     Parameter,
     Reward,
     Setting,
@@ -32,6 +31,7 @@ from derive.model.records import (
     definition_order,
 )
 from derive.model.studies import read_study
+from derive.model.yaml_tree import Fields, Text, Value, load_document
 
 _PROSE_KEYS = ("name", "title", "citation", "notes", "notation")
 _KEYS = ("format", "parameters", "timers", "initial", "states", "transitions", "regenerative", "measures", "studies")
@@ -41,14 +41,14 @@ _TRANSITION_KEYS = ("from", "to", "rate", "timer", "prob", "tags", "restarts")
 
 def load_model(
     path: Path, values: Sequence[Setting] = (), laws: Sequence[Setting] = (), solvable: bool = True
-) -> Model:
+) -> CheckedModel:
     name = re.sub(r"[\x00-\x20/\\:*?\"<>|.%#$&{}~^]+", "_", path.stem).strip("_-") or "model"
     return read_model(load_document(path), name, values, laws, solvable)
 
 
 def read_model(
     document: Value, name: str, values: Sequence[Setting] = (), laws: Sequence[Setting] = (), solvable: bool = True
-) -> Model:
+) -> CheckedModel:
     """Read and check a model. With `solvable`, timers that overlap are a problem too."""
     if not isinstance(document, Fields):
         raise DeriveError("a model must be written as 'key: value' entries, with 'states'", document.place)
@@ -65,7 +65,7 @@ def read_model(
     return model
 
 
-class _ModelReader(Reading):
+class _ModelReader(FieldReader):
     def __init__(self, document: Fields) -> None:
         super().__init__()
         self.place = document.place
@@ -78,14 +78,14 @@ class _ModelReader(Reading):
         self.is_sound = True  # Whether enough was read to check values.
         self.lost_branch = False
 
-    def model(self, name: str) -> Model:
+    def model(self, name: str) -> CheckedModel:
         parameters = self.read_parameters()
         self.read_timers()
         states = self.read_states()
         entries = self.items(self.top.get("transitions"), "transitions")
         _require_at_most(len(entries), limits.TRANSITIONS, "transitions", self.top.get("transitions"))
         transitions = tuple(map(self.read_transition, entries if states else []))
-        model = Model(
+        model = CheckedModel(
             name=self.read_name(name),
             place=Place(self.place.source),
             parameters=MappingProxyType(parameters),
@@ -262,7 +262,7 @@ class _ModelReader(Reading):
                 self.complain(measures[name].place, f"in the measure '{name}': {str(error) or 'it divides by zero'}")
         return {name: replace(measure, value=written[name]) for name, measure in measures.items()}
 
-    def read_embedded(self, model: Model) -> tuple[int, ...] | None:
+    def read_embedded(self, model: CheckedModel) -> tuple[int, ...] | None:
         words = self.words(self.top.get("regenerative"), "regenerative")
         if not words:
             return None
@@ -275,7 +275,7 @@ class _ModelReader(Reading):
                     self.complain(word.place, message)
         return tuple(sorted(found))
 
-    def read_meanings(self, model: Model) -> dict[str, str]:
+    def read_meanings(self, model: CheckedModel) -> dict[str, str]:
         known = {names.key(name): name for name in [*model.parameters, *model.timers, *model.measures]}
         meanings = {}
         for key, value in self.pairs(self.top.get("notation"), "notation", names.key):

@@ -1,4 +1,4 @@
-"""The model as immutable records. Expressions in them name parameters; `Model.resolve` expands relations."""
+"""The model as immutable records. Expressions in them name parameters; `CheckedModel.resolve` expands relations."""
 
 from __future__ import annotations
 
@@ -64,7 +64,7 @@ class State:
 
 @dataclass(frozen=True)
 class Transition:
-    """`source` and `target` are positions in `Model.states`. It has a rate or a timer."""
+    """`source` and `target` are positions in `CheckedModel.states`. It has a rate or a timer."""
 
     source: int
     target: int
@@ -114,7 +114,7 @@ class Study:
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class CheckedModel:
     name: str
     place: Place
     parameters: Mapping[str, Parameter]

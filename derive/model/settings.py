@@ -14,9 +14,9 @@ from derive.errors import DeriveError, Place, Problem, quoted, unknown
 from derive.model import names
 from derive.model.checks import branch_sums, value_problems
 from derive.model.expressions import names_in, read_expression
+from derive.model.fields import FieldReader
 from derive.model.laws import ARGUMENTS, read_law
-from derive.model.reading import Reading
-from derive.model.records import Model, Parameter, Setting, Timer, circles
+from derive.model.records import CheckedModel, Parameter, Setting, Timer, circles
 from derive.model.text import plain_spaces
 
 
@@ -59,7 +59,7 @@ def is_law(setting: Setting) -> bool:
     return bool(bracket) and family.strip().lower() in ARGUMENTS
 
 
-def apply_mixed(model: Model, settings: Iterable[Setting], check: bool = True) -> Model:
+def apply_mixed(model: CheckedModel, settings: Iterable[Setting], check: bool = True) -> CheckedModel:
     """Apply settings among which a timer's name, or a law, marks a change of law."""
     timers, parameters = set(map(names.key, model.timers)), set(map(names.key, model.parameters))
     values: list[Setting] = []
@@ -71,11 +71,11 @@ def apply_mixed(model: Model, settings: Iterable[Setting], check: bool = True) -
     return apply(model, values, laws, check)
 
 
-def apply(model: Model, values: Sequence[Setting], laws: Sequence[Setting], check: bool = True) -> Model:
+def apply(model: CheckedModel, values: Sequence[Setting], laws: Sequence[Setting], check: bool = True) -> CheckedModel:
     """The model with the settings. A name is new only if another setting uses it."""
     if not values and not laws:
         return model
-    reading = Reading()
+    reading = FieldReader()
     known = {names.key(name): name for name in model.parameters}
     mentioned = set().union(*(names_in(setting.text) for setting in [*values, *laws]))
     mentioned -= set(map(names.key, model.measures))
@@ -104,7 +104,7 @@ def apply(model: Model, values: Sequence[Setting], laws: Sequence[Setting], chec
     return changed
 
 
-def tie_branches(model: Model) -> Model:
+def tie_branches(model: CheckedModel) -> CheckedModel:
     """Turn p + q = 1 into the relation q = 1 - p, where the branches sum to 1 only by their values.
 
     Formulas and derivatives mean nothing off that constraint.

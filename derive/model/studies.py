@@ -8,12 +8,12 @@ from fractions import Fraction
 from derive import limits
 from derive.errors import DeriveError, Place, quoted
 from derive.model import names
-from derive.model.document import Items, Text, Value
 from derive.model.expressions import comma_hint
-from derive.model.reading import Reading
-from derive.model.records import Model, Setting, Study
+from derive.model.fields import FieldReader
+from derive.model.records import CheckedModel, Setting, Study
 from derive.model.settings import apply_mixed, read_parameter
 from derive.model.text import plain_spaces
+from derive.model.yaml_tree import Items, Text, Value
 
 _KEYS = ("title", "measure", "vary", "values", "set", "columns", "figure")
 _DEFAULT_POINTS = 11
@@ -66,18 +66,18 @@ def _check_count(count: int) -> None:
         raise DeriveError(f"the sweep is past the limit of {limits.SWEEP_POINTS:,} points")
 
 
-def read_settings(reading: Reading, value: Value | None, what: str) -> tuple[Setting, ...]:
+def read_settings(reading: FieldReader, value: Value | None, what: str) -> tuple[Setting, ...]:
     return tuple(
         Setting(name.value, reading.text(text, f"the value of {quoted(name.value)}"), name.place)
         for name, text in reading.pairs(value, what, names.key)
     )
 
 
-def read_columns(reading: Reading, value: Value | None) -> tuple[tuple[Setting, ...], ...]:
+def read_columns(reading: FieldReader, value: Value | None) -> tuple[tuple[Setting, ...], ...]:
     return tuple(read_settings(reading, column, "a column") for column in reading.items(value, "columns")) or ((),)
 
 
-def read_study(reading: Reading, value: Value, model: Model) -> Study | None:
+def read_study(reading: FieldReader, value: Value, model: CheckedModel) -> Study | None:
     fields = reading.fields(value, "a study", _KEYS, required=("measure", "vary", "values"))
     if not {"measure", "vary", "values"} <= fields.keys():
         return None

@@ -8,9 +8,9 @@ from typing import Any
 from derive.algebra.node import Node
 from derive.algebra.walk import ordered, run, variables
 from derive.errors import DeriveError
-from derive.model.records import Model
+from derive.model.records import CheckedModel
 from derive.numeric.calls import array_leaf
-from derive.numeric.program import LEAK, build_program
+from derive.numeric.program import LAPLACE_S, build_program
 from derive.numeric.runtime import driver
 
 
@@ -29,13 +29,13 @@ def _interpreter(outputs: Sequence[Node], names: Sequence[str]) -> Callable[...,
 class ArrayFunction:
     """One measure as a function of arrays. Parameters that are not given take the model's values."""
 
-    def __init__(self, model: Model, measure: str) -> None:
+    def __init__(self, model: CheckedModel, measure: str) -> None:
         self.model = model
         self.program = program = build_program(model, [measure])
         self.inputs = program.inputs(measure)
         self._needed = {*self.inputs, *variables(condition.value for condition in program.conditions)}
-        self._plain = _interpreter([program.measures[measure]], (LEAK, *model.free))
-        self._leaking = _interpreter([program.with_leak[measure]], (LEAK, *model.free))
+        self._plain = _interpreter([program.measures[measure]], (LAPLACE_S, *model.free))
+        self._discounted = _interpreter([program.discounted[measure]], (LAPLACE_S, *model.free))
         self._conditions = _interpreter([condition.value for condition in program.conditions], model.free)
 
     def _point(self, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -66,7 +66,7 @@ class ArrayFunction:
     def __call__(self, given: Mapping[str, Any]) -> Any:
         arguments, block = tuple(self._point(given).values()), self.program.block
         return self._guarded(
-            lambda: driver.run(self._formula, lambda *x: self._leaking(*x)[0], self._check, block, arguments)
+            lambda: driver.run(self._formula, lambda *x: self._discounted(*x)[0], self._check, block, arguments)
         )
 
     def slopes(self, given: Mapping[str, Any], names: Sequence[str] | None = None) -> dict[str, tuple[Any, Any]]:

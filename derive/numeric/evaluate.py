@@ -17,7 +17,7 @@ from derive.kernel.graph import build_graph
 from derive.kernel.particular import ParticularKernel, PeriodCall, RaceCall
 from derive.kernel.period import Rows, entries, explore
 from derive.kernel.phases import expand_phases, worth_expanding
-from derive.model.records import MTSF, UP, Model, Reward
+from derive.model.records import MTSF, UP, CheckedModel, Reward
 from derive.solve.elimination import closed_classes, duration, first_passage, long_run
 from derive.solve.measures import Kernel, failure_rows, long_run_rows, rewards_in
 
@@ -25,7 +25,7 @@ from derive.solve.measures import Kernel, failure_rows, long_run_rows, rewards_i
 class Point:
     """Evaluates nodes at given values. Use it inside `decimal.localcontext(CONTEXT)`."""
 
-    def __init__(self, model: Model, values: Mapping[str, Fraction]) -> None:
+    def __init__(self, model: CheckedModel, values: Mapping[str, Fraction]) -> None:
         self.model, self.values = model, values
         self.rewards: dict[Reward, Decimal] = {}
         self._memo: dict[Node, Any] = {}
@@ -63,7 +63,7 @@ class Point:
         return explore(start, lambda site: rows[site].map(self._memo.__getitem__))
 
 
-def precise_measures(model: Model, measures: Sequence[str] | None = None) -> dict[str, Decimal]:
+def precise_measures(model: CheckedModel, measures: Sequence[str] | None = None) -> dict[str, Decimal]:
     names = tuple(measures or model.measures)
     model.require_values(names)
     graph = build_graph(model, model.defaults)
@@ -84,12 +84,12 @@ def precise_measures(model: Model, measures: Sequence[str] | None = None) -> dic
     return dict(zip(names, values, strict=True))
 
 
-def evaluate_measures(model: Model, measures: Sequence[str] | None = None) -> dict[str, float]:
+def evaluate_measures(model: CheckedModel, measures: Sequence[str] | None = None) -> dict[str, float]:
     """Each measure at the model's values. One that is 0/0 there is not a number."""
     return {name: float(value) + 0.0 for name, value in precise_measures(model, measures).items()}
 
 
-def _require_time(model: Model, rows: Rows, start: int) -> None:
+def _require_time(model: CheckedModel, rows: Rows, start: int) -> None:
     for group in closed_classes(rows, start):
         if all(duration(rows[site]) is None for site in group):
             raise DeriveError("a loop of zero delays never lets time pass, so there is no long run", model.place)

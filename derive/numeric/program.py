@@ -13,11 +13,11 @@ from derive.kernel.particular import ParticularKernel, PeriodCall
 from derive.kernel.period import Stays
 from derive.kernel.phases import expand_phases, worth_expanding
 from derive.model.checks import Condition, conditions
-from derive.model.records import DOWN, UP, Model
+from derive.model.records import DOWN, UP, CheckedModel
 from derive.solve.elimination import leads_to
 from derive.solve.measures import long_run_rows, measure_value, reward_quotients, rewards_in
 
-LEAK = "@leak"
+LAPLACE_S = "@laplace_s"
 _LONG = 50_000
 _BLOCK = 8192
 _BLOCK_CELLS = 1 << 24
@@ -25,26 +25,26 @@ _BLOCK_CELLS = 1 << 24
 
 @dataclass(frozen=True)
 class Program:
-    """`with_leak` has each measure discounted at the rate `LEAK`, for points at which a rate is zero.
+    """`discounted` has each measure discounted at the rate `LAPLACE_S`, for points at which a rate is zero.
 
-    If `is_single`, the `measures` are those same nodes, to be run at a leak of 0. That saves keeping a long program
+    If `is_single`, the `measures` are those same nodes, to be run at s = 0. That saves keeping a long program
     twice, and it keeps the transient states, in which a zero rate may strand the system.
     """
 
-    model: Model
+    model: CheckedModel
     measures: dict[str, Node]
-    with_leak: dict[str, Node]
+    discounted: dict[str, Node]
     conditions: list[Condition]
     block: int
     is_single: bool
 
     def inputs(self, measure: str) -> list[str]:
         """The parameters on which a measure depends."""
-        used = set(variables([self.with_leak[measure]]))
+        used = set(variables([self.discounted[measure]]))
         return [name for name in self.model.free if name in used]
 
 
-def build_program(model: Model, measures: Sequence[str] | None = None, all_phases: bool = False) -> Program:
+def build_program(model: CheckedModel, measures: Sequence[str] | None = None, all_phases: bool = False) -> Program:
     """With `all_phases`, long Erlangs are expanded too, for targets that have no quadrature."""
     model.require_laws()
     names = list(measures or model.measures)
@@ -56,23 +56,23 @@ def build_program(model: Model, measures: Sequence[str] | None = None, all_phase
         kernels.append(ParticularKernel(part, model.shapes))
         return kernels[-1].stays
 
-    def solved(leak: Node | None) -> list[Node]:
-        quotients = reward_quotients(graph, kernel, rewards_in(model, names), leak)
+    def solved(laplace_s: Node | None) -> list[Node]:
+        quotients = reward_quotients(graph, kernel, rewards_in(model, names), laplace_s)
         values = {reward: numerator / denominator for reward, (numerator, denominator) in quotients.items()}
         if values.get(UP):
             # In this form, the derivative of an availability close to 1 keeps its digits too.
             values[UP] = 1 / (1 + quotients[DOWN][0] / quotients[UP][0])
         return [measure_value(model, name, values) for name in names]
 
-    leaking = solved(variable(LEAK))
-    order = ordered(leaking)
+    discounted = solved(variable(LAPLACE_S))
+    order = ordered(discounted)
     is_single = len(order) > _LONG or not leads_to(long_run_rows(graph, kernel, []), graph.initial)
     checks = _distinct([*conditions(model), *_firing(model, kernels)])
-    nodes = _snapped(leaking + (leaking if is_single else solved(None)), [check.value for check in checks])
+    nodes = _snapped(discounted + (discounted if is_single else solved(None)), [check.value for check in checks])
     nodes, count = nodes if is_single else share(nodes), len(names)
     checks = [check._replace(value=value) for check, value in zip(checks, nodes[2 * count :], strict=True)]
-    with_leak, plain = (dict(zip(names, nodes[start:], strict=False)) for start in (0, count))
-    return Program(model, plain, with_leak, checks, _block(order), is_single)
+    discounted, plain = (dict(zip(names, nodes[start:], strict=False)) for start in (0, count))
+    return Program(model, plain, discounted, checks, _block(order), is_single)
 
 
 def _snapped(outputs: list[Node], checked: list[Node]) -> list[Node]:
@@ -83,7 +83,7 @@ def _snapped(outputs: list[Node], checked: list[Node]) -> list[Node]:
     return rewrite(outputs + checked, lambda node, args: call("difference", *args) if node in compound else None)
 
 
-def _firing(model: Model, kernels: list[ParticularKernel]) -> list[Condition]:
+def _firing(model: CheckedModel, kernels: list[ParticularKernel]) -> list[Condition]:
     timers = set().union(*(kernel.must_fire for kernel in kernels))
     return [
         Condition(law.rate, "positive", f"in the law of '{name}', rate must be positive", model.timers[name].place)

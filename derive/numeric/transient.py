@@ -17,7 +17,7 @@ from derive.errors import DeriveError
 from derive.kernel.graph import Graph, build_graph
 from derive.kernel.particular import ParticularKernel, PeriodCall, RaceCall
 from derive.kernel.phases import expand_phases, worth_expanding
-from derive.model.records import MTSF, UP, Model, Reward
+from derive.model.records import MTSF, UP, CheckedModel, Reward
 from derive.numeric.calls import array_leaf, to_float
 from derive.numeric.inversion import invert, is_calm
 from derive.numeric.transforms import Line, period_at, race_at
@@ -46,7 +46,7 @@ class Transient:
 class Transforms:
     """R*(s), A*(s), and the transforms of the accumulated measures, as one program in s."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: CheckedModel) -> None:
         self.model = model
         self.accumulated = [name for name in model.measures if is_linear(model, name)]
         model.require_values(tuple(self.accumulated))
@@ -82,7 +82,7 @@ class Transforms:
         return min(affordable, _MOST_INTEGRATED_TERMS if integrated else _MOST_TERMS)
 
 
-def transient(model: Model, times: Sequence[float]) -> Transient:
+def transient(model: CheckedModel, times: Sequence[float]) -> Transient:
     if not 0 < len(times) <= limits.TIME_POINTS:
         raise DeriveError(f"give at least one time, and no more than the limit of {limits.TIME_POINTS:,}")
     at = np.array([to_float(time) for time in times])
@@ -118,7 +118,7 @@ def transient(model: Model, times: Sequence[float]) -> Transient:
     return Transient(at.tolist(), reliability, availability, cumulative, warnings)
 
 
-def _accumulated(model: Model, name: str, totals: dict[Reward, Any], at: Any) -> list[float]:
+def _accumulated(model: CheckedModel, name: str, totals: dict[Reward, Any], at: Any) -> list[float]:
     """A linear measure's total: t times the measure of the rewards' averages over (0, t]."""
     averages = {f"@{reward}": total / np.where(at > 0, at, 1) for reward, total in totals.items()}
     node = measure_value(model, name, {reward: variable(f"@{reward}") for reward in totals})
@@ -127,7 +127,7 @@ def _accumulated(model: Model, name: str, totals: dict[Reward, Any], at: Any) ->
     return (rate * at + 0.0).tolist()
 
 
-def _laws(model: Model) -> list[tuple[str, float, float]]:
+def _laws(model: CheckedModel) -> list[tuple[str, float, float]]:
     """Each law's family, its typical time, and its spread as a share of that time."""
     found = []
     for law in model.shapes.values():

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from derive.files import MARK
 from derive.model import names
-from derive.model.records import Model
+from derive.model.records import CheckedModel
 from derive.numeric.transient import Transient
 from derive.render import text
 from derive.render.tables import is_logarithmic, measure_title, settings_tex
@@ -35,7 +35,7 @@ def _plain(words: str) -> str:
     return text.shortened(words, 60).replace("\\", "\u2216").replace("$", r"\$")
 
 
-def sweep_figure(model: Model, tables: Sequence[Table], kind: str) -> bytes:
+def sweep_figure(model: CheckedModel, tables: Sequence[Table], kind: str) -> bytes:
     panels = [
         Panel(
             _plain(measure_title(model, table.measure)),

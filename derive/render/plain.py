@@ -14,7 +14,7 @@ from sympy.printing.str import StrPrinter
 from derive import limits
 from derive.algebra.node import Node
 from derive.errors import TooLarge
-from derive.render.listing import Dialect
+from derive.export.listing import Dialect
 from derive.render.mathematics import term_order
 from derive.solve.functions import Expr
 from derive.solve.letters import S

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from derive.model import names
 from derive.render import text
 from derive.render.mathematics import LINE, width
-from derive.verify.symbols import BRACED
+from derive.verify.reading.symbols import BRACED
 
 _DROPPED = re.compile(r"\\(?:left|right)\s*\.|\\(?:left|right|[bB]igg?[lr]?|q?quad)(?![A-Za-z])|\\\\|&")
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")

@@ -11,7 +11,7 @@ from typing import Any
 
 from derive.model import names
 from derive.model.expressions import NUMBER
-from derive.model.records import Model, Setting, Study
+from derive.model.records import CheckedModel, Setting, Study
 from derive.render import text
 from derive.render.mathematics import LINE, width
 from derive.render.templates import render
@@ -56,7 +56,7 @@ def side_by_side(tables: Sequence[Table]) -> tuple[list[str], list[list[float]]]
     return [tables[0].parameter, *headings], [tables[0].values, *(cells for table in tables for cells in table.cells)]
 
 
-def measure_title(model: Model, measure: str) -> str:
+def measure_title(model: CheckedModel, measure: str) -> str:
     words = model.meanings.get(measure) or {"mtsf": "MTSF"}.get(measure, measure.replace("_", " "))
     return words[:1].upper() + words[1:]
 
@@ -83,7 +83,7 @@ def _same_decimals(columns: Sequence[Sequence[float]]) -> list[list[str]]:
     return [[f"{x:.{decimals}f}" if math.isfinite(x) else text.tex_number(x) for x in column] for column in columns]
 
 
-def table_tex(model: Model, table: Table, title: str = "", fixed: Sequence[Setting] = ()) -> str:
+def table_tex(model: CheckedModel, table: Table, title: str = "", fixed: Sequence[Setting] = ()) -> str:
     """The table in booktabs. A wide one is split into several."""
     columns = list(zip([settings_tex(c) for c in table.columns], _same_decimals(table.cells), strict=True))
     parts: list[list[tuple[str, list[str]]]] = []
@@ -106,7 +106,7 @@ def table_tex(model: Model, table: Table, title: str = "", fixed: Sequence[Setti
     )
 
 
-def _caption(model: Model, table: Table, title: str, fixed: Sequence[Setting]) -> str:
+def _caption(model: CheckedModel, table: Table, title: str, fixed: Sequence[Setting]) -> str:
     caption = f"{text.tex(measure_title(model, table.measure))} against ${names.latex(table.parameter)}$"
     caption += f", with {settings_tex(fixed)}" if fixed else ""
     return f"{text.tex(title)}. {caption}." if title else f"{caption}."
@@ -125,7 +125,7 @@ def _axis(values: Sequence[float], label: str) -> dict[str, Any]:
     return {"label": label + shift, "offset": offset, "mode": "log" if is_logarithmic(values) else "normal"}
 
 
-def figure_tex(model: Model, table: Table, title: str = "", fixed: Sequence[Setting] = ()) -> str:
+def figure_tex(model: CheckedModel, table: Table, title: str = "", fixed: Sequence[Setting] = ()) -> str:
     """The table as a pgfplots figure, so that the document needs no other file."""
     stride = 1 + len(table.values) // _MOST_PLOTTED
     curves = [

@@ -14,7 +14,7 @@ from derive import limits
 from derive.algebra.node import Node
 from derive.algebra.walk import evaluate, ordered
 from derive.errors import DeriveError
-from derive.model.records import MTSF, Model, Reward
+from derive.model.records import MTSF, CheckedModel, Reward
 from derive.simulate.histories import Tables
 from derive.simulate.runs import HISTORIES, long_run_sample, mtsf_sample
 
@@ -31,13 +31,13 @@ class Estimate(NamedTuple):
     high: float
 
 
-def with_ageing_timers(model: Model) -> Model:
+def with_ageing_timers(model: CheckedModel) -> CheckedModel:
     """The model in which every timer keeps its age for as long as it runs, unless `restarts` says not."""
     states = tuple(replace(state, continues=timers) for state, timers in zip(model.states, model.running, strict=True))
     return replace(model, states=states)
 
 
-def _measure(model: Model, name: str, means: Mapping[Reward, Any]) -> Any:
+def _measure(model: CheckedModel, name: str, means: Mapping[Reward, Any]) -> Any:
     def leaf(node: Node, args: list[Any]) -> Any:
         if node.op in ("number", "variable"):
             return np.float64(node.data if node.op == "number" else model.defaults[node.data])
@@ -48,7 +48,7 @@ def _measure(model: Model, name: str, means: Mapping[Reward, Any]) -> Any:
     return evaluate([model.resolve(model.measures[name].value)], leaf)[0]
 
 
-def _estimate(model: Model, name: str, samples: list[dict[Reward, Any]]) -> Estimate:
+def _estimate(model: CheckedModel, name: str, samples: list[dict[Reward, Any]]) -> Estimate:
     """The measure at the sample means, with the jackknife's variance from each independent sample."""
     means = {reward: values.mean() for sample in samples for reward, values in sample.items()}
     centre, variance, count = float(_measure(model, name, means)), 0.0, HISTORIES
@@ -63,7 +63,7 @@ def _estimate(model: Model, name: str, samples: list[dict[Reward, Any]]) -> Esti
 
 
 def simulate(
-    model: Model, seed: int = 0, events: int = DEFAULT_EVENTS, measures: Sequence[str] | None = None
+    model: CheckedModel, seed: int = 0, events: int = DEFAULT_EVENTS, measures: Sequence[str] | None = None
 ) -> tuple[dict[str, Estimate], list[str]]:
     """Estimates from about this many events, and warnings where an interval should not be trusted."""
     if not 10_000 <= events <= limits.SIMULATED_EVENTS:

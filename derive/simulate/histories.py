@@ -12,7 +12,7 @@ from derive.algebra.node import Node
 from derive.algebra.precise import exact_value
 from derive.errors import DeriveError, quoted
 from derive.model.laws import Shape
-from derive.model.records import Model
+from derive.model.records import CheckedModel
 
 _LONGEST_STANDSTILL = 2_000
 
@@ -34,7 +34,7 @@ def _sampler(law: Shape, arguments: list[float], random: np.random.Generator) ->
 class Tables:
     """The model as arrays. Clock 0 is the exponential moves; clock n is the n-th timer."""
 
-    def __init__(self, model: Model, random: np.random.Generator) -> None:
+    def __init__(self, model: CheckedModel, random: np.random.Generator) -> None:
         def value(node: Node) -> float:
             return float(exact_value(model.resolve(node), model.defaults))
 

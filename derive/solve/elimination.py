@@ -1,7 +1,7 @@
 """State elimination, in any arithmetic. A pivot is the sum of a state's other exits: nothing is subtracted.
 
-A row stands for the equation (sum of its exits + leak × its time) x_i = gain + sum of exit_j x_j.
-With `leak` = s and transforms as entries, that is the system in the Laplace domain.
+A row stands for the equation (sum of its exits + s × its time) x_i = gain + sum of exit_j x_j.
+With the Laplace variable s and transforms as entries, that is the system in the Laplace domain.
 """
 
 from __future__ import annotations
@@ -74,20 +74,20 @@ def duration(row: Row) -> Any:
     return sum_of([row.gains.get(UP), row.gains.get(DOWN)])
 
 
-def outflow(row: Row, leak: Any) -> Any:
-    return sum_of([*row.exits.values(), None if leak is None else leak * duration(row)])
+def outflow(row: Row, laplace_s: Any) -> Any:
+    return sum_of([*row.exits.values(), None if laplace_s is None else laplace_s * duration(row)])
 
 
 def without_loops(rows: Rows) -> Rows:
     return {i: Row({j: x for j, x in row.exits.items() if j != i}, dict(row.gains)) for i, row in rows.items()}
 
 
-def eliminate(rows: Rows, keep: Collection[int], leak: Any = None) -> Rows:
+def eliminate(rows: Rows, keep: Collection[int], laplace_s: Any = None) -> Rows:
     """The rows of `keep` once all the other states are eliminated, without their self-loops."""
     rows = without_loops(rows)
     for site, sources in progress.counted(pivot_order(rows, keep), "eliminating states"):
         gone = rows.pop(site)
-        pivot = outflow(gone, leak)
+        pivot = outflow(gone, laplace_s)
         for source in sources:
             row = rows[source]
             flow = row.exits.pop(site)
@@ -125,28 +125,28 @@ def closed_classes(rows: Rows, start: int) -> list[list[int]]:
     return sorted(classes, key=lambda group: position[group[0]])
 
 
-def long_run(rows: Rows, start: int, leak: Any = None, reducer: Reducer = eliminate) -> Quotients:
+def long_run(rows: Rows, start: int, laplace_s: Any = None, reducer: Reducer = eliminate) -> Quotients:
     """Each gain per unit of time, with closed classes weighted by the chance of reaching them.
 
-    With a leak s, this is s times the gain's transform, which tends to that value.
+    With a Laplace variable s, this is s times the gain's transform, which tends to that value.
     """
     classes = closed_classes(rows, start)
     anchors = [group[0] for group in classes]
-    if start in anchors or (len(classes) == 1 and leak is None):
-        cycle = reducer({site: rows[site] for site in classes[0]}, anchors, leak)[anchors[0]]
+    if start in anchors or (len(classes) == 1 and laplace_s is None):
+        cycle = reducer({site: rows[site] for site in classes[0]}, anchors, laplace_s)[anchors[0]]
         return Quotients(cycle.gains, duration(cycle))
-    left = reducer(rows, [start, *anchors], leak)
-    numerators = {} if leak is None else {key: leak * value for key, value in left[start].gains.items()}
+    left = reducer(rows, [start, *anchors], laplace_s)
+    numerators = {} if laplace_s is None else {key: laplace_s * value for key, value in left[start].gains.items()}
     for anchor in anchors:
         weight = left[start].exits[anchor] / duration(left[anchor])
         for key, value in left[anchor].gains.items():
             accumulate(numerators, key, weight * value)
-    return Quotients(numerators, outflow(left[start], leak))
+    return Quotients(numerators, outflow(left[start], laplace_s))
 
 
-def first_passage(rows: Rows, start: int, leak: Any = None, reducer: Reducer = eliminate) -> Quotients:
-    """The up time before `FAILED`, infinite unless failure is certain. With a leak s, it is R*(s)."""
-    if leak is None and not leads_to(rows, FAILED):
+def first_passage(rows: Rows, start: int, laplace_s: Any = None, reducer: Reducer = eliminate) -> Quotients:
+    """The up time before `FAILED`, infinite unless failure is certain. With a Laplace variable s, it is R*(s)."""
+    if laplace_s is None and not leads_to(rows, FAILED):
         return Quotients({}, None)
-    row = reducer(rows, [start], leak)[start]
-    return Quotients(row.gains, outflow(row, leak))
+    row = reducer(rows, [start], laplace_s)[start]
+    return Quotients(row.gains, outflow(row, laplace_s))

@@ -12,7 +12,7 @@ from derive.algebra.node import ONE, ZERO, Label, Node, named, total
 from derive.kernel.general import GeneralKernel
 from derive.kernel.graph import Graph, build_graph
 from derive.kernel.period import FAILED, Row, Rows, Stay, explore, period_row
-from derive.model.records import DOWN, MTSF, UP, Model, Reward
+from derive.model.records import DOWN, MTSF, UP, CheckedModel, Reward
 from derive.solve.elimination import closed_classes, duration, eliminate
 from derive.solve.letters import Letters, S
 
@@ -42,7 +42,7 @@ def folded(symbol: Node) -> Node:
 class Notation:
     """A model's chains: for the long run and up to the first failure, as probabilities and as transforms."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: CheckedModel) -> None:
         self.model, self.graph, self.letters = model, build_graph(model), Letters(model)
         self.rewards = dict.fromkeys([UP, DOWN, *self.letters.times, *self.letters.counts])
         self.chain = cache(self._chain)
@@ -66,7 +66,7 @@ class Notation:
 
 
 @lru_cache(maxsize=4)
-def notation_of(model: Model) -> Notation:
+def notation_of(model: CheckedModel) -> Notation:
     """One notation for each model, so that a document and a report share their work."""
     return Notation(model)
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from derive.algebra.node import variable
 from derive.model import names
-from derive.model.records import MTSF, UP, Model, Reward
+from derive.model.records import MTSF, UP, CheckedModel, Reward
 from derive.solve.measures import rewards_in
 
 S = variable("@s")
@@ -16,7 +16,7 @@ _INDEXED = ("p", "q", "m", "mu", "M", "W", "V", "Z", "U", "A", "B", "E", "N", "D
 
 
 class Letters:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: CheckedModel) -> None:
         self.model = model
         self.subscripts = [state.subscript for state in model.states]
         taken = [names.parts(name) for name in model.parameters]

@@ -20,7 +20,7 @@ from derive.kernel.graph import Graph, build_graph
 from derive.kernel.particular import ParticularKernel
 from derive.kernel.period import Rows, Stay, Stays, entries
 from derive.kernel.phases import expand_phases, is_phase_type, worth_expanding
-from derive.model.records import MTSF, UP, Model, Reward
+from derive.model.records import MTSF, UP, CheckedModel, Reward
 from derive.solve.elimination import Quotients, first_passage, long_run
 from derive.solve.embedded import Chain, Notation, notation_of
 from derive.solve.letters import S
@@ -54,7 +54,7 @@ class Solution(NamedTuple):
 
 
 def solve(
-    model: Model, measures: Sequence[str], level: int, most_terms: int | None = None, laplace: bool = False
+    model: CheckedModel, measures: Sequence[str], level: int, most_terms: int | None = None, laplace: bool = False
 ) -> Solution:
     """The measures as N/D: all of them the MTSF alone, or all over the long run's shared D.
 
@@ -79,7 +79,7 @@ def _is_plain(solution: Solution) -> bool:
     return all(x.op == "variable" or isinstance(x.data, Transform) for ring in rings for x in ring.generators)
 
 
-def by_denominator(model: Model, measures: Sequence[str]) -> list[list[str]]:
+def by_denominator(model: CheckedModel, measures: Sequence[str]) -> list[list[str]]:
     """The measures in groups that are solved together."""
     long_run_only = [name for name in measures if MTSF not in rewards_in(model, [name])]
     groups = [[name] for name in measures if name not in long_run_only]
@@ -114,7 +114,7 @@ def _symbolic_quotients(chain: Chain, rewards: list[Reward]) -> tuple[dict[Rewar
     return {reward: (found.numerator(gain), found.denominator) for reward, gain in gains.items()}, True
 
 
-def _kernel(model: Model, level: int, laplace: bool, all_phases: bool) -> tuple[Graph, Kernel]:
+def _kernel(model: CheckedModel, level: int, laplace: bool, all_phases: bool) -> tuple[Graph, Kernel]:
     graph, s = build_graph(model), S if laplace else ZERO
     if level == 2:
         return graph, lambda part: GeneralKernel(part, s, "" if part is graph else "'").stays
@@ -142,7 +142,7 @@ def _kernel(model: Model, level: int, laplace: bool, all_phases: bool) -> tuple[
     return expanded, kernel
 
 
-def compact(model: Model, measures: Sequence[str], level: int, laplace: bool = False) -> Solution:
+def compact(model: CheckedModel, measures: Sequence[str], level: int, laplace: bool = False) -> Solution:
     graph, kernel = _kernel(model, level, laplace, all_phases=False)
     quotients = reward_quotients(graph, kernel, rewards_in(model, measures), S if laplace else None)
     nodes = share([node for name in measures for node in measure_quotient(model, name, quotients)])
@@ -150,7 +150,7 @@ def compact(model: Model, measures: Sequence[str], level: int, laplace: bool = F
 
 
 def expand(
-    model: Model, measures: Sequence[str], level: int, laplace: bool = False, work: int | None = None
+    model: CheckedModel, measures: Sequence[str], level: int, laplace: bool = False, work: int | None = None
 ) -> Solution:
     """N and D as polynomials with no factor common to all of them. Raises `TooLarge` past the budget."""
     graph, kernel = _kernel(model, level, laplace, all_phases=True)
@@ -169,11 +169,11 @@ def expand(
     ring = Ring([*entries(to_failure or {}), *entries(steady), *parts, S if laplace else ONE], None, work, given)
     if not given.isdisjoint(ordered(ring.generators)):
         raise TooLarge("a measure is not a rational function of the rewards")
-    leak = ring.convert([S])[0] if laplace else None
+    laplace_s = ring.convert([S])[0] if laplace else None
     zero, one = ring.convert([ZERO, ONE])
 
     def solved(method: Callable[..., Quotients], rows: Rows) -> Quotients:
-        return method(to_ring(ring, rows), graph.initial, leak, FractionFree(ring))
+        return method(to_ring(ring, rows), graph.initial, laplace_s, FractionFree(ring))
 
     if MTSF in rewards:
         gains, denominator = solved(first_passage, to_failure) if to_failure else ({}, one)

@@ -8,13 +8,13 @@ from derive.algebra.node import INFINITY, ONE, ZERO, Node
 from derive.algebra.walk import ordered, rewrite
 from derive.kernel.graph import Graph
 from derive.kernel.period import Rows, Stays, period_rows
-from derive.model.records import DOWN, MTSF, UP, Model, Reward
+from derive.model.records import DOWN, MTSF, UP, CheckedModel, Reward
 from derive.solve.elimination import first_passage, long_run
 
 Kernel = Callable[[Graph], Stays]
 
 
-def rewards_in(model: Model, measures: Iterable[str] | None = None) -> list[Reward]:
+def rewards_in(model: CheckedModel, measures: Iterable[str] | None = None) -> list[Reward]:
     values = [model.measures[name].value for name in measures or model.measures]
     return list(dict.fromkeys(node.data for node in ordered(values) if isinstance(node.data, Reward)))
 
@@ -32,21 +32,21 @@ def failure_rows(graph: Graph, kernel: Kernel) -> Rows | None:
 
 
 def reward_quotients(
-    graph: Graph, kernel: Kernel, rewards: Sequence[Reward], leak: Node | None = None
+    graph: Graph, kernel: Kernel, rewards: Sequence[Reward], laplace_s: Node | None = None
 ) -> dict[Reward, tuple[Node, Node]]:
     """Each reward's numerator and denominator, unexpanded. The long-run ones share a denominator."""
     found: dict[Reward, tuple[Node, Node]] = {}
     if MTSF in rewards:
         rows = failure_rows(graph, kernel)
-        gains, denominator = first_passage(rows, graph.initial, leak) if rows else ({UP: ZERO}, ONE)
+        gains, denominator = first_passage(rows, graph.initial, laplace_s) if rows else ({UP: ZERO}, ONE)
         found[MTSF] = (INFINITY, ONE) if denominator is None else (gains[UP], denominator)
     if others := [reward for reward in rewards if reward != MTSF]:
-        gains, denominator = long_run(long_run_rows(graph, kernel, others), graph.initial, leak)
+        gains, denominator = long_run(long_run_rows(graph, kernel, others), graph.initial, laplace_s)
         found |= {reward: (gains.get(reward, ZERO), denominator) for reward in [UP, DOWN, *others]}
     return found
 
 
-def measure_value(model: Model, name: str, rewards: Mapping[Reward, Node]) -> Node:
+def measure_value(model: CheckedModel, name: str, rewards: Mapping[Reward, Node]) -> Node:
     """A measure's expression with these values for its rewards."""
 
     def rule(node: Node, args: list[Node]) -> Node | None:
@@ -79,12 +79,14 @@ def _numerator_over(shared: Node, value: Node, numerators: Callable[[Reward], No
     return scaled.get(value)
 
 
-def is_linear(model: Model, name: str) -> bool:
+def is_linear(model: CheckedModel, name: str) -> bool:
     """Whether the measure is a rate that adds up over time, as a profit does."""
     return _numerator_over(ONE, model.measures[name].value, lambda _: ONE) is not None
 
 
-def measure_quotient(model: Model, name: str, quotients: Mapping[Reward, tuple[Node, Node]]) -> tuple[Node, Node]:
+def measure_quotient(
+    model: CheckedModel, name: str, quotients: Mapping[Reward, tuple[Node, Node]]
+) -> tuple[Node, Node]:
     """A measure as N and D. One that is linear in the long-run rewards keeps their shared D."""
     value = model.resolve(model.measures[name].value)
     if isinstance(value.data, Reward):

@@ -31,7 +31,7 @@ class FractionFree:
     def __init__(self, ring: Ring) -> None:
         self.ring = ring
 
-    def __call__(self, rows: Rows, keep: Collection[int], leak: Ratio | None) -> Rows:
+    def __call__(self, rows: Rows, keep: Collection[int], laplace_s: Ratio | None) -> Rows:
         ring = self.ring
         rows = {site: self._cleared(row) for site, row in without_loops(rows).items()}
         determinants: dict[int, Polynomial] = {}  # Of each group, under its last eliminated state.
@@ -39,7 +39,7 @@ class FractionFree:
         returns: dict[int, set[int]] = {}  # The live states that a group leads to.
         for site, sources in progress.counted(pivot_order(rows, keep), "expanding states"):
             gone, beyond, budget = rows.pop(site), reaches.pop(site), ring.work_left
-            pivot = outflow(gone, None if leak is None else leak.numerator)
+            pivot = outflow(gone, None if laplace_s is None else laplace_s.numerator)
             merged = {group for group in beyond if site in returns[group]}
             for source in sources:
                 row, flow = rows[source], rows[source].exits.pop(site)

@@ -13,12 +13,12 @@ from derive.algebra.rational import Polynomial, Ring
 from derive.algebra.walk import evaluate, rewrite
 from derive.kernel.atoms import Atom
 from derive.kernel.closed_forms import Erlang, rational_form
-from derive.model.records import Model
+from derive.model.records import CheckedModel
 
 _MOST_TERMS = 3_000
 
 
-def looks_negative(model: Model, ring: Ring, polynomial: Polynomial) -> bool:
+def looks_negative(model: CheckedModel, ring: Ring, polynomial: Polynomial) -> bool:
     """Whether the polynomial is negative at a typical point. Only the look of a formula hangs on this."""
     if len(polynomial) > _MOST_TERMS or min(polynomial.coeffs()) > 0:
         return False

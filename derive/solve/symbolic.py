@@ -16,7 +16,7 @@ from derive.algebra.walk import Stop, evaluate, ordered, steps
 from derive.errors import TooLarge
 from derive.kernel.atoms import Atom, Circuit, Race, Transform
 from derive.kernel.curves import Curve
-from derive.model.records import Model
+from derive.model.records import CheckedModel
 from derive.solve import functions
 from derive.solve.functions import Expr
 from derive.solve.letters import Letters, S, T
@@ -40,7 +40,7 @@ class Notated(sympy.Symbol):
 class Converter:
     """Converts the nodes of one model. With `particular`, the atoms that are left become explicit integrals."""
 
-    def __init__(self, model: Model, particular: bool = False) -> None:
+    def __init__(self, model: CheckedModel, particular: bool = False) -> None:
         self.model, self.letters = model, Letters(model)
         self.s, self.t = sympy.Symbol(self.letters.s), sympy.Symbol(self.letters.t)
         self._memo: dict[Node, Expr] = {S: self.s, T: self.t}

@@ -10,7 +10,7 @@ from mpmath.libmp import NoConvergence
 from derive.algebra.node import number
 from derive.kernel.graph import build_graph
 from derive.kernel.phases import erlang_timers, expand_phases, is_phase_type
-from derive.model.records import Model
+from derive.model.records import CheckedModel
 from derive.solve.functions import Expr
 from derive.solve.levels import solve
 from derive.solve.symbolic import Converter
@@ -20,7 +20,7 @@ _MOST_POLES = 8
 _DIGITS = 12
 
 
-def closed_form_in_time(model: Model, measure: str) -> Expr | None:
+def closed_form_in_time(model: CheckedModel, measure: str) -> Expr | None:
     """R(t) for `mtsf`, or A(t) for `availability`, at the model's values. None if there is no short form."""
     graph = build_graph(model)
     if not is_phase_type(graph, model.shapes) or any(
@@ -38,7 +38,7 @@ def closed_form_in_time(model: Model, measure: str) -> Expr | None:
     return _inverse(transform, convert.s, convert.t) if solution.expanded else None
 
 
-def with_values_fixed(model: Model) -> Model:
+def with_values_fixed(model: CheckedModel) -> CheckedModel:
     """The model with each parameter replaced by its value."""
     fixed = {
         name: replace(parameter, default=None, relation=number(parameter.default))

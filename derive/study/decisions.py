@@ -11,7 +11,7 @@ import numpy as np
 
 from derive import progress
 from derive.errors import DeriveError
-from derive.model.records import Model
+from derive.model.records import CheckedModel
 from derive.numeric.arrays import ArrayFunction
 from derive.study.sweep import varied
 
@@ -30,7 +30,7 @@ class Optimum:
     on_bound: dict[str, str]
 
 
-def _function(model: Model, measure: str, bounds: Bounds) -> ArrayFunction:
+def _function(model: CheckedModel, measure: str, bounds: Bounds) -> ArrayFunction:
     if not bounds:
         raise DeriveError("name at least one parameter to vary, with its bounds")
     for name, (low, high) in bounds.items():
@@ -50,7 +50,7 @@ def _scan(low: float, high: float) -> Any:
     return np.unique(np.clip(np.concatenate([np.linspace(low, high, _SCAN), near_low]), low, high))
 
 
-def optimize(model: Model, measure: str, bounds: Bounds, maximize: bool = True) -> Optimum:
+def optimize(model: CheckedModel, measure: str, bounds: Bounds, maximize: bool = True) -> Optimum:
     """Scan the whole box, then refine the best few points with exact gradients."""
     from scipy import optimize as scipy_optimize
     from scipy.stats import qmc
@@ -103,7 +103,7 @@ def optimize(model: Model, measure: str, bounds: Bounds, maximize: bool = True) 
 
 
 def break_even(
-    model: Model, measure: str, parameter: str, bounds: tuple[float, float], level: float = 0
+    model: CheckedModel, measure: str, parameter: str, bounds: tuple[float, float], level: float = 0
 ) -> list[float]:
     """Every value within the bounds at which a scan finds the measure crossing the level, in rising order."""
     from scipy.optimize import brentq

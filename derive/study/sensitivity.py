@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from derive.model.records import Model
+from derive.model.records import CheckedModel
 from derive.model.settings import tie_branches
 from derive.numeric.arrays import ArrayFunction
 
@@ -17,7 +17,7 @@ class Sensitivity(NamedTuple):
     elasticity: float
 
 
-def sensitivities(model: Model, measure: str) -> list[Sensitivity]:
+def sensitivities(model: CheckedModel, measure: str) -> list[Sensitivity]:
     """One entry for each parameter on which the measure depends, largest elasticity first."""
     model.require_values((measure,))
     slopes = ArrayFunction(tie_branches(model), measure).slopes({})

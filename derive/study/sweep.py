@@ -10,7 +10,7 @@ import numpy as np
 from derive import progress
 from derive.algebra.precise import number_text
 from derive.errors import DeriveError
-from derive.model.records import Model, Setting, Study
+from derive.model.records import CheckedModel, Setting, Study
 from derive.model.settings import apply_mixed
 from derive.model.studies import check_study
 from derive.numeric.arrays import ArrayFunction
@@ -35,14 +35,14 @@ def heading(column: tuple[Setting, ...]) -> str:
     return ", ".join(f"{setting.name} = {setting.text}" for setting in column) or "base"
 
 
-def varied(model: Model, settings: tuple[Setting, ...], parameter: str, value: Fraction) -> Model:
+def varied(model: CheckedModel, settings: tuple[Setting, ...], parameter: str, value: Fraction) -> CheckedModel:
     """The model with the settings, and with a parameter free at this value even if it was a relation."""
     changed = apply_mixed(model, settings, check=False)
     free = replace(changed.parameters[parameter], default=value, relation=None)
     return replace(changed, parameters={**changed.parameters, parameter: free})
 
 
-def run_study(model: Model, study: Study) -> list[Table]:
+def run_study(model: CheckedModel, study: Study) -> list[Table]:
     """One table for each of the study's measures."""
     check_study(study)
     values = np.array([float(value) for value in study.values])

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 from derive import limits
 from derive.errors import DeriveError, Place, quoted
-from derive.model.document import Fields, Items, Text, Value, load_document
-from derive.model.reading import Reading, is_empty
-from derive.model.records import Model, Setting
+from derive.model.fields import FieldReader, is_empty
+from derive.model.records import CheckedModel, Setting
 from derive.model.settings import apply_mixed
 from derive.model.studies import read_columns, read_settings
+from derive.model.yaml_tree import Fields, Items, Text, Value, load_document
 
 _KEYS = ("format", "title", "notes", "definitions", "claims", "tables", "untranscribed")
 _CLAIM_KEYS = ("id", "quantity", "formula", "value", "at", "definitions", "note")
@@ -69,18 +69,18 @@ class Claims:
     untranscribed: tuple[tuple[str, str], ...]
 
 
-def load_claims(path: Path, model: Model) -> Claims:
+def load_claims(path: Path, model: CheckedModel) -> Claims:
     return read_claims(load_document(path), model)
 
 
-def read_claims(document: Value, model: Model) -> Claims:
+def read_claims(document: Value, model: CheckedModel) -> Claims:
     if not isinstance(document, Fields):
         raise DeriveError("a claims file must be written as 'key: value' entries, with 'claims'", document.place)
     return _ClaimsReader(model).read(document)
 
 
-class _ClaimsReader(Reading):
-    def __init__(self, model: Model) -> None:
+class _ClaimsReader(FieldReader):
+    def __init__(self, model: CheckedModel) -> None:
         super().__init__()
         self.model = model
         self.shared: dict[str, Source] = {}

@@ -15,17 +15,17 @@ from derive.errors import DeriveError
 from derive.kernel.closed_forms import with_laws
 from derive.kernel.curves import Curve
 from derive.model import names
-from derive.model.records import Model, Reward, Setting
+from derive.model.records import CheckedModel, Reward, Setting
 from derive.model.settings import apply_mixed, tie_branches
 from derive.numeric.evaluate import precise_measures
 from derive.solve.letters import S
-from derive.verify import printed
 from derive.verify.claims import Claim, Claims, PrintedTable
-from derive.verify.decide import DIFFERS, HOLDS, UNREADABLE, Decision, Judge
-from derive.verify.diagnose import Diagnoser, Diagnosis, Scalings
-from derive.verify.formula import Interpretation, Reader, curve
-from derive.verify.points import is_exact, values_at
-from derive.verify.vocabulary import InTime, Vocabulary
+from derive.verify.proof import printed
+from derive.verify.proof.decide import DIFFERS, HOLDS, UNREADABLE, Decision, Judge
+from derive.verify.proof.points import is_exact, values_at
+from derive.verify.reading.formula import Interpretation, Reader, curve
+from derive.verify.reading.vocabulary import InTime, Vocabulary
+from derive.verify.repair.diagnose import Diagnoser, Diagnosis, Scalings
 
 _EXACT, _INTEGRATED = Decimal("1e-45"), Decimal("1e-12")
 
@@ -36,7 +36,7 @@ class Finding:
 
     claim: Claim
     decision: Decision
-    model: Model
+    model: CheckedModel
     reason: str = ""
     notes: list[str] = field(default_factory=list)
     measure: str | None = None
@@ -77,7 +77,7 @@ class TableFinding(NamedTuple):
 
 
 class Verification(NamedTuple):
-    model: Model
+    model: CheckedModel
     claims: Claims
     findings: list[Finding]
     tables: list[TableFinding]
@@ -90,7 +90,7 @@ class Verification(NamedTuple):
 class _Case:
     """A model, with what judging its claims needs."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: CheckedModel) -> None:
         self.model = model = tie_branches(model)
         self.vocabulary, self.judge = Vocabulary(model), Judge(model)
         self.scalings = Scalings(self.vocabulary)
@@ -166,7 +166,7 @@ def _comparable(value: Node | Curve | InTime, quantity: Node | InTime) -> tuple[
     return value, quantity
 
 
-def _unreadable(claim: Claim, model: Model, error: DeriveError, measure: str | None) -> Finding:
+def _unreadable(claim: Claim, model: CheckedModel, error: DeriveError, measure: str | None) -> Finding:
     source = claim.formula or claim.value or claim.quantity
     problem = error.at(source.place)[0]
     where = f"line {problem.place.line}: " if problem.place.line and problem.place.source == source.place.source else ""
@@ -174,7 +174,7 @@ def _unreadable(claim: Claim, model: Model, error: DeriveError, measure: str | N
 
 
 class _Verifier:
-    def __init__(self, model: Model, repair: bool) -> None:
+    def __init__(self, model: CheckedModel, repair: bool) -> None:
         self.model, self.repair = model, repair
         self.case = cache(self._case)
 
@@ -233,14 +233,14 @@ class _Verifier:
         return TableFinding(table, cells, own)
 
 
-def _valued(model: Model) -> list[str]:
+def _valued(model: CheckedModel) -> list[str]:
     """The parameters that have a value, themselves or through a relation."""
     return [
         name for name in model.parameters if model.defaults.keys() >= set(variables([model.resolve(variable(name))]))
     ]
 
 
-def verify(model: Model, claims: Claims, repair: bool = True) -> Verification:
+def verify(model: CheckedModel, claims: Claims, repair: bool = True) -> Verification:
     verifier = _Verifier(model, repair)
     judged = verifier.formulas([claim for claim in claims.claims if claim.formula])
     findings = [judged[claim.id] if claim.formula else verifier.value(claim) for claim in claims.claims]

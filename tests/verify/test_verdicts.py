@@ -7,8 +7,8 @@ import pytest
 import sympy
 
 import derive
+from derive.document.derivation import derivation
 from derive.render import mathematics
-from derive.render.derivation import derivation
 from tests.helpers import PAPERS, chain, close, run, run_json, verdict_on
 from tests.markov import random_model
 

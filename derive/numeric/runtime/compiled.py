@@ -9,7 +9,7 @@ import numpy as np
 from derive.numeric.runtime.driver import flatten, settle
 
 
-def run_compiled(ufunc: Any, inputs: Any, with_leak: Any, check: Any, block: int, arguments: tuple[Any, ...]) -> Any:
+def run_compiled(ufunc: Any, inputs: Any, discounted: Any, check: Any, block: int, arguments: tuple[Any, ...]) -> Any:
     """A measure at every point. The ufunc takes the arguments at `inputs`, and marks a doubtful point with NaN."""
     shape, values = flatten(arguments)
     size = int(np.prod(shape))
@@ -31,5 +31,5 @@ def run_compiled(ufunc: Any, inputs: Any, with_leak: Any, check: Any, block: int
         is_checked = not doubts and all(n in inputs or not np.ndim(value) for n, value in enumerate(values))
         check(*[value[:1] if is_checked and np.ndim(value) else value for value in values])
         if doubts:
-            settle(results, with_leak, values, block)
+            settle(results, discounted, values, block)
     return results.reshape(shape) if shape else float(results[0])

@@ -54,7 +54,7 @@ def in_blocks(formula: Any, values: list[Any], size: int, block: int, kind: type
     return results
 
 
-def settle(results: Any, with_leak: Any, values: list[Any], block: int) -> None:
+def settle(results: Any, discounted: Any, values: list[Any], block: int) -> None:
     """Redo the points where a zero rate may have cut the graph, as the limit s -> 0 of the transform.
 
     A value that still shrinks with s is 0, and one that still grows is infinite.
@@ -62,18 +62,18 @@ def settle(results: Any, with_leak: Any, values: list[Any], block: int) -> None:
     doubtful = np.flatnonzero(~np.isfinite(results) | (results == 0))
     if doubtful.size:
         points = [value[doubtful] if np.ndim(value) else value for value in values]
-        near, nearer = (in_blocks(with_leak, [np.float64(s), *points], doubtful.size, block) for s in (1e-240, 1e-250))
+        near, nearer = (in_blocks(discounted, [np.float64(s), *points], doubtful.size, block) for s in (1e-240, 1e-250))
         limit = np.where(np.abs(nearer) > 2 * np.abs(near), nearer * np.inf, nearer)
         results[doubtful] = np.where(np.abs(nearer) < np.abs(near) / 2, 0, limit)
 
 
-def run(formula: Any, with_leak: Any, check: Any, block: int, arguments: tuple[Any, ...]) -> Any:
+def run(formula: Any, discounted: Any, check: Any, block: int, arguments: tuple[Any, ...]) -> Any:
     """A measure at every point of the broadcast arguments."""
     shape, values = flatten(arguments)
     with np.errstate(all="ignore"):
         check(*values)
         results = in_blocks(formula, values, int(np.prod(shape)), block)
-        settle(results, with_leak, values, block)
+        settle(results, discounted, values, block)
     return results.reshape(shape) if shape else float(results[0])
 
 

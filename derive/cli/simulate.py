@@ -1,0 +1,56 @@
+"""The `simulate` command."""
+
+from __future__ import annotations
+
+import click
+
+from derive.cli.console import (
+    Texts,
+    json_option,
+    open_model,
+    say,
+    say_json,
+    settings_options,
+    warn,
+)
+
+
+@click.command()
+@click.argument("model")
+@click.argument("measures", metavar="[MEASURE]...", nargs=-1)
+@settings_options
+@click.option("--seed", type=int, default=0, show_default=True, help="The same seed gives the same numbers.")
+@click.option("--events", type=int, help="About how many events to simulate. Default: 2000000.")
+@click.option("--keep-ages", is_flag=True, help="Let every timer keep its age for as long as it runs.")
+@json_option
+def simulate(
+    model: str,
+    measures: Texts,
+    values: Texts,
+    laws: Texts,
+    seed: int,
+    events: int | None,
+    keep_ages: bool,
+    as_json: bool,
+) -> None:
+    """Estimate the measures by simulation, with 95% intervals.
+
+    It runs any model, also one in which a timer continues while another runs.
+    """
+    from derive.render.text import aligned, json_number, number
+    from derive.simulate import estimates as simulation
+
+    loaded = open_model(model, values, laws, solvable=False)
+    loaded = simulation.with_ageing_timers(loaded) if keep_ages else loaded
+    names = list(map(loaded.measure_named, measures))
+    estimates, doubts = simulation.simulate(
+        loaded, seed, simulation.DEFAULT_EVENTS if events is None else events, names
+    )
+    warn(doubts)
+    if as_json:
+        say_json(
+            {name: {key: json_number(x) for key, x in found._asdict().items()} for name, found in estimates.items()}
+        )
+    else:
+        rows = [[name, *(number(x, 7) for x in found)] for name, found in estimates.items()]
+        say(aligned([["measure", "estimate", "low (95%)", "high (95%)"], *rows]))

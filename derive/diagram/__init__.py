@@ -1,0 +1,1 @@
+"""The state diagram: where its states, arrows and labels stand."""

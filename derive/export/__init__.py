@@ -1,0 +1,1 @@
+"""The measures as source code: Python, Numba, C and PRISM."""
