@@ -1,0 +1,143 @@
+"""The terms that measures are built from: how each is written, over what horizon it runs, and what it earns.
+
+Every term is a reward in the sense of Markov reward processes. It earns at rate 1 in some states, or 1 at some
+transitions, and is either averaged over the long run or added up until the first failure.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from derive.errors import DeriveError, quoted, unknown
+
+if TYPE_CHECKING:
+    from derive.model.records import State
+
+HIGHEST_MOMENT = 10  # The work grows with the square of the order, and papers stop at the fourth.
+
+
+class Kind(NamedTuple):
+    """One kind of term. `words` describes it, with {} for its argument.
+
+    `letter` is the field's letter for the measure, as B in B_i(t), and `gain_letter` is that for what one period
+    earns, as W in W_i(t).
+    """
+
+    argument: Literal["state tag", "transition tag", "order"] | None
+    until_failure: bool
+    letter: str
+    gain_letter: str
+    words: str
+
+
+KINDS = {
+    "time": Kind("state tag", False, "B", "W", "long-run share of time {}"),
+    "count": Kind("transition tag", False, "E", "V", "long-run number of {} per unit of time"),
+    "mtsf": Kind(None, True, "R", "Z", "mean time to system failure"),
+    "moment": Kind("order", True, "R", "Z", "moment of order {} of the time to system failure"),
+    "total_time": Kind("state tag", True, "B", "W", "expected time {} until the first failure"),
+    "total_count": Kind("transition tag", True, "E", "V", "expected number of {} until the first failure"),
+}
+TERMS = tuple(name for name, kind in KINDS.items() if kind.argument)  # Those written as a call, such as time(busy).
+
+
+class Reward(NamedTuple):
+    """One term of a measure. A time with no tag is up time, and `outside` takes the other states instead.
+
+    `order` is k in moment(k), and 1 for every other kind.
+    """
+
+    kind: str
+    tag: str = ""
+    outside: bool = False
+    order: int = 1
+
+    @property
+    def until_failure(self) -> bool:
+        """Whether the term ends at the first failure. If not, it is an average over the long run."""
+        return KINDS[self.kind].until_failure
+
+    @property
+    def is_time(self) -> bool:
+        """Whether it is the time in some states: time(tag) or total_time(tag)."""
+        return KINDS[self.kind].argument == "state tag"
+
+    @property
+    def is_count(self) -> bool:
+        """Whether it counts transitions: count(tag) or total_count(tag)."""
+        return KINDS[self.kind].argument == "transition tag"
+
+    @property
+    def is_moment(self) -> bool:
+        """Whether it is E[T^order] of the time T to the first failure. The MTSF is the one of order 1."""
+        return not (self.is_time or self.is_count)
+
+    def covers(self, state: State) -> bool:
+        """Whether time in the state counts. A moment counts all the time up to the failure, where it stops."""
+        if not self.is_time:
+            return self.is_moment
+        return (self.tag in state.tags if self.tag else state.up) != self.outside
+
+    def counts(self, tags: Collection[str]) -> bool:
+        """Whether a transition with these tags counts. Until failure, the one that fails the system counts too."""
+        return self.is_count and self.tag in tags
+
+    @property
+    def complement(self) -> Reward | None:
+        """The term that equals 1 minus this one, if there is one. It keeps its digits when it is tiny."""
+        return self._replace(outside=not self.outside) if self.is_time and not self.until_failure else None
+
+    @property
+    def text(self) -> str:
+        """The term as a model file writes it."""
+        if self.is_moment:
+            return "mtsf" if self == MTSF else f"moment({self.order})"
+        if not self.tag:
+            return "availability" if self == UP else f"{self.kind}({'down' if self.outside else 'up'})"
+        return f"{'1 - ' if self.outside else ''}{self.kind}({self.tag})"
+
+    @property
+    def words(self) -> str:
+        """The term in plain words, in lower case. It holds the user's tag, so a writer must escape it."""
+        if self == UP:
+            return "availability"
+        if self.is_time:
+            states = f"the states tagged {self.tag}" if self.tag else "the up states"
+            return KINDS[self.kind].words.format(f"{'outside' if self.outside else 'in'} {states}")
+        return KINDS[self.kind].words.format(f"transitions tagged {self.tag}" if self.is_count else self.order)
+
+    @property
+    def letter(self) -> str:
+        """The field's letter for the measure: R, A, B or E."""
+        return "A" if self == UP else KINDS[self.kind].letter
+
+    @property
+    def gain_letter(self) -> str:
+        """The field's letter for what one period earns: Z, M, W or V."""
+        return "M" if self == UP else KINDS[self.kind].gain_letter
+
+
+MTSF = Reward("mtsf")
+UP = Reward("time")
+DOWN = Reward("time", outside=True)
+
+
+def moment(order: int) -> Reward:
+    """E[T^order] of the time to the first failure."""
+    return MTSF if order == 1 else Reward("moment", order=order)
+
+
+def read_term(name: str, argument: str, state_tags: Collection[str], transition_tags: Collection[str]) -> Reward:
+    """The term written as `name(argument)`, where the name is one of `TERMS`. A declared tag wins over up and down."""
+    takes = KINDS[name].argument
+    if takes == "order":
+        if argument not in map(str, range(1, HIGHEST_MOMENT + 1)):
+            raise DeriveError(f"moment(k) needs a whole number from 1 to {HIGHEST_MOMENT}, not {quoted(argument)}")
+        return moment(int(argument))
+    tags = state_tags if takes == "state tag" else transition_tags
+    if argument in tags:
+        return Reward(name, argument)
+    if takes == "state tag" and argument.lower() in ("up", "down"):
+        return Reward(name, outside=argument.lower() == "down")
+    raise DeriveError(unknown(str(takes), argument, tags))
