@@ -119,3 +119,11 @@ def test_long_integrals_and_deep_formulas_stay_on_the_page(tmp_path):
     races = random_model(303) | {"timers": {"g": "weibull(1.6, u)", "h": "gamma(2.5, v)"}}
     for keys in (races, families.cold_spares(8, "deterministic(1/theta)")):
         assert_compiles(write(tmp_path, derive.Model(**keys).latex(), "a.tex"))
+
+
+@needs_tex
+@pytest.mark.parametrize("values", ["0.001:0.005:0.001", "1e-9:5e-9:1e-9", "1e6:5e6:1e6"])
+def test_an_axis_may_need_a_power_of_ten(values, tmp_path):
+    study = {"measure": ["mtsf", "availability"], "vary": "a", "values": values}
+    model = chain("10", (0, 1, "a"), (1, 0, "1"), parameters={"a": 1}, studies=[study])
+    assert_compiles(write(tmp_path, model.latex(), "a.tex"))
