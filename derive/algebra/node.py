@@ -7,22 +7,13 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 from derive import limits
+from derive.algebra.symbol import Symbol
 from derive.errors import DeriveError
 
 MAX_BITS = int(limits.DECIMAL_DIGITS * 3.33)
-
-
-class Label(NamedTuple):
-    """What a named node is called. A parameter's text is its name; a symbol's is LaTeX.
-
-    With no text, it marks a part that is simplified on its own and printed in place.
-    """
-
-    text: str
-    is_parameter: bool = False
 
 
 class Node:
@@ -119,9 +110,9 @@ def variable(name: str) -> Node:
     return Node("variable", (), name)
 
 
-def named(label: Label, value: Node) -> Node:
-    """A node that evaluates as `value` and prints as `label`."""
-    return Node("named", (value,), label)
+def named(symbol: Symbol, value: Node) -> Node:
+    """A node that evaluates as `value` and prints as `symbol`."""
+    return Node("named", (value,), symbol)
 
 
 def call(function: Hashable, *args: Node) -> Node:
@@ -152,7 +143,7 @@ def bits(value: Fraction) -> int:
 
 def is_symbol(node: Node) -> bool:
     """Whether the node is a symbol of the notation, such as p_ij."""
-    return node.op == "named" and not node.data.is_parameter
+    return node.op == "named" and node.data.kind != "parameter"
 
 
 def is_named(node: Node) -> bool:

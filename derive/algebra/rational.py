@@ -10,6 +10,7 @@ from flint import fmpz_mpoly_ctx
 from derive import limits
 from derive.algebra.fingerprint import fingerprint
 from derive.algebra.node import Node, whole_number
+from derive.algebra.symbol import IN_PLACE
 from derive.algebra.walk import Stop, evaluate, ordered
 from derive.errors import TooLarge
 
@@ -48,7 +49,7 @@ class Ring:
 
     def _key(self, node: Node) -> object:
         if self._stop and self._stop(node):
-            return node.data if node.op == "named" and node.data.text else node
+            return node.data if node.op == "named" and node.data != IN_PLACE else node
         return node.data if node.op == "variable" else fingerprint(node)
 
     def convert(self, nodes: Sequence[Node]) -> list[Ratio]:

@@ -6,6 +6,7 @@ import sympy
 
 from derive.algebra.node import is_named
 from derive.algebra.precise import number_text
+from derive.algebra.symbol import IN_PLACE
 from derive.algebra.walk import ordered
 from derive.document.sections import Section
 from derive.document.sheet import Sheet
@@ -20,7 +21,7 @@ from derive.render import mathematics, tables, text
 from derive.solve import functions
 from derive.solve.letters import S
 from derive.solve.levels import by_denominator, solve
-from derive.solve.symbolic import Converter, Definition, Notated
+from derive.solve.symbolic import Converter, Definition
 from derive.study.sensitivity import sensitivities
 from derive.study.sweep import run_study
 
@@ -40,10 +41,10 @@ def particular_section(sheet: Sheet) -> Section:
     symbols = [
         symbol
         for label, symbol in sheet.symbols.items()
-        if not label.startswith(sheet.letters["m"] + "_")
+        if label.letter != "m"
         and S not in ordered([symbol])
         and any(
-            isinstance(node.data, Atom) for node in ordered(symbol.args, lambda x: is_named(x) and bool(x.data.text))
+            isinstance(node.data, Atom) for node in ordered(symbol.args, lambda x: is_named(x) and x.data != IN_PLACE)
         )
     ]
     values = with_laws([symbol.args[0] for symbol in symbols], model.shapes)
@@ -68,7 +69,7 @@ def _quotients(sheet: Sheet, convert: Converter) -> list[Section]:
         symbols = [*(convert.numbered("N") for _ in group), convert.numbered("D")]
         parts: list[Definition] = list(zip(symbols, values, strict=True))
         results = [
-            (Notated(letters.measure_symbol(name)), top / symbols[-1])
+            (convert.symbol(letters.measure_symbol(name)), top / symbols[-1])
             for name, top in zip(group, symbols, strict=False)
         ]
         groups = [[part] for part in parts] if solution.expanded else [parts]
@@ -83,7 +84,11 @@ def values_section(sheet: Sheet) -> Section:
     values = evaluate_measures(model)
     point = [[f"{names.latex(name)} = {text.tex_digits(number_text(value))}"] for name, value in model.defaults.items()]
     rows = [
-        (tables.measure_title(model, name), sheet.letters.measure_symbol(name), text.tex_number(value, 10))
+        (
+            tables.measure_title(model, name),
+            sheet.letters.spelling.latex(sheet.letters.measure_symbol(name)),
+            text.tex_number(value, 10),
+        )
         for name, value in values.items()
     ]
     return {

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import sympy
 
 from derive.algebra.fingerprint import vanishes
-from derive.algebra.node import ZERO, Label, Node, is_symbol, named, total
+from derive.algebra.node import ZERO, Node, is_symbol, named, total
+from derive.algebra.symbol import Symbol
 from derive.algebra.walk import ordered
 from derive.document.sheet import Sheet
 from derive.kernel.curves import Curve
@@ -21,7 +23,7 @@ from derive.solve.elimination import closed_classes
 from derive.solve.embedded import Chain
 from derive.solve.functions import Expr
 from derive.solve.measures import measure_value
-from derive.solve.symbolic import Definition, Notated
+from derive.solve.symbolic import Definition
 from derive.solve.weights import Gain, compact_quotients, is_certain_to_fail, weights
 
 Section = dict[str, Any]
@@ -47,29 +49,31 @@ def kernel_section(sheet: Sheet, sites: list[int]) -> Section:
     return section
 
 
-def _relations(sheet: Sheet, chain: Chain, unknown: str, ordinal: str, gain: Gain | None, stieltjes: bool) -> Section:
+def _relations(sheet: Sheet, chain: Chain, reward: Reward, gain: Gain | None, stieltjes: bool) -> Section:
     """The recursive relations in t and their transforms. With no `gain`, they are those of the first passage."""
-    letters, t, s = sheet.letters, names.latex(sheet.letters.t), names.latex(sheet.letters.s)
+    letters, latex = sheet.letters, sheet.letters.spelling.latex
     in_time, transformed = [], []
 
-    def timed(label: str, capital: bool = False) -> str:
-        label = label.replace(f"^{{*}}({s})", f"({t})").replace(f"*}}({s})", f"}}({t})")
-        return label.replace("q_", "Q_", 1) if capital else label
+    def timed(symbol: Symbol, capital: bool = False) -> str:
+        return latex(replace(symbol.in_time(), letter="Q") if capital and symbol.letter == "q" else symbol.in_time())
+
+    def unknown(site: int) -> Symbol:
+        if gain is None:
+            return replace(letters.of_state("phi", site), accent="tilde", argument="s")
+        return letters.unknown(reward, site).transformed()
 
     def unknown_at(site: int) -> str:
-        if gain is None:
-            return rf"\tilde{{\phi}}_{{{letters.subscripts[site]}}}({s})"
-        return letters.transformed(unknown, letters.subscripts[site], ordinal)
+        return latex(unknown(site))
 
     def unknown_in_time(site: int) -> str:
-        return rf"\phi_{{{letters.subscripts[site]}}}({t})" if gain is None else timed(unknown_at(site))
+        return timed(unknown(site))
 
     for site in chain.sites:
         first = gain(site) if gain else ZERO
-        terms: list[tuple[list[str], str | None]] = [([first.data.text], None)] if first else []
-        by_target: dict[int, list[str]] = {}
+        terms: list[tuple[list[Symbol], str | None]] = [([first.data], None)] if first else []
+        by_target: dict[int, list[Symbol]] = {}
         for route in chain.routes(site):
-            by_target.setdefault(route.target, []).append(route.symbol.data.text)
+            by_target.setdefault(route.target, []).append(route.symbol.data)
         is_down = {j: chain.failure and not chain.graph.states[j].up for j in by_target}
         terms += [(labels, str(j)) for j, labels in by_target.items() if not is_down[j]]
         terms += [([label], None) for j, labels in by_target.items() if is_down[j] for label in labels]
@@ -79,7 +83,9 @@ def _relations(sheet: Sheet, chain: Chain, unknown: str, ordinal: str, gain: Gai
             for labels, j in terms
         ]
         in_time.append(mathematics.broken(unknown_in_time(site), _sum(timed_terms)))
-        lines = mathematics.broken(unknown_at(site), _sum([(labels, j and unknown_at(int(j))) for labels, j in terms]))
+        lines = mathematics.broken(
+            unknown_at(site), _sum([(list(map(latex, labels)), j and unknown_at(int(j))) for labels, j in terms])
+        )
         transformed.append(sheet.record(lines))
     return {
         "relations": mathematics.display(([lines] for lines in in_time), packed=False),
@@ -111,7 +117,7 @@ def _quotient(sheet: Sheet, chain: Chain, gain: Gain, top: Expr, bottom: Expr) -
 def _names(sheet: Sheet, letter: str) -> tuple[Expr, Expr]:
     """A new N or D, and the symbol for its form in s."""
     name = sheet.convert.numbered(letter)
-    return name, Notated(sheet.letters.transformed(name.name))
+    return name, sheet.convert.symbol(name.record.transformed())
 
 
 def failure_section(sheet: Sheet) -> Section:
@@ -121,7 +127,7 @@ def failure_section(sheet: Sheet) -> Section:
     chain, laplace = notation.chain(True, False), notation.chain(True, True)
     (top, top_s), (bottom, bottom_s) = _names(sheet, "N"), _names(sheet, "D")
     rows = laplace.rows()
-    section = _relations(sheet, laplace, "", "", None, stieltjes=True) | {"starts_down": False}
+    section = _relations(sheet, laplace, MTSF, None, stieltjes=True) | {"starts_down": False}
     routes = [route.symbol for site in laplace.sites for route in laplace.routes(site)]
     section["routes"] = sheet.display(sheet.undefined(routes))
     section["solution"] = sheet.display([(section["unknown"], top_s / bottom_s)])
@@ -150,10 +156,9 @@ class _SharedDenominator:
             return
         letters, self.steps = sheet.letters, []
         for site, weight in self.found.of.items():
-            index = letters.subscripts[site]
-            label = letters.transformed(letters["U"], index) if chain.laplace else f"{letters['U']}_{{{index}}}"
-            self.weights[site] = named(Label(label), weight)
-            self.steps.append((Notated(label), sheet.convert(weight)))
+            label = letters.of_state("U", site).transformed() if chain.laplace else letters.of_state("U", site)
+            self.weights[site] = named(label, weight)
+            self.steps.append((sheet.convert.symbol(label), sheet.convert(weight)))
         self.nodes = [self.found.denominator, *self.found.of.values()]
         self.denominator = sheet.convert(self.found.denominator if chain.laplace else self._weighted(chain.length))
         self.numerators = {reward: sheet.convert(self._weighted(gain)) for reward, gain in self.gains.items()}
@@ -181,13 +186,12 @@ def long_run_sections(sheet: Sheet) -> list[Section]:
     )
     sections = []
     for reward in rewards:
-        letter, ordinal, (top, top_s) = (letters.measure_letter(reward), letters.ordinal(reward), _names(sheet, "N"))
-        section = _relations(sheet, laplace, letter, ordinal, at_s.gains[reward], stieltjes=reward.kind == "count")
-        superscript = f"^{{{ordinal}}}" if ordinal else ""
+        top, top_s = _names(sheet, "N")
+        section = _relations(sheet, laplace, reward, at_s.gains[reward], stieltjes=reward.kind == "count")
         section |= {
             "reward": reward,
-            "function": f"{letter}_i{superscript}",
-            "gain": f"{letters.gain_letter(reward)}_i{superscript}",
+            "function": letters.spelling.latex(replace(letters.unknown(reward, 0), indices=("i",))),
+            "gain": letters.spelling.latex(replace(letters.gain(reward, 0), indices=("i",))),
             "in_time": sheet.display(_in_time(sheet, laplace, reward)),
             "gains": sheet.display(sheet.undefined(map(at_s.gains[reward], laplace.sites))),
             "solution": sheet.display([(section["unknown"], top_s / bottom_s)]),
@@ -210,11 +214,7 @@ def _in_time(sheet: Sheet, chain: Chain, reward: Reward) -> list[Definition]:
             curve = sum((curve for there, curve in curves.items() if reward.covers(chain.graph.states[there])), Curve())
             curve = Curve(term for term in curve.terms if not vanishes(term.coefficient))
             if len(curve.terms) <= _MOST_TIME_TERMS:
-                letters, ordinal = sheet.letters, sheet.letters.ordinal(reward)
-                name = f"{letters.gain_letter(reward)}_{{{letters.subscripts[site]}}}" + (
-                    f"^{{{ordinal}}}" if ordinal else ""
-                )
-                found.append((f"{name}({names.latex(letters.t)})", sheet.convert.curve(curve)))
+                found.append((sheet.convert.symbol(symbol.data.in_time()), sheet.convert.curve(curve)))
     return found
 
 
@@ -224,7 +224,12 @@ def derived_section(sheet: Sheet) -> list[Section]:
     for name, measure in sheet.model.measures.items():
         if sheet.letters.reward_of(name) is None:
             rewards = {node.data for node in ordered([measure.value]) if isinstance(node.data, Reward)}
-            symbols = {reward: named(Label(sheet.letters.reward_symbol(reward)), ZERO) for reward in rewards | {MTSF}}
+            symbols = {reward: named(sheet.letters.reward_symbol(reward), ZERO) for reward in rewards | {MTSF}}
             value = sheet.convert(measure_value(sheet.model, name, symbols))
-            found.append({"name": name, "formula": sheet.display([(sheet.letters.measure_symbol(name), value)])})
+            found.append(
+                {
+                    "name": name,
+                    "formula": sheet.display([(sheet.convert.symbol(sheet.letters.measure_symbol(name)), value)]),
+                }
+            )
     return found

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from derive import progress
 from derive.algebra.node import Node, is_symbol
+from derive.algebra.symbol import IN_PLACE, Symbol
 from derive.algebra.walk import ordered
 from derive.document.repeats import name_repeats
 from derive.model import names
@@ -21,7 +22,7 @@ class Sheet:
         self.model, self.notation, self.convert = model, notation_of(model), Converter(model)
         self.letters = self.notation.letters
         self.printed: list[tuple[str, str]] = []  # Every equation, as its two sides.
-        self.symbols: dict[str, Node] = {}
+        self.symbols: dict[Symbol, Node] = {}
 
     def record(self, lines: list[str]) -> list[str]:
         progress.report(f"{self.model.name}: writing formula {len(self.printed) + 1}")
@@ -34,7 +35,7 @@ class Sheet:
 
     def result(self, reward: Reward, quotient: Expr, limit_of: str) -> str:
         """A measure as the limit of its transform, and as N/D."""
-        left, right = self.letters.reward_symbol(reward), mathematics.flat(quotient)
+        left, right = self.letters.spelling.latex(self.letters.reward_symbol(reward)), mathematics.flat(quotient)
         self.printed.append((left, right))
         return rf"{left} = \lim_{{{names.latex(self.letters.s)} \to 0}} {limit_of} = {right}"
 
@@ -50,8 +51,8 @@ class Sheet:
         """The definitions of those of these symbols that have not been printed."""
         found = []
         for symbol in symbols:
-            if is_symbol(symbol) and symbol.data.text and symbol.data.text not in self.symbols:
-                self.symbols[symbol.data.text] = symbol
+            if is_symbol(symbol) and symbol.data != IN_PLACE and symbol.data not in self.symbols:
+                self.symbols[symbol.data] = symbol
                 found += self.convert.define(symbol)
         return found
 

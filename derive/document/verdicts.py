@@ -8,7 +8,8 @@ from functools import cache
 from itertools import count
 from typing import Any
 
-from derive.algebra.node import ZERO, Label, Node, is_symbol, named
+from derive.algebra.node import ZERO, Node, is_symbol, named
+from derive.algebra.symbol import Symbol
 from derive.algebra.walk import rewrite
 from derive.document.repeats import name_repeats
 from derive.errors import DeriveError
@@ -20,7 +21,7 @@ from derive.simulate.estimates import Estimate, simulate
 from derive.solve.functions import Expr
 from derive.solve.levels import solve
 from derive.solve.measures import rewards_in
-from derive.solve.symbolic import Converter, Definition, Notated, size
+from derive.solve.symbolic import Converter, Definition, size
 from derive.verify.findings import Finding, Verification
 from derive.verify.proof.decide import DIFFERS, EXPONENTIAL_ONLY, HOLDS
 
@@ -71,7 +72,7 @@ class Evidence:
             return None
         (node,) = rewrite([finding.true], lambda part, args: args[0] if is_symbol(part) else None)
         node = with_laws([node], finding.model.shapes)[0] if particular else node
-        *steps, (_, value) = Converter(finding.model, particular).define(named(Label("x"), ZERO), node)
+        *steps, (_, value) = Converter(finding.model, particular).define(named(Symbol("x"), ZERO), node)
         return value, steps
 
     def _measure_formula(self, model: CheckedModel, measure: str, particular: bool) -> tuple[Expr, list[Definition]]:
@@ -81,8 +82,10 @@ class Evidence:
         if size(top) + size(bottom) <= _ONE_FRACTION or bottom == 1:
             return quotient(top, bottom), steps
         numbers = count(1)
-        brackets, sides = name_repeats([top, bottom], lambda: Notated(rf"\hat{{C}}_{{{next(numbers)}}}"))
-        symbols = Notated(r"\hat{N}"), Notated(r"\hat{D}")
+        brackets, sides = name_repeats(
+            [top, bottom], lambda: convert.symbol(Symbol("C", (next(numbers),), accent="hat"))
+        )
+        symbols = [convert.symbol(Symbol(letter, accent="hat")) for letter in "ND"]
         return symbols[0] / symbols[1], [*zip(symbols, sides, strict=True), *brackets, *steps]
 
     def simulation(self, finding: Finding) -> Estimate | None:

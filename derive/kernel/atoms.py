@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from derive.algebra.fingerprint import vanishes
 from derive.algebra.node import ONE, ZERO, Node, call
+from derive.algebra.symbol import Symbol
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Circuit:
     edges: tuple[tuple[int, int], ...]
     site: int
     fires: bool
-    name: str
+    symbol: Symbol
 
 
 Atom = Transform | Race | Circuit

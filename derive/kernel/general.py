@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 
 import networkx as nx
 
 from derive.algebra.node import ONE, ZERO, Node, call, total
+from derive.algebra.symbol import Symbol
 from derive.kernel.atoms import Circuit
 from derive.kernel.curves import TIME, Curve, decay, surviving
 from derive.kernel.graph import Block, Graph, Move
@@ -58,9 +60,11 @@ class GeneralKernel:
         subscripts = [self.graph.states[site].subscript for site in block.sites]
         stays = {}
         for position, site in enumerate(block.sites):
-            index = f"{self.mark}_{{{subscripts[0]},{subscripts[position]}}}" + ("^{*}" if self.s else "")
-            time = call(Circuit(block.timer, tuple(block.inner), position, False, r"\Psi" + index), *args)
-            fires = call(Circuit(block.timer, tuple(block.inner), position, True, r"\Omega" + index), *args)
+            entry = Symbol("Psi", (subscripts[0], subscripts[position]), primes=len(self.mark), stars=int(bool(self.s)))
+            time = call(Circuit(block.timer, tuple(block.inner), position, False, entry), *args)
+            fires = call(
+                Circuit(block.timer, tuple(block.inner), position, True, replace(entry, letter="Omega")), *args
+            )
             stays[site] = Stay(time, {block.timer: fires})
         return stays
 

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import networkx as nx
 
-from derive.algebra.node import ONE, Label, Node, named
+from derive.algebra.node import ONE, Node, named
+from derive.algebra.symbol import parameter as parameter_symbol
 from derive.algebra.walk import rewrite, variables
 from derive.errors import DeriveError, Place, Problem, unknown
 from derive.model import names
@@ -178,7 +179,7 @@ class CheckedModel:
         written = {name: p.relation for name, p in self.parameters.items() if p.relation is not None}
         found: dict[str, Node] = {}
         for name in definition_order(written):
-            found[name] = named(Label(name, is_parameter=True), _substitute(written[name], found, {}))
+            found[name] = named(parameter_symbol(name), _substitute(written[name], found, {}))
         return found
 
     @cached_property

@@ -84,7 +84,7 @@ def _rank(factor: Expr) -> int:
     """Parameters, then weights and probabilities, then brackets, then times and transforms."""
     base = factor.as_base_exp()[0] if factor.is_Pow else factor
     if isinstance(base, Notated):
-        return 4 if re.match(r"\\mu|\\psi|[MWVZ]", base.name) else 2
+        return 4 if base.record.letter in ("mu", "M", "W", "V", "Z") else 2
     if base.is_Number or base.is_Symbol:
         return 4 if str(base) == "t" else int(not base.is_Number)
     return 3 if base.is_Add and not base.has(sympy.Function) else 5 + (not isinstance(base, sympy.exp))
@@ -98,13 +98,17 @@ def _order(expression: Expr) -> list[Any]:
     factors = [x for x in expression.args if not x.is_Number]
     times = [x for x in factors if isinstance(x, Notated) and _rank(x) == 4]
     if expression.is_Mul and len(times) == 1:
-        return ["", *natural(re.sub(r"^[^_]*", "", times[0].name))[1:]]
+        return _state_order(times[0])
     return [part for key in sorted(map(_order, factors)) for part in [*key, 0]][:-1]
+
+
+def _state_order(time: Notated) -> list[Any]:
+    return ["", *time.record.indices[:1], "", time.record.ordinal, time.record.argument]
 
 
 def term_order(term: Expr) -> tuple[Any, ...]:
     if isinstance(term, Notated) and _rank(term) == 4:
-        return False, True, ["", *natural(re.sub(r"^[^_]*", "", term.name))[1:]]
+        return False, True, _state_order(term)
     return _is_negative(term), not (term.is_Number or (term.is_Symbol and term.name == "s")), _order(term)
 
 
@@ -166,7 +170,7 @@ def _factor(factor: Expr, room: float, depth: int) -> list[Piece]:
     if factor.is_Add:
         return _bracketed(pieces(factor, room - 12), depth + 1)
     if isinstance(factor, Notated):
-        return [Piece(factor.name)]
+        return [Piece(factor.spelling.latex(factor.record))]
     if factor.is_Symbol:
         return [Piece(names.latex(factor.name))]
     if isinstance(factor, sympy.exp):

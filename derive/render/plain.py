@@ -24,8 +24,7 @@ from derive.solve.symbolic import Converter, Definition
 
 class _Printer(StrPrinter):
     def _print_Notated(self, symbol: Expr) -> str:
-        name = re.sub(r"\\math(?:rm|it)", "", symbol.name).replace(r"\bullet", "other").replace(r"\circ", "up")
-        return re.sub(r"\{([^{},]*)\}", r"\1", name.replace("^{*}", "*")).replace("\\", "")
+        return symbol.spelling.plain(symbol.record)
 
     def _print_Add(self, expression: Expr, order: Any = None) -> str:
         first, *rest = map(self._print, sorted(expression.args, key=term_order))

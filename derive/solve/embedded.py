@@ -8,7 +8,8 @@ from functools import cache, cached_property, lru_cache, partial
 from typing import NamedTuple
 
 from derive.algebra.fingerprint import same, vanishes
-from derive.algebra.node import ONE, ZERO, Label, Node, named, total
+from derive.algebra.node import ONE, ZERO, Node, named, total
+from derive.algebra.symbol import IN_PLACE, Gathered
 from derive.kernel.general import GeneralKernel
 from derive.kernel.graph import Graph, build_graph
 from derive.kernel.period import FAILED, Row, Rows, Stay, explore, period_row
@@ -115,19 +116,18 @@ class Chain:
         steps = list(zip(sites, sites[1:], strict=False))
         ages = any(move.keeps and move.target == j for i, j in steps[:-1] for move in self.graph.steps(i))
         value = self.kernel.path(sites) if ages or len(steps) == 1 else math.prod(folded(self.path(x)) for x in steps)
-        return named(Label(self.letters.transition(self.letters.index(sites), self.laplace)), value * ONE)
+        return named(self.letters.transition(sites, self.laplace), value * ONE)
 
     def mean(self, sites: tuple[int, ...]) -> Node:
         """m_ij: the share of the mean time that these steps contribute."""
-        label = f"{self.letters['m']}_{{{self.letters.index(sites)}}}"
-        return named(Label(label), self.kernel.path(sites, mean=True))
+        return named(self.letters.of_path("m", sites), self.kernel.path(sites, mean=True))
 
     def _sojourn(self, site: int) -> Node:
         """mu_i, for one step from a fresh start. As a transform, and for an absorbing state, it has no symbol."""
         if self.failure:
             return self._whole.sojourn(site)
         time = self.kernel.first_stay(site).time
-        return time if self.laplace or not self.graph.steps(site) else named(Label(self.letters.sojourn(site)), time)
+        return time if self.laplace or not self.graph.steps(site) else named(self.letters.sojourn(site), time)
 
     def _period(self, site: int) -> Row:
         """The period up to the next regeneration point, embedded or not, in one-step symbols if it is one step."""
@@ -158,7 +158,7 @@ class Chain:
                 return Row({}, {})
             exits, gains = first if here == _SOURCE else self.period(here)
             gains = gains | {_LENGTH: duration(Row(exits, gains))}  # Whole, since up and down time simplify together.
-            gains = {key: named(Label(""), x) if x.op in "+-*/" else x for key, x in gains.items()}
+            gains = {key: named(IN_PLACE, x) if x.op in "+-*/" else x for key, x in gains.items()}
             # What is lost makes each pivot 1 - p_ii, which is right for transforms too.
             return Row(exits | {FAILED: 1 - total(exits.values())}, gains)
 
@@ -177,8 +177,10 @@ class Chain:
             listed = [Route(target, path, self.path(path)) for path in sorted(filter(None, found), key=len)]
             rest = self.row(site).exits[target] - total(route.symbol for route in listed)
             if not vanishes(rest):
-                index = self.letters.index((site, target)) + (r".\circ" if self.failure else r".\bullet")
-                listed.append(Route(target, None, named(Label(self.letters.transition(index, self.laplace)), rest)))
+                symbol = self.letters.transition(
+                    (site, target), self.laplace, Gathered.UP if self.failure else Gathered.ALL
+                )
+                listed.append(Route(target, None, named(symbol, rest)))
             routes += listed
         return routes
 
@@ -219,7 +221,7 @@ class Chain:
         for known in (self.sojourn(site), *([self._whole.length(site)] if self.failure else [])):
             if same(value, known):
                 return known
-        return named(Label(self.letters.sojourn(site, 2 if self.failure else 1)), value)
+        return named(self.letters.sojourn(site, 2 if self.failure else 1), value)
 
     def _gain(self, site: int, reward: Reward) -> Node:
         """M_i, W_i or V_i as a transform, or at 0. Up to a failure it is Z_i, the chance of no change so far."""
@@ -233,7 +235,4 @@ class Chain:
                 if reward == UP:
                     return known
                 value = known
-        letters = self.letters
-        at = None if self.laplace else "0"
-        label = letters.transformed(letters.gain_letter(reward), letters.subscripts[site], letters.ordinal(reward), at)
-        return named(Label(label), value)
+        return named(self.letters.gain(reward, site).transformed("s" if self.laplace else "0"), value)

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import reduce
-from typing import Any
 
 import sympy
 
 from derive import progress
 from derive.algebra.node import Node, is_named, is_symbol
 from derive.algebra.rational import Polynomial, Ratio, Ring, factors
+from derive.algebra.symbol import IN_PLACE, Symbol
 from derive.algebra.walk import Stop, evaluate, ordered, steps
 from derive.errors import TooLarge
 from derive.kernel.atoms import Atom, Circuit, Race, Transform
@@ -21,6 +21,7 @@ from derive.solve import functions
 from derive.solve.functions import Expr
 from derive.solve.letters import Letters, S, T
 from derive.solve.levels import Expanded
+from derive.solve.spelling import Spelling
 
 Definition = tuple[Expr, Expr]
 _FUNCTIONS = {"exp": sympy.exp, "log": sympy.log, "gamma": sympy.gamma, "erfc": sympy.erfc}
@@ -29,12 +30,24 @@ _LONGEST_TIDIED = 400
 
 
 class Notated(sympy.Symbol):
-    """A symbol of the notation. Its name is its LaTeX."""
+    """A symbol of the notation in SymPy. It keeps its record, and the model's way of writing it."""
 
-    __slots__ = ()
+    __slots__ = ("record", "spelling")
 
-    def _latex(self, printer: Any, **_: Any) -> str:
-        return self.name
+    def __new__(cls, record: Symbol, spelling: Spelling) -> Notated:
+        made = sympy.Symbol.__xnew__(cls, spelling.name(record))
+        made.record, made.spelling = record, spelling
+        return made
+
+    def __getnewargs_ex__(self) -> tuple[tuple[Symbol, Spelling], dict[str, object]]:
+        return (self.record, self.spelling), {}
+
+    def _hashable_content(self) -> tuple[str, str]:
+        # One model's psi_1 may be a sojourn time and another's a probability, and printers cache by equality.
+        return self.name, self.record.letter
+
+    def _latex(self, printer: object, **_: object) -> str:
+        return self.spelling.latex(self.record)
 
 
 class Converter:
@@ -54,17 +67,21 @@ class Converter:
         """The node as it is written, with every named node a symbol."""
         return evaluate([node], self._leaf, is_named, self._memo)[0]
 
+    def symbol(self, record: Symbol) -> Notated:
+        """A symbol in this model's notation."""
+        return Notated(record, self.letters.spelling)
+
     def numbered(self, letter: str) -> Expr:
         """The next of N_1, N_2 and so on."""
         self.numbers[letter] += 1
-        return Notated(f"{self.letters[letter]}_{{{self.numbers[letter]}}}")
+        return self.symbol(Symbol(letter, (self.numbers[letter],)))
 
     def _leaf(self, node: Node, args: list[Expr]) -> Expr:
         data = node.data
         if node.op == "named":
-            if not data.is_parameter:
-                return Notated(data.text) if data.text else self.tidy(node.args[0])
-            symbol = sympy.Symbol(data.text)
+            if is_symbol(node):
+                return self.tidy(node.args[0]) if data == IN_PLACE else self.symbol(data)
+            symbol = sympy.Symbol(data.letter)
             if len(inner := ordered([node])) < 30:
                 self._relations[symbol] = evaluate([inner[-1]], self._leaf)[0]
             return symbol
@@ -75,7 +92,7 @@ class Converter:
         if isinstance(data, Expanded):
             return self._factored(data.ring, data.polynomial, data.ring.one)
         if isinstance(data, Circuit):
-            return Notated(data.name)
+            return self.symbol(data.symbol)
         if isinstance(data, Transform | Race):
             return functions.atom_expression(data, self._shortest(args[0]), self.t, self._laws)
         return sympy.oo if data == "infinity" else _FUNCTIONS[data](*args)
@@ -197,7 +214,7 @@ class Converter:
 
     def where(self, outputs: Iterable[Node]) -> list[Definition]:
         """The definitions of all the names under the outputs, each before its first use."""
-        symbols = {node.data: node for node in ordered(outputs) if is_named(node) and node.data.text}
+        symbols = {node.data: node for node in ordered(outputs) if is_named(node) and node.data != IN_PLACE}
         return [definition for symbol in symbols.values() for definition in self.define(symbol)]
 
 

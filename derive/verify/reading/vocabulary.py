@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cache, cached_property
 from typing import NamedTuple
 
-from derive.algebra.node import ONE, ZERO, Label, Node, call, named, number, variable
+from derive.algebra.node import ONE, ZERO, Node, call, named, number, variable
 from derive.errors import DeriveError
 from derive.kernel.atoms import Circuit, integral
 from derive.kernel.curves import TIME, Curve, decay, surviving
@@ -75,7 +75,7 @@ class Vocabulary:
 
     def measure(self, name: str) -> Node:
         value = measure_value(self.model, name, {r: self.reward(r) for r in rewards_in(self.model, [name])})
-        return named(Label(self.letters.measure_symbol(name)), value)
+        return named(self.letters.measure_symbol(name), value)
 
     def function(self, symbol: Symbol) -> Callable[[Node], Node] | None:
         """The transform that the symbol names, as a function of its argument."""
@@ -145,8 +145,11 @@ class Vocabulary:
         shown = f"{symbol.stem}_{{{symbol.subscript}}}"
         if not exist:
             return [
-                Meaning(named(Label(shown), ZERO), f"the graph has no such transition as {shown}, so it is 0")
-                for _ in found
+                Meaning(
+                    named(self.letters.transition(path, laplace), ZERO),
+                    f"the graph has no such transition as {shown}, so it is 0",
+                )
+                for path in found
             ]
         meanings = []
         for path in found:
@@ -180,7 +183,7 @@ class Vocabulary:
             if form == ("*", self.letters.s):
                 return self._solved(site, reward)
             is_long_run = form in (("", ""), ("", "infty")) and site == self.model.initial
-            return named(Label(self.letters.reward_symbol(reward)), self.reward(reward)) if is_long_run else None
+            return named(self.letters.reward_symbol(reward), self.reward(reward)) if is_long_run else None
         if form in (("*", "0"), ("", "")):
             return notation.chain(reward == MTSF, False).gain(site, reward)
         transform = notation.chain(reward == MTSF, True).gain(site, reward)
@@ -208,7 +211,7 @@ class Vocabulary:
             return Row(exits | {FAILED: 1 - sum(exits.values(), ZERO)}, {reward: chain.gain(site, reward)})
 
         last = eliminate(explore(start, row_of), [start])[start]
-        return named(Label("solved"), last.gains[reward] / outflow(last, None))
+        return named(self.letters.unknown(reward, start).transformed(), last.gains[reward] / outflow(last, None))
 
     @cached_property
     def _circuits(self) -> dict[Symbol | None, Node]:
@@ -221,4 +224,8 @@ class Vocabulary:
             for stay in c.kernel.stays(site).values()
         ]
         nodes = [node for stay in stays for node in (stay.time, *stay.fires.values())]
-        return {whole_symbol(node.data.name): node for node in nodes if isinstance(node.data, Circuit)}
+        return {
+            whole_symbol(self.letters.spelling.latex(node.data.symbol)): node
+            for node in nodes
+            if isinstance(node.data, Circuit)
+        }

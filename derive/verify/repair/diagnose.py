@@ -128,7 +128,8 @@ class Diagnoser:
         values = {text: self._at_point(node) for text, node in nodes.items() if text not in is_own}
         terms = [] if self.particular or not self.scalings else self.scalings[0].terms
         return Stock(values), Stock(
-            stock.products(values) | {stock.latex(term): self._at_point(term) for term in terms}
+            stock.products(values)
+            | {stock.latex(term, self.reader.vocabulary.letters.spelling): self._at_point(term) for term in terms}
         )
 
     def _search(self, root: tuple[str, Part]) -> Search:

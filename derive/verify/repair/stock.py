@@ -10,6 +10,7 @@ from derive.algebra.walk import evaluate, ordered
 from derive.kernel.atoms import Transform, integral
 from derive.model import names
 from derive.model.records import MTSF, UP, Reward
+from derive.solve.spelling import Spelling
 from derive.verify.reading.formula import Interpretation
 from derive.verify.reading.vocabulary import Vocabulary
 
@@ -47,10 +48,10 @@ class _Latex(str):
         return self[1:-1] if len(self) > 2 else str(self)
 
 
-def latex(node: Node) -> str:
+def latex(node: Node, spelling: Spelling) -> str:
     def leaf(part: Node, args: list[_Latex]) -> _Latex:
         if part.op == "named":
-            return _Latex(names.latex(part.data.text) if part.data.is_parameter else part.data.text)
+            return _Latex(spelling.latex(part.data))
         if part.op in ("number", "variable"):
             return _Latex(f"{part.data}" if part.op == "number" else names.latex(part.data.lstrip("@")))
         if isinstance(part.data, Transform):
@@ -73,11 +74,15 @@ def symbols(
     leaves = ordered(found.values(), is_symbol)
     nodes = [number(2)]
     if any(map(is_symbol, leaves)):
-        has_means = any(is_symbol(x) and x.data.text.startswith(vocabulary.letters["m"] + "_") for x in leaves)
+        has_means = any(is_symbol(x) and x.data.letter == "m" for x in leaves)
         nodes += _notation(vocabulary, context, has_means)
     if any(node.op == "variable" for node in leaves) or not any(map(is_symbol, leaves)):
         nodes += _rates(vocabulary, particular)
-    return found | {text: node for node in nodes if (text := latex(node)) not in found and node is not ONE}
+    return found | {
+        text: node
+        for node in nodes
+        if (text := latex(node, vocabulary.letters.spelling)) not in found and node is not ONE
+    }
 
 
 def _notation(vocabulary: Vocabulary, context: Reward | None, has_means: bool) -> Iterator[Node]:
