@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
 from derive import limits
+from derive.algebra.precise import exact_value
 from derive.errors import DeriveError, Place, quoted
+from derive.model import names
+from derive.model.expressions import read_expression
 from derive.model.fields import FieldReader, is_empty
 from derive.model.records import CheckedModel, Setting
 from derive.model.settings import apply_mixed
@@ -17,8 +21,9 @@ from derive.model.studies import read_columns, read_settings
 from derive.model.yaml_tree import Fields, Items, Text, Value, load_document
 
 _KEYS = ("format", "title", "notes", "definitions", "claims", "tables", "untranscribed")
-_CLAIM_KEYS = ("id", "quantity", "formula", "value", "at", "definitions", "note")
-_TABLE_KEYS = ("id", "quantity", "vary", "columns", "rows", "at", "formula", "definitions", "note")
+_COMMON_KEYS = ("id", "quantity", "formula", "at", "definitions", "note", "line", "equation", "extracted")
+_CLAIM_KEYS = (*_COMMON_KEYS, "value", "particular", "unchecked")
+_TABLE_KEYS = (*_COMMON_KEYS, "vary", "columns", "rows")
 _BLANKS = ("", "-", "–", "—", "~", "null")
 
 
@@ -31,7 +36,12 @@ class Source(NamedTuple):
 
 @dataclass(frozen=True)
 class Claim:
-    """It has a formula or a value. A table's cell is a claim too."""
+    """A left-hand side, `quantity`, with a formula or a value for it. A table's cell is a claim too.
+
+    `line` and `equation` say where a paper prints it. With `particular`, it speaks of the laws in `at`, or else of
+    the declared ones. An `extracted` claim was found by a program, so what cannot be placed in it is not checked,
+    and is not held against the author. `unchecked` is a reason not to judge it at all.
+    """
 
     id: str
     quantity: Source
@@ -40,6 +50,11 @@ class Claim:
     at: tuple[Setting, ...] = ()
     definitions: Mapping[str, Source] = field(default_factory=dict)
     note: str = ""
+    line: int | None = None
+    equation: str = ""
+    particular: bool = False
+    extracted: bool = False
+    unchecked: str = ""
 
 
 @dataclass(frozen=True)
@@ -54,14 +69,19 @@ class PrintedTable:
     rows: tuple[tuple[str, tuple[Claim | None, ...]], ...]
     formula: Claim | None
     note: str
+    line: int | None = None
+    equation: str = ""
 
     @property
     def cells(self) -> list[Claim]:
+        """The cells that are not blank, row by row."""
         return [cell for _, row in self.rows for cell in row if cell]
 
 
 @dataclass(frozen=True)
 class Claims:
+    """All that a file or a paper claims. `untranscribed` lists what was left out, each with the reason."""
+
     title: str
     notes: tuple[str, ...]
     claims: tuple[Claim, ...]
@@ -69,11 +89,32 @@ class Claims:
     untranscribed: tuple[tuple[str, str], ...]
 
 
+def is_time(model: CheckedModel, name: str) -> bool:
+    """Whether a setting's name is the time t. A parameter of that name wins."""
+    return names.key(name) in ("t", "time") and names.key(name) not in map(names.key, model.parameters)
+
+
+def checked_settings(model: CheckedModel, settings: Sequence[Setting]) -> tuple[CheckedModel, Fraction | None]:
+    """The model with a claim's settings, and the time that they give, if any."""
+    time = None
+    for setting in settings:
+        if is_time(model, setting.name):
+            try:
+                time = exact_value(read_expression(setting.text, {}), {})
+            except DeriveError as error:
+                raise DeriveError(error.at(setting.place, "the time must be a number: ")) from None
+            if time < 0:
+                raise DeriveError("the time cannot be negative", setting.place)
+    return apply_mixed(model, [setting for setting in settings if not is_time(model, setting.name)]), time
+
+
 def load_claims(path: Path, model: CheckedModel) -> Claims:
+    """Read a claims file, with its settings checked against the model."""
     return read_claims(load_document(path), model)
 
 
 def read_claims(document: Value, model: CheckedModel) -> Claims:
+    """The claims of a YAML document that is already loaded."""
     if not isinstance(document, Fields):
         raise DeriveError("a claims file must be written as 'key: value' entries, with 'claims'", document.place)
     return _ClaimsReader(model).read(document)
@@ -124,7 +165,7 @@ class _ClaimsReader(FieldReader):
     def checked(self, settings: tuple[Setting, ...], place: Place) -> tuple[Setting, ...]:
         with self.at(place):
             try:
-                apply_mixed(self.model, settings)
+                checked_settings(self.model, settings)
             except DeriveError as error:
                 # A rate that goes negative is the fault of this line, not of the model's.
                 raise DeriveError(
@@ -138,11 +179,26 @@ class _ClaimsReader(FieldReader):
         quantity, formula, printed = (
             self.source(fields.get(key), f"the {key}") for key in ("quantity", "formula", "value")
         )
-        if (formula is None) == (printed is None) and isinstance(value, Fields):
+        unchecked = self.prose(fields.get("unchecked"), "unchecked")
+        if (formula is None) == (printed is None) and isinstance(value, Fields) and not unchecked:
             self.complain(value.place, "a claim needs exactly one of 'formula' and 'value'")
         at = self.checked(read_settings(self, fields.get("at"), "at"), value.place)
         definitions, note = (self.definitions(fields.get("definitions")), self.prose(fields.get("note"), "a note"))
-        return quantity and Claim(name, quantity, formula, printed, at, definitions, note)
+        flags = self.switch(fields, "particular"), self.switch(fields, "extracted")
+        return quantity and Claim(
+            name, quantity, formula, printed, at, definitions, note, *self.position(fields), *flags, unchecked
+        )
+
+    def switch(self, fields: dict[str, Value], key: str) -> bool:
+        return key in fields and bool(self.flag(fields[key], f"'{key}'"))
+
+    def position(self, fields: dict[str, Value]) -> tuple[int | None, str]:
+        """The line and the equation number in the paper."""
+        line = self.text(fields.get("line"), "the line")
+        if line and not re.fullmatch("[0-9]{1,9}", line):
+            self.complain(fields["line"].place, f"the line must be a whole number, not {quoted(line)}")
+            line = ""
+        return int(line) if line else None, self.text(fields.get("equation"), "the equation")
 
     def table(self, value: Value, position: int) -> PrintedTable | None:
         required = ("quantity", "vary", "rows")
@@ -154,7 +210,9 @@ class _ClaimsReader(FieldReader):
         if quantity is None or not fields.keys() >= set(required):
             return None
         with self.at(fields["vary"].place):
-            vary = self.model.parameter_named(self.text(fields["vary"], "vary"))
+            vary = self.text(fields["vary"], "vary")
+            vary = "t" if is_time(self.model, vary) else self.model.parameter_named(vary)
+            extracted = self.switch(fields, "extracted")
             at, columns = (read_settings(self, fields.get("at"), "at"), read_columns(self, fields.get("columns")))
             definitions, rows = self.definitions(fields.get("definitions")), []
             for place, (first, *cells) in self.rows(fields["rows"], len(columns)):
@@ -167,15 +225,15 @@ class _ClaimsReader(FieldReader):
                         value=Source(cell, place),
                         at=self.checked((*at, *column, Setting(vary, first, place)), place),
                         definitions=definitions,
+                        extracted=extracted,
                     )
                     for n, (column, cell) in enumerate(zip(columns, cells, strict=True), 1)
                 ]
                 rows.append((first, tuple(claims)))
             own = self.source(fields.get("formula"), "the formula")
             formula = own and Claim(name, quantity, own, definitions=definitions)
-            return PrintedTable(
-                name, quantity, vary, at, columns, tuple(rows), formula, self.prose(fields.get("note"), "a note")
-            )
+            note = self.prose(fields.get("note"), "a note")
+            return PrintedTable(name, quantity, vary, at, columns, tuple(rows), formula, note, *self.position(fields))
         return None
 
     def rows(self, value: Value, columns: int) -> list[tuple[Place, list[str]]]:

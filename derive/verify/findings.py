@@ -21,7 +21,7 @@ from derive.numeric.evaluate import precise_measures
 from derive.solve.letters import S
 from derive.verify.claims import Claim, Claims, PrintedTable
 from derive.verify.proof import printed
-from derive.verify.proof.decide import DIFFERS, HOLDS, UNREADABLE, Decision, Judge
+from derive.verify.proof.decide import DIFFERS, HOLDS, NOT_CHECKED, UNREADABLE, Decision, Judge
 from derive.verify.proof.points import is_exact, values_at
 from derive.verify.reading.formula import Interpretation, Reader, curve
 from derive.verify.reading.vocabulary import InTime, Vocabulary
@@ -46,6 +46,13 @@ class Finding:
     diagnosis: Diagnosis | None = None
     derived: Decimal | None = None
     corrected: str = ""
+    correct_text: str = ""
+    follows_from: tuple[str, ...] = ()
+
+    @property
+    def is_fault(self) -> bool:
+        """Whether the claim was judged and does not hold."""
+        return self.verdict not in (HOLDS, NOT_CHECKED)
 
     @property
     def verdict(self) -> str:
@@ -58,6 +65,7 @@ class TableFinding(NamedTuple):
     table: PrintedTable
     cells: dict[str, Finding]
     own: int | str
+    follows_from: tuple[str, ...] = ()
 
     @property
     def holding(self) -> int:
@@ -81,6 +89,11 @@ class Verification(NamedTuple):
     claims: Claims
     findings: list[Finding]
     tables: list[TableFinding]
+
+    @property
+    def root_causes(self) -> list[Finding]:
+        """The faults that follow from no earlier one, in order."""
+        return [finding for finding in self.findings if finding.is_fault and not finding.follows_from]
 
     @property
     def everything(self) -> list[Finding]:
@@ -242,6 +255,7 @@ def _valued(model: CheckedModel) -> list[str]:
 
 def verify(model: CheckedModel, claims: Claims, repair: bool = True) -> Verification:
     verifier = _Verifier(model, repair)
-    judged = verifier.formulas([claim for claim in claims.claims if claim.formula])
-    findings = [judged[claim.id] if claim.formula else verifier.value(claim) for claim in claims.claims]
+    judged = verifier.formulas([claim for claim in claims.claims if claim.formula and not claim.unchecked])
+    judged |= {c.id: Finding(c, Decision(NOT_CHECKED), model, c.unchecked) for c in claims.claims if c.unchecked}
+    findings = [judged[claim.id] if claim.id in judged else verifier.value(claim) for claim in claims.claims]
     return Verification(model, claims, findings, [verifier.table(table) for table in claims.tables])

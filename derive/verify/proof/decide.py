@@ -15,6 +15,7 @@ from derive.verify.proof.identity import World, prove_equal
 from derive.verify.proof.points import Witness
 
 HOLDS, EXPONENTIAL_ONLY, DIFFERS, UNREADABLE = VERDICTS = ("holds", "exponential-only", "differs", "unreadable")
+NOT_CHECKED = "not-checked"
 
 
 class Decision(NamedTuple):

@@ -32,6 +32,15 @@ SIDES = ("numerator", "denominator")
 _MOST_PROOFS = 12
 
 
+class Change(NamedTuple):
+    """In the printed text of the definition `name`, or of the formula itself, [start:end] goes and `text` comes."""
+
+    name: str
+    start: int
+    end: int
+    text: str
+
+
 @dataclass(frozen=True)
 class Repair:
     """Edits that make the formula, or one side of it, exactly right. `texts` has each changed part, as mended."""
@@ -40,6 +49,7 @@ class Repair:
     edits: list[str]
     texts: dict[str, str]
     verdict: str
+    changes: tuple[Change, ...] = ()
 
 
 class Diagnosis(NamedTuple):
