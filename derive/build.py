@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import multiprocessing
 import os
 import signal
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,12 +12,14 @@ from derive import progress
 from derive.document.derivation import derivation
 from derive.document.report import Report
 from derive.document.verdicts import Evidence
+from derive.errors import DeriveError
 from derive.export.python import python_module
 from derive.files import sealed, write_files
 from derive.model.reader import load_model
 from derive.model.records import CheckedModel, Setting
 from derive.render.pdf import compile_document
 from derive.resources import claims_beside
+from derive.simulate.estimates import with_ageing_timers
 from derive.verify.claims import Claims, load_claims
 from derive.verify.findings import verify
 
@@ -47,14 +48,19 @@ class Request(NamedTuple):
     path: Path
     values: Sequence[Setting] = ()
     laws: Sequence[Setting] = ()
+    keep_ages: bool = False
 
     def load(self) -> tuple[CheckedModel, Claims | None]:
         model, beside = load_model(self.path, self.values, self.laws), claims_beside(self.path)
+        model = with_ageing_timers(model) if self.keep_ages else model
         return model, load_claims(beside, model) if beside.is_file() else None
 
 
-def _fulfilled(request: Request) -> dict[str, str]:
-    return contents(*request.load())
+def _fulfilled(request: Request) -> tuple[dict[str, str], list[str]]:
+    """A model's files, and the remarks made on the way, which a worker cannot print in order."""
+    remarks: list[str] = []
+    progress.remark_listener.set(remarks.append)
+    return contents(*request.load()), remarks
 
 
 def _start_worker() -> None:
@@ -66,17 +72,33 @@ def contents_of_all(requests: Sequence[Request]) -> list[dict[str, str]]:
     """Each model's files, with one model on each core."""
     workers = min(len(requests), os.cpu_count() or 1)
     if workers < 2:
-        return list(map(_fulfilled, requests))
-    with multiprocessing.Pool(workers, _start_worker) as pool:
-        results = [pool.apply_async(_fulfilled, [request]) for request in requests]
-        for result in results:
-            while not result.ready():
-                progress.report(f"building, {sum(x.ready() for x in results)} of {len(results)} models done")
-                result.wait(0.2)
-        return [result.get() for result in results]
+        return [contents(*request.load()) for request in requests]
+    import multiprocessing
+    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, wait
+
+    others = set(multiprocessing.active_children())
+    with ProcessPoolExecutor(workers, initializer=_start_worker) as pool:
+        try:
+            futures = [pool.submit(_fulfilled, request) for request in requests]
+            while pending := wait(futures, timeout=0.2).not_done:
+                progress.report(f"building, {len(futures) - len(pending)} of {len(futures)} models done")
+            results = [future.result() for future in futures]
+        except BrokenExecutor:
+            raise DeriveError(
+                "a process that was building a model died, perhaps for lack of memory, so nothing was written;"
+                " build the models one at a time to see which"
+            ) from None
+        except KeyboardInterrupt:
+            for worker in set(multiprocessing.active_children()) - others:
+                worker.terminate()
+            raise
+    for remark in (remark for _, remarks in results for remark in remarks):
+        progress.remark(remark)
+    return [files for files, _ in results]
 
 
-def write_folder(folder: Path, files: dict[str, str]) -> list[Path]:
+def write_folder(folder: Path, files: Mapping[str, str]) -> list[Path]:
+    """Write all the files into the folder, or none. A name may lead into a subfolder."""
     paths = {folder / name: sealed(text) for name, text in files.items()}
     write_files(paths, force=True)
     return list(paths)

@@ -5,12 +5,14 @@ from __future__ import annotations
 import hashlib
 import os
 import re
+import shutil
 import signal
-import tempfile
 import threading
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from derive.errors import DeriveError, Place
 
@@ -34,34 +36,68 @@ def _is_ours(content: bytes, suffix: str) -> bool:
 
 
 def write_files(files: Mapping[Path, str | bytes], force: bool = False) -> None:
-    """Write all the files, or none. Only `force` replaces one that derive did not write, or that was edited."""
-    staged: dict[Path, Path] = {}
+    """Write all the files, or none. Only `force` replaces one that derive did not write, or that was edited.
+
+    A symbolic link stays, and the file that it names is written.
+    """
+    contents = {path: x.encode(errors="replace") if isinstance(x, str) else x for path, x in files.items()}
     path = Path()
     try:
-        contents = {target: x.encode(errors="replace") if isinstance(x, str) else x for target, x in files.items()}
         for path, content in contents.items():
-            if path.exists() and not path.is_file():
-                raise DeriveError("this is not an ordinary file, so it cannot be replaced", Place(str(path)))
-            if path.exists() and not force and (old := path.read_bytes()) != content and not _is_ours(old, path.suffix):
-                raise DeriveError(
-                    "this file exists and may hold your own work; pass --force to replace it", Place(str(path))
-                )
-        for path, content in contents.items():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            handle, name = tempfile.mkstemp(dir=path.parent, prefix=".derive-", suffix=".tmp")
-            staged[path] = Path(name)
-            with os.fdopen(handle, "wb") as file:
-                file.write(content)
-            staged[path].chmod(path.stat().st_mode & 0o777 if path.exists() else 0o644)
-        with _uninterrupted():
-            for path in contents:
-                staged[path].replace(path)
+            _require_replaceable(path, content, force)
+        with ExitStack() as scratch, ExitStack() as undo:
+            staged = {}
+            for path, content in contents.items():
+                staged[path] = _stage(Path(os.path.realpath(path)), content, scratch, undo)
+            with _uninterrupted():
+                for path in contents:
+                    _put_in_place(staged[path], undo)
+                undo.pop_all()
     except (OSError, ValueError) as error:
-        raise DeriveError(f"cannot be written: {getattr(error, 'strerror', None) or error}", Place(str(path))) from None
-    finally:
-        for temporary in staged.values():
-            with suppress(OSError):
-                temporary.unlink()
+        hint = "; is it open in another program?" if isinstance(error, PermissionError) and path.is_file() else ""
+        cause = getattr(error, "strerror", None) or error
+        raise DeriveError(f"cannot be written: {cause}{hint}", Place(str(path))) from None
+
+
+def _require_replaceable(path: Path, content: bytes, force: bool) -> None:
+    if path.exists() and not path.is_file():
+        raise DeriveError("this is not an ordinary file, so it cannot be replaced", Place(str(path)))
+    if path.exists() and not force and (old := path.read_bytes()) != content and not _is_ours(old, path.suffix):
+        raise DeriveError("this file exists and may hold your own work; pass --force to replace it", Place(str(path)))
+
+
+class _Staged(NamedTuple):
+    """A file's new content, and a copy of any old content, each in a hidden file beside it."""
+
+    target: Path
+    new: Path
+    old: Path | None
+
+
+def _stage(target: Path, content: bytes, scratch: ExitStack, undo: ExitStack) -> _Staged:
+    for folder in reversed([folder for folder in target.parents if not folder.exists()]):
+        folder.mkdir(exist_ok=True)
+        undo.callback(_quietly, folder.rmdir)
+    new, old = (target.with_name(f".derive-{os.urandom(8).hex()}.tmp") for _ in range(2))
+    undo.callback(_quietly, new.unlink)
+    with new.open("xb") as file:  # Made like any other file, so that the umask applies.
+        file.write(content)
+    if not target.exists():
+        return _Staged(target, new, None)
+    new.chmod(target.stat().st_mode & 0o777)
+    scratch.callback(_quietly, old.unlink)
+    shutil.copy2(target, old)
+    return _Staged(target, new, old)
+
+
+def _put_in_place(staged: _Staged, undo: ExitStack) -> None:
+    staged.new.replace(staged.target)
+    undo.callback(_quietly, partial(staged.old.replace, staged.target) if staged.old else staged.target.unlink)
+
+
+def _quietly(tidy: Callable[[], object]) -> None:
+    with suppress(OSError):
+        tidy()
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Container, Iterable, Sequence
 from typing import Any
 
-from flint import fmpz_mpoly_ctx
+from flint import fmpq_mpoly_ctx, fmpz_mpoly_ctx
 
 from derive import limits
 from derive.algebra.fingerprint import fingerprint
@@ -153,5 +153,11 @@ def factors(polynomial: Polynomial) -> tuple[int, list[tuple[Polynomial, int]]]:
     """The constant and the factors with their powers. A long polynomial is left whole."""
     if len(polynomial) > _LARGEST_FACTORED or polynomial.total_degree() > 200:
         return 1, [(polynomial, 1)]
-    constant, found = polynomial.factor()
+    try:
+        constant, found = polynomial.factor()
+    except OverflowError:
+        # python-flint 0.9 sorts integer factors by a comparison that overflows on long coefficients.
+        context = polynomial.context()
+        constant, over_fractions = fmpq_mpoly_ctx.get(context.names(), "lex").from_dict(polynomial.to_dict()).factor()
+        found = [(context.from_dict({m: int(c) for m, c in factor.terms()}), power) for factor, power in over_fractions]
     return int(constant), [(factor, int(power)) for factor, power in found]

@@ -10,6 +10,7 @@ from derive import resources
 from derive.cli.console import (
     FILE,
     Texts,
+    keeps_ages,
     read_changes,
     say,
     settings_options,
@@ -33,14 +34,14 @@ def build(models: Texts, values: Texts, laws: Texts, out: Path, pdf: bool) -> No
 
     files = list(map(resources.find_model, models)) or [resources.bundled_models()[x] for x in resources.papers()]
     requests: dict[str, Request] = {}
-    for request in (Request(file, *read_changes(values, laws)) for file in dict.fromkeys(files)):
+    for request in (Request(file, *read_changes(values, laws), keeps_ages()) for file in dict.fromkeys(files)):
         model, _ = request.load()
         if requests.setdefault(model.name, request) is not request:
             raise DeriveError(f"two models are called '{model.name}', so one would overwrite the other's folder")
         warn([*warnings(model), *(f"{problem} (what needs it is left out)" for problem in model.missing_values())])
     # Nothing is written until everything has been derived.
     folders = zip(requests, contents_of_all(list(requests.values())), strict=True)
-    paths = [path for name, texts in folders for path in write_folder(out / name, texts)]
+    paths = write_folder(out, {f"{name}/{file}": text for name, texts in folders for file, text in texts.items()})
     say("\n".join(f"wrote {path}" for path in paths))
     for path in write_pdfs(paths) if pdf else ():
         say(f"wrote {path}")

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 Command = Callable[..., Any]
 Texts = tuple[str, ...]
+_KEEP_AGES = "derive.keep_ages"
 FILE = click.Path(path_type=Path)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 force_option = click.option("--force", is_flag=True, help="Replace a file that may hold your own work.")
@@ -59,6 +60,14 @@ def say(text: str = "", err: bool = False) -> None:
     click.echo(text, err=err)
 
 
+def say_file(text: str) -> None:
+    """Print what users redirect to a file, such as source code, in UTF-8 whatever the console's encoding."""
+    if sys.stdout.isatty():
+        say(text)
+    else:
+        click.echo(text.encode(errors="replace"))
+
+
 def say_json(data: Any) -> None:
     say(json.dumps(data, indent=2, allow_nan=False))
 
@@ -81,8 +90,20 @@ def save(files: Mapping[Path, str | bytes], force: bool) -> None:
 def settings_options(command: Command) -> Command:
     help_set = "Change a parameter, as in lambda=0.2 or 'q=1 - p'. Repeatable."
     help_law = "Change a timer's law, as in 'g=weibull(2, theta)'. Repeatable."
+    command = click.option(
+        "--keep-ages",
+        is_flag=True,
+        expose_value=False,
+        callback=lambda context, _, value: context.meta.__setitem__(_KEEP_AGES, value),
+        help="Let every timer keep its age for as long as it runs. This changes the model.",
+    )(command)
     command = click.option("--law", "laws", multiple=True, metavar="TIMER=LAW", help=help_law)(command)
     return click.option("--set", "values", multiple=True, metavar="NAME=VALUE", help=help_set)(command)
+
+
+def keeps_ages() -> bool:
+    """Whether the running command was given --keep-ages."""
+    return bool(click.get_current_context().meta.get(_KEEP_AGES))
 
 
 def read_changes(values: Sequence[str], laws: Sequence[str]) -> tuple[list[Setting], list[Setting]]:
@@ -97,4 +118,8 @@ def open_model(name: str, values: Sequence[str], laws: Sequence[str], solvable: 
 
     model = load_model(resources.find_model(name), *read_changes(values, laws), solvable)
     warn(warnings(model))
+    if keeps_ages():
+        from derive.simulate.estimates import with_ageing_timers
+
+        return with_ageing_timers(model)
     return model

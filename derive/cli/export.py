@@ -12,7 +12,7 @@ from derive.cli.console import (
     force_option,
     open_model,
     save,
-    say,
+    say_file,
     settings_options,
     warn,
 )
@@ -50,6 +50,6 @@ def export(
     source, beside, remarks = exported(open_model(model, values, laws), target, compiled, parametric)
     warn(remarks)
     if out is None:
-        say(source.rstrip("\n"))
+        say_file(source.rstrip("\n"))
     else:
         save({out.parent / (out.stem + suffix): text for suffix, text in beside.items()} | {out: source}, force)

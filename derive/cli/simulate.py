@@ -21,7 +21,6 @@ from derive.cli.console import (
 @settings_options
 @click.option("--seed", type=int, default=0, show_default=True, help="The same seed gives the same numbers.")
 @click.option("--events", type=int, help="About how many events to simulate. Default: 2000000.")
-@click.option("--keep-ages", is_flag=True, help="Let every timer keep its age for as long as it runs.")
 @json_option
 def simulate(
     model: str,
@@ -30,7 +29,6 @@ def simulate(
     laws: Texts,
     seed: int,
     events: int | None,
-    keep_ages: bool,
     as_json: bool,
 ) -> None:
     """Estimate the measures by simulation, with 95% intervals.
@@ -41,7 +39,6 @@ def simulate(
     from derive.simulate import estimates as simulation
 
     loaded = open_model(model, values, laws, solvable=False)
-    loaded = simulation.with_ageing_timers(loaded) if keep_ages else loaded
     names = list(map(loaded.measure_named, measures))
     estimates, doubts = simulation.simulate(
         loaded, seed, simulation.DEFAULT_EVENTS if events is None else events, names

@@ -14,6 +14,7 @@ from derive.cli.console import (
     open_model,
     save,
     say,
+    say_file,
     settings_options,
 )
 from derive.cli.ranges import RANGES, contents_by_suffix, option_values
@@ -117,6 +118,6 @@ def sweep(
     }
     save(contents_by_suffix(paths, texts, lambda kind: sweep_figure(loaded, results[0][1], kind)), force)
     if style != "text":
-        say((as_csv() if style == "csv" else as_latex()).rstrip("\n"))
+        say_file((as_csv() if style == "csv" else as_latex()).rstrip("\n"))
     elif not paths:
         say("\n\n".join(tables.study_text(study, found) for study, found in results))

@@ -1,6 +1,7 @@
 """Users' files and earlier output survive, and interruptions end quietly."""
 
 import os
+import runpy
 import signal
 import subprocess
 import sys
@@ -107,3 +108,62 @@ def test_start_up_imports_nothing_it_does_not_need(arguments, heavy):
     imported = {line.split("|")[-1].strip() for line in report.stderr.splitlines()}
     assert "click" in imported
     assert imported.isdisjoint(heavy.split())
+
+
+@pytest.mark.parametrize("blocked", ["a", "b", "c"])
+def test_a_rename_that_fails_undoes_the_earlier_ones(blocked, tmp_path, monkeypatch):
+    paths = [write(tmp_path, "old a", "a"), tmp_path / "new/folder/b", write(tmp_path, "old c", "c")]
+    before, replace = snapshot(tmp_path), Path.replace
+
+    def locked(source, target):
+        if Path(target).name == blocked:
+            raise PermissionError(13, "Permission denied")
+        return replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", locked)
+    with pytest.raises(DeriveError, match=f"{blocked}: cannot be written"):
+        files.write_files(dict.fromkeys(paths, "new"), force=True)
+    assert snapshot(tmp_path) == before
+    assert not (tmp_path / "new").exists()
+
+
+@posix
+def test_the_umask_and_an_old_files_mode_are_kept(tmp_path):
+    old, new = write(tmp_path, "old", "old"), tmp_path / "new"
+    old.chmod(0o664)
+    previous = os.umask(0o077)
+    try:
+        files.write_files({old: "text", new: "text"}, force=True)
+    finally:
+        os.umask(previous)
+    assert [path.stat().st_mode & 0o777 for path in (old, new)] == [0o664, 0o600]
+
+
+@posix
+@pytest.mark.parametrize("exists", [True, False])
+def test_a_link_stays_a_link(exists, tmp_path):
+    target, link = tmp_path / "target", tmp_path / "link"
+    link.symlink_to(write(tmp_path, "old", "target") if exists else target)
+    files.write_files({link: "new"}, force=True)
+    assert (link.is_symlink(), target.read_text(), len(list(tmp_path.iterdir()))) == (True, "new", 2)
+
+
+@posix
+def test_a_worker_that_dies_ends_the_build(tmp_path):
+    script = (
+        "import multiprocessing, os; from derive import build; from derive.cli.main import main;"
+        "multiprocessing.set_start_method('fork'); os.cpu_count = lambda: 2;"
+        "build.contents = lambda *_: os._exit(9); main()"
+    )
+    command = [sys.executable, "-c", script, "build", "standby", "k_out_of_n", "--out", tmp_path]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert (result.returncode, "died" in result.stderr, snapshot(tmp_path)) == (2, True, {})
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
+def test_a_redirected_export_is_utf8_whatever_the_console(encoding, tmp_path):
+    text = "title: Système λ\n" + "".join(x for x in STANDBY.splitlines(True) if not x.startswith("title"))
+    environment = os.environ | {"PYTHONIOENCODING": encoding}
+    source = subprocess.run([*DERIVE, "export", write(tmp_path, text)], capture_output=True, env=environment).stdout
+    module = runpy.run_path(str(write(tmp_path, source, "exported.py")))
+    assert ("Système λ" in module["__doc__"], round(module["mtsf"]())) == (True, 220)
