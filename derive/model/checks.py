@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from itertools import combinations
 from typing import NamedTuple
@@ -35,10 +35,32 @@ class Condition(NamedTuple):
 
 
 def conditions(model: CheckedModel) -> Iterator[Condition]:
+    """Everything that the values of the parameters must satisfy."""
+    yield from _instant_conditions(model)
+    yield from _graph_conditions(model)
+
+
+def _instant_conditions(model: CheckedModel) -> Iterator[Condition]:
+    for branch in dict.fromkeys(b for instant in model.instants for b in (*instant.entries, *instant.branches)):
+        if branch.prob is not ONE:
+            message = f"the prob from {quoted(branch.source)} to {quoted(branch.target)} must lie between 0 and 1"
+            yield Condition(model.resolve(branch.prob), "probability", message, branch.place)
+    yield from _instant_sums(model)
+    for instant in model.instants:
+        if instant.escape is not ONE:
+            message = f"the chance to leave the loop of instant states through {quoted(instant.name)} must be positive"
+            yield Condition(model.resolve(instant.escape), "positive", message, instant.place)
+
+
+def _graph_conditions(model: CheckedModel) -> Iterator[Condition]:
     for name, parameter in model.parameters.items():
         if parameter.relation is not None:
             yield Condition(model.resolve(variable(name)), "finite", f"'{name}' must be finite", parameter.place)
-    for transition in model.transitions:
+    for state, chance in model.start:
+        if chance is not ONE:
+            message = f"the chance of starting in {quoted(model.states[state].name)} must lie between 0 and 1"
+            yield Condition(model.resolve(chance), "probability", message, model.start_place)
+    for transition in model.distinct_transitions:
         source, target = (quoted(model.states[i].name) for i in (transition.source, transition.target))
         if transition.rate is not None:
             message = f"the rate from {source} to {target} must not be negative"
@@ -49,19 +71,38 @@ def conditions(model: CheckedModel) -> Iterator[Condition]:
     for name, timer in model.timers.items():
         for value, test, words in timer.law.ranges() if timer.law else ():
             yield Condition(model.resolve(value), test, f"in the law of '{name}', {words}", timer.place)
-    yield from branch_sums(model)
+    yield from _graph_sums(model)
     yield from _ties(model)
 
 
 def branch_sums(model: CheckedModel) -> Iterator[Condition]:
     """The sums of branches that are not 1 for every value of the parameters."""
-    for state, leaving, timers in zip(model.states, model.leaving, model.running, strict=True):
+    yield from _instant_sums(model)
+    yield from _graph_sums(model)
+
+
+def _sum_to_one(model: CheckedModel, chances: Iterable[Node], what: str, place: Place) -> Iterator[Condition]:
+    value = model.resolve(total(chances))
+    if value is not ONE and not vanishes(value - 1):
+        yield Condition(value, "one", f"{what} must sum to 1", place)
+
+
+def _instant_sums(model: CheckedModel) -> Iterator[Condition]:
+    for instant in model.instants:
+        what = f"the branches out of the instant state {quoted(instant.name)}"
+        yield from _sum_to_one(model, (branch.prob for branch in instant.branches), what, instant.branches[0].place)
+
+
+def _graph_sums(model: CheckedModel) -> Iterator[Condition]:
+    yield from _sum_to_one(model, (chance for _, chance in model.start), "the starting chances", model.start_place)
+    seen = set()  # Rules repeat one sum in many states.
+    for index, timers in enumerate(model.running):
         for timer in timers:
-            branches = [transition for transition in leaving if transition.timer == timer]
-            value = model.resolve(total(branch.prob for branch in branches))
-            if value is not ONE and not vanishes(value - 1):
-                message = f"the branches of '{timer}' out of {quoted(state.name)} must sum to 1"
-                yield Condition(value, "one", message, branches[0].place)
+            branches = [transition for transition in model.leaving[index] if transition.timer == timer]
+            if (key := tuple((branch.prob, branch.place) for branch in branches)) not in seen:
+                seen.add(key)
+                what = f"the branches of '{timer}' out of {quoted(model.states[index].name)}"
+                yield from _sum_to_one(model, (branch.prob for branch in branches), what, branches[0].place)
 
 
 def _ties(model: CheckedModel) -> Iterator[Condition]:
@@ -76,9 +117,14 @@ def _ties(model: CheckedModel) -> Iterator[Condition]:
 
 def value_problems(model: CheckedModel, values: Mapping[str, Fraction]) -> list[Problem]:
     """The conditions that fail at these values. One that needs a missing value is left for later."""
+    # A fault in an instant state would come up again in every transition that leads through it.
+    return _failures(_instant_conditions(model), values) or _failures(_graph_conditions(model), values)
+
+
+def _failures(required: Iterable[Condition], values: Mapping[str, Fraction]) -> list[Problem]:
     problems = []
     memo: dict[Node, Fraction] = {}
-    for condition in conditions(model):
+    for condition in required:
         try:
             value = exact_value(condition.value, values, memo)
         except KeyError:
@@ -99,7 +145,7 @@ def value_problems(model: CheckedModel, values: Mapping[str, Fraction]) -> list[
 def overlap_problems(model: CheckedModel) -> list[Problem]:
     """The transitions at which a timer keeps its age beside another: these have no closed form."""
     problems = []
-    for transition in model.transitions:
+    for transition in model.transitions if len(model.timers) > 1 else ():
         kept = model.kept(transition)
         ends = (transition.source, transition.target)
         others = sorted({timer for end in ends for timer in model.running[end]} - set(kept[:1])) if kept else []
@@ -115,26 +161,38 @@ def overlap_problems(model: CheckedModel) -> list[Problem]:
 
 
 def require_solvable(model: CheckedModel) -> None:
+    """Refuse a model in which timers overlap."""
     if problems := overlap_problems(model):
         raise DeriveError(problems)
 
 
 def regenerative_states(model: CheckedModel) -> set[int]:
     """The states that some entry leaves with every timer fresh."""
+    if not model.timers:
+        return set(model.reachable)
     entered = {t.target for t in model.transitions if t.source in model.reachable and not model.kept(t)}
-    return entered | {model.initial}
+    return entered | {state for state, _ in model.start}
 
 
 def warnings(model: CheckedModel) -> list[Problem]:
+    """What is allowed, but is probably not what the user meant."""
     found = []
-    for index, state in enumerate(model.states):
-        if index not in model.reachable:
-            message = f"state {quoted(state.name)} is unreachable from the initial state"
-            found.append(Problem(message, state.place))
+    for index in sorted(set(range(len(model.states))) - model.reachable):
+        state = model.states[index]
+        found.append(Problem(f"state {quoted(state.name)} is unreachable from the initial state", state.place))
+    for state, running in zip(model.states, model.running, strict=True) if model.timers else ():
         for timer in state.continues:
-            if timer not in model.running[index]:
+            if timer not in running:
                 message = f"'{timer}' cannot continue in {quoted(state.name)}: no transition out of it names the timer"
                 found.append(Problem(message, state.place))
+    for transition in model.distinct_transitions:
+        for timer in transition.keeps:
+            for end in (transition.source, transition.target):
+                if timer not in model.running[end]:
+                    message = (
+                        f"'{timer}' does not run in {quoted(model.states[end].name)}, so its age is not kept there"
+                    )
+                    found.append(Problem(message, transition.place))
     for condition in branch_sums(model):
         message = f"{condition.message}, and do so only at these values; a relation such as 'q: 1 - p' is safer"
         found.append(Problem(message, condition.place))

@@ -10,6 +10,7 @@ from derive import limits
 from derive.algebra.node import MAX_BITS, Node, bits, call, exp, number, variable
 from derive.errors import DeriveError, quoted, unknown
 from derive.model import names
+from derive.model.rewards import TERMS
 
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _SIGNS = str.maketrans("−–‒‐‑—×·⋅∙∗÷⁄∕＋（）", "------*****///+()")
@@ -22,6 +23,7 @@ _FUNCTIONS: dict[str, Callable[[Node], Node]] = {
     "ln": lambda x: call("log", x),
     "sqrt": lambda x: x ** Fraction(1, 2),
 }
+Functions = Mapping[str, Callable[[Node], Node]]
 TagReader = Callable[[str, str], Node]
 
 
@@ -48,12 +50,17 @@ def comma_hint(text: str) -> str:
     return f"{quoted(found[0])} looks like a decimal comma: write {found[0].replace(',', '.')}"
 
 
-def read_expression(text: str, known: Mapping[str, str], tagged: TagReader | None = None) -> Node:
-    """Read `text`. `known` maps each name's key to its spelling; `tagged` reads time() and count()."""
+def read_expression(
+    text: str, known: Mapping[str, str], tagged: TagReader | None = None, functions: Functions | None = None
+) -> Node:
+    """Read `text`. `known` maps each name's key to its spelling, and `tagged` reads terms such as time(busy).
+
+    `functions` are allowed beside exp, log and sqrt. A declared name wins over a function.
+    """
     if len(text) > limits.EXPRESSION_CHARACTERS:
         raise DeriveError(f"the expression is past the limit of {limits.EXPRESSION_CHARACTERS:,} characters")
     try:
-        return _Parser(text, known, tagged).whole()
+        return _Parser(text, known, tagged, {**_FUNCTIONS, **(functions or {})}).whole()
     except ZeroDivisionError:
         raise DeriveError(f"{quoted(text)} divides by zero") from None
 
@@ -64,9 +71,9 @@ def names_in(text: str) -> set[str]:
 
 
 class _Parser:
-    def __init__(self, text: str, known: Mapping[str, str], tagged: TagReader | None) -> None:
+    def __init__(self, text: str, known: Mapping[str, str], tagged: TagReader | None, functions: Functions) -> None:
         self.original, self.text = text, plain_signs(text).strip()
-        self.known, self.tagged = known, tagged
+        self.known, self.tagged, self.functions = known, tagged, functions
         self.position = self.depth = 0
         self.unknown: list[str] = []
 
@@ -148,15 +155,19 @@ class _Parser:
         if not match[2] or not token[0].isalpha():
             self.position = start
             raise self.unexpected()
-        if self.peek() == "(" and self.tagged and token.lower() in ("time", "count"):
+        if self.peek() == "(" and self.tagged and self.is_term(token):
             tag, closed, _ = self.text[self.take().end() :].partition(")")
             self.position += len(tag) + len(closed)
             if not closed:
                 raise self.unexpected()
             return [self.tagged(token.lower(), tag.strip().strip("'\""))]
-        if self.peek() == "(" and token.lower() in _FUNCTIONS and token not in self.known:
-            return [_FUNCTIONS[token.lower()](self.bracketed())]
+        if self.peek() == "(" and token.lower() in self.functions and token not in self.known:
+            return [self.functions[token.lower()](self.bracketed())]
         return self.variables(token, after_slash=self.text[:start].rstrip().endswith(("/", "^", "**")))
+
+    def is_term(self, word: str) -> bool:
+        """Whether the word begins a term of a measure. Only time() and count() are older than any declared name."""
+        return word.lower() in TERMS and (word.lower() in ("time", "count") or names.key(word) not in self.known)
 
     def variables(self, word: str, after_slash: bool) -> list[Node]:
         greek = "".join(names.GREEK)

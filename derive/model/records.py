@@ -2,43 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
-
-import networkx as nx
+from typing import TYPE_CHECKING, NamedTuple
 
 from derive.algebra.node import ONE, Node, named
 from derive.algebra.symbol import parameter as parameter_symbol
 from derive.algebra.walk import rewrite, variables
 from derive.errors import DeriveError, Place, Problem, unknown
 from derive.model import names
+from derive.model.dependencies import definition_order
 from derive.model.laws import Law, Shape
+from derive.model.rewards import DOWN as DOWN
+from derive.model.rewards import MTSF as MTSF
+from derive.model.rewards import UP as UP
+from derive.model.rewards import Reward as Reward
 
+if TYPE_CHECKING:
+    import networkx as nx
 
-class Reward(NamedTuple):
-    """What a measure is built from: `time` in states, a `count` of transitions, or the `mtsf`.
+    from derive.model.arrays import ModelArrays
 
-    A time with no tag is up time. `outside` takes the other states instead.
-    """
-
-    kind: str
-    tag: str = ""
-    outside: bool = False
-
-    def covers(self, state: State) -> bool:
-        return self.kind == "time" and (self.tag in state.tags if self.tag else state.up) != self.outside
-
-
-MTSF = Reward("mtsf")
-UP = Reward("time")
-DOWN = Reward("time", outside=True)
+Start = tuple[tuple[int, Node], ...]
 
 
 @dataclass(frozen=True)
 class Parameter:
+    """A symbol with an optional default value, or a relation: an expression in other parameters."""
+
     name: str
     default: Fraction | None
     relation: Node | None
@@ -47,6 +40,8 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Timer:
+    """A random duration. Without a law it stays arbitrary."""
+
     name: str
     law: Law | None
     place: Place
@@ -54,6 +49,11 @@ class Timer:
 
 @dataclass(frozen=True)
 class State:
+    """A state. Entering one that is `failed` ends the time to failure; unless given, that is any state not `up`.
+
+    `position` pins the state's place in the diagram: x to the right and y upwards, in steps between neighbours.
+    """
+
     name: str
     subscript: int
     up: bool
@@ -61,11 +61,20 @@ class State:
     tags: tuple[str, ...]
     continues: tuple[str, ...]
     place: Place
+    failed: bool = None  # type: ignore[assignment]
+    position: tuple[float, float] | None = None
+
+    def __post_init__(self) -> None:
+        if self.failed is None:
+            object.__setattr__(self, "failed", not self.up)
 
 
 @dataclass(frozen=True)
 class Transition:
-    """`source` and `target` are positions in `CheckedModel.states`. It has a rate or a timer."""
+    """`source` and `target` are positions in `CheckedModel.states`. It has a rate or a timer.
+
+    The timers in `keeps` keep their age across it, even the one that fired: a minimal repair.
+    """
 
     source: int
     target: int
@@ -75,10 +84,47 @@ class Transition:
     tags: tuple[str, ...]
     restarts: tuple[str, ...]
     place: Place
+    keeps: tuple[str, ...] = ()
 
     @cached_property
     def weight(self) -> Node:
+        """The rate of this branch, or with a timer its probability."""
         return self.prob * (ONE if self.rate is None else self.rate)
+
+
+class Branch(NamedTuple):
+    """A declared transition into or out of an instant state, with the names of its ends."""
+
+    source: str
+    target: str
+    prob: Node
+    tags: tuple[str, ...]
+    place: Place
+
+
+@dataclass(frozen=True)
+class Instant:
+    """A state that is left at once. It is no part of the graph: the transitions through it lead to its `outcomes`.
+
+    `outcomes` gives each lasting state that it leads to, by position, with the probability. If it closes a loop of
+    instant states, `escape` is the chance of leaving before it comes round again.
+    """
+
+    name: str
+    label: str
+    entries: tuple[Branch, ...]
+    branches: tuple[Branch, ...]
+    outcomes: Start
+    escape: Node
+    place: Place
+
+
+@dataclass(frozen=True)
+class Style:
+    """The notation of a document: p_{ij}^{(k)} or p_{ij.k}, and the letters written in place of the usual ones."""
+
+    via_above: bool = False
+    letters: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -116,12 +162,19 @@ class Study:
 
 @dataclass(frozen=True, eq=False)
 class CheckedModel:
+    """A model that has passed the reader's checks.
+
+    `start` gives each state that the system may be in at time 0, with its probability, and `initial` is the first
+    of them. A large model that rules made has its states and transitions as `arrays`, and makes records on demand.
+    `resized` builds a model with `sizes` again, at other sizes.
+    """
+
     name: str
     place: Place
     parameters: Mapping[str, Parameter]
     timers: Mapping[str, Timer]
-    states: tuple[State, ...]
-    transitions: tuple[Transition, ...]
+    states: Sequence[State]
+    transitions: Sequence[Transition]
     initial: int
     measures: Mapping[str, Measure]
     embedded: tuple[int, ...] | None = None
@@ -130,6 +183,16 @@ class CheckedModel:
     notes: tuple[str, ...] = ()
     meanings: Mapping[str, str] = field(default_factory=dict)
     studies: tuple[Study, ...] = ()
+    start: Start = ()
+    start_place: Place = Place()
+    instants: tuple[Instant, ...] = ()
+    style: Style = Style()
+    sizes: Mapping[str, int] = field(default_factory=dict)
+    resized: Callable[[Mapping[str, int]], CheckedModel] | None = None
+
+    def __post_init__(self) -> None:
+        if not self.start or self.start[0][0] != self.initial:
+            object.__setattr__(self, "start", ((self.initial, ONE),))
 
     @cached_property
     def free(self) -> tuple[str, ...]:
@@ -138,10 +201,12 @@ class CheckedModel:
 
     @cached_property
     def defaults(self) -> dict[str, Fraction]:
+        """The value of each parameter that has one."""
         return {name: p.default for name, p in self.parameters.items() if p.default is not None}
 
     @cached_property
     def leaving(self) -> tuple[list[Transition], ...]:
+        """The transitions out of each state."""
         found: tuple[list[Transition], ...] = tuple([] for _ in self.states)
         for transition in self.transitions:
             found[transition.source].append(transition)
@@ -150,27 +215,63 @@ class CheckedModel:
     @cached_property
     def running(self) -> tuple[tuple[str, ...], ...]:
         """The timers that run in each state."""
+        if not self.timers:
+            return ((),) * len(self.states)
         return tuple(tuple(sorted({t.timer for t in out if t.timer})) for out in self.leaving)
 
     @cached_property
     def graph(self) -> nx.DiGraph:
+        """The states, by position, and which lead to which."""
+        import networkx as nx
+
         graph = nx.DiGraph()
         graph.add_nodes_from(range(len(self.states)))
         graph.add_edges_from((t.source, t.target) for t in self.transitions)
         return graph
 
     @cached_property
+    def _explored(self) -> ModelArrays | None:
+        """The arrays from which both the states and the transitions are made on demand, if they are."""
+        arrays = getattr(self.transitions, "arrays", None)
+        return arrays if arrays is getattr(self.states, "arrays", None) else None
+
+    @cached_property
+    def arrays(self) -> ModelArrays:
+        """The graph as NumPy arrays, for the solvers of large models."""
+        from derive.model.arrays import arrays_of
+
+        return self._explored or arrays_of(self)
+
+    @cached_property
+    def distinct_transitions(self) -> Sequence[Transition]:
+        """The transitions. In a large model that rules made, one stands for all that differ only in their ends."""
+        if self._explored is None:
+            return self.transitions
+        return [self.transitions[kind.first] for kind in self._explored.kinds]
+
+    @cached_property
     def reachable(self) -> frozenset[int]:
-        return frozenset(nx.descendants(self.graph, self.initial) | {self.initial})
+        """The states that the start leads to, whatever the values."""
+        if self._explored is not None:
+            return frozenset(range(len(self.states)))
+        found = {state for state, _ in self.start}
+        queue = list(found)
+        for state in queue:
+            targets = {transition.target for transition in self.leaving[state]} - found
+            found |= targets
+            queue += targets
+        return frozenset(found)
 
     def kept(self, transition: Transition) -> tuple[str, ...]:
-        """The timers that keep their age across a transition."""
+        """The timers that keep their age across a transition. The one that fired is among them if it `keeps` it."""
+        if not self.timers:
+            return ()
+        continuing = [timer for timer in self.states[transition.target].continues if timer != transition.timer]
         return tuple(
             timer
-            for timer in self.states[transition.target].continues
+            for timer in dict.fromkeys([*continuing, *transition.keeps])
             if timer in self.running[transition.source]
             and timer in self.running[transition.target]
-            and timer != transition.timer
             and timer not in transition.restarts
         )
 
@@ -197,7 +298,8 @@ class CheckedModel:
         return {name: Shape(law.family, tuple(map(self.resolve, law.arguments))) for name, law in laws.items()}
 
     def missing_laws(self) -> list[Problem]:
-        used = {timer for state in self.reachable for timer in self.running[state]}
+        """The timers that run in some reachable state and have no law."""
+        used = {t.timer for t in self.distinct_transitions if t.timer and t.source in self.reachable}
         return [
             Problem(f"timer '{name}' has no law; declare one, or pass --law '{name}=exponential(2)'", timer.place)
             for name, timer in self.timers.items()
@@ -206,7 +308,8 @@ class CheckedModel:
 
     def missing_values(self, measures: tuple[str, ...] | None = None) -> list[Problem]:
         """What stands between this model and numbers for the measures."""
-        used = [t.weight for t in self.transitions if t.source in self.reachable]
+        used = [t.weight for t in self.distinct_transitions if t.source in self.reachable]
+        used += [chance for _, chance in self.start]
         used += [argument for shape in self.shapes.values() for argument in shape.arguments]
         used += [self.measures[name].value for name in measures or self.measures]
         return self.missing_laws() + [
@@ -216,14 +319,17 @@ class CheckedModel:
         ]
 
     def require_values(self, measures: tuple[str, ...] | None = None) -> None:
+        """Refuse a model that lacks a law or a value that the measures need."""
         if problems := self.missing_values(measures):
             raise DeriveError(problems)
 
     def require_laws(self) -> None:
+        """Refuse a model that lacks a law."""
         if problems := self.missing_laws():
             raise DeriveError(problems)
 
     def measure_named(self, text: str) -> str:
+        """The measure that a user means by this spelling."""
         for fold in (names.key, lambda name: names.key(name).lower()):
             for name in self.measures:
                 if fold(name) == fold(text):
@@ -231,29 +337,29 @@ class CheckedModel:
         raise DeriveError(unknown("measure", text, self.measures))
 
     def parameter_named(self, text: str) -> str:
-        for name in self.parameters:
-            if names.key(name) == names.key(text):
-                return name
-        raise DeriveError(unknown("parameter", text, self.parameters))
+        """The parameter that a user means by this spelling."""
+        if name := _named(text, self.parameters):
+            return name
+        if size := self.size_named(text):
+            raise DeriveError(f"'{size}' is a size, which shapes the graph; only a parameter can stand here")
+        raise DeriveError(unknown("parameter", text, [*self.parameters, *self.sizes]))
+
+    def size_named(self, text: str) -> str | None:
+        """The size that a user means by this spelling, if it is one."""
+        return _named(text, self.sizes)
 
 
-def _dependencies(definitions: Mapping[str, Node]) -> nx.DiGraph:
-    graph = nx.DiGraph()
-    graph.add_nodes_from(definitions)
-    for name, value in definitions.items():
-        graph.add_edges_from((used, name) for used in variables([value]) if used in definitions)
-    return graph
+def with_ageing_timers(model: CheckedModel) -> CheckedModel:
+    """The model in which every timer keeps its age for as long as it runs, unless it fires or `restarts` says not."""
+    if not model.timers or model.resized:  # Under rules they do so already.
+        return model
+    states = tuple(replace(state, continues=timers) for state, timers in zip(model.states, model.running, strict=True))
+    # The file's own regeneration points may be none any more.
+    return replace(model, states=states, embedded=None)
 
 
-def definition_order(definitions: Mapping[str, Node]) -> list[str]:
-    return list(nx.topological_sort(_dependencies(definitions)))
-
-
-def circles(definitions: Mapping[str, Node]) -> list[list[str]]:
-    """The groups of definitions that depend on themselves."""
-    graph, position = _dependencies(definitions), {name: i for i, name in enumerate(definitions)}
-    groups = [sorted(group, key=position.__getitem__) for group in nx.strongly_connected_components(graph)]
-    return [group for group in groups if len(group) > 1 or graph.has_edge(group[0], group[0])]
+def _named(text: str, choices: Iterable[str]) -> str | None:
+    return next((name for name in choices if names.key(name) == names.key(text)), None)
 
 
 def _substitute(node: Node, values: Mapping[str, Node], memo: dict[Node, Node]) -> Node:

@@ -13,10 +13,11 @@ from derive.algebra.walk import rewrite, variables
 from derive.errors import DeriveError, Place, Problem, quoted, unknown
 from derive.model import names
 from derive.model.checks import branch_sums, value_problems
+from derive.model.dependencies import Uses, circles, uses_of
 from derive.model.expressions import names_in, read_expression
 from derive.model.fields import FieldReader
 from derive.model.laws import ARGUMENTS, read_law
-from derive.model.records import CheckedModel, Parameter, Setting, Timer, circles
+from derive.model.records import CheckedModel, Parameter, Setting, Timer
 from derive.model.text import plain_spaces
 
 
@@ -42,16 +43,17 @@ def read_parameter(name: str, text: str, known: Mapping[str, str], place: Place)
     return Parameter(name, default, None, place)
 
 
-def circle_problems(definitions: Mapping[str, Node], places: Mapping[str, Place]) -> list[Problem]:
+def circle_problems(uses: Uses, places: Mapping[str, Place]) -> list[Problem]:
+    """One problem for each group of definitions that depend on themselves."""
     return [
         Problem(f"circular definition: {' -> '.join([*group[:20], group[0]])}", places[group[0]])
-        for group in circles(definitions)
+        for group in circles(uses)
     ]
 
 
 def relation_problems(parameters: Mapping[str, Parameter]) -> list[Problem]:
     relations = {name: p.relation for name, p in parameters.items() if p.relation is not None}
-    return circle_problems(relations, {name: p.place for name, p in parameters.items()})
+    return circle_problems(uses_of(relations), {name: p.place for name, p in parameters.items()})
 
 
 def is_law(setting: Setting) -> bool:

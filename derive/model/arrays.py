@@ -1,0 +1,103 @@
+"""A model's graph as NumPy arrays, so that large models need no record for each state and transition."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple, TypeVar, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from derive.algebra.node import Node
+
+if TYPE_CHECKING:
+    from derive.model.records import CheckedModel
+
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
+Record = TypeVar("Record")
+
+
+class Kind(NamedTuple):
+    """What many transitions share. `weight` is in the declared parameters; `first` is the first such transition."""
+
+    weight: Node
+    timer: str | None
+    tags: tuple[str, ...]
+    kept: tuple[str, ...]
+    first: int
+
+
+@dataclass(frozen=True, eq=False)
+class ModelArrays:
+    """`up`, `failed` and each of `tags` have an entry for each state; the other arrays, for each transition.
+
+    A tag that no state has may be absent. `kind` holds positions in `kinds`.
+    """
+
+    up: Mask
+    failed: Mask
+    tags: Mapping[str, Mask]
+    source: Indices
+    target: Indices
+    kind: Indices
+    kinds: tuple[Kind, ...]
+
+
+def arrays_of(model: CheckedModel) -> ModelArrays:
+    """The arrays of a model that lists its states and transitions."""
+    tags: dict[str, Mask] = {}
+    for index, state in enumerate(model.states):
+        for tag in state.tags:
+            if tag not in tags:
+                tags[tag] = np.zeros(len(model.states), bool)
+            tags[tag][index] = True
+    numbers: dict[object, int] = {}
+    kinds, kind = [], []
+    for index, move in enumerate(model.transitions):
+        kept = model.kept(move)
+        kind.append(numbers.setdefault((move.rate, move.prob, move.timer, move.tags, kept), len(numbers)))
+        if len(numbers) > len(kinds):
+            kinds.append(Kind(move.weight, move.timer, move.tags, kept, index))
+    return ModelArrays(
+        up=np.array([state.up for state in model.states], bool),
+        failed=np.array([state.failed for state in model.states], bool),
+        tags=tags,
+        source=np.array([move.source for move in model.transitions], np.intp),
+        target=np.array([move.target for move in model.transitions], np.intp),
+        kind=np.array(kind, np.intp),
+        kinds=tuple(kinds),
+    )
+
+
+class OnDemand(Sequence[Record]):
+    """The states or the transitions of `arrays`, as records that are made when they are first asked for."""
+
+    def __init__(self, arrays: ModelArrays, length: int, make: Callable[[int], Record]) -> None:
+        self.arrays, self._length, self._make = arrays, length, make
+
+    @cached_property
+    def _made(self) -> list[Record | None]:
+        return [None] * self._length
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __iter__(self) -> Iterator[Record]:
+        return map(self.__getitem__, range(self._length))
+
+    @overload
+    def __getitem__(self, index: int) -> Record: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Record]: ...
+
+    def __getitem__(self, index: int | slice) -> Record | Sequence[Record]:
+        if isinstance(index, slice):
+            return [self[position] for position in range(self._length)[index]]
+        record = self._made[index]
+        if record is None:
+            record = self._made[index] = self._make(int(index) % self._length)
+        return record
