@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from derive.algebra.node import Node
-from derive.errors import DeriveError, Place, quoted, unknown
+from derive.errors import DeriveError, Place, Problem, quoted, unknown
 from derive.model import names, settings
 from derive.model.expressions import read_expression
 from derive.model.fields import FieldReader
@@ -65,6 +65,16 @@ class Declarations(FieldReader):
         self.expressions: dict[str, Node] = {}
         self.is_sound = True  # Whether enough was read to check values.
         self.lost_branch = False
+        self.todo: list[Problem] = []
+        self.note_todo(self.top)
+
+    def note_todo(self, fields: Mapping[str, Value]) -> None:
+        """Note what a `todo` leaves for the user to settle, as in a model that was recovered from a paper."""
+        value = fields.get("todo")
+        for entry in [value] if isinstance(value, Text) else self.items(value, "todo"):
+            if text := " ".join(self.prose(entry, "a todo").split()):
+                shown = "".join(letter for letter in text if letter.isprintable())
+                self.todo.append(Problem(f"to do: {shown} (settle this, then delete its 'todo')", entry.place))
 
     def declared(self, section: str) -> list[tuple[str, Place, Value]]:
         """The name, place and value of each entry under a top-level key."""

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from graphlib import CycleError, TopologicalSorter
 
+from derive.algebra.digraph import strong_components
 from derive.algebra.node import Node
 from derive.algebra.walk import variables
 
@@ -16,19 +16,13 @@ def uses_of(definitions: Mapping[str, Node]) -> Uses:
     return {name: [used for used in variables([value]) if used in definitions] for name, value in definitions.items()}
 
 
-def definition_order(definitions: Mapping[str, Node]) -> list[str]:
+def definition_order(uses: Uses) -> list[str]:
     """The names, each after those that it uses."""
-    return list(TopologicalSorter(uses_of(definitions)).static_order())
+    return [name for group in strong_components(uses, uses.__getitem__) for name in group]
 
 
 def circles(uses: Uses) -> list[list[str]]:
     """The groups of definitions that depend on themselves."""
-    try:
-        TopologicalSorter(uses).prepare()
-    except CycleError:
-        import networkx as nx  # It is slow to import, and only a faulty file needs it.
-
-        graph, position = nx.DiGraph(dict(uses)), {name: i for i, name in enumerate(uses)}
-        groups = [sorted(group, key=position.__getitem__) for group in nx.strongly_connected_components(graph)]
-        return [group for group in groups if len(group) > 1 or graph.has_edge(group[0], group[0])]
-    return []
+    position = {name: index for index, name in enumerate(uses)}
+    groups = [sorted(group, key=position.__getitem__) for group in strong_components(uses, uses.__getitem__)]
+    return [group for group in groups if len(group) > 1 or group[0] in uses[group[0]]]

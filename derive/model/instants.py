@@ -12,6 +12,7 @@ from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from derive import limits
+from derive.algebra.digraph import reachable
 from derive.algebra.fingerprint import vanishes
 from derive.algebra.node import ONE, ZERO, Node, total
 from derive.errors import DeriveError, quoted
@@ -119,17 +120,15 @@ def _repeating_tags(transitions: Iterable[Transition], exits: Exits) -> set[str]
     for transition in transitions:
         for tag in transition.tags if transition.target in exits else ():
             after.setdefault(tag, set()).add(transition.target)
-    found = set()
-    for tag, reached in after.items():
-        queue = list(reached)
-        for state in queue:
-            if any(tag in move.tags for move in exits[state]):
-                found.add(tag)
-                break
-            onward = {move.target for move in exits[state] if move.target in exits} - reached
-            reached |= onward
-            queue += onward
-    return found
+
+    def onward(state: int) -> list[int]:
+        return [move.target for move in exits[state] if move.target in exits]
+
+    return {
+        tag
+        for tag, starts in after.items()
+        if any(tag in move.tags for state in reachable(starts, onward) for move in exits[state])
+    }
 
 
 def _joined(first: Effects, second: Effects) -> Effects:

@@ -17,8 +17,8 @@ from derive.model.instants import without_instants
 from derive.model.records import Start, State, Transition
 from derive.model.yaml_tree import Fields, Text, Value
 
-_STATE_KEYS = ("up", "label", "tags", "continues", "failed", "instant", "position")
-_TRANSITION_KEYS = ("from", "to", "rate", "timer", "prob", "tags", "restarts", "keeps")
+_STATE_KEYS = ("up", "label", "tags", "continues", "failed", "instant", "position", "todo")
+_TRANSITION_KEYS = ("from", "to", "rate", "timer", "prob", "tags", "restarts", "keeps", "todo")
 _FARTHEST_POSITION = 1_000  # Steps from the origin; TeX cannot measure a diagram that is much larger.
 
 
@@ -76,6 +76,7 @@ class _Listed:
     def read_state(self, key: Text, value: Value) -> State:
         file, name, what = self.file, key.value.strip(), f"state {quoted(key.value)}"
         fields = file.fields(value, what, _STATE_KEYS)
+        file.note_todo(fields)
         index = self.positions[state_key(name)] = len(self.positions)
         if "instant" in fields and file.flag(fields["instant"], f"'instant' of {what}"):
             self.instants.add(index)
@@ -130,6 +131,7 @@ class _Listed:
     def read_transition(self, value: Value) -> Transition:
         file = self.file
         fields = file.fields(value, "a transition", _TRANSITION_KEYS, required=("from", "to"))
+        file.note_todo(fields)
         source, target = (self.state(fields[end]) if end in fields else None for end in ("from", "to"))
         is_instant = source in self.instants
         if is_instant and ("rate" in fields or "timer" in fields):

@@ -60,7 +60,7 @@ def _expanded(file: Declarations, measures: dict[str, Measure]) -> dict[str, Mea
             return call(reward.complement)
         return None
 
-    for name in definition_order(written):
+    for name in definition_order(uses_of(written)):
         try:
             written[name] = rewrite([written[name]], rule)[0]
         except (ZeroDivisionError, DeriveError) as error:

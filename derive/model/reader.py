@@ -18,7 +18,7 @@ from derive.model.studies import read_study
 from derive.model.style import read_style
 from derive.model.yaml_tree import Fields, Value, load_document
 
-_PROSE_KEYS = ("name", "title", "citation", "notes", "notation", "style")
+_PROSE_KEYS = ("name", "title", "citation", "notes", "notation", "style", "todo")
 _KEYS = ("format", "parameters", "timers", "initial", "states", "transitions", "regenerative", "measures", "studies")
 
 
@@ -47,6 +47,7 @@ def read_model(
         # A sum of branches means nothing while one of them is unreadable.
         file.problems += [p for p in found if not (file.lost_branch and "sum to 1" in p.message)]
         file.problems += checks.overlap_problems(model) if solvable else []
+    file.problems += file.todo
     file.finish()
     return model
 

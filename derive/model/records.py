@@ -8,12 +8,13 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
+from derive.algebra import digraph
 from derive.algebra.node import ONE, Node, named
 from derive.algebra.symbol import parameter as parameter_symbol
 from derive.algebra.walk import rewrite, variables
 from derive.errors import DeriveError, Place, Problem, unknown
 from derive.model import names
-from derive.model.dependencies import definition_order
+from derive.model.dependencies import definition_order, uses_of
 from derive.model.laws import Law, Shape
 from derive.model.rewards import DOWN as DOWN
 from derive.model.rewards import MTSF as MTSF
@@ -254,13 +255,8 @@ class CheckedModel:
         """The states that the start leads to, whatever the values."""
         if self._explored is not None:
             return frozenset(range(len(self.states)))
-        found = {state for state, _ in self.start}
-        queue = list(found)
-        for state in queue:
-            targets = {transition.target for transition in self.leaving[state]} - found
-            found |= targets
-            queue += targets
-        return frozenset(found)
+        starts = [state for state, _ in self.start]
+        return frozenset(digraph.reachable(starts, lambda state: (move.target for move in self.leaving[state])))
 
     def kept(self, transition: Transition) -> tuple[str, ...]:
         """The timers that keep their age across a transition. The one that fired is among them if it `keeps` it."""
@@ -279,7 +275,7 @@ class CheckedModel:
     def _relations(self) -> dict[str, Node]:
         written = {name: p.relation for name, p in self.parameters.items() if p.relation is not None}
         found: dict[str, Node] = {}
-        for name in definition_order(written):
+        for name in definition_order(uses_of(written)):
             found[name] = named(parameter_symbol(name), _substitute(written[name], found, {}))
         return found
 
