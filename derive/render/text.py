@@ -127,14 +127,10 @@ def json_number(value: float) -> float | str:
     return value if math.isfinite(value) else str(value)
 
 
-def aligned(rows: Sequence[Sequence[str]], left: int = 1) -> str:
-    """Rows as columns of text: the first `left` flush left, the others flush right."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    padded = [
-        [
-            cell.ljust(size) if n < left else cell.rjust(size)
-            for n, (cell, size) in enumerate(zip(row, widths, strict=True))
-        ]
-        for row in rows
-    ]
-    return "\n".join("  ".join(row).rstrip() for row in padded)
+def aligned(rows: Sequence[Sequence[str]], left: int = 1, columns: str = "") -> str:
+    """Rows as columns of text: the first `left` flush left, the others flush right. `columns` may say so by l and r."""
+    from tabulate import tabulate
+
+    kinds = columns or ("l" * left).ljust(len(rows[0]) if rows else 0, "r")
+    sides = ["right" if kind == "r" else "left" for kind, _ in zip(kinds, rows[0] if rows else (), strict=False)]
+    return tabulate(rows, tablefmt="plain", colalign=sides, disable_numparse=True) if rows else ""

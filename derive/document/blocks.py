@@ -1,0 +1,205 @@
+"""What a document is made of. Every writer in `derive.render` takes these, and nothing else.
+
+A plain string is always text: each writer escapes it, so a user's words may go anywhere.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple, Protocol
+
+from derive.notation.expression import Equation, Expression
+
+
+@dataclass(frozen=True)
+class Emphasis:
+    """Words in italics."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Strong:
+    """Words in bold."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Code:
+    """Text in a typewriter face, such as a command."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Reference:
+    """Points to the block with this label. It prints as "(3)", "Table 2", "Figure 1" or "Section 4"."""
+
+    label: str
+
+
+@dataclass(frozen=True)
+class Operator:
+    """A sign on its own, as a list of notation shows it."""
+
+    name: Literal["transform", "convolution", "stieltjes"]
+
+
+class Span(NamedTuple):
+    """A stretch of a quoted formula. One that is changed has balanced braces."""
+
+    latex: str
+    change: Literal["", "struck", "inserted"] = ""
+
+
+@dataclass(frozen=True)
+class Quoted:
+    """A paper's own LaTeX, perhaps with a repair shown in it. It is typeset if harmless, and else shown as text."""
+
+    spans: Sequence[Span]
+
+    @classmethod
+    def of(cls, latex: str) -> Quoted:
+        """A formula with no change."""
+        return cls((Span(latex),))
+
+
+@dataclass(frozen=True)
+class LineBreak:
+    """Starts a new line in a table's cell. A writer that cannot do so writes a space."""
+
+
+Inline = str | Emphasis | Strong | Code | Reference | Operator | Quoted | LineBreak | Expression
+Text = Inline | Sequence[Inline]  # An `Expression` in it is mathematics in the line.
+
+
+def inlines(text: Text) -> Sequence[Inline]:
+    """The parts of a text, also if it is only one."""
+    return text if isinstance(text, Sequence) and not isinstance(text, str) else [text]
+
+
+def listed(items: Iterable[Text], last: str = " and ", between: str = ", ") -> list[Inline]:
+    """The items as in "a, b and c"."""
+    texts = list(items)
+    joints = ["" if n == 0 else last if n == len(texts) - 1 else between for n in range(len(texts))]
+    return [part for joint, text in zip(joints, texts, strict=True) for part in (joint, *inlines(text)) if part != ""]
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    """Running text."""
+
+    text: Text
+
+
+@dataclass(frozen=True)
+class Items:
+    """A list with bullets."""
+
+    items: Sequence[Text]
+
+
+@dataclass(frozen=True)
+class Glossary:
+    """Symbols and what they mean. On a web page, a symbol that no equation gives links to its entry."""
+
+    entries: Sequence[tuple[Text, Text]]
+
+
+@dataclass(frozen=True)
+class Equations:
+    """A group of equations under one number. If `packed`, short ones stand side by side."""
+
+    equations: Sequence[Equation]
+    label: str = ""
+    packed: bool = True
+    numbered: bool = True
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table, which is numbered if it has a caption.
+
+    `columns` has a letter for each: l for left, r for right, and p for text that wraps. A table that is too wide
+    is split, and its first column repeated. `rules` are the rows that start a new group.
+    """
+
+    headings: Sequence[Text]
+    rows: Sequence[Sequence[Text]]
+    columns: str
+    caption: Text = ""
+    label: str = ""
+    rules: Sequence[int] = ()
+
+
+class Curve(NamedTuple):
+    """One line of a figure: a value for each x."""
+
+    legend: Text
+    y: Sequence[float]
+
+
+@dataclass(frozen=True)
+class Figure:
+    """Curves over one axis."""
+
+    x_label: Text
+    y_label: Text
+    x: Sequence[float]
+    curves: Sequence[Curve]
+    caption: Text
+    label: str = ""
+
+
+class Drawing(Protocol):
+    """A picture that is laid out already."""
+
+    def tikz(self) -> str:
+        """A `tikzpicture`."""
+
+    def svg(self) -> str:
+        """An `svg` element."""
+
+    def png(self) -> bytes:
+        """A PNG file."""
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """The state diagram."""
+
+    drawing: Drawing
+    caption: Text
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading and what stands under it. A section inside another is a subsection."""
+
+    title: Text
+    blocks: Sequence[Block]
+    label: str = ""
+    numbered: bool = True
+
+
+Block = Section | Paragraph | Items | Glossary | Equations | Table | Figure | Diagram
+
+
+@dataclass(frozen=True)
+class Document:
+    """A title and blocks. `prefix` starts every number, as "A." does in an appendix."""
+
+    title: str
+    blocks: Sequence[Block]
+    prefix: str = ""
+
+
+def walk(blocks: Iterable[Block]) -> Iterator[Block]:
+    """The blocks and all those inside them, in reading order."""
+    for block in blocks:
+        yield block
+        if isinstance(block, Section):
+            yield from walk(block.blocks)

@@ -1,0 +1,168 @@
+"""Blocks as one web page, with MathML and SVG. It fetches nothing, and each symbol links to its definition."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from html import escape
+
+from derive.document import blocks as b
+from derive.document.blocks import Block, Document, Inline, Text
+from derive.notation.expression import Expression
+from derive.notation.latex import LatexPrinter, Piece
+from derive.notation.lines import PAGE, broken, grids
+from derive.render.links import Links
+from derive.render.mathml import mathml
+from derive.render.plots import plot
+from derive.render.templates import render
+from derive.render.text import one_line
+from derive.render.writer import OPERATORS, Writer, kind_of, plain_decimal, quoted_latex, spaced
+
+_TAGS = {b.Emphasis: "em", b.Strong: "strong", b.Code: "code"}
+_SPAN_TAGS = {"": "span", "struck": "del", "inserted": "ins"}
+_INLINE_RUN = 120.0  # A browser cannot break a formula, so one in the text is cut into runs of about these points.
+
+
+def _escaped(words: str) -> str:
+    return spaced(lambda x: escape(one_line(x)), words)
+
+
+class _Html(Writer[str]):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.links, self.printer = Links(document), LatexPrinter(self._marked)
+        self._unplaced: set[str] = set()  # The anchors that the equations in hand have still to set.
+
+    def _marked(self, symbol: Expression, tex: str) -> str:
+        return f"\\link{{{target}}}{{{tex}}}" if (target := self.links.target(symbol)) else tex
+
+    def _link(self, target: str, inside: str) -> str:
+        """Browsers follow no `href` on MathML itself, so the link is HTML inside it."""
+        attributes = f' href="#{target}"'
+        if target in self._unplaced:  # The definition itself, which leads on to the symbol's meaning.
+            self._unplaced.remove(target)
+            attributes = f' id="{target}" href="#{self.links.meaning_of[target] or target}"'
+        return f"<mtext><a{attributes}><math>{inside}</math></a></mtext>"
+
+    def text(self, text: Text) -> str:
+        return "".join(map(self._inline, b.inlines(text)))
+
+    def _inline(self, part: Inline) -> str:
+        match part:
+            case str():
+                return _escaped(part)
+            case b.Emphasis(words) | b.Strong(words) | b.Code(words):
+                return f"<{_TAGS[type(part)]}>{_escaped(words)}</{_TAGS[type(part)]}>"
+            case b.Reference(label):
+                block = self.labelled[label]
+                return f'<a href="#{self._anchor(block)}">{escape(self.name(block))}</a>'
+            case b.Operator(name):
+                return f"<math>{mathml(OPERATORS[name])}</math>"
+            case b.Quoted(spans):
+                if safe := quoted_latex(part):
+                    return self._runs(_terms(safe))
+                marked = (f"<{_SPAN_TAGS[x.change]}>{_escaped(x.latex)}</{_SPAN_TAGS[x.change]}>" for x in spans)
+                return f"<code>{''.join(marked)}</code>"
+            case b.LineBreak():
+                return "<br>"
+        return plain_decimal(part) or self._runs(self.printer.pieces(part, PAGE))
+
+    def _runs(self, pieces: Sequence[Piece]) -> str:
+        first, *rest = broken(
+            [piece if piece.resume != rf"\times {piece.tex}" else Piece(piece.tex) for piece in pieces], _INLINE_RUN
+        )
+        return "<wbr>".join(f"<math>{mathml(run, self._link)}</math>" for run in [first, *("{}" + x for x in rest)])
+
+    def _anchor(self, block: Block) -> str:
+        if kind := kind_of(block):
+            return f"{kind.lower()}-{self.number(block)}"
+        position = next((n for n, labelled in enumerate(self.labelled.values()) if labelled is block), None)
+        return "" if position is None else f"part-{position + 1}"
+
+    def _id(self, block: Block) -> str:
+        return f' id="{anchor}"' if (anchor := self._anchor(block)) else ""
+
+    def heading(self, section: b.Section, depth: int) -> str:
+        number = f'<span class="number">{self.number(section)}</span> ' if section.numbered else ""
+        return f"<h{depth + 1}{self._id(section)}>{number}{self.text(section.title)}</h{depth + 1}>"
+
+    def paragraph(self, block: b.Paragraph) -> str:
+        return f"<p>{self.text(block.text)}</p>"
+
+    def items(self, block: b.Items) -> str:
+        return "<ul>\n" + "".join(f"<li>{self.text(item)}</li>\n" for item in block.items) + "</ul>"
+
+    def glossary(self, block: b.Glossary) -> str:
+        rows = [
+            f'<div id="{self.links.entries[id(block), row]}"><dt>{self.text(term)}</dt><dd>{self.text(words)}</dd></div>\n'
+            for row, (term, words) in enumerate(block.entries)
+        ]
+        return f"<dl>\n{''.join(rows)}</dl>"
+
+    def equations(self, block: b.Equations) -> str:
+        self._unplaced = set(self.links.given.get(id(block), ()))
+        found = grids(block.equations, PAGE, block.packed, self.printer)
+        # A left side that is one symbol comes first, so that it gets the anchor and no earlier use does.
+        cells = [cell for grid in found for row in grid for cell in row]
+        lefts = {id(cell): mathml(cell.left, self._link) for cell in cells}
+        tables = []
+        for grid in found:
+            rows = [
+                "".join(
+                    f"<mtd>{lefts[id(cell)]}</mtd><mtd>{mathml('{}' + cell.right + ',' * (cell is not row[-1]), self._link)}</mtd>"
+                    for cell in row
+                )
+                for row in grid
+            ]
+            lines = "\n".join(f"<mtr>{row}</mtr>" for row in rows)
+            tables.append(f'<math display="block"><mtable class="grid" displaystyle="true">\n{lines}\n</mtable></math>')
+        number = f'<span class="number">{self.name(block)}</span>' if block.numbered else ""
+        return f'<div class="equations"{self._id(block)}><div>\n{"".join(tables)}\n</div>{number}</div>'
+
+    def _caption(self, tag: str, block: Block, caption: Text) -> str:
+        return f"<{tag}><b>{self.name(block)}.</b> {self.text(caption)}</{tag}>\n" if caption else ""
+
+    def _row(self, tag: str, cells: Sequence[Text], kinds: str, is_ruled: bool = False) -> str:
+        found = (f'<{tag} class="{kind}">{self.text(x)}</{tag}>' for x, kind in zip(cells, kinds, strict=True))
+        return ('<tr class="ruled">' if is_ruled else "<tr>") + "".join(found) + "</tr>\n"
+
+    def table(self, block: b.Table) -> str:
+        head = f"<thead>{self._row('th', block.headings, block.columns)}</thead>\n" if block.headings else ""
+        body = "".join(self._row("td", row, block.columns, n in block.rules) for n, row in enumerate(block.rows))
+        caption = self._caption("caption", block, block.caption)
+        return f'<div class="table"><table{self._id(block)}>\n{caption}{head}<tbody>\n{body}</tbody></table></div>'
+
+    def _picture(self, block: b.Figure | b.Diagram, svg: str) -> str:
+        # Within one page, each picture needs identifiers of its own.
+        svg = re.sub(r"<metadata>.*?</metadata>|<style.*?</style>|<!--.*?-->", "", svg[svg.index("<svg") :], flags=re.S)
+        own = rf"\g<0>{self._anchor(block)}-"
+        svg = re.sub(r"<[^>]*>", lambda tag: re.sub(r' id="|href="#|url\(#', own, tag[0]), svg)
+        return f"<figure{self._id(block)}>\n{svg}\n{self._caption('figcaption', block, block.caption)}</figure>"
+
+    def figure(self, block: b.Figure) -> str:
+        return self._picture(block, plot(block, "svg").decode())
+
+    def diagram(self, block: b.Diagram) -> str:
+        return self._picture(block, block.drawing.svg())
+
+
+def _terms(formula: str) -> list[Piece]:
+    """A quoted formula, cut before each sign that stands outside all braces."""
+    pieces, depth, start = [], 0, 0
+    for token in re.finditer(r"\\.|[\^_]\s*[+=-]|\S", formula):
+        depth += (token[0] == "{") - (token[0] == "}")
+        if token[0] in ("+", "-", "=") and not depth and token.start():
+            pieces += [Piece(formula[start : token.start()]), Piece(token[0], 0, token[0])]
+            start = token.end()
+    return [*pieces, Piece(formula[start:])]
+
+
+def html_fragment(document: Document) -> str:
+    """The blocks alone, as a notebook shows them."""
+    return render("page.html", title="", body="\n".join(_Html(document).blocks(document.blocks)), is_page=False)
+
+
+def html(document: Document) -> str:
+    """The whole page."""
+    body = "\n".join(_Html(document).blocks(document.blocks))
+    return render("page.html", title=_escaped(document.title), body=body, is_page=True)

@@ -1,0 +1,54 @@
+"""Where each symbol of a document is defined: in an equation, or else in the list of notation."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+from derive.algebra.symbol import Gathered
+from derive.document import blocks as b
+from derive.notation.expression import Expression, Name, Notated, TimerCall
+
+
+def _meanings(symbol: Expression) -> list[Hashable]:
+    """The kinds of entry that could explain the symbol, closest first."""
+    if isinstance(symbol, Notated):
+        record = symbol.symbol
+        via = record.via if isinstance(record.via, Gathered) else bool(record.via)
+        return [(record.letter, record.ordinal, record.primes, via), (record.letter, record.ordinal), (record.letter,)]
+    return [symbol.timer] if isinstance(symbol, TimerCall) else [symbol.name] if isinstance(symbol, Name) else []
+
+
+class Links:
+    """Gives each definition an anchor. `given` holds the anchors of each group of equations, by its `id`."""
+
+    def __init__(self, document: b.Document) -> None:
+        self.given: dict[int, set[str]] = {}
+        self.entries: dict[tuple[int, int], str] = {}  # By the glossary's `id`, and the row.
+        self.meaning_of: dict[str, str] = {}  # For an equation's anchor, that of the entry which explains it.
+        self._equations: dict[Expression, str] = {}
+        self._entries: dict[Hashable, str] = {}
+        for block in b.walk(document.blocks):
+            if isinstance(block, b.Glossary):
+                self._read_glossary(block)
+        for block in b.walk(document.blocks):
+            if isinstance(block, b.Equations):
+                self._read_equations(block)
+
+    def _read_glossary(self, block: b.Glossary) -> None:
+        for row, (term, _) in enumerate(block.entries):
+            anchor = self.entries[id(block), row] = f"notation-{len(self.entries) + 1}"
+            for symbol in b.inlines(term):
+                for meaning in _meanings(symbol) if isinstance(symbol, Expression) else ():
+                    self._entries.setdefault(meaning, anchor)
+
+    def _read_equations(self, block: b.Equations) -> None:
+        for side in (side for equation in block.equations for side in equation.sides[:-1]):
+            if isinstance(side, Notated) and side not in self._equations:
+                anchor = f"symbol-{len(self._equations) + 1}"
+                self.meaning_of[anchor], self._equations[side] = self.target(side), anchor
+                self.given.setdefault(id(block), set()).add(anchor)
+
+    def target(self, symbol: Expression) -> str:
+        """The anchor of the symbol's definition, or "" if the document has none."""
+        explained = (self._entries[meaning] for meaning in _meanings(symbol) if meaning in self._entries)
+        return self._equations.get(symbol) or next(explained, "")

@@ -1,0 +1,25 @@
+"""A figure block as a picture file, through Matplotlib."""
+
+from __future__ import annotations
+
+from derive.document.blocks import Figure, Inline, Text, inlines
+from derive.notation.expression import Expression
+from derive.notation.latex import latex
+from derive.render.writer import plain_inline
+
+
+def _mathtext(text: Text) -> str:
+    def written(part: Inline) -> str:
+        if isinstance(part, Expression):
+            return f"${latex(part)}$"
+        return plain_inline(part).replace("\\", "\N{SET MINUS}").replace("$", r"\$")
+
+    return "".join(map(written, inlines(text)))
+
+
+def plot(figure: Figure, kind: str) -> bytes:
+    """The figure as "svg", "png" or "pdf"."""
+    from derive.render.figures import Panel, _draw
+
+    panel = Panel(_mathtext(figure.y_label), [(_mathtext(curve.legend), curve.y) for curve in figure.curves])
+    return _draw(_mathtext(figure.x_label), figure.x, [panel], kind)

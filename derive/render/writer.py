@@ -1,0 +1,220 @@
+"""What all writers share: the numbers of the blocks, and one method for each kind of block and of inline."""
+
+from __future__ import annotations
+
+import math
+import re
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from typing import Generic, TypeVar
+
+from derive.document import blocks as b
+from derive.document.blocks import Block, Document, Inline, Text
+from derive.notation.expression import Digits, Expression
+from derive.notation.latex import latex
+from derive.notation.plain import plain
+from derive.notation.widths import width
+from derive.render.text import one_line
+
+Output = TypeVar("Output")
+OPERATORS = {"transform": "{}^{*}", "convolution": r"\circledast", "stieltjes": r"\circledS"}
+_PLAIN_OPERATORS = {"transform": "*", "convolution": "(c)", "stieltjes": "(S)"}
+_CHANGES = {"struck": r"\cancel", "inserted": r"\boxed"}
+_PLAIN_CHANGES = {"": "{}", "struck": "[-{}-]", "inserted": "{{+{}+}}"}  # As in `git diff --word-diff`.
+_LETTER = 5.2  # The mean width of a letter of text at 10 pt, in points, with room for capitals.
+_COLUMN_GAP = 12.0
+
+
+def kind_of(block: Block) -> str:
+    """What the block is counted among, or "" if it has no number."""
+    if isinstance(block, b.Equations):
+        return "Equation" if block.numbered and block.equations else ""
+    if isinstance(block, b.Section):
+        return "Section" if block.numbered else ""
+    if isinstance(block, b.Table):
+        return "Table" if block.caption else ""
+    return "Figure" if isinstance(block, b.Figure | b.Diagram) else ""
+
+
+class Writer(ABC, Generic[Output]):
+    """Writes the blocks of one document."""
+
+    def __init__(self, document: Document) -> None:
+        self.document = document
+        self.labelled: dict[str, Block] = {}
+        self._numbers: dict[int, str] = {}
+        self._count(document.blocks, document.prefix, Counter())
+
+    def _count(self, blocks: Iterable[Block], outer: str, counts: Counter[str]) -> None:
+        for block in blocks:
+            if kind := kind_of(block):
+                prefix = outer if kind == "Section" else self.document.prefix
+                counts[kind + prefix] += 1
+                self._numbers[id(block)] = f"{prefix}{counts[kind + prefix]}"
+            if label := getattr(block, "label", ""):
+                self.labelled[label] = block
+            if isinstance(block, b.Section):
+                self._count(block.blocks, f"{self.number(block)}." if kind else outer, counts)
+
+    def number(self, block: Block) -> str:
+        """The block's number, or "" if it has none."""
+        return self._numbers.get(id(block), "")
+
+    def name(self, block: Block) -> str:
+        """How the text refers to the block: "(3)" or "Table 2"."""
+        if isinstance(block, b.Section) and not block.numbered:
+            return plain_text(block.title)
+        return f"({self.number(block)})" if isinstance(block, b.Equations) else f"{kind_of(block)} {self.number(block)}"
+
+    def blocks(self, blocks: Iterable[Block], depth: int = 1) -> list[Output]:
+        """Each block in turn, and after a section's heading the blocks under it."""
+        found = []
+        for block in blocks:
+            match block:
+                case b.Section():
+                    found += [self.heading(block, depth), *self.blocks(block.blocks, depth + 1)]
+                case b.Paragraph():
+                    found.append(self.paragraph(block))
+                case b.Items():
+                    found += [self.items(block)] if block.items else []
+                case b.Glossary():
+                    found += [self.glossary(block)] if block.entries else []
+                case b.Equations():
+                    found += [self.equations(block)] if block.equations else []
+                case b.Table():
+                    found.append(self.table(block))
+                case b.Figure():
+                    found.append(self.figure(block))
+                case b.Diagram():
+                    found.append(self.diagram(block))
+        return found
+
+    @abstractmethod
+    def heading(self, section: b.Section, depth: int) -> Output:
+        """A section's title. The outermost have depth 1."""
+
+    @abstractmethod
+    def paragraph(self, block: b.Paragraph) -> Output:
+        """Running text."""
+
+    @abstractmethod
+    def items(self, block: b.Items) -> Output:
+        """A list."""
+
+    @abstractmethod
+    def glossary(self, block: b.Glossary) -> Output:
+        """Symbols and their meanings."""
+
+    @abstractmethod
+    def equations(self, block: b.Equations) -> Output:
+        """A group of equations, with its number."""
+
+    @abstractmethod
+    def table(self, block: b.Table) -> Output:
+        """A table, with its caption."""
+
+    @abstractmethod
+    def figure(self, block: b.Figure) -> Output:
+        """A plot, with its caption."""
+
+    @abstractmethod
+    def diagram(self, block: b.Diagram) -> Output:
+        """The state diagram, with its caption."""
+
+
+def spaced(escape: Callable[[str], str], words: str) -> str:
+    """The words escaped, and still parted from their neighbours where they were."""
+    if not words.strip():
+        return " " * bool(words)
+    return " " * words[0].isspace() + escape(words) + " " * words[-1].isspace()
+
+
+def quoted_latex(quoted: b.Quoted) -> str | None:
+    """The quotation for math mode, with its changes struck out and boxed, or None if it must be shown as text."""
+    from derive.render.quoting import typeset
+
+    spans = [span for span in quoted.spans if span.latex.strip() or not span.change]
+    return typeset("".join(f"{_CHANGES[x.change]}{{{x.latex}}}" if x.change else x.latex for x in spans))
+
+
+def plain_inline(part: Inline) -> str:
+    """One part of a text, with no markup."""
+    match part:
+        case str():
+            return spaced(one_line, part)
+        case b.Emphasis(words) | b.Strong(words) | b.Code(words) | b.Reference(words):
+            return spaced(one_line, words)
+        case b.Operator(name):
+            return _PLAIN_OPERATORS[name]
+        case b.Quoted(spans):
+            return one_line("".join(_PLAIN_CHANGES[span.change].format(span.latex) for span in spans))
+        case b.LineBreak():
+            return " "
+    return plain(part)
+
+
+def plain_text(text: Text) -> str:
+    """A text with no markup."""
+    return "".join(map(plain_inline, b.inlines(text)))
+
+
+def text_width(text: Text) -> float:
+    """About how many points the text's longest line takes at 10 pt."""
+    lines = [0.0]
+    for part in b.inlines(text):
+        if isinstance(part, b.LineBreak):
+            lines.append(0.0)
+        else:
+            lines[-1] += width(latex(part)) if isinstance(part, Expression) else _LETTER * len(plain_inline(part))
+    return max(lines)
+
+
+def column_widths(table: b.Table) -> list[float]:
+    """The points that each column takes if nothing wraps, with the gap after it."""
+    rows = [row for row in [table.headings, *table.rows] if row]
+    return [_COLUMN_GAP + max(map(text_width, column)) for column in zip(*rows, strict=True)]
+
+
+def fitted_widths(table: b.Table, room: float) -> list[float]:
+    """The widths, with the columns that may wrap sharing what the others leave. The widest give up the most."""
+    widths = column_widths(table)
+    wrapping = sorted((n for n, kind in enumerate(table.columns) if kind == "p"), key=widths.__getitem__)
+    left = room - sum(size for n, size in enumerate(widths) if n not in wrapping)
+    for done, n in enumerate(wrapping):
+        widths[n] = max(min(widths[n], left / (len(wrapping) - done)), 4 * _COLUMN_GAP)
+        left -= widths[n]
+    return widths
+
+
+def column_groups(table: b.Table, room: float) -> list[b.Table]:
+    """A table that is too wide as several, each with the first column."""
+    widths, groups, used = fitted_widths(table, room), list[list[int]](), math.inf
+    if sum(widths) <= room + 1 or len(widths) < 3:
+        return [table]
+    for n, size in list(enumerate(widths))[1:]:
+        if used + size > room:
+            groups.append([0])
+            used = widths[0]
+        groups[-1].append(n)
+        used += size
+
+    def part(row: Sequence[Text], group: list[int]) -> list[Text]:
+        return [row[n] for n in group if row]
+
+    return [
+        b.Table(
+            part(table.headings, group),
+            [part(row, group) for row in table.rows],
+            "".join(table.columns[n] for n in group),
+            rules=table.rules,
+        )
+        for group in groups
+    ]
+
+
+def plain_decimal(part: Inline) -> str | None:
+    """A number that reads as well outside mathematics, with a true minus sign."""
+    if isinstance(part, Digits) and re.fullmatch(r"-?[\d.]+", part.text):
+        return part.text.replace("-", "\N{MINUS SIGN}")
+    return None
