@@ -94,7 +94,8 @@ class _Html(Writer[str]):
 
     def glossary(self, block: b.Glossary) -> str:
         rows = [
-            f'<div id="{self.links.entries[id(block), row]}"><dt>{self.text(term)}</dt><dd>{self.text(words)}</dd></div>\n'
+            f'<div id="{self.links.entries[id(block), row]}">'
+            f"<dt>{self.text(term)}</dt><dd>{self.text(words)}</dd></div>\n"
             for row, (term, words) in enumerate(block.entries)
         ]
         return f"<dl>\n{''.join(rows)}</dl>"
@@ -109,7 +110,8 @@ class _Html(Writer[str]):
         for grid in found:
             rows = [
                 "".join(
-                    f"<mtd>{lefts[id(cell)]}</mtd><mtd>{mathml('{}' + cell.right + ',' * (cell is not row[-1]), self._link)}</mtd>"
+                    f"<mtd>{lefts[id(cell)]}</mtd>"
+                    f"<mtd>{mathml('{}' + cell.right + ',' * (cell is not row[-1]), self._link)}</mtd>"
                     for cell in row
                 )
                 for row in grid

@@ -16,7 +16,8 @@ _LETTERS |= {r"\phi": "ϕ", r"\varphi": "φ", r"\epsilon": "ϵ", r"\varepsilon":
 _SIGNS = dict(
     zip(
         r"- * \ast \star \times \cdot \odot \otimes \oplus \circledast \circledS \bullet \circ \prime \int \sum \prod"
-        r" \le \leq \ge \geq \ne \neq \sim \approx \to \rightarrow \pm \{ \} \cdots \ldots \dots \% \mid \copyright".split(),
+        r" \le \leq \ge \geq \ne \neq \sim \approx \to \rightarrow \pm \{ \}"
+        r" \cdots \ldots \dots \% \mid \copyright".split(),
         "−∗∗⋆×⋅⊙⊗⊕⊛Ⓢ∙∘′∫∑∏≤≤≥≥≠≠∼≈→→±{}⋯……%|©",
         strict=True,
     )
