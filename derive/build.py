@@ -16,10 +16,9 @@ from derive.errors import DeriveError
 from derive.export.python import python_module
 from derive.files import sealed, write_files
 from derive.model.reader import load_model
-from derive.model.records import CheckedModel, Setting
+from derive.model.records import CheckedModel, Setting, with_ageing_timers
 from derive.render.pdf import compile_document
 from derive.resources import claims_beside
-from derive.simulate.estimates import with_ageing_timers
 from derive.verify.claims import Claims, load_claims
 from derive.verify.findings import verify
 

@@ -29,10 +29,9 @@ def sealed(text: str) -> str:
 
 
 def _is_ours(content: bytes, suffix: str) -> bool:
-    if suffix.lower() in (".pdf", ".png", ".svg"):
-        return MARK.encode() in content
-    seal = re.search(rf"{MARK}( \[([0-9a-f]{{8}})\])".encode(), content[:400])
-    return seal is not None and _digest(content.replace(seal[1], b"", 1)) == seal[2].decode()
+    if seal := re.search(rf"{MARK}( \[([0-9a-f]{{8}})\])".encode(), content):
+        return _digest(content.replace(seal[1], b"", 1)) == seal[2].decode()
+    return suffix.lower() in (".pdf", ".png", ".svg") and MARK.encode() in content
 
 
 def write_files(files: Mapping[Path, str | bytes], force: bool = False) -> None:

@@ -23,13 +23,13 @@ from derive.errors import DeriveError, Place, quoted
 from derive.export.targets import export
 from derive.model import checks, records, settings
 from derive.model.reader import load_model, read_model
-from derive.model.records import Setting, Study
+from derive.model.records import Setting, Study, with_ageing_timers
 from derive.model.studies import read_constant, read_values
 from derive.model.yaml_tree import from_data
 from derive.numeric.arrays import ArrayFunction
 from derive.numeric.evaluate import evaluate_measures
 from derive.numeric.transient import Transient, transient
-from derive.simulate.estimates import DEFAULT_EVENTS, Estimate, simulate, with_ageing_timers
+from derive.simulate.estimates import DEFAULT_EVENTS, Estimate, simulate
 from derive.solve.levels import Solution, solve
 from derive.solve.measures import is_linear
 from derive.solve.symbolic import Converter

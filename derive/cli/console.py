@@ -119,7 +119,7 @@ def open_model(name: str, values: Sequence[str], laws: Sequence[str], solvable: 
     model = load_model(resources.find_model(name), *read_changes(values, laws), solvable)
     warn(warnings(model))
     if keeps_ages():
-        from derive.simulate.estimates import with_ageing_timers
+        from derive.model.records import with_ageing_timers
 
         return with_ageing_timers(model)
     return model

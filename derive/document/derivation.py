@@ -6,15 +6,16 @@ from typing import Any, NamedTuple
 
 from derive import limits, progress
 from derive.algebra.node import variable
-from derive.diagram.picture import diagram, own_name
+from derive.diagram.drawing import draw, own_name
 from derive.document import particular, sections
 from derive.document.sheet import Sheet
-from derive.errors import DeriveError
+from derive.errors import DeriveError, TooLarge
 from derive.kernel.period import Row, explore
 from derive.model import names
 from derive.model.records import UP, CheckedModel, Reward
 from derive.model.settings import tie_branches
 from derive.render import mathematics, tables
+from derive.render.diagram.tikz import tikz
 from derive.render.templates import render
 from derive.solve import functions
 
@@ -47,6 +48,10 @@ def derivation(declared: CheckedModel) -> Document:
     parts["particular"] = None if model.missing_laws() else particular.particular_section(sheet)
     parts["numbers"] = None if model.missing_values() else particular.values_section(sheet)
     progress.report(f"{model.name}: drawing the diagram")
+    try:
+        picture = tikz(draw(model, sheet.notation.embedded))
+    except TooLarge:
+        picture = None
     printed = " ".join(left + right for left, right in sheet.printed)
     tex = render(
         "derivation.tex",
@@ -58,7 +63,7 @@ def derivation(declared: CheckedModel) -> Document:
         states=[(graph.states[site], site in sheet.notation.embedded) for site in sites],
         start=letters.subscripts[graph.initial],
         has_absorbing=any(not graph.steps(site) for site in sites),
-        diagram=diagram(graph, sites, sheet.notation.embedded, sheet.convert),
+        diagram=picture,
         own_name=own_name,
         uses=lambda mark: mark in printed,
         **parts,

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from derive.algebra.node import variable
 from derive.algebra.symbol import Gathered, Symbol, word
 from derive.model import names
-from derive.model.records import MTSF, UP, CheckedModel, Reward
+from derive.model.records import CheckedModel
+from derive.model.rewards import MTSF, UP, Reward
 from derive.solve.measures import rewards_in
 from derive.solve.spelling import Spelling
 
@@ -26,15 +27,16 @@ class Letters:
         self.subscripts = [state.subscript for state in model.states]
         taken = [names.parts(name) for name in model.parameters]
         rewards = [reward for reward in rewards_in(model) if reward not in (MTSF, UP)]
-        self.times = [reward for reward in rewards if reward.kind == "time"]
-        self.counts = [reward for reward in rewards if reward.kind == "count"]
-        self.stems = _stems(taken)
+        self.times = [reward for reward in rewards if reward.is_time and not reward.until_failure]
+        self.counts = [reward for reward in rewards if reward.is_count and not reward.until_failure]
+        self.totals = [reward for reward in rewards if reward.until_failure and not reward.is_moment]
+        self.stems = _stems(taken, model.style.letters)
         self.s, self.t = (
-            next((letter for letter in choices if (letter, "") not in taken), choices[0] * 3)
+            self.stems.pop(choices[0], "") or next((x for x in choices if (x, "") not in taken), choices[0] * 3)
             for choices in (("s", "z", "u"), ("t", "tau", "y"))
         )
         renamed = tuple((usual, stem) for usual, stem in self.stems.items() if usual != stem)
-        self.spelling = Spelling(renamed, False, self.s, self.t)
+        self.spelling = Spelling(renamed, model.style.via_above, self.s, self.t)
 
     def __getitem__(self, letter: str) -> str:
         return self.spelling.latex(Symbol(letter))
@@ -62,22 +64,22 @@ class Letters:
 
     def ordinal(self, reward: Reward) -> int:
         """Which of several busy times, or of several counts, a symbol speaks of. It is 0 for the only one."""
-        group = self.times if reward.kind == "time" else self.counts
+        group = self.totals if reward.until_failure else self.times if reward.is_time else self.counts
         return group.index(reward) + 1 if reward in group and len(group) > 1 else 0
 
     def gain(self, reward: Reward, site: int) -> Symbol:
-        """What a period from this site earns: M_i, W_i, V_i, or up to a failure Z_i."""
-        letter = "Z" if reward == MTSF else "M" if reward == UP else "W" if reward.kind == "time" else "V"
-        return self.of_state(letter, site, ordinal=self.ordinal(reward))
+        """What a period from this site earns: M_i, W_i, V_i, or up to a failure Z_i, W''_i and V''_i."""
+        return self.of_state(reward.gain_letter, site, 2 * (reward in self.totals), self.ordinal(reward))
 
     def unknown(self, reward: Reward, site: int) -> Symbol:
-        """The measure from a start in this site: R_i, A_i, B_i or E_i."""
-        letter = "R" if reward == MTSF else "A" if reward == UP else "B" if reward.kind == "time" else "E"
-        return self.of_state(letter, site, ordinal=self.ordinal(reward))
+        """The measure from a start in this site: R_i, A_i, B_i or E_i, or up to a failure B''_i and E''_i."""
+        return self.of_state(reward.letter, site, 2 * (reward in self.totals), self.ordinal(reward))
 
     def reward_symbol(self, reward: Reward) -> Symbol:
         """The symbol for a reward's value, such as A_0."""
-        return word("MTSF") if reward == MTSF else self.unknown(reward, self.model.initial)
+        if reward.is_moment:
+            return word("MTSF" if reward == MTSF else self.measure_of(reward) or f"moment{reward.order}")
+        return self.unknown(reward, self.model.initial)
 
     def reward_of(self, measure: str) -> Reward | None:
         """The reward that this measure is, unless an earlier measure is the same."""
@@ -94,14 +96,16 @@ class Letters:
         return self.reward_symbol(reward) if reward else word(measure)
 
 
-def _stems(taken: Sequence[tuple[str, str]]) -> dict[str, str]:
-    """The letter to write for each usual one, given the stem and the subscript of every parameter."""
-    spare = [letter for letter in _SPARE if all(stem != letter for stem, _ in taken)]
-    stems = {}
-    for letter in _INDEXED:
+def _stems(parameters: Sequence[tuple[str, str]], chosen: Mapping[str, str]) -> dict[str, str]:
+    """The letter to write for each usual one, given every parameter's stem and subscript, and the model's choices."""
+    used = {stem for stem, _ in parameters} | set(chosen.values())
+    spare = [letter for letter in _SPARE if letter not in used]
+    stems = dict(chosen)
+    for letter in (letter for letter in _INDEXED if letter not in chosen):
         shortest = 2 if letter in ("p", "q", "m") else 1  # A parameter p0 cannot be taken for p_01.
+        clashes = any(stem == letter and index.isdigit() and len(index) >= shortest for stem, index in parameters)
         stems[letter] = letter
-        if any(stem == letter and index.isdigit() and len(index) >= shortest for stem, index in taken):
+        if clashes or letter in chosen.values():
             alike = [x for x in spare if x[0].isupper() == letter[0].isupper()] or spare or [letter * 3]
             stems[letter], spare = alike[0], [x for x in spare if x != alike[0]]
     return stems

@@ -1,0 +1,1 @@
+"""A diagram's geometry as TikZ, SVG, PNG, PDF or DOT."""
