@@ -19,10 +19,12 @@ from derive.errors import DeriveError, Place, quoted
 
 if TYPE_CHECKING:
     from derive.model.records import CheckedModel
+    from derive.study.decisions import Optimum
 
 
 def _bounds(model: CheckedModel, texts: Texts) -> dict[str, tuple[float, float]]:
     from derive.model.settings import read_setting
+    from derive.model.studies import varied_name
 
     bounds = {}
     for setting in (read_setting(text, "--vary") for text in texts):
@@ -31,8 +33,37 @@ def _bounds(model: CheckedModel, texts: Texts) -> dict[str, tuple[float, float]]
             raise DeriveError(
                 f"write the bounds as low:high, with decimal points, not as {quoted(setting.text)}", Place("--vary")
             )
-        bounds[model.parameter_named(setting.name)] = float(ends[0][0]), float(ends[1][0])
+        if (name := varied_name(model, setting.name)) in bounds:
+            raise DeriveError(f"'{name}' is given bounds twice", Place("--vary"))
+        bounds[name] = float(ends[0][0]), float(ends[1][0])
     return bounds
+
+
+def _objective(model: CheckedModel, text: str) -> str:
+    """A measure's name, or else that of a parameter or a size."""
+    from derive.model.studies import varied_name
+
+    try:
+        return model.measure_named(text)
+    except DeriveError as not_a_measure:
+        try:
+            return varied_name(model, text)
+        except DeriveError:
+            raise not_a_measure from None
+
+
+def _optimum_lines(best: Optimum, maximize: bool) -> list[str]:
+    from derive.render.text import number
+
+    if best.flat and not best.binding:
+        return [f"{best.measure} is flat: it is {number(best.value)} throughout the bounds, so no point is best"]
+    lines = [f"{'maximum' if maximize else 'minimum'} {best.measure} = {number(best.value)}"]
+    if best.complement and number(best.value) == "1":
+        lines[0] += f" {'-' if best.complement > 0 else '+'} {number(abs(best.complement), 7)}"
+    for name, x in best.at.items():
+        side = f", on its {best.on_bound[name]} bound" if name in best.on_bound else ""
+        lines.append(f"  at {name} = {number(x, 7)}{side}")
+    return lines + [f"  where {constraint} is only just met" for constraint in best.binding]
 
 
 @click.command()
@@ -43,43 +74,60 @@ def _bounds(model: CheckedModel, texts: Texts) -> dict[str, tuple[float, float]]
     "--vary", multiple=True, required=True, metavar="NAME=LOW:HIGH", help="A parameter and its bounds. Repeatable."
 )
 @click.option("--maximize/--minimize", default=True, help="Default: maximize.")
+@click.option(
+    "--subject-to",
+    "constraints",
+    multiple=True,
+    metavar="CONDITION",
+    help="A constraint, in quotes, as in 'availability >= 0.99'. Repeatable.",
+)
+@click.option("--whole", multiple=True, metavar="NAME", help="A varied parameter that is a whole number. Repeatable.")
 @click.option("--break-even", "level", metavar="LEVEL", help="Find instead where the measure crosses this level.")
 @json_option
 def optimize(
-    model: str, measure: str, values: Texts, laws: Texts, vary: Texts, maximize: bool, level: str | None, as_json: bool
+    model: str,
+    measure: str,
+    values: Texts,
+    laws: Texts,
+    vary: Texts,
+    maximize: bool,
+    constraints: Texts,
+    whole: Texts,
+    level: str | None,
+    as_json: bool,
 ) -> None:
     """Find the best parameter values, or a break-even point.
 
     \b
     derive optimize age_replacement cost --minimize --vary T=1:200
+    derive optimize age_replacement cost --minimize --vary T=1:200 --subject-to 'availability >= 0.998'
     derive optimize aggarwal profit --break-even 0 --vary lambda=0.1:5
     """
     from dataclasses import asdict
 
-    from derive.model.studies import read_constant
+    from derive.model.studies import read_constant, varied_name
     from derive.render.text import json_number, number
     from derive.study import decisions
 
     loaded = open_model(model, values, laws)
-    name, bounds = loaded.measure_named(measure), _bounds(loaded, vary)
+    bounds = _bounds(loaded, vary)
     if level is None:
-        best = decisions.optimize(loaded, name, bounds, maximize)
-        lines = [f"{'maximum' if maximize else 'minimum'} {name} = {number(best.value)}"]
-        lines += [
-            f"  at {x} = {number(at, 7)}" + (f", on its {best.on_bound[x]} bound" if x in best.on_bound else "")
-            for x, at in best.at.items()
-        ]
-        data = asdict(best) | {"value": json_number(best.value)}
+        wholes = [varied_name(loaded, text) for text in whole]
+        best = decisions.optimize(loaded, _objective(loaded, measure), bounds, maximize, constraints, wholes)
+        lines, data = (
+            _optimum_lines(best, maximize),
+            asdict(best) | {key: json_number(getattr(best, key)) for key in ("value", "complement")},
+        )
     else:
         if len(bounds) != 1:
             raise DeriveError("a break-even point is sought in one parameter; give --vary once")
-        ((parameter, ends),), target = bounds.items(), float(read_constant(level))
-        crossings = decisions.break_even(loaded, name, parameter, ends, target)
-        lines = [f"{name} = {number(target)} at {parameter} = {number(x)}" for x in crossings]
-        lines = lines or [
-            f"{name} does not cross {number(target)} for {parameter} from {number(ends[0])} to {number(ends[1])}"
-        ]
-        data = {"measure": name, "level": target, "parameter": parameter, "crossings": crossings}
+        if constraints or whole:
+            raise DeriveError("--subject-to and --whole belong to an optimum, not to --break-even")
+        name, ((parameter, ends),), target = loaded.measure_named(measure), bounds.items(), read_constant(level)
+        crossings, shown = decisions.break_even(loaded, name, parameter, ends, target), level.strip()
+        lines = [f"{name} = {shown} at {parameter} = {number(x)}" for x in crossings]
+        lines = lines or [f"{name} does not cross {shown} for {parameter} from {number(ends[0])} to {number(ends[1])}"]
+        data = {"measure": name, "level": float(target), "parameter": parameter, "crossings": crossings}
     if as_json:
         say_json(data)
     else:

@@ -2,19 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import click
+
+from derive.cli.console import FILE
 from derive.errors import DeriveError, Place
 
 if TYPE_CHECKING:
     from fractions import Fraction
 
+    from derive.model.records import CheckedModel, Setting, Study
+    from derive.study.sweep import Table
+
+    Results = Sequence[tuple[Study, Sequence[Table]]]
+
 
 _FIGURES = (".pdf", ".svg", ".png")
 
 RANGES = "A list such as 1,2,5, or start:stop:step, or 'start:stop:20 points', or 'start:stop:20 log'."
+column_option = click.option(
+    "--column",
+    "columns",
+    multiple=True,
+    metavar="CHANGES",
+    help="One column, as in 'theta=3, g=erlang(2, 2 theta)' or 'base'. Repeatable.",
+)
+table_files_option = click.option(
+    "--out",
+    "paths",
+    type=FILE,
+    multiple=True,
+    help="Write a .csv or .tex table, or a .pdf, .svg or .png figure. Repeatable.",
+)
 
 
 def contents_by_suffix(
@@ -28,9 +50,49 @@ def contents_by_suffix(
 
 
 def option_values(text: str, option: str) -> tuple[Fraction, ...]:
+    """The list or range that was given to an option."""
     from derive.model.studies import read_values
 
     try:
         return read_values(text)
     except DeriveError as error:
         raise DeriveError(error.at(Place(option))) from None
+
+
+def read_columns(texts: Sequence[str]) -> tuple[tuple[Setting, ...], ...]:
+    """The settings of each --column. With none given, there is one column that changes nothing."""
+    from derive.model.laws import split_outside_brackets
+    from derive.model.settings import read_setting
+
+    return tuple(
+        ()
+        if text.strip().lower() in ("", "base")
+        else tuple(read_setting(piece, "--column") for piece in split_outside_brackets(text))
+        for text in texts or [""]
+    )
+
+
+def as_latex(model: CheckedModel, results: Results) -> str:
+    """The tables of all the studies, for a document's body."""
+    from derive.render import tables
+
+    return "".join(tables.table_tex(model, x, study.title, study.fixed) for study, found in results for x in found)
+
+
+def as_csv(results: Results) -> str:
+    """The tables of the first study, side by side."""
+    from derive.render import tables
+
+    return tables.as_csv(*tables.side_by_side(results[0][1]))
+
+
+def table_files(paths: tuple[Path, ...], model: CheckedModel, results: Results) -> dict[Path, str | bytes]:
+    """The content of each --out: the studies as a table, or the first as a figure."""
+    from derive.files import MARK, sealed
+    from derive.render.figures import sweep_figure
+
+    texts = {
+        ".csv": lambda: as_csv(results),
+        ".tex": lambda: sealed(f"% {MARK}. It needs the packages booktabs and longtable.\n{as_latex(model, results)}"),
+    }
+    return contents_by_suffix(paths, texts, lambda kind: sweep_figure(model, results[0][1], kind))

@@ -8,16 +8,23 @@ from typing import TYPE_CHECKING
 import click
 
 from derive.cli.console import (
-    FILE,
     Texts,
     force_option,
     open_model,
     save,
     say,
-    say_file,
     settings_options,
 )
-from derive.cli.ranges import RANGES, contents_by_suffix, option_values
+from derive.cli.ranges import (
+    RANGES,
+    as_csv,
+    as_latex,
+    column_option,
+    option_values,
+    read_columns,
+    table_files,
+    table_files_option,
+)
 from derive.errors import DeriveError
 
 if TYPE_CHECKING:
@@ -25,21 +32,13 @@ if TYPE_CHECKING:
 
 
 def _study(model: CheckedModel, measures: Texts, vary: str, columns: Texts) -> Study:
-    from derive.model.laws import split_outside_brackets
     from derive.model.records import Study
     from derive.model.settings import read_setting
+    from derive.model.studies import varied_name
 
     rows = read_setting(vary, "--vary")
-    variations = [
-        ()
-        if column.strip().lower() in ("", "base")
-        else tuple(read_setting(x, "--column") for x in split_outside_brackets(column))
-        for column in columns
-    ]
     names = tuple(dict.fromkeys(map(model.measure_named, measures or model.measures)))
-    return Study(
-        names, model.parameter_named(rows.name), option_values(rows.text, "--vary"), tuple(variations) or ((),)
-    )
+    return Study(names, varied_name(model, rows.name), option_values(rows.text, "--vary"), read_columns(columns))
 
 
 @click.command()
@@ -47,13 +46,7 @@ def _study(model: CheckedModel, measures: Texts, vary: str, columns: Texts) -> S
 @click.argument("measures", metavar="[MEASURE]...", nargs=-1)
 @settings_options
 @click.option("--vary", metavar="NAME=VALUES", help=f"The rows. {RANGES} Default: the model's own studies.")
-@click.option(
-    "--column",
-    "columns",
-    multiple=True,
-    metavar="CHANGES",
-    help="One column, as in 'theta=3, g=erlang(2, 2 theta)' or 'base'. Repeatable.",
-)
+@column_option
 @click.option(
     "--format",
     "style",
@@ -61,13 +54,7 @@ def _study(model: CheckedModel, measures: Texts, vary: str, columns: Texts) -> S
     default="text",
     help="What to print.",
 )
-@click.option(
-    "--out",
-    "paths",
-    type=FILE,
-    multiple=True,
-    help="Write a .csv or .tex table, or a .pdf, .svg or .png figure. Repeatable.",
-)
+@table_files_option
 @force_option
 def sweep(
     model: str,
@@ -86,9 +73,9 @@ def sweep(
     """
     from dataclasses import replace
 
-    from derive.files import MARK, sealed
     from derive.render import tables
-    from derive.render.figures import sweep_figure
+    from derive.render.text import one_line
+    from derive.study.compare import Comparison
     from derive.study.sweep import run_study
 
     loaded = open_model(model, values, laws)
@@ -103,21 +90,12 @@ def sweep(
     if len(studies) > 1 and (style == "csv" or any(path.suffix.lower() != ".tex" for path in paths)):
         raise DeriveError("the model has several studies, and a CSV file or a figure holds one; choose it with --vary")
     results = [(study, run_study(loaded, study)) for study in studies]
-
-    def as_latex() -> str:
-        return "".join(
-            tables.table_tex(loaded, table, study.title, study.fixed) for study, found in results for table in found
-        )
-
-    def as_csv() -> str:
-        return tables.as_csv(*tables.side_by_side(results[0][1]))
-
-    texts = {
-        ".csv": as_csv,
-        ".tex": lambda: sealed(f"% {MARK}. It needs the packages booktabs and longtable.\n{as_latex()}"),
-    }
-    save(contents_by_suffix(paths, texts, lambda kind: sweep_figure(loaded, results[0][1], kind)), force)
+    save(table_files(paths, loaded, results), force)
     if style != "text":
-        say_file((as_csv() if style == "csv" else as_latex()).rstrip("\n"))
+        say((as_csv(results) if style == "csv" else as_latex(loaded, results)).rstrip("\n"))
     elif not paths:
-        say("\n\n".join(tables.study_text(study, found) for study, found in results))
+        conclusions = [[one_line(x.conclusion) for x in found if isinstance(x, Comparison)] for _, found in results]
+        texts = [
+            "\n".join([tables.study_text(*result), *words]) for result, words in zip(results, conclusions, strict=True)
+        ]
+        say("\n\n".join(texts))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import dataclass
 from fractions import Fraction
 
 from derive import limits
@@ -15,11 +16,20 @@ from derive.model.settings import apply_mixed, read_parameter
 from derive.model.text import plain_spaces
 from derive.model.yaml_tree import Items, Text, Value
 
-_KEYS = ("title", "measure", "vary", "values", "set", "columns", "figure")
+_KEYS = ("title", "measure", "vary", "values", "set", "columns", "figure", "compare", "better")
 _DEFAULT_POINTS = 11
 
 
+@dataclass(frozen=True)
+class ComparisonStudy(Study):
+    """A study that also says which column is better where. Each of the `rivals`, a model's file, adds its columns."""
+
+    rivals: tuple[str, ...] = ()
+    maximize: bool = True
+
+
 def read_constant(text: str) -> Fraction:
+    """A number, or an expression in numbers such as 1/3."""
     value = read_parameter("", plain_spaces(text), {}, Place()).default
     assert value is not None  # With no known names, an expression is a constant.
     return value
@@ -67,6 +77,7 @@ def _check_count(count: int) -> None:
 
 
 def read_settings(reading: FieldReader, value: Value | None, what: str) -> tuple[Setting, ...]:
+    """A mapping from parameters to values and from timers to laws."""
     return tuple(
         Setting(name.value, reading.text(text, f"the value of {quoted(name.value)}"), name.place)
         for name, text in reading.pairs(value, what, names.key)
@@ -74,10 +85,17 @@ def read_settings(reading: FieldReader, value: Value | None, what: str) -> tuple
 
 
 def read_columns(reading: FieldReader, value: Value | None) -> tuple[tuple[Setting, ...], ...]:
+    """The settings of each column. With none given, there is one column that changes nothing."""
     return tuple(read_settings(reading, column, "a column") for column in reading.items(value, "columns")) or ((),)
 
 
+def varied_name(model: CheckedModel, text: str) -> str:
+    """The size or the parameter that a user's spelling names."""
+    return model.size_named(text) or model.parameter_named(text)
+
+
 def read_study(reading: FieldReader, value: Value, model: CheckedModel) -> Study | None:
+    """One entry of `studies`, or None if it has a problem, which `reading` then holds."""
     fields = reading.fields(value, "a study", _KEYS, required=("measure", "vary", "values"))
     if not {"measure", "vary", "values"} <= fields.keys():
         return None
@@ -90,7 +108,7 @@ def read_study(reading: FieldReader, value: Value, model: CheckedModel) -> Study
             values = read_values(given.value if isinstance(given, Text) else "")
         study = Study(
             measures=tuple(model.measure_named(word.value) for word in reading.words(fields["measure"], "measure")),
-            vary=model.parameter_named(reading.text(fields["vary"], "vary")),
+            vary=varied_name(model, reading.text(fields["vary"], "vary")),
             values=values,
             columns=read_columns(reading, fields.get("columns")),
             fixed=read_settings(reading, fields.get("set"), "set"),
@@ -99,13 +117,27 @@ def read_study(reading: FieldReader, value: Value, model: CheckedModel) -> Study
             place=value.place,
         )
         check_study(study)
+        if fields.keys() & {"compare", "better"} and (study := _comparison(reading, fields, study)).rivals:
+            return study  # A setting may belong to another model, which is read only when the study is run.
         for setting in dict.fromkeys((*study.fixed, *column) for column in study.columns):
             apply_mixed(model, setting, check=False)
         return study
     return None
 
 
+def _comparison(reading: FieldReader, fields: dict[str, Value], study: Study) -> ComparisonStudy:
+    better = reading.text(fields["better"], "better").lower() if "better" in fields else "higher"
+    if better not in ("higher", "lower"):
+        raise DeriveError(f"better must be higher or lower, not {quoted(better)}", fields["better"].place)
+    rivals = tuple(word.value for word in reading.words(fields.get("compare"), "compare"))
+    rivals = () if [rival.lower() for rival in rivals] in (["yes"], ["true"]) else rivals
+    if not rivals and len(study.columns) < 2:
+        raise DeriveError("a comparison needs another model under 'compare', or two columns")
+    return ComparisonStudy(**vars(study), rivals=rivals, maximize=better == "higher")
+
+
 def check_study(study: Study) -> None:
+    """Refuse a study that is empty, too large, or sets what it varies."""
     if not study.values or not study.measures:
         raise DeriveError("a study needs at least one value and one measure")
     _check_count(len(study.values) * len(study.columns))

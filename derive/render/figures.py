@@ -13,6 +13,7 @@ from derive.model.records import CheckedModel
 from derive.numeric.transient import Transient
 from derive.render import text
 from derive.render.tables import is_logarithmic, measure_title, settings_tex
+from derive.study.compare import Comparison
 from derive.study.sweep import Table
 
 _DASHES = ("-", "--", ":", "-.")
@@ -26,9 +27,13 @@ _METADATA: dict[str, dict[str, str | None]] = {
 
 
 class Panel(NamedTuple):
+    """One pair of axes. `marks` are values of x that get a vertical line, and `bands` are intervals to shade."""
+
     label: str
     curves: list[tuple[str, Sequence[float]]]
     may_be_logarithmic: bool = True
+    marks: Sequence[float] = ()
+    bands: Sequence[tuple[Sequence[float], Sequence[float]]] = ()
 
 
 def _plain(words: str) -> str:
@@ -36,17 +41,30 @@ def _plain(words: str) -> str:
 
 
 def sweep_figure(model: CheckedModel, tables: Sequence[Table], kind: str) -> bytes:
+    """A study's tables as one figure with a panel for each, in the bytes of a file of the kind svg, png or pdf."""
     panels = [
         Panel(
             _plain(measure_title(model, table.measure)),
-            list(zip((settings_tex(column, _plain) for column in table.columns), table.cells, strict=True)),
+            list(zip(_legends(table), table.cells, strict=True)),
+            marks=[crossover.at for crossover in table.crossovers] if isinstance(table, Comparison) else (),
         )
         for table in tables
     ]
     return _draw(f"${names.latex(tables[0].parameter)}$", tables[0].values, panels, kind)
 
 
+def _legends(table: Table) -> list[str]:
+    changes = [settings_tex(column, _plain) for column in table.columns]
+    if not isinstance(table, Comparison) or not any(table.models):
+        return changes
+    return [
+        _plain(model) + (f" ({words})" if column else "")
+        for model, column, words in zip(table.models, table.columns, changes, strict=True)
+    ]
+
+
 def transient_figure(result: Transient, kind: str) -> bytes:
+    """R(t) and A(t) in one panel, and each total in one of its own."""
     panels = [Panel("Probability", [("$R(t)$", result.reliability), ("$A(t)$", result.availability)], False)]
     for name, values in result.cumulative.items():
         label = "Up time" if name == "availability" else _plain(name.replace("_", " ").capitalize())
@@ -67,17 +85,17 @@ def _draw(label: str, x: Sequence[float], panels: list[Panel], kind: str) -> byt
         "font.family": "serif",
         "axes.formatter.useoffset": False,
         "text.usetex": False,
+        "pdf.fonttype": 42,  # TrueType. Publishers refuse Type 3 fonts, which are the default.
     }
     with matplotlib.rc_context(style), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         figure = Figure(figsize=(6.4, 4.2) if columns == 1 else (9.6, 3.3 * rows), layout="constrained")
         for position, panel in enumerate(panels, 1):
             axes = figure.add_subplot(rows, columns, position)
-            for n, (legend, y) in enumerate(panel.curves):
+            for n, (_, y) in enumerate(panel.curves):
                 axes.plot(
                     [x[i] for i in order],
                     [y[i] for i in order],
-                    label=legend,
                     color=_COLOURS[n % len(_COLOURS)],
                     linestyle=_DASHES[n % len(_DASHES)],
                     marker=_MARKERS[n % len(_MARKERS)],
@@ -86,6 +104,12 @@ def _draw(label: str, x: Sequence[float], panels: list[Panel], kind: str) -> byt
                     markersize=5,
                     linewidth=1.2,
                 )
+            for low, high in panel.bands:
+                axes.fill_between(*([values[i] for i in order] for values in (x, low, high)), color="0.85", linewidth=0)
+            for mark in panel.marks:
+                axes.axvline(mark, color="0.45", linewidth=0.8)
+                beside = {"xytext": (3, -4), "textcoords": "offset points", "va": "top", "rotation": 90}
+                axes.annotate(text.number(mark, 5), (mark, 1), xycoords=("data", "axes fraction"), size=9, **beside)
             is_log = panel.may_be_logarithmic and is_logarithmic([value for _, y in panel.curves for value in y])
             axes.set(xscale="log" if is_logarithmic(x) else "linear", yscale="log" if is_log else "linear")
             axes.set_xlabel(label, fontsize=13)
@@ -95,7 +119,9 @@ def _draw(label: str, x: Sequence[float], panels: list[Panel], kind: str) -> byt
                 # Above the panels, the legend hides no curve. They all share it.
                 longest = max(len(legend) for legend, _ in panel.curves)
                 across = min(len(panel.curves), max(1, (90 if columns == 1 else 150) // (longest + 8)))
-                figure.legend(loc="outside upper center", ncols=across, frameon=False, handlelength=3)
+                # Given by name, a label that starts with an underscore is shown too.
+                lines, legends = axes.lines[: len(panel.curves)], [legend for legend, _ in panel.curves]
+                figure.legend(lines, legends, loc="outside upper center", ncols=across, frameon=False, handlelength=3)
         output = io.BytesIO()
         figure.savefig(output, format=kind, dpi=150, metadata=_METADATA[kind])
     return output.getvalue()

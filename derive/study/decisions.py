@@ -1,125 +1,197 @@
-"""The best values of some parameters within bounds, and the value at which a measure crosses a level."""
+"""The best values of some parameters within bounds, and the values at which a measure crosses a level."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import itertools
+import math
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from derive import progress
-from derive.errors import DeriveError
+from derive import limits, progress
+from derive.algebra.node import number
+from derive.errors import DeriveError, quoted
+from derive.model.checks import conditions
 from derive.model.records import CheckedModel
-from derive.numeric.arrays import ArrayFunction
-from derive.study.sweep import varied
+from derive.numeric.calls import to_float
+from derive.study import scans
+from derive.study.constraints import Constraint, read_constraints, read_quantity
+from derive.study.response import NOISE, Floats, Response, gap_response
+from derive.study.search import Goal, box_points, refine
+from derive.study.sweep import at_sizes, varied
 
 Bounds = Mapping[str, tuple[float, float]]
-_SCAN = 256
-_STARTS = 4
+_MOST_SEARCHES = 500  # Choices of whole numbers, where each needs a graph or a search of its own.
 
 
 @dataclass(frozen=True)
 class Optimum:
-    """`on_bound` maps each parameter that ended on a bound to "lower" or "upper"."""
+    """The best `value` of the `measure`, and the point `at` which it is reached.
+
+    `on_bound` maps each parameter that ended on a bound to "lower" or "upper". If `flat`, the measure is the same
+    throughout the bounds, so no point is better than another. `binding` lists the constraints that are only just met.
+    `complement` is 1 - `value`, with the digits that an availability close to 1 has lost.
+    """
 
     measure: str
     value: float
     at: dict[str, float]
     on_bound: dict[str, str]
+    flat: bool = False
+    binding: list[str] = field(default_factory=list)
+    complement: float = math.nan
 
 
-def _function(model: CheckedModel, measure: str, bounds: Bounds) -> ArrayFunction:
+class _Found(NamedTuple):
+    """The best point of one graph. `costs` has its cost, then the extremes of the scan, all with exact offsets."""
+
+    shortfall: float
+    costs: tuple[Fraction | float, ...]
+    noise: float
+    at: dict[str, float]
+    binding: list[str]
+
+
+def optimize(
+    model: CheckedModel,
+    measure: str,
+    bounds: Bounds,
+    maximize: bool = True,
+    constraints: Sequence[str] = (),
+    whole: Collection[str] = (),
+) -> Optimum:
+    """The best point within the bounds that meets the constraints. The `measure` may also be a parameter or a size.
+
+    Every choice of the `whole` parameters is tried, and so is every size and every number of Erlang phases.
+    """
+    _check_bounds(bounds)
+    for name in set(whole) - bounds.keys():
+        raise DeriveError(f"'{name}' is to be a whole number, but it does not vary; give it bounds")
+    held = [constraint for text in constraints for constraint in read_constraints(text)]
+    whole = {*whole, *model.sizes, *(c.value.data for c in conditions(model) if c.test == "whole")}
+    choices = {name: _whole_numbers(name, *ends) for name, ends in bounds.items() if name in whole}
+    sizes = [name for name in choices if name in model.sizes]
+    most = _MOST_SEARCHES if sizes or len(choices) < len(bounds) else limits.SWEEP_POINTS
+    if math.prod(numbers.stop - numbers.start for numbers in choices.values()) > most:
+        raise DeriveError(f"there are more than {most:,} choices of {', '.join(choices)} to try; narrow the bounds")
+    others, found = {name: ends for name, ends in bounds.items() if name not in sizes}, []
+    for values in progress.counted(list(itertools.product(*map(choices.__getitem__, sizes))), "trying size"):
+        chosen = dict(zip(sizes, values, strict=True))
+        best = _best(at_sizes(model, chosen), measure, others, choices, -1 if maximize else 1, held, bool(sizes))
+        found.append(best._replace(at={name: (best.at | chosen)[name] for name in bounds}))
+    best = min(found, key=lambda one: (one.shortfall, one.costs[0]))
+    if best.shortfall:
+        raise DeriveError(_infeasible(at_sizes(model, {name: int(best.at[name]) for name in sizes}), best.at, held))
+    if best.costs[0] == math.inf:
+        raise DeriveError(f"{measure} has no finite value within these bounds")
+    costs = [cost for one in found for cost in one.costs]
+    flat = max(costs) == min(costs) or max(costs) - min(costs) <= max(one.noise for one in found)
+    ends = {**bounds, **{name: (numbers[0], numbers[-1]) for name, numbers in choices.items()}}
+    on_bound = {name: "lower" if x == ends[name][0] else "upper" for name, x in best.at.items() if x in ends[name]}
+    value = -best.costs[0] if maximize else best.costs[0]
+    complement = to_float(1 - value)
+    return Optimum(measure, to_float(value) + 0.0, best.at, {} if flat else on_bound, flat, best.binding, complement)
+
+
+def _check_bounds(bounds: Bounds) -> None:
     if not bounds:
         raise DeriveError("name at least one parameter to vary, with its bounds")
     for name, (low, high) in bounds.items():
-        if not -np.inf < low < high < np.inf:
+        if not -math.inf < low < high < math.inf:
             raise DeriveError(f"the bounds of '{name}' must be finite, with the lower one first")
-        model = varied(model, (), name, Fraction(low))
-    model.require_values((measure,))
-    function = ArrayFunction(model, measure)
-    for name in bounds.keys() - function.inputs:
-        raise DeriveError(f"{measure} does not depend on '{name}'")
-    return function
 
 
-def _scan(low: float, high: float) -> Any:
-    """Points spread evenly and geometrically, so that wide bounds hide no feature near their lower end."""
-    near_low = low + (high - low) * np.geomspace(1e-9, 1, _SCAN)
-    return np.unique(np.clip(np.concatenate([np.linspace(low, high, _SCAN), near_low]), low, high))
+def _whole_numbers(name: str, low: float, high: float) -> range:
+    if math.ceil(low) > high:
+        raise DeriveError(f"no whole number lies within the bounds of '{name}'")
+    return range(math.ceil(low), math.floor(high) + 1)
 
 
-def optimize(model: CheckedModel, measure: str, bounds: Bounds, maximize: bool = True) -> Optimum:
-    """Scan the whole box, then refine the best few points with exact gradients."""
-    from scipy import optimize as scipy_optimize
-    from scipy.stats import qmc
+def _best(
+    model: CheckedModel,
+    measure: str,
+    bounds: Bounds,
+    choices: Mapping[str, range],
+    sign: int,
+    held: Sequence[Constraint],
+    is_one_of_many: bool,
+) -> _Found:
+    """The best point of one graph. Among many graphs, some may not depend on a parameter that others do."""
+    names = list(bounds)
+    value = model.measures[measure].value if measure in model.measures else read_quantity(model, measure)
+    margins = [gap_response(model, constraint.margin(model), names) for constraint in held]
+    objective = Response(model, value, names)
+    goal = Goal(objective, sign, margins, [one.is_strict for one in held], scans.effort_for(objective, *margins))
+    for name in () if is_one_of_many else names:
+        if not any(name in response.inputs for response in (goal.objective, *margins)):
+            raise DeriveError(f"{measure} does not depend on '{name}'")
+    # Each choice of the whole numbers has a box of its own, in which they are fixed.
+    sides = [[(n, n) for n in choices[name]] if name in choices else [bounds[name]] for name in names]
+    boxes = np.array(list(itertools.product(*sides)), float).reshape(math.prod(map(len, sides)), len(names), 2)
+    is_discrete = choices.keys() >= bounds.keys()
+    scanned = [boxes[:, :, 0]] if is_discrete else [box_points(*box.T, goal.effort) for box in boxes]
+    points = np.vstack(scanned)
+    goal = replace(goal, objective=goal.objective.sharpened(goal.best(points)[None]))
+    if not is_discrete:
+        searches = progress.counted(list(zip(scanned, boxes, strict=True)), "searching")
+        scanned = [refine(goal, part, *box.T)[None] for part, box in searches]
+    best = goal.best(np.vstack(scanned))
+    seen = goal.cost(points)
+    rests = [float(goal.cost(best)), seen.min(), seen.max()]
+    costs = tuple(sign * goal.objective.offset + Fraction(x) if math.isfinite(x) else x for x in rests)
+    at = {name: int(x) if name in choices else x for name, x in zip(names, best.tolist(), strict=True)}
+    binding = [one.text for one, margin in zip(held, margins, strict=True) if _is_binding(margin, best)]
+    return _Found(float(goal.shortfall(best)), costs, NOISE * np.nan_to_num(abs(rests[0]), posinf=0), at, binding)
 
-    function, names, sign = _function(model, measure, bounds), list(bounds), -1.0 if maximize else 1.0
-    low, high = np.array(list(bounds.values()), float).T
-    axes = [_scan(*bounds[name]) for name in names]
-    if len(names) == 1:
-        points = axes[0][:, None]
-    else:
-        shares = qmc.Sobol(len(names), scramble=False).random(2048)
-        columns = [axis[(share * len(axis)).astype(int)] for axis, share in zip(axes, shares.T, strict=True)]
-        points = np.vstack([np.column_stack(columns), low, high])
 
-    def cost(x: Any) -> Any:
-        return np.nan_to_num(
-            sign * function(dict(zip(names, x.T, strict=True))), nan=np.inf, posinf=np.inf, neginf=-np.inf
-        )
+def _is_binding(margin: Response, point: Floats) -> bool:
+    size = abs(to_float(margin.offset)) or np.abs(margin.gradient(point) * point).sum()
+    return bool(abs(margin.whole(point)) <= 1e-7 * size)  # The digits to which a point is printed.
 
-    costs = cost(points)
-    if np.isposinf(costs).all():
-        raise DeriveError(f"{measure} has no finite value within these bounds")
-    candidates = [points[np.argmin(costs)]]
-    finite = costs[np.isfinite(costs)]
-    spread = (np.median(finite) - finite.min() or np.ptp(finite)) if finite.size else 0
-    for start in (
-        progress.counted(points[np.argsort(costs)[:_STARTS]], "refining") if spread and np.isfinite(costs.min()) else ()
-    ):
-        scale = np.maximum(np.minimum(np.abs(start), high - low), 1e-6 * (high - low))
 
-        def scaled(y: Any, scale: Any = scale) -> tuple[float, Any]:
-            x = np.clip(y * scale, low, high)
-            slopes = function.slopes(dict(zip(names, x, strict=True)), names)
-            gradient = np.nan_to_num([sign * slopes[name][0] for name in names]) * scale
-            return (min(float(cost(x)), finite.max() + spread) - finite.min()) / spread, gradient / spread
-
-        box = list(zip(low / scale, high / scale, strict=True))
-        options = {"ftol": 1e-16, "gtol": 1e-13, "maxfun": 200}
-        found = scipy_optimize.minimize(scaled, start / scale, jac=True, bounds=box, method="L-BFGS-B", options=options)
-        candidates.insert(0, np.clip(found.x * scale, low, high))
-    best = min(candidates, key=lambda x: float(cost(x)))
-    on_bound = {}
-    for index, name in enumerate(names):
-        # A curve that flattens out has its best value on the bound, wherever the search stopped.
-        for side, edge in (("lower", low), ("upper", high)):
-            moved = np.where(np.arange(len(names)) == index, edge, best)
-            if name not in on_bound and cost(moved) <= cost(best) + 4e-15 * np.nan_to_num(abs(cost(best)), posinf=0):
-                best, on_bound[name] = moved, side
-    return Optimum(measure, sign * float(cost(best)), dict(zip(names, best.tolist(), strict=True)), on_bound)
+def _infeasible(model: CheckedModel, nearest: Mapping[str, float], held: Sequence[Constraint]) -> str:
+    """That no point meets the constraints, and how near the search came."""
+    names = [name for name in nearest if name not in model.sizes]
+    gaps = [float(gap_response(model, one.margin(model), names).whole([nearest[x] for x in names])) for one in held]
+    misses = [
+        f"{quoted(one.text)} is missed by {abs(gap):.4g}" for one, gap in zip(held, gaps, strict=True) if not gap > 0
+    ]
+    wanted = " and ".join(quoted(one.text) for one in held)
+    where = ", ".join(f"{name} = {x:.7g}" for name, x in nearest.items())
+    opening = f"no point within the bounds is feasible: none meets {wanted}"
+    return f"{opening}. The nearest is {where}, where {' and '.join(misses)}"
 
 
 def break_even(
-    model: CheckedModel, measure: str, parameter: str, bounds: tuple[float, float], level: float = 0
+    model: CheckedModel, measure: str, parameter: str, bounds: tuple[float, float], level: float | Fraction = 0
 ) -> list[float]:
-    """Every value within the bounds at which a scan finds the measure crossing the level, in rising order."""
-    from scipy.optimize import brentq
+    """Every value within the bounds at which the measure crosses or touches the level, in rising order."""
+    _check_bounds({parameter: bounds})
+    if parameter in model.sizes:
+        raise DeriveError(
+            f"'{parameter}' is a whole number, so there is no crossing to find; for the least one that is enough,"
+            f" minimize {parameter} subject to a constraint on {measure}"
+        )
+    if not math.isfinite(level):
+        raise DeriveError("the level must be finite")
+    model = varied(model, (), parameter, Fraction(bounds[0]))
+    response = gap_response(model, model.measures[measure].value - number(Fraction(str(level))), [parameter])
+    if not response.inputs:
+        raise DeriveError(f"{measure} does not depend on '{parameter}'")
 
-    function, points = _function(model, measure, {parameter: bounds}), _scan(*bounds)
-    gaps = function({parameter: points}) - level
+    def gap(x: Floats) -> tuple[Floats, Floats]:
+        return response.whole(x[:, None]), np.full(len(x), abs(to_float(response.offset)))
 
-    def gap(x: float) -> float:
-        return float(np.nan_to_num(function({parameter: x}) - level))
-
-    exact = np.flatnonzero(gaps == 0)
-    crossings = [float(points[index]) for index in exact if index - 1 not in exact]
-    for index in np.flatnonzero(np.sign(gaps[:-1]) * np.sign(gaps[1:]) < 0):
-        left, right = points[index], points[index + 1]
-        root = brentq(gap, left, right, xtol=1e-300, rtol=1e-14, maxiter=2000) if gap(left) * gap(right) < 0 else left
-        # A pole changes the sign too, without a crossing.
-        if abs(gap(root)) <= min(abs(gaps[index]), abs(gaps[index + 1])) + 1e-12 * abs(level):
-            crossings.append(float(root))
-    return sorted(crossings)
+    effort = scans.effort_for(response)
+    points, gaps = scans.signed_scan(gap, scans.scan(*bounds, effort), effort)
+    if not gaps.any():
+        progress.remark(f"{measure} is flat: it is at the level for every {parameter} within the bounds")
+        return [float(bounds[0])]
+    crossings = [x for x, is_zero in scans.sign_changes(lambda x: gap(x)[0], points, gaps, effort) if is_zero]
+    # A touch is a zero with one sign on both sides, or on a bound. A run of zeros up to a bound is an asymptote.
+    signs = np.sign([gaps[1], *gaps, gaps[-2]])
+    touches = points[(gaps == 0) & (signs[:-2] * signs[2:] > 0)]
+    return sorted([*crossings, *touches.tolist()])

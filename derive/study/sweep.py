@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -12,8 +13,9 @@ from derive.algebra.precise import number_text
 from derive.errors import DeriveError
 from derive.model.records import CheckedModel, Setting, Study
 from derive.model.settings import apply_mixed
-from derive.model.studies import check_study
+from derive.model.studies import ComparisonStudy, check_study
 from derive.numeric.arrays import ArrayFunction
+from derive.numeric.evaluate import evaluate_measures
 
 
 @dataclass(frozen=True)
@@ -28,10 +30,12 @@ class Table:
 
     @property
     def headings(self) -> list[str]:
+        """What each column changes, in words."""
         return list(map(heading, self.columns))
 
 
 def heading(column: tuple[Setting, ...]) -> str:
+    """A column's settings as text, or "base" if it has none."""
     return ", ".join(f"{setting.name} = {setting.text}" for setting in column) or "base"
 
 
@@ -42,18 +46,42 @@ def varied(model: CheckedModel, settings: tuple[Setting, ...], parameter: str, v
     return replace(changed, parameters={**changed.parameters, parameter: free})
 
 
+def at_sizes(model: CheckedModel, sizes: Mapping[str, int | Fraction]) -> CheckedModel:
+    """The model with the graph that its rules give at these sizes."""
+    return apply_mixed(model, [Setting(name, str(size), model.place) for name, size in sizes.items()], check=False)
+
+
 def run_study(model: CheckedModel, study: Study) -> list[Table]:
-    """One table for each of the study's measures."""
+    """One table for each of the study's measures. Those of a study that compares are `Comparison`s."""
+    if isinstance(study, ComparisonStudy):
+        from derive.study.compare import compare_study
+
+        return list(compare_study(model, study))
     check_study(study)
+    columns = [_column(model, study, column) for column in progress.counted(study.columns, "sweeping column")]
+    values = [float(value) for value in study.values]
+    return [
+        Table(measure, study.vary, values, study.columns, [column[measure] for column in columns])
+        for measure in study.measures
+    ]
+
+
+def _column(model: CheckedModel, study: Study, column: tuple[Setting, ...]) -> dict[str, list[float]]:
+    """Each measure down the rows. A size makes a new graph in each row, and a parameter needs only one."""
+    settings = (*study.fixed, *column)
+    if study.vary in model.sizes:
+        rows = [
+            evaluate_measures(
+                apply_mixed(model, (*settings, Setting(study.vary, str(size), study.place))), study.measures
+            )
+            for size in progress.counted(study.values, "sweeping size")
+        ]
+        return {measure: [row[measure] for row in rows] for measure in study.measures}
+    variant = varied(model, settings, study.vary, study.values[0])
+    variant.require_values(study.measures)
     values = np.array([float(value) for value in study.values])
-    cells: dict[str, list[list[float]]] = {measure: [] for measure in study.measures}
-    for column in progress.counted(study.columns, "sweeping column"):
-        variant = varied(model, (*study.fixed, *column), study.vary, study.values[0])
-        variant.require_values(study.measures)
-        for measure in study.measures:
-            try:
-                cells[measure].append(ArrayFunction(variant, measure)({study.vary: values}).tolist())
-            except DeriveError as error:
-                span = f"{number_text(min(study.values))} to {number_text(max(study.values))}"
-                raise DeriveError(error.at(study.place, f"with {study.vary} from {span}: ")) from None
-    return [Table(measure, study.vary, values.tolist(), study.columns, cells[measure]) for measure in study.measures]
+    try:
+        return {measure: ArrayFunction(variant, measure)({study.vary: values}).tolist() for measure in study.measures}
+    except DeriveError as error:
+        span = f"{number_text(min(study.values))} to {number_text(max(study.values))}"
+        raise DeriveError(error.at(study.place, f"with {study.vary} from {span}: ")) from None

@@ -1,0 +1,117 @@
+"""A measure as a function of a few parameters, in a form that keeps its digits close to 1."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from derive.algebra.node import ONE, ZERO, Node, call
+from derive.algebra.precise import exact_value
+from derive.algebra.walk import ordered
+from derive.errors import DeriveError
+from derive.model.records import CheckedModel, Measure
+from derive.model.rewards import Reward
+from derive.numeric.arrays import ArrayFunction
+from derive.numeric.calls import to_float
+from derive.study.sweep import varied
+
+Floats = NDArray[np.float64]
+
+NOISE = 2e-13  # Relative differences below this may be the rounding of an elimination or of a quadrature.
+_NEAR_ONE = 0.99  # A share of time above this has lost two digits, and its complement has not.
+_MEASURE = "the measure"  # No model can declare a name with a space.
+
+
+class Response:
+    """An expression in a model's terms and parameters, as an exact constant `offset` plus a rest that varies.
+
+    An availability of 1 - 1e-20 is 1 in floating point. So each share of time in `near_one` is written as 1 minus
+    its complement, and the 1 goes into the offset. The rest then has all its digits.
+    """
+
+    def __init__(
+        self, model: CheckedModel, value: Node, names: Sequence[str], near_one: Collection[Reward] = ()
+    ) -> None:
+        self.model, self.value, self.names = model, value, tuple(names)
+        for name in self.names:
+            model = varied(model, (), name, model.defaults.get(name, Fraction(1)))
+        _holding(model, value).require_values((_MEASURE,))
+        try:
+            constant, rest = _split(model.resolve(value), self.names, near_one)
+            self.offset = exact_value(constant, model.defaults)
+        except (DeriveError, ZeroDivisionError):  # A constant divisor is 0 here, so the measure is not finite.
+            self.offset, rest = Fraction(0), value
+        self._function = ArrayFunction(_holding(model, rest), _MEASURE)
+        self.is_costly = getattr(self._function, "is_costly", False)
+        self.is_simulated = getattr(self._function, "is_simulated", False)
+        self.inputs = [name for name in self.names if name in self._function.inputs]
+
+    def __call__(self, points: ArrayLike) -> Floats:
+        """The rest at each point. The last axis runs over `names`."""
+        at = np.asarray(points, float)
+        return self._function(dict(zip(self.names, at.T, strict=True))) + np.zeros(at.shape[:-1])
+
+    def whole(self, points: ArrayLike) -> Floats:
+        """The expression itself at each point."""
+        return to_float(self.offset) + self(points)
+
+    def gradient(self, point: Floats) -> Floats:
+        """The derivative in each of `names`, and 0 where there is none."""
+        slopes = self._function.slopes(dict(zip(self.names, point, strict=True)), self.names)
+        return np.nan_to_num([slopes[name][0] for name in self.names])
+
+    def sharpened(self, points: Floats) -> Response:
+        """The same expression, by the complement of each share of time that is close to 1 at one of the points."""
+        near_one = [
+            term
+            for term in terms_in(self.value)
+            if term.complement and (Response(self.model, call(term), self.names)(points) > _NEAR_ONE).any()
+        ]
+        return Response(self.model, self.value, self.names, near_one) if near_one else self
+
+
+def gap_response(model: CheckedModel, value: Node, names: Sequence[str]) -> Response:
+    """The response of a difference whose sign matters. It takes complements if that leaves less to cancel."""
+    plain = Response(model, value, names)
+    for term in terms_in(value):
+        if term.complement and abs((other := Response(model, value, names, [term])).offset) < abs(plain.offset):
+            return other
+    return plain
+
+
+def terms_in(value: Node) -> list[Reward]:
+    """The terms, such as time(busy), that an expression is built from."""
+    return list(dict.fromkeys(node.data for node in ordered([value]) if isinstance(node.data, Reward)))
+
+
+def _holding(model: CheckedModel, value: Node) -> CheckedModel:
+    return replace(model, measures={**model.measures, _MEASURE: Measure(_MEASURE, value, "", model.place)})
+
+
+def _split(value: Node, names: Iterable[str], near_one: Collection[Reward]) -> tuple[Node, Node]:
+    """The expression as a constant plus a rest, through sums and constant factors."""
+    moving = set(names)
+    parts: dict[Node, tuple[Node, Node]] = {}
+    for node in ordered([value]):
+        (a, x), (b, y) = [*(parts[arg] for arg in node.args), (ZERO, ZERO), (ZERO, ZERO)][:2]
+        if isinstance(node.data, Reward):
+            parts[node] = (ONE, -call(node.data.complement)) if node.data in near_one else (ZERO, node)
+        elif node.op == "variable":
+            parts[node] = (ZERO, node) if node.data in moving else (node, ZERO)
+        elif not any(parts[arg][1] for arg in node.args):
+            parts[node] = node, ZERO
+        elif node.op in ("+", "-"):
+            parts[node] = (a + b, x + y) if node.op == "+" else (a - b, x - y)
+        elif node.op in ("neg", "named"):
+            parts[node] = (-a, -x) if node.op == "neg" else (a, x)
+        elif node.op == "*" and not (x and y):
+            parts[node] = a * b, a * y + x * b
+        elif node.op == "/" and not y:
+            parts[node] = a / b, x / b
+        else:
+            parts[node] = ZERO, node
+    return parts[value]
