@@ -43,10 +43,27 @@ class Circuit:
     symbol: Symbol
 
 
-Atom = Transform | Race | Circuit
+@dataclass(frozen=True)
+class Nested:
+    """Integrals within one another over one shared age, the outermost first. Each has its x as an argument.
+
+    The outermost runs over all t > 0, and each other one from 0 to the variable of the one around it. Their
+    integrands are those of a `Race`, and the outermost is multiplied by the `hazard` of a timer, if one is named.
+    An inner x may be negative, but its sum with those outside it is not.
+    """
+
+    layers: tuple[Race, ...]
+    hazard: str | None = None
+
+
+Atom = Transform | Race | Circuit | Nested
 
 
 def timers_of(atom: Atom) -> tuple[str, ...]:
+    """The timers whose laws an atom depends on. For a race, the one that fires comes last."""
+    if isinstance(atom, Nested):
+        inside = [timer for layer in atom.layers for timer in timers_of(layer)]
+        return tuple(dict.fromkeys([*inside, *filter(None, [atom.hazard])]))
     if isinstance(atom, Race):
         return (*atom.survivals, atom.density) if atom.density else atom.survivals
     return (atom.timer,)

@@ -11,10 +11,12 @@ from derive.algebra.node import ONE, ZERO, Node, total
 from derive.errors import DeriveError, TooLarge
 from derive.kernel.atoms import integral
 
-_MOST_TERMS = 50_000
+_MOST_TERMS = 50_000  # In one product of curves, which then takes about a second.
 
 
 class Term(NamedTuple):
+    """coefficient × t^power × exp(-rate t) × a timer's density × the survivals of some timers."""
+
     coefficient: Node = ONE
     rate: Node = ZERO
     power: int = 0
@@ -23,6 +25,8 @@ class Term(NamedTuple):
 
 
 class Curve:
+    """A sum of terms, with those that differ only in their coefficient merged."""
+
     def __init__(self, terms: Iterable[Term] = ()) -> None:
         merged: dict[object, Term] = {}
         for term in terms:
@@ -37,6 +41,7 @@ class Curve:
         return Curve(self.terms + other.terms)
 
     def scaled(self, factor: Node) -> Curve:
+        """The curve times a constant."""
         return Curve(term._replace(coefficient=term.coefficient * factor) for term in self.terms)
 
     def __mul__(self, other: Curve) -> Curve:
@@ -74,6 +79,7 @@ class Curve:
         return Curve(terms)
 
     def convolved(self, other: Curve) -> Curve:
+        """The convolution with a curve that holds no arbitrary law."""
         result = Curve()
         for coefficient, rate, power, density, survivals in other.terms:
             if density or survivals:
@@ -93,6 +99,7 @@ TIME = Curve([Term(power=1)])
 
 
 def decay(rate: Node, coefficient: Node = ONE) -> Curve:
+    """coefficient × exp(-rate t)."""
     return Curve([Term(coefficient, rate)])
 
 

@@ -2,30 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-import networkx as nx
-
 from derive import limits
+from derive.algebra.digraph import reachable, strong_components
 from derive.algebra.fingerprint import vanishes
 from derive.algebra.node import Node, total
 from derive.algebra.precise import exact_value
-from derive.errors import DeriveError
-from derive.model.checks import require_solvable
+from derive.errors import TooLarge
 from derive.model.records import CheckedModel, State
+
+START = -3  # Not a site: where a system that has several initial states is before it enters one.
 
 
 class Move(NamedTuple):
-    """A transition. Its weight is a rate, or with a timer a probability; `keeps` is a timer that ages on."""
+    """A transition. Its weight is a rate, or with a timer a probability. The timers in `keeps` keep their age.
+
+    A timer that fires and is kept has had a minimal repair.
+    """
 
     target: int
     weight: Node
     timer: str | None
-    keeps: str | None
+    keeps: tuple[str, ...]
     tags: tuple[str, ...]
 
 
@@ -41,43 +44,123 @@ class Block(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """A site is a state of the model, or one phase of a state: `states` says which."""
+    """A site is a state of the model, or one phase of a state: `states` says which.
+
+    `start` has each initial site with its probability.
+    """
 
     states: tuple[State, ...]
     moves: tuple[tuple[Move, ...], ...]
-    initial: int
+    start: tuple[tuple[int, Node], ...]
+
+    @property
+    def initial(self) -> int:
+        """The first of the initial sites."""
+        return self.start[0][0]
+
+    @property
+    def origin(self) -> int:
+        """The row from which the measures are read: the initial site, or `START` if there are several."""
+        return self.initial if len(self.start) == 1 else START
 
     @cached_property
-    def timers(self) -> list[tuple[str, ...]]:
+    def sites(self) -> list[int]:
+        """The sites that can be reached."""
+        return reachable((site for site, _ in self.start), lambda site: [move.target for move in self.moves[site]])
+
+    @cached_property
+    def running(self) -> list[tuple[str, ...]]:
+        """The timers that run in each site."""
         return [tuple(sorted({move.timer for move in moves if move.timer})) for moves in self.moves]
 
     @cached_property
-    def continuations(self) -> nx.DiGraph:
-        """The moves to another site that leave a timer running."""
-        graph = nx.DiGraph()
-        for site, moves in enumerate(self.moves):
-            graph.add_edges_from((site, move.target) for move in moves if move.keeps and move.target != site)
-        return graph
+    def timers(self) -> list[tuple[str, ...]]:
+        """The timers that race in each site: those that run there, less the `recurring` ones."""
+        return [
+            tuple(sorted({move.timer for move in self.steps(site) if move.timer})) if running else ()
+            for site, running in enumerate(self.running)
+        ]
+
+    def recurring(self, site: int) -> tuple[str, ...]:
+        """The timers whose firing is a minimal repair that changes nothing. Their hazard is a rate of events."""
+        return tuple(timer for timer in self.running[site] if timer not in self.timers[site])
 
     def steps(self, site: int) -> list[Move]:
-        """The moves that end a stay. A self-loop that keeps the timer changes nothing."""
-        return [move for move in self.moves[site] if not (move.keeps and move.target == site)]
+        """The moves that end a stay. A self-loop that keeps every timer changes nothing."""
+        return [
+            move
+            for move in self.moves[site]
+            if not (move.keeps and move.target == site and len(move.keeps) == len(self.running[site]))
+        ]
 
     def exit_rate(self, site: int) -> Node:
+        """The rate at which exponential moves end a stay."""
         return total(move.weight for move in self.steps(site) if not move.timer)
 
+    def continued_into(self, site: int) -> list[int]:
+        """The sites that a step from here enters with a timer that has aged."""
+        return [move.target for move in self.steps(site) if move.keeps]
+
+    @cached_property
+    def continuations(self):  # type: ignore[no-untyped-def]
+        """The moves to another site that leave its one timer running, for NetworkX."""
+        import networkx as nx
+
+        single = [site for site, running in enumerate(self.running) if len(running) == 1]
+        return nx.DiGraph([(site, target) for site in single for target in self.continued_into(site)])
+
     def is_continued(self, site: int) -> bool:
+        """Whether a period from this site can last for more than one stay."""
         return any(move.keeps for move in self.steps(site))
+
+    def period_sites(self, start: int) -> list[int]:
+        """The sites that a period from a fresh start can visit, the start first."""
+        return reachable([start], self.continued_into)
+
+    def period_order(self, start: int) -> list[list[int]]:
+        """The sites of a period in groups that are cycles or single sites, each before those that it leads to."""
+        return strong_components([start], self.continued_into)[::-1]
+
+    def shares_age(self, start: int) -> bool:
+        """Whether a period from here needs more than a race or one continuing timer: see `kernel.ageing`."""
+        running = self.running[start]
+        return bool(self.recurring(start)) or (len(running) > 1 and self.is_continued(start))
+
+    def overlaps(self) -> Iterator[tuple[int, Move]]:
+        """Each move, with its site, at which a timer keeps its age beside another or although it has fired."""
+        for site in self.sites if any(move.keeps for moves in self.moves for move in moves) else ():
+            for move in self.moves[site]:
+                if move.keeps and (move.timer or len(self.running[site]) > 1 or len(self.running[move.target]) > 1):
+                    yield site, move
+
+    @cached_property
+    def fresh(self) -> set[int]:
+        """The sites that can be entered with no timer aged."""
+        entered = {move.target for site in self.sites for move in self.moves[site] if not move.keeps}
+        return entered | {site for site, _ in self.start}
+
+    @cached_property
+    def starts_with(self) -> dict[int, list[int]]:
+        """For each fresh start under one continuing timer, the starts that share its block."""
+        beside: dict[int, list[int]] = {}
+        for site in self.sites:
+            for target in self.continued_into(site) if len(self.running[site]) == 1 else ():
+                beside.setdefault(site, []).append(target)
+                beside.setdefault(target, []).append(site)
+        groups = [
+            sorted(site for site in group if site in self.fresh and self.is_continued(site))
+            for group in strong_components(beside, beside.__getitem__)
+        ]
+        return {site: group for group in groups for site in group}
 
     def block(self, starts: list[int]) -> Block:
         """The block that is reached from fresh starts in these sites, which come first in it."""
-        graph = self.continuations
-        reached = set().union(*(nx.descendants(graph, start) for start in starts if start in graph))
-        sites = (*starts, *sorted(reached - set(starts)))
+        groups = strong_components(starts, self.continued_into)
+        sites = (*starts, *sorted({site for group in groups for site in group} - set(starts)))
         (timer,) = self.timers[starts[0]]
         if len(sites) > limits.CONTINUING_STATES:
             message = f"'{timer}' continues through more states than the limit of {limits.CONTINUING_STATES}"
-            raise DeriveError(message, self.states[starts[0]].place)
+            raise TooLarge(message, self.states[starts[0]].place)
         position = {site: index for index, site in enumerate(sites)}
         inner: dict[tuple[int, int], Node] = {}
         for site in sites:
@@ -86,24 +169,21 @@ class Graph:
                     edge = position[site], position[move.target]
                     inner[edge] = move.weight + inner.get(edge, 0)
         leaving = [total(m.weight for m in self.moves[site] if not m.timer and not m.keeps) for site in sites]
-        cyclic = bool(inner) and not nx.is_directed_acyclic_graph(nx.DiGraph(list(inner)))
-        return Block(timer, sites, inner, tuple(leaving), cyclic)
+        return Block(timer, sites, inner, tuple(leaving), len(groups) < len(sites))
 
     def until_failure(self) -> Graph:
-        """The graph stopped at the first entry to a down state, even in mid-period."""
+        """The graph stopped at the first entry to a failed state, even in mid-period."""
         moves = [
-            tuple(m._replace(keeps=None) if m.keeps and not self.states[m.target].up else m for m in out)
-            if state.up
-            else ()
+            ()
+            if state.failed
+            else tuple(m._replace(keeps=()) if m.keeps and self.states[m.target].failed else m for m in out)
             for state, out in zip(self.states, self.moves, strict=True)
         ]
-        return Graph(self.states, tuple(moves), self.initial)
+        return Graph(self.states, tuple(moves), self.start)
 
 
 def build_graph(model: CheckedModel, values: Mapping[str, Fraction] | None = None) -> Graph:
-    """The graph without the moves that never happen: at these values, or else at any."""
-    if any(state.continues for state in model.states):
-        require_solvable(model)
+    """The graph without the moves and the starts that never happen: at these values, or else at any."""
     memo: dict[Node, Fraction] = {}
 
     def is_zero(node: Node) -> bool:
@@ -121,6 +201,7 @@ def build_graph(model: CheckedModel, values: Mapping[str, Fraction] | None = Non
     for transition in model.transitions:
         weight = model.resolve(transition.weight)
         if transition.timer not in silent and not is_zero(weight):
-            keeps = next((timer for timer in model.kept(transition) if timer not in silent), None)
+            keeps = tuple(sorted(set(kept) - silent)) if (kept := model.kept(transition)) else ()
             moves[transition.source].append(Move(transition.target, weight, transition.timer, keeps, transition.tags))
-    return Graph(model.states, tuple(map(tuple, moves)), model.initial)
+    start = [(state, model.resolve(chance)) for state, chance in model.start]
+    return Graph(model.states, tuple(map(tuple, moves)), tuple(entry for entry in start if not is_zero(entry[1])))

@@ -2,31 +2,31 @@
 
 A row stands for the equation (sum of its exits + s × its time) x_i = gain + sum of exit_j x_j.
 With the Laplace variable s and transforms as entries, that is the system in the Laplace domain.
+The pivots are those of Grassmann, Taksar and Heyman (Oper. Res. 33, 1985), and the order is Markowitz's rule.
 """
 
 from __future__ import annotations
 
 import heapq
-from collections.abc import Callable, Collection, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from functools import reduce
 from operator import add
-from typing import Any, NamedTuple
-
-import networkx as nx
+from typing import NamedTuple
 
 from derive import limits, progress
-from derive.errors import DeriveError
-from derive.kernel.period import FAILED, Row, Rows, accumulate
-from derive.model.records import DOWN, UP
+from derive.algebra.digraph import reachable, strong_components
+from derive.errors import TooLarge
+from derive.kernel.period import FAILED, Row, Rows, Value, accumulate
+from derive.model.rewards import DOWN, UP
 
-Reducer = Callable[[Rows, Collection[int], Any], Rows]
+Reducer = Callable[[Rows, Collection[int], Value], Rows]
 
 
 class Quotients(NamedTuple):
     """Numerators over one denominator. A missing numerator, or a denominator of None, is zero."""
 
-    numerators: dict[Hashable, Any]
-    denominator: Any
+    numerators: dict[Hashable, Value]
+    denominator: Value
 
 
 def pivot_order(rows: Rows, keep: Collection[int]) -> list[tuple[int, list[int]]]:
@@ -47,7 +47,7 @@ def pivot_order(rows: Rows, keep: Collection[int]) -> list[tuple[int, list[int]]
             continue
         work += cost
         if work > limits.ELIMINATION_STEPS:
-            raise DeriveError(
+            raise TooLarge(
                 f"the graph is so dense that solving it passes the limit of {limits.ELIMINATION_STEPS:,} steps"
             )
         del rank[site]
@@ -65,29 +65,48 @@ def pivot_order(rows: Rows, keep: Collection[int]) -> list[tuple[int, list[int]]
     return order
 
 
-def sum_of(values: Iterable[Any]) -> Any:
+def sum_of(values: Iterable[Value]) -> Value:
+    """The sum, in which None is zero."""
     present = [value for value in values if value is not None]
     return reduce(add, present) if present else None
 
 
-def duration(row: Row) -> Any:
+def duration(row: Row) -> Value:
+    """The time that a row takes, up or down."""
     return sum_of([row.gains.get(UP), row.gains.get(DOWN)])
 
 
-def outflow(row: Row, laplace_s: Any) -> Any:
-    return sum_of([*row.exits.values(), None if laplace_s is None else laplace_s * duration(row)])
+def outflow(row: Row, laplace_s: Value) -> Value:
+    """The pivot of a row that has no self-loop."""
+    time = None if laplace_s is None else duration(row)
+    return sum_of([*row.exits.values(), None if time is None else laplace_s * time])
 
 
 def without_loops(rows: Rows) -> Rows:
+    """A copy of the rows without their self-loops, which the pivots account for."""
     return {i: Row({j: x for j, x in row.exits.items() if j != i}, dict(row.gains)) for i, row in rows.items()}
 
 
-def eliminate(rows: Rows, keep: Collection[int], laplace_s: Any = None) -> Rows:
-    """The rows of `keep` once all the other states are eliminated, without their self-loops."""
+class Step(NamedTuple):
+    """One state's elimination: its pivot and exits at the time, and its visits for each unit of another row."""
+
+    site: int
+    pivot: Value
+    exits: dict[int, Value]
+    visits: dict[int, Value]
+
+
+def eliminate(rows: Rows, keep: Collection[int], laplace_s: Value = None, steps: list[Step] | None = None) -> Rows:
+    """The rows of `keep` once all the other states are eliminated, without their self-loops.
+
+    If a list of `steps` is given, each elimination is recorded in it.
+    """
     rows = without_loops(rows)
     for site, sources in progress.counted(pivot_order(rows, keep), "eliminating states"):
         gone = rows.pop(site)
         pivot = outflow(gone, laplace_s)
+        if steps is not None:
+            steps.append(Step(site, pivot, gone.exits, {i: rows[i].exits[site] / pivot for i in sources}))
         for source in sources:
             row = rows[source]
             flow = row.exits.pop(site)
@@ -100,32 +119,63 @@ def eliminate(rows: Rows, keep: Collection[int], laplace_s: Any = None) -> Rows:
     return rows
 
 
+class Factors:
+    """A system whose rows all lead to `FAILED`, eliminated once and then solved for any gains and at every site."""
+
+    def __init__(self, rows: Rows, laplace_s: Value = None) -> None:
+        self._steps: list[Step] = []
+        eliminate(rows, (), laplace_s, self._steps)
+
+    def solve(self, gains: Mapping[int, Value]) -> dict[int, Value]:
+        """The total of the gains from each site until `FAILED`. A site from which it is 0 is left out."""
+        gathered, found = dict(gains), {}
+        for site, _, _, visits in self._steps:
+            for source, count in visits.items() if site in gathered else ():
+                accumulate(gathered, source, count * gathered[site])
+        for site, pivot, exits, _ in reversed(self._steps):
+            later = [flow * found[target] for target, flow in exits.items() if target in found]
+            if (whole := sum_of([gathered.get(site), *later])) is not None:
+                found[site] = whole / pivot
+        return found
+
+
 def leads_to(rows: Rows, goal: int) -> bool:
     """Whether every state can reach the goal."""
     before: dict[int, list[int]] = {}
     for site, row in rows.items():
         for target in row.exits:
             before.setdefault(target, []).append(site)
-    reached, stack = {goal}, [goal]
-    while stack:
-        for site in before.get(stack.pop(), ()):
-            if site not in reached:
-                reached.add(site)
-                stack.append(site)
-    return reached.issuperset(rows)
+    return set(reachable([goal], lambda site: before.get(site, ()))).issuperset(rows)
 
 
 def closed_classes(rows: Rows, start: int) -> list[list[int]]:
-    """The closed classes, each in the order in which its states were found."""
-    if leads_to(rows, start):
-        return [list(rows)]
-    graph = nx.DiGraph({site: list(row.exits) for site, row in rows.items()})
+    """The classes that are never left, not even for `FAILED`, each in the order in which its states were found."""
     position = {site: index for index, site in enumerate(rows)}
-    classes = [sorted(group, key=position.__getitem__) for group in nx.attracting_components(graph)]
+    groups = map(set, strong_components([start, *rows], lambda site: rows[site].exits if site in rows else ()))
+    classes = [
+        sorted(group, key=position.__getitem__)
+        for group in groups
+        if FAILED not in group and all(group.issuperset(rows[site].exits) for site in group)
+    ]
     return sorted(classes, key=lambda group: position[group[0]])
 
 
-def long_run(rows: Rows, start: int, laplace_s: Any = None, reducer: Reducer = eliminate) -> Quotients:
+def without_traps(rows: Rows, start: int) -> tuple[Rows, set[Hashable] | None]:
+    """Rows up to a failure, ended also where failure can no longer come; and the gains that go on for ever there.
+
+    The gains are None if failure is certain. The rows are empty if the start itself is in such a trap.
+    """
+    trapped = {site for group in closed_classes(rows, start) for site in group}
+    if not trapped:
+        return rows, None
+    ended = {site: Row({}, row.gains) for site, row in rows.items() if site not in trapped}
+    for site, row in ended.items():
+        for target, flow in rows[site].exits.items():
+            accumulate(row.exits, FAILED if target in trapped else target, flow)
+    return ended, {key for site in trapped for key in rows[site].gains}
+
+
+def long_run(rows: Rows, start: int, laplace_s: Value = None, reducer: Reducer = eliminate) -> Quotients:
     """Each gain per unit of time, with closed classes weighted by the chance of reaching them.
 
     With a Laplace variable s, this is s times the gain's transform, which tends to that value.
@@ -144,8 +194,8 @@ def long_run(rows: Rows, start: int, laplace_s: Any = None, reducer: Reducer = e
     return Quotients(numerators, outflow(left[start], laplace_s))
 
 
-def first_passage(rows: Rows, start: int, laplace_s: Any = None, reducer: Reducer = eliminate) -> Quotients:
-    """The up time before `FAILED`, infinite unless failure is certain. With a Laplace variable s, it is R*(s)."""
+def first_passage(rows: Rows, start: int, laplace_s: Value = None, reducer: Reducer = eliminate) -> Quotients:
+    """Each gain until `FAILED`, infinite unless failure is certain. With a Laplace variable s, its transform."""
     if laplace_s is None and not leads_to(rows, FAILED):
         return Quotients({}, None)
     row = reducer(rows, [start], laplace_s)[start]

@@ -11,16 +11,20 @@ from derive.algebra.fingerprint import same, vanishes
 from derive.algebra.node import ONE, ZERO, Node, named, total
 from derive.algebra.symbol import IN_PLACE, Gathered
 from derive.kernel.general import GeneralKernel
-from derive.kernel.graph import Graph, build_graph
-from derive.kernel.period import FAILED, Row, Rows, Stay, explore, period_row
-from derive.model.records import DOWN, MTSF, UP, CheckedModel, Reward
+from derive.kernel.graph import START, Graph
+from derive.kernel.period import FAILED, Row, Rows, Stay, explore, period_row, start_row, stopped
+from derive.model.records import CheckedModel
+from derive.model.rewards import DOWN, MTSF, UP, Reward
 from derive.solve.elimination import closed_classes, duration, eliminate
 from derive.solve.letters import Letters, S
+from derive.solve.measures import general, rewards_in
+from derive.solve.passage import Passage
 
+# Routes between two embedded states that are more, or longer, than this are gathered under one symbol.
 _MOST_PATHS = 4
 _LONGEST_PATH = 5
-_SOURCE = -2
-_LENGTH = "length"
+_SOURCE = -2  # A copy of the site that a row starts from, since the row may also end there.
+_LENGTH = "length"  # The key of the whole time among a row's gains.
 
 
 class Route(NamedTuple):
@@ -32,6 +36,7 @@ class Route(NamedTuple):
 
     @property
     def node(self) -> Node:
+        """The route's probability or transform, as formulas hold it."""
         return folded(self.symbol)
 
 
@@ -41,11 +46,14 @@ def folded(symbol: Node) -> Node:
 
 
 class Notation:
-    """A model's chains: for the long run and up to the first failure, as probabilities and as transforms."""
+    """A model's chains: for the long run and up to the first failure, as probabilities and as transforms.
+
+    Raises `NoClosedForm` for a model that has no formulas at level 1.
+    """
 
     def __init__(self, model: CheckedModel) -> None:
-        self.model, self.graph, self.letters = model, build_graph(model), Letters(model)
-        self.rewards = dict.fromkeys([UP, DOWN, *self.letters.times, *self.letters.counts])
+        self.model, self.graph, self.letters = model, general(model, level=1)[0], Letters(model)
+        self.rewards = dict.fromkeys([UP, DOWN, *(reward for reward in rewards_in(model) if not reward.is_moment)])
         self.chain = cache(self._chain)
 
     def _chain(self, failure: bool, laplace: bool) -> Chain:
@@ -53,16 +61,18 @@ class Notation:
 
     @property
     def steady(self) -> Chain:
+        """The chain of the long run, in probabilities."""
         return self.chain(False, False)
 
     @cached_property
     def embedded(self) -> frozenset[int]:
         """The declared set, or every regenerative state. The start and each closed class are always in it."""
-        rows = explore(self.graph.initial, self.steady.period)
+        graph = self.graph
+        rows = explore(graph.origin, lambda site: start_row(graph) if site == START else self.steady.period(site))
         if self.model.embedded is None:
-            return frozenset(rows)
-        chosen = {self.graph.initial, *self.model.embedded} & rows.keys()
-        classes = closed_classes(rows, self.graph.initial)
+            return frozenset(rows) - {START}
+        chosen = {*dict(graph.start), *self.model.embedded} & rows.keys()
+        classes = closed_classes(rows, graph.origin)
         return frozenset(chosen | {group[0] for group in classes if chosen.isdisjoint(group)})
 
 
@@ -73,6 +83,8 @@ def notation_of(model: CheckedModel) -> Notation:
 
 
 class Chain:
+    """The embedded chain: for the long run or up to the first `failure`, at s = 0 or as `laplace` transforms."""
+
     def __init__(self, notation: Notation, failure: bool, laplace: bool) -> None:
         self.notation, self.letters, self.failure, self.laplace = notation, notation.letters, failure, laplace
         self.graph: Graph = notation.graph.until_failure() if failure else notation.graph
@@ -80,6 +92,7 @@ class Chain:
         self.path, self.sojourn = cache(self._path), cache(self._sojourn)
         self.period, self.row, self.routes = cache(self._period), cache(self._row), cache(self._routes)
         self.length, self.gain = cache(self._length), cache(self._gain)
+        self.passage = Passage(self)
 
     @property
     def _whole(self) -> Chain:
@@ -87,26 +100,33 @@ class Chain:
         return self.notation.chain(False, self.laplace)
 
     def ends_at(self, site: int) -> bool:
-        return site in self.notation.embedded or (self.failure and not self.graph.states[site].up)
+        """Whether a row ends when it regenerates in this site."""
+        return site in self.notation.embedded or (self.failure and self.graph.states[site].failed)
 
     @cached_property
     def sites(self) -> list[int]:
         """The embedded states that the start leads to, in order of subscript."""
-        return sorted(self.rows(), key=self.letters.subscripts.__getitem__)
+        return sorted(self.rows().keys() - {START}, key=self.letters.subscripts.__getitem__)
 
     def rows(self) -> Rows:
-        """The chain's transitions in symbols. In the chain to failure, every down state is `FAILED`."""
+        """The chain's transitions in symbols. In the chain to failure, every failed state is `FAILED`.
+
+        Several initial states add the row of `START`, which is not among the `sites`.
+        """
 
         def row_of(site: int) -> Row:
+            if site == START:
+                return stopped(self.graph, start_row(self.graph)) if self.failure else start_row(self.graph)
             exits: dict[int, Node] = {}
             for route in self.routes(site):
-                target = FAILED if self.failure and not self.graph.states[route.target].up else route.target
+                target = FAILED if self.failure and self.graph.states[route.target].failed else route.target
                 exits[target] = exits.get(target, ZERO) + route.node
             return Row(exits, {})
 
-        return explore(self.graph.initial, row_of)
+        return explore(self.graph.origin, row_of)
 
     def gains(self, rewards: Iterable[Reward]) -> dict[Reward, Callable[[int], Node]]:
+        """For each reward, what a row earns as a function of its site."""
         return {reward: partial(self.gain, reward=reward) for reward in rewards}
 
     def _path(self, sites: tuple[int, ...]) -> Node:
@@ -140,8 +160,8 @@ class Chain:
             return row
         row = period_row(self.graph, {site: Stay(self.sojourn(site), stays[site].fires)}, self.notation.rewards)
         exits = {target: folded(self.path((site, target))) for target in row.exits}
-        for reward in self.letters.counts:
-            tagged = {move.target for move in self.graph.moves[site] if reward.tag in move.tags}
+        for reward in (reward for reward in self.notation.rewards if reward.is_count):
+            tagged = {move.target for move in self.graph.moves[site] if reward.counts(move.tags)}
             in_symbols = total(exits.get(target, ZERO) for target in sorted(tagged))
             if reward in row.gains and same(in_symbols, row.gains[reward]):
                 row.gains[reward] = in_symbols
@@ -225,9 +245,11 @@ class Chain:
 
     def _gain(self, site: int, reward: Reward) -> Node:
         """M_i, W_i or V_i as a transform, or at 0. Up to a failure it is Z_i, the chance of no change so far."""
+        if reward.order > 1:
+            return self.passage.gain(site, reward.order)
         if reward == MTSF and not self.laplace:
             return self.length(site)
-        value = self.row(site).gains.get(UP if reward == MTSF else reward, ZERO)
+        value = (duration(self.row(site)) if reward == MTSF else self.row(site).gains.get(reward)) or ZERO
         if value is ZERO or (not self.laplace and same(value, ONE)):
             return ONE if value else ZERO
         for known in () if self.laplace else (self.sojourn(site), self.length(site)):

@@ -15,23 +15,34 @@ from derive.algebra.walk import ordered, share
 from derive.errors import TooLarge
 from derive.kernel.atoms import Transform
 from derive.kernel.closed_forms import with_laws
+from derive.kernel.declared import DeclaredKernel
 from derive.kernel.general import GeneralKernel
 from derive.kernel.graph import Graph, build_graph
-from derive.kernel.particular import ParticularKernel
-from derive.kernel.period import Rows, Stay, Stays, entries
+from derive.kernel.period import Row, Rows, Stay, Stays, entries
 from derive.kernel.phases import expand_phases, is_phase_type, worth_expanding
-from derive.model.records import MTSF, UP, CheckedModel, Reward
-from derive.solve.elimination import Quotients, first_passage, long_run
+from derive.kernel.routes import require_level
+from derive.model.records import CheckedModel
+from derive.model.rewards import UP, Reward
+from derive.solve.elimination import Quotients, duration, first_passage, long_run, without_traps
 from derive.solve.embedded import Chain, Notation, notation_of
 from derive.solve.letters import S
-from derive.solve.measures import Kernel, failure_rows, long_run_rows, measure_quotient, reward_quotients, rewards_in
+from derive.solve.measures import (
+    Kernel,
+    failure_rows,
+    general,
+    long_run_rows,
+    measure_quotient,
+    reward_quotients,
+    rewards_in,
+    starts_failed,
+)
 from derive.solve.polynomial import FractionFree, to_ring
 from derive.solve.signs import looks_negative
 from derive.solve.weights import compact_quotients, is_certain_to_fail, weights
 
 Quotient = tuple[Node, Node]
-_QUICK_WORK = 20_000_000
-_MOST_ODD_TERMS = 40
+_QUICK_WORK = 20_000_000  # The budget of an expansion that is only tried: a fraction of a second.
+_MOST_ODD_TERMS = 40  # What is still read as a polynomial where the generators are powers and integrals.
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,12 +54,15 @@ class Expanded:
 
 
 class Solution(NamedTuple):
+    """Each measure's N and D at one level, and whether they are written out."""
+
     level: int
     quotients: dict[str, Quotient]
     expanded: bool
 
     @property
     def terms(self) -> int:
+        """The number of terms in all the expanded polynomials."""
         nodes = {node.data for pair in self.quotients.values() for node in pair if isinstance(node.data, Expanded)}
         return sum(len(data.polynomial) for data in nodes)
 
@@ -56,9 +70,9 @@ class Solution(NamedTuple):
 def solve(
     model: CheckedModel, measures: Sequence[str], level: int, most_terms: int | None = None, laplace: bool = False
 ) -> Solution:
-    """The measures as N/D: all of them the MTSF alone, or all over the long run's shared D.
+    """The measures as N/D: one group of `by_denominator`. Raises `NoClosedForm` if the level has no formulas.
 
-    With `laplace`, R*(s) for the MTSF, and for the others s times their transform.
+    With `laplace`, the transform of a term until failure, as R*(s) for the MTSF, and s times that of any other.
     With `most_terms`, only a quick expansion is tried, and a longer result is left compact.
     """
     if level == 1:
@@ -81,7 +95,7 @@ def _is_plain(solution: Solution) -> bool:
 
 def by_denominator(model: CheckedModel, measures: Sequence[str]) -> list[list[str]]:
     """The measures in groups that are solved together."""
-    long_run_only = [name for name in measures if MTSF not in rewards_in(model, [name])]
+    long_run_only = [name for name in measures if not any(x.until_failure for x in rewards_in(model, [name]))]
     groups = [[name] for name in measures if name not in long_run_only]
     return [group for group in [*groups[:1], long_run_only, *groups[1:]] if group]
 
@@ -91,15 +105,17 @@ def _in_symbols(notation: Notation, measures: Sequence[str], laplace: bool) -> S
     rewards = rewards_in(model, measures)
     quotients: dict[Reward, Quotient] = {}
     expanded = True
-    if MTSF in rewards:
+    for reward in (reward for reward in rewards if reward.until_failure):
         chain = notation.chain(True, laplace)
-        if not graph.states[graph.initial].up:
-            quotients[MTSF] = ZERO, ONE
-        elif not laplace and not is_certain_to_fail(chain):
-            quotients[MTSF] = INFINITY, ONE
+        if starts_failed(graph):
+            quotients[reward] = ZERO, ONE
+        elif reward.is_moment and not laplace and not is_certain_to_fail(chain):
+            quotients[reward] = INFINITY, ONE
         else:
-            quotients, expanded = _symbolic_quotients(chain, [MTSF])
-    if others := [reward for reward in dict.fromkeys([*rewards, UP]) if reward != MTSF and rewards != [MTSF]]:
+            found, is_short = _symbolic_quotients(chain, [reward])
+            quotients, expanded = quotients | found, expanded and is_short
+    if others := [reward for reward in rewards if not reward.until_failure]:
+        others = list(dict.fromkeys([*others, UP]))
         found, is_short = _symbolic_quotients(notation.chain(False, laplace), others)
         quotients |= {reward: (S * n if laplace else n, d) for reward, (n, d) in found.items()}
         expanded &= is_short
@@ -115,24 +131,26 @@ def _symbolic_quotients(chain: Chain, rewards: list[Reward]) -> tuple[dict[Rewar
 
 
 def _kernel(model: CheckedModel, level: int, laplace: bool, all_phases: bool) -> tuple[Graph, Kernel]:
-    graph, s = build_graph(model), S if laplace else ZERO
+    s = S if laplace else ZERO
     if level == 2:
-        return graph, lambda part: GeneralKernel(part, s, "" if part is graph else "'").stays
+        return general(model, s)
     model.require_laws()
-    phases = worth_expanding(graph, model.shapes, all_phases)
-    if not is_phase_type(graph, model.shapes):
-        phases = {timer: count for timer, count in phases.items() if count == 1}
+    graph, phases = build_graph(model), require_level(model, 3).phases
+    if phases is None:
+        phases = worth_expanding(graph, model.shapes, all_phases)
+        if not is_phase_type(graph, model.shapes):
+            phases = {timer: count for timer, count in phases.items() if count == 1}
     expanded = expand_phases(graph, model.shapes, phases)
-    if not any(expanded.timers):
-        return expanded, lambda part: ParticularKernel(part, model.shapes).stays
+    if not any(expanded.running):
+        return expanded, lambda part: DeclaredKernel(part, model.shapes).stays
 
     def kernel(part: Graph) -> Stays:
-        general = GeneralKernel(part, s, "" if part is expanded else "'")
+        arbitrary = GeneralKernel(part, s, "" if part is expanded else "'")
         memo: dict[Node, Node] = {}
 
-        def stays(start: int) -> dict[int, Stay]:
+        def stays(start: int, power: int | None = None) -> dict[int, Stay]:
             found = {}
-            for site, stay in general.stays(start).items():
+            for site, stay in arbitrary.stays(start, power).items():
                 time, *fires = with_laws([stay.time, *stay.fires.values()], model.shapes, memo)
                 found[site] = Stay(time, dict(zip(stay.fires, fires, strict=True)))
             return found
@@ -143,6 +161,7 @@ def _kernel(model: CheckedModel, level: int, laplace: bool, all_phases: bool) ->
 
 
 def compact(model: CheckedModel, measures: Sequence[str], level: int, laplace: bool = False) -> Solution:
+    """N and D as the elimination leaves them: a straight-line program, which is never too large."""
     graph, kernel = _kernel(model, level, laplace, all_phases=False)
     quotients = reward_quotients(graph, kernel, rewards_in(model, measures), S if laplace else None)
     nodes = share([node for name in measures for node in measure_quotient(model, name, quotients)])
@@ -155,35 +174,42 @@ def expand(
     """N and D as polynomials with no factor common to all of them. Raises `TooLarge` past the budget."""
     graph, kernel = _kernel(model, level, laplace, all_phases=True)
     rewards = rewards_in(model, measures)
-    others = [reward for reward in rewards if reward != MTSF]
-    to_failure = failure_rows(graph, kernel) if MTSF in rewards else None
+    totals = [reward for reward in rewards if reward.until_failure and reward.order == 1]
+    others = [reward for reward in rewards if not reward.until_failure]
+    moments = reward_quotients(graph, kernel, [x for x in rewards if x.order > 1], S if laplace else None)
+    to_failure = (failure_rows(graph, kernel, totals) if totals else None) or {}
     steady = long_run_rows(graph, kernel, others) if others else {}
 
     # Measures are combined over stand-ins for the N and D of each reward, which then get their values.
-    shared_denominator = variable("@D")
+    shared_denominator, failure_denominator = variable("@D"), variable("@F")
     stand_ins = {reward: (variable(f"@{reward}"), shared_denominator) for reward in [UP, *others]}
-    stand_ins[MTSF] = variable("@N"), variable("@F")
-    pairs = [measure_quotient(model, name, stand_ins) for name in measures]
+    stand_ins |= {reward: (variable(f"@{reward}"), failure_denominator) for reward in totals}
+    pairs = [measure_quotient(model, name, stand_ins | moments) for name in measures]
     parts = [node for pair in pairs for node in pair]
     given = {node for pair in stand_ins.values() for node in pair}
-    ring = Ring([*entries(to_failure or {}), *entries(steady), *parts, S if laplace else ONE], None, work, given)
+    ring = Ring([*entries(to_failure), *entries(steady), *parts, S if laplace else ONE], None, work, given)
     if not given.isdisjoint(ordered(ring.generators)):
         raise TooLarge("a measure is not a rational function of the rewards")
     laplace_s = ring.convert([S])[0] if laplace else None
     zero, one = ring.convert([ZERO, ONE])
 
     def solved(method: Callable[..., Quotients], rows: Rows) -> Quotients:
-        return method(to_ring(ring, rows), graph.initial, laplace_s, FractionFree(ring))
+        return method(rows, graph.origin, laplace_s, FractionFree(ring)) if rows else Quotients({}, one)
 
-    if MTSF in rewards:
-        gains, denominator = solved(first_passage, to_failure) if to_failure else ({}, one)
-        if denominator is None:
-            return compact(model, measures, level, laplace)._replace(expanded=len(rewards) == 1)
-        ring.assign(stand_ins[MTSF], (gains.get(UP, zero), denominator))
-    if others:
-        gains, denominator = solved(long_run, steady)
-        for reward in stand_ins.keys() - {MTSF}:
-            ring.assign(stand_ins[reward], (gains.get(reward, zero), denominator or one))
+    to_failure, endless = to_ring(ring, to_failure), None
+    if to_failure and not laplace:
+        to_failure, endless = without_traps(to_failure, graph.origin)
+    if (INFINITY, ONE) in moments.values() or (
+        endless is not None and any(x.is_moment or x in endless for x in totals)
+    ):
+        return compact(model, measures, level, laplace)._replace(expanded=len(rewards) == 1)
+    gains, denominator = solved(first_passage, to_failure)
+    for reward in totals:
+        numerator = duration(Row({}, gains)) if reward.is_moment else gains.get(reward)
+        ring.assign(stand_ins[reward], (numerator or zero, denominator))
+    gains, denominator = solved(long_run, to_ring(ring, steady))
+    for reward in [UP, *others]:
+        ring.assign(stand_ins[reward], (gains.get(reward, zero), denominator or one))
     try:
         ratios = dict(zip(parts, ring.convert(parts), strict=True))
     except ZeroDivisionError:

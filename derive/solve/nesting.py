@@ -9,11 +9,15 @@ from itertools import compress
 from derive.algebra.node import ONE, Node, number, total
 from derive.algebra.rational import Polynomial, Ring, factors
 
+# The search for a short form grows quickly with the terms: with fewer than these it tries three symbols in place
+# of one, and judges identities by the nested length in place of the count of terms.
 _TRIED_BELOW = 16
 _POLISHED_BELOW = 24
 
 
 class Nesting:
+    """Nests the polynomials of one ring by factoring and by Horner's rule in several variables."""
+
     def __init__(self, ring: Ring) -> None:
         self.ring = ring
         self._is_small = [generator.op != "-" for generator in ring.generators]  # 1 - p_ii counts as 1.

@@ -2,19 +2,19 @@
 
 Each row is kept multiplied by the determinant of the eliminated states that it reaches. That determinant is
 the product of the determinants of their strongly connected groups, so the factor that two rows share is
-known from the graph alone, and dividing it out is exact. This is Bareiss's rule for sparse matrices.
+known from the graph alone, and dividing it out is exact. This is Bareiss's rule (Math. Comp. 22, 1968)
+for sparse matrices.
 """
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
-from typing import Any
 
 from derive import progress
 from derive.algebra.node import Node
 from derive.algebra.rational import Polynomial, Ratio, Ring
 from derive.errors import TooLarge
-from derive.kernel.period import Row, Rows, entries
+from derive.kernel.period import Key, Row, Rows, entries
 from derive.solve.elimination import outflow, pivot_order, without_loops
 
 
@@ -32,6 +32,7 @@ class FractionFree:
         self.ring = ring
 
     def __call__(self, rows: Rows, keep: Collection[int], laplace_s: Ratio | None) -> Rows:
+        """The rows of `keep` once the others are eliminated, each times some polynomial."""
         ring = self.ring
         rows = {site: self._cleared(row) for site, row in without_loops(rows).items()}
         determinants: dict[int, Polynomial] = {}  # Of each group, under its last eliminated state.
@@ -63,9 +64,9 @@ class FractionFree:
 
     def _combine(
         self,
-        mine: dict[Any, Any],
+        mine: dict[Key, Polynomial],
         pivot: Polynomial,
-        theirs: dict[Any, Any],
+        theirs: dict[Key, Polynomial],
         flow: Polynomial,
         divisor: Polynomial,
         skip: int,
