@@ -8,14 +8,12 @@ from dataclasses import dataclass
 from derive.algebra.fingerprint import fingerprint
 from derive.algebra.node import Node, call, variable
 from derive.algebra.walk import ordered, rewrite, share, variables
-from derive.kernel.graph import Graph, build_graph
-from derive.kernel.particular import ParticularKernel, PeriodCall
-from derive.kernel.period import Stays
-from derive.kernel.phases import expand_phases, worth_expanding
+from derive.kernel.particular import PeriodCall
 from derive.model.checks import Condition, conditions
-from derive.model.records import DOWN, UP, CheckedModel
+from derive.model.records import CheckedModel
+from derive.model.rewards import DOWN, UP
 from derive.solve.elimination import leads_to
-from derive.solve.measures import long_run_rows, measure_value, reward_quotients, rewards_in
+from derive.solve.measures import declared, long_run_rows, measure_value, reward_quotients, rewards_in
 
 LAPLACE_S = "@laplace_s"
 _LONG = 50_000
@@ -48,13 +46,8 @@ def build_program(model: CheckedModel, measures: Sequence[str] | None = None, al
     """With `all_phases`, long Erlangs are expanded too, for targets that have no quadrature."""
     model.require_laws()
     names = list(measures or model.measures)
-    graph = build_graph(model)
-    graph = expand_phases(graph, model.shapes, worth_expanding(graph, model.shapes, all_phases))
-    kernels: list[ParticularKernel] = []
-
-    def kernel(part: Graph) -> Stays:
-        kernels.append(ParticularKernel(part, model.shapes))
-        return kernels[-1].stays
+    must_fire: set[str] = set()
+    graph, kernel = declared(model, None, all_phases, must_fire)
 
     def solved(laplace_s: Node | None) -> list[Node]:
         quotients = reward_quotients(graph, kernel, rewards_in(model, names), laplace_s)
@@ -66,8 +59,8 @@ def build_program(model: CheckedModel, measures: Sequence[str] | None = None, al
 
     discounted = solved(variable(LAPLACE_S))
     order = ordered(discounted)
-    is_single = len(order) > _LONG or not leads_to(long_run_rows(graph, kernel, []), graph.initial)
-    checks = _distinct([*conditions(model), *_firing(model, kernels)])
+    is_single = len(order) > _LONG or not leads_to(long_run_rows(graph, kernel, []), graph.origin)
+    checks = _distinct([*conditions(model), *_firing(model, must_fire)])
     nodes = _snapped(discounted + (discounted if is_single else solved(None)), [check.value for check in checks])
     nodes, count = nodes if is_single else share(nodes), len(names)
     checks = [check._replace(value=value) for check, value in zip(checks, nodes[2 * count :], strict=True)]
@@ -83,8 +76,7 @@ def _snapped(outputs: list[Node], checked: list[Node]) -> list[Node]:
     return rewrite(outputs + checked, lambda node, args: call("difference", *args) if node in compound else None)
 
 
-def _firing(model: CheckedModel, kernels: list[ParticularKernel]) -> list[Condition]:
-    timers = set().union(*(kernel.must_fire for kernel in kernels))
+def _firing(model: CheckedModel, timers: set[str]) -> list[Condition]:
     return [
         Condition(law.rate, "positive", f"in the law of '{name}', rate must be positive", model.timers[name].place)
         for name, law in model.shapes.items()
