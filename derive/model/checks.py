@@ -12,7 +12,7 @@ from derive.algebra.node import ONE, Node, total, variable
 from derive.algebra.precise import exact_value, number_text
 from derive.algebra.walk import variables
 from derive.errors import DeriveError, Place, Problem, quoted
-from derive.model.records import CheckedModel
+from derive.model.records import CheckedModel, Transition
 
 TESTS: dict[str, Callable[[Fraction], bool]] = {
     "finite": lambda value: True,
@@ -61,18 +61,23 @@ def _graph_conditions(model: CheckedModel) -> Iterator[Condition]:
             message = f"the chance of starting in {quoted(model.states[state].name)} must lie between 0 and 1"
             yield Condition(model.resolve(chance), "probability", message, model.start_place)
     for transition in model.distinct_transitions:
-        source, target = (quoted(model.states[i].name) for i in (transition.source, transition.target))
+        source, target = model.state_words(transition.source), quoted(model.states[transition.target].name)
         if transition.rate is not None:
-            message = f"the rate from {source} to {target} must not be negative"
+            message = f"{_in_rules([transition])}the rate from {source} to {target} must not be negative"
             yield Condition(model.resolve(transition.rate), "nonnegative", message, transition.place)
         if transition.prob is not ONE:
-            message = f"the prob from {source} to {target} must lie between 0 and 1"
+            message = f"{_in_rules([transition])}the prob from {source} to {target} must lie between 0 and 1"
             yield Condition(model.resolve(transition.prob), "probability", message, transition.place)
     for name, timer in model.timers.items():
         for value, test, words in timer.law.ranges() if timer.law else ():
             yield Condition(model.resolve(value), test, f"in the law of '{name}', {words}", timer.place)
     yield from _graph_sums(model)
     yield from _ties(model)
+
+
+def _in_rules(transitions: Iterable[Transition]) -> str:
+    rules = " and ".join(dict.fromkeys(transition.rule for transition in transitions))
+    return f"in {rules}: " if rules else ""
 
 
 def branch_sums(model: CheckedModel) -> Iterator[Condition]:
@@ -99,9 +104,9 @@ def _graph_sums(model: CheckedModel) -> Iterator[Condition]:
     for index, timers in enumerate(model.running):
         for timer in timers:
             branches = [transition for transition in model.leaving[index] if transition.timer == timer]
-            if (key := tuple((branch.prob, branch.place) for branch in branches)) not in seen:
+            if (key := tuple((branch.prob, branch.place, branch.rule) for branch in branches)) not in seen:
                 seen.add(key)
-                what = f"the branches of '{timer}' out of {quoted(model.states[index].name)}"
+                what = f"{_in_rules(branches)}the branches of '{timer}' out of {model.state_words(index)}"
                 yield from _sum_to_one(model, (branch.prob for branch in branches), what, branches[0].place)
 
 
@@ -111,7 +116,7 @@ def _ties(model: CheckedModel) -> Iterator[Condition]:
     for index, state in enumerate(model.states if len(delays) > 1 else ()):
         fresh = [timer for timer in model.running[index] if timer in delays and (index, timer) not in aged]
         for first, second in combinations(fresh, 2):
-            message = f"the deterministic timers '{first}' and '{second}' must not tie in {quoted(state.name)}"
+            message = f"the deterministic timers '{first}' and '{second}' must not tie in {model.state_words(index)}"
             yield Condition(delays[first] - delays[second], "nonzero", message, state.place)
 
 

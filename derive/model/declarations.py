@@ -28,7 +28,10 @@ class Repeats(NamedTuple):
 
 @dataclass(frozen=True)
 class StateGraph:
-    """The states and transitions that a file gives, by a list or by rules, and the tags that measures may name."""
+    """The states and transitions that a file gives, by a list or by rules, and the tags that measures may name.
+
+    `spelled_out` has the measures that speak of a state's variables, written in tags alone.
+    """
 
     states: Sequence[State]
     transitions: Sequence[Transition]
@@ -37,6 +40,7 @@ class StateGraph:
     transition_tags: Collection[str]
     instants: tuple[Instant, ...] = ()
     repeats: Mapping[str, Repeats] = field(default_factory=dict)
+    spelled_out: Mapping[str, str] = field(default_factory=dict)
 
 
 class Effects(NamedTuple):

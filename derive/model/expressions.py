@@ -1,9 +1,13 @@
-"""The reader of expressions such as `2 lambda (1 - p)`. It builds nodes and runs nothing."""
+"""The reader of expressions such as `2 lambda (1 - p)`. It builds nodes and runs nothing.
+
+It descends recursively, one method to a level of precedence. Every command reads a model first, and a parser library
+would take longer to import and set up than the rest of the reading.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 
 from derive import limits
@@ -16,8 +20,11 @@ NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _SIGNS = str.maketrans("−–‒‐‑—×·⋅∙∗÷⁄∕＋（）", "------*****///+()")
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
-_TOKEN = re.compile(rf"\s*(?:({NUMBER})|([^\s\d!-/:-@\[-`{{-~][^\s!-/:-@\[-^`{{-~]*)|(\*\*|\S))")
-_FUNCTIONS: dict[str, Callable[[Node], Node]] = {
+# A word is anything but spaces and ASCII punctuation; `_` and digits may follow its first letter.
+_WORD = r"[^\s\d!-/:-@\[-`{-~][^\s!-/:-@\[-^`{-~]*"
+_TOKEN = re.compile(rf"\s*(?:({NUMBER})|({_WORD})|(\*\*|[<>=!]=|&&|\|\||\S))")
+_MOST_UNKNOWN_NAMES = 5  # More would bury the other problems of a file.
+FUNCTIONS: dict[str, Callable[[Node], Node]] = {
     "exp": exp,
     "log": lambda x: call("log", x),
     "ln": lambda x: call("log", x),
@@ -35,6 +42,7 @@ def plain_signs(text: str) -> str:
 
 
 def read_number(text: str) -> Fraction:
+    """The exact value of a text that matches `NUMBER`."""
     mantissa, _, exponent = text.lower().partition("e")
     if len(text) > limits.DECIMAL_DIGITS or abs(int(exponent or 0)) > limits.DECIMAL_DIGITS - len(mantissa):
         raise DeriveError(f"{quoted(text)} is past the limit of {limits.DECIMAL_DIGITS:,} digits")
@@ -42,6 +50,7 @@ def read_number(text: str) -> Fraction:
 
 
 def comma_hint(text: str) -> str:
+    """What to write in place of a number with a comma in it, if the text has one."""
     found = re.search(r"\d+,\d+(\.\d+)?", text)
     if not found:
         return ""
@@ -57,12 +66,17 @@ def read_expression(
 
     `functions` are allowed beside exp, log and sqrt. A declared name wins over a function.
     """
-    if len(text) > limits.EXPRESSION_CHARACTERS:
-        raise DeriveError(f"the expression is past the limit of {limits.EXPRESSION_CHARACTERS:,} characters")
-    try:
-        return _Parser(text, known, tagged, {**_FUNCTIONS, **(functions or {})}).whole()
-    except ZeroDivisionError:
-        raise DeriveError(f"{quoted(text)} divides by zero") from None
+    return Parser(text, known, tagged, functions).whole()
+
+
+def known_names(parameters: Iterable[str], constants: Mapping[str, Fraction]) -> dict[str, str]:
+    """The `known` of `read_expression`. A constant, such as a size, is spelled as its value and read as that number."""
+    known = {names.key(name): name for name in parameters}
+    return known | {names.key(name): str(value) for name, value in constants.items()}
+
+
+def _is_value(spelling: str) -> bool:
+    return spelling[0] in "-0123456789"
 
 
 def names_in(text: str) -> set[str]:
@@ -70,17 +84,27 @@ def names_in(text: str) -> set[str]:
     return {names.key(match[2]) for match in _TOKEN.finditer(plain_signs(text)) if match[2]}
 
 
-class _Parser:
-    def __init__(self, text: str, known: Mapping[str, str], tagged: TagReader | None, functions: Functions) -> None:
+class Parser:
+    """Reads one expression. The language of rules extends it with conditions."""
+
+    def __init__(
+        self, text: str, known: Mapping[str, str], tagged: TagReader | None = None, functions: Functions | None = None
+    ) -> None:
+        if len(text) > limits.EXPRESSION_CHARACTERS:
+            raise DeriveError(f"the expression is past the limit of {limits.EXPRESSION_CHARACTERS:,} characters")
         self.original, self.text = text, plain_signs(text).strip()
-        self.known, self.tagged, self.functions = known, tagged, functions
+        self.known, self.tagged, self.functions = known, tagged, {**FUNCTIONS, **(functions or {})}
         self.position = self.depth = 0
         self.unknown: list[str] = []
 
     def whole(self) -> Node:
+        """The whole text as one expression."""
         if not self.text:
             raise DeriveError("the value is missing")
-        node = self.sum()
+        try:
+            node = self.expression()
+        except ZeroDivisionError:
+            raise DeriveError(f"{quoted(self.original)} divides by zero") from None
         if self.peek():
             raise self.unexpected()
         if self.unknown:
@@ -88,10 +112,12 @@ class _Parser:
         return node
 
     def peek(self) -> str:
+        """The next token, or nothing at the end."""
         match = _TOKEN.match(self.text, self.position)
         return match[0].strip() if match else ""
 
     def take(self) -> re.Match[str]:
+        """Move past the next token. Its groups are a number, a word and a sign."""
         match = _TOKEN.match(self.text, self.position)
         if match is None:
             raise self.unexpected()
@@ -99,12 +125,18 @@ class _Parser:
         return match
 
     def unexpected(self) -> DeriveError:
+        """The error for the next token."""
         token = self.peek()
         cause = f"unexpected {quoted(token)}" if token else "it ends too early; is a bracket or a term missing?"
         hint = comma_hint(self.text) if token == "," else ""
         return DeriveError(f"cannot read {quoted(self.original)}: {hint or cause}")
 
+    def expression(self) -> Node:
+        """Whatever may stand alone, or in brackets."""
+        return self.sum()
+
     def sum(self) -> Node:
+        """Products joined by + and -."""
         node = self.product()
         while self.peek() in ("+", "-"):
             sign = self.take()[3]
@@ -112,6 +144,7 @@ class _Parser:
         return node
 
     def product(self) -> Node:
+        """Factors joined by * and /, or side by side."""
         node, divided = self.signed(), False
         while True:
             token = self.peek()
@@ -119,7 +152,7 @@ class _Parser:
                 self.take()
                 divided = token == "/"
                 node = _short(node / self.signed() if divided else node * self.signed())
-            elif token in _CLOSERS or token[:1].isalpha():
+            elif self.begins_factor(token):
                 if divided:
                     raise DeriveError(
                         f"{quoted(self.original)} is ambiguous: write a/(b c) or (a/b) c in place of a/b c"
@@ -128,7 +161,12 @@ class _Parser:
             else:
                 return node
 
+    def begins_factor(self, token: str) -> bool:
+        """Whether the token multiplies what stands before it, with no sign between."""
+        return token in _CLOSERS or token[:1].isalpha()
+
     def signed(self) -> Node:
+        """A power with any signs before it."""
         self.depth += 1
         if self.depth > limits.NESTING:
             raise DeriveError(f"the expression is nested past the limit of {limits.NESTING} levels")
@@ -170,20 +208,23 @@ class _Parser:
         return word.lower() in TERMS and (word.lower() in ("time", "count") or names.key(word) not in self.known)
 
     def variables(self, word: str, after_slash: bool) -> list[Node]:
+        """The name that a word is, or else the names that it runs together, as in λμ."""
         greek = "".join(names.GREEK)
         pieces = re.findall(f"[{greek}][0-9_]*|[^{greek}]+", names.plain_letters(word))
         for reading in ([word], pieces):
             if all(names.key(piece) in self.known for piece in reading):
                 if len(reading) > 1 and after_slash:
                     raise DeriveError(f"{quoted(self.original)} is ambiguous: put {word} in brackets")
-                return [variable(self.known[names.key(piece)]) for piece in reading]
-        if len(self.unknown) < 5:
-            self.unknown.append(unknown("name", word, self.known.values()))
+                spellings = [self.known[names.key(piece)] for piece in reading]
+                return [number(Fraction(x)) if _is_value(x) else variable(x) for x in spellings]
+        if len(self.unknown) < _MOST_UNKNOWN_NAMES:
+            self.unknown.append(unknown("name", word, (key if _is_value(x) else x for key, x in self.known.items())))
         return [variable(word)]
 
     def bracketed(self) -> Node:
+        """An expression in round, square or curly brackets."""
         closer = _CLOSERS[self.take()[3]]
-        node = self.sum()
+        node = self.expression()
         if self.peek() != closer:
             raise self.unexpected()
         self.take()

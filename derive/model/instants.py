@@ -72,10 +72,10 @@ def without_instants(graph: StateGraph, instants: Collection[int]) -> StateGraph
         mark = (marks[first.target],) if first.target in marks else ()
         for end, chance in outcomes(first.target).items():
             _, restarts, keeps = _joined(Effects((), first.restarts, first.keeps), end.effects)
-            ends = position[first.source], position[end.state]
-            tags = (*first.tags, *end.effects.tags, *mark)
+            source, target, tags = position[first.source], position[end.state], (*first.tags, *end.effects.tags, *mark)
+            prob = first.prob * chance
             transitions.append(
-                Transition(*ends, first.rate, first.timer, first.prob * chance, tags, restarts, first.place, keeps)
+                replace(first, source=source, target=target, prob=prob, tags=tags, restarts=restarts, keeps=keeps)
             )
     _require_within_limit(len(transitions))
     return replace(

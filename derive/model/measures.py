@@ -41,7 +41,7 @@ def read_measures(file: Declarations, graph: StateGraph) -> dict[str, Measure]:
         text = file.text(value, f"the measure '{name}'")
         measures[name] = Measure(name, ZERO, text, place)
         with file.at(place, f"in the measure '{name}': "):
-            measures[name] = Measure(name, read_expression(text, known, term), text, place)
+            measures[name] = Measure(name, read_expression(graph.spelled_out.get(name, text), known, term), text, place)
     return _expanded(file, measures)
 
 

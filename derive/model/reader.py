@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from types import MappingProxyType
 
@@ -13,13 +14,15 @@ from derive.model import checks, names, settings
 from derive.model.declarations import Declarations, state_key
 from derive.model.listed import read_listed
 from derive.model.measures import read_measures
-from derive.model.records import CheckedModel, Setting
+from derive.model.records import CheckedModel, Recipe, Setting
 from derive.model.studies import read_study
 from derive.model.style import read_style
 from derive.model.yaml_tree import Fields, Value, load_document
 
 _PROSE_KEYS = ("name", "title", "citation", "notes", "notation", "style", "todo")
-_KEYS = ("format", "parameters", "timers", "initial", "states", "transitions", "regenerative", "measures", "studies")
+_KEYS = ("format", "parameters", "timers", "initial", "regenerative", "measures", "studies", *_PROSE_KEYS)
+_LIST_KEYS = ("states", "transitions")
+_RULE_KEYS = ("sizes", "variables", "formulas", "rules", "up", "failed", "instant", "tags", "label")
 
 
 def load_model(
@@ -36,8 +39,7 @@ def read_model(
     """Read and check a model. With `solvable`, timers that overlap are a problem too."""
     if not isinstance(document, Fields):
         raise DeriveError("a model must be written as 'key: value' entries, with 'states'", document.place)
-    file = Declarations(document, _KEYS + _PROSE_KEYS, required=("states",))
-    model = _read(file, name)
+    file, model = _read(document, name, values)
     if file.is_sound:
         studies = [read_study(file, entry, model) for entry in file.items(file.top.get("studies"), "studies")]
         model = replace(model, studies=tuple(filter(None, studies)))
@@ -52,11 +54,30 @@ def read_model(
     return model
 
 
-def _read(file: Declarations, name: str) -> CheckedModel:
-    """The model as the file gives it, without its studies."""
-    parameters = file.read_parameters()
-    file.read_timers()
-    graph = read_listed(file)
+def _at_sizes(document: Fields, name: str, sizes: Mapping[str, int]) -> CheckedModel:
+    file, model = _read(document, name, [Setting(size, str(value), document.place) for size, value in sizes.items()])
+    file.finish()
+    return model
+
+
+def _read(document: Fields, name: str, values: Sequence[Setting]) -> tuple[Declarations, CheckedModel]:
+    """The model as the file gives it, at any sizes among the values, and without its studies."""
+    keys = {key.value.strip().lower() for key, _ in document.pairs}
+    sizes: Mapping[str, int] = {}
+    recipe = None
+    if keys & {"variables", "rules"}:
+        from derive.model.rules.reader import read_rules  # It needs NumPy, which is slow to import.
+
+        if keys & set(_LIST_KEYS):
+            raise DeriveError("give either 'states' and 'transitions', or 'variables' and 'rules'", document.place)
+        file = Declarations(document, _KEYS + _RULE_KEYS, required=("variables", "rules", "up"))
+        parameters, graph, sizes, constants = read_rules(file, values)
+        recipe = Recipe(document, constants, partial(_at_sizes, document, name))
+    else:
+        file = Declarations(document, _KEYS + _LIST_KEYS, required=("states",))
+        parameters = file.read_parameters()
+        file.read_timers()
+        graph = read_listed(file)
     model = CheckedModel(
         name=_read_name(file) or name,
         place=Place(file.place.source),
@@ -73,10 +94,14 @@ def _read(file: Declarations, name: str) -> CheckedModel:
         start_place=file.top.get("initial", file).place,
         instants=graph.instants,
         style=read_style(file),
+        sizes=MappingProxyType(sizes),
+        recipe=recipe,
     )
-    if not file.is_sound:
-        return model
-    return replace(model, embedded=_read_embedded(file, model), meanings=MappingProxyType(_read_meanings(file, model)))
+    if file.is_sound:
+        model = replace(
+            model, embedded=_read_embedded(file, model), meanings=MappingProxyType(_read_meanings(file, model))
+        )
+    return file, model
 
 
 def _read_name(file: Declarations) -> str:

@@ -12,7 +12,7 @@ from derive.algebra import digraph
 from derive.algebra.node import ONE, Node, named
 from derive.algebra.symbol import parameter as parameter_symbol
 from derive.algebra.walk import rewrite, variables
-from derive.errors import DeriveError, Place, Problem, unknown
+from derive.errors import DeriveError, Place, Problem, quoted, unknown
 from derive.model import names
 from derive.model.dependencies import definition_order, uses_of
 from derive.model.laws import Law, Shape
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
     from derive.model.arrays import ModelArrays
+    from derive.model.yaml_tree import Fields
 
 Start = tuple[tuple[int, Node], ...]
 
@@ -37,6 +38,7 @@ class Parameter:
     default: Fraction | None
     relation: Node | None
     place: Place
+    text: str = ""
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,8 @@ class State:
 class Transition:
     """`source` and `target` are positions in `CheckedModel.states`. It has a rate or a timer.
 
-    The timers in `keeps` keep their age across it, even the one that fired: a minimal repair.
+    The timers in `keeps` keep their age across it, even the one that fired: a minimal repair. `rule` names the rule
+    that made it, if one did.
     """
 
     source: int
@@ -86,6 +89,7 @@ class Transition:
     restarts: tuple[str, ...]
     place: Place
     keeps: tuple[str, ...] = ()
+    rule: str = ""
 
     @cached_property
     def weight(self) -> Node:
@@ -161,13 +165,20 @@ class Study:
     place: Place = Place()
 
 
+class Recipe(NamedTuple):
+    """How rules made a model: its file, its sizes with what follows from them alone, and its maker at other sizes."""
+
+    document: Fields
+    constants: Mapping[str, Fraction]
+    build: Callable[[Mapping[str, int]], CheckedModel]
+
+
 @dataclass(frozen=True, eq=False)
 class CheckedModel:
     """A model that has passed the reader's checks.
 
     `start` gives each state that the system may be in at time 0, with its probability, and `initial` is the first
     of them. A large model that rules made has its states and transitions as `arrays`, and makes records on demand.
-    `resized` builds a model with `sizes` again, at other sizes.
     """
 
     name: str
@@ -189,7 +200,7 @@ class CheckedModel:
     instants: tuple[Instant, ...] = ()
     style: Style = Style()
     sizes: Mapping[str, int] = field(default_factory=dict)
-    resized: Callable[[Mapping[str, int]], CheckedModel] | None = None
+    recipe: Recipe | None = None
 
     def __post_init__(self) -> None:
         if not self.start or self.start[0][0] != self.initial:
@@ -324,6 +335,11 @@ class CheckedModel:
         if problems := self.missing_laws():
             raise DeriveError(problems)
 
+    def state_words(self, index: int) -> str:
+        """A state for a message. The name that rules give says nothing, so the variables follow it."""
+        state = self.states[index]
+        return quoted(state.name) + (f" ({state.label})" if self.recipe else "")
+
     def measure_named(self, text: str) -> str:
         """The measure that a user means by this spelling."""
         for fold in (names.key, lambda name: names.key(name).lower()):
@@ -347,7 +363,7 @@ class CheckedModel:
 
 def with_ageing_timers(model: CheckedModel) -> CheckedModel:
     """The model in which every timer keeps its age for as long as it runs, unless it fires or `restarts` says not."""
-    if not model.timers or model.resized:  # Under rules they do so already.
+    if not model.timers or model.recipe:  # Under rules they do so already.
         return model
     states = tuple(replace(state, continues=timers) for state, timers in zip(model.states, model.running, strict=True))
     # The file's own regeneration points may be none any more.

@@ -8,13 +8,13 @@ from types import MappingProxyType
 
 from derive.algebra.fingerprint import vanishes
 from derive.algebra.node import Node, number, variable
-from derive.algebra.precise import exact_value
+from derive.algebra.precise import exact_value, number_text
 from derive.algebra.walk import rewrite, variables
 from derive.errors import DeriveError, Place, Problem, quoted, unknown
 from derive.model import names
 from derive.model.checks import branch_sums, value_problems
 from derive.model.dependencies import Uses, circles, uses_of
-from derive.model.expressions import names_in, read_expression
+from derive.model.expressions import known_names, names_in, read_expression
 from derive.model.fields import FieldReader
 from derive.model.laws import ARGUMENTS, read_law
 from derive.model.records import CheckedModel, Parameter, Setting, Timer
@@ -31,16 +31,28 @@ def read_setting(text: str, option: str) -> Setting:
 
 
 def read_parameter(name: str, text: str, known: Mapping[str, str], place: Place) -> Parameter:
+    """A default value, or a relation if the text names other parameters."""
     value = read_expression(text, known)
     if variables([value]):
-        return Parameter(name, None, value, place)
+        return Parameter(name, None, value, place, text)
     try:
         default = exact_value(value, {})
     except DeriveError as error:
         raise DeriveError(f"cannot use {quoted(text)}: {error}") from None
     if default and not 1e-300 <= abs(default) <= 1e300:
         raise DeriveError(f"{quoted(text)} is past the limit of 1e±300 for a value")
-    return Parameter(name, default, None, place)
+    return Parameter(name, default, None, place, text)
+
+
+def read_size(text: str, place: Place) -> int:
+    """The whole number that a size is given."""
+    try:
+        value = exact_value(read_expression(text, {}), {})
+    except DeriveError as error:
+        raise DeriveError(error.at(place, "a size must be a whole number: ")) from None
+    if value.denominator != 1:
+        raise DeriveError(f"a size must be a whole number, not {number_text(value)}", place)
+    return int(value)
 
 
 def circle_problems(uses: Uses, places: Mapping[str, Place]) -> list[Problem]:
@@ -52,18 +64,20 @@ def circle_problems(uses: Uses, places: Mapping[str, Place]) -> list[Problem]:
 
 
 def relation_problems(parameters: Mapping[str, Parameter]) -> list[Problem]:
+    """The relations that depend on themselves."""
     relations = {name: p.relation for name, p in parameters.items() if p.relation is not None}
     return circle_problems(uses_of(relations), {name: p.place for name, p in parameters.items()})
 
 
 def is_law(setting: Setting) -> bool:
+    """Whether the setting's text begins as a law does."""
     family, bracket, _ = setting.text.partition("(")
     return bool(bracket) and family.strip().lower() in ARGUMENTS
 
 
 def apply_mixed(model: CheckedModel, settings: Iterable[Setting], check: bool = True) -> CheckedModel:
     """Apply settings among which a timer's name, or a law, marks a change of law."""
-    timers, parameters = set(map(names.key, model.timers)), set(map(names.key, model.parameters))
+    timers, parameters = set(map(names.key, model.timers)), set(map(names.key, [*model.parameters, *model.sizes]))
     values: list[Setting] = []
     laws: list[Setting] = []
     for setting in settings:
@@ -74,18 +88,27 @@ def apply_mixed(model: CheckedModel, settings: Iterable[Setting], check: bool = 
 
 
 def apply(model: CheckedModel, values: Sequence[Setting], laws: Sequence[Setting], check: bool = True) -> CheckedModel:
-    """The model with the settings. A name is new only if another setting uses it."""
+    """The model with the settings. A name is new only if another setting uses it.
+
+    A new size builds the graph again; the values and laws that were set before stay.
+    """
     if not values and not laws:
         return model
+    sizes = {size: read_size(s.text, s.place) for s in values if (size := model.size_named(s.name))}
+    model = _resized(model, {**model.sizes, **sizes})
+    values = [setting for setting in values if not model.size_named(setting.name)]
     reading = FieldReader()
-    known = {names.key(name): name for name in model.parameters}
+    constants = model.recipe.constants if model.recipe else {}
+    known = known_names(model.parameters, constants)
     mentioned = set().union(*(names_in(setting.text) for setting in [*values, *laws]))
     mentioned -= set(map(names.key, model.measures))
     for setting in values:
-        if names.key(setting.name) not in known:
+        if names.key(setting.name) in map(names.key, constants):
+            reading.complain(setting.place, f"{quoted(setting.name)} is a formula; set the sizes that it follows from")
+        elif names.key(setting.name) not in known:
             with reading.at(setting.place):
                 if names.key(setting.name) not in mentioned:
-                    raise DeriveError(unknown("parameter", setting.name, model.parameters))
+                    raise DeriveError(unknown("parameter", setting.name, [*model.parameters, *model.sizes]))
                 known[names.key(setting.name)] = names.spelling(setting.name)
     parameters, timers = dict(model.parameters), dict(model.timers)
     for setting in values:
@@ -104,6 +127,40 @@ def apply(model: CheckedModel, values: Sequence[Setting], laws: Sequence[Setting
     if check and (problems := value_problems(changed, changed.defaults)):
         raise DeriveError(problems)
     return changed
+
+
+def _resized(model: CheckedModel, sizes: Mapping[str, int]) -> CheckedModel:
+    """The model at these sizes. The values and laws that name a size are read again."""
+    if model.recipe is None or sizes == model.sizes:
+        return model
+    try:
+        fresh = model.recipe.build(sizes)
+        assert fresh.recipe is not None
+        known, changing = (
+            known_names(model.parameters, fresh.recipe.constants),
+            set(map(names.key, fresh.recipe.constants)),
+        )
+        parameters = {
+            name: read_parameter(name, old.text, known, old.place) if names_in(old.text) & changing else old
+            for name, old in model.parameters.items()
+        }
+        timers = {
+            name: replace(old, law=read_law(old.law.text, known))
+            if old.law and names_in(old.law.text) & changing
+            else old
+            for name, old in model.timers.items()
+        }
+    except DeriveError as error:
+        where = ", ".join(f"{name} = {value}" for name, value in sizes.items() if value != model.sizes[name])
+        raise DeriveError(error.at(model.place, f"at {where}: ")) from None
+    return replace(
+        fresh,
+        parameters=MappingProxyType(parameters),
+        timers=MappingProxyType(timers),
+        measures=MappingProxyType({**model.measures, **fresh.measures}),
+        studies=model.studies,
+        style=model.style,
+    )
 
 
 def tie_branches(model: CheckedModel) -> CheckedModel:
