@@ -50,7 +50,7 @@ def sweep_figure(model: CheckedModel, tables: Sequence[Table], kind: str) -> byt
         )
         for table in tables
     ]
-    return _draw(f"${names.latex(tables[0].parameter)}$", tables[0].values, panels, kind)
+    return draw(f"${names.latex(tables[0].parameter)}$", tables[0].values, panels, kind)
 
 
 def _legends(table: Table) -> list[str]:
@@ -69,10 +69,11 @@ def transient_figure(result: Transient, kind: str) -> bytes:
     for name, values in result.cumulative.items():
         label = "Up time" if name == "availability" else _plain(name.replace("_", " ").capitalize())
         panels.append(Panel(f"{label} in $(0, t]$", [("", values)], False))
-    return _draw("$t$", result.t, panels, kind)
+    return draw("$t$", result.t, panels, kind)
 
 
-def _draw(label: str, x: Sequence[float], panels: list[Panel], kind: str) -> bytes:
+def draw(label: str, x: Sequence[float], panels: list[Panel], kind: str) -> bytes:
+    """The panels against x, in the bytes of a file of the kind svg, png or pdf. Labels are Matplotlib's mathtext."""
     import matplotlib
     from matplotlib.figure import Figure
 

@@ -88,7 +88,7 @@ def optimize(
     if best.costs[0] == math.inf:
         raise DeriveError(f"{measure} has no finite value within these bounds")
     costs = [cost for one in found for cost in one.costs]
-    flat = max(costs) == min(costs) or max(costs) - min(costs) <= max(one.noise for one in found)
+    flat = bool(max(costs) == min(costs) or max(costs) - min(costs) <= max(one.noise for one in found))
     ends = {**bounds, **{name: (numbers[0], numbers[-1]) for name, numbers in choices.items()}}
     on_bound = {name: "lower" if x == ends[name][0] else "upper" for name, x in best.at.items() if x in ends[name]}
     value = -best.costs[0] if maximize else best.costs[0]
