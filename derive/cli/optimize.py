@@ -39,19 +39,6 @@ def _bounds(model: CheckedModel, texts: Texts) -> dict[str, tuple[float, float]]
     return bounds
 
 
-def _objective(model: CheckedModel, text: str) -> str:
-    """A measure's name, or else that of a parameter or a size."""
-    from derive.model.studies import varied_name
-
-    try:
-        return model.measure_named(text)
-    except DeriveError as not_a_measure:
-        try:
-            return varied_name(model, text)
-        except DeriveError:
-            raise not_a_measure from None
-
-
 def _optimum_lines(best: Optimum, maximize: bool) -> list[str]:
     from derive.render.text import number
 
@@ -113,7 +100,9 @@ def optimize(
     bounds = _bounds(loaded, vary)
     if level is None:
         wholes = [varied_name(loaded, text) for text in whole]
-        best = decisions.optimize(loaded, _objective(loaded, measure), bounds, maximize, constraints, wholes)
+        best = decisions.optimize(
+            loaded, decisions.objective_named(loaded, measure), bounds, maximize, constraints, wholes
+        )
         lines, data = (
             _optimum_lines(best, maximize),
             asdict(best) | {key: json_number(getattr(best, key)) for key in ("value", "complement")},

@@ -16,6 +16,7 @@ from derive.algebra.node import number
 from derive.errors import DeriveError, quoted
 from derive.model.checks import conditions
 from derive.model.records import CheckedModel
+from derive.model.studies import varied_name
 from derive.numeric.calls import to_float
 from derive.study import scans
 from derive.study.constraints import Constraint, read_constraints, read_quantity
@@ -55,6 +56,17 @@ class _Found(NamedTuple):
     binding: list[str]
 
 
+def objective_named(model: CheckedModel, text: str) -> str:
+    """The measure that a user's spelling names, or else the parameter or the size."""
+    try:
+        return model.measure_named(text)
+    except DeriveError as not_a_measure:
+        try:
+            return varied_name(model, text)
+        except DeriveError:
+            raise not_a_measure from None
+
+
 def optimize(
     model: CheckedModel,
     measure: str,
@@ -70,6 +82,7 @@ def optimize(
     _check_bounds(bounds)
     for name in set(whole) - bounds.keys():
         raise DeriveError(f"'{name}' is to be a whole number, but it does not vary; give it bounds")
+    constraints = [constraints] if isinstance(constraints, str) else constraints
     held = [constraint for text in constraints for constraint in read_constraints(text)]
     whole = {*whole, *model.sizes, *(c.value.data for c in conditions(model) if c.test == "whole")}
     choices = {name: _whole_numbers(name, *ends) for name, ends in bounds.items() if name in whole}
