@@ -39,8 +39,12 @@ def show(
     expand: bool,
 ) -> None:
     """Print closed forms, as N/D."""
-    from derive.document.show import show as blocks
+    from derive import progress
+    from derive.document.show import show as at_levels
+    from derive.kernel.routes import NONE, require_level, route_of
     from derive.model.settings import tie_branches
+    from derive.notation.lines import aligned
+    from derive.notation.plain import plain
     from derive.solve.measures import is_linear
 
     loaded = tie_branches(open_model(model, values, laws))
@@ -49,9 +53,16 @@ def show(
         names = [name for name in names if name == "mtsf" or is_linear(loaded, name)]
         if not names:
             raise DeriveError("only the MTSF and measures that are linear in time() and count() have a transform")
+    route = route_of(loaded)
     if not levels:
         # With no timers, level 2 is level 3.
-        levels = (1, 2) if loaded.missing_laws() else (1, 2, 3) if loaded.timers else (1, 3)
-    for position, (block, remark) in enumerate(blocks(loaded, names, levels, latex, expand, laplace)):
+        wanted = (1, 2) if loaded.missing_laws() else (1, 2, 3) if loaded.timers else (1, 3)
+        levels = tuple(level for level in wanted if level in route.levels) or wanted[-1:]
+    for level in levels:
+        require_level(loaded, level)
+    if route.name != NONE:
+        progress.remark(route.sentence)
+    for position, (heading, equations, remark) in enumerate(at_levels(loaded, names, levels, latex, expand, laplace)):
         warn([remark] if remark else [])
-        say(("\n" if position else "") + block)
+        block = f"% {heading}\n{aligned(equations)}" if latex else "\n  ".join([f"{heading}:", *map(plain, equations)])
+        say("\n" * bool(position) + block)

@@ -143,7 +143,7 @@ class Curve(NamedTuple):
 
 @dataclass(frozen=True)
 class Figure:
-    """Curves over one axis."""
+    """Curves over one axis. `marks` are values of x that get a vertical line."""
 
     x_label: Text
     y_label: Text
@@ -151,6 +151,7 @@ class Figure:
     curves: Sequence[Curve]
     caption: Text
     label: str = ""
+    marks: Sequence[float] = ()
 
 
 class Drawing(Protocol):

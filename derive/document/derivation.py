@@ -1,74 +1,76 @@
-"""The derivation as a LaTeX document."""
+"""The derivation as a document: in full, or at the length of a paper with the rest as an appendix."""
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-from derive import limits, progress
-from derive.algebra.node import variable
-from derive.diagram.drawing import draw, own_name
-from derive.document import particular, sections
-from derive.document.sheet import Sheet
-from derive.errors import DeriveError, TooLarge
-from derive.kernel.period import Row, explore
-from derive.model import names
-from derive.model.records import UP, CheckedModel, Reward
+from derive import limits
+from derive.document import transitions
+from derive.document.blocks import Block, Document, Paragraph, Section
+from derive.document.exposition import Exposition
+from derive.document.failure import TimeToFailure
+from derive.document.long_run import LongRun, combined_sections
+from derive.document.numbers import numbers_section, sensitivity_table
+from derive.document.particular import particular_section
+from derive.document.system import model_section, notation_section
+from derive.errors import DeriveError
+from derive.model.records import CheckedModel
 from derive.model.settings import tie_branches
-from derive.render import mathematics, tables
-from derive.render.diagram.tikz import tikz
-from derive.render.templates import render
-from derive.solve import functions
+from derive.notation.expression import Convolution, Equation, walk
+from derive.notation.latex import latex
 
 
-class Document(NamedTuple):
-    """`general` and `particular` list the two sides of each equation that it prints."""
+class Derivation(NamedTuple):
+    """The document and its equations, of which the first `general_count` hold for arbitrary laws."""
 
-    tex: str
-    general: list[tuple[str, str]]
-    particular: list[tuple[str, str]]
+    document: Document
+    equations: Sequence[Equation]
+    general_count: int
+
+    @property
+    def general(self) -> list[tuple[str, str]]:
+        """The first and the last side, in LaTeX, of each formula for arbitrary laws."""
+        return list(_sides(self.equations[: self.general_count]))
+
+    @property
+    def particular(self) -> list[tuple[str, str]]:
+        """The same for the particular case."""
+        return list(_sides(self.equations[self.general_count :]))
 
 
-def derivation(declared: CheckedModel) -> Document:
-    _require_at_most(len(declared.reachable), limits.DOCUMENT_STATES, "states", declared)
-    model = tie_branches(declared)
-    sheet = Sheet(model)
-    steady = sheet.notation.steady
-    passages = sum(len(steady.row(site).exits) for site in sheet.notation.embedded)
-    _require_at_most(passages, limits.DOCUMENT_PASSAGES, "passages between regenerative states", model)
-    graph, letters = sheet.notation.graph, sheet.letters
-    reached = explore(graph.initial, lambda site: Row(dict.fromkeys(move.target for move in graph.moves[site]), {}))
-    sites = sorted(reached, key=letters.subscripts.__getitem__)
-    parts: dict[str, Any] = {
-        "kernel": sections.kernel_section(sheet, sites),
-        "failure": sections.failure_section(sheet),
-        "long_run": [x | {"title": _title(sheet, x["reward"])} for x in sections.long_run_sections(sheet)],
-        "derived": [x | {"title": tables.measure_title(model, x["name"])} for x in sections.derived_section(sheet)],
-    }
-    general = len(sheet.printed)
-    parts["particular"] = None if model.missing_laws() else particular.particular_section(sheet)
-    parts["numbers"] = None if model.missing_values() else particular.values_section(sheet)
-    progress.report(f"{model.name}: drawing the diagram")
-    try:
-        picture = tikz(draw(model, sheet.notation.embedded))
-    except TooLarge:
-        picture = None
-    printed = " ".join(left + right for left, right in sheet.printed)
-    tex = render(
-        "derivation.tex",
-        model=model,
-        letter=letters,
-        s=names.latex(letters.s),
-        t=names.latex(letters.t),
-        notation=_notation(sheet),
-        states=[(graph.states[site], site in sheet.notation.embedded) for site in sites],
-        start=letters.subscripts[graph.initial],
-        has_absorbing=any(not graph.steps(site) for site in sites),
-        diagram=picture,
-        own_name=own_name,
-        uses=lambda mark: mark in printed,
-        **parts,
-    )
-    return Document(tex, sheet.printed[:general], sheet.printed[general:])
+def _sides(equations: Sequence[Equation]) -> Iterator[tuple[str, str]]:
+    for equation in equations:
+        if not any(isinstance(part, Convolution) for part in walk(equation)):
+            yield latex(equation.sides[0]), latex(equation.sides[-1])
+
+
+def derivation(model: CheckedModel) -> Derivation:
+    """Every step, from the states to the tables."""
+    return _derived(_exposition(model, is_brief=False))[0]
+
+
+def paper(model: CheckedModel) -> tuple[Document, Document]:
+    """The derivation as the field's papers give it, and an appendix with the steps that they leave out."""
+    text = _exposition(model, is_brief=True)
+    main, analyses = _derived(text)
+    text.labels.clear()
+    details: list[Block] = []
+    if analyses and (kernel := transitions.transforms(text) + transitions.contributions(text)):
+        details.append(Section("Transforms of the transition densities", kernel, "kernel"))
+    details += [section for analysis in analyses for section in analysis.details()]
+    details += [Section("Sensitivities", table, "slopes")] if (table := sensitivity_table(text)) else []
+    opening = "The notation is that of the main text." if details else "The main text leaves nothing out."
+    return main.document, Document(f"Appendix: {main.document.title}", [Paragraph(opening), *details], "A.")
+
+
+def _exposition(model: CheckedModel, is_brief: bool) -> Exposition:
+    _require_at_most(len(model.reachable), limits.DOCUMENT_STATES, "states", model)
+    text = Exposition(tie_branches(model), is_brief)
+    if 1 in text.route.levels:
+        passages = sum(len(text.notation.steady.row(site).exits) for site in text.notation.embedded)
+        _require_at_most(passages, limits.DOCUMENT_PASSAGES, "passages between regenerative states", model)
+    return text
 
 
 def _require_at_most(count: int, limit: int, what: str, model: CheckedModel) -> None:
@@ -77,27 +79,18 @@ def _require_at_most(count: int, limit: int, what: str, model: CheckedModel) -> 
         raise DeriveError(message, model.place)
 
 
-def _title(sheet: Sheet, reward: Reward) -> str:
-    if reward == UP:
-        return "Steady-state availability"
-    if measure := sheet.letters.measure_of(reward):
-        return tables.measure_title(sheet.model, measure)
-    return f"{reward.kind.title()} {'outside' if reward.outside else 'of'} {reward.tag or 'the up states'}"
-
-
-def _notation(sheet: Sheet) -> dict[str, Any]:
-    model, t = sheet.model, sheet.convert.t
-    parameters = [(names.latex(name), model.meanings.get(name, "")) for name in model.parameters]
-    relations = [
-        mathematics.equation(names.latex(name), sheet.convert(model.resolve(variable(name)).args[0]))
-        for name in model.parameters
-        if name not in model.free
-    ]
-    timers = [
-        (
-            rf"{mathematics.flat(functions.density(name)(t))},\ {mathematics.flat(functions.survival(name)(t))}",
-            model.meanings.get(name, ""),
-        )
-        for name in model.timers
-    ]
-    return {"parameters": parameters, "timers": timers, "relations": mathematics.display([relations])}
+def _derived(text: Exposition) -> tuple[Derivation, list[TimeToFailure | LongRun]]:
+    """The main document, and the analyses in it."""
+    model, analyses, sections = text.model, list[TimeToFailure | LongRun](), list[Block]()
+    if 1 in text.route.levels:
+        analyses = [TimeToFailure(text), LongRun(text)]
+        sections = transitions.kernel_sections(text) + [x for analysis in analyses for x in analysis.sections()]
+    sections += combined_sections(text)
+    general_count = len(text.printed)
+    sections += particular_section(text)
+    equations = list(text.printed)
+    sections += numbers_section(text)
+    # The notation comes first, but only now is it known which symbols it must explain.
+    source = [Paragraph(f"The model is that of: {model.citation}")] if model.citation else []
+    blocks = [*source, notation_section(text, equations), model_section(text), *sections]
+    return Derivation(Document(model.title or model.name, blocks), equations, general_count), analyses

@@ -1,129 +1,84 @@
-"""The particular part of the derivation: the declared laws, N/D under them, values, sensitivities and studies."""
+"""The particular case: the declared laws, and what the general formulas become under them."""
 
 from __future__ import annotations
 
-import sympy
-
-from derive.algebra.node import is_named
-from derive.algebra.precise import number_text
+from derive.algebra.node import INFINITY, Node, is_named
 from derive.algebra.symbol import IN_PLACE
 from derive.algebra.walk import ordered
-from derive.document.sections import Section
-from derive.document.sheet import Sheet
-from derive.errors import DeriveError
+from derive.document.blocks import Block, Inline, Paragraph, Section, listed
+from derive.document.exposition import Exposition
 from derive.kernel.atoms import Atom, Transform
 from derive.kernel.closed_forms import closed_form, with_laws
+from derive.kernel.graph import build_graph
 from derive.kernel.phases import is_phase_type
-from derive.model import names
-from derive.model.records import CheckedModel
-from derive.numeric.evaluate import evaluate_measures
-from derive.render import mathematics, tables, text
-from derive.solve import functions
+from derive.notation import expression as ex
+from derive.notation.expression import Equation, equal
+from derive.notation.forms import Forms
 from derive.solve.letters import S
 from derive.solve.levels import by_denominator, solve
-from derive.solve.symbolic import Converter, Definition
-from derive.study.sensitivity import sensitivities
-from derive.study.sweep import run_study
 
-_MOST_TERMS = 90
+_MOST_TERMS = 90  # A longer N/D in the parameters says less than the general one with its parts substituted.
 
 
-def particular_section(sheet: Sheet) -> Section:
-    model, convert = sheet.model, Converter(sheet.model, particular=True)
-    convert.numbers = sheet.convert.numbers
-    laws, transforms = [], []
+def particular_section(text: Exposition) -> list[Block]:
+    """The section, or nothing if a law is missing or there is nothing to say."""
+    model = text.model
+    if model.missing_laws():
+        return []
+    forms = Forms(model, particular=True)
+    forms.numbers = text.forms.numbers
+    blocks = _laws(text, forms) + _parts(text, forms)
+    if 3 in text.route.levels and (1 not in text.route.levels or is_phase_type(build_graph(model), model.shapes)):
+        blocks += _quotients(text, forms)
+    return [Section("Particular case", blocks, "particular")] if blocks else []
+
+
+def _laws(text: Exposition, forms: Forms) -> list[Block]:
+    model, laws, transforms = text.model, [], []
     for name, timer in model.timers.items():
         if timer.law:
-            arguments = ", ".join(mathematics.flat(convert(model.resolve(x))) for x in timer.law.arguments)
-            laws.append({"timer": names.latex(name), "family": timer.law.family, "arguments": arguments})
-            if closed := closed_form(Transform(name), [S], model.shapes):
-                transforms.append((functions.transform(name)(convert.s), convert.tidy(closed)))
-    symbols = [
-        symbol
-        for label, symbol in sheet.symbols.items()
-        if label.letter != "m"
-        and S not in ordered([symbol])
-        and any(
-            isinstance(node.data, Atom) for node in ordered(symbol.args, lambda x: is_named(x) and x.data != IN_PLACE)
-        )
-    ]
-    values = with_laws([symbol.args[0] for symbol in symbols], model.shapes)
-    kernel = [x for symbol, value in zip(symbols, values, strict=True) for x in convert.define(symbol, value)]
-    return {
-        "laws": laws,
-        "transforms": sheet.display(transforms),
-        "kernel": sheet.display(kernel),
-        "quotients": _quotients(sheet, convert) if is_phase_type(sheet.notation.graph, model.shapes) else [],
-    }
+            law = ex.LawCall(timer.law.family, tuple(forms(model.resolve(x)) for x in timer.law.arguments))
+            laws.append(Equation((ex.Name(name), law), "~"))
+            if text.route.levels and (closed := closed_form(Transform(name), [S], model.shapes)):
+                transforms.append(equal(ex.TimerCall(name, "transform", forms.s), forms.tidy(closed)))
+    if not laws:
+        return []
+    words: list[Inline] = [f"Take the law{'s' * (len(laws) > 1)} ", *listed(laws), "."]
+    return text.display([*words, " Then"], "laws", transforms) or [Paragraph(words)]
 
 
-def _quotients(sheet: Sheet, convert: Converter) -> list[Section]:
-    """The MTSF, and then the long-run rewards over their shared D, in the parameters alone."""
-    model, letters, found = sheet.model, sheet.letters, []
-    for group in by_denominator(model, [name for name in model.measures if letters.reward_of(name)]):
+def _depends_on_laws(symbol: Node) -> bool:
+    """Whether the symbol's own definition holds a transform or an integral, and no s."""
+    own = ordered(symbol.args, lambda node: is_named(node) and node.data != IN_PLACE)
+    return any(isinstance(node.data, Atom) for node in own) and S not in ordered([symbol])
+
+
+def _parts(text: Exposition, forms: Forms) -> list[Block]:
+    """The symbols of the general results, under the laws."""
+    needed = {node.data for node in ordered(text.used) if is_named(node)}
+    wanted = [x for name, x in text.defined.items() if name in needed or not (text.is_brief or name.letter == "m")]
+    symbols = list(filter(_depends_on_laws, wanted))
+    values = with_laws([symbol.args[0] for symbol in symbols], text.model.shapes)
+    found = [x for symbol, value in zip(symbols, values, strict=True) for x in forms.define(symbol, value)]
+    words = ["The measures keep their forms", *text.cite(" ", *text.results), ". The quantities in them that"]
+    return text.display([*words, " depend on the laws become"], "particular-parts", found)
+
+
+def _quotients(text: Exposition, forms: Forms) -> list[Block]:
+    """Each N/D in the parameters alone, if it is short or there is no general form to fall back on."""
+    model, letters, found = text.model, text.letters, list[Block]()
+    for n, group in enumerate(by_denominator(model, [name for name in model.measures if letters.reward_of(name)]), 1):
         solution = solve(model, group, 3, _MOST_TERMS)
         nodes = [*(top for top, _ in solution.quotients.values()), solution.quotients[group[0]][1]]
-        steps, values = ([], list(map(convert, nodes))) if solution.expanded else convert.program(nodes)
-        if values[0].has(sympy.oo):
+        if nodes[0] is INFINITY or (not solution.expanded and 1 in text.route.levels):
             continue
-        symbols = [*(convert.numbered("N") for _ in group), convert.numbered("D")]
-        parts: list[Definition] = list(zip(symbols, values, strict=True))
+        steps, values = ([], list(map(forms, nodes))) if solution.expanded else forms.program(nodes)
+        *tops, bottom = names = [*(forms.numbered("N") for _ in group), forms.numbered("D")]
         results = [
-            (convert.symbol(letters.measure_symbol(name)), top / symbols[-1])
-            for name, top in zip(group, symbols, strict=False)
+            equal(forms.symbol(letters.measure_symbol(x)), top / bottom) for x, top in zip(group, tops, strict=True)
         ]
-        groups = [[part] for part in parts] if solution.expanded else [parts]
-        found.append(
-            {"results": sheet.display(results), "parts": sheet.display(*groups), "steps": sheet.display(steps)}
-        )
-    return found
-
-
-def values_section(sheet: Sheet) -> Section:
-    model = sheet.model
-    values = evaluate_measures(model)
-    point = [[f"{names.latex(name)} = {text.tex_digits(number_text(value))}"] for name, value in model.defaults.items()]
-    rows = [
-        (
-            tables.measure_title(model, name),
-            sheet.letters.spelling.latex(sheet.letters.measure_symbol(name)),
-            text.tex_number(value, 10),
-        )
-        for name, value in values.items()
-    ]
-    return {
-        "point": mathematics.display([point]),
-        "rows": rows,
-        "sensitivities": _sensitivities(sheet),
-        "studies": _studies(model),
-    }
-
-
-def _sensitivities(sheet: Sheet) -> list[Section]:
-    """For the MTSF, the availability and each measure that combines others."""
-    model, found = sheet.model, []
-    for name in model.measures:
-        if name in ("mtsf", "availability") or sheet.letters.reward_of(name) is None:
-            try:
-                ranked = sensitivities(model, name)
-            except DeriveError:  # A law's rate is zero here, and no derivative exists at that edge.
-                continue
-            rows = [
-                (
-                    names.latex(entry.parameter),
-                    text.tex_number(entry.derivative, 5),
-                    text.tex_number(entry.elasticity, 5),
-                )
-                for entry in ranked
-            ]
-            found += [{"title": tables.measure_title(model, name), "rows": rows}] if rows else []
-    return found
-
-
-def _studies(model: CheckedModel) -> list[str]:
-    found = []
-    for study in model.studies:
-        for table in run_study(model, study):
-            found.append(tables.table_tex(model, table, study.title, study.fixed))
-            found += [tables.figure_tex(model, table, study.title, study.fixed)] if study.figure else []
+        found += text.display("Likewise," if found else "In the parameters alone,", f"particular-{n}", results)
+        found += text.display("where", f"particular-{n}-parts", map(equal, names, values))
+        words = "Written out, these are too long to print, so they are built up in steps:"
+        found += text.display(words, f"particular-{n}-steps", steps)
     return found

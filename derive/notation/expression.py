@@ -167,6 +167,14 @@ class Call(Expression):
 
 
 @dataclass(frozen=True, eq=False)
+class LawCall(Expression):
+    """A law with its arguments, such as weibull(2, theta)."""
+
+    family: str
+    arguments: tuple[Expression, ...]
+
+
+@dataclass(frozen=True, eq=False)
 class TimerCall(Expression):
     """A function of a timer's law, such as g(t) or g*'(x). `order` counts the derivatives of a transform."""
 
@@ -222,10 +230,11 @@ class Equation(Expression):
 
 @dataclass(frozen=True, eq=False)
 class Foreign(Expression):
-    """A part that only another library can print, in both of its forms."""
+    """A part that is printed already: by SymPy, which has it as `source`, or for the terminal alone by FLINT."""
 
     latex: str
     plain: str
+    source: object = field(default=None, compare=False)
 
 
 ZERO, ONE = Number(Fraction(0)), Number(Fraction(1))

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property, reduce
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from derive import progress
@@ -14,8 +15,9 @@ from derive.algebra.rational import Polynomial, Ratio, Ring, factors
 from derive.algebra.symbol import IN_PLACE, Symbol
 from derive.algebra.walk import Stop, evaluate, ordered, steps
 from derive.errors import TooLarge
-from derive.kernel.atoms import Atom, Circuit, Race, Transform, timers_of
+from derive.kernel.atoms import Atom, Circuit, Nested, Race, Transform, timers_of
 from derive.kernel.curves import Curve
+from derive.model import names
 from derive.model.records import CheckedModel
 from derive.notation import expression as ex
 from derive.notation.expression import Equation, Expression, add, equal, multiply
@@ -74,6 +76,8 @@ class Forms:
             return self.symbol(data.symbol)
         if isinstance(data, Transform | Race) and not self._is_explicit(data):
             return self._atom(data, self._shortest(args[0]))
+        if isinstance(data, Nested) and not self._is_explicit(data):
+            return self._nested(data, args)
         if isinstance(data, str):
             return ex.Call(data, tuple(args))
         from derive.notation.from_sympy import from_sympy
@@ -92,15 +96,21 @@ class Forms:
     def _atom(self, atom: Transform | Race, x: Expression) -> Expression:
         if isinstance(atom, Transform):
             return ex.TimerCall(atom.timer, "transform", x, atom.order)
-        body = multiply(self.t**atom.power, self._decay(x), self._running(atom.density, atom.survivals))
-        return ex.Integral(body, self.t, ex.ZERO, ex.INFINITY)
+        return ex.Integral(_integrand(atom, x, self.t), self.t, ex.ZERO, ex.INFINITY)
 
-    def _decay(self, rate: Expression) -> Expression:
-        return ex.exp(multiply(-1, rate, self.t))
-
-    def _running(self, density: str | None, survivals: Iterable[str]) -> Expression:
-        fires = ex.TimerCall(density, "density", self.t) if density else 1
-        return multiply(fires, *(ex.TimerCall(timer, "survival", self.t) for timer in survivals))
+    def _nested(self, atom: Nested, rates: Sequence[Expression]) -> Expression:
+        taken = {*map(names.key, [*self.model.parameters, *self.model.timers]), self.s.name, self.t.name}
+        spare = (
+            name for n in ["", *range(1, len(taken) + len(rates))] for x in "uvwy" if (name := f"{x}{n}") not in taken
+        )
+        times = [self.t, *(ex.Name(name, is_variable=True) for name in islice(spare, len(rates) - 1))]
+        inner: Expression = ex.ONE
+        for n, layer in reversed(list(enumerate(atom.layers))):
+            body = _integrand(layer, self._shortest(rates[n]), times[n]) * inner
+            if atom.hazard and not n:
+                body *= ex.TimerCall(atom.hazard, "density", self.t) / ex.TimerCall(atom.hazard, "survival", self.t)
+            inner = ex.Integral(body, times[n], ex.ZERO, times[n - 1] if n else ex.INFINITY)
+        return inner
 
     def _shortest(self, expression: Expression) -> Expression:
         """Use relations where they shorten a sum, as p + q does."""
@@ -189,8 +199,8 @@ class Forms:
         """A function of time, with the survivals that its terms share as one factor."""
         groups: dict[Expression, list[Expression]] = {}
         for term in curve.terms:
-            value = multiply(self.tidy(term.coefficient), self.t**term.power, self._decay(self.tidy(term.rate)))
-            groups.setdefault(self._running(term.density, term.survivals), []).append(value)
+            value = multiply(self.tidy(term.coefficient), self.t**term.power, _decay(self.tidy(term.rate), self.t))
+            groups.setdefault(_running(term.density, term.survivals, self.t), []).append(value)
         return add(*(running * add(*terms) for running, terms in groups.items()))
 
     def program(self, outputs: Sequence[Node], stop: Stop = is_named) -> tuple[list[Equation], list[Expression]]:
@@ -223,6 +233,19 @@ class Forms:
         """The definitions of all the names under the outputs, each before its first use."""
         symbols = {node.data: node for node in ordered(outputs) if is_named(node) and node.data != IN_PLACE}
         return [definition for symbol in symbols.values() for definition in self.define(symbol)]
+
+
+def _decay(rate: Expression, t: Expression) -> Expression:
+    return ex.exp(multiply(-1, rate, t))
+
+
+def _running(density: str | None, survivals: Iterable[str], t: Expression) -> Expression:
+    fires = ex.TimerCall(density, "density", t) if density else 1
+    return multiply(fires, *(ex.TimerCall(timer, "survival", t) for timer in survivals))
+
+
+def _integrand(race: Race, rate: Expression, t: Expression) -> Expression:
+    return multiply(t**race.power, _decay(rate, t), _running(race.density, race.survivals, t))
 
 
 def _size(expression: Expression) -> int:

@@ -54,6 +54,6 @@ def from_sympy(expression: sympy.Basic, variables: Sequence[ex.Name] = ()) -> Ex
         is_standard = getattr(sympy, type(part).__name__, None) is type(part)
         if is_standard and isinstance(part, sympy.Function | sympy.Min | sympy.Max):
             return ex.Call(type(part).__name__, tuple(map(convert, part.args)))
-        return ex.Foreign(sympy.latex(part), str(part).replace("**", "^"))
+        return ex.Foreign(sympy.latex(part), str(part).replace("**", "^"), part)
 
     return convert(sympy.sympify(expression, strict=True))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from derive.model import names
 from derive.notation import expression as ex
+from derive.notation.digits import tex_digits
 from derive.notation.expression import Expression
 from derive.notation.order import CACHED, above_and_below, sorted_terms
 from derive.notation.widths import width
@@ -37,12 +38,6 @@ class Piece(NamedTuple):
 def joined(parts: Iterable[Piece]) -> str:
     """The pieces on one line."""
     return re.sub(r"(?<=[(\[]) | (?=[)\],])", "", " ".join(part.tex for part in parts))
-
-
-def digits_latex(text: str) -> str:
-    """A decimal number, with any exponent as a power of ten."""
-    text = re.sub(r"(?<=[\d.])[eE]\+?(-?\d+)", r" \\times 10^{\1}", text)
-    return text.replace("undefined", r"\text{undefined}").replace("inf", r"\infty")
 
 
 def capital(timer: str) -> str:
@@ -117,7 +112,7 @@ class LatexPrinter:
             case ex.Number(value) if value >= 0 and value.denominator == 1:
                 return [Piece(str(value))]
             case ex.Digits(text):
-                return [Piece(digits_latex(text))]
+                return [Piece(tex_digits(text))]
             case ex.Foreign(tex):
                 return [Piece(tex)]
             case ex.Name(name):
@@ -126,6 +121,8 @@ class LatexPrinter:
                 return [Piece(self.mark(factor, spelling.latex(symbol)))]
             case ex.TimerCall():
                 return self._applied(self.mark(factor, _timer_latex(factor)), [factor.argument], room)
+            case ex.LawCall(family, arguments):
+                return self._applied(names.word_latex(family), arguments, room)
             case ex.Call():
                 return self._call(factor, room)
             case ex.Power():

@@ -35,7 +35,7 @@ def _factor(factor: Expression) -> str:
             return spelling.plain(symbol)
         case ex.TimerCall():
             return f"{_timer_name(factor)}({plain(factor.argument)})"
-        case ex.Call(name, arguments):
+        case ex.Call(name, arguments) | ex.LawCall(name, arguments):
             return f"{name}({', '.join(map(plain, arguments))})" if arguments else _CONSTANTS.get(name, name)
         case ex.Power(base, exponent) if exponent == ex.ONE / 2:
             return f"sqrt({plain(base)})"

@@ -220,6 +220,6 @@ def latex_body(document: Document, columns: int = 2) -> str:
     return render("body.tex", body=body, columns=columns, has_changes=r"\cancel{" in body, **_needs(document))
 
 
-def latex_packages(document: Document) -> str:
-    """What the body needs in the preamble."""
-    return render("packages.tex", **_needs(document))
+def latex_packages() -> str:
+    """What a body needs in the preamble."""
+    return render("packages.tex")

@@ -51,5 +51,6 @@ def picture(figure: Figure, write: Callable[[Text], str], is_narrow: bool) -> st
         for points, curve in zip(curves, figure.curves, strict=True)
         if points
     ]
+    marks = [f"{at - x.offset:.7g}" for at in figure.marks]
     repeat = 1 + len(figure.x[::stride]) // _MARKS
-    return render("plot.tex", x=x, y=y, plots=plots, repeat=repeat, is_narrow=is_narrow).strip()
+    return render("plot.tex", x=x, y=y, plots=plots, marks=marks, repeat=repeat, is_narrow=is_narrow).strip()

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-import math
 import re
 import unicodedata
 from collections.abc import Sequence
 
 from derive.model import names
+from derive.notation.digits import json_number as json_number
+from derive.notation.digits import number as number
+from derive.notation.digits import tex_digits as tex_digits
 
 _TEX = {character: "\\" + character for character in "&%_#${}"} | {
     "\\": r"\textbackslash{}",
@@ -47,6 +49,7 @@ def one_line(text: str) -> str:
 
 
 def shortened(text: str, length: int) -> str:
+    """The text on one line, cut off with dots if it is longer than this."""
     text = one_line(text)
     return text if len(text) <= length else text[: length - 3].rstrip() + "..."
 
@@ -91,6 +94,7 @@ def greek(text: str) -> str:
 
 
 def markdown(text: str) -> str:
+    """Text in which nothing is read as Markdown, HTML or mathematics."""
     return re.sub(r"([\\`*\[\]<>|$&#~]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", one_line(text))
 
 
@@ -106,25 +110,9 @@ def csv_text(text: str) -> str:
     return "'" + text if text.startswith(("=", "+", "-", "@")) else text
 
 
-def number(value: float, digits: int = 10) -> str:
-    if math.isnan(value):
-        return "undefined"
-    return re.sub(r"e\+?(-?)0*", r"e\1", f"{value + 0.0:.{digits}g}")
-
-
 def tex_number(value: float, digits: int = 7) -> str:
     """A number for math mode."""
     return tex_digits(number(value, digits))
-
-
-def tex_digits(text: str) -> str:
-    text = re.sub(r"(?<=[\d.])[eE]\+?(-?\d+)", r" \\times 10^{\1}", text)
-    return text.replace("undefined", r"\text{undefined}").replace("inf", r"\infty")
-
-
-def json_number(value: float) -> float | str:
-    """JSON has no infinity, so that is the text "inf"; a value that is 0/0 is "nan"."""
-    return value if math.isfinite(value) else str(value)
 
 
 def aligned(rows: Sequence[Sequence[str]], left: int = 1, columns: str = "") -> str:

@@ -1,0 +1,96 @@
+"""What the sections of one derivation share: its notation, and a record of the symbols that it has defined."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+from derive import progress
+from derive.algebra.node import Node, is_symbol
+from derive.algebra.symbol import IN_PLACE, Symbol
+from derive.algebra.walk import ordered
+from derive.document.blocks import Block, Equations, Inline, Paragraph, Reference, Text, listed
+from derive.kernel.routes import route_of
+from derive.model.records import CheckedModel
+from derive.notation.expression import Equation, Expression, equal
+from derive.notation.forms import Forms
+from derive.notation.repeats import name_repeats
+from derive.solve.embedded import Notation, notation_of
+
+
+def measure_title(model: CheckedModel, measure: str) -> str:
+    """The measure's meaning, or else its name, as a heading."""
+    words = model.meanings.get(measure) or {"mtsf": "MTSF"}.get(measure, measure.replace("_", " "))
+    return words[:1].upper() + words[1:]
+
+
+class Exposition:
+    """Each symbol is defined once, where it is first needed. If `is_brief`, details are left to an appendix."""
+
+    def __init__(self, model: CheckedModel, is_brief: bool = False) -> None:
+        self.model, self.is_brief, self.route, self.forms = model, is_brief, route_of(model), Forms(model)
+        self.letters = self.forms.letters
+        self.defined: dict[Symbol, Node] = {}
+        self.used: set[Node] = set()  # The nodes under the results.
+        self.printed: list[Equation] = []
+        self.labels: set[str] = set()  # Those of the document in hand.
+        self.results: list[str] = []  # The labels of the measures' formulas.
+
+    @cached_property
+    def notation(self) -> Notation:
+        """The embedded chains. Only a model with formulas at level 1 has them."""
+        return notation_of(self.model)
+
+    @cached_property
+    def sites(self) -> list[int]:
+        """The states that can be reached, in order of subscript."""
+        reached = self.notation.graph.sites if 1 in self.route.levels else self.model.reachable
+        return sorted(reached, key=self.letters.subscripts.__getitem__)
+
+    def symbol(self, letter: str, *indices: int | str) -> Expression:
+        """A letter of the notation with its indices, such as S_i."""
+        return self.forms.symbol(Symbol(letter, indices))
+
+    def state(self, site: int) -> Expression:
+        """A state's symbol."""
+        return self.symbol("S", self.letters.subscripts[site])
+
+    def define(self, symbols: Iterable[Node]) -> list[Equation]:
+        """The definitions of those of these symbols that have not been printed."""
+        found = []
+        for symbol in symbols:
+            if is_symbol(symbol) and symbol.data != IN_PLACE and symbol.data not in self.defined:
+                progress.report(f"{self.model.name}: writing formula {len(self.defined) + 1}")
+                self.defined[symbol.data] = symbol
+                found += self.forms.define(symbol)
+        return found
+
+    def undefined(self, outputs: Iterable[Node]) -> list[Equation]:
+        """The definitions of all the symbols under the outputs that have not been printed."""
+        return self.define(ordered(outputs))
+
+    def with_repeats_named(self, definitions: Sequence[Equation]) -> list[Equation]:
+        """The definitions, shortened, and then those of the brackets that they repeat."""
+        brackets, values = name_repeats([x.sides[-1] for x in definitions], lambda: self.forms.numbered("C"))
+        return [*(equal(x.sides[0], value) for x, value in zip(definitions, values, strict=True)), *brackets]
+
+    def display(self, words: Text, label: str, equations: Iterable[Equation], packed: bool = True) -> list[Block]:
+        """The words and the equations that they introduce, or nothing if there are none.
+
+        If they are `packed`, quantities with one value share an equation, as in p_41 = p_71 = g*(x).
+        """
+        if not (found := list(equations)):
+            return []
+        self.printed += found
+        self.labels.add(label)
+        if packed:
+            alike: dict[Expression, list[Expression]] = {}
+            for equation in found:
+                alike.setdefault(equation.sides[-1], []).extend(equation.sides[:-1])
+            found = [equal(*sides, value) for value, sides in alike.items()]
+        return [Paragraph(words), Equations(found, label, packed)]
+
+    def cite(self, words: str, *labels: str) -> list[Inline]:
+        """The words and references to these groups, or nothing if this document has none of them."""
+        known = [Reference(label) for label in labels if label in self.labels]
+        return [words, *listed(known)] if known else []

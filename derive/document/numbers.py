@@ -1,0 +1,157 @@
+"""The numerical results: the measures at the model's values, their sensitivities, and the studies."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from derive import progress
+from derive.algebra.precise import number_text
+from derive.document.blocks import Block, Curve, Figure, Inline, Paragraph, Reference, Section, Table, Text, listed
+from derive.document.exposition import Exposition, measure_title
+from derive.errors import DeriveError
+from derive.kernel import routes
+from derive.model.expressions import NUMBER
+from derive.model.records import CheckedModel, Setting, Study
+from derive.notation.digits import number, same_decimals
+from derive.notation.expression import Digits, Name, equal
+from derive.numeric.evaluate import evaluate_measures
+from derive.study import sweep
+from derive.study.compare import Comparison
+from derive.study.sensitivity import sensitivities
+
+# The significant digits of a measure and of a table's cell, by route. An approximation shows no more than it has.
+_DIGITS = {routes.CARRIED_AGES: (7, 6), routes.SIMULATION: (4, 4)}
+_EXACT_DIGITS = 10, 7
+_SLOPE_DIGITS = 5
+_LONGEST_AXIS_LABEL, _LONGEST_SETTING = 32, 40
+
+
+@contextmanager
+def _remarks() -> Iterator[dict[str, None]]:
+    """Gathers what the solvers say about their method and their error. The user still hears it."""
+    heard: dict[str, None] = {}
+    outer = progress.remark_listener.get()
+
+    def listen(remark: str) -> None:
+        heard[remark] = None
+        outer(remark)
+
+    token = progress.remark_listener.set(listen)
+    try:
+        yield heard
+    finally:
+        progress.remark_listener.reset(token)
+
+
+def _said(text: Exposition, remarks: dict[str, None]) -> list[Block]:
+    sentences = [x.replace(text.route.sentence, "").strip() for x in remarks]
+    return [Paragraph(x[0].upper() + x[1:] + "." * (not x.endswith("."))) for x in sentences if x]
+
+
+def numbers_section(text: Exposition) -> list[Block]:
+    """The section, or nothing if a value is missing."""
+    model = text.model
+    if model.missing_values():
+        return []
+    digits, cell_digits = _DIGITS.get(text.route.name, _EXACT_DIGITS)
+    with _remarks() as remarks:
+        values = evaluate_measures(model)
+    rows = [
+        (
+            measure_title(model, name),
+            text.forms.symbol(text.letters.measure_symbol(name)),
+            Digits(number(value, digits)),
+        )
+        for name, value in values.items()
+    ]
+    point = [equal(Name(name), Digits(number_text(x))) for name, x in (dict(model.sizes) | model.defaults).items()]
+    words: list[Inline] = [
+        Reference("values"),
+        " gives the measures",
+        *([" at ", *listed(point)] if point else []),
+        ".",
+    ]
+    table = Table(("Measure", "Symbol", "Value"), rows, "plr", "The measures at the model's values.", "values")
+    blocks = [Paragraph(words), *_said(text, remarks), table]
+    blocks += [] if text.is_brief else sensitivity_table(text)
+    for position, study in enumerate(model.studies, 1):
+        blocks += _study(text, study, position, cell_digits)
+    return [Section("Numerical results", blocks, "numbers")]
+
+
+def sensitivity_table(text: Exposition) -> list[Block]:
+    """For the MTSF, the availability and each measure that combines others."""
+    model, rows, rules = text.model, list[Sequence[Text]](), []
+    if model.missing_values() or not text.route.is_exact:
+        return []
+    for name in model.measures:
+        if name in ("mtsf", "availability") or text.letters.reward_of(name) is None:
+            try:
+                ranked = sensitivities(model, name)
+            except DeriveError:  # A law's rate is zero here, and no derivative exists at that edge.
+                continue
+            rules.append(len(rows))
+            for n, (parameter, *slopes) in enumerate(ranked):
+                cells = (Digits(number(slope, _SLOPE_DIGITS)) for slope in slopes)
+                rows.append(["" if n else measure_title(model, name), Name(parameter), *cells])
+    words = (
+        " gives the sensitivities. An elasticity is a measure's relative change for a relative change in a parameter."
+    )
+    headings = "Measure", "Parameter", "Derivative", "Elasticity"
+    table = Table(headings, rows, "plrr", "Sensitivities, largest first.", "sensitivities", rules)
+    return [Paragraph([Reference("sensitivities"), words]), table] if rows else []
+
+
+def _shortened(words: str, length: int) -> str:
+    return words if len(words) <= length else words[: length - 3].rstrip() + "..."
+
+
+def _settings(settings: Sequence[Setting]) -> list[Inline]:
+    def one(setting: Setting) -> Text:
+        if re.fullmatch(f"-?{NUMBER}", setting.text):
+            return equal(Name(setting.name), Digits(setting.text))
+        return [Name(setting.name), f": {_shortened(setting.text, _LONGEST_SETTING)}"]
+
+    return listed(map(one, settings), ", ")
+
+
+def _headings(table: sweep.Table) -> list[Text]:
+    changes = list(map(_settings, table.columns))
+    if not isinstance(table, Comparison) or not any(table.models):
+        return [change or "base" for change in changes]
+    return [[name, " (", *change, ")"] if change else name for name, change in zip(table.models, changes, strict=True)]
+
+
+def _study(text: Exposition, study: Study, position: int, digits: int) -> list[Block]:
+    with _remarks() as remarks:
+        tables = sweep.run_study(text.model, study)
+    found: list[Block] = []
+    for table in tables:
+        found += _table_and_figure(text.model, study, table, f"study-{position}-{table.measure}", digits)
+    names = [Reference(block.label) for block in found if isinstance(block, Table | Figure)]
+    words = [*listed(names), f" show{'s' * (len(names) == 1)} the effect of ", Name(tables[0].parameter), "."]
+    words += [" A column changes only the values in its heading."] if any(study.columns) else []
+    words += [f" {table.conclusion}" for table in tables if isinstance(table, Comparison)]
+    return [Paragraph(words), *_said(text, remarks)[:1], *found]
+
+
+def _table_and_figure(model: CheckedModel, study: Study, table: sweep.Table, label: str, digits: int) -> list[Block]:
+    title, parameter, headings = measure_title(model, table.measure), Name(table.parameter), _headings(table)
+    caption: list[Inline] = [f"{study.title}. " if study.title else "", f"{title} against ", parameter]
+    caption += [", with ", *_settings(study.fixed), "."] if study.fixed else ["."]
+    cells = [[number(value, 7) for value in table.values], *same_decimals(table.cells, digits)]
+    rows: list[list[Text]] = [list(map(Digits, row)) for row in zip(*cells, strict=True)]
+    heads: list[Text] = [parameter, *([title] if headings == ["base"] and len(title) < _LONGEST_SETTING else headings)]
+    columns, marks = "r" * len(heads), []
+    if isinstance(table, Comparison):
+        shown = dict(zip(table.headings, headings, strict=True))
+        rows = [[*row, shown.get(best, best)] for row, best in zip(rows, table.best, strict=True)]
+        heads, columns, marks = [*heads, "Better"], columns + "l", [crossover.at for crossover in table.crossovers]
+    found: list[Block] = [Table(heads, rows, columns, caption, label)]
+    if study.figure and any(math.isfinite(cell) for column in table.cells for cell in column):
+        curves, axis = list(map(Curve, headings, table.cells)), _shortened(title, _LONGEST_AXIS_LABEL)
+        found.append(Figure(parameter, axis, table.values, curves, caption, f"{label}-plot", marks))
+    return found

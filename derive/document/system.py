@@ -1,0 +1,254 @@
+"""The sections that describe the model: its notation, its states and diagram, and how it is solved."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+
+from derive import progress
+from derive.algebra.node import variable
+from derive.algebra.symbol import Gathered, Symbol
+from derive.diagram.drawing import draw, own_name
+from derive.document.blocks import (
+    Block,
+    Diagram,
+    Glossary,
+    Inline,
+    Operator,
+    Paragraph,
+    Reference,
+    Section,
+    Table,
+    Text,
+    listed,
+)
+from derive.document.exposition import Exposition
+from derive.errors import TooLarge
+from derive.kernel import routes
+from derive.model.checks import regenerative_states
+from derive.model.records import State
+from derive.notation import expression as ex
+from derive.notation.expression import Equation, Name, Notated, TimerCall, equal
+
+Entry = tuple[Text, Text]
+
+
+def notation_section(text: Exposition, printed: Iterable[Equation]) -> Section:
+    """The parameters and timers, and those of the field's symbols that the printed equations use."""
+    model, t = text.model, text.forms.t
+    entries: list[Entry] = [(Name(name), model.meanings.get(name) or "a parameter") for name in model.parameters]
+    for name in model.timers:
+        meaning = f"the {model.meanings[name]}" if model.meanings.get(name) else "a random time"
+        functions = TimerCall(name, "density", t), ", ", TimerCall(name, "survival", t)
+        entries.append((functions, f"density and survival function of {meaning}"))
+    used = {part.symbol for equation in printed for part in ex.walk(equation) if isinstance(part, Notated)}
+    entries += _symbols(text, used) if 1 in text.route.levels else []
+    terms = [name for name in model.measures if text.letters.measure_symbol(name).kind == "word" and name != "mtsf"]
+    if 1 not in text.route.levels:
+        terms = [name for name in model.measures if name != "mtsf"]
+    entries += [
+        (text.forms.symbol(text.letters.measure_symbol(x)), _meaning(text, x)) for x in terms if _meaning(text, x)
+    ]
+    relations = [
+        equal(Name(name), text.forms(model.resolve(variable(name)).args[0]))
+        for name in model.parameters
+        if name not in model.free
+    ]
+    follow = text.display("Some parameters follow from the others:", "relations", relations)
+    return Section("Notation", [Glossary(entries), *follow], "notation")
+
+
+def _meaning(text: Exposition, measure: str) -> str:
+    reward = text.letters.reward_of(measure)
+    return text.model.meanings.get(measure) or (reward.words if reward else "")
+
+
+def _symbols(text: Exposition, used: Collection[Symbol]) -> list[Entry]:
+    symbol, s = text.forms.symbol, text.forms.s
+    i, j = text.symbol("S", "i"), text.symbol("S", "j")
+    p, q, m = (Symbol(letter, ("i", "j")) for letter in "pqm")
+    mu, timed = Symbol("mu", ("i",)), replace(q, argument="t")
+    entries: list[Entry] = [
+        (Operator("transform"), ["Laplace transform, in ", s, "; a prime on a transform marks its derivative"]),
+        ([Operator("convolution"), ", ", Operator("stieltjes")], "ordinary and Stieltjes convolution"),
+        (
+            [symbol(timed), ", ", symbol(replace(timed, letter="Q"))],
+            ["density and distribution of one step from ", i, " to ", j, ", with every timer fresh in ", i],
+        ),
+        ([symbol(p), ", ", symbol(m)], "probability of that step, and its contribution to the mean sojourn time"),
+    ]
+    passages: dict[tuple[str] | Gathered, str] = {
+        ("k",): "a passage through exactly the states that are listed as k",
+        Gathered.ALL: "all other passages through states that are not regeneration points, loops included",
+        Gathered.UP: "all other such passages that avoid the failed states",
+    }
+    kinds = {x.via if isinstance(x.via, Gathered) else ("k",) for x in used if x.via}
+    for via in (via for via in passages if via in kinds):
+        terms = symbol(replace(timed, via=via)), ", ", symbol(replace(p, via=via))
+        entries.append((terms, ["density and probability, from ", i, " to ", j, f", of {passages[via]}"]))
+    entries.append((symbol(mu), ["mean sojourn time in ", i]))
+    for primes, end in enumerate(["regeneration point", "regeneration point or failure, whichever comes first"], 1):
+        if any(x.letter == "mu" and x.primes == primes for x in used):
+            entries.append((symbol(replace(mu, primes=primes)), ["mean time from ", i, f" to the next {end}"]))
+    return entries + _measure_symbols(text, used) + _matrix_symbols(text, used)
+
+
+def _measure_symbols(text: Exposition, used: Collection[Symbol]) -> list[Entry]:
+    i, letters = text.symbol("S", "i"), {symbol.letter for symbol in used}
+    meanings: dict[str, Text] = {
+        "phi": ["distribution of the time to failure from ", i, "; a tilde marks its Laplace–Stieltjes transform"],
+        "R": "reliability",
+        "A M": ["probability of being up, from ", i, "; and of that with no regeneration point since"],
+        "B W": "the same for being in a set of tagged states",
+        "E V": ["expected number of tagged transitions, from ", i, "; and of those up to the next regeneration point"],
+    }
+    entries: list[Entry] = []
+    for names, meaning in meanings.items():
+        if not letters.isdisjoint(names.split()):
+            terms = [text.forms.symbol(Symbol(x, () if x == "R" else ("i",), argument="t")) for x in names.split()]
+            entries.append((listed(terms, ", "), meaning))
+    if "T" in letters:
+        moments = "; with a number in brackets above them, these and the mean times stand for the moments of that order"
+        entries.append((text.symbol("T", "i"), ["mean time to failure from ", i, moments]))
+    if "U" in letters:
+        entries.append((text.symbol("U", "i"), ["weight of ", i, ", which is proportional to the visits to it"]))
+    return entries
+
+
+def _matrix_symbols(text: Exposition, used: Collection[Symbol]) -> list[Entry]:
+    if not any(symbol.letter in ("Psi", "Omega") for symbol in used):
+        return []
+    x, unit, rates = (text.symbol(letter) for letter in "XIG")
+    transform = TimerCall("g", "transform", x)
+    words: list[Inline] = ["entries of the matrices ", transform, " and ", (unit - transform) / x, " for the timer "]
+    words += [Name("g"), " that starts in ", text.symbol("S", "i"), ". Here ", x, " is ", text.forms.s * unit - rates]
+    words += [", and ", rates, " holds the rates of the moves that keep the timer running, with minus each state's"]
+    words += [" whole exit rate on its diagonal. Without the star, ", text.forms.s, " is zero; with a prime, the"]
+    terms = (text.forms.symbol(Symbol(letter, ("i", "k"), stars=1)) for letter in ("Omega", "Psi"))
+    return [(listed(terms, ", "), [*words, " failed states are left out."])]
+
+
+def model_section(text: Exposition) -> Section:
+    """The model's notes, its start, its states and its diagram, and what is special in it."""
+    model = text.model
+    regenerative = text.notation.embedded if 1 in text.route.levels else regenerative_states(model)
+    progress.report(f"{model.name}: drawing the diagram")
+    picture = _diagram(text, regenerative)
+    words: list[Inline] = [Reference("states"), " lists the states"]
+    words += [", and ", Reference("diagram"), " shows the transitions. "] if isinstance(picture, Diagram) else [". "]
+    words += [*_start(text), *_out_of_service(text)]
+    if text.route.levels:
+        words.append(" The formulas take every rate as positive. Where one divides by a difference of rates, its limit")
+        words.append(" applies when they are equal.")
+    blocks = [*map(Paragraph, model.notes), Paragraph(words), _states(text, regenerative), picture]
+    return Section("The model", [*blocks, *_instants(text), *_minimal_repair(text), *_route(text)], "model")
+
+
+def _start(text: Exposition) -> list[Inline]:
+    model = text.model
+    if len(model.start) == 1:
+        return ["The system starts in ", text.state(model.start[0][0]), "."]
+    chances = [["in ", text.state(i), " with probability ", text.forms(model.resolve(x))] for i, x in model.start]
+    return ["The system starts ", *listed(chances), ". Each measure is the average over these first states."]
+
+
+def _out_of_service(text: Exposition) -> list[Inline]:
+    states = text.model.states
+    resting = [text.state(site) for site in text.sites if not states[site].up and not states[site].failed]
+    if not resting:
+        return []
+    consequence = "it counts against the availability, but does not end the time to failure."
+    return [" In ", *listed(resting), f" the system is out of service without having failed: {consequence}"]
+
+
+def _condition(state: State) -> str:
+    return "up" if state.up else "down" if state.failed else "out of service"
+
+
+def _states(text: Exposition, regenerative: Collection[int]) -> Table:
+    rows: list[list[Text]] = []
+    for site in text.sites:
+        state = text.model.states[site]
+        verb = " continues)" if len(state.continues) == 1 else " continue)"
+        continuing = [" (", *listed(map(Name, state.continues)), verb] if state.continues else []
+        description = ": ".join(filter(None, [own_name(state), state.label]))
+        answer = ["yes" if site in regenerative else "no", *continuing]
+        rows.append([text.state(site), description, _condition(state), answer, ", ".join(state.tags)])
+    headings = "State", "Description", "System", "Regenerative", "Tags"
+    kept = [n for n in range(len(headings)) if any(row[n] != "" for row in rows)]
+    columns = "".join("lplpp"[n] for n in kept)
+    return Table(
+        [headings[n] for n in kept], [[row[n] for n in kept] for row in rows], columns, "The states.", "states"
+    )
+
+
+def _diagram(text: Exposition, regenerative: Collection[int]) -> Block:
+    try:
+        drawing = draw(text.model, regenerative)
+    except TooLarge:
+        return Paragraph("The graph is too large for a readable diagram.")
+    caption = "State diagram. Up states are rounded, down states are boxes, shaded if they are failures, and"
+    return Diagram(drawing, f"{caption} regenerative states have a double border.", "diagram")
+
+
+def _instants(text: Exposition) -> list[Block]:
+    model, rows, rules = text.model, list[list[Text]](), []
+    for instant in model.instants:
+        rules.append(len(rows))
+        name = ": ".join(filter(None, [instant.name, instant.label]))
+        sources = ", ".join(dict.fromkeys(entry.source for entry in instant.entries))
+        for n, (site, chance) in enumerate(instant.outcomes):
+            *_, value = text.forms.define(variable("chance"), model.resolve(chance))[-1].sides
+            rows.append(["" if n else name, "" if n else sources, text.state(site), value])
+    if not rows:
+        return []
+    words: list[Inline] = ["An instant state is left at once and disturbs no timer. So a transition into one is taken"]
+    words += [" to lead straight to the lasting states of ", Reference("instants"), ", with its rate or probability"]
+    words += [" multiplied by the one given there, in which any loop of instant states is summed."]
+    headings = "Instant state", "Entered from", "Leads to", "Probability"
+    table = Table(headings, rows, "pplp", "Where the instant states lead.", "instants", rules)
+    return [Section("Instant states", [Paragraph(words), table], "instant-states")]
+
+
+def _minimal_repair(text: Exposition) -> list[Block]:
+    model, t = text.model, text.forms.t
+    repaired: dict[str, dict[int, None]] = {}
+    for transition in (transition for site in text.sites for transition in model.leaving[site]):
+        if transition.timer and transition.timer in model.kept(transition):
+            repaired.setdefault(transition.timer, {})[transition.source] = None
+    paragraphs = []
+    for timer, sites in repaired.items():
+        hazard = TimerCall(timer, "density", t) / TimerCall(timer, "survival", t)
+        words: list[Inline] = ["When ", Name(timer), " fires in ", *listed(map(text.state, sites), " or ")]
+        words += [", a minimal repair leaves its age as it was. At age ", t, " it goes on firing at its hazard rate, "]
+        paragraphs.append(Paragraph([*words, hazard, ", whose integral gives the expected number of such repairs."]))
+    return [Section("Minimal repair", paragraphs, "minimal-repair")] if paragraphs else []
+
+
+_METHODS = {
+    routes.PHASES: "A time that is exponential, Erlang or Lindley, or a mixture or sum of these, passes through phases"
+    " that have no memory. With the phase as part of the state, the age of such a timer need not be carried.",
+    routes.SHARED_AGE: "Every timer that runs between two regeneration points has run since the first of them. So each"
+    " probability and mean time is an integral, over that one age, of the timers' densities and survival functions.",
+    routes.CARRIED_AGES: "The process need not regenerate, and has no closed form. Watched at its events, it is a Markov"
+    " chain on the states and the ages that are carried over. Its integral equations are solved on a grid of ages, and"
+    " the error is estimated by refining the grid.",
+    routes.SIMULATION: "There is no closed form, and no grid is practical. Every value below is an estimate from"
+    " simulated histories.",
+}
+
+
+def _route(text: Exposition) -> list[Block]:
+    if text.route.name == routes.NONE:
+        return []
+    words = f"{text.route.sentence} {_METHODS[text.route.name]}"
+    if text.route.is_exact and 1 not in text.route.levels:
+        words += " For arbitrary laws this model has no formulas, so the results are for the declared laws alone."
+    return [Section("Timers that overlap", [Paragraph(_with_names(text, words))], "route")]
+
+
+def _with_names(text: Exposition, sentence: str) -> list[Inline]:
+    """A message of the solver, with the timers that it quotes set as mathematics."""
+    pattern = "'(" + "|".join(map(re.escape, text.model.timers)) + ")'"
+    return [Name(part) if n % 2 else part for n, part in enumerate(re.split(pattern, sentence))]
