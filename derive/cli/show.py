@@ -8,6 +8,7 @@ from derive.cli.console import (
     Texts,
     open_model,
     say,
+    say_file,
     settings_options,
     warn,
 )
@@ -65,4 +66,4 @@ def show(
     for position, (heading, equations, remark) in enumerate(at_levels(loaded, names, levels, latex, expand, laplace)):
         warn([remark] if remark else [])
         block = f"% {heading}\n{aligned(equations)}" if latex else "\n  ".join([f"{heading}:", *map(plain, equations)])
-        say("\n" * bool(position) + block)
+        (say_file if latex else say)("\n" * bool(position) + block)

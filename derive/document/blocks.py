@@ -7,8 +7,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, Protocol
+from typing import Literal, NamedTuple
 
+from derive.diagram import geometry
 from derive.notation.expression import Equation, Expression
 
 
@@ -154,24 +155,11 @@ class Figure:
     marks: Sequence[float] = ()
 
 
-class Drawing(Protocol):
-    """A picture that is laid out already."""
-
-    def tikz(self) -> str:
-        """A `tikzpicture`."""
-
-    def svg(self) -> str:
-        """An `svg` element."""
-
-    def png(self) -> bytes:
-        """A PNG file."""
-
-
 @dataclass(frozen=True)
 class Diagram:
     """The state diagram."""
 
-    drawing: Drawing
+    drawing: geometry.Diagram
     caption: Text
     label: str = ""
 

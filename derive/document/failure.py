@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from derive.algebra.node import INFINITY, ZERO, Node, total
 from derive.algebra.symbol import Symbol
-from derive.document.blocks import Block, Emphasis, Inline, Paragraph, Section
+from derive.document.blocks import Block, Emphasis, Equations, Inline, Paragraph, Section
 from derive.document.exposition import Exposition, measure_title
 from derive.document.relations import Relations
 from derive.kernel.period import FAILED
@@ -42,8 +42,7 @@ class TimeToFailure:
         """N and D with their weights written in place, and then any symbols that are new."""
         steps, values = ([], list(map(self.forms, nodes))) if weights(chain) else self.forms.program(nodes)
         parts = self.text.with_repeats_named([equal(*pair) for pair in zip(names, values, strict=True)])
-        found = self.text.display("where", f"{label}-parts", [*parts, *steps])
-        return found + self.text.display("and", f"{label}-symbols", self.text.undefined(nodes))
+        return self.text.display("where", f"{label}-parts", [*parts, *steps, *self.text.undefined(nodes)])
 
     def sections(self) -> list[Block]:
         """The MTSF, then each other moment and total that a measure uses."""
@@ -75,7 +74,7 @@ class TimeToFailure:
             words += [self.relations.from_start, " gives the transform of the reliability,"]
         else:
             found += self._transformed()
-        found += text.display(words, "reliability", [equal(reliability, (1 - self.relations.from_start) / s)])
+        found += [Paragraph(words), Equations([equal(reliability, (1 - self.relations.from_start) / s)], "reliability")]
         if not is_certain_to_fail(self.chain):
             return [*found, Paragraph("Failure is not certain, so the MTSF is infinite.")]
         top, bottom = self.names

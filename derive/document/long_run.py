@@ -119,12 +119,10 @@ class LongRun:
         """The relations in time. A paper gives only those of the availability, since the others are alike."""
         text, label, words = self.text, self._label(reward), self._meaning(reward)
         if is_whole:
-            found = text.display([*words, " Then"], f"{label}-relations", self._relations(reward).in_time(), False)
-        else:
-            words += [*text.cite(" They obey the relations ", f"{self._label(UP)}-relations"), ", with "]
-            words += [self._generic(reward)[1], " in place of ", self._generic(UP)[1]]
-            found = [Paragraph([*words, " and with Stieltjes convolutions." if reward.is_count else "."])]
-        return found
+            return text.display([*words, " Then"], f"{label}-relations", self._relations(reward).in_time(), False)
+        words += [*text.cite(" They obey the relations ", f"{self._label(UP)}-relations"), ", with "]
+        words += [self._generic(reward)[1], " in place of ", self._generic(UP)[1]]
+        return [Paragraph([*words, " and with Stieltjes convolutions." if reward.is_count else "."])]
 
     def _curves(self, reward: Reward) -> list[Block]:
         """M_i(t) or W_i(t), for the states whose period is one short formula."""
@@ -162,11 +160,10 @@ class LongRun:
         found = text.display(words, f"{label}-result", [result])
         shared = text.cite(" is given by ", f"{self._label(UP)}-parts")
         words = ["where ", self.bottom, *shared, ", and"] if shared else ["where"]
-        found += text.display(words, f"{label}-parts", self._at_zero.parts(reward, top))
         gains = text.undefined(self.steady.gain(site, reward) for site in self.steady.sites)
         text.results.append(f"{label}-result")
         text.used.update(self._at_zero.nodes)
-        return found + text.display("and", f"{label}-symbols", gains)
+        return found + text.display(words, f"{label}-parts", self._at_zero.parts(reward, top) + gains)
 
 
 def combined_sections(text: Exposition) -> list[Block]:

@@ -131,7 +131,7 @@ def _study(text: Exposition, study: Study, position: int, digits: int) -> list[B
     found: list[Block] = []
     for table in tables:
         found += _table_and_figure(text.model, study, table, f"study-{position}-{table.measure}", digits)
-    names = [Reference(block.label) for block in found if isinstance(block, Table | Figure)]
+    names = [Reference(block.label) for kind in (Table, Figure) for block in found if isinstance(block, kind)]
     words = [*listed(names), f" show{'s' * (len(names) == 1)} the effect of ", Name(tables[0].parameter), "."]
     words += [" A column changes only the values in its heading."] if any(study.columns) else []
     words += [f" {table.conclusion}" for table in tables if isinstance(table, Comparison)]

@@ -186,9 +186,10 @@ def _states(text: Exposition, regenerative: Collection[int]) -> Table:
 def _diagram(text: Exposition, regenerative: Collection[int]) -> Block:
     try:
         drawing = draw(text.model, regenerative)
-    except TooLarge:
-        return Paragraph("The graph is too large for a readable diagram.")
-    caption = "State diagram. Up states are rounded, down states are boxes, shaded if they are failures, and"
+    except TooLarge as error:
+        return Paragraph(f"There is no diagram, since {error.problems[0].message}.")
+    caption = "State diagram. Up states are rounded, failed states are shaded boxes,"
+    caption += " states out of service are dashed," * any(state.condition == "out" for state in drawing.states) + " and"
     return Diagram(drawing, f"{caption} regenerative states have a double border.", "diagram")
 
 

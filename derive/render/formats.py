@@ -11,6 +11,9 @@ from derive.document.blocks import Document
 from derive.files import MARK
 from derive.notation.expression import Digits
 from derive.render import pgfplots
+from derive.render.diagram.image import image
+from derive.render.diagram.svg import svg
+from derive.render.diagram.tikz import tikz
 from derive.render.latex import LatexWriter, latex_body, latex_document, latex_packages
 from derive.render.plots import plot
 from derive.render.text import csv_text
@@ -55,8 +58,9 @@ def _parts(document: Document) -> Iterator[tuple[str, Content]]:
             yield f"{name}.tex", f"{head}{pgfplots.picture(block, writer.text, is_narrow=True)}\n"
             yield from ((f"{name}.{kind}", plot(block, kind)) for kind in ("pdf", "svg", "png"))
         else:
-            yield f"{name}.tex", f"{head}\\usetikzlibrary{{arrows.meta}}\n{block.drawing.tikz()}"
-            yield from ((f"{name}.svg", block.drawing.svg()), (f"{name}.png", block.drawing.png()))
+            yield f"{name}.tex", f"{head}{tikz(block.drawing)}"
+            yield f"{name}.svg", svg(block.drawing)
+            yield from ((f"{name}.{kind}", image(block.drawing, kind)) for kind in ("pdf", "png"))
 
 
 def _csv(table: b.Table) -> str:

@@ -11,6 +11,7 @@ from derive.document.blocks import Block, Document, Inline, Text
 from derive.notation.expression import Expression
 from derive.notation.latex import LatexPrinter, Piece
 from derive.notation.lines import PAGE, broken, grids
+from derive.render.diagram.svg import svg
 from derive.render.links import Links
 from derive.render.mathml import mathml
 from derive.render.plots import plot
@@ -134,18 +135,20 @@ class _Html(Writer[str]):
         caption = self._caption("caption", block, block.caption)
         return f'<div class="table"><table{self._id(block)}>\n{caption}{head}<tbody>\n{body}</tbody></table></div>'
 
-    def _picture(self, block: b.Figure | b.Diagram, svg: str) -> str:
+    def _picture(self, block: b.Figure | b.Diagram, picture: str) -> str:
         # Within one page, each picture needs identifiers of its own.
-        svg = re.sub(r"<metadata>.*?</metadata>|<style.*?</style>|<!--.*?-->", "", svg[svg.index("<svg") :], flags=re.S)
+        picture = re.sub(
+            r"<metadata>.*?</metadata>|<style.*?</style>|<!--.*?-->", "", picture[picture.index("<svg") :], flags=re.S
+        )
         own = rf"\g<0>{self._anchor(block)}-"
-        svg = re.sub(r"<[^>]*>", lambda tag: re.sub(r' id="|href="#|url\(#', own, tag[0]), svg)
-        return f"<figure{self._id(block)}>\n{svg}\n{self._caption('figcaption', block, block.caption)}</figure>"
+        picture = re.sub(r"<[^>]*>", lambda tag: re.sub(r' id="|href="#|url\(#', own, tag[0]), picture)
+        return f"<figure{self._id(block)}>\n{picture}\n{self._caption('figcaption', block, block.caption)}</figure>"
 
     def figure(self, block: b.Figure) -> str:
         return self._picture(block, plot(block, "svg").decode())
 
     def diagram(self, block: b.Diagram) -> str:
-        return self._picture(block, block.drawing.svg())
+        return self._picture(block, svg(block.drawing))
 
 
 def _terms(formula: str) -> list[Piece]:

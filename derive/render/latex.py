@@ -12,6 +12,7 @@ from derive.notation.latex import latex
 from derive.notation.lines import PAGE, Grid, grids, row_latex
 from derive.render import pgfplots
 from derive.render import text as escape
+from derive.render.diagram.tikz import tikz
 from derive.render.templates import render
 from derive.render.writer import (
     OPERATORS,
@@ -188,7 +189,7 @@ class LatexWriter(Writer[str]):
 
     def diagram(self, block: b.Diagram) -> str:
         """A TikZ picture, across both columns."""
-        picture = _shrunk(_shrunk(block.drawing.tikz().strip()), "height")
+        picture = _shrunk(_shrunk(tikz(block.drawing).strip()), "height")
         caption = f"\\caption{{{self.text(block.caption)}}}{self._label(block)}"
         return self._float("figure", f"{picture}\n{caption}", self.columns == 2)
 

@@ -14,6 +14,7 @@ from derive.document import blocks as b
 from derive.document.blocks import Block, Document, Inline, Text
 from derive.notation.latex import latex
 from derive.notation.lines import Grid, grids
+from derive.render.diagram.image import image
 from derive.render.pandoc import Element, docx, element
 from derive.render.plots import plot
 from derive.render.text import one_line
@@ -33,7 +34,6 @@ _EQUATION_ROOM = 350.0  # Cambria Math is wider than TeX's fonts.
 _NUMBER_SHARE = 0.09
 _PICTURE = 16.0, 20.0  # The most that a picture may take, in centimetres.
 _PLOT_WIDTH = 12.5
-_DOTS_PER_CM = 200 / 2.54  # A diagram is shown at no fewer than these, so that a small one stays small.
 _NO_ATTRIBUTES: list[object] = ["", [], []]
 _NO_CAPTION: list[object] = [None, []]
 _ALIGNMENTS = {"l": "AlignLeft", "p": "AlignLeft", "r": "AlignRight"}
@@ -172,13 +172,13 @@ class _Word(Writer[list[Element]]):
 
     def _picture(self, block: b.Figure | b.Diagram, png: bytes, most: float) -> list[Element]:
         across, down = struct.unpack(">II", png[16:24])  # From the PNG's header.
-        size = min(most, _PICTURE[1] * across / down, across / _DOTS_PER_CM)
+        size = min(most, _PICTURE[1] * across / down)
         source = "data:image/png;base64," + base64.b64encode(png).decode()
-        image = element(
+        shown = element(
             "Image", [["", [], [["width", f"{size:.2f}cm"]]], _words(plain_text(block.caption)), [source, ""]]
         )
         return [
-            _styled("Captioned Figure", element("Para", [image])),
+            _styled("Captioned Figure", element("Para", [shown])),
             self._caption("Image Caption", block, block.caption),
         ]
 
@@ -186,7 +186,7 @@ class _Word(Writer[list[Element]]):
         return self._picture(block, plot(block, "png"), _PLOT_WIDTH)
 
     def diagram(self, block: b.Diagram) -> list[Element]:
-        return self._picture(block, block.drawing.png(), _PICTURE[0])
+        return self._picture(block, image(block.drawing, "png"), min(_PICTURE[0], 2 * block.drawing.bounds.half.real))
 
 
 def word(document: Document) -> bytes:
