@@ -17,8 +17,10 @@ from derive.document.system import model_section, notation_section
 from derive.errors import DeriveError
 from derive.model.records import CheckedModel
 from derive.model.settings import tie_branches
-from derive.notation.expression import Convolution, Equation, walk
+from derive.notation.expression import Equation, Notated
 from derive.notation.latex import latex
+
+_UNKNOWNS = ("phi", "A", "B", "E")  # Their relations in time hold convolutions, and are no formulas.
 
 
 class Derivation(NamedTuple):
@@ -48,8 +50,9 @@ class Derivation(NamedTuple):
 
 def _sides(equations: Sequence[Equation]) -> Iterator[tuple[str, str]]:
     for equation in equations:
-        if not any(isinstance(part, Convolution) for part in walk(equation)):
-            yield latex(equation.sides[0]), latex(equation.sides[-1])
+        left = equation.sides[0]
+        if not (isinstance(left, Notated) and left.symbol.letter in _UNKNOWNS and left.symbol.argument == "t"):
+            yield latex(left), latex(equation.sides[-1])
 
 
 def derivation(model: CheckedModel) -> Derivation:

@@ -232,9 +232,9 @@ _METHODS = {
     " that have no memory. With the phase as part of the state, the age of such a timer need not be carried.",
     routes.SHARED_AGE: "Every timer that runs between two regeneration points has run since the first of them. So each"
     " probability and mean time is an integral, over that one age, of the timers' densities and survival functions.",
-    routes.CARRIED_AGES: "The process need not regenerate, and has no closed form. Watched at its events, it is a Markov"
-    " chain on the states and the ages that are carried over. Its integral equations are solved on a grid of ages, and"
-    " the error is estimated by refining the grid.",
+    routes.CARRIED_AGES: "The process need not regenerate, and has no closed form. Watched at its events, it is a"
+    " Markov chain on the states and the ages that are carried over. Its integral equations are solved on a grid of"
+    " ages, and the error is estimated by refining the grid.",
     routes.SIMULATION: "There is no closed form, and no grid is practical. Every value below is an estimate from"
     " simulated histories.",
 }

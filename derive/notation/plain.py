@@ -21,8 +21,17 @@ def plain(expression: Expression) -> str:
 
 def _term(term: Expression) -> str:
     above, below = above_and_below(term)
+    above = above if isinstance(term, ex.Product) and term.as_written else sorted(above, key=_position)
     top, bottom = ("*".join(map(_factor, factors)) for factors in (above, below))
     return (top or "1") + (f"/({bottom})" if len(below) > 1 else f"/{bottom}" if below else "")
+
+
+def _position(factor: Expression) -> tuple[int, str]:
+    """Symbols lead a term, as they do in SymPy's text: mu_0*p_10*lambda."""
+    base = factor.base if isinstance(factor, ex.Power) else factor
+    if isinstance(base, ex.Notated):
+        return 1, base.symbol.letter
+    return 0 if isinstance(base, ex.Number | ex.Digits) else 2, ""
 
 
 def _factor(factor: Expression) -> str:
