@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from derive.algebra.node import Node
+from derive.model.rewards import Reward
 
 if TYPE_CHECKING:
     from derive.model.records import CheckedModel
@@ -44,6 +45,12 @@ class ModelArrays:
     target: Indices
     kind: Indices
     kinds: tuple[Kind, ...]
+
+    def covered(self, reward: Reward) -> Mask:
+        """The states whose time the reward counts: `Reward.covers` for all of them at once."""
+        if not reward.is_time:
+            return np.full(len(self.up), reward.is_moment)
+        return (self.tags.get(reward.tag, np.zeros_like(self.up)) if reward.tag else self.up) ^ reward.outside
 
 
 def arrays_of(model: CheckedModel) -> ModelArrays:

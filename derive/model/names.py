@@ -49,6 +49,7 @@ def parts(name: str) -> tuple[str, str]:
 
 
 def latex(name: str) -> str:
+    """The name in LaTeX, with its Greek letter and its subscript."""
     stem, subscript = parts(name)
     return _word(stem, "mathit") + (f"_{{{_word(subscript, 'mathrm')}}}" if subscript else "")
 
@@ -67,10 +68,12 @@ def _word(word: str, font: str) -> str:
 
 
 def ascii_letters(name: str) -> str:
+    """The name with each letter outside ASCII as its code point."""
     return "".join(c if c.isascii() else f"u{ord(c):04X}" for c in name)
 
 
 def unused(name: str, taken: Container[str], suffix: str = "_") -> str:
+    """The name, with the suffix added until it is not taken."""
     while name in taken:
         name += suffix
     return name

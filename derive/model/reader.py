@@ -36,7 +36,7 @@ def load_model(
 def read_model(
     document: Value, name: str, values: Sequence[Setting] = (), laws: Sequence[Setting] = (), solvable: bool = True
 ) -> CheckedModel:
-    """Read and check a model. With `solvable`, timers that overlap are a problem too."""
+    """Read and check a model. `name` is used unless the document gives one."""
     if not isinstance(document, Fields):
         raise DeriveError("a model must be written as 'key: value' entries, with 'states'", document.place)
     file, model = _read(document, name, values)
@@ -48,7 +48,6 @@ def read_model(
         found = checks.value_problems(model, model.defaults)
         # A sum of branches means nothing while one of them is unreadable.
         file.problems += [p for p in found if not (file.lost_branch and "sum to 1" in p.message)]
-        file.problems += checks.overlap_problems(model) if solvable else []
     file.problems += file.todo
     file.finish()
     return model

@@ -12,7 +12,7 @@ from derive.model.fields import is_empty
 from derive.model.records import Style
 
 # The usual letters of the derivation. docs/format.md says what each stands for.
-LETTERS = tuple("p q Q m mu M W V Z U A B E R phi N D C x s t".split())
+LETTERS = tuple("p q Q m mu M W V Z U A B E R T phi N D C x s t".split())
 _VIA_ABOVE = {"dot": False, "pij.k": False, "superscript": True, "pij(k)": True}
 
 
@@ -37,5 +37,9 @@ def read_style(file: Declarations) -> Style:
                 letter in LETTERS and letter not in (names.key(k.value) for k, _ in entries)
             ):
                 raise DeriveError(f"{quoted(letter)} stands for something else already; give that another letter too")
+            stems = [*map(names.parts, file.known), *map(names.parts, file.timers)]
+            is_argument = usual in ("s", "t")  # It has no subscript, and every other letter has a state's number.
+            if any(stem == letter and (not index if is_argument else index.isdigit()) for stem, index in stems):
+                raise DeriveError(f"{quoted(letter)} could be taken for one of the model's own names")
             letters[usual] = letter
     return Style(_VIA_ABOVE.get(via, False), MappingProxyType(letters))

@@ -34,6 +34,7 @@ _QUOTED_VALUE = re.compile(
 
 
 def read_text(path: Path) -> str:
+    """The text of a file, in whichever usual encoding it was saved."""
     place = Place(str(path))
     try:
         with path.open("rb") as file:
@@ -66,6 +67,7 @@ def _decode(data: bytes) -> str:
 
 
 def plain_spaces(text: str) -> str:
+    """The text with typographic spaces as ordinary ones, and without invisible marks."""
     return _INVISIBLE.sub("", _SPACES.sub(" ", text))
 
 

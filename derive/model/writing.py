@@ -8,9 +8,11 @@ from typing import TypeAlias
 
 import yaml
 
+from derive import limits
 from derive.algebra.node import Node
 from derive.algebra.precise import number_text
 from derive.algebra.walk import ordered
+from derive.errors import DeriveError
 from derive.model.rewards import Reward
 from derive.model.yaml_tree import Items, Text, Value
 
@@ -27,6 +29,8 @@ def written(node: Node) -> str:
     texts: dict[Node, tuple[str, int]] = {}
     for part in ordered([node]):
         texts[part] = _part(part, [texts[arg] for arg in part.args])
+        if len(texts[part][0]) > limits.FILE_BYTES:
+            raise DeriveError(f"written out, an expression is past the limit of {limits.FILE_BYTES:,} bytes for a file")
     return texts[node][0]
 
 
@@ -81,5 +85,7 @@ def model_text(keys: Mapping[str, Data], comment: str) -> str:
 
     # The base dumper knows no types, as the reader does not, so it writes 0.1 and yes without quotes.
     dumper = getattr(yaml, "CBaseDumper", yaml.BaseDumper)
-    body = yaml.serialize(tree({k: v for k, v in keys.items() if v}, 0), dumper, allow_unicode=True, width=_NEVER_FOLD)
+    body = yaml.serialize(
+        tree({k: v for k, v in keys.items() if v}, 0), Dumper=dumper, allow_unicode=True, width=_NEVER_FOLD
+    )
     return f"# {comment}\n{body}"

@@ -168,10 +168,9 @@ class _RuleReader:
 
     def spell_out_measures(self, tagging: Tagging) -> dict[str, str]:
         entries, texts = self.file.declared("measures"), {}
-        declared = {*self.file.known, *(name for name, _, _ in entries)}
         for name, place, value in entries:
             texts[name] = "0"  # If it is faulty, so that its fault is told once.
             with self.file.at(place, f"in the measure '{name}': "):
                 text = self.file.text(value, f"the measure '{name}'")
-                texts[name] = tagging.spell_out(text, self.scope.bound, declared, place)
+                texts[name] = tagging.spell_out(text, self.scope.bound, self.file.known, place)
         return texts

@@ -42,6 +42,7 @@ Array = TypeVar("Array")
 
 LARGEST = 1 << 62  # Whole numbers below this cannot overflow 64 bits when two are added.
 _DEEPEST = 3 * limits.NESTING  # With formulas written out; evaluation recurses once or twice for each level.
+_LONGEST = 10 * limits.EXPRESSION_CHARACTERS  # Operations, likewise: formulas that use each other can double it.
 _FOLDS: dict[str, Callable[..., Wholes]] = {
     "and": np.logical_and,
     "or": np.logical_or,
@@ -142,7 +143,7 @@ class Space:
         extends_sum = node.op in ("+", "-") and node.args[0].op in ("+", "-")
         depth = max((d + (index > 0 or not extends_sum) for index, (d, _) in enumerate(extents)), default=0)
         size = 1 + sum(size for _, size in extents)
-        if depth > _DEEPEST or size > limits.EXPRESSION_CHARACTERS:
+        if depth > _DEEPEST or size > _LONGEST:
             raise DeriveError("with its formulas written out, the expression is past the limit of length or nesting")
         self._extents[node] = depth, size
 
