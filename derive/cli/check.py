@@ -18,18 +18,26 @@ from derive.errors import DeriveError
 @click.argument("models", metavar="MODEL...", nargs=-1, required=True)
 @settings_options
 def check(models: Texts, values: Texts, laws: Texts) -> None:
-    """Report every problem in each model, without solving it."""
+    """Report every problem in each model, without solving it.
+
+    Where timers overlap, it also says by which method the model is solved.
+    """
+    from derive.kernel.routes import NONE, route_of
     from derive.model.checks import regenerative_states
 
     failures = []
     for name in models:
         try:
             model = open_model(name, values, laws)
+            route = route_of(model)
         except DeriveError as error:
             failures.append(error)
             continue
         warn(model.missing_values())
-        states = f"{len(model.states)} states ({len(regenerative_states(model))} regenerative)"
+        instants = f", besides {len(model.instants)} instant" if model.instants else ""
+        states = f"{len(model.states)} states ({len(regenerative_states(model))} regenerative){instants}"
         say(f"{model.name}: ok; {states}, {len(model.transitions)} transitions; measures: {', '.join(model.measures)}")
+        if route.name != NONE:
+            say(f"{model.name}: {route.sentence}")
     if failures:
         raise DeriveError(problem for failure in failures for problem in failure.problems)

@@ -147,30 +147,6 @@ def _failures(required: Iterable[Condition], values: Mapping[str, Fraction]) -> 
     return problems
 
 
-def overlap_problems(model: CheckedModel) -> list[Problem]:
-    """The transitions at which a timer keeps its age beside another: these have no closed form."""
-    problems = []
-    for transition in model.transitions if len(model.timers) > 1 else ():
-        kept = model.kept(transition)
-        ends = (transition.source, transition.target)
-        others = sorted({timer for end in ends for timer in model.running[end]} - set(kept[:1])) if kept else []
-        if others and transition.source in model.reachable:
-            source, target = (quoted(model.states[end].name) for end in ends)
-            message = (
-                f"timer '{kept[0]}' continues from {source} into {target} while "
-                f"{' and '.join(map(quoted, others))} also runs there, which has no closed form; add "
-                f"'restarts: [{', '.join(kept)}]' to this transition, or use 'derive simulate'"
-            )
-            problems.append(Problem(message, transition.place))
-    return problems
-
-
-def require_solvable(model: CheckedModel) -> None:
-    """Refuse a model in which timers overlap."""
-    if problems := overlap_problems(model):
-        raise DeriveError(problems)
-
-
 def regenerative_states(model: CheckedModel) -> set[int]:
     """The states that some entry leaves with every timer fresh."""
     if not model.timers:

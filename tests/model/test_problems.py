@@ -53,11 +53,11 @@ def test_all_problems_at_once(tmp_path):
     assert len(refusal("check", write(tmp_path, text.replace("label:", "lable:", 1))).splitlines()) == 5
 
 
-def test_overlapping_timers_are_named_and_can_be_simulated(tmp_path):
+def test_overlapping_timers_load_and_check_names_the_route(tmp_path):
     text = STANDBY.replace("S2, rate: lambda", "S2, timer: f").replace("timers:", "timers:\n  f: weibull(2, 1)")
-    message = refusal("eval", write(tmp_path, text))
-    assert all(part in message for part in ("'g' continues from 'S1' into 'S2'", "'f'", "restarts", "derive simulate"))
-    assert 0 < run_json("simulate", tmp_path / "model.yaml", "--events", 20_000)["availability"]["estimate"] < 1
+    assert "solved exactly by the phases of 'g'" in run("check", write(tmp_path, text)).stdout
+    simulated = run_json("simulate", tmp_path / "model.yaml", "--events", 20_000)["availability"]["estimate"]
+    assert run_json("eval", tmp_path / "model.yaml")["availability"] == pytest.approx(simulated, abs=0.01)
 
 
 def test_deterministic_timers_that_tie():
