@@ -56,7 +56,7 @@ def numbers_section(text: Exposition) -> list[Block]:
     model = text.model
     if model.missing_values():
         return []
-    digits, cell_digits = _DIGITS.get(text.route.name, _EXACT_DIGITS)
+    digits = _DIGITS.get(text.route.name, _EXACT_DIGITS)[0]
     with _remarks() as remarks:
         values = evaluate_measures(model)
     rows = [
@@ -78,7 +78,7 @@ def numbers_section(text: Exposition) -> list[Block]:
     blocks = [Paragraph(words), *_said(text, remarks), table]
     blocks += [] if text.is_brief else sensitivity_table(text)
     for position, study in enumerate(model.studies, 1):
-        blocks += _study(text, study, position, cell_digits)
+        blocks += _study(text, study, position)
     return [Section("Numerical results", blocks, "numbers")]
 
 
@@ -125,12 +125,12 @@ def _headings(table: sweep.Table) -> list[Text]:
     return [[name, " (", *change, ")"] if change else name for name, change in zip(table.models, changes, strict=True)]
 
 
-def _study(text: Exposition, study: Study, position: int, digits: int) -> list[Block]:
+def _study(text: Exposition, study: Study, position: int) -> list[Block]:
     with _remarks() as remarks:
         tables = sweep.run_study(text.model, study)
     found: list[Block] = []
     for table in tables:
-        found += _table_and_figure(text.model, study, table, f"study-{position}-{table.measure}", digits)
+        found += table_and_figure(text.model, study, table, f"study-{position}-{table.measure}")
     names = [Reference(block.label) for kind in (Table, Figure) for block in found if isinstance(block, kind)]
     words = [*listed(names), f" show{'s' * (len(names) == 1)} the effect of ", Name(tables[0].parameter), "."]
     words += [" A column changes only the values in its heading."] if any(study.columns) else []
@@ -138,7 +138,9 @@ def _study(text: Exposition, study: Study, position: int, digits: int) -> list[B
     return [Paragraph(words), *_said(text, remarks)[:1], *found]
 
 
-def _table_and_figure(model: CheckedModel, study: Study, table: sweep.Table, label: str, digits: int) -> list[Block]:
+def table_and_figure(model: CheckedModel, study: Study, table: sweep.Table, label: str = "") -> list[Block]:
+    """One table of a study, and then its figure if it has one."""
+    digits = _DIGITS.get(routes.route_of(model).name, _EXACT_DIGITS)[1]
     title, parameter, headings = measure_title(model, table.measure), Name(table.parameter), _headings(table)
     caption: list[Inline] = [f"{study.title}. " if study.title else "", f"{title} against ", parameter]
     caption += [", with ", *_settings(study.fixed), "."] if study.fixed else ["."]

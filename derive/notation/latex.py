@@ -20,6 +20,7 @@ _RELATIONS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "~": r"\sim"}
 _CONSTANTS = {"infinity": r"\infty", "pi": r"\pi", "undefined": r"\text{undefined}"}
 _FUNCTIONS = {"gamma": r"\Gamma", "uppergamma": r"\Gamma", "lowergamma": r"\gamma", "Min": r"\min", "Max": r"\max"}
 _FUNCTIONS |= {name: f"\\{name}" for name in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh")}
+_BEFORE_BRACKET, _INSIDE_TERM = 3, 6  # The depths of a break in a product, which is worse than one between terms.
 _SHORT_BRACKET = 0.5  # A bracket within this share of the line is never broken.
 _LONG_NUMERATOR = 12  # Past this many symbols, a bracket stands beside a fraction that is too wide, not on it.
 
@@ -103,7 +104,7 @@ class LatexPrinter:
             if position or continued:
                 is_word = any(map(_is_word, factors[max(position - 1, 0) : position + 1]))
                 between = r"\cdot " if first.tex[0].isdigit() else r"\, " if is_word else ""
-                first = Piece(between + first.tex, 1 if rest else 2, rf"\times {first.tex}")
+                first = Piece(between + first.tex, _BEFORE_BRACKET if rest else _INSIDE_TERM, rf"\times {first.tex}")
             found += [first, *rest]
         return found or [Piece("1")]
 
@@ -136,7 +137,7 @@ class LatexPrinter:
                 return [sign, *(self._factor if isinstance(body, ex.Sum) else self.pieces)(body, room - 20)]
             case ex.Convolution(left, right, stieltjes):
                 operator = r"\mathbin{\circledS}" if stieltjes else r"\circledast"
-                return [*self._factor(left, room), Piece(operator, 2, operator), *self._factor(right, room)]
+                return [*self._factor(left, room), Piece(operator, _INSIDE_TERM, operator), *self._factor(right, room)]
             case ex.Cases(values, conditions):
                 words = [*(rf"\text{{if }} {self.flat(x)}" for x in conditions), r"\text{otherwise}"]
                 rows = r" \\ ".join(f"{self.flat(x)} & {when}" for x, when in zip(values, words, strict=False))

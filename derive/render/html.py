@@ -43,7 +43,7 @@ class _Html(Writer[str]):
         if target in self._unplaced:  # The definition itself, which leads on to the symbol's meaning.
             self._unplaced.remove(target)
             attributes = f' id="{target}" href="#{self.links.meaning_of[target] or target}"'
-        return f"<mtext><a{attributes}><math>{inside}</math></a></mtext>"
+        return f"<mi><a{attributes}><math>{inside}</math></a></mi>"
 
     def text(self, text: Text) -> str:
         return "".join(map(self._inline, b.inlines(text)))

@@ -84,10 +84,10 @@ class LatexWriter(Writer[str]):
         name = re.sub(
             r"[^A-Za-z0-9.]", lambda x: "-" if x[0] in "-_ " else f"u{ord(x[0]):x}", getattr(block, "label", "")
         )
-        return f"{_PREFIXES.get(kind_of(block))}:{self.document.prefix}{name or self.number(block)}"
+        return f"{_PREFIXES.get(kind_of(block))}:{self.document.prefix}{name}"
 
     def _label(self, block: Block) -> str:
-        return f"\\label{{{self._key(block)}}}" if kind_of(block) else ""
+        return f"\\label{{{self._key(block)}}}" if kind_of(block) and getattr(block, "label", "") else ""
 
     def heading(self, section: b.Section, depth: int) -> str:
         """A sectioning command, with its label."""
@@ -219,6 +219,11 @@ def latex_body(document: Document, columns: int = 2) -> str:
     """The sections alone. A body for two columns also fits one."""
     body = "\n".join(LatexWriter(document, columns).blocks(document.blocks))
     return render("body.tex", body=body, columns=columns, has_changes=r"\cancel{" in body, **_needs(document))
+
+
+def latex_blocks(blocks: Sequence[Block]) -> str:
+    """Some blocks for a page of one column, with tables as `longtable`."""
+    return "\n".join(LatexWriter(Document("", blocks)).blocks(blocks)).lstrip() + "\n"
 
 
 def latex_packages() -> str:

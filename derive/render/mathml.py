@@ -22,9 +22,10 @@ _SIGNS = dict(
         strict=True,
     )
 )
-_TIGHT = "()[]{}|./′∙∘"  # They neither stretch nor take space.
+_TIGHT = "()[]{}|./∙∘"  # They neither stretch nor take space.
 _SPACES = {r"\,": 0.17, r"\:": 0.22, r"\;": 0.28, "\\ ": 0.33, r"\quad": 1.0, r"\qquad": 2.0}
 _ACCENTS = {r"\bar": "¯", r"\overline": "¯", r"\tilde": "˜", r"\widetilde": "˜", r"\hat": "ˆ", r"\widehat": "ˆ"}
+_THIN = '<mspace width="0.17em"></mspace>'
 _CHANGES = {r"\cancel": "struck", r"\boxed": "inserted"}
 _UNSEEN = (r"\left", r"\right", r"\limits", r"\!", r"\displaystyle", r"\allowbreak", r"\mathbin", r"\rm", r"\mathit")
 
@@ -46,7 +47,7 @@ class _Parser:
         parts = []
         while self.tokens and not self._next_is("}", *ends):
             parts.append(self._scripted())
-        return parts[0] if len(parts) == 1 else f"<mrow>{''.join(parts)}</mrow>"
+        return parts[0] if len(parts) == 1 and not parts[0].endswith(_THIN) else f"<mrow>{''.join(parts)}</mrow>"
 
     def _scripted(self) -> str:
         is_limit = self._next_is(r"\lim", r"\sum", r"\prod")
@@ -63,7 +64,7 @@ class _Parser:
             return base
         tags = ("munder", "mover", "munderover") if is_limit else ("msub", "msup", "msubsup")
         tag = tags[2] if below and above else tags[bool(above)]
-        return f"<{tag}>{base}{''.join(f'<mrow>{x}</mrow>' for x in (below, above) if x)}</{tag}>"
+        return f"<{tag}>{base}{''.join(f'<mrow>{x}</mrow>' for x in (below, above) if x)}</{tag}>" + _THIN * is_limit
 
     def _argument(self) -> str:
         if self.tokens and self.tokens[-1][0].isdigit() and len(self.tokens[-1]) > 1:
@@ -71,6 +72,10 @@ class _Parser:
         return self._atom()
 
     def _sign(self, sign: str) -> str:
+        if sign == "Ⓢ":  # Many systems have no font with it, so the circle is drawn.
+            return '<mo lspace="0.22em" rspace="0.22em" aria-label="Ⓢ"><span class="circled">S</span></mo>'
+        if sign == "′":
+            return '<mo class="prime" lspace="0" rspace="0">′</mo>'
         tight = ' lspace="0" rspace="0"' if self.depth or sign in _TIGHT else ""
         fixed = ' stretchy="false"' if sign in "()[]{}|→" else ""
         return f"<mo{fixed}{tight}>{escape(sign)}</mo>"
@@ -93,7 +98,8 @@ class _Parser:
         if token == r"\sqrt":
             return f"<msqrt>{self._argument()}</msqrt>"
         if token in _ACCENTS:
-            return f'<mover accent="true">{self._argument()}<mo>{_ACCENTS[token]}</mo></mover>'
+            barred = ' class="barred"' * (_ACCENTS[token] == "¯")  # Browsers hide a macron in a capital's top.
+            return f'<mover accent="true"{barred}>{self._argument()}<mo>{_ACCENTS[token]}</mo></mover>'
         if token in _CHANGES:
             return f'<mrow class="{_CHANGES[token]}">{self._argument()}</mrow>'
         if token in (r"\Bigl", r"\Bigr"):

@@ -18,8 +18,8 @@ from derive.render.templates import render
 Element = dict[str, object]
 _TREE_VERSION = [1, 23]  # That of Pandoc 3.
 _INSTALL = "Word files need Pandoc 3, which is not installed; run: pip install pypandoc_binary"
-_PAGE = (  # A4 with margins of 2.3 cm, in twentieths of a point.
-    '<w:sectPr><w:pgSz w:w="11906" w:h="16838"/><w:pgMar w:top="1304" w:right="1304" w:bottom="1304" w:left="1304"'
+_PAGE = (  # A4 with margins of 2.1 cm, in twentieths of a point.
+    '<w:sectPr><w:pgSz w:w="11906" w:h="16838"/><w:pgMar w:top="1191" w:right="1191" w:bottom="1191" w:left="1191"'
     ' w:header="720" w:footer="720" w:gutter="0"/></w:sectPr>'
 )
 
@@ -73,6 +73,7 @@ def _restyled(package: bytes) -> bytes:
 
 def _document(xml: str) -> str:
     xml = re.sub(r'<m:jc m:val="center" ?/>', '<m:jc m:val="left"/>', xml)
+    xml = re.sub(r'<w:tblStyle w:val="Table" ?/><w:tblW[^>]*>', r'\g<0><w:jc w:val="center"/>', xml)
     return re.sub(r"<w:sectPr\b(?:[^>]*/>|.*?</w:sectPr>)", _PAGE, xml, flags=re.S)
 
 

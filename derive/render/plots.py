@@ -19,7 +19,9 @@ def _mathtext(text: Text) -> str:
 
 def plot(figure: Figure, kind: str) -> bytes:
     """The figure as "svg", "png" or "pdf"."""
-    from derive.render.figures import Panel, _draw
+    from derive.render.figures import Panel, draw
 
-    panel = Panel(_mathtext(figure.y_label), [(_mathtext(curve.legend), curve.y) for curve in figure.curves])
-    return _draw(_mathtext(figure.x_label), figure.x, [panel], kind)
+    panel = Panel(
+        _mathtext(figure.y_label), [(_mathtext(curve.legend), curve.y) for curve in figure.curves], marks=figure.marks
+    )
+    return draw(_mathtext(figure.x_label), figure.x, [panel], kind)

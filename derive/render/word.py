@@ -6,18 +6,20 @@ Text enters the tree as text, so nothing that a user wrote is ever read as marku
 from __future__ import annotations
 
 import base64
-import re
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, pairwise
 
 from derive.document import blocks as b
 from derive.document.blocks import Block, Document, Inline, Text
 from derive.notation.latex import latex
-from derive.notation.lines import Grid, grids
+from derive.notation.lines import grids
+from derive.notation.widths import width
 from derive.render.diagram.image import image
 from derive.render.pandoc import Element, docx, element
 from derive.render.plots import plot
 from derive.render.text import one_line
+from derive.render.word_math import for_word
 from derive.render.writer import (
     Writer,
     column_groups,
@@ -29,11 +31,13 @@ from derive.render.writer import (
     spaced,
 )
 
-_LINE = 430.0  # The page's line, in the points of 10 pt type: Word's is larger.
-_EQUATION_ROOM = 350.0  # Cambria Math is wider than TeX's fonts.
-_NUMBER_SHARE = 0.09
-_PICTURE = 16.0, 20.0  # The most that a picture may take, in centimetres.
-_PLOT_WIDTH = 12.5
+_LINE = 470.0  # The page's line, in points.
+_EQUATION_ROOM = 400.0  # Less than there is, since Word's mathematics is wider than TeX's.
+_SPANS = 24  # Equations side by side share out this many columns of a table.
+_NUMBER_SHARE = 0.08
+_PICTURE = 15.0, 20.0  # The most that a picture may take, in centimetres.
+_UNBROKEN_ROWS = 26
+_PLOT_WIDTH = 9.0
 _NO_ATTRIBUTES: list[object] = ["", [], []]
 _NO_CAPTION: list[object] = [None, []]
 _ALIGNMENTS = {"l": "AlignLeft", "p": "AlignLeft", "r": "AlignRight"}
@@ -52,9 +56,8 @@ def _styled(style: str, *blocks: Element) -> Element:
     return element("Div", [["", [], [["custom-style", style]]], list(blocks)])
 
 
-def _math(tex: str, mode: str = "InlineMath") -> Element:
-    tex = re.sub(r"\\Big[lr]", "", tex).replace(r"\mathbin{\circledS}", r"\circledS")
-    return element("Math", [element(mode), tex.replace(r"\circledS", r"\text{ Ⓢ }")])
+def _math(lines: Sequence[str], mode: str = "InlineMath") -> Element:
+    return element("Math", [element(mode), for_word(lines)])
 
 
 def _field(instruction: str, shown: str) -> str:
@@ -62,40 +65,46 @@ def _field(instruction: str, shown: str) -> str:
     return f'<w:fldSimple w:instr=" {instruction} "><w:r><w:t>{shown}</w:t></w:r></w:fldSimple>'
 
 
+def _row(cells: Sequence[Element], spans: Sequence[int] = ()) -> list[object]:
+    """A table's row, with one block in each cell."""
+    pairs = zip(cells, spans or [1] * len(cells), strict=True)
+    return [_NO_ATTRIBUTES, [[_NO_ATTRIBUTES, element("AlignDefault"), 1, span, [cell]] for cell, span in pairs]]
+
+
 def _table(
-    widths: Sequence[float], kinds: str, head: list[list[Element]], rows: list[list[Element]], style: str
+    widths: Sequence[float], kinds: str, head: list[list[object]], rows: list[list[object]], style: str
 ) -> Element:
-    """A table whose cells are each one block."""
-
-    def row(cells: list[Element]) -> list[object]:
-        return [_NO_ATTRIBUTES, [[_NO_ATTRIBUTES, element("AlignDefault"), 1, 1, [cell]] for cell in cells]]
-
     columns = [[element(_ALIGNMENTS[kind]), element("ColWidth", x)] for kind, x in zip(kinds, widths, strict=True)]
-    bodies = [[_NO_ATTRIBUTES, 0, [], list(map(row, rows))]]
-    attributes = ["", [], [["custom-style", style]]]
-    top, foot = [_NO_ATTRIBUTES, list(map(row, head))], [_NO_ATTRIBUTES, []]
-    return element("Table", [attributes, _NO_CAPTION, columns, top, bodies, foot])
+    attributes, bodies = ["", [], [["custom-style", style]]], [[_NO_ATTRIBUTES, 0, [], rows]]
+    return element("Table", [attributes, _NO_CAPTION, columns, [_NO_ATTRIBUTES, head], bodies, [_NO_ATTRIBUTES, []]])
 
 
-def _grid(grid: Grid) -> str:
-    """A matrix of whole equations. LibreOffice takes a cell that starts with a sign for a mistake."""
-    rows = [
-        r", \quad & ".join(f"{cell.left} {cell.right}" if cell.left else _continued(cell.right) for cell in row)
-        for row in grid
-    ]
-    if len(rows) == 1:
-        return rows[0].replace("& ", "")
-    return rf"\begin{{array}}{{{'l' * len(grid[0])}}} " + r" \\ ".join(rows) + r" \end{array}"
-
-
-def _continued(line: str) -> str:
-    return r"\qquad " + line.removeprefix(r"\quad {}") if line.startswith((r"\quad", "=")) else line
+def _equation_rows(block: b.Equations) -> Iterator[tuple[list[Element], list[int]]]:
+    """Each row's equations, whole and each on its own, and the table's columns that each spans."""
+    lines: list[str] = []
+    for grid in grids(block.equations, _EQUATION_ROOM, block.packed):
+        sizes = [
+            max(width(f"{row[n].left} {row[n].right}") for row in grid if n < len(row)) for n in range(len(grid[0]))
+        ]
+        spare = (_EQUATION_ROOM - sum(sizes)) / len(sizes)
+        edges = [0, *(round(_SPANS * x / _EQUATION_ROOM) for x in accumulate(size + spare for size in sizes))]
+        for row in grid:
+            displays = []
+            for cell in row:
+                lines.append(f"{cell.left} {cell.right}".strip().removeprefix(r"\quad {}"))
+                if cell.is_last:
+                    displays.append(_styled("Equation", element("Para", [_math(lines, "DisplayMath")])))
+                    lines = []
+            if displays:
+                yield displays, [end - start for start, end in pairwise([*edges[: len(displays)], _SPANS])]
 
 
 class _Word(Writer[list[Element]]):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self._bookmarks = {id(block): n for n, block in enumerate(b.walk(document.blocks), 100_000)}
+        pairs = pairwise(b.walk(document.blocks))
+        self._leading = {id(block) for block, following in pairs if isinstance(following, b.Equations)}
 
     def text(self, text: Text) -> list[Element]:
         return [found for part in b.inlines(text) for found in self._inline(part)]
@@ -119,12 +128,12 @@ class _Word(Writer[list[Element]]):
                 return _words({"transform": "*", "convolution": "⊛", "stieltjes": "Ⓢ"}[name])
             case b.Quoted(spans):
                 if safe := quoted_latex(part):
-                    return [_math(safe)]
+                    return [_math([safe])]
                 codes = [(span.change, self._inline(b.Code(span.latex))) for span in spans]
                 return [element(_SPAN_TAGS[change], code) if change else code[0] for change, code in codes]
             case b.LineBreak():
                 return [element("LineBreak")]
-        return _words(digits) if (digits := plain_decimal(part)) else [_math(latex(part))]
+        return _words(digits) if (digits := plain_decimal(part)) else [_math([latex(part)])]
 
     def _name(self, block: Block) -> list[Element]:
         """The block's number as a field, with a bookmark for references."""
@@ -142,32 +151,41 @@ class _Word(Writer[list[Element]]):
         return [element("Header", [depth, _NO_ATTRIBUTES, number + self.text(section.title)])]
 
     def paragraph(self, block: b.Paragraph) -> list[Element]:
-        return [element("Para", self.text(block.text))]
+        words = element("Para", self.text(block.text))
+        return [_styled("Lead In", words) if id(block) in self._leading else words]
 
     def items(self, block: b.Items) -> list[Element]:
         return [element("BulletList", [[element("Plain", self.text(item))] for item in block.items])]
 
     def glossary(self, block: b.Glossary) -> list[Element]:
         # The space keeps a formula that is alone in its cell from being centred as a display.
-        rows = [[element("Plain", self.text(x) + _words(" ")) for x in entry] for entry in block.entries]
+        rows = [_row([element("Plain", self.text(x) + _words(" ")) for x in entry]) for entry in block.entries]
         return [_table([0.22, 0.78], "ll", [], rows, "Layout")]
 
     def equations(self, block: b.Equations) -> list[Element]:
         """A table without rules, which is Word's way to set a number beside a displayed equation."""
-        found = grids(block.equations, _EQUATION_ROOM, block.packed)
-        displays = [_styled("Equation", element("Para", [_math(_grid(grid), "DisplayMath")])) for grid in found]
-        if not block.numbered:
-            return displays
-        rows = [[x, element("Plain", self._name(block) if x is displays[-1] else [])] for x in displays]
-        return [_table([1 - _NUMBER_SHARE, _NUMBER_SHARE], "lr", [], rows, "Equations")]
+        found, rows = list(_equation_rows(block)), []
+        for n, (displays, spans) in enumerate(found, 1):
+            number = self._name(block) if block.numbered and n == len(found) else []
+            rows.append(_row([*displays, element("Plain", number)], [*spans, 1]))
+        widths = [(1 - _NUMBER_SHARE) / _SPANS] * _SPANS + [_NUMBER_SHARE]
+        return [_table(widths, "l" * _SPANS + "r", [], rows, "Equations")]
 
     def table(self, block: b.Table) -> list[Element]:
         found = [self._caption("Table Caption", block, block.caption)] if block.caption else []
         for part in column_groups(block, _LINE):
             sizes = fitted_widths(part, _LINE)
             line = min(max(_LINE, sum(sizes)), 1.4 * sum(sizes))  # A narrow table gets some air.
-            head, *rows = ([element("Plain", self.text(x)) for x in row] for row in [part.headings, *part.rows])
-            found.append(_table([size / line for size in sizes], part.columns, [head] if head else [], rows, "Table"))
+            lines = [part.headings, *part.rows]
+            # Each row of a short table is kept with the next, so that the table stays on one page.
+            styles = ["Kept Row" if len(lines) <= _UNBROKEN_ROWS else "Compact"] * len(part.rows) + ["Compact"]
+            head, *rows = (
+                _row([_styled(style, element("Para", self.text(x))) for x in row])
+                for row, style in zip(lines, styles, strict=True)
+            )
+            found.append(
+                _table([size / line for size in sizes], part.columns, [head] if part.headings else [], rows, "Table")
+            )
         return [*found, _styled("Compact", element("Para", _words("\N{NO-BREAK SPACE}")))]
 
     def _picture(self, block: b.Figure | b.Diagram, png: bytes, most: float) -> list[Element]:
