@@ -82,7 +82,7 @@ class Tagging:
             tagged = np.array([state_key(tag) in move.rule.effects.tags for move in self._graph.moves], bool)
             chosen = np.flatnonzero(tagged[self._graph.move])
             columns = self._graph.columns[:, self._graph.source[chosen]]
-            parts = self._parts(read(amounts[0]), columns, f"{tag.strip()} by {amounts[0].strip()}", place)
+            parts = self._parts(read(amounts[0]), columns, f"{tag.strip()} with {amounts[0].strip()}", place)
             return self._sum(term, [(x, name, self._among(chosen, mask)) for x, name, mask in parts], self.added)
         tag = state_key(argument.strip().strip("'\""))
         if tag in self.state_tags or tag.lower() in ("up", "down"):
@@ -114,6 +114,8 @@ class Tagging:
             if value:
                 groups.setdefault(fingerprint(value), []).append(index)
         parts = [(table.results[group[0]], group) for group in groups.values()]
+        if [value for value, _ in parts] == [ONE]:  # A condition needs no value in its name.
+            return [(ONE, _stem(text), np.isin(numbers, parts[0][1]))]
         if len(parts) > _FEW_VALUES and all(value.op == "number" for value in table.results):
             digits = _binary_digits([value.data for value in table.results])
             if len(digits) < len(parts):
@@ -123,7 +125,11 @@ class Tagging:
     def _sum(self, term: str, parts: list[tuple[Node, str, Mask]], tags: dict[str, Mask]) -> str:
         terms = []
         for value, tag, mask in parts:
-            while tag in self._rule_tags or not np.array_equal(tags.setdefault(tag, mask), mask):
+            while (
+                tag in self._rule_tags
+                or tag.lower() in ("up", "down")
+                or not np.array_equal(tags.setdefault(tag, mask), mask)
+            ):
                 tag = names.unused(tag, [tag])
             terms.append(f"{term}({tag})" if value is ONE else f"({written(value)})*{term}({tag})")
         return f"({' + '.join(terms) or 0})"
