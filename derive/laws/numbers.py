@@ -1,0 +1,346 @@
+"""A law at given values, in floating point: the numeric fallbacks for whatever a family does not state."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property, lru_cache, wraps
+from typing import ParamSpec, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from derive.algebra.node import Node
+from derive.algebra.precise import exact_value
+from derive.algebra.walk import ordered, run
+from derive.errors import DeriveError
+from derive.laws.base import Distribution, Values
+from derive.laws.logtime import LOG_TIME, log_formulas
+from derive.laws.outline import Outline
+from derive.laws.runtime import elementary
+from derive.laws.runtime.clocks import Clock, Formulas, Smooth, located
+from derive.laws.runtime.convolution import Convolved, marks
+from derive.laws.runtime.elementary import Array, safe_log
+from derive.laws.runtime.racing import Timer, clock_of, heavy_tail, race_terms
+
+P, T = ParamSpec("P"), TypeVar("T")
+_NO_RATE = np.zeros((1, 1))
+_SAMPLER_POINTS = 40_000  # Linear interpolation between so many quantiles is off by about 1e-7 of a time.
+_NORMAL_TAIL = 0.158655  # The normal law has this much beyond one deviation.
+
+
+def to_float(value: Fraction) -> float:
+    """The nearest float, which may be infinite."""
+    try:
+        return float(value)
+    except OverflowError:
+        return np.inf if value > 0 else -np.inf
+
+
+def array_function(outputs: Sequence[Node], names: Sequence[str]) -> Callable[..., list[Array]]:
+    """The nodes as a function of arrays, one for each name."""
+    order = ordered(outputs)
+
+    def function(*arguments: Array) -> list[Array]:
+        given = dict(zip(names, arguments, strict=True))
+
+        def leaf(node: Node, args: list[Array]) -> object:
+            if node.op in ("number", "variable"):
+                return given[node.data] if node.op == "variable" else np.float64(to_float(node.data))
+            return args[0] ** args[1] if node.op == "^" else getattr(elementary, node.data)(*args)
+
+        values: dict[Node, Array] = {}
+        run(order, leaf, values)
+        return [values[node] for node in outputs]
+
+    return function
+
+
+def in_log_time(form: Distribution, node: Node | None) -> Callable[..., Array] | None:
+    """One of a form's `log_formulas`, as a function of u and the law's arguments."""
+    if node is None:
+        return None
+    function = array_function([node], [LOG_TIME.data, *(argument.data for argument in form.arguments)])
+    return lambda u, *arguments: function(u, *arguments)[0] + np.zeros(np.shape(u))
+
+
+@lru_cache(maxsize=256)
+def formulas_of(form: Distribution) -> Formulas:
+    """A smooth law as the runtime takes it."""
+    nodes = log_formulas(form)
+    span = array_function(nodes.span, [argument.data for argument in form.arguments]) if nodes.span else None
+    density, survival, hazard, log_survival = (in_log_time(form, node) for node in nodes[:4])
+    return Formulas(form.name, density, survival, hazard, log_survival, span)
+
+
+def timer_of(outline: Outline, arguments: Iterator[Array]) -> Timer:
+    """A piece as the runtime takes it, with values from the front of the arguments."""
+    delay, widths, laws = outline.take(arguments)
+    return delay, widths, [(formulas_of(form), values) for form, values in laws]
+
+
+def _quiet(method: Callable[P, T]) -> Callable[P, T]:
+    """Overflow in a far tail is expected, and a law that cannot be integrated is bad input."""
+
+    @wraps(method)
+    def quiet(*args: P.args, **keywords: P.kwargs) -> T:
+        try:
+            with np.errstate(all="ignore"):
+                return method(*args, **keywords)
+        except ValueError as error:
+            raise DeriveError(str(error)) from None
+
+    return quiet
+
+
+class NumericPiece:
+    """One piece of a law, with its values. Its methods take and return a single row."""
+
+    def __init__(self, weight: float, outline: Outline, arguments: Sequence[float]) -> None:
+        self.weight, self.outline, self.arguments = weight, outline, arguments
+        self.delay, self.widths, self.smooth = outline.take(iter(arguments))
+
+    @cached_property
+    def clock(self) -> Clock:
+        """The piece as the quadratures take it."""
+        return clock_of(timer_of(self.outline, (np.full((1, 1), value) for value in self.arguments)))
+
+    @cached_property
+    def _formula(self) -> Callable[..., Array] | None:
+        """The distribution function of the first smooth law, if it has a formula."""
+        form = self.smooth[0][0]
+        return in_log_time(form, log_formulas(form).distribution)
+
+    def _located(self, t: Array) -> tuple[Array, Array]:
+        return located(self.clock, t, safe_log(np.maximum(t, 0)))
+
+    def survival(self, t: Array) -> Array:
+        """P(T > t)."""
+        return np.where(t < self.delay, 1, np.clip(self.clock.survival(*self._located(t)), 0, 1))
+
+    def distribution(self, t: Array) -> Array:
+        """P(T <= t). Where it is small and has no formula, it is the integral of the density."""
+        clock = self.clock
+        if isinstance(clock, Convolved):
+            found = clock.distribution(*self._located(t))
+        elif isinstance(clock, Smooth) and self._formula:
+            found = self._formula(safe_log(np.maximum(t - self.delay, 0)), *clock.arguments)
+        elif isinstance(clock, Smooth):
+            found = 1 - self.survival(t)
+            small = found < 1e-3  # Above this, the subtraction has lost only three digits.
+            found[small] = clock.own_masses().below(safe_log(np.maximum(t[small] - self.delay, 0)))
+        else:
+            found = (t - self.delay) / self.widths[0] if self.widths else 1.0 * (t >= self.delay)
+        return np.where(t < self.delay, 0, np.clip(np.nan_to_num(found, nan=1), 0, 1))
+
+    def log_survival(self, t: Array) -> Array:
+        """log P(T > t)."""
+        found = np.where(t < self.delay, 0, np.minimum(self.clock.log_survival(*self._located(t)), 0))
+        if (early := found > -1e-3).any():
+            found[early] = np.log1p(-self.distribution(t[early][None]))[0]
+        return found
+
+    def hazard(self, t: Array) -> Array:
+        """The density over the survival."""
+        return self._per_time(self.clock.hazard, t)
+
+    def density(self, t: Array) -> Array:
+        """The density; at a knot, the value just after it."""
+        return self._per_time(self.clock.density, t)
+
+    def _per_time(self, function: Callable[[Array, Array], Array], t: Array) -> Array:
+        origin, u = self._located(t)
+        u = np.maximum(u, -600)  # At the knot itself this is the limit, and exp(-u) is still finite.
+        return np.where(t < self.delay, 0, np.maximum(function(origin, u) * np.exp(-u), 0))
+
+    def moment(self, order: int) -> float:
+        """E[T^order], as the integral of order t^(order - 1) times the survival."""
+        times, weights = race_terms([self.clock], _NO_RATE)[0]
+        terms = np.exp((order - 1) * np.log(times[weights > 0]) + np.log(weights[weights > 0]))
+        return order * float(terms.sum() + np.sum(heavy_tail([self.clock], _NO_RATE, order - 1)))
+
+    def sample(self, random: np.random.Generator, count: int) -> Array:
+        """Independent times, each stage by its family's sampler or else by inversion."""
+        times = np.full(count, self.delay)
+        for width in self.widths:
+            times += width * random.random(count)
+        for position, (form, values) in enumerate(self.smooth):
+            drawn = form.draw(random, count, *values)
+            if drawn is None:
+                drawn = np.exp(np.interp(np.log(random.standard_exponential(count)), *self._quantiles[position]))
+            times += drawn
+        return times
+
+    @cached_property
+    def _quantiles(self) -> list[tuple[Array, Array]]:
+        """For each smooth law, log time against the logarithm of the cumulative hazard: nearly a straight line."""
+        tables = []
+        for form, values in self.smooth:
+            alone = NumericPiece(1.0, Outline(0, (form,)), [0.0, *values])
+            coarse = np.log(marks(alone.clock)[1:])
+            levels = np.log(-alone.log_survival(np.exp(coarse)[None])[0])
+            # An exponential variate lies between exp(-40) and 50.
+            inside = coarse[max(np.searchsorted(levels, -40) - 1, 0) : np.searchsorted(levels, np.log(50)) + 1]
+            u = np.interp(np.linspace(0, len(inside) - 1, _SAMPLER_POINTS), np.arange(len(inside)), inside)
+            levels = np.log(-alone.log_survival(np.exp(u)[None])[0])
+            tables.append((np.maximum.accumulate(levels[np.isfinite(levels)]), u[np.isfinite(levels)]))
+        return tables
+
+
+class NumericLaw:
+    """A law at one point. Times may be arrays of any shape. With no pieces, the timer never fires."""
+
+    def __init__(self, pieces: Sequence[NumericPiece]) -> None:
+        self.pieces = [piece for piece in pieces if piece.weight]
+
+    @classmethod
+    def of(cls, law: Distribution, values: Values) -> NumericLaw:
+        """The law at these values of the parameters."""
+
+        def value(node: Node) -> float:
+            return to_float(exact_value(node, values))
+
+        law = law.reduced()
+        if law.rate is not None and not value(law.rate):
+            return cls([])
+        return cls([NumericPiece(value(x.weight), Outline.of(x), list(map(value, x.arguments))) for x in law.pieces()])
+
+    @property
+    def is_silent(self) -> bool:
+        """Whether it never fires."""
+        return not self.pieces
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether it is a single fixed delay."""
+        return len(self.pieces) == len(self.atoms) == 1
+
+    @property
+    def atoms(self) -> tuple[tuple[float, float], ...]:
+        """The weight and the time of each fixed delay."""
+        return tuple((piece.weight, piece.delay) for piece in self.pieces if piece.outline.is_fixed)
+
+    @cached_property
+    def knots(self) -> tuple[float, ...]:
+        """The times after 0 at which it starts, jumps or bends, in order."""
+        found = set()
+        for piece in self.pieces:
+            times = [piece.delay]
+            for width in piece.widths:
+                times += [time + width for time in times]
+            found.update(times)
+        return tuple(sorted(found - {0.0}))
+
+    @property
+    def support(self) -> tuple[float, float]:
+        """The earliest and the latest time at which it may fire."""
+        ends = [np.inf if piece.smooth else piece.delay + sum(piece.widths) for piece in self.pieces]
+        return min((piece.delay for piece in self.pieces), default=np.inf), max(ends, default=np.inf)
+
+    @_quiet
+    def _weighted(self, method: Callable[[NumericPiece, Array], Array], t: ArrayLike) -> Array:
+        row = np.asarray(t, float).reshape(1, -1)
+        parts = (piece.weight * method(piece, np.minimum(row, 1e300)) for piece in self.pieces)
+        return sum(parts, np.zeros(row.shape)).reshape(np.shape(t))
+
+    def survival(self, t: ArrayLike) -> Array:
+        """P(T > t)."""
+        return self._weighted(NumericPiece.survival, t) + self.is_silent
+
+    def distribution(self, t: ArrayLike) -> Array:
+        """P(T <= t), with all its digits when it is tiny."""
+        return self._weighted(NumericPiece.distribution, t)
+
+    def density(self, t: ArrayLike) -> Array:
+        """The density of the part that is not fixed delays."""
+        return self._weighted(NumericPiece.density, t)
+
+    @_quiet
+    def log_survival(self, t: ArrayLike) -> Array:
+        """log P(T > t), which for most laws stays finite where the survival underflows."""
+        row = np.asarray(t, float).reshape(1, -1)
+        logs = [np.log(piece.weight) + piece.log_survival(row) for piece in self.pieces] or [np.zeros(row.shape)]
+        found = np.logaddexp.reduce(logs, axis=0).reshape(np.shape(t))
+        return found if len(logs) == 1 else np.where(found > -0.5, np.log1p(-self.distribution(t)), found)
+
+    @_quiet
+    def hazard(self, t: ArrayLike) -> Array:
+        """The density over the survival, which for most laws stays finite where both underflow."""
+        if len(self.pieces) < 2:
+            return self._weighted(NumericPiece.hazard, t)
+        whole = self.log_survival(t).reshape(1, -1)
+        return self._weighted(lambda x, row: x.hazard(row) * np.nan_to_num(np.exp(x.log_survival(row) - whole)), t)
+
+    @_quiet
+    def moment(self, order: int) -> float:
+        """E[T^order], which may be infinite."""
+        if not order or self.is_silent:
+            return np.inf if order else 1.0
+        return sum(piece.weight * piece.moment(order) for piece in self.pieces)
+
+    @cached_property
+    def mean(self) -> float:
+        """E[T], which may be infinite."""
+        return self.moment(1)
+
+    @cached_property
+    def typical(self) -> float:
+        """The median."""
+        return float(self.inverse_survival(0.5))
+
+    @cached_property
+    def spread(self) -> float:
+        """Half the range that holds the middle 68% of the times, as a share of the median."""
+        late, early = self.inverse_survival([_NORMAL_TAIL, 1 - _NORMAL_TAIL]).tolist()
+        return (late - early) / 2 / self.typical if 0 < self.typical < np.inf else 0.0
+
+    @_quiet
+    def inverse_survival(self, chance: ArrayLike) -> Array:
+        """The first time at which the survival is at most this chance, by bisection on the floats themselves."""
+        chance = np.asarray(chance, float)
+        # Positive floats are in the order of their bit patterns.
+        low, high = np.full(chance.shape, -1), np.full(chance.shape, np.array(np.inf).view(np.int64))
+        while (high - low > 1).any():
+            middle = np.asarray(np.maximum(low + (high - low) // 2, 0))
+            t = middle.view(float)
+            is_past = self.survival(t) <= chance
+            if (chance > 0.99).any():
+                is_past = np.where(chance > 0.99, self.distribution(t) >= 1 - chance, is_past)
+            low, high = np.where(is_past, low, middle), np.where(is_past, middle, high)
+        return np.asarray(high).view(float)
+
+    @_quiet
+    def sample(self, random: np.random.Generator, count: int) -> Array:
+        """Independent times."""
+        if len(self.pieces) < 2:
+            return self.pieces[0].sample(random, count) if self.pieces else np.full(count, np.inf)
+        thresholds = np.cumsum([piece.weight for piece in self.pieces])[:-1]
+        chosen, times = np.searchsorted(thresholds, random.random(count), side="right"), np.empty(count)
+        for n, piece in enumerate(self.pieces):
+            times[chosen == n] = piece.sample(random, int((chosen == n).sum()))
+        return times
+
+    @cached_property
+    @_quiet
+    def marks(self) -> Array:
+        """Positive times, in order, between which the law is smooth enough for 16-point Gauss in log time."""
+        times = np.unique(np.concatenate([[0.0], *(marks(piece.clock) for piece in self.pieces)]))
+        return times[(times > 1e-250) & np.isfinite(times)]
+
+    def quadrature(self, cuts: Iterable[float] = ()) -> tuple[Array, Array]:
+        """Times and weights for the mean of a function of T. `cuts` are times between which that is smooth."""
+        return self._rule(1, cuts)
+
+    def survival_quadrature(self, cuts: Iterable[float] = ()) -> tuple[Array, Array]:
+        """Times and weights for the integral of a function times the survival, for a law that fires."""
+        return self._rule(0, cuts)
+
+    @_quiet
+    def _rule(self, which: int, cuts: Iterable[float]) -> tuple[Array, Array]:
+        edges = np.fromiter(cuts, float)[None]
+        times, weights = [np.zeros(0)], [np.zeros(0)]
+        for piece in self.pieces:
+            nodes, shares = race_terms([piece.clock], _NO_RATE, edges)[which]
+            times.append(nodes[shares > 0])
+            weights.append(piece.weight * shares[shares > 0])
+        return np.concatenate(times), np.concatenate(weights)
