@@ -62,9 +62,8 @@ class _C(Dialect):
         self.used.add("period")
         law, moves = period_arguments(function, args)
         edges = ", ".join(f"{{{source}, {target}, {rate}}}" for (source, target), rate in moves.items()) or "{0, 0, 0}"
-        return (
-            f"{law[0]}, {law[-1]}, {function.size}, {function.starts}, {len(moves)}, (const struct move[]){{{edges}}}"
-        )
+        sizes = f"{function.size}, {function.starts}, {len(moves)}"
+        return f"{law[0]}, {law[1] if len(law) > 1 else 0}, {sizes}, (const struct move[]){{{edges}}}"
 
     def body(self, outputs: list[Node]) -> Listing:
         """The listing, with each assignment's text a whole statement."""
@@ -82,9 +81,9 @@ def c_file(model: CheckedModel) -> str:
     program = build_program(model, all_phases=True)
     for node in ordered(program.measures.values()):
         if isinstance(node.data, RaceCall):
-            cause = f"the race between {' and '.join(node.data.families)} laws"
-        elif isinstance(node.data, PeriodCall) and node.data.family not in ("deterministic", "uniform"):
-            cause = f"the {node.data.family} law beside exponential moves"
+            cause = "a race between timers"
+        elif isinstance(node.data, PeriodCall) and node.data.law.smooth:
+            cause = f"the {node.data.law.smooth[0].name} law beside exponential moves"
         else:
             continue
         raise DeriveError(f"{cause} needs quadrature, which the C export lacks; export to Python instead", model.place)

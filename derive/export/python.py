@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import keyword
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Any
 
@@ -11,11 +11,14 @@ from derive.algebra.node import Node, variable
 from derive.algebra.walk import ordered, variables
 from derive.export.listing import Dialect, Listing
 from derive.export.runtime_source import runtime_source
-from derive.kernel.particular import PeriodCall, RaceCall, split_laws
+from derive.kernel.particular import PeriodCall, RaceCall
+from derive.laws import Distribution
+from derive.laws.logtime import LOG_TIME, log_formulas
+from derive.laws.outline import Outline
 from derive.model import names
 from derive.model.checks import Condition
 from derive.model.records import CheckedModel
-from derive.numeric.calls import period_arguments
+from derive.numeric.calls import bending, period_arguments
 from derive.numeric.program import LAPLACE_S, Program, build_program
 from derive.render.tables import measure_title
 from derive.render.templates import render
@@ -46,12 +49,20 @@ class _NumPy(Dialect):
     def __init__(self, variables: dict[str, str]) -> None:
         super().__init__(variables)
         self.used: set[str] = set()
+        self.laws: dict[Distribution, str] = {}
 
     def number(self, value: Fraction) -> str:
         return super().number(value).replace("inf", "_INF")
 
     def power(self, base: str, exponent: str) -> str:
         return f"{base} ** {exponent}"
+
+    def timer(self, outline: Outline, args: Iterator[str]) -> str:
+        delay, widths, laws = outline.take(args)
+        for form, _ in laws:
+            self.laws.setdefault(form, f"_law{len(self.laws) + 1}")
+        smooth = ", ".join(f"({self.laws[form]}, [{', '.join(values)}])" for form, values in laws)
+        return f"({delay}, [{', '.join(widths)}], [{smooth}])"
 
     def call(self, node: Node, args: list[str]) -> str:
         function = node.data
@@ -60,19 +71,31 @@ class _NumPy(Dialect):
         if isinstance(function, PeriodCall):
             law, moves = period_arguments(function, args)
             rates = ", ".join(f"{edge}: {rate}" for edge, rate in moves.items())
-            args = [
-                f'"{function.family}"',
-                f"[{', '.join(law)}]",
-                str(function.size),
-                str(function.starts),
-                f"{{{rates}}}",
-            ]
-            function, args = "period", args + (["cyclic=True"] if node.data.cyclic else [])
+            args = [self.timer(function.law, iter(law)), str(function.size), str(function.starts), f"{{{rates}}}"]
+            function, args = "period", args + ["cyclic=True"] * function.cyclic
         elif isinstance(function, RaceCall):
-            laws = split_laws(function.families, args[1:])
-            function, args = "race", [args[0], *(f'("{family}", [{", ".join(law)}])' for family, law in laws)]
+            values = iter(args[1:])
+            args = [args[0], *(self.timer(law, values) for law in function.laws)]
+            function, args = "race", args + [f"power={function.power}"] * bool(function.power)
         self.used.add(function)
         return f"_{function}({', '.join(args)})"
+
+    def law_sources(self) -> list[dict[str, object]]:
+        """The formulas of each smooth law that the listings so far have used."""
+        found = []
+        for form, name in self.laws.items():
+            arguments = {argument.data: f"a{n}" for n, argument in enumerate(form.arguments, 1)}
+            inner, formulas = _NumPy(arguments | {LOG_TIME.data: "u"}), log_formulas(form)
+            roles = ["density", "survival"] + ["hazard", "log_survival"] * (formulas.density is None or self.ages)
+            listings = {role: inner.listing([node]) for role in roles if (node := getattr(formulas, role)) is not None}
+            listings |= {"span": inner.listing(formulas.span)} if formulas.span else {}
+            self.used |= inner.used
+            found.append({"name": name, "title": form.name, "arguments": [*arguments.values()], "listings": listings})
+        return found
+
+    @property
+    def ages(self) -> bool:
+        return "shared_age" in self.used
 
 
 class _Numba(_NumPy):
@@ -125,6 +148,7 @@ def python_module(model: CheckedModel, compiled: bool = False) -> tuple[str, lis
                 "position": position,
                 "title": measure_title(model, name),
                 "definition": model.measures[name].text,
+                "bends": [parameters[x] for x in bending([program.measures[name]])],
                 "inputs": [parameters[x] for x in inputs],
                 "signature": [_keyword(model, x, parameters[x], x in inputs or x in always_needed) for x in model.free],
                 "listing": None if program.is_single else dialect.listing([program.measures[name]], taken),
@@ -133,9 +157,17 @@ def python_module(model: CheckedModel, compiled: bool = False) -> tuple[str, lis
         )
     checks = dialect.listing([condition.value for condition in conditions], taken)
     discounted = dialect.listing(list(program.discounted.values()), taken)
-    wanted = {"require", "run", "slopes", *dialect.used, *(["run_compiled"] if compiled else [])}
+    laws = dialect.law_sources()
+    wanted = {
+        *["Formulas"] * bool(laws),
+        "require",
+        "run",
+        "slopes",
+        *dialect.used,
+        *(["run_compiled"] if compiled else []),
+    }
     sensitivity = names.unused("sensitivity", functions.values())
-    runtime, aliases = runtime_source(wanted, functions.values())
+    runtime = runtime_source(wanted, functions.values())
     source = render(
         "module.py",
         model=model,
@@ -146,12 +178,12 @@ def python_module(model: CheckedModel, compiled: bool = False) -> tuple[str, lis
         discounted=discounted,
         block=program.block,
         runtime=runtime,
-        aliases=aliases,
+        laws=laws,
         compiled=compiled,
         scalar_functions=scalar.used,
         sensitivity=sensitivity,
         signature_of_all=[_keyword(model, x, parameters[x], x in always_needed) for x in model.free],
-        needs_scipy="race" in dialect.used and _needs_scipy(program),
+        needs_scipy=not dialect.used.isdisjoint(("erfc", "log_erfc", "log_upper_gamma")),
     )
     return source, [str(measure["name"]) for measure in measures if compiled and measure["ufunc"] is None]
 
@@ -160,11 +192,6 @@ def _keyword(model: CheckedModel, name: str, identifier: str, is_needed: bool) -
     if name in model.defaults:
         return f"{identifier}={float(model.defaults[name])!r}"
     return identifier if is_needed else f"{identifier}=None"
-
-
-def _needs_scipy(program: Program) -> bool:
-    races = [node.data for node in ordered(program.measures.values()) if isinstance(node.data, RaceCall)]
-    return any(family in ("gamma", "lognormal") for race in races for family in race.families)
 
 
 def _ufunc(
@@ -177,7 +204,7 @@ def _ufunc(
         inputs |= linked
     if len(nodes) > _MOST_COMPILED_STEPS or not 0 < len(inputs) <= _MOST_UFUNC_INPUTS:
         return None
-    if any(isinstance(node.data, PeriodCall | RaceCall) for node in nodes):
+    if any(isinstance(node.data, PeriodCall | RaceCall) or node.data == "erfc" for node in nodes):
         return None
     own = [condition for condition in conditions if inputs.issuperset(variables([condition.value]))]
     listing = dialect.listing([value, *(condition.value for condition in own)], set(parameters.values()))

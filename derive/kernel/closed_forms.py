@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from fractions import Fraction
 from functools import reduce
+from itertools import product
 from typing import NamedTuple
 
 from derive import limits
-from derive.algebra.fingerprint import same
-from derive.algebra.node import ONE, ZERO, Node, call, exp, number, total, whole_number
-from derive.algebra.walk import rewrite
+from derive.algebra.fingerprint import fingerprint, same
+from derive.algebra.node import ONE, ZERO, Node, exp, number, total
+from derive.algebra.walk import ordered, rewrite
 from derive.errors import TooLarge
 from derive.kernel.atoms import Atom, Circuit, Race, Transform, timers_of
 from derive.kernel.curves import Curve, Term, decay
-from derive.model.laws import Shape
+from derive.laws import Distribution, PhaseType
+from derive.laws.calculus import gamma, spelled_out
+from derive.laws.gamma import Gamma
+from derive.laws.mixture import Mixture
 
 
 class Erlang(NamedTuple):
@@ -27,9 +30,10 @@ class Erlang(NamedTuple):
 
 
 Mixtures = Mapping[str, Sequence[Erlang]]
+Laws = Mapping[str, Distribution]
 
 
-def with_laws(nodes: Sequence[Node], shapes: Mapping[str, Shape], memo: dict[Node, Node] | None = None) -> list[Node]:
+def with_laws(nodes: Sequence[Node], shapes: Laws, memo: dict[Node, Node] | None = None) -> list[Node]:
     """Replace each atom that has a closed form under these laws. The others stay."""
 
     def rule(node: Node, args: list[Node]) -> Node | None:
@@ -38,50 +42,75 @@ def with_laws(nodes: Sequence[Node], shapes: Mapping[str, Shape], memo: dict[Nod
     return rewrite(nodes, rule, memo)
 
 
-def closed_form(atom: Atom, args: Sequence[Node], shapes: Mapping[str, Shape]) -> Node | None:
+def closed_form(atom: Atom, args: Sequence[Node], shapes: Laws) -> Node | None:
+    """An atom under these laws, or None if it stays an integral."""
     if any(timer not in shapes for timer in timers_of(atom)):
         return None
-    laws = {timer: shapes[timer] for timer in timers_of(atom)}
-    if all(law.phases for law in laws.values()):
-        return rational_form(
-            atom, args, {t: [Erlang(ONE, law.phases or 1, law.arguments[1])] for t, law in laws.items()}
-        )
     if isinstance(atom, Transform):
-        value = _moment(laws[atom.timer], atom.order, args[0])
+        value = shapes[atom.timer].transform(args[0], atom.order)
         return None if value is None else (-1) ** atom.order * value
-    return _race(atom, args[0], laws) if isinstance(atom, Race) else None
+    if isinstance(atom, Circuit):
+        parts = [(weight, law.phase_type) for weight, law in shapes[atom.timer].components()]
+        terms = [weight * _circuit(atom, args, chain) for weight, chain in parts if chain]
+        return total(terms) if len(terms) == len(parts) else None
+    if isinstance(atom, Race):
+        return _mixed_race(atom, args[0], [shapes[timer] for timer in timers_of(atom)])
+    return None
 
 
 def rational_form(atom: Atom, args: Sequence[Node], mixtures: Mixtures) -> Node:
-    if isinstance(atom, Circuit):
-        return total(part.weight * _erlang_circuit(atom, args, part) for part in mixtures[atom.timer])
-    if isinstance(atom, Transform):
-        moments = (
-            part.weight * _gamma_moment(number(part.phases), part.rate, atom.order, args[0])
-            for part in mixtures[atom.timer]
-        )
-        return (-1) ** atom.order * total(moments)
-    curves = [_survival(mixtures[timer]) for timer in atom.survivals]
-    curves += [_density(mixtures[atom.density])] if atom.density else []
-    return reduce(Curve.__mul__, curves, Curve([Term(power=atom.power)])).transform(args[0])
+    """An atom under mixtures of Erlang laws."""
+    laws = {
+        timer: Mixture.of([Gamma((number(k), rate)) for _, k, rate in parts], [part.weight for part in parts])
+        for timer in timers_of(atom)
+        if (parts := mixtures[timer])
+    }
+    found = closed_form(atom, args, laws)
+    if found is None:
+        raise TooLarge("an integral has too many phases for its closed form")
+    return found
 
 
-def _density(mixture: Sequence[Erlang]) -> Curve:
-    return Curve(Term(weight * rate**k / math.factorial(k - 1), rate, k - 1) for weight, k, rate in mixture)
+def phase_curve(chain: PhaseType, fires: bool) -> Curve:
+    """The density of a phase-type law, or with `fires` false its survival, from the chance of being in each phase."""
+    entering = [Curve() for _ in chain.exits]
+    later: list[list[tuple[int, Node]]] = [[] for _ in chain.exits]
+    for (source, target), rate in chain.moves.items():
+        later[source].append((target, rate))
+    terms: list[Term] = []
+    for phase, rate in enumerate(chain.totals()):
+        here = decay(rate, chain.start[phase]) + entering[phase].then_decay(rate)
+        terms += (here.scaled(chain.exits[phase]) if fires else here).terms
+        for target, onward in later[phase]:
+            entering[target] += here.scaled(onward)
+    return Curve(terms)
 
 
-def _survival(mixture: Sequence[Erlang]) -> Curve:
-    return Curve(Term(weight * rate**n / math.factorial(n), rate, n) for weight, k, rate in mixture for n in range(k))
-
-
-def _erlang_circuit(atom: Circuit, args: Sequence[Node], law: Erlang) -> Node:
+def _circuit(atom: Circuit, args: Sequence[Node], chain: PhaseType) -> Node:
     """Carry the first row through (rate + X)^-1 once for each phase."""
-    size = len(args) - len(atom.edges)
-    if size**3 + law.phases * size**2 > limits.ELIMINATION_STEPS // 100:
+    size, totals = len(args) - len(atom.edges), chain.totals()
+    rates = {fingerprint(rate): rate for rate in totals}
+    if len(rates) * size**3 + chain.size * size**2 > limits.ELIMINATION_STEPS // 100:
         raise TooLarge("a cycle under one timer is too large for its closed form")
+    inverses = {key: _resolvent(atom, args, rate) for key, rate in rates.items()}
+    entering = [[chance] + [ZERO] * (size - 1) for chance in chain.start]
+    found = ZERO
+    for phase, rate in enumerate(totals):
+        inverse = inverses[fingerprint(rate)]
+        stays = [total(entering[phase][i] * inverse[i][j] for i in range(size)) for j in range(size)]
+        found += stays[atom.site] * (chain.exits[phase] if atom.fires else ONE)
+        for (source, target), onward in chain.moves.items():
+            if source == phase:
+                entering[target] = [x + onward * stay for x, stay in zip(entering[target], stays, strict=True)]
+    return found
+
+
+def _resolvent(atom: Circuit, args: Sequence[Node], shift: Node) -> list[list[Node]]:
+    """(shift + X)^-1, by Gauss-Jordan elimination. The matrix is diagonally dominant, so no pivot is 0."""
+    size = len(args) - len(atom.edges)
     matrix = [[ZERO] * size + [ONE if i == j else ZERO for j in range(size)] for i in range(size)]
     for site in range(size):
-        matrix[site][site] = law.rate + args[len(atom.edges) + site]
+        matrix[site][site] = shift + args[len(atom.edges) + site]
     for (source, target), rate in zip(atom.edges, args, strict=False):
         matrix[source][target] -= rate
         matrix[source][source] += rate
@@ -90,46 +119,7 @@ def _erlang_circuit(atom: Circuit, args: Sequence[Node], law: Erlang) -> Node:
         for other in range(size):
             if other != pivot:
                 matrix[other] = [a - matrix[other][pivot] * b for a, b in zip(matrix[other], row, strict=True)]
-    entering, time = [ONE] + [ZERO] * (size - 1), ZERO
-    for _ in range(law.phases):
-        stays = [total(entering[i] * matrix[i][size + j] for i in range(size)) for j in range(size)]
-        entering, time = [law.rate * stay for stay in stays], time + stays[atom.site]
-    return entering[atom.site] if atom.fires else time
-
-
-def _gamma(x: Node) -> Node:
-    whole = whole_number(x)
-    return number(math.factorial(whole - 1)) if whole and 0 < whole < 100 else call("gamma", x)
-
-
-def _gamma_moment(shape: Node, rate: Node, order: int, x: Node) -> Node:
-    rising = math.prod((shape + n for n in range(order)), start=ONE)
-    return rising * ((rate / (rate + x)) ** shape if x else ONE) / (rate + x) ** order
-
-
-def _moment(law: Shape, order: int, x: Node) -> Node | None:
-    """The mean of T^order exp(-x T)."""
-    first, second = law.arguments[0], law.arguments[-1]
-    if law.family == "gamma":
-        return _gamma_moment(first, second, order, x)
-    if law.family == "deterministic":
-        return first**order * exp(-x * first)
-    if law.family == "uniform":
-        return (_up_to(decay(x), order, second) - _up_to(decay(x), order, first)) / (second - first)
-    if not x and law.family == "weibull":
-        return _gamma(1 + order / first) / second**order
-    if not x:
-        return exp(order * first + (order * second) ** 2 / 2)
-    return _rayleigh_moment(second, order, x) if law.family == "weibull" and whole_number(first) == 2 else None
-
-
-def _rayleigh_moment(rate: Node, order: int, x: Node) -> Node:
-    # The integrals of t^n exp(-x t - (rate t)^2) follow from one another by parts.
-    half = x / (2 * rate)
-    integrals = [_gamma(number(Fraction(1, 2))) * exp(half**2) * call("erfc", half) / (2 * rate)]
-    for n in range(order + 1):
-        integrals.append(((n * integrals[n - 1] if n else ONE) - x * integrals[n]) / (2 * rate**2))
-    return 2 * rate**2 * integrals[-1]
+    return [row[size:] for row in matrix]
 
 
 def _up_to(curve: Curve, power: int, end: Node) -> Node:
@@ -142,28 +132,53 @@ def _at(curve: Curve, time: Node) -> Node:
     return total(term.coefficient * time**term.power * exp(-term.rate * time) for term in curve.terms)
 
 
-def _race(atom: Race, x: Node, laws: Mapping[str, Shape]) -> Node | None:
-    timers = timers_of(atom)
-    first = laws[timers[0]].arguments[0]
-    if not x and all(law.family == "weibull" and same(law.arguments[0], first) for law in laws.values()):
-        hazard = total(laws[timer].arguments[1] ** first for timer in timers)
-        if atom.density:
-            share = laws[atom.density].arguments[1] ** first / hazard
-            return share * _gamma(1 + atom.power / first) / hazard ** (atom.power / first)
-        order = atom.power + 1
-        return _gamma(1 + order / first) / (order * hazard ** (order / first))
-    delayed = [timer for timer in timers if laws[timer].family == "deterministic"]
-    if len(delayed) != 1:
-        return None
-    delay, curve = laws[delayed[0]].arguments[0], decay(x)
-    for timer in timers:
-        law = laws[timer]
-        if law.phases:
-            curve *= (_density if timer == atom.density else _survival)([Erlang(ONE, law.phases, law.arguments[1])])
-        elif law.family == "weibull" and atom.density == delayed[0]:
-            curve = curve.scaled(exp(-((law.arguments[1] * delay) ** law.arguments[0])))
-        elif law.family == "weibull" and atom.density == timer and len(timers) == 2 and not x and not atom.power:
-            return 1 - exp(-((law.arguments[1] * delay) ** law.arguments[0]))
-        elif timer != delayed[0]:
+def _mixed_race(atom: Race, x: Node, laws: Sequence[Distribution]) -> Node | None:
+    """A race is linear in each law, so a mixture is taken one component at a time."""
+    chains = [chain for law in laws if (chain := law.phase_type)]
+    if len(chains) == len(laws):
+        curves = [phase_curve(chain, bool(atom.density) and n == len(laws) - 1) for n, chain in enumerate(chains)]
+        return reduce(Curve.__mul__, curves, Curve([Term(power=atom.power)])).transform(x)
+    choices = list(product(*(law.components() for law in laws)))
+    if len(choices) == 1:
+        return _race(bool(atom.density), atom.power, x, laws)
+    found = ZERO
+    for choice in choices:
+        if (value := _mixed_race(atom, x, [law for _, law in choice])) is None:
             return None
-    return delay**atom.power * _at(curve, delay) if atom.density == delayed[0] else _up_to(curve, atom.power, delay)
+        found += math.prod((weight for weight, _ in choice), start=value)
+    return found
+
+
+def _race(fires: bool, power: int, x: Node, laws: Sequence[Distribution]) -> Node | None:
+    """The integral of t^power exp(-x t) and the survivals; with `fires`, the last law gives its density instead."""
+    weibulls = [form for law in laws if (form := law.power_hazard)]
+    if not x and len(weibulls) == len(laws) and all(same(form.shape, weibulls[0].shape) for form in weibulls):
+        shape, hazard = weibulls[0].shape, total(form.coefficient for form in weibulls)
+        if fires:
+            return weibulls[-1].coefficient / hazard * gamma(1 + power / shape) / hazard ** (power / shape)
+        return gamma(1 + (power + 1) / shape) / ((power + 1) * hazard ** ((power + 1) / shape))
+    fixed = [n for n, law in enumerate(laws) if law.piece().is_fixed]
+    if len(fixed) != 1:
+        return None
+    delay, others = laws[fixed[0]].piece().delay, [law for n, law in enumerate(laws) if n != fixed[0]]
+    if fires and fixed[0] == len(laws) - 1:
+        alive = [value for law in others if (value := _survival_at(law, delay)) is not None]
+        return math.prod(alive, start=delay**power * exp(-x * delay)) if len(alive) == len(others) else None
+    chains = [chain for law in others if (chain := law.phase_type)]
+    if len(chains) == len(others):
+        curves = [phase_curve(chain, fires and n == len(others) - 1) for n, chain in enumerate(chains)]
+        return _up_to(reduce(Curve.__mul__, curves, decay(x)), power, delay)
+    lasts = _survival_at(others[0], delay) if fires and len(others) == 1 and not x and not power else None
+    return None if lasts is None else 1 - lasts
+
+
+def _survival_at(law: Distribution, time: Node) -> Node | None:
+    """A smooth law's survival, if it needs no functions but those that formulas print."""
+    if chain := law.phase_type:
+        return _at(phase_curve(chain, False), time)
+    if law.knots or not time:
+        return None if law.knots else ONE
+    value = law.with_calculus().survival(time)
+    if value is None or any(node.data == "upper_gamma" for node in ordered([value])):
+        return None
+    return spelled_out(value)

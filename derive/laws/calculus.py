@@ -47,6 +47,17 @@ def substituted(node: Node, values: Mapping[str, Node]) -> Node:
     return rewrite([node], rule)[0]
 
 
+def spelled_out(node: Node) -> Node:
+    """The expression without the functions that only keep digits: exprel and logrel."""
+
+    def rule(part: Node, args: list[Node]) -> Node | None:
+        if part.op != "call" or part.data not in ("exprel", "logrel"):
+            return None
+        return (exp(args[0]) - 1 if part.data == "exprel" else log(1 + args[0])) / args[0] if args[0] else ONE
+
+    return rewrite([node], rule)[0]
+
+
 def dependent(node: Node, name: str) -> set[Node]:
     """The parts of an expression in which a variable occurs."""
     found: set[Node] = set()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property, lru_cache, wraps
 from typing import ParamSpec, TypeVar
@@ -54,6 +54,12 @@ def array_function(outputs: Sequence[Node], names: Sequence[str]) -> Callable[..
         return [values[node] for node in outputs]
 
     return function
+
+
+def value_at(node: Node, point: Mapping[str, float]) -> float:
+    """A law's formula at one point."""
+    with np.errstate(all="ignore"):
+        return float(array_function([node], list(point))(*map(np.float64, point.values()))[0])
 
 
 def in_log_time(form: Distribution, node: Node | None) -> Callable[..., Array] | None:
@@ -277,6 +283,11 @@ class NumericLaw:
         if not order or self.is_silent:
             return np.inf if order else 1.0
         return sum(piece.weight * piece.moment(order) for piece in self.pieces)
+
+    def transform(self, x: float) -> float:
+        """The mean of exp(-x T)."""
+        times, weights = self.quadrature(2.0 ** np.arange(-8, 10) / x if x else ())
+        return float(weights @ np.exp(-x * times))
 
     @cached_property
     def mean(self) -> float:

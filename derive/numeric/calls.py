@@ -2,42 +2,78 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
+from typing import TypeVar
 
 import numpy as np
 
 from derive.algebra.node import Node
-from derive.kernel.particular import PeriodCall, RaceCall, split_laws
-from derive.numeric.runtime import driver, elementary
+from derive.algebra.walk import ordered, variables
+from derive.kernel.particular import PeriodCall, RaceCall
+from derive.laws.numbers import timer_of, to_float
+from derive.laws.runtime import elementary
+from derive.laws.runtime.elementary import Array
+from derive.numeric.runtime import driver
 from derive.numeric.runtime.period import period
 from derive.numeric.runtime.race import race
 
+__all__ = ["array_leaf", "bending", "period_arguments", "to_float"]
+T = TypeVar("T")
 
-def period_arguments(function: PeriodCall, args: list[Any]) -> tuple[tuple[Any, ...], dict[tuple[int, int], Any]]:
+
+def period_arguments(function: PeriodCall, args: Sequence[T]) -> tuple[Sequence[T], dict[tuple[int, int], T]]:
     """The law's arguments, and the rate of each move."""
-    ((_, law),) = split_laws((function.family,), args)
-    return law, dict(zip(function.edges, args[len(law) :], strict=True))
+    count = len(args) - len(function.edges)
+    return args[:count], dict(zip(function.edges, args[count:], strict=True))
 
 
-def array_leaf(node: Node, args: list[Any]) -> Any:
+def bending(outputs: Sequence[Node]) -> list[str]:
+    """The parameters that move a time at which a law in a race starts, jumps or bends. Only they can meet a kink."""
+    times: list[Node] = []
+    for node in ordered(outputs):
+        if isinstance(node.data, RaceCall):
+            values = iter(node.args[1:])
+            for delay, widths, _ in [law.take(values) for law in node.data.laws]:
+                times += [delay, *widths]
+    return variables(times)
+
+
+def array_leaf(node: Node, args: list[Array]) -> Array:
     """Numbers, powers and calls, over NumPy arrays."""
     function = node.data
-    if node.op == "number":
-        return np.float64(to_float(function))
+    if node.op == "number" or function == "infinity":
+        return np.float64(to_float(function) if node.op == "number" else np.inf)  # type: ignore[return-value]
     if node.op == "^":
         return args[0] ** args[1]
+    if isinstance(function, PeriodCall | RaceCall):
+        function, args = _outlined(function, args)
     if isinstance(function, PeriodCall):
         law, moves = period_arguments(function, args)
-        return period(function.family, law, function.size, function.starts, moves, function.cyclic)
+        return period(timer_of(function.law, iter(law)), function.size, function.starts, moves, function.cyclic)
     if isinstance(function, RaceCall):
-        return race(args[0], *split_laws(function.families, args[1:]), power=function.power)
-    if function == "infinity":
-        return np.float64(np.inf)
+        values = iter(args[1:])
+        return race(args[0], *(timer_of(law, values) for law in function.laws), power=function.power)
     return getattr(driver if function == "difference" else elementary, function)(*args)
 
 
-def to_float(value: Any) -> float:
-    try:
-        return float(value)
-    except OverflowError:
-        return np.inf if value > 0 else -np.inf
+def _outlined(function, args):  # type: ignore
+    from dataclasses import replace
+
+    from derive.algebra.node import variable
+    from derive.laws.numbers import array_function
+    from derive.laws.outline import Outline
+    from derive.laws.registry import FAMILIES
+
+    is_period = isinstance(function, PeriodCall)
+    laws = [function.law] if is_period else function.laws
+    if not isinstance(laws[0], str):
+        return function, args
+    done, rest, outlines = list(args[: not is_period]), list(args[not is_period :]), []
+    for name in laws:
+        names = list(FAMILIES[name].tests)
+        piece = FAMILIES[name](tuple(map(variable, names))).piece()
+        done += array_function(piece.arguments, names)(*rest[: len(names)])
+        rest = rest[len(names) :]
+        outlines.append(Outline.of(piece))
+    changed = replace(function, law=outlines[0]) if is_period else replace(function, laws=tuple(outlines))
+    return changed, done + rest

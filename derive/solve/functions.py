@@ -2,36 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
-from itertools import pairwise
-from typing import Any
+from itertools import pairwise, product
+from typing import NamedTuple, TypeAlias
 
 import sympy
 
+from derive.algebra.node import Node, variable
 from derive.kernel.atoms import Race, Transform, timers_of
+from derive.laws import Distribution, Piece
+from derive.laws.registry import FAMILIES
+from derive.laws.symbolic import Expr, to_sympy
 from derive.model import names
 
-Expr = Any  # sympy.Expr
-Laws = Mapping[str, tuple[str, Sequence[Expr]]]
+__all__ = ["Expr", "atom_expression", "capital", "density", "explicit_pieces", "survival", "transform"]
+Laws: TypeAlias = Mapping[str, tuple[Distribution, Sequence[Expr]]]  # Each timer's law, and its arguments in SymPy.
+Function: TypeAlias = Callable[[Expr], Expr]
+_TIME = variable("@t")
 
 
-def _function(name: str, latex: str, **methods: Any) -> Any:
-    def _latex(self: Expr, printer: Any, exp: str | None = None) -> str:
+def _function(name: str, latex: str, timer: str, role: str, **members: object) -> Function:
+    def _latex(self: Expr, printer: sympy.printing.latex.LatexPrinter, exp: str | None = None) -> str:
         shown = f"{latex}({printer._print(self.args[0])})"
         return shown if exp is None else f"[{shown}]^{{{exp}}}"
 
-    return type(name, (sympy.Function,), {"nargs": 1, "_latex": _latex, **methods})
+    return type(name, (sympy.Function,), {"nargs": 1, "_latex": _latex, "timer": timer, "role": role, **members})
 
 
 @cache
-def transform(timer: str, order: int = 0) -> Any:
+def transform(timer: str, order: int = 0) -> Function:
     """The function g*, or a derivative of it. SymPy differentiates it to the next one."""
     primes = order < 4
     latex = names.latex(timer) + "^{*" + (r"\prime" * order if primes else f"({order})") + "}"
     name = f"{timer}*" + ("'" * order if primes else f"^({order})")
     return _function(
-        name, latex, timer=timer, order=order, fdiff=lambda self, _=1: transform(timer, order + 1)(*self.args)
+        name, latex, timer, "transform", order=order, fdiff=lambda self, _=1: transform(timer, order + 1)(*self.args)
     )
 
 
@@ -41,15 +47,17 @@ def capital(timer: str) -> str:
 
 
 @cache
-def density(timer: str) -> Any:
-    return _function(timer, names.latex(timer))
+def density(timer: str) -> Function:
+    """The function g."""
+    return _function(timer, names.latex(timer), timer, "density")
 
 
 @cache
-def survival(timer: str) -> Any:
+def survival(timer: str) -> Function:
+    """The function 1 - G, written with a bar."""
     stem, subscript = names.parts(capital(timer))
     latex = rf"\overline{{{names.latex(stem)}}}" + names.latex("x_" + subscript)[1:]
-    return _function(f"{capital(timer)}bar", latex)
+    return _function(f"{capital(timer)}bar", latex, timer, "survival")
 
 
 def atom_expression(atom: Transform | Race, x: Expr, t: Expr, laws: Laws) -> Expr:
@@ -65,40 +73,100 @@ def atom_expression(atom: Transform | Race, x: Expr, t: Expr, laws: Laws) -> Exp
         return sympy.Integral(
             sympy.Mul(integrand, density(atom.density)(t) if atom.density else 1, *factors), (t, 0, sympy.oo)
         )
-    ends = [laws[timer][1][-1] for timer in timers_of(atom) if laws[timer][0] in ("deterministic", "uniform")]
-    integrand *= sympy.Mul(*(_survival(*laws[timer], t) for timer in atom.survivals))
-    start, end = sympy.S.Zero, sympy.Min(*ends)
-    if atom.density:
-        family, arguments = laws[atom.density]
-        if family == "deterministic":
-            return sympy.Piecewise((integrand.subs(t, arguments[0]), arguments[0] <= end), (0, True))
-        integrand *= _density(family, arguments, t)
-        start = sympy.Min(arguments[0], end) if family == "uniform" else start
-    # A uniform survival has a kink where it starts to fall, and numeric integration needs an edge there.
-    kinks = [laws[timer][1][0] for timer in atom.survivals if laws[timer][0] == "uniform"]
+    choices = product(*(explicit_pieces(*laws[timer], t) for timer in timers_of(atom)))
+    return sympy.Add(*(_race(integrand, pieces, bool(atom.density), t) for pieces in choices))
+
+
+class ExplicitPiece(NamedTuple):
+    """A piece of a law in SymPy. The formulas hold from 0 (the density: from `start`) to `end`, and bend at `kinks`.
+
+    A fixed delay has no density: it fires at its `end`.
+    """
+
+    weight: Expr
+    start: Expr
+    end: Expr
+    kinks: list[Expr]
+    survival: Expr
+    density: Expr | None
+
+
+def explicit_pieces(law: Distribution, arguments: Sequence[Expr], t: Expr) -> list[ExplicitPiece]:
+    """The pieces of a law whose arguments are these SymPy expressions."""
+    if isinstance(law, str):
+        law = FAMILIES[law](tuple(_TIME for _ in arguments))
+    form = law.form.with_calculus()
+    values = {placeholder.data: value for placeholder, value in zip(form.arguments, arguments, strict=True)}
+
+    def convert(node: Node, time: Expr = t) -> Expr:
+        return to_sympy(node, values | {_TIME.data: time})
+
+    return [_explicit(piece, convert, t) for piece in form.pieces()]
+
+
+def _explicit(piece: Piece, convert: Callable[..., Expr], t: Expr) -> ExplicitPiece:
+    weight, start = convert(piece.weight), convert(piece.delay)
+    end = sympy.oo if piece.latest is None else convert(piece.latest)
+    kinks = [time for knot in piece.knots if (time := convert(knot)) not in (0, end)]
+    if piece.is_fixed:
+        return ExplicitPiece(weight, start, end, [], sympy.S.One, None)
+    if not piece.smooth and len(piece.widths) == 1:
+        return ExplicitPiece(weight, start, end, kinks, sympy.Min(1, (end - t) / (end - start)), 1 / (end - start))
+    widths = [convert(width) for width in piece.widths]
+    alive = _alive(piece.smooth, widths, convert, sympy.Max(t - start, 0) if piece.delay else t)
+    return ExplicitPiece(weight, start, end, kinks, alive, _density(piece.smooth, widths, convert, t - start))
+
+
+def _density(laws: Sequence[Distribution], widths: list[Expr], convert: Callable[..., Expr], age: Expr) -> Expr:
+    """The density of a sum of smooth and uniform times, at a positive age."""
+    x = sympy.Dummy("x")
+    if widths:
+        *others, width = widths
+        early = _alive(laws, others, convert, sympy.Max(age - width, 0))
+        return (early - _alive(laws, others, convert, age)) / width
+    if len(laws) > 1:
+        both = _density(laws[:1], [], convert, x) * _density(laws[1:], [], convert, age - x)
+        return sympy.Integral(both, (x, 0, age))
+    formula = laws[0].density(_TIME)
+    if formula is not None:
+        return convert(formula, age)
+    return convert(laws[0].hazard(_TIME), age) * _alive(laws, [], convert, age)
+
+
+def _alive(laws: Sequence[Distribution], widths: list[Expr], convert: Callable[..., Expr], age: Expr) -> Expr:
+    """The survival of a sum of smooth and uniform times, at an age that is not negative."""
+    x = sympy.Dummy("x")
+    if len(laws) + len(widths) > 1:
+        if not widths:
+            both = _density(laws[:1], [], convert, x) * _alive(laws[1:], [], convert, age - x)
+            return _alive(laws[:1], [], convert, age) + sympy.Integral(both, (x, 0, age))
+        *others, width = widths
+        reach = sympy.Min(width, age)
+        return (width - reach + sympy.Integral(_alive(laws, others, convert, age - x), (x, 0, reach))) / width
+    if widths:
+        return sympy.Max(0, 1 - age / widths[0])
+    formula, hazard = laws[0].survival(_TIME), laws[0].hazard(_TIME)
+    if formula is not None:
+        return convert(formula, age)
+    if hazard is not None:
+        return sympy.exp(-sympy.Integral(convert(hazard, x), (x, 0, age)))
+    return sympy.Integral(_density(laws, [], convert, x), (x, age, sympy.oo))
+
+
+def _race(integrand: Expr, pieces: Sequence[ExplicitPiece], fires: bool, t: Expr) -> Expr:
+    """The integral of the integrand and the survivals; with `fires`, the last piece gives its density instead."""
+    weight, last = sympy.Mul(*(piece.weight for piece in pieces)), pieces[-1]
+    waiting = pieces[:-1] if fires else pieces
+    integrand *= sympy.Mul(*(piece.survival for piece in waiting))
+    start, end = sympy.S.Zero, sympy.Min(*(piece.end for piece in pieces))
+    if fires and last.density is None:
+        others = sympy.Min(*(piece.end for piece in waiting))
+        return weight * sympy.Piecewise((integrand.subs(t, last.end), last.end <= others), (0, True))
+    if fires:
+        integrand, start = integrand * last.density, sympy.Min(last.start, end)
+    # Numeric integration needs an edge wherever the integrand bends.
     edges = [start, end]
-    for kink in kinks:
+    for kink in (kink for piece in pieces for kink in piece.kinks if not (fires and kink == last.start)):
         # Clamping to each interval keeps the edges sorted, even where their order depends on the parameters.
         edges = [start, *(sympy.Max(a, sympy.Min(kink, b)) for a, b in pairwise(edges)), end]
-    return sympy.Add(*(sympy.Integral(integrand, (t, a, b)) for a, b in pairwise(edges) if a != b))
-
-
-def _survival(family: str, arguments: Sequence[Expr], t: Expr) -> Expr:
-    """The survival function, up to the law's last possible time."""
-    first, second = arguments[0], arguments[-1]
-    if family == "weibull":
-        return sympy.exp(-((second * t) ** first))
-    if family == "gamma":
-        return sympy.uppergamma(first, second * t, evaluate=False) / sympy.gamma(first)
-    if family == "lognormal":
-        return sympy.erfc((sympy.log(t) - first) / (sympy.sqrt(2) * second)) / 2
-    return sympy.Min(1, (second - t) / (second - first)) if family == "uniform" else sympy.S.One
-
-
-def _density(family: str, arguments: Sequence[Expr], t: Expr) -> Expr:
-    if family == "uniform":
-        return 1 / (arguments[1] - arguments[0])
-    if family == "gamma":
-        shape, rate = arguments
-        return rate**shape * t ** (shape - 1) * sympy.exp(-rate * t) / sympy.gamma(shape)
-    return -sympy.diff(_survival(family, arguments, t), t)
+    return weight * sympy.Add(*(sympy.Integral(integrand, (t, a, b)) for a, b in pairwise(edges) if a != b))

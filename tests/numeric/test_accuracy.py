@@ -9,6 +9,10 @@ import pytest
 
 import derive
 from benchmarks import families
+from derive.algebra.node import number
+from derive.laws.numbers import timer_of
+from derive.laws.outline import Outline
+from derive.laws.registry import FAMILIES
 from derive.numeric.runtime.period import period
 from derive.numeric.runtime.race import race
 from tests.helpers import chain, close, module_of
@@ -25,6 +29,11 @@ SMOOTH = [
     ("uniform", (0.0, 2.0)),
     ("uniform", (0.5, 0.6)),
 ]
+
+
+def timer(family, values):
+    piece = FAMILIES[family](tuple(number(Fraction(value)) for value in values)).piece()
+    return timer_of(Outline.of(piece), (float(node.data) for node in piece.arguments))
 
 
 def quantile(family, a, b):
@@ -47,7 +56,7 @@ def mean_of(function, family, law):
 @pytest.mark.parametrize(("family", "law"), [*SMOOTH, ("deterministic", (0.7,))])
 @pytest.mark.parametrize(("a", "b"), [(0.3, 5.0), (1.0, 1.0 + 1e-12), (1e-10, 1e2)])
 def test_a_period_of_three_states(family, law, a, b):
-    found = period(family, law, 3, 1, {(0, 1): a, (1, 2): b})[:, 0]
+    found = period(timer(family, law), 3, 1, {(0, 1): a, (1, 2): b})[:, 0]
     with mpmath.workdps(70):
         x, y = mpmath.mpf(a), mpmath.mpf(b)
 
@@ -64,7 +73,7 @@ def test_a_period_of_three_states(family, law, a, b):
 @pytest.mark.parametrize(("family", "law"), SMOOTH)
 @pytest.mark.parametrize("rate", [1e-9, 0.7])
 def test_a_race_against_a_weibull(family, law, rate):
-    stay, wins, loses = race(0.25, (family, law), ("weibull", (0.8, rate)))[:, 0]
+    stay, wins, loses = race(0.25, timer(family, law), timer("weibull", (0.8, rate)))[:, 0]
     with mpmath.workdps(25):
         exact = mean_of(lambda t: mpmath.exp(-t / 4 - (rate * t) ** 0.8), family, law)
     assert wins == close(float(exact), 1e-10)
@@ -75,7 +84,7 @@ def test_a_long_cycle_under_one_timer():
     size, ring = 12, {(n, (n + 1) % 12): 5.0 for n in range(12)}
     generator = 5 * (np.roll(np.eye(size), 1, axis=1) - np.eye(size))
     exact = np.linalg.matrix_power(np.linalg.inv(np.eye(size) - generator / 0.2), 2)[0]
-    assert period("gamma", (2, 0.2), size, 1, ring, cyclic=True)[:size, 0].tolist() == close(exact.tolist())
+    assert period(timer("gamma", (2, 0.2)), size, 1, ring, cyclic=True)[:size, 0].tolist() == close(exact.tolist())
 
 
 @pytest.mark.parametrize(

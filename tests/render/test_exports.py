@@ -100,7 +100,7 @@ def test_the_module_stands_alone_and_its_bytes_are_fixed(tmp_path):
         for x in nodes
         if isinstance(x, ast.Import | ast.ImportFrom)
     }
-    assert imported == {"__future__", "typing", "numpy"}
+    assert imported - {"collections.abc"} - sys.stdlib_module_names == {"numpy"}
 
 
 def run_c(model, folder, setting=""):

@@ -9,13 +9,15 @@ import numpy as np
 
 from derive.laws.runtime.elementary import Array
 
-GAUSS_NODES, GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(16)
+GAUSS_NODES = np.polynomial.legendre.leggauss(16)[0]
+GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(16)[1]
 WIDEST_PANEL = 4.0  # In log time. Integrands also carry powers of t, which 16 nodes follow no further than this.
 TAIL_PANELS = 2.0 ** np.arange(18, 0, -1)  # A power of t is followed on panels that double in width.
 MOST_NODES = 200_000  # For one point. A law that needs more is refused as too extreme.
 REACH = 256.0  # A density is looked for between exp(-REACH) and exp(REACH), where its square cannot overflow.
 FAINT = 1e-140  # The search ends at this density: beyond it, formulas as users write them start to overflow.
 NEGLIGIBLE = 1e-18  # A share of a sum that is lost in rounding.
+BORDER = 1e-9  # A tail's power is measured, so one this close to making a mean infinite is taken to do so.
 MASS_ERROR = 1e-9  # How far the mass of a density may be from 1.
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from derive.laws.runtime.clocks import Clock, Flat, Formulas, Smooth
 from derive.laws.runtime.convolution import BELOW_TOP, Convolved
 from derive.laws.runtime.elementary import LOG_ZERO, Array, safe_log
-from derive.laws.runtime.quadrature import gauss
+from derive.laws.runtime.quadrature import BORDER, gauss
 
 # A delay, the widths of uniform times, and smooth laws with their arguments; the time is the sum of them all.
 Timer = tuple[Array, Sequence[Array], Sequence[tuple[Formulas, Sequence[Array]]]]
@@ -101,5 +101,4 @@ def heavy_tail(clocks: Sequence[Clock], rate: Array, power: int) -> Array | floa
     origin, _, _, top = stretches(clocks, rate)[-1]
     alive = [clock.survival(origin, top) for clock in clocks]
     rest = np.exp((power + 1) * top + safe_log(product(1 + 0 * top, alive))) / margin
-    # The decay is measured, so that at the very border it could come out on either side.
-    return np.where(rate.real > 0, 0, np.where(np.real(margin) > 1e-9, rest, np.inf))
+    return np.where(rate.real > 0, 0, np.where(np.real(margin) > BORDER, rest, np.inf))

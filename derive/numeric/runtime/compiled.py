@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
-from derive.numeric.runtime.driver import flatten, settle
+from derive.numeric.runtime.driver import flatten, redo_as_limit
 
 
-def run_compiled(ufunc: Any, inputs: Any, discounted: Any, check: Any, block: int, arguments: tuple[Any, ...]) -> Any:
+def run_compiled(ufunc, inputs, discounted, check, block: int, arguments):
     """A measure at every point. The ufunc takes the arguments at `inputs`, and marks a doubtful point with NaN."""
     shape, values = flatten(arguments)
     size = int(np.prod(shape))
@@ -31,5 +29,5 @@ def run_compiled(ufunc: Any, inputs: Any, discounted: Any, check: Any, block: in
         is_checked = not doubts and all(n in inputs or not np.ndim(value) for n, value in enumerate(values))
         check(*[value[:1] if is_checked and np.ndim(value) else value for value in values])
         if doubts:
-            settle(results, discounted, values, block)
+            redo_as_limit(results, discounted, values, block)
     return results.reshape(shape) if shape else float(results[0])

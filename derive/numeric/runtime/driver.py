@@ -2,41 +2,41 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from warnings import warn
 
 import numpy as np
 
+from derive.laws.ranges import SLACK_AT_WHOLE, TESTS
+from derive.laws.runtime.elementary import Array
 
-def require(test: str, value: Any, message: str) -> None:
+Formula = Callable[..., Array]
+ROUNDING_ERROR = 4e-16  # Two units in the last place.
+TINY_DISCOUNTS = (1e-240, 1e-250)  # Far below any rate of a model, and far enough from underflow.
+IMAGINARY_STEP = 1e-20  # As a share of the parameter. The error of a derivative is the square of this.
+KINK = 1e-7  # The slopes on the two sides differ at a kink by more than this share; elsewhere, only by rounding.
+
+
+def require(test: str, value: Array, message: str) -> None:
     """Raise ValueError unless every element is finite and passes the test."""
-    value = np.asarray(value)
+    value, rule = np.asarray(value), TESTS[test]
     low, high = (value.min(), value.max()) if value.size else (1, 1)
-    if test == "nonzero":
-        passes = value.all()
-    elif test == "whole":
-        passes = (np.abs(value - np.round(value)) < 1e-9).all()
-    else:
-        # The slack lets through the rounding in 1 - 0.7 - 0.3.
-        passes = {
-            "finite": True,
-            "nonnegative": low >= 0,
-            "positive": low > 0,
-            "probability": low >= 0 and high <= 1 + 1e-12,
-            "one": low >= 1 - 1e-12 and high <= 1 + 1e-12,
-        }[test]
     if not (-np.inf < low and high < np.inf):
         raise ValueError(message if test == "finite" else f"{message}, and must be finite")
-    if not passes:
+    least, most = rule.bounds()
+    has_zero = rule.nonzero and low <= 0 <= high and not value.all()
+    has_fraction = rule.whole and not (np.abs(value - np.round(value)) < SLACK_AT_WHOLE).all()
+    if low < least or high > most or has_zero or has_fraction:
         raise ValueError(message)
 
 
-def difference(left: Any, right: Any) -> Any:
+def difference(left: Array, right: Array) -> Array:
     """left - right, with what is only rounding error, as in 1 - 0.9 - 0.1, taken as 0."""
     value = left - right
-    return value - np.real(value) * (np.abs(np.real(value)) < 4e-16 * np.abs(right))
+    return value - np.real(value) * (np.abs(np.real(value)) < ROUNDING_ERROR * np.abs(right))
 
 
-def flatten(arguments: tuple[Any, ...]) -> tuple[tuple[int, ...], list[Any]]:
+def flatten(arguments: Sequence[object]) -> tuple[tuple[int, ...], list[Array]]:
     """The broadcast shape, and each argument as a scalar or a flat array. None is a value that is not used."""
     arrays = [np.asarray(1.0 if value is None else value, dtype=float) for value in arguments]
     shape: tuple[int, ...] = ()
@@ -45,16 +45,16 @@ def flatten(arguments: tuple[Any, ...]) -> tuple[tuple[int, ...], list[Any]]:
     return shape, [np.broadcast_to(array, shape).reshape(-1) if array.ndim else array[()] for array in arrays]
 
 
-def in_blocks(formula: Any, values: list[Any], size: int, block: int, kind: type = float) -> Any:
+def in_blocks(formula: Formula, values: Sequence[Array], size: int, block: int, kind: type = float) -> Array:
     """Evaluate a few thousand points at a time, so that the intermediate arrays stay in the cache."""
-    results: Any = np.empty(size, kind)
+    results: Array = np.empty(size, kind)
     for start in range(0, size, block):
         part = slice(start, start + block)
         results[part] = formula(*[value[part] if np.ndim(value) else value for value in values])
     return results
 
 
-def settle(results: Any, discounted: Any, values: list[Any], block: int) -> None:
+def redo_as_limit(results: Array, discounted: Formula, values: Sequence[Array], block: int) -> None:
     """Redo the points where a zero rate may have cut the graph, as the limit s -> 0 of the transform.
 
     A value that still shrinks with s is 0, and one that still grows is infinite.
@@ -62,38 +62,69 @@ def settle(results: Any, discounted: Any, values: list[Any], block: int) -> None
     doubtful = np.flatnonzero(~np.isfinite(results) | (results == 0))
     if doubtful.size:
         points = [value[doubtful] if np.ndim(value) else value for value in values]
-        near, nearer = (in_blocks(discounted, [np.float64(s), *points], doubtful.size, block) for s in (1e-240, 1e-250))
+        near, nearer = (in_blocks(discounted, [np.array(s)[()], *points], doubtful.size, block) for s in TINY_DISCOUNTS)
         limit = np.where(np.abs(nearer) > 2 * np.abs(near), nearer * np.inf, nearer)
         results[doubtful] = np.where(np.abs(nearer) < np.abs(near) / 2, 0, limit)
 
 
-def run(formula: Any, discounted: Any, check: Any, block: int, arguments: tuple[Any, ...]) -> Any:
+def run(
+    formula: Formula, discounted: Formula, check: Callable[..., None], block: int, arguments: Sequence[object]
+) -> Array | float:
     """A measure at every point of the broadcast arguments."""
     shape, values = flatten(arguments)
     with np.errstate(all="ignore"):
         check(*values)
         results = in_blocks(formula, values, int(np.prod(shape)), block)
-        settle(results, discounted, values, block)
+        redo_as_limit(results, discounted, values, block)
     return results.reshape(shape) if shape else float(results[0])
 
 
-def slopes(formula: Any, check: Any, block: int, point: dict[str, Any], names: tuple[str, ...]) -> Any:
+def caution(text: str) -> None:
+    """Tell the caller of an exported function how far to trust a result."""
+    warn(text, RuntimeWarning, stacklevel=4)
+
+
+def slopes(
+    formula: Formula,
+    check: Callable[..., None],
+    block: int,
+    point: Mapping[str, object],
+    names: Sequence[str],
+    bends: Sequence[str] = (),
+    remark: Callable[[str], None] = caution,
+) -> dict[str, tuple[Array, Array]]:
     """Each name's derivative and elasticity, largest elasticity first.
 
-    The imaginary part of f(x + ih) / h is the derivative to the last digit, since nothing is subtracted.
+    The imaginary part of f(x + ih) / h is the derivative to the last digit, since nothing is subtracted (Squire
+    and Trapp, SIAM Review 40, 1998). `bends` are the names that move a delay or the end of a uniform law. Where two
+    such times meet, h gives the slope on the right and -h that on the left; if they differ, there is no derivative.
     """
     shape, values = flatten(tuple(point.values()))
     size, found = int(np.prod(shape)), {}
+
+    def slope_at(position: int, step: Array) -> Array:
+        moved = [*values[:position], values[position] + 1j * step, *values[position + 1 :]]
+        return in_blocks(formula, moved, size, block, complex).imag / step
+
     with np.errstate(all="ignore"):
         check(*values)
         level = in_blocks(formula, values, size, block)
         for position, name in enumerate(point):
-            if name in names:
-                step = 1e-20 * np.where(values[position] == 0, 1e-20, np.abs(values[position]))
-                moved = [*values[:position], values[position] + 1j * step, *values[position + 1 :]]
-                slope = in_blocks(formula, moved, size, block, complex).imag / step
-                slope = np.where(np.isfinite(level), slope, np.nan)
-                pair = slope.reshape(shape), (slope * values[position] / level).reshape(shape)
-                found[name] = pair if shape else tuple(map(float, pair))
+            if name not in names:
+                continue
+            x = values[position]
+            step = IMAGINARY_STEP * np.where(x == 0, IMAGINARY_STEP, np.abs(x))
+            slope = np.where(np.isfinite(level), slope_at(position, step), np.nan)
+            if name in bends:
+                left = np.where(x == 0, slope, slope_at(position, -step))
+                noise = KINK * (np.abs(left) + np.abs(slope)) + 100 * ROUNDING_ERROR * np.abs(level / x)
+                if (kinks := np.flatnonzero(np.abs(left - slope) > noise)).size:
+                    n = kinks[0]
+                    where = f"{name} = {np.broadcast_to(x, size)[n]:.10g}"
+                    sides = f"{left[n] + 0:.8g} just below and {slope[n] + 0:.8g} just above"
+                    remark(f"there is no derivative at {where}, where two timers' ends meet: the slope is {sides}")
+                    slope[kinks] = np.nan
+            pair = slope.reshape(shape), (slope * x / level).reshape(shape)
+            found[name] = pair if shape else tuple(map(float, pair))
     # Rounding the key keeps equal elasticities in the order of the parameters.
     return dict(sorted(found.items(), key=lambda entry: -np.float32(np.nan_to_num(np.abs(entry[1][1])).sum())))

@@ -1,18 +1,29 @@
 """One timer over a block of exponential moves: where it fires, and the time spent in each state.
 
-Every entry keeps its relative accuracy, however small it is and however close or far apart the rates are.
+These are the means of exp(QT) and of its integral. Every entry keeps its relative accuracy, however small it is
+and however close or far apart the rates are: the exponential comes from scaling and squaring (Moler and Van Loan,
+SIAM Review 45, 2003, method 3), and every product is of matrices with no negative entry.
 """
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from derive.numeric.runtime.elementary import columns
+from derive.laws.runtime.clocks import Smooth
+from derive.laws.runtime.elementary import Array
+from derive.laws.runtime.quadrature import BORDER, MOST_NODES, NEGLIGIBLE
+from derive.laws.runtime.racing import Timer
+from derive.numeric.runtime.race import batches
+
+TAYLOR_TERMS = 14  # The matrix is first scaled to rates of at most 1/4, where the next term is below 1e-16.
+INSTANT = 39.0  # exp(-39) is 1e-17: in so small a share of the shortest mean time, nothing else happens.
+CYCLE_STEP = 0.55  # A cycle of n states oscillates, and stays bounded only in a strip of half-width pi/n in log t.
+PERIOD_POINTS = 8192  # Points at a time.
 
 
-def generator(size: int, edges: Any, rates: Any, like: Any) -> Any:
+def generator(size: int, edges: Iterable[tuple[int, int]], rates: Iterable[Array], like: Array) -> Array:
     """The rate matrix at each point. Its last state collects whatever leaves the block."""
     matrix = np.zeros((len(like), size + 1, size + 1), like.dtype)
     for (source, target), rate in zip(edges, rates, strict=True):
@@ -21,7 +32,7 @@ def generator(size: int, edges: Any, rates: Any, like: Any) -> Any:
     return matrix
 
 
-def doubled(flows: list[Any], time: Any) -> list[Any]:
+def doubled(flows: list[Array], time: Array) -> list[Array]:
     """From exp(Qt) and its first and second integrals at t, the same at 2t."""
     chances = flows[0] @ flows[0]
     # Rows that sum to 1 stop the rounding error from doubling with the time.
@@ -32,15 +43,17 @@ def doubled(flows: list[Any], time: Any) -> list[Any]:
     return later
 
 
-def flows_at(matrix: Any, time: Any, integrals: int, rows: int) -> list[Any]:
+def flows_at(matrix: Array, time: Array, integrals: int, rows: int) -> list[Array]:
     """exp(Qt), then the first rows of that many of its integrals, by a Taylor series and doubling."""
     size = matrix.shape[-1]
     speed = np.nan_to_num(np.abs(matrix).max(axis=(1, 2)) * np.abs(time), posinf=0).max()
+    # With at least 4 steps for each state, the short series also reaches the entries that need many moves.
     halvings = int(np.ceil(np.log2(4 * (speed + size))))
     step = time * 0.5**halvings
     small, identity = matrix * step[:, None, None], np.eye(size)
-    series = [identity + small / 14]
-    for order in range(13, 0, -1):
+    # The last three partial results of Horner's rule are the series of the exponential and of its two integrals.
+    series = [identity + small / TAYLOR_TERMS]
+    for order in range(TAYLOR_TERMS - 1, 0, -1):
         series = [identity + small @ series[0] / order, *series[:2]]
     scales = [step, step**2 / 2]
     flows = [series[0], *(series[n + 1][:, :rows] * scales[n][:, None, None] for n in range(integrals))]
@@ -49,76 +62,91 @@ def flows_at(matrix: Any, time: Any, integrals: int, rows: int) -> list[Any]:
     return flows
 
 
-def log_grid(family: str, first: Any, second: Any, fastest: Any, size: int) -> tuple[Any, Any, Any, Any, Any]:
-    """For v = log(t / scale): the scale, the log of the density of v, the range that matters, and a safe step."""
-    a, b = first.real, second.real
+def trapezoid_step(own: Array, size: int, cyclic: bool) -> Array:
+    """The step in log t for a law whose density alone needs `own`, times the chance of up to `size` moves.
 
-    def spacing(peak: Any) -> Any:
-        return 1 / np.sqrt(12 + 2.6 * peak)
-
-    def reach(peak: Any) -> Any:
-        return peak + 9 * np.sqrt(peak) + 40
-
-    if family == "weibull":
-        low = np.maximum(-np.log1p(fastest / b) - 39 / a, -745 / a)
-        step = np.minimum(spacing(1 + size / a) / a, spacing(a + size))
-        return 1 / second, lambda v: first * v - np.exp(first * v), low, np.log(reach(1 + size / a)) / a, step
-    if family == "gamma":
-        low = np.maximum(-np.log1p(fastest / b) - 39 / a - 9 / np.sqrt(a), -745 / a - 39 / np.sqrt(a))
-        return (
-            first / second,
-            lambda v: first * (v - np.expm1(v)),
-            low,
-            np.log(reach(a + size) / a),
-            spacing(a + size),
-        )
-    low = np.maximum(-np.log1p(fastest * np.exp(a) * b**2) - 9 * b, -39 * b)
-    high = np.minimum(size * b**2 + 9 * b, 39 * b)
-    return np.exp(first), lambda v: -((v / second) ** 2) / 2, low, high, spacing(size + 1 / b**2 + 12 / b)
+    On t^n exp(-t), the trapezoid rule with step h in log t has the error |gamma(n + 2 pi i / h)| / gamma(n), by
+    Poisson's summation (Trefethen and Weideman, SIAM Review 56, 2014). That is below 1e-12 if 1/h^2 > 12 + 2.6 n.
+    A density as sharp as exp(-t^k) has 1/own = 3.8 k, and each move then adds 2.6 k, or 0.7 / own.
+    """
+    sharpness = np.maximum(1 / own, 3.8)
+    return np.minimum(1 / np.sqrt(sharpness**2 + 0.7 * sharpness * size), CYCLE_STEP / size if cyclic else 1)
 
 
-def averaged(family: str, first: Any, second: Any, matrix: Any, rows: int, cyclic: bool) -> tuple[Any, Any]:
+def weighty_range(clock: Smooth, fastest: Array, size: int) -> tuple[Array, Array, Array]:
+    """The least and the greatest log time that matter to any entry, and the most likely one, as columns."""
+    edges = clock.own_edges + 0 * fastest
+    logs = np.log(np.maximum(clock.own_density(edges).real, 0))
+    # The chance of no move at all leans furthest to short times, and that of `size` moves to long ones.
+    least = (logs - fastest * np.exp(edges)).max(axis=1, keepdims=True) + np.log(NEGLIGIBLE)
+    leaning = logs + size * edges
+    late = leaning > leaning.max(axis=1, keepdims=True) + np.log(NEGLIGIBLE)
+    inner = np.maximum(np.argmax(logs > least, axis=1), 1)[:, None]
+    outer = np.minimum(late.shape[1] - np.argmax(late[:, ::-1], axis=1), late.shape[1] - 1)[:, None]
+    (u0, u1), (w0, w1) = ([np.take_along_axis(x, inner - n, 1) for n in (1, 0)] for x in (edges, logs))
+    # The early edges are far apart, but between them the density is a power of t.
+    low = u0 + np.nan_to_num((u1 - u0) * np.clip((least - w0) / (w1 - w0), 0, 1))
+    mode = np.take_along_axis(edges, np.argmax(logs, axis=1)[:, None], 1)
+    return low, np.take_along_axis(edges, outer, 1), mode
+
+
+def averaged(clock: Smooth, matrix: Array, rows: int, cyclic: bool) -> tuple[Array, Array]:
     """The means of exp(QT) and of its integral, by the trapezoid rule in log t.
 
     The step divides log 2, so that each node's matrix is the square of an earlier one.
     """
-    size, fastest = matrix.shape[-1] - 1, np.abs(matrix).max(axis=(1, 2))
-    scale, log_weight, low, high, step = log_grid(family, first, second, fastest, size)
-    chains = int(np.ceil(np.log(2) / min(step.min(), 0.55 / size if cyclic else 1)))
+    size, fastest = matrix.shape[-1] - 1, np.abs(matrix).max(axis=(1, 2))[:, None]
+    low, high, mode = weighty_range(clock, fastest, size)
+    chains = int(np.ceil(np.log(2) / trapezoid_step(clock.extent.step, size, cyclic).min()))
     step = np.log(2) / chains
-    # Below this floor the timer fires before anything else can happen.
-    floor = np.maximum(low, -np.log1p(fastest * scale.real) - 39)
+    floor = np.maximum(low, mode - np.log1p(fastest * np.exp(mode)) - INSTANT)
     count, early = (int(np.ceil(span.max() / step)) for span in (high - floor, floor - low))
-    if count + early > 200_000:
-        raise ValueError(f"the arguments of the {family} law are too extreme to integrate")
-    mass = sum((np.exp(log_weight(floor - step * n)) for n in range(1, early + 1)), 0 * first)
-    fires = mass[:, None, None] * np.eye(size + 1)[:rows]
+    if count + early > MOST_NODES:
+        raise ValueError(f"the arguments of the {clock.formulas.name} law are too extreme to integrate")
+
+    def weight(u: Array) -> Array:
+        return np.where(u <= high, clock.own_density(u), 0)[:, :, None]
+
+    mass = sum((weight(floor - step * n) for n in range(1, early + 1)), 0 * matrix[:, :1, :1])
+    fires = mass * np.eye(size + 1)[:rows]
     times = 0 * fires
     for chain in range(min(chains, count + 1)):
-        flows = flows_at(matrix, scale * np.exp(floor + step * chain), 1, rows)
+        time = np.exp(floor[:, 0] + step * chain)
+        flows = flows_at(matrix, time, 1, rows)
         for node in range(chain, count + 1, chains):
-            weight = np.exp(log_weight(np.minimum(floor + step * node, high + 1)))
-            mass = mass + weight
-            fires += weight[:, None, None] * flows[0][:, :rows]
-            times += weight[:, None, None] * flows[1]
-            flows = doubled(flows, None)
-    return fires / mass[:, None, None], times / mass[:, None, None]
+            here = weight(floor + step * node)
+            mass = mass + here
+            fires += here * flows[0][:, :rows]
+            times += here * flows[1]
+            flows = doubled(flows, time)
+    if np.isfinite(clock.decay).any():
+        # In a heavy tail, the states that are never left gain time as a geometric series over the further nodes.
+        last = floor + step * np.floor((high - floor) / step)
+        rest = (weight(last)[:, :, 0] * np.exp(last) / np.expm1((clock.decay - 1) * step))[:, :, None]
+        stuck = flows[0][:, :rows]
+        times += np.where(
+            np.real(clock.decay)[..., None] > 1 + BORDER, rest * stuck, np.where(stuck.real > 1e-100, 1e308, 0)
+        )
+    return fires / mass, np.where(times.real < 1e308, times / mass, np.inf)
 
 
-def period(family: str, law: Any, size: int, starts: int, moves: Any, cyclic: bool = False) -> Any:
+def period(timer: Timer, size: int, starts: int, moves: Mapping[tuple[int, int], Array], cyclic: bool = False) -> Array:
     """For fresh starts in the first `starts` states: where the timer fires, then the mean times, row by row.
 
-    `moves` maps (from, to) to a rate; a move to state `size` leaves the block.
+    `moves` maps (from, to) to a rate; a move to state `size` leaves the block. The timer is one smooth law, or a
+    delay and at most one uniform time.
     """
-    first, second, *rates = columns(law[0], law[-1], *moves.values())
-    matrix = generator(size, moves, rates, first)
-    if family in ("deterministic", "uniform"):
-        chances, times = flows_at(matrix, first, 1, starts)
-        fires = chances[:, :starts]
-        if family == "uniform":
-            width = second - first
-            _, once, twice = flows_at(matrix, width, 2, size + 1)
-            fires, times = fires @ once / width[:, None, None], times + fires @ twice / width[:, None, None]
-    else:
-        fires, times = averaged(family, first, second, matrix, starts, cyclic)
-    return np.concatenate([fires, times], axis=1)[:, :, :size].reshape(len(first), -1).T
+    results, own = [], [timer[0], *timer[1]]
+    for (clock,), values in batches([timer], [*own, *moves.values()], PERIOD_POINTS, survivals=False):
+        delay, *rest = (value[:, 0] for value in values)
+        matrix = generator(size, moves, rest[len(own) - 1 :], delay)
+        if isinstance(clock, Smooth):
+            fires, times = averaged(clock, matrix, starts, cyclic)
+        else:
+            chances, times = flows_at(matrix, delay, 1, starts)
+            fires = chances[:, :starts]
+            for width in rest[: len(own) - 1]:
+                _, once, twice = flows_at(matrix, width, 2, size + 1)
+                fires, times = fires @ once / width[:, None, None], times + fires @ twice / width[:, None, None]
+        results.append(np.concatenate([fires, times], axis=1)[:, :, :size].reshape(len(delay), -1).T)
+    return np.hstack(results)

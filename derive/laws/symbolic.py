@@ -1,0 +1,104 @@
+"""SymPy's part in the laws: formulas as SymPy expressions, and integrals under a time limit."""
+
+from __future__ import annotations
+
+import math
+import sys
+import time
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import TypeAlias
+
+import sympy
+
+from derive.algebra.node import Node, call, exp, number, total, variable
+from derive.algebra.walk import evaluate, variables
+from derive.laws.calculus import ROOT_PI, spelled_out
+
+Expr: TypeAlias = "sympy.Expr"
+_FUNCTIONS: dict[str, Callable[..., Expr]] = {
+    "exp": sympy.exp,
+    "log": sympy.log,
+    "gamma": sympy.gamma,
+    "erfc": sympy.erfc,
+    "upper_gamma": lambda shape, x: sympy.uppergamma(shape, x, evaluate=False) / sympy.gamma(shape),
+}
+_LONGEST_RESULT = 80  # In operations. A longer closed form says less than its integral.
+
+
+def to_sympy(node: Node, values: Mapping[str, Expr]) -> Expr:
+    """A law's formula, with these expressions for its variables."""
+
+    def leaf(part: Node, args: list[Expr]) -> Expr:
+        if part.op in ("number", "variable"):
+            return values[part.data] if part.op == "variable" else sympy.Rational(*part.data.as_integer_ratio())
+        return args[0] ** args[1] if part.op == "^" else _FUNCTIONS[part.data](*args)
+
+    return evaluate([spelled_out(node)], leaf)[0]
+
+
+def to_node(expression: Expr) -> Node:
+    """Raises `NotImplementedError` unless the expression is elementary, with gamma and erfc."""
+    if expression.is_Rational:
+        return number(Fraction(expression.p, expression.q))
+    if expression.is_Symbol:
+        return variable(expression.name)
+    if expression in (sympy.pi, sympy.E):
+        return ROOT_PI**2 if expression == sympy.pi else exp(number(1))
+    name = type(expression).__name__
+    if name not in ("Add", "Mul", "Pow", "exp", "log", "gamma", "erfc"):
+        raise NotImplementedError(name)
+    args = [to_node(arg) for arg in expression.args]
+    if name in ("Add", "Mul"):
+        return total(args) if name == "Add" else math.prod(args[1:], start=args[0])
+    return args[0] ** args[1] if name == "Pow" else call(name, *args)
+
+
+class _OutOfTime(BaseException):
+    """Not an `Exception`, so that no handler inside SymPy takes it."""
+
+
+def _within_limit(work: Callable[[], Expr]) -> Expr | None:
+    """The result, or None if SymPy fails or takes too long.
+
+    A profile hook can interrupt Python code in any thread and on any system, which a signal cannot.
+    """
+    deadline, calls, earlier = time.thread_time() + 5, 0, sys.getprofile()
+
+    def watch(_frame: object, event: str, _argument: object) -> None:
+        nonlocal calls
+        calls += 1
+        if event == "call" and calls > 5000:
+            calls = 0
+            if time.thread_time() > deadline:
+                raise _OutOfTime
+
+    sys.setprofile(watch)
+    try:
+        return work()
+    except (_OutOfTime, Exception):  # SymPy gives up on an integral in many ways.
+        return None
+    finally:
+        sys.setprofile(earlier)
+
+
+def integrated(integrand: Node, over: str, low: Node, high: Node | None) -> Node | None:
+    """An integral for positive values of the variables, if SymPy finds a closed form with no conditions.
+
+    With `high` None, the range has no end.
+    """
+    symbols = {name: sympy.Symbol(name, positive=True) for name in {over, *variables([integrand, low, high or low])}}
+
+    def work() -> Expr:
+        ends = to_sympy(low, symbols), sympy.oo if high is None else to_sympy(high, symbols)
+        found = sympy.integrate(to_sympy(integrand, symbols), (symbols[over], *ends))
+        if found.has(sympy.Integral, sympy.Piecewise, sympy.meijerg, sympy.hyper):
+            return sympy.nan
+        found = found.replace(sympy.erf, lambda x: 1 - sympy.erfc(x))
+        return min(sympy.factor(found), sympy.factor_terms(found), key=sympy.count_ops)
+
+    result = _within_limit(work)
+    try:
+        return None if result is None or sympy.count_ops(result) > _LONGEST_RESULT else to_node(result)
+    except NotImplementedError:
+        return None
