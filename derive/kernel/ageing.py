@@ -19,12 +19,15 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from derive.algebra.node import ONE, ZERO, Node, call, item, total
+from derive.errors import TooLarge
 from derive.kernel.atoms import Nested, timers_of
 from derive.kernel.graph import Graph
 from derive.kernel.period import Stay
-from derive.model.laws import Shape as Distribution
+from derive.laws import Distribution
+from derive.laws.outline import Outline
 
 NO_TIMER = -1
+LARGEST_CYCLE = 20  # The sites of a cycle are solved as one dense system, with 16 unknowns for each.
 
 
 class Factor(NamedTuple):
@@ -41,12 +44,13 @@ class Factor(NamedTuple):
 class AgeingCall:
     """A call of the runtime's `shared_age`, which returns the integral of each of the `outputs`.
 
-    Its arguments are those of each law, then each site's rate of leaving its group, then the weight of each link.
+    Its arguments are the weight and the arguments of each piece of each law, then each site's rate of leaving its
+    group, then the weight of each link.
     A link is a flow and the site that it enters. `groups` are the sizes of the cycles and single sites, in an order
     in which links only lead on. The period starts in site 0.
     """
 
-    laws: tuple[str, ...]
+    laws: tuple[tuple[Outline, ...], ...]
     groups: tuple[int, ...]
     links: tuple[tuple[Factor, int], ...]
     outputs: tuple[Factor, ...]
@@ -59,14 +63,19 @@ def _integrals(
     links: Mapping[tuple[Factor, int], Node],
     outputs: Sequence[Factor],
 ) -> list[Node]:
-    function = AgeingCall(tuple(law.family for law in laws), tuple(groups), tuple(links), tuple(outputs))
-    results = call(function, *(x for law in laws for x in law.arguments), *leaving, *links.values())
+    outlines = tuple(tuple(map(Outline.of, law.pieces())) for law in laws)
+    arguments = [x for law in laws for piece in law.pieces() for x in (piece.weight, *piece.arguments)]
+    function = AgeingCall(outlines, tuple(groups), tuple(links), tuple(outputs))
+    results = call(function, *arguments, *leaving, *links.values())
     return [item(results, index) for index in range(len(outputs))]
 
 
 def aged_stays(graph: Graph, shapes: Mapping[str, Distribution], start: int, power: int = 0) -> dict[int, Stay]:
     """The stays of the period from a fresh start, with t^power / power! in each integrand."""
     groups = [sorted(group, key=lambda site: site != start) for group in graph.period_order(start)]
+    if max(map(len, groups)) > LARGEST_CYCLE:
+        message = f"moments under an ageing timer allow a cycle of at most {LARGEST_CYCLE} states"
+        raise TooLarge(message, graph.states[start].place)
     position = {site: index for index, site in enumerate(site for group in groups for site in group)}
     number: dict[str | None, int] = {timer: index for index, timer in enumerate(graph.running[start])}
 

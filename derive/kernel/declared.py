@@ -8,7 +8,7 @@ from derive.kernel.ageing import aged_stays
 from derive.kernel.graph import Graph
 from derive.kernel.particular import ParticularKernel
 from derive.kernel.period import Stay
-from derive.model.laws import Shape as Distribution
+from derive.laws import Distribution
 
 
 class DeclaredKernel:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from derive import limits
@@ -101,14 +101,6 @@ class Graph:
         """The sites that a step from here enters with a timer that has aged."""
         return [move.target for move in self.steps(site) if move.keeps]
 
-    @cached_property
-    def continuations(self):  # type: ignore[no-untyped-def]
-        """The moves to another site that leave its one timer running, for NetworkX."""
-        import networkx as nx
-
-        single = [site for site, running in enumerate(self.running) if len(running) == 1]
-        return nx.DiGraph([(site, target) for site in single for target in self.continued_into(site)])
-
     def is_continued(self, site: int) -> bool:
         """Whether a period from this site can last for more than one stay."""
         return any(move.keeps for move in self.steps(site))
@@ -184,6 +176,15 @@ class Graph:
 
 def build_graph(model: CheckedModel, values: Mapping[str, Fraction] | None = None) -> Graph:
     """The graph without the moves and the starts that never happen: at these values, or else at any."""
+    return _graph_at_any_values(model) if values is None else _graph_at(model, values)
+
+
+@lru_cache(maxsize=2)
+def _graph_at_any_values(model: CheckedModel) -> Graph:
+    return _graph_at(model, None)
+
+
+def _graph_at(model: CheckedModel, values: Mapping[str, Fraction] | None) -> Graph:
     memo: dict[Node, Fraction] = {}
 
     def is_zero(node: Node) -> bool:

@@ -71,9 +71,9 @@ def period_row(graph: Graph, stays: Mapping[int, Stay], rewards: Iterable[Reward
             if move.keeps and not move.tags:
                 continue
             flow = move.weight * (stay.fires[move.timer] if move.timer else stay.time)
-            if not move.keeps:
+            if flow and not move.keeps:
                 accumulate(row.exits, move.target, flow)
-            for reward in rewards if move.tags else ():
+            for reward in rewards if flow and move.tags else ():
                 if reward.counts(move.tags):
                     accumulate(row.gains, reward, flow)
     return row

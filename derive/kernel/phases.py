@@ -11,10 +11,10 @@ from collections.abc import Collection, Mapping
 from itertools import product
 
 from derive import limits
-from derive.algebra.node import ONE, ZERO, Node
+from derive.algebra.node import ONE, Node
 from derive.errors import DeriveError, TooLarge
 from derive.kernel.graph import Graph, Move
-from derive.model.laws import Shape as Distribution
+from derive.laws import Distribution
 
 # Past these, a timer's own transform is shorter and quicker than its phases.
 _FEW_PHASES = 6
@@ -23,7 +23,7 @@ _FEW_COMBINATIONS = 40
 
 def erlang_timers(shapes: Mapping[str, Distribution]) -> dict[str, int]:
     """The number of phases of each timer that has them: exponential, Erlang, Lindley, or a mixture or sum of these."""
-    return {name: chain.size for name, law in shapes.items() if (chain := _phase_type(law))}
+    return {name: chain.size for name, law in shapes.items() if (chain := law.phase_type)}
 
 
 def phase_counts(graph: Graph, shapes: Mapping[str, Distribution]) -> dict[str, int]:
@@ -60,7 +60,7 @@ def worth_expanding(graph: Graph, shapes: Mapping[str, Distribution], long_too: 
 
 def with_rates(graph: Graph, shapes: Mapping[str, Distribution], timers: Collection[str]) -> Graph:
     """The same sites, with these exponential timers as rates."""
-    rates = {timer: _phase_type(shapes[timer]).exits[0] for timer in timers}
+    rates = {timer: chain.exits[0] for timer in timers if (chain := shapes[timer].phase_type)}
 
     def converted(move: Move) -> Move:
         move = move._replace(keeps=tuple(timer for timer in move.keeps if timer not in rates))
@@ -74,7 +74,7 @@ def expand_phases(graph: Graph, shapes: Mapping[str, Distribution], phases: Mapp
     """The reachable graph with one site for each state and each phase of its timers among `phases`."""
     if not phases:
         return graph
-    chains = {timer: _phase_type(shapes[timer]) for timer in phases}
+    chains = {timer: chain for timer in phases if (chain := shapes[timer].phase_type)}
     if max(phases.values()) > 1:
         for timer in sorted(phases.keys() - phase_counts(graph, shapes).keys()):
             raise DeriveError(f"'{timer}' keeps its age when it fires, which no Markov chain of phases can follow")
@@ -122,13 +122,3 @@ def expand_phases(graph: Graph, shapes: Mapping[str, Distribution], phases: Mapp
                 moves += [Move(site, weight * share, fired, ageing, tags) for site, share in enter(target, kept)]
         expanded.append(tuple([move for move in moves if move.weight]))
     return Graph(tuple(graph.states[state] for state, _ in sites), tuple(expanded), start)
-
-
-def _phase_type(law):  # type: ignore[no-untyped-def]
-    from types import SimpleNamespace
-
-    if not (k := law.phases):
-        return None
-    rate = law.arguments[1]
-    moves = {(n, n + 1): rate for n in range(k - 1)}
-    return SimpleNamespace(size=k, start=(ONE,), moves=moves, exits=(ZERO,) * (k - 1) + (rate,))

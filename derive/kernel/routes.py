@@ -13,6 +13,7 @@ from typing import NamedTuple
 from derive import limits
 from derive.algebra.digraph import strong_components
 from derive.errors import DeriveError, quoted
+from derive.kernel.ageing import LARGEST_CYCLE
 from derive.kernel.graph import Graph, Move, build_graph
 from derive.kernel.phases import expand_phases, phase_counts, with_rates, worth_expanding
 from derive.model.records import CheckedModel
@@ -24,7 +25,6 @@ CARRIED_AGES = "carried ages"
 SIMULATION = "simulation"
 
 _MOST_CARRIED = 2  # Each carried age is one more dimension of a grid.
-_LARGEST_CYCLE = 20  # The states of a cycle under a shared age are solved as one dense system.
 # Phases are worth this many sites in all, or this many for each state of a larger model.
 _MOST_SITES, _SITES_FOR_EACH = 2_000, 40
 _FEW_SITES = 200  # Past this a shared age, if there is one, is quicker than phases.
@@ -56,7 +56,7 @@ class Route(NamedTuple):
 @lru_cache(maxsize=8)
 def route_of(model: CheckedModel) -> Route:
     """The model's route, at any values of its parameters."""
-    graph = build_graph(model) if model.timers and any(map(model.kept, model.distinct_transitions)) else None
+    graph = build_graph(model) if model.timers else None
     if graph is None or not (overlaps := list(graph.overlaps())):
         return Route(NONE, "No timer keeps its age beside another.", (1, 2, 3))
     involved = {timer for site, move in overlaps for end in (site, move.target) for timer in graph.running[end]}
@@ -121,7 +121,7 @@ def has_kernel(graph: Graph) -> bool:
         if sum(map(len, strong_components(starts, graph.continued_into))) > limits.CONTINUING_STATES:
             return False
     sizes = [list(map(len, graph.period_order(start))) for start in graph.fresh if graph.shares_age(start)]
-    return all(max(groups) <= _LARGEST_CYCLE and sum(groups) <= limits.CONTINUING_STATES for groups in sizes)
+    return all(max(groups) <= LARGEST_CYCLE and sum(groups) <= limits.CONTINUING_STATES for groups in sizes)
 
 
 def has_formulas(graph: Graph) -> bool:

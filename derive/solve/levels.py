@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from derive import progress
 from derive.algebra.node import INFINITY, ONE, ZERO, Node, call, variable
 from derive.algebra.rational import Polynomial, Ring, without_common_factor
 from derive.algebra.walk import ordered, share
@@ -21,6 +22,7 @@ from derive.kernel.graph import Graph, build_graph
 from derive.kernel.period import Row, Rows, Stay, Stays, entries
 from derive.kernel.phases import expand_phases, is_phase_type, worth_expanding
 from derive.kernel.routes import require_level
+from derive.kernel.supports import general_caveat, supports_for
 from derive.model.records import CheckedModel
 from derive.model.rewards import UP, Reward
 from derive.solve.elimination import Quotients, duration, first_passage, long_run, without_traps
@@ -75,6 +77,8 @@ def solve(
     With `laplace`, the transform of a term until failure, as R*(s) for the MTSF, and s times that of any other.
     With `most_terms`, only a quick expansion is tried, and a longer result is left compact.
     """
+    if level < 3:
+        _warn_of_declared_laws(model, measures, level)
     if level == 1:
         return _in_symbols(notation_of(model), measures, laplace)
     try:
@@ -86,6 +90,13 @@ def solve(
     except TooLarge:
         pass
     return compact(model, measures, level, laplace)
+
+
+def _warn_of_declared_laws(model: CheckedModel, measures: Sequence[str], level: int) -> None:
+    graph = general(model, level=level)[0]
+    for until_failure in {reward.until_failure for reward in rewards_in(model, measures)}:
+        if caveat := general_caveat(graph.until_failure() if until_failure else graph, model.shapes, model.defaults):
+            progress.remark(caveat)
 
 
 def _is_plain(solution: Solution) -> bool:
@@ -146,11 +157,12 @@ def _kernel(model: CheckedModel, level: int, laplace: bool, all_phases: bool) ->
 
     def kernel(part: Graph) -> Stays:
         arbitrary = GeneralKernel(part, s, "" if part is expanded else "'")
+        supports = supports_for(part, model.shapes, model.defaults, progress.remark)
         memo: dict[Node, Node] = {}
 
         def stays(start: int, power: int | None = None) -> dict[int, Stay]:
-            found = {}
-            for site, stay in arbitrary.stays(start, power).items():
+            found, possible = {}, arbitrary.stays(start, power)
+            for site, stay in (supports.pruned(start, possible) if supports else possible).items():
                 time, *fires = with_laws([stay.time, *stay.fires.values()], model.shapes, memo)
                 found[site] = Stay(time, dict(zip(stay.fires, fires, strict=True)))
             return found

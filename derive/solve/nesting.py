@@ -42,7 +42,7 @@ class Nesting:
         """Take the commonest symbol out of the terms that have it."""
         monomials = factor.monoms()
         counts = [sum(map(bool, column)) for column in zip(*monomials, strict=True)]
-        forms = [(sum(max(1, sum(powers)) for powers in monomials), self._flat(factor))]
+        forms: list[tuple[int, Node | None]] = [(sum(max(1, sum(powers)) for powers in monomials), None)]
         commonest = sorted(range(len(counts)), key=lambda position: -counts[position])
         for position in commonest[: 3 if len(factor) < _TRIED_BELOW else 1]:
             if counts[position] > 1:
@@ -50,12 +50,15 @@ class Nesting:
                 if not without.is_zero():
                     (first, left), (second, right) = self(without), self(factor - without)
                     forms.append((first + second, left + right))
-        return min(forms, key=lambda form: form[0])
+        length, node = min(forms, key=lambda form: form[0])
+        return length, self._flat(factor) if node is None else node
 
     def _flat(self, polynomial: Polynomial) -> Node:
         generators = self.ring.generators
         return total(
-            math.prod((x ** int(n) for x, n in zip(generators, powers, strict=False)), start=number(int(coefficient)))
+            math.prod(
+                (x ** int(n) for x, n in zip(generators, powers, strict=False) if n), start=number(int(coefficient))
+            )
             for powers, coefficient in polynomial.terms()
         )
 

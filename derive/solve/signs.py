@@ -5,7 +5,8 @@ from __future__ import annotations
 import decimal
 import math
 from decimal import Decimal
-from typing import Any
+
+from flint import fmpq, fmpq_mpoly
 
 from derive.algebra.node import ONE, Node
 from derive.algebra.precise import CONTEXT, decimal_leaf
@@ -15,7 +16,7 @@ from derive.kernel.atoms import Atom
 from derive.kernel.closed_forms import Erlang, rational_form
 from derive.model.records import CheckedModel
 
-_MOST_TERMS = 3_000
+_MOST_TERMS = 3_000  # Nobody looks at the sign of a longer polynomial.
 
 
 def looks_negative(model: CheckedModel, ring: Ring, polynomial: Polynomial) -> bool:
@@ -27,15 +28,14 @@ def looks_negative(model: CheckedModel, ring: Ring, polynomial: Polynomial) -> b
     def exponential(node: Node, args: list[Node]) -> Node | None:
         return rational_form(node.data, args, laws) if isinstance(node.data, Atom) else None
 
-    def leaf(node: Node, args: list[Any]) -> Decimal:
+    def leaf(node: Node, args: list[Decimal]) -> Decimal:
         if node.op == "variable":
             return Decimal(float(model.defaults.get(node.data) or 0.3))
         return decimal_leaf(node, args)
 
     with decimal.localcontext(CONTEXT):
         point = evaluate(rewrite(ring.generators, exponential), leaf)
-        value = sum(
-            math.prod((x ** int(n) for x, n in zip(point, powers, strict=False) if n), start=Decimal(int(coefficient)))
-            for powers, coefficient in polynomial.terms()
-        )
-        return bool(value < 0)
+    if not all(math.isfinite(x) for x in point):
+        return False
+    exact = [fmpq(*float(x).as_integer_ratio()) for x in point] or [fmpq(1)]
+    return bool(fmpq_mpoly(polynomial)(*exact) < 0)
