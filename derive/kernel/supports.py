@@ -77,11 +77,6 @@ class Supports:
             moves = [(site, move) for site in self.entries(start, without) for move in self.graph.steps(site)]
             exits[start] = {move.target for site, move in moves if not move.keeps and (site, move.timer) not in idle}
         groups = map(set, strong_components(exits, exits.__getitem__))
-        if any(self.graph.states[site].failed and not self.graph.moves[site] for site in exits):
-            # Up to a failure, the failed sites are one.
-            return 1 + sum(
-                all(exits[i] <= group and not self.graph.states[i].failed for i in group) for group in groups
-            )
         return sum(all(exits[site] <= group for site in group) for group in groups)
 
     def pruned(self, start: int, stays: Mapping[int, Stay]) -> dict[int, Stay]:
