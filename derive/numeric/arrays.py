@@ -1,75 +1,132 @@
-"""A program run over NumPy arrays, in this process and without generating code."""
+"""A measure as a function of NumPy arrays, in this process and without generating code."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from derive import progress
 from derive.algebra.node import Node
 from derive.algebra.walk import ordered, run, variables
-from derive.errors import DeriveError
+from derive.errors import DeriveError, TooLarge
+from derive.kernel.routes import NoClosedForm
 from derive.model.records import CheckedModel
-from derive.numeric.calls import array_leaf
+from derive.numeric.calls import array_leaf, bending
+from derive.numeric.evaluate import remark_exact_route
+from derive.numeric.exact import is_large
 from derive.numeric.program import LAPLACE_S, build_program
 from derive.numeric.runtime import driver
 
+if TYPE_CHECKING:
+    from derive.numeric.pointwise import Pointwise
 
-def _interpreter(outputs: Sequence[Node], names: Sequence[str]) -> Callable[..., list[Any]]:
+Array = NDArray[np.inexact]  # Complex while a slope is being found.
+Numbers = Any  # A float where every argument is one, and otherwise an array: only the caller knows which.
+Values = Mapping[str, ArrayLike | None]
+
+
+class ArrayFunction:
+    """One measure as a function of arrays. Parameters that are not given take the model's values.
+
+    `inputs` are the parameters that it depends on. It `is_costly` if each point takes a numeric solution of its own.
+    """
+
+    def __init__(self, model: CheckedModel, measure: str) -> None:
+        self.model = model
+        self._method = _method_for(model, measure)
+        self.inputs = self._method.inputs
+        self.is_costly = not isinstance(self._method, _Interpreted)
+
+    @property
+    def is_simulated(self) -> bool:
+        """Whether its values are estimates from a simulation, which have no slopes."""
+        return self._method.is_simulated
+
+    def __call__(self, given: Mapping[str, ArrayLike]) -> Numbers:
+        """The measure at every point of the broadcast values."""
+        return self._method.values(self._point(given))
+
+    def slopes(
+        self, given: Mapping[str, ArrayLike], names: Sequence[str] | None = None
+    ) -> dict[str, tuple[Numbers, Numbers]]:
+        """The derivative and the elasticity in each parameter, largest elasticity first."""
+        return self._method.slopes(self._point(given), tuple(names or self.inputs))
+
+    def _point(self, given: Mapping[str, ArrayLike]) -> Values:
+        point: dict[str, Any] = {name: given.get(name, self.model.defaults.get(name)) for name in self.model.free}
+        for name in given.keys() - point.keys():
+            raise DeriveError(f"'{name}' is a relation, so it follows from the other parameters")
+        for name, value in point.items():
+            if value is None and name in self._method.needed:
+                raise DeriveError(f"'{name}' has no value", self.model.parameters[name].place)
+        return point
+
+
+def _method_for(model: CheckedModel, measure: str) -> _Interpreted | Pointwise:
+    if not is_large(model):
+        with suppress(NoClosedForm, TooLarge):
+            return _Interpreted(model, measure)
+
+    from derive.numeric.pointwise import Pointwise  # It imports SciPy, which most models do without.
+
+    return Pointwise(model, measure)
+
+
+def _interpreter(outputs: Sequence[Node], names: Sequence[str]) -> Callable[..., list[Array]]:
     order = ordered(outputs)
 
-    def function(*arguments: Any) -> list[Any]:
+    def function(*arguments: Array | float) -> list[Array]:
         given = dict(zip(names, arguments, strict=True))
-        values: dict[Node, Any] = {}
+        values: dict[Node, Array] = {}
         run(order, lambda node, args: given[node.data] if node.op == "variable" else array_leaf(node, args), values)
         return [values[node] for node in outputs]
 
     return function
 
 
-class ArrayFunction:
-    """One measure as a function of arrays. Parameters that are not given take the model's values."""
+class _Interpreted:
+    """A measure's straight-line program, run on whole blocks of points."""
+
+    is_simulated = False
 
     def __init__(self, model: CheckedModel, measure: str) -> None:
         self.model = model
         self.program = program = build_program(model, [measure])
         self.inputs = program.inputs(measure)
-        self._needed = {*self.inputs, *variables(condition.value for condition in program.conditions)}
+        self.needed = {*self.inputs, *variables(condition.value for condition in program.conditions)}
         self._plain = _interpreter([program.measures[measure]], (LAPLACE_S, *model.free))
         self._discounted = _interpreter([program.discounted[measure]], (LAPLACE_S, *model.free))
         self._conditions = _interpreter([condition.value for condition in program.conditions], model.free)
+        remark_exact_route(model)
 
-    def _point(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        point = {name: given.get(name, self.model.defaults.get(name)) for name in self.model.free}
-        for name in given.keys() - point.keys():
-            raise DeriveError(f"'{name}' is a relation, so it follows from the other parameters")
-        for name, value in point.items():
-            if value is None and name in self._needed:
-                raise DeriveError(f"'{name}' has no value", self.model.parameters[name].place)
-        return point
+    def values(self, point: Values) -> Numbers:
+        arguments, block = tuple(point.values()), self.program.block
+        with self._as_bad_input():
+            return driver.run(self._formula, lambda *x: self._discounted(*x)[0], self._check, block, arguments)
 
-    def _check(self, *values: Any) -> None:
+    def slopes(self, point: Values, names: tuple[str, ...]) -> dict[str, tuple[Numbers, Numbers]]:
+        with self._as_bad_input():
+            block, bends = self.program.block, bending(list(self.program.measures.values()))
+            return driver.slopes(self._formula, self._check, block, point, names, bends, progress.remark)
+
+    def _check(self, *values: Array) -> None:
         for condition, value in zip(self.program.conditions, self._conditions(*values), strict=True):
             try:
                 driver.require(condition.test, value, condition.message)
             except ValueError as error:
                 raise DeriveError(f"{error} (at every point asked for)", condition.place) from None
 
-    def _formula(self, *values: Any) -> Any:
+    def _formula(self, *values: Array) -> Array:
         return self._plain(0.0, *values)[0]
 
-    def _guarded(self, work: Callable[[], Any]) -> Any:
+    @contextmanager
+    def _as_bad_input(self) -> Iterator[None]:
+        """The runtime raises Python's own errors, since exported modules share it."""
         try:
-            return work()
+            yield
         except (ValueError, OverflowError) as error:
             raise DeriveError(str(error), self.model.place) from None
-
-    def __call__(self, given: Mapping[str, Any]) -> Any:
-        arguments, block = tuple(self._point(given).values()), self.program.block
-        return self._guarded(
-            lambda: driver.run(self._formula, lambda *x: self._discounted(*x)[0], self._check, block, arguments)
-        )
-
-    def slopes(self, given: Mapping[str, Any], names: Sequence[str] | None = None) -> dict[str, tuple[Any, Any]]:
-        """The derivative and the elasticity in each parameter, largest elasticity first."""
-        point, wanted = self._point(given), tuple(names or self.inputs)
-        return self._guarded(lambda: driver.slopes(self._formula, self._check, self.program.block, point, wanted))

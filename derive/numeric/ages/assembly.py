@@ -1,0 +1,188 @@
+"""The integral equations of the carried ages, collocated at the nodes of a grid (Atkinson, 1997, chapter 3).
+
+What an entry is worth at given ages is what it earns until the next event, plus the mean worth of where that event
+leads. The latter is interpolated between nodes, so the equations are those of a chain on the nodes.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csr_array
+
+from derive import progress
+from derive.model.rewards import Reward
+from derive.numeric.ages.axes import Axis, collocation
+from derive.numeric.ages.entries import Cohort, Entries, Step
+from derive.numeric.ages.race import Outcome, Precision, Races, Rule
+from derive.numeric.process import FAILED, Floats, Indices
+from derive.numeric.sparse.balance import Grid
+from derive.numeric.sparse.chain import Chain
+
+Axes = Mapping[Cohort, Axis]
+_RACES_AT_ONCE = 600  # So many keep the work arrays small enough for the processor's cache.
+
+
+class Assembled(NamedTuple):
+    """The chain on the nodes. Entry n has the nodes from `first[n]` to `first[n + 1]`, the last age varying fastest.
+
+    For each node, `defect` is the error in the sum of its chances, and `overflow` has for each cohort the chance of
+    going past its oldest age.
+    """
+
+    chain: Chain
+    first: Indices
+    defect: Floats
+    overflow: Mapping[Cohort, Floats]
+
+
+def node_counts(entries: Entries, axes: Axes, nodes: int) -> list[int]:
+    """The number of nodes of each entry."""
+    return [math.prod(axes[cohort].panels * nodes for cohort in entry.cohorts[1:]) for entry in entries.entries]
+
+
+def node_ages(entries: Entries, axes: Axes, index: int, nodes: int) -> Floats:
+    """The age of each of an entry's cohorts (rows) at each of its nodes (columns)."""
+    grids = np.meshgrid([0.0], *(axes[c].ages(nodes) for c in entries.entries[index].cohorts[1:]), indexing="ij")
+    return np.array([grid.ravel() for grid in grids])
+
+
+class Assembler:
+    """Builds the chain for some rewards. `longest` is the model's longest time scale."""
+
+    def __init__(
+        self, entries: Entries, axes: Axes, rewards: Sequence[Reward], precision: Precision, longest: float
+    ) -> None:
+        self.entries, self.axes, self.precision, self.longest = entries, axes, precision, longest
+        self.process = process = entries.process
+        self.order = max(reward.order for reward in rewards)
+        self.first = np.cumsum([0, *node_counts(entries, axes, precision.nodes)])
+        self.size = size = int(self.first[-1])
+        self.covers = {reward: process.covers(reward) for reward in rewards}
+        self.counts = {reward: process.counts(reward) for reward in rewards if reward.is_count}
+        self.gains = {reward: np.zeros(size) for reward in rewards}
+        self.leak, self.defect, self.holding = np.zeros(size), np.zeros(size), np.zeros((self.order, size))
+        self.overflow = {cohort: np.zeros(size) for cohort in axes}
+
+    def run(self) -> Assembled:
+        """The chain, and what is known of its errors."""
+        blocks = []
+        for index in progress.counted(range(len(self.entries.entries)), "integrating over the ages"):
+            ages = node_ages(self.entries, self.axes, index, self.precision.nodes)
+            for skipped in range(0, ages.shape[1], _RACES_AT_ONCE):
+                blocks.append(self._rows(index, ages[:, skipped : skipped + _RACES_AT_ONCE], skipped))
+        moves = [csr_array(sparse.vstack(parts, format="csr")) for parts in zip(*blocks, strict=True)]
+        start, starts = np.zeros(self.size), self.process.start[self.process.start > 0]
+        start[: len(starts)] = starts
+        chain = Chain(start, moves, self.leak, list(self.holding), self.gains, self._grid())
+        return Assembled(chain, self.first, self.defect, self.overflow)
+
+    def _grid(self) -> Grid:
+        """A family is an entry. A cell is one panel of each age, in all the entries that carry the same cohorts."""
+        nodes, firsts, cells = self.precision.nodes, dict[tuple[Cohort, ...], int](), []
+        for index, entry in enumerate(self.entries.entries):
+            cell = np.zeros(1, int)
+            for axis in map(self.axes.__getitem__, entry.cohorts[1:]):
+                cell = np.add.outer(cell * axis.panels, np.arange(axis.panels * nodes) // nodes).ravel()
+            cells.append(cell + firsts.setdefault(entry.cohorts[1:], self.first[index]))
+        family = np.repeat(np.arange(len(cells)), np.diff(self.first))
+        return Grid(family, np.concatenate(cells), self.entries.dimension)
+
+    def _rows(self, index: int, ages: Floats, skipped: int) -> list[csr_array]:
+        """The moves from some nodes of an entry, for each power of the time. Their gains are noted on the way."""
+        entry, steps, count = self.entries.entries[index], self.entries.steps[index], ages.shape[1]
+        rows = slice(self.first[index] + skipped, self.first[index] + skipped + count)
+        rules, waiting = self._rules(index, ages, rows)
+        self.holding[:, rows] = [(power + 1) * waiting.totals(count, power) for power in range(self.order)]
+        time, idle = self.holding[0, rows], self.entries.idle.get(entry.site, [])
+        for reward, covered in self.covers.items():
+            if reward.is_count:
+                self.gains[reward][rows] = time * (self.process.weight[idle] @ self.counts[reward][idle])
+            else:
+                self.gains[reward][rows] = time * covered[entry.site]
+        parts: list[list[csr_array]] = [[csr_array((count, self.size))] for _ in range(self.order)]
+        polynomials: dict[object, tuple[Indices, Floats]] = {}
+        for step, rule in zip(steps, rules, strict=True):
+            rule = rule._replace(weights=rule.weights * self.process.weight[step.move])
+            chance = rule.totals(count)
+            for reward, counted in self.counts.items():
+                self.gains[reward][rows] += chance * counted[step.move]
+            if step.target == FAILED:
+                self.leak[rows] += chance
+            elif chance.any():
+                bases = self._bases(step, rule, ages, rows, polynomials)
+                for power, matrices in enumerate(parts):
+                    weights = rule.weights * rule.times**power if power else rule.weights
+                    matrices.append(self._spread(step.target, rule.race, weights, bases, count))
+        return [sum(matrices[1:], matrices[0]) for matrices in parts]
+
+    def _rules(self, index: int, ages: Floats, rows: slice) -> tuple[list[Rule], Rule]:
+        """The rule of each step's cause, and that of the waiting time."""
+        entry, steps, count = self.entries.entries[index], self.entries.steps[index], ages.shape[1]
+        if not steps:  # Nothing ever happens again. A step of length 1 back to the same place says as much.
+            return [], Rule(np.arange(count), np.full((count, 1), 0.5), np.ones((count, 1)))
+        members = {timer: ages[slot] + float(lead) for slot, c in enumerate(entry.cohorts) for timer, lead in c}
+        clocks = [self.entries.clocks[timer] for timer in members]
+        rate = sum(self.process.weight[step.move] for step in steps if step.cause.timer is None)
+        landings = {
+            (cohort, *age): None
+            for step in steps
+            if step.target != FAILED
+            for cohort, age in zip(self.entries.entries[step.target].cohorts[1:], step.ages, strict=True)
+        }
+        cuts = [self.axes[cohort].edges - ages[origin][:, None] - float(shift) for cohort, origin, shift in landings]
+        own_ages = np.array(list(members.values())).reshape(len(clocks), count)
+        races = Races(clocks, own_ages, np.full(count, float(rate)), self.order, self.precision)
+        outcome = races.run(cuts, self.longest)
+        self.defect[rows] = outcome.defect
+        return [_rule_of(step, outcome, list(members)) for step in steps], outcome.waiting
+
+    def _bases(
+        self, step: Step, rule: Rule, ages: Floats, rows: slice, known: dict[object, tuple[Indices, Floats]]
+    ) -> list[tuple[Indices, Floats]]:
+        """For each age that the step carries: the panel that each segment lands in, and the polynomials there."""
+        bases = []
+        for cohort, (origin, shift) in zip(self.entries.entries[step.target].cohorts[1:], step.ages, strict=True):
+            key, axis = (cohort, origin, shift, step.cause if step.cause.delay is not None else None), self.axes[cohort]
+            before = ages[origin][rule.race] + float(shift)
+            if key not in known:
+                known[key] = axis.polynomials(before[:, None] + rule.times, self.precision.nodes)
+            bases.append(known[key])
+            past = np.flatnonzero(before + rule.times[:, 0] > axis.edges[-1] * (1 + 1e-9))
+            self.overflow[cohort][rows] += np.bincount(rule.race[past], rule.weights[past].sum(axis=1), ages.shape[1])
+        return bases
+
+    def _spread(
+        self, target: int, race: Indices, weights: Floats, bases: list[tuple[Indices, Floats]], count: int
+    ) -> csr_array:
+        """The weights, shared out among the target's nodes."""
+        nodes, cohorts = self.precision.nodes, self.entries.entries[target].cohorts[1:]
+        corner, within = np.zeros(len(race), int), np.zeros(1, int)
+        for cohort, (panel, _) in zip(cohorts, bases, strict=True):
+            length = self.axes[cohort].panels * nodes
+            corner, within = corner * length + panel * nodes, np.add.outer(within * length, np.arange(nodes)).ravel()
+        if not bases:
+            moments = weights.sum(axis=1)[:, None]
+        elif len(bases) == 1:
+            moments = np.einsum("dst,st->sd", bases[0][1], weights)
+        else:
+            moments = np.matmul((bases[0][1] * weights).transpose(1, 0, 2), bases[1][1].transpose(1, 2, 0))
+        # A race's segments come in the order of time, so those that land in one cell are neighbours.
+        heads = np.flatnonzero(np.diff(race * self.size + corner, prepend=-1))
+        moments = np.add.reduceat(moments.reshape(len(race), -1), heads)
+        to_nodes = collocation(nodes)[1]
+        shares = moments @ (np.kron(to_nodes, to_nodes) if len(bases) == 2 else to_nodes if bases else np.ones((1, 1)))
+        columns = (self.first[target] + corner[heads, None] + within).astype(np.int32)
+        ends = (len(within) * np.searchsorted(race[heads], np.arange(count + 1))).astype(np.int32)
+        return csr_array((shares.ravel(), columns.ravel(), ends), shape=(count, self.size))
+
+
+def _rule_of(step: Step, outcome: Outcome, timers: list[str]) -> Rule:
+    timer, delay = step.cause
+    if timer is None:
+        return outcome.waiting
+    return outcome.firing[timers.index(timer)] if delay is None else outcome.delays[timers.index(timer)][delay]

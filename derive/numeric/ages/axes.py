@@ -1,0 +1,178 @@
+"""The grid of one carried age: panels, each with its own polynomial in the logarithm of the age.
+
+A panel's nodes are Radau's, and its right end. Ages only grow, so a node looks to the right: when the steps are tiny
+beside the panel, the equations turn into Radau IIA collocation, which is stable (Hairer and Wanner, 1996, IV.5).
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from derive.numeric.ages.entries import Cohort, Entries
+from derive.numeric.process import FAILED, Floats, Indices
+
+_GAP = 2e-14  # A node keeps this share of the age away from an edge, so that rounding leaves it on its side of a jump.
+_NARROWEST = 2_000 * _GAP
+_WIDEST = 12.0  # The largest ratio of a panel's ends in a first grid.
+_EDGE_HAZARDS = 0.7, 4.0, 16.0  # A first grid has edges where a timer's cumulative hazard is this.
+
+
+@cache
+def collocation(count: int) -> tuple[Floats, Floats]:
+    """The nodes of a panel in [-1, 1], and the matrix that takes values there to Legendre coefficients."""
+    radau = np.sort(legendre.legroots([0] * (count - 2) + [1, 1]).real)
+    nodes = np.concatenate([[-1.0], radau[1:], [1.0]])
+    return nodes, np.linalg.inv(legendre.legvander(nodes, count - 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    """`edges` run from 0 to the oldest age. `kinks` are those that must stay: the rough points and the last.
+
+    `unit` is the longest fixed time from which a kink may have been found by subtraction, which sets its rounding.
+    """
+
+    edges: Floats
+    kinks: Floats
+    unit: float
+
+    @property
+    def panels(self) -> int:
+        """The number of panels."""
+        return len(self.edges) - 1
+
+    @cached_property
+    def _spans(self) -> tuple[Floats, Floats]:
+        """Each panel's first node, and the logarithm of its last over its first. The first panel is linear."""
+        is_kink = np.isin(self.edges, [0, *self.kinks])
+        gaps = _GAP * np.maximum(np.maximum(self.edges, self.edges[1]), self.unit * is_kink)
+        low, high = self.edges[:-1] + gaps[:-1], self.edges[1:] - gaps[1:]
+        return low, np.concatenate([high[:1] - low[:1], np.log1p((high - low)[1:] / low[1:])])
+
+    def ages(self, count: int) -> Floats:
+        """The ages at all the nodes, with this many in each panel."""
+        low, span = self._spans
+        along = span[:, None] * (collocation(count)[0] + 1) / 2
+        along[1:] = low[1:, None] * np.expm1(along[1:])
+        return (low[:, None] + along).ravel()
+
+    def polynomials(self, ages: Floats, count: int) -> tuple[Indices, Floats]:
+        """For rows of ages that each lie in one panel: the panels, and Legendre's polynomials (degree, row, age)."""
+        panel = np.clip(np.searchsorted(self.edges, ages[:, ages.shape[1] // 2]) - 1, 0, self.panels - 1)
+        low, span = (array[panel, None] for array in self._spans)
+        along = ages - low
+        np.log1p(along / low, out=along, where=panel[:, None] > 0)
+        values = np.ones((count, *ages.shape))
+        values[1] = x = np.clip(along * (2 / span) - 1, -1, 1)  # Beyond the oldest age, nothing changes any more.
+        for degree in range(2, count):
+            np.multiply(x, values[degree - 1], out=values[degree])
+            values[degree] *= 2 - 1 / degree
+            values[degree] -= (1 - 1 / degree) * values[degree - 2]
+        return panel, values
+
+    def split(self, depths: Indices) -> Axis:
+        """The axis with as many cuts in each panel as `depths` says, crowded towards age 0 or a kink ahead."""
+        cuts: list[float] = []
+        for low, high, depth in zip(self.edges[:-1], self.edges[1:], depths.tolist(), strict=True):
+            if not low:
+                found = [high / 8 ** (n + 1) for n in range(depth)]
+            elif high in self.kinks and high < 3 * low:
+                found = [high - (high - low) / 3 / 6**n for n in range(depth)]
+            else:
+                found = [low * (high / low) ** ((n + 1) / (depth + 1)) for n in range(depth)]
+            is_rough = low in (0, *self.kinks) or high in self.kinks
+            room = _NARROWEST * max(high if low else 1e-250, self.unit * is_rough)
+            cuts += [cut for cut in found if low + room < cut < high - room]
+        return replace(self, edges=np.union1d(self.edges, cuts))
+
+    def like(self, other: Axis) -> Axis | None:
+        """An axis with the panels of another, stretched to fit this one's kinks. None if the kinks do not match."""
+        if len(self.kinks) != len(other.kinks):
+            return None
+        free = np.interp(np.setdiff1d(other.edges, other.kinks), [0, *other.kinks], [0, *self.kinks])
+        return replace(self, edges=np.union1d(free, self.kinks))
+
+
+def first_axes(entries: Entries, oldest: Mapping[str, float], shortest: float, roughness: int) -> dict[Cohort, Axis]:
+    """A coarse axis for each cohort, graded down to the `shortest` time and with the kinks up to this order."""
+    clocks, axes = entries.clocks, {}
+    cohorts = dict.fromkeys(cohort for entry in entries.entries for cohort in entry.cohorts[1:])
+    tops = {cohort: min(oldest[timer] - float(lead) for timer, lead in cohort) for cohort in cohorts}
+    unit = max((knot for timer in entries.process.timers for knot in clocks[timer].knots), default=0.0)
+    marks = {timer: clocks[timer].apart_from_knots(clocks[timer].age_at(*_EDGE_HAZARDS)) for timer in oldest}
+    rough = _rough_ages(entries, tops, roughness, unit)
+    for cohort, top in tops.items():
+        # A cohort that can only be carried at age 0, by a delay of 0, still needs a panel.
+        edges = kinks = [*sorted(rough[cohort]), top if top > 0 else max(unit, 1.0)]
+        for age in [*(mark - float(lead) for timer, lead in cohort for mark in marks[timer]), shortest]:
+            if 100 * _NARROWEST * unit < age < kinks[-1] and all(abs(age - edge) > 0.2 * age for edge in edges):
+                edges = [*edges, age]
+        edges = sorted(edges)
+        filled = [
+            np.geomspace(low, high, 1 + math.ceil(math.log(high / low, _WIDEST)))[1:-1]
+            for low, high in zip(edges, edges[1:], strict=False)
+        ]
+        axes[cohort] = Axis(np.unique(np.concatenate([[0], edges, *filled])), np.array(kinks), unit)
+    return axes
+
+
+def _rough_ages(
+    entries: Entries, tops: Mapping[Cohort, float], roughness: int, unit: float
+) -> dict[Cohort, list[float]]:
+    """For each cohort, the ages at which the future jumps (order 0), or has a jump in a derivative up to `roughness`.
+
+    They start at the knots of its own laws, and pass backwards along the steps. Each integration adds one to the order.
+    The roughest are found first, and a limit on their number leaves the rest to the refinement.
+    """
+    most, clocks = 4 + 24 * (roughness - 1), entries.clocks
+    arriving: dict[int, list[tuple[int, int]]] = {}
+    for index, steps in enumerate(entries.steps):
+        for position, step in enumerate(steps):
+            if step.target != FAILED:
+                arriving.setdefault(step.target, []).append((index, position))
+
+    def knots(index: int, slot: int) -> Iterator[tuple[str, float, int]]:
+        for timer, lead in entries.entries[index].cohorts[slot]:
+            yield from ((timer, knot - float(lead), order) for knot, order in clocks[timer].knots.items())
+
+    def consequences(index: int, slot: int, age: float) -> Iterator[tuple[int, int, int, float]]:
+        """The rough points that one makes in the entries before it: the order added, the entry, its slot, the age."""
+        for source, position in arriving.get(index, ()):
+            step = entries.steps[source][position]
+            origin, shift = step.ages[slot - 1]
+            others = range(1, len(entries.entries[source].cohorts)) if not origin else [0]
+            if origin:
+                yield 1, source, origin, age - float(shift)
+            for other in others:
+                for timer, knot, order in knots(source, other):
+                    before = age - float(shift) - knot
+                    yield order + (timer != step.cause.timer), source, origin or other, before if origin else -before
+
+    waiting: list[list[tuple[int, int, float]]] = [[] for _ in range(2 * roughness + 5)]
+    for index, entry in enumerate(entries.entries):
+        for slot in range(1, len(entry.cohorts)):
+            for _, knot, order in knots(index, slot):
+                waiting[order].append((index, slot, knot))
+                for _, fresh, more in knots(index, 0):
+                    waiting[order + more].append((index, slot, knot - fresh))
+    found: dict[Cohort, list[float]] = {cohort: [] for cohort in tops}
+    seen, near = set(), 10 * _NARROWEST * unit
+    for order in range(roughness + 1):
+        for index, slot, age in waiting[order]:  # The list grows as points are found.
+            cohort = entries.entries[index].cohorts[slot]
+            if not near < age < tops[cohort] + near:
+                continue
+            known = [other for other in (*found[cohort], tops[cohort]) if abs(other - age) < near]
+            age = known[0] if known else age
+            if (index, slot, age) not in seen and (known or len(found[cohort]) < most):
+                seen.add((index, slot, age))
+                found[cohort] += [] if known else [age]
+                for more, source, origin, before in consequences(index, slot, age):
+                    waiting[order + more].append((source, origin, before))
+    return found

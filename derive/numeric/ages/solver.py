@@ -1,0 +1,252 @@
+"""Carried ages: refine the grid where it matters to the measures, then estimate the error by a finer solution."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from derive.errors import DeriveError
+from derive.model.rewards import Reward
+from derive.numeric.ages.assembly import Assembled, Assembler, Axes, node_ages, node_counts
+from derive.numeric.ages.axes import collocation, first_axes
+from derive.numeric.ages.clocks import clock_of
+from derive.numeric.ages.entries import Cohort, Entries, find_entries
+from derive.numeric.ages.race import Precision
+from derive.numeric.process import Floats, Process, with_phases
+from derive.numeric.solution import OutOfReach, Solution
+from derive.numeric.sparse.chain import Solved, solve_chain
+
+
+class Effort(NamedTuple):
+    """How a grid of one dimension, or of two, is made and checked.
+
+    The grid is refined at the `working` precision until the `checking` one agrees with it to the `target`, or it has
+    `most_nodes`. It has kinks up to the order `roughness`, and follows an age up to the cumulative hazard `reach`, or
+    until what is left of a heavy tail is the share `tail`.
+    """
+
+    working: Precision
+    checking: Precision
+    target: float
+    most_nodes: int
+    roughness: int
+    reach: float
+    tail: float
+
+
+_ONE_AGE = Effort(Precision(9, 12, 1e-6, 1e-80, 200), Precision(12, 15, 1e-8, 1e-90, 250), 5e-9, 40_000, 4, 250, 1e-15)
+_TWO_AGES = Effort(Precision(5, 6, 1e-2, 1e-12, 200), Precision(6, 8, 2e-3, 1e-15, 250), 5e-6, 60_000, 1, 64, 1e-8)
+_MOST_ROUNDS = 14
+_WORTH_CHECKING = 30  # The doubt is that of a lower degree, so the error is often this many times smaller.
+_MOST_PHASE_SITES = 1_000
+_FARTHEST_HAZARD = 1e6  # Under minimal repair. Beyond it, ratios of survivals lose their digits.
+_ROUNDING = 1e-13  # What the laws' own numbers and the sums may lose, which no refinement shows.
+_METHODS = "by integration between events", "with one carried age", "with two carried ages"
+
+
+class Attempt(NamedTuple):
+    """A solution on one grid, the share of the error that each panel causes, and the chance of outgrowing each axis."""
+
+    solution: Solution
+    blame: dict[Cohort, Floats]
+    overflow: dict[Cohort, float]
+
+    @property
+    def doubt(self) -> float:
+        """The relative error that the panels' last coefficients suggest."""
+        return float(sum(shares.sum() for shares in self.blame.values()))
+
+
+class AgeSolver:
+    """Solves one process for rewards that are all long-run, or all until failure. `axes` is its latest grid."""
+
+    def __init__(self, process: Process, rewards: Sequence[Reward]) -> None:
+        self.rewards, self.order = rewards, max(reward.order for reward in rewards)
+        self.entries = entries = _fewest_ages(process)
+        process, self.effort = entries.process, _TWO_AGES if entries.dimension == 2 else _ONE_AGE
+        self.repaired = [t for t in process.timers if (process.caused_by(t) & process.keeping(t)).any()]
+        for timer in self.repaired:
+            if entries.clocks[timer].atoms:
+                message = f"'{timer}' has a fixed delay, so it cannot keep its age when it fires"
+                raise DeriveError(message, process.model.timers[timer].place)
+        rates = process.weight[process.caused_by(None)]
+        scales = [*(entries.clocks[timer].typical for timer in process.timers), *(1 / rates)]
+        scales = [scale for scale in scales if scale] or [1.0]
+        self.shortest, self.longest = min(scales), max(scales)
+        self._busiest: tuple[int, Floats] | None = None
+        self.reach = self.effort.reach
+        self.axes = self._first_axes()
+
+    def solve(self) -> Solution:
+        """The rewards, with errors that are within the target if the limit on nodes allows."""
+        effort, goal = self.effort, self.effort.target / 4
+        for left in reversed(range(_MOST_ROUNDS)):
+            coarse = self._within_reach()
+            is_finer = coarse.doubt > goal and self._refine(coarse, goal)
+            if left and is_finer and coarse.doubt > _WORTH_CHECKING * effort.target:
+                continue
+            solution = _compared(coarse.solution, self._attempt(effort.checking))
+            goal = min(goal, coarse.doubt / 8)
+            if solution.relative_error <= effort.target or not (is_finer or self._refine(coarse, goal)):
+                break
+        if solution.relative_error > effort.target:
+            self._require_moments()
+        return solution
+
+    def solve_like(self, other: AgeSolver) -> Solution:
+        """One quick solution on the grid of a solver at nearby values, so that differences are smooth in them."""
+        self.reach = other.reach
+        own = self._first_axes()
+        if len(own) == len(other.axes) and len(self.entries.entries) == len(other.entries.entries):
+            axes = {c: new for c, axis in zip(own, other.axes.values(), strict=True) if (new := own[c].like(axis))}
+            if len(axes) == len(own):
+                self.axes, self._busiest = axes, other._busiest
+                return self._attempt(self.effort.working).solution
+        return self.solve()
+
+    def _first_axes(self) -> Axes:
+        effort, oldest = self.effort, {}
+        for timer in {timer for entry in self.entries.entries for cohort in entry.cohorts[1:] for timer, _ in cohort}:
+            clock = self.entries.clocks[timer]
+            if timer in self.repaired:  # Its survival does not bound its age.
+                ends = float(clock.latest), float(clock.age_at(self.reach)[0]), 1e30 * self.longest
+                oldest[timer] = ends[0] if ends[0] < math.inf else min(ends)
+            else:
+                oldest[timer] = clock.oldest(effort.reach, self.longest, self.order, effort.tail)
+        shortest = self.shortest / 50 if effort is _ONE_AGE else math.inf
+        axes = first_axes(self.entries, oldest, shortest, effort.roughness)
+        if not self._fits(axes):
+            raise OutOfReach(f"its ages need a grid of more than {effort.most_nodes:,} nodes")
+        return axes
+
+    def _fits(self, axes: Axes) -> bool:
+        return sum(node_counts(self.entries, axes, self.effort.working.nodes)) <= self.effort.most_nodes
+
+    def _within_reach(self) -> Attempt:
+        """A working solution, on axes long enough for the ages that minimal repair leads to."""
+        while True:
+            attempt = self._attempt(self.effort.working)
+            outgrown = [c for c, chance in attempt.overflow.items() if chance > self.effort.tail]
+            timers = [timer for cohort in outgrown for timer, _ in cohort if timer in self.repaired]
+            if not timers:
+                return attempt
+            if self.reach > _FARTHEST_HAZARD / 8:
+                raise DeriveError(
+                    f"minimal repair lets '{timers[0]}' age without bound, or past a million failures, so the"
+                    " measures cannot be computed; a transition that 'restarts' it would replace the unit, which"
+                    " changes the model",
+                    self.entries.process.model.timers[timers[0]].place,
+                )
+            self.reach *= 8
+            self.axes = self._first_axes()
+
+    def _attempt(self, precision: Precision) -> Attempt:
+        assembled = Assembler(self.entries, self.axes, self.rewards, precision, self.longest).run()
+        chain = assembled.chain
+        if self._busiest is not None:
+            index, ages = self._busiest
+            distance = np.abs(np.log(node_ages(self.entries, self.axes, index, precision.nodes)[1:].T / ages)).sum(
+                axis=1
+            )
+            chain = replace(chain, likely=int(assembled.first[index] + np.argmin(distance)))
+        solved = solve_chain(chain, self.rewards)
+        node = int(np.argmax(solved.visits))
+        index = int(np.searchsorted(assembled.first, node, side="right")) - 1
+        ages = node_ages(self.entries, self.axes, index, precision.nodes)[1:, node - assembled.first[index]]
+        self._busiest = index, ages
+
+        visits = np.abs(solved.visits)
+        steps, time = visits.sum() or 1.0, visits @ chain.holding[0] or 1.0
+        flows = {cohort: float(visits @ chances) for cohort, chances in assembled.overflow.items()}
+        values, errors = solved.solution.values, dict(solved.solution.errors)
+        for reward, value in values.items():
+            if value and math.isfinite(value):
+                # An age past the end of its axis may last about as long again, and that time is missed.
+                missed = sum(flow * self.axes[c].edges[-1] ** reward.order for c, flow in flows.items())
+                missed *= abs(value) / time if reward.is_count else 1
+                errors[reward] += missed + abs(value) * (_ROUNDING + visits @ assembled.defect / steps)
+        solution = Solution(values, errors, _METHODS[self.entries.dimension])
+        return Attempt(
+            solution, self._blame(assembled, solved, precision.nodes), {c: x / steps for c, x in flows.items()}
+        )
+
+    def _blame(self, assembled: Assembled, solved: Solved, nodes: int) -> dict[Cohort, Floats]:
+        """What each panel's two highest degrees add to the measures: their worth, times how the visits excite them.
+
+        This is a dual-weighted residual (Becker and Rannacher, 2001), so only what matters to the measures is refined.
+        """
+        to_modes = collocation(nodes)[1]
+        from_modes = np.linalg.inv(to_modes).T
+        blame = {cohort: np.zeros(axis.panels) for cohort, axis in self.axes.items()}
+        for index, entry in enumerate(self.entries.entries):
+            cohorts, part = entry.cohorts[1:], slice(*assembled.first[index : index + 2])
+            shape = [length for cohort in cohorts for length in (self.axes[cohort].panels, nodes)]
+            for slot, cohort in enumerate(cohorts):
+                worth, visits = (
+                    np.moveaxis(array[part].reshape(shape), (2 * slot, 2 * slot + 1), (0, -1))
+                    for array in (solved.worth, solved.visits)
+                )
+                terms = (worth @ to_modes[-2:].T) * (visits @ from_modes[-2:].T)
+                terms = terms.sum(axis=2) if len(cohorts) == 2 else terms
+                blame[cohort] += np.nan_to_num(np.abs(terms)).reshape(len(terms), -1).sum(axis=1)
+        return blame
+
+    def _refine(self, attempt: Attempt, goal: float) -> bool:
+        """Split the panels that are most to blame, as far as there is room. False if none can be."""
+        shares = np.sort(np.concatenate([[0.0], *attempt.blame.values()]))
+        threshold = max(shares[np.cumsum(shares) <= goal / 2].max(), 1e-16)
+        if self.effort is _TWO_AGES:  # Each panel is dear, so the worst go first.
+            threshold = max(threshold, shares[-1] / 100)
+        while threshold < shares[-1]:
+            excess = {cohort: blame / threshold for cohort, blame in attempt.blame.items()}
+            axes = {c: self.axes[c].split((x > 1) * 1 + (x > 300) + (x > 1e5)) for c, x in excess.items()}
+            if self._fits(axes):
+                is_finer = any(axes[cohort].panels > self.axes[cohort].panels for cohort in axes)
+                self.axes = axes
+                return is_finer
+            threshold *= 2
+        return False
+
+    def _require_moments(self) -> None:
+        """An infinite moment may be why the solution does not settle. No simulation would notice that."""
+        process = self.entries.process
+        for timer in process.timers:
+            if math.isinf(process.laws[timer].moment(self.order)):
+                what = "mean" if math.isinf(process.laws[timer].moment(1)) else f"moment of order {self.order}"
+                message = (
+                    f"the law of '{timer}' has an infinite {what}, and the measures that wait for it do not converge"
+                )
+                raise DeriveError(message, process.model.timers[timer].place)
+
+
+def _fewest_ages(process: Process) -> Entries:
+    """The entries with exponential timers as rates, and with other laws as phases if that saves a dimension."""
+    exponential = [timer for timer, phases in process.phases.items() if len(phases.start) == 1]
+    process = with_phases(process, exponential, process.size)
+    clocks = {timer: clock_of(process.laws[timer]) for timer in process.timers}
+    found, reason = [], None
+    for timers in ((), process.phases.keys() & process.timers):
+        try:
+            if not found or (timers and found[0].dimension > 1):
+                found.append(find_entries(with_phases(process, timers, _MOST_PHASE_SITES), clocks))
+        except OutOfReach as error:
+            reason = reason or error
+    if not found:
+        assert reason is not None
+        raise reason
+    return min(found, key=lambda entries: entries.dimension)
+
+
+def _compared(coarse: Solution, fine: Attempt) -> Solution:
+    """The finer solution, with twice its distance from the coarser as its error. Two may agree by chance, so the
+    error is never put below what the finer one's own last coefficients suggest."""
+    values, errors, method = fine.solution
+    errors = dict(errors)
+    for reward, value in values.items():
+        if math.isfinite(value) or coarse.values[reward] != value:
+            errors[reward] += max(2 * abs(value - coarse.values[reward]), fine.doubt * abs(value))
+    return Solution(values, errors, method)

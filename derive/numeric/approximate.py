@@ -1,0 +1,193 @@
+"""The measures of a model that elimination cannot serve: by sparse algebra, by carried ages, or else by simulation."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from derive import limits, progress
+from derive.algebra.precise import CONTEXT
+from derive.algebra.walk import variables
+from derive.errors import DeriveError, TooLarge
+from derive.kernel.routes import NoClosedForm
+from derive.model.records import CheckedModel
+from derive.model.rewards import DOWN, UP, Reward
+from derive.numeric.ages.solver import AgeSolver
+from derive.numeric.exact import elimination_work, exact_rewards, is_large, measures_from
+from derive.numeric.process import Process, process_at
+from derive.numeric.solution import TINY, Assessed, OutOfReach, Solution
+from derive.numeric.sparse.solver import SparseSolver
+from derive.solve.measures import rewards_in
+
+Values = Mapping[str, Fraction]
+Solver = AgeSolver | SparseSolver
+
+_GOOD_ENOUGH = 1e-5  # With a larger error, the other solver is tried too.
+_WORST_ACCEPTED = 3e-3  # With a larger error, a simulation is about as good, and its interval is more certain.
+_WORST_REPORTED = 0.1  # An estimate of the error above this says nothing.
+_FEW_SITES = 150  # Up to here a grid of ages is tried before phases, unless they make a small Markov chain.
+_SMALL_CHAIN = 50_000
+_REMEMBERED_SOLVERS = 4  # Only differences need a solver again, and a large one holds its whole graph.
+
+
+class _Answer(NamedTuple):
+    """The terms of one horizon at one point, if a solver gave them, and why a simulation is to be preferred."""
+
+    solution: Solution | None
+    trouble: str = ""
+
+
+class Approximator:
+    """Solves for the terms of some measures at any values, and remembers the solutions.
+
+    A horizon is True for the terms until failure and False for the long-run ones. Each is solved on its own, since
+    the graph up to the first failure is smaller and may carry fewer ages.
+    """
+
+    def __init__(self, model: CheckedModel, measures: Sequence[str]) -> None:
+        self.model = model
+        self._terms = {name: rewards_in(model, [name]) for name in model.measures}
+        wanted = [reward for name in measures for reward in self._terms[name]]
+        self.rewards = list(dict.fromkeys([*wanted, *([DOWN] if UP in wanted else [])]))
+        used = [kind.weight for kind in model.arrays.kinds] + [chance for _, chance in model.start]
+        timers = {kind.timer for kind in model.arrays.kinds}
+        used += [argument for name, shape in model.shapes.items() if name in timers for argument in shape.arguments]
+        self.shaping = variables(map(model.resolve, used))  # The parameters that the terms depend on.
+        self._answers: dict[object, _Answer] = {}
+        self._solvers: dict[object, Solver] = {}
+        self._process: tuple[object, Process] | None = None
+
+    def at(self, values: Values, names: Sequence[str], near: Values | None = None) -> dict[str, Assessed]:
+        """The measures at these values. With `near`, on the grid used there: less exact, but smooth in the values."""
+        horizons = {name: {reward.until_failure for reward in self._terms[name]} for name in names}
+        answers = {horizon: self._answer(values, horizon, near) for horizon in set().union(*horizons.values())}
+        troubles = {name: next(filter(None, (answers[h].trouble for h in horizons[name])), "") for name in names}
+        solutions = [answer.solution for answer in answers.values() if answer.solution]
+        results = {
+            name: self._assessed(values, name, solutions)
+            for name in names
+            if all(answers[horizon].solution for horizon in horizons[name])
+        }
+        # Decimals hold what floating point cannot, such as an MTSF of 1e400.
+        lost = [n for n in names if troubles[n] or (results[n].error < TINY and results[n].relative_error > 1e-9)]
+        if lost and (exact := self._eliminated(values, lost)):
+            results |= exact
+        elif doubtful := {name: trouble for name, trouble in troubles.items() if trouble}:
+            try:
+                results |= self._simulated(values, doubtful)
+            except DeriveError as error:
+                if not all(name in results and results[name].term_error < _WORST_REPORTED for name in doubtful):
+                    cause = f"the model cannot be solved, since {next(iter(doubtful.values()))}; nor simulated: "
+                    raise DeriveError(error.at(self.model.place, cause)) from None
+        return {name: results[name] for name in names}
+
+    def can_solve(self, values: Values, name: str) -> bool:
+        """Whether some solver takes on the measure at these values. Nothing is solved to find out."""
+        horizons = {reward.until_failure for reward in self._terms[name]}
+        return all(next(self._candidates(values, horizon, []), None) for horizon in horizons)
+
+    def _key(self, values: Values) -> tuple[Fraction | None, ...]:
+        return tuple(map(values.get, self.shaping))
+
+    def _candidates(self, values: Values, horizon: bool, reasons: list[str]) -> Iterator[Solver]:
+        """The solvers that take on the process, the most promising first. The others leave their reasons."""
+        rewards = [reward for reward in self.rewards if reward.until_failure == horizon]
+        try:
+            if self._process is None or self._process[0] != self._key(values):
+                self._process = self._key(values), process_at(self.model, values)
+        except OutOfReach as error:
+            reasons.append(str(error))
+            return
+        process = self._process[1].until_failure() if horizon else self._process[1]
+        sites = np.ones(process.size)
+        for timer in process.timers:
+            sites[process.running(timer)] *= len(process.phases[timer].start) if timer in process.phases else np.inf
+        is_small = process.size <= _FEW_SITES and sites.sum() > _SMALL_CHAIN
+        for kind in (AgeSolver, SparseSolver) if is_small else (SparseSolver, AgeSolver)[: 1 + bool(process.timers)]:
+            try:
+                yield kind(process, rewards)
+            except OutOfReach as error:
+                reasons.append(str(error))
+
+    def _answer(self, values: Values, horizon: bool, near: Values | None) -> _Answer:
+        key = horizon, self._key(values), near and self._key(near)
+        if key not in self._answers:
+            guide = None if near is None else self._solvers.get((horizon, self._key(near), None))
+            try:
+                with np.errstate(all="ignore"):
+                    self._answers[key] = self._solve(values, horizon, guide, None if near else key)
+            except DeriveError as error:
+                raise DeriveError(error.at(self.model.place)) from None
+        return self._answers[key]
+
+    def _solve(self, values: Values, horizon: bool, guide: Solver | None, key: object) -> _Answer:
+        best: Solution | None = None
+        reasons: list[str] = []
+        for solver in self._candidates(values, horizon, reasons):
+            try:
+                is_guided = isinstance(solver, AgeSolver) and isinstance(guide, AgeSolver)
+                solution = solver.solve_like(guide) if is_guided else solver.solve()  # type: ignore[union-attr,arg-type]
+            except OutOfReach as error:
+                reasons.append(str(error))
+                continue
+            if best is None or solution.relative_error < best.relative_error:
+                best = solution
+                if key and isinstance(solver, AgeSolver):
+                    self._solvers = dict([*self._solvers.items(), (key, solver)][-_REMEMBERED_SOLVERS:])
+            if best.relative_error <= _GOOD_ENOUGH:
+                break
+        if best is None:
+            return _Answer(None, reasons[0])
+        is_poor = not best.relative_error <= _WORST_ACCEPTED
+        return _Answer(best, "its numerical solution does not settle as it is refined" * is_poor)
+
+    def _assessed(self, values: Values, name: str, solutions: list[Solution]) -> Assessed:
+        """A measure from its terms. Its error is the sum of the changes that each term's error makes."""
+        terms, errors, methods, worst = {}, {}, [], 0.0
+        for reward in self._terms[name]:
+            solution = next(solution for solution in solutions if reward in solution.values)
+            known = reward
+            if reward.complement in solution.values and solution.values[reward] > 0.5:
+                known = reward.complement or reward
+            # Interpolation may leave a term a little below 0, within its error.
+            value, errors[reward] = Decimal(max(solution.values[known], 0.0)), solution.errors[known]
+            terms[reward] = value if known == reward else CONTEXT.subtract(1, value)
+            methods.append(solution.method)
+            worst = max(worst, 0 if errors[reward] < TINY else solution.share(known))
+
+        def measure(changes: Mapping[Reward, Decimal]) -> Decimal:
+            return measures_from(self.model, values, {**terms, **changes}, [name])[0]
+
+        centre, error = measure({}), 0.0
+        for reward, change in errors.items() if centre.is_finite() else ():
+            if change:
+                moved = measure({reward: CONTEXT.add(terms[reward], Decimal(change))})
+                error += abs(float(CONTEXT.subtract(moved, centre)))
+        return Assessed(centre, math.inf if math.isnan(error) else error, tuple(dict.fromkeys(methods)), worst)
+
+    def _eliminated(self, values: Values, names: Sequence[str]) -> dict[str, Assessed]:
+        """The measures by elimination, if that was passed over only for its cost and is within the limits."""
+        if is_large(self.model) and elimination_work(self.model) <= 10 * limits.ELIMINATION_STEPS:
+            with suppress(NoClosedForm, TooLarge):
+                rewards = exact_rewards(self.model, values, rewards_in(self.model, names))
+                return dict(zip(names, map(Assessed, measures_from(self.model, values, rewards, names)), strict=True))
+        return {}
+
+    def _simulated(self, values: Values, causes: Mapping[str, str]) -> dict[str, Assessed]:
+        from derive.simulate.estimates import simulate
+
+        parameters = {name: replace(p, default=values.get(name)) for name, p in self.model.parameters.items()}
+        estimates, doubts = simulate(replace(self.model, parameters=parameters), measures=list(causes))
+        for doubt in doubts:
+            progress.remark(f"In the simulation, {doubt}.")
+        return {
+            name: Assessed(Decimal(x), (high - low) / 2 if math.isfinite(x) else 0.0, cause=causes[name])
+            for name, (x, low, high) in estimates.items()
+        }

@@ -1,0 +1,1 @@
+"""Numbers for large models, by sparse linear algebra in floating point with a stated error."""

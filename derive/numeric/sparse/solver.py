@@ -1,0 +1,97 @@
+"""A large model as one Markov chain, with its timers as phases, as counts of ticks, or as mean rates."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from derive.model.rewards import Reward
+from derive.numeric.ages.race import Precision
+from derive.numeric.process import FAILED, Process, with_phases
+from derive.numeric.solution import OutOfReach, Solution
+from derive.numeric.sparse.chain import Chain, solve_chain
+from derive.numeric.sparse.timers import continuing_sites, with_mean_rates, with_tick_counts
+
+MOST_SITES = 2_000_000  # With phases or counts of ticks. So many take about 3 GB.
+_METHOD = "by sparse linear algebra"
+_TARGET = 1e-10
+_FIRST_LEVELS = 8
+_MOST_LEVELS = 2_048
+_PRECISIONS = Precision(0, 14, 1e-8, 1e-250, 200), Precision(0, 16, 1e-9, 1e-250, 250)
+
+
+class SparseSolver:
+    """Solves one process for rewards that are all long-run, or all until failure."""
+
+    def __init__(self, process: Process, rewards: Sequence[Reward]) -> None:
+        phases = process.phases
+        for timer in sorted(phases.keys() & process.timers, key=lambda timer: (len(phases[timer].start), timer)):
+            with suppress(OutOfReach):  # It may still be served as any other law is.
+                process = with_phases(process, [timer], MOST_SITES)
+        self.process, self.rewards = process, rewards
+        self.aged = sum(int(sites.sum()) for sites in continuing_sites(process).values())
+        if process.timers and any(reward.order > 1 for reward in rewards):
+            raise OutOfReach("it is large, and asks for a higher moment under laws that have no phases")
+        if any(math.isinf(process.laws[timer].moment(1)) for timer in process.timers):
+            raise OutOfReach("it is large, and has a law with an infinite mean")
+        self.most_levels = min(_MOST_LEVELS, (MOST_SITES - process.size) // max(self.aged, 1))
+        if self.aged and self.most_levels < _FIRST_LEVELS:
+            raise OutOfReach(f"its timers keep their ages in {self.aged:,} states, which is too many")
+
+    def solve(self) -> Solution:
+        """The rewards. With timers, the error comes from doubling the counts of ticks and refining the integrals."""
+        process, rewards = self.process, self.rewards
+        if not process.size:  # It starts failed.
+            return Solution(dict.fromkeys(rewards, 0.0), dict.fromkeys(rewards, 0.0), _METHOD)
+        if not process.timers:
+            return _solve_markov(process, rewards)
+        levels = min(_FIRST_LEVELS, self.most_levels // 2)
+        fine = _solve_with_timers(process, rewards, levels, _PRECISIONS[0])
+        while True:
+            levels *= 2
+            coarse, fine = fine, _solve_with_timers(process, rewards, levels, _PRECISIONS[1])
+            gaps = {r: 0 if x == coarse.values[r] else abs(x - coarse.values[r]) for r, x in fine.values.items()}
+            found = fine._replace(errors={reward: error + 2 * gaps[reward] for reward, error in fine.errors.items()})
+            if found.relative_error <= _TARGET or not self.aged or 2 * levels > self.most_levels:
+                return found
+
+
+def _solve_with_timers(process: Process, rewards: Sequence[Reward], levels: int, precision: Precision) -> Solution:
+    aged = sum(continuing_sites(process).values(), np.zeros(process.size, bool))
+    process = with_mean_rates(process, ~aged, precision)
+    while continuing := continuing_sites(process):
+        process = with_tick_counts(process, *next(iter(continuing.items())), levels, precision)
+    if process.timers:  # Where dropping impossible moves has left a timer with nothing to continue into.
+        process = with_mean_rates(process, np.ones(process.size, bool), precision)
+    return _solve_markov(process, rewards)
+
+
+def _solve_markov(process: Process, rewards: Sequence[Reward]) -> Solution:
+    """A process of exponential moves, as the chain of its jumps. An absorbing site has steps of length 1."""
+    size, source, inner = process.size, process.source, process.target != FAILED
+    rates = np.bincount(source, process.weight, size)
+    stay = 1 / np.where(rates > 0, rates, 1)
+    chance = process.weight * stay[source]
+    ends = source[inner].astype(np.int32), process.target[inner].astype(np.int32)
+    moves = csr_array((chance[inner], ends), shape=(size, size))
+    holding = [math.factorial(k) * stay**k for k in range(1, max(reward.order for reward in rewards) + 1)]
+    gains = {
+        reward: np.bincount(source, chance * process.counts(reward), size)
+        if reward.is_count
+        else stay * process.covers(reward)
+        for reward in rewards
+    }
+    timed = [csr_array(sparse.diags_array(moment) @ moves) for moment in holding[:-1]]
+    chain = Chain(process.start, [moves, *timed], np.bincount(source, chance * ~inner, size), holding, gains)
+    values, errors, _ = solve_chain(chain, rewards).solution
+    # Each chance was rounded, and the roundings may add up along the longest path.
+    distances = dijkstra(moves, indices=0, unweighted=True)
+    rounding = 4e-16 * (distances[np.isfinite(distances)].max() + 20)
+    errors = {r: errors[r] + (rounding * r.order * abs(x) if math.isfinite(x) else 0) for r, x in values.items()}
+    return Solution(values, errors, _METHOD)
