@@ -11,6 +11,7 @@ from derive.algebra.walk import ordered
 from derive.errors import DeriveError
 from derive.export.listing import Dialect, Listing
 from derive.export.python import with_finite
+from derive.kernel.ageing import AgeingCall
 from derive.kernel.particular import PeriodCall, RaceCall
 from derive.model import names
 from derive.model.records import CheckedModel
@@ -80,7 +81,7 @@ class _C(Dialect):
 def c_file(model: CheckedModel) -> str:
     program = build_program(model, all_phases=True)
     for node in ordered(program.measures.values()):
-        if isinstance(node.data, RaceCall):
+        if isinstance(node.data, RaceCall | AgeingCall):
             cause = "a race between timers"
         elif isinstance(node.data, PeriodCall) and node.data.law.smooth:
             cause = f"the {node.data.law.smooth[0].name} law beside exponential moves"

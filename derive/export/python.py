@@ -11,6 +11,7 @@ from derive.algebra.node import Node, variable
 from derive.algebra.walk import ordered, variables
 from derive.export.listing import Dialect, Listing
 from derive.export.runtime_source import runtime_source
+from derive.kernel.ageing import AgeingCall
 from derive.kernel.particular import PeriodCall, RaceCall
 from derive.laws import Distribution
 from derive.laws.logtime import LOG_TIME, log_formulas
@@ -18,7 +19,7 @@ from derive.laws.outline import Outline
 from derive.model import names
 from derive.model.checks import Condition
 from derive.model.records import CheckedModel
-from derive.numeric.calls import bending, period_arguments
+from derive.numeric.calls import ageing_arguments, bending, period_arguments
 from derive.numeric.program import LAPLACE_S, Program, build_program
 from derive.render.tables import measure_title
 from derive.render.templates import render
@@ -77,6 +78,8 @@ class _NumPy(Dialect):
             values = iter(args[1:])
             args = [args[0], *(self.timer(law, values) for law in function.laws)]
             function, args = "race", args + [f"power={function.power}"] * bool(function.power)
+        elif isinstance(function, AgeingCall):
+            function, args = "shared_age", list(map(_literal, ageing_arguments(function, args, self.timer)))
         self.used.add(function)
         return f"_{function}({', '.join(args)})"
 
@@ -96,6 +99,15 @@ class _NumPy(Dialect):
     @property
     def ages(self) -> bool:
         return "shared_age" in self.used
+
+
+def _literal(value: object) -> str:
+    """Nested lists and tuples as source. A text is source already."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(_literal, value))}]"
+    if isinstance(value, tuple):
+        return f"({', '.join(map(_literal, value))}{',' * (len(value) == 1)})"
+    return str(value)
 
 
 class _Numba(_NumPy):
@@ -204,7 +216,7 @@ def _ufunc(
         inputs |= linked
     if len(nodes) > _MOST_COMPILED_STEPS or not 0 < len(inputs) <= _MOST_UFUNC_INPUTS:
         return None
-    if any(isinstance(node.data, PeriodCall | RaceCall) or node.data == "erfc" for node in nodes):
+    if any(isinstance(node.data, PeriodCall | RaceCall | AgeingCall) or node.data == "erfc" for node in nodes):
         return None
     own = [condition for condition in conditions if inputs.issuperset(variables([condition.value]))]
     listing = dialect.listing([value, *(condition.value for condition in own)], set(parameters.values()))

@@ -22,6 +22,7 @@ NUMPY_RUNTIME = (
     "numeric/runtime/driver",
     "numeric/runtime/race",
     "numeric/runtime/period",
+    "numeric/shared_age",
     "numeric/runtime/compiled",
 )
 
@@ -47,6 +48,8 @@ def definitions(modules: tuple[str, ...]) -> dict[str, Definition]:
     """Everything that these modules define or take from the standard library, by name."""
     found: dict[str, Definition] = {}
     for module in modules:
+        if not (_PACKAGE / f"{module}.py").exists():
+            continue
         text = (_PACKAGE / f"{module}.py").read_text(encoding="utf-8")
         lines, above = text.split("\n"), 0
         for statement in ast.parse(text).body:
@@ -60,13 +63,13 @@ def definitions(modules: tuple[str, ...]) -> dict[str, Definition]:
             if isinstance(statement, ast.ImportFrom) and not (statement.module or "").startswith(("derive", "__")):
                 found |= {alias.name: Definition("", [], statement.module or "") for alias in statement.names}
             elif isinstance(statement, ast.FunctionDef | ast.ClassDef | ast.Assign):
-                name = ast.unparse(statement.targets[0]) if isinstance(statement, ast.Assign) else statement.name
-                if name in found:
-                    raise AssertionError(f"the runtime defines {name} twice")
                 tree = ast.parse(source).body[0]
-                found[name] = Definition(
-                    source, _names(tree) if isinstance(tree, ast.Assign) else [*_globals(tree, set())]
-                )
+                uses = _names(tree) if isinstance(tree, ast.Assign) else list(_globals(tree, set()))
+                first, *others = [x.id for x in uses if isinstance(x.ctx, ast.Store)] or [getattr(tree, "name", "")]
+                if not found.keys().isdisjoint([first, *others]):
+                    raise AssertionError(f"the runtime defines {first} twice")
+                # Of several names that one statement assigns, the first carries its source.
+                found |= {first: Definition(source, uses)} | dict.fromkeys(others, Definition("", [ast.Name(first)]))
     return found
 
 
@@ -105,7 +108,7 @@ def runtime_source(wanted: Iterable[str], public: Collection[str], modules: tupl
     aliases = {name: f"_builtin_{name}" for name in hidden}
     renamed = {name: f"_{name}" for name in known} | aliases
     imports = sorted(f"from {known[name].origin} import {name} as _{name}" for name in names if known[name].origin)
-    sources = [_renamed(name, known[name], renamed) for name in names if not known[name].origin]
+    sources = [_renamed(name, known[name], renamed) for name in names if known[name].source]
     is_block = [bool(re.search("^(def|class) ", source, re.MULTILINE)) for source in sources]
     gaps = ["\n\n" * (block or before) for block, before in zip(is_block, [True, *is_block], strict=False)]
     return Runtime(imports, [gap + source for gap, source in zip(gaps, sources, strict=True)], aliases)

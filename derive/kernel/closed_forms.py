@@ -55,7 +55,11 @@ def closed_form(atom: Atom, args: Sequence[Node], shapes: Laws) -> Node | None:
         return total(terms) if len(terms) == len(parts) else None
     if isinstance(atom, Race):
         return _mixed_race(atom, args[0], [shapes[timer] for timer in timers_of(atom)])
-    return None
+    try:
+        from derive.kernel.nested import nested_form
+    except ImportError:
+        return None
+    return nested_form(atom, args, shapes)
 
 
 def rational_form(atom: Atom, args: Sequence[Node], mixtures: Mixtures) -> Node:
@@ -67,7 +71,7 @@ def rational_form(atom: Atom, args: Sequence[Node], mixtures: Mixtures) -> Node:
     }
     found = closed_form(atom, args, laws)
     if found is None:
-        raise TooLarge("an integral has too many phases for its closed form")
+        raise TooLarge("an integral has no rational form under Erlang laws")
     return found
 
 

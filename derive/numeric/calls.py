@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
 import numpy as np
 
 from derive.algebra.node import Node
 from derive.algebra.walk import ordered, variables
+from derive.kernel.ageing import AgeingCall
 from derive.kernel.particular import PeriodCall, RaceCall
 from derive.laws.numbers import timer_of, to_float
+from derive.laws.outline import Outline
 from derive.laws.runtime import elementary
 from derive.laws.runtime.elementary import Array
 from derive.numeric.runtime import driver
 from derive.numeric.runtime.period import period
 from derive.numeric.runtime.race import race
 
-__all__ = ["array_leaf", "bending", "period_arguments", "to_float"]
+__all__ = ["ageing_arguments", "array_leaf", "bending", "period_arguments", "to_float"]
 T = TypeVar("T")
 
 
@@ -27,14 +29,32 @@ def period_arguments(function: PeriodCall, args: Sequence[T]) -> tuple[Sequence[
     return args[:count], dict(zip(function.edges, args[count:], strict=True))
 
 
+def ageing_arguments(
+    function: AgeingCall, args: Sequence[T], timer: Callable[[Outline, Iterator[T]], object]
+) -> tuple[object, ...]:
+    """The arguments of `shared_age`. `timer` takes a piece's values from the front of the arguments."""
+    values = iter(args)
+    laws = [[(next(values), timer(outline, values)) for outline in law] for law in function.laws]
+    leaving = [next(values) for _ in range(sum(function.groups))]
+    links = [(tuple(flow), target, next(values)) for flow, target in function.links]
+    return laws, function.groups, leaving, links, [tuple(flow) for flow in function.outputs]
+
+
 def bending(outputs: Sequence[Node]) -> list[str]:
     """The parameters that move a time at which a law in a race starts, jumps or bends. Only they can meet a kink."""
     times: list[Node] = []
+
+    def note(outline: Outline, values: Iterator[Node]) -> None:
+        delay, widths, _ = outline.take(values)
+        times.extend([delay, *widths])
+
     for node in ordered(outputs):
-        if isinstance(node.data, RaceCall):
+        if isinstance(node.data, AgeingCall):
+            ageing_arguments(node.data, node.args, note)
+        elif isinstance(node.data, RaceCall):
             values = iter(node.args[1:])
-            for delay, widths, _ in [law.take(values) for law in node.data.laws]:
-                times += [delay, *widths]
+            for law in node.data.laws:
+                note(law, values)
     return variables(times)
 
 
@@ -53,6 +73,10 @@ def array_leaf(node: Node, args: list[Array]) -> Array:
     if isinstance(function, RaceCall):
         values = iter(args[1:])
         return race(args[0], *(timer_of(law, values) for law in function.laws), power=function.power)
+    if isinstance(function, AgeingCall):
+        from derive.numeric.shared_age import shared_age
+
+        return shared_age(*ageing_arguments(function, args, timer_of))  # type: ignore[arg-type]
     return getattr(driver if function == "difference" else elementary, function)(*args)
 
 
@@ -61,7 +85,6 @@ def _outlined(function, args):  # type: ignore
 
     from derive.algebra.node import variable
     from derive.laws.numbers import array_function
-    from derive.laws.outline import Outline
     from derive.laws.registry import FAMILIES
 
     is_period = isinstance(function, PeriodCall)

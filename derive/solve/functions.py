@@ -16,7 +16,16 @@ from derive.laws.registry import FAMILIES
 from derive.laws.symbolic import Expr, to_sympy
 from derive.model import names
 
-__all__ = ["Expr", "atom_expression", "capital", "density", "explicit_pieces", "survival", "transform"]
+__all__ = [
+    "Expr",
+    "atom_expression",
+    "capital",
+    "density",
+    "explicit_pieces",
+    "race_expression",
+    "survival",
+    "transform",
+]
 Laws: TypeAlias = Mapping[str, tuple[Distribution, Sequence[Expr]]]  # Each timer's law, and its arguments in SymPy.
 Function: TypeAlias = Callable[[Expr], Expr]
 _TIME = variable("@t")
@@ -74,7 +83,7 @@ def atom_expression(atom: Transform | Race, x: Expr, t: Expr, laws: Laws) -> Exp
             sympy.Mul(integrand, density(atom.density)(t) if atom.density else 1, *factors), (t, 0, sympy.oo)
         )
     choices = product(*(explicit_pieces(*laws[timer], t) for timer in timers_of(atom)))
-    return sympy.Add(*(_race(integrand, pieces, bool(atom.density), t) for pieces in choices))
+    return sympy.Add(*(race_expression(integrand, pieces, bool(atom.density), t) for pieces in choices))
 
 
 class ExplicitPiece(NamedTuple):
@@ -153,7 +162,7 @@ def _alive(laws: Sequence[Distribution], widths: list[Expr], convert: Callable[.
     return sympy.Integral(_density(laws, [], convert, x), (x, age, sympy.oo))
 
 
-def _race(integrand: Expr, pieces: Sequence[ExplicitPiece], fires: bool, t: Expr) -> Expr:
+def race_expression(integrand: Expr, pieces: Sequence[ExplicitPiece], fires: bool, t: Expr) -> Expr:
     """The integral of the integrand and the survivals; with `fires`, the last piece gives its density instead."""
     weight, last = sympy.Mul(*(piece.weight for piece in pieces)), pieces[-1]
     waiting = pieces[:-1] if fires else pieces
