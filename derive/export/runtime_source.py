@@ -48,8 +48,6 @@ def definitions(modules: tuple[str, ...]) -> dict[str, Definition]:
     """Everything that these modules define or take from the standard library, by name."""
     found: dict[str, Definition] = {}
     for module in modules:
-        if not (_PACKAGE / f"{module}.py").exists():
-            continue
         text = (_PACKAGE / f"{module}.py").read_text(encoding="utf-8")
         lines, above = text.split("\n"), 0
         for statement in ast.parse(text).body:

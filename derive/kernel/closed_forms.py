@@ -15,6 +15,7 @@ from derive.algebra.walk import ordered, rewrite
 from derive.errors import TooLarge
 from derive.kernel.atoms import Atom, Circuit, Race, Transform, timers_of
 from derive.kernel.curves import Curve, Term, decay
+from derive.kernel.nested import nested_form
 from derive.laws import Distribution, PhaseType
 from derive.laws.calculus import gamma, spelled_out
 from derive.laws.gamma import Gamma
@@ -55,10 +56,6 @@ def closed_form(atom: Atom, args: Sequence[Node], shapes: Laws) -> Node | None:
         return total(terms) if len(terms) == len(parts) else None
     if isinstance(atom, Race):
         return _mixed_race(atom, args[0], [shapes[timer] for timer in timers_of(atom)])
-    try:
-        from derive.kernel.nested import nested_form
-    except ImportError:
-        return None
     return nested_form(atom, args, shapes)
 
 

@@ -18,6 +18,7 @@ from derive.laws.runtime.elementary import Array
 from derive.numeric.runtime import driver
 from derive.numeric.runtime.period import period
 from derive.numeric.runtime.race import race
+from derive.numeric.shared_age import shared_age
 
 __all__ = ["ageing_arguments", "array_leaf", "bending", "period_arguments", "to_float"]
 T = TypeVar("T")
@@ -74,8 +75,6 @@ def array_leaf(node: Node, args: list[Array]) -> Array:
         values = iter(args[1:])
         return race(args[0], *(timer_of(law, values) for law in function.laws), power=function.power)
     if isinstance(function, AgeingCall):
-        from derive.numeric.shared_age import shared_age
-
         return shared_age(*ageing_arguments(function, args, timer_of))  # type: ignore[arg-type]
     return getattr(driver if function == "difference" else elementary, function)(*args)
 

@@ -179,3 +179,6 @@ def race_expression(integrand: Expr, pieces: Sequence[ExplicitPiece], fires: boo
         # Clamping to each interval keeps the edges sorted, even where their order depends on the parameters.
         edges = [start, *(sympy.Max(a, sympy.Min(kink, b)) for a, b in pairwise(edges)), end]
     return weight * sympy.Add(*(sympy.Integral(integrand, (t, a, b)) for a, b in pairwise(edges) if a != b))
+
+
+_race = race_expression
