@@ -15,10 +15,25 @@ from typing import TYPE_CHECKING, Any
 from derive.errors import DeriveError
 
 if TYPE_CHECKING:
-    from derive.api import Estimate, Formula, Model, Optimum, Sensitivity, Table, Transient, Verdict, load
+    from derive.api import (
+        Comparison,
+        Crossover,
+        Estimate,
+        Formula,
+        Model,
+        Optimum,
+        Sensitivity,
+        Table,
+        Transient,
+        Verdict,
+        compare,
+        load,
+    )
 
 __version__ = "0.1.0"
 __all__ = [
+    "Comparison",
+    "Crossover",
     "DeriveError",
     "Estimate",
     "Formula",
@@ -28,6 +43,7 @@ __all__ = [
     "Table",
     "Transient",
     "Verdict",
+    "compare",
     "load",
 ]
 

@@ -6,39 +6,75 @@ import os
 import signal
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from derive import progress
-from derive.document.derivation import derivation
-from derive.document.report import Report
-from derive.document.verdicts import Evidence
 from derive.errors import DeriveError
-from derive.export.python import python_module
 from derive.files import sealed, write_files
 from derive.model.reader import load_model
 from derive.model.records import CheckedModel, Setting, with_ageing_timers
 from derive.render.pdf import compile_document
 from derive.resources import claims_beside
-from derive.verify.claims import Claims, load_claims
-from derive.verify.findings import verify
+
+if TYPE_CHECKING:
+    from derive.document.disputes import Report
+    from derive.verify.claims import Claims
+
+Files = dict[str, str | bytes]  # Each file's name, which may lead into a subfolder, and its content.
+FORMATS = ("tex", "docx", "html")
+_WHOLE_DOCUMENTS = ("derivation.tex", "paper.tex", "appendix.tex", "verification.tex")
+
+
+class Choices(NamedTuple):
+    """What to write. With no `formats`, that is LaTeX, and the report in Markdown too.
+
+    `paper` adds the paper-length form; `body_columns` each body alone, for a page of so many columns; and `parts`
+    each table and figure as a file.
+    """
+
+    formats: Sequence[str] = ()
+    paper: bool = False
+    body_columns: int | None = None
+    parts: bool = False
 
 
 def report(model: CheckedModel, claims: Claims, simulation: bool = True, repair: bool = True) -> Report:
+    """Judge the claims, and gather what is to be said about them."""
+    from derive.document.disputes import Report
+    from derive.document.verdicts import Evidence
+    from derive.verify.findings import verify
+
     return Report(Evidence(verify(model, claims, repair), simulation))
 
 
-def report_files(found: Report) -> dict[str, str]:
-    return {"verification.tex": found.tex(), "verification.md": found.markdown()}
+def report_files(found: Report, formats: Sequence[str] = ()) -> Files:
+    """The report in each format, or with none in LaTeX and Markdown."""
+    from derive.document.report import report_document
+    from derive.render.formats import document_files
+
+    return document_files("verification", report_document(found), formats or ("tex", "md"))
 
 
-def contents(model: CheckedModel, claims: Claims | None) -> dict[str, str]:
-    """Each file's name and text. A model with a timer that has no law gets no module."""
-    files = {"derivation.tex": derivation(model).tex}
+def contents(model: CheckedModel, claims: Claims | None, choices: Choices | None = None) -> Files:
+    """A model's files. One with a timer that has no law, or with no closed form, gets no module."""
+    from derive.document.derivation import derivation, paper
+    from derive.export.python import python_module
+    from derive.kernel.routes import NoClosedForm
+    from derive.render.formats import document_files
+
+    choices = choices or Choices()
+    documents = {"derivation": derivation(model).document}
+    if choices.paper:
+        documents["paper"], documents["appendix"] = paper(model)
+    files: Files = {}
+    for stem, document in documents.items():
+        files |= document_files(stem, document, choices.formats or ["tex"], choices.body_columns, choices.parts)
     if not model.missing_laws():
-        files[f"{model.name}.py"] = python_module(model)[0]
-    if claims:
-        files |= report_files(report(model, claims))
-    return files
+        try:
+            files[f"{model.name}.py"] = python_module(model)[0]
+        except NoClosedForm as error:
+            progress.remark(f"{model.name} gets no Python module: {error.problems[0].message}")
+    return files | (report_files(report(model, claims), choices.formats) if claims else {})
 
 
 class Request(NamedTuple):
@@ -48,18 +84,24 @@ class Request(NamedTuple):
     values: Sequence[Setting] = ()
     laws: Sequence[Setting] = ()
     keep_ages: bool = False
+    choices: Choices = Choices()
 
     def load(self) -> tuple[CheckedModel, Claims | None]:
+        """The model, and the claims beside it, if there are any."""
         model, beside = load_model(self.path, self.values, self.laws), claims_beside(self.path)
         model = with_ageing_timers(model) if self.keep_ages else model
-        return model, load_claims(beside, model) if beside.is_file() else None
+        if not beside.is_file():
+            return model, None
+        from derive.verify.claims import load_claims
+
+        return model, load_claims(beside, model)
 
 
-def _fulfilled(request: Request) -> tuple[dict[str, str], list[str]]:
+def _fulfilled(request: Request) -> tuple[Files, list[str]]:
     """A model's files, and the remarks made on the way, which a worker cannot print in order."""
     remarks: list[str] = []
     progress.remark_listener.set(remarks.append)
-    return contents(*request.load()), remarks
+    return contents(*request.load(), request.choices), remarks
 
 
 def _start_worker() -> None:
@@ -67,11 +109,11 @@ def _start_worker() -> None:
     progress.listener.set(lambda _message: None)
 
 
-def contents_of_all(requests: Sequence[Request]) -> list[dict[str, str]]:
+def contents_of_all(requests: Sequence[Request]) -> list[Files]:
     """Each model's files, with one model on each core."""
     workers = min(len(requests), os.cpu_count() or 1)
     if workers < 2:
-        return [contents(*request.load()) for request in requests]
+        return [contents(*request.load(), request.choices) for request in requests]
     import multiprocessing
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, wait
 
@@ -96,15 +138,16 @@ def contents_of_all(requests: Sequence[Request]) -> list[dict[str, str]]:
     return [files for files, _ in results]
 
 
-def write_folder(folder: Path, files: Mapping[str, str]) -> list[Path]:
+def write_folder(folder: Path, files: Mapping[str, str | bytes]) -> list[Path]:
     """Write all the files into the folder, or none. A name may lead into a subfolder."""
-    paths = {folder / name: sealed(text) for name, text in files.items()}
+    paths = {folder / name: sealed(x) if isinstance(x, str) else x for name, x in files.items()}
     write_files(paths, force=True)
     return list(paths)
 
 
 def write_pdfs(paths: list[Path]) -> Iterator[Path]:
+    """Compile those of the files that are whole LaTeX documents."""
     for path in paths:
-        if path.suffix == ".tex":
+        if path.name in _WHOLE_DOCUMENTS:
             write_files({path.with_suffix(".pdf"): compile_document(path).pdf}, force=True)
             yield path.with_suffix(".pdf")

@@ -13,7 +13,7 @@ from tests.helpers import close
 
 def test_the_public_names():
     names = "DeriveError Estimate Formula Model Optimum Sensitivity Table Transient Verdict load"
-    assert derive.__all__ == names.split()
+    assert sorted(derive.__all__) == sorted([*names.split(), "Comparison", "Crossover", "compare"])
     assert all(hasattr(derive, name) for name in derive.__all__)
 
 
@@ -54,3 +54,13 @@ def test_every_problem_is_on_the_error():
 def test_build_returns_what_it_wrote(tmp_path):
     paths = derive.load("k_out_of_n").build(tmp_path)
     assert [path.name for path in paths if path.is_file()] == ["derivation.tex", "k_out_of_n.py"]
+
+
+def test_a_notebook_shows_diagrams_tables_curves_and_verdicts():
+    model = derive.load("standby")
+    table, curves = model.sweep("mtsf", "lambda", [0.1, 0.2]), model.transient([0, 1, 2])
+    assert all("<svg" in result._repr_html_() for result in (model, table, curves))
+    assert ("<table" in table._repr_html_(), "220" in table._repr_html_()) == (True, True)
+    verdicts = model.verify()
+    assert (verdicts._repr_html_().count("<tr"), verdicts == list(verdicts)) == (len(verdicts) + 1, True)
+    assert "differs" in verdicts[-1]._repr_html_()

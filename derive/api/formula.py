@@ -7,13 +7,19 @@ from functools import cached_property
 
 import sympy
 
-from derive.model import names
-from derive.render import mathematics
-from derive.render.plain import Written, plain, polynomial_text, quotient, written
+from derive import limits
+from derive.algebra.node import Node
+from derive.algebra.symbol import word
+from derive.notation.expression import Equation, Expression, Notated, equal
+from derive.notation.forms import Forms
+from derive.notation.lines import aligned
+from derive.notation.plain import plain
+from derive.notation.solutions import Written, polynomial_text, written
+from derive.notation.to_sympy import to_sympy
 from derive.solve.levels import Expanded, Solution
 from derive.solve.symbolic import Converter
 
-_Adjust = Callable[[sympy.Expr, sympy.Expr], tuple[sympy.Expr, sympy.Expr]]
+_Adjust = Callable[[Expression, Expression], tuple[Expression, Expression]]
 
 
 class Formula:
@@ -24,49 +30,69 @@ class Formula:
     """
 
     def __init__(
-        self, name: str, solution: Solution, measure: str, convert: Converter, adjust: _Adjust | None = None
+        self, name: str, solution: Solution, measure: str, forms: Forms, adjust: _Adjust | None = None
     ) -> None:
         self.name, self.level, self.expanded = name, solution.level, solution.expanded
         self._solution, self._nodes = solution, solution.quotients[measure]
-        self._convert, self._adjust = convert, adjust
+        self._forms, self._adjust = forms, adjust
 
     @cached_property
     def _written(self) -> Written:
-        found = written(self._solution, self._nodes, self._convert)
+        found = written(self._solution, self._nodes, self._forms)
         return found._replace(values=list(self._adjust(*found.values))) if self._adjust else found
+
+    @cached_property
+    def _sides(self) -> list[sympy.Expr]:
+        if not self._adjust and all(map(_is_plain_polynomial, self._nodes)):
+            return list(map(Converter(self._forms.model), self._nodes))
+        return list(map(to_sympy, self._written.values))
 
     @property
     def numerator(self) -> sympy.Expr:
-        return self._written.values[0]
+        """N, in SymPy."""
+        return self._sides[0]
 
     @property
     def denominator(self) -> sympy.Expr:
-        return self._written.values[1]
+        """D, in SymPy."""
+        return self._sides[1]
 
     @property
     def expression(self) -> sympy.Expr:
-        return quotient(self.numerator, self.denominator)
+        """N/D, in SymPy."""
+        return self.numerator if self.denominator == 1 else sympy.Mul(self.numerator, sympy.Pow(self.denominator, -1))
 
     @property
     def definitions(self) -> list[tuple[sympy.Symbol, sympy.Expr]]:
-        return [*self._written.symbols, *self._written.steps]
+        """Each symbol that N and D use, with its value."""
+        return [(to_sympy(x.sides[0]), to_sympy(x.sides[-1])) for x in (*self._written.symbols, *self._written.steps)]
+
+    @property
+    def _equations(self) -> list[Equation]:
+        (top, bottom), steps, symbols = self._written
+        return [equal(Notated(word(self.name)), top / bottom), *reversed([*symbols, *steps])]
 
     def latex(self) -> str:
         """The formula and its definitions, as an `align*` with long lines broken."""
-        equations = [(names.word_latex(self.name), self.expression), *reversed(self.definitions)]
-        return mathematics.display([mathematics.equation(*equation)] for equation in equations)
+        return aligned(self._equations)
 
     def _repr_latex_(self) -> str:
-        return "$$" + self.latex().replace("{align*}", "{aligned}") + "$$"
+        return f"$${aligned(self._equations, 'aligned')}$$"
 
     def __str__(self) -> str:
-        if self._solution.terms > 5_000 and not self._adjust and all(isinstance(x.data, Expanded) for x in self._nodes):
-            return "{} = ({})/({})".format(self.name, *(polynomial_text(x.data, self._convert) for x in self._nodes))
-        lines = [
-            f"{self.name} = {plain(self.expression)}",
-            *(f"{plain(a)} = {plain(b)}" for a, b in reversed(self.definitions)),
-        ]
-        return "\n  ".join(lines)
+        is_long = self._solution.terms > limits.SYMPY_TERMS
+        if is_long and not self._adjust and all(isinstance(node.data, Expanded) for node in self._nodes):
+            return "{} = ({})/({})".format(self.name, *(polynomial_text(x.data, self._forms) for x in self._nodes))
+        return "\n  ".join(map(plain, self._equations))
 
     def __repr__(self) -> str:
         return f"<Formula for {self.name}, level {self.level}, {'expanded' if self.expanded else 'compact'}>"
+
+
+def _is_plain_polynomial(node: Node) -> bool:
+    """Whether it is a sum of positive terms in the parameters, which has no shorter form to look for."""
+    return (
+        isinstance(node.data, Expanded)
+        and all(generator.op == "variable" for generator in node.data.ring.generators)
+        and min(node.data.polynomial.coeffs(), default=0) > 0
+    )

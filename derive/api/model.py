@@ -14,32 +14,38 @@ import networkx as nx
 import sympy
 
 from derive import build, resources
-from derive.algebra.node import Node, is_symbol
+from derive.algebra.node import is_symbol
 from derive.algebra.walk import rewrite
 from derive.api.formula import Formula
+from derive.api.notebook import Verdicts, shown_model
 from derive.document.derivation import derivation
-from derive.document.verdicts import Evidence, Verdict
-from derive.errors import DeriveError, Place, quoted
+from derive.document.derivation import paper as paper_of
+from derive.document.verdicts import Verdict
+from derive.errors import DeriveError, Place, quoted, unknown
 from derive.export.targets import export
 from derive.model import checks, records, settings
 from derive.model.reader import load_model, read_model
 from derive.model.records import Setting, Study, with_ageing_timers
-from derive.model.studies import read_constant, read_values
+from derive.model.rewards import Reward
+from derive.model.studies import read_constant, read_values, varied_name
 from derive.model.yaml_tree import from_data
+from derive.notation.expression import Expression, split
+from derive.notation.forms import Forms
+from derive.notation.to_sympy import to_sympy
 from derive.numeric.arrays import ArrayFunction
 from derive.numeric.evaluate import evaluate_measures
 from derive.numeric.transient import Transient, transient
+from derive.render.diagram.formats import diagram_file
+from derive.render.latex import latex_document
 from derive.simulate.estimates import DEFAULT_EVENTS, Estimate, simulate
 from derive.solve.levels import Solution, solve
 from derive.solve.measures import is_linear
-from derive.solve.symbolic import Converter
 from derive.solve.time_domain import closed_form_in_time
+from derive.study import compare as comparing
 from derive.study import decisions, sweep
 from derive.study.sensitivity import Sensitivity, sensitivities
 from derive.verify.claims import Claims, load_claims, read_claims
-from derive.verify.findings import verify
-from derive.verify.reading.formula import Interpretation, Reader
-from derive.verify.reading.vocabulary import Vocabulary
+from derive.verify.reading.denotation import read_quantity
 
 Value = int | float | Fraction | str
 _MOST_TERMS = 2_000
@@ -109,14 +115,17 @@ class Model:
 
     @property
     def name(self) -> str:
+        """The model's name, which is also that of its folder."""
         return self._model.name
 
     @property
     def states(self) -> tuple[str, ...]:
+        """The names of the states."""
         return tuple(state.name for state in self._model.states)
 
     @property
     def measures(self) -> tuple[str, ...]:
+        """The names of the measures."""
         return tuple(self._model.measures)
 
     @property
@@ -126,11 +135,16 @@ class Model:
 
     @property
     def warnings(self) -> list[str]:
+        """What `derive check` warns of."""
         return list(map(str, checks.warnings(self._model)))
 
     def changed(self, values: Mapping[str, Value] | None = None, laws: Mapping[str, str] | None = None) -> Model:
         """A new model with these values and laws."""
         return Model._of(settings.apply(self._model, _settings(values, "value"), _settings(laws, "law")), self._path)
+
+    def with_ages_kept(self) -> Model:
+        """The model in which every timer keeps its age for as long as it runs, as with `--keep-ages`."""
+        return Model._of(with_ageing_timers(self._model), self._path)
 
     def evaluate(self) -> dict[str, float]:
         """Every measure at the model's values."""
@@ -141,10 +155,10 @@ class Model:
         return settings.tie_branches(self._model)
 
     @cached_property
-    def _solutions(self) -> dict[object, tuple[Solution, Converter]]:
+    def _solutions(self) -> dict[object, tuple[Solution, Forms]]:
         return {}
 
-    def _solve(self, measure: str, level: int, alone: bool, expand: bool, laplace: bool) -> tuple[Solution, Converter]:
+    def _solve(self, measure: str, level: int, alone: bool, expand: bool, laplace: bool) -> tuple[Solution, Forms]:
         if level not in (1, 2, 3):
             raise DeriveError("the level must be 1, 2 or 3")
         model = self._tied
@@ -153,7 +167,7 @@ class Model:
         key = tuple(group), level, expand, laplace
         if key not in self._solutions:
             solution = solve(model, group, level, None if expand else _MOST_TERMS, laplace)
-            self._solutions[key] = solution, Converter(model, particular=level == 3)
+            self._solutions[key] = solution, Forms(model, particular=level == 3)
         return self._solutions[key]
 
     def formula(self, measure: str, level: int = 1, *, reduced: bool = False, expand: bool = False) -> Formula:
@@ -163,34 +177,30 @@ class Model:
         compact form; `expand` tries much harder before it gives that.
         """
         name = self._model.measure_named(measure)
-        solution, convert = self._solve(name, level, reduced, expand, laplace=False)
-        return Formula(name, solution, name, convert)
+        solution, forms = self._solve(name, level, reduced, expand, laplace=False)
+        return Formula(name, solution, name, forms)
 
     def transform(self, name: str, level: int = 1) -> Formula:
         """A Laplace transform as N(s)/D(s): of "first_passage", "reliability", or a long-run measure at time t."""
         is_failure = name in ("first_passage", "reliability") and name not in self.measures
         measure = "mtsf" if is_failure else self._model.measure_named(name)
-        if measure != "mtsf" and not is_linear(self._model, measure):
+        term = self._model.measures[measure].value.data
+        until_failure = isinstance(term, Reward) and term.until_failure
+        if not until_failure and not is_linear(self._model, measure):
             raise DeriveError(f"'{measure}' is not linear in time() and count(), so it has no transform")
-        solution, convert = self._solve(measure, level, alone=False, expand=False, laplace=True)
+        solution, forms = self._solve(measure, level, alone=False, expand=False, laplace=True)
 
-        def adjust(top: sympy.Expr, bottom: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
-            if measure == "mtsf":
-                return (bottom - convert.s * top if name == "first_passage" else top), bottom
-            return (top / convert.s, bottom) if convert.s in sympy.Mul.make_args(top) else (top, convert.s * bottom)
+        def adjust(top: Expression, bottom: Expression) -> tuple[Expression, Expression]:
+            if until_failure:
+                return (bottom - forms.s * top if is_failure and name == "first_passage" else top), bottom
+            return (top / forms.s, bottom) if forms.s in split(top)[1] else (top, forms.s * bottom)
 
-        return Formula(name, solution, measure, convert, adjust)
+        return Formula(name, solution, measure, forms, adjust)
 
     def quantity(self, latex: str) -> sympy.Expr:
         """A kernel quantity in the rates and g*, named as a paper would: "p_{11.2}", "m_{10}", "q_{10}^*(s)"."""
-        formula = Reader(Vocabulary(self._tied), {}, None).read(latex)
-        readings = formula.readings()
-        value = Interpretation(formula, readings[0]).value
-        if len(readings) > 1 or not isinstance(value, Node):
-            raise DeriveError(
-                "; ".join(formula.notes(readings[0])) or "give the transform, such as M_1^*(s), not M_1(t)"
-            )
-        return Converter(self._tied).tidy(rewrite([value], lambda node, args: args[0] if is_symbol(node) else None)[0])
+        value = rewrite([read_quantity(self._tied, latex)], lambda node, args: args[0] if is_symbol(node) else None)[0]
+        return to_sympy(Forms(self._tied).tidy(value))
 
     def in_time(self, name: str) -> sympy.Expr | None:
         """R(t) for "reliability" or A(t) for "availability", at the model's values. None if it has no short form."""
@@ -204,9 +214,9 @@ class Model:
         compute = ArrayFunction(self._model, self._model.measure_named(measure))
         return lambda **given: compute({self._model.parameter_named(name): value for name, value in given.items()})
 
-    def latex(self) -> str:
-        """The derivation, as a whole LaTeX document."""
-        return derivation(self._model).tex
+    def latex(self, *, paper: bool = False) -> str:
+        """The derivation as a whole LaTeX document, or with `paper` its paper-length form."""
+        return latex_document(paper_of(self._model)[0] if paper else derivation(self._model).document)
 
     def export(self, to: str = "python", *, compiled: bool = False, parametric: bool = False) -> str:
         """Source code: "python", "c" or "prism"."""
@@ -221,9 +231,29 @@ class Model:
             Path(claims) if claims is not None else resources.claims_beside(self._path or Path()), self._model
         )
 
-    def build(self, out: str | PathLike[str] = "output", *, pdf: bool = False) -> list[Path]:
-        """Write the derivation, the module and any verification report to `out/NAME`."""
-        paths = build.write_folder(Path(out) / self.name, build.contents(self._model, self._claims(None)))
+    def diagram(self, to: str = "svg") -> str | bytes:
+        """The state diagram: "svg", "tikz" or "dot" as text, or "png" or "pdf" as bytes."""
+        return diagram_file(self._model, to)
+
+    def _repr_html_(self) -> str:
+        return shown_model(self._model)
+
+    def build(
+        self,
+        out: str | PathLike[str] = "output",
+        *,
+        pdf: bool = False,
+        to: str | Sequence[str] = (),
+        paper: bool = False,
+        body: bool = False,
+        parts: bool = False,
+    ) -> list[Path]:
+        """Write the derivation, the module and any verification report to `out/NAME`, as `derive build` does."""
+        formats = _listed(to)
+        for kind in set(formats) - set(build.FORMATS):
+            raise DeriveError(unknown("format", kind, build.FORMATS))
+        choices = build.Choices([*formats, "tex"] if pdf and formats else formats, paper, 2 if body else None, parts)
+        paths = build.write_folder(Path(out) / self.name, build.contents(self._model, self._claims(None), choices))
         return paths + (list(build.write_pdfs(paths)) if pdf else [])
 
     def verify(
@@ -233,7 +263,7 @@ class Model:
         found = self._claims(claims)
         if found is None:
             raise DeriveError("this model has no claims file beside it; pass the claims")
-        return Evidence(verify(self._model, found), simulation).verdicts()
+        return Verdicts(build.report(self._model, found, simulation).verdicts)
 
     def simulate(
         self, seed: int = 0, *, events: int = DEFAULT_EVENTS, measures: Sequence[str] = (), keep_ages: bool = False
@@ -258,28 +288,58 @@ class Model:
     ) -> sweep.Table:
         """A measure at each value of a parameter. Each column is a mapping of other values or laws."""
         model = self._model
-        points = (
-            read_values(values) if isinstance(values, str) else tuple(read_constant(str(value)) for value in values)
-        )
-        variations = tuple(tuple(_settings(column, "column")) for column in columns)
-        return sweep.run_study(
-            model, Study((model.measure_named(measure),), model.parameter_named(parameter), points, variations)
-        )[0]
+        study = _study(model.measure_named(measure), varied_name(model, parameter), values, columns)
+        return sweep.run_study(model, study)[0]
 
     def sensitivities(self, measure: str) -> list[Sensitivity]:
         """The derivative and the elasticity in each parameter, largest elasticity first."""
         return sensitivities(self._model, self._model.measure_named(measure))
 
     def optimize(
-        self, measure: str, bounds: Mapping[str, tuple[float, float]], *, maximize: bool = True
+        self,
+        measure: str,
+        bounds: Mapping[str, tuple[float, float]],
+        *,
+        maximize: bool = True,
+        constraints: str | Sequence[str] = (),
+        whole: str | Sequence[str] = (),
     ) -> decisions.Optimum:
-        """The best values of the parameters in `bounds`."""
-        named = {self._model.parameter_named(name): pair for name, pair in bounds.items()}
-        return decisions.optimize(self._model, self._model.measure_named(measure), named, maximize)
+        """The best values within `bounds`, under constraints such as "availability >= 0.99".
+
+        The parameters named in `whole` take only whole numbers, as sizes always do.
+        """
+        model = self._model
+        named = {varied_name(model, name): pair for name, pair in bounds.items()}
+        integers = [varied_name(model, name) for name in _listed(whole)]
+        objective = decisions.objective_named(model, measure)
+        return decisions.optimize(model, objective, named, maximize, _listed(constraints), integers)
 
     def break_even(self, measure: str, parameter: str, bounds: tuple[float, float], level: float = 0) -> list[float]:
         """The values of a parameter, within bounds, at which the measure crosses a level."""
         model = self._model
-        return decisions.break_even(
-            model, model.measure_named(measure), model.parameter_named(parameter), bounds, level
-        )
+        return decisions.break_even(model, model.measure_named(measure), varied_name(model, parameter), bounds, level)
+
+
+def compare(
+    models: Sequence[Model],
+    measure: str,
+    parameter: str,
+    values: Iterable[Value] | str,
+    columns: Sequence[Mapping[str, Value]] = ({},),
+    *,
+    maximize: bool = True,
+) -> comparing.Comparison:
+    """The models side by side over a parameter, with the points at which the better one changes."""
+    study = _study(measure, parameter, values, columns)
+    return comparing.compare([model._model for model in models], study, maximize)[0]
+
+
+def _study(
+    measure: str, parameter: str, values: Iterable[Value] | str, columns: Sequence[Mapping[str, Value]]
+) -> Study:
+    points = read_values(values) if isinstance(values, str) else tuple(read_constant(str(value)) for value in values)
+    return Study((measure,), parameter, points, tuple(tuple(_settings(column, "column")) for column in columns))
+
+
+def _listed(words: str | Sequence[str]) -> list[str]:
+    return [words] if isinstance(words, str) else list(words)

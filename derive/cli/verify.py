@@ -34,6 +34,7 @@ def verify(
     CLAIMS defaults to NAME.claims.yaml beside the model. The exit status is 1 unless every claim holds.
     """
     from derive.build import report, report_files, write_folder
+    from derive.render.verdicts import verdict_text
     from derive.verify.claims import load_claims
 
     loaded = open_model(model, values, laws)
@@ -46,5 +47,5 @@ def verify(
     if as_json:
         say_json([verdict.as_json() for verdict in found.verdicts])
     else:
-        say(found.terminal())
+        say(verdict_text(found))
     click.get_current_context().exit(int(any(verdict.verdict != "holds" for verdict in found.verdicts)))

@@ -2,32 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
-from derive.algebra.node import ZERO, Node, is_symbol, named
+from derive.algebra.node import ZERO, is_symbol, named
 from derive.algebra.symbol import Symbol
 from derive.algebra.walk import rewrite
-from derive.document.repeats import name_repeats
 from derive.errors import DeriveError
 from derive.kernel.closed_forms import with_laws
-from derive.model.records import MTSF, CheckedModel
-from derive.render import mathematics, text
-from derive.render.plain import quotient, written
+from derive.model.records import CheckedModel
+from derive.notation import digits
+from derive.notation.expression import ONE, Equation, Expression, equal
+from derive.notation.forms import Forms
+from derive.notation.latex import latex
+from derive.notation.repeats import name_repeats
+from derive.notation.solutions import written
 from derive.simulate.estimates import Estimate, simulate
-from derive.solve.functions import Expr
 from derive.solve.levels import solve
 from derive.solve.measures import rewards_in
-from derive.solve.symbolic import Converter, Definition, size
 from derive.verify.findings import Finding, Verification
 from derive.verify.proof.decide import DIFFERS, EXPONENTIAL_ONLY, HOLDS
+from derive.verify.repair.diagnose import Repair
 
 _EVENTS = 1_000_000
-_MOST_TERMS = 90
-_ONE_FRACTION = 24
+_MOST_SIMULATED = 200  # Of the printed numbers outside tables.
+_MOST_TERMS = 90  # A longer correction is given in compact form.
+_ONE_FRACTION = 24  # In symbols. A longer correction names its N and D.
 
 
 @dataclass(frozen=True)
@@ -48,9 +50,22 @@ class Verdict:
     correct_definitions: dict[str, str] = field(default_factory=dict)
     table: str = ""
     table_follows_from: str = ""
+    formula: str = ""
+    file: str = ""
+    line: int | None = None
+    equation: str = ""
+    follows_from: list[str] = field(default_factory=list)
 
     def as_json(self) -> dict[str, Any]:
+        """The fields that apply, as `verify --json` prints them."""
         return {key: value for key, value in asdict(self).items() if value or key == "id"}
+
+
+class Correction(NamedTuple):
+    """The true formula, and the definitions that it needs."""
+
+    value: Expression
+    definitions: list[Equation]
 
 
 class Evidence:
@@ -58,13 +73,22 @@ class Evidence:
 
     def __init__(self, verification: Verification, simulation: bool = True) -> None:
         self.verification, self.wants_simulation = verification, simulation
-        self._measure = cache(self._measure_formula)
+        self._measure = cache(_measure_formula)
         self._runs: dict[object, dict[str, Estimate]] = {}
+        self._corrections: dict[str, Correction | None] = {}
 
-    def correct(self, finding: Finding) -> tuple[Expr, list[Definition]] | None:
-        """The true formula, at the claim's own level, and the definitions that it needs."""
-        if finding.verdict == HOLDS or finding.claim.formula is None:
+    def correction(self, finding: Finding) -> Correction | None:
+        """The true formula, at the claim's own level. None if the claim holds, or no closed form is to be had."""
+        if not finding.is_fault or finding.claim.formula is None or finding.correct_text:
             return None
+        if finding.claim.id not in self._corrections:
+            try:
+                self._corrections[finding.claim.id] = self._correction(finding)
+            except DeriveError:
+                self._corrections[finding.claim.id] = None
+        return self._corrections[finding.claim.id]
+
+    def _correction(self, finding: Finding) -> Correction | None:
         particular = finding.decision.particular
         if finding.measure:
             return self._measure(finding.model, finding.measure, particular)
@@ -72,21 +96,8 @@ class Evidence:
             return None
         (node,) = rewrite([finding.true], lambda part, args: args[0] if is_symbol(part) else None)
         node = with_laws([node], finding.model.shapes)[0] if particular else node
-        *steps, (_, value) = Converter(finding.model, particular).define(named(Symbol("x"), ZERO), node)
-        return value, steps
-
-    def _measure_formula(self, model: CheckedModel, measure: str, particular: bool) -> tuple[Expr, list[Definition]]:
-        solution, convert = (solve(model, [measure], 3 if particular else 1, _MOST_TERMS), Converter(model, particular))
-        nodes: Sequence[Node] = solution.quotients[measure]
-        (top, bottom), steps, _ = written(solution, nodes, convert)
-        if size(top) + size(bottom) <= _ONE_FRACTION or bottom == 1:
-            return quotient(top, bottom), steps
-        numbers = count(1)
-        brackets, sides = name_repeats(
-            [top, bottom], lambda: convert.symbol(Symbol("C", (next(numbers),), accent="hat"))
-        )
-        symbols = [convert.symbol(Symbol(letter, accent="hat")) for letter in "ND"]
-        return symbols[0] / symbols[1], [*zip(symbols, sides, strict=True), *brackets, *steps]
+        *steps, last = Forms(finding.model, particular).define(named(Symbol("x"), ZERO), node)
+        return Correction(last.sides[-1], steps)
 
     def simulation(self, finding: Finding) -> Estimate | None:
         """The disputed measure, simulated at the point of the dispute."""
@@ -96,7 +107,7 @@ class Evidence:
         laws = tuple(timer.law and timer.law.text for timer in model.timers.values())
         relations = tuple(parameter.relation for parameter in model.parameters.values())
         # The MTSF has a run of its own, so that a failure too rare to see spoils nothing else.
-        long_run = tuple(name for name in model.measures if MTSF not in rewards_in(model, [name]))
+        long_run = tuple(name for name in model.measures if not any(x.until_failure for x in rewards_in(model, [name])))
         measures = long_run if finding.measure in long_run else (finding.measure,)
         key = tuple(model.defaults.items()), laws, relations, measures
         if key not in self._runs:
@@ -107,37 +118,66 @@ class Evidence:
         return self._runs[key].get(finding.measure)
 
     def verdict(self, finding: Finding, simulated: bool = True) -> Verdict:
+        """One finding as a record."""
         claim, diagnosis, witness = finding.claim, finding.diagnosis, finding.decision.witness
         record = Verdict(
-            claim.id, finding.verdict, claim.quantity.text, finding.decision.method, finding.reason, finding.notes
+            claim.id,
+            finding.verdict,
+            claim.quantity.text,
+            finding.decision.method,
+            finding.reason,
+            [*finding.notes, *filter(None, [claim.note])],
+            correct=finding.correct_text,
+            formula=claim.formula.text if claim.formula else "",
+            file=claim.quantity.place.source if claim.extracted else "",
+            line=claim.line,
+            equation=claim.equation,
+            follows_from=list(finding.follows_from),
         )
         if witness:
-            values = {"printed": text.json_number(witness.printed), "derived": text.json_number(witness.derived)}
+            values = {"printed": digits.json_number(witness.printed), "derived": digits.json_number(witness.derived)}
             record = replace(record, witness={"at": witness.at, "laws": witness.laws, **values})
         if claim.value and finding.derived is not None and finding.verdict != HOLDS:
             at = {setting.name: setting.text for setting in claim.at}
-            values = {"printed": claim.value.text, "derived": text.json_number(float(finding.derived))}
+            values = {"printed": claim.value.text, "derived": digits.json_number(float(finding.derived))}
             record = replace(record, witness={"at": at, "laws": {}, **values}, correct=finding.corrected)
         if diagnosis:
             late = ["the search for a repair reached its time limit"] if diagnosis.timed_out else []
             record = replace(
-                record, fault=diagnosis.fault, repairs=list(map(asdict, diagnosis.repairs)), notes=record.notes + late
+                record, fault=diagnosis.fault, repairs=list(map(_as_json, diagnosis.repairs)), notes=record.notes + late
             )
-        if correct := self.correct(finding):
-            definitions = {mathematics.flat(name): mathematics.flat(value) for name, value in correct[1]}
-            record = replace(record, correct=mathematics.flat(correct[0]), correct_definitions=definitions)
+        if correction := self.correction(finding):
+            definitions = {latex(x.sides[0]): latex(x.sides[-1]) for x in correction.definitions}
+            record = replace(record, correct=latex(correction.value), correct_definitions=definitions)
         if simulated and (estimate := self.simulation(finding)):
-            record = replace(record, simulation={key: text.json_number(x) for key, x in estimate._asdict().items()})
+            record = replace(record, simulation={key: digits.json_number(x) for key, x in estimate._asdict().items()})
         return record
 
     def verdicts(self) -> list[Verdict]:
         """One for each claim, then one for each cell. Of a table, the first cell that differs is simulated."""
         found = [
-            self.verdict(finding, simulated=n < 200 or bool(finding.claim.formula))
+            self.verdict(finding, simulated=n < _MOST_SIMULATED or bool(finding.claim.formula))
             for n, finding in enumerate(self.verification.findings)
         ]
         for table in self.verification.tables:
             for cell in table.cells.values():
                 record = self.verdict(cell, simulated=cell is table.first_disputed)
+                record = replace(record, follows_from=list(table.follows_from)) if cell.is_fault else record
                 found.append(replace(record, table=table.table.id, table_follows_from=table.source))
         return found
+
+
+def _as_json(repair: Repair) -> dict[str, Any]:
+    return asdict(repair) | {"changes": [change._asdict() for change in repair.changes]}
+
+
+def _measure_formula(model: CheckedModel, measure: str, particular: bool) -> Correction:
+    solution, forms = solve(model, [measure], 3 if particular else 1, _MOST_TERMS), Forms(model, particular)
+    (top, bottom), steps, _ = written(solution, solution.quotients[measure], forms)
+    if top.size + bottom.size <= _ONE_FRACTION or bottom == ONE:
+        return Correction(top / bottom, steps)
+    # The hats tell these from the paper's own N, D and C.
+    numbers = count(1)
+    brackets, sides = name_repeats([top, bottom], lambda: forms.symbol(Symbol("C", (next(numbers),), accent="hat")))
+    symbols = [forms.symbol(Symbol(letter, accent="hat")) for letter in "ND"]
+    return Correction(symbols[0] / symbols[1], [*map(equal, symbols, sides), *brackets, *steps])

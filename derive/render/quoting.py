@@ -3,35 +3,34 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 
 from derive.model import names
-from derive.render import text
-from derive.render.mathematics import LINE, width
+from derive.notation.lines import PAGE
+from derive.notation.widths import width
 from derive.verify.reading.symbols import BRACED
 
-_DROPPED = re.compile(r"\\(?:left|right)\s*\.|\\(?:left|right|[bB]igg?[lr]?|q?quad)(?![A-Za-z])|\\\\|&")
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
-_PLAIN = {
-    f"\\{name}"
-    for name in (
-        *names.GREEK_NAMES,
-        "times",
-        "cdot",
-        "odot",
-        "otimes",
-        "oplus",
-        "infty",
-        "int",
-        "prime",
-        "bullet",
-        "circ",
-        "{",
-        "}",
-        ",",
-    )
-}
-_ARGUMENTS = {r"\frac": 2, r"\overline": 1, r"\bar": 1, r"\mathrm": 1, r"\mathit": 1}
+# What only spaces, aligns or numbers a formula, or picks a font.
+_DROPPED = re.compile(
+    r"\\(?:left|right)\s*\.|\\(?:tag|label|begin|end)\*?\{[^{}]*\}|\\\\|\\[!;: ]|[&~]"
+    r"|\\(?:left|right|[bB]igg?[lr]?|q?quad|limits|nolimits|displaystyle|nonumber|notag|rm|it|mathbin)(?![A-Za-z])"
+)
+_SIGNS = """times cdot odot otimes oplus infty int sum prod lim to rightarrow prime bullet circ ast star circledS
+    circledast varphi varepsilon vartheta ell partial exp log ln max min le leq ge geq ne neq approx
+    cdots ldots dots { } , %"""
+_PLAIN = {f"\\{name}" for name in (*names.GREEK_NAMES, *_SIGNS.split())}
+_ONE_ARGUMENT = "overline bar tilde widetilde hat widehat sqrt mathrm mathit cancel boxed"
+_ARGUMENTS = {r"\frac": 2, r"\dfrac": 2, r"\tfrac": 2} | {f"\\{name}": 1 for name in _ONE_ARGUMENT.split()}
+# Characters, and other commands, that are set as one of the commands above.
+_SPELLINGS = {letter: f"\\{name} " for letter, name in names.GREEK.items()}
+_SPELLINGS |= dict(
+    zip("−–′∗×·⋅∞→∫∑", r"-|-|'|*|\times |\cdot |\cdot |\infty |\to |\int |\sum ".split("|"), strict=True)
+)
+_SPELLINGS |= {"Ⓢ": r"\circledS ", "⊗": r"\otimes ", "⊙": r"\odot ", "⊛": r"\circledast "}
+_SPELLINGS |= dict.fromkeys(("©", "Ⓒ", "ⓒ", r"\copyright", r"\textcopyright"), r"\circledast ")
+_SPELLINGS |= dict.fromkeys((r"\text", r"\textrm", r"\mbox", r"\operatorname"), r"\mathrm")
+_LONGEST, _MOST_GROUPS = 4_000, 600  # Past these, TeX may run out of room.
+_MARGIN = 60  # In points. A braced group cannot be broken, so it must be this much narrower than the page.
 
 
 def _group(tokens: list[str]) -> bool:
@@ -55,37 +54,26 @@ def _group(tokens: list[str]) -> bool:
 def _argument(tokens: list[str]) -> bool:
     token = tokens.pop() if tokens else ""
     if token != "{":
-        return token in _PLAIN or bool(re.fullmatch(r"[A-Za-z0-9+\-*/()\[\].,]", token))
+        return token in _PLAIN or bool(re.fullmatch(r"[A-Za-z0-9+\-*/()\[\].,;:=|!<>]", token))
     start = list(tokens)
     is_sound = _group(tokens) and bool(tokens) and tokens.pop() == "}"
-    return is_sound and width(" ".join(start[len(tokens) + 1 :][::-1])) < LINE - 60
+    return is_sound and width(" ".join(start[len(tokens) + 1 :][::-1])) < PAGE - _MARGIN
 
 
 def typeset(formula: str) -> str | None:
     """The formula for math mode, or None if it must be shown as text."""
-    plain = "".join(f"\\{names.GREEK[c]} " if c in names.GREEK else c for c in formula)
+    plain = _TOKEN.sub(lambda token: _SPELLINGS.get(token[0], token[0]), formula)
     plain = " ".join(_DROPPED.sub(" ", plain).split())
-    if (fraction := re.fullmatch(rf"\\frac ?({BRACED}) ?({BRACED})", plain)) and width(plain) > LINE / 2:
+    if (fraction := re.fullmatch(rf"\\frac ?({BRACED}) ?({BRACED})", plain)) and width(plain) > PAGE / 2:
         plain = " / ".join(rf"\{{ {side[1:-1]} \}}" for side in fraction.groups())  # Only this form can be broken.
     tokens = _TOKEN.findall(plain)[::-1]
-    if not tokens or len(plain) > 4_000 or plain.count("{") > 600 or "^^" in plain or not _group(tokens) or tokens:
+    if (
+        not tokens
+        or len(plain) > _LONGEST
+        or plain.count("{") > _MOST_GROUPS
+        or "^^" in plain
+        or not _group(tokens)
+        or tokens
+    ):
         return None
     return plain
-
-
-def formula_tex(formula: str) -> str:
-    if safe := typeset(formula):
-        return "$" + re.sub(r"(?<=[)\]])\s*(?=[(\[])", r"\\allowbreak ", safe) + "$"
-    return rf"\texttt{{\small {text.tex(formula)}}}"
-
-
-def formula_markdown(formula: str) -> str:
-    safe = typeset(formula)
-    return f"$`{safe}`$" if safe else "`` " + re.sub("`+", "`", text.one_line(formula)) + " ``"
-
-
-def mixed(words: str, prose: Callable[[str], str], formula: Callable[[str], str]) -> str:
-    """Words in which formulas stand between dollar signs."""
-    parts = words.split("$")
-    spaces = [(" " * part.startswith(" "), " " * part.endswith(" ")) for part in parts]
-    return "".join(formula(part) if n % 2 else prose(part).join(spaces[n]) for n, part in enumerate(parts))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from derive.algebra.node import variable
 from derive.algebra.symbol import Gathered, Symbol, word
@@ -16,7 +17,7 @@ from derive.solve.spelling import Spelling
 S = variable("@s")
 T = variable("@t")
 _SPARE = ("psi", "chi", "xi", "zeta", "eta", "kappa", "nu", "omega", "L", "Y", "J", "Xi", "Upsilon")
-_INDEXED = ("p", "q", "m", "mu", "M", "W", "V", "Z", "U", "A", "B", "E", "N", "D", "C", "x")
+_INDEXED = ("p", "q", "m", "mu", "M", "W", "V", "Z", "U", "A", "B", "E", "N", "D", "C", "x", "T")
 
 
 class Letters:
@@ -76,10 +77,11 @@ class Letters:
         return self.of_state(reward.letter, site, 2 * (reward in self.totals), self.ordinal(reward))
 
     def reward_symbol(self, reward: Reward) -> Symbol:
-        """The symbol for a reward's value, such as A_0."""
+        """The symbol for a reward's value, such as A_0. With several first states it has no index."""
         if reward.is_moment:
             return word("MTSF" if reward == MTSF else self.measure_of(reward) or f"moment{reward.order}")
-        return self.unknown(reward, self.model.initial)
+        symbol = self.unknown(reward, self.model.initial)
+        return symbol if len(self.model.start) == 1 else replace(symbol, indices=())
 
     def reward_of(self, measure: str) -> Reward | None:
         """The reward that this measure is, unless an earlier measure is the same."""

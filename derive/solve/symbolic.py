@@ -1,21 +1,16 @@
-"""From nodes to SymPy expressions in the form that a reader expects."""
+"""From nodes to SymPy, as they stand. `derive.notation` chooses the form that a reader expects."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
-from functools import reduce
+from collections.abc import Sequence
 
 import sympy
 
-from derive import progress
 from derive.algebra.node import Node, is_named, is_symbol
-from derive.algebra.rational import Polynomial, Ratio, Ring, factors
+from derive.algebra.rational import Polynomial, factors
 from derive.algebra.symbol import IN_PLACE, Symbol
-from derive.algebra.walk import Stop, evaluate, ordered, steps
-from derive.errors import TooLarge
-from derive.kernel.atoms import Atom, Circuit, Race, Transform
-from derive.kernel.curves import Curve
+from derive.algebra.walk import evaluate
+from derive.kernel.atoms import Circuit, Race, Transform
 from derive.model.records import CheckedModel
 from derive.solve import functions
 from derive.solve.functions import Expr
@@ -23,10 +18,7 @@ from derive.solve.letters import Letters, S, T
 from derive.solve.levels import Expanded
 from derive.solve.spelling import Spelling
 
-Definition = tuple[Expr, Expr]
 _FUNCTIONS = {"exp": sympy.exp, "log": sympy.log, "gamma": sympy.gamma, "erfc": sympy.erfc}
-_TIDY_WORK = 300_000
-_LONGEST_TIDIED = 400
 
 
 class Notated(sympy.Symbol):
@@ -58,8 +50,6 @@ class Converter:
         self.s, self.t = sympy.Symbol(self.letters.s), sympy.Symbol(self.letters.t)
         self._memo: dict[Node, Expr] = {S: self.s, T: self.t}
         self._laws: dict[str, tuple[str, list[Expr]]] = {}
-        self._relations: dict[Expr, Expr] = {}
-        self.numbers: Counter[str] = Counter()
         if particular:
             self._laws = {name: (law.family, list(map(self, law.arguments))) for name, law in model.shapes.items()}
 
@@ -67,161 +57,71 @@ class Converter:
         """The node as it is written, with every named node a symbol."""
         return evaluate([node], self._leaf, is_named, self._memo)[0]
 
-    def symbol(self, record: Symbol) -> Notated:
-        """A symbol in this model's notation."""
-        return Notated(record, self.letters.spelling)
-
-    def numbered(self, letter: str) -> Expr:
-        """The next of N_1, N_2 and so on."""
-        self.numbers[letter] += 1
-        return self.symbol(Symbol(letter, (self.numbers[letter],)))
-
     def _leaf(self, node: Node, args: list[Expr]) -> Expr:
         data = node.data
         if node.op == "named":
-            if is_symbol(node):
-                return self.tidy(node.args[0]) if data == IN_PLACE else self.symbol(data)
-            symbol = sympy.Symbol(data.letter)
-            if len(inner := ordered([node])) < 30:
-                self._relations[symbol] = evaluate([inner[-1]], self._leaf)[0]
-            return symbol
+            if not is_symbol(node):
+                return sympy.Symbol(data.letter)
+            return self(node.args[0]) if data == IN_PLACE else Notated(data, self.letters.spelling)
         if node.op in ("number", "variable"):
             return sympy.Rational(*data.as_integer_ratio()) if node.op == "number" else sympy.Symbol(data)
         if node.op == "^":
             return args[0] ** args[1]
         if isinstance(data, Expanded):
-            return self._factored(data.ring, data.polynomial, data.ring.one)
+            return self._factored(data)
         if isinstance(data, Circuit):
-            return self.symbol(data.symbol)
+            return Notated(data.symbol, self.letters.spelling)
         if isinstance(data, Transform | Race):
-            return functions.atom_expression(data, self._shortest(args[0]), self.t, self._laws)
+            return functions.atom_expression(data, args[0], self.t, self._laws)
         return sympy.oo if data == "infinity" else _FUNCTIONS[data](*args)
 
-    def _shortest(self, expression: Expr) -> Expr:
-        """Use relations where they shorten a sum, as p + q does."""
-        if not expression.is_Add or len(expression.args) > 12 or not expression.free_symbols & self._relations.keys():
-            return expression
-        return min(expression, sympy.expand_mul(expression.xreplace(self._relations)), key=size)
-
-    def polynomial(self, ring: Ring, polynomial: Polynomial) -> Expr:
-        generators = list(map(self, ring.generators))
-        return sympy.Add(
-            *[
-                sympy.Mul(int(coefficient), *[x ** int(n) for x, n in zip(generators, powers, strict=False) if n])
-                for powers, coefficient in polynomial.terms()
-            ]
-        )
-
-    def _factored(self, ring: Ring, numerator: Polynomial, denominator: Polynomial, flip_below: bool = True) -> Expr:
-        if numerator.is_zero():
-            return sympy.S.Zero
-        (top, above), (bottom, below) = factors(numerator), factors(denominator)
-        constant, parts = sympy.Rational(top, bottom), []
-        for factor, power in [*above, *((factor, -power) for factor, power in below)]:
-            part = self._shortest(self.polynomial(ring, factor))
-            if part.as_coeff_Add()[0] < 0:
-                part, constant = -part, constant * (-1) ** abs(power)
-            parts.append((part, power))
-        for position, (part, power) in enumerate(parts):
-            mixed = part.is_Add and any(term.could_extract_minus_sign() for term in part.args)
-            if constant < 0 and power % 2 and mixed and (flip_below or power > 0) and not part.as_coeff_Add()[0]:
-                parts[position], constant = (-part, power), -constant
-        return sympy.Mul(constant, *(part**power for part, power in parts))
-
-    def tidy(self, node: Node) -> Expr:
-        """The shortest of the node as written, factored, and collected by its transforms."""
-        if len(ordered([node], is_named)) > _LONGEST_TIDIED:
-            raise TooLarge("too long for one formula")
-        forms = []
-        try:
-            ring = Ring([node], is_named, _TIDY_WORK)
-            (ratio,) = ring.convert([node])
-            if len(ratio.numerator) <= _LONGEST_TIDIED:
-                forms += [self._factored(ring, ratio.numerator, ratio.denominator), *self._collected(ratio, 0)]
-                forms += self._collected(ratio, 1)
-        except TooLarge:
-            pass
-        if _nested_size(node) <= _LONGEST_TIDIED:
-            forms.append(self(node))
-        if not forms:
-            raise TooLarge("too long for one formula")
-        return min(forms, key=size)
-
-    def _collected(self, ratio: Ratio, centre: int) -> list[Expr]:
-        """The ratio as a sum over its transforms: over each g*(x), or with `centre` 1 over each 1 - g*(x)."""
-        ring, rest, parts = ratio.ring, ratio.numerator, []
-        for position, generator in enumerate(ring.generators):
-            is_kernel = isinstance(generator.data, Atom) or is_symbol(generator)
-            if is_kernel and rest.degrees()[position] == 1 and not ratio.denominator.degrees()[position]:
-                if centre and isinstance(generator.data, Transform) and not generator.data.order:
-                    parts.append((1 - self(generator), -rest.derivative(position)))
-                    rest = rest.subs({position: 1})
-                else:
-                    parts.append((self(generator), rest.derivative(position)))
-                    rest = rest.subs({position: 0})
-        parts += [] if rest.is_zero() else [(sympy.S.One, rest)]
-        if len(parts) < 2:
-            return []
-        # What all the terms share stands once, in front.
-        ratios = [Ratio(ring, coefficient, ratio.denominator) for _, coefficient in parts]
-        above = reduce(lambda a, b: a.gcd(b), (part.numerator for part in ratios))
-        below = reduce(lambda a, b: a.gcd(b), (part.denominator for part in ratios))
-        terms = [
-            _product(factor, self._factored(ring, part.numerator / above, part.denominator / below, flip_below=False))
-            for (factor, _), part in zip(parts, ratios, strict=True)
-        ]
-        front, inside = self._factored(ring, above, below, flip_below=False), sympy.Add(*terms)
-        return [(-front) * (-inside) if front.could_extract_minus_sign() else front * inside]
-
-    def curve(self, curve: Curve) -> Expr:
-        """A function of time, with the survivals that its terms share as one factor."""
-        groups: dict[Expr, Expr] = {}
-        for coefficient, rate, power, density, survivals in curve.terms:
-            running = sympy.Mul(*(functions.survival(timer)(self.t) for timer in survivals))
-            running *= functions.density(density)(self.t) if density else 1
-            term = self.tidy(coefficient) * self.t**power * sympy.exp(sympy.Mul(-1, self.tidy(rate), self.t))
-            groups[running] = groups.get(running, 0) + term
-        return sympy.Add(*(running * terms for running, terms in groups.items()))
-
-    def program(self, outputs: Sequence[Node], stop: Stop = is_named) -> tuple[list[Definition], list[Expr]]:
-        """The outputs through numbered definitions, so that nothing is written twice."""
-        definitions: list[Definition] = []
-        local: dict[Node, Expr] = {S: self.s}
-
-        def is_leaf(node: Node) -> bool:
-            return stop(node) or isinstance(node.data, Atom)
-
-        def convert(node: Node) -> Expr:
-            return evaluate([node], lambda part, args: self._leaf(part, args) if args else self(part), is_leaf, local)[
-                0
-            ]
-
-        for node in progress.counted(steps(outputs, is_leaf, longest=7), "writing step"):
-            value = convert(node)
-            if size(value) > 2 or node.op != "*" and not value.is_Atom:
-                local[node] = self.numbered("x")
-                definitions.append((local[node], value))
-        return definitions, list(map(convert, outputs))
-
-    def define(self, symbol: Node, value: Node | None = None) -> list[Definition]:
-        """A named node's definition, after those of any steps that it needs."""
-        value = symbol.args[0] if value is None else value
-        try:
-            return [(self(symbol), self.tidy(value))]
-        except TooLarge:
-            definitions, (last,) = self.program([value])
-            return [*definitions, (self(symbol), last)]
-
-    def where(self, outputs: Iterable[Node]) -> list[Definition]:
-        """The definitions of all the names under the outputs, each before its first use."""
-        symbols = {node.data: node for node in ordered(outputs) if is_named(node) and node.data != IN_PLACE}
-        return [definition for symbol in symbols.values() for definition in self.define(symbol)]
+    def _factored(self, expanded: Expanded) -> Expr:
+        generators = list(map(self, expanded.ring.generators))
+        constant, found = factors(expanded.polynomial)
+        return sympy.Mul(constant, *(polynomial_expression(factor, generators) ** power for factor, power in found))
 
 
-def _product(factor: Expr, coefficient: Expr) -> Expr:
-    """The product, with the minus outside a bracket whose terms are all negative."""
-    is_negative = all(term.could_extract_minus_sign() for term in sympy.Add.make_args(coefficient))
-    return -(factor * -coefficient) if is_negative else factor * coefficient
+def polynomial_expression(polynomial: Polynomial, generators: Sequence[Expr]) -> Expr:
+    """The polynomial in SymPy, exactly as `Add` and `Mul` would give it.
+
+    Those spend their time looking for like terms and comparing terms to sort them. In plain symbols there are no
+    like terms, and the order follows from one sort of the powers, so the terms are put together directly.
+    """
+    terms = [(int(coefficient), powers) for powers, coefficient in polynomial.terms()]
+    if len(terms) < 2 or not all(type(x) is sympy.Symbol for x in generators) or len(set(generators)) < len(generators):
+        products = ([x ** int(n) for x, n in zip(generators, powers, strict=False) if n] for _, powers in terms)
+        return sympy.Add(*(sympy.Mul(c, *product) for (c, _), product in zip(terms, products, strict=True)))
+    used = {pair for _, powers in terms for pair in enumerate(powers) if pair[1]}
+    # SymPy puts symbols before powers, and orders powers by base and then by exponent.
+    order = sorted(used, key=lambda pair: (pair[1] > 1, generators[pair[0]].name, pair[1]))
+    rank = {pair: position for position, pair in enumerate(order)}
+    factor = [_power(generators[index], int(n)) for index, n in order]
+    constants, singles, products = [], [], []
+    for coefficient, powers in terms:
+        ranks = sorted([rank[pair] for pair in enumerate(powers) if pair[1]])
+        if not ranks:
+            constants.append(sympy.Integer(coefficient))
+        elif coefficient == 1 and len(ranks) == 1:
+            singles.append(ranks[0])
+        else:  # Products go by their length; then -1 comes before other numbers, and numbers before symbols.
+            front = 2 if coefficient == 1 else coefficient != -1
+            products.append((len(ranks) + (coefficient != 1), front, coefficient, ranks))
+    arguments = [*constants, *(factor[position] for position in sorted(singles))]
+    for _, _, coefficient, ranks in sorted(products):
+        number = [] if coefficient == 1 else [sympy.Integer(coefficient)]
+        arguments.append(sympy.Mul._from_args([*number, *[factor[position] for position in ranks]], True))
+    return sympy.Add._from_args(arguments, True)
+
+
+def _power(base: Expr, exponent: int) -> Expr:
+    if exponent == 1:
+        return base
+    made = sympy.Expr.__new__(sympy.Pow, base, sympy.Integer(exponent))
+    made.is_commutative = True
+    return made
+
+
+Definition = tuple[Expr, Expr]
 
 
 def size(expression: Expr) -> int:
@@ -229,10 +129,3 @@ def size(expression: Expr) -> int:
     if expression.is_Atom:
         return int(expression != -1)
     return sum(map(size, expression.args)) + bool(expression.is_Function)
-
-
-def _nested_size(node: Node) -> int:
-    sizes: dict[Node, int] = {}
-    for part in ordered([node], is_named):
-        sizes[part] = 1 if is_named(part) else max(1, sum(sizes[arg] for arg in part.args))
-    return sizes[node]

@@ -1,0 +1,83 @@
+"""How results show in a notebook: a model as its diagram, and tables, curves and verdicts as such.
+
+The records belong to layers that know no output format, so they get their `_repr_html_` here.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from derive.diagram.drawing import draw
+from derive.document import blocks as b
+from derive.document.disputes import printed_at, sentences
+from derive.document.verdicts import Verdict
+from derive.errors import TooLarge
+from derive.model.records import CheckedModel
+from derive.notation.digits import number
+from derive.notation.expression import Digits, Name
+from derive.numeric.transient import Transient
+from derive.render.html import html_fragment
+from derive.study.compare import Comparison
+from derive.study.sweep import Table
+
+_MOST_ROWS = 60
+
+
+def _html(*blocks: b.Block) -> str:
+    return html_fragment(b.Document("", blocks))
+
+
+def shown_model(model: CheckedModel) -> str:
+    """The diagram, or why there is none."""
+    title = f"{model.title or model.name}: {len(model.states):,} states"
+    try:
+        return _html(b.Diagram(draw(model), title))
+    except TooLarge as error:
+        return _html(b.Paragraph(f"{title}. {error.problems[0].message.capitalize()}."))
+
+
+def _numbers(headings: Sequence[b.Text], columns: Sequence[Sequence[float]]) -> b.Table:
+    rows: list[Sequence[b.Text]] = [[Digits(number(x, 8)) for x in row] for row in zip(*columns, strict=True)]
+    if len(rows) > _MOST_ROWS:
+        rows[_MOST_ROWS // 2 : -_MOST_ROWS // 2] = [["..."] * len(headings)]
+    return b.Table(headings, rows, "r" * len(headings))
+
+
+def _shown_table(table: Table) -> str:
+    headings = [table.measure if heading == "base" else heading for heading in table.headings]
+    curves = list(map(b.Curve, headings, table.cells))
+    figure = b.Figure(Name(table.parameter), table.measure, table.values, curves, table.measure)
+    conclusion = [b.Paragraph(table.conclusion)] if isinstance(table, Comparison) else []
+    return _html(_numbers([Name(table.parameter), *headings], [table.values, *table.cells]), figure, *conclusion)
+
+
+def _shown_transient(curves: Transient) -> str:
+    shown = [b.Curve("R(t)", curves.reliability), b.Curve("A(t)", curves.availability)]
+    totals = ["up time" if name == "availability" else f"total {name}" for name in curves.cumulative]
+    columns = [curves.t, curves.reliability, curves.availability, *curves.cumulative.values()]
+    return _html(
+        b.Figure(Name("t"), "Probability", curves.t, shown, "Reliability and availability"),
+        _numbers([Name("t"), "R(t)", "A(t)", *totals], columns),
+        *(b.Paragraph(f"Warning: {warning}.") for warning in curves.warnings),
+    )
+
+
+class Verdicts(list[Verdict]):
+    """A plain list, which a notebook shows as a table."""
+
+    def _repr_html_(self) -> str:
+        rows: list[Sequence[b.Text]] = [
+            [
+                ", ".join(filter(None, [record.id, printed_at(record)])),
+                record.verdict if record.verdict == "holds" else b.Strong(record.verdict),
+                b.Quoted.of(record.formula) if record.formula else "",
+                " ".join(sentences(record)),
+            ]
+            for record in self
+        ]
+        return _html(b.Table(["Claim", "Verdict", "Formula", "Finding"], rows, "plpp"))
+
+
+for _record, _shown in ((Table, _shown_table), (Transient, _shown_transient)):
+    _record._repr_html_ = _shown  # type: ignore[attr-defined]
+Verdict._repr_html_ = lambda record: Verdicts([record])._repr_html_()  # type: ignore[attr-defined]
