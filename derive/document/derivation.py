@@ -10,10 +10,11 @@ from derive.document import transitions
 from derive.document.blocks import Block, Document, Paragraph, Section
 from derive.document.exposition import Exposition
 from derive.document.failure import TimeToFailure
+from derive.document.glossary import notation_section
 from derive.document.long_run import LongRun, combined_sections
 from derive.document.numbers import numbers_section, sensitivity_table
 from derive.document.particular import particular_section
-from derive.document.system import model_section, notation_section
+from derive.document.system import model_section
 from derive.errors import DeriveError
 from derive.model.records import CheckedModel
 from derive.model.settings import tie_branches

@@ -1,21 +1,17 @@
-"""The sections that describe the model: its notation, its states and diagram, and how it is solved."""
+"""The section that describes the model: its states and diagram, what is special in it, and how it is solved."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable
-from dataclasses import replace
+from collections.abc import Collection
 
 from derive import progress
 from derive.algebra.node import variable
-from derive.algebra.symbol import Gathered, Symbol
 from derive.diagram.drawing import draw, own_name
 from derive.document.blocks import (
     Block,
     Diagram,
-    Glossary,
     Inline,
-    Operator,
     Paragraph,
     Reference,
     Section,
@@ -29,104 +25,7 @@ from derive.kernel import routes
 from derive.model.checks import regenerative_states
 from derive.model.records import State
 from derive.notation import expression as ex
-from derive.notation.expression import Equation, Name, Notated, TimerCall, equal
-
-Entry = tuple[Text, Text]
-
-
-def notation_section(text: Exposition, printed: Iterable[Equation]) -> Section:
-    """The parameters and timers, and those of the field's symbols that the printed equations use."""
-    model, t = text.model, text.forms.t
-    entries: list[Entry] = [(Name(name), model.meanings.get(name) or "a parameter") for name in model.parameters]
-    for name in model.timers:
-        meaning = f"the {model.meanings[name]}" if model.meanings.get(name) else "a random time"
-        functions = TimerCall(name, "density", t), ", ", TimerCall(name, "survival", t)
-        entries.append((functions, f"density and survival function of {meaning}"))
-    used = {part.symbol for equation in printed for part in ex.walk(equation) if isinstance(part, Notated)}
-    entries += _symbols(text, used) if 1 in text.route.levels else []
-    terms = [name for name in model.measures if text.letters.measure_symbol(name).kind == "word" and name != "mtsf"]
-    if 1 not in text.route.levels:
-        terms = [name for name in model.measures if name != "mtsf"]
-    entries += [
-        (text.forms.symbol(text.letters.measure_symbol(x)), _meaning(text, x)) for x in terms if _meaning(text, x)
-    ]
-    relations = [
-        equal(Name(name), text.forms(model.resolve(variable(name)).args[0]))
-        for name in model.parameters
-        if name not in model.free
-    ]
-    follow = text.display("Some parameters follow from the others:", "relations", relations)
-    return Section("Notation", [Glossary(entries), *follow], "notation")
-
-
-def _meaning(text: Exposition, measure: str) -> str:
-    reward = text.letters.reward_of(measure)
-    return text.model.meanings.get(measure) or (reward.words if reward else "")
-
-
-def _symbols(text: Exposition, used: Collection[Symbol]) -> list[Entry]:
-    symbol, s = text.forms.symbol, text.forms.s
-    i, j = text.symbol("S", "i"), text.symbol("S", "j")
-    p, q, m = (Symbol(letter, ("i", "j")) for letter in "pqm")
-    mu, timed = Symbol("mu", ("i",)), replace(q, argument="t")
-    entries: list[Entry] = [
-        (Operator("transform"), ["Laplace transform, in ", s, "; a prime on a transform marks its derivative"]),
-        ([Operator("convolution"), ", ", Operator("stieltjes")], "ordinary and Stieltjes convolution"),
-        (
-            [symbol(timed), ", ", symbol(replace(timed, letter="Q"))],
-            ["density and distribution of one step from ", i, " to ", j, ", with every timer fresh in ", i],
-        ),
-        ([symbol(p), ", ", symbol(m)], "probability of that step, and its contribution to the mean sojourn time"),
-    ]
-    passages: dict[tuple[str] | Gathered, str] = {
-        ("k",): "a passage through exactly the states that are listed as k",
-        Gathered.ALL: "all other passages through states that are not regeneration points, loops included",
-        Gathered.UP: "all other such passages that avoid the failed states",
-    }
-    kinds = {x.via if isinstance(x.via, Gathered) else ("k",) for x in used if x.via}
-    for via in (via for via in passages if via in kinds):
-        terms = symbol(replace(timed, via=via)), ", ", symbol(replace(p, via=via))
-        entries.append((terms, ["density and probability, from ", i, " to ", j, f", of {passages[via]}"]))
-    entries.append((symbol(mu), ["mean sojourn time in ", i]))
-    for primes, end in enumerate(["regeneration point", "regeneration point or failure, whichever comes first"], 1):
-        if any(x.letter == "mu" and x.primes == primes for x in used):
-            entries.append((symbol(replace(mu, primes=primes)), ["mean time from ", i, f" to the next {end}"]))
-    return entries + _measure_symbols(text, used) + _matrix_symbols(text, used)
-
-
-def _measure_symbols(text: Exposition, used: Collection[Symbol]) -> list[Entry]:
-    i, letters = text.symbol("S", "i"), {symbol.letter for symbol in used}
-    meanings: dict[str, Text] = {
-        "phi": ["distribution of the time to failure from ", i, "; a tilde marks its Laplace–Stieltjes transform"],
-        "R": "reliability",
-        "A M": ["probability of being up, from ", i, "; and of that with no regeneration point since"],
-        "B W": "the same for being in a set of tagged states",
-        "E V": ["expected number of tagged transitions, from ", i, "; and of those up to the next regeneration point"],
-    }
-    entries: list[Entry] = []
-    for names, meaning in meanings.items():
-        if not letters.isdisjoint(names.split()):
-            terms = [text.forms.symbol(Symbol(x, () if x == "R" else ("i",), argument="t")) for x in names.split()]
-            entries.append((listed(terms, ", "), meaning))
-    if "T" in letters:
-        moments = "; with a number in brackets above them, these and the mean times stand for the moments of that order"
-        entries.append((text.symbol("T", "i"), ["mean time to failure from ", i, moments]))
-    if "U" in letters:
-        entries.append((text.symbol("U", "i"), ["weight of ", i, ", which is proportional to the visits to it"]))
-    return entries
-
-
-def _matrix_symbols(text: Exposition, used: Collection[Symbol]) -> list[Entry]:
-    if not any(symbol.letter in ("Psi", "Omega") for symbol in used):
-        return []
-    x, unit, rates = (text.symbol(letter) for letter in "XIG")
-    transform = TimerCall("g", "transform", x)
-    words: list[Inline] = ["entries of the matrices ", transform, " and ", (unit - transform) / x, " for the timer "]
-    words += [Name("g"), " that starts in ", text.symbol("S", "i"), ". Here ", x, " is ", text.forms.s * unit - rates]
-    words += [", and ", rates, " holds the rates of the moves that keep the timer running, with minus each state's"]
-    words += [" whole exit rate on its diagonal. Without the star, ", text.forms.s, " is zero; with a prime, the"]
-    terms = (text.forms.symbol(Symbol(letter, ("i", "k"), stars=1)) for letter in ("Omega", "Psi"))
-    return [(listed(terms, ", "), [*words, " failed states are left out."])]
+from derive.notation.expression import Name, TimerCall
 
 
 def model_section(text: Exposition) -> Section:
@@ -142,6 +41,7 @@ def model_section(text: Exposition) -> Section:
         words.append(" The formulas take every rate as positive. Where one divides by a difference of rates, its limit")
         words.append(" applies when they are equal.")
     blocks = [*map(Paragraph, model.notes), Paragraph(words), _states(text, regenerative), picture]
+    blocks += [] if isinstance(picture, Diagram) or 1 in text.route.levels else [_transitions(text)]
     return Section("The model", [*blocks, *_instants(text), *_minimal_repair(text), *_route(text)], "model")
 
 
@@ -181,6 +81,15 @@ def _states(text: Exposition, regenerative: Collection[int]) -> Table:
     return Table(
         [headings[n] for n in kept], [[row[n] for n in kept] for row in rows], columns, "The states.", "states"
     )
+
+
+def _transitions(text: Exposition) -> Table:
+    """For a model whose transitions neither a diagram nor a kernel shows."""
+    model, rows = text.model, []
+    for move in (move for site in text.sites for move in model.leaving[site]):
+        fires = TimerCall(move.timer, "density", text.forms.t) if move.timer else ex.ONE
+        rows.append([text.state(move.source), text.state(move.target), text.forms(model.resolve(move.weight)) * fires])
+    return Table(("From", "To", "Rate or density"), rows, "llp", "The transitions.", "transitions")
 
 
 def _diagram(text: Exposition, regenerative: Collection[int]) -> Block:

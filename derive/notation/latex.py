@@ -63,8 +63,9 @@ class LatexPrinter:
     def __init__(self, mark: Callable[[Expression, str], str] = lambda _, tex: tex) -> None:
         self.mark = mark
         self.pieces = lru_cache(maxsize=CACHED)(self._pieces)
+        self.flat = lru_cache(maxsize=CACHED)(self._flat)
 
-    def flat(self, expression: Expression) -> str:
+    def _flat(self, expression: Expression) -> str:
         """The expression on one line."""
         return joined(self.pieces(expression, math.inf))
 

@@ -27,7 +27,7 @@ from derive.notation.expression import (
 Key = tuple[tuple[str, tuple[int, ...]], ...]
 CACHED = 1 << 15  # More expressions than a long document has.
 _TIMES = ("mu", "M", "W", "V", "Z")  # What a period lasts or earns. It ends a term, whose weight comes first.
-_NUMBER, _PARAMETER, _WEIGHT, _BRACKET, _TIME, _EXPONENTIAL, _FUNCTION, _INTEGRAL = range(8)
+_NUMBER, _PARAMETER, _RATES, _WEIGHT, _BRACKET, _TIME, _EXPONENTIAL, _FUNCTION, _INTEGRAL = range(9)
 
 
 @lru_cache(maxsize=CACHED)
@@ -43,7 +43,8 @@ def _rank(factor: Expression) -> int:
         return _EXPONENTIAL
     if not base.parts:
         return _NUMBER
-    return _FUNCTION if any(isinstance(part, Call | TimerCall | Integral) for part in walk(base)) else _BRACKET
+    kinds = set(map(type, walk(base)))
+    return _FUNCTION if kinds & {Call, TimerCall, Integral} else _BRACKET if Notated in kinds else _RATES
 
 
 @lru_cache(maxsize=CACHED)
@@ -83,7 +84,7 @@ def sorted_terms(expression: Expression) -> Sequence[Expression]:
 
 
 def sorted_factors(factors: Sequence[Expression]) -> list[Expression]:
-    """Parameters, then weights and probabilities, then brackets, then times and transforms."""
+    """Parameters, then weights and probabilities, then brackets of those, then times and transforms."""
     return sorted(factors, key=lambda factor: (_rank(factor), key(factor)))
 
 

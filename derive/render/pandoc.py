@@ -4,20 +4,15 @@ from __future__ import annotations
 
 import io
 import json
-import os
 import re
-import shutil
-import subprocess
 import zipfile
 
-from derive import limits, progress
-from derive.errors import DeriveError
+from derive import pandoc, progress
 from derive.files import MARK
 from derive.render.templates import render
 
 Element = dict[str, object]
 _TREE_VERSION = [1, 23]  # That of Pandoc 3.
-_INSTALL = "Word files need Pandoc 3, which is not installed; run: pip install pypandoc_binary"
 _PAGE = (  # A4 with margins of 2.1 cm, in twentieths of a point.
     '<w:sectPr><w:pgSz w:w="11906" w:h="16838"/><w:pgMar w:top="1191" w:right="1191" w:bottom="1191" w:left="1191"'
     ' w:header="720" w:footer="720" w:gutter="0"/></w:sectPr>'
@@ -29,37 +24,12 @@ def element(tag: str, content: object = None) -> Element:
     return {"t": tag} if content is None else {"t": tag, "c": content}
 
 
-def _program() -> str:
-    try:
-        import pypandoc
-
-        return str(pypandoc.get_pandoc_path())
-    except (ImportError, OSError):
-        if found := shutil.which("pandoc"):
-            return found
-        raise DeriveError(_INSTALL) from None
-
-
 def docx(title: list[Element], blocks: list[Element]) -> bytes:
-    """The Word file of these blocks. A formula that Pandoc cannot convert is an error, never LaTeX left as text."""
+    """The Word file of these blocks."""
     meta = {"title": element("MetaInlines", title), "description": element("MetaString", MARK)}
     tree = json.dumps({"pandoc-api-version": _TREE_VERSION, "meta": meta, "blocks": blocks})
     progress.report("writing the Word file")
-    try:
-        run = subprocess.run(
-            [_program(), "--from=json", "--to=docx", "--output=-"],
-            input=tree.encode(),
-            capture_output=True,
-            env=os.environ | {"SOURCE_DATE_EPOCH": "0"},  # The same document gives the same file.
-            timeout=limits.TEX_SECONDS,
-        )
-    except subprocess.TimeoutExpired:
-        raise DeriveError(f"Pandoc ran past the limit of {limits.TEX_SECONDS} seconds") from None
-    except OSError as error:
-        raise DeriveError(f"Pandoc could not be started: {error.strerror}") from None
-    if run.returncode or b"Could not convert" in run.stderr:
-        raise DeriveError(f"Pandoc could not write the Word file: {run.stderr.decode(errors='replace')[:300].strip()}")
-    return _restyled(run.stdout)
+    return _restyled(pandoc.run(["--from=json", "--to=docx", "--output=-"], tree.encode(), "write the Word file"))
 
 
 def _restyled(package: bytes) -> bytes:
