@@ -48,9 +48,8 @@ def _measures(text: Exposition) -> list[Entry]:
     model, letters, meanings = text.model, text.letters, dict[Symbol, str]()
     for reward in rewards_in(model):
         if reward.until_failure or 1 not in text.route.levels:
-            meanings[letters.reward_symbol(reward)] = (
-                model.meanings.get(letters.measure_of(reward) or "") or reward.words
-            )
+            own = model.meanings.get(letters.measure_of(reward) or "")
+            meanings[letters.reward_symbol(reward)] = own or reward.words
     for name in (name for name in model.measures if letters.reward_of(name) is None):
         meanings[letters.measure_symbol(name)] = model.meanings.get(name) or "a measure that combines others"
     return [(text.forms.symbol(symbol), meaning) for symbol, meaning in meanings.items()]

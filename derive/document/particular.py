@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import cast
+
 from derive.algebra.node import INFINITY, Node, is_named
-from derive.algebra.symbol import IN_PLACE
+from derive.algebra.symbol import IN_PLACE, word
 from derive.algebra.walk import ordered
 from derive.document.blocks import Block, Inline, Paragraph, Section, listed
 from derive.document.exposition import Exposition
+from derive.errors import TooLarge
 from derive.kernel.atoms import Atom, Transform
 from derive.kernel.closed_forms import closed_form, with_laws
 from derive.kernel.graph import build_graph
 from derive.kernel.phases import is_phase_type
+from derive.laws.base import Described, Distribution
+from derive.laws.defined import Defined
 from derive.notation import expression as ex
-from derive.notation.expression import Equation, equal
+from derive.notation.expression import Equation, Expression, Role, equal
 from derive.notation.forms import Forms
-from derive.solve.letters import S
+from derive.solve.letters import S, T
 from derive.solve.levels import by_denominator, solve
 
+_DENSITY_ALLOWANCE = 2  # In symbols.
 _MOST_TERMS = 90  # A longer N/D in the parameters says less than the general one with its parts substituted.
 
 
@@ -34,17 +41,53 @@ def particular_section(text: Exposition) -> list[Block]:
 
 
 def _laws(text: Exposition, forms: Forms) -> list[Block]:
-    model, laws, transforms = text.model, [], []
+    model, laws, functions = text.model, [], []
     for name, timer in model.timers.items():
         if timer.law:
-            law = ex.LawCall(timer.law.family, tuple(forms(model.resolve(x)) for x in timer.law.arguments))
-            laws.append(Equation((ex.Name(name), law), "~"))
+            law = timer.law.declared.map(model.resolve)
+            laws.append(Equation((ex.Name(name), _named_law(law.described(forms))), "~"))
+            functions += _in_time(name, law, forms)
             if text.route.levels and (closed := closed_form(Transform(name), [S], model.shapes)):
-                transforms.append(equal(ex.TimerCall(name, "transform", forms.s), forms.tidy(closed)))
+                functions += [equal(ex.TimerCall(name, "transform", forms.s), x) for x in _tidied(closed, forms)]
     if not laws:
         return []
     words: list[Inline] = [f"Take the law{'s' * (len(laws) > 1)} ", *listed(laws), "."]
-    return text.display([*words, " Then"], "laws", transforms) or [Paragraph(words)]
+    if any(isinstance(x.sides[0], ex.TimerCall) and x.sides[0].role == "hazard" for x in functions):
+        words += [" With ", ex.Name("h"), " for a hazard rate,"]
+    return text.display(words if words[-1] != "." else [*words, " Then"], "laws", functions) or [Paragraph(words)]
+
+
+def _named_law(described: object) -> Expression:
+    """A law as `Distribution.described` gives it: a name and its arguments, some of which are laws."""
+    if isinstance(described, Expression):
+        return described
+    name, arguments = cast(Described, described)
+    inner = tuple(map(_named_law, arguments))
+    return equal(ex.Notated(word(name[:-1])), *inner) if name.endswith("=") else ex.LawCall(name, inner)
+
+
+def _tidied(node: Node | None, forms: Forms) -> list[Expression]:
+    """The formula, if there is one and it is short enough to print."""
+    try:
+        return [] if node is None else [forms.tidy(node)]
+    except TooLarge:
+        return []
+
+
+def _in_time(timer: str, law: Distribution, forms: Forms) -> list[Equation]:
+    """A formula that leaves no doubt about the law's arguments: a file's own, or else the shorter of two."""
+    if law.knots:
+        return []
+    roles: Sequence[Role] = [cast(Role, law.definition.kind)] if isinstance(law, Defined) else ["density", "survival"]
+    found = [
+        equal(ex.TimerCall(timer, role, forms.t), value)
+        for role in roles
+        for value in _tidied(getattr(law, role)(T), forms)
+    ]
+    own = [part for part in getattr(law, "parts", ()) if isinstance(part, Defined)]
+    inner = [x for part in own for x in _in_time(part.name, part, forms)] if not found else []
+    # Papers give the density, unless it is much the longer.
+    return sorted(found, key=lambda x: x.size + _DENSITY_ALLOWANCE * (x is not found[0]))[:1] + inner
 
 
 def _depends_on_laws(symbol: Node) -> bool:

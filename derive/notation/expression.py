@@ -78,6 +78,7 @@ class Expression:
 
 
 Operand = Expression | int | Fraction
+Role = Literal["density", "distribution", "survival", "hazard", "cumulative hazard", "transform"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,7 +180,7 @@ class TimerCall(Expression):
     """A function of a timer's law, such as g(t) or g*'(x). `order` counts the derivatives of a transform."""
 
     timer: str
-    role: Literal["density", "distribution", "survival", "hazard", "cumulative hazard", "transform"]
+    role: Role
     argument: Expression
     order: int = 0
 

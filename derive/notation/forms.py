@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 
 _TIDY_WORK = 300_000  # A budget for `Ring`: a few milliseconds.
 _LONGEST_TIDIED = 400  # In symbols. A longer formula is built up in steps.
+_LARGEST_FACTORIAL = 20
 _LONGEST_STEP = 7
 _LONGEST_RELATION = 30  # In nodes. A longer relation never shortens a sum.
 _LONGEST_SHORTENED = 12
@@ -79,7 +81,7 @@ class Forms:
         if isinstance(data, Nested) and not self._is_explicit(data):
             return self._nested(data, args)
         if isinstance(data, str):
-            return ex.Call(data, tuple(args))
+            return _elementary(data, args)
         from derive.notation.from_sympy import from_sympy
 
         return from_sympy(self._sympy(node), (self.s, self.t))
@@ -233,6 +235,22 @@ class Forms:
         """The definitions of all the names under the outputs, each before its first use."""
         symbols = {node.data: node for node in ordered(outputs) if is_named(node) and node.data != IN_PLACE}
         return [definition for symbol in symbols.values() for definition in self.define(symbol)]
+
+
+def _elementary(function: str, args: Sequence[Expression]) -> Expression:
+    """A function of the laws' formulas, in the form that a textbook has."""
+    match function, args:
+        case "gamma", [ex.Number(value)] if value == Fraction(1, 2):
+            return ex.Call("pi") ** value
+        case "gamma", [ex.Number(value)] if value.denominator == 1 and 0 < value <= _LARGEST_FACTORIAL:
+            return ex.lift(math.factorial(int(value) - 1))
+        case "exp", [x]:
+            return ex.exp(x)
+        case "exprel" | "logrel", [x]:  # These only keep the digits of a small x.
+            return ex.ONE if x == ex.ZERO else (ex.exp(x) - 1 if function == "exprel" else ex.Call("log", (1 + x,))) / x
+        case "upper_gamma" | "lower_gamma", [shape, _]:  # These are regularised, and SymPy's are not.
+            return ex.Call(function.replace("_", ""), tuple(args)) / _elementary("gamma", [shape])
+    return ex.Call(function, tuple(args))
 
 
 def _decay(rate: Expression, t: Expression) -> Expression:

@@ -22,6 +22,7 @@ _FUNCTIONS = {"gamma": r"\Gamma", "uppergamma": r"\Gamma", "lowergamma": r"\gamm
 _FUNCTIONS |= {name: f"\\{name}" for name in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh")}
 _BEFORE_BRACKET, _INSIDE_TERM = 3, 6  # The depths of a break in a product, which is worse than one between terms.
 _SHORT_BRACKET = 0.5  # A bracket within this share of the line is never broken.
+_SHORT_SUM = 5  # Nor is one of up to this many terms with no bracket inside, if it fits on a line.
 _LONG_NUMERATOR = 12  # Past this many symbols, a bracket stands beside a fraction that is too wide, not on it.
 
 
@@ -207,8 +208,8 @@ def _bracketed(inside: list[Piece], room: float) -> list[Piece]:
     left, right = _BRACKETS[0 if r"\{" in text else level]
     if r"\frac" in text or r"\int" in text:
         left, right = rf"\Bigl{left}", rf"\Bigr{right}"
-    is_pair = sum(part.resume in ("+", "-") for part in inside) == 1  # Such as (1 - p).
-    if room == math.inf or width(text) <= (room - 12 if is_pair else _SHORT_BRACKET * room):
+    is_simple = sum(part.resume in ("+", "-") for part in inside) <= (1 if level else _SHORT_SUM - 1)  # As (1 - p).
+    if room == math.inf or width(text) <= (room - 12 if is_simple else _SHORT_BRACKET * room):
         return [Piece(left), Piece(text), Piece(right)]
     return [Piece(left), *_deeper(inside), Piece(right)]
 

@@ -174,7 +174,7 @@ class LatexWriter(Writer[str]):
             line = _OWN_LINE if spans else _JOURNAL_COLUMN if self.columns == 2 else _JOURNAL_LINE
             for start in range(0, max(len(part.rows), 1), _FLOAT_ROWS):
                 rows = replace(part, rows=part.rows[start : start + _FLOAT_ROWS], rules=[n - start for n in part.rules])
-                heading = "Continued.\\par\\smallskip" if found else caption
+                heading = ("Continued.\\par" if found else caption) + "\\smallskip"
                 found.append(self._float("table", f"{heading}\n{_shrunk(self.tabular(rows, line))}", spans))
         return "\n".join(found)
 
