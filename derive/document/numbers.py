@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from derive import progress
@@ -17,15 +17,14 @@ from derive.model.expressions import NUMBER
 from derive.model.records import CheckedModel, Setting, Study
 from derive.notation.digits import number, same_decimals
 from derive.notation.expression import Digits, Name, equal
-from derive.numeric.evaluate import evaluate_measures
+from derive.numeric.evaluate import Assessed, assessed_measures
 from derive.study import sweep
 from derive.study.compare import Comparison
 from derive.study.sensitivity import sensitivities
 
-# The significant digits of a measure and of a table's cell, by route. An approximation shows no more than it has.
-_DIGITS = {routes.CARRIED_AGES: (7, 6), routes.SIMULATION: (4, 4)}
-_EXACT_DIGITS = 10, 7
-_SLOPE_DIGITS = 5
+# Significant digits. The cells of an approximate route show fewer, and the text before them gives their error.
+_VALUE_DIGITS, _CELL_DIGITS, _SLOPE_DIGITS = 10, 7, 5
+_APPROXIMATE_DIGITS = {routes.CARRIED_AGES: 6, routes.SIMULATION: 4}
 _LONGEST_AXIS_LABEL, _LONGEST_SETTING = 32, 40
 
 
@@ -56,17 +55,8 @@ def numbers_section(text: Exposition) -> list[Block]:
     model = text.model
     if model.missing_values():
         return []
-    digits = _DIGITS.get(text.route.name, _EXACT_DIGITS)[0]
     with _remarks() as remarks:
-        values = evaluate_measures(model)
-    rows = [
-        (
-            measure_title(model, name),
-            text.forms.symbol(text.letters.measure_symbol(name)),
-            Digits(number(value, digits)),
-        )
-        for name, value in values.items()
-    ]
+        values = assessed_measures(model, list(model.measures))
     point = [equal(Name(name), Digits(number_text(x))) for name, x in (dict(model.sizes) | model.defaults).items()]
     words: list[Inline] = [
         Reference("values"),
@@ -74,12 +64,27 @@ def numbers_section(text: Exposition) -> list[Block]:
         *([" at ", *listed(point)] if point else []),
         ".",
     ]
-    table = Table(("Measure", "Symbol", "Value"), rows, "plr", "The measures at the model's values.", "values")
-    blocks = [Paragraph(words), *_said(text, remarks), table]
+    blocks = [Paragraph(words), *_said(text, remarks), _values(text, values)]
     blocks += [] if text.is_brief else sensitivity_table(text)
     for position, study in enumerate(model.studies, 1):
         blocks += _study(text, study, position)
     return [Section("Numerical results", blocks, "numbers")]
+
+
+def _values(text: Exposition, values: Mapping[str, Assessed]) -> Table:
+    """The measures, and their errors if any is approximate."""
+    is_simulated, has_errors = any(x.is_simulated for x in values.values()), any(x.error for x in values.values())
+    rows: list[list[Text]] = []
+    for name, found in values.items():
+        # The last digit that is shown is the first that the error touches.
+        known = 1 - math.floor(math.log10(min(found.relative_error, 0.1))) if found.relative_error else _VALUE_DIGITS
+        value = Digits(number(float(found.value), min(known, _VALUE_DIGITS)))
+        symbol = text.forms.symbol(text.letters.measure_symbol(name))
+        rows.append([measure_title(text.model, name), symbol, value, Digits(number(float(found.error), 2))])
+    headings = "Measure", "Symbol", "Value", "Half the 95% interval" if is_simulated else "Estimated error"
+    kept = 4 if has_errors else 3
+    caption = "The measures at the model's values."
+    return Table(headings[:kept], [row[:kept] for row in rows], "plrr"[:kept], caption, "values")
 
 
 def sensitivity_table(text: Exposition) -> list[Block]:
@@ -140,11 +145,11 @@ def _study(text: Exposition, study: Study, position: int) -> list[Block]:
 
 def table_and_figure(model: CheckedModel, study: Study, table: sweep.Table, label: str = "") -> list[Block]:
     """One table of a study, and then its figure if it has one."""
-    digits = _DIGITS.get(routes.route_of(model).name, _EXACT_DIGITS)[1]
+    digits = _APPROXIMATE_DIGITS.get(routes.route_of(model).name, _CELL_DIGITS)
     title, parameter, headings = measure_title(model, table.measure), Name(table.parameter), _headings(table)
     caption: list[Inline] = [f"{study.title}. " if study.title else "", f"{title} against ", parameter]
     caption += [", with ", *_settings(study.fixed), "."] if study.fixed else ["."]
-    cells = [[number(value, 7) for value in table.values], *same_decimals(table.cells, digits)]
+    cells = [[number(value, _CELL_DIGITS) for value in table.values], *same_decimals(table.cells, digits)]
     rows: list[list[Text]] = [list(map(Digits, row)) for row in zip(*cells, strict=True)]
     heads: list[Text] = [parameter, *([title] if headings == ["base"] and len(title) < _LONGEST_SETTING else headings)]
     columns, marks = "r" * len(heads), []

@@ -76,12 +76,10 @@ def _tidied(node: Node | None, forms: Forms) -> list[Expression]:
 
 def _in_time(timer: str, law: Distribution, forms: Forms) -> list[Equation]:
     """A formula that leaves no doubt about the law's arguments: a file's own, or else the shorter of two."""
-    if law.knots:
-        return []
     roles: Sequence[Role] = [cast(Role, law.definition.kind)] if isinstance(law, Defined) else ["density", "survival"]
     found = [
         equal(ex.TimerCall(timer, role, forms.t), value)
-        for role in roles
+        for role in (() if law.knots else roles)
         for value in _tidied(getattr(law, role)(T), forms)
     ]
     own = [part for part in getattr(law, "parts", ()) if isinstance(part, Defined)]
