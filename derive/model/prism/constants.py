@@ -11,11 +11,12 @@ from derive.model.dependencies import definition_order, uses_of
 from derive.model.prism.syntax import Definition
 
 _CONSTANTS = ("int", "double", "bool")
+_SMOOTH = ("exp", "log")  # The functions that a symbol can stand in.
 
 
 def is_arithmetic(node: Node) -> bool:
     """Whether the expression is one that a parameter's value or a measure can be."""
-    return all(part.op != "call" or part.data == "log" for part in ordered([node]))
+    return all(part.op != "call" or part.data in _SMOOTH for part in ordered([node]))
 
 
 def sort_definitions(
@@ -55,6 +56,6 @@ def _needs_numbers(node: Node) -> tuple[Node, ...]:
     """The operands that cannot be symbols. An exponent could, but then no formula would be rational."""
     if node.op == "^":
         return node.args[1:]
-    if node.op != "call" or node.data == "log":
+    if node.op != "call" or node.data in _SMOOTH:
         return ()
     return node.args[:1] if node.data == "if" else node.args

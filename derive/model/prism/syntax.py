@@ -7,15 +7,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
+from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
 import lark
 from lark import Token
 
-from derive.algebra.node import ONE, ZERO, Node, call, number, variable
+from derive.algebra.node import ONE, ZERO, Node, call, exp, number, variable
 from derive.errors import DeriveError, Place, quoted
 from derive.model.expressions import read_number
+from derive.model.prism import EULER
 
 _GRAMMAR = r"""
 program: (constant | formula | label | "global" declaration | module | copy | rewards | MODEL_TYPE)*
@@ -316,7 +318,9 @@ class _Records(lark.visitors.Transformer_NonRecursive):
         if len(args) != (self.functions[name] or max(len(args), 2)):
             raise DeriveError(f"{name}() has the wrong number of arguments")
         if name == "log":
-            return call("log", args[0]) / call("log", args[1])
+            return call("log", args[0]) / (ONE if args[1].data == Fraction(EULER) else call("log", args[1]))
+        if name == "pow" and args[0].data == Fraction(EULER):
+            return exp(args[1])
         return args[0] ** args[1] if name == "pow" else call(name, *args)
 
 

@@ -26,9 +26,18 @@ from derive.model.writing import Data, as_data, model_text, written
 from derive.model.yaml_tree import Fields, Items, Text, Value, from_data
 
 # derive's own export says in comments what PRISM's language cannot: how measures follow from reward structures.
-_NOTE = re.compile(r"(?m)^// derive: (?:measure (\w+)|failed) = (.*)$")
+_NOTE = re.compile(r"(?m)^// derive: (?:measure (\S+)|failed) = (.*)$")
 _NOTE_FUNCTIONS = {"long_run": 1, "until_failure": 1, "moment": 1}
-_OWN_WORDS = (*LOGIC, *FUNCTIONS, *BUILT_IN, "log", "mean", "total_time", "moment")  # The new file may need these.
+_OWN_WORDS = (
+    *LOGIC,
+    *FUNCTIONS,
+    *BUILT_IN,
+    "exp",
+    "log",
+    "mean",
+    "total_time",
+    "moment",
+)  # The new file may need these.
 _KEYS = ("sizes", "parameters", "variables", "formulas", "tags", "measures")
 _TRUTH_WORDS = {"0": "false", "1": "true"}
 _OPERANDS_A_LINE = 100  # Longer sums and conditions are split into formulas, to stay within the limit on length.

@@ -18,7 +18,7 @@ from derive.model.records import CheckedModel, Measure, State, Transition
 from derive.model.rewards import Reward, read_term
 from derive.model.writing import Data, as_data, model_text, written
 
-_COPIED = ("name", "title", "citation", "notes", "style", "regenerative")
+_COPIED = ("name", "title", "citation", "notes", "style", "regenerative", "laws")
 # A whole name, unless it is an argument's own, as the first k in erlang(k=k, rate=mu).
 _NAME = re.compile(r"(?<![^\W\d])[^\W\d]\w*+(?!\s*=)")
 
@@ -43,7 +43,6 @@ def explicit_text(model: CheckedModel) -> str:
             name: _fixed(p.text, constants) if p.relation is None else written(p.relation)
             for name, p in model.parameters.items()
         },
-        "laws": _laws(source.get("laws", ""), constants),
         "timers": {
             name: _fixed(timer.law.text, constants) if timer.law else "" for name, timer in model.timers.items()
         },
@@ -70,19 +69,6 @@ def _fixed(text: str, constants: Mapping[str, Fraction]) -> str:
         return f"({written(number(constants[key]))})" if key in constants else match[0]
 
     return _NAME.sub(value, plain_signs(text)) if names_in(text) & constants.keys() else text
-
-
-def _laws(definitions: Data, constants: Mapping[str, Fraction]) -> Data:
-    """The file's own laws. Inside one, an argument hides a size of the same name."""
-    if not isinstance(definitions, Mapping):
-        return definitions
-    found: dict[str, Data] = {}
-    for name, fields in definitions.items():
-        assert isinstance(fields, Mapping)
-        own = {key for field, data in fields.items() if field.lower() == "arguments" for key in names_in(str(data))}
-        outer = {key: value for key, value in constants.items() if key not in {*own, "t"}}
-        found[name] = {field: _fixed(x, outer) if isinstance(x, str) else x for field, x in fields.items()}
-    return found
 
 
 def _studies(studies: Data, constants: Mapping[str, Fraction]) -> Data:
