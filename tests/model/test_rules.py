@@ -68,7 +68,8 @@ def test_timers_continue_as_in_the_listed_graph():
             {"when": "failed > 0", "set": {"failed": "failed - 1"}, "timer": "g"},
         ],
     )
-    assert model.evaluate() == close(derive.load("k_out_of_n", laws=law).evaluate(["mtsf", "availability"]))
+    listed = derive.load("k_out_of_n", laws=law).evaluate()
+    assert model.evaluate() == close({name: listed[name] for name in ("mtsf", "availability")})
 
 
 @pytest.mark.parametrize(
@@ -97,8 +98,8 @@ def test_warm_spares_against_the_birth_and_death_chain(n, k, spares, repairers):
         "availability": sum(weights[:-1]) / sum(weights),
         "busy": sum(min(i, repairers) * w for i, w in enumerate(weights)) / sum(weights),
     }
-    model = derive.load("warm_spares", {"n": n, "k": k, "S": spares, "R": repairers})
-    assert model.evaluate(list(expected)) == close({name: float(x) for name, x in expected.items()})
+    found = derive.load("warm_spares", {"n": n, "k": k, "S": spares, "R": repairers}).evaluate()
+    assert {name: found[name] for name in expected} == close({name: float(x) for name, x in expected.items()})
 
 
 def test_terms_in_variables_against_independent_queues(tmp_path):
