@@ -62,7 +62,8 @@ def arrays_of(model: CheckedModel) -> ModelArrays:
                 tags[tag] = np.zeros(len(model.states), bool)
             tags[tag][index] = True
     numbers: dict[object, int] = {}
-    kinds, kind = [], []
+    kinds: list[Kind] = []
+    kind = []
     for index, move in enumerate(model.transitions):
         kept = model.kept(move)
         kind.append(numbers.setdefault((move.rate, move.prob, move.timer, move.tags, kept), len(numbers)))

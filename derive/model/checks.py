@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, product
 from typing import NamedTuple
 
 from derive.algebra.fingerprint import fingerprint, vanishes
@@ -12,21 +12,13 @@ from derive.algebra.node import ONE, Node, total, variable
 from derive.algebra.precise import exact_value, number_text
 from derive.algebra.walk import variables
 from derive.errors import DeriveError, Place, Problem, quoted
+from derive.laws.ranges import TESTS
+from derive.model.laws import law_problems, law_warnings
 from derive.model.records import CheckedModel, Transition
-
-TESTS: dict[str, Callable[[Fraction], bool]] = {
-    "finite": lambda value: True,
-    "nonnegative": lambda value: value >= 0,
-    "positive": lambda value: value > 0,
-    "probability": lambda value: 0 <= value <= 1,
-    "one": lambda value: value == 1,
-    "nonzero": lambda value: value != 0,
-    "whole": lambda value: value.denominator == 1,
-}
 
 
 class Condition(NamedTuple):
-    """An expression that must pass one of `TESTS`. Files and exported functions face the same ones."""
+    """An expression that must pass a test of `laws.ranges.TESTS`. Files and exported functions face the same ones."""
 
     value: Node
     test: str
@@ -111,19 +103,40 @@ def _graph_sums(model: CheckedModel) -> Iterator[Condition]:
 
 
 def _ties(model: CheckedModel) -> Iterator[Condition]:
-    delays = {name: law.arguments[0] for name, law in model.shapes.items() if law.family == "deterministic"}
-    aged = {(t.target, timer) for t in model.transitions for timer in model.kept(t)} if len(delays) > 1 else ()
-    for index, state in enumerate(model.states if len(delays) > 1 else ()):
-        fresh = [timer for timer in model.running[index] if timer in delays and (index, timer) not in aged]
-        for first, second in combinations(fresh, 2):
-            message = f"the deterministic timers '{first}' and '{second}' must not tie in {model.state_words(index)}"
-            yield Condition(delays[first] - delays[second], "nonzero", message, state.place)
+    """Two fixed delays that start together must differ, or nothing says which comes first."""
+    delays = {name: [time for _, time in law.atoms] for name, law in model.shapes.items() if law.atoms}
+    if len(delays) < 2:
+        return
+    aged = {(t.target, timer) for t in model.transitions for timer in model.kept(t)}
+    seen = set()
+    for index, running in enumerate(model.running):
+        for pair in combinations([timer for timer in running if timer in delays and (index, timer) not in aged], 2):
+            if pair not in seen:
+                seen.add(pair)
+                message = (
+                    f"the deterministic timers '{pair[0]}' and '{pair[1]}' must not tie in {model.state_words(index)}"
+                )
+                for first, second in product(*map(delays.__getitem__, pair)):
+                    yield Condition(first - second, "nonzero", message, model.states[index].place)
 
 
 def value_problems(model: CheckedModel, values: Mapping[str, Fraction]) -> list[Problem]:
     """The conditions that fail at these values. One that needs a missing value is left for later."""
     # A fault in an instant state would come up again in every transition that leads through it.
-    return _failures(_instant_conditions(model), values) or _failures(_graph_conditions(model), values)
+    if problems := _failures(_instant_conditions(model), values) or _failures(_graph_conditions(model), values):
+        return problems
+    for name, law in model.shapes.items():
+        problems += law_problems(name, law, values, model.timers[name].place)
+    for move in model.distinct_transitions:
+        if (
+            move.timer in move.keeps
+            and move.timer in model.kept(move)
+            and (own := model.shapes.get(move.timer))
+            and own.atoms
+        ):
+            message = f"'{move.timer}' has a fixed delay, so it cannot keep its age when it fires: it would fire again"
+            problems.append(Problem(message, move.place))
+    return problems
 
 
 def _failures(required: Iterable[Condition], values: Mapping[str, Fraction]) -> list[Problem]:
@@ -139,7 +152,7 @@ def _failures(required: Iterable[Condition], values: Mapping[str, Fraction]) -> 
         except DeriveError as error:
             problems += error.at(condition.place, f"{condition.message}, but ")
             continue
-        if not TESTS[condition.test](value):
+        if not TESTS[condition.test].holds(value):
             used = [f"{name} = {number_text(values[name])}" for name in variables([condition.value])[:6]]
             found = "" if condition.test == "nonzero" or "limit" in condition.message else number_text(value)
             details = (f", but it is {found}" if found else "") + (f" at {', '.join(used)}" if used else "")
@@ -158,6 +171,8 @@ def regenerative_states(model: CheckedModel) -> set[int]:
 def warnings(model: CheckedModel) -> list[Problem]:
     """What is allowed, but is probably not what the user meant."""
     found = []
+    for name, law in model.shapes.items():
+        found += law_warnings(name, law, model.defaults, model.timers[name].place)
     for index in sorted(set(range(len(model.states))) - model.reachable):
         state = model.states[index]
         found.append(Problem(f"state {quoted(state.name)} is unreachable from the initial state", state.place))

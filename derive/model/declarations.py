@@ -11,7 +11,7 @@ from derive.errors import DeriveError, Place, Problem, quoted, unknown
 from derive.model import names, settings
 from derive.model.expressions import read_expression
 from derive.model.fields import FieldReader
-from derive.model.laws import read_law
+from derive.model.laws import read_definitions, read_law
 from derive.model.records import Instant, Parameter, Start, State, Timer, Transition
 from derive.model.yaml_tree import Text, Value
 
@@ -64,6 +64,7 @@ class Declarations(FieldReader):
         self.place = document.place
         self.top = self.fields(document, "the model", keys, required)
         self.check_format(self.top.get("format"))
+        self.definitions = read_definitions(self, self.top.get("laws"))
         self.known: dict[str, str] = {}
         self.timers: dict[str, Timer] = {}
         self.expressions: dict[str, Node] = {}
@@ -108,7 +109,7 @@ class Declarations(FieldReader):
             law = None
             if text := self.prose(value, f"the law of '{name}'"):
                 with self.at(place):
-                    law = read_law(text, self.known)
+                    law = read_law(text, self.known, self.definitions)
             self.timers[names.key(name)] = Timer(name, law, place)
 
     def timer(self, value: Value) -> str | None:

@@ -20,7 +20,7 @@ from derive.model.style import read_style
 from derive.model.yaml_tree import Fields, Value, load_document
 
 _PROSE_KEYS = ("name", "title", "citation", "notes", "notation", "style", "todo")
-_KEYS = ("format", "parameters", "timers", "initial", "regenerative", "measures", "studies", *_PROSE_KEYS)
+_KEYS = ("format", "parameters", "laws", "timers", "initial", "regenerative", "measures", "studies", *_PROSE_KEYS)
 _LIST_KEYS = ("states", "transitions")
 _RULE_KEYS = ("sizes", "variables", "formulas", "rules", "up", "failed", "instant", "tags", "label")
 
@@ -95,6 +95,7 @@ def _read(document: Fields, name: str, values: Sequence[Setting]) -> tuple[Decla
         style=read_style(file),
         sizes=MappingProxyType(sizes),
         recipe=recipe,
+        definitions=MappingProxyType(file.definitions),
     )
     if file.is_sound:
         model = replace(

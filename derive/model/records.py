@@ -13,9 +13,10 @@ from derive.algebra.node import ONE, Node, named
 from derive.algebra.symbol import parameter as parameter_symbol
 from derive.algebra.walk import rewrite, variables
 from derive.errors import DeriveError, Place, Problem, quoted, unknown
+from derive.laws import Distribution
 from derive.model import names
 from derive.model.dependencies import definition_order, uses_of
-from derive.model.laws import Law, Shape
+from derive.model.laws import Definitions, Law
 from derive.model.rewards import DOWN as DOWN
 from derive.model.rewards import MTSF as MTSF
 from derive.model.rewards import UP as UP
@@ -179,6 +180,7 @@ class CheckedModel:
 
     `start` gives each state that the system may be in at time 0, with its probability, and `initial` is the first
     of them. A large model that rules made has its states and transitions as `arrays`, and makes records on demand.
+    `definitions` are the laws that the file defines.
     """
 
     name: str
@@ -201,6 +203,7 @@ class CheckedModel:
     style: Style = Style()
     sizes: Mapping[str, int] = field(default_factory=dict)
     recipe: Recipe | None = None
+    definitions: Definitions = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not self.start or self.start[0][0] != self.initial:
@@ -299,10 +302,9 @@ class CheckedModel:
         return _substitute(node, self._relations, self._resolved) if self._relations else node
 
     @cached_property
-    def shapes(self) -> dict[str, Shape]:
+    def shapes(self) -> dict[str, Distribution]:
         """The declared laws, with relations expanded."""
-        laws = {name: timer.law.shape for name, timer in self.timers.items() if timer.law}
-        return {name: Shape(law.family, tuple(map(self.resolve, law.arguments))) for name, law in laws.items()}
+        return {name: timer.law.shape.map(self.resolve) for name, timer in self.timers.items() if timer.law}
 
     def missing_laws(self) -> list[Problem]:
         """The timers that run in some reachable state and have no law."""

@@ -16,7 +16,7 @@ from derive.model.checks import branch_sums, value_problems
 from derive.model.dependencies import Uses, circles, uses_of
 from derive.model.expressions import known_names, names_in, read_expression
 from derive.model.fields import FieldReader
-from derive.model.laws import ARGUMENTS, read_law
+from derive.model.laws import names_a_law, read_law
 from derive.model.records import CheckedModel, Parameter, Setting, Timer
 from derive.model.text import plain_spaces
 
@@ -69,12 +69,6 @@ def relation_problems(parameters: Mapping[str, Parameter]) -> list[Problem]:
     return circle_problems(uses_of(relations), {name: p.place for name, p in parameters.items()})
 
 
-def is_law(setting: Setting) -> bool:
-    """Whether the setting's text begins as a law does."""
-    family, bracket, _ = setting.text.partition("(")
-    return bool(bracket) and family.strip().lower() in ARGUMENTS
-
-
 def apply_mixed(model: CheckedModel, settings: Iterable[Setting], check: bool = True) -> CheckedModel:
     """Apply settings among which a timer's name, or a law, marks a change of law."""
     timers, parameters = set(map(names.key, model.timers)), set(map(names.key, [*model.parameters, *model.sizes]))
@@ -82,7 +76,8 @@ def apply_mixed(model: CheckedModel, settings: Iterable[Setting], check: bool = 
     laws: list[Setting] = []
     for setting in settings:
         key = names.key(setting.name)
-        changes_law = is_law(setting) if (key in timers) == (key in parameters) else key in timers
+        is_law = names_a_law(setting.text, model.definitions)
+        changes_law = is_law if (key in timers) == (key in parameters) else key in timers
         (laws if changes_law else values).append(setting)
     return apply(model, values, laws, check)
 
@@ -120,7 +115,7 @@ def apply(model: CheckedModel, values: Sequence[Setting], laws: Sequence[Setting
         with reading.at(setting.place):
             if not (name := timer_names.get(names.key(setting.name))):
                 raise DeriveError(unknown("timer", setting.name, timers))
-            timers[name] = Timer(name, read_law(setting.text, known), setting.place)
+            timers[name] = Timer(name, read_law(setting.text, known, model.definitions), setting.place)
     reading.problems += relation_problems(parameters)
     reading.finish()
     changed = replace(model, parameters=MappingProxyType(parameters), timers=MappingProxyType(timers))
@@ -145,7 +140,7 @@ def _resized(model: CheckedModel, sizes: Mapping[str, int]) -> CheckedModel:
             for name, old in model.parameters.items()
         }
         timers = {
-            name: replace(old, law=read_law(old.law.text, known))
+            name: replace(old, law=read_law(old.law.text, known, model.definitions))
             if old.law and names_in(old.law.text) & changing
             else old
             for name, old in model.timers.items()

@@ -79,7 +79,8 @@ def test_modules_synchronisation_renaming_and_rewards(tmp_path):
 
 
 def test_an_imported_model_has_closed_forms_and_sizes(tmp_path):
-    text = "ctmc const N; const double l; const double m = 2; module M x : [0..N]; [] x<N -> l : (x'=x+1); [] x>0 -> m : (x'=x-1); endmodule"
+    text = """ctmc const N; const double l; const double m = 2;
+    module M x : [0..N]; [] x<N -> l : (x'=x+1); [] x>0 -> m : (x'=x-1); endmodule"""
     model = imported(tmp_path, text, "--set", "N=1", "--up", "x<N")
     assert str(model.formula("availability", level=3).expression) == "m/(l + m)"
     assert run_json("eval", tmp_path / "in.yaml", "--set", "N=2", "--set", "l=0.1")["mtsf"] == close(220)

@@ -46,8 +46,9 @@ def compose(statements: Sequence[Statement], source: str) -> Program:
     shared = [statement for statement in statements if isinstance(statement, Declaration)]
     declared = [*shared, *(declaration for module in modules for declaration in module.variables)]
     rewards = [statement for statement in statements if isinstance(statement, Rewards)]
-    for group in ([*definitions, *declared], modules, [structure for structure in rewards if structure.name]):
-        _require_distinct(group, source)
+    _require_distinct([*definitions, *declared], source)
+    _require_distinct(modules, source)
+    _require_distinct((structure for structure in rewards if structure.name), source)
     for module in modules:
         _require_own_variables(module, {d.name for d in (*shared, *module.variables)}, source)
     if not declared:
@@ -152,7 +153,7 @@ def _together(parts: Sequence[Joint], source: str) -> Joint:
     if len(changes) < sum(len(part.changes) for part in parts):
         message = f"two commands that synchronise on {quoted(parts[0].action)} set the same global variable"
         raise DeriveError(message, Place(source, lines[0]))
-    rate = math.prod((part.rate for part in parts), start=ONE)  # type: ignore[call-overload]
+    rate = math.prod((part.rate for part in parts), start=ONE)
     return Joint(parts[0].action, all_of(part.guard for part in parts), rate, changes, lines)
 
 

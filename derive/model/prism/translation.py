@@ -199,7 +199,7 @@ class _Translation:
         sections = {key: Fields(top, pairs) for key, pairs in self.entries.items()}
         tags, measures = sections.pop("tags"), sections.pop("measures")
         head = {"format": Text(top, "1"), "title": Text(top, file_name)}
-        keys = {**head, **sections, **conditions, "tags": tags, "rules": rules, "measures": measures}
+        keys: dict[str, Value] = {**head, **sections, **conditions, "tags": tags, "rules": rules, "measures": measures}
         return Fields(top, [(Text(top, key), value) for key, value in keys.items()])
 
     def add_definitions(self) -> None:

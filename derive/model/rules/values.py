@@ -95,7 +95,7 @@ _OPERATIONS: dict[str, Callable[..., Exact]] = {
     "min": lambda *values: min(map(as_number, values)),
     "max": lambda *values: max(map(as_number, values)),
     "mod": _remainder,
-    "abs": lambda x: abs(as_number(x)),
+    "abs": lambda x: max(as_number(x), -as_number(x)),
     "floor": lambda x: math.floor(as_number(x)),
     "ceil": lambda x: math.ceil(as_number(x)),
     "round": lambda x: math.floor(as_number(x) + Fraction(1, 2)),
@@ -111,7 +111,7 @@ def operation(node: Node) -> str:
 
 def signed_terms(node: Node, stop: Callable[[Node], bool]) -> tuple[Node, list[tuple[bool, Node]]]:
     """A sum as its first term, and each later one with whether it is added. A long sum is too deep to recurse into."""
-    later = []
+    later: list[tuple[bool, Node]] = []
     while node.op in ("+", "-") and not (later and stop(node)):
         later.append((node.op == "+", node.args[1]))
         node = node.args[0]
