@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from derive.algebra.fingerprint import vanishes
-from derive.algebra.node import ZERO, Node, is_symbol, named, total
+from derive.algebra.node import ONE, ZERO, Node, is_symbol, named, total
 from derive.algebra.symbol import Symbol
 from derive.document.blocks import Block, Emphasis, Inline, Paragraph, Section
 from derive.document.exposition import Exposition, measure_title
@@ -38,13 +38,14 @@ class _SharedDenominator:
             return
         symbols = {site: text.letters.of_state("U", site) for site in found.of}
         of = {i: named(symbols[i].transformed() if chain.laplace else symbols[i], x) for i, x in found.of.items()}
+        of |= {site: ONE for site, weight in found.of.items() if weight is ONE}
 
         def weighted(gain: Gain) -> Node:
             return total(weight * gain(site) for site, weight in of.items())
 
         self.nodes = [found.denominator if chain.laplace else weighted(chain.length), *map(weighted, gains.values())]
         self.numerators = dict(zip(rewards, map(forms, self.nodes[1:]), strict=True))
-        definitions = [equal(forms(weight), forms(weight.args[0])) for weight in of.values()]
+        definitions = [equal(forms(weight), forms(weight.args[0])) for weight in of.values() if weight is not ONE]
         self.shared = text.with_repeats_named([equal(name, forms(self.nodes[0])), *definitions])
 
     def parts(self, reward: Reward, top: Expression) -> list[Equation]:

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import cast
 
 from derive.algebra.node import INFINITY, Node, is_named
+from derive.algebra.precise import number_text
 from derive.algebra.symbol import IN_PLACE, word
 from derive.algebra.walk import ordered
-from derive.document.blocks import Block, Inline, Paragraph, Section, listed
+from derive.document.blocks import Block, Equations, Inline, Paragraph, Section, listed
 from derive.document.exposition import Exposition
 from derive.errors import TooLarge
-from derive.kernel.atoms import Atom, Transform
+from derive.kernel.atoms import Atom, Circuit, Transform
 from derive.kernel.closed_forms import closed_form, with_laws
 from derive.kernel.graph import build_graph
 from derive.kernel.phases import is_phase_type
@@ -21,7 +23,7 @@ from derive.notation import expression as ex
 from derive.notation.expression import Equation, Expression, Role, equal
 from derive.notation.forms import Forms
 from derive.solve.letters import S, T
-from derive.solve.levels import by_denominator, solve
+from derive.solve.levels import Expanded, by_denominator, solve
 
 _DENSITY_ALLOWANCE = 2  # In symbols.
 _MOST_TERMS = 90  # A longer N/D in the parameters says less than the general one with its parts substituted.
@@ -59,6 +61,8 @@ def _laws(text: Exposition, forms: Forms) -> list[Block]:
 
 def _named_law(described: object) -> Expression:
     """A law as `Distribution.described` gives it: a name and its arguments, some of which are laws."""
+    if isinstance(described, ex.Number) and "/" not in (digits := number_text(described.value)):
+        return ex.Digits(digits) if Fraction(digits) == described.value else described
     if isinstance(described, Expression):
         return described
     name, arguments = cast(Described, described)
@@ -105,6 +109,12 @@ def _parts(text: Exposition, forms: Forms) -> list[Block]:
     return text.display([*words, " depend on the laws become"], "particular-parts", found)
 
 
+def _under(nodes: Sequence[Node]) -> list[Node]:
+    """All the nodes under these, also inside a polynomial."""
+    rings = [node.data.ring for node in nodes if isinstance(node.data, Expanded)]
+    return ordered([*nodes, *(generator for ring in rings for generator in ring.generators)])
+
+
 def _quotients(text: Exposition, forms: Forms) -> list[Block]:
     """Each N/D in the parameters alone, if it is short or there is no general form to fall back on."""
     model, letters, found = text.model, text.letters, list[Block]()
@@ -113,12 +123,22 @@ def _quotients(text: Exposition, forms: Forms) -> list[Block]:
         nodes = [*(top for top, _ in solution.quotients.values()), solution.quotients[group[0]][1]]
         if nodes[0] is INFINITY or (not solution.expanded and 1 in text.route.levels):
             continue
+        if any(isinstance(node.data, Circuit) for node in _under(nodes)):
+            words: list[Inline] = listed(forms.symbol(letters.measure_symbol(name)) for name in group)
+            found.append(
+                Paragraph(["For ", *words, ", a timer runs through a cycle of states, and only numbers are given."])
+            )
+            continue
         steps, values = ([], list(map(forms, nodes))) if solution.expanded else forms.program(nodes)
         *tops, bottom = names = [*(forms.numbered("N") for _ in group), forms.numbered("D")]
         results = [
             equal(forms.symbol(letters.measure_symbol(x)), top / bottom) for x, top in zip(group, tops, strict=True)
         ]
-        found += text.display("Likewise," if found else "In the parameters alone,", f"particular-{n}", results)
+        found += text.display(
+            "Likewise," if any(isinstance(x, Equations) for x in found) else "In the parameters alone,",
+            f"particular-{n}",
+            results,
+        )
         found += text.display("where", f"particular-{n}-parts", map(equal, names, values))
         words = "Written out, these are too long to print, so they are built up in steps:"
         found += text.display(words, f"particular-{n}-steps", steps)

@@ -39,7 +39,7 @@ class Piece(NamedTuple):
 
 def joined(parts: Iterable[Piece]) -> str:
     """The pieces on one line."""
-    return re.sub(r"(?<=[(\[]) | (?=[)\],])", "", " ".join(part.tex for part in parts))
+    return re.sub(r"(?<=[(\[/]) | (?=[)\],/])", "", " ".join(part.tex for part in parts))
 
 
 def capital(timer: str) -> str:
@@ -61,8 +61,11 @@ def _timer_latex(call: ex.TimerCall) -> str:
 class LatexPrinter:
     """Prints expressions. `mark` may wrap the LaTeX of each name and symbol, as the links of a web page do."""
 
-    def __init__(self, mark: Callable[[Expression, str], str] = lambda _, tex: tex) -> None:
-        self.mark = mark
+    def __init__(self, mark: Callable[[Expression, str], str] = lambda _, tex: tex, slashes: bool = False) -> None:
+        self.mark, self.slashes = mark, slashes
+        self._small: LatexPrinter = (
+            self if slashes else LatexPrinter(mark, slashes=True)
+        )  # For exponents and arguments.
         self.pieces = lru_cache(maxsize=CACHED)(self._pieces)
         self.flat = lru_cache(maxsize=CACHED)(self._flat)
 
@@ -87,6 +90,10 @@ class LatexPrinter:
         if not below:
             return self._product(above, room)
         top, bottom = (self.pieces(x[0], room) if len(x) == 1 else self._product(x, room) for x in (above, below))
+        is_bare = len(below) == 1 and not isinstance(below[0], ex.Sum)
+        slashed = [*self._product(above, room), Piece("/", 1, "/"), *(bottom if is_bare else _bracketed(bottom, room))]
+        if self.slashes:
+            return slashed
         fraction = rf"\frac{{{joined(top)}}}{{{joined(bottom)}}}"
         if width(fraction) <= room and fraction.count(r"\frac") == 1:
             return [Piece(fraction)]
@@ -97,7 +104,7 @@ class LatexPrinter:
             short = rf"\frac{{{front}}}{{{joined(bottom)}}}"
             if apart and width(short) <= room and short.count(r"\frac") == 1:
                 return [Piece(short), *self._product(apart, room, continued=True)]
-        return [*self._product(above, room), Piece("/", 1, "/"), *_bracketed(bottom, room)]
+        return slashed
 
     def _product(self, factors: Sequence[Expression], room: float, continued: bool = False) -> list[Piece]:
         found: list[Piece] = []
@@ -125,7 +132,7 @@ class LatexPrinter:
             case ex.TimerCall():
                 return self._applied(self.mark(factor, _timer_latex(factor)), [factor.argument], room)
             case ex.LawCall(family, arguments):
-                return self._applied(names.word_latex(family), arguments, room)
+                return self._small._applied(names.word_latex(family), arguments, room)
             case ex.Call():
                 return self._call(factor, room)
             case ex.Power():
@@ -149,15 +156,12 @@ class LatexPrinter:
     def _call(self, call: ex.Call, room: float) -> list[Piece]:
         if not call.arguments:
             return [Piece(_CONSTANTS.get(call.function) or names.word_latex(call.function))]
-        if call.function == "exp" and width(tex := f"e^{{{self._exponent(call.arguments[0])}}}") <= room:
+        if call.function == "exp" and width(tex := f"e^{{{self._small.flat(call.arguments[0])}}}") <= room:
             return [Piece(tex)]
         if call.function == "Abs":
             return [Piece(rf"\left| {self.flat(call.arguments[0])} \right|")]
         name = _FUNCTIONS.get(call.function) or rf"\operatorname{{{names.word_latex(call.function)[8:]}"
-        if call.function == "gamma":
-            terms = " + ".join(map(self._exponent, sorted_terms(call.arguments[0])))
-            return [Piece(f"{name}({terms.replace('+ -', '-')})")]
-        return self._applied(name, call.arguments, room)
+        return self._small._applied(name, call.arguments, room)
 
     def _applied(self, name: str, arguments: Sequence[Expression], room: float) -> list[Piece]:
         """A function and its arguments, as one piece unless that is too wide."""
@@ -171,15 +175,7 @@ class LatexPrinter:
         if factor.exponent == ex.ONE / 2 and width(joined(base)) <= room - 12:
             return [Piece(rf"\sqrt{{{joined(base)}}}")]
         *start, last = base if _takes_exponent(factor.base) else _bracketed(base, room)
-        return [*start, last._replace(tex=f"{last.tex}^{{{self._exponent(factor.exponent)}}}")]
-
-    def _exponent(self, expression: Expression) -> str:
-        """A small fraction reads better with a slash up there."""
-        above, below = above_and_below(expression)
-        if len(below) == 1 and not any(isinstance(part, ex.Sum | ex.Power) for part in [expression, *above, *below]):
-            sign = "-" if ex.is_negative(expression) else ""
-            return f"{sign}{joined(self._product(above, math.inf))}/{self.flat(below[0])}"
-        return self.flat(expression)
+        return [*start, last._replace(tex=f"{last.tex}^{{{self._small.flat(factor.exponent)}}}")]
 
 
 def _is_word(factor: Expression) -> bool:
