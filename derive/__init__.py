@@ -27,6 +27,7 @@ if TYPE_CHECKING:
         Transient,
         Verdict,
         compare,
+        import_prism,
         load,
     )
 
@@ -44,6 +45,7 @@ __all__ = [
     "Transient",
     "Verdict",
     "compare",
+    "import_prism",
     "load",
 ]
 

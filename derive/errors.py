@@ -55,7 +55,7 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     """The message for a name that is not among `known`, with the nearest one."""
     choices = list(known)
     folded = {choice.casefold(): choice for choice in reversed(choices[:500])}
-    nearest = difflib.get_close_matches(name.casefold()[:80], folded, n=1, cutoff=0.5)
+    nearest = difflib.get_close_matches(name.casefold()[:80], folded, n=1, cutoff=0.66)
     message = f"unknown {kind} {quoted(name)}"
     if nearest:
         return f"{message}; did you mean {quoted(folded[nearest[0]])}?"

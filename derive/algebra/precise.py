@@ -45,11 +45,22 @@ def decimal_leaf(node: Node, args: list[Any]) -> Decimal:
             return 1 - x / 2 if abs(x) < _SERIES_BELOW else (1 + x).ln() / x
         case "share":
             return x / args[1] if args[1] else Decimal(0)
-        case "erfc":
-            return Decimal(math.erfc(x))
-        case "gamma":
-            return Decimal(math.gamma(x)) if x < 170 else Decimal(math.lgamma(x)).exp()
+        case "erfc" | "gamma":
+            return _special(node.data, x)
     raise NotImplementedError(node.data)
+
+
+def _special(name: str, x: Decimal) -> Decimal:
+    """erfc or gamma, by FLINT's ball arithmetic, which does not underflow or overflow as floats do."""
+    from flint import arb, ctx
+
+    if not x.is_finite():
+        return Decimal(math.erfc(x)) if name == "erfc" else x if x.is_nan() or x > 0 else Decimal("NaN")
+    digits = decimal.getcontext().prec
+    with ctx.workdps(digits + 10 + 2 * min(max(x.adjusted(), 0), digits)):
+        value = getattr(arb(str(x)), name)()
+        text = value.mid().str(digits, radius=False) if value.is_finite() else "NaN"
+    return decimal.getcontext().create_decimal(text)
 
 
 def exact_value(node: Node, values: Mapping[str, Fraction], memo: dict[Node, Fraction] | None = None) -> Fraction:

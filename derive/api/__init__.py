@@ -1,7 +1,7 @@
 """The Python API. Import its names from `derive`."""
 
 from derive.api.formula import Formula
-from derive.api.model import Model, compare, load
+from derive.api.model import Model, compare, import_prism, load
 from derive.document.verdicts import Verdict
 from derive.numeric.transient import Transient
 from derive.simulate.estimates import Estimate
@@ -22,5 +22,6 @@ __all__ = [
     "Transient",
     "Verdict",
     "compare",
+    "import_prism",
     "load",
 ]

@@ -64,10 +64,21 @@ def load(
 ) -> Model:
     """Read a model file, or a bundled model by name, with any values and laws changed.
 
-    With `overlapping`, a timer may continue while another runs. Such a model can only be simulated.
+    `overlapping` is accepted and changes nothing, since timers may always overlap.
     """
     path = resources.find_model(model if isinstance(model, str) else Path(model))
-    return Model._of(load_model(path, _settings(values, "value"), _settings(laws, "law"), not overlapping), path)
+    return Model._of(load_model(path, _settings(values, "value"), _settings(laws, "law")), path)
+
+
+def import_prism(
+    file: str | PathLike[str], up: str, values: Mapping[str, Value] | None = None, *, failed: str | None = None
+) -> Model:
+    """Read a CTMC in PRISM's language. `up` and `failed` are PRISM conditions, and `values` sets constants."""
+    from derive.model.prism import translation
+
+    down = None if failed is None else Setting("failed", failed, Place("failed"))
+    found = translation.import_prism(Path(file), Setting("up", up, Place("up")), down, _settings(values, "value"))
+    return Model._of(found.model, None)
 
 
 class Model:
@@ -86,7 +97,7 @@ class Model:
     """
 
     def __init__(self, *, overlapping: bool = False, **keys: Any) -> None:
-        self._model = read_model(from_data(keys, Place("the model")), "model", solvable=not overlapping)
+        self._model = read_model(from_data(keys, Place("the model")), "model")
         self._path: Path | None = None
 
     @classmethod
@@ -132,6 +143,11 @@ class Model:
     def parameters(self) -> dict[str, Fraction | None]:
         """The value of each parameter that is not a relation. In formulas it is `sympy.Symbol(name)`."""
         return {name: self._model.defaults.get(name) for name in self._model.free}
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        """The whole numbers that shape a graph made by rules."""
+        return dict(self._model.sizes)
 
     @property
     def warnings(self) -> list[str]:

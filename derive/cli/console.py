@@ -112,11 +112,11 @@ def read_changes(values: Sequence[str], laws: Sequence[str]) -> tuple[list[Setti
     return [read_setting(text, "--set") for text in values], [read_setting(text, "--law") for text in laws]
 
 
-def open_model(name: str, values: Sequence[str], laws: Sequence[str], solvable: bool = True) -> CheckedModel:
+def open_model(name: str, values: Sequence[str], laws: Sequence[str]) -> CheckedModel:
     from derive.model.checks import warnings
     from derive.model.reader import load_model
 
-    model = load_model(resources.find_model(name), *read_changes(values, laws), solvable)
+    model = load_model(resources.find_model(name), *read_changes(values, laws))
     warn(warnings(model))
     if keeps_ages():
         from derive.model.records import with_ageing_timers

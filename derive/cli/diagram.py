@@ -32,7 +32,7 @@ def diagram(model: str, values: Texts, laws: Texts, paths: tuple[Path, ...], kin
     for path in paths:
         if path.suffix.lower() not in _KINDS:
             raise DeriveError(f"the suffix must be one of {', '.join(_KINDS)}", Place(str(path)))
-    loaded = open_model(model, values, laws, solvable=False)
+    loaded = open_model(model, values, laws)
     paths = paths if paths or kind else (Path(f"{loaded.name}.svg"),)
     save({path: diagram_file(loaded, _KINDS[path.suffix.lower()]) for path in paths}, force)
     if kind:

@@ -38,7 +38,7 @@ def simulate(
     from derive.render.text import aligned, json_number, number
     from derive.simulate import estimates as simulation
 
-    loaded = open_model(model, values, laws, solvable=False)
+    loaded = open_model(model, values, laws)
     names = list(map(loaded.measure_named, measures))
     estimates, doubts = simulation.simulate(
         loaded, seed, simulation.DEFAULT_EVENTS if events is None else events, names

@@ -10,12 +10,14 @@ from derive.algebra.node import Node, is_named, is_symbol
 from derive.algebra.rational import Polynomial, factors
 from derive.algebra.symbol import IN_PLACE, Symbol
 from derive.algebra.walk import evaluate
-from derive.kernel.atoms import Circuit, Race, Transform
+from derive.kernel.atoms import Circuit, Nested, Race, Transform
+from derive.laws import Distribution
 from derive.model.records import CheckedModel
 from derive.solve import functions
 from derive.solve.functions import Expr
 from derive.solve.letters import Letters, S, T
 from derive.solve.levels import Expanded
+from derive.solve.nested_integrals import nested_expression
 from derive.solve.spelling import Spelling
 
 _FUNCTIONS = {"exp": sympy.exp, "log": sympy.log, "gamma": sympy.gamma, "erfc": sympy.erfc}
@@ -49,9 +51,9 @@ class Converter:
         self.model, self.letters = model, Letters(model)
         self.s, self.t = sympy.Symbol(self.letters.s), sympy.Symbol(self.letters.t)
         self._memo: dict[Node, Expr] = {S: self.s, T: self.t}
-        self._laws: dict[str, tuple[str, list[Expr]]] = {}
+        self._laws: dict[str, tuple[Distribution, list[Expr]]] = {}
         if particular:
-            self._laws = {name: (law.family, list(map(self, law.arguments))) for name, law in model.shapes.items()}
+            self._laws = {name: (law, list(map(self, law.arguments))) for name, law in model.shapes.items()}
 
     def __call__(self, node: Node) -> Expr:
         """The node as it is written, with every named node a symbol."""
@@ -71,6 +73,9 @@ class Converter:
             return self._factored(data)
         if isinstance(data, Circuit):
             return Notated(data.symbol, self.letters.spelling)
+        if isinstance(data, Nested):
+            taken = {*self.model.parameters, *self.model.timers, self.s.name}
+            return nested_expression(data, args, self.t, self._laws, taken)
         if isinstance(data, Transform | Race):
             return functions.atom_expression(data, args[0], self.t, self._laws)
         return sympy.oo if data == "infinity" else _FUNCTIONS[data](*args)
