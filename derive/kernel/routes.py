@@ -68,18 +68,22 @@ def route_of(model: CheckedModel) -> Route:
     if (found := _expansion(model, graph, counts)) is None:
         carried = max(sum(counts.get(timer) != 1 for timer in move.keeps) for _, move in overlaps)
         if carried > _MOST_CARRIED:
-            return Route(SIMULATION, f"Up to {carried} timers keep their ages at once, so it is simulated.", ())
-        sentence = "Timers of different ages overlap, so it is solved numerically over the ages that are carried."
+            return Route(SIMULATION, f"Up to {carried} timers keep their ages at once, so the model is simulated.", ())
+        sentence = (
+            "Timers of different ages overlap, so the model is solved numerically over the ages that are carried."
+        )
         return Route(CARRIED_AGES, sentence, ())
     phases, expanded = found
     levels += (3,) if has_formulas(expanded) else ()
     staged = sorted(involved & phases.keys())
     if next(expanded.overlaps(), None) is None:
-        name, sentence = PHASES, f"Timers overlap, and it is solved exactly by the phases of {_listed(staged)}."
+        name, sentence = PHASES, f"Timers overlap, and the model is solved exactly by the phases of {_listed(staged)}."
     else:
         beside = f", and the phases of {_listed(staged)}" if staged else ""
         name = SHARED_AGE
-        sentence = f"The timers of each period begin together, so it is solved exactly by one shared age{beside}."
+        sentence = (
+            f"The timers of each period begin together, so the model is solved exactly by one shared age{beside}."
+        )
     if as_rates:
         sentence += f" Levels 1 and 2 take {_listed(as_rates)} as exponential, as declared."
     return Route(name, sentence, levels, as_rates, phases)

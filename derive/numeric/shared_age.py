@@ -128,14 +128,16 @@ class LawsOnGrid:
 
     def times_hazard(self, values: Array, position: int) -> Array:
         """The rate of minimal repairs."""
-        law = self.laws[position]
-        rate = self.at_nodes(law, "hazard") if len(law) == 1 else self.densities[position] / self.survivals[position]
-        present = np.abs(values * self.grid.passed)
-        is_lost = ~np.isfinite(rate) | (
-            self.grid.times.real >= min(self.origins[self.masses[position] != 0].real, default=np.inf)
-        )
+        law, alive, grid = self.laws[position], self.survivals[position], self.grid
+        rate = self.densities[position] / alive
+        if (far := alive.real.min(axis=1) < UNDERFLOW).any():
+            # There the hazard is the slope of minus the log survival, of whichever clock lasts longest.
+            logs = np.max([np.log(w) + self.at_nodes([(1.0, x)], "log_survival") for w, x in law], axis=0)[far]
+            rate[far] = (logs[:, :1] - logs) @ NODE_SLOPES * GAUSS_WEIGHTS / grid.weights[far]
+        first_delay = min(self.origins[self.masses[position] != 0].real, default=np.inf)
+        is_lost, present = ~np.isfinite(rate) | (grid.times.real >= first_delay), np.abs(values * grid.passed)
         if present[is_lost].sum() > NEGLIGIBLE**2 * present.sum():
-            raise ValueError("a timer under minimal repair gets so old that it is sure to fire again at once")
+            raise ValueError("a timer under minimal repair grows so old that it is all but sure to fire again at once")
         return np.where(is_lost | (values == 0), 0, values * rate)
 
 

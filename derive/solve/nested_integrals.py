@@ -8,7 +8,7 @@ from itertools import count, islice, product
 import sympy
 
 from derive.kernel.atoms import Nested, timers_of
-from derive.solve.functions import ExplicitPiece, Expr, Laws, _race, density, explicit_pieces, survival
+from derive.solve.functions import ExplicitPiece, Expr, Laws, density, explicit_pieces, race_expression, survival
 
 
 def nested_expression(atom: Nested, rates: Sequence[Expr], t: Expr, laws: Laws, taken: Collection[str]) -> Expr:
@@ -29,7 +29,9 @@ def nested_expression(atom: Nested, rates: Sequence[Expr], t: Expr, laws: Laws, 
         # The upper limit acts as one more fixed delay, and brings the times at which the inner integrals bend.
         limit = ExplicitPiece(sympy.S.One, end, end, list(dict.fromkeys(kinks)), sympy.S.One, None)
         pieces = [explicit_pieces(*laws[timer], time) for timer in timers_of(layer)]
-        inner = sympy.Add(*(_race(body, [limit, *choice], bool(layer.density), time) for choice in product(*pieces)))
+        inner = sympy.Add(
+            *(race_expression(body, [limit, *choice], bool(layer.density), time) for choice in product(*pieces))
+        )
         kinks += [x for law in pieces for piece in law for x in (*piece.kinks, piece.end) if x not in (0, sympy.oo)]
     return inner
 
