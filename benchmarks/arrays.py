@@ -5,6 +5,7 @@ from __future__ import annotations
 import runpy
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ RATES = ("lambda", "lambda1", "lambda2", "alpha0", "theta", "beta")
 
 
 def exported(model: derive.Model, compiled: bool = False) -> Callable[..., Any]:
+    """The exported availability, as a function of a column for each rate."""
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / "model.py").write_text(model.export(compiled=compiled))
         function = runpy.run_path(str(path))["availability"]
@@ -33,6 +35,7 @@ def exported(model: derive.Model, compiled: bool = False) -> Callable[..., Any]:
 
 
 def batched_solve(columns: dict[str, Any]) -> Any:
+    """The balance equations at every point, by LAPACK."""
     model = load_model(resources.find_model("nandal"))
     graph = expand_phases(build_graph(model), model.shapes, erlang_timers(model.shapes))
     size, up, results = len(graph.states), np.array([state.up for state in graph.states]), []
@@ -49,6 +52,7 @@ def batched_solve(columns: dict[str, Any]) -> Any:
 
 
 def run() -> None:
+    """Print the tables."""
     model, random = derive.load("nandal"), np.random.default_rng(0)
     columns = {name: float(model.parameters[name] or 0) * random.uniform(0.5, 2, POINTS) for name in RATES}
     formula = model.formula("availability", level=3, reduced=True)
@@ -70,9 +74,11 @@ def run() -> None:
     floor, _ = best_of(15, lambda: [column.sum() for column in columns.values()])
     row("floor: summing the six inputs", duration(floor), f"{baseline / floor:.3g}")
 
+    print()
+    header("With a Weibull repair, 10,000 points", "Time")
     weibull, few = model.changed(laws={"g": "weibull(1.7, theta)"}), {name: x[:10_000] for name, x in columns.items()}
-    function = exported(weibull)
-    seconds, values = best_of(3, lambda: function(few))
     first = weibull.changed({name: float(x[0]) for name, x in few.items()}).evaluate()["availability"]
-    require_close("Weibull repair", values[0], first)
-    print(f"\n10,000 points with a Weibull repair: {duration(seconds)}")
+    for name, is_compiled in (("NumPy export", False), ("compiled export", True)):
+        seconds, values = best_of(4, partial(exported(weibull, is_compiled), few))
+        require_close(f"Weibull repair, {name}", values[0], first)
+        row(name, duration(seconds))

@@ -14,10 +14,12 @@ from statistics import geometric_mean
 
 import stormpy
 import sympy
+from sympy.core.cache import clear_cache
 
 from benchmarks import families
-from benchmarks.timing import best_of, duration, header, require_close, row, within
+from benchmarks.timing import best_of, duration, first_within, header, require_close, row
 from derive import resources
+from derive.api.formula import Formula
 from derive.errors import Place
 from derive.export.prism import prism_files
 from derive.kernel.graph import build_graph
@@ -25,15 +27,19 @@ from derive.kernel.phases import erlang_timers, expand_phases
 from derive.model.reader import load_model, read_model
 from derive.model.records import CheckedModel, Setting
 from derive.model.yaml_tree import from_data
+from derive.notation.forms import Forms
+from derive.notation.to_sympy import to_sympy
 from derive.solve.levels import expand
 from derive.solve.symbolic import Converter
 
-LIMIT = 60.0
+STORM_SECONDS, SYMPY_SECONDS = 25.0, 4.0  # For each measure.
+_QUICK = 0.2  # In seconds. Such a time is too short to take from one run.
 MEASURES = ("mtsf", "availability")
 Answer = tuple[float, float]  # The seconds taken, and the result's value at the model's defaults.
 
 
 def cases() -> Iterator[tuple[str, CheckedModel]]:
+    """The five papers with every timer exponential, and systems of units in parallel."""
     for paper in resources.papers():
         model = load_model(resources.find_model(paper))
         rates = {
@@ -51,6 +57,7 @@ def cases() -> Iterator[tuple[str, CheckedModel]]:
 
 
 def with_derive(model: CheckedModel, measure: str) -> Answer:
+    """To FLINT polynomials."""
     # Each run gets a copy of the model, which has none of the original's cached graphs.
     seconds, solution = best_of(5, lambda: expand(replace(model), [measure], 3))
     values = []
@@ -61,6 +68,17 @@ def with_derive(model: CheckedModel, measure: str) -> Answer:
             sum(int(c) * math.prod(x ** int(n) for x, n in zip(point, powers, strict=True)) for powers, c in terms)
         )
     return seconds, float(values[0] / values[1])
+
+
+def conversion(model: CheckedModel, measure: str) -> float:
+    """The time from the polynomials to `Formula.expression`, with SymPy's cache empty."""
+    solution = expand(model, [measure], 3)
+
+    def convert() -> sympy.Expr:
+        clear_cache()
+        return Formula(measure, solution, measure, Forms(model, particular=True)).expression
+
+    return best_of(3 if solution.terms < 20_000 else 1, convert)[0]
 
 
 def with_storm(model: CheckedModel, measure: str, elimination: bool) -> Answer:
@@ -84,9 +102,11 @@ def with_storm(model: CheckedModel, measure: str, elimination: bool) -> Answer:
 
 
 def with_sympy(model: CheckedModel, measure: str) -> Answer:
+    """Only the linear solve is timed."""
     graph = expand_phases(build_graph(model), model.shapes, erlang_timers(model.shapes))
     convert = Converter(model)
-    relations = dict(convert.where(move.weight for moves in graph.moves for move in moves))
+    defined = Forms(model).where(move.weight for moves in graph.moves for move in moves)
+    relations = {to_sympy(x.sides[0]): to_sympy(x.sides[-1]) for x in defined}
     rates = [(i, m.target, convert(m.weight).xreplace(relations)) for i, moves in enumerate(graph.moves) for m in moves]
     up = [site for site, state in enumerate(graph.states) if state.up]
     x = {site: sympy.Dummy() for site in (up if measure == "mtsf" else range(len(graph.states)))}
@@ -104,45 +124,46 @@ def with_sympy(model: CheckedModel, measure: str) -> Answer:
     )
 
 
-_WORK: list[Callable[[], Answer]] = []  # Handed to the child by fork, since a model is slow to pickle.
+def _peer(what: str, expected: float, limit: float, *solvers: Callable[[], Answer]) -> float:
+    """The time of the peer's fastest solver, or the limit if it was stopped. A quick one gets the best of five."""
+    answer = first_within(limit + 0.5, *solvers)
+    if answer is None:
+        return limit
+    answers = [answer]
+    if answer[0] < _QUICK:  # Side by side, the solver that ends first need not be the faster.
+        answers += filter(None, (first_within(1, solver) for solver in solvers for _ in range(4)))
+    for _, value in answers:
+        require_close(what, value, expected)
+    return min(limit, *(seconds for seconds, _ in answers))
 
 
-def _last_work() -> Answer:
-    return _WORK[-1]()
-
-
-def _peer(what: str, expected: float, limit: float, work: Callable[[], Answer]) -> float:
-    """The peer's time, or the limit if it was stopped. A quick peer gets the best of five runs too."""
-    _WORK.append(work)
-    times: list[float] = []
-    while len(times) < 5 and sum(times) < 1:
-        answer = within(limit + 1, _last_work)
-        if answer is None:
-            return limit
-        require_close(what, answer[1], expected)
-        times.append(answer[0])
-    return min(*times, limit)
-
-
-def _times(name: str, model: CheckedModel, measure: str) -> tuple[float, float, float]:
-    ours, value = with_derive(model, measure)
-    storm = LIMIT
-    for elimination in (True, False):
-        work = partial(with_storm, model, measure, elimination)
-        storm = _peer(f"Storm, {name}, {measure}", value, storm, work)
-    return ours, storm, _peer(f"SymPy, {name}, {measure}", value, LIMIT, partial(with_sympy, model, measure))
+def _times(name: str, model: CheckedModel, measure: str) -> tuple[float, ...]:
+    polynomials, value = with_derive(model, measure)
+    solvers = [partial(with_storm, model, measure, elimination) for elimination in (True, False)]
+    return (
+        polynomials,
+        polynomials + conversion(model, measure),
+        _peer(f"Storm, {name}, {measure}", value, STORM_SECONDS, *solvers),
+        _peer(f"SymPy, {name}, {measure}", value, SYMPY_SECONDS, partial(with_sympy, model, measure)),
+    )
 
 
 def run() -> None:
+    """Print the table, and the geometric means of its ratios."""
     stormpy.developer.set_log_level(stormpy.developer.LogLevel.ERR)
-    header("Case", "States", "derive", "Storm", "sympy.linsolve", "Storm / derive")
-    ratios = []
+    ratios = ("Storm / polynomials", "Storm / expression")
+    header("Case", "States", "To polynomials", "To a SymPy expression", "Storm", "sympy.linsolve", *ratios)
+    found = []
     for name, model in cases():
         columns = list(zip(*(_times(name, model, measure) for measure in MEASURES), strict=True))
-        ours, storm, _ = map(sum, columns)
-        marks = ["> " * (max(times) >= LIMIT) for times in columns]
+        polynomials, expression, storm, _ = map(sum, columns)
+        limits = math.inf, math.inf, STORM_SECONDS, SYMPY_SECONDS
+        marks = ["> " * (max(times) >= limit) for times, limit in zip(columns, limits, strict=True)]
         cells = [mark + duration(sum(times)) for mark, times in zip(marks, columns, strict=True)]
-        row(name, len(model.states), *cells, f"{marks[1]}{storm / ours:,.1f}")
-        ratios += [storm / ours] if storm > 1 else []
-    mean = geometric_mean(ratios)
-    print(f"\nGeometric mean over the {len(ratios)} cases on which Storm needs over a second: {mean:,.0f}")
+        row(name, len(model.states), *cells, *(f"{marks[2]}{storm / ours:,.1f}" for ours in (polynomials, expression)))
+        found.append((storm, storm / polynomials, storm / expression))
+    print()
+    header("Geometric mean over", *ratios)
+    slow = [case for case in found if case[0] > 1]
+    for words, chosen in (("cases on which Storm needs over a second", slow), ("cases in all", found)):
+        row(f"the {len(chosen)} {words}", *(f"{geometric_mean(case[n] for case in chosen):,.0f}" for n in (1, 2)))

@@ -18,7 +18,7 @@ _CALL = "import model; print(model.availability())"
 _MEASURER = """
 import resource, subprocess, sys, time
 start = time.perf_counter()
-output = subprocess.run([sys.executable, *sys.argv[1:]], capture_output=True, text=True, check=True).stdout
+output = subprocess.run([sys.executable, *sys.argv[1:]], capture_output=True, text=True, check=True, timeout=120).stdout
 print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, output[:1000])
 """
 
@@ -31,6 +31,7 @@ def measured(folder: Path, *arguments: str) -> tuple[str, str]:
 
 
 def run() -> None:
+    """Print the table."""
     models = {f"sparse, {n} states": families.sparse(n) for n in (30, 300)}
     models |= {f"banded, {n:,} states": families.banded(n) for n in (30, 300, 3000)}
     laws = ("deterministic(1/theta)", "weibull(1.5, theta)")

@@ -149,9 +149,9 @@ def without_common_factor(polynomials: Sequence[Polynomial]) -> list[Polynomial]
     return list(polynomials) if common.is_one() else [polynomial / common for polynomial in polynomials]
 
 
-def factors(polynomial: Polynomial) -> tuple[int, list[tuple[Polynomial, int]]]:
+def factors(polynomial: Polynomial, most_terms: int = _LARGEST_FACTORED) -> tuple[int, list[tuple[Polynomial, int]]]:
     """The constant and the factors with their powers. A long polynomial is left whole."""
-    if len(polynomial) > _LARGEST_FACTORED or polynomial.total_degree() > 200:
+    if len(polynomial) > most_terms or polynomial.total_degree() > 200:
         return 1, [(polynomial, 1)]
     try:
         constant, found = polynomial.factor()

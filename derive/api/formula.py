@@ -20,6 +20,7 @@ from derive.solve.levels import Expanded, Solution
 from derive.solve.symbolic import Converter
 
 _Adjust = Callable[[Expression, Expression], tuple[Expression, Expression]]
+_FEW_TERMS = 12
 
 
 class Formula:
@@ -90,9 +91,9 @@ class Formula:
 
 
 def _is_plain_polynomial(node: Node) -> bool:
-    """Whether it is a sum of positive terms in the parameters, which has no shorter form to look for."""
+    """Whether it is in the parameters alone, and too long or too simple for a search for a shorter form."""
     return (
         isinstance(node.data, Expanded)
         and all(generator.op == "variable" for generator in node.data.ring.generators)
-        and min(node.data.polynomial.coeffs(), default=0) > 0
+        and (len(node.data.polynomial) > _FEW_TERMS or min(node.data.polynomial.coeffs(), default=0) > 0)
     )

@@ -21,6 +21,7 @@ from derive.solve.nested_integrals import nested_expression
 from derive.solve.spelling import Spelling
 
 _FUNCTIONS = {"exp": sympy.exp, "log": sympy.log, "gamma": sympy.gamma, "erfc": sympy.erfc}
+_LONGEST_FACTORED = 48  # In terms. Factoring a longer polynomial would cost more than all the rest.
 
 
 class Notated(sympy.Symbol):
@@ -82,7 +83,7 @@ class Converter:
 
     def _factored(self, expanded: Expanded) -> Expr:
         generators = list(map(self, expanded.ring.generators))
-        constant, found = factors(expanded.polynomial)
+        constant, found = factors(expanded.polynomial, _LONGEST_FACTORED)
         return sympy.Mul(constant, *(polynomial_expression(factor, generators) ** power for factor, power in found))
 
 
@@ -92,15 +93,15 @@ def polynomial_expression(polynomial: Polynomial, generators: Sequence[Expr]) ->
     Those spend their time looking for like terms and comparing terms to sort them. In plain symbols there are no
     like terms, and the order follows from one sort of the powers, so the terms are put together directly.
     """
-    terms = [(int(coefficient), powers) for powers, coefficient in polynomial.terms()]
+    terms = [(int(c), tuple(map(int, x))) for c, x in zip(polynomial.coeffs(), polynomial.monoms(), strict=True)]
     if len(terms) < 2 or not all(type(x) is sympy.Symbol for x in generators) or len(set(generators)) < len(generators):
-        products = ([x ** int(n) for x, n in zip(generators, powers, strict=False) if n] for _, powers in terms)
+        products = ([x**n for x, n in zip(generators, powers, strict=False) if n] for _, powers in terms)
         return sympy.Add(*(sympy.Mul(c, *product) for (c, _), product in zip(terms, products, strict=True)))
     used = {pair for _, powers in terms for pair in enumerate(powers) if pair[1]}
     # SymPy puts symbols before powers, and orders powers by base and then by exponent.
     order = sorted(used, key=lambda pair: (pair[1] > 1, generators[pair[0]].name, pair[1]))
     rank = {pair: position for position, pair in enumerate(order)}
-    factor = [_power(generators[index], int(n)) for index, n in order]
+    factor = [_power(generators[index], n) for index, n in order]
     constants, singles, products = [], [], []
     for coefficient, powers in terms:
         ranks = sorted([rank[pair] for pair in enumerate(powers) if pair[1]])
