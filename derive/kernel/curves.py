@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from derive.algebra.fingerprint import fingerprint, same
+from derive.algebra.fingerprint import fingerprint, same, vanishes
 from derive.algebra.node import ONE, ZERO, Node, total
 from derive.errors import DeriveError, TooLarge
 from derive.kernel.atoms import integral
@@ -35,7 +35,8 @@ class Curve:
                 merged[key] = term._replace(coefficient=merged[key].coefficient + term.coefficient)
             elif term.coefficient:
                 merged[key] = term
-        self.terms = tuple(merged.values())
+        # Terms that cancel must go, or the 1 - 1 in 1 - F(t) G(t) would make an integral diverge.
+        self.terms = tuple(term for term in merged.values() if not vanishes(term.coefficient))
 
     def __add__(self, other: Curve) -> Curve:
         return Curve(self.terms + other.terms)

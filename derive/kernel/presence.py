@@ -63,8 +63,10 @@ class Presence:
             elementary = [term for term in curve.terms if not (inner.layers or term.density or term.survivals)]
             parts.append((Inner(), Curve(elementary).then_decay(rate)))
             for term in curve.terms:
-                if inner.layers or term.density or term.survivals:
+                if term.density or term.survivals:
                     parts.append(_accumulated(inner, term, rate))
+                elif inner.layers:
+                    parts += _by_parts(inner, term, rate).parts
         return Presence(parts)
 
     def transform(self, s: Node = ZERO, hazard: str | None = None) -> Node:
@@ -82,6 +84,17 @@ def _accumulated(inner: Inner, term: Term, rate: Node) -> tuple[Inner, Curve]:
         return Inner(), outside + outside * surviving([term.density]).scaled(-ONE)
     layer = Race(term.density, term.survivals, term.power)
     return Inner((layer, *inner.layers), (ZERO if is_level else term.rate - rate, *inner.rates)), outside
+
+
+def _by_parts(inner: Inner, term: Term, rate: Node) -> Presence:
+    """The same for an elementary term times an integral, by parts. So only timers make integrals deeper."""
+    # What is left of the term's convolution without the part that only decays is exp(-rate t) times a primitive.
+    whole = Curve([term]).then_decay(rate)
+    primitive = whole if same(term.rate, rate) else Curve(x for x in whole.terms if not same(x.rate, rate))
+    first = inner.layers[0]
+    slope = Curve([Term(-ONE, inner.rates[0], first.power, first.density, first.survivals)])
+    rest = Presence([(Inner(inner.layers[1:], inner.rates[1:]), primitive * slope)])
+    return Presence([(inner, primitive)]) + rest.then_decay(rate)
 
 
 def _integral(term: Term, inner: Inner, s: Node, hazard: str | None) -> Node:
