@@ -32,13 +32,6 @@ class Derivation(NamedTuple):
     general_count: int
 
     @property
-    def tex(self) -> str:
-        """The document in LaTeX."""
-        from derive.render.latex import latex_document
-
-        return latex_document(self.document)
-
-    @property
     def general(self) -> list[tuple[str, str]]:
         """The first and the last side, in LaTeX, of each formula for arbitrary laws."""
         return list(_sides(self.equations[: self.general_count]))

@@ -17,6 +17,7 @@ from derive.model.expressions import NUMBER
 from derive.model.records import CheckedModel, Setting, Study
 from derive.notation.digits import number, same_decimals
 from derive.notation.expression import Digits, Name, equal
+from derive.notation.words import greek, shortened
 from derive.numeric.evaluate import Assessed, assessed_measures
 from derive.study import sweep
 from derive.study.compare import Comparison
@@ -110,15 +111,11 @@ def sensitivity_table(text: Exposition) -> list[Block]:
     return [Paragraph([Reference("sensitivities"), words]), table] if rows else []
 
 
-def _shortened(words: str, length: int) -> str:
-    return words if len(words) <= length else words[: length - 3].rstrip() + "..."
-
-
 def _settings(settings: Sequence[Setting]) -> list[Inline]:
     def one(setting: Setting) -> Text:
         if re.fullmatch(f"-?{NUMBER}", setting.text):
             return equal(Name(setting.name), Digits(setting.text))
-        return [Name(setting.name), f": {_shortened(setting.text, _LONGEST_SETTING)}"]
+        return [Name(setting.name), f": {greek(shortened(setting.text, _LONGEST_SETTING))}"]
 
     return listed(map(one, settings), ", ")
 
@@ -139,7 +136,7 @@ def _study(text: Exposition, study: Study, position: int) -> list[Block]:
     names = [Reference(block.label) for kind in (Table, Figure) for block in found if isinstance(block, kind)]
     words = [*listed(names), f" show{'s' * (len(names) == 1)} the effect of ", Name(tables[0].parameter), "."]
     words += [" A column changes only the values in its heading."] if any(study.columns) else []
-    words += [f" {table.conclusion}" for table in tables if isinstance(table, Comparison)]
+    words += [f" {greek(table.conclusion)}" for table in tables if isinstance(table, Comparison)]
     return [Paragraph(words), *_said(text, remarks)[:1], *found]
 
 
@@ -159,6 +156,6 @@ def table_and_figure(model: CheckedModel, study: Study, table: sweep.Table, labe
         heads, columns, marks = [*heads, "Better"], columns + "l", [crossover.at for crossover in table.crossovers]
     found: list[Block] = [Table(heads, rows, columns, caption, label)]
     if study.figure and any(math.isfinite(cell) for column in table.cells for cell in column):
-        curves, axis = list(map(Curve, headings, table.cells)), _shortened(title, _LONGEST_AXIS_LABEL)
+        curves, axis = list(map(Curve, headings, table.cells)), shortened(title, _LONGEST_AXIS_LABEL)
         found.append(Figure(parameter, axis, table.values, curves, caption, f"{label}-plot", marks))
     return found

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, takewhile
 from typing import NamedTuple
 
 from derive.notation.expression import Equation
@@ -34,21 +35,30 @@ Grid = list[list[Cell]]  # Rows whose columns are aligned.
 def broken(pieces: Sequence[Piece], room: float) -> list[str]:
     """The pieces in lines. Breaks prefer the outermost operators."""
     lines: list[str] = []
+    edges = [0.0, *accumulate(width(piece.tex) for piece in pieces)]
     start, first = 0, pieces[0]
     while start < len(pieces):
-        limit, used, best, score = room - _INDENT * bool(lines), width(first.tex), len(pieces), -math.inf
-        for position in range(start + 1, len(pieces)):
-            part = pieces[position]
-            if part.resume is not None and (merit := used - _DEPTH * room * part.depth) > score:
-                best, score = position, merit
-            used += width(part.tex)
-            if used > limit and best < len(pieces):
-                break
-        else:
-            best = len(pieces)
-        lines.append(joined([first, *pieces[start + 1 : best]]))
-        start, first = best, Piece(pieces[best].resume or "") if best < len(pieces) else first
+        limit = edges[start + 1] - width(first.tex) + room - _INDENT * bool(lines)
+        end = len(pieces) if edges[-1] <= limit else _best_break(pieces, edges, start, limit, room)
+        lines.append(joined([first, *pieces[start + 1 : end]]))
+        start, first = end, Piece(pieces[end].resume or "") if end < len(pieces) else first
     return lines
+
+
+def _best_break(pieces: Sequence[Piece], edges: Sequence[float], start: int, limit: float, room: float) -> int:
+    """The piece that starts the next line. `edges` are the pieces' left edges, were all on one line."""
+
+    def breaks(after: int, depth: float = math.inf) -> Iterator[int]:
+        return (n for n in range(after + 1, len(pieces)) if pieces[n].resume is not None and pieces[n].depth <= depth)
+
+    fitting = list(takewhile(lambda n: edges[n] <= limit, breaks(start)))
+    if not fitting:
+        return next(breaks(start), len(pieces))
+    # A term that fits on a line of its own is never broken.
+    outermost = min(reversed(fitting), key=lambda n: pieces[n].depth)
+    if edges[next(breaks(outermost, pieces[outermost].depth), len(pieces))] - edges[outermost] <= room - _INDENT:
+        return outermost
+    return max(fitting, key=lambda n: edges[n] - _DEPTH * room * pieces[n].depth)
 
 
 def cells(equation: Equation, room: float, printer: LatexPrinter = PRINTER) -> list[Cell]:

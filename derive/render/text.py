@@ -10,6 +10,9 @@ from derive.model import names
 from derive.notation.digits import json_number as json_number
 from derive.notation.digits import number as number
 from derive.notation.digits import tex_digits as tex_digits
+from derive.notation.words import greek as greek
+from derive.notation.words import one_line as one_line
+from derive.notation.words import shortened as shortened
 
 _TEX = {character: "\\" + character for character in "&%_#${}"} | {
     "\\": r"\textbackslash{}",
@@ -43,17 +46,6 @@ _LONGEST_WORD = 21
 _LONGEST_LINE = 2_000
 
 
-def one_line(text: str) -> str:
-    """The text with line breaks and control characters as single spaces."""
-    return " ".join("".join(c if c.isprintable() or c in "\u200c\u200d" else " " for c in text).split())
-
-
-def shortened(text: str, length: int) -> str:
-    """The text on one line, cut off with dots if it is longer than this."""
-    text = one_line(text)
-    return text if len(text) <= length else text[: length - 3].rstrip() + "..."
-
-
 def tex(text: str) -> str:
     """Text for pdflatex, in ASCII. A letter that its fonts lack is shown by its code point."""
     words, run = [], 0
@@ -83,14 +75,6 @@ def _tex_letter(character: str) -> str:
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
     return rf"{{\tiny U+{ord(character):04X}\,}}\allowbreak{{}}"
-
-
-def greek(text: str) -> str:
-    """Names such as lambda1 as Greek letters with their subscripts."""
-    letters = {name: letter for letter, name in names.GREEK.items()}
-    lowered = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
-    pattern = r"(?<![\w\\'])(" + "|".join(letters) + r")([0-9]*)\b"
-    return re.sub(pattern, lambda match: letters[match[1]] + match[2].translate(lowered), text)
 
 
 def markdown(text: str) -> str:
