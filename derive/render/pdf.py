@@ -19,11 +19,14 @@ INSTALL = (
 
 
 class Compiled(NamedTuple):
+    """The PDF, and what pdflatex printed."""
+
     pdf: bytes
     log: str
 
 
 def compile_document(source: Path) -> Compiled:
+    """Run pdflatex until the references have settled."""
     place, program = Place(str(source)), shutil.which("pdflatex")
     if program is None:
         raise DeriveError(f"written, but pdflatex was not found, so there is no PDF; {INSTALL}", place)

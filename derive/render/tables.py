@@ -1,4 +1,4 @@
-"""A sweep's table for the terminal, for CSV and for LaTeX, and its figure for a document."""
+"""A sweep's table for the terminal and for CSV."""
 
 from __future__ import annotations
 
@@ -7,20 +7,21 @@ import io
 import math
 import re
 from collections.abc import Callable, Sequence
-from typing import Any
 
+from derive.document.exposition import measure_title as measure_title
 from derive.model import names
 from derive.model.expressions import NUMBER
 from derive.model.records import CheckedModel, Setting, Study
+from derive.notation.lines import PAGE as LINE
+from derive.notation.widths import width
 from derive.render import text
-from derive.render.mathematics import LINE, width
+from derive.render.pgfplots import is_logarithmic as is_logarithmic
 from derive.render.templates import render
 from derive.study.sweep import Table, heading
 
-_MOST_PLOTTED = 400
-
 
 def as_csv(headings: Sequence[str], columns: Sequence[Sequence[float]]) -> str:
+    """The columns as CSV, with all their digits."""
     output = io.StringIO()
     writer = csv.writer(output, lineterminator="\n")
     writer.writerow(map(text.csv_text, headings))
@@ -29,6 +30,7 @@ def as_csv(headings: Sequence[str], columns: Sequence[Sequence[float]]) -> str:
 
 
 def as_text(headings: Sequence[str], columns: Sequence[Sequence[float]], digits: int = 10) -> str:
+    """The columns for the terminal."""
     rows = [[text.number(value, digits) for value in row] for row in zip(*columns, strict=True)]
     return text.aligned([list(map(text.one_line, headings)), *rows], left=0)
 
@@ -54,11 +56,6 @@ def side_by_side(tables: Sequence[Table]) -> tuple[list[str], list[list[float]]]
         for words in table.headings
     ]
     return [tables[0].parameter, *headings], [tables[0].values, *(cells for table in tables for cells in table.cells)]
-
-
-def measure_title(model: CheckedModel, measure: str) -> str:
-    words = model.meanings.get(measure) or {"mtsf": "MTSF"}.get(measure, measure.replace("_", " "))
-    return words[:1].upper() + words[1:]
 
 
 def settings_tex(settings: Sequence[Setting], escape: Callable[[str], str] = text.tex) -> str:
@@ -110,41 +107,3 @@ def _caption(model: CheckedModel, table: Table, title: str, fixed: Sequence[Sett
     caption = f"{text.tex(measure_title(model, table.measure))} against ${names.latex(table.parameter)}$"
     caption += f", with {settings_tex(fixed)}" if fixed else ""
     return f"{text.tex(title)}. {caption}." if title else f"{caption}."
-
-
-def is_logarithmic(values: Sequence[float]) -> bool:
-    finite = [value for value in values if math.isfinite(value)]
-    return bool(finite) and min(finite) > 0 and max(finite) >= 1e3 * min(finite)
-
-
-def _axis(values: Sequence[float], label: str) -> dict[str, Any]:
-    """An axis, shifted if its values differ only in digits that TeX cannot resolve."""
-    low, high = min(values), max(values)
-    offset = float(f"{low:.12g}") if 0 < high - low < 1e-4 * abs(high) else 0.0
-    shift = f" ${'-' if offset > 0 else '+'} {text.tex_number(abs(offset), 12)}$" if offset else ""
-    return {"label": label + shift, "offset": offset, "mode": "log" if is_logarithmic(values) else "normal"}
-
-
-def figure_tex(model: CheckedModel, table: Table, title: str = "", fixed: Sequence[Setting] = ()) -> str:
-    """The table as a pgfplots figure, so that the document needs no other file."""
-    stride = 1 + len(table.values) // _MOST_PLOTTED
-    curves = [
-        sorted((x, y) for x, y in zip(table.values[::stride], cells[::stride], strict=True) if abs(y) < 1e200)
-        for cells in table.cells
-    ]
-    if not any(curves):
-        return ""
-    x = _axis([x for curve in curves for x, _ in curve], f"${names.latex(table.parameter)}$")
-    y = _axis(
-        [y for curve in curves for _, y in curve], text.tex(text.shortened(measure_title(model, table.measure), 32))
-    )
-    plots = [
-        {
-            "points": " ".join(f"({a - x['offset']:.7g},{b - y['offset']:.7g})" for a, b in curve),
-            "legend": settings_tex(column),
-        }
-        for curve, column in zip(curves, table.columns, strict=True)
-        if curve
-    ]
-    repeat = 1 + len(table.values[::stride]) // 16
-    return render("figure.tex", x=x, y=y, plots=plots, repeat=repeat, caption=_caption(model, table, title, fixed))

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from functools import cache
-from typing import Any
 
 import jinja2
 
 from derive import resources
 from derive.files import MARK
-from derive.model import names
 from derive.render import text
 
 
@@ -28,16 +26,11 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters |= {
-        "tex": text.tex,
-        "markdown": text.markdown,
-        "comment": text.comment,
-        "greek": text.greek,
-        "latex": names.latex,
-    }
+    environment.filters["comment"] = text.comment
     environment.globals["mark"] = MARK
     return environment
 
 
-def render(template: str, /, **values: Any) -> str:
+def render(template: str, /, **values: object) -> str:
+    """The template of this name, less its ending .j2, filled in."""
     return _environment().get_template(f"{template}.j2").render(**values)
