@@ -30,7 +30,7 @@ _TARGETS_BY_SUFFIX = {".c": "c", ".prism": "prism", ".sm": "prism", ".pm": "pris
     type=click.Choice(["python", "c", "prism"], case_sensitive=False),
     help="Default: by the file's suffix, else python.",
 )
-@click.option("--compiled", is_flag=True, help="Python: use Numba ufuncs, on every core.")
+@click.option("--compiled", is_flag=True, help="Python: compile with Numba, for every core.")
 @click.option("--parametric", is_flag=True, help="PRISM: leave the constants open.")
 @force_option
 def export(

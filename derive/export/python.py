@@ -5,11 +5,11 @@ from __future__ import annotations
 import keyword
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from typing import Any
 
 from derive.algebra.node import Node, variable
-from derive.algebra.walk import ordered, variables
-from derive.export.listing import Dialect, Listing
+from derive.algebra.walk import variables
+from derive.export.kernels import Kernels
+from derive.export.listing import Dialect
 from derive.export.runtime_source import runtime_source
 from derive.kernel.ageing import AgeingCall
 from derive.kernel.particular import PeriodCall, RaceCall
@@ -23,18 +23,6 @@ from derive.numeric.calls import ageing_arguments, bending, period_arguments
 from derive.numeric.program import LAPLACE_S, Program, build_program
 from derive.render.tables import measure_title
 from derive.render.templates import render
-
-_MOST_COMPILED_STEPS = 4_000
-_MOST_UFUNC_INPUTS = 28
-_SCALAR_TESTS = {
-    "finite": "(abs({0}) < _INF)",
-    "nonnegative": "(0.0 <= {0}) & ({0} < _INF)",
-    "positive": "(0.0 < {0}) & ({0} < _INF)",
-    "probability": "(0.0 <= {0}) & ({0} <= 1.0 + 1e-12)",
-    "one": "(abs({0} - 1.0) <= 1e-12)",
-    "nonzero": "(0.0 < abs({0})) & (abs({0}) < _INF)",
-    "whole": "(abs({0} - _math.floor({0} + 0.5)) < 1e-9)",
-}
 
 
 def identifiers(spellings: Iterable[str]) -> dict[str, str]:
@@ -110,18 +98,6 @@ def _literal(value: object) -> str:
     return str(value)
 
 
-class _Numba(_NumPy):
-    def call(self, node: Node, args: list[str]) -> str:
-        if node.data == "infinity":
-            return "_INF"
-        self.used.add(node.data)
-        return (
-            f"_math.{node.data}({args[0]})"
-            if node.data in ("exp", "log", "gamma")
-            else f"_scalar_{node.data}({', '.join(args)})"
-        )
-
-
 def with_finite(program: Program) -> list[Condition]:
     """The program's conditions, and that every other parameter is finite."""
     checked = {condition.value.data for condition in program.conditions if condition.value.op == "variable"}
@@ -131,6 +107,7 @@ def with_finite(program: Program) -> list[Condition]:
 
 
 def condition_message(condition: Condition) -> str:
+    """What an exported function says when a condition fails."""
     used = variables([condition.value])
     return (
         condition.message
@@ -139,16 +116,14 @@ def condition_message(condition: Condition) -> str:
     )
 
 
-def python_module(model: CheckedModel, compiled: bool = False) -> tuple[str, list[str]]:
-    """The module's source, and with `compiled` the measures that Numba cannot take."""
+def python_module(model: CheckedModel, compiled: bool = False) -> tuple[str, dict[str, str]]:
+    """The module's source, and with `compiled` the measures that Numba cannot take, each with the cause."""
     program = build_program(model, all_phases=compiled)
     parameters, functions = identifiers(model.free), identifiers(model.measures)
     taken = set(parameters.values())
-    dialect, scalar = (
-        _NumPy(parameters | {LAPLACE_S: "_laplace_s"}),
-        _Numba({name: f"{x}[_i]" for name, x in parameters.items()} | {LAPLACE_S: "0.0"}),
-    )
-    conditions = with_finite(program)
+    dialect, conditions = _NumPy(parameters | {LAPLACE_S: "_laplace_s"}), with_finite(program)
+    kernels = Kernels(program, parameters, conditions)
+    left = {name: cause for name in functions if compiled and (cause := kernels.hindrance(name))}
     always_needed = set(variables(condition.value for condition in program.conditions))
     measures = []
     for position, (name, function) in enumerate(functions.items()):
@@ -164,22 +139,16 @@ def python_module(model: CheckedModel, compiled: bool = False) -> tuple[str, lis
                 "inputs": [parameters[x] for x in inputs],
                 "signature": [_keyword(model, x, parameters[x], x in inputs or x in always_needed) for x in model.free],
                 "listing": None if program.is_single else dialect.listing([program.measures[name]], taken),
-                "ufunc": _ufunc(program, name, scalar, conditions, parameters) if compiled else None,
+                "kernel": kernels.kernel(name) if compiled and name not in left else None,
             }
         )
     checks = dialect.listing([condition.value for condition in conditions], taken)
     discounted = dialect.listing(list(program.discounted.values()), taken)
     laws = dialect.law_sources()
-    wanted = {
-        *["Formulas"] * bool(laws),
-        "require",
-        "run",
-        "slopes",
-        *dialect.used,
-        *(["run_compiled"] if compiled else []),
-    }
+    wanted = {"require", "run", "slopes", *dialect.used, *kernels.used}
+    wanted |= {*["Formulas"] * bool(laws), *["run_compiled", "ROW", "math"] * compiled}
     sensitivity = names.unused("sensitivity", functions.values())
-    runtime = runtime_source(wanted, functions.values())
+    runtime = runtime_source(wanted, functions.values(), kernels.calls.definitions())
     source = render(
         "module.py",
         model=model,
@@ -192,42 +161,14 @@ def python_module(model: CheckedModel, compiled: bool = False) -> tuple[str, lis
         runtime=runtime,
         laws=laws,
         compiled=compiled,
-        scalar_functions=scalar.used,
         sensitivity=sensitivity,
         signature_of_all=[_keyword(model, x, parameters[x], x in always_needed) for x in model.free],
         needs_scipy=not dialect.used.isdisjoint(("erfc", "log_erfc", "log_upper_gamma")),
     )
-    return source, [str(measure["name"]) for measure in measures if compiled and measure["ufunc"] is None]
+    return source, left
 
 
 def _keyword(model: CheckedModel, name: str, identifier: str, is_needed: bool) -> str:
     if name in model.defaults:
         return f"{identifier}={float(model.defaults[name])!r}"
     return identifier if is_needed else f"{identifier}=None"
-
-
-def _ufunc(
-    program: Program, measure: str, dialect: Dialect, conditions: list[Condition], parameters: dict[str, str]
-) -> dict[str, Any] | None:
-    """The measure for one point, with the conditions on its inputs. None if it is not plain arithmetic."""
-    value, inputs = program.measures[measure], set(program.inputs(measure))
-    nodes = ordered([value])
-    while linked := {x for c in conditions if inputs & set(used := variables([c.value])) for x in used} - inputs:
-        inputs |= linked
-    if len(nodes) > _MOST_COMPILED_STEPS or not 0 < len(inputs) <= _MOST_UFUNC_INPUTS:
-        return None
-    if any(isinstance(node.data, PeriodCall | RaceCall | AgeingCall) or node.data == "erfc" for node in nodes):
-        return None
-    own = [condition for condition in conditions if inputs.issuperset(variables([condition.value]))]
-    listing = dialect.listing([value, *(condition.value for condition in own)], set(parameters.values()))
-    tests = [
-        _SCALAR_TESTS[c.test].format(f"({text})" if " " in text else text)
-        for c, text in zip(own, listing.results[1:], strict=True)
-    ]
-    free = program.model.free
-    return {
-        "positions": [position for position, name in enumerate(free) if name in inputs],
-        "arguments": [parameters[name] for name in free if name in inputs],
-        "listing": Listing(listing.assignments, listing.results[:1]),
-        "tests": [test.replace("abs(", "_math.fabs(") for test in tests],
-    }

@@ -5,34 +5,30 @@ from __future__ import annotations
 import ast
 import builtins
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 _PACKAGE = Path(__file__).parent.parent
 # In an order in which each constant and class follows what it is made from.
-NUMPY_RUNTIME = (
+RUNTIME = (
     "laws/ranges",
-    "laws/runtime/elementary",
-    "laws/runtime/quadrature",
-    "laws/runtime/clocks",
-    "laws/runtime/convolution",
-    "laws/runtime/racing",
-    "numeric/runtime/driver",
-    "numeric/runtime/race",
-    "numeric/runtime/period",
+    *(f"laws/runtime/{name}" for name in ("elementary", "quadrature", "clocks", "convolution", "racing")),
+    *(f"numeric/runtime/{name}" for name in ("driver", "race", "period", "compiled")),
     "numeric/shared_age",
-    "numeric/runtime/compiled",
+    *(f"numeric/runtime/scalar/{name}" for name in ("special", "clocks", "race", "period", "ageing")),
 )
 
 
 class Definition(NamedTuple):
-    """A function, a class or a constant, with its uses of globals; or a name imported from `origin`."""
+    """A function, a class or a constant, with its uses of globals; or a name that `statement` imports."""
 
     source: str
     names: list[ast.Name]
-    origin: str = ""
+    is_function: bool = False
+    is_compiled: bool = False
+    statement: str = ""
 
 
 class Runtime(NamedTuple):
@@ -44,30 +40,41 @@ class Runtime(NamedTuple):
 
 
 @cache
-def definitions(modules: tuple[str, ...]) -> dict[str, Definition]:
-    """Everything that these modules define or take from the standard library, by name."""
+def runtime_definitions() -> Mapping[str, Definition]:
+    """Everything that the runtime defines or takes from the standard library, by name."""
     found: dict[str, Definition] = {}
-    for module in modules:
+    for module in RUNTIME:
         text = (_PACKAGE / f"{module}.py").read_text(encoding="utf-8")
-        lines, above = text.split("\n"), 0
-        for statement in ast.parse(text).body:
-            start, end = (
-                min(x.lineno for x in [statement, *getattr(statement, "decorator_list", [])]),
-                statement.end_lineno,
-            )
-            while start - 1 > above and lines[start - 2].startswith("#"):
-                start -= 1
-            source, above = "\n".join(lines[start - 1 : end]), end or 0
-            if isinstance(statement, ast.ImportFrom) and not (statement.module or "").startswith(("derive", "__")):
-                found |= {alias.name: Definition("", [], statement.module or "") for alias in statement.names}
-            elif isinstance(statement, ast.FunctionDef | ast.ClassDef | ast.Assign):
-                tree = ast.parse(source).body[0]
-                uses = _names(tree) if isinstance(tree, ast.Assign) else list(_globals(tree, set()))
-                first, *others = [x.id for x in uses if isinstance(x.ctx, ast.Store)] or [getattr(tree, "name", "")]
-                if not found.keys().isdisjoint([first, *others]):
-                    raise AssertionError(f"the runtime defines {first} twice")
-                # Of several names that one statement assigns, the first carries its source.
-                found |= {first: Definition(source, uses)} | dict.fromkeys(others, Definition("", [ast.Name(first)]))
+        for name, definition in parse_definitions(text, "/scalar/" in module).items():
+            if found.setdefault(name, definition) != definition:
+                raise AssertionError(f"the runtime defines {name} twice")
+    return found
+
+
+def parse_definitions(text: str, is_compiled: bool) -> dict[str, Definition]:
+    """The definitions at the top level of a module, each with the comment above it."""
+    found: dict[str, Definition] = {}
+    lines, above = text.split("\n"), 0
+    for statement in ast.parse(text).body:
+        start = statement.lineno
+        while start - 1 > above and lines[start - 2].startswith(("#", "@")):
+            start -= 1
+        above = statement.end_lineno or start
+        source = "\n".join(lines[start - 1 : above])
+        if isinstance(statement, ast.Import | ast.ImportFrom):
+            origin = getattr(statement, "module", "")
+            for name in (alias.name for alias in statement.names if not origin.startswith(("derive", "__"))):
+                written = f"from {origin} " * bool(origin) + f"import {name} as _{name}"
+                found[name] = Definition("", [], statement=written)
+        elif isinstance(statement, ast.FunctionDef | ast.ClassDef):
+            is_function = isinstance(statement, ast.FunctionDef)
+            uses = list(_globals(ast.parse(source), set()))
+            found[statement.name] = Definition(source, uses, is_function, is_function and is_compiled)
+        elif isinstance(statement, ast.Assign):
+            uses = _names(ast.parse(source))
+            first, *others = (name.id for name in uses if isinstance(name.ctx, ast.Store))
+            # Of several names that one statement assigns, the first carries its source.
+            found |= {first: Definition(source, uses)} | dict.fromkeys(others, Definition("", [ast.Name(first)]))
     return found
 
 
@@ -75,7 +82,7 @@ def _names(tree: ast.AST) -> list[ast.Name]:
     return [node for node in ast.walk(tree) if isinstance(node, ast.Name)]
 
 
-def _globals(tree: ast.AST, hidden: set[str]) -> Iterable[ast.Name]:
+def _globals(tree: ast.AST, hidden: set[str]) -> Iterator[ast.Name]:
     """The names that are not those of arguments, local variables or fields."""
     if isinstance(tree, ast.FunctionDef):
         hidden = hidden | {x.id for x in _names(tree) if isinstance(x.ctx, ast.Store)}
@@ -87,25 +94,29 @@ def _globals(tree: ast.AST, hidden: set[str]) -> Iterable[ast.Name]:
         yield from _globals(child, hidden)
 
 
-def needed(wanted: Iterable[str], known: dict[str, Definition]) -> list[str]:
+def needed(wanted: Iterable[str], known: Mapping[str, Definition], through_constants: bool = True) -> list[str]:
     """The wanted names and all that they use, in the order of their definitions."""
     found = set(wanted)
     queue = list(found)
     for name in queue:
-        queue += [x for x in {node.id for node in known[name].names} - found if x in known]
-        found.update(queue)
+        if through_constants or known[name].is_function:
+            queue += [x for x in {node.id for node in known[name].names} - found if x in known]
+            found.update(queue)
     return [name for name in known if name in found]
 
 
-def runtime_source(wanted: Iterable[str], public: Collection[str], modules: tuple[str, ...] = NUMPY_RUNTIME) -> Runtime:
-    """The wanted definitions and all that they use, each with an underscore before its name."""
-    known = definitions(modules)
+def runtime_source(wanted: Iterable[str], public: Collection[str], more: Mapping[str, Definition]) -> Runtime:
+    """The wanted definitions and all that they use, each with an underscore before its name.
+
+    `public` are the module's own functions, and `more` the definitions that it adds to the runtime.
+    """
+    known = {**runtime_definitions(), **more}
     names = needed(wanted, known)
     used = {node.id for name in names for node in known[name].names}
     hidden = [name for name in sorted(used) if name in public and (name == "np" or hasattr(builtins, name))]
     aliases = {name: f"_builtin_{name}" for name in hidden}
     renamed = {name: f"_{name}" for name in known} | aliases
-    imports = sorted(f"from {known[name].origin} import {name} as _{name}" for name in names if known[name].origin)
+    imports = sorted(filter(None, (known[name].statement for name in names)), key=lambda x: (x[0] == "f", x))
     sources = [_renamed(name, known[name], renamed) for name in names if known[name].source]
     is_block = [bool(re.search("^(def|class) ", source, re.MULTILINE)) for source in sources]
     gaps = ["\n\n" * (block or before) for block, before in zip(is_block, [True, *is_block], strict=False)]
@@ -118,4 +129,5 @@ def _renamed(name: str, definition: Definition, renamed: dict[str, str]) -> str:
         if node.id in renamed:
             line = lines[node.lineno - 1]
             lines[node.lineno - 1] = line[: node.col_offset] + renamed[node.id] + line[node.end_col_offset :]
-    return re.sub(rf"^(def|class) {name}\b", rf"\1 _{name}", "\n".join(lines), flags=re.MULTILINE)
+    start = "@_jit\n" * definition.is_compiled
+    return re.sub(rf"^(def|class) {name}\b", rf"{start}\1 _{name}", "\n".join(lines), flags=re.MULTILINE)

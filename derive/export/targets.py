@@ -23,6 +23,7 @@ class Export(NamedTuple):
 
 
 def export(model: CheckedModel, target: str, compiled: bool = False, parametric: bool = False) -> Export:
+    """The model's source for one of the `TARGETS`."""
     if target not in TARGETS:
         raise DeriveError(unknown("export target", target, TARGETS))
     if (compiled and target != "python") or (parametric and target != "prism"):
@@ -33,5 +34,5 @@ def export(model: CheckedModel, target: str, compiled: bool = False, parametric:
         source, properties = prism_files(model, parametric)
         return Export(sealed(source), {".props": sealed(properties)}, [])
     source, left = python_module(model, compiled)
-    remark = f"{', '.join(left)}: left as NumPy, since Numba takes only short formulas with no matrix or integral"
-    return Export(sealed(source), {}, [remark] if left else [])
+    causes = {cause: [name for name in left if left[name] == cause] for cause in left.values()}
+    return Export(sealed(source), {}, [f"{', '.join(x)}: left as NumPy, since {cause}" for cause, x in causes.items()])

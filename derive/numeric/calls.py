@@ -18,10 +18,10 @@ from derive.laws.runtime.elementary import Array
 from derive.numeric.runtime import driver
 from derive.numeric.runtime.period import period
 from derive.numeric.runtime.race import race
-from derive.numeric.shared_age import shared_age
+from derive.numeric.shared_age import Flow, shared_age
 
 __all__ = ["ageing_arguments", "array_leaf", "bending", "period_arguments", "to_float"]
-T = TypeVar("T")
+T, L = TypeVar("T"), TypeVar("L")
 
 
 def period_arguments(function: PeriodCall, args: Sequence[T]) -> tuple[Sequence[T], dict[tuple[int, int], T]]:
@@ -31,14 +31,14 @@ def period_arguments(function: PeriodCall, args: Sequence[T]) -> tuple[Sequence[
 
 
 def ageing_arguments(
-    function: AgeingCall, args: Sequence[T], timer: Callable[[Outline, Iterator[T]], object]
-) -> tuple[object, ...]:
+    function: AgeingCall, args: Sequence[T], timer: Callable[[Outline, Iterator[T]], L]
+) -> tuple[list[list[tuple[T, L]]], Sequence[int], list[T], list[tuple[Flow, int, T]], list[Flow]]:
     """The arguments of `shared_age`. `timer` takes a piece's values from the front of the arguments."""
     values = iter(args)
     laws = [[(next(values), timer(outline, values)) for outline in law] for law in function.laws]
     leaving = [next(values) for _ in range(sum(function.groups))]
-    links = [(tuple(flow), target, next(values)) for flow, target in function.links]
-    return laws, function.groups, leaving, links, [tuple(flow) for flow in function.outputs]
+    links = [(flow[:], target, next(values)) for flow, target in function.links]
+    return laws, function.groups, leaving, links, [flow[:] for flow in function.outputs]
 
 
 def bending(outputs: Sequence[Node]) -> list[str]:
@@ -75,7 +75,7 @@ def array_leaf(node: Node, args: list[Array]) -> Array:
         values = iter(args[1:])
         return race(args[0], *(timer_of(law, values) for law in function.laws), power=function.power)
     if isinstance(function, AgeingCall):
-        return shared_age(*ageing_arguments(function, args, timer_of))  # type: ignore[arg-type]
+        return shared_age(*ageing_arguments(function, args, timer_of))
     return getattr(driver if function == "difference" else elementary, function)(*args)
 
 

@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from derive.laws.runtime.elementary import Array, safe_log, share
+from derive.laws.runtime.elementary import LOG_ZERO, Array, safe_log, share
 from derive.laws.runtime.quadrature import REACH, Cumulative, Extent, panel_edges, search_extent
 
+AROUND_GAP = np.array([-32, -16, -8, -4, 0, 4, 8, 16, 32]) + 0.01
 HAZARD_PANEL = 0.25  # The width in log time on which a hazard is integrated; the mass of the density checks it.
 
 
@@ -159,7 +160,7 @@ class Smooth(Clock):
 
     def edges(self, origin: Array) -> Array:
         """The law's own edges, as seen from `origin`."""
-        return seen_from((origin - self.knots[0]).real, self.own_edges)
+        return edges_from((origin - self.knots[0]).real, self.own_edges)
 
     def end(self, origin: Array) -> Array:
         """The last of the edges. Before the delay is over there is none."""
@@ -175,6 +176,15 @@ def log_age(gap: Array, u: Array) -> Array:
 def seen_from(gap: Array, edges: Array) -> Array:
     """log(exp(edge) - gap): where edges lie for someone who starts later by `gap`. The others go to log 0."""
     return np.where(gap == 0, edges, safe_log(np.where(gap > 0, np.maximum(np.exp(edges) - gap, 0), 0)))
+
+
+def edges_from(gap: Array, edges: Array) -> Array:
+    """A law's edges as seen after a gap, and more where exp(u) passes the gap, since the age bends there."""
+    seen = seen_from(gap, edges)
+    if not (gap > 0).any():
+        return seen
+    bends = np.where(gap > 0, np.minimum(np.log(gap) + AROUND_GAP, seen[:, -1:]), LOG_ZERO)
+    return np.hstack([seen, np.broadcast_to(bends, (len(seen), len(AROUND_GAP)))])
 
 
 def located(clock: Clock, time: Array, log_time: Array) -> tuple[Array, Array]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from derive.laws.runtime.clocks import Clock, located, log_age, seen_from
+from derive.laws.runtime.clocks import Clock, edges_from, located, log_age, seen_from
 from derive.laws.runtime.elementary import LOG_ZERO, Array
 from derive.laws.runtime.quadrature import GAUSS_NODES, MASS_ERROR, Cumulative, gauss
 
@@ -148,7 +148,7 @@ class Convolved(Clock):
     def edges(self, origin: Array) -> Array:
         """The edges of the table, as seen from `origin`."""
         pairs = zip(self.knots, self.stretches, strict=False)
-        return np.hstack([seen_from((origin - knot).real, stretch.edges.real[None]) for knot, stretch in pairs])
+        return np.hstack([edges_from((origin - knot).real, stretch.edges.real[None]) for knot, stretch in pairs])
 
     def end(self, origin: Array) -> Array:
         """The end of the table, once the last knot is past."""

@@ -1,33 +1,64 @@
-"""Running a program as a Numba ufunc on every core."""
+"""Running a compiled program on every core."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
+from threading import Thread
+
 import numpy as np
 
-from derive.numeric.runtime.driver import flatten, redo_as_limit
+from derive.laws.runtime.elementary import Array
+from derive.numeric.runtime.driver import Formula, flatten, redo_as_limit
+
+ROW = 1024  # Points that a kernel takes at a time. An argument that does not vary is one such row.
+TURNS = 8  # Each thread takes about so many shares of the points, so that a slow one holds up no other.
 
 
-def run_compiled(ufunc, inputs, discounted, check, block: int, arguments):
-    """A measure at every point. The ufunc takes the arguments at `inputs`, and marks a doubtful point with NaN."""
+def run_compiled(
+    kernel: Callable[..., int],
+    inputs: Sequence[int],
+    least: int,
+    threads: int,
+    discounted: Formula,
+    check: Callable[..., None],
+    block: int,
+    arguments: Sequence[object],
+) -> Array | float:
+    """A measure at every point. The kernel takes the arguments at `inputs`, and marks a doubtful point with NaN.
+
+    A thread is worth starting for `least` points. They are Python's threads, and the kernel releases the global
+    lock: Numba's own pool may abort the process when two callers use it at once.
+    """
     shape, values = flatten(arguments)
     size = int(np.prod(shape))
-    width = min(size, 1024)
-    whole = size - size % max(width, 1)
-    results, doubts = np.empty(size), 0
+    results, doubts = np.empty(size), []
+    taken = [np.ascontiguousarray(values[n]) if np.ndim(values[n]) else np.full(ROW, values[n]) for n in inputs]
+    taken = [array.view() for array in taken]
+    for array in taken:
+        array.flags.writeable = False  # Numba would compile again for each mixture of the two kinds.
+    share = max(least, -(-size // (threads * TURNS)))
+    starts = iter(range(0, size, share))
+
+    def work() -> None:
+        for start in starts:
+            doubts.append(kernel(results, start, min(start + share, size), *taken))
+
+    kernel(results, 0, 0, *taken)  # This compiles it.
+    helpers = [Thread(target=work, daemon=True) for _ in range(min(threads, size // least) - 1)]
+    for helper in helpers:
+        helper.start()
+    try:
+        work()
+    finally:
+        list(starts)  # After an interrupt, the other threads take nothing more.
+        for helper in helpers:
+            helper.join()
+    if len(doubts) * share < size:
+        raise MemoryError("a thread of the compiled function failed")
     with np.errstate(all="ignore"):
-        # Each core takes whole rows, over which the compiler can use vector instructions.
-        for part, length in ((slice(0, whole), width), (slice(whole, size), size - whole)):
-            if length:
-                rows = [
-                    values[n][part].reshape(-1, length) if np.ndim(values[n]) else np.full(length, values[n])
-                    for n in inputs
-                ]
-                rows = [np.ascontiguousarray(row) for row in rows or [np.zeros(length)]]
-                output = results[part].reshape(-1, length)
-                doubts += ufunc()(*rows, output, np.empty(len(output), np.int64))[1].sum()
-        # The ufunc has checked what it takes, so one point is enough unless another argument varies.
-        is_checked = not doubts and all(n in inputs or not np.ndim(value) for n, value in enumerate(values))
+        # The kernel has checked what it takes, so one point is enough unless another argument varies.
+        is_checked = not any(doubts) and all(n in inputs or not np.ndim(value) for n, value in enumerate(values))
         check(*[value[:1] if is_checked and np.ndim(value) else value for value in values])
-        if doubts:
+        if any(doubts):
             redo_as_limit(results, discounted, values, block)
     return results.reshape(shape) if shape else float(results[0])

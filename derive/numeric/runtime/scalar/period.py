@@ -1,0 +1,281 @@
+"""One timer over a block of exponential moves, at one point.
+
+The law is replaced by the nodes of the trapezoid rule in log t, as in the NumPy runtime. The nodes by which the
+fastest rate has had few events are summed together by uniformisation (Jensen, Skandinavisk Aktuarietidskrift 36,
+1953): that needs only the mean chance of k events, and products of a row with the moves. The others are squared.
+"""
+
+from __future__ import annotations
+
+import math
+
+from derive.laws.runtime.elementary import Array
+from derive.laws.runtime.quadrature import BORDER
+from derive.numeric.runtime.period import CYCLE_STEP, TAYLOR_TERMS
+from derive.numeric.runtime.scalar.clocks import (
+    DECAY,
+    DELAY,
+    FIXED,
+    FLAT,
+    KIND,
+    LAST,
+    STEP,
+    WIDTH,
+    finite_density,
+    prepare_law,
+)
+
+FEW_EVENTS = 100.0  # Past this many events on average, squaring is quicker than uniformisation.
+MOST_EVENTS = 2048  # Well past this, the chance of so many events underflows.
+MOST_TIMES = 16384  # Nodes of one law.
+LOST = 1e-15  # The share of a sum at which its further terms are dropped.
+
+
+def multiply(n: int, rows: int, a: Array, b: Array, c: Array) -> None:
+    """The first rows of c = a b, for matrices of order n."""
+    for i in range(rows):
+        for j in range(n):
+            c[i * n + j] = 0.0
+        for k in range(n):
+            factor = a[i * n + k]
+            if factor != 0:
+                for j in range(n):
+                    c[i * n + j] += factor * b[k * n + j]
+
+
+def double_flow(n: int, time: float, integrals: int, flow: Array, spare: Array) -> None:
+    """From exp(Qt) and that many of its integrals, one after the other in `flow`, the same at 2t."""
+    cells = n * n
+    for order in range(integrals, 0, -1):
+        multiply(n, n, flow[order * cells :], flow, spare)
+        for i in range(cells):
+            flow[order * cells + i] += spare[i] + (time * flow[cells + i] if order == 2 else 0.0)
+    multiply(n, n, flow, flow, spare)
+    for i in range(n):
+        # Rows that sum to 1 stop the rounding error from doubling with the time.
+        whole = 0.0
+        for j in range(n):
+            whole += spare[i * n + j]
+        for j in range(n):
+            flow[i * n + j] = spare[i * n + j] / whole
+
+
+def start_flow(n: int, rates: Array, fastest: float, time: float, integrals: int, flow: Array, spare: Array) -> None:
+    """exp(Qt) and that many of its integrals, by a Taylor series and doubling."""
+    cells = n * n
+    halvings = int(min(math.log2(4 * (fastest * time + n)), 1100.0)) + 1
+    step = time * 0.5**halvings
+    for i in range(3 * cells):
+        flow[i] = 1.0 if i % cells % (n + 1) == 0 else 0.0
+    for order in range(TAYLOR_TERMS, 0, -1):
+        multiply(n, n, rates, flow, spare)
+        for i in range(cells):
+            flow[2 * cells + i] = flow[cells + i]
+            flow[cells + i] = flow[i]
+            flow[i] = spare[i] * step / order
+        for i in range(n):
+            flow[i * n + i] += 1
+    for i in range(cells):
+        flow[cells + i] *= step
+        flow[2 * cells + i] *= step * step / 2
+    for _ in range(halvings):
+        double_flow(n, step, integrals, flow, spare)
+        step *= 2
+
+
+def weigh_times(law: Array, step: float, fastest: float, weights: Array, times: Array) -> int:
+    """The nodes from the law's last time down, until the rest matters to nothing. Returns their number."""
+    shrink = math.exp(-step)
+    time = 0.0
+    mass = 0.0
+    calm = 0.0
+    for node in range(MOST_TIMES):
+        u = law[LAST] - node * step
+        time = time * shrink if node % 16 else math.exp(u)
+        weight = finite_density(law, u) * step
+        weights[node] = weight
+        times[node] = time
+        mass += weight
+        # The chance of no event at all leans furthest to short times; `calm` is a lower bound on it.
+        events = fastest * time
+        if weight > 0 and events < 700:
+            calm += weight * (1 - events if events < 0.9 else math.exp(-events))
+        if mass > 0.999999 and weight <= LOST * step * calm and (calm > 0 or events < 1 or weight == 0):
+            return node + 1
+    return 0
+
+
+def latest_that_matters(weights: Array, count: int, lean: float) -> int:
+    """The first node that matters to the entry that leans furthest to long times, by `lean` a node."""
+    found = count
+    relative = 1.0
+    for node in range(count - 1, -1, -1):
+        if weights[node] > 0:
+            is_next = node + 1 < count and weights[node + 1] > 0
+            relative = min(1.0, relative * lean * weights[node] / weights[node + 1]) if is_next else 1.0
+            found = node if relative > LOST else found
+    return found
+
+
+def count_events(chances: Array, terms: Array, events: Array, count: int, size: int) -> int:
+    """The mean chance of each number of events, from each node's chance of none. Returns how many matter."""
+    ways = 1.0
+    deepest = 0.0
+    for k in range(MOST_EVENTS):
+        whole = 0.0
+        inverse = 1 / (k + 1)
+        for node in range(count):
+            whole += terms[node]
+            terms[node] *= events[node] * inverse
+        chances[k] = whole
+        # The short times come last, and drop out first.
+        while count > 1 and terms[count - 1] < LOST * 1e-2 * whole * min(events[count - 1], 1e-2):
+            count -= 1
+        if k >= size:
+            # An entry that needs `size` moves can have them in so many ways.
+            deepest += ways * whole
+            if not ways * whole > LOST * deepest:
+                return k + 1
+            ways *= (k + 1) / (k + 1 - size)
+    return MOST_EVENTS
+
+
+def add_few_events(results: Array, given: Array, fastest: float, chances: Array, count: int, work: Array) -> None:
+    """Add the sum over k of the chance of k events times the k-th power of the uniformised chain."""
+    size = int(given[0])
+    starts = int(given[1])
+    moves = given[4:]
+    # `work` starts with the rate out of each state.
+    row = work[size + 1 :]
+    moved = row[size + 1 :]
+    later = moved[size + 1 :]
+    inverse = 1 / fastest
+    rest = 0.0
+    for k in range(count - 1, -1, -1):
+        later[k] = rest * inverse
+        rest += chances[k]
+    for start in range(starts):
+        for j in range(size):
+            row[j] = 1.0 if j == start else 0.0
+        for k in range(count):
+            for j in range(size):
+                results[start * size + j] += chances[k] * row[j]
+                results[(starts + start) * size + j] += later[k] * row[j]
+                moved[j] = row[j] * ((fastest - work[j]) * inverse)
+            for move in range(int(given[3])):
+                moved[int(moves[3 * move + 1])] += row[int(moves[3 * move])] * (moves[3 * move + 2] * inverse)
+            for j in range(size):
+                row[j] = moved[j]
+
+
+def add_flow(results: Array, size: int, starts: int, weight: float, flow: Array, offset: int) -> None:
+    """Add the starts' rows of a matrix to the chances of firing, or with an `offset` of 1 to the times."""
+    for i in range(starts):
+        for j in range(size):
+            if flow[i * (size + 1) + j] > (1e-100 if weight == math.inf else 0.0):
+                results[(offset * starts + i) * size + j] += weight * flow[i * (size + 1) + j]
+
+
+def add_smooth(results: Array, given: Array, law: Array, fastest: float, rates: Array, work: Array) -> None:
+    """The means under a smooth law."""
+    size = int(given[0])
+    starts = int(given[1])
+    cells = (size + 1) * (size + 1)
+    flow = rates[cells:]
+    chances = work[3 * size + 3 + MOST_EVENTS :]
+    weights = chances[MOST_EVENTS:]
+    times = weights[MOST_TIMES:]
+    # The step is that of `trapezoid_step` in the NumPy runtime, made to divide log 2.
+    sharpness = max(1 / law[STEP], 3.8)
+    step = min(1 / math.sqrt(sharpness * (sharpness + 0.7 * size)), CYCLE_STEP / size if given[2] else 1.0)
+    chains = int(min(math.log(2) / step, 1e9)) + 1
+    step = math.log(2) / chains
+    count = weigh_times(law, step, fastest, weights, times)
+    mass = 0.0
+    for node in range(count):
+        mass += weights[node]
+    latest = latest_that_matters(weights, count, math.exp(step * size))
+    few = latest
+    while few < count and fastest * times[few] > FEW_EVENTS:
+        few += 1
+    for chain in range(min(chains, few - latest)):
+        start_flow(size + 1, rates, fastest, times[few - 1 - chain], 1, flow, flow[3 * cells :])
+        for node in range(few - 1 - chain, latest - 1, -chains):
+            add_flow(results, size, starts, weights[node], flow, 0)
+            add_flow(results, size, starts, weights[node], flow[cells:], 1)
+            double_flow(size + 1, 0.0, 1, flow, flow[3 * cells :])
+    if count and latest == 0 and law[DECAY] < math.inf or law[DECAY] <= 1 + BORDER:
+        # In a heavy tail, the states that are never left gain time as a geometric series over the further nodes.
+        rest = weights[0] * times[0] / math.expm1((law[DECAY] - 1) * step) if law[DECAY] > 1 + BORDER else math.inf
+        start_flow(size + 1, rates, fastest, times[0], 0, flow, flow[3 * cells :])
+        add_flow(results, size, starts, rest, flow, 1)
+    if few < count:
+        # Any rate above the fastest would do, and one that is not tiny keeps the chances from underflowing.
+        uniform = max(fastest, 1e-3 / times[few])
+        for node in range(few, count):
+            times[node] *= uniform
+            weights[node] *= exp_minus(times[node])
+        events = count_events(chances, weights[few:], times[few:], count - few, size)
+        add_few_events(results, given, uniform, chances, events, work)
+    for i in range(2 * starts * size):
+        results[i] /= mass
+
+
+def exp_minus(x: float) -> float:
+    """exp(-x), by its series where that is quicker."""
+    if x > 1e-2:
+        return math.exp(-x)
+    return 1 - x * (1 - x * (1 / 2 - x * (1 / 6 - x * (1 / 24 - x * (1 / 120 - x * (1 / 720))))))
+
+
+def add_flat(results: Array, size: int, starts: int, law: Array, fastest: float, rates: Array) -> None:
+    """The means under a fixed delay, or a delay and a uniform time."""
+    n = size + 1
+    early = rates[n * n :]
+    late = early[3 * n * n :]
+    spare = late[3 * n * n :]
+    start_flow(n, rates, fastest, law[DELAY], 1, early, spare)
+    add_flow(results, size, starts, 1.0, early[n * n :], 1)
+    if law[KIND] == FIXED:
+        add_flow(results, size, starts, 1.0, early, 0)
+        return
+    start_flow(n, rates, fastest, law[WIDTH], 2, late, spare)
+    for order in range(2):
+        multiply(n, starts, early, late[(order + 1) * n * n :], spare)
+        add_flow(results, size, starts, 1 / law[WIDTH], spare, order)
+
+
+def scalar_period(results: Array, given: Array, work: Array) -> None:
+    """For each fresh start: where the timer fires, then the mean time in each state.
+
+    `given` has the numbers of states and of starts, whether the moves have a cycle, and the number of moves; then
+    each move's source, target and rate; then the law.
+    """
+    size = int(given[0])
+    starts = int(given[1])
+    n = size + 1
+    law = given[4 + 3 * int(given[3]) :]
+    rates = work[3 * n + 2 * MOST_EVENTS + 2 * MOST_TIMES :]
+    for i in range(n * n):
+        rates[i] = 0.0
+    for move in range(int(given[3])):
+        source = int(given[4 + 3 * move])
+        rates[source * n + int(given[5 + 3 * move])] += given[6 + 3 * move]
+        rates[source * n + source] -= given[6 + 3 * move]
+    fastest = 0.0
+    is_sound = prepare_law(law) and law[DELAY] + law[WIDTH] < math.inf
+    for i in range(size):
+        work[i] = -rates[i * n + i]
+        fastest = max(fastest, work[i])
+        is_sound = is_sound and 0 <= work[i] < math.inf
+    for i in range(2 * starts * size):
+        results[i] = 0.0 if is_sound else math.nan
+    if is_sound and law[KIND] > FLAT:
+        add_smooth(results, given, law, fastest, rates, work)
+    elif is_sound:
+        add_flat(results, size, starts, law, fastest, rates)
+
+
+def period_cells(size: int) -> int:
+    """The work space that a block of so many states needs."""
+    return 3 * (size + 1) + 2 * MOST_EVENTS + 2 * MOST_TIMES + 8 * (size + 1) * (size + 1)
