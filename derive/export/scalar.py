@@ -47,9 +47,7 @@ def comparisons(test: str, value: str, math: str = "") -> list[str]:
     """What a float must satisfy to pass a test, as expressions that are both Python and C."""
     rule = TESTS[test]
     low, high = rule.bounds()
-    found = (
-        [f"{math}fabs({value}) <= {high!r}"] if rule.low is None else [f"{value} >= {low!r}", f"{value} <= {high!r}"]
-    )
+    found = [f"{value} >= {low!r}", f"{value} <= {high!r}"]
     found += [f"{value} != 0"] * rule.nonzero
     return found + [f"{math}fabs({value} - {math}floor({value} + 0.5)) < {SLACK_AT_WHOLE!r}"] * rule.whole
 

@@ -278,6 +278,17 @@ class NumericLaw:
         return self._weighted(lambda x, row: x.hazard(row) * np.nan_to_num(np.exp(x.log_survival(row) - whole)), t)
 
     @_quiet
+    def log_survival_and_hazard(self, t: Array) -> tuple[Array, Array]:
+        """Both at once, and quickly, for many positive times. The logarithm is accurate in absolute terms only."""
+        clock = self.pieces[0].clock if len(self.pieces) == 1 and not self.pieces[0].delay else None
+        if isinstance(clock, Smooth) and clock.formulas.log_survival and clock.formulas.hazard:
+            u, functions = np.log(t).reshape(1, -1), (clock.formulas.log_survival, clock.formulas.hazard)
+            logs, rates = (function(u, *clock.arguments).reshape(t.shape) for function in functions)
+            if not (np.isnan(logs).any() or np.isnan(rates).any()):
+                return logs, rates / t
+        return self.log_survival(t), self.hazard(t)
+
+    @_quiet
     def moment(self, order: int) -> float:
         """E[T^order], which may be infinite."""
         if not order or self.is_silent:

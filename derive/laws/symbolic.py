@@ -11,6 +11,7 @@ from typing import TypeAlias
 
 import sympy
 
+from derive import limits
 from derive.algebra.node import Node, call, exp, number, total, variable
 from derive.algebra.walk import evaluate, variables
 from derive.laws.calculus import ROOT_PI, spelled_out
@@ -63,7 +64,7 @@ def _within_limit(work: Callable[[], Expr]) -> Expr | None:
 
     A profile hook can interrupt Python code in any thread and on any system, which a signal cannot.
     """
-    deadline, calls, earlier = time.thread_time() + 5, 0, sys.getprofile()
+    deadline, calls, earlier = time.thread_time() + limits.CALCULUS_SECONDS, 0, sys.getprofile()
 
     def watch(_frame: object, event: str, _argument: object) -> None:
         nonlocal calls

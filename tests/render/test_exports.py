@@ -20,6 +20,7 @@ from tests.helpers import chain, close, module_of, refusal, run, write
 from tests.markov import Chain, random_model, solved
 
 needs_c = pytest.mark.skipif(not shutil.which("cc") and not os.environ.get("CI"), reason="needs a C compiler")
+CONVOLVED = "sum(weibull(2, 1), lognormal(0, 1))"
 AWKWARD = '"""; raise SystemExit #\n*/ oops /* \\\nctmc ??/'
 
 
@@ -86,8 +87,9 @@ def test_rounding_in_a_sum_of_probabilities_is_no_error(tmp_path):
 def test_the_compiled_module_with_every_kind_of_law(tmp_path):
     model = derive.load("kumar_goel", {"k": 2})
     assert module_of(model, tmp_path, compiled=True)["profit"]() == close(model.evaluate()["profit"])
-    result = run("export", "nandal", "--law", "g=weibull(2, theta)", "--compiled")
-    assert "left as NumPy" in result.stderr
+    assert "NumPy" not in run("export", "nandal", "--law", "g=weibull(2, theta)", "--compiled").stderr
+    result = run("export", "age_replacement", "--law", f"f={CONVOLVED}", "--compiled")
+    assert "left as NumPy, since a sum of two random times" in result.stderr
 
 
 def test_the_module_stands_alone_and_its_bytes_are_fixed(tmp_path):
@@ -136,7 +138,7 @@ def test_any_name_works_in_c(tmp_path):
 
 
 def test_laws_that_a_target_cannot_take():
-    assert "needs quadrature" in refusal("export", "nandal", "--to", "c", "--law", "g=weibull(2, theta)")
+    assert "no formula" in refusal("export", "age_replacement", "--to", "c", "--law", f"f={CONVOLVED}")
     assert "only exponential and Erlang" in refusal("export", "nandal", "--to", "prism", "--law", "g=deterministic(1)")
 
 
@@ -158,10 +160,14 @@ def test_the_prism_chain_is_the_models(seed):
         for rate, target in re.findall(r"(?:^| \+ )(.*?) : \(state'=(\d+)\)", command):
             matrix[source][source] += number(rate)
             matrix[source][int(target)] -= number(rate)
-    gains = dict(re.findall(r"state=(\d+) : (.*);", text.split('rewards "gain"')[1]))
+    gains = [Fraction(0)] * len(commands)
+    for name, items in re.findall(r'(?s)rewards "(gain\w*)"(.*?)endrewards', text):
+        for site, rate in re.findall(r"state=(\d+) : (.*);", items):
+            assert number(rate) >= 0
+            gains[int(site)] += number(rate) * (-1 if name == "gain_minus" else 1)
     reference = Chain(keys)
     expected = reference.discounted(1, reference.rewards()["gain"], list(range(len(reference.sites))))[0]
-    assert solved(matrix, [number(gains.get(str(n), "0")) for n in range(len(commands))])[0] == expected
+    assert solved(matrix, gains)[0] == expected
 
 
 def test_prism_keeps_clear_of_reserved_words_and_of_users_text(tmp_path):

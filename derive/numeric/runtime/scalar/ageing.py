@@ -147,6 +147,7 @@ def sweep_panel(results: Array, given: Array, low: float, high: float, table: Ar
     links = leaving[int(given[SITES]) :]
     outputs = links[7 * int(given[LINKS]) :]
     count = int(given[OUTPUTS])
+    length = math.exp(high) - math.exp(low)
     first = 0
     for group in range(int(given[GROUPS])):
         size = int(given[HEAD + group])
@@ -182,9 +183,7 @@ def sweep_panel(results: Array, given: Array, low: float, high: float, table: Ar
                 end += own[PLACES + a] * AT_END[a]
                 own[a] = 0.0
             own[SUDDEN] = 0.0
-            own[PLACES + SUDDEN] = (
-                begun * math.exp(-leaving[first] * (math.exp(high) - math.exp(low))) if is_free else end
-            )
+            own[PLACES + SUDDEN] = begun * math.exp(-leaving[first] * length) if is_free else end
         first += size
 
 
