@@ -48,7 +48,7 @@ def _laws(text: Exposition, forms: Forms) -> list[Block]:
         if timer.law:
             law = timer.law.declared.map(model.resolve)
             laws.append(Equation((ex.Name(name), _named_law(law.described(forms))), "~"))
-            functions += _in_time(name, law, forms)
+            functions += _in_time(name, model.shapes[name], forms)
             if text.route.levels and (closed := closed_form(Transform(name), [S], model.shapes)):
                 functions += [equal(ex.TimerCall(name, "transform", forms.s), x) for x in _tidied(closed, forms)]
     if not laws:

@@ -248,6 +248,8 @@ def _elementary(function: str, args: Sequence[Expression]) -> Expression:
             return ex.exp(x)
         case "exprel" | "logrel", [x]:  # These only keep the digits of a small x.
             return ex.ONE if x == ex.ZERO else (ex.exp(x) - 1 if function == "exprel" else ex.Call("log", (1 + x,))) / x
+        case "upper_gamma", [ex.Number(value), x] if value.denominator == 1 and value <= _LARGEST_FACTORIAL:
+            return ex.exp(-x) * add(*(x**n / math.factorial(n) for n in range(int(value))))
         case "upper_gamma" | "lower_gamma", [shape, _]:  # These are regularised, and SymPy's are not.
             return ex.Call(function.replace("_", ""), tuple(args)) / _elementary("gamma", [shape])
     return ex.Call(function, tuple(args))

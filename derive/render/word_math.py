@@ -9,10 +9,10 @@ _TOKEN = re.compile(r"\\(?:text|mathrm)\{[^{}]*\}|\\mathbin\{\\circledS\}|\\[a-z
 _SPELLINGS = {
     r"\Bigl": "",
     r"\Bigr": "",
-    r"\mathbin{\circledS}": r"\text{ Ⓢ }",
-    r"\circledS": r"\text{ Ⓢ }",
-    "*": r"\text{*}",  # LibreOffice takes a bare star for a product that lacks its factors.
-    r"\ast": r"\text{*}",
+    r"\mathbin{\circledS}": r"{\text{ Ⓢ }}",
+    r"\circledS": r"{\text{ Ⓢ }}",
+    "*": r"{\text{*}}",  # LibreOffice takes a bare star for a product that lacks its factors.
+    r"\ast": r"{\text{*}}",
 }
 _OPENING, _CLOSING = ("(", "[", r"\{"), (")", "]", r"\}")
 _BLANK = r"\text{ }"  # LibreOffice wants something before a sign, and sets a line flush left if it starts with text.
@@ -44,5 +44,5 @@ def _line(line: str) -> str:
         elif token in _OPENING + _CLOSING:
             is_script = "".join(tokens[max(n - 2, 0) : n]).strip().endswith(("^", "_"))
             unclosed[-1] += [n] if token in _OPENING and not is_script else []
-            tokens[n] = token if len(token) > 1 else rf"\text{{{token}}}"
+            tokens[n] = "{" + (token if len(token) > 1 else rf"\text{{{token}}}") + "}"
     return "".join(tokens)
