@@ -1,6 +1,7 @@
 """The simulation against the solver, with which it shares no mathematics."""
 
 import math
+import warnings
 
 import pytest
 
@@ -59,3 +60,68 @@ def test_failure_that_is_not_certain():
 def test_a_rare_event_gets_a_warning():
     with pytest.warns(RuntimeWarning, match="too rare"):
         derive.load("standby", {"lambda": 1e-6}).simulate(events=20_000, measures=["availability"])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_heavy_tail_is_warned_of_and_covered(seed):
+    model = chain("10", (0, 1, "0.01"), (1, 0, "g"), timers={"g": "lognormal(0, 3)"})
+    with pytest.warns(RuntimeWarning, match="'g' has too heavy a tail"):
+        found = model.simulate(seed, events=500_000, measures=["availability"])["availability"]
+    assert found.low < 100 / (100 + math.exp(4.5)) < found.high
+
+
+def test_a_heavy_life_is_warned_of_unless_it_is_cut_short():
+    timers = {"f": "lognormal(0, 4)", "a": "deterministic(5)"}
+    with pytest.warns(RuntimeWarning, match="heavy a tail"):
+        chain("10", (0, 1, "f"), timers={"f": timers["f"]}).simulate(events=50_000, measures=["mtsf"])
+    model = chain("10", (0, 1, "f"), (0, 0, "a"), (1, 0, "1"), timers=timers)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert all(is_near(model.simulate(events=100_000)[name], x) for name, x in model.evaluate().items())
+
+
+@pytest.mark.parametrize(
+    ("law", "repairs"),
+    [
+        ("weibull(2.5, scale=200)", 2**2.5),
+        ("uniform(100, 500)", math.log(4)),
+        ("erlang(2, 0.01)", 4 - math.log(5)),
+        ("mixture(0.5, exponential(0.02), 0.5, exponential(0.01))", -math.log((math.exp(-8) + math.exp(-4)) / 2)),
+    ],
+)
+def test_minimal_repairs_number_the_cumulative_hazard(law, repairs):
+    moves = [(0, 0, "a", {"restarts": "f"}), (0, 0, "f", {"tags": "cm", "keeps": "f"})]
+    timers = {"f": law, "a": "deterministic(400)"}
+    model = chain("1", *moves, timers=timers, continues={0: "a"}, measures={"repairs": "400 count(cm)"})
+    assert is_near(model.simulate(events=300_000, measures=["repairs"])["repairs"], repairs)
+
+
+def test_starts_instants_moments_and_totals():
+    model = derive.Model(
+        initial={"works": 0.75, "failed": 0.25},
+        timers={"g": "deterministic(2)"},
+        states={
+            "works": {"up": True},
+            "check": {"instant": True},
+            "serviced": {"up": False, "failed": False, "tags": "service"},
+            "failed": {"up": False},
+        },
+        transitions=[
+            {"from": "works", "to": "check", "rate": 1, "tags": "alarm"},
+            {"from": "check", "to": "serviced", "prob": 0.5},
+            {"from": "check", "to": "failed", "prob": 0.5},
+            {"from": "serviced", "to": "works", "timer": "g"},
+        ],
+        measures={"square": "moment(2)", "idle": "total_time(service)", "alarms": "total_count(alarm)"},
+    )
+    # N alarms, geometric with mean 2 and variance 2, give T = N exponential lives and N - 1 services.
+    exact = {"mtsf": 4, "square": 2 + 9 * 2 + 16, "idle": 2, "alarms": 2}
+    found = model.simulate(events=400_000, measures=list(exact))
+    assert all(is_near(found[name], 0.75 * value) for name, value in exact.items())
+
+
+def test_a_total_can_be_finite_when_failure_is_not_certain():
+    moves = (0, 1, "1", {"tags": "x"}), (0, 2, "3")
+    found = chain("110", *moves, measures={"xs": "total_count(x)"}).simulate(events=10_000, measures=["mtsf", "xs"])
+    assert found["mtsf"].estimate == math.inf
+    assert is_near(found["xs"], 0.25)

@@ -74,9 +74,10 @@ def read_columns(texts: Sequence[str]) -> tuple[tuple[Setting, ...], ...]:
 
 def as_latex(model: CheckedModel, results: Results) -> str:
     """The tables of all the studies, for a document's body."""
-    from derive.render import tables
+    from derive.document.numbers import table_and_figure
+    from derive.render.latex import latex_blocks
 
-    return "".join(tables.table_tex(model, x, study.title, study.fixed) for study, found in results for x in found)
+    return latex_blocks([table_and_figure(model, study, table)[0] for study, found in results for table in found])
 
 
 def as_csv(results: Results) -> str:

@@ -33,7 +33,7 @@ def simulate(
 ) -> None:
     """Estimate the measures by simulation, with 95% intervals.
 
-    It runs any model, also one in which a timer continues while another runs.
+    It runs any model, however many timers overlap.
     """
     from derive.render.text import aligned, json_number, number
     from derive.simulate import estimates as simulation

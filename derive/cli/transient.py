@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
+from derive import progress
 from derive.cli.console import (
     FILE,
     Texts,
@@ -20,6 +22,52 @@ from derive.cli.console import (
 )
 from derive.cli.ranges import RANGES, contents_by_suffix, option_values
 
+if TYPE_CHECKING:
+    from derive.model.records import CheckedModel
+    from derive.study.transient import Transient
+
+_SYMBOLS = {"reliability": "R(t)", "availability": "A(t)"}
+
+
+def _table(result: Transient) -> tuple[list[str], list[list[float]]]:
+    """The headings and the columns. A simulated one is followed by the ends of its interval."""
+    named = [(name, symbol, getattr(result, name)) for name, symbol in _SYMBOLS.items()]
+    for name, values in result.cumulative.items():
+        named.append((f"total {name}", "up time" if name == "availability" else f"total {name}", values))
+    named += [(f"un{name}", f"1 - {symbol}", getattr(result, f"un{name}")) for name, symbol in _SYMBOLS.items()]
+    headings, columns = ["t"], [result.t]
+    for name, heading, values in named:
+        ends = result.intervals.get(name, ())
+        headings += [heading, *(f"{heading} {side}" for side in ("low", "high") if ends)]
+        columns += [values, *ends]
+    return headings, columns
+
+
+def _closed_forms(model: CheckedModel) -> tuple[dict[str, str], dict[str, str]]:
+    """The closed form of each curve that has one, and for each other the reason why not."""
+    from derive.notation.from_sympy import from_sympy
+    from derive.notation.plain import plain
+    from derive.solve.time_domain import NoFormInTime, form_in_time
+
+    forms, reasons = {}, {}
+    for name in _SYMBOLS:
+        try:
+            forms[name] = plain(from_sympy(form_in_time(model, until_failure=name == "reliability")))
+        except NoFormInTime as reason:
+            reasons[name] = str(reason)
+    return forms, reasons
+
+
+def _finite(data: object) -> object:
+    """The data with each number as JSON can hold it."""
+    from derive.render.text import json_number
+
+    if isinstance(data, dict):
+        return {key: _finite(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return list(map(_finite, data))
+    return json_number(data) if isinstance(data, float) else data
+
 
 @click.command()
 @click.argument("model")
@@ -33,43 +81,30 @@ from derive.cli.ranges import RANGES, contents_by_suffix, option_values
 def transient(
     model: str, values: Texts, laws: Texts, times: str, as_json: bool, paths: tuple[Path, ...], force: bool
 ) -> None:
-    """Give R(t), A(t), and the expected totals over (0, t].
+    """Give R(t), A(t), their complements, and the expected totals over (0, t].
 
     Where the transform is rational and small, the closed form in t is printed too.
     """
     from dataclasses import asdict
 
-    from derive.numeric.transient import transient as curves
     from derive.render import tables
     from derive.render.figures import transient_figure
-    from derive.render.plain import plain
     from derive.solve.letters import Letters
-    from derive.solve.time_domain import closed_form_in_time
+    from derive.study.transient import transient as curves
 
     loaded = open_model(model, values, laws)
     result = curves(loaded, list(map(float, option_values(times, "--at"))))
     warn(result.warnings)
-    totals = ["up time" if name == "availability" else f"total {name}" for name in result.cumulative]
-    table = (
-        ["t", "R(t)", "A(t)", *totals],
-        [result.t, result.reliability, result.availability, *result.cumulative.values()],
-    )
-    save(
-        contents_by_suffix(paths, {".csv": lambda: tables.as_csv(*table)}, lambda kind: transient_figure(result, kind)),
-        force,
-    )
-    forms = {
-        name: closed_form_in_time(loaded, measure) for name, measure in (("reliability", "mtsf"), ("availability",) * 2)
-    }
-    closed = {name: plain(form) for name, form in forms.items() if form is not None}
+    texts = {".csv": lambda: tables.as_csv(*_table(result))}
+    save(contents_by_suffix(paths, texts, lambda kind: transient_figure(result, kind)), force)
+    forms, reasons = _closed_forms(loaded)
     if as_json:
-        say_json(asdict(result) | {"closed_forms": closed})
-    else:
-        say(
-            "\n".join(
-                [
-                    *(f"{name[0].upper()}({Letters(loaded).t}) = {form}" for name, form in closed.items()),
-                    *([] if paths else [tables.as_text(*table, digits=8)]),
-                ]
-            )
-        )
+        say_json(_finite(asdict(result) | {"closed_forms": forms, "no_closed_form": reasons}))
+        return
+    for reason in dict.fromkeys(reasons.values()):
+        lacking = " or ".join(_SYMBOLS[name] for name in reasons if reasons[name] == reason)
+        progress.remark(f"there is no closed form for {lacking}: {reason}")
+    for name, form in forms.items():
+        say(f"{name[0].upper()}({Letters(loaded).t}) = {form}")
+    if not paths:
+        say(tables.as_text(*_table(result), digits=8))

@@ -14,7 +14,7 @@ from derive.model.fields import FieldReader
 from derive.model.records import CheckedModel, Setting, Study
 from derive.model.settings import apply_mixed, read_parameter
 from derive.model.text import plain_spaces
-from derive.model.yaml_tree import Items, Text, Value
+from derive.model.yaml_tree import Items, Text, Value, parted_numbers
 
 _KEYS = ("title", "measure", "vary", "values", "set", "columns", "figure", "compare", "better")
 _DEFAULT_POINTS = 11
@@ -102,8 +102,9 @@ def read_study(reading: FieldReader, value: Value, model: CheckedModel) -> Study
     with reading.at(value.place):
         given = fields["values"]
         if isinstance(given, Items):
-            _check_count(len(given.values))
-            values = tuple(read_constant(reading.text(entry, "a value")) for entry in given.values)
+            entries = parted_numbers(given.values)
+            _check_count(len(entries))
+            values = tuple(read_constant(reading.text(entry, "a value")) for entry in entries)
         else:
             values = read_values(given.value if isinstance(given, Text) else "")
         study = Study(

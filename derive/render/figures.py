@@ -3,19 +3,25 @@
 from __future__ import annotations
 
 import io
+import math
 import warnings
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
+from derive.document.exposition import measure_title
 from derive.files import MARK
 from derive.model import names
 from derive.model.records import CheckedModel
-from derive.numeric.transient import Transient
 from derive.render import text
-from derive.render.tables import is_logarithmic, measure_title, settings_tex
+from derive.render.pgfplots import is_logarithmic
+from derive.render.tables import settings_tex
 from derive.study.compare import Comparison
 from derive.study.sweep import Table
 
+if TYPE_CHECKING:
+    from derive.study.transient import Transient
+
+_TINY = 0.01  # A curve that stays this close to 1 is better seen by its complement.
 _DASHES = ("-", "--", ":", "-.")
 _MARKERS = "os^Dx+v"
 _COLOURS = ("black", "#1f4e96", "#a3341f", "#2c6e3c", "#6a3d8f")
@@ -64,11 +70,24 @@ def _legends(table: Table) -> list[str]:
 
 
 def transient_figure(result: Transient, kind: str) -> bytes:
-    """R(t) and A(t) in one panel, and each total in one of its own."""
-    panels = [Panel("Probability", [("$R(t)$", result.reliability), ("$A(t)$", result.availability)], False)]
+    """R(t) and A(t) in one panel, their complements in another if tiny, and each total in one of its own.
+
+    The interval of a simulated curve is shaded.
+    """
+
+    def panel(label: str, curves: dict[str, tuple[str, list[float]]], is_logarithmic: bool = False) -> Panel:
+        bands = [result.intervals[name] for name in curves if name in result.intervals]
+        return Panel(label, list(curves.values()), is_logarithmic, bands=bands)
+
+    letters = {"reliability": "$R(t)$", "availability": "$A(t)$"}
+    panels = [panel("Probability", {name: (letter, getattr(result, name)) for name, letter in letters.items()})]
+    if 0 < max(result.unavailability) < _TINY:
+        # A logarithmic axis has no place for 0.
+        tiny = {f"un{name}": ("", [x or math.nan for x in getattr(result, f"un{name}")]) for name in letters}
+        panels.append(panel("$1 - R(t)$ and $1 - A(t)$", tiny, True))
     for name, values in result.cumulative.items():
         label = "Up time" if name == "availability" else _plain(name.replace("_", " ").capitalize())
-        panels.append(Panel(f"{label} in $(0, t]$", [("", values)], False))
+        panels.append(panel(f"{label} in $(0, t]$", {f"total {name}": ("", values)}))
     return draw("$t$", result.t, panels, kind)
 
 

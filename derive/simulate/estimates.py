@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from statistics import NormalDist
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,13 +13,15 @@ from derive import limits
 from derive.algebra.node import Node
 from derive.algebra.walk import evaluate, ordered
 from derive.errors import DeriveError
-from derive.model.records import MTSF, CheckedModel, Reward
-from derive.simulate.histories import Tables
-from derive.simulate.runs import HISTORIES, long_run_sample, mtsf_sample
+from derive.model.records import CheckedModel
+from derive.model.rewards import Reward
+from derive.simulate.doubts import Tail, lifetime_doubt, long_run_doubt, unseen_tails
+from derive.simulate.lifetimes import lifetime_sample
+from derive.simulate.runs import HISTORIES, long_run_sample
+from derive.simulate.tables import Floats, Tables
 
 DEFAULT_EVENTS = 2_000_000
 CONFIDENCE = 0.95
-_FEWEST_SIGHTINGS = 30
 
 
 class Estimate(NamedTuple):
@@ -31,14 +32,15 @@ class Estimate(NamedTuple):
     high: float
 
 
-def with_ageing_timers(model: CheckedModel) -> CheckedModel:
-    """The model in which every timer keeps its age for as long as it runs, unless `restarts` says not."""
-    states = tuple(replace(state, continues=timers) for state, timers in zip(model.states, model.running, strict=True))
-    return replace(model, states=states)
+class _Sample(NamedTuple):
+    """Each reward's value in each history of one run, and the tails that the run could not see."""
+
+    values: dict[Reward, Floats]
+    tails: list[Tail]
 
 
-def _measure(model: CheckedModel, name: str, means: Mapping[Reward, Any]) -> Any:
-    def leaf(node: Node, args: list[Any]) -> Any:
+def _measure(model: CheckedModel, name: str, means: Mapping[Reward, Floats | np.float64]) -> Floats:
+    def leaf(node: Node, args: list[Floats]) -> Floats | np.float64:
         if node.op in ("number", "variable"):
             return np.float64(node.data if node.op == "number" else model.defaults[node.data])
         if node.op == "^":
@@ -48,17 +50,27 @@ def _measure(model: CheckedModel, name: str, means: Mapping[Reward, Any]) -> Any
     return evaluate([model.resolve(model.measures[name].value)], leaf)[0]
 
 
-def _estimate(model: CheckedModel, name: str, samples: list[dict[Reward, Any]]) -> Estimate:
-    """The measure at the sample means, with the jackknife's variance from each independent sample."""
-    means = {reward: values.mean() for sample in samples for reward, values in sample.items()}
-    centre, variance, count = float(_measure(model, name, means)), 0.0, HISTORIES
-    for sample in samples:
-        if math.isfinite(centre) and all(np.isfinite(values).all() for values in sample.values()):
-            left_out = {r: (values.sum() - values) / (len(values) - 1) for r, values in sample.items()}
-            spread = np.atleast_1d(_measure(model, name, means | left_out))
-            variance += (len(spread) - 1) * spread.var()
+def students_quantile(count: int) -> float:
+    """The standard errors in half a 95% interval from so many samples, by Cornish and Fisher's expansion."""
     normal = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
-    margin = (normal + (normal**3 + normal) / (4 * count)) * math.sqrt(variance)  # Student's t.
+    return normal + (normal**3 + normal) / (4 * (count - 1))
+
+
+def _estimate(model: CheckedModel, name: str, samples: Sequence[_Sample]) -> Estimate:
+    """The measure at the sample means, with the jackknife's variance from each independent sample."""
+    means = {reward: values.mean() for sample in samples for reward, values in sample.values.items()}
+    centre, variance, bias = float(_measure(model, name, means)), 0.0, 0.0
+    for sample in samples if math.isfinite(centre) else ():
+        finite = {reward: values for reward, values in sample.values.items() if np.isfinite(values).all()}
+        left_out = {reward: (values.sum() - values) / (len(values) - 1) for reward, values in finite.items()}
+        spread = np.atleast_1d(_measure(model, name, means | left_out))
+        variance += (len(spread) - 1) * spread.var()
+        for reward in finite if sample.tails else ():
+            # What the tails leave unseen may multiply a total, or the odds of a share of time, by this much.
+            factors = math.prod(1 - min(tail.share, 0.99) for tail in sample.tails) ** np.array([1, -1])
+            moved = means[reward] * factors / (1 + means[reward] * (factors - 1) if reward.complement else 1)
+            bias += np.abs(_measure(model, name, means | {reward: moved}) - centre).max()
+    margin = students_quantile(HISTORIES) * math.sqrt(variance) + float(bias)
     return Estimate(centre, centre - margin, centre + margin)
 
 
@@ -74,22 +86,18 @@ def simulate(
     model.require_values(names)
     nodes = ordered(model.measures[name].value for name in names)
     rewards = list(dict.fromkeys(node.data for node in nodes if isinstance(node.data, Reward)))
-    samples, warnings = [], []
+    samples, doubts = [], []
     with np.errstate(all="ignore"):
-        if others := [reward for reward in rewards if reward != MTSF]:
-            averages, drifting = long_run_sample(Tables(model, np.random.default_rng([seed, 0])), others, events)
-            samples.append(dict(zip(others, averages, strict=True)))
-            warnings = list(filter(None, map(_doubt, others, averages, drifting)))
-        if MTSF in rewards:
-            samples.append({MTSF: mtsf_sample(Tables(model, np.random.default_rng([seed, 1])), events)})
-        return {name: _estimate(model, name, samples) for name in names}, warnings
-
-
-def _doubt(reward: Reward, averages: Any, is_drifting: bool) -> str:
-    what = f"{reward.kind}({reward.tag})" if reward.tag else "the availability"
-    seen = (averages > 1e-12) & ((averages < 1 - 1e-12) | (reward.kind == "count"))
-    if seen.sum() < _FEWEST_SIGHTINGS and np.ptp(averages) < 0.5:
-        return f"{what} varied in only {seen.sum()} histories: it is constant, or too rare for its interval to hold"
-    return f"{what} was still drifting at the limit of events, so its interval may miss the long run" * bool(
-        is_drifting
-    )
+        if lasting := [reward for reward in rewards if not reward.until_failure]:
+            tables = Tables(model, np.random.default_rng([seed, 0]))
+            averages, drifting, horizon = long_run_sample(tables, lasting, events)
+            samples.append(_Sample(dict(zip(lasting, averages, strict=True)), unseen_tails(tables, horizon / 4)))
+            doubts += map(long_run_doubt, lasting, averages, drifting)
+        if ending := [reward for reward in rewards if reward.until_failure]:
+            tables = Tables(model, np.random.default_rng([seed, 1]))
+            totals = lifetime_sample(tables, ending, events)
+            tails = unseen_tails(tables, order=max(reward.order for reward in ending))
+            samples.append(_Sample(dict(zip(ending, totals, strict=True)), tails if np.isfinite(totals).any() else []))
+            doubts += map(lifetime_doubt, ending, totals)
+        heavy = {tail.timer: str(tail) for sample in reversed(samples) for tail in sample.tails}
+        return {name: _estimate(model, name, samples) for name in names}, [*heavy.values(), *filter(None, doubts)]

@@ -1,88 +1,158 @@
-"""R(t) and A(t) in closed form, where the transform is rational and small."""
+"""R(t) and A(t) in closed form, by partial fractions, where the model is a small Markov chain."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import TypeVar
 
 import sympy
-from mpmath.libmp import NoConvergence
+from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_mat, fmpq_poly
 
-from derive.algebra.node import number
-from derive.kernel.graph import build_graph
-from derive.kernel.phases import erlang_timers, expand_phases, is_phase_type
+from derive.algebra.digraph import reachable
+from derive.algebra.node import Node
+from derive.algebra.precise import exact_value
+from derive.errors import DeriveError, quoted
+from derive.kernel.graph import Graph, build_graph
+from derive.kernel.phases import expand_phases, phase_counts
 from derive.model.records import CheckedModel
-from derive.solve.functions import Expr
-from derive.solve.levels import solve
-from derive.solve.symbolic import Converter
+from derive.solve.letters import Letters
 
-_MOST_STATES = 16
-_MOST_POLES = 8
+Number = TypeVar("Number", fmpq, acb)
+
+_MOST_STATES = 40  # Phases included.
+_MOST_POLES = 12  # Past this, the form is too long to read.
 _DIGITS = 12
+_EXACT_BITS = 100  # A longer fraction is given as a decimal.
+_WORKING_BITS = 2_000
 
 
-def closed_form_in_time(model: CheckedModel, measure: str) -> Expr | None:
+class NoFormInTime(DeriveError):
+    """There is no short closed form in t. The message says why."""
+
+
+def closed_form_in_time(model: CheckedModel, measure: str) -> sympy.Expr | None:
     """R(t) for `mtsf`, or A(t) for `availability`, at the model's values. None if there is no short form."""
-    graph = build_graph(model)
-    if not is_phase_type(graph, model.shapes) or any(
-        count > _MOST_STATES for count in erlang_timers(model.shapes).values()
-    ):
+    try:
+        return form_in_time(model, until_failure=measure == "mtsf")
+    except NoFormInTime:
         return None
-    if len(graph.states) > _MOST_STATES or max(map(len, graph.timers)) > 2:
-        return None
-    if len(expand_phases(graph, model.shapes, erlang_timers(model.shapes)).states) > _MOST_STATES:
-        return None
-    valued = with_values_fixed(model)
-    solution, convert = solve(valued, [measure], 3, laplace=True), Converter(model)
-    top, bottom = map(convert, solution.quotients[measure])
-    transform = sympy.cancel(top / bottom / (1 if measure == "mtsf" else convert.s))
-    return _inverse(transform, convert.s, convert.t) if solution.expanded else None
 
 
-def with_values_fixed(model: CheckedModel) -> CheckedModel:
-    """The model with each parameter replaced by its value."""
-    fixed = {
-        name: replace(parameter, default=None, relation=number(parameter.default))
-        if parameter.default is not None
-        else parameter
-        for name, parameter in model.parameters.items()
-    }
-    return replace(model, parameters=fixed)
-
-
-def _inverse(transform: Expr, s: Expr, t: Expr) -> Expr | None:
-    """Partial fractions. Rational poles stay exact; the others are given to twelve digits."""
-    top, bottom = (sympy.Poly(part, s) for part in sympy.fraction(transform))
-    if bottom.degree() > _MOST_POLES or not (top.domain.is_Numerical and bottom.domain.is_Numerical):
-        return None
-    terms = []
-    for factor, power in bottom.factor_list()[1]:
-        if factor.degree() == 1:
-            pole = -factor.nth(0) / factor.nth(1)
-            rest = sympy.cancel(transform * (s - pole) ** power)
-            for order in range(power):
-                coefficient = rest.diff(s, order).subs(s, pole) / sympy.factorial(order)
-                terms.append(
-                    coefficient * t ** (power - 1 - order) / sympy.factorial(power - 1 - order) * sympy.exp(pole * t)
-                )
-        elif power > 1:
-            return None
-        else:
-            try:
-                poles = factor.nroots(n=50, maxsteps=500)
-            except NoConvergence:
-                return None
-            for pole in poles:
-                residue = sympy.expand(top.as_expr().subs(s, pole) / bottom.diff(s).as_expr().subs(s, pole)).evalf(50)
-                if abs(residue) > 1e3:  # Close poles cancel, and twelve digits would not be enough.
-                    return None
-                terms.append(_real_term(residue, pole, t))
+def form_in_time(model: CheckedModel, until_failure: bool) -> sympy.Expr:
+    """R(t), or else A(t). Rational poles are exact, and other numbers have twelve digits or more."""
+    top, bottom = _transform(model, until_failure)
+    if bottom.degree() > _MOST_POLES:
+        raise NoFormInTime(f"its transform has {bottom.degree()} poles, and a form is given for up to {_MOST_POLES}")
+    t, terms = sympy.Symbol(Letters(model).t), []
+    with ctx.workprec(_WORKING_BITS):
+        parts = list(_partial_fractions(top, bottom))
+        digits = _digits([x for _, coefficients in parts for x in coefficients[:1]])
+        for pole, coefficients in parts:
+            (decay, frequency), pairs = _parts(pole, digits), [_parts(x, digits) for x in coefficients]
+            real, imaginary = (sum(pair[n] * t**power for power, pair in enumerate(pairs)) for n in (0, 1))
+            if not frequency:
+                terms.append(real * sympy.exp(decay * t))
+            elif frequency > 0:  # A complex pair is written once, with a cosine and a sine.
+                wave = 2 * real * sympy.cos(frequency * t) - 2 * imaginary * sympy.sin(frequency * t)
+                terms.append(sympy.exp(decay * t) * wave)
     return sympy.Add(*terms)
 
 
-def _real_term(residue: Expr, pole: Expr, t: Expr) -> Expr:
-    """One pole's term. A complex pair is written once, with a cosine and a sine."""
-    (a, b), (decay, frequency) = ([part.evalf(_DIGITS) for part in x.as_real_imag()] for x in (residue, pole))
-    if not frequency:
-        return a * sympy.exp(decay * t)
-    wave = 2 * a * sympy.cos(frequency * t) - 2 * b * sympy.sin(frequency * t)
-    return sympy.exp(decay * t) * wave if frequency > 0 else sympy.S.Zero
+def _chain(model: CheckedModel, until_failure: bool) -> tuple[Graph, list[int]]:
+    """The graph with its timers as phases, and the sites that matter."""
+    too_many = NoFormInTime(f"it has more than {_MOST_STATES} states, with the phases of its timers")
+
+    def sites_of(graph: Graph) -> list[int]:
+        def alive(sites: Sequence[int]) -> list[int]:
+            return [site for site in sites if not (until_failure and graph.states[site].failed)]
+
+        found = reachable(alive([x for x, _ in graph.start]), lambda x: alive([move.target for move in graph.moves[x]]))
+        if len(found) > _MOST_STATES:
+            raise too_many
+        return found
+
+    if len(model.states) > 10 * _MOST_STATES:
+        raise too_many
+    graph = build_graph(model, model.defaults)
+    shapes = {name: law.pinned(model.defaults) for name, law in model.shapes.items()}
+    counts, sites = phase_counts(graph, shapes), sites_of(graph)
+    running = {timer: counts.get(timer, 0) for site in sites for timer in graph.running[site]}
+    for timer in (timer for timer, count in running.items() if not count):
+        raise NoFormInTime(
+            f"the timer {quoted(timer)} is no chain of exponential phases, so the transform is not rational"
+        )
+    if any(math.prod(running[timer] for timer in graph.running[site]) > _MOST_STATES for site in sites):
+        raise too_many
+    moves = tuple(out if site in sites else () for site, out in enumerate(graph.moves))
+    graph = expand_phases(Graph(graph.states, moves, graph.start), shapes, running)
+    return graph, sites_of(graph)
+
+
+def _transform(model: CheckedModel, until_failure: bool) -> tuple[fmpq_poly, fmpq_poly]:
+    """p (sI - Q)^-1 u in lowest terms. By the matrix determinant lemma it is 1 - det(sI - Q - up) / det(sI - Q)."""
+    graph, sites = _chain(model, until_failure)
+    position = {site: n for n, site in enumerate(sites)}
+
+    def value(node: Node) -> fmpq:
+        return fmpq(*exact_value(model.resolve(node), model.defaults).as_integer_ratio())
+
+    generator, outer = fmpq_mat(len(sites), len(sites)), fmpq_mat(len(sites), len(sites))
+    for row, site in enumerate(sites):
+        for move in graph.moves[site]:
+            generator[row, row] -= value(move.weight)
+            if move.target in position:
+                generator[row, position[move.target]] += value(move.weight)
+        for start, chance in graph.start if until_failure or graph.states[site].up else ():
+            if start in position:
+                outer[row, position[start]] += value(chance)
+    bottom = generator.charpoly()
+    top = bottom - (generator + outer).charpoly()
+    return top // top.gcd(bottom), bottom // top.gcd(bottom)
+
+
+def _partial_fractions(top: fmpq_poly, bottom: fmpq_poly) -> Iterator[tuple[fmpq | acb, list[fmpq | acb]]]:
+    """Each pole, with the coefficients of 1, t, t^2, ... that multiply its exponential."""
+    for factor, power in bottom.factor()[1]:
+        if factor.degree() == 1:
+            yield (pole := -factor[0] / factor[1]), _coefficients(top, bottom, pole, power)
+        else:
+            for pole, _ in factor.complex_roots():
+                yield pole, _coefficients(top, bottom, pole, power)
+
+
+def _coefficients(top: fmpq_poly, bottom: fmpq_poly, pole: Number, power: int) -> list[Number]:
+    """Divide the Taylor series of the top by that of the bottom, whose first `power` terms vanish at the pole."""
+
+    def taylor(polynomial: fmpq_poly, order: int) -> Number:
+        for _ in range(order):
+            polynomial = polynomial.derivative()
+        return (polynomial if isinstance(pole, fmpq) else acb_poly(polynomial))(pole) / math.factorial(order)
+
+    series: list[Number] = []
+    for n in range(power):
+        known = sum(series[k] * taylor(bottom, power + n - k) for k in range(n))
+        series.append((taylor(top, n) - known) / taylor(bottom, power))
+    return [x / math.factorial(order) for order, x in enumerate(reversed(series))]
+
+
+def _digits(leading: Sequence[fmpq | acb]) -> int:
+    """Twelve, and more where close poles make the terms cancel, or where one coefficient would round to 1."""
+    sizes = [float(abs(acb(x)).log()) / math.log(10) for x in leading if abs(acb(x)) > 1]
+    gaps = [-float(abs(acb(x) - 1).log()) / math.log(10) for x in leading if abs(acb(x) - 1) > 0]
+    return _DIGITS + int(max([0, *sizes, *(min(gap, 60) - 5 for gap in gaps)]))
+
+
+def _parts(value: fmpq | acb, digits: int) -> tuple[sympy.Expr, sympy.Expr]:
+    """The real and the imaginary part."""
+
+    def decimal(part: arb) -> sympy.Expr:
+        if 0 in part:
+            return sympy.S.Zero
+        mantissa, exponent = part.mid().man_exp()
+        return sympy.Float(sympy.Rational(int(mantissa) * Fraction(2) ** int(exponent)), digits)
+
+    if isinstance(value, fmpq) and value.height_bits() <= _EXACT_BITS:
+        return sympy.Rational(int(value.p), int(value.q)), sympy.S.Zero
+    return decimal(acb(value).real), decimal(acb(value).imag)

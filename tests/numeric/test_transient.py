@@ -43,20 +43,20 @@ def test_a_fixed_repair_against_its_exact_sum():
 
     times = [0.5, 0.999, 1, 1.001, 2, 2.5, 7, 40]
     result = chain("10", (0, 1, "1"), (1, 0, "g"), timers={"g": "deterministic(1)"}).transient(times)
-    assert result.availability == pytest.approx(list(map(exact, times)), abs=1e-4)
+    assert result.availability == pytest.approx(list(map(exact, times)), abs=1e-8)
 
 
 def test_at_a_jump_the_later_value_is_given_with_a_warning():
     model = chain("10", (0, 1, "g"), (1, 0, "1"), timers={"g": "deterministic(2)"})
-    assert model.transient([1.9, 2.1]).reliability == pytest.approx([1, 0], abs=1e-4)
+    assert model.transient([1.9, 2.1]).reliability == pytest.approx([1, 0], abs=1e-8)
     result = model.transient([2])
-    assert result.reliability == pytest.approx([0], abs=1e-4)
+    assert result.reliability == pytest.approx([0], abs=1e-8)
     assert "jumps" in result.warnings[0]
 
 
 def test_a_cycle_that_never_dies_out_is_resolved_or_warned_of():
     model = chain("10", (0, 1, "g"), (1, 0, "h"), timers={"g": "deterministic(3)", "h": "deterministic(1)"})
-    assert model.transient([101.5, 103.5]).availability == pytest.approx([1, 0], abs=1e-4)
+    assert model.transient([101.5, 103.5]).availability == pytest.approx([1, 0], abs=1e-8)
     assert "not assured" in model.transient([1e6 + 1.5]).warnings[0]
 
 
@@ -66,7 +66,7 @@ def test_reliability_integrates_to_the_mtsf(law):
     logs = np.linspace(-7, 5, 241)
     reliability = np.array(model.transient(np.exp(logs)).reliability)
     area = math.exp(logs[0]) + integrate.simpson(reliability * np.exp(logs), x=logs)
-    assert area == close(model.evaluate()["mtsf"], 1e-4)
+    assert area == close(model.evaluate()["mtsf"], 1e-5)
 
 
 def test_a_weibull_repair_against_simulated_histories():
@@ -101,3 +101,28 @@ def test_the_command(tmp_path):
     run("transient", "standby", "--at", "0:10:1", "--out", tmp_path / "a.png", "--out", tmp_path / "a.csv")
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
     assert len((tmp_path / "a.csv").read_text().splitlines()) == 12
+
+
+def test_repeated_poles():
+    t = sympy.Symbol("t")
+    stage = [(0, 1, "1"), (1, 0, "2"), (1, 2, "1")]
+    cycle = [(0, 1, "1"), (1, 2, "1"), (2, 0, "1/3"), (2, 3, "1")]
+    for moves, size in ((stage, 2), (cycle, 3)):  # Two like stages in a row double every pole, real or complex.
+        model = chain("1" * 2 * size + "0", *moves, *((a + size, b + size, rate) for a, b, rate in moves))
+        form, times = model.in_time("reliability"), [0.3, 1, 12]
+        assert form.has(sympy.cos) == (moves is cycle)
+        assert [float(form.subs(t, x)) for x in times] == pytest.approx(model.transient(times).reliability, abs=1e-11)
+    assert float(
+        chain("11110", *stage, (2, 3, "1"), (3, 2, "2"), (3, 4, "1")).in_time("reliability").subs(t, 1)
+    ) == close(0.98939667, 1e-8)
+
+
+def test_the_reason_for_no_closed_form():
+    arguments = "transient", "standby", "--at", 1, "--law", "g=weibull(2, theta)"
+    assert "no closed form for R(t) or A(t): the timer 'g'" in run(*arguments).stderr
+    assert "not rational" in run_json(*arguments)["no_closed_form"]["reliability"]
+
+
+def test_a_total_that_overflows():
+    found = run_json("transient", "standby", "--set", "K0=1e300", "--at", "1,1e10")
+    assert found["cumulative"]["profit"] == [close(1e300 * found["cumulative"]["availability"][0]), "inf"]
