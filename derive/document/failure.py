@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from derive.algebra.node import INFINITY, ZERO, Node, total
@@ -38,7 +39,7 @@ class TimeToFailure:
     def _unknown(self, site: int) -> Symbol:
         return replace(self.letters.of_state("phi", site), accent="tilde", argument="s")
 
-    def _parts(self, chain: Chain, names: list[Expression], nodes: list[Node], label: str) -> list[Block]:
+    def _parts(self, chain: Chain, names: Sequence[Expression], nodes: list[Node], label: str) -> list[Block]:
         """N and D with their weights written in place, and then any symbols that are new."""
         steps, values = ([], list(map(self.forms, nodes))) if weights(chain) else self.forms.program(nodes)
         parts = self.text.with_repeats_named([equal(*pair) for pair in zip(names, values, strict=True)])
@@ -82,9 +83,9 @@ class TimeToFailure:
             self.forms.symbol(self.letters.reward_symbol(MTSF)), ex.Limit(reliability, s, ex.ZERO), top / bottom
         )
         found += text.display("The mean time to system failure is", "mtsf-result", [result])
-        return found + self._result("mtsf", list(self.names), _quotient(self.chain, self.chain.length))
+        return found + self._result("mtsf", self.names, _quotient(self.chain, self.chain.length))
 
-    def _result(self, label: str, names: list[Expression], nodes: list[Node]) -> list[Block]:
+    def _result(self, label: str, names: Sequence[Expression], nodes: list[Node]) -> list[Block]:
         self.text.results.append(f"{label}-result")
         self.text.used.update(nodes)
         return self._parts(self.chain, names, nodes, label)

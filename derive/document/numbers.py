@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from fractions import Fraction
 
 from derive import progress
 from derive.algebra.precise import number_text
@@ -58,7 +59,8 @@ def numbers_section(text: Exposition) -> list[Block]:
         return []
     with _remarks() as remarks:
         values = assessed_measures(model, list(model.measures))
-    point = [equal(Name(name), Digits(number_text(x))) for name, x in (dict(model.sizes) | model.defaults).items()]
+    sizes = {name: Fraction(size) for name, size in model.sizes.items()}
+    point = [equal(Name(name), Digits(number_text(x))) for name, x in (sizes | model.defaults).items()]
     words: list[Inline] = [
         Reference("values"),
         " gives the measures",

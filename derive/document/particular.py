@@ -140,6 +140,6 @@ def _quotients(text: Exposition, forms: Forms) -> list[Block]:
             results,
         )
         found += text.display("where", f"particular-{n}-parts", map(equal, names, values))
-        words = "Written out, these are too long to print, so they are built up in steps:"
-        found += text.display(words, f"particular-{n}-steps", steps)
+        excuse = "Written out, these are too long to print, so they are built up in steps:"
+        found += text.display(excuse, f"particular-{n}-steps", steps)
     return found

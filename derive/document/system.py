@@ -49,7 +49,9 @@ def _start(text: Exposition) -> list[Inline]:
     model = text.model
     if len(model.start) == 1:
         return ["The system starts in ", text.state(model.start[0][0]), "."]
-    chances = [["in ", text.state(i), " with probability ", text.forms(model.resolve(x))] for i, x in model.start]
+    chances: list[Text] = [
+        ["in ", text.state(i), " with probability ", text.forms(model.resolve(x))] for i, x in model.start
+    ]
     return ["The system starts ", *listed(chances), ". Each measure is the average over these first states."]
 
 

@@ -100,5 +100,5 @@ def above_and_below(term: Expression) -> tuple[list[Expression], list[Expression
             above.append(factor)
     if not (isinstance(term, Product) and term.as_written):
         above, below = sorted_factors(above), sorted_factors(below)
-    top, bottom = ([Number(Fraction(n))] if n != 1 else [] for n in abs(number).as_integer_ratio())
+    top, bottom = ([Number(Fraction(n))] if n != 1 else [] for n in abs(Fraction(number)).as_integer_ratio())
     return [*top, *above], [*bottom, *below]

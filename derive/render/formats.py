@@ -29,7 +29,7 @@ def written(document: Document, kind: str) -> Content:
     from derive.render.markdown import markdown
     from derive.render.word import word
 
-    return {"tex": latex_document, "docx": word, "html": html, "md": markdown}[kind](document)
+    return word(document) if kind == "docx" else {"tex": latex_document, "html": html, "md": markdown}[kind](document)
 
 
 def document_files(

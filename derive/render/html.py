@@ -61,7 +61,7 @@ class _Html(Writer[str]):
                 return f"<math>{mathml(OPERATORS[name])}</math>"
             case b.Quoted(spans):
                 if safe := quoted_latex(part):
-                    return self._runs(_terms(safe))
+                    return f'<span class="quoted">{self._runs(_terms(safe))}</span>'
                 marked = (f"<{_SPAN_TAGS[x.change]}>{_escaped(x.latex)}</{_SPAN_TAGS[x.change]}>" for x in spans)
                 return f"<code>{''.join(marked)}</code>"
             case b.LineBreak():

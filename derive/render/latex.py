@@ -74,7 +74,10 @@ class LatexWriter(Writer[str]):
                 return f"${OPERATORS[name]}$"
             case b.Quoted():
                 if safe := quoted_latex(part):
-                    return "$" + re.sub(r"(?<=[)\]])\s*(?=[(\[])", r"\\allowbreak ", safe) + "$"
+                    style = r"\displaystyle " * (
+                        r"\frac" in safe
+                    )  # At the size of the text, a misprint would not show.
+                    return f"${style}" + re.sub(r"(?<=[)\]])\s*(?=[(\[])", r"\\allowbreak ", safe) + "$"
                 return f"\\texttt{{\\small {escape.tex(plain_inline(part))}}}"
             case b.LineBreak():
                 return r"\newline "
@@ -98,7 +101,7 @@ class LatexWriter(Writer[str]):
         """A new paragraph, unless the words go on from an equation, as "where" does."""
         words = self.text(block.text)
         if any(isinstance(part, b.Quoted) for part in b.inlines(block.text)):
-            return f"\n{{\\raggedright {words}\\par}}"  # A long quotation has few places to break.
+            return f"\n{{\\raggedright\\lineskip=3pt\\relax {words}\\par}}"  # A long quotation has few places to break.
         return words if words[:1].islower() else f"\n{words}"
 
     def items(self, block: b.Items) -> str:
@@ -168,7 +171,7 @@ class LatexWriter(Writer[str]):
         return "".join(found)
 
     def _floats(self, table: b.Table, caption: str) -> str:
-        found = []
+        found: list[str] = []
         for part in column_groups(table, _OWN_LINE):
             spans = self.columns == 2 and sum(column_widths(part)) > _JOURNAL_COLUMN
             line = _OWN_LINE if spans else _JOURNAL_COLUMN if self.columns == 2 else _JOURNAL_LINE

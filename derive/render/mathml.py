@@ -138,6 +138,8 @@ class _Parser:
 def _word(command: str, words: str) -> str:
     if command == r"\text":
         return f"<mtext>{escape(words).replace(' ', '&#160;')}</mtext>"
+    if command == r"\operatorname":
+        return f"<mrow>{_THIN}<mi>{escape(words)}</mi></mrow>"
     return (
         f'<mi class="italic">{escape(words)}</mi>'
         if command == r"\mathit"

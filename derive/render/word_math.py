@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-_TOKEN = re.compile(r"\\(?:text|mathrm)\{[^{}]*\}|\\mathbin\{\\circledS\}|\\[a-zA-Z]+|\\.|.")
+_TOKEN = re.compile(r"\\(?:text|mathrm|operatorname)\{[^{}]*\}|\\mathbin\{\\circledS\}|\\[a-zA-Z]+|\\.|.")
 _SPELLINGS = {
     r"\Bigl": "",
     r"\Bigr": "",
@@ -35,8 +35,8 @@ def _line(line: str) -> str:
     for n, token in enumerate(written):
         if token in ("{", "}"):
             unclosed = [*unclosed, []] if token == "{" else unclosed[:-1] or [[]]
-        elif token.startswith(r"\mathrm{"):
-            tokens[n] = r"\text" + token.removeprefix(r"\mathrm")
+        elif token.startswith((r"\mathrm{", r"\operatorname{")):  # LibreOffice would set these in italics.
+            tokens[n] = r"\text" + token[token.index("{") :]
         elif token in _CLOSING and unclosed[-1]:
             start = unclosed[-1].pop()
             grows = written[n + 1 : n + 2] == ["^"] or not {r"\frac", r"\int"}.isdisjoint(written[start:n])
