@@ -76,11 +76,11 @@ def numbers_section(text: Exposition) -> list[Block]:
 
 def _values(text: Exposition, values: Mapping[str, Assessed]) -> Table:
     """The measures, and their errors if any is approximate."""
-    is_simulated, has_errors = any(x.is_simulated for x in values.values()), any(x.error for x in values.values())
+    is_simulated, has_errors = any(x.is_simulated for x in values.values()), any(x.error > 0 for x in values.values())
     rows: list[list[Text]] = []
     for name, found in values.items():
         # The last digit that is shown is the first that the error touches.
-        known = 1 - math.floor(math.log10(min(found.relative_error, 0.1))) if found.relative_error else _VALUE_DIGITS
+        known = 1 - math.floor(math.log10(min(found.relative_error, 0.1))) if found.error > 0 else _VALUE_DIGITS
         value = Digits(number(float(found.value), min(known, _VALUE_DIGITS)))
         symbol = text.forms.symbol(text.letters.measure_symbol(name))
         rows.append([measure_title(text.model, name), symbol, value, Digits(number(float(found.error), 2))])

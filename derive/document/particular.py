@@ -25,6 +25,7 @@ from derive.notation.forms import Forms
 from derive.solve.letters import S, T
 from derive.solve.levels import Expanded, by_denominator, solve
 
+_ONE_FRACTION = 16  # Past this many symbols, N and D get lines of their own.
 _DENSITY_ALLOWANCE = 2  # In symbols.
 _MOST_TERMS = 90  # A longer N/D in the parameters says less than the general one with its parts substituted.
 
@@ -130,10 +131,11 @@ def _quotients(text: Exposition, forms: Forms) -> list[Block]:
             )
             continue
         steps, values = ([], list(map(forms, nodes))) if solution.expanded else forms.program(nodes)
-        *tops, bottom = names = [*(forms.numbered("N") for _ in group), forms.numbered("D")]
-        results = [
-            equal(forms.symbol(letters.measure_symbol(x)), top / bottom) for x, top in zip(group, tops, strict=True)
-        ]
+        is_short = not steps and max(x.size for x in values[:-1]) + values[-1].size <= _ONE_FRACTION
+        names = [] if is_short else [*(forms.numbered("N") for _ in group), forms.numbered("D")]
+        *tops, bottom = names or values
+        symbols = [forms.symbol(letters.measure_symbol(name)) for name in group]
+        results = [equal(symbol, top / bottom) for symbol, top in zip(symbols, tops, strict=True)]
         found += text.display(
             "Likewise," if any(isinstance(x, Equations) for x in found) else "In the parameters alone,",
             f"particular-{n}",

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from derive.document import blocks as b
 from derive.document.blocks import Block, Document, Inline, Text
+from derive.model import names
 from derive.notation.latex import latex
 from derive.notation.lines import PAGE, Grid, grids, row_latex
 from derive.render import pgfplots
@@ -51,6 +52,7 @@ class LatexWriter(Writer[str]):
     def __init__(self, document: Document, columns: int | None = None) -> None:
         super().__init__(document)
         self.columns = columns
+        self._keys: dict[int, str] = {}
 
     def text(self, text: Text) -> str:
         """A text, for text mode."""
@@ -84,10 +86,13 @@ class LatexWriter(Writer[str]):
         return f"${latex(part)}$"
 
     def _key(self, block: Block) -> str:
-        name = re.sub(
-            r"[^A-Za-z0-9.]", lambda x: "-" if x[0] in "-_ " else f"u{ord(x[0]):x}", getattr(block, "label", "")
-        )
-        return f"{_PREFIXES.get(kind_of(block))}:{self.document.prefix}{name}"
+        """The block's label in safe letters. Users name their measures, so two labels may come out alike."""
+        if id(block) not in self._keys:
+            words = getattr(block, "label", "")
+            name = re.sub(r"[^A-Za-z0-9.]", lambda x: "-" if x[0] in "-_ " else f"u{ord(x[0]):x}", words)
+            key = f"{_PREFIXES.get(kind_of(block))}:{self.document.prefix}{name}"
+            self._keys[id(block)] = names.unused(key, self._keys.values(), "-")
+        return self._keys[id(block)]
 
     def _label(self, block: Block) -> str:
         return f"\\label{{{self._key(block)}}}" if kind_of(block) and getattr(block, "label", "") else ""
