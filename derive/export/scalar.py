@@ -130,7 +130,8 @@ class ScalarCalls:
             given = [function.size, function.starts, int(function.cyclic), len(moves)]
             given += [x for edge, rate in moves.items() for x in (*edge, rate)]
             given += self._cells(function.law, iter(law), needs_survival=False)
-            return FlatCall("scalar_period", given, 2 * function.size * function.starts, period_cells(function.size))
+            name = "scalar_smooth_period" if function.law.smooth else "scalar_flat_period"
+            return FlatCall(name, given, 2 * function.size * function.starts, period_cells(function.size))
         if isinstance(function, RaceCall):
             values, count = iter(args[1:]), len(function.laws)
             given = [args[0], function.power, count, *(x for law in function.laws for x in self._cells(law, values))]
@@ -205,4 +206,5 @@ def _smooth(form: Distribution, kind: int) -> _Smooth:
     targets = [f"{cells[name.data]} =" for name in constants.values()]
     targets += [f"law[{field}] =" for field in ("FIRST", "LAST", "STEP", "PANEL") if formulas.span]
     branches["constants"] = lines([*constants, *(formulas.span or ())], targets)
+    branches["constants"] += [] if formulas.span else ["search_law(law)"]
     return _Smooth(kind, clocks.ARGUMENTS + 2 * count + len(constants), branches)

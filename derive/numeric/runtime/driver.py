@@ -84,6 +84,23 @@ def caution(text: str) -> None:
     warn(text, RuntimeWarning, stacklevel=4)
 
 
+def one_slope(level: Array, x: Array, left: Array, right: Array, step: Array) -> tuple[Array, str]:
+    """The slope from the values at x - i step and x + i step; and the first x that has none, with the cause."""
+    below, above = -left.imag / step, right.imag / step
+    # What is left of a discount or a step in a value is far below the step itself.
+    moves = [
+        ~(np.abs(side.real - level) <= KINK * np.abs(level) + step * (1 + np.abs(above))) for side in (left, right)
+    ]
+    noise = KINK * (np.abs(below) + np.abs(above)) + 100 * ROUNDING_ERROR * np.abs(level / x)
+    jumps, kinks = moves[0] | moves[1] | ~np.isfinite(above), np.abs(below - above) > noise
+    cause = ""
+    for n in np.flatnonzero((jumps | kinks) & np.isfinite(level))[:1]:
+        sides = f"the slope is {below[n] + 0:.8g} just below and {above[n] + 0:.8g} just above"
+        why = "the least change makes the measure jump" if jumps[n] else f"two timers' ends meet: {sides}"
+        cause = f"{x[n]:.10g}, where {why}"
+    return np.where(jumps | kinks | ~np.isfinite(level), np.nan, above), cause
+
+
 def slopes(
     formula: Formula,
     check: Callable[..., None],
@@ -92,8 +109,9 @@ def slopes(
     names: Sequence[str],
     bends: Sequence[str] = (),
     remark: Callable[[str], None] = caution,
+    discounted: Formula | None = None,
 ) -> dict[str, tuple[Array, Array]]:
-    """Each name's derivative and elasticity, largest elasticity first.
+    """Each name's derivative and elasticity, largest elasticity first. Where there is none, it is NaN with a remark.
 
     The imaginary part of f(x + ih) / h is the derivative to the last digit, since nothing is subtracted (Squire
     and Trapp, SIAM Review 40, 1998). `bends` are the names that move a delay or the end of a uniform law. Where two
@@ -102,28 +120,35 @@ def slopes(
     shape, values = flatten(tuple(point.values()))
     size, found = int(np.prod(shape)), {}
 
-    def slope_at(position: int, step: Array) -> Array:
+    def stepped(position: int, step: Array) -> Array:
         moved = [*values[:position], values[position] + 1j * step, *values[position + 1 :]]
-        return in_blocks(formula, moved, size, block, complex).imag / step
+        results = in_blocks(formula, moved, size, block, complex)
+        if discounted is not None and (doubtful := np.flatnonzero(is_limit | ~np.isfinite(results))).size:
+            points = [
+                np.array(TINY_DISCOUNTS[0])[()],
+                *(value[doubtful] if np.ndim(value) else value for value in moved),
+            ]
+            results[doubtful] = in_blocks(discounted, points, doubtful.size, block, complex)
+        return results
 
     with np.errstate(all="ignore"):
         check(*values)
         level = in_blocks(formula, values, size, block)
+        is_limit = ~np.isfinite(level)
+        if discounted is not None:
+            redo_as_limit(level, discounted, values, block)
+        if not np.isfinite(level).all():
+            remark("the measure is infinite or undefined here, so it has no derivatives")
         for position, name in enumerate(point):
             if name not in names:
                 continue
-            x = values[position]
-            step = IMAGINARY_STEP * np.where(x == 0, IMAGINARY_STEP, np.abs(x))
-            slope = np.where(np.isfinite(level), slope_at(position, step), np.nan)
-            if name in bends:
-                left = np.where(x == 0, slope, slope_at(position, -step))
-                noise = KINK * (np.abs(left) + np.abs(slope)) + 100 * ROUNDING_ERROR * np.abs(level / x)
-                if (kinks := np.flatnonzero(np.abs(left - slope) > noise)).size:
-                    n = kinks[0]
-                    where = f"{name} = {np.broadcast_to(x, size)[n]:.10g}"
-                    sides = f"{left[n] + 0:.8g} just below and {slope[n] + 0:.8g} just above"
-                    remark(f"there is no derivative at {where}, where two timers' ends meet: the slope is {sides}")
-                    slope[kinks] = np.nan
+            x = np.broadcast_to(values[position], size)
+            step = IMAGINARY_STEP * np.where(values[position] == 0, IMAGINARY_STEP, np.abs(values[position]))
+            right = stepped(position, step)
+            left = np.where(x == 0, right.conj(), stepped(position, -step)) if name in bends else right.conj()
+            slope, cause = one_slope(level, x, left, right, step)
+            if cause:
+                remark(f"there is no derivative at {name} = {cause}")
             pair = slope.reshape(shape), (slope * x / level).reshape(shape)
             found[name] = pair if shape else tuple(map(float, pair))
     # Rounding the key keeps equal elasticities in the order of the parameters.

@@ -18,9 +18,12 @@ from derive.laws.runtime.racing import Timer
 from derive.numeric.runtime.race import batches
 
 TAYLOR_TERMS = 14  # The matrix is first scaled to rates of at most 1/4, where the next term is below 1e-16.
-INSTANT = 39.0  # exp(-39) is 1e-17: in so small a share of the shortest mean time, nothing else happens.
 CYCLE_STEP = 0.55  # A cycle of n states oscillates, and stays bounded only in a strip of half-width pi/n in log t.
-PERIOD_POINTS = 8192  # Points at a time.
+FEW_EVENTS = 100.0  # Past this many events of the fastest rate, on average, squaring is quicker than uniformisation.
+MOST_EVENTS = 2048  # Well before this, the chance of so many events underflows.
+SQUEEZE = 4.0  # In steps: the scale on which early nodes spread out. The error of that is exp(-pi^2 SQUEEZE).
+LOST = 1e-15  # The share of a sum at which its further terms are dropped.
+PERIOD_POINTS = 512  # Points at a time, so that their nodes stay in the cache.
 
 
 def generator(size: int, edges: Iterable[tuple[int, int]], rates: Iterable[Array], like: Array) -> Array:
@@ -73,8 +76,8 @@ def trapezoid_step(own: Array, size: int, cyclic: bool) -> Array:
     return np.minimum(1 / np.sqrt(sharpness**2 + 0.7 * sharpness * size), CYCLE_STEP / size if cyclic else 1)
 
 
-def weighty_range(clock: Smooth, fastest: Array, size: int) -> tuple[Array, Array, Array]:
-    """The least and the greatest log time that matter to any entry, and the most likely one, as columns."""
+def weighty_range(clock: Smooth, fastest: Array, size: int) -> tuple[Array, Array]:
+    """The least and the greatest log time that matter to any entry, as columns."""
     edges = clock.own_edges + 0 * fastest
     logs = np.log(np.maximum(clock.own_density(edges).real, 0))
     # The chance of no move at all leans furthest to short times, and that of `size` moves to long ones.
@@ -86,43 +89,83 @@ def weighty_range(clock: Smooth, fastest: Array, size: int) -> tuple[Array, Arra
     (u0, u1), (w0, w1) = ([np.take_along_axis(x, inner - n, 1) for n in (1, 0)] for x in (edges, logs))
     # The early edges are far apart, but between them the density is a power of t.
     low = u0 + np.nan_to_num((u1 - u0) * np.clip((least - w0) / (w1 - w0), 0, 1))
-    mode = np.take_along_axis(edges, np.argmax(logs, axis=1)[:, None], 1)
-    return low, np.take_along_axis(edges, outer, 1), mode
+    return low, np.take_along_axis(edges, outer, 1)
+
+
+def uniformised(matrix: Array, rows: int, u: Array, weights: Array) -> tuple[Array, Array]:
+    """The weighted sums of exp(Qt) and of its integral, over log times by which few events happen, the latest first.
+
+    They are sums over k of the chance of k events, times the k-th power of the chain that an event moves (Jensen,
+    Skandinavisk Aktuarietidskrift 36, 1953).
+    """
+    size = matrix.shape[-1] - 1
+    # Any rate above the fastest would do, and one that is not tiny keeps the chances from underflowing.
+    rate = np.maximum(np.abs(matrix).max(axis=(1, 2))[:, None], 1e-3 * np.exp(-u[:, :1]))
+    events = rate * np.exp(u)
+    terms = weights * np.exp(-events)
+    chances, ways, deepest = [], 1.0, 0.0
+    for k in range(MOST_EVENTS):
+        chances.append(terms.sum(axis=1)[:, None, None])
+        terms *= events
+        terms *= 1 / (k + 1)
+        if k >= size:
+            # An entry that needs `size` moves can have them in so many ways.
+            deepest = deepest + ways * chances[-1].real
+            if not (ways * chances[-1].real > LOST * deepest).any():
+                break
+            ways *= (k + 1) / (k + 1 - size)
+    later = np.cumsum([0 * chances[0], *chances[:0:-1]], axis=0)[::-1] / rate[:, :, None]
+    chain, row = np.eye(size + 1) + matrix / rate[:, :, None], np.eye(size + 1)[:rows]
+    fires, times = 0 * chances[0], 0 * chances[0]
+    for chance, rest in zip(chances, later, strict=True):
+        fires, times, row = fires + chance * row, times + rest * row, row @ chain
+    return fires, times
 
 
 def averaged(clock: Smooth, matrix: Array, rows: int, cyclic: bool) -> tuple[Array, Array]:
-    """The means of exp(QT) and of its integral, by the trapezoid rule in log t.
-
-    The step divides log 2, so that each node's matrix is the square of an earlier one.
-    """
+    """The means of exp(QT) and of its integral, by the trapezoid rule in log t."""
     size, fastest = matrix.shape[-1] - 1, np.abs(matrix).max(axis=(1, 2))[:, None]
-    low, high, mode = weighty_range(clock, fastest, size)
-    chains = int(np.ceil(np.log(2) / trapezoid_step(clock.extent.step, size, cyclic).min()))
-    step = np.log(2) / chains
-    floor = np.maximum(low, mode - np.log1p(fastest * np.exp(mode)) - INSTANT)
-    count, early = (int(np.ceil(span.max() / step)) for span in (high - floor, floor - low))
-    if count + early > MOST_NODES:
+    low, high = weighty_range(clock, fastest, size)
+    step = trapezoid_step(clock.extent.step, size, cyclic).min()
+    if not (high - low).max() / step < MOST_NODES:
         raise ValueError(f"the arguments of the {clock.formulas.name} law are too extreme to integrate")
+    if (fastest * np.exp(high) > FEW_EVENTS).any() or np.any(np.real(clock.decay) <= size + 2):
+        return squared(clock, matrix, rows, low, high, step)
+    # Below the bend the integrands are plain powers of t, and the nodes spread out double-exponentially (Takahasi
+    # and Mori, Publications of RIMS 9, 1974).
+    bend, scale = np.maximum(np.minimum(clock.extent.first, -np.log(fastest) - 1), low), SQUEEZE * step
+    count = ((high - bend) / step + SQUEEZE * np.log1p((bend - low) / scale)).max() + 2
+    v = high - step * np.arange(int(count))
+    squeeze = np.exp(np.minimum((bend - v) / scale, 30))  # By then a node weighs nothing.
+    weights = clock.own_density(v - scale * squeeze) * (1 + squeeze)
+    return uniformised(matrix, rows, v - scale * squeeze, weights / weights.sum(axis=1, keepdims=True))
+
+
+def squared(clock: Smooth, matrix: Array, rows: int, low: Array, high: Array, step: float) -> tuple[Array, Array]:
+    """The same where many events may happen. The step divides log 2, so that a node's matrix squares an earlier one."""
+    chains = int(np.ceil(np.log(2) / step))
+    step = np.log(2) / chains
+    floor = np.clip(-np.log(np.abs(matrix).max(axis=(1, 2))[:, None]), low, high)  # One event, on average.
+    count, early = (int(np.ceil(span.max() / step)) + 1 for span in (high - floor, floor - low))
 
     def weight(u: Array) -> Array:
-        return np.where(u <= high, clock.own_density(u), 0)[:, :, None]
+        return np.where(u <= high, clock.own_density(u), 0)
 
-    mass = sum((weight(floor - step * n) for n in range(1, early + 1)), 0 * matrix[:, :1, :1])
-    fires = mass * np.eye(size + 1)[:rows]
-    times = 0 * fires
-    for chain in range(min(chains, count + 1)):
+    u = floor - step * np.arange(1, early + 1)
+    before, weights = weight(u), weight(floor + step * np.arange(count))[:, :, None, None]
+    fires, times = uniformised(matrix, rows, u, before)
+    mass = before.sum(axis=1)[:, None, None] + weights.sum(axis=1)
+    for chain in range(min(chains, count)):
         time = np.exp(floor[:, 0] + step * chain)
         flows = flows_at(matrix, time, 1, rows)
-        for node in range(chain, count + 1, chains):
-            here = weight(floor + step * node)
-            mass = mass + here
-            fires += here * flows[0][:, :rows]
-            times += here * flows[1]
+        for node in range(chain, count, chains):
+            fires += weights[:, node] * flows[0][:, :rows]
+            times += weights[:, node] * flows[1]
             flows = doubled(flows, time)
     if np.isfinite(clock.decay).any():
         # In a heavy tail, the states that are never left gain time as a geometric series over the further nodes.
         last = floor + step * np.floor((high - floor) / step)
-        rest = (weight(last)[:, :, 0] * np.exp(last) / np.expm1((clock.decay - 1) * step))[:, :, None]
+        rest = (weight(last) * np.exp(last) / np.expm1((clock.decay - 1) * step))[:, :, None]
         stuck = flows[0][:, :rows]
         times += np.where(
             np.real(clock.decay)[..., None] > 1 + BORDER, rest * stuck, np.where(stuck.real > 1e-100, 1e308, 0)

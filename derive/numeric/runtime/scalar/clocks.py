@@ -24,7 +24,7 @@ VANISHED = 750.0  # exp(-VANISHED) underflows.
 if TYPE_CHECKING:  # An export writes these for its own laws. They are in u = log t, and of log T.
 
     def law_constants(law: Array) -> None:
-        """Work out what does not depend on the time, and the span if the law has one."""
+        """Work out what does not depend on the time, and the law's extent."""
 
     def law_density(law: Array, u: float) -> float:
         """The density."""
@@ -82,7 +82,7 @@ def prepare_law(law: Array) -> int:
     """Fill in a smooth law's cells, unless its arguments are those of the last point. Returns whether it is sound."""
     if law[KIND] < 0:
         law[DECAY] = math.inf
-        return 1
+        return int(law[DELAY] + law[WIDTH] < math.inf)
     count = int(law[COUNT])
     is_same = law[STEP] > 0
     for n in range(ARGUMENTS, ARGUMENTS + count):
@@ -92,8 +92,6 @@ def prepare_law(law: Array) -> int:
         law[STEP] = 0.0
         law[DECAY] = math.inf
         law_constants(law)
-        if law[STEP] == 0:
-            search_law(law)
     return int(law[STEP] > 0 and law[LAST] - law[FIRST] < math.inf)
 
 

@@ -1,8 +1,7 @@
 """One timer over a block of exponential moves, at one point.
 
-The law is replaced by the nodes of the trapezoid rule in log t, as in the NumPy runtime. The nodes by which the
-fastest rate has had few events are summed together by uniformisation (Jensen, Skandinavisk Aktuarietidskrift 36,
-1953): that needs only the mean chance of k events, and products of a row with the moves. The others are squared.
+The methods are those of the NumPy runtime, but a law's nodes are shared between them: those by which the fastest
+rate has had few events are uniformised, and only the later ones are squared.
 """
 
 from __future__ import annotations
@@ -11,12 +10,12 @@ import math
 
 from derive.laws.runtime.elementary import Array
 from derive.laws.runtime.quadrature import BORDER
-from derive.numeric.runtime.period import CYCLE_STEP, TAYLOR_TERMS
+from derive.numeric.runtime.period import CYCLE_STEP, FEW_EVENTS, LOST, MOST_EVENTS, SQUEEZE, TAYLOR_TERMS
 from derive.numeric.runtime.scalar.clocks import (
     DECAY,
     DELAY,
+    FIRST,
     FIXED,
-    FLAT,
     KIND,
     LAST,
     STEP,
@@ -25,10 +24,8 @@ from derive.numeric.runtime.scalar.clocks import (
     prepare_law,
 )
 
-FEW_EVENTS = 100.0  # Past this many events on average, squaring is quicker than uniformisation.
-MOST_EVENTS = 2048  # Well past this, the chance of so many events underflows.
 MOST_TIMES = 16384  # Nodes of one law.
-LOST = 1e-15  # The share of a sum at which its further terms are dropped.
+SPREAD_EVENTS = 600.0  # With no more by a law's very last time, the nodes that matter need no squaring.
 
 
 def multiply(n: int, rows: int, a: Array, b: Array, c: Array) -> None:
@@ -83,23 +80,25 @@ def start_flow(n: int, rates: Array, fastest: float, time: float, integrals: int
         step *= 2
 
 
-def weigh_times(law: Array, step: float, fastest: float, weights: Array, times: Array) -> int:
-    """The nodes from the law's last time down, until the rest matters to nothing. Returns their number."""
-    shrink = math.exp(-step)
-    time = 0.0
+def weigh_times(law: Array, step: float, fastest: float, bend: float, weights: Array, times: Array) -> int:
+    """The nodes from the law's last time down, until the rest matters to nothing. Returns their number.
+
+    Below `bend` they spread out.
+    """
     mass = 0.0
     calm = 0.0
+    squeeze = math.exp((bend - law[LAST]) / (SQUEEZE * step))
+    growth = math.exp(1 / SQUEEZE)
     for node in range(MOST_TIMES):
-        u = law[LAST] - node * step
-        time = time * shrink if node % 16 else math.exp(u)
-        weight = finite_density(law, u) * step
+        u = law[LAST] - step * (node + SQUEEZE * squeeze)
+        weight = finite_density(law, u) * step * (1 + squeeze)
         weights[node] = weight
-        times[node] = time
+        times[node] = math.exp(u)
+        squeeze *= growth
         mass += weight
         # The chance of no event at all leans furthest to short times; `calm` is a lower bound on it.
-        events = fastest * time
-        if weight > 0 and events < 700:
-            calm += weight * (1 - events if events < 0.9 else math.exp(-events))
+        events = fastest * times[node]
+        calm += weight * (1 - events if events < 0.9 else math.exp(-events))
         if mass > 0.999999 and weight <= LOST * step * calm and (calm > 0 or events < 1 or weight == 0):
             return node + 1
     return 0
@@ -145,8 +144,8 @@ def add_few_events(results: Array, given: Array, fastest: float, chances: Array,
     size = int(given[0])
     starts = int(given[1])
     moves = given[4:]
-    # `work` starts with the rate out of each state.
-    row = work[size + 1 :]
+    # `work` starts with the rate out of each state, and the rate matrix.
+    row = work[(size + 1) * (size + 2) :]
     moved = row[size + 1 :]
     later = moved[size + 1 :]
     inverse = 1 / fastest
@@ -176,27 +175,60 @@ def add_flow(results: Array, size: int, starts: int, weight: float, flow: Array,
                 results[(offset * starts + i) * size + j] += weight * flow[i * (size + 1) + j]
 
 
-def add_smooth(results: Array, given: Array, law: Array, fastest: float, rates: Array, work: Array) -> None:
-    """The means under a smooth law."""
+def start_period(results: Array, given: Array, work: Array) -> float:
+    """Clear the results, and put the rate out of each state and then the rate matrix in `work`.
+
+    `given` has the numbers of states and of starts, whether the moves have a cycle, and the number of moves; then
+    each move's source, target and rate; then the law. Returns the fastest rate, or NaN if one is out of range.
+    """
+    size = int(given[0])
+    n = size + 1
+    rates = work[n:]
+    for i in range(n * n):
+        rates[i] = 0.0
+    for move in range(int(given[3])):
+        source = int(given[4 + 3 * move])
+        rates[source * n + int(given[5 + 3 * move])] += given[6 + 3 * move]
+        rates[source * n + source] -= given[6 + 3 * move]
+    fastest = 0.0
+    is_sound = prepare_law(given[4 + 3 * int(given[3]) :])
+    for i in range(size):
+        work[i] = -rates[i * n + i]
+        fastest = max(fastest, work[i])
+        is_sound = is_sound if 0 <= work[i] < math.inf else 0
+    for i in range(2 * int(given[1]) * size):
+        results[i] = 0.0 if is_sound else math.nan
+    return fastest if is_sound else math.nan
+
+
+def scalar_smooth_period(results: Array, given: Array, work: Array) -> None:
+    """Under a smooth law, for each fresh start: where the timer fires, then the mean time in each state."""
+    fastest = start_period(results, given, work)
+    if math.isnan(fastest):
+        return
     size = int(given[0])
     starts = int(given[1])
+    law = given[4 + 3 * int(given[3]) :]
     cells = (size + 1) * (size + 1)
+    rates = work[size + 1 :]
     flow = rates[cells:]
-    chances = work[3 * size + 3 + MOST_EVENTS :]
+    chances = flow[4 * cells + MOST_EVENTS :]
     weights = chances[MOST_EVENTS:]
     times = weights[MOST_TIMES:]
-    # The step is that of `trapezoid_step` in the NumPy runtime, made to divide log 2.
+    # The step is that of `trapezoid_step` in the NumPy runtime. For squaring, it must divide log 2.
     sharpness = max(1 / law[STEP], 3.8)
     step = min(1 / math.sqrt(sharpness * (sharpness + 0.7 * size)), CYCLE_STEP / size if given[2] else 1.0)
     chains = int(min(math.log(2) / step, 1e9)) + 1
-    step = math.log(2) / chains
-    count = weigh_times(law, step, fastest, weights, times)
+    is_squared = math.log(fastest) + law[LAST] > math.log(SPREAD_EVENTS)
+    step = math.log(2) / chains if is_squared else step
+    bend = -math.inf if is_squared else min(law[FIRST], -math.log(fastest) - 1)
+    count = weigh_times(law, step, fastest, bend, weights, times)
     mass = 0.0
     for node in range(count):
         mass += weights[node]
     latest = latest_that_matters(weights, count, math.exp(step * size))
     few = latest
-    while few < count and fastest * times[few] > FEW_EVENTS:
+    while is_squared and few < count and fastest * times[few] > FEW_EVENTS:
         few += 1
     for chain in range(min(chains, few - latest)):
         start_flow(size + 1, rates, fastest, times[few - 1 - chain], 1, flow, flow[3 * cells :])
@@ -214,23 +246,23 @@ def add_smooth(results: Array, given: Array, law: Array, fastest: float, rates: 
         uniform = max(fastest, 1e-3 / times[few])
         for node in range(few, count):
             times[node] *= uniform
-            weights[node] *= exp_minus(times[node])
+            weights[node] *= math.exp(-times[node])
         events = count_events(chances, weights[few:], times[few:], count - few, size)
         add_few_events(results, given, uniform, chances, events, work)
     for i in range(2 * starts * size):
         results[i] /= mass
 
 
-def exp_minus(x: float) -> float:
-    """exp(-x), by its series where that is quicker."""
-    if x > 1e-2:
-        return math.exp(-x)
-    return 1 - x * (1 - x * (1 / 2 - x * (1 / 6 - x * (1 / 24 - x * (1 / 120 - x * (1 / 720))))))
-
-
-def add_flat(results: Array, size: int, starts: int, law: Array, fastest: float, rates: Array) -> None:
-    """The means under a fixed delay, or a delay and a uniform time."""
+def scalar_flat_period(results: Array, given: Array, work: Array) -> None:
+    """The same under a fixed delay, or a delay and a uniform time."""
+    fastest = start_period(results, given, work)
+    if math.isnan(fastest):
+        return
+    size = int(given[0])
+    starts = int(given[1])
+    law = given[4 + 3 * int(given[3]) :]
     n = size + 1
+    rates = work[n:]
     early = rates[n * n :]
     late = early[3 * n * n :]
     spare = late[3 * n * n :]
@@ -245,37 +277,6 @@ def add_flat(results: Array, size: int, starts: int, law: Array, fastest: float,
         add_flow(results, size, starts, 1 / law[WIDTH], spare, order)
 
 
-def scalar_period(results: Array, given: Array, work: Array) -> None:
-    """For each fresh start: where the timer fires, then the mean time in each state.
-
-    `given` has the numbers of states and of starts, whether the moves have a cycle, and the number of moves; then
-    each move's source, target and rate; then the law.
-    """
-    size = int(given[0])
-    starts = int(given[1])
-    n = size + 1
-    law = given[4 + 3 * int(given[3]) :]
-    rates = work[3 * n + 2 * MOST_EVENTS + 2 * MOST_TIMES :]
-    for i in range(n * n):
-        rates[i] = 0.0
-    for move in range(int(given[3])):
-        source = int(given[4 + 3 * move])
-        rates[source * n + int(given[5 + 3 * move])] += given[6 + 3 * move]
-        rates[source * n + source] -= given[6 + 3 * move]
-    fastest = 0.0
-    is_sound = prepare_law(law) and law[DELAY] + law[WIDTH] < math.inf
-    for i in range(size):
-        work[i] = -rates[i * n + i]
-        fastest = max(fastest, work[i])
-        is_sound = is_sound and 0 <= work[i] < math.inf
-    for i in range(2 * starts * size):
-        results[i] = 0.0 if is_sound else math.nan
-    if is_sound and law[KIND] > FLAT:
-        add_smooth(results, given, law, fastest, rates, work)
-    elif is_sound:
-        add_flat(results, size, starts, law, fastest, rates)
-
-
 def period_cells(size: int) -> int:
     """The work space that a block of so many states needs."""
-    return 3 * (size + 1) + 2 * MOST_EVENTS + 2 * MOST_TIMES + 8 * (size + 1) * (size + 1)
+    return (size + 1) + 2 * MOST_EVENTS + 2 * MOST_TIMES + 8 * (size + 1) * (size + 1)
