@@ -2,8 +2,10 @@
 
 import json
 import runpy
+from functools import cache
 from pathlib import Path
 
+import mpmath
 import pytest
 import sympy
 from click.testing import CliRunner
@@ -62,15 +64,29 @@ def chain(up, *moves, **keys):
     return derive.Model(states=states, transitions=transitions, **keys)
 
 
+@cache
+def _integrated(integral):
+    """A plain integral's value by mpmath, which is far quicker than `evalf`. Any other stays as it is."""
+    has_timers = any(hasattr(call, "timer") for call in integral.atoms(sympy.Function))
+    if integral.free_symbols or has_timers or len(integral.limits) > 1 or integral.function.has(sympy.Integral):
+        return integral
+    ((t, low, high),) = integral.limits
+    with mpmath.workdps(20):
+        low, high = (mpmath.mpf(end.evalf(25)) if end.is_finite else mpmath.inf for end in (low, high))
+        edges = [low, *(edge for edge in (0.25, 1, 3, 10, 40) if low < edge < high), high]
+        return sympy.Float(mpmath.quad(sympy.lambdify(t, integral.function, "mpmath"), edges) if low != high else 0, 20)
+
+
 def value_of(formula, model, transforms=None, **extra):
     """A formula at the model's values. `transforms` maps each timer to g* as a function of a SymPy expression."""
     known = {sympy.Symbol(name): sympy.Rational(x) for name, x in (model.parameters | extra).items()}
     x = sympy.Dummy()
 
     def substituted(expression):
-        calls = [call for call in expression.atoms(sympy.Function) if hasattr(call, "timer")]
+        calls = [call for call in expression.atoms(sympy.Function) if hasattr(call, "order") and transforms]
         laws = {call: transforms[call.timer](x).diff(x, call.order).subs(x, call.args[0]) for call in calls}
-        return expression.xreplace(laws).xreplace(known)
+        valued = expression.xreplace(laws).xreplace(known)
+        return valued.xreplace({integral: _integrated(integral) for integral in valued.atoms(sympy.Integral)})
 
     for symbol, definition in formula.definitions:
         known[symbol] = substituted(definition)

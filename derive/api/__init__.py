@@ -3,12 +3,12 @@
 from derive.api.formula import Formula
 from derive.api.model import Model, compare, import_prism, load
 from derive.document.verdicts import Verdict
-from derive.numeric.transient import Transient
 from derive.simulate.estimates import Estimate
 from derive.study.compare import Comparison, Crossover
 from derive.study.decisions import Optimum
 from derive.study.sensitivity import Sensitivity
 from derive.study.sweep import Table
+from derive.study.transient import Transient
 
 __all__ = [
     "Comparison",

@@ -34,7 +34,6 @@ from derive.notation.forms import Forms
 from derive.notation.to_sympy import to_sympy
 from derive.numeric.arrays import ArrayFunction
 from derive.numeric.evaluate import evaluate_measures
-from derive.numeric.transient import Transient, transient
 from derive.render.diagram.formats import diagram_file
 from derive.render.latex import latex_document
 from derive.simulate.estimates import DEFAULT_EVENTS, Estimate, simulate
@@ -44,6 +43,7 @@ from derive.solve.time_domain import closed_form_in_time
 from derive.study import compare as comparing
 from derive.study import decisions, sweep
 from derive.study.sensitivity import Sensitivity, sensitivities
+from derive.study.transient import Transient, transient
 from derive.verify.claims import Claims, load_claims, read_claims
 from derive.verify.reading.denotation import read_quantity
 

@@ -10,7 +10,7 @@ from derive.document import blocks as b
 from derive.document.blocks import Block, Document, Items, Paragraph, Quoted, Section, Table, Text
 from derive.document.disputes import Dispute, JudgedTable, Report, assignments, printed_at
 from derive.notation.expression import Expression, Name, Notated, equal
-from derive.render.text import greek
+from derive.notation.words import greek
 from derive.study.sweep import heading
 from derive.verify.findings import Finding
 from derive.verify.reading.formula import MAIN

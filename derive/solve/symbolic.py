@@ -125,13 +125,3 @@ def _power(base: Expr, exponent: int) -> Expr:
     made = sympy.Expr.__new__(sympy.Pow, base, sympy.Integer(exponent))
     made.is_commutative = True
     return made
-
-
-Definition = tuple[Expr, Expr]
-
-
-def size(expression: Expr) -> int:
-    """About how many symbols the expression prints."""
-    if expression.is_Atom:
-        return int(expression != -1)
-    return sum(map(size, expression.args)) + bool(expression.is_Function)

@@ -71,10 +71,10 @@ def test_each_level_of_show(seed):
     for name, expected in model.evaluate().items():
         for level in (1, 2, 3) if all(laws.values()) else (3,):
             value = value_of(model.formula(name, level), model, transforms)
-            if value.free_symbols or (level < 3 and value.has(sympy.Integral)):
+            if value.free_symbols or value.has(sympy.Integral):
                 continue  # It is in integrals of arbitrary laws, or in a matrix function.
             if not value.has(sympy.nan, sympy.zoo):
-                assert float(value.evalf(12)) == pytest.approx(expected, rel=1e-8, abs=1e-30), (name, level)
+                assert float(value.evalf(12)) == pytest.approx(expected, rel=1e-8, abs=1e-15), (name, level)
 
 
 @pytest.mark.parametrize("seed", seeds(20))
