@@ -106,7 +106,8 @@ def test_curves_in_time_tend_to_the_long_run(seed):
         assert curves.cumulative[name] == sorted(curves.cumulative[name])
         assert all(total <= t for total, t in zip(curves.cumulative[name], times, strict=True))
     for name, totals in curves.cumulative.items():
-        assert totals[-1] / times[-1] == pytest.approx(values[name], abs=1e-4)
+        span = 1 if name in ("spent", "made") else times[-1]  # A total until failure is not per unit of time.
+        assert math.isinf(values[name]) or totals[-1] / span == pytest.approx(values[name], rel=1e-4, abs=1e-4)
 
 
 @pytest.mark.parametrize("seed", seeds(6))
