@@ -1,261 +1,296 @@
-"""Every claim of a file, judged."""
+"""Every claim of a file or a paper, judged: read in all its readings, decided, traced to its cause, and mended."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
-from decimal import Decimal
-from functools import cache
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache, partial
 from typing import NamedTuple
 
 from derive import progress
-from derive.algebra.node import Node, variable
-from derive.algebra.precise import exact_value
-from derive.algebra.walk import variables
+from derive.algebra.fingerprint import same
+from derive.algebra.node import Node
+from derive.algebra.precise import number_text
+from derive.algebra.walk import ordered
 from derive.errors import DeriveError
-from derive.kernel.closed_forms import with_laws
-from derive.kernel.curves import Curve
-from derive.model import names
-from derive.model.records import CheckedModel, Reward, Setting
-from derive.model.settings import apply_mixed, tie_branches
-from derive.numeric.evaluate import precise_measures
-from derive.solve.letters import S
-from derive.verify.claims import Claim, Claims, PrintedTable
+from derive.kernel.routes import NoClosedForm
+from derive.model.records import CheckedModel, Setting
+from derive.model.rewards import Reward
+from derive.verify.attempts import Attempt, LeftSide, Votes, attempts, outcomes, require_certain, standing, votes_of
+from derive.verify.calculus.functions import Course
+from derive.verify.cases import Case
+from derive.verify.causes import Causes
+from derive.verify.claims import Claim, Claims, PrintedTable, Source
 from derive.verify.proof import printed
-from derive.verify.proof.decide import DIFFERS, HOLDS, NOT_CHECKED, UNREADABLE, Decision, Judge
-from derive.verify.proof.points import is_exact, values_at
-from derive.verify.reading.formula import Interpretation, Reader, curve
-from derive.verify.reading.vocabulary import InTime, Vocabulary
-from derive.verify.repair.diagnose import Diagnoser, Diagnosis, Scalings
+from derive.verify.proof.decide import DIFFERS, HOLDS, NOT_CHECKED, UNREADABLE, Decision
+from derive.verify.reading.formula import MAIN, Misbracketed
+from derive.verify.records import Finding, TableFinding, Verification
+from derive.verify.refusals import NotChecked
+from derive.verify.relations import Style
+from derive.verify.values import NumberOutcome, Numbers, at_model_values, is_numeric, is_timed
 
-_EXACT, _INTEGRATED = Decimal("1e-45"), Decimal("1e-12")
+__all__ = ["Finding", "TableFinding", "Verification", "verify"]
 
-
-@dataclass(frozen=True)
-class Finding:
-    """`true` is the quantity's expression in `model`, and `derived` its value where the claim is a number."""
-
-    claim: Claim
-    decision: Decision
-    model: CheckedModel
-    reason: str = ""
-    notes: list[str] = field(default_factory=list)
-    measure: str | None = None
-    true: Node | None = None
-    in_time: bool = False
-    texts: dict[str, str] = field(default_factory=dict)
-    diagnosis: Diagnosis | None = None
-    derived: Decimal | None = None
-    corrected: str = ""
-    correct_text: str = ""
-    follows_from: tuple[str, ...] = ()
-
-    @property
-    def is_fault(self) -> bool:
-        """Whether the claim was judged and does not hold."""
-        return self.verdict not in (HOLDS, NOT_CHECKED)
-
-    @property
-    def verdict(self) -> str:
-        return self.decision.verdict
+_PROBED_CELLS = 2  # An explanation of a table is sought on this many wrong cells, and then tried on all.
 
 
-class TableFinding(NamedTuple):
-    """`own` counts the cells that follow from the paper's formula, or is the reason why that cannot be told."""
+class _Formula(NamedTuple):
+    """A formula's left-hand side, and the reading of it that stands."""
 
-    table: PrintedTable
-    cells: dict[str, Finding]
-    own: int | str
-    follows_from: tuple[str, ...] = ()
-
-    @property
-    def holding(self) -> int:
-        return sum(cell.verdict == HOLDS for cell in self.cells.values())
-
-    @property
-    def first_disputed(self) -> Finding | None:
-        return next((cell for cell in self.cells.values() if cell.verdict != HOLDS), None)
-
-    @property
-    def source(self) -> str:
-        """What most of the table follows from: the model, the formula, neither, or unknown for want of a formula."""
-        own = self.own if isinstance(self.own, int) else 0
-        if 2 * max(own, self.holding) <= len(self.cells):
-            return "neither" if isinstance(self.own, int) else "unknown"
-        return "model" if self.holding >= own else "formula"
+    left: LeftSide
+    found: Attempt
 
 
-class Verification(NamedTuple):
-    model: CheckedModel
-    claims: Claims
-    findings: list[Finding]
-    tables: list[TableFinding]
-
-    @property
-    def root_causes(self) -> list[Finding]:
-        """The faults that follow from no earlier one, in order."""
-        return [finding for finding in self.findings if finding.is_fault and not finding.follows_from]
-
-    @property
-    def everything(self) -> list[Finding]:
-        return [*self.findings, *(cell for table in self.tables for cell in table.cells.values())]
-
-
-class _Case:
-    """A model, with what judging its claims needs."""
-
-    def __init__(self, model: CheckedModel) -> None:
-        self.model = model = tie_branches(model)
-        self.vocabulary, self.judge = Vocabulary(model), Judge(model)
-        self.scalings = Scalings(self.vocabulary)
-        self.trusted: list[Node] = []  # The denominators of the quotients that hold.
-
-    def measure_of(self, claim: Claim) -> str | None:
-        """The measure that the quantity names, itself or through a definition."""
-        text = claim.quantity.text
-        text = claim.definitions[text].text if text in claim.definitions else text
-        matches = [name for name in self.model.measures if names.key(name).lower() == names.key(text).lower()]
-        return next((name for name in matches if name == text), matches[0] if matches and len(text) > 2 else None)
-
-    def reader(self, claim: Claim) -> Reader:
-        measure = self.measure_of(claim)
-        reward = self.model.measures[measure].value.data if measure else None
-        return Reader(self.vocabulary, claim.definitions, reward if isinstance(reward, Reward) else None)
-
-    def quantities(self, claim: Claim, reader: Reader) -> list[tuple[Node | InTime, list[str]]]:
-        """What the quantity may be, each with the notes on how it was read."""
-        if measure := self.measure_of(claim):
-            return [(self.vocabulary.measure(measure), [])]
-        try:
-            formula = reader.read(claim.quantity.text, model_first=True)
-            values = [
-                (Interpretation(formula, reading).value, formula.notes(reading)) for reading in formula.readings()
-            ]
-        except DeriveError as error:
-            raise DeriveError(error.at(claim.quantity.place, "in the quantity: ")) from None
-        return [(InTime(value.transform(S)) if isinstance(value, Curve) else value, notes) for value, notes in values]
-
-    def judge_formula(self, claim: Claim, text: str) -> tuple[Finding, Interpretation]:
-        reader = self.reader(claim)
-        quantities, formula = self.quantities(claim, reader), reader.read(text)
-        options = []
-        for reading in formula.readings():
-            interpretation = Interpretation(formula, reading)
-            for quantity, notes in quantities:
-                claimed, true = _comparable(interpretation.value, quantity)
-                rank = self.judge.prove(claimed, true).rank if len(quantities) * len(formula.readings()) > 1 else 0
-                options.append(
-                    (rank, claimed, true, interpretation, isinstance(quantity, InTime), notes + formula.notes(reading))
-                )
-        _, claimed, true, interpretation, in_time, notes = min(options, key=lambda option: option[0])
-        notes = notes + (["a function of time is compared through its Laplace transform, at s"] if in_time else [])
-        decision = self.judge.decide(claimed, true)
-        sides = formula.sides(interpretation.reading)
-        if decision.verdict != DIFFERS and sides and isinstance(bottom := interpretation.values[sides[1][1]], Node):
-            self.trusted += [bottom] if self.measure_of(claim) else []
-        return Finding(
-            claim, decision, self.model, "", notes, self.measure_of(claim), true, in_time, formula.texts
-        ), interpretation
-
-    def diagnosed(self, finding: Finding, interpretation: Interpretation) -> Finding:
-        if finding.verdict != DIFFERS or finding.true is None or finding.in_time:
-            return finding
-        reader = self.reader(finding.claim)
-        diagnoser = Diagnoser(self.judge, reader, interpretation, finding.true, self.scalings.of(reader.context))
-        return replace(finding, diagnosis=diagnoser.diagnose(self.trusted))
-
-    def node_for(self, claim: Claim, text: str | None) -> Node:
-        """The claim's quantity, or a formula for it in its best reading."""
-        value = self.judge_formula(claim, text)[1].value if text else self.quantities(claim, self.reader(claim))[0][0]
-        if not isinstance(value, Node):
-            raise DeriveError("a function of time has no single value")
-        return value
-
-
-def _comparable(value: Node | Curve | InTime, quantity: Node | InTime) -> tuple[Node, Node]:
-    if isinstance(quantity, InTime):
-        return value.transform if isinstance(value, InTime) else curve(value).transform(S), quantity.transform
-    if not isinstance(value, Node):
-        raise DeriveError("the formula depends on time, but the quantity does not")
-    return value, quantity
-
-
-def _unreadable(claim: Claim, model: CheckedModel, error: DeriveError, measure: str | None) -> Finding:
+def _refused(claim: Claim, model: CheckedModel, error: DeriveError, measure: str | None) -> Finding:
+    """The finding on a claim that gets no verdict. Of an extracted one, only a misprint is the author's fault."""
     source = claim.formula or claim.value or claim.quantity
     problem = error.at(source.place)[0]
-    where = f"line {problem.place.line}: " if problem.place.line and problem.place.source == source.place.source else ""
-    return Finding(claim, Decision(UNREADABLE), model, where + problem.message, measure=measure)
+    is_excused = isinstance(error, NotChecked | NoClosedForm) or (
+        claim.extracted and not isinstance(error, Misbracketed)
+    )
+    is_located = problem.place.line and problem.place.source == source.place.source and not is_excused
+    reason = (f"line {problem.place.line}: " if is_located else "") + problem.message
+    texts = {MAIN: source.text} if isinstance(error, Misbracketed) else {}
+    if isinstance(error, Misbracketed) and error.name:
+        texts = {error.name: claim.definitions[error.name].text} | texts
+    return Finding(
+        claim, Decision(NOT_CHECKED if is_excused else UNREADABLE), model, reason, measure=measure, texts=texts
+    )
+
+
+def _printed_number(claim: Claim) -> Source | None:
+    """The claim's number. A bare decimal is one, too, where it was read from a paper or has its settings."""
+    is_number = claim.formula and (claim.extracted or claim.at) and printed.is_decimal(claim.formula.text)
+    return claim.formula if is_number else claim.value
 
 
 class _Verifier:
     def __init__(self, model: CheckedModel, repair: bool) -> None:
-        self.model, self.repair = model, repair
-        self.case = cache(self._case)
+        self.model, self.repair, self.numbers = model, repair, Numbers(model)
+        self._case = cache(self._case_at)
+        self.findings: dict[str, Finding] = {}
+        self.formulas: dict[str, _Formula] = {}
+        self.quantities: dict[str, Node] = {}  # Of the printed numbers.
+        self.causes = Causes()
+        self.votes: Votes = votes_of([])
 
-    def _case(self, at: tuple[tuple[str, str], ...] = ()) -> _Case:
-        return _Case(apply_mixed(self.model, [Setting(name, text, self.model.place) for name, text in at]))
+    def _case_at(self, at: tuple[tuple[str, str], ...], by_numbers: bool) -> Case:
+        return Case(self.model, [Setting(name, text, self.model.place) for name, text in at], by_numbers)
 
-    def formulas(self, claims: list[Claim]) -> dict[str, Finding]:
-        found, judged = {}, []
-        for claim in progress.counted(claims, f"{self.model.name}: judging formula"):
-            case = self.case(tuple((setting.name, setting.text) for setting in claim.at))
-            try:
-                judged.append((case, *case.judge_formula(claim, claim.formula.text if claim.formula else "")))
-            except DeriveError as error:
-                found[claim.id] = _unreadable(claim, case.model, error, case.measure_of(claim))
-        for case, finding, interpretation in progress.counted(judged, f"{self.model.name}: seeking repairs"):
-            found[finding.claim.id] = case.diagnosed(finding, interpretation) if self.repair else finding
-        return found
+    def case(self, claim: Claim) -> Case:
+        if _printed_number(claim):
+            # A size, or a law, may change the graph or how its overlapping timers are solved.
+            shaping = [x for x in claim.at if self.model.size_named(x.name) or self.numbers.sets_a_law(x)]
+            return self._case(tuple((setting.name, setting.text) for setting in shaping), True)
+        return self._case(tuple((setting.name, setting.text) for setting in claim.at), False)
 
-    def value(self, claim: Claim, node: Node | None = None) -> Finding:
-        """Judge a printed number against the model, or against a given expression."""
-        case, model = self.case(), apply_mixed(self.model, claim.at)
-        measure = case.measure_of(claim)
+    def _guarded(self, claim: Claim, step: Callable[[], None]) -> None:
+        """Take a step of judging a claim. If it fails, the reason is the claim's finding."""
+        case = None
         try:
-            number = printed.read_printed(claim.value.text if claim.value else "")
-            if measure and node is None:
-                derived = precise_measures(model, [measure])[measure]
-                is_precise = all(law.phases for law in model.shapes.values())
-            else:
-                nodes = with_laws([node or case.node_for(claim, None)], model.shapes)
-                values = {name: exact_value(model.resolve(variable(name)), model.defaults) for name in _valued(model)}
-                (derived,), is_precise = values_at(model, nodes, values), is_exact(nodes)
+            case = self.case(claim)
+            step()
         except DeriveError as error:
-            return _unreadable(claim, model, error, measure)
-        verdict = HOLDS if printed.agrees(number, derived, _EXACT if is_precise else _INTEGRATED) else DIFFERS
-        method = f"the true value to {'45' if is_precise else '12'} digits, rounded or cut at the last printed digit"
-        return Finding(
+            self.formulas.pop(claim.id, None)
+            finding = _refused(claim, case.model if case else self.model, error, case and case.measure_of(claim))
+            self.findings[claim.id] = finding
+            if self.repair and case and isinstance(error, Misbracketed) and claim.formula:
+                self.findings[claim.id] = _with_brackets_mended(finding, LeftSide(case, claim), claim.formula.text)
+
+    def judge(self, claims: Sequence[Claim]) -> None:
+        """Read every formula first, since the whole paper tells what its letters stand for."""
+        readings: dict[str, tuple[LeftSide, list[Attempt]]] = {}
+
+        def read(claim: Claim, source: Source) -> None:
+            left = LeftSide(self.case(claim), claim)
+            readings[claim.id] = left, attempts(left, left.case.reader(claim).read(source.text))
+
+        for claim in progress.counted(claims, f"{self.model.name}: judging formula"):
+            if claim.unchecked:
+                self.findings[claim.id] = Finding(claim, Decision(NOT_CHECKED), self.model, claim.unchecked)
+            elif claim.formula and not _printed_number(claim):
+                self._guarded(claim, partial(read, claim, claim.formula))
+        self.votes = votes_of(found for _, found in readings.values())
+        for claim in claims:
+            if claim.id in readings:
+                self._guarded(claim, partial(self._formula, *readings[claim.id]))
+            elif claim.id not in self.findings:
+                self._guarded(claim, partial(self._number, claim))
+            self._trace(claim)
+
+    def _formula(self, left: LeftSide, options: list[Attempt]) -> None:
+        claim, case, found = left.claim, left.case, standing(options, self.votes)
+        has_formula = not any(isinstance(node.data, Reward | Course) for node in ordered([found.true]))
+        if found.decision.verdict == DIFFERS and is_numeric(found):
+            found.decision, has_formula = at_model_values(self.numbers.at(claim.at)[0], found), False
+        require_certain(claim, found, self.votes)
+        if not found.decision.witness:
+            found.decision = case.judge.decide(found.claimed, found.true, found.decision)
+        if witness := found.decision.witness:
+            fixed = {name: number_text(value) for name, value in case.fixed.items()}
+            fixed |= {"t": number_text(case.time)} if case.time is not None else {}
+            found.decision = found.decision._replace(witness=witness._replace(at=fixed | witness.at))
+        notes = list(found.choices.notes)
+        notes += [f"a fixed time is read as the delay of the timer {name}" for name in sorted(found.choices.delays)]
+        style = Style(left, found) if found.decision.verdict != HOLDS else None
+        if found.in_time and has_formula and style:
+            notes.append("a function of time is compared through its Laplace transform, at s")
+        self.formulas[claim.id] = _Formula(left, found)
+        self.findings[claim.id] = Finding(
             claim,
-            Decision(verdict, method, True),
-            model,
-            measure=measure,
-            derived=derived,
-            corrected=printed.like(number, derived),
+            found.decision,
+            case.model,
+            notes=notes,
+            measure=case.quantities.measure_of(found.true),
+            true=found.true if has_formula and not (case.time is not None and not found.in_time) else None,
+            in_time=found.in_time,
+            texts=found.printed.formula.printed,
+            correct_text=style.correct() if style and style.is_relation else "",
         )
 
-    def table(self, table: PrintedTable) -> TableFinding:
-        cells = {
-            cell.id: self.value(cell) for cell in progress.counted(table.cells, f"{self.model.name}: {table.id}, cell")
+    def _number(self, claim: Claim) -> None:
+        source, left = _printed_number(claim), LeftSide(self.case(claim), claim)
+        text = source.text if source else ""
+        found: NumberOutcome = standing(outcomes(partial(self.numbers.outcome, left, text)), self.votes)
+        require_certain(claim, found, self.votes)
+        self.quantities[claim.id], point = found.quantity, self.numbers.at(claim.at)[0]
+        self.findings[claim.id] = Finding(
+            replace(claim, formula=None, value=source),
+            found.decision,
+            point.model,
+            notes=[*found.choices.notes, *dict.fromkeys(text.rstrip(".") for text in point.numbers.remarks)],
+            measure=left.case.quantities.measure_of(found.quantity),
+            derived=found.derived,
+            corrected=printed.like(text, found.derived),
+        )
+
+    def _roots(self, ids: Sequence[str]) -> tuple[str, ...]:
+        roots = {root for name in ids for root in self.findings[name].follows_from or (name,)}
+        return tuple(name for name in self.findings if name in roots) if len(roots) > 1 else tuple(roots)
+
+    def _trace(self, claim: Claim) -> None:
+        """Find the earlier claims from which a fault follows, and note what this claim states for the later ones."""
+        finding, formula = self.findings[claim.id], self.formulas.get(claim.id)
+        premises: Sequence[str] = ()
+        if finding.is_fault and formula:
+            premises = self._premises(formula)
+        elif finding.verdict == DIFFERS:
+            premises = (self._explanation([finding]) or ((), None))[0]
+        if premises:
+            self.findings[claim.id] = replace(finding, follows_from=self._roots(premises))
+        if formula:
+            self.causes.add(claim.id, formula.found)
+
+    def _premises(self, formula: _Formula) -> Sequence[str]:
+        case, found = formula.left.case, formula.found
+
+        def is_right(nodes: Sequence[Node]) -> bool:
+            return case.judge.prove(nodes[1], nodes[0], found.decision.particular).rank < found.decision.rank
+
+        if explained := self.causes.premises(case.quantities, [found.true, found.claimed], is_right):
+            return explained[0]
+        return self._with_same_denominator(formula)
+
+    def _with_same_denominator(self, formula: _Formula) -> Sequence[str]:
+        """The first claim with the same wrong denominator, if the numerator adds no fault of its own."""
+        left, found = formula
+        if not (sides := found.printed.sides) or sides[1].op == "number" or len(found.printed.formula.trees) == 1:
+            return ()
+        sharing = {
+            name: other
+            for name, (_, other) in self.formulas.items()
+            if other is not found and other.printed.sides and same(other.printed.sides[1], sides[1])
         }
+        if not sharing or any(other.decision.rank < found.decision.rank for other in sharing.values()):
+            return ()
+        from derive.verify.repair.diagnose import Diagnoser
+
+        diagnoser, prove = Diagnoser(left, found), partial(left.case.judge.prove, particular=found.decision.particular)
+        if diagnoser.is_sound(1):
+            return ()
+        if found.decision.verdict == DIFFERS and diagnoser.is_sound(0):
+            return list(sharing)[:1]
+        # Two formulas that are wrong by the same factor owe it to what they share.
+        return [
+            name
+            for name, other in sharing.items()
+            if prove(found.claimed * other.true, other.claimed * found.true).rank < found.decision.rank
+        ][:1]
+
+    def _explanation(self, wrong: Sequence[Finding]) -> tuple[list[str], Node] | None:
+        """The earlier wrong claims that give some wrong numbers, and the expression that they lead to."""
+        probes = [finding.claim for finding in wrong[:: max(1, len(wrong) // _PROBED_CELLS)][:_PROBED_CELLS]]
+
+        def is_right(nodes: Sequence[Node]) -> bool:
+            return any(x.value and self.numbers.reproduces(nodes[0], x.value.text, x.at) for x in probes)
+
+        quantity = self.quantities[probes[0].id]
+        if is_timed(quantity):
+            curves = [(name, x.found) for name, x in reversed(self.formulas.items()) if self.findings[name].is_fault]
+            fitting = (([name], x.printed.value) for name, x in curves if x.in_time and is_right([x.printed.value]))
+            return next(fitting, None)
+        found = self.causes.premises(self._case((), False).quantities, [quantity], is_right)
+        return found and (found[0], found[1][0])
+
+    def mend(self) -> None:
+        """Seek a repair for each formula that differs."""
+        from derive.verify.repair.diagnose import Diagnoser
+
+        sound = [
+            x
+            for name, x in self.formulas.items()
+            if self.findings[name].measure and x.found.decision.verdict != DIFFERS
+        ]
+        wrong = [name for name, x in self.formulas.items() if x.found.decision.verdict == DIFFERS]
+        for name in progress.counted(wrong, f"{self.model.name}: seeking repairs"):
+            left, found = self.formulas[name]
+            trusted = [x.found.printed.sides[1] for x in sound if x.left.case is left.case and x.found.printed.sides]
+            if self.findings[name].true is not None:
+                self.findings[name] = replace(self.findings[name], diagnosis=Diagnoser(left, found).diagnose(trusted))
+
+    def table(self, table: PrintedTable) -> TableFinding:
+        """Judge the cells, and find what the wrong ones were computed from."""
+        self.numbers.expect(table.cells)
+        for cell in progress.counted(table.cells, f"{self.model.name}: {table.id}, cell"):
+            self._guarded(cell, partial(self._number, cell))
+        cells = {cell.id: self.findings.pop(cell.id) for cell in table.cells}
+
+        def count(node: Node) -> int:
+            return sum(bool(x.value and self.numbers.reproduces(node, x.value.text, x.at)) for x in table.cells)
+
         own: int | str = "no formula of the paper's is given for it"
         if table.formula and table.formula.formula:
             try:
-                node = self.case().node_for(table.formula, table.formula.formula.text)
-                own = sum(self.value(cell, node).verdict == HOLDS for cell in table.cells)
+                left = LeftSide(self.case(table.formula), table.formula)
+                formula = left.case.reader(table.formula).read(table.formula.formula.text)
+                found = standing(attempts(left, formula), self.votes)
+                own = count(found.printed.value if found.in_time else found.claimed)
             except DeriveError as error:
                 own = f"the paper's formula is unreadable ({error.problems[0].message})"
-        return TableFinding(table, cells, own)
+        wrong = [cell for cell in cells.values() if cell.verdict == DIFFERS]
+        explained = self._explanation(wrong) if 2 * len(wrong) > len(cells) else None
+        if not explained or 2 * (reproduced := count(explained[1])) <= len(cells):
+            return TableFinding(table, cells, own)
+        roots = self._roots(explained[0])
+        for cell in wrong:
+            if cell.claim.value and self.numbers.reproduces(explained[1], cell.claim.value.text, cell.claim.at):
+                cells[cell.claim.id] = replace(cell, follows_from=roots)
+        return TableFinding(table, cells, max(own, reproduced) if isinstance(own, int) else reproduced, roots)
 
 
-def _valued(model: CheckedModel) -> list[str]:
-    """The parameters that have a value, themselves or through a relation."""
-    return [
-        name for name in model.parameters if model.defaults.keys() >= set(variables([model.resolve(variable(name))]))
-    ]
+def _with_brackets_mended(finding: Finding, left: LeftSide, text: str) -> Finding:
+    from derive.verify.repair.brackets import mend_brackets
+
+    diagnosis, definitions = mend_brackets(left, text), finding.claim.definitions
+    changed = {name: definitions[name].text for repair in diagnosis.repairs for name in repair.texts if name}
+    return replace(finding, diagnosis=diagnosis, texts=changed | finding.texts)
 
 
 def verify(model: CheckedModel, claims: Claims, repair: bool = True) -> Verification:
+    """Give each claim and each table's cell a verdict. With `repair`, also seek what would mend the formulas."""
     verifier = _Verifier(model, repair)
-    judged = verifier.formulas([claim for claim in claims.claims if claim.formula and not claim.unchecked])
-    judged |= {c.id: Finding(c, Decision(NOT_CHECKED), model, c.unchecked) for c in claims.claims if c.unchecked}
-    findings = [judged[claim.id] if claim.id in judged else verifier.value(claim) for claim in claims.claims]
+    verifier.judge(claims.claims)
+    if repair:
+        verifier.mend()
+    findings = [verifier.findings[claim.id] for claim in claims.claims]
     return Verification(model, claims, findings, [verifier.table(table) for table in claims.tables])

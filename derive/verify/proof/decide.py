@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+from functools import lru_cache
 from typing import NamedTuple
 
 from derive.algebra.node import Node, is_symbol, whole_number
 from derive.algebra.walk import ordered, variables
 from derive.errors import DeriveError
 from derive.kernel.atoms import Atom
-from derive.kernel.closed_forms import with_laws
+from derive.kernel.routes import route_of
+from derive.kernel.supports import general_caveat
 from derive.model.records import CheckedModel
-from derive.verify.proof import identity, points
-from derive.verify.proof.identity import World, prove_equal
-from derive.verify.proof.points import Witness
+from derive.solve.measures import general
+from derive.verify.calculus.functions import Inverse, LawValue, Quadrature
+from derive.verify.proof import comparison, points
+from derive.verify.proof.comparison import Witness
+from derive.verify.proof.identity import ArbitraryLaws, Assumption, GivenLaws, Prover
 
 HOLDS, EXPONENTIAL_ONLY, DIFFERS, UNREADABLE = VERDICTS = ("holds", "exponential-only", "differs", "unreadable")
 NOT_CHECKED = "not-checked"
@@ -28,63 +33,105 @@ class Decision(NamedTuple):
 
     @property
     def rank(self) -> int:
-        return VERDICTS.index(self.verdict)
+        """The verdict's place, from the best."""
+        return (*VERDICTS, NOT_CHECKED).index(self.verdict)
+
+
+@lru_cache(maxsize=16)
+def depends_on_supports(model: CheckedModel) -> bool:
+    """Whether a timer can never fire first under the declared laws, so that formulas for any laws are false there."""
+    if not any(law.latest is not None for law in model.shapes.values()):
+        return False
+    graph = general(model)[0]
+    return any(general_caveat(part, model.shapes, model.defaults) for part in (graph, graph.until_failure()))
 
 
 class Judge:
-    def __init__(self, model: CheckedModel) -> None:
-        self.model = model
-        self.exponential, self.declared = identity.exponential(model), identity.declared(model)
-        in_rates = variables(model.resolve(transition.weight) for transition in model.transitions)
-        self.law_parameters = set(variables(x for law in model.shapes.values() for x in law.arguments)) - set(in_rates)
+    """Judges formulas for one model. The `given` timers have their declared laws, whatever a formula says."""
 
-    def is_particular(self, printed: Node) -> bool:
-        return not self.law_parameters.isdisjoint(variables([printed], stop=is_symbol))
+    def __init__(self, model: CheckedModel, given: Collection[str] = ()) -> None:
+        route = route_of(model)
+        self.model, self.prover = model, Prover()
+        has_general = 2 in route.levels and not depends_on_supports(model)
+        self.given = {*given, *route.as_rates} if has_general else set(model.timers)
+        self.is_general = has_general and not route.as_rates
+        laws = {name: law for name, law in model.shapes.items() if name in self.given}
+        exponentials = {name: points.any_exponential(name) for name in model.timers if name not in self.given}
+        self.arbitrary, self.partly = ArbitraryLaws(), GivenLaws(laws)
+        self.exponential, self.declared = GivenLaws(laws | exponentials), GivenLaws(model.shapes)
+        in_rates = variables(model.resolve(transition.weight) for transition in model.distinct_transitions)
+        in_given = variables(x for law in laws.values() for x in law.arguments)
+        self.law_parameters = set(variables(x for law in model.shapes.values() for x in law.arguments))
+        self.law_parameters -= {*in_rates, *in_given}
 
-    def weakest_world(self, particular: bool) -> World:
-        """Where a formula must at least hold to be of any use."""
+    def is_particular(self, *printed: Node) -> bool:
+        """Whether formulas speak of the declared laws: they use a law's parameter, or what only a law can give."""
+        parts = ordered(printed, is_symbol)
+        return (
+            bool(self.given and self.given >= self.model.timers.keys())
+            or any(part.op == "variable" and part.data in self.law_parameters for part in parts)
+            or any(isinstance(part.data, LawValue | Quadrature | Inverse) for part in parts)
+        )
+
+    def weakest(self, particular: bool) -> Assumption:
+        """The laws under which a formula must at least hold to be of any use."""
         return self.declared if particular else self.exponential
 
-    def prove(self, printed: Node, true: Node) -> Decision:
+    def prove(self, printed: Node, true: Node, particular: bool = False) -> Decision:
         """The verdict without a witness. `differs` here means only that no proof was found."""
-        particular = self.is_particular(printed)
         try:
-            if proof := prove_equal(printed, true, identity.arbitrary):
-                return Decision(HOLDS, str(proof))
-            if not particular and (proof := prove_equal(printed, true, self.exponential)):
-                return Decision(EXPONENTIAL_ONLY, str(proof))
-            # A formula with no g* and no p_ij may speak of laws such as exponential(2), which have no parameter.
-            is_explicit = not any(isinstance(node.data, Atom) or is_symbol(node) for node in ordered([printed]))
-            if (particular or is_explicit) and self.model.shapes:
-                if proof := prove_equal(printed, true, self.declared):
-                    return Decision(HOLDS, str(proof), particular=True)
-                pair = with_laws([printed, true], self.model.shapes)
-                if _is_transcendental(pair) and points.agree_as_balls(self.model, pair):
-                    method = (
-                        f"interval arithmetic at {points.BALL_POINTS} random points, where both sides"
-                        f" agree to a relative error below 1e-{points.BALL_DIGITS}"
-                    )
-                    return Decision(HOLDS, method, particular=True)
+            return self._prove(printed, true, particular or self.is_particular(printed, true))
         except ZeroDivisionError:
             raise DeriveError("the formula divides by zero") from None
+
+    def _prove(self, printed: Node, true: Node, particular: bool) -> Decision:
+        if proof := self.prover.equal(printed, true, self.arbitrary):
+            return Decision(HOLDS, str(proof), particular=not self.is_general)
+        if self.given and (proof := self.prover.equal(printed, true, self.partly)):
+            return Decision(HOLDS, str(proof), particular=True)
+        # A formula with no g* and no p_ij may speak of laws such as exponential(2), which have no parameter.
+        is_explicit = not any(isinstance(node.data, Atom) or is_symbol(node) for node in ordered([printed], is_symbol))
+        if (particular or (self.given and is_explicit)) and (method := self._under(self.model, printed, true)):
+            return Decision(HOLDS, method, particular=True)
+        if not particular:
+            if proof := self.prover.equal(printed, true, self.exponential):
+                return Decision(EXPONENTIAL_ONLY, str(proof))
+            if self.given:
+                return self._with_given_laws(printed, true)
+            if is_explicit and (method := self._under(self.model, printed, true)):
+                return Decision(HOLDS, method, particular=True)
         return Decision(DIFFERS, particular=particular)
 
-    def decide(self, printed: Node, true: Node) -> Decision:
-        """The verdict. Anything short of `holds` is backed by a point at which the two differ."""
-        decision, model = self.prove(printed, true), self.model
+    def _with_given_laws(self, printed: Node, true: Node) -> Decision:
+        """The verdict where the given laws leave functions that the exact test cannot match."""
+        if not (method := self._under(points.with_erlangs(self.model, 1, self.given), printed, true)):
+            return Decision(DIFFERS)
+        others = [self._under(points.with_erlangs(self.model, phases, self.given), printed, true) for phases in (2, 3)]
+        if all(others):
+            return Decision(HOLDS, f"{method}, with Erlang laws of 1, 2 and 3 phases for the other timers", True)
+        return Decision(EXPONENTIAL_ONLY, method)
+
+    def _under(self, model: CheckedModel, printed: Node, true: Node) -> str | None:
+        """How the two are shown to be equal under a model's laws, if they are."""
+        laws = self.declared if model is self.model else GivenLaws(model.shapes)
+        if proof := self.prover.equal(printed, true, laws):
+            return str(proof)
+        pair = laws.closed([printed, true])
+        if not any(x.op == "call" or (x.op == "^" and whole_number(x.args[1]) is None) for x in ordered(pair)):
+            return None
+        return comparison.agreement(model, laws, pair)
+
+    def decide(self, printed: Node, true: Node, decision: Decision) -> Decision:
+        """Back a verdict short of `holds` by a point at which the two differ."""
+        model = self.model
         if decision.verdict == HOLDS:
             return decision
         if decision.particular:
-            models = [model]
-        elif decision.verdict == EXPONENTIAL_ONLY:
-            models = [points.with_erlangs(model, phases) for phases in (2, 3)]
+            models = [points.with_erlangs(model, 1, model.shapes)]
         else:
-            models = [points.with_erlangs(model, 1)]
-        witness = points.find_witness(printed, true, models)
+            counts = (2, 3) if decision.verdict == EXPONENTIAL_ONLY else (1,)
+            models = [points.with_erlangs(model, phases, self.given) for phases in counts]
+        witness = comparison.find_witness(printed, true, models)
         if witness is None:
             raise DeriveError("it cannot be decided: there is no exact proof, and no point was found at which it fails")
         return decision._replace(witness=witness)
-
-
-def _is_transcendental(nodes: list[Node]) -> bool:
-    return any(node.op == "call" or (node.op == "^" and whole_number(node.args[1]) is None) for node in ordered(nodes))

@@ -1,6 +1,7 @@
 """Whether two expressions are the same function: for arbitrary timers, for exponential ones, or for the declared laws.
 
-Both are evaluated exactly, modulo a large prime, at pseudo-random points. By the Schwartz-Zippel lemma, different
+Both are evaluated exactly, modulo a large prime, at pseudo-random points. By the Schwartz-Zippel lemma (Schwartz,
+J. ACM 27, 1980), different
 rational functions of degree d agree at such a point with chance at most d / prime. Whatever is not rational is
 taken as an unknown function, which can make equal things look different, but never different things equal.
 """
@@ -9,24 +10,25 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
-from functools import cache
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, partial
+from typing import NamedTuple
 
-from flint import fmpz, fmpz_mod_ctx
+from flint import fmpz, fmpz_mod, fmpz_mod_ctx
 
 from derive.algebra.fingerprint import fingerprint, scatter
 from derive.algebra.node import ONE, Node, total, variable, whole_number
 from derive.algebra.walk import evaluate, ordered, rewrite
 from derive.errors import DeriveError
-from derive.kernel.atoms import Atom, Circuit, Race, Transform, integral, timers_of
+from derive.kernel.atoms import Circuit, Race, Transform, integral, timers_of
 from derive.kernel.closed_forms import Erlang, Mixtures, rational_form, with_laws
-from derive.model.records import CheckedModel
+from derive.laws import Distribution
 
 POINTS = 2
-_PRIME_BITS = 256
+_PRIME_BITS = 256  # Primes grow in these steps, until they exceed the degree by the spare bits.
+_SPARE_BITS = 128
 _MOST_BITS = 2_048
-World = Callable[[Sequence[Node]], list[Node]]
+Assumption = Callable[[Sequence[Node]], list[Node]]  # What is assumed of the laws, as a rewriting of the atoms.
 
 
 class Proof(NamedTuple):
@@ -42,27 +44,34 @@ class Proof(NamedTuple):
         )
 
 
-def arbitrary(nodes: Sequence[Node]) -> list[Node]:
-    """Atoms as free unknowns, once the identities that hold for every law are built in.
+class ArbitraryLaws:
+    """Leaves the atoms as free unknowns, once the identities that hold for every law are built in.
 
     The chances in a race sum to 1. The quantities of a cycle obey many identities, so their timer becomes
     a mixture of more exponentials than it has atoms, which can match any law in all of them at once.
     """
-    atoms = {fingerprint(node): node.data for node in ordered(nodes) if isinstance(node.data, Atom)}.values()
-    counts = Counter(atom.timer for atom in atoms if not isinstance(atom, Race))
-    mixtures = {atom.timer: _mixture(atom.timer, counts[atom.timer] + 1) for atom in atoms if isinstance(atom, Circuit)}
 
-    def rule(node: Node, args: list[Node]) -> Node | None:
-        atom = node.data
-        if isinstance(atom, Race):
-            return _by_the_others(atom, args[0])
-        return (
-            rational_form(atom, args, mixtures)
-            if isinstance(atom, Transform | Circuit) and atom.timer in mixtures
-            else None
+    def __init__(self) -> None:
+        self._without_cycles: dict[Node, Node] = {}
+
+    def __call__(self, nodes: Sequence[Node]) -> list[Node]:
+        """The expressions, in atoms between which no identity is left."""
+        if not any(isinstance(node.data, Circuit) for node in ordered(nodes, None, self._without_cycles)):
+            return rewrite(nodes, partial(_with_identities, {}), self._without_cycles)
+        atoms = {fingerprint(node): node.data for node in ordered(nodes) if isinstance(node.data, Transform | Circuit)}
+        counts = Counter(atom.timer for atom in atoms.values())
+        cyclic = {atom.timer for atom in atoms.values() if isinstance(atom, Circuit)}
+        return rewrite(
+            nodes, partial(_with_identities, {timer: _mixture(timer, counts[timer] + 1) for timer in cyclic})
         )
 
-    return rewrite(nodes, rule)
+
+def _with_identities(mixtures: Mixtures, node: Node, args: list[Node]) -> Node | None:
+    atom = node.data
+    if isinstance(atom, Race):
+        return _by_the_others(atom, args[0])
+    is_mixed = isinstance(atom, Transform | Circuit) and atom.timer in mixtures
+    return rational_form(atom, args, mixtures) if is_mixed else None
 
 
 def _mixture(timer: str, size: int) -> list[Erlang]:
@@ -85,22 +94,20 @@ def _by_the_others(atom: Race, x: Node) -> Node | None:
     return (whole - x * integral(None, tuple(timers), atom.power, x) - total(others)) / repeats
 
 
-def under(mixtures: Mixtures) -> World:
-    memo: dict[Node, Node] = {}
+class GivenLaws:
+    """Puts in the closed forms of some timers' laws. The other timers stay arbitrary."""
 
-    def rule(node: Node, args: list[Node]) -> Node | None:
-        return rational_form(node.data, args, mixtures) if isinstance(node.data, Atom) else None
+    def __init__(self, laws: Mapping[str, Distribution]) -> None:
+        self.laws, self._arbitrary = laws, ArbitraryLaws()
+        self._closed: dict[Node, Node] = {}
 
-    return lambda nodes: rewrite(nodes, rule, memo)
+    def closed(self, nodes: Sequence[Node]) -> list[Node]:
+        """The expressions with each atom that has a closed form replaced by it."""
+        return with_laws(nodes, self.laws, self._closed)
 
-
-def exponential(model: CheckedModel) -> World:
-    return under({timer: [Erlang(ONE, 1, variable(f"@rate of {timer}"))] for timer in model.timers})
-
-
-def declared(model: CheckedModel) -> World:
-    memo: dict[Node, Node] = {}
-    return lambda nodes: arbitrary(with_laws(nodes, model.shapes, memo))
+    def __call__(self, nodes: Sequence[Node]) -> list[Node]:
+        """The closed forms, in atoms between which no identity is left."""
+        return self._arbitrary(self.closed(nodes))
 
 
 class _Degree(NamedTuple):
@@ -109,13 +116,13 @@ class _Degree(NamedTuple):
     top: int
     bottom: int
 
-    def __add__(self, other: Any) -> Any:
+    def __add__(self, other: _Degree) -> _Degree:  # type: ignore[override]
         return _Degree(max(self.top + other.bottom, other.top + self.bottom), self.bottom + other.bottom)
 
     def __sub__(self, other: _Degree) -> _Degree:
         return self + other
 
-    def __mul__(self, other: Any) -> Any:
+    def __mul__(self, other: _Degree) -> _Degree:  # type: ignore[override]
         return _Degree(self.top + other.top, self.bottom + other.bottom)
 
     def __truediv__(self, other: _Degree) -> _Degree:
@@ -133,36 +140,40 @@ def _degree(node: Node, args: list[_Degree]) -> _Degree:
 
 
 @cache
-def _field(bits: int, point: int) -> Any:
+def _field(bits: int, point: int) -> fmpz_mod_ctx:
     prime = (1 << bits - 1) + scatter(f"prime {point}", 1 << bits - 1) | 1
     while not fmpz(prime).is_probable_prime():
         prime += 2
     return fmpz_mod_ctx(prime)
 
 
-def _residues(nodes: Sequence[Node], bits: int, point: int) -> list[Any]:
+def _residue(bits: int, point: int, node: Node, args: list[fmpz_mod]) -> fmpz_mod:
     field = _field(bits, point)
-
-    def leaf(node: Node, args: list[Any]) -> Any:
-        if node.op == "number":
-            return field(node.data.numerator) / field(node.data.denominator)
-        if node.op == "^" and (power := whole_number(node.args[1])) is not None:
-            return args[0] ** power if power > 0 else (1 / args[0]) ** -power
-        return field(scatter(repr((point, node.op, node.data, list(map(int, args)))), int(field.modulus())))
-
-    return evaluate(nodes, leaf)
+    if node.op == "number":
+        return field(node.data.numerator) / field(node.data.denominator)
+    if node.op == "^" and (power := whole_number(node.args[1])) is not None:
+        return args[0] ** power if power > 0 else (1 / args[0]) ** -power
+    return field(scatter(repr((point, node.op, node.data, list(map(int, args)))), int(field.modulus())))
 
 
-def prove_equal(left: Node, right: Node, world: World) -> Proof | None:
-    """A proof, or None if the two differ at a point. A division by zero raises ZeroDivisionError."""
-    pair = world([left, right])
-    first, second = evaluate(pair, _degree)
-    degree_bits = (sum(first) + sum(second) + 1).bit_length()
-    bits = _PRIME_BITS * (1 + (degree_bits + 128) // _PRIME_BITS)
-    if bits > _MOST_BITS:
-        raise DeriveError("the formula is too deep to decide with a useful error bound")
-    for point in range(POINTS):
-        one, other = _residues(pair, bits, point)
-        if one != other:
-            return None
-    return Proof(bits, min(99, math.floor(POINTS * (bits - 1 - degree_bits) * math.log10(2))))
+class Prover:
+    """Proves identities, and keeps the value of every part, since the claims of one paper share most of them."""
+
+    def __init__(self) -> None:
+        self._degrees: dict[Node, _Degree] = {}
+        self._residues: dict[tuple[int, int], dict[Node, fmpz_mod]] = {}
+
+    def equal(self, left: Node, right: Node, laws: Assumption) -> Proof | None:
+        """A proof, or None if the two differ at a point. A division by zero raises ZeroDivisionError."""
+        pair = laws([left, right])
+        first, second = evaluate(pair, _degree, memo=self._degrees)
+        degree_bits = (sum(first) + sum(second) + 1).bit_length()
+        bits = _PRIME_BITS * (1 + (degree_bits + _SPARE_BITS) // _PRIME_BITS)
+        if bits > _MOST_BITS:
+            raise DeriveError("the formula is too deep to decide with a useful error bound")
+        for point in range(POINTS):
+            memo = self._residues.setdefault((bits, point), {})
+            one, other = evaluate(pair, partial(_residue, bits, point), memo=memo)
+            if one != other:
+                return None
+        return Proof(bits, min(99, math.floor(POINTS * (bits - 1 - degree_bits) * math.log10(2))))

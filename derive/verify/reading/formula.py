@@ -1,45 +1,42 @@
-"""A printed formula with its definitions, read into an expression under each of its possible readings."""
+"""A printed formula with its definitions, and its value under one reading."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import reduce
-from itertools import islice, product
-from typing import Any, NamedTuple
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
 
 from derive import limits
-from derive.algebra.node import MAX_BITS, ONE, ZERO, Node, bits, exp, total, whole_number
-from derive.errors import DeriveError, quoted
-from derive.kernel.curves import Curve, decay
-from derive.model.records import Reward
+from derive.algebra.node import MAX_BITS, Node, bits, total
+from derive.errors import DeriveError
 from derive.verify.claims import Source
-from derive.verify.reading.lexer import EULER, Lexer
-from derive.verify.reading.symbols import plain_formula, whole_symbol
+from derive.verify.reading import operations, patterns
+from derive.verify.reading.characters import plain_text
+from derive.verify.reading.choices import Choices
+from derive.verify.reading.glossary import Glossary
+from derive.verify.reading.lexer import tokens_of
 from derive.verify.reading.syntax import Part, parse, position_error
-from derive.verify.reading.vocabulary import InTime, Vocabulary
+from derive.verify.reading.vocabulary import Vocabulary
+from derive.verify.refusals import GeneralTheory, NotChecked, Unbalanced
 
-Value = Node | Curve | InTime
 MAIN = ""  # The name of the formula itself, among those of its definitions.
-_MOST_READINGS = 32
-_DEEPEST = 4 * limits.NESTING
-
-
-class Reading(NamedTuple):
-    """Whether a/bc is a/(bc), and which meaning each ambiguous symbol takes."""
-
-    tight: bool = True
-    choices: tuple[tuple[str, int], ...] = ()
+SLASH = "a/bc"  # The choice of whether a/bc is a/(bc).
+_DEEPEST = 4 * limits.NESTING  # A pair of brackets makes up to four levels of parts.
+Located = tuple[str, Part]
 
 
 @dataclass
-class Formula:
-    """`texts` and `trees` hold the formula, under `MAIN`, and the definitions that it uses."""
+class PrintedFormula:
+    """The formula, under `MAIN`, and the definitions that it uses: as printed, in plain LaTeX, and as trees."""
 
+    printed: dict[str, str] = field(default_factory=dict)
     texts: dict[str, str] = field(default_factory=dict)
     trees: dict[str, Part] = field(default_factory=dict)
 
-    def parts(self) -> Iterator[tuple[str, Part]]:
+    def parts(self) -> Iterator[Located]:
+        """Every part, with the name of the text that it stands in."""
         for name, tree in self.trees.items():
             stack = [tree]
             while stack:
@@ -48,52 +45,40 @@ class Formula:
                 yield name, part
 
     def text(self, name: str, part: Part) -> str:
+        """A part in plain LaTeX."""
         return self.texts[name][part.start : part.end]
 
-    def readings(self) -> list[Reading]:
-        ambiguous = {self.text(*x): len(x[1].meaning.meanings) for x in self.parts() if x[1].kind == "leaf"}
-        ambiguous = {text: count for text, count in ambiguous.items() if count > 1}
-        slashes = (True, False) if self.has_open_slash() else (True,)
-        options = product(slashes, *map(range, ambiguous.values()))
-        return [
-            Reading(bool(tight), tuple(zip(ambiguous, rest, strict=True)))
-            for tight, *rest in islice(options, _MOST_READINGS)
-        ]
-
+    @cached_property
     def has_open_slash(self) -> bool:
+        """Whether a product follows a slash, with no bracket to say where the divisor ends."""
         return any(operators(part, True) != operators(part, False) for _, part in self.parts() if part.kind == "sum")
 
-    def notes(self, reading: Reading) -> list[str]:
-        leaves = [(name, part) for name, part in self.parts() if part.kind == "leaf" and part.meaning.meanings]
-        found = [
-            part.meaning.meanings[dict(reading.choices).get(self.text(name, part), 0)].note for name, part in leaves
-        ]
-        if self.has_open_slash():
-            found.append(
-                f"a quotient of the form a/bc is ambiguous, and is read as {'a/(bc)' if reading.tight else '(a/b)c'}"
-            )
-        return list(dict.fromkeys(filter(None, found)))
+    @cached_property
+    def rounded(self) -> list[Part]:
+        """The numbers that have decimals, and so may have been rounded."""
+        return [part for _, part in self.parts() if part.kind == "leaf" and "." in part.meaning.digits]
 
-    def inner(self, name: str, part: Part) -> tuple[str, Part]:
+    def inner(self, name: str, part: Part) -> Located:
         """The part without brackets, and through definitions, for as long as it is one factor."""
         while True:
             if is_defined(part):
-                name = part.meaning.definition
+                name = part.meaning.definition or MAIN
                 part = self.trees[name]
-            elif part.kind == "group" or (part.kind == "sum" and len(part.parts) == 1 and part.links[0].meaning == "+"):
+            elif part.kind == "group" or (part.kind == "sum" and len(part.parts) == 1 and part.links[0].sign == "+"):
                 part = part.parts[0]
             else:
                 return name, part
 
-    def sides(self, reading: Reading) -> tuple[tuple[str, Part], tuple[str, Part]] | None:
+    def sides(self, tight: bool) -> tuple[Located, Located] | None:
         """The numerator and the denominator, if the formula is one quotient."""
         name, part = self.inner(MAIN, self.trees[MAIN])
-        if part.kind == "fraction" or (part.kind == "sum" and operators(part, reading.tight) == ["+", "/"]):
+        if part.kind == "fraction" or (part.kind == "sum" and operators(part, tight) == ["+", "/"]):
             return (name, part.parts[0]), (name, part.parts[1])
         return None
 
 
 def is_defined(part: Part) -> bool:
+    """Whether the part is a symbol that stands for a definition."""
     return part.kind == "leaf" and bool(part.meaning.definition)
 
 
@@ -101,22 +86,44 @@ def operators(part: Part, tight: bool) -> list[str]:
     """The operator before each factor of a sum, with juxtaposition as * or, after a slash, as /."""
     found: list[str] = []
     for link in part.links:
-        found.append(link.meaning or ("/" if tight and found[-1] == "/" else "*"))
+        found.append(link.sign or ("/" if tight and found[-1] == "/" else "*"))
     return found
 
 
-class Reader:
-    def __init__(self, vocabulary: Vocabulary, definitions: Mapping[str, Source], context: Reward | None) -> None:
-        self.vocabulary, self.definitions, self.context = vocabulary, definitions, context
-        self.defined = {}
-        for name, source in definitions.items():
-            if (symbol := whole_symbol(name)) is None:
-                raise DeriveError(f"{quoted(name)} cannot be defined: it is not one symbol, such as N_1", source.place)
-            self.defined[symbol] = name
+class Misbracketed(Unbalanced):
+    """Unbalanced brackets in the text of the definition `name`, or of the formula itself."""
 
-    def read(self, text: str, model_first: bool = False, changed: Mapping[str, str] | None = None) -> Formula:
+    name = MAIN
+
+
+class Reader:
+    """Parses formulas under one set of definitions. With `model_first`, as for a left-hand side, the model wins."""
+
+    def __init__(self, vocabulary: Vocabulary, definitions: Mapping[str, Source], model_first: bool = False) -> None:
+        self.vocabulary, self.definitions = vocabulary, definitions
+        self.glossary = Glossary(vocabulary, {name: source.text for name, source in definitions.items()}, model_first)
+        self._trees: dict[str, tuple[Part, list[str]]] = {}
+
+    def _parsed(self, name: str, plain: str) -> tuple[Part, list[str]]:
+        """The tree of a text, and the definitions that it names."""
+        if name and plain in self._trees:
+            return self._trees[plain]
+        try:
+            tokens = tokens_of(plain, self.glossary)
+            found = parse(plain, tokens), [token.meaning.definition for token in tokens if token.meaning.definition]
+        except DeriveError as error:
+            if not isinstance(error, NotChecked) and patterns.GENERAL.search(plain):
+                raise GeneralTheory("it is general theory: it speaks of states that it does not name") from None
+            problems = error.at(self.definitions[name].place, f"in {name}: ") if name else error.problems
+            placed = (Misbracketed if isinstance(error, Unbalanced) else type(error))(problems)
+            if isinstance(placed, Misbracketed):
+                placed.name = name
+            raise placed from None
+        return self._trees.setdefault(plain, found) if name and len(found[0].parts) > 1 else found
+
+    def read(self, text: str, changed: Mapping[str, str] | None = None) -> PrintedFormula:
         """Parse the text and the definitions that it uses. `changed` replaces some of the texts."""
-        lexer, formula = Lexer(self.vocabulary, self.defined, self.context, model_first), Formula()
+        formula = PrintedFormula()
 
         def add(name: str, users: tuple[str, ...]) -> None:
             if name in users:
@@ -125,117 +132,101 @@ class Reader:
                 raise DeriveError(f"definitions are nested past the limit of {limits.NESTING} levels")
             if name in formula.trees:
                 return
-            plain = plain_formula((changed or {}).get(name) or (self.definitions[name].text if name else text))
-            try:
-                tokens = lexer.tokens(plain)
-                tree = parse(plain, tokens)
-            except DeriveError as error:
-                raise (DeriveError(error.at(self.definitions[name].place, f"in {name}: ")) if name else error) from None
-            for token in tokens:
-                if token.kind == "LEAF" and token.meaning.definition:
-                    add(token.meaning.definition, (*users, name))
-            formula.texts[name], formula.trees[name] = plain, tree
+            printed = (changed or {}).get(name) or (self.definitions[name].text if name else text)
+            plain = plain_text(printed).text
+            tree, used = self._parsed(name, plain)
+            for other in used:
+                add(other, (*users, name))
+            formula.printed[name], formula.texts[name], formula.trees[name] = printed, plain, tree
 
         add(MAIN, ())
         return formula
 
 
 class Interpretation:
-    """The values of a formula's parts under one reading."""
+    """The values of a formula's parts under one reading. `nudged` is a number to raise by one in its last digit."""
 
-    def __init__(self, formula: Formula, reading: Reading) -> None:
-        self.formula, self.reading, self.choices = formula, reading, dict(reading.choices)
-        self.values: dict[Part, Value] = {}
+    def __init__(self, formula: PrintedFormula, choices: Choices, nudged: Part | None = None) -> None:
+        self.formula, self.choices, self.nudged = formula, choices, nudged
+        self.tight = not formula.has_open_slash or choices.choose(SLASH, (True, False))
+        if formula.has_open_slash:
+            reading = "a/(bc)" if self.tight else "(a/b)c"
+            choices.note(f"a quotient of the form a/bc is ambiguous, and is read as {reading}")
+        self.values: dict[Part, Node] = {}
         # A definition stands before its users, so none of them has to recurse into it.
         for name, tree in formula.trees.items():
             self._value(name, tree, 0)
         self.value = self.values[formula.trees[MAIN]]
 
-    def _value(self, name: str, part: Part, depth: int) -> Value:
+    @property
+    def sides(self) -> tuple[Node, Node] | None:
+        """The values of the numerator and the denominator, if the formula is one quotient."""
+        sides = self.formula.sides(self.tight)
+        return sides and (self.values[sides[0][1]], self.values[sides[1][1]])
+
+    def _value(self, name: str, part: Part, depth: int) -> Node:
         text = self.formula.texts[name]
         if depth > _DEEPEST:
             raise position_error(text, part.start, f"the formula is nested past the limit of {limits.NESTING} levels")
         args = [self._value(name, inner, depth + 1) for inner in part.parts]
         try:
-            value = self.values[part] = self._combined(name, part, args)
-            if isinstance(value, Node) and value.op == "number" and bits(value.data) > MAX_BITS:
+            value = self.values[part] = self._combined(part, args)
+            if value.op == "number" and bits(value.data) > MAX_BITS:
                 raise DeriveError(f"a number is past the limit of {limits.DECIMAL_DIGITS:,} digits")
-        except (ZeroDivisionError, DeriveError) as error:
-            cause = (
-                str(error) if isinstance(error, DeriveError) else "a division by zero, or an integral that diverges,"
-            )
+        except ZeroDivisionError:
+            raise position_error(text, part.start, f"{f'in {name}: ' if name else ''}a division by zero") from None
+        except NotChecked:
+            raise
+        except DeriveError as error:
+            cause = "; ".join(problem.message for problem in error.problems)
             raise position_error(text, part.start, f"in {name}: {cause}" if name else cause) from None
         return value
 
-    def _combined(self, name: str, part: Part, args: list[Value]) -> Value:
+    def _combined(self, part: Part, args: list[Node]) -> Node:
+        compute, definition = part.meaning.compute, part.meaning.definition
+        if definition:
+            args = [self.values[self.formula.trees[definition]], *args]
+        if compute:
+            value = compute(self.choices, *args)
+            return value + last_digit(part.meaning.digits) if part is self.nudged else value
         match part.kind:
-            case "leaf" if part.meaning.definition:
-                return self.values[self.formula.trees[part.meaning.definition]]
-            case "leaf":
-                return part.meaning.meanings[self.choices.get(self.formula.text(name, part), 0)].value
-            case "group":
+            case "leaf" | "group":
                 return args[0]
             case "negation":
-                return _times(-ONE, args[0])
+                return -args[0]
             case "fraction":
-                return _times(args[0], 1 / _constant(args[1]))
+                return operations.quotient(*args)
             case "power":
-                return _power(*args)
-            case "application":
-                return _exp(args[0]) if part.meaning == "exp" else part.meaning(_constant(args[0]))
-            case "integral":
-                return curve(args[0]).transform()
-        return _sum(operators(part, self.reading.tight), args)
+                return operations.power(self.choices, *args)
+        return self._sum(part, args)
+
+    def _sum(self, part: Part, args: list[Node]) -> Node:
+        # Each term is a chain of products, with a convolution sign or a star before all but the first.
+        terms: list[tuple[str, list[tuple[str, Node]]]] = []
+        for operator, link, value in zip(operators(part, self.tight), part.links, args, strict=True):
+            if operator in "+-":
+                terms.append((operator, [("", value)]))
+            elif operator == "convolve" or link.meaning.compute:
+                terms[-1][1].append((link.meaning.digits or "*", value))
+            else:
+                sign, product = terms[-1][1][-1]
+                terms[-1][1][-1] = sign, product * value if operator == "*" else operations.quotient(product, value)
+        return total(self._chained(chain) if sign == "+" else -self._chained(chain) for sign, chain in terms)
+
+    def _chained(self, chain: list[tuple[str, Node]]) -> Node:
+        """Stars bind more tightly than convolution signs."""
+        starred = chain[:1]
+        for sign, value in chain[1:]:
+            if sign == "*":
+                starred[-1] = starred[-1][0], operations.star(self.choices, starred[-1][1], value)
+            else:
+                starred.append((sign, value))
+        result = starred[0][1]
+        for sign, value in starred[1:]:
+            result = operations.convolve(self.choices, sign, result, value)
+        return result
 
 
-def _sum(links: list[str], args: list[Value]) -> Value:
-    terms: list[list[Value]] = []  # Each term is a convolution of products.
-    for link, value in zip(links, args, strict=True):
-        if link in "+-":
-            terms.append([value if link == "+" else _times(-ONE, value)])
-        elif link == "convolve":
-            terms[-1].append(value)
-        else:
-            terms[-1][-1] = _times(terms[-1][-1], value if link == "*" else 1 / _constant(value))
-    values = [reduce(lambda a, b: curve(a).convolved(curve(b)), term) for term in terms]
-    if len(values) == 1:
-        return values[0]
-    nodes = [value for value in values if isinstance(value, Node)]
-    return total(nodes) if len(nodes) == len(values) else reduce(Curve.__add__, map(curve, values))
-
-
-def curve(value: Value) -> Curve:
-    if isinstance(value, InTime):
-        raise DeriveError("a function such as M_i(t) can only stand alone, as a claim's quantity")
-    return value if isinstance(value, Curve) else decay(ZERO, value)
-
-
-def _constant(value: Any) -> Node:
-    if not isinstance(value, Node):
-        raise DeriveError("a function of time cannot stand here")
-    return value
-
-
-def _times(left: Value, right: Value) -> Value:
-    return left * right if isinstance(left, Node) and isinstance(right, Node) else curve(left) * curve(right)
-
-
-def _power(base: Value, exponent: Value) -> Value:
-    if base is EULER:
-        return _exp(exponent)
-    if isinstance(base, Node):
-        return base ** _constant(exponent)
-    count = whole_number(_constant(exponent))
-    if count is None or not 0 < count <= 20:
-        raise DeriveError("a function of time takes only a small whole power")
-    return reduce(Curve.__mul__, [curve(base)] * count)
-
-
-def _exp(power: Value) -> Value:
-    if isinstance(power, Node):
-        return exp(power)
-    terms = curve(power).terms
-    if any(term.rate or term.density or term.survivals or term.power > 1 for term in terms):
-        raise DeriveError("an exponent must be linear in time")
-    constant, slope = (total(term.coefficient for term in terms if term.power == n) for n in (0, 1))
-    return decay(-slope, exp(constant))
+def last_digit(digits: str) -> Fraction:
+    """One unit in the last place of a printed number."""
+    return Fraction(10) ** int(Decimal(digits).as_tuple().exponent)

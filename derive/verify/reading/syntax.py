@@ -2,42 +2,61 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
 import lark
 
+from derive.algebra.node import Node
 from derive.errors import DeriveError, quoted
+from derive.verify.reading.choices import Choices
+from derive.verify.reading.symbols import PrintedSymbol
 
+# The lexer marks where a sum, an integral or a limit begins and ends, since that depends on what the symbols mean.
 _GRAMMAR = """
     sum: signs? power (link? power)*
     link: signs | OPERATOR signs?
     signs: SIGN+
-    ?power: atom | atom CARET signs? atom
+    ?power: atom
+        | power CARET signs? atom
+        | power POSTFIX -> postfix
     ?atom: LEAF -> leaf
-        | group
+        | OPEN sum CLOSE -> group
         | FRAC atom atom -> fraction
-        | FUNCTION group -> application
-        | INTEGRAL sum DT -> integral
-    group: OPEN sum CLOSE
-    %declare SIGN OPERATOR CARET LEAF FRAC FUNCTION INTEGRAL DT OPEN CLOSE
+        | FUNCTION atom -> application
+        | BEGIN sum (NEXT sum)* END -> construct
+    %declare SIGN OPERATOR CARET POSTFIX LEAF FRAC FUNCTION BEGIN NEXT END OPEN CLOSE
 """
 
 
+class Meaning(NamedTuple):
+    """What a leaf, a function or a construct stands for.
+
+    `compute` takes the choices and the operands' values. If there is a `definition`, its value comes first among
+    them, and with no `compute` it is the value. `digits` is a number as printed.
+    """
+
+    compute: Callable[..., Node] | None = None
+    definition: str | None = None
+    symbol: PrintedSymbol | None = None
+    digits: str = ""
+
+
 class Token(NamedTuple):
-    """`meaning` is an operator's sign, a leaf's choice of meanings, or a function."""
+    """`sign` is what an operator does: + - * / or convolve."""
 
     kind: str
     start: int
     end: int
-    meaning: Any = None
+    meaning: Meaning = Meaning()
+    sign: str = ""
 
 
 @dataclass(eq=False)
 class Part:
-    """A leaf, group, fraction, power, application, integral, negation or sum, with its span in the text.
+    """A leaf, group, fraction, power, application, construct, negation or sum, with its span in the text.
 
     A sum is flat: `links[n]` is the sign or operator before `parts[n]`, and "" is a product by juxtaposition.
     """
@@ -47,19 +66,29 @@ class Part:
     end: int
     parts: Sequence[Part] = ()
     links: Sequence[Token] = ()
-    meaning: Any = None
+    meaning: Meaning = Meaning()
+
+
+def constant(value: Node, digits: str = "") -> Meaning:
+    """The meaning of a leaf that can be read in one way only."""
+
+    def compute(_choices: Choices) -> Node:
+        return value
+
+    return Meaning(compute, digits=digits)
 
 
 def position_error(text: str, position: int, cause: str) -> DeriveError:
+    """An error that quotes the text around a position."""
     near = quoted(text[max(0, position - 20) : position + 20].strip())
     return DeriveError(f"{cause} at character {position + 1}, near {near}")
 
 
 class _Tokens(lark.lexer.Lexer):
-    def __init__(self, _configuration: Any) -> None:
+    def __init__(self, _configuration: object) -> None:
         pass
 
-    def lex(self, tokens: Any) -> Iterator[lark.Token]:  # type: ignore[override]
+    def lex(self, tokens: list[Token]) -> Iterator[lark.Token]:  # type: ignore[override]
         for token in tokens:
             wrapped = lark.Token(token.kind, token.kind, token.start)
             wrapped.value = token
@@ -68,40 +97,48 @@ class _Tokens(lark.lexer.Lexer):
 
 @lark.v_args(inline=True)
 class _Builder(lark.Transformer):
-    def leaf(self, token: Any) -> Part:
+    def leaf(self, token: lark.Token) -> Part:
         return Part("leaf", token.value.start, token.value.end, meaning=token.value.meaning)
 
-    def group(self, opening: Any, inside: Part, closing: Any) -> Part:
+    def group(self, opening: lark.Token, inside: Part, closing: lark.Token) -> Part:
         return Part("group", opening.value.start, closing.value.end, [inside])
 
-    def fraction(self, command: Any, top: Part, bottom: Part) -> Part:
-        return Part("fraction", command.value.start, bottom.end, [top, bottom])
+    def fraction(self, command: lark.Token, top: Part, bottom: Part) -> Part:
+        meaning = command.value.meaning
+        return Part(
+            "construct" if meaning.compute else "fraction", command.value.start, bottom.end, [top, bottom], (), meaning
+        )
 
-    def application(self, function: Any, argument: Part) -> Part:
-        return Part("application", function.value.start, argument.end, [argument], meaning=function.value.meaning)
+    def application(self, function: lark.Token, argument: Part) -> Part:
+        end = max(function.value.end, argument.end)
+        return Part("application", function.value.start, end, [argument], meaning=function.value.meaning)
 
-    def integral(self, sign: Any, integrand: Part, differential: Any) -> Part:
-        return Part("integral", sign.value.start, differential.value.end, [integrand])
+    def postfix(self, operand: Part, sign: lark.Token) -> Part:
+        return Part("application", operand.start, sign.value.end, [operand], meaning=sign.value.meaning)
 
-    def signs(self, *signs: Any) -> Token:
-        is_negative = sum(sign.value.meaning == "-" for sign in signs) % 2
-        return Token("SIGN", signs[0].value.start, signs[-1].value.end, "-" if is_negative else "+")
+    def construct(self, begin: lark.Token, *rest: Part | lark.Token) -> Part:
+        parts, end = [child for child in rest if isinstance(child, Part)], cast(lark.Token, rest[-1]).value.end
+        return Part("construct", begin.value.start, end, parts, meaning=begin.value.meaning)
 
-    def link(self, first: Any, sign: Token | None = None) -> tuple[Token, Token | None]:
+    def signs(self, *signs: lark.Token) -> Token:
+        is_negative = sum(sign.value.sign == "-" for sign in signs) % 2
+        return Token("SIGN", signs[0].value.start, signs[-1].value.end, sign="-" if is_negative else "+")
+
+    def link(self, first: Token | lark.Token, sign: Token | None = None) -> tuple[Token, Token | None]:
         return first if isinstance(first, Token) else first.value, sign
 
-    def power(self, base: Part, _caret: Any, *rest: Any) -> Part:
-        exponent = _signed(rest[-1], rest[0] if len(rest) > 1 else None)
-        return Part("power", base.start, max(base.end, exponent.end), [base, exponent])
+    def power(self, base: Part, caret: lark.Token, *rest: Token | Part) -> Part:
+        exponent = _signed(cast(Part, rest[-1]), cast(Token, rest[0]) if len(rest) > 1 else None)
+        return Part("power", base.start, max(base.end, exponent.end), [base, exponent], meaning=caret.value.meaning)
 
-    def sum(self, *children: Any) -> Part:
+    def sum(self, *children: Part | Token | tuple[Token, Token | None]) -> Part:
         parts: list[Part] = []
         links: list[Token] = []
         link = sign = None
         for child in children:
             if isinstance(child, Part):
                 parts.append(_signed(child, sign))
-                links.append(link or Token("SIGN", child.start, child.start, "" if links else "+"))
+                links.append(link or Token("SIGN", child.start, child.start, sign="" if links else "+"))
                 link = sign = None
             else:
                 link, sign = (child, None) if isinstance(child, Token) else child
@@ -109,7 +146,7 @@ class _Builder(lark.Transformer):
 
 
 def _signed(part: Part, sign: Token | None) -> Part:
-    return Part("negation", sign.start, part.end, [part]) if sign and sign.meaning == "-" else part
+    return Part("negation", sign.start, part.end, [part]) if sign and sign.sign == "-" else part
 
 
 @cache
@@ -118,11 +155,12 @@ def _parser() -> lark.Lark:
 
 
 def parse(text: str, tokens: list[Token]) -> Part:
+    """The tree of a formula's tokens. The text serves for messages."""
     try:
-        return _parser().parse(tokens)  # type: ignore[return-value]
+        return _parser().parse(tokens)  # type: ignore[arg-type, return-value]
     except lark.UnexpectedToken as error:
         token = error.token.value
-        if not isinstance(token, Token):
-            cause = "an integral lacks its dt" if "DT" in error.expected else "the formula ends too early"
-            raise position_error(text, max(0, len(text) - 1), cause) from None
+        if not isinstance(token, Token) or token.start == token.end:
+            position = token.start if isinstance(token, Token) else len(text)
+            raise position_error(text, max(0, position - 1), "the formula ends too early") from None
         raise position_error(text, token.start, f"unexpected {quoted(text[token.start : token.end])}") from None

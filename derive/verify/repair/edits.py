@@ -3,16 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar, cast
 
-from derive.verify.reading.formula import Formula, is_defined, operators
+import numpy as np
+from numpy.typing import NDArray
+
+from derive.verify.reading.formula import PrintedFormula, is_defined, operators
 from derive.verify.reading.syntax import Part
 
-_MOST_BRACKETED = 16
-_LONGEST_QUOTE = 70
+_MOST_BRACKETED = 16  # Factors within a pair of brackets that was lost.
+_LONGEST_QUOTE = 70  # Characters. A longer stretch is named by its position, and is too long to be a slip.
+_CDOT = r"\cdot"
+Item = Part | str  # A factor, an operator or a bracket.
+Complex = TypeVar("Complex", complex, NDArray[np.complex128])
 
 
 class Splice(NamedTuple):
+    """A stretch of a text, and what replaces it."""
+
     start: int
     end: int
     text: str
@@ -31,7 +39,7 @@ class Rearrangement(NamedTuple):
     """An edit that leaves a sum's factors as they are. `items` lists the new sum: operators, brackets and parts."""
 
     edit: Edit
-    items: Sequence[Any]
+    items: Sequence[Item]
 
 
 def applied(texts: Mapping[str, str], edits: Sequence[Edit]) -> dict[str, str] | None:
@@ -53,38 +61,41 @@ def terms(links: Sequence[str]) -> list[range]:
     return [range(a, b) for a, b in zip(starts, [*starts[1:], len(links)], strict=True)]
 
 
-def items_value(items: Sequence[Any], values: Mapping[Part, Any]) -> Any:
+def items_value(items: Sequence[Item], values: Mapping[Part, Complex]) -> Complex:
     """The value of a flat list of operators, brackets and parts."""
-    stack: list[tuple[Any, Any, str]] = []
-    done: Any = 0
-    term: Any = 0
+    stack: list[tuple[Complex, Complex, str]] = []
+    done = term = zero = cast(Complex, 0)
     link = "+"
     for item in items:
         if isinstance(item, Part) or item == ")":
-            if item == ")":
+            if isinstance(item, Part):
+                value = values[item]
+            else:
                 value = done + term
                 done, term, link = stack.pop()
-            else:
-                value = values[item]
             if link in "+-":
                 done, term = done + term, value if link == "+" else -value
             else:
                 term = term * value if link == "*" else term / value
         elif item == "(":
             stack.append((done, term, link))
-            done, term, link = 0, 0, "+"
+            done, term, link = zero, zero, "+"
         else:
             link = item
     return done + term
 
 
-class SumEdits:
-    """The edits of one sum."""
+def _links(part: Part, tight: bool) -> list[str]:
+    return ["*" if link == "convolve" else link for link in operators(part, tight)]
 
-    def __init__(self, formula: Formula, name: str, part: Part, tight: bool) -> None:
-        self.text, self.name, self.part, self.tight = formula.texts[name], name, part, tight
-        self.links, self.parts = operators(part, tight), part.parts
-        self.items = [item for pair in zip(self.links, self.parts, strict=True) for item in pair]
+
+class SumEdits:
+    """The edits of one sum. In a relation in time, `times` is the convolution sign, and values are transforms."""
+
+    def __init__(self, formula: PrintedFormula, name: str, part: Part, tight: bool, times: str = "") -> None:
+        self.text, self.name, self.part, self.tight, self.times = formula.texts[name], name, part, tight, times
+        self.links, self.parts = _links(part, tight), part.parts
+        self.items: list[Item] = [item for pair in zip(self.links, self.parts, strict=True) for item in pair]
 
     def quote(self, first: Part, last: Part | None = None) -> str:
         """A stretch of the text between dollar signs, or its position if it is long."""
@@ -100,41 +111,49 @@ class SumEdits:
         return (last or first).end - first.start <= _LONGEST_QUOTE and not any(map(is_defined, inside))
 
     def edit(self, words: str, cost: float, *splices: Splice) -> Edit:
+        """An edit of this sum's text."""
         return Edit(self.name, splices, words, cost)
 
     def relink(self, n: int, text: str) -> Splice:
+        """Put another operator before the nth factor."""
         link = self.part.links[n]
         return Splice(link.start, link.end, f" {text} " if link.start == link.end else text)
 
     def flip_sign(self, term: range) -> Edit:
+        """Change a term's sign."""
         old = self.links[term[0]]
         new = "-" if old == "+" else "+"
         words = f"change the sign before {self.quote(self.parts[term[0]], self.parts[term[-1]])} from {old} to {new}"
         return self.edit(words, 1, self.relink(term[0], new))
 
     def add_factor(self, term: range, factor: str) -> Edit:
+        """Give a term one more factor."""
         last = self.parts[max(n for n in term if "/" not in self.links[term[0] : n + 1])]
-        words = f"multiply {self.quote(self.parts[term[0]], self.parts[term[-1]])} by ${factor}$"
-        return self.edit(
-            words, 1.3, Splice(last.end, last.end, (r" \cdot " if factor[0].isdigit() else " ") + factor + " ")
-        )
+        quote = self.quote(self.parts[term[0]], self.parts[term[-1]])
+        words = f"convolve {quote} with ${factor}$" if self.times else f"multiply {quote} by ${factor}$"
+        sign = f" {self.times} " if self.times else r" \cdot " if factor[0].isdigit() else " "
+        return self.edit(words, 1.3, Splice(last.end, last.end, f"{sign}{factor} "))
 
     def scale(self, factor: str) -> Edit:
+        """Multiply the whole sum."""
         start, end = self.part.start, self.part.end
         words = f"multiply {self.quote(self.part)} by ${factor}$"
         return self.edit(words, 1.5, Splice(start, start, f"{factor} ["), Splice(end, end, "]"))
 
     def add_term(self, sign: str, term: str) -> Edit:
+        """Add a term at the end."""
         words = f"add the term ${sign}{term}$ after {self.quote(self.parts[terms(self.links)[-1][0]], self.parts[-1])}"
         return self.edit(words, 1.6, Splice(self.part.end, self.part.end, f" {sign} {term}"))
 
     def widen(self, part: Part, sign: str, term: str) -> Edit:
+        """Make a factor a sum, with one more term."""
         words = f"replace {self.quote(part)} by $({self.text[part.start : part.end]} {sign} {term})$"
         return self.edit(
             words, 1.7, Splice(part.start, part.start, "("), Splice(part.end, part.end, f" {sign} {term})")
         )
 
     def replace(self, part: Part, new: str) -> Edit:
+        """Put another symbol for a factor."""
         old = self.text[part.start : part.end]
         # One wrong index or prime is likelier than a wholly wrong symbol.
         a, b = ("".join(c for c in text if c not in "{}^ ") for text in (old, new))
@@ -155,7 +174,9 @@ class SumEdits:
                     for new in "+-" if n != term[0] else "*":
                         words = f"insert {new} after" if new != "*" else f"remove the {self.links[n]} after"
                         edit = self.edit(
-                            f"{words} {self.quote(self.parts[n - 1])}", 1.1, self.relink(n, new.replace("*", r"\cdot "))
+                            f"{words} {self.quote(self.parts[n - 1])}",
+                            1.1,
+                            self.relink(n, new.replace("*", f"{self.times or _CDOT} ")),
                         )
                         yield Rearrangement(edit, [*before, new, part, *after])
                 if not self.is_slip(part):
@@ -199,12 +220,12 @@ class SumEdits:
 
     def _moves(self, n: int, group: Part) -> Iterator[Rearrangement]:
         inside = group.parts[0]
-        links = operators(inside, self.tight)
-        if links[0] != "+" or "convolve" in links:
+        links = _links(inside, self.tight)
+        if links[0] != "+" or self.text[group.start] == "{":
             return
         inner = [item for pair in zip(links, inside.parts, strict=True) for item in pair][1:]
-        items: list[Any] = [*self.items[: 2 * n + 1], *inner, *self.items[2 * n + 2 :]]
-        parts, end = items[1::2], n + len(inside.parts) - 1
+        items: list[Item] = [*self.items[: 2 * n + 1], *inner, *self.items[2 * n + 2 :]]
+        parts, end = [item for item in items if isinstance(item, Part)], n + len(inside.parts) - 1
         opening, closing = Splice(group.start, inside.start, " "), Splice(inside.end, group.end, " ")
         yield Rearrangement(self.edit(f"remove the brackets of {self.quote(group)}", 1.25, opening, closing), items)
         spans = [(n, last) for last in range(n + 1, len(parts))] + [(first, end) for first in range(end)]
@@ -217,5 +238,5 @@ class SumEdits:
                 yield Rearrangement(edit, _bracketed(items, first, last))
 
 
-def _bracketed(items: Sequence[Any], first: int, last: int) -> list[Any]:
+def _bracketed(items: Sequence[Item], first: int, last: int) -> list[Item]:
     return [*items[: 2 * first + 1], "(", *items[2 * first + 1 : 2 * last + 2], ")", *items[2 * last + 2 :]]

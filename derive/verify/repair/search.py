@@ -11,33 +11,37 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from derive.verify.reading.formula import Formula, is_defined
+from derive.verify.reading.formula import PrintedFormula, is_defined
 from derive.verify.reading.syntax import Part
 from derive.verify.repair.edits import Edit, Rearrangement, SumEdits, items_value, terms
 
-_TOLERANCE = 1e-9
-_CELLS = 1_200_000
+_TOLERANCE = 1e-9  # Relative. It is far above rounding error, and far below any chance agreement.
+_CELLS = 1_200_000  # Parts times first edits, which keeps the arrays to some tens of megabytes.
 _MOST_HITS = 600
+_MOST_REARRANGEMENTS = 2_000  # Of one sum.
+Values = NDArray[np.complex128]  # One for each column.
+Changes = dict[Part | None, tuple[NDArray[np.intp], Values, Values]]  # For a part: its columns, scales and shifts.
 Edits = Callable[[], list[Edit]]
 
 
-class Stock:
-    """Texts that an edit may bring in, found by their values."""
+class Candidates:
+    """Texts that an edit may bring in, found by their values. A factor of 1 is of no use, but a term may be."""
 
     def __init__(self, entries: Mapping[str, complex]) -> None:
         groups: dict[str, tuple[complex, list[str]]] = {}
         for text, value in entries.items():
-            if np.isfinite(value) and abs(value) > 1e-12 and abs(value - 1) > 1e-12:
+            if np.isfinite(value) and abs(value) > 1e-12 and (abs(value - 1) > 1e-12 or text == "1"):
                 groups.setdefault(f"{value:.9e}", (value, []))[1].append(text)
         ranked = sorted(groups.values(), key=lambda group: group[0].real)
         self.values, self.texts = np.array([value for value, _ in ranked]), [texts[:4] for _, texts in ranked]
 
-    def find(self, wanted: Any) -> Iterator[tuple[int, list[str]]]:
-        """The columns whose wanted value is in stock, each with the texts that have it."""
+    def find(self, wanted: Values) -> Iterator[tuple[int, list[str]]]:
+        """The columns whose wanted value is among them, each with the texts that have it."""
         if len(self.values):
             slack = _TOLERANCE * np.abs(wanted.real)
             nearest = np.minimum(np.searchsorted(self.values.real, wanted.real - slack), len(self.values) - 1)
@@ -56,23 +60,28 @@ class Column(NamedTuple):
     cost: float
 
 
-def _matches(values: Any, wanted: Any) -> Any:
+def _matches(values: Values | complex, wanted: Values | complex) -> NDArray[np.bool_]:
     return np.abs(values - wanted) < _TOLERANCE * np.abs(values)
 
 
 class Search:
-    """`fixed` has the values of the parts that are not opened: leaves, calls, integrals and odd powers."""
+    """`fixed` has the values of the parts that are not opened: leaves, calls, integrals and odd powers.
+
+    `times` is the convolution sign of a relation in time.
+    """
 
     def __init__(
         self,
-        formula: Formula,
+        formula: PrintedFormula,
         tight: bool,
         root: tuple[str, Part],
         fixed: Mapping[Part, complex],
-        symbols: Stock,
-        products: Stock,
+        symbols: Candidates,
+        products: Candidates,
+        times: str = "",
     ) -> None:
         self.formula, self.root, self.fixed, self.symbols, self.products = (formula, root[1], fixed, symbols, products)
+        self.times = times
         self.order: list[Part] = []
         self.children: dict[Part, Sequence[Part]] = {}
         self.sums: dict[Part, SumEdits] = {}
@@ -81,7 +90,8 @@ class Search:
         self.base = self._evaluate([Column(None, 1, 0, list, 0)])[0]
         self.scalars = {part: complex(value[0]) for part, value in self.base.items()}
         self.rearranged = {
-            part: [*sums.rearrangements(), *sums.bracketings()][:2000] for part, sums in self.sums.items()
+            part: [*sums.rearrangements(), *sums.bracketings()][:_MOST_REARRANGEMENTS]
+            for part, sums in self.sums.items()
         }
         self._columns: list[Column] | None = None
 
@@ -95,21 +105,24 @@ class Search:
             elif part not in self.children:
                 stack.append((name, part, True))
                 if part.kind == "sum":
-                    self.sums[part] = SumEdits(self.formula, name, part, tight)
+                    self.sums[part] = SumEdits(self.formula, name, part, tight, self.times)
                 if is_defined(part):
-                    name = part.meaning.definition
+                    name = part.meaning.definition or name
                     self.children[part] = [self.formula.trees[name]]
                 else:
                     self.children[part] = () if part in self.fixed else part.parts
                 stack += [(name, child, False) for child in self.children[part]]
 
-    def _evaluate(self, columns: list[Column]) -> tuple[dict[Part, Any], dict[Part, tuple[Any, Any, Any]]]:
+    def _evaluate(self, columns: list[Column]) -> tuple[dict[Part, Values], Changes]:
         """Every part's value in every column, and for each part the columns that change it."""
         listed: dict[Part | None, list[tuple[int, complex, complex]]] = {}
         for index, column in enumerate(columns):
             listed.setdefault(column.part, []).append((index, column.scale, column.shift))
-        changes: Any = {part: tuple(map(np.array, zip(*rows, strict=True))) for part, rows in listed.items()}
-        values: dict[Part, Any] = {}
+        changes: Changes = {}
+        for changed, rows in listed.items():
+            indices, scales, shifts = map(np.array, zip(*rows, strict=True))
+            changes[changed] = indices, scales, shifts
+        values: dict[Part, Values] = {}
         for part in self.order:
             args = [values[child] for child in self.children[part]]
             if not args:
@@ -129,7 +142,7 @@ class Search:
     def _first_edits(self) -> list[Column]:
         """The likeliest first edits, as many as the budget allows."""
         columns = []
-        stock = list(zip(self.symbols.values, self.symbols.texts, strict=True))
+        known = list(zip(self.symbols.values, self.symbols.texts, strict=True))
         for part, sums in self.sums.items():
             for edit, items in self.rearranged[part]:
                 try:
@@ -140,12 +153,12 @@ class Search:
                 head = sums.parts[term[0]]
                 columns.append(Column(head, -1, 0, partial(list, [sums.flip_sign(term)]), 1))
                 columns += [
-                    Column(head, value, 0, _each(partial(sums.add_factor, term), texts), 1.3) for value, texts in stock
+                    Column(head, value, 0, _each(partial(sums.add_factor, term), texts), 1.3) for value, texts in known
                 ]
             for leaf in (
                 inner for inner in sums.parts if inner.kind in ("leaf", "application") and sums.is_slip(inner)
             ):
-                for value, texts in stock:
+                for value, texts in known:
                     cost = sums.replace(leaf, texts[0]).cost
                     columns.append(Column(leaf, 0, value, _each(partial(sums.replace, leaf), texts), cost))
         return sorted(columns, key=lambda column: column.cost)[: _CELLS // len(self.order)]
@@ -178,13 +191,13 @@ class Search:
         if max(self.uses.values()) == 1:
             return []
         self._columns = self._columns or self._first_edits()
-        hits: Any = (
+        hits = list(
             np.flatnonzero(_matches(self._evaluate(self._columns)[0][self.root], wanted)) if self._columns else []
         )
         return [[edit] for column in hits for edit in self._columns[column].edits()]
 
     def _solve(
-        self, part: Part, want: Any, values: dict[Part, Any], needed: dict[Part, Any]
+        self, part: Part, want: Values, values: dict[Part, Values], needed: dict[Part, Values]
     ) -> Iterator[tuple[int, list[Edit]]]:
         """Pass the needed value down to the children, and yield the edits of this part that would supply it."""
         children = self.children[part]
@@ -196,7 +209,7 @@ class Search:
             needed[children[0]] = -want if part.kind == "negation" else want
 
     def _solve_sum(
-        self, part: Part, want: Any, values: dict[Part, Any], needed: dict[Part, Any]
+        self, part: Part, want: Values, values: dict[Part, Values], needed: dict[Part, Values]
     ) -> Iterator[tuple[int, list[Edit]]]:
         sums = self.sums[part]
         spans = terms(sums.links)
@@ -217,19 +230,19 @@ class Search:
                     needed[factor] = wish
                 if factor.kind in ("leaf", "application", "power") and sums.is_slip(factor):
                     yield from _looked_up(self.symbols, wish, partial(sums.replace, factor))
-                if factor.kind == "leaf" and len(term) > 1:
+                if factor.kind in ("leaf", "application") and len(term) > 1:
                     yield from _looked_up(self.products, wish - values[factor], partial(sums.widen, factor, "+"))
         yield from self._tried(self.rearranged[part], want, values)
 
     def _tried(
-        self, options: list[Rearrangement], want: Any, values: dict[Part, Any]
+        self, options: list[Rearrangement], want: Values, values: dict[Part, Values]
     ) -> Iterator[tuple[int, list[Edit]]]:
         # Against thousands of columns, only a short formula can afford to try every rearrangement.
         work = sum(len(items) for listed in self.rearranged.values() for _, items in listed) * len(want)
         for edit, items in options:
             if len(want) == 1 or work < 40 * _CELLS or (edit.cost <= 1.1 and len(items) * len(want) < _CELLS // 4):
                 try:
-                    value = items_value(items, self.scalars if len(want) == 1 else values)
+                    value = items_value(items, self.scalars) if len(want) == 1 else items_value(items, values)
                 except ZeroDivisionError:
                     continue
                 yield from ((column, [edit]) for column in np.flatnonzero(_matches(value, want))[:_MOST_HITS])
@@ -240,5 +253,5 @@ def _each(make: Callable[[str], Edit], texts: list[str]) -> Edits:
     return lambda: [edit._replace(cost=edit.cost + 0.01 * n) for n, edit in enumerate(map(make, texts))]
 
 
-def _looked_up(stock: Stock, wanted: Any, make: Callable[[str], Edit]) -> Iterator[tuple[int, list[Edit]]]:
-    return ((column, _each(make, texts)()) for column, texts in stock.find(wanted))
+def _looked_up(candidates: Candidates, wanted: Values, make: Callable[[str], Edit]) -> Iterator[tuple[int, list[Edit]]]:
+    return ((column, _each(make, texts)()) for column, texts in candidates.find(wanted))

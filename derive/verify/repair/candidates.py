@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import combinations_with_replacement
 
 from derive.algebra.node import ONE, Node, is_named, is_symbol, number, variable
 from derive.algebra.walk import evaluate, ordered
 from derive.kernel.atoms import Transform, integral
+from derive.kernel.graph import build_graph
+from derive.kernel.routes import route_of
 from derive.model import names
-from derive.model.records import MTSF, UP, Reward
+from derive.model.rewards import MTSF, Reward
+from derive.solve.measures import starts_failed
 from derive.solve.spelling import Spelling
+from derive.verify.calculus.functions import in_time
 from derive.verify.reading.formula import Interpretation
 from derive.verify.reading.vocabulary import Vocabulary
+from derive.verify.relations import Style
 
-_MOST_STATES = 40
-_MOST_PAIRED = 110
+_MOST_STATES = 40  # Past this, a formula can only be mended with its own symbols.
+_MOST_PAIRED = 110  # Symbols whose products in pairs are tried as a lost term.
 
 
 class _Latex(str):
@@ -49,6 +54,8 @@ class _Latex(str):
 
 
 def latex(node: Node, spelling: Spelling) -> str:
+    """A short expression in LaTeX."""
+
     def leaf(part: Node, args: list[_Latex]) -> _Latex:
         if part.op == "named":
             return _Latex(spelling.latex(part.data))
@@ -69,16 +76,16 @@ def symbols(
     for name, part in formula.parts():
         value, text = interpretation.values[part], " ".join(formula.text(name, part).split())
         is_short_sum = part.kind == "group" and text[0] != "{" and len(text) < 40
-        if isinstance(value, Node) and (part.kind in ("leaf", "application") or is_short_sum):
+        if text and (part.kind in ("leaf", "application") or is_short_sum) and not in_time(value):
             found[text] = value
     leaves = ordered(found.values(), is_symbol)
     nodes = [number(2)]
-    if any(map(is_symbol, leaves)):
+    if any(map(is_symbol, leaves)) and 1 in route_of(vocabulary.model).levels:
         has_means = any(is_symbol(x) and x.data.letter == "m" for x in leaves)
         nodes += _notation(vocabulary, context, has_means)
     if any(node.op == "variable" for node in leaves) or not any(map(is_symbol, leaves)):
         nodes += _rates(vocabulary, particular)
-    return found | {
+    return {text: node for text, node in found.items() if node is not ONE} | {
         text: node
         for node in nodes
         if (text := latex(node, vocabulary.letters.spelling)) not in found and node is not ONE
@@ -86,7 +93,7 @@ def symbols(
 
 
 def _notation(vocabulary: Vocabulary, context: Reward | None, has_means: bool) -> Iterator[Node]:
-    notation = vocabulary.notation
+    notation = vocabulary.quantities.notation
     steady, graph = notation.steady, notation.graph
     if len(graph.states) > _MOST_STATES:
         return
@@ -96,17 +103,22 @@ def _notation(vocabulary: Vocabulary, context: Reward | None, has_means: bool) -
         yield steady.sojourn(site)
     for chain in [
         steady,
-        *([notation.chain(True, False)] if context == MTSF and graph.states[graph.initial].up else []),
+        *([notation.chain(True, False)] if context == MTSF and not starts_failed(graph) else []),
     ]:
         for site in chain.sites:
             yield from (route.symbol for route in chain.routes(site))
             yield chain.length(site)
-            if not chain.failure and context not in (None, MTSF) and is_symbol(gain := chain.gain(site, context or UP)):
+            if (
+                not chain.failure
+                and context
+                and not context.until_failure
+                and is_symbol(gain := chain.gain(site, context))
+            ):
                 yield gain
 
 
 def _rates(vocabulary: Vocabulary, particular: bool) -> Iterator[Node]:
-    model, graph = vocabulary.model, vocabulary.notation.graph
+    model, graph = vocabulary.model, build_graph(vocabulary.model)
     yield from (model.resolve(variable(name)) for name in list(model.parameters)[:_MOST_STATES])
     rates = [graph.exit_rate(site) for site in range(min(len(graph.states), _MOST_STATES))]
     rates = [rate for rate in rates if len(ordered([rate], is_named)) < 30]
@@ -121,3 +133,28 @@ def products(values: dict[str, complex]) -> dict[str, complex]:
     plain = [(text, value) for text, value in values.items() if not text[0].isdigit() and abs(value - 1) > 1e-12]
     pairs = combinations_with_replacement(sorted(plain[:_MOST_PAIRED], key=lambda entry: entry[0][0] != "p"), 2)
     return dict(plain) | {f"{a} {b}": x * y for (a, x), (b, y) in pairs}
+
+
+def of_relation(style: Style, value: Callable[[str], complex]) -> tuple[dict[str, complex], dict[str, complex]]:
+    """The factors and the terms of a relation, or of its solution in s, as the paper writes them."""
+    assert style.unknown  # The caller has seen that the quantity is one.
+    reward, own = style.unknown
+    chain = style.quantities.chain(reward, True)
+    if len(chain.graph.states) > _MOST_STATES:
+        return {}, {}
+    starts = [own] if style.is_relation else chain.sites
+    routes = [(route.target, route.symbol) for site in starts for route in chain.routes(site)]
+    routes += [(move.target, chain.path((site, move.target))) for site in starts for move in chain.graph.steps(site)]
+    passages = {style.passage(symbol.data): target for target, symbol in routes}
+    gains = [style.gain(reward, site) for site in starts] * (not style.is_passage)
+    unknowns = [style.of_state(site) for site in sorted(style.quantities.model.reachable)] * style.is_relation
+    factors = {text: value(text) for text in [*passages, *gains, *unknowns]}
+    if not style.is_relation:
+        return factors, products(factors)
+    terms = {text: factors[text] for text in [*passages, *gains]} | ({"1": 1 + 0j} if reward.is_count else {})
+    for text, target in passages.items():
+        onward = style.of_state(target)
+        terms[style.product(text, onward)] = factors[text] * factors[onward]
+        if reward.is_count:
+            terms[style.product(text, f"[1 + {onward}]")] = factors[text] * (1 + factors[onward])
+    return factors, terms

@@ -1,0 +1,1 @@
+"""Limits, derivatives, integrals and convolutions of printed formulas, with the laws left arbitrary."""

@@ -1,0 +1,89 @@
+"""The functions that a printed formula may hold beside the kernel's atoms, and what a formula depends on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from derive.algebra.node import Node, call, is_symbol
+from derive.algebra.walk import ordered, rewrite
+from derive.model.rewards import Reward
+from derive.solve.letters import S, T
+
+
+@dataclass(frozen=True)
+class LawValue:
+    """A timer's density, or else its survival function. The one argument is the time."""
+
+    timer: str
+    is_density: bool
+
+
+class Course(NamedTuple):
+    """A measure as it runs in time, such as R(t) or A(t), from one state or, with None, from the model's start."""
+
+    reward: Reward
+    site: int | None
+
+
+@dataclass(frozen=True)
+class Inverse:
+    """A function of time that is known by its Laplace transform. The arguments are that transform and the time.
+
+    `from_zero` says that it starts at 0, as a distribution function does. `course` is set if it is a measure.
+    """
+
+    from_zero: bool = False
+    course: Course | None = None
+
+
+@dataclass(frozen=True)
+class Quadrature:
+    """An integral that only numbers can give. The arguments are the integrand, in `variable`, and the two limits."""
+
+    variable: str
+
+
+def inverse(transform: Node, time: Node, from_zero: bool = False, course: Course | None = None) -> Node:
+    """The function with this transform, at this time."""
+    return call(Inverse(from_zero, course), transform, time) if transform else transform
+
+
+def dependents(node: Node, variable: Node) -> list[Node]:
+    """The parts of an expression that depend on a variable, operands first."""
+
+    def is_closed(part: Node) -> bool:
+        # The model's own quantities are large, and only its transforms hold a variable of ours.
+        return is_symbol(part) and bool(part.data.letter) and not (variable is S and part.data.argument == "s")
+
+    found: dict[Node, None] = {}
+    for part in ordered([node], is_closed):
+        # The s in the transform of a function of time is bound.
+        operands = part.args[1:] if isinstance(part.data, Inverse) else part.args
+        if part is variable or any(operand in found for operand in operands):
+            found[part] = None
+    return list(found) if node in found else []
+
+
+def depends(node: Node, variable: Node) -> bool:
+    """Whether the expression holds the variable."""
+    return bool(dependents(node, variable))
+
+
+def in_time(node: Node) -> bool:
+    """Whether the expression is a function of time."""
+    return depends(node, T)
+
+
+def substituted(node: Node, variable: Node, value: Node) -> Node:
+    """The expression with a value for the variable. A symbol that held the variable loses its name."""
+    if value is variable:
+        return node
+    changing = dependents(node, variable)
+    inside = set(changing)
+    fixed = {operand: operand for part in changing for operand in part.args if operand not in inside}
+
+    def rule(part: Node, args: list[Node]) -> Node | None:
+        return value if part is variable else args[0] if part.op == "named" else None
+
+    return rewrite([node], rule, fixed)[0] if changing else node

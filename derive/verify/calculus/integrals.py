@@ -1,0 +1,210 @@
+"""Integrals, Laplace transforms and convolutions of printed functions of time.
+
+An integrand is expanded into terms c t^n exp(-a t), times densities and survivals, whose integrals are the kernel's
+atoms. What does not expand so stays an integral, for numbers to decide.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import reduce
+
+from derive.algebra.fingerprint import same, vanishes
+from derive.algebra.node import INFINITY, ONE, ZERO, Node, call, exp, total, variable, whole_number
+from derive.errors import DeriveError
+from derive.kernel.curves import TIME, Curve, Term, decay, surviving
+from derive.solve.letters import S, T
+from derive.verify.calculus.functions import Inverse, LawValue, Quadrature, dependents, depends, inverse, substituted
+from derive.verify.calculus.series import Series, derivative, derivative_at, limit
+
+_HIGHEST_POWER = 20  # Of a function of time. Each power multiplies the number of terms.
+_DAMPING = variable("@damping")  # exp(-damping t) makes the terms of a convergent sum converge one by one.
+_BOUND = variable("@x")
+
+# A sum of products. The key has the transform of a factor f(u) and that of a factor h(t - u), each None if absent.
+_Factors = tuple[Node | None, Node | None]
+_Expanded = dict[_Factors, Curve]
+_PLAIN: _Factors = (None, None)
+
+
+class _NotElementary(Exception):
+    """The function does not expand into terms whose integrals are known."""
+
+
+def _terms(curve: Curve) -> list[Term]:
+    """The terms that do not cancel, as the constants in 1 - G(t) do."""
+    return [term for term in curve.terms if not vanishes(term.coefficient)]
+
+
+def _added(left: _Expanded, right: _Expanded) -> _Expanded:
+    return left | {key: left[key] + curve if key in left else curve for key, curve in right.items()}
+
+
+def _scaled(expanded: _Expanded, factor: Node) -> _Expanded:
+    return {key: curve.scaled(factor) for key, curve in expanded.items()}
+
+
+def _multiplied(left: _Expanded, right: _Expanded) -> _Expanded:
+    result: _Expanded = {}
+    for (a, b), one in left.items():
+        for (c, d), other in right.items():
+            if (a and c) or (b and d):
+                raise _NotElementary
+            result = _added(result, {(a or c, b or d): one * other})
+    return result
+
+
+def _single(expanded: _Expanded) -> Term:
+    """The one term c exp(-a t) that the expansion is."""
+    terms = _terms(expanded[_PLAIN]) if expanded.keys() == {_PLAIN} else []
+    if len(terms) != 1 or terms[0].power or terms[0].density or terms[0].survivals:
+        raise _NotElementary
+    return terms[0]
+
+
+def _exponential(power: _Expanded) -> _Expanded:
+    terms = _terms(power.get(_PLAIN, Curve()))
+    if power.keys() != {_PLAIN} or any(t.rate or t.density or t.survivals or t.power > 1 for t in terms):
+        raise _NotElementary
+    constant, slope = (total(term.coefficient for term in terms if term.power == n) for n in (0, 1))
+    return {_PLAIN: decay(-slope, exp(constant))}
+
+
+def _function(node: Node, time: Node, lag: Node | None) -> _Expanded:
+    """A density, a survival or a function known by its transform, at the time u or at `lag` - u."""
+    function, argument = node.data, node.args[-1]
+    curve = None
+    if isinstance(function, LawValue):
+        curve = surviving((), function.timer) if function.is_density else surviving([function.timer])
+    if same(argument, time):
+        return {_PLAIN: curve} if curve else {(node.args[0], None): decay(ZERO)}
+    if lag is not None and same(argument, lag - time):
+        return {(None, curve.transform(S) if curve else node.args[0]): decay(ZERO)}
+    raise _NotElementary
+
+
+def _expanded(node: Node, time: Node, lag: Node | None = None) -> _Expanded:
+    found: dict[Node, _Expanded] = {time: {_PLAIN: TIME}}
+    for part in dependents(node, time):
+        args = [found.get(arg) or {_PLAIN: decay(ZERO, arg)} for arg in part.args]
+        if part.op in ("+", "-"):
+            found[part] = _added(args[0], args[1] if part.op == "+" else _scaled(args[1], -ONE))
+        elif part.op == "neg":
+            found[part] = _scaled(args[0], -ONE)
+        elif part.op == "*":
+            found[part] = _multiplied(*args)
+        elif part.op == "/":
+            term = _single(args[1])
+            found[part] = _multiplied(args[0], {_PLAIN: decay(-term.rate, 1 / term.coefficient)})
+        elif part.op == "^" and part.args[1] not in found:
+            count = whole_number(part.args[1]) or 0
+            if 0 < count <= _HIGHEST_POWER:
+                found[part] = reduce(_multiplied, [args[0]] * count)
+            else:
+                term = _single(args[0])
+                found[part] = {_PLAIN: decay(term.rate * part.args[1], term.coefficient ** part.args[1])}
+        elif part.data == "exp":
+            found[part] = _exponential(args[0])
+        elif isinstance(part.data, LawValue | Inverse):
+            found[part] = _function(part, time, lag)
+        elif part is not time:
+            raise _NotElementary
+    return found.get(node) or {_PLAIN: decay(ZERO, node)}
+
+
+def _term_transform(term: Term, known: Node | None, s: Node) -> Node:
+    if known is None:
+        return Curve([term]).transform(s)
+    if term.density or term.survivals:
+        raise _NotElementary
+    # A factor t differentiates a transform, and a factor exp(-a t) shifts it.
+    value = derivative_at(known, S, s + term.rate, term.power, None)
+    if value is INFINITY:
+        raise ZeroDivisionError
+    return term.coefficient * (-1) ** term.power * value
+
+
+def _transform(expanded: _Expanded, s: Node) -> Node:
+    return total(_term_transform(term, known, s) for (known, _), curve in expanded.items() for term in _terms(curve))
+
+
+def _is_elementary(term: Term) -> bool:
+    return not (term.density or term.survivals)
+
+
+def _at(curve: Curve, time: Node) -> Node:
+    """The value of a curve that holds no law."""
+    return total(term.coefficient * time**term.power * exp(-term.rate * time) for term in _terms(curve))
+
+
+def _quadrature(body: Node, time: Node, lower: Node, upper: Node) -> Node:
+    if any(isinstance(part.data, Inverse) for part in dependents(body, time)):
+        raise DeriveError("a convolution with an arbitrary law has no closed form in t")
+    return call(Quadrature(time.data), body, lower, upper)
+
+
+def laplace(node: Node) -> Node:
+    """The Laplace transform of a function of time, at s."""
+    try:
+        return _transform(_expanded(node, T), S)
+    except _NotElementary:
+        return _quadrature(exp(-S * _BOUND) * substituted(node, T, _BOUND), _BOUND, ZERO, INFINITY)
+
+
+def final_value(node: Node, known: Mapping[Node, Series]) -> Node:
+    """The limit as t grows, by the final value theorem. That of a total over t is the total's rate."""
+    if node.op == "/" and node.args[1] is T:
+        return limit(S * S * laplace(node.args[0]), S, ZERO, known)
+    return limit(S * laplace(node), S, ZERO, known)
+
+
+def convolution(left: Node, right: Node, stieltjes: bool) -> Node:
+    """The convolution of two functions of time. Stieltjes' is the derivative of the ordinary one."""
+    try:
+        sides = [_expanded(side, T) for side in (left, right)]
+        if all(side.keys() == {_PLAIN} and all(map(_is_elementary, side[_PLAIN].terms)) for side in sides):
+            value = _at(sides[0][_PLAIN].convolved(sides[1][_PLAIN]), T)
+            return derivative(value, T) if stieltjes else value
+    except _NotElementary:
+        pass
+    return inverse(laplace(left) * laplace(right) * (S if stieltjes else ONE), T)
+
+
+def integrate(body: Node, time: Node, lower: Node, upper: Node, is_moving: bool, delay: str | None) -> Node:
+    """The integral over `time` between two limits.
+
+    `is_moving` says that a limit is itself a time. `delay` is a timer that always runs for just the finite limit.
+    """
+    try:
+        expanded = _expanded(body, time, upper if is_moving and not lower else None)
+        return _from_zero(expanded, upper, is_moving, delay) - _from_zero(expanded, lower, is_moving, delay)
+    except _NotElementary:
+        return _quadrature(body, time, lower, upper)
+
+
+def _from_zero(expanded: _Expanded, end: Node, is_moving: bool, delay: str | None) -> Node:
+    if not end:
+        return ZERO
+    if end is INFINITY:
+        try:
+            return _transform(expanded, ZERO)
+        except ZeroDivisionError:
+            if (value := limit(_transform(expanded, _DAMPING), _DAMPING, ZERO)) is INFINITY:
+                raise DeriveError("the integral diverges") from None
+            return value
+    parts = []
+    for (known, lagged), curve in expanded.items():
+        for term in _terms(curve):
+            unit, is_plain = term._replace(coefficient=ONE), known is None and lagged is None
+            if is_plain and _is_elementary(term):
+                value = _at(Curve([unit]).then_decay(ZERO), end)
+            elif is_plain and delay:
+                value = (Curve([unit]) * surviving([delay])).transform()
+            elif is_plain and term.density and not (term.survivals or term.power or term.rate):
+                value = 1 - call(LawValue(term.density, False), end)
+            elif is_moving and not depends(term.rate, S):
+                value = inverse(_term_transform(unit, known, S) * (lagged or 1 / S), end, from_zero=True)
+            else:
+                raise _NotElementary
+            parts.append(term.coefficient * value)
+    return total(parts)

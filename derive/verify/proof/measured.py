@@ -1,0 +1,100 @@
+"""The model's own numbers, by whatever route it is solved, each with the error that the route admits to."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from decimal import Decimal
+from typing import NamedTuple
+
+from derive import progress
+from derive.algebra.node import call
+from derive.model.records import CheckedModel, Measure
+from derive.model.rewards import MTSF, UP, Reward
+from derive.numeric.evaluate import assessed_measures
+from derive.solve.measures import rewards_in
+from derive.verify.calculus.functions import Course
+
+FLOAT_ERROR = Decimal("2.5e-13")  # Relative, of an integral in floating point. Four times this is allowed for.
+_CURVE_ERROR = Decimal("2.5e-9")  # Absolute, of R(t) and A(t).
+_TINY_CURVE_ERROR = Decimal("2.5e-7")  # Relative, of their complements.
+
+
+class Estimate(NamedTuple):
+    """A value, and how far it may be from the truth."""
+
+    value: Decimal
+    error: Decimal
+
+
+def with_terms(model: CheckedModel, rewards: Iterable[Reward]) -> CheckedModel:
+    """The model with these terms as its only measures, each named by its `repr`."""
+    return replace(model, measures={repr(x): Measure(repr(x), call(x), x.text, model.place) for x in rewards})
+
+
+class ModelNumbers:
+    """The rewards and the curves of a model at its values."""
+
+    def __init__(self, model: CheckedModel) -> None:
+        self.model = model
+        self.times: list[float] = []  # At which the curves will be asked for.
+        self.remarks: list[str] = []  # How the numbers were reached, where that is worth saying.
+        self._rewards: dict[Reward, Estimate] = {}
+        self._curves: dict[tuple[Course, float], Estimate] = {}
+
+    @contextmanager
+    def _heard(self) -> Iterator[None]:
+        token = progress.remark_listener.set(self.remarks.append)
+        try:
+            yield
+        finally:
+            progress.remark_listener.reset(token)
+
+    def reward(self, reward: Reward) -> Estimate:
+        """The value of a term of a measure."""
+        if reward not in self._rewards:
+            # Those that one elimination gives are worked out together.
+            asked = {
+                reward,
+                *(
+                    x
+                    for x in rewards_in(self.model)
+                    if (x.until_failure, x.order) == (reward.until_failure, reward.order)
+                ),
+            }
+            is_exact = all(law.phase_type for law in self.model.shapes.values())
+            # A share of time near 1 is as good as its small complement is.
+            asked |= {other.complement for other in asked if other.complement and not is_exact}
+            with self._heard():
+                found = assessed_measures(with_terms(self.model, sorted(asked)))
+            for other in asked:
+                value, error = found[repr(other)].value, Decimal(found[repr(other)].error)
+                if value.is_finite() and not error and not is_exact:
+                    error = min(value, found[repr(other.complement or other)].value) * FLOAT_ERROR
+                self._rewards[other] = Estimate(value, error if value.is_finite() else Decimal(0))
+        return self._rewards[reward]
+
+    def has_curve(self, course: Course) -> bool:
+        """Whether it is R(t) or A(t), which every route gives."""
+        return course.reward in (MTSF, UP)
+
+    def course(self, course: Course, time: float) -> Estimate | None:
+        """R(t) or A(t). Other measures have no curve."""
+        if not self.has_curve(course):
+            return None
+        if (course, time) not in self._curves:
+            self._trace(course.site, sorted({time, *self.times}))
+        return self._curves[course, time]
+
+    def _trace(self, site: int | None, times: list[float]) -> None:
+        """Work out R(t) and A(t) from a site at several times together, which costs little more than one."""
+        from derive.numeric.transient import transient
+
+        kept = {name: self.model.measures[name] for name in ("mtsf", "availability")}
+        model = replace(self.model, measures=kept)
+        with self._heard():
+            curves = transient(model if site is None else replace(model, initial=site), times)
+        for n, time in enumerate(times):
+            for reward, values in ((MTSF, curves.reliability), (UP, curves.availability)):
+                self._curves[Course(reward, site), time] = Estimate(Decimal(values[n]), _CURVE_ERROR)

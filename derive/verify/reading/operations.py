@@ -1,0 +1,162 @@
+"""What each operator and elementary function of a printed formula computes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+
+from derive.algebra.fingerprint import vanishes
+from derive.algebra.node import INFINITY, ONE, Node, call, exp, number, total, whole_number
+from derive.errors import DeriveError
+from derive.solve.letters import S, T
+from derive.verify.calculus.functions import Inverse, LawValue, dependents, depends, in_time
+from derive.verify.calculus.integrals import convolution, final_value, integrate
+from derive.verify.calculus.series import derivative, limit
+from derive.verify.reading.choices import Choices
+from derive.verify.reading.quantities import Quantities
+from derive.verify.reading.syntax import Meaning
+from derive.verify.refusals import NotChecked
+
+EULER = call("exp", ONE)
+PI = call("gamma", number(Fraction(1, 2))) ** 2
+STIELTJES_SIGN = "Ⓢ"
+_ORDINARY_SIGNS = ("©", "⊛")
+_LARGEST_FACTORIAL = 400  # 400! has 869 digits, which is within the limit for a number.
+
+
+def gamma(x: Node) -> Node:
+    """The gamma function, as a number where it is a factorial."""
+    whole = whole_number(x)
+    return number(math.factorial(whole - 1)) if whole and 0 < whole <= _LARGEST_FACTORIAL else call("gamma", x)
+
+
+def plain(function: Callable[..., Node]) -> Meaning:
+    """The meaning of a function that can be read in one way only."""
+    return Meaning(lambda _choices, *operands: function(*operands))
+
+
+ELEMENTARY = {
+    "exp": plain(exp),
+    "log": plain(lambda x: call("log", x)),
+    "ln": plain(lambda x: call("log", x)),
+    "sqrt": plain(lambda x: x ** Fraction(1, 2)),
+    "Gamma": plain(gamma),
+    "erfc": plain(lambda x: call("erfc", x)),
+    "erf": plain(lambda x: 1 - call("erfc", x)),
+    "cosh": plain(lambda x: (exp(x) + exp(-x)) / 2),
+    "sinh": plain(lambda x: (exp(x) - exp(-x)) / 2),
+    "cos": plain(lambda x: call("cos", x)),
+    "sin": plain(lambda x: call("sin", x)),
+}
+# Functions of several arguments. With two, Gamma is the upper incomplete gamma function.
+LISTED = {
+    "min": plain(lambda *args: call("min", *args)),
+    "max": plain(lambda *args: call("max", *args)),
+    "Gamma": plain(lambda shape, *x: call("uppergamma", shape, x[0]) if x else gamma(shape)),
+}
+FACTORIAL = plain(lambda x: gamma(x + 1))
+PERCENT = plain(lambda x: x / 100)
+BINOMIAL = plain(lambda n, k: gamma(n + 1) / (gamma(k + 1) * gamma(n - k + 1)))
+SUM = plain(lambda *terms: total(terms))
+PRODUCT = plain(lambda *factors: math.prod(factors, start=ONE))
+
+
+def root(degree: int) -> Meaning:
+    """The root of a degree."""
+    return plain(lambda x: x ** Fraction(1, degree))
+
+
+def power(choices: Choices, base: Node, exponent: Node) -> Node:
+    """A power. Papers write the Weibull survival as exp(-a t)^k, meaning the power to stand inside."""
+    if base is EULER:
+        return exp(exponent)
+    if base.data == "exp" and whole_number(exponent) is None and base.args[0].op != "number":
+        is_inside = choices.choose("exp(-x)^k", (False, True))
+        choices.note(f"exp(-x)^k is ambiguous, and is read as {'exp(-(x^k))' if is_inside else '(exp(-x))^k'}")
+        if is_inside:
+            return exp(-((-base.args[0]) ** exponent))
+    return base**exponent
+
+
+def power_of_digits(digits: str) -> Meaning:
+    """A power such as x^32, of which TeX raises only the first digit, and plain text the whole number."""
+
+    def compute(choices: Choices, base: Node, exponent: Node) -> Node:
+        as_tex = choices.choose(f"^{digits}", (False, True) if base.op == "number" or "." in digits else (True, False))
+        how = f"^{{{digits[0]}}} times {digits[1:]}, as TeX sets it" if as_tex else f"^{{{digits}}}"
+        choices.note(f"^{digits} is ambiguous, and is read as {how}")
+        if as_tex:
+            return power(choices, base, number(int(digits[0]))) * Fraction(digits[1:])
+        return power(choices, base, exponent)
+
+    return Meaning(compute)
+
+
+def differentiation(variable: Node, order: int = 1) -> Meaning:
+    """A derivative by s or by a time."""
+    return plain(lambda body: derivative(body, variable, order))
+
+
+def approach(quantities: Quantities, variable: Node) -> Meaning:
+    """A limit, or a value at a point, as in |_{s=0}. The operands are the expression and the point."""
+
+    def compute(body: Node, point: Node) -> Node:
+        if point is not INFINITY:
+            return limit(body, variable, point, quantities.known_limits if variable is S else None)
+        if variable is not T:
+            raise NotChecked("only the time can go to infinity in a limit")
+        return final_value(body, quantities.known_limits) if in_time(body) else body
+
+    return plain(compute)
+
+
+def integration(quantities: Quantities, variable: Node, outer: bool) -> Meaning:
+    """An integral over a variable, perhaps inside an `outer` one. The operands are the limits and the body."""
+
+    def compute(choices: Choices, lower: Node, upper: Node, body: Node) -> Node:
+        ends = [end for end in (lower, upper) if end is not INFINITY and not vanishes(end)]
+        is_moving = not outer and any(map(in_time, ends))
+        timers = {part.data.timer for part in dependents(body, variable) if isinstance(part.data, LawValue)}
+        delay = quantities.delay_timer(ends[0], timers, choices) if len(ends) == 1 and timers else None
+        return integrate(body, variable, lower, upper, is_moving, delay)
+
+    return Meaning(compute)
+
+
+def _functions_in(*operands: Node) -> list[Inverse | LawValue]:
+    parts = [part for operand in operands for part in dependents(operand, T)]
+    return [part.data for part in parts if isinstance(part.data, Inverse | LawValue)]
+
+
+def convolve(choices: Choices, sign: str, left: Node, right: Node) -> Node:
+    """A convolution. Papers do not agree on which sign is Stieltjes', so one sign may be either, but not both."""
+    if not (in_time(left) or in_time(right)) and (depends(left, S) or depends(right, S)):
+        choices.note(f"{sign} between two transforms is read as their product")
+        return left * right
+    functions = _functions_in(left, right)
+    is_cumulative = any(isinstance(x, Inverse) and x.from_zero and not x.course for x in functions)
+    may_be = sign == STIELTJES_SIGN or any(not (isinstance(x, LawValue) and x.is_density) for x in functions)
+    is_likely = is_cumulative or (sign == STIELTJES_SIGN and not any(x == Inverse() for x in functions))
+    stieltjes = choices.choose(("convolution", sign), (is_likely, not is_likely) if may_be else (False,))
+    if sign not in ((STIELTJES_SIGN,) if stieltjes else _ORDINARY_SIGNS):
+        choices.note(f"{sign} is read as the {'Stieltjes' if stieltjes else 'ordinary'} convolution")
+    return convolution(left, right, stieltjes)
+
+
+def star(choices: Choices, left: Node, right: Node) -> Node:
+    """A star, which between functions of time may be a product or a convolution."""
+    if left is right is ONE or not all(side is ONE or in_time(side) for side in (left, right)):
+        return left * right
+    is_likely = any(isinstance(function, Inverse) for function in _functions_in(left, right))
+    if choices.choose("*", (is_likely, not is_likely)):
+        return convolve(choices, "*", left, right)
+    choices.note("* between functions of time is ambiguous, and is read as a product, not as a convolution")
+    return left * right
+
+
+def quotient(top: Node, bottom: Node) -> Node:
+    """A quotient of finite values."""
+    if INFINITY in (top, bottom):
+        raise DeriveError("infinity cannot stand in a quotient")
+    return top / bottom

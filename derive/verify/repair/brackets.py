@@ -1,0 +1,116 @@
+"""The repair of unbalanced brackets: of the ways to balance them, the one that makes the formula right."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from typing import NamedTuple
+
+from derive import limits
+from derive.algebra.fingerprint import fingerprint
+from derive.errors import DeriveError
+from derive.verify.attempts import Attempt, LeftSide, attempts, standing, votes_of
+from derive.verify.proof.decide import DIFFERS, HOLDS
+from derive.verify.reading.brackets import PAIRS, Bracket, brackets_in, unpaired
+from derive.verify.reading.characters import plain_text
+from derive.verify.reading.formula import MAIN, Misbracketed
+from derive.verify.repair.changes import PIECE, changes_of, mended_texts, splices_between
+from derive.verify.repair.diagnose import Diagnoser
+from derive.verify.repair.edits import Edit
+from derive.verify.repair.records import Diagnosis, Repair
+
+_MOST_BRACKETS = 2  # That one repair adds, removes or changes.
+_MOST_READ = 300  # Balanced texts that are read back.
+_MOST_SEARCHED = 16  # Of those, the ones in which one more slip is sought.
+_OPENERS = {closer: opener for opener, closer in PAIRS.items()}
+
+
+class _Balanced(NamedTuple):
+    """Texts with some brackets changed, and the changes in words."""
+
+    texts: dict[str, str]
+    words: list[str]
+
+
+def _one_change(text: str) -> Iterator[tuple[str, str]]:
+    """Each way to leave fewer brackets unpaired, likeliest first, with its words."""
+    brackets, loose = brackets_in(text), unpaired(text)
+    pieces = list(PIECE.finditer(text))
+
+    def near(start: int) -> str:
+        found = [piece[0] for piece in pieces if piece.start() < start and piece[0][-1] not in "()[]{}+-&"][-1:]
+        return f"after ${found[0]}$" if found else "at the start"
+
+    def changed(bracket: Bracket, new: str) -> tuple[str, str]:
+        kept = text[bracket.start : bracket.end].removesuffix(bracket.sign) if new else " "
+        which = f"the {bracket.sign} {near(bracket.start)}"
+        words = f"change {which} to {new}" if new else f"remove {which}"
+        return text[: bracket.start] + kept + new + text[bracket.end :], words
+
+    signs = list(dict.fromkeys(bracket.sign for bracket in loose))
+    options = [changed(bracket, "") for bracket in loose]
+    options += [changed(x, PAIRS[sign]) for sign in signs if sign in PAIRS for x in loose if x.sign in _OPENERS]
+    for sign in signs:
+        is_open = sign in PAIRS
+        new = PAIRS[sign] if is_open else _OPENERS[sign]
+        is_sized = any(text.startswith(("\\left", "\\right"), x.start) for x in loose if x.sign == sign)
+        written = ("\\right" if is_open else "\\left") * is_sized + new
+        places = [
+            piece.end() if is_open else piece.start() for piece in pieces if piece[0] not in ("+", "-", "&", "\\\\")
+        ]
+        # A bracket is likelier lost at the end of a term than within one.
+        places.sort(key=lambda at: not (text[at:].lstrip()[:1] in "+-" if is_open else text[:at].rstrip()[-1:] in "+-"))
+        options += [(text[:at] + written + text[at:], f"insert {new} {near(at)}") for at in places]
+    options += [changed(bracket, "") for bracket in brackets if bracket.sign in signs and bracket not in loose]
+    return (option for option in options if len(unpaired(option[0])) < len(loose))
+
+
+def _balanced(left: LeftSide, so_far: _Balanced, printed: Mapping[str, str]) -> Iterator[_Balanced]:
+    """The texts in which every bracket is paired, by at most `_MOST_BRACKETS` changes."""
+    try:
+        left.case.reader(left.claim).read(printed[MAIN], changed=so_far.texts)
+    except Misbracketed as error:
+        name = error.name
+        text = so_far.texts.get(name) or plain_text(printed[name]).text
+        for new, words in _one_change(text) if len(so_far.words) < _MOST_BRACKETS else ():
+            step = _Balanced({**so_far.texts, name: new}, [*so_far.words, f"in ${name}$, {words}" if name else words])
+            yield from _balanced(left, step, printed)
+    except DeriveError:
+        return
+    else:
+        yield so_far
+
+
+def _repair(printed: Mapping[str, str], texts: Mapping[str, str], words: list[str], verdict: str) -> Repair:
+    edits = [Edit(name, splices_between(plain_text(printed[name]).text, text), "", 0) for name, text in texts.items()]
+    changes = changes_of(printed, edits)
+    return Repair("formula", words, mended_texts(printed, changes), verdict, changes)
+
+
+def mend_brackets(left: LeftSide, text: str) -> Diagnosis:
+    """A proved repair of a formula whose brackets do not pair up: by the brackets alone, or with one more edit."""
+    reader, deadline = left.case.reader(left.claim), time.monotonic() + limits.REPAIR_SECONDS
+    printed = {name: source.text for name, source in left.claim.definitions.items()} | {MAIN: text}
+    wrong: dict[int, tuple[_Balanced, Attempt]] = {}
+    best = None
+    for option in islice(_balanced(left, _Balanced({}, []), printed), _MOST_READ):
+        formula = reader.read(text, changed=option.texts)
+        try:
+            found = attempts(left, formula)
+        except DeriveError:
+            continue
+        judged = standing(found, votes_of([]))
+        if (verdict := judged.decision.verdict) == DIFFERS:
+            wrong.setdefault(fingerprint(judged.claimed), (option, judged))
+        elif verdict == HOLDS or best is None:
+            best = _repair(printed, *option, verdict)
+        if verdict == HOLDS or time.monotonic() > deadline:
+            break
+    for option, judged in islice(wrong.values(), _MOST_SEARCHED):
+        if best or time.monotonic() > deadline:
+            break
+        if further := Diagnoser(left, judged, deadline).one_edit():
+            texts = option.texts | {name: plain_text(mended).text for name, mended in further.texts.items()}
+            best = _repair(printed, texts, option.words + further.edits, further.verdict)
+    return Diagnosis("", [best] if best else [], not best and time.monotonic() > deadline)
