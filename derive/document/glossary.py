@@ -16,8 +16,8 @@ from derive.document.blocks import (
     listed,
 )
 from derive.document.exposition import Exposition
-from derive.notation import expression as ex
 from derive.notation.expression import Equation, Name, Notated, TimerCall, equal
+from derive.notation.rewriting import walk
 from derive.solve.measures import rewards_in
 
 Entry = tuple[Text, Text]
@@ -31,7 +31,7 @@ def notation_section(text: Exposition, printed: Iterable[Equation]) -> Section:
         meaning = f"the {model.meanings[name]}" if model.meanings.get(name) else "a random time"
         functions = TimerCall(name, "density", t), ", ", TimerCall(name, "survival", t)
         entries.append((functions, f"density and survival function of {meaning}"))
-    used = {part.symbol for equation in printed for part in ex.walk(equation) if isinstance(part, Notated)}
+    used = {part.symbol for equation in printed for part in walk(equation) if isinstance(part, Notated)}
     entries += _symbols(text, used) if 1 in text.route.levels else []
     entries += _measures(text)
     relations = [

@@ -22,6 +22,7 @@ from derive.model import names
 from derive.model.records import CheckedModel
 from derive.notation import expression as ex
 from derive.notation.expression import Equation, Expression, add, equal, multiply
+from derive.notation.rewriting import multiplied_out, substituted
 from derive.solve.letters import Letters, S, T
 from derive.solve.levels import Expanded
 
@@ -118,8 +119,8 @@ class Forms:
         """Use relations where they shorten a sum, as p + q does."""
         if not (self._relations and isinstance(expression, ex.Sum)) or len(expression.terms) > _LONGEST_SHORTENED:
             return expression
-        replaced = ex.substituted(expression, self._relations)
-        return expression if replaced is expression else min(expression, ex.multiplied_out(replaced), key=_size)
+        replaced = substituted(expression, self._relations)
+        return expression if replaced is expression else min(expression, multiplied_out(replaced), key=_size)
 
     def _polynomial(self, ring: Ring, polynomial: Polynomial) -> Expression:
         generators = list(map(self, ring.generators))

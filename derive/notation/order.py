@@ -21,8 +21,8 @@ from derive.notation.expression import (
     TimerCall,
     is_negative,
     terms_of,
-    walk,
 )
+from derive.notation.rewriting import walk
 
 Key = tuple[tuple[str, tuple[int, ...]], ...]
 CACHED = 1 << 15  # More expressions than a long document has.

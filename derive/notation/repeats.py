@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 
-from derive.notation.expression import Equation, Expression, Name, Power, Product, Sum, equal, substituted
+from derive.notation.expression import Equation, Expression, Name, Power, Product, Sum, equal
 from derive.notation.order import key
+from derive.notation.rewriting import substituted
 
 _SHORTEST = 3  # A shorter bracket reads as easily as its name.
 _LEAST_SAVING = 5  # In symbols. The definition itself costs two.

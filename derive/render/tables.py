@@ -4,19 +4,14 @@ from __future__ import annotations
 
 import csv
 import io
-import math
 import re
 from collections.abc import Callable, Sequence
 
 from derive.document.exposition import measure_title as measure_title
 from derive.model import names
 from derive.model.expressions import NUMBER
-from derive.model.records import CheckedModel, Setting, Study
-from derive.notation.lines import PAGE as LINE
-from derive.notation.widths import width
+from derive.model.records import Setting, Study
 from derive.render import text
-from derive.render.pgfplots import is_logarithmic as is_logarithmic
-from derive.render.templates import render
 from derive.study.sweep import Table, heading
 
 
@@ -69,41 +64,3 @@ def settings_tex(settings: Sequence[Setting], escape: Callable[[str], str] = tex
         )
         or "base"
     )
-
-
-def _same_decimals(columns: Sequence[Sequence[float]]) -> list[list[str]]:
-    """All cells to seven digits of the largest, so that the decimal points line up."""
-    sizes = [abs(value) for column in columns for value in column if math.isfinite(value) and value]
-    if not sizes or max(sizes) >= 1e7 or min(sizes) < max(1e-3 * max(sizes), 1e-4):
-        return [[text.tex_number(value) for value in column] for column in columns]
-    decimals = max(0, 6 - math.floor(math.log10(max(sizes))))
-    return [[f"{x:.{decimals}f}" if math.isfinite(x) else text.tex_number(x) for x in column] for column in columns]
-
-
-def table_tex(model: CheckedModel, table: Table, title: str = "", fixed: Sequence[Setting] = ()) -> str:
-    """The table in booktabs. A wide one is split into several."""
-    columns = list(zip([settings_tex(c) for c in table.columns], _same_decimals(table.cells), strict=True))
-    parts: list[list[tuple[str, list[str]]]] = []
-    used = LINE
-    for words, cells in columns:
-        needed = 12 + max(width(cell.replace("$", "")) for cell in [words, *cells])
-        if used + needed > LINE:
-            parts.append([])
-            used = 12 + max(width(text.tex_number(value)) for value in table.values)
-        parts[-1].append((words, cells))
-        used += needed
-    return "".join(
-        render(
-            "table.tex",
-            caption=_caption(model, table, title, fixed),
-            headings=[f"${names.latex(table.parameter)}$", *(words for words, _ in part)],
-            rows=list(zip(map(text.tex_number, table.values), *(cells for _, cells in part), strict=True)),
-        )
-        for part in parts
-    )
-
-
-def _caption(model: CheckedModel, table: Table, title: str, fixed: Sequence[Setting]) -> str:
-    caption = f"{text.tex(measure_title(model, table.measure))} against ${names.latex(table.parameter)}$"
-    caption += f", with {settings_tex(fixed)}" if fixed else ""
-    return f"{text.tex(title)}. {caption}." if title else f"{caption}."

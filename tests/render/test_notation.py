@@ -14,6 +14,7 @@ from derive.notation.from_sympy import from_sympy
 from derive.notation.latex import latex
 from derive.notation.lines import cells, grids
 from derive.notation.plain import plain
+from derive.notation.rewriting import multiplied_out
 from derive.notation.to_sympy import to_sympy
 from derive.notation.widths import width
 from tests.helpers import ROOT
@@ -41,7 +42,7 @@ def test_simplifying_and_printing_keep_the_value(seed):
     rng = random.Random(seed)
     for ours, theirs in (random_pair(rng, 4) for _ in range(40)):
         read_back = sympy.sympify(plain(ours))
-        forms = to_sympy(ours), read_back, to_sympy(ex.multiplied_out(ours)), to_sympy(from_sympy(theirs))
+        forms = to_sympy(ours), read_back, to_sympy(multiplied_out(ours)), to_sympy(from_sympy(theirs))
         assert [form.subs(POINT) for form in forms] == [theirs.subs(POINT)] * 4, plain(ours)
 
 
