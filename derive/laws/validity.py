@@ -10,14 +10,16 @@ import numpy as np
 from derive.algebra.precise import exact_value, number_text
 from derive.errors import DeriveError, quoted
 from derive.laws.base import Values
-from derive.laws.defined import Defined
+from derive.laws.defined import KINDS, Defined
 from derive.laws.logtime import log_formulas
 from derive.laws.numbers import formulas_of, in_log_time, to_float
 from derive.laws.runtime.clocks import Smooth
 from derive.laws.runtime.elementary import Array
-from derive.laws.runtime.quadrature import MASS_ERROR, REACH
+from derive.laws.runtime.quadrature import FAINT, MASS_ERROR, REACH
 
-_GRID = np.arange(-REACH, REACH, 1 / 16)[None] + 0.0123  # In log time, clear of round times.
+_ONE_E = 16  # The points of the grid to a factor of e in time.
+_EVERYWHERE = " (a formula is taken to hold at every t > 0)"
+_GRID = np.arange(-REACH, REACH, 1 / _ONE_E)[None] + 0.0123  # In log time, clear of round times.
 _NOISE = 1e-12  # A density that is a difference may come out negative by this share of its peak.
 _ORDINARY = 25  # Within exp(±25), a formula that gives no number is at fault. Further out, it may only have overflowed.
 
@@ -42,35 +44,36 @@ def _fault(form: Defined, values: tuple[Fraction, ...]) -> str:
     return ""
 
 
+def _first(where: Array) -> str:
+    u = _GRID[0, where][0]
+    return f"near t = {np.exp(u):.2g}" if u > -_ORDINARY else "just after t = 0"
+
+
 def _seen_on_the_grid(form: Defined, arguments: list[Array]) -> str:
-    kind, nodes, u = form.definition.kind, log_formulas(form), _GRID[0]
-
-    def on_grid(name: str) -> Array | None:
-        function = in_log_time(form, getattr(nodes, name))
-        return None if function is None else function(_GRID, *arguments)[0]
-
-    def first(where: Array) -> str:
-        return f"near t = {np.exp(u[where][0]):.3g}" if u[where][0] > -_ORDINARY else "just after t = 0"
-
-    given, alive, density = on_grid(kind), on_grid("survival"), on_grid("density")
-    assert given is not None
-    # Where the values have faded to 0, infinity times 0 is only overflow.
-    started = np.maximum.accumulate(np.abs(given) > 0)
-    faded = np.maximum.accumulate(
-        started & (np.abs(given) < 1e-100) & (np.maximum.accumulate(np.nan_to_num(np.abs(given))) > 1e-30)
-    )
-    if (unreal := np.isnan(given) & (np.abs(u) < _ORDINARY) & ~faded & (started | np.isnan(given).all())).any():
-        return f"its {kind} is not a real number {first(unreal)}; it must be one at every t > 0"
-    if kind == "hazard" and (given < 0).any():
-        return f"its hazard is negative {first(given < 0)}"
-    if density is not None:
-        ordinary = np.nan_to_num(density[np.abs(u) < _ORDINARY], posinf=0)
-        if (negative := density < -_NOISE * min(max(ordinary.max(), 0), 1)).any():
-            return f"its {'survival rises' if kind == 'survival' else 'density is negative'} {first(negative)}"
-    if alive is not None and (known := alive[~np.isnan(alive)]).size:
+    """The first fault that the formulas show at many times."""
+    kind, nodes = form.definition.kind, log_formulas(form)
+    functions = {name: in_log_time(form, getattr(nodes, name)) for name in KINDS}
+    values = {name: function(_GRID, *arguments)[0] for name, function in functions.items() if function}
+    given, is_ordinary = values[kind], np.abs(_GRID[0]) < _ORDINARY
+    # Once the values have risen and faded again, infinity times 0 is only overflow.
+    size = np.nan_to_num(np.abs(given))
+    highest = np.maximum.accumulate(size)
+    has_faded = np.maximum.accumulate(size < FAINT**0.5 * highest)
+    if (unreal := np.isnan(given) & is_ordinary & ~has_faded & ((highest > 0) | np.isnan(given).all())).any():
+        return f"its {kind} is not a real number {_first(unreal)}{_EVERYWHERE}"
+    if kind != "density" and (negative := given < (-_NOISE if kind == "survival" else 0)).any():
+        return f"its {kind} is negative {_first(negative)}{_EVERYWHERE}"
+    if (density := values.get("density")) is not None:
+        peak = np.clip(np.nan_to_num(density[is_ordinary]).max(), 0, 1)
+        if (negative := density < -_NOISE * peak).any():
+            return f"its {'survival rises' if kind == 'survival' else 'density is negative'} {_first(negative)}"
+    # These are in log time, so their integrals are finite only if they fade towards the ends.
+    if kind != "survival" and given[0] >= given[_ONE_E] > FAINT:
+        return f"its {kind} has an infinite integral near t = 0"
+    if kind == "density" and given[-1] >= given[-_ONE_E] > FAINT:
+        return f"its total mass is infinite{_EVERYWHERE}"
+    if "survival" in values and (known := values["survival"][~np.isnan(values["survival"])]).size:
         if abs(known[0] - 1) > MASS_ERROR:
-            if kind == "hazard":
-                return "its hazard has an infinite integral near t = 0"
             return f"its survival starts at {known[0]:.10g}, not at 1"
         if abs(known[-1]) > MASS_ERROR:
             return f"its total mass is {1 - known[-1]:.10g}, not 1, since its survival falls only to {known[-1]:.10g}"

@@ -19,7 +19,7 @@ from derive.numeric.runtime.race import batches
 
 TAYLOR_TERMS = 14  # The matrix is first scaled to rates of at most 1/4, where the next term is below 1e-16.
 CYCLE_STEP = 0.55  # A cycle of n states oscillates, and stays bounded only in a strip of half-width pi/n in log t.
-FEW_EVENTS = 100.0  # Past this many events of the fastest rate, on average, squaring is quicker than uniformisation.
+FEW_EVENTS = 250.0  # Past this many events of the fastest rate, on average, squaring is quicker than uniformisation.
 MOST_EVENTS = 2048  # Well before this, the chance of so many events underflows.
 SQUEEZE = 4.0  # In steps: the scale on which early nodes spread out. The error of that is exp(-pi^2 SQUEEZE).
 LOST = 1e-15  # The share of a sum at which its further terms are dropped.

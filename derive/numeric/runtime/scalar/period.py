@@ -25,7 +25,7 @@ from derive.numeric.runtime.scalar.clocks import (
 )
 
 MOST_TIMES = 16384  # Nodes of one law.
-SPREAD_EVENTS = 600.0  # With no more by a law's very last time, the nodes that matter need no squaring.
+SPREAD_EVENTS = 400.0  # Up to so many events, it is quicker to spread the nodes out and square none.
 
 
 def multiply(n: int, rows: int, a: Array, b: Array, c: Array) -> None:
@@ -80,17 +80,27 @@ def start_flow(n: int, rates: Array, fastest: float, time: float, integrals: int
         step *= 2
 
 
-def weigh_times(law: Array, step: float, fastest: float, bend: float, weights: Array, times: Array) -> int:
-    """The nodes from the law's last time down, until the rest matters to nothing. Returns their number.
+def faded_by(law: Array, step: float, size: int) -> float:
+    """A log time past which the density is negligible, even times t^size."""
+    top = law[LAST]
+    while law[DECAY] > size + 2 and top > law[FIRST]:
+        if not finite_density(law, top - 2 * step) * math.exp(size * (top - law[FIRST])) < LOST * 1e-3:
+            break
+        top -= 2 * step
+    return top
+
+
+def weigh_times(law: Array, top: float, step: float, fastest: float, bend: float, weights: Array, times: Array) -> int:
+    """The nodes from `top` down, until the rest matters to nothing. Returns their number.
 
     Below `bend` they spread out.
     """
     mass = 0.0
     calm = 0.0
-    squeeze = math.exp((bend - law[LAST]) / (SQUEEZE * step))
+    squeeze = math.exp((bend - top) / (SQUEEZE * step))
     growth = math.exp(1 / SQUEEZE)
     for node in range(MOST_TIMES):
-        u = law[LAST] - step * (node + SQUEEZE * squeeze)
+        u = top - step * (node + SQUEEZE * squeeze)
         weight = finite_density(law, u) * step * (1 + squeeze)
         weights[node] = weight
         times[node] = math.exp(u)
@@ -219,10 +229,11 @@ def scalar_smooth_period(results: Array, given: Array, work: Array) -> None:
     sharpness = max(1 / law[STEP], 3.8)
     step = min(1 / math.sqrt(sharpness * (sharpness + 0.7 * size)), CYCLE_STEP / size if given[2] else 1.0)
     chains = int(min(math.log(2) / step, 1e9)) + 1
-    is_squared = math.log(fastest) + law[LAST] > math.log(SPREAD_EVENTS)
+    top = faded_by(law, step, size)
+    is_squared = math.log(fastest) + top > math.log(SPREAD_EVENTS)
     step = math.log(2) / chains if is_squared else step
     bend = -math.inf if is_squared else min(law[FIRST], -math.log(fastest) - 1)
-    count = weigh_times(law, step, fastest, bend, weights, times)
+    count = weigh_times(law, top, step, fastest, bend, weights, times)
     mass = 0.0
     for node in range(count):
         mass += weights[node]
@@ -236,7 +247,7 @@ def scalar_smooth_period(results: Array, given: Array, work: Array) -> None:
             add_flow(results, size, starts, weights[node], flow, 0)
             add_flow(results, size, starts, weights[node], flow[cells:], 1)
             double_flow(size + 1, 0.0, 1, flow, flow[3 * cells :])
-    if count and latest == 0 and law[DECAY] < math.inf or law[DECAY] <= 1 + BORDER:
+    if count and law[DECAY] <= size + 2:
         # In a heavy tail, the states that are never left gain time as a geometric series over the further nodes.
         rest = weights[0] * times[0] / math.expm1((law[DECAY] - 1) * step) if law[DECAY] > 1 + BORDER else math.inf
         start_flow(size + 1, rates, fastest, times[0], 0, flow, flow[3 * cells :])
