@@ -44,9 +44,6 @@ class RaceCall:
     power: int = 0
 
 
-split_laws = None
-
-
 def race_integrals(laws: Sequence[Distribution], rate: Node, power: int = 0, caller: Caller = call) -> list[Node]:
     """For fresh timers and an exponential rate: the mean stay, then the chance that each timer fires first.
 

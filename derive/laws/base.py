@@ -275,11 +275,6 @@ class Distribution:
         return None
 
     @property
-    def phases(self) -> int | None:
-        """The number of phases, if the law is an Erlang with a fixed number of them."""
-        return None
-
-    @property
     def power_hazard(self) -> PowerHazard | None:
         """The law as a Weibull. The first of several with one shape is a Weibull too."""
         return None

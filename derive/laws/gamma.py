@@ -66,15 +66,10 @@ class Gamma(Distribution):
         return Deterministic((shape / own * call("logrel", rate / own),)).stay(rate)
 
     @property
-    def phases(self) -> int | None:
-        """The shape, if that is a whole number within the limit."""
-        count = whole_number(self.arguments[0])
-        return count if count is not None and 0 < count <= limits.ERLANG_PHASES else None
-
-    @property
     def phase_type(self) -> PhaseType | None:
         """Equal phases in a row, if the shape is a whole number."""
-        if not (count := self.phases):
+        count = whole_number(self.arguments[0]) or 0
+        if not 0 < count <= limits.ERLANG_PHASES:
             return None
         rest = (ZERO,) * (count - 1)
         return PhaseType((ONE, *rest), {(n, n + 1): self.rate for n in range(count - 1)}, (*rest, self.rate))

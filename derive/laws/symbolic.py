@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import sys
 import time
@@ -24,6 +25,7 @@ _FUNCTIONS: dict[str, Callable[..., Expr]] = {
     "erfc": sympy.erfc,
     "upper_gamma": lambda shape, x: sympy.uppergamma(shape, x, evaluate=False) / sympy.gamma(shape),
 }
+_CALLS_BETWEEN_LOOKS = 2_000  # At the clock.
 _LONGEST_RESULT = 80  # In operations. A longer closed form says less than its integral.
 
 
@@ -62,25 +64,41 @@ class _OutOfTime(BaseException):
 def _within_limit(work: Callable[[], Expr]) -> Expr | None:
     """The result, or None if SymPy fails or takes too long.
 
-    A profile hook can interrupt Python code in any thread and on any system, which a signal cannot.
+    A trace hook can interrupt Python code in any thread and on any system, which a signal cannot.
     """
-    deadline, calls, earlier = time.thread_time() + limits.CALCULUS_SECONDS, 0, sys.getprofile()
+    deadline, calls, earlier = time.thread_time() + limits.CALCULUS_SECONDS, itertools.count(), sys.gettrace()
 
-    def watch(_frame: object, event: str, _argument: object) -> None:
-        nonlocal calls
-        calls += 1
-        if event == "call" and calls > 5000:
-            calls = 0
-            if time.thread_time() > deadline:
-                raise _OutOfTime
+    def watch(*_: object) -> None:
+        if not next(calls) % _CALLS_BETWEEN_LOOKS and time.thread_time() > deadline:
+            raise _OutOfTime
 
-    sys.setprofile(watch)
+    sys.settrace(watch)
     try:
         return work()
     except (_OutOfTime, Exception):  # SymPy gives up on an integral in many ways.
         return None
     finally:
-        sys.setprofile(earlier)
+        sys.settrace(earlier)
+
+
+def _by_gamma_function(integrand: Expr, t: Expr, start: Expr) -> Expr | None:
+    """The integral up to infinity of a sum of terms c t^p exp(-a t^k), which most papers' densities are.
+
+    SymPy's own method finds these too, but can take longer than the limit.
+    """
+    found = sympy.S.Zero
+    for term in sympy.Add.make_args(sympy.expand(integrand, power_exp=False)):
+        constant, varying = sympy.factor_terms(term).as_independent(t, as_Add=False)
+        factors = sympy.Mul.make_args(varying)
+        exponent = sympy.Add(*(x.args[0] for x in factors if isinstance(x, sympy.exp)))
+        plain = sympy.Mul(*(x for x in factors if not isinstance(x, sympy.exp)))
+        power, shape = (sympy.simplify(t * x.diff(t) / x) for x in (plain, exponent))
+        if not exponent or power.has(t) or shape.has(t):
+            return None
+        rate, order = sympy.factor(-exponent.subs(t, 1)), (power + 1) / shape
+        whole = sympy.uppergamma(order, rate * start**shape) if start else sympy.gamma(order)
+        found += constant * plain.subs(t, 1) * whole / (shape * rate**order)
+    return found
 
 
 def integrated(integrand: Node, over: str, low: Node, high: Node | None) -> Node | None:
@@ -91,12 +109,14 @@ def integrated(integrand: Node, over: str, low: Node, high: Node | None) -> Node
     symbols = {name: sympy.Symbol(name, positive=True) for name in {over, *variables([integrand, low, high or low])}}
 
     def work() -> Expr:
-        ends = to_sympy(low, symbols), sympy.oo if high is None else to_sympy(high, symbols)
-        found = sympy.integrate(to_sympy(integrand, symbols), (symbols[over], *ends))
+        formula, t, start = to_sympy(integrand, symbols), symbols[over], to_sympy(low, symbols)
+        found = None if high else _by_gamma_function(formula, t, start)
+        if found is None:
+            found = sympy.integrate(formula, (t, start, to_sympy(high, symbols) if high else sympy.oo))
         if found.has(sympy.Integral, sympy.Piecewise, sympy.meijerg, sympy.hyper):
             return sympy.nan
         found = found.replace(sympy.erf, lambda x: 1 - sympy.erfc(x))
-        return min(sympy.factor(found), sympy.factor_terms(found), key=sympy.count_ops)
+        return min(sympy.factor(found), sympy.factor_terms(found), found, key=sympy.count_ops)
 
     result = _within_limit(work)
     try:

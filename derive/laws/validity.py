@@ -56,9 +56,8 @@ def _seen_on_the_grid(form: Defined, arguments: list[Array]) -> str:
     values = {name: function(_GRID, *arguments)[0] for name, function in functions.items() if function}
     given, is_ordinary = values[kind], np.abs(_GRID[0]) < _ORDINARY
     # Once the values have risen and faded again, infinity times 0 is only overflow.
-    size = np.nan_to_num(np.abs(given))
-    highest = np.maximum.accumulate(size)
-    has_faded = np.maximum.accumulate(size < FAINT**0.5 * highest)
+    highest = np.maximum.accumulate(np.nan_to_num(np.abs(given)))
+    has_faded = np.maximum.accumulate(np.abs(given) < FAINT**0.5 * highest)
     if (unreal := np.isnan(given) & is_ordinary & ~has_faded & ((highest > 0) | np.isnan(given).all())).any():
         return f"its {kind} is not a real number {_first(unreal)}{_EVERYWHERE}"
     if kind != "density" and (negative := given < (-_NOISE if kind == "survival" else 0)).any():

@@ -29,30 +29,13 @@ _CONSTANTS = {"pi": ROOT_PI**2, "e": exp(ONE)}
 _FUNCTIONS = {"gamma": gamma, "Gamma": gamma, "erfc": erfc, "erf": lambda x: 1 - erfc(x)}
 _TYPO = 0.8  # How alike a name must be to a law's to be taken for a slip; "geometric" is no slip for "exponential".
 
-ARGUMENTS = FAMILIES
 
-
-def Shape(family: str, arguments: tuple[Node, ...]) -> Distribution:  # noqa: D103
-    return FAMILIES[family](arguments)
-
-
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True)
 class Law:
     """A timer's law as it was declared, with its text."""
 
     declared: Distribution
     text: str
-
-    def __init__(self, declared: Distribution, text: str, old: str | None = None) -> None:
-        if old is not None:
-            declared, text = FAMILIES[declared](text), old  # type: ignore
-        object.__setattr__(self, "declared", declared)
-        object.__setattr__(self, "text", text)
-
-    @classmethod
-    def of(cls, declared: Distribution, text: str) -> Law:
-        """The law with this text."""
-        return cls(declared, text)
 
     @property
     def family(self) -> str:

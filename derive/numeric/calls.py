@@ -66,8 +66,6 @@ def array_leaf(node: Node, args: list[Array]) -> Array:
         return np.float64(to_float(function) if node.op == "number" else np.inf)  # type: ignore[return-value]
     if node.op == "^":
         return args[0] ** args[1]
-    if isinstance(function, PeriodCall | RaceCall):
-        function, args = _outlined(function, args)
     if isinstance(function, PeriodCall):
         law, moves = period_arguments(function, args)
         return period(timer_of(function.law, iter(law)), function.size, function.starts, moves, function.cyclic)
@@ -77,25 +75,3 @@ def array_leaf(node: Node, args: list[Array]) -> Array:
     if isinstance(function, AgeingCall):
         return shared_age(*ageing_arguments(function, args, timer_of))
     return getattr(driver if function == "difference" else elementary, function)(*args)
-
-
-def _outlined(function, args):  # type: ignore
-    from dataclasses import replace
-
-    from derive.algebra.node import variable
-    from derive.laws.numbers import array_function
-    from derive.laws.registry import FAMILIES
-
-    is_period = isinstance(function, PeriodCall)
-    laws = [function.law] if is_period else function.laws
-    if not isinstance(laws[0], str):
-        return function, args
-    done, rest, outlines = list(args[: not is_period]), list(args[not is_period :]), []
-    for name in laws:
-        names = list(FAMILIES[name].tests)
-        piece = FAMILIES[name](tuple(map(variable, names))).piece()
-        done += array_function(piece.arguments, names)(*rest[: len(names)])
-        rest = rest[len(names) :]
-        outlines.append(Outline.of(piece))
-    changed = replace(function, law=outlines[0]) if is_period else replace(function, laws=tuple(outlines))
-    return changed, done + rest

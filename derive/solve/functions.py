@@ -12,7 +12,6 @@ import sympy
 from derive.algebra.node import Node, variable
 from derive.kernel.atoms import Race, Transform, timers_of
 from derive.laws import Distribution, Piece
-from derive.laws.registry import FAMILIES
 from derive.laws.symbolic import Expr, to_sympy
 from derive.model import names
 
@@ -102,8 +101,6 @@ class ExplicitPiece(NamedTuple):
 
 def explicit_pieces(law: Distribution, arguments: Sequence[Expr], t: Expr) -> list[ExplicitPiece]:
     """The pieces of a law whose arguments are these SymPy expressions."""
-    if isinstance(law, str):
-        law = FAMILIES[law](tuple(_TIME for _ in arguments))
     form = law.form.with_calculus()
     values = {placeholder.data: value for placeholder, value in zip(form.arguments, arguments, strict=True)}
 
@@ -179,6 +176,3 @@ def race_expression(integrand: Expr, pieces: Sequence[ExplicitPiece], fires: boo
         # Clamping to each interval keeps the edges sorted, even where their order depends on the parameters.
         edges = [start, *(sympy.Max(a, sympy.Min(kink, b)) for a, b in pairwise(edges)), end]
     return weight * sympy.Add(*(sympy.Integral(integrand, (t, a, b)) for a, b in pairwise(edges) if a != b))
-
-
-_race = race_expression

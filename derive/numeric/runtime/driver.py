@@ -97,6 +97,7 @@ def one_slope(level: Array, x: Array, left: Array, right: Array, step: Array) ->
     for n in np.flatnonzero((jumps | kinks) & np.isfinite(level))[:1]:
         sides = f"the slope is {below[n] + 0:.8g} just below and {above[n] + 0:.8g} just above"
         why = "the least change makes the measure jump" if jumps[n] else f"two timers' ends meet: {sides}"
+        why = why if np.isfinite(above[n]) else "the formula holds an infinite mean or divides by 0"
         cause = f"{x[n]:.10g}, where {why}"
     return np.where(jumps | kinks | ~np.isfinite(level), np.nan, above), cause
 
