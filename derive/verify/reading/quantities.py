@@ -7,8 +7,9 @@ from dataclasses import replace
 from functools import cache, cached_property
 
 from derive.algebra.fingerprint import same
-from derive.algebra.node import INFINITY, ONE, ZERO, Node, call, named, total
+from derive.algebra.node import INFINITY, ONE, ZERO, Node, call, is_symbol, named, total
 from derive.algebra.symbol import Symbol
+from derive.algebra.walk import ordered
 from derive.errors import DeriveError
 from derive.kernel.atoms import Circuit
 from derive.kernel.period import FAILED, Row, explore
@@ -19,7 +20,8 @@ from derive.solve.elimination import eliminate, outflow
 from derive.solve.embedded import Chain, Notation, notation_of
 from derive.solve.letters import Letters, S
 from derive.solve.levels import compact
-from derive.solve.measures import general, measure_value, reward_quotients, rewards_in
+from derive.solve.measures import general, measure_value, reward_quotients, rewards_in, starts_failed
+from derive.solve.weights import is_certain_to_fail
 from derive.verify.calculus.functions import Course
 from derive.verify.calculus.series import Series
 from derive.verify.proof.decide import depends_on_supports
@@ -155,7 +157,27 @@ class Quantities:
             for stay in chain.kernel.stays(site).values()
         ]
         nodes = [node for stay in stays for node in (stay.time, *stay.fires.values())]
+        nodes = ordered([*nodes, *self.until_failure.values()])
         return {node.data.symbol: node for node in nodes if isinstance(node.data, Circuit)}
+
+    @cached_property
+    def until_failure(self) -> dict[Symbol, Node]:
+        """The symbols that only the moments and the totals up to a failure have, such as Z_i^(2) and B''_0."""
+        rewards = [reward for reward in rewards_in(self.model) if reward.until_failure and reward != MTSF]
+        if not rewards or 1 not in route_of(self.model).levels or starts_failed(self.notation.graph):
+            return {}
+        chain = self.notation.chain(True, False)
+        finite = [reward for reward in rewards if not reward.is_moment or is_certain_to_fail(chain)]
+        gains = [chain.gain(site, reward) for reward in finite for site in chain.sites]
+        found = {node.data: node for node in ordered([*gains, *map(self.reward, rewards)]) if is_symbol(node)}
+        return {
+            symbol: node
+            for symbol, node in found.items()
+            if symbol.ordinal
+            or symbol.letter == "T"
+            or symbol.kind == "word"
+            or (symbol.primes == 2 and symbol.letter != "mu")
+        }
 
 
 def _at_level_3(model: CheckedModel, rewards: Sequence[Reward], laplace: bool) -> dict[Reward, tuple[Node, Node]]:

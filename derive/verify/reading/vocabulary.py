@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
-from functools import cache, cached_property
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, cached_property, partial
 from typing import TypeVar
 
 from derive.algebra.node import INFINITY, ONE, ZERO, Node, call, variable
+from derive.algebra.symbol import Symbol
 from derive.kernel.atoms import integral
 from derive.model import names
 from derive.model.records import CheckedModel
@@ -22,10 +23,12 @@ from derive.verify.reading.quantities import Quantities
 from derive.verify.reading.states import Bindings, StateSymbols
 from derive.verify.reading.symbols import PrintedSymbol, whole_symbol
 from derive.verify.reading.transforms import is_transform, takes_stieltjes
+from derive.verify.refusals import NotChecked
 
 _Meaning = TypeVar("_Meaning", Constant, Function)
 _MTSF_WORDS = ("MTSF", "MTTF", "MTTFF", "MTTSF", "mttf")
 _AVAILABILITY_WORDS = ("Av", "AV", "Availability", "A_infty", "A_ss")
+_UNTIL_FAILURE, _USUAL = "a moment or a total up to the first failure", "the usual quantity"
 _CURVE_WORDS = ("reliability", "unreliability", "availability", "unavailability")
 
 
@@ -41,6 +44,12 @@ def _one_of(symbol: PrintedSymbol, meanings: Sequence[tuple[str, _Meaning | None
         return found[words](choices, *argument)
 
     return compute
+
+
+def _at_zero(value: Node, _choices: Choices, x: Node) -> Node:
+    if x is not ZERO:
+        raise NotChecked("a total up to the first failure has its transform at 0 only")
+    return value
 
 
 class Vocabulary:
@@ -108,21 +117,29 @@ class Vocabulary:
                 return lambda _: 1 - quantities.reward(UP)
             if name.lower() in _CURVE_WORDS and (curve := self._curve(symbol)):
                 return lambda choices: curve(choices, T)
-        for letter in self._letters(symbol):
-            meanings = [
-                ("a quantity of a cycle", self._circuit(letter, symbol)),
-                ("a quantity of a passage", self.passages.constant(letter, symbol)),
-                ("a quantity of a state", self.states.constant(letter, symbol, bound)),
-            ]
-            if found := next((meaning for _, meaning in meanings if meaning), None):
-                return found
-        return None
+        usual = (
+            self._circuit(letter, symbol)
+            or self.passages.constant(letter, symbol)
+            or self.states.constant(letter, symbol, bound)
+            for letter in self._letters(symbol)
+        )
+        own = self._until_failure.get(symbol)
+        return _one_of(symbol, [(_UNTIL_FAILURE, own and (lambda _: own)), (_USUAL, next(filter(None, usual), None))])
+
+    @cached_property
+    def _until_failure(self) -> dict[PrintedSymbol | None, Node]:
+        return self._spelled(self.quantities.until_failure)
+
+    def _spelled(self, nodes: Mapping[Symbol, Node]) -> dict[PrintedSymbol | None, Node]:
+        return {whole_symbol(self.letters.spelling.latex(symbol)): node for symbol, node in nodes.items()}
 
     def _function(self, symbol: PrintedSymbol, bound: Bindings) -> Function | None:
         """What a symbol before an argument means."""
         of_state = next(filter(None, (self.states.function(x, symbol, bound) for x in self._letters(symbol))), None)
         of_passage = next(filter(None, (self.passages.function(x, symbol) for x in self._letters(symbol))), None)
         density, distribution = self._density(symbol), self._distribution(symbol)
+        if own := self._until_failure.get(symbol._replace(argument="0")):
+            return partial(_at_zero, own)
         is_guess = symbol.stem not in ("A", "B", "E", "M", "R", "V", "W")
         return _one_of(
             symbol,
@@ -138,7 +155,7 @@ class Vocabulary:
     def _circuit(self, letter: str, symbol: PrintedSymbol) -> Constant | None:
         if letter not in ("Omega", "Psi") or "," not in symbol.subscript:
             return None
-        spelled = {whole_symbol(self.letters.spelling.latex(x)): node for x, node in self.quantities.circuits.items()}
+        spelled = self._spelled(self.quantities.circuits)
         return (lambda _: spelled[symbol]) if symbol in spelled else None
 
     def _curve(self, symbol: PrintedSymbol) -> Function | None:
