@@ -21,6 +21,7 @@ from derive.verify.reading.transforms import is_transform, takes_stieltjes
 # The measures that a claim's definitions give to families, each by its stem and tag.
 Bindings = tuple[tuple[tuple[str, str], str], ...]
 _SOJOURN_MARKS = {"": 0, "'": 1, "1": 1, "(1)": 1, "''": 2}
+_FROM_START_LETTERS = ("A", "B", "E")  # With no subscript, these speak of the model's own start.
 _LONG_RUN_LETTERS = ("A", "B", "E", "N", "V", "R")
 
 
@@ -70,6 +71,10 @@ class StateSymbols:
         if symbol.tag.isdigit() and (letter == "A" or len(family.roles) == 1):
             return None
 
+        is_from_start = not symbol.subscript and letter in _FROM_START_LETTERS
+        if is_from_start and len(self.model.start) == 1:
+            family = family._replace(certainty=Certainty.WILD)  # A bare A is as often the name of a bracket.
+
         def fits(role: Role) -> bool:
             if role.kind is Kind.SOJOURN:
                 return site is not None and symbol.superscript in _SOJOURN_MARKS
@@ -77,7 +82,7 @@ class StateSymbols:
                 is_long_run = role.reward is not None and not (role.reward.is_moment or symbol.primes)
                 return (
                     is_long_run
-                    and site == self.model.initial
+                    and (site == self.model.initial or is_from_start)
                     and (letter in _LONG_RUN_LETTERS or family.certainty is Certainty.SURE)
                 )
             if role.kind is Kind.NAMED:
@@ -94,14 +99,13 @@ class StateSymbols:
             role = self._role(choices, family, fitting, symbol)
             if role.kind is Kind.NAMED:
                 return self.measure(choices, role.name)
+            if role.kind is Kind.MEASURE:
+                return self.quantities.reward(self._reward(choices, role, site))
             if role.kind is Kind.CONTROL or site is None:
                 return ZERO
             if role.kind is Kind.SOJOURN:
                 return self.quantities.sojourn(site, _SOJOURN_MARKS[symbol.superscript])
-            reward = self._reward(choices, role, site)
-            return (
-                self.quantities.gain(reward, site, False) if role.kind is Kind.GAIN else self.quantities.reward(reward)
-            )
+            return self.quantities.gain(self._reward(choices, role, site), site, False)
 
         return compute if fitting else None
 
@@ -136,7 +140,7 @@ class StateSymbols:
     def function(self, letter: str, symbol: PrintedSymbol, bound: Bindings) -> Function | None:
         """A function of time from a state, or its transform."""
         site, family = self.sites.get(symbol.subscript), self._family(letter, symbol, bound)
-        if family is None or (site is None and (symbol.subscript or letter not in ("B", "phi", "Phi"))):
+        if family is None or (site is None and (symbol.subscript or letter not in ("B", "E", "phi", "Phi"))):
             return None
         fitting = [role for role in family.roles if role.kind not in (Kind.SOJOURN, Kind.NAMED)]
         if not fitting or (symbol.primes and not is_transform(symbol)):
