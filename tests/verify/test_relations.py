@@ -89,6 +89,12 @@ def test_a_tagged_family_plays_one_role_in_the_whole_paper():
     assert "busy_repair" in " ".join(found[2].notes)
 
 
+def test_a_symbol_may_be_defined_without_an_argument_and_be_a_function_with_one():
+    definitions = {"N_1": r"\mu_0 + \mu_1", "B_0": "busy", "A_0": "availability", "N_0": "visits"}
+    claims = [(left, right.replace("#", "©")) for left, right in RELATIONS] + [("mtsf", "N_1/p_{12}")]
+    assert set(verdicts(*claims, definitions=definitions)) == {"holds"}
+
+
 def mended(finding):
     (repair,) = finding.diagnosis.repairs
     texts = dict(finding.texts)

@@ -28,8 +28,7 @@ def sample_points(model: CheckedModel, count: int, digits: int = 2) -> Iterator[
     These are by turns near the model's, and near 1, where no term of a formula is too small to be seen.
     """
     rng = random.Random(0)
-    whole = variables(x for timer in model.timers.values() if timer.law for x in timer.law.shape.whole_arguments)
-    whole += variables(x.law.arguments[0] for x in model.timers.values() if x.law and x.law.family == "erlang")
+    whole = variables(x for timer in model.timers.values() if timer.law for x in timer.law.declared.whole_arguments)
     for attempt in range(_TRIES_EACH * count):
         point = {S.data: _LAPLACE_AT}
         for name in model.free:

@@ -183,18 +183,25 @@ class Glossary:
         s, t = self.letters.s, self.letters.t
         if argued and argued.symbol in self.defined and argued.symbol.argument not in scope.variables:
             return Entry("LEAF", argued.end, Meaning(None, self.defined[argued.symbol], argued.symbol), scan.exponent)
-        is_models = self.vocabulary.is_sure(symbol, True) and self.vocabulary.function(symbol, self.bound)
-        if _ARGUMENT.match(text, patterns.skipped(text, scan.end, len(text))) and not is_models:
+        if _ARGUMENT.match(text, patterns.skipped(text, scan.end, len(text))):
             is_simple = self._has_simple_argument(text, scan.end, scope)
+            is_models = self.vocabulary.function(symbol, self.bound) is not None
+            # N_1 may be a numerator, and N_1(t) a count, in one paper. So may a bound B_0 and B_0(t).
+            is_in_s = bool(argued and argued.symbol.argument in (s, "0")) and (symbol.stem, symbol.tag) not in dict(
+                self.bound
+            )
             unprimed = symbol._replace(superscript=symbol.superscript.rstrip("'"))
-            unstarred = unprimed._replace(superscript=symbol.tag)
             sources = [(unprimed._replace(argument=s), S, False), (unprimed._replace(argument=t), T, False)]
-            sources += [(unstarred._replace(argument=t), S, True)] if symbol.stars == 1 else []
-            sources += [(unprimed, T if argued.symbol.argument == t else S, False)] if argued and is_simple else []
-            for key, variable, is_transform in sources:
+            sources += [(symbol._replace(superscript=symbol.tag, argument=t), S, True)] if symbol.stars == 1 else []
+            sources += (
+                [(unprimed, S if is_in_s else T, False)] if is_simple and argued and (is_in_s or not is_models) else []
+            )
+            for key, variable, is_transform in () if is_models and self.vocabulary.is_sure(symbol, True) else sources:
                 if key in self.defined and (is_simple or symbol not in self.defined):
                     meaning = self._applied(self.defined[key], symbol, variable, is_transform, bool(key.argument))
                     return Entry("FUNCTION", scan.end, meaning, scan.exponent)
+            if is_simple and is_models:
+                return None
         is_free = not self.vocabulary.constant(symbol, self.bound)
         for key in (symbol, *(symbol._replace(argument=at) for at in ("0", s) if is_free and not argued)):
             if key in self.defined:
