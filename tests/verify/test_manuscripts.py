@@ -1,0 +1,242 @@
+"""Papers as they stand. The manuscripts are our own; their numbers come from closed forms worked out apart."""
+
+import shutil
+import subprocess
+import zipfile
+from collections import Counter
+
+import pytest
+
+from derive import pandoc
+from derive.errors import DeriveError
+from derive.verify.manuscript.densities import DENSITY, DISTRIBUTION, SURVIVAL, TRANSFORM, recognise_law
+from derive.verify.manuscript.equations import find_equations
+from derive.verify.manuscript.files import open_manuscript
+from derive.verify.manuscript.outline import Outline
+from tests.helpers import ROOT, refusal, run, run_json, write
+
+FOLDER = ROOT / "tests/data/manuscripts"
+MODEL = FOLDER / "inspected.yaml"
+LETTERS = (FOLDER / "letters.md").read_text()
+MTSF = r"$$MTSF = N_1/D_1$$ where $N_1 = \mu_0 + p_{01}\mu_1$ and $D_1 = 1 - p_{01}p_{10}$."
+
+
+def verdicts(model, paper, *options):
+    return {x["id"]: x for x in run_json("verify", model, paper, "--quick", *options)}
+
+
+def faults(found):
+    return {name: x["verdict"] for name, x in found.items() if x["verdict"] not in ("holds", "not-checked")}
+
+
+def on_standby(folder, text, name="paper.md"):
+    return [(x["quantity"], x["verdict"]) for x in verdicts("standby", write(folder, text, name)).values()]
+
+
+def as_word(folder, markdown):
+    return write(
+        folder, pandoc.run(["-f", "markdown", "-t", "docx", "-o", "-"], markdown.encode(), "write"), "paper.docx"
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (r"$a = b = c$", ["a = b = c"]),
+        (
+            r"$$a = 1, b_{1,2} = f(x, y); \quad c = 5,000 \text{ and } d = 4.$$",
+            ["a = 1", "b_{1,2} = f(x, y)", "c = 5,000", "d = 4"],
+        ),
+        (r"\begin{align} a &= x & b &= y \\ &+ z & &- w \end{align}", ["a = x + z", "b = y - w"]),
+        (r"\begin{multline} a = (x + \\ y) z \\ = w \end{multline}", ["a = (x + y) z = w"]),
+        ("$$a = x$$\n\n$$+ y \\quad (3)$$\n\n$$b = z$$", ["a = x + y", "b = z"]),
+        (r"$$a = (x, \quad b = y + z + w + u + v + r + s + x)$$", ["a = (x", "b = y + z + w + u + v + r + s + x)"]),
+        (r"$$\lim_{s=0} a = P(T = t), \quad t > 0$$", [r"\lim_{s=0} a = P(T = t)"]),
+        (r"$$\boxed{a = b}$$", ["a = b"]),
+        (r"So $N_1$ = $a + b$ and λ = 0.1 here.", ["N_1 = a + b", "λ = 0.1"]),
+        ("It costs $5 or $6, see https://example.org/?a=b and `x = 1`.", []),
+    ],
+)
+def test_equations_are_split_and_joined(tmp_path, text, expected):
+    outline = Outline(open_manuscript(write(tmp_path, text, "paper.md")))
+    assert [equation.text for equation in find_equations(outline)] == expected
+
+
+def test_latex_with_macros_and_input():
+    found = verdicts(MODEL, FOLDER / "macros.tex")
+    assert faults(found) == {"line50-busy_repair": "differs", "table1[0.4,2]": "differs"}
+    assert [name for name, x in found.items() if x["verdict"] == "not-checked"] == ["line30-Ai"]
+    lines = {name: x["line"] for name, x in found.items()}
+    assert [lines[name] for name in ("eq2-p23", "eq2-p22.3", "eq3-mtsf", "eq4-A0", "eq8-profit")] == [19, 20, 9, 32, 56]
+    assert len(found) == 28
+
+
+def test_markdown_in_other_letters_and_the_same_in_word(tmp_path):
+    found = verdicts(MODEL, FOLDER / "letters.md")
+    assert faults(found) == {"eq4-availability": "differs"}
+    assert [name for name, x in found.items() if x["verdict"] == "not-checked"] == ["table3"]
+    word = verdicts(
+        MODEL,
+        as_word(
+            tmp_path,
+            LETTERS.replace("Ⓢ", r"\otimes")
+            .replace(r"\tag{", r"\qquad (")
+            .replace("2}$$", "2)$$")
+            .replace("3}$$", "3)$$")
+            .replace("4}$$", "4)$$"),
+        ),
+    )
+    assert Counter(x["verdict"] for x in word.values()) == Counter(x["verdict"] for x in found.values())
+    assert not any("line" in x for x in word.values())
+
+
+@pytest.mark.parametrize(("encoding", "ending"), [("utf-16", "\r\n"), ("utf-8-sig", "\r"), ("cp1252", "\r\n")])
+def test_encodings_and_line_ends(tmp_path, encoding, ending):
+    text = "% café\n$p_{10} = g^*(\\lambda)$\n\n$$A_0(t) = M_0(t) + q_{01}(t) © A_0(t)$$\n"
+    found = verdicts("standby", write(tmp_path, text.replace("\n", ending).encode(encoding), "paper.tex"))
+    assert [(x["line"], x["verdict"]) for x in found.values()] == [(2, "holds"), (4, "differs")]
+
+
+def test_general_theory_is_no_fault(tmp_path):
+    paper = write(tmp_path, r"$$\mu_i = \sum_j m_{ij}$$ $$p_{10} = g^*(\lambda)$$ $$p_{12} = \zeta$$", "paper.txt")
+    assert [x["verdict"] for x in verdicts("standby", paper).values()] == ["not-checked", "holds", "not-checked"]
+    assert run("verify", "standby", paper, "--quick").exit_code == 0
+
+
+def test_a_particular_case_may_give_only_new_numerators(tmp_path):
+    case = r"Let $g(t) = \theta e^{-\theta t}$. Then $N_1 = %s$ and $D_1 = \lambda^2$."
+    for top, verdict in ((r"2\lambda + \theta", "holds"), (r"\lambda + \theta", "differs")):
+        text = f"# MTSF\n\n{MTSF}\n\n# Particular case\n\n{case % top}"
+        assert on_standby(tmp_path, text) == [("mtsf", "holds"), ("mtsf", verdict)]
+
+
+def test_a_law_with_a_letter_that_the_model_lacks(tmp_path):
+    text = r"With $g(t) = \nu^2 t e^{-\nu t}$, $p_{10} = \nu^2/(\nu + \lambda)^2$, not $p_{10} = \nu/(\nu + \lambda)$."
+    assert on_standby(tmp_path, text) == [("p_{10}", "holds"), ("p_{10}", "differs")]
+
+
+def test_a_measure_that_the_model_lacks_is_not_accused(tmp_path):
+    text = "# Expected number of replacements\n\n$$R_0 = N_4/D_2$$ where $N_4 = p_{12}$ and $D_2 = \\mu_0$."
+    assert {verdict for _, verdict in on_standby(tmp_path, text)} == {"not-checked"}
+
+
+def test_a_table_is_not_accused_at_supposed_values(tmp_path):
+    # The MTSF is (2 lambda + theta)/lambda^2, here with theta = 3, which the paper does not say.
+    paper = write(tmp_path, "Table 1. MTSF\n\nλ\tvalue\n0.1\t320.0\n0.2\t85.0\n", "paper.txt")
+    (table,) = verdicts("standby", paper).values()
+    assert (table["verdict"], "no value for theta" in table["reason"]) == ("not-checked", True)
+    write(tmp_path, "tables: [{id: table1, at: {theta: 3}}]", "paper.claims.yaml")
+    assert [x["verdict"] for x in verdicts("standby", paper).values()] == ["holds", "holds"]
+    write(tmp_path, "tables: [{id: table7, at: {theta: 3}}]", "paper.claims.yaml")
+    assert "unknown id 'table7'" in refusal("verify", "standby", paper)
+
+
+def test_a_file_beside_the_paper_binds_and_skips(tmp_path):
+    paper = write(tmp_path, "$$X = 1 - \\mu_0 p_{10}/(\\mu_0 p_{10} + \\mu_1')$$\n\n$$p_{01} = 0$$\n", "paper.md")
+    hints = write(tmp_path, "definitions: {X: busy}\nskip: {line3-p01: another model}", "hints.yaml")
+    found = verdicts("standby", paper, "--with", hints)
+    assert {name: x["verdict"] for name, x in found.items()} == {"line1-busy": "holds", "line3-p01": "not-checked"}
+
+
+@pytest.mark.parametrize("paper", ["macros.tex", "letters.md"])
+def test_the_reading_as_a_claims_file_gives_the_same_verdicts(tmp_path, paper):
+    direct = verdicts(MODEL, FOLDER / paper, "--write-claims", tmp_path / "read.yaml")
+    again = verdicts(MODEL, tmp_path / "read.yaml")
+    assert {name: x["verdict"] for name, x in again.items()} == {name: x["verdict"] for name, x in direct.items()}
+
+
+@pytest.mark.parametrize("model", ["standby", "chhillar"])
+def test_our_own_derivation_verifies(tmp_path, model):
+    run("build", model, "--out", tmp_path) if model == "standby" else None
+    paper = (tmp_path if model == "standby" else ROOT / "output") / model / "derivation.tex"
+    found = verdicts(model, paper)
+    assert faults(found) == {}
+    assert sum(x["verdict"] == "holds" for x in found.values()) > 60
+
+
+def test_the_marked_copy_shows_repairs_and_compiles(tmp_path):
+    shutil.copytree(FOLDER, tmp_path / "paper")
+    paper = tmp_path / "paper/macros.tex"
+    before = paper.read_bytes()
+    assert run("verify", MODEL, paper, "--out", tmp_path / "out").exit_code == 1
+    copy = tmp_path / "out/macros.marked.tex"
+    text = copy.read_text()
+    assert paper.read_bytes() == before
+    assert r"\p{02} {\,\deriveOut{-}\,\deriveIn{+}\,} \p{01}" in text
+    assert r"\deriveOut{\textbf{2.6680}} \deriveIn{2.5893}" in text
+    assert "% An earlier draft" in text and r"\MTSF = \frac{N_1}{D_1}" in text
+    if shutil.which("pdflatex"):
+        command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", copy.name]
+        assert subprocess.run(command, cwd=copy.parent, capture_output=True).returncode == 0
+    copy.write_text(text + "% my own note\n")
+    assert "--force" in refusal("verify", MODEL, paper, "--quick", "--out", tmp_path / "out")
+
+
+def test_a_report_never_replaces_the_paper(tmp_path):
+    paper = write(tmp_path, MTSF, "verification.md")
+    assert "being read" in refusal("verify", "standby", paper, "--quick", "--out", tmp_path)
+    assert paper.read_text() == MTSF
+
+
+def test_pictures_and_mathtype_objects_are_counted(tmp_path):
+    source, paper = as_word(tmp_path, r"$$p_{10} = g^*(\lambda)$$"), tmp_path / "objects.docx"
+    hidden = (
+        '<!-- <o:OLEObject ProgID="Equation.DSMT4"/> <o:OLEObject ProgID="Equation.3"/> <wp:extent cy="200000"/> -->'
+    )
+    with zipfile.ZipFile(source) as old, zipfile.ZipFile(paper, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b"<w:body>", b"<w:body>" + hidden.encode()))
+    found = verdicts("standby", paper)
+    assert "2 MathType objects" in found["mathtype"]["reason"] and "1 small picture" in found["pictures"]["reason"]
+
+
+def test_input_stays_inside_the_folder(tmp_path):
+    write(tmp_path, "$p_{01} = 0$", "outside.tex")
+    (tmp_path / "paper").mkdir()
+    found = verdicts("standby", write(tmp_path / "paper", r"$p_{01} = 1$ \input{../outside}", "paper.tex"))
+    assert [x["verdict"] for x in found.values()] == ["holds", "not-checked"]
+    assert "outside the paper's folder" in found["unread"]["reason"]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("paper.pdf", b"%PDF-1.5", "a PDF keeps no formulas"),
+        ("paper.tex", b"%PDF-1.5", "a PDF keeps no formulas"),
+        ("paper.doc", b"\xd0\xcf\x11\xe0", "save it as .docx"),
+        ("paper.docx", b"PK\x03\x04 cut short", "damaged"),
+        ("paper.tex", b"\x01\x02\x03 $a = b$", "damaged"),
+        ("paper.tex", b"\n\\begin{align} a = b", "paper.tex:2: \\begin{align} is never closed"),
+        ("paper.tex", b"\\def\\a{\\a}\n$\\a$", "paper.tex:2: the macro \\a never ends"),
+        ("paper.tex", b"\\def\\a#1{\\a{#1#1}}$\\a x$", "never ends"),
+        ("paper.tex", b"\\input{paper}", "includes itself"),
+        ("paper.md", b"Only words.", "no equations were found"),
+        pytest.param("paper.md", b"x" * 8_000_001, "past the limit", id="oversized"),
+    ],
+)
+def test_refusals(tmp_path, name, content, cause):
+    assert cause in refusal("verify", "standby", write(tmp_path, content, name))
+
+
+def test_a_word_file_that_unpacks_too_large(tmp_path):
+    with zipfile.ZipFile(tmp_path / "paper.docx", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("word/document.xml", bytes(51_000_000))
+    with pytest.raises(DeriveError, match="past the limit"):
+        open_manuscript(tmp_path / "paper.docx")
+
+
+@pytest.mark.parametrize(
+    ("latex", "role", "law"),
+    [
+        (r"\frac{1}{\theta} e^{-t/\theta}", DENSITY, "exponential(1/theta)"),
+        (r"1 - \exp(-2t)", DISTRIBUTION, "exponential(2)"),
+        (r"\frac{\mu^3 t^2}{2} e^{-\mu t}", DENSITY, "erlang(3, mu)"),
+        (r"\frac{\theta^2}{1+\theta}(1+t)e^{-\theta t}", DENSITY, "lindley(theta)"),
+        (r"\alpha\eta t^{\eta-1} e^{-\alpha t^\eta}", DENSITY, "weibull(eta, coefficient=alpha)"),
+        (r"e^{-(r t)^k}", SURVIVAL, "weibull(k, r)"),
+        (r"\frac{a^2}{(s+a)^2}", TRANSFORM, "erlang(2, a)"),
+        (r"\theta e^{\theta t}", DENSITY, None),
+    ],
+)
+def test_printed_laws(latex, role, law):
+    assert recognise_law(latex, role, "s" if role == TRANSFORM else "t") == law
