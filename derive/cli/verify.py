@@ -7,45 +7,78 @@ from pathlib import Path
 import click
 
 from derive import resources
-from derive.cli.console import (
-    FILE,
-    Texts,
-    json_option,
-    open_model,
-    say,
-    say_json,
-    settings_options,
-)
-from derive.errors import DeriveError
+from derive.cli.console import FILE, Texts, force_option, json_option, open_model, say, say_json, settings_options
+from derive.errors import DeriveError, Place
+
+_FORMATS = ("tex", "md", "docx", "html")
 
 
 @click.command()
 @click.argument("model")
-@click.argument("claims", type=FILE, required=False)
+@click.argument("claims", type=FILE, required=False, metavar="[PAPER|CLAIMS]")
 @settings_options
 @json_option
-@click.option("--out", type=FILE, metavar="DIR", help="Also write verification.tex and verification.md to DIR.")
+@click.option("--out", type=FILE, metavar="DIR", help="Write the report to DIR, with a marked-up copy of a paper.")
+@click.option("--to", type=click.Choice(_FORMATS), multiple=True, help="The report's format; tex and md by default.")
 @click.option("--quick", is_flag=True, help="Give the verdicts alone, with no repairs and no simulation.")
+@click.option("--with", "beside", type=FILE, metavar="FILE", help="What the paper's text cannot tell.")
+@click.option("--write-claims", "reading", type=FILE, metavar="FILE", help="Write how the paper was read to FILE.")
+@force_option
 def verify(
-    model: str, claims: Path | None, values: Texts, laws: Texts, as_json: bool, out: Path | None, quick: bool
+    model: str,
+    claims: Path | None,
+    values: Texts,
+    laws: Texts,
+    as_json: bool,
+    out: Path | None,
+    to: Texts,
+    quick: bool,
+    beside: Path | None,
+    reading: Path | None,
+    force: bool,
 ) -> None:
     """Give a verdict on each published formula and table cell.
 
-    CLAIMS defaults to NAME.claims.yaml beside the model. The exit status is 1 unless every claim holds.
+    PAPER is a .tex, .md, .txt or .docx file. Any other is a claims file, which defaults to NAME.claims.yaml beside
+    the model. The exit status is 1 if a claim does not hold; what is not checked does not count.
     """
-    from derive.build import report, report_files, write_folder
+    from derive.verify.manuscript.files import is_paper, open_manuscript
+
+    if to and not out:
+        raise DeriveError("--to needs --out DIR, the folder for the report")
+    # The paper is opened first, so that one which cannot be read is refused at once.
+    manuscript = open_manuscript(claims) if claims and is_paper(claims) else None
+    if manuscript is None and (beside or reading):
+        raise DeriveError("--with and --write-claims need a paper: a .tex, .md, .txt or .docx file")
+    from derive.build import report, report_files
+    from derive.files import sealed, write_files
     from derive.render.verdicts import verdict_text
     from derive.verify.claims import load_claims
+    from derive.verify.manuscript.claims_file import claims_text
+    from derive.verify.manuscript.markup import marked_copy
+    from derive.verify.manuscript.reading import read_manuscript
 
     loaded = open_model(model, values, laws)
     file = claims or resources.claims_beside(resources.find_model(model))
     if claims is None and not file.is_file():
-        raise DeriveError(f"there is no {file.name} beside the model; name a claims file")
-    found = report(loaded, load_claims(file, loaded), simulation=not quick, repair=not quick)
-    for path in write_folder(out, report_files(found)) if out else ():
-        say(f"wrote {path}", err=True)
+        raise DeriveError(f"there is no {file.name} beside the model; name a paper or a claims file")
+    read = read_manuscript(manuscript, loaded, beside) if manuscript else load_claims(file, loaded)
+    found = report(loaded, read, simulation=not quick, repair=not quick)
+    reports = {out / name: x for name, x in report_files(found, to).items()} if out else {}
+    # These two are written to be edited, so they never replace edited work unasked, as a report does.
+    editable = {reading: claims_text(read)} if reading else {}
+    if manuscript and out:
+        editable |= {out / name: text for name, text in marked_copy(manuscript, found.verification, out).items()}
+    inputs = [resources.find_model(model), file, beside, *(x.path for x in (manuscript.files if manuscript else ()))]
+    for path in (*reports, *editable):
+        if path.exists() and any(path.samefile(source) for source in inputs if source):
+            raise DeriveError("this is one of the files being read; write the results elsewhere", Place(str(path)))
+    for files, may_replace in ((editable, force), (reports, True)):
+        write_files({path: sealed(x) if isinstance(x, str) else x for path, x in files.items()}, may_replace)
+        for path in files:
+            say(f"wrote {path}", err=True)
     if as_json:
         say_json([verdict.as_json() for verdict in found.verdicts])
     else:
         say(verdict_text(found))
-    click.get_current_context().exit(int(any(verdict.verdict != "holds" for verdict in found.verdicts)))
+    click.get_current_context().exit(int(any(finding.is_fault for finding in found.verification.everything)))

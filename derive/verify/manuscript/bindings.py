@@ -15,7 +15,7 @@ from derive.verify.manuscript.measures import AVAILABILITY, COUNT, LIFETIME, MON
 from derive.verify.manuscript.mentions import left_side, mentioned, symbol_of
 from derive.verify.manuscript.paper import Binding, Paper
 from derive.verify.manuscript.sorting import Chain
-from derive.verify.reading.symbols import Symbol
+from derive.verify.reading.symbols import PrintedSymbol
 
 _BY_LETTER = {"A": AVAILABILITY, "B": TIME, "V": COUNT}
 _SCRIPTED = r"[A-Z](?:\s*[_^]\s*(?:\{[^{}]*\}|\w+|\*)|')*(?:\s*\(\s*0\s*\))?"
@@ -25,7 +25,7 @@ _QUOTIENT = re.compile(
 Trial = Callable[[Chain, str], bool]
 
 
-def long_run(symbol: Symbol) -> Symbol:
+def long_run(symbol: PrintedSymbol) -> PrintedSymbol:
     """The symbol without the marks that papers put on a measure in one place and not in another."""
     return symbol._replace(superscript=symbol.superscript.replace("*", ""), argument="", accent="")
 
@@ -52,7 +52,7 @@ class _Candidate:
     is_sure: bool
 
     @property
-    def symbol(self) -> Symbol | None:
+    def symbol(self) -> PrintedSymbol | None:
         symbol = self.chain.head.side.symbol
         return symbol and long_run(symbol)
 

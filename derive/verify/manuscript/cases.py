@@ -17,7 +17,7 @@ from derive.verify.manuscript.densities import DENSITY, DISTRIBUTION, SURVIVAL, 
 from derive.verify.manuscript.equations import Equation
 from derive.verify.manuscript.mentions import mentioned, symbol_of
 from derive.verify.manuscript.outline import Outline
-from derive.verify.reading.symbols import Symbol
+from derive.verify.reading.symbols import PrintedSymbol
 
 _PARTICULAR = re.compile(r"(?i)(?:particular|special|exponential) cases?|case of exponential")
 _UNIT = re.compile(
@@ -51,7 +51,7 @@ def value_in(latex: str) -> str | None:
         return None
 
 
-def law_role(symbol: Symbol | None, timers: Iterable[str]) -> tuple[str, str] | None:
+def law_role(symbol: PrintedSymbol | None, timers: Iterable[str]) -> tuple[str, str] | None:
     """The timer whose law the symbol describes, and how: g(t), G(t), its survival, or g^*(s)."""
     for timer in timers if symbol else ():
         key = names.key(timer)

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from derive.verify.manuscript.arithmetic import tidy
-from derive.verify.reading.symbols import BRACED, Symbol, whole_symbol
+from derive.verify.reading.symbols import BRACED, PrintedSymbol, whole_symbol
 
 _SCRIPTS = rf"(?:\s*[_^]\s*(?:{BRACED}|\d+|\\[A-Za-z]+|[^\W_]|\*)|'+)*"
 _ARGUMENT = r"(?:\s*\(\s*(?:[a-z0∞]|\\tau)\s*\))?"
@@ -23,12 +23,12 @@ class LeftSide(NamedTuple):
     """`Availability (A_0)` has the label "availability" and the text A_0. `symbol` is None unless it is one symbol."""
 
     text: str
-    symbol: Symbol | None
+    symbol: PrintedSymbol | None
     label: str = ""
 
 
 @lru_cache(maxsize=1 << 14)
-def symbol_of(text: str) -> Symbol | None:
+def symbol_of(text: str) -> PrintedSymbol | None:
     """The symbol that the whole text is."""
     return whole_symbol(tidy(text)) if len(text) < 200 else None
 
@@ -45,20 +45,20 @@ def left_side(text: str) -> LeftSide:
     return LeftSide(text, symbol_of(text), " ".join(words.lower().split()) if is_phrase else "")
 
 
-def family(symbol: Symbol) -> tuple[str, str]:
+def family(symbol: PrintedSymbol) -> tuple[str, str]:
     """What B_0^R, B_1^R(t) and B_0^{R*}(s) have in common."""
     return symbol.stem, symbol.superscript.replace("*", "")
 
 
 @lru_cache(maxsize=1 << 12)
-def mentioned(text: str) -> tuple[Symbol, ...]:
+def mentioned(text: str) -> tuple[PrintedSymbol, ...]:
     """Each symbol of the text, with all its marks. A run of letters is given as a word and as single letters."""
     plain = tidy(text)
     found = (whole_symbol(match[0]) for pattern in (_WORD, _LETTER) for match in pattern.finditer(plain))
     return tuple(dict.fromkeys(filter(None, found)))
 
 
-def uses(text: str, defined: Container[Symbol]) -> Iterator[Symbol]:
+def uses(text: str, defined: Container[PrintedSymbol]) -> Iterator[PrintedSymbol]:
     """The defined symbols that the text uses. N_1^2 uses N_1, and D'(0) uses D(s)."""
     for symbol in mentioned(text):
         marks = "".join(re.findall(r"[*']", symbol.superscript))

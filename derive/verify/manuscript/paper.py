@@ -19,7 +19,7 @@ from derive.verify.manuscript.measures import MeasureWords
 from derive.verify.manuscript.outline import Outline
 from derive.verify.manuscript.source import Manuscript, Piece
 from derive.verify.proof.decide import EXPONENTIAL_ONLY, HOLDS
-from derive.verify.reading.symbols import Symbol
+from derive.verify.reading.symbols import PrintedSymbol
 
 
 class Quotation(str):
@@ -46,7 +46,7 @@ class Paper:
         self.outline = Outline(manuscript)
         self.cases = Cases(model, self.outline, hints.at)
         self.measures = MeasureWords(model)
-        self.bindings: dict[Symbol, Binding] = {}
+        self.bindings: dict[PrintedSymbol, Binding] = {}
         self.renames: dict[str, Source] = {}
         self.claims: list[tuple[int, Claim]] = []
         self.served: set[Equation] = set()  # Those used as definitions, laws or values.

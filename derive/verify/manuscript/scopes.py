@@ -13,7 +13,7 @@ from derive.verify.manuscript.equations import Equation
 from derive.verify.manuscript.mentions import uses
 from derive.verify.manuscript.outline import Outline
 from derive.verify.manuscript.source import Piece
-from derive.verify.reading.symbols import Symbol
+from derive.verify.reading.symbols import PrintedSymbol
 
 _LOOKS_BACK = re.compile(r"\b(?:where|wherein|in which|with|here)\b[\s,:]*(?:we have|and)?[\s,:]*\Z", re.IGNORECASE)
 
@@ -22,7 +22,7 @@ _LOOKS_BACK = re.compile(r"\b(?:where|wherein|in which|with|here)\b[\s,:]*(?:we 
 class Definition:
     """An equation that gives one of the paper's own symbols a meaning. `name` is the symbol as printed."""
 
-    symbol: Symbol
+    symbol: PrintedSymbol
     name: str
     body: Piece
     equation: Equation
@@ -38,7 +38,7 @@ class Scopes:
 
     def __init__(self, outline: Outline, definitions: Sequence[Definition], users: Iterable[Equation]) -> None:
         self.outline = outline
-        self.of: dict[Symbol, list[Definition]] = defaultdict(list)
+        self.of: dict[PrintedSymbol, list[Definition]] = defaultdict(list)
         for definition in definitions:
             self.of[definition.symbol].append(definition)
         defining = {definition.equation for definition in definitions}
@@ -57,7 +57,7 @@ class Scopes:
         words = re.sub(r"\\(?:begin|end|tag|label)\{[^{}]*\}|\\[A-Za-z]+|[^A-Za-z]+", " ", between)
         return bool(_LOOKS_BACK.search(words) or re.match(r"\s*where\b", words, re.IGNORECASE))
 
-    def find(self, symbol: Symbol, offset: int, user: Equation | None = None) -> Definition | None:
+    def find(self, symbol: PrintedSymbol, offset: int, user: Equation | None = None) -> Definition | None:
         """The definition in force at the offset: that of its own "where", else the nearest in its section."""
         options = [option for option in self.of.get(symbol, ()) if option.equation is not user]
         earlier = [option for option in reversed(options) if option.start < offset]

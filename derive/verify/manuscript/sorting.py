@@ -19,7 +19,7 @@ from derive.verify.manuscript.mentions import LeftSide, left_side, mentioned
 from derive.verify.manuscript.paper import Paper
 from derive.verify.manuscript.source import Piece
 from derive.verify.reading.denotation import denotes
-from derive.verify.reading.symbols import Symbol
+from derive.verify.reading.symbols import PrintedSymbol
 
 GENERAL = "it is general theory, about states that it does not name"
 IN_WORDS = "it explains a symbol in words"
@@ -120,7 +120,7 @@ def _member(paper: Paper, piece: Piece) -> Member:
     return Member(piece, side, found.kind, found.measure)
 
 
-def _is_general(symbol: Symbol) -> bool:
+def _is_general(symbol: PrintedSymbol) -> bool:
     return bool(re.fullmatch(r"[\d,]*[ij](?:,?[jk\d])?(?:[.,][a-z,]+)?", symbol.subscript)) and symbol.stem not in "CK"
 
 

@@ -17,7 +17,7 @@ from derive.algebra.walk import evaluate
 from derive.errors import DeriveError
 from derive.verify.manuscript.arithmetic import name_of, read_arithmetic, tidy
 from derive.verify.manuscript.source import group_end
-from derive.verify.reading.symbols import BRACED, Symbol
+from derive.verify.reading.symbols import BRACED, PrintedSymbol
 
 Expression = sympy.Expr
 T, S = sympy.symbols("t s")
@@ -107,7 +107,7 @@ class Formula:
         self.survivals[sympy.Symbol(f"survival_{timer}")] = timer
         return f"@survival_{timer}@" if is_barred else f"(1 - @survival_{timer}@)"
 
-    def causes(self, symbol: Symbol) -> list[Cause]:
+    def causes(self, symbol: PrintedSymbol) -> list[Cause]:
         """The causes of the step that the symbol names. There are several where parallel exits were added."""
         value = self.value
         if self.slopes or len(self.transforms) > 1:

@@ -12,7 +12,7 @@ from derive.verify.manuscript.families import renamed_families
 from derive.verify.manuscript.mentions import left_side, mentioned
 from derive.verify.manuscript.outline import Outline
 from derive.verify.manuscript.source import Manuscript
-from derive.verify.reading.symbols import Symbol
+from derive.verify.reading.symbols import PrintedSymbol
 
 Path = tuple[int, ...]
 _INDEX = re.compile(r"\d+(?:,\d+)*(?:[.;]\d+(?:[,.]\d+)*)?")
@@ -23,12 +23,12 @@ _OF_STATE = ("mu", "M", "W", "phi", "R", "Z")
 class Entry(NamedTuple):
     """A symbol of the kernel, with its usual letter, and the formulas that an equation gives for it."""
 
-    symbol: Symbol
+    symbol: PrintedSymbol
     formulas: list[str]
     citation: str
 
 
-def is_of_path(symbol: Symbol) -> bool:
+def is_of_path(symbol: PrintedSymbol) -> bool:
     """Whether it is a p, q, Q or m whose subscript names states, as the parameter p_0 does not."""
     is_index = _INDEX.fullmatch(symbol.subscript) and 1 < len(symbol.subscript) <= _LONGEST_INDEX
     return symbol.stem in ("p", "q", "Q", "m") and bool(is_index)
@@ -48,16 +48,16 @@ class Printed:
         named = [int(number) for number in re.findall(r"(?<![A-Za-z\\])S\s*_\s*\{?(\d{1,3})\b", self.outline.text)]
         self.highest = max([*named, *self.of_state], default=9)
 
-    def usual(self, symbol: Symbol) -> Symbol:
+    def usual(self, symbol: PrintedSymbol) -> PrintedSymbol:
         """The symbol with the field's usual letter."""
         is_probability = symbol.stem == "P" and not symbol.argument
         return symbol._replace(stem="p" if is_probability else self.letters.get(symbol.stem, symbol.stem))
 
-    def symbols(self, text: str) -> list[Symbol]:
+    def symbols(self, text: str) -> list[PrintedSymbol]:
         """The symbols of a formula, with their usual letters."""
         return list(map(self.usual, mentioned(text)))
 
-    def head(self, text: str) -> Symbol | None:
+    def head(self, text: str) -> PrintedSymbol | None:
         """The symbol that a member of an equation is. dQ_ij(t) is q_ij(t)."""
         symbol = left_side(re.sub(r"^(?:d|\\mathrm\{d\})\s*Q", "q", text)).symbol
         return symbol and self.usual(symbol)
@@ -87,7 +87,7 @@ class Printed:
             entry = Entry(symbol, formulas, self.citation(equation, member.offsets[0]))
             (self.steps if is_of_path(symbol) else self.of_state[int(symbol.subscript)]).append(entry)
 
-    def paths(self, symbol: Symbol) -> list[Path]:
+    def paths(self, symbol: PrintedSymbol) -> list[Path]:
         """Each path that the symbol may name, shortest first: 14,2 is 14 to 2, or 1 to 4 through 2."""
         head, _, tail = symbol.subscript.replace(";", ".").partition(".")
         above = re.search(r"\d+(?:[,.]\d+)*", symbol.superscript)
