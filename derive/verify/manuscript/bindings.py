@@ -95,7 +95,9 @@ class Binder:
         head, symbol = chain.head, chain.head.side.symbol
         if (symbol and symbol.argument not in ("", "infty", "∞")) or head.kind in ("parameter", "law", "number"):
             return None
-        if head.kind == "kernel" and not (symbol and symbol.stem in "VWM" and symbol.subscript == "0"):
+        if head.kind == "kernel" and not (
+            symbol and symbol.stem in "VWM" and symbol.subscript == "0" or head.side.label
+        ):
             return None
         near = [kinds_in(words) for words, _ in contexts(self.paper, chain)[:2]]
         kind = kind_of(self.paper, chain) or _BY_LETTER.get(symbol.stem if symbol else "")
@@ -103,17 +105,16 @@ class Binder:
         is_quotient = any(_QUOTIENT.fullmatch(tidy(member.piece.text)) for member in chain.members)
         given = self.paper.hints.definitions.get(head.side.text)
         if (
-            head.kind == "measure"
+            any(member.kind == "measure" for member in chain.members[:-1] + [head])
             or near[0]
             or (has_limit and kind)
             or (given and given.text in self.paper.model.measures)
         ):
             return _Candidate(chain, kind, True)
-        if is_quotient and kind:
+        is_part = symbol and symbol.stem in ("N", "D") and symbol.subscript not in ("0", "10")
+        if is_quotient and kind and not is_part and (near[1] or chain.equation in self.unused):
             return _Candidate(chain, kind, True)
-        if not symbol or not kind or chain.equation not in self.unused or head.kind == "kernel":
-            return None
-        if symbol.stem in ("N", "D") and symbol.subscript not in ("0", "10"):
+        if not symbol or not kind or chain.equation not in self.unused or head.kind == "kernel" or is_part:
             return None
         # An abbreviation that nothing uses may stand in a measure's section, so the section alone is not enough.
         is_first = not any(
@@ -130,13 +131,16 @@ class Binder:
         """The candidate's measure, and from what it is known; that is empty if there can be no doubt."""
         paper, chain, kind = self.paper, candidate.chain, candidate.kind
         label = chain.head.side.label
+        given = paper.bindings.get(candidate.symbol._replace(subscript="i")) if candidate.symbol else None
+        if given:
+            return given.measure, ""
         if candidate.symbol in paper.bindings and not paper.bindings[candidate.symbol].why:
             return paper.bindings[candidate.symbol].measure, ""
         if label and (measure := paper.measures.titled(label)):
             return measure, ""
         if candidate.symbol in paper.bindings:
             return paper.bindings[candidate.symbol].measure, paper.bindings[candidate.symbol].why
-        usual = chain.head.measure
+        usual = next((member.measure for member in [chain.head, *chain.members[:-1]] if member.measure), None)
         if usual and (paper.measures.kinds.get(usual) not in (TIME, COUNT) or kind is None):
             return usual, ""
         options = paper.measures.of_kind(kind) if kind else list(paper.model.measures)
@@ -150,7 +154,7 @@ class Binder:
             return (usual, "") if usual in right else (right[0], "the fact that its formula is right for that")
         rivals = [other for other in self.candidates if other.kind == kind and other.is_sure]
         symbols = list(dict.fromkeys(other.symbol for other in rivals))
-        if len(options) == len(symbols) == 1 and (kind != COUNT or candidate.symbol in self.priced):
+        if len(options) == len(symbols) == 1 and (kind in (TIME, MONEY) or candidate.symbol in self.priced):
             return options[0], f"its being the model's only {kind}"
         # "B^1 and B^2, under repair and maintenance respectively"
         section = paper.outline.section(chain.equation.start)

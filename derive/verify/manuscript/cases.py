@@ -170,8 +170,14 @@ class Cases:
                 if exact_value(read_expression(options[0].text, {}), {}) != self.model.defaults.get(name):
                     settings[name] = Setting(name, options[0].text, self.outline.manuscript.place(options[0].offset))
         stems = {names.parts(name)[0] for name in needed}
-        foreign = [x.name for x in self.values if x.name not in (*self.model.parameters, *added)]
-        doubts += [f"the model has no {name}" for name in foreign if names.parts(name)[0] in stems]
+        # A list of values with a name that the model lacks may have been numbered otherwise.
+        lists = {self.outline.sentence(x.offset) for x in self.values if x.name in needed}
+        foreign = [x for x in self.values if x.name not in (*self.model.parameters, *added)]
+        doubts += [
+            f"the model has no {x.name}"
+            for x in foreign
+            if names.parts(x.name)[0] in stems and self.outline.sentence(x.offset) in lists
+        ]
         settings |= {setting.name: setting for setting in self.given}
         return Situation(tuple(settings.values()), list(dict.fromkeys(doubts)), obstacle)
 

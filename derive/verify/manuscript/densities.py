@@ -2,40 +2,41 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
+from functools import cache
 from itertools import permutations
 
-from derive.algebra.node import Node
+from derive.algebra.node import Node, variable
 from derive.algebra.precise import exact_value
 from derive.algebra.walk import variables
 from derive.errors import DeriveError
-from derive.model.expressions import read_expression
+from derive.model.laws import read_law
 from derive.verify.manuscript.arithmetic import read_arithmetic, tidy
 
 DENSITY, DISTRIBUTION, SURVIVAL, TRANSFORM = "density", "distribution", "survival", "transform"
-_MOST_PHASES = 6  # Papers that write an Erlang density out stop well before this.
-_STEP = Fraction(1, 10**15)  # Of the central difference that turns a survival into a density.
 _POINTS = (Fraction(7, 10), Fraction(19, 10))
-
-
-def _erlang(phases: int) -> tuple[str, str, str]:
-    terms = " + ".join(f"(a t)^{n}/{math.factorial(n)}" for n in range(phases))
-    return f"erlang({phases}, {{a}})", f"exp(-a t) ({terms})", f"(a/(a + t))^{phases}"
-
-
-# The forms in which papers print laws: the law, its survival, and its transform at t where that is elementary.
-FORMS = (
-    ("exponential({a})", "exp(-a t)", "a/(a + t)"),
-    *map(_erlang, range(2, _MOST_PHASES + 1)),
-    ("lindley({a})", "(1 + a t/(1 + a)) exp(-a t)", "a^2 (1 + a + t)/((1 + a) (a + t)^2)"),
-    ("rayleigh({a})", "exp(-(a t)^2)", ""),
-    ("weibull(2, coefficient={a})", "exp(-a t^2)", ""),
-    ("weibull({b}, {a})", "exp(-(a t)^b)", ""),
-    ("weibull({b}, coefficient={a})", "exp(-a t^b)", ""),
+# The laws that papers write out, simplest first, with a rate `a` and a shape `b`.
+_FORMS = (
+    "exponential({a})",
+    *(f"erlang({phases}, {{a}})" for phases in range(2, 7)),
+    "lindley({a})",
+    "rayleigh({a})",
+    "weibull(2, coefficient={a})",
+    "weibull({b}, {a})",
+    "weibull({b}, coefficient={a})",
 )
+
+
+@cache
+def _form(law: str, role: str) -> Node | None:
+    """The law's density, distribution, survival or transform, as a formula in a, b and t."""
+    shape, t = read_law(law.format(a="a", b="b"), {"a": "a", "b": "b"}).shape, variable("t")
+    if role == DISTRIBUTION:
+        survival = shape.survival(t)
+        return survival and 1 - survival
+    return {DENSITY: shape.density, SURVIVAL: shape.survival, TRANSFORM: shape.transform}[role](t)
 
 
 def recognise_law(latex: str, role: str, argument: str) -> str | None:
@@ -57,11 +58,10 @@ def _recognised(latex: str, role: str, argument: str) -> str | None:
         return None
     numbers = dict.fromkeys(re.findall(r"\d+\.?\d*|\.\d+", re.sub(r"_\s*\{?\d+", "", latex)))
     atoms = values | {text: Fraction(text) for text in list(numbers)[:4] if 0 < Fraction(text) < 1000}
-    for law, survival, transform in FORMS:
-        if form := transform if role == TRANSFORM else survival:
-            node = read_expression(form, {name: name for name in "abt"})
+    for law in _FORMS:
+        if node := _form(law, role):
             for texts, given in _arguments(atoms, "{b}" in law):
-                if all(_agrees(node, role, given, *pair) for pair in zip(_POINTS, wanted, strict=True)):
+                if all(_agrees(node, given, *pair) for pair in zip(_POINTS, wanted, strict=True)):
                     return law.format(**texts)
     return None
 
@@ -75,15 +75,9 @@ def _arguments(atoms: Mapping[str, Fraction], has_shape: bool) -> Iterator[tuple
             yield {"a": text, "b": "".join(shape)}, {"a": rate, "b": atoms[shape[0]] if shape else x}
 
 
-def _agrees(form: Node, role: str, given: Mapping[str, Fraction], point: Fraction, wanted: Fraction) -> bool:
-    def at(time: Fraction) -> Fraction:
-        return exact_value(form, {**given, "t": time})
-
+def _agrees(form: Node, given: Mapping[str, Fraction], point: Fraction, wanted: Fraction) -> bool:
     try:
-        if role == DENSITY:
-            value = (at(point - _STEP) - at(point + _STEP)) / (2 * _STEP)
-        else:
-            value = 1 - at(point) if role == DISTRIBUTION else at(point)
+        value = exact_value(form, {**given, "t": point})
     except (DeriveError, ArithmeticError):
         return False
-    return bool(wanted) and abs(value - wanted) < abs(wanted) / 10**12
+    return abs(value - wanted) < abs(wanted) / 10**12

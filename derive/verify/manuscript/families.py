@@ -20,7 +20,7 @@ _FAMILIES = (
     (r"busy.*without", "i", "t", "W"),
     (r"\bup\b.*without", "i", "t", "M"),
 )
-_USUAL = frozenset("p P q Q m mu phi M W Z V R A B S".split())
+USUAL_LETTERS = frozenset("p P q Q m mu phi M W Z V R A B S".split())
 _LINE_END = re.compile(r"\n|\\\\|\\item")
 
 
@@ -37,7 +37,7 @@ def renamed_families(outline: Outline, equations: Sequence[Equation]) -> dict[st
     found: dict[str, Renaming] = {}
     for n, maths in enumerate(outline.maths):
         symbol = symbol_of(outline.text[maths.start : maths.end].split("=")[0])
-        if not symbol or symbol.stem in _USUAL or symbol.superscript or symbol.accent:
+        if not symbol or symbol.stem in USUAL_LETTERS or symbol.superscript or symbol.accent:
             continue
         shape = symbol.subscript.replace(",", ""), symbol.argument
         start, end = outline.sentence(maths.start)
@@ -53,7 +53,7 @@ def renamed_families(outline: Outline, equations: Sequence[Equation]) -> dict[st
     heads = [(symbol, x.start) for x in equations if (symbol := symbol_of(x.members[0].text)) and not symbol.argument]
     counts = Counter(family(symbol) for symbol, _ in heads if symbol.subscript.isdigit())
     for symbol, start in heads:
-        is_first = symbol.subscript == "0" and symbol.stem not in _USUAL and counts[family(symbol)] > 1
+        is_first = symbol.subscript == "0" and symbol.stem not in USUAL_LETTERS and counts[family(symbol)] > 1
         if is_first and "sojourn" in outline.lead_in(start):
             found.setdefault(symbol.stem, Renaming("i", "mu", start))
     return found

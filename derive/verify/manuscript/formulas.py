@@ -1,25 +1,22 @@
-"""A paper's equations as claims, each with the definitions and the laws that are in force where it stands."""
+"""A paper's equations as claims: which are definitions, and what each chain of the others asserts."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
-from derive.model import names
-from derive.verify.claims import Claim, Source
-from derive.verify.manuscript.bindings import Binder, contexts, kind_of, long_run
+from derive.verify.manuscript.bindings import Binder, kind_of
 from derive.verify.manuscript.cases import number_in
+from derive.verify.manuscript.drafts import Drafter
 from derive.verify.manuscript.equations import Equation
-from derive.verify.manuscript.measures import AVAILABILITY, COUNT, MONEY, TIME
-from derive.verify.manuscript.mentions import family, mentioned, symbol_of, uses
+from derive.verify.manuscript.measures import MONEY
+from derive.verify.manuscript.mentions import mentioned, uses
 from derive.verify.manuscript.numbers import printed_number
 from derive.verify.manuscript.paper import Paper
 from derive.verify.manuscript.scopes import Definition, Scopes
 from derive.verify.manuscript.sorting import Chain, Member, Sorted
 
-_NUMERATOR = r"\mathrm{Numerator}"
-_ALREADY = re.compile(r"\s*(?:is|has)\s+(?:already|as before|the same|been)", re.IGNORECASE)
 _WHICH_MEASURE = "it gives a measure, but which of the model's cannot be told; name it under 'definitions'"
 
 
@@ -39,6 +36,10 @@ class _Formulas:
     def scoped(self) -> Scopes:
         return Scopes(self.paper.outline, self.definitions, [chain.equation for chain in self.chains])
 
+    @property
+    def drafter(self) -> Drafter:
+        return Drafter(self.paper, self.scopes)
+
     def read(self, found: Sorted) -> None:
         paper = self.paper
         needed = {
@@ -49,6 +50,8 @@ class _Formulas:
             if member is not chain.head and not (member.is_limit and member is not chain.members[-1])
             for definition in self.scopes.direct(member.piece.text, chain.equation.start, chain.equation)
         }
+        # A symbol that is given anew in terms of its old self names something else from there on.
+        needed -= {x.equation for x in self.definitions if x.symbol in mentioned(x.body.text)}
         unused = {chain.equation for chain in self.chains} - needed
         untold = Binder(paper, self.chains, unused, self.holds).bind(found.described)
         measures = {chain.equation for chain in self.chains if chain.measure or chain in untold}
@@ -65,12 +68,12 @@ class _Formulas:
 
     def defined_by(self, chain: Chain) -> Iterator[Definition]:
         """The definitions that the equation makes."""
-        names_ = [member for member in chain.members if self.is_own(chain, member)]
-        if chain.head not in names_:
+        own_names = [member for member in chain.members if self.is_own(chain, member)]
+        if chain.head not in own_names:
             return
-        bodies = [member for member in chain.members if member not in names_ and not member.is_limit]
+        bodies = [member for member in chain.members if member not in own_names and not member.is_limit]
         body = (bodies or chain.members)[-1]
-        for member in (member for member in names_ if member is not body):
+        for member in (member for member in own_names if member is not body):
             assert member.side.symbol
             yield Definition(member.side.symbol, member.side.text, body.piece, chain.equation)
 
@@ -114,103 +117,18 @@ class _Formulas:
             return [(members[0], member) for member in members[1:]]
         return [*((named[0], member) for member in rest[:-1]), *((member, rest[-1]) for member in named)]
 
-    def draft(self, chain: Chain, quantity: Member, formula: Member, offset: int, measure: str | None) -> Claim:
-        """The claim as it reads at the offset."""
-        paper, place = self.paper, quantity.piece.offsets[0]
-        left = paper.quote(quantity.piece, measure or quantity.side.text)
-        texts = (
-            formula.piece.text if quantity.side.symbol or measure else f"{quantity.piece.text} + {formula.piece.text}"
-        )
-        closure = self.scopes.closure(texts, offset, chain.equation)
-        is_money = paper.measures.kinds.get(measure or "") == MONEY
-        bound = self.bound(chain, [texts, *(x.body.text for x in closure)])
-        if is_money:
-            prices = {*paper.bindings, *(x.symbol for x in closure if x.symbol.name in paper.cases.parameters)}
-            direct = [x for x in self.scopes.direct(texts, offset, chain.equation) if x.symbol not in prices]
-            closure = [*direct, *(y for x in direct for y in self.scopes.closure(x.body.text, x.start, x.equation))]
-        defined = {definition.symbol for definition in closure}
-        definitions = {name: source for name, source in bound.items() if symbol_of(name) not in defined}
-        definitions |= {
-            name: x
-            for name, x in paper.shared.items()
-            if symbol_of(name) not in defined and x.text not in paper.model.measures
-        }
-        for definition in closure:
-            if definition.symbol not in map(symbol_of, definitions):
-                definitions[definition.name] = paper.quote(definition.body)
-        settings, _, obstacle = paper.cases.laws_at(offset)
-        is_particular = paper.cases.is_particular(offset)
-        claim = paper.draft(
-            left,
-            place,
-            chain.equation.number,
-            formula=paper.quote(formula.piece),
-            definitions=definitions,
-            at=settings,
-            particular=is_particular,
-            unchecked=obstacle * is_particular,
-            note=chain.note,
-        )
-        self.pending = closure
-        return self.over_denominator(claim, chain, closure) if measure and not is_money else claim
-
-    def bound(self, chain: Chain, texts: Sequence[str]) -> dict[str, Source]:
-        """The measures for which the symbols of these texts stand."""
-        paper, symbols = self.paper, [symbol for text in texts for symbol in mentioned(text)]
-        found = {}
-        for symbol, binding in paper.bindings.items():
-            is_used = any(long_run(x) == symbol or (x.argument and family(x) == family(symbol)) for x in symbols)
-            if is_used and binding.name != binding.measure:
-                found[binding.name] = Source(binding.measure, paper.place(binding.offset))
-        head = chain.head.side.symbol
-        if head and chain.is_relation and not any(family(x) == family(head) for x in paper.bindings):
-            kind = kind_of(paper, chain)
-            named = [
-                paper.measures.matches(kind, words)
-                for words, _ in contexts(paper, chain)
-                if kind in (AVAILABILITY, TIME, COUNT)
-            ]
-            measure = next((options[0] for options in named if len(options) == 1), None)
-            if measure and head.stem not in ("A", "phi") and (head.stem != "R" or kind == COUNT):
-                superscript = f"^{{{family(head)[1]}}}" * bool(family(head)[1])
-                found[f"{names.latex(head.stem)}_i{superscript}"] = Source(measure, paper.place(chain.equation.start))
-        return found
-
-    def over_denominator(self, claim: Claim, chain: Chain, closure: list[Definition]) -> Claim:
-        """Where a paper prints only a numerator, and says that "D is already given", the quotient."""
-        outline, start = self.paper.outline, chain.equation.start
-        parents = outline.enclosing(start)[1:2]
-        for maths in outline.maths:
-            if not _ALREADY.match(outline.text, maths.after) or not claim.formula:
-                continue
-            is_near = outline.section(maths.start) == outline.section(start)
-            is_near |= bool(parents) and parents[0].level > 1 and outline.enclosing(maths.start)[1:2] == parents
-            name = outline.text[maths.start : maths.end].strip()
-            below = self.scopes.closure(name, maths.start)
-            if is_near and below and below[0].symbol.stem == "D" and all(x.symbol.stem != "D" for x in closure):
-                if self.paper.holding([claim])[0]:
-                    return claim
-                self.pending = [*closure, *below]
-                definitions = {x.name: self.paper.quote(x.body) for x in below} | dict(claim.definitions)
-                formula = Source(rf"\frac{{{_NUMERATOR}}}{{{name}}}", claim.formula.place)
-                note = "; ".join(
-                    filter(None, [claim.note, f"it is taken as a numerator over {name}, as the text says"])
-                )
-                return replace(
-                    claim, formula=formula, definitions={**definitions, _NUMERATOR: claim.formula}, note=note
-                )
-        return claim
-
     def holds(self, chain: Chain, measure: str) -> bool:
         """Whether the equation is right for the measure."""
         formula = chain.members[0] if chain.head is chain.members[-1] else chain.members[-1]
-        return self.paper.holding([self.draft(chain, chain.head, formula, chain.equation.start, measure)])[0]
+        return self.paper.holding(
+            [self.drafter.draft(chain, chain.head, formula, chain.equation.start, measure).claim]
+        )[0]
 
     def add(self, chain: Chain, is_definition: bool) -> None:
         for quantity, formula in self.pairs(chain, is_definition):
             offset = quantity.piece.offsets[0]
-            claim = self.draft(chain, quantity, formula, chain.equation.start, chain.measure)
-            self.used.update(self.pending)
+            claim, used = self.drafter.draft(chain, quantity, formula, chain.equation.start, chain.measure)
+            self.used.update(used)
             number = number_in(formula.piece.text)
             if number and (chain.measure or not number.isdigit()):
                 claim = printed_number(
@@ -234,15 +152,15 @@ class _Formulas:
                     continue
                 done.add(chain.measure)
                 first = next(definition for definition in direct if definition in own)
-                claim = self.draft(chain, quantity, formula, end, chain.measure)
-                self.used.update(self.pending)
+                claim, used = self.drafter.draft(chain, quantity, formula, end, chain.measure)
+                self.used.update(used)
                 # The paper's own values for the model's symbols are put in too, as the paper does.
                 values = {
                     x.side.symbol: (x, y)
                     for c, x, y in earlier
                     if x.kind == "kernel" and outline.section(c.equation.start) == section
                 }
-                put = [values[symbol] for x in self.pending for symbol in uses(x.body.text, values)]
+                put = [values[symbol] for x in used for symbol in uses(x.body.text, values)]
                 definitions = {**claim.definitions, **{x.side.text: paper.quote(y.piece) for x, y in put}}
                 place = paper.place(first.start)
                 note = f"it is the earlier formula for {chain.measure}, with the definitions of the particular case"

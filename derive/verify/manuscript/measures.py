@@ -9,12 +9,14 @@ from derive.model.records import CheckedModel
 from derive.model.rewards import MTSF, UP, Reward
 
 LIFETIME, AVAILABILITY, TIME, COUNT, MONEY = "time to failure", "availability", "busy time", "count", "profit"
+OTHER = "other measure"
 _PHRASES = {
     LIFETIME: r"\bmt[st]f|\bmttsf|(?:mean|expected) (?:time to (?:the )?(?:first |system )*failure|life)",
     AVAILABILITY: r"(?<!un)availabilit|system is (?:available|operative)",
     TIME: r"\bbusy|\bidle|\bdown[ -]?time|time for which (?!(?:the )?system is (?:available|operative|up))",
     COUNT: r"expected (?:number|no\b|frequency)|\bvisits\b|\bnumbers? of|frequency of",
     MONEY: r"profit|cost[ -]benefit|net (?:gain|revenue)|(?:total|expected) cost",
+    OTHER: r"unavailab|variance|moment|standard deviation|\bmt[bt][fr](?<!mttf)|between failures|mean (?:up|down)",
 }
 # Words that say nothing about which busy time or count is meant.
 _COMMON = frozenset(
@@ -33,7 +35,8 @@ def _stems(text: str) -> list[str]:
 def kinds_in(words: str) -> list[str]:
     """The kinds of measure that the words name, in the order in which they do."""
     found = {kind: match.start() for kind, phrase in _PHRASES.items() if (match := re.search(phrase, words.lower()))}
-    return sorted(found, key=found.__getitem__)
+    # "The variance of the time to failure" is no MTSF.
+    return [OTHER] if OTHER in found else sorted(found, key=found.__getitem__)
 
 
 class MeasureWords:
@@ -53,6 +56,8 @@ class MeasureWords:
                 self.kinds[name] = TIME if reward.is_time else COUNT
             elif not reward and (MONEY in kinds_in(words) or re.search("cost|revenue|gain", words.lower())):
                 self.kinds[name] = MONEY
+            else:
+                self.kinds[name] = OTHER
 
     def of_kind(self, kind: str) -> list[str]:
         """The measures of one kind. The built-in MTSF and availability have no rivals."""

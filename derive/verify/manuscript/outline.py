@@ -61,6 +61,8 @@ class Outline:
         self.maths = self._with_bare_equations()
         self.prose = self._blanked()
         self.headings = self._tex_headings() if manuscript.kind == TEX else self._plain_headings()
+        # In Markdown the paper's title is a heading too.
+        self.top_level = 0 if manuscript.kind == TEX else 1
         self.breaks = [0, *(match.end() for match in _PARAGRAPH.finditer(self.text)), len(self.text)]
 
     def _blanked(self) -> str:

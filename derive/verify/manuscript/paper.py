@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 from derive.errors import DeriveError, Place
 from derive.model.records import CheckedModel
+from derive.solve.letters import Letters
 from derive.verify.claims import Claim, Claims, Source
 from derive.verify.findings import verify
 from derive.verify.manuscript.arithmetic import tidy
@@ -16,6 +17,7 @@ from derive.verify.manuscript.beside import Hints
 from derive.verify.manuscript.cases import Cases
 from derive.verify.manuscript.equations import Equation
 from derive.verify.manuscript.measures import MeasureWords
+from derive.verify.manuscript.mentions import symbol_of
 from derive.verify.manuscript.outline import Outline
 from derive.verify.manuscript.source import Manuscript, Piece
 from derive.verify.proof.decide import EXPONENTIAL_ONLY, HOLDS
@@ -96,6 +98,12 @@ class Paper:
         except DeriveError:
             return [False] * len(drafts)
         return [finding.verdict in (HOLDS, EXPONENTIAL_ONLY) for finding in findings]
+
+    @property
+    def own_letters(self) -> set[str]:
+        """The letters that stand for the field's usual ones, in the paper or in the model's style."""
+        renamed = (symbol_of(name) for name in self.shared)
+        return {*(symbol.stem for symbol in renamed if symbol), *Letters(self.model).stems.values()}
 
     @property
     def shared(self) -> Mapping[str, Source]:

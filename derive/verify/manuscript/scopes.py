@@ -72,9 +72,9 @@ class Scopes:
         """The definitions that the text itself uses."""
         return list(filter(None, (self.find(symbol, offset, user) for symbol in uses(text, self.of))))
 
-    def closure(self, text: str, offset: int, user: Equation | None = None) -> list[Definition]:
-        """The definitions that the text needs, directly or through others."""
-        found = dict.fromkeys(self.direct(text, offset, user))
+    def closure(self, definitions: Iterable[Definition]) -> list[Definition]:
+        """These definitions, and those that they need."""
+        found = dict.fromkeys(definitions)
         waiting = list(found)
         while waiting:
             outer = waiting.pop()

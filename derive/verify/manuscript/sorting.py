@@ -13,7 +13,7 @@ from derive.verify.claims import Source
 from derive.verify.manuscript.arithmetic import tidy
 from derive.verify.manuscript.cases import number_in, value_in
 from derive.verify.manuscript.equations import Equation
-from derive.verify.manuscript.families import renamed_families
+from derive.verify.manuscript.families import USUAL_LETTERS, renamed_families
 from derive.verify.manuscript.grids import Grid
 from derive.verify.manuscript.mentions import LeftSide, left_side, mentioned
 from derive.verify.manuscript.paper import Paper
@@ -117,7 +117,9 @@ def _member(paper: Paper, piece: Piece) -> Member:
     if len(piece.text) > 120:
         return Member(piece, side, "expression")
     found = denotes(paper.model, side.text, paper.shared)
-    return Member(piece, side, found.kind, found.measure)
+    # T_0 could be a sojourn time, but only the paper's words can make it one.
+    is_guess = side.symbol and found.kind == "kernel" and side.symbol.stem not in (*USUAL_LETTERS, *paper.own_letters)
+    return Member(piece, side, "own" if is_guess and not side.symbol.argument else found.kind, found.measure)
 
 
 def _is_general(symbol: PrintedSymbol) -> bool:

@@ -11,7 +11,6 @@ from derive.errors import DeriveError, quoted
 from derive.model import names
 from derive.model.expressions import names_in
 from derive.model.records import Setting
-from derive.model.settings import is_law
 from derive.verify.claims import Claim, PrintedTable, Source, is_time
 from derive.verify.manuscript.beside import TableHint
 from derive.verify.manuscript.bindings import long_run
@@ -162,7 +161,9 @@ class _Table:
             text = plain_text(cell.text)
             for name, value in _SETTING.findall(text):
                 setting = Setting(names.key(name), value_in(value) or value, self.paper.place(cell.start))
-                found.settings += [setting] * bool(value_in(value) or is_law(setting))
+                found.settings += [setting] * bool(
+                    value_in(value) or setting.name in map(names.key, self.paper.model.timers)
+                )
             rest = _SETTING.sub(" ", text).strip(" ,;")
             found.laws += f" {rest}"
             if parameter := _parameter(self.paper, cell):
@@ -252,7 +253,7 @@ class _Table:
     def is_default(self, setting: Setting) -> bool:
         """Whether the setting only repeats the model's value."""
         default = self.paper.model.defaults.get(self.paper.cases.parameters.get(setting.name, ""))
-        return default is not None and not is_law(setting) and value_in(f"({setting.text})") == str(default)
+        return default is not None and value_in(f"({setting.text})") == str(default)
 
     def is_known(self, setting: Setting, others: Sequence[Setting]) -> bool:
         """Whether to keep a caption's setting: a relation such as q = 1 - p follows by itself."""
