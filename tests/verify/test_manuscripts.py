@@ -68,7 +68,7 @@ def test_latex_with_macros_and_input():
     assert [name for name, x in found.items() if x["verdict"] == "not-checked"] == ["line30-Ai"]
     lines = {name: x["line"] for name, x in found.items()}
     assert [lines[name] for name in ("eq2-p23", "eq2-p22.3", "eq3-mtsf", "eq4-A0", "eq8-profit")] == [19, 20, 9, 32, 56]
-    assert len(found) == 28
+    assert len(found) == 29
 
 
 def test_markdown_in_other_letters_and_the_same_in_word(tmp_path):

@@ -16,6 +16,7 @@ from derive.model.laws import read_law
 from derive.verify.manuscript.arithmetic import read_arithmetic, tidy
 
 DENSITY, DISTRIBUTION, SURVIVAL, TRANSFORM = "density", "distribution", "survival", "transform"
+_STEP = Fraction(1, 10**12)  # Of the central difference that gives the density of a distribution function.
 _POINTS = (Fraction(7, 10), Fraction(19, 10))
 # The laws that papers write out, simplest first, with a rate `a` and a shape `b`.
 _FORMS = (
@@ -31,12 +32,9 @@ _FORMS = (
 
 @cache
 def _form(law: str, role: str) -> Node | None:
-    """The law's density, distribution, survival or transform, as a formula in a, b and t."""
+    """The law's transform, or for any other role its density, as a formula in a, b and t."""
     shape, t = read_law(law.format(a="a", b="b"), {"a": "a", "b": "b"}).shape, variable("t")
-    if role == DISTRIBUTION:
-        survival = shape.survival(t)
-        return survival and 1 - survival
-    return {DENSITY: shape.density, SURVIVAL: shape.survival, TRANSFORM: shape.transform}[role](t)
+    return shape.transform(t) if role == TRANSFORM else shape.density(t)
 
 
 def recognise_law(latex: str, role: str, argument: str) -> str | None:
@@ -51,7 +49,14 @@ def _recognised(latex: str, role: str, argument: str) -> str | None:
         printed = read_arithmetic(latex)
         symbols = [name for name in variables([printed]) if name != argument]
         values = {name: Fraction(13 + 7 * n, 17 + 2 * n) for n, name in enumerate(symbols)}
-        wanted = [exact_value(printed, values | {argument: point}) for point in _POINTS]
+
+        def at(point: Fraction) -> Fraction:
+            return exact_value(printed, values | {argument: point})
+
+        sign = {DISTRIBUTION: 1, SURVIVAL: -1}.get(role)
+        wanted = [sign * (at(x + _STEP) - at(x - _STEP)) / (2 * _STEP) if sign else at(x) for x in _POINTS]
+        if sign and abs(at(_STEP**4) - (role == SURVIVAL)) > _STEP:
+            return None
     except (DeriveError, ArithmeticError):
         return None
     if len(symbols) > 2:
