@@ -11,6 +11,7 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from derive import limits
 from derive.algebra.node import ONE, ZERO, Node, call, number, total
 from derive.algebra.precise import exact_value, number_text
 from derive.algebra.walk import rewrite
@@ -105,6 +106,9 @@ def prism_files(model: CheckedModel, parametric: bool = False) -> Prism:
 def _markov_chain(model: CheckedModel) -> Graph:
     """The chain with every timer's phases expanded. A shape that is a parameter is taken at its value."""
     model.require_laws()
+    if len(model.states) > limits.STATES:
+        message = f"{len(model.states):,} states are past the limit of {limits.STATES:,} that the PRISM export can list"
+        raise DeriveError(message, model.place)
     laws = {name: law.pinned(model.defaults) for name, law in model.shapes.items()}
     used = {move.timer for move in model.distinct_transitions if move.source in model.reachable}
     phases = {name: count for name, count in erlang_timers(laws).items() if name in used}

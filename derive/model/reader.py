@@ -25,16 +25,14 @@ _LIST_KEYS = ("states", "transitions")
 _RULE_KEYS = ("sizes", "variables", "formulas", "rules", "up", "failed", "instant", "tags", "label")
 
 
-def load_model(
-    path: Path, values: Sequence[Setting] = (), laws: Sequence[Setting] = (), solvable: bool = True
-) -> CheckedModel:
+def load_model(path: Path, values: Sequence[Setting] = (), laws: Sequence[Setting] = ()) -> CheckedModel:
     """Read and check a model file, with any values and laws changed."""
     name = re.sub(r"[\x00-\x20/\\:*?\"<>|.%#$&{}~^]+", "_", path.stem).strip("_-") or "model"
-    return read_model(load_document(path), name, values, laws, solvable)
+    return read_model(load_document(path), name, values, laws)
 
 
 def read_model(
-    document: Value, name: str, values: Sequence[Setting] = (), laws: Sequence[Setting] = (), solvable: bool = True
+    document: Value, name: str, values: Sequence[Setting] = (), laws: Sequence[Setting] = ()
 ) -> CheckedModel:
     """Read and check a model. `name` is used unless the document gives one."""
     if not isinstance(document, Fields):

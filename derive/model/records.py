@@ -17,10 +17,6 @@ from derive.laws import Distribution
 from derive.model import names
 from derive.model.dependencies import definition_order, uses_of
 from derive.model.laws import Definitions, Law
-from derive.model.rewards import DOWN as DOWN
-from derive.model.rewards import MTSF as MTSF
-from derive.model.rewards import UP as UP
-from derive.model.rewards import Reward as Reward
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -33,7 +33,7 @@ class Scope:
         self._kinds: dict[str, str] = {}
         self._known: dict[str, str] = {}
         self._numbered: dict[str, int] = {}  # A named value has one number, in whichever variable it stands.
-        self._parsed: dict[str, Node] = {}
+        self._bound: dict[tuple[Space, str], Node] = {}
         for name, place, _ in file.declared("parameters"):
             self._declare(name, "parameter", place)
         self.sizes = self._read_sizes(values)
@@ -144,9 +144,9 @@ class Scope:
 
     def bound(self, text: str) -> Node:
         """An expression, ready for the space to evaluate."""
-        if text not in self._parsed:
-            self._parsed[text] = read_rule_expression(text, self._known)
-        return self.space.bound(self._parsed[text])
+        if (self.space, text) not in self._bound:
+            self._bound[self.space, text] = self.space.bound(read_rule_expression(text, self._known))
+        return self._bound[self.space, text]
 
     def expression(self, value: Value, what: str, shapes_graph: bool = True) -> Node:
         """The same for a value in the file. One that shapes the graph can name no parameter."""

@@ -90,7 +90,8 @@ class Space:
         self.slots = {node: index for index, node in enumerate(self._definitions.values())}
         self._bounds = {node: max(abs(v.low), abs(v.high)) for node, v in zip(self.slots, variables, strict=True)}
         self._truths = {node for node, v in zip(self.slots, variables, strict=True) if v.low >= 0 and v.high <= 1}
-        self._varying = set(self.slots)
+        self._varying = set(self.slots)  # The nodes that depend on the state.
+        self._named: set[Node] = set()  # The others that hold a name with no value, such as a parameter.
         self._extents: dict[Node, tuple[int, int]] = {}
         for name, definition in definitions.items():
             self.define(name, definition)
@@ -125,11 +126,14 @@ class Space:
         for part in ordered([written]):
             if part.op == "variable":
                 new[part] = self._definitions.get(part.data, part)
+                self._named.update([] if part.data in self._definitions else [part])
                 continue
             node = Node(part.op, tuple(new[arg] for arg in part.args), part.data) if part.args else part
             self._measure(node)
             if self._varying.intersection(node.args):
                 self._varying.add(node)
+            elif self._named.intersection(node.args):
+                self._named.add(node)
             elif node.args:
                 with suppress(DeriveError):  # It may stand in a branch that is never taken.
                     value = lift(evaluator(node, {})(()))
