@@ -16,7 +16,7 @@ from derive.algebra.node import ONE, ZERO, Node, call, number, total
 from derive.algebra.precise import exact_value, number_text
 from derive.algebra.walk import rewrite
 from derive.errors import DeriveError, Problem
-from derive.export.c import ascii_identifiers
+from derive.export.c_names import ascii_identifiers
 from derive.export.listing import Dialect
 from derive.kernel.graph import Graph, build_graph
 from derive.kernel.phases import erlang_timers, expand_phases

@@ -1,4 +1,4 @@
-"""What a well-formed model must still satisfy: ranges, sums of branches, and the solvable class."""
+"""What a well-formed model must still satisfy: ranges, sums of branches, and laws that are distributions."""
 
 from __future__ import annotations
 

@@ -7,6 +7,7 @@ Gaussian elimination, in which the chance to leave a loop is the sum of its exit
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
@@ -17,7 +18,7 @@ from derive.algebra.fingerprint import vanishes
 from derive.algebra.node import ONE, ZERO, Node, total
 from derive.errors import DeriveError, quoted
 from derive.model import names
-from derive.model.declarations import Effects, Repeats, StateGraph
+from derive.model.declarations import Effects, Repeats, StateGraph, state_key
 from derive.model.records import Branch, Instant, Start, Transition
 
 Key = TypeVar("Key", bound=Hashable)
@@ -50,11 +51,13 @@ def without_instants(graph: StateGraph, instants: Collection[int]) -> StateGraph
     lasting = [index for index in range(len(graph.states)) if index not in exits]
     position = {old: new for new, old in enumerate(lasting)}
     # A tag that can repeat is counted on the entry to the instant states, by its expected number from there.
-    marks = {
-        state: names.unused(f"entry to {graph.states[state].name}", graph.transition_tags)
-        for state in exits
-        if rows[_Arrival(state)].counts and any(entry.source not in exits for entry in entries[state])
-    }
+    marks: dict[int, str] = {}
+    taken = set(graph.transition_tags)
+    for state in exits:
+        if rows[_Arrival(state)].counts and any(entry.source not in exits for entry in entries[state]):
+            name = state_key(re.sub("[()]", " ", graph.states[state].name))  # A bracket would end count(tag).
+            marks[state] = names.unused(f"entry to {name}", taken)
+            taken.add(marks[state])
 
     def outcomes(state: int) -> Mapping[_Arrival, Node]:
         return rows[_Arrival(state)].chances if state in exits else {_Arrival(state): ONE}
@@ -186,6 +189,8 @@ def _solve(graph: StateGraph, exits: Exits, repeating: Collection[str]) -> tuple
             cause = "it lies on a loop of instant states with no way out" if loop else "no transition leads out of it"
             raise DeriveError(f"the instant state {quoted(state.name)} cannot be left: {cause}", state.place)
         if loop:
+            if loop.op == "number" and vanishes(loop + escape - 1):
+                escape = 1 - loop  # It is exact, and shorter than the sum.
             escapes[arrival.state] = escape
             chances = {end: ONE if value is escape else value / escape for end, value in row.chances.items()}
             row = _Row(chances, {tag: value / escape for tag, value in row.counts.items()})

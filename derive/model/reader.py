@@ -71,6 +71,11 @@ def _read(document: Fields, name: str, values: Sequence[Setting]) -> tuple[Decla
         parameters, graph, sizes, constants = read_rules(file, values)
         recipe = Recipe(document, constants, partial(_at_sizes, document, name))
     else:
+        for key, _ in document.pairs:
+            if key.value.strip().lower() in _RULE_KEYS:
+                raise DeriveError(
+                    f"{quoted(key.value)} stands here only in a model with 'variables' and 'rules'", key.place
+                )
         file = Declarations(document, _KEYS + _LIST_KEYS, required=("states",))
         parameters = file.read_parameters()
         file.read_timers()

@@ -10,6 +10,8 @@ notes:
   - One server does all the work, and the repair of a new unit comes first. Work that it interrupts later starts afresh.
   - The assumptions do not say whether the repair of a degraded unit or the next inspection comes first. Here, as in
     the paper's list of states, the repair does.
+  - A label counts the degraded units that can work (D), the failed new ones (F), and the degraded ones to inspect (I)
+    and to repair (R).
 sizes: {units: 2}
 parameters:
   lambda: 0.1
@@ -42,6 +44,7 @@ formulas:
   waiting: new_failed + to_inspect + to_repair
   new: units - degraded - waiting
   inspecting: to_inspect > 0 and new_failed = 0 and to_repair = 0
+label: "D{degraded} F{new_failed} I{to_inspect} R{to_repair}"
 up: waiting < units
 tags: {busy: waiting > 0}
 rules:

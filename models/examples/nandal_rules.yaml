@@ -7,6 +7,7 @@ notes:
   - The rules are model-labelled, from the assumptions in the paper's introduction. The paper has two units.
   - One unit operates, and a new one is preferred to a partly failed one. Units in standby do not fail.
   - One server maintains and repairs, and maintenance comes first. A repair that it interrupts later starts afresh.
+  - "A label counts the units that are partly failed (P), failed (F), and due for or under maintenance (M)."
 sizes: {units: 2}
 parameters:
   lambda: 0.13
@@ -39,6 +40,7 @@ formulas:
   new: units - partial - failed - due
   partial_operates: new = 0 and partial > 0
   idle: failed + due = 0
+label: "P{partial} F{failed} M{due}"
 up: new + partial > 0
 tags:
   pm: due > 0

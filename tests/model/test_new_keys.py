@@ -92,6 +92,7 @@ def test_instant_loops_against_linear_algebra(seed):
         ("states:", "initial: {S0: 0.9, S7: 0.1}\nstates:", "4: unknown state 'S7'"),
         ("states:", "regenerative: [S0, check]\nstates:", "4: 'check' is an instant state"),
         ("S0: {up: yes}", "S0: {up: yes, position: [1]}", "5: in the position: write two numbers"),
+        ("states:", "sizes: {N: 2}\nstates:", "4: 'sizes' stands here only in a model with 'variables' and 'rules'"),
         ("states:", "style: {via: above}\nstates:", "4: 'via' must be dot"),
         ("states:", "style: {letters: {mu: m}}\nstates:", "4: in letters: 'm' stands for something else"),
         ("states:", "style: {letters: {s: theta}}\nstates:", "4: in letters: 'theta' could be taken for"),

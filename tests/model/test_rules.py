@@ -241,6 +241,29 @@ def test_a_graph_past_the_limit(tmp_path):
     assert f"past the limit of {limits.RULE_STATES:,} states" in message
 
 
+def test_instant_states_that_share_a_label_are_counted_apart():
+    def tries(**keys):
+        return derive.Model(
+            variables={"x": "0..1", "deciding": "0..1"},
+            instant="deciding",
+            up="x = 0",
+            rules=[
+                {"set": {"deciding": 1}, "rate": 1},
+                {"prob": "(1 + x)/4", "tags": "retry"},
+                {"set": {"deciding": 0, "x": "1 - x"}, "prob": "(3 - x)/4"},
+            ],
+            measures={"tries": "count(retry)"},
+            **keys,
+        ).evaluate()["tries"]
+
+    assert [tries(), tries(label="(any)")] == close([(1 / 3 + 1) / 2] * 2)
+
+
+def test_a_variable_called_down_is_not_taken_for_the_down_states(tmp_path):
+    text = SPARES.replace("broken", "down").replace("time(repair)", "time(down)")
+    assert "time(down) could mean" in refusal("check", write(tmp_path, text))
+
+
 def test_a_size_is_no_symbol():
     assert "S" not in load_model(find_model("warm_spares")).parameters
     assert "whole number" in refusal("eval", "warm_spares", "--set", "S=0.5")

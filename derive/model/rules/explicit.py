@@ -66,7 +66,11 @@ def _fixed(text: str, constants: Mapping[str, Fraction]) -> str:
 
     def value(match: re.Match[str]) -> str:
         key = names.key(match[0])
-        return f"({written(number(constants[key]))})" if key in constants else match[0]
+        if key not in constants:
+            return match[0]
+        digits, before = written(number(constants[key])), match.string[: match.start()].rstrip()
+        stands_apart = digits.isdigit() and (not before or before[-1] in "+-*/^(,=")
+        return digits if stands_apart else f"({digits})"
 
     return _NAME.sub(value, plain_signs(text)) if names_in(text) & constants.keys() else text
 

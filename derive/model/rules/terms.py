@@ -85,14 +85,22 @@ class Tagging:
             parts = self._parts(read(amounts[0]), columns, f"{tag.strip()} with {amounts[0].strip()}", place)
             return self._sum(term, [(x, name, self._among(chosen, mask)) for x, name, mask in parts], self.added)
         tag = state_key(argument.strip().strip("'\""))
-        if tag in self.state_tags or tag.lower() in ("up", "down"):
+        is_built_in = tag.lower() in ("up", "down")
+        if tag in self.state_tags:
             return f"{term}({argument})"
         try:
             condition = read(argument)
         except DeriveError:
+            if is_built_in:
+                return f"{term}({argument})"
             if tag.isidentifier():
                 raise DeriveError(unknown("state tag", tag, self.state_tags)) from None
             raise
+        if is_built_in:
+            raise DeriveError(
+                f"{term}({tag}) could mean the states in which the system is {tag.lower()}, or the model's own '{tag}';"
+                f" declare a tag for the one that you mean, or write a comparison such as {tag} > 0"
+            )
         mask = in_each_state(self._space, condition, self._graph.columns, f"{term}()", place)
         return self._sum(term, [(ONE, _stem(argument), mask)], self.state_tags)
 
