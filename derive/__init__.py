@@ -29,6 +29,7 @@ if TYPE_CHECKING:
         compare,
         import_prism,
         load,
+        recover_model,
     )
 
 __version__ = "0.1.0"
@@ -47,6 +48,7 @@ __all__ = [
     "compare",
     "import_prism",
     "load",
+    "recover_model",
 ]
 
 

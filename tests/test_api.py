@@ -13,7 +13,9 @@ from tests.helpers import close
 
 def test_the_public_names():
     names = "DeriveError Estimate Formula Model Optimum Sensitivity Table Transient Verdict load"
-    assert sorted(derive.__all__) == sorted([*names.split(), "Comparison", "Crossover", "compare", "import_prism"])
+    assert sorted(derive.__all__) == sorted(
+        [*names.split(), "Comparison", "Crossover", "compare", "import_prism", "recover_model"]
+    )
     assert all(hasattr(derive, name) for name in derive.__all__)
 
 

@@ -1,14 +1,15 @@
 """The Python API. Import its names from `derive`."""
 
 from derive.api.formula import Formula
-from derive.api.model import Model, compare, import_prism, load
+from derive.api.functions import compare, import_prism, load, recover_model
+from derive.api.model import Model
 from derive.document.verdicts import Verdict
+from derive.numeric.transient import Transient
 from derive.simulate.estimates import Estimate
 from derive.study.compare import Comparison, Crossover
 from derive.study.decisions import Optimum
 from derive.study.sensitivity import Sensitivity
 from derive.study.sweep import Table
-from derive.study.transient import Transient
 
 __all__ = [
     "Comparison",
@@ -24,4 +25,5 @@ __all__ = [
     "compare",
     "import_prism",
     "load",
+    "recover_model",
 ]

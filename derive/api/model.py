@@ -16,69 +16,45 @@ import sympy
 from derive import build, resources
 from derive.algebra.node import is_symbol
 from derive.algebra.walk import rewrite
+from derive.api.arguments import Value, as_list, as_settings, as_study
 from derive.api.formula import Formula
 from derive.api.notebook import Verdicts, shown_model
 from derive.document.derivation import derivation
 from derive.document.derivation import paper as paper_of
 from derive.document.verdicts import Verdict
-from derive.errors import DeriveError, Place, quoted, unknown
+from derive.errors import DeriveError, Place, unknown
 from derive.export.targets import export
 from derive.model import checks, records, settings
-from derive.model.reader import load_model, read_model
-from derive.model.records import Setting, Study, with_ageing_timers
+from derive.model.reader import read_model
+from derive.model.records import with_ageing_timers
 from derive.model.rewards import Reward
-from derive.model.studies import read_constant, read_values, varied_name
+from derive.model.studies import varied_name
 from derive.model.yaml_tree import from_data
 from derive.notation.expression import Expression, split
 from derive.notation.forms import Forms
 from derive.notation.to_sympy import to_sympy
 from derive.numeric.arrays import ArrayFunction
 from derive.numeric.evaluate import evaluate_measures
+from derive.numeric.transient import Transient, transient
 from derive.render.diagram.formats import diagram_file
 from derive.render.latex import latex_document
 from derive.simulate.estimates import DEFAULT_EVENTS, Estimate, simulate
 from derive.solve.levels import Solution, solve
 from derive.solve.measures import is_linear
 from derive.solve.time_domain import closed_form_in_time
-from derive.study import compare as comparing
 from derive.study import decisions, sweep
 from derive.study.sensitivity import Sensitivity, sensitivities
-from derive.study.transient import Transient, transient
 from derive.verify.claims import Claims, load_claims, read_claims
+from derive.verify.findings import verify
+from derive.verify.manuscript.claims_file import claims_text
+from derive.verify.manuscript.files import open_manuscript
+from derive.verify.manuscript.markup import marked_copy
+from derive.verify.manuscript.reading import load as load_paper
+from derive.verify.manuscript.reading import read_manuscript
 from derive.verify.reading.denotation import read_quantity
 
-Value = int | float | Fraction | str
-_MOST_TERMS = 2_000
-
-
-def _settings(given: Mapping[str, Value] | None, what: str) -> list[Setting]:
-    return [Setting(name, str(value), Place(f"{what} {quoted(name)}")) for name, value in (given or {}).items()]
-
-
-def load(
-    model: str | PathLike[str],
-    values: Mapping[str, Value] | None = None,
-    laws: Mapping[str, str] | None = None,
-    *,
-    overlapping: bool = False,
-) -> Model:
-    """Read a model file, or a bundled model by name, with any values and laws changed.
-
-    `overlapping` is accepted and changes nothing, since timers may always overlap.
-    """
-    path = resources.find_model(model if isinstance(model, str) else Path(model))
-    return Model._of(load_model(path, _settings(values, "value"), _settings(laws, "law")), path)
-
-
-def import_prism(
-    file: str | PathLike[str], up: str, values: Mapping[str, Value] | None = None, *, failed: str | None = None
-) -> Model:
-    """Read a CTMC in PRISM's language. `up` and `failed` are PRISM conditions, and `values` sets constants."""
-    from derive.model.prism import translation
-
-    down = None if failed is None else Setting("failed", failed, Place("failed"))
-    found = translation.import_prism(Path(file), Setting("up", up, Place("up")), down, _settings(values, "value"))
-    return Model._of(found.model, None)
+File = str | PathLike[str]
+_MOST_TERMS = 2_000  # A longer N/D comes in compact form, unless it is asked for.
 
 
 class Model:
@@ -156,7 +132,9 @@ class Model:
 
     def changed(self, values: Mapping[str, Value] | None = None, laws: Mapping[str, str] | None = None) -> Model:
         """A new model with these values and laws."""
-        return Model._of(settings.apply(self._model, _settings(values, "value"), _settings(laws, "law")), self._path)
+        return Model._of(
+            settings.apply(self._model, as_settings(values, "value"), as_settings(laws, "law")), self._path
+        )
 
     def with_ages_kept(self) -> Model:
         """The model in which every timer keeps its age for as long as it runs, as with `--keep-ages`."""
@@ -238,14 +216,13 @@ class Model:
         """Source code: "python", "c" or "prism"."""
         return export(self._model, to, compiled, parametric).source
 
-    def _claims(self, claims: str | PathLike[str] | Mapping[str, Any] | None) -> Claims | None:
+    def _claims(self, claims: File | Mapping[str, Any] | None, beside: File | None = None) -> Claims | None:
         if isinstance(claims, Mapping):
             return read_claims(from_data(claims, Place("the claims")), self._model)
-        if claims is None and not (self._path and resources.claims_beside(self._path).is_file()):
-            return None
-        return load_claims(
-            Path(claims) if claims is not None else resources.claims_beside(self._path or Path()), self._model
-        )
+        if claims is not None:
+            return load_paper(Path(claims), self._model, Path(beside) if beside else None)
+        file = self._path and resources.claims_beside(self._path)
+        return load_claims(file, self._model) if file and file.is_file() else None
 
     def diagram(self, to: str = "svg") -> str | bytes:
         """The state diagram: "svg", "tikz" or "dot" as text, or "png" or "pdf" as bytes."""
@@ -256,7 +233,7 @@ class Model:
 
     def build(
         self,
-        out: str | PathLike[str] = "output",
+        out: File = "output",
         *,
         pdf: bool = False,
         to: str | Sequence[str] = (),
@@ -265,7 +242,7 @@ class Model:
         parts: bool = False,
     ) -> list[Path]:
         """Write the derivation, the module and any verification report to `out/NAME`, as `derive build` does."""
-        formats = _listed(to)
+        formats = as_list(to)
         for kind in set(formats) - set(build.FORMATS):
             raise DeriveError(unknown("format", kind, build.FORMATS))
         choices = build.Choices([*formats, "tex"] if pdf and formats else formats, paper, 2 if body else None, parts)
@@ -273,13 +250,28 @@ class Model:
         return paths + (list(build.write_pdfs(paths)) if pdf else [])
 
     def verify(
-        self, claims: str | PathLike[str] | Mapping[str, Any] | None = None, *, simulation: bool = False
+        self, claims: File | Mapping[str, Any] | None = None, *, simulation: bool = False, beside: File | None = None
     ) -> list[Verdict]:
-        """A verdict on each claim of a file or a mapping; by default, of the claims file beside the model's."""
-        found = self._claims(claims)
+        """A verdict on each claim of a paper, a claims file or a mapping; by default, of the file beside the model's.
+
+        `beside` names a file with what a paper's text cannot tell.
+        """
+        found = self._claims(claims, beside)
         if found is None:
             raise DeriveError("this model has no claims file beside it; pass the claims")
         return Verdicts(build.report(self._model, found, simulation).verdicts)
+
+    def marked_up(self, paper: File, *, beside: File | None = None) -> str:
+        """The text of a LaTeX or Markdown paper, with each error noted and each repair shown in its formula."""
+        manuscript = open_manuscript(Path(paper))
+        claims = read_manuscript(manuscript, self._model, Path(beside) if beside else None)
+        for text in marked_copy(manuscript, verify(self._model, claims)).values():
+            return text
+        raise DeriveError("a Word paper gets no marked-up copy; use verify()", Place(str(paper)))
+
+    def claims_of(self, paper: File, *, beside: File | None = None) -> str:
+        """How a paper is read, as the text of a claims file to edit."""
+        return claims_text(load_paper(Path(paper), self._model, Path(beside) if beside else None))
 
     def simulate(
         self, seed: int = 0, *, events: int = DEFAULT_EVENTS, measures: Sequence[str] = (), keep_ages: bool = False
@@ -304,7 +296,7 @@ class Model:
     ) -> sweep.Table:
         """A measure at each value of a parameter. Each column is a mapping of other values or laws."""
         model = self._model
-        study = _study(model.measure_named(measure), varied_name(model, parameter), values, columns)
+        study = as_study(model.measure_named(measure), varied_name(model, parameter), values, columns)
         return sweep.run_study(model, study)[0]
 
     def sensitivities(self, measure: str) -> list[Sensitivity]:
@@ -326,36 +318,11 @@ class Model:
         """
         model = self._model
         named = {varied_name(model, name): pair for name, pair in bounds.items()}
-        integers = [varied_name(model, name) for name in _listed(whole)]
+        integers = [varied_name(model, name) for name in as_list(whole)]
         objective = decisions.objective_named(model, measure)
-        return decisions.optimize(model, objective, named, maximize, _listed(constraints), integers)
+        return decisions.optimize(model, objective, named, maximize, as_list(constraints), integers)
 
     def break_even(self, measure: str, parameter: str, bounds: tuple[float, float], level: float = 0) -> list[float]:
         """The values of a parameter, within bounds, at which the measure crosses a level."""
         model = self._model
         return decisions.break_even(model, model.measure_named(measure), varied_name(model, parameter), bounds, level)
-
-
-def compare(
-    models: Sequence[Model],
-    measure: str,
-    parameter: str,
-    values: Iterable[Value] | str,
-    columns: Sequence[Mapping[str, Value]] = ({},),
-    *,
-    maximize: bool = True,
-) -> comparing.Comparison:
-    """The models side by side over a parameter, with the points at which the better one changes."""
-    study = _study(measure, parameter, values, columns)
-    return comparing.compare([model._model for model in models], study, maximize)[0]
-
-
-def _study(
-    measure: str, parameter: str, values: Iterable[Value] | str, columns: Sequence[Mapping[str, Value]]
-) -> Study:
-    points = read_values(values) if isinstance(values, str) else tuple(read_constant(str(value)) for value in values)
-    return Study((measure,), parameter, points, tuple(tuple(_settings(column, "column")) for column in columns))
-
-
-def _listed(words: str | Sequence[str]) -> list[str]:
-    return [words] if isinstance(words, str) else list(words)

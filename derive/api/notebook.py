@@ -15,10 +15,10 @@ from derive.errors import TooLarge
 from derive.model.records import CheckedModel
 from derive.notation.digits import number
 from derive.notation.expression import Digits, Name
+from derive.numeric.transient import Transient
 from derive.render.html import html_fragment
 from derive.study.compare import Comparison
 from derive.study.sweep import Table
-from derive.study.transient import Transient
 
 _MOST_ROWS = 60
 

@@ -10,10 +10,11 @@ from functools import cached_property
 from derive.document.blocks import Quoted, Span
 from derive.document.verdicts import Correction, Evidence, Verdict
 from derive.notation import digits
+from derive.study.sweep import heading
 from derive.verify.findings import Finding, TableFinding
 from derive.verify.proof.decide import EXPONENTIAL_ONLY, HOLDS, NOT_CHECKED, UNREADABLE, VERDICTS
 from derive.verify.reading.formula import MAIN
-from derive.verify.repair.diagnose import Change, Repair
+from derive.verify.repair.records import Change, Repair
 
 _FAULTS = {
     "numerator": "The numerator is at fault.",
@@ -66,6 +67,26 @@ class JudgedTable:
     source: str
     sentences: list[str]
     rows: list[tuple[str, list[tuple[str, str]]]]
+
+    @property
+    def _shared(self) -> set[str]:
+        columns = [{heading((setting,)) for setting in column} for column in self.finding.table.columns]
+        return set.intersection(*columns) if columns else set()
+
+    @property
+    def at(self) -> str:
+        """The settings of the whole table, among them those that every column repeats."""
+        table = self.finding.table
+        repeated = [x for column in table.columns[:1] for x in column if heading((x,)) in self._shared]
+        return heading((*table.at, *repeated)) if table.at or repeated else ""
+
+    @property
+    def headings(self) -> list[str]:
+        """For each column, the settings that are not the same in all."""
+        shared = self._shared
+        return [
+            heading(tuple(x for x in column if heading((x,)) not in shared)) for column in self.finding.table.columns
+        ]
 
 
 class Report:

@@ -11,7 +11,6 @@ from derive.document.blocks import Block, Document, Items, Paragraph, Quoted, Se
 from derive.document.disputes import Dispute, JudgedTable, Report, assignments, printed_at
 from derive.notation.expression import Expression, Name, Notated, equal
 from derive.notation.words import greek
-from derive.study.sweep import heading
 from derive.verify.findings import Finding
 from derive.verify.reading.formula import MAIN
 
@@ -120,8 +119,8 @@ def _tables(tables: Sequence[JudgedTable]) -> list[Block]:
             [first, *([printed, b.LineBreak(), b.Strong(right)] if right else printed for printed, right in cells)]
             for first, cells in judged.rows
         ]
-        headings: list[Text] = [Name(table.vary), *(greek(heading(column)) for column in table.columns)]
-        title = f"{table.id}: {table.quantity.text}" + (f", at {greek(heading(table.at))}" if table.at else "")
+        headings: list[Text] = [Name(table.vary), *map(greek, judged.headings)]
+        title = f"{table.id}: {table.quantity.text}" + (f", at {greek(judged.at)}" if judged.at else "")
         words = Paragraph(greek(" ".join(judged.sentences)))
         found.append(Section(title, [words, Table(headings, rows, "r" * len(headings))], numbered=False))
     return found if tables else []

@@ -24,7 +24,7 @@ from derive.solve.levels import solve
 from derive.solve.measures import rewards_in
 from derive.verify.findings import Finding, Verification
 from derive.verify.proof.decide import DIFFERS, EXPONENTIAL_ONLY, HOLDS
-from derive.verify.repair.diagnose import Repair
+from derive.verify.repair.records import Repair
 
 _EVENTS = 1_000_000
 _MOST_SIMULATED = 200  # Of the printed numbers outside tables.

@@ -10,7 +10,6 @@ from derive.document.disputes import Dispute, JudgedTable, Report, printed_at, s
 from derive.notation.plain import plain
 from derive.render import text
 from derive.render.writer import plain_inline
-from derive.study.sweep import heading
 from derive.verify.findings import Finding
 
 _CONTEXT = 36  # The characters of a formula that are shown on each side of a change.
@@ -95,8 +94,9 @@ def _table(judged: JudgedTable) -> Iterator[str]:
     yield f"{text.one_line(table.id)} follows from {judged.source}."
     yield from _indented(judged.sentences)
     if judged.finding.holding < len(judged.finding.cells):
+        yield from _indented([f"Each cell is at {judged.at}:"] if judged.at else [])
         rows = [[first, *(f"{x} -> {right}" if right else x for x, right in cells)] for first, cells in judged.rows]
-        yield from _indented(text.aligned([[table.vary, *map(heading, table.columns)], *rows]).splitlines())
+        yield from _indented(text.aligned([[table.vary, *judged.headings], *rows]).splitlines())
 
 
 def _indented(lines: Iterable[str]) -> list[str]:

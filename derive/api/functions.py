@@ -1,0 +1,61 @@
+"""The functions of the API: the ways to get a model, and a comparison of several."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+
+from derive import resources
+from derive.api.arguments import Value, as_settings, as_study
+from derive.api.model import Model
+from derive.errors import Place
+from derive.model.reader import load_model
+from derive.model.records import Setting
+from derive.study import compare as comparing
+from derive.verify.manuscript.recovery import recover
+
+
+def load(
+    model: str | PathLike[str],
+    values: Mapping[str, Value] | None = None,
+    laws: Mapping[str, str] | None = None,
+    *,
+    overlapping: bool = False,
+) -> Model:
+    """Read a model file, or a bundled model by name, with any values and laws changed.
+
+    `overlapping` is accepted and changes nothing, since timers may always overlap.
+    """
+    path = resources.find_model(model if isinstance(model, str) else Path(model))
+    return Model._of(load_model(path, as_settings(values, "value"), as_settings(laws, "law")), path)
+
+
+def import_prism(
+    file: str | PathLike[str], up: str, values: Mapping[str, Value] | None = None, *, failed: str | None = None
+) -> Model:
+    """Read a CTMC in PRISM's language. `up` and `failed` are PRISM conditions, and `values` sets constants."""
+    from derive.model.prism import translation
+
+    down = None if failed is None else Setting("failed", failed, Place("failed"))
+    found = translation.import_prism(Path(file), Setting("up", up, Place("up")), down, as_settings(values, "value"))
+    return Model._of(found.model, None)
+
+
+def compare(
+    models: Sequence[Model],
+    measure: str,
+    parameter: str,
+    values: Iterable[Value] | str,
+    columns: Sequence[Mapping[str, Value]] = ({},),
+    *,
+    maximize: bool = True,
+) -> comparing.Comparison:
+    """The models side by side over a parameter, with the points at which the better one changes."""
+    study = as_study(measure, parameter, values, columns)
+    return comparing.compare([model._model for model in models], study, maximize)[0]
+
+
+def recover_model(paper: str | PathLike[str]) -> str:
+    """The text of a model file, recovered from a paper's kernel. What the paper does not tell is marked `todo`."""
+    return recover(Path(paper))
