@@ -39,7 +39,10 @@ def read_values(text: str) -> tuple[Fraction, ...]:
     """Read `1, 2, 5`, or `start:stop:step`, or `start:stop:20 points`, or `start:stop:20 log`."""
     if ":" not in text:
         pieces = re.split(r"[,;]", text)
-        mixed = re.search(r"\d,\d", text) and re.search(r",\s|;", text) and "." not in text
+        # In `1,5, 2,5` the commas may be decimal marks. In `1,2,3, 4` they cannot be.
+        groups = re.split(r",\s+|;", text)
+        mixed = len(groups) > 1 and max(group.count(",") for group in groups) == 1 and "." not in text
+        mixed = mixed and re.search(r"\d,\d", text)
         if mixed or re.search(r"(?<![\d.])\d+,0\d|(?:^|,)0,\d+,0,\d", text):
             raise DeriveError(f"cannot read {quoted(text)}: {comma_hint(text)}")
         _check_count(len(pieces))

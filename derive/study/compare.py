@@ -23,7 +23,7 @@ from derive.model.studies import ComparisonStudy, check_study
 from derive.numeric.calls import to_float
 from derive.study import scans
 from derive.study.response import NOISE, Floats, Response
-from derive.study.sweep import Table, at_sizes, heading, varied
+from derive.study.sweep import Table, at_sizes, heading
 
 _SAME_POINT = 1e-11  # Crossings of different pairs that are as close as this, relatively, are one.
 
@@ -189,7 +189,13 @@ class _Field:
     def crossovers(self) -> tuple[list[Crossover], str]:
         """Where the lead changes, and who leads at the lower end."""
         if self.is_whole or self.ends[0] == self.ends[1]:
-            edges, leaders = self.sizes[1:].tolist(), self.leaders(self.sizes)
+            sizes = self.sizes.tolist()
+            # Halve each gap across which the lead changes, down to neighbouring whole numbers.
+            while middles := [
+                (a + b) // 2 for a, b in pairwise(sizes) if b - a > 1 and len(set(self.leaders(np.array([a, b])))) > 1
+            ]:
+                sizes = sorted([*sizes, *middles])
+            edges, leaders = sizes[1:], self.leaders(np.array(sizes))
         else:
             line = scans.scan(*self.ends, self.effort)
             found = sorted(x for pair in combinations(range(len(self.curves)), 2) for x in self._crossings(*pair, line))
@@ -214,20 +220,21 @@ class _Curve:
     """One contender's measure, less `offset`, against the parameter. It remembers the values it has worked out."""
 
     def __init__(self, model: CheckedModel, measure: str, parameter: str, values: Sequence[Fraction]) -> None:
+        self.model, self.measure, self.size = model, measure, parameter if parameter in model.sizes else ""
         self.known: dict[float, float] = {}
-        if parameter in model.sizes:
-            responses = [_sharp(at_sizes(model, {parameter: size}), measure, []) for size in values]
-            self.response, self.offset = responses[-1], responses[-1].offset
-            for size, response in zip(values, responses, strict=True):
-                self.known[float(size)] = to_float(response.offset - self.offset) + float(response([]))
+        if self.size:
+            self.response = _sharp(at_sizes(model, {parameter: values[-1]}), measure, [])
         else:
-            model = varied(model, (), parameter, values[0]) if parameter else model
             ends = [float(min(values)), float(max(values))]
             self.response = _sharp(model, measure, [parameter] if parameter else [], ends)
-            self.offset = self.response.offset
+        self.offset = self.response.offset
 
     def __call__(self, x: Floats) -> Floats:
-        if new := [value for value in x.tolist() if value not in self.known]:
+        new = [value for value in x.tolist() if value not in self.known]
+        for size in progress.counted(new, "comparing size") if self.size else ():
+            response = _sharp(at_sizes(self.model, {self.size: Fraction(size)}), self.measure, [])
+            self.known[size] = to_float(response.offset - self.offset) + float(response([]))
+        if new and not self.size:
             points = np.array(new)[:, None][:, : len(self.response.names)]
             self.known.update(zip(new, self.response(points).tolist(), strict=True))
         return np.array([self.known[value] for value in x.tolist()])

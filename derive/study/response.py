@@ -5,18 +5,20 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from derive import progress
 from derive.algebra.node import ONE, ZERO, Node, call
 from derive.algebra.precise import exact_value
-from derive.algebra.walk import ordered
+from derive.algebra.walk import evaluate, ordered
 from derive.errors import DeriveError
 from derive.model.records import CheckedModel, Measure
 from derive.model.rewards import Reward
 from derive.numeric.arrays import ArrayFunction
-from derive.numeric.calls import to_float
+from derive.numeric.calls import array_leaf, to_float
 from derive.study.sweep import varied
 
 Floats = NDArray[np.float64]
@@ -37,8 +39,7 @@ class Response:
         self, model: CheckedModel, value: Node, names: Sequence[str], near_one: Collection[Reward] = ()
     ) -> None:
         self.model, self.value, self.names = model, value, tuple(names)
-        for name in self.names:
-            model = varied(model, (), name, model.defaults.get(name, Fraction(1)))
+        self._freed = model = _with_terms(model, self.names)
         _holding(model, value).require_values((_MEASURE,))
         try:
             constant, rest = _split(model.resolve(value), self.names, near_one)
@@ -46,14 +47,32 @@ class Response:
         except (DeriveError, ZeroDivisionError):  # A constant divisor is 0 here, so the measure is not finite.
             self.offset, rest = Fraction(0), value
         self._function = ArrayFunction(_holding(model, rest), _MEASURE)
-        self.is_costly = getattr(self._function, "is_costly", False)
-        self.is_simulated = getattr(self._function, "is_simulated", False)
+        self._rest, self.is_costly = model.resolve(rest), self._function.is_costly
         self.inputs = [name for name in self.names if name in self._function.inputs]
+
+    @property
+    def is_simulated(self) -> bool:
+        """Whether its values are estimates from a simulation."""
+        return self._function.is_simulated
 
     def __call__(self, points: ArrayLike) -> Floats:
         """The rest at each point. The last axis runs over `names`."""
         at = np.asarray(points, float)
-        return self._function(dict(zip(self.names, at.T, strict=True))) + np.zeros(at.shape[:-1])
+        given = dict(zip(self.names, at.T, strict=True))
+        return (self._from_terms(given) if self.is_costly else self._function(given)) + np.zeros(at.shape[:-1])
+
+    def _from_terms(self, given: dict[str, Floats]) -> Floats:
+        """The rest from its terms. All the responses of a model then share the solution at each point."""
+
+        def leaf(node: Node, args: list[Floats]) -> Floats | np.float64:
+            if isinstance(node.data, Reward):
+                return np.asarray(ArrayFunction(self._freed, _name_of(node.data))(given))
+            if node.op == "variable":
+                return given[node.data] if node.data in given else np.float64(self._freed.defaults[node.data])
+            return array_leaf(node, args)
+
+        with np.errstate(all="ignore"):
+            return evaluate([self._rest], leaf)[0]
 
     def whole(self, points: ArrayLike) -> Floats:
         """The expression itself at each point."""
@@ -61,7 +80,12 @@ class Response:
 
     def gradient(self, point: Floats) -> Floats:
         """The derivative in each of `names`, and 0 where there is none."""
-        slopes = self._function.slopes(dict(zip(self.names, point, strict=True)), self.names)
+        # A kink at a trial point is no news to the user.
+        token = progress.remark_listener.set(lambda _: None)
+        try:
+            slopes = self._function.slopes(dict(zip(self.names, point, strict=True)), self.names)
+        finally:
+            progress.remark_listener.reset(token)
         return np.nan_to_num([slopes[name][0] for name in self.names])
 
     def sharpened(self, points: Floats) -> Response:
@@ -86,6 +110,21 @@ def gap_response(model: CheckedModel, value: Node, names: Sequence[str]) -> Resp
 def terms_in(value: Node) -> list[Reward]:
     """The terms, such as time(busy), that an expression is built from."""
     return list(dict.fromkeys(node.data for node in ordered([value]) if isinstance(node.data, Reward)))
+
+
+def _name_of(term: Reward) -> str:
+    return f"{_MEASURE} {term.text}"
+
+
+@lru_cache(maxsize=8)
+def _with_terms(model: CheckedModel, names: tuple[str, ...]) -> CheckedModel:
+    """The model with these parameters free, and with each of its terms and their complements as a measure."""
+    for name in names:
+        model = varied(model, (), name, model.defaults.get(name, Fraction(1)))
+    terms = [term for measure in model.measures.values() for term in terms_in(measure.value)]
+    terms += [term.complement for term in terms if term.complement]
+    added = {_name_of(term): Measure(_name_of(term), call(term), "", model.place) for term in terms}
+    return replace(model, measures={**model.measures, **added})
 
 
 def _holding(model: CheckedModel, value: Node) -> CheckedModel:

@@ -24,7 +24,13 @@ def test_a_sweep_with_a_column_for_each_law():
 
 @pytest.mark.parametrize(
     ("text", "values"),
-    [("1,2,5", [1, 2, 5]), ("3:1:-1", [3, 2, 1]), ("0:1:3 points", [0, 0.5, 1]), ("1e-2:1:3 log", [0.01, 0.1, 1])],
+    [
+        ("1,2,5", [1, 2, 5]),
+        ("1,2,3, 4,5", [1, 2, 3, 4, 5]),
+        ("3:1:-1", [3, 2, 1]),
+        ("0:1:3 points", [0, 0.5, 1]),
+        ("1e-2:1:3 log", [0.01, 0.1, 1]),
+    ],
 )
 def test_ranges(text, values):
     assert derive.load("standby").sweep("mtsf", "lambda", text).values == values

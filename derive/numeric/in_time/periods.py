@@ -15,6 +15,7 @@ from scipy import sparse
 
 from derive import limits, progress
 from derive.errors import DeriveError, quoted
+from derive.laws.numbers import NumericLaw
 from derive.model.arrays import Indices, Mask
 from derive.numeric.in_time import pieces
 from derive.numeric.in_time.chain import RATE, Chain, Floats, OutOfReach
@@ -102,19 +103,12 @@ class _Equations:
 
     def rates(self, left: float, right: float, is_running: Mask) -> Floats | None:
         """Each flow's rate times the width, at each node. None if the nodes would miss part of a density."""
-        width = right - left
-        ages = np.append(left + width * NODES[:-1], right * (1 - 2 * _SAME_TIME))  # Just short of any knot.
         hazards = np.zeros((len(is_running) + 1, DEGREE))
-        hazards[RATE] = width
+        hazards[RATE] = right - left
         for n in np.flatnonzero(is_running):
-            law = self.chain.laws[n]
-            if not law.is_fixed:
-                hazards[n] = np.minimum(np.nan_to_num(width * law.hazard(ages), nan=_AT_ONCE), _AT_ONCE)
-                alive = law.survival([left * (1 + 2 * _SAME_TIME), *ages])
-                if abs(INTEGRATE[-1] @ (hazards[n] * alive[1:]) - (alive[0] - alive[-1])) > 1e-11 + _rounding(
-                    left, right
-                ):
-                    return None
+            if (own := _hazards(self.chain.laws[n], left, right)) is None:
+                return None
+            hazards[n] = own
         return self.weight[:, None] * hazards[self.clock]
 
     def advance(self, present: Floats, rates: Floats) -> Floats:
@@ -149,6 +143,24 @@ class _Equations:
             )
             raise DeriveError(message, self.chain.model.timers[name].place)
         return np.where(self.runs[:, is_over].any(axis=1), 0, after), flows
+
+
+def _hazards(law: NumericLaw, left: float, right: float) -> Floats | None:
+    """A law's hazard times the width at each node, or None if that does not add up to what fires on the piece."""
+    if law.is_fixed:
+        return np.zeros(DEGREE)
+    # A knot of the law's own may differ from the piece's end in the last digit.
+    left, end = (next((knot for knot in law.knots if abs(knot - x) <= _SAME_TIME * x), x) for x in (left, right))
+    end = np.nextafter(end, 0) if end in law.knots else end
+    ages = np.append(left + (right - left) * NODES[:-1], end)
+    hazards = np.minimum(np.nan_to_num((right - left) * law.hazard(ages), nan=_AT_ONCE), _AT_ONCE)
+    alive = law.survival([left, *ages])
+    summed, fired, rounding = INTEGRATE[-1] @ (hazards * alive[1:]), alive[0] - alive[-1], _rounding(left, right)
+    if abs(summed - fired) <= _TOLERANCE / 10:
+        return hazards
+    # An infinite density at a knot has mass closer to it than floats can tell. The narrowest piece takes that up.
+    is_rounding = rounding > 1 or abs(summed - fired) <= rounding * fired / 100
+    return hazards * fired / summed if is_rounding and summed else None
 
 
 def _by_point(point: Indices, earned: Floats, points: int) -> sparse.csr_array:
@@ -204,6 +216,8 @@ def follow_periods(chain: Chain, in_site: Floats, on_move: Floats, earliest: flo
             tolerance = _TOLERANCE * 10 ** max(0, (tries - 3 * _PATIENCE) // _PATIENCE)
             slack = _rounding(left, right) + (1e-6 if right < _EARLY * shortest else 0)
             step = _piece(equations, present, left, right, gradual, slack + tolerance)
+            if step is None and _rounding(left, right) > 100:
+                raise OutOfReach(f"a law changes too abruptly at t = {left:.10g} to be followed")
             if step is None or step[0] > 1:
                 width = (right - left) / 2
                 continue
