@@ -24,7 +24,7 @@ from derive.cli.ranges import RANGES, contents_by_suffix, option_values
 
 if TYPE_CHECKING:
     from derive.model.records import CheckedModel
-    from derive.study.transient import Transient
+    from derive.numeric.transient import Transient
 
 _SYMBOLS = {"reliability": "R(t)", "availability": "A(t)"}
 
@@ -87,10 +87,10 @@ def transient(
     """
     from dataclasses import asdict
 
+    from derive.numeric.transient import transient as curves
     from derive.render import tables
     from derive.render.figures import transient_figure
     from derive.solve.letters import Letters
-    from derive.study.transient import transient as curves
 
     loaded = open_model(model, values, laws)
     result = curves(loaded, list(map(float, option_values(times, "--at"))))

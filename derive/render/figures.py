@@ -19,7 +19,7 @@ from derive.study.compare import Comparison
 from derive.study.sweep import Table
 
 if TYPE_CHECKING:
-    from derive.study.transient import Transient
+    from derive.numeric.transient import Transient
 
 _TINY = 0.01  # A curve that stays this close to 1 is better seen by its complement.
 _DASHES = ("-", "--", ":", "-.")

@@ -21,6 +21,7 @@ Complexes = NDArray[np.complex128]
 
 HORIZON = 3.3  # In half periods: exp(-s t) is below 1e-17 past it.
 _DAMPING = 12.0  # Re(s) times the half period. Later periods alias in with weight exp(-2 _DAMPING).
+ROUNDING = 1e-10  # That, and exp(_DAMPING) times the precision of floats.
 _TERMS = 256
 _ORIGIN = -2  # A row for the start, which is no regeneration point.
 

@@ -172,7 +172,7 @@ class Renewal:
         noise = 4 * EPSILON * entered[np.minimum(np.searchsorted(self.edges, times), len(self.rises))] @ highest
         errors = 2 * np.abs(shares[:, :2].sum(axis=1) - 1) + 10 * self.periods.tolerance
         jumps = (np.abs(after - before) > 1e-9 * np.abs(after + before) + NEGLIGIBLE).any(axis=1) & (times > 0)
-        return Curves(shares, totals, errors, noise, jumps)
+        return Curves(shares, totals, errors, noise + 10 * NEGLIGIBLE, jumps)
 
     def _long_ago(self, times: Floats, entries: Floats, moments: Floats) -> Floats:
         """The outputs of periods older than `length`, from their number and the sum of the times when they began.

@@ -92,5 +92,6 @@ def _far(periods: Periods, times: Floats, swing: Floats) -> Curves:
         values[octaves == octave], errors[octaves == octave] = inversion.invert(periods, times[octaves == octave])
     errors += (swing / np.maximum(1, np.abs(values))).max(axis=1)
     shares, totals = np.hsplit(values, 2)
-    noise = np.broadcast_to(np.split(swing, 2)[0], shares.shape) * (np.split(swing, 2)[0] > 1e-3 * np.abs(shares))
+    # Each term of the series is rounded on the scale of the curve's average so far.
+    noise = inversion.ROUNDING * np.abs(totals) / times[:, None] + swing[: shares.shape[1]]
     return Curves(shares, totals, errors, noise, np.zeros(len(times), bool))
