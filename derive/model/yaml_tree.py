@@ -22,7 +22,7 @@ from derive.model.text import BACKSLASH, plain_spaces, prepare, read_text
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _RUN = re.compile(r"[^,()]*\d(,\d[^,()]*)+")  # Items that commas with no space join, as 1,2,3.
-_THOUSANDS = re.compile(r"[^\d,]*[1-9]\d{0,2}(,\d{3})+(\D[^,]*)?")
+_THOUSANDS = re.compile(r"[^\d,]*[1-9]\d{0,2}(,\d{2,3})*,\d{3}(\D[^,]*)?")  # As 4,970.2 or 1,23,456.
 _TAB_WIDTHS = (2, 4, 8)  # Those that editors use.
 _CHARACTERS_A_VALUE = 100  # A long text counts as several values against the limit.
 

@@ -155,12 +155,18 @@ def test_style_and_positions(tmp_path):
         ("[1,2.5, 4]", [1, 2.5, 4]),
         ("[5,4,\n      3,2]", [5, 4, 3, 2]),
         ("[100,200, 300]", [100, 200, 300]),
+        ("[1,10,100, 1000]", [1, 10, 100, 1000]),
         ("[1/2,1, 2]", [0.5, 1, 2]),
     ],
 )
 def test_lists_with_spaces_here_and_there(typed, values):
     (study,) = checked(f"{STANDBY}studies:\n  - measure: mtsf\n    vary: theta\n    values: {typed}\n").studies
     assert list(study.values) == values
+
+
+def test_grouped_digits_stay_one_entry_of_a_table_row():
+    row = parse_document("[2, 4,970.2, 1,23,456.7]", "claims.yaml")
+    assert [entry.value for entry in row.values] == ["2", "4,970.2", "1,23,456.7"]
 
 
 @pytest.mark.parametrize("typed", ["[0,1, 0,2]", "[0,05, 0,1]", "[1,5, 2,5]", "[0,5, 1, 1,5]", "[1,000, 2,000]"])
