@@ -52,6 +52,9 @@ class Approximator:
     """
 
     def __init__(self, model: CheckedModel, measures: Sequence[str]) -> None:
+        # Once the GNU C library has freed a large block, it stops returning every temporary array to the system.
+        # That halves the time of the solvers, most of which would go into page faults.
+        np.empty(4_000_000)
         self.model = model
         self._terms = {name: rewards_in(model, [name]) for name in model.measures}
         wanted = [reward for name in measures for reward in self._terms[name]]

@@ -106,12 +106,14 @@ class _Interpreted:
     def values(self, point: Values) -> Numbers:
         arguments, block = tuple(point.values()), self.program.block
         with self._as_bad_input():
-            return driver.run(self._formula, lambda *x: self._discounted(*x)[0], self._check, block, arguments)
+            return driver.run(self._formula, self._limit, self._check, block, arguments)
 
     def slopes(self, point: Values, names: tuple[str, ...]) -> dict[str, tuple[Numbers, Numbers]]:
         with self._as_bad_input():
             block, bends = self.program.block, bending(list(self.program.measures.values()))
-            return driver.slopes(self._formula, self._check, block, point, names, bends, progress.remark)
+            return driver.slopes(
+                self._formula, self._check, block, point, names, bends, progress.remark, discounted=self._limit
+            )
 
     def _check(self, *values: Array) -> None:
         for condition, value in zip(self.program.conditions, self._conditions(*values), strict=True):
@@ -122,6 +124,9 @@ class _Interpreted:
 
     def _formula(self, *values: Array) -> Array:
         return self._plain(0.0, *values)[0]
+
+    def _limit(self, *values: Array) -> Array:
+        return self._discounted(*values)[0]
 
     @contextmanager
     def _as_bad_input(self) -> Iterator[None]:

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
+from derive import progress
 from derive.algebra.node import Node
 from derive.algebra.precise import CONTEXT, decimal_leaf, to_decimal
 from derive.algebra.walk import evaluate
@@ -15,7 +16,7 @@ from derive.errors import DeriveError
 from derive.kernel.ageing import AgeingCall
 from derive.kernel.particular import PeriodCall, RaceCall
 from derive.model.records import CheckedModel
-from derive.model.rewards import Reward
+from derive.model.rewards import UP, Reward
 from derive.solve.measures import declared, reward_quotients
 
 _FEW_STATES = 150  # Even a complete graph of this size is eliminated within a second or two.
@@ -70,8 +71,20 @@ def exact_rewards(
     """The terms at these values. Raises `NoClosedForm` if the model has no kernel, and `TooLarge` past a limit."""
     graph, kernel = declared(model, values)
     with decimal.localcontext(CONTEXT):
-        quotients = reward_quotients(graph, kernel, rewards, convert=Point(model, values))
-        return {reward: top / bottom for reward, (top, bottom) in quotients.items()}
+        point = Point(model, values)
+        quotients = reward_quotients(graph, kernel, rewards, convert=point)
+        if UP in quotients and quotients[UP][1].is_infinite():
+            complements = [reward.complement for reward in rewards if reward.complement]
+            quotients = reward_quotients(graph, kernel, list(dict.fromkeys([*rewards, *complements])), convert=point)
+        found = {reward: top / bottom for reward, (top, bottom) in quotients.items()}
+    endless = [reward for reward, (top, bottom) in quotients.items() if top.is_infinite() and bottom.is_infinite()]
+    for reward in endless:
+        # A stay with an infinite mean takes up all of the long run. Only between two of them is the share open.
+        if reward.complement in quotients and reward.complement not in endless:
+            found[reward] = Decimal(1)
+        elif reward in rewards:
+            progress.remark(f"{reward.text} is infinity over infinity, since laws have infinite means.")
+    return found
 
 
 def measures_from(

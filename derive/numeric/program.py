@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from derive.algebra.fingerprint import fingerprint
 from derive.algebra.node import Node, call, variable
 from derive.algebra.walk import ordered, rewrite, share, variables
+from derive.kernel.graph import START
 from derive.kernel.particular import PeriodCall
 from derive.model.checks import Condition, conditions
 from derive.model.records import CheckedModel
 from derive.model.rewards import DOWN, UP
-from derive.solve.elimination import leads_to
+from derive.solve.elimination import closed_classes
 from derive.solve.measures import declared, long_run_rows, measure_value, reward_quotients, rewards_in
 
 LAPLACE_S = "@laplace_s"
@@ -59,7 +60,8 @@ def build_program(model: CheckedModel, measures: Sequence[str] | None = None, al
 
     discounted = solved(variable(LAPLACE_S))
     order = ordered(discounted)
-    is_single = len(order) > _LONG or not leads_to(long_run_rows(graph, kernel, []), graph.origin)
+    rows = long_run_rows(graph, kernel, [])
+    is_single = len(order) > _LONG or closed_classes(rows, graph.origin) != [[site for site in rows if site != START]]
     checks = _distinct([*conditions(model), *_firing(model, must_fire)])
     nodes = _snapped(discounted + (discounted if is_single else solved(None)), [check.value for check in checks])
     nodes, count = nodes if is_single else share(nodes), len(names)

@@ -59,8 +59,10 @@ class Assessed(NamedTuple):
     @property
     def relative_error(self) -> float:
         """The error as a share of the value. It is infinite if it is larger than a value of 0."""
+        if not self.error:
+            return 0.0
         size = abs(float(self.value))
-        return self.error / size if size and self.error < math.inf else math.inf if self.error else 0.0
+        return self.error / size if 0 < size < math.inf else math.inf
 
 
 class OutOfReach(DeriveError):

@@ -16,7 +16,7 @@ from scipy.sparse import csr_array
 
 from derive import progress
 from derive.model.rewards import Reward
-from derive.numeric.ages.axes import Axis, collocation
+from derive.numeric.ages.axes import Axis
 from derive.numeric.ages.entries import Cohort, Entries, Step
 from derive.numeric.ages.race import Outcome, Precision, Races, Rule
 from derive.numeric.process import FAILED, Floats, Indices
@@ -24,6 +24,7 @@ from derive.numeric.sparse.balance import Grid
 from derive.numeric.sparse.chain import Chain
 
 Axes = Mapping[Cohort, Axis]
+_LEAST_SHARE = 1e-150  # Smaller ones would only make subnormal numbers, which are slow.
 _RACES_AT_ONCE = 600  # So many keep the work arrays small enough for the processor's cache.
 
 
@@ -105,7 +106,7 @@ class Assembler:
             else:
                 self.gains[reward][rows] = time * covered[entry.site]
         parts: list[list[csr_array]] = [[csr_array((count, self.size))] for _ in range(self.order)]
-        polynomials: dict[object, tuple[Indices, Floats]] = {}
+        landed: dict[object, tuple[Indices, Floats]] = {}
         for step, rule in zip(steps, rules, strict=True):
             rule = rule._replace(weights=rule.weights * self.process.weight[step.move])
             chance = rule.totals(count)
@@ -114,7 +115,7 @@ class Assembler:
             if step.target == FAILED:
                 self.leak[rows] += chance
             elif chance.any():
-                bases = self._bases(step, rule, ages, rows, polynomials)
+                bases = self._bases(step, rule, ages, rows, landed)
                 for power, matrices in enumerate(parts):
                     weights = rule.weights * rule.times**power if power else rule.weights
                     matrices.append(self._spread(step.target, rule.race, weights, bases, count))
@@ -144,13 +145,13 @@ class Assembler:
     def _bases(
         self, step: Step, rule: Rule, ages: Floats, rows: slice, known: dict[object, tuple[Indices, Floats]]
     ) -> list[tuple[Indices, Floats]]:
-        """For each age that the step carries: the panel that each segment lands in, and the polynomials there."""
+        """For each age that the step carries: the panel that each segment lands in, and its nodes' shares."""
         bases = []
         for cohort, (origin, shift) in zip(self.entries.entries[step.target].cohorts[1:], step.ages, strict=True):
             key, axis = (cohort, origin, shift, step.cause if step.cause.delay is not None else None), self.axes[cohort]
             before = ages[origin][rule.race] + float(shift)
             if key not in known:
-                known[key] = axis.polynomials(before[:, None] + rule.times, self.precision.nodes)
+                known[key] = axis.shares(before, rule.times, self.precision.nodes)
             bases.append(known[key])
             past = np.flatnonzero(before + rule.times[:, 0] > axis.edges[-1] * (1 + 1e-9))
             self.overflow[cohort][rows] += np.bincount(rule.race[past], rule.weights[past].sum(axis=1), ages.shape[1])
@@ -166,16 +167,15 @@ class Assembler:
             length = self.axes[cohort].panels * nodes
             corner, within = corner * length + panel * nodes, np.add.outer(within * length, np.arange(nodes)).ravel()
         if not bases:
-            moments = weights.sum(axis=1)[:, None]
+            shares = weights.sum(axis=1)[:, None]
         elif len(bases) == 1:
-            moments = np.einsum("dst,st->sd", bases[0][1], weights)
+            shares = np.einsum("dst,st->sd", bases[0][1], weights)
         else:
-            moments = np.matmul((bases[0][1] * weights).transpose(1, 0, 2), bases[1][1].transpose(1, 2, 0))
+            shares = np.matmul((bases[0][1] * weights).transpose(1, 0, 2), bases[1][1].transpose(1, 2, 0))
         # A race's segments come in the order of time, so those that land in one cell are neighbours.
         heads = np.flatnonzero(np.diff(race * self.size + corner, prepend=-1))
-        moments = np.add.reduceat(moments.reshape(len(race), -1), heads)
-        to_nodes = collocation(nodes)[1]
-        shares = moments @ (np.kron(to_nodes, to_nodes) if len(bases) == 2 else to_nodes if bases else np.ones((1, 1)))
+        shares = np.add.reduceat(shares.reshape(len(race), -1), heads)
+        shares[np.abs(shares) < _LEAST_SHARE] = 0
         columns = (self.first[target] + corner[heads, None] + within).astype(np.int32)
         ends = (len(within) * np.searchsorted(race[heads], np.arange(count + 1))).astype(np.int32)
         return csr_array((shares.ravel(), columns.ravel(), ends), shape=(count, self.size))

@@ -17,7 +17,7 @@ from numpy.polynomial import legendre
 from derive.numeric.ages.entries import Cohort, Entries
 from derive.numeric.process import FAILED, Floats, Indices
 
-_GAP = 2e-14  # A node keeps this share of the age away from an edge, so that rounding leaves it on its side of a jump.
+_GAP = 2e-14  # A node keeps this share of the age away from a kink, so that rounding leaves it on its side of a jump.
 _NARROWEST = 2_000 * _GAP
 _WIDEST = 12.0  # The largest ratio of a panel's ends in a first grid.
 _EDGE_HAZARDS = 0.7, 4.0, 16.0  # A first grid has edges where a timer's cumulative hazard is this.
@@ -29,6 +29,12 @@ def collocation(count: int) -> tuple[Floats, Floats]:
     radau = np.sort(legendre.legroots([0] * (count - 2) + [1, 1]).real)
     nodes = np.concatenate([[-1.0], radau[1:], [1.0]])
     return nodes, np.linalg.inv(legendre.legvander(nodes, count - 1))
+
+
+@cache
+def _barycentric_weights(count: int) -> Floats:
+    nodes = collocation(count)[0]
+    return 1 / (np.subtract.outer(nodes, nodes) + np.eye(count)).prod(axis=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,40 +54,52 @@ class Axis:
         return len(self.edges) - 1
 
     @cached_property
-    def _spans(self) -> tuple[Floats, Floats]:
-        """Each panel's first node, and the logarithm of its last over its first. The first panel is linear."""
-        is_kink = np.isin(self.edges, [0, *self.kinks])
-        gaps = _GAP * np.maximum(np.maximum(self.edges, self.edges[1]), self.unit * is_kink)
-        low, high = self.edges[:-1] + gaps[:-1], self.edges[1:] - gaps[1:]
-        return low, np.concatenate([high[:1] - low[:1], np.log1p((high - low)[1:] / low[1:])])
+    def _ends(self) -> tuple[Floats, Floats]:
+        """Each panel's first and last node."""
+        is_rough = np.isin(self.edges, [0, *self.kinks])
+        gaps = _GAP * np.maximum(np.maximum(self.edges, self.edges[1]), self.unit) * is_rough
+        return self.edges[:-1] + gaps[:-1], self.edges[1:] - gaps[1:]
 
     def ages(self, count: int) -> Floats:
-        """The ages at all the nodes, with this many in each panel."""
-        low, span = self._spans
-        along = span[:, None] * (collocation(count)[0] + 1) / 2
-        along[1:] = low[1:, None] * np.expm1(along[1:])
-        return (low[:, None] + along).ravel()
+        """The ages at the nodes, with a row of this many for each panel. The first panel is linear in the age."""
+        low, high = (end[:, None] for end in self._ends)
+        along = (collocation(count)[0] + 1) / 2
+        ages = low + low * np.expm1(np.log1p((high - low) / low) * along)
+        ages[0], ages[:, -1:] = low[0] + (high[0] - low[0]) * along, high
+        return ages
 
-    def polynomials(self, ages: Floats, count: int) -> tuple[Indices, Floats]:
-        """For rows of ages that each lie in one panel: the panels, and Legendre's polynomials (degree, row, age)."""
-        panel = np.clip(np.searchsorted(self.edges, ages[:, ages.shape[1] // 2]) - 1, 0, self.panels - 1)
-        low, span = (array[panel, None] for array in self._spans)
-        along = ages - low
-        np.log1p(along / low, out=along, where=panel[:, None] > 0)
-        values = np.ones((count, *ages.shape))
-        values[1] = x = np.clip(along * (2 / span) - 1, -1, 1)  # Beyond the oldest age, nothing changes any more.
-        for degree in range(2, count):
-            np.multiply(x, values[degree - 1], out=values[degree])
-            values[degree] *= 2 - 1 / degree
-            values[degree] -= (1 - 1 / degree) * values[degree - 2]
-        return panel, values
+    def shares(self, before: Floats, times: Floats, count: int) -> tuple[Indices, Floats]:
+        """For ages `before` plus rows of `times` that each lie in one panel: the panels, and each node's share.
 
-    def split(self, depths: Indices) -> Axis:
-        """The axis with as many cuts in each panel as `depths` says, crowded towards age 0 or a kink ahead."""
+        The shares (node, row, time) are those of barycentric interpolation (Berrut and Trefethen, 2004). Distances are
+        taken from the age before, so a step from a node keeps its effect even if it is too short to change a float.
+        """
+        middle = before + times[:, times.shape[1] // 2]
+        panel = np.clip(np.searchsorted(self.edges, middle, side="right") - 1, 0, self.panels - 1)
+        nodes, is_log = self.ages(count)[panel].T, panel > 0
+        base = np.clip(before, nodes[0], nodes[-1])
+        ahead, step = (nodes - base) / np.where(is_log, base, nodes[-1]), (before - base)[:, None] + times
+        step /= np.where(is_log, base, nodes[-1])[:, None]
+        np.log1p(ahead, out=ahead, where=is_log)
+        np.log1p(step, out=step, where=is_log[:, None])
+        # Beyond the oldest age, nothing changes any more.
+        shares = np.clip(step, ahead[0, :, None], ahead[-1, :, None]) - ahead[:, :, None]
+        shares[shares == 0] = 1e-250
+        np.divide(_barycentric_weights(count)[:, None, None], shares, out=shares)
+        shares /= shares.sum(axis=0)
+        return panel, shares
+
+    def split(self, excess: Floats) -> Axis:
+        """The axis with each panel cut whose error is this many times too large, the more often the larger it is.
+
+        The cuts crowd towards age 0 and towards a kink ahead, where the future changes fastest.
+        """
+        depths = (excess > 1) * 1 + (excess > 1e3) + (excess > 1e6)
+        depths[0] = np.clip(np.ceil(np.log(max(excess[0], 1)) / np.log(20)), 0, 6)
         cuts: list[float] = []
         for low, high, depth in zip(self.edges[:-1], self.edges[1:], depths.tolist(), strict=True):
             if not low:
-                found = [high / 8 ** (n + 1) for n in range(depth)]
+                found = [high / _WIDEST ** (n + 1) for n in range(depth)]
             elif high in self.kinks and high < 3 * low:
                 found = [high - (high - low) / 3 / 6**n for n in range(depth)]
             else:
@@ -130,7 +148,7 @@ def _rough_ages(
     They start at the knots of its own laws, and pass backwards along the steps. Each integration adds one to the order.
     The roughest are found first, and a limit on their number leaves the rest to the refinement.
     """
-    most, clocks = 4 + 24 * (roughness - 1), entries.clocks
+    most, clocks = 4 + 18 * (roughness - 1), entries.clocks
     arriving: dict[int, list[tuple[int, int]]] = {}
     for index, steps in enumerate(entries.steps):
         for position, step in enumerate(steps):

@@ -43,6 +43,10 @@ class Clock:
         self.earliest, self.latest = (as_fraction(end) if end < math.inf else math.inf for end in law.support)
         self.knots = {float(as_fraction(knot)): 1 for knot in law.knots} | dict.fromkeys(map(float, self.atoms), 0)
 
+    def log_survival(self, ages: Floats) -> Floats:
+        """log P(T > age), by the law's quicker method, which is accurate in absolute terms."""
+        return self.law.log_survival_and_hazard(np.maximum(ages, 1e-300))[0]
+
     def age_at(self, *hazards: float) -> Floats:
         """The ages at which -log(survival) reaches these values, to about ten digits."""
         if new := [hazard for hazard in (*hazards, *_HAZARD_MARKS) if hazard not in self._ages]:
@@ -101,6 +105,7 @@ class Clock:
         ages = longest * np.geomspace(1, 1e60 ** (1 / order), 200)
         weights = self.law.log_survival(ages) + order * np.log(ages)
         enough = weights < min(weights[0], order * math.log(self.typical)) + math.log(share)
+        enough &= ages > 100 * longest  # A light tail is cheap to follow further.
         return min(float(self.age_at(hazard)[0]), ages[np.argmax(enough) if enough.any() else -1])
 
 

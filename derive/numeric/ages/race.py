@@ -76,7 +76,8 @@ class Races:
         self.count = len(rates)
         self._youngest = ages.min(axis=0) if len(clocks) else np.zeros(self.count)
         # A timer that has just started may still fire at once.
-        self._survived = [np.where(age > 0, c.law.log_survival(age), 0) for c, age in zip(clocks, ages, strict=True)]
+        own = zip(clocks, ages, strict=True)
+        self._survived = [np.where(age > 0, clock.log_survival(age), 0) if age.any() else age for clock, age in own]
 
     def run(self, cuts: Sequence[Floats], longest: float) -> Outcome:
         """Integrate. `cuts` have a row for each race, with times that no segment may straddle."""
@@ -100,7 +101,7 @@ class Races:
     def _log_survivals(self, race: Indices, times: Floats) -> list[Floats]:
         """The logarithm of the chance that each clock, and then the exponential moves, let this much time pass."""
         own = zip(self.clocks, self.ages, self._survived, strict=True)
-        logs = [clock.law.log_survival(age[race, None] + times) - before[race, None] for clock, age, before in own]
+        logs = [clock.log_survival(age[race, None] + times) - before[race, None] for clock, age, before in own]
         return [*logs, -self.rates[race, None] * times]
 
     def _at(self, index: int, delay: Fraction) -> Rule:
@@ -151,18 +152,23 @@ class Races:
         times, lengths = low[:, None] + age * grown, age * span * (1 + grown) * gauss
         first = np.flatnonzero(age[:, 0] == 0)  # These have no logarithm, and are linear.
         times[first], lengths[first] = width[first] * nodes, width[first] * gauss
-        logs = self._log_survivals(race, times)
+        logs, hazards = [], []
+        for clock, ages, before in zip(self.clocks, self.ages, self._survived, strict=True):
+            # No segment reaches past the end of a fixed delay, so a law that is only that survives all through it.
+            at = ages[race, None] + times
+            log, hazard = (0 * at, 0 * at) if clock.law.is_fixed else clock.law.log_survival_and_hazard(at)
+            logs.append(log - before[race, None])
+            hazards.append(hazard)
         weights = np.zeros((1 + len(self.clocks), *times.shape))
-        weights[0] = lengths * np.exp(sum(logs))
-        for index, (clock, ages) in enumerate(zip(self.clocks, self.ages, strict=True)):
+        weights[0] = lengths * np.exp(sum(logs, -self.rates[race, None] * times))
+        for index, (clock, ages, hazard) in enumerate(zip(self.clocks, self.ages, hazards, strict=True)):
             if clock.has_density:
-                hazard = clock.law.hazard(ages[race, None] + times)
                 np.multiply(weights[0], hazard, out=weights[index + 1], where=(weights[0] > 0) & (hazard < np.inf))
                 if len(fresh := first[ages[race[first]] == 0]):  # The law knows its own mass beside a pole at 0.
                     mass = clock.law.distribution(high[fresh] * (1 - 1e-15)) - clock.atoms.get(Fraction(0), 0)
                     ratio = mass / (hazard[fresh] * np.exp(logs[index][fresh]) * lengths[fresh]).sum(axis=1)
                     weights[index + 1, fresh] *= np.where((ratio > 1.00001) & (ratio < 100), ratio, 1)[:, None]
-        return times, np.nan_to_num(weights, copy=False)
+        return times, np.nan_to_num(weights) if np.isnan(weights.sum()) else weights
 
     def _refined(self, race: Indices, low: Floats, high: Floats) -> tuple[Indices, Floats, Floats, Floats]:
         """Halve the segments as needed. The last result marks those that only rounding keeps from converging."""

@@ -38,10 +38,10 @@ class Effort(NamedTuple):
     tail: float
 
 
-_ONE_AGE = Effort(Precision(9, 12, 1e-6, 1e-80, 200), Precision(12, 15, 1e-8, 1e-90, 250), 5e-9, 40_000, 4, 250, 1e-15)
+_ONE_AGE = Effort(Precision(12, 14, 1e-6, 1e-60, 200), Precision(14, 16, 1e-7, 1e-90, 250), 5e-9, 40_000, 3, 250, 1e-15)
 _TWO_AGES = Effort(Precision(5, 6, 1e-2, 1e-12, 200), Precision(6, 8, 2e-3, 1e-15, 250), 5e-6, 60_000, 1, 64, 1e-8)
 _MOST_ROUNDS = 14
-_WORTH_CHECKING = 30  # The doubt is that of a lower degree, so the error is often this many times smaller.
+_POLE_MARGIN = 5  # Beside age 0 the coefficients may fall only as a power, so that the last two understate the rest.
 _MOST_PHASE_SITES = 1_000
 _FARTHEST_HAZARD = 1e6  # Under minimal repair. Beyond it, ratios of survivals lose their digits.
 _ROUNDING = 1e-13  # What the laws' own numbers and the sums may lose, which no refinement shows.
@@ -83,15 +83,21 @@ class AgeSolver:
 
     def solve(self) -> Solution:
         """The rewards, with errors that are within the target if the limit on nodes allows."""
-        effort, goal = self.effort, self.effort.target / 4
+        effort, goal = self.effort, self.effort.target / 8
+        checked: tuple[Axes, Attempt] | None = None
         for left in reversed(range(_MOST_ROUNDS)):
             coarse = self._within_reach()
             is_finer = coarse.doubt > goal and self._refine(coarse, goal)
-            if left and is_finer and coarse.doubt > _WORTH_CHECKING * effort.target:
+            if left and is_finer and coarse.doubt > effort.target:
                 continue
-            solution = _compared(coarse.solution, self._attempt(effort.checking))
+            if checked is None or checked[0] is not self.axes:
+                checked = self.axes, self._attempt(effort.checking)
+            solution = _compared(coarse.solution, checked[1])
             goal = min(goal, coarse.doubt / 8)
-            if solution.relative_error <= effort.target or not (is_finer or self._refine(coarse, goal)):
+            # What is left may be rounding or a very heavy tail, which no finer grid would mend.
+            if solution.relative_error <= max(effort.target, 1.5 * checked[1].solution.relative_error):
+                break
+            if not (is_finer or self._refine(coarse, goal)):
                 break
         if solution.relative_error > effort.target:
             self._require_moments()
@@ -160,19 +166,31 @@ class AgeSolver:
         self._busiest = index, ages
 
         visits = np.abs(solved.visits)
-        steps, time = visits.sum() or 1.0, visits @ chain.holding[0] or 1.0
-        flows = {cohort: float(visits @ chances) for cohort, chances in assembled.overflow.items()}
+        steps = visits.sum() or 1.0
+        overflow = {c: min(float(visits @ x) / steps, self._survival(c)) for c, x in assembled.overflow.items()}
         values, errors = solved.solution.values, dict(solved.solution.errors)
         for reward, value in values.items():
             if value and math.isfinite(value):
-                # An age past the end of its axis may last about as long again, and that time is missed.
-                missed = sum(flow * self.axes[c].edges[-1] ** reward.order for c, flow in flows.items())
-                missed *= abs(value) / time if reward.is_count else 1
-                errors[reward] += missed + abs(value) * (_ROUNDING + visits @ assembled.defect / steps)
+                errors[reward] += abs(value) * (_ROUNDING + visits @ assembled.defect / steps)
+                for cohort, chance in overflow.items():
+                    errors[reward] += steps * chance * self._missed(assembled, visits, cohort, reward, abs(value))
         solution = Solution(values, errors, _METHODS[self.entries.dimension])
-        return Attempt(
-            solution, self._blame(assembled, solved, precision.nodes), {c: x / steps for c, x in flows.items()}
-        )
+        return Attempt(solution, self._blame(assembled, solved, precision.nodes), overflow)
+
+    def _missed(self, assembled: Assembled, visits: Floats, cohort: Cohort, reward: Reward, value: float) -> float:
+        """What a term misses of an age past the end of its axis, which may last about as long again."""
+        chain, top = assembled.chain, self.axes[cohort].edges[-1]
+        if reward.order > 1:
+            return top**reward.order + top * value / (visits @ chain.holding[0])
+        carrying = np.array([cohort in entry.cohorts[1:] for entry in self.entries.entries])
+        longest_step = chain.gains[reward][np.repeat(carrying, np.diff(assembled.first))].max()
+        return longest_step + top * value / (visits @ chain.holding[0])
+
+    def _survival(self, cohort: Cohort) -> float:
+        """A bound on the chance that a cohort outlives its axis."""
+        top, laws = self.axes[cohort].edges[-1], self.entries.process.laws
+        bounds = [laws[timer].survival(top + float(lead)) for timer, lead in cohort if timer not in self.repaired]
+        return float(min(bounds, default=1.0))
 
     def _blame(self, assembled: Assembled, solved: Solved, nodes: int) -> dict[Cohort, Floats]:
         """What each panel's two highest degrees add to the measures: their worth, times how the visits excite them.
@@ -193,6 +211,8 @@ class AgeSolver:
                 terms = (worth @ to_modes[-2:].T) * (visits @ from_modes[-2:].T)
                 terms = terms.sum(axis=2) if len(cohorts) == 2 else terms
                 blame[cohort] += np.nan_to_num(np.abs(terms)).reshape(len(terms), -1).sum(axis=1)
+        for shares in blame.values():
+            shares[0] *= _POLE_MARGIN
         return blame
 
     def _refine(self, attempt: Attempt, goal: float) -> bool:
@@ -203,10 +223,10 @@ class AgeSolver:
             threshold = max(threshold, shares[-1] / 100)
         while threshold < shares[-1]:
             excess = {cohort: blame / threshold for cohort, blame in attempt.blame.items()}
-            axes = {c: self.axes[c].split((x > 1) * 1 + (x > 300) + (x > 1e5)) for c, x in excess.items()}
+            axes = {c: self.axes[c].split(x) for c, x in excess.items()}
             if self._fits(axes):
                 is_finer = any(axes[cohort].panels > self.axes[cohort].panels for cohort in axes)
-                self.axes = axes
+                self.axes = axes if is_finer else self.axes
                 return is_finer
             threshold *= 2
         return False

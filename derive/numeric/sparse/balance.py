@@ -18,6 +18,7 @@ from scipy.sparse.linalg import LinearOperator, SuperLU, bicgstab, gmres, splu
 
 from derive import progress
 from derive.numeric.process import Floats, Indices
+from derive.numeric.sparse import dense
 
 SMALLEST = 1e-280  # Entries below this share of the source are only known to be that small.
 _QUICK_WORK = 3e8  # Up to this many operations in a banded factorisation, a sparse LU beats iterating.
@@ -27,7 +28,7 @@ _GOAL = 1e-12  # The relative error at which iteration stops.
 _ACCEPTED = 1e-10  # The relative error above which refinement counts as failed.
 _GRID_ACCEPTED = 1e-8  # The same on a grid, whose own error is larger.
 _WORST_CONDITION = 1e9  # With more steps than this between anchors, iteration cannot reach the goal.
-_DIRECT_GRID = 5_000  # Up to this many nodes, a grid of any dimension is factorised.
+_DIRECT_GRID = 2_500  # Up to this many nodes, a grid of any dimension is factorised.
 
 Solver = Callable[[Floats], Floats]
 
@@ -71,6 +72,7 @@ class Balance:
         self.moves, self.leak, self.grid = moves, leak, grid
         self.outflow = moves.sum(axis=1) + leak
         self.error = 0.0
+        self._fundamental: Floats | None = None
         if grid is None:
             self._is_direct = self._work <= _QUICK_WORK
         else:
@@ -81,8 +83,17 @@ class Balance:
         size = np.abs(source).max(initial=0)
         if not size:
             return np.zeros(len(source))
+        if self._fundamental is not None:
+            return source @ self._fundamental
         if self._is_direct:
-            return size * self._refined(source / size)
+            try:
+                return size * self._refined(source / size)
+            except Trapped:
+                if len(source) > dense.MOST_STATES:
+                    raise
+                self._fundamental = dense.fundamental_matrix(self.moves.toarray(), self.leak)
+                self.error = 1e-16 * len(source)
+                return self.visits(source)
         if self.grid is not None:
             return size * self._iterated_on_grid(source / size)
         try:
@@ -95,6 +106,8 @@ class Balance:
 
     def worth(self, gains: Floats) -> Floats:
         """The column vector v with (D - P) v = gains, to the few digits that guide a grid."""
+        if self._fundamental is not None:
+            return self._fundamental @ gains
         if self._is_direct:
             return self._factors.solve(gains, "T")
         blocks = self._cell_factors
@@ -277,6 +290,8 @@ class Balance:
 def _pivoted(outflow: Floats, moves: csr_array) -> SuperLU:
     """The LU factors of a grid's equations. Their diagonal may be small, so the pivots are chosen."""
     matrix = (sparse.diags_array(outflow + abs(moves).sum(axis=1) * (_SHIFT - 1)) - moves).T.tocsc()
+    if len(outflow) <= dense.MOST_STATES and moves.nnz > len(outflow) ** 2 / 30:
+        return dense.DenseFactors(matrix.toarray())
     return splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True})
 
 
