@@ -63,7 +63,8 @@ class GeneralKernel:
 
     def _presence_from(self, start: int) -> dict[int, Presence]:
         """The presence in each site of a period that has no cycle."""
-        graph, found = self.graph, {}
+        graph = self.graph
+        found: dict[int, Presence] = {}
         arriving: dict[int, Presence] = {}
         for (site,) in graph.period_order(start):
             here = found[site] = arriving[site].then_decay(graph.exit_rate(site)) if found else self._fresh(site)

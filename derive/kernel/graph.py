@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
@@ -49,7 +49,7 @@ class Graph:
     `start` has each initial site with its probability.
     """
 
-    states: tuple[State, ...]
+    states: Sequence[State]
     moves: tuple[tuple[Move, ...], ...]
     start: tuple[tuple[int, Node], ...]
 

@@ -47,8 +47,8 @@ def _minimal_repairs(law: Distribution, layer: Race, x: Node, shapes: Mapping[st
     if x is not ZERO or len(pieces) != 1 or not pieces[0].is_fixed:
         return None
     end = pieces[0].delay
-    if weibull:
-        share = weibull.shape / (weibull.shape + layer.power) * end**layer.power if layer.power else 1
-        return weibull.coefficient * end**weibull.shape * share
-    hazard = None if layer.power else law.with_calculus().cumulative_hazard(end)
-    return None if hazard is None else spelled_out(hazard)
+    if (hazard := law.with_calculus().cumulative_hazard(end)) is None:
+        return None
+    if not layer.power:
+        return spelled_out(hazard)
+    return hazard * end**layer.power * weibull.shape / (weibull.shape + layer.power) if weibull else None

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from derive import limits
 from derive.algebra.digraph import strong_components
-from derive.errors import DeriveError, quoted
+from derive.errors import DeriveError, TooLarge, quoted
 from derive.kernel.ageing import LARGEST_CYCLE
 from derive.kernel.graph import Graph, Move, build_graph
 from derive.kernel.phases import expand_phases, phase_counts, with_rates, worth_expanding
@@ -56,7 +56,9 @@ class Route(NamedTuple):
 @lru_cache(maxsize=8)
 def route_of(model: CheckedModel) -> Route:
     """The model's route, at any values of its parameters."""
-    graph = build_graph(model) if model.timers else None
+    is_large = len(model.states) > _MOST_SITES  # Then a look at the kinds of transition may save building the graph.
+    may_overlap = model.timers and (not is_large or any(map(model.kept, model.distinct_transitions)))
+    graph = build_graph(model) if may_overlap else None
     if graph is None or not (overlaps := list(graph.overlaps())):
         return Route(NONE, "No timer keeps its age beside another.", (1, 2, 3))
     involved = {timer for site, move in overlaps for end in (site, move.target) for timer in graph.running[end]}
@@ -134,8 +136,16 @@ def has_formulas(graph: Graph) -> bool:
     return has_kernel(graph) and all(len(group) == 1 for group in strong_components(shared, graph.continued_into))
 
 
+def require_size(model: CheckedModel) -> None:
+    """Refuse at once a model whose formulas, or exported program, nobody could wait for."""
+    if len(model.states) > limits.STATES:
+        message = f"{len(model.states):,} states are past the limit of {limits.STATES:,} for formulas"
+        raise TooLarge(f"{message}; 'derive eval' gives numbers", model.place)
+
+
 def require_level(model: CheckedModel, level: int) -> Route:
     """The model's route, if it gives formulas at this level."""
+    require_size(model)
     route = route_of(model)
     if level in route.levels:
         return route

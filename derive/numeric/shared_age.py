@@ -132,7 +132,7 @@ class LawsOnGrid:
         rate = self.densities[position] / alive
         if (far := alive.real.min(axis=1) < UNDERFLOW).any():
             # There the hazard is the slope of minus the log survival, of whichever clock lasts longest.
-            logs = np.max([np.log(w) + self.at_nodes([(1.0, x)], "log_survival") for w, x in law], axis=0)[far]
+            logs = np.max([np.log(w) + self.at_nodes([(np.ones(()), x)], "log_survival") for w, x in law], axis=0)[far]
             rate[far] = (logs[:, :1] - logs) @ NODE_SLOPES * GAUSS_WEIGHTS / grid.weights[far]
         first_delay = min(self.origins[self.masses[position] != 0].real, default=np.inf)
         is_lost, present = ~np.isfinite(rate) | (grid.times.real >= first_delay), np.abs(values * grid.passed)
@@ -257,7 +257,7 @@ def at_one_point(
     while sum(len(edges) for _, edges in stretches) * max(sizes) < MOST_AGE_PANELS:
         found = on_grid(age_grid(stretches), laws, groups, links, outputs)
         if ((np.abs(found.real - earlier) <= AGREEMENT * found.real + UNDERFLOW) | (found.real == np.inf)).all():
-            return found - found.real * (found.real < 0)
+            return found - np.minimum(found.real, 0)
         earlier = found.real
         stretches = [(origin, np.sort(np.append(x, (x[1:] + x[:-1]).real / 2))) for origin, x in stretches]
     raise ValueError("the laws and rates of a period of overlapping timers are too extreme to integrate")

@@ -128,7 +128,8 @@ class Factors:
 
     def solve(self, gains: Mapping[int, Value]) -> dict[int, Value]:
         """The total of the gains from each site until `FAILED`. A site from which it is 0 is left out."""
-        gathered, found = dict(gains), {}
+        gathered = dict(gains)
+        found: dict[int, Value] = {}
         for site, _, _, visits in self._steps:
             for source, count in visits.items() if site in gathered else ():
                 accumulate(gathered, source, count * gathered[site])

@@ -14,7 +14,7 @@ from derive.kernel.general import GeneralKernel
 from derive.kernel.graph import START, Graph, build_graph
 from derive.kernel.period import Row, Rows, Stays, Value, entries, explore, period_row, period_rows, stopped
 from derive.kernel.phases import expand_phases, is_phase_type, phase_counts, with_rates, worth_expanding
-from derive.kernel.routes import has_kernel, no_kernel, require_level, route_of
+from derive.kernel.routes import has_kernel, no_kernel, require_level, require_size, route_of
 from derive.model.records import CheckedModel
 from derive.model.rewards import DOWN, UP, Reward
 from derive.solve.elimination import (
@@ -58,6 +58,7 @@ def declared(
     The kernel adds to `must_fire` the timers whose forms need a positive rate.
     Raises `NoClosedForm` if the model's route has no kernel.
     """
+    require_size(model)
     whole, route = build_graph(model, values), route_of(model)
     if not route.is_exact:
         raise no_kernel(model, "it has no closed form")

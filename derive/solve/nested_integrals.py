@@ -16,7 +16,8 @@ def nested_expression(atom: Nested, rates: Sequence[Expr], t: Expr, laws: Laws, 
     spare = (name for n in count() for x in "uvwy" if (name := f"{x}{n or ''}") not in (*taken, t.name))
     times = [t, *map(sympy.Symbol, islice(spare, len(rates) - 1))]
     is_explicit = all(timer in laws for timer in timers_of(atom))
-    inner, kinks = sympy.S.One, []
+    inner = sympy.S.One
+    kinks: list[Expr] = []
     for layer, rate, time, end in reversed(list(zip(atom.layers, rates, times, [sympy.oo, *times], strict=False))):
         body = time**layer.power * sympy.exp(-rate * time) * inner
         if atom.hazard and time is t:

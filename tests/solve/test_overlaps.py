@@ -1,15 +1,22 @@
 """Timers that overlap: by phases and by one shared age, against textbook forms, Markov chains and the simulation."""
 
+import decimal
 import math
 from fractions import Fraction
 
 import mpmath
+import numpy as np
 import pytest
 import sympy
 
 import derive
+from derive.algebra.precise import CONTEXT
+from derive.algebra.walk import ordered
 from derive.kernel import routes
+from derive.kernel.ageing import nested_integral
+from derive.kernel.atoms import Nested
 from derive.numeric.arrays import ArrayFunction
+from derive.numeric.exact import Point
 from derive.solve.levels import compact, solve
 from tests.helpers import chain, close, module_of, value_of
 from tests.markov import Chain, random_overlaps, with_new_keys
@@ -228,3 +235,60 @@ def test_minimal_repair_long_after_the_survival_underflows():
 def test_minimal_repair_past_the_end_of_a_life_is_refused():
     with pytest.raises(derive.DeriveError, match="minimal repair"):
         minimal_repair("uniform(0, 3)", (0, 0, "a"), T=4).evaluate()
+
+
+@pytest.mark.parametrize("seed", [3, 9, 24, 27])
+@pytest.mark.parametrize("rate", [Fraction(10**9), Fraction(1, 10**9)])
+def test_a_shared_age_keeps_its_digits_beside_extreme_rates(seed, rate):
+    keys = random_overlaps(seed, cycles=True)
+    keys["parameters"]["a"] = rate
+    found, expected = derive.Model(**without_phases(keys)).evaluate(), Chain(keys).measures()
+    assert found == close({name: float(x) for name, x in expected.items()}, 1e-10)
+
+
+def resting_standby(repair):
+    """The standby whose working unit, once it has a spare again, may be rested until its life ends."""
+    moves = [(0, 1, "f"), (1, 0, "g"), (1, 2, "f"), (2, 1, "g"), (0, 3, "r"), (3, 1, "f")]
+    timers, continues = {"f": "weibull(2, 1/3)", "g": repair}, {0: ["f"], 2: ["g"], 3: ["f"]}
+    return chain("1100", *moves, timers=timers, continues=continues, parameters={"r": "1/2"})
+
+
+@pytest.mark.parametrize("repair", ["deterministic(2)", "uniform(1, 3)"])
+def test_nested_integrals_at_level_3_have_the_value_of_the_measure(repair):
+    def integrated(expression):
+        """By Gauss-Legendre rules, from the outermost integral in."""
+        if not isinstance(expression, sympy.Integral):
+            return expression.func(*map(integrated, expression.args)) if expression.args else expression
+        *inner, (x, low, high) = expression.limits
+        body = sympy.Integral(expression.function, *inner) if inner else expression.function
+        half, (nodes, weights) = float(min(high, 18) - low) / 2, np.polynomial.legendre.leggauss(20)
+        values = [integrated(body.subs(x, float(low) + half * (1 + node))) for node in nodes]
+        return half * sum(weight * value for weight, value in zip(weights, values, strict=True))
+
+    model = resting_standby(repair)
+    found = integrated(value_of(model.formula("availability", 3), model))
+    assert float(found) == close(model.evaluate()["availability"], 1e-7)
+
+
+@pytest.mark.parametrize("repair", ["deterministic(2)", "gamma(0.5, 1)"])
+def test_a_nested_integral_as_a_number(repair):
+    model = resting_standby(repair)
+    (presence,) = [
+        node
+        for node in ordered(compact(model._model, ["availability"], 2).quotients["availability"])
+        if isinstance(node.data, Nested)
+    ]
+    with decimal.localcontext(CONTEXT):
+        call = nested_integral(presence.data, presence.args, model._model.shapes)
+        (found,) = Point(model._model, model._model.defaults)([call])
+
+    def later(u):
+        """The time that is then spent in S0, after a repair that ends at age u."""
+        return 1.5 * mpmath.sqrt(mpmath.pi) * mpmath.exp(u / 2 + 9 / 16) * mpmath.erfc(u / 3 + 3 / 4)
+
+    spread = mpmath.quad(lambda x: 2 * later(x * x) * mpmath.exp(-x * x) / mpmath.sqrt(mpmath.pi), [0, 1, 3, 8])
+    assert float(found) == close(float(spread if "gamma" in repair else later(2)), 1e-12)
+
+
+def test_a_repair_that_takes_no_time():
+    assert standby("weibull(2, 1)", "deterministic(0)").evaluate() == {"mtsf": math.inf, "availability": 1, "down": 0}
