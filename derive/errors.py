@@ -18,6 +18,8 @@ class Place(NamedTuple):
 
 
 class Problem(NamedTuple):
+    """One cause of an error or a warning, and where it stands."""
+
     message: str
     place: Place = Place()
 

@@ -13,6 +13,7 @@ TEMPLATES = _ROOT / "templates"
 
 
 def bundled_models() -> dict[str, Path]:
+    """Each bundled model's file, by the model's name."""
     return {path.stem: path for path in sorted(MODELS.glob("*/*.yaml")) if ".claims" not in path.suffixes}
 
 
@@ -39,4 +40,5 @@ def find_model(name: str | Path) -> Path:
 
 
 def claims_beside(model_file: Path) -> Path:
+    """Where the model's claims file is, if it has one."""
     return model_file.with_name(f"{model_file.stem}.claims.yaml")

@@ -15,10 +15,10 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 @pytest.mark.parametrize("page", [page for page in PAGES if "```console" in page.read_text()], ids=lambda x: x.name)
 def test_commands(page, tmp_path, monkeypatch):
-    """A YAML block that starts with `# NAME.yaml` is that file. Shown output must appear, in order."""
+    """A block that starts with the comment `NAME.yaml` or `NAME.tex` is that file. Shown output must appear, in order."""
     monkeypatch.chdir(tmp_path)
     for kind, block in re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE):
-        if kind == "yaml" and (name := re.match(r"# (\S+\.yaml)\n", block)):
+        if kind in ("yaml", "latex") and (name := re.match(r"[#%] (\S+\.(?:yaml|tex))\n", block)):
             (tmp_path / name[1]).write_text(block)
         for example in re.split(r"(?m)^\$ ", block)[1:] if kind == "console" else ():
             command, *shown = example.splitlines()

@@ -22,6 +22,7 @@ def scatter(key: str, modulus: int) -> int:
 
 
 def fingerprint(node: Node) -> int:
+    """The expression's value at the fixed point. Equal functions have equal fingerprints."""
     if node.residue is None:
         for part in ordered([node], stop=lambda inner: inner.residue is not None):
             if part.residue is None:
@@ -30,10 +31,12 @@ def fingerprint(node: Node) -> int:
 
 
 def same(left: Node, right: Node) -> bool:
+    """Whether two expressions are the same function."""
     return fingerprint(left) == fingerprint(right)
 
 
 def vanishes(node: Node) -> bool:
+    """Whether the expression is zero for all values."""
     return fingerprint(node) == 0
 
 

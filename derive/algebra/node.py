@@ -13,7 +13,7 @@ from derive import limits
 from derive.algebra.symbol import Symbol
 from derive.errors import DeriveError
 
-MAX_BITS = int(limits.DECIMAL_DIGITS * 3.33)
+MAX_BITS = int(limits.DECIMAL_DIGITS * 3.33)  # A decimal digit takes 3.32 bits.
 
 
 class Node:
@@ -97,16 +97,19 @@ ONE = Node("number", (), Fraction(1))
 
 
 def number(value: int | Fraction) -> Node:
+    """An exact constant. 0 and 1 are always the nodes `ZERO` and `ONE`."""
     if value == 0 or value == 1:
         return ONE if value else ZERO
     return Node("number", (), Fraction(value))
 
 
 def lift(value: Operand) -> Node:
+    """A Python number as a node."""
     return value if isinstance(value, Node) else number(value)
 
 
 def variable(name: str) -> Node:
+    """A parameter, by its name."""
     return Node("variable", (), name)
 
 
@@ -126,18 +129,22 @@ def item(results: Node, index: int) -> Node:
 
 
 def exp(power: Node) -> Node:
+    """The exponential function."""
     return call("exp", power) if power else ONE
 
 
 def total(terms: Iterable[Node]) -> Node:
+    """The sum of the terms."""
     return sum(terms, ZERO)
 
 
 def whole_number(node: Node) -> int | None:
+    """The node's value if it is a whole constant, and else None."""
     return int(node.data) if node.op == "number" and node.data.denominator == 1 else None
 
 
 def bits(value: Fraction) -> int:
+    """The length in bits of the longer of a fraction's numerator and denominator."""
     return max(value.numerator.bit_length(), value.denominator.bit_length())
 
 
@@ -147,6 +154,7 @@ def is_symbol(node: Node) -> bool:
 
 
 def is_named(node: Node) -> bool:
+    """Whether the node prints as a name: a symbol, or a parameter that a relation defines."""
     return node.op == "named"
 
 

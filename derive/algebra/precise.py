@@ -16,7 +16,7 @@ from derive.errors import DeriveError
 
 # With no traps, 1/0 is infinite and 0/0 is not a number, as in floating point.
 CONTEXT = decimal.Context(prec=60, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN, traps=[])
-_SERIES_BELOW = Decimal("1e-25")
+_SERIES_BELOW = Decimal("1e-25")  # Below this, two terms of a series keep more digits than the quotient does.
 
 
 def to_decimal(value: Fraction) -> Decimal:

@@ -15,8 +15,8 @@ from derive.algebra.walk import Stop, evaluate, ordered
 from derive.errors import TooLarge
 
 Polynomial = Any  # flint.fmpz_mpoly
-_LARGEST_DEGREE = 5_000
-_LARGEST_FACTORED = 600
+_LARGEST_DEGREE = 5_000  # Past this, a greatest common divisor can take minutes.
+_LARGEST_FACTORED = 600  # In terms.
 
 
 class Ring:
@@ -53,9 +53,11 @@ class Ring:
         return node.data if node.op == "variable" else fingerprint(node)
 
     def convert(self, nodes: Sequence[Node]) -> list[Ratio]:
+        """Each node as a rational function in lowest terms."""
         return evaluate(nodes, self._leaf, self._is_generator, self._memo)
 
     def assign(self, nodes: Iterable[Node], values: Iterable[Ratio]) -> None:
+        """Give these nodes their values, for later conversions."""
         self._memo.update(zip(nodes, values, strict=True))
 
     def _leaf(self, node: Node, args: list[Ratio]) -> Ratio:
@@ -66,6 +68,7 @@ class Ring:
         return Ratio(self, self.context.gen(self._index[self._key(node)]), self.one)
 
     def multiply(self, left: Polynomial, right: Polynomial) -> Polynomial:
+        """The product, charged to the budget. Raises `TooLarge` once that is spent."""
         pairs = len(left) * len(right)
         self.work_left -= (pairs + 100) * self._words
         if self.work_left < 0:

@@ -99,6 +99,7 @@ def share(outputs: Sequence[Node]) -> list[Node]:
 
 
 def variables(outputs: Iterable[Node], stop: Stop | None = None) -> list[str]:
+    """The names of the variables under the outputs, in order of first use."""
     return list(dict.fromkeys(node.data for node in ordered(outputs, stop) if node.op == "variable"))
 
 

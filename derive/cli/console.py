@@ -37,6 +37,7 @@ class Progress:
             click.echo(f"\r{message[:76]:<76}\r" if self.is_terminal else f"... {message}\n", err=True, nl=False)
 
     def clear(self) -> None:
+        """Wipe the progress line, so that other output starts on a clean one."""
         if self.shown:
             click.echo(f"\r{'':<76}\r", err=True, nl=False)
             self.shown = False
@@ -55,6 +56,7 @@ class Remarks:
 
 
 def say(text: str = "", err: bool = False) -> None:
+    """Print a result, or with `err` a message."""
     if isinstance(meter := progress.listener.get(), Progress):
         meter.clear()
     click.echo(text, err=err)
@@ -69,10 +71,12 @@ def say_file(text: str) -> None:
 
 
 def say_json(data: Any) -> None:
+    """Print a result as JSON."""
     say(json.dumps(data, indent=2, allow_nan=False))
 
 
 def warn(messages: Sequence[object]) -> None:
+    """Print the first warnings, and count the rest."""
     for message in messages[:20]:
         say(f"warning: {message}", err=True)
     if len(messages) > 20:
@@ -80,6 +84,7 @@ def warn(messages: Sequence[object]) -> None:
 
 
 def save(files: Mapping[Path, str | bytes], force: bool) -> None:
+    """Write all the files or none, and name them."""
     from derive.files import write_files
 
     write_files(files, force)
@@ -88,6 +93,7 @@ def save(files: Mapping[Path, str | bytes], force: bool) -> None:
 
 
 def settings_options(command: Command) -> Command:
+    """Give a command --set, --law and --keep-ages."""
     help_set = "Change a parameter, as in lambda=0.2 or 'q=1 - p'. Repeatable."
     help_law = "Change a timer's law, as in 'g=weibull(2, theta)'. Repeatable."
     command = click.option(
@@ -107,12 +113,14 @@ def keeps_ages() -> bool:
 
 
 def read_changes(values: Sequence[str], laws: Sequence[str]) -> tuple[list[Setting], list[Setting]]:
+    """The texts of --set and of --law as settings."""
     from derive.model.settings import read_setting
 
     return [read_setting(text, "--set") for text in values], [read_setting(text, "--law") for text in laws]
 
 
 def open_model(name: str, values: Sequence[str], laws: Sequence[str]) -> CheckedModel:
+    """The model that a command names, with the command's changes. Its warnings are printed."""
     from derive.model.checks import warnings
     from derive.model.reader import load_model
 

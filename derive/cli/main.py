@@ -71,6 +71,7 @@ for _name in _COMMANDS:
 
 
 def main() -> None:
+    """Run the command line."""
     # A long program is millions of nodes and no cycles, which the collector would scan again and again.
     gc.set_threshold(200_000, 50, 100)
     for stream in (sys.stdout, sys.stderr):

@@ -21,7 +21,7 @@ Output = TypeVar("Output")
 OPERATORS = {"transform": "{}^{*}", "convolution": r"\circledast", "stieltjes": r"\circledS"}
 _PLAIN_OPERATORS = {"transform": "*", "convolution": "(c)", "stieltjes": "(S)"}
 _CHANGES = {"struck": r"\cancel", "inserted": r"\boxed"}
-_PLAIN_CHANGES = {"": "{}", "struck": "[-{}-]", "inserted": "{{+{}+}}"}  # As in `git diff --word-diff`.
+_PLAIN_CHANGES = {"": "{}", "struck": "[remove: {} ]", "inserted": "[insert: {} ]"}
 _LETTER = 5.2  # The mean width of a letter of text at 10 pt, in points, with room for capitals.
 _COLUMN_GAP = 12.0
 

@@ -37,7 +37,7 @@ CASES = {
     "huge literal": (STANDBY.replace("0.1", "1e999999999"), "eval", "digits"),
     "repeated squares": (STANDBY.replace("parameters:\n", "parameters:\n  b0: 3\n" + SQUARES), "eval", "limit"),
     "phases": (STANDBY.replace("exponential(", "erlang(1e9, "), "eval", "phases"),
-    "dense graph": (json.dumps(DENSE), "eval", "dense"),
+    "dense graph": (json.dumps(DENSE), "export", "dense"),
     "document": (json.dumps(families.cold_spares(60, "exponential(theta)")), "build", "passages"),
     "sweep": (STANDBY, "sweep --vary lambda=0:1:1e-12", "points"),
     "times": (STANDBY, "transient --at 0:1:1e-5", "limit"),

@@ -150,7 +150,7 @@ def test_a_repair_shows_in_the_formula():
         "inserted",
     ]
     assert len(word_xml(document)[0].findall(".//m:borderBox", WORD)) == 2
-    assert "a[-+ b-]{+- b+}" in terminal(document)
+    assert "a[remove: + b ][insert: - b ]" in terminal(document)
 
 
 def test_a_model_chooses_its_notation():
