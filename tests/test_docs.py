@@ -15,7 +15,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 @pytest.mark.parametrize("page", [page for page in PAGES if "```console" in page.read_text()], ids=lambda x: x.name)
 def test_commands(page, tmp_path, monkeypatch):
-    """A block that starts with the comment `NAME.yaml` or `NAME.tex` is that file. Shown output must appear, in order."""
+    """A block whose first line is a comment with a file's name is that file. Shown output must appear, in order."""
     monkeypatch.chdir(tmp_path)
     for kind, block in re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE):
         if kind in ("yaml", "latex") and (name := re.match(r"[#%] (\S+\.(?:yaml|tex))\n", block)):

@@ -78,6 +78,6 @@ class Verdicts(list[Verdict]):
         return _html(b.Table(["Claim", "Verdict", "Formula", "Finding"], rows, "plpp"))
 
 
-for _record, _shown in ((Table, _shown_table), (Transient, _shown_transient)):
-    _record._repr_html_ = _shown  # type: ignore[attr-defined]
+Table._repr_html_ = _shown_table  # type: ignore[attr-defined]
+Transient._repr_html_ = _shown_transient  # type: ignore[attr-defined]
 Verdict._repr_html_ = lambda record: Verdicts([record])._repr_html_()  # type: ignore[attr-defined]

@@ -32,6 +32,7 @@ class Progress:
         self.due = time.monotonic() + (1 if self.is_terminal else 3)
 
     def __call__(self, message: str) -> None:
+        """Show the message, if one is due."""
         if time.monotonic() >= self.due:
             self.due, self.shown = time.monotonic() + (0.1 if self.is_terminal else 3), self.is_terminal
             click.echo(f"\r{message[:76]:<76}\r" if self.is_terminal else f"... {message}\n", err=True, nl=False)
@@ -50,6 +51,7 @@ class Remarks:
         self.said: set[str] = set()
 
     def __call__(self, text: str) -> None:
+        """Print the remark, unless it was printed before."""
         if text not in self.said:
             self.said.add(text)
             say(f"note: {text}", err=True)

@@ -106,8 +106,8 @@ def _written(node: Node) -> tuple[Label, int]:
         case "/":
             return (*_bracketed(node.args[0], _PRODUCT), Run("/"), *_bracketed(node.args[1], _POWER)), _PRODUCT
         case "^":
-            base, exponent = _bracketed(node.args[0], _ATOM), _bracketed(node.args[1], _SUM)
-            if all(run.level == "base" for run in exponent):
-                return (*base, *(run._replace(level="super") for run in exponent)), _POWER
-            return (Run("pow("), *base, Run(", "), *exponent, Run(")")), _ATOM  # Runs have one level of scripts.
+            base, raised = _bracketed(node.args[0], _ATOM), _bracketed(node.args[1], _SUM)
+            if all(run.level == "base" for run in raised):
+                return (*base, *(run._replace(level="super") for run in raised)), _POWER
+            return (Run("pow("), *base, Run(", "), *raised, Run(")")), _ATOM  # Runs have one level of scripts.
     return (Run(f"{node.data}("), *_bracketed(node.args[0], _SUM), Run(")")), _ATOM

@@ -146,7 +146,9 @@ class Report:
         said += _following(found.follows_from)
         if found.first_disputed:
             said += ["The first cell that does not hold:", *sentences(self.records[found.first_disputed.claim.id])]
-        rows = [(first, [_cell(cell and found.cells[cell.id]) for cell in row]) for first, row in found.table.rows]
+        rows = [
+            (first, [_cell(found.cells[cell.id] if cell else None) for cell in row]) for first, row in found.table.rows
+        ]
         return JudgedTable(found, _SOURCES[found.source], said + [found.table.note] * bool(found.table.note), rows)
 
     @cached_property
@@ -176,7 +178,7 @@ class Report:
 def printed_at(record: Verdict) -> str:
     """Where the paper prints a claim, as in "line 12, eq. 7", as far as that is known."""
     return ", ".join(
-        filter(None, [record.line and f"line {record.line}", record.equation and f"eq. {record.equation}"])
+        filter(None, [f"line {record.line}" * bool(record.line), record.equation and f"eq. {record.equation}"])
     )
 
 

@@ -58,7 +58,7 @@ def _label(report: Report, finding: Finding) -> str:
 def _summary(report: Report) -> list[Block]:
     model, claims, findings, _ = report.verification
     how = "as it was read from the paper" if report.is_of_manuscript else "as transcribed"
-    scope = ["Each verdict is on a formula or number ", b.Emphasis(how), ", against the model in the derivation."]
+    scope: Text = ["Each verdict is on a formula or number ", b.Emphasis(how), ", against the model in the derivation."]
     headings, *counts = report.counts()
     faults = [[_label(report, x.finding), x.record.verdict, x.outcome] for x in report.disputes]
     measures = [
@@ -115,15 +115,16 @@ def _tables(tables: Sequence[JudgedTable]) -> list[Block]:
     found: list[Block] = [Paragraph("A cell that does not hold is followed by its corrected value, in bold.")]
     for judged in tables:
         table = judged.finding.table
-        rows: list[list[Text]] = [
-            [first, *([printed, b.LineBreak(), b.Strong(right)] if right else printed for printed, right in cells)]
-            for first, cells in judged.rows
-        ]
+        rows: list[list[Text]] = [[first, *(_cell(*cell) for cell in cells)] for first, cells in judged.rows]
         headings: list[Text] = [Name(table.vary), *map(greek, judged.headings)]
         title = f"{table.id}: {table.quantity.text}" + (f", at {greek(judged.at)}" if judged.at else "")
         words = Paragraph(greek(" ".join(judged.sentences)))
         found.append(Section(title, [words, Table(headings, rows, "r" * len(headings))], numbered=False))
     return found if tables else []
+
+
+def _cell(printed: str, right: str) -> Text:
+    return [printed, b.LineBreak(), b.Strong(right)] if right else printed
 
 
 def _holding(report: Report) -> list[Block]:

@@ -1,1 +1,1 @@
-"""LaTeX, Markdown, figures and source code."""
+"""Blocks as LaTeX, Word, HTML, Markdown and terminal text. No solver is called here."""

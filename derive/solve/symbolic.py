@@ -30,6 +30,7 @@ class Notated(sympy.Symbol):
     __slots__ = ("record", "spelling")
 
     def __new__(cls, record: Symbol, spelling: Spelling) -> Notated:
+        """Its name is its LaTeX."""
         made = sympy.Symbol.__xnew__(cls, spelling.name(record))
         made.record, made.spelling = record, spelling
         return made
@@ -95,8 +96,8 @@ def polynomial_expression(polynomial: Polynomial, generators: Sequence[Expr]) ->
     """
     terms = [(int(c), tuple(map(int, x))) for c, x in zip(polynomial.coeffs(), polynomial.monoms(), strict=True)]
     if len(terms) < 2 or not all(type(x) is sympy.Symbol for x in generators) or len(set(generators)) < len(generators):
-        products = ([x**n for x, n in zip(generators, powers, strict=False) if n] for _, powers in terms)
-        return sympy.Add(*(sympy.Mul(c, *product) for (c, _), product in zip(terms, products, strict=True)))
+        powered = ([x**n for x, n in zip(generators, powers, strict=False) if n] for _, powers in terms)
+        return sympy.Add(*(sympy.Mul(c, *product) for (c, _), product in zip(terms, powered, strict=True)))
     used = {pair for _, powers in terms for pair in enumerate(powers) if pair[1]}
     # SymPy puts symbols before powers, and orders powers by base and then by exponent.
     order = sorted(used, key=lambda pair: (pair[1] > 1, generators[pair[0]].name, pair[1]))

@@ -24,7 +24,8 @@ def _rectangle(box: Box, attributes: str) -> str:
 
 
 def _text(label: Label, centre: complex, points: float, anchor: str = "middle") -> str:
-    spans, shift = [], 0.0
+    spans: list[str] = []
+    shift = 0.0
     for run in label:
         attributes = ' font-style="italic"' * run.is_italic
         attributes += f' font-size="{points * SCRIPT_SCALE:g}"' * (run.level != "base")
