@@ -5,6 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 
 from derive.algebra.node import Node
+from derive.document.exposition import measure_title
 from derive.errors import DeriveError
 from derive.export.c_names import ascii_identifiers, field_names
 from derive.export.listing import Dialect, Listing
@@ -15,7 +16,6 @@ from derive.export.translate import c_name, c_source
 from derive.model.records import CheckedModel
 from derive.numeric.program import LAPLACE_S, build_program
 from derive.numeric.runtime.driver import TINY_DISCOUNTS
-from derive.render.tables import measure_title
 from derive.render.templates import render
 
 

@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from derive.algebra.node import Node, variable
 from derive.algebra.walk import variables
+from derive.document.exposition import measure_title
 from derive.export.kernels import Kernels
 from derive.export.listing import Dialect
 from derive.export.runtime_source import runtime_source
@@ -21,7 +22,6 @@ from derive.model.checks import Condition
 from derive.model.records import CheckedModel
 from derive.numeric.calls import ageing_arguments, bending, period_arguments
 from derive.numeric.program import LAPLACE_S, Program, build_program
-from derive.render.tables import measure_title
 from derive.render.templates import render
 
 

@@ -15,6 +15,7 @@ import numpy as np
 import pytest
 
 import derive
+from derive.export.c_names import is_reserved
 from derive.render.tables import as_csv
 from tests.helpers import chain, close, module_of, refusal, run, write
 from tests.markov import Chain, random_model, solved
@@ -135,6 +136,59 @@ def test_c(name, values, laws, tmp_path):
 @needs_c
 def test_any_name_works_in_c(tmp_path):
     assert run_c(awkward_model(), tmp_path) == close(awkward_model().evaluate())
+
+
+@needs_c
+def test_no_standard_macro_can_name_a_field(tmp_path):
+    headers = "complex math errno signal stdio stdlib stdint inttypes limits float fenv time locale iso646 stdbool"
+    included = "".join(f"#include <{header}.h>\n" for header in f"{headers} wchar stdalign stdnoreturn".split())
+    defined = subprocess.check_output(["cc", "-dM", "-E", write(tmp_path, included, "h.c")], text=True)
+    macros = re.findall(r"^#define ([A-Za-z]\w*)(?: |$)", defined, re.MULTILINE)
+    assert len(macros) > 500
+    assert [name for name in macros if not is_reserved(name)] == []
+    model = chain("10", (0, 1, "I + EDOM + K_1 + E1"), parameters={"I": 1, "EDOM": 1, "K_1": 1, "E1": 1})
+    source = write(tmp_path, included + model.export("c"), "m.c")
+    subprocess.run(["cc", "-fsyntax-only", source], check=True)
+    assert re.findall(r"^    double (\w+);", source.read_text(), re.MULTILINE)[:4] == ["I_", "EDOM_", "K_1", "E1"]
+
+
+@needs_c
+@pytest.mark.parametrize("life", ["weibull(2.5, 1)", "mixture(0.5, deterministic(1), 0.5, uniform(0, 3))"])
+def test_overlapping_timers_and_moments_in_python_and_c(life, tmp_path):
+    moves = (0, 1, "f"), (0, 2, "g"), (1, 0, "g"), (1, 3, "a"), (2, 3, "f"), (2, 0, "1"), (3, 0, "1")
+    measures = {"second": "moment(2)", "worked": "total_time(t)"}
+    keys = {"timers": {"f": life, "g": "lognormal(0, 0.5)"}, "parameters": {"a": 0.3}, "measures": measures}
+    states = {"S0": {"up": 1, "tags": "t"}, "S1": {"up": 1, "continues": "g"}, "S2": {"up": 1, "continues": "f"}}
+    transitions = [{"from": f"S{a}", "to": f"S{b}", "timer" if x in "fg" else "rate": x} for a, b, x in moves]
+    model = derive.Model(states=states | {"S3": {"up": 0}}, transitions=transitions, **keys)
+    with pytest.warns(RuntimeWarning):
+        expected, module = model.evaluate(), module_of(model, tmp_path)
+    assert {name: module[name]() for name in expected} == close(expected)
+    assert run_c(model, tmp_path) == close(expected, 1e-9)
+
+
+@needs_c
+@pytest.mark.parametrize("rate", ["0", "1e-12", "30", "1e9"])
+def test_c_with_slow_and_fast_rates_under_a_smooth_law(rate, tmp_path):
+    model = derive.load("nandal", {"alpha0": rate}, {"g": "lognormal(-1, 1)", "f": "weibull(0.4, beta)"})
+    assert run_c(model, tmp_path) == close(model.evaluate())
+
+
+def test_a_compiled_quadrature_from_several_threads(tmp_path):
+    """Numba's own `workqueue` pool would abort the process."""
+    model = derive.load("standby", laws={"g": "weibull(1.7, theta)"})
+    write(tmp_path, model.export(compiled=True), "fast.py")
+    script = """
+import numpy as np, fast
+from concurrent.futures import ThreadPoolExecutor
+rates = np.geomspace(1e-6, 1e3, 2000)
+for found in ThreadPoolExecutor(3).map(lambda theta: fast.availability(lambda_=rates, theta=theta), [1, 2, 3]):
+    print(*found[::333])
+"""
+    settings = os.environ | {"NUMBA_THREADING_LAYER": "workqueue", "NUMBA_NUM_THREADS": "2"}
+    found = subprocess.check_output([sys.executable, write(tmp_path, script, "use.py")], env=settings).split()
+    expected = model.function("availability")(lambda_=np.geomspace(1e-6, 1e3, 2000)[::333], theta=[[1], [2], [3]])
+    assert list(map(float, found)) == close(expected.ravel().tolist())
 
 
 def test_laws_that_a_target_cannot_take():
