@@ -12,12 +12,13 @@ from derive.model.checks import Condition
 from derive.numeric.program import LAPLACE_S, Program
 
 MOST_STEPS = 4_000  # Numba takes about a minute over so many, and its time grows faster than their number.
-# A thread takes about 0.1 ms to start, which is worth it for so many points of plain arithmetic, or of integrals.
-_PLAIN_POINTS, _INTEGRAL_POINTS = 131_072, 64
 
 
 class Kernel(NamedTuple):
-    """One measure. `setup` runs once for each share of the points, and `steps` at each point."""
+    """One measure. `setup` runs once for each share of the points, and `steps` at each point.
+
+    Each thread has an array of cells: these `cells` for the calls of the runtime, and then so many for their `work`.
+    """
 
     positions: list[int]
     arguments: list[str]
@@ -25,7 +26,8 @@ class Kernel(NamedTuple):
     steps: list[str]
     value: str
     tests: list[str]
-    least_points: int
+    cells: list[int]
+    work: int
 
 
 class Kernels(PlainPython):
@@ -59,11 +61,12 @@ class Kernels(PlainPython):
             inputs |= linked
         own = [condition for condition, used in zip(self.conditions, needs, strict=True) if used <= inputs]
         listing = self.listing([self.program.measures[measure], *(c.value for c in own)], self.parameters.values())
+        cells: list[int] = []
         setup, steps, work = [], [], 0
         for name, node, text in listing.assignments:
             if flat := self._flat.get(node):
-                fixed = ", ".join(f"{x}.0" if isinstance(x, int) else "0.0" for x in flat.given)
-                setup += [f"{name}, _given_{name} = _zeros({flat.results}), _array(({fixed}))"]
+                setup.append(f"{name}, _given_{name} = _cells[{len(cells)}:], _cells[{len(cells) + flat.results}:]")
+                cells += [0] * flat.results + [x if isinstance(x, int) else 0 for x in flat.given]
                 steps += [f"_given_{name}[{n}] = {x}" for n, x in enumerate(flat.given) if isinstance(x, str)]
                 steps.append(f"_{flat.function}({name}, _given_{name}, _work)")
                 work = max(work, flat.work)
@@ -75,6 +78,5 @@ class Kernels(PlainPython):
         ]
         positions = [position for position, name in enumerate(self.parameters) if name in inputs]
         arguments = [identifier for name, identifier in self.parameters.items() if name in inputs]
-        setup += [f"_work = _empty({work})"] * bool(work)
-        least = _INTEGRAL_POINTS if work else _PLAIN_POINTS
-        return Kernel(positions, arguments, setup, steps, listing.results[0], tests, least)
+        setup += [f"_work = _cells[{len(cells)}:]"] * bool(work)
+        return Kernel(positions, arguments, setup, steps, listing.results[0], tests, cells, work)

@@ -19,8 +19,9 @@ from derive.laws.logtime import LOG_TIME, log_formulas
 from derive.laws.outline import Outline
 from derive.laws.runtime import elementary
 from derive.laws.runtime.clocks import Clock, Formulas, Smooth, located
-from derive.laws.runtime.convolution import Convolved, marks
+from derive.laws.runtime.convolution import LOWEST, Convolved, marks
 from derive.laws.runtime.elementary import Array, safe_log
+from derive.laws.runtime.quadrature import NEGLIGIBLE
 from derive.laws.runtime.racing import Timer, clock_of, heavy_tail, race_terms
 
 P, T = ParamSpec("P"), TypeVar("T")
@@ -156,7 +157,8 @@ class NumericPiece:
 
     def _per_time(self, function: Callable[[Array, Array], Array], t: Array) -> Array:
         origin, u = self._located(t)
-        u = np.maximum(u, -600)  # At the knot itself this is the limit, and exp(-u) is still finite.
+        # At a knot itself, a time too short to count gives the limit, and keeps exp(-u) finite.
+        u = np.maximum(u, np.where(origin > self.delay, np.log(origin * NEGLIGIBLE), LOWEST))
         return np.where(t < self.delay, 0, np.maximum(function(origin, u) * np.exp(-u), 0))
 
     def moment(self, order: int) -> float:

@@ -156,7 +156,7 @@ def test_curves_and_simulation(law):
     times, mean = np.array([0.3, 0.9, 2.0]), integral(law, lambda t: 1)
     assert model.transient(times).reliability == pytest.approx(LAWS[law][0](times, X).tolist(), abs=1e-8)
     estimate = model.simulate(events=20_000)["availability"]
-    assert abs(estimate.value - mean / (mean + 0.5)) < estimate.high - estimate.low
+    assert abs(estimate.estimate - mean / (mean + 0.5)) < estimate.high - estimate.low
 
 
 @pytest.mark.parametrize(

@@ -79,7 +79,7 @@ def test_values_that_make_it_no_distribution_are_refused_everywhere(tmp_path):
         ("density: exp(-100 (t - 100)^2/a)/sqrt(a pi/100)", 100),
         ("density: t^(a - 0.5) exp(-t)/gamma(a + 0.5)", 2.5),
         ("hazard: 0.1 t^(-1.8/a)", math.factorial(10)),
-        ("hazard: a 1e-12", 5e11),
+        ("hazard: 1e-12 a", 5e11),
         ("survival: 1 - (1 - e^(-t))^(1/a)", 2 - 2 * math.log(2)),
     ],
 )

@@ -193,7 +193,7 @@ for found in ThreadPoolExecutor(3).map(lambda theta: fast.availability(lambda_=r
 
 def test_laws_that_a_target_cannot_take():
     assert "no formula" in refusal("export", "age_replacement", "--to", "c", "--law", f"f={CONVOLVED}")
-    assert "only exponential and Erlang" in refusal("export", "nandal", "--to", "prism", "--law", "g=deterministic(1)")
+    assert "only exponential, Erlang" in refusal("export", "nandal", "--to", "prism", "--law", "g=deterministic(1)")
 
 
 @pytest.mark.parametrize("seed", [1, 5, 8, 13, 22])

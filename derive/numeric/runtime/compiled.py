@@ -11,13 +11,16 @@ from derive.laws.runtime.elementary import Array
 from derive.numeric.runtime.driver import Formula, flatten, redo_as_limit
 
 ROW = 1024  # Points that a kernel takes at a time. An argument that does not vary is one such row.
+# A thread takes about 0.1 ms to start, which is worth it for so many points of plain arithmetic, or of integrals.
+PLAIN_POINTS, INTEGRAL_POINTS = 131_072, 64
 TURNS = 8  # Each thread takes about so many shares of the points, so that a slow one holds up no other.
 
 
 def run_compiled(
     kernel: Callable[..., int],
     inputs: Sequence[int],
-    least: int,
+    cells: Sequence[int],
+    room: int,
     threads: int,
     discounted: Formula,
     check: Callable[..., None],
@@ -26,8 +29,8 @@ def run_compiled(
 ) -> Array | float:
     """A measure at every point. The kernel takes the arguments at `inputs`, and marks a doubtful point with NaN.
 
-    A thread is worth starting for `least` points. They are Python's threads, and the kernel releases the global
-    lock: Numba's own pool may abort the process when two callers use it at once.
+    Each thread has its own copy of the `cells`, with `room` after them for integrals. They are Python's threads, and
+    the kernel releases the global lock: Numba's own pool may abort the process when two callers use it at once.
     """
     shape, values = flatten(arguments)
     size = int(np.prod(shape))
@@ -36,14 +39,17 @@ def run_compiled(
     taken = [array.view() for array in taken]
     for array in taken:
         array.flags.writeable = False  # Numba would compile again for each mixture of the two kinds.
+    least = INTEGRAL_POINTS if room else PLAIN_POINTS
     share = max(least, -(-size // (threads * TURNS)))
     starts = iter(range(0, size, share))
 
     def work() -> None:
+        own = np.empty(len(cells) + room)
+        own[: len(cells)] = cells
         for start in starts:
-            doubts.append(kernel(results, start, min(start + share, size), *taken))
+            doubts.append(kernel(results, start, min(start + share, size), own, *taken))
 
-    kernel(results, 0, 0, *taken)  # This compiles it.
+    kernel(results, 0, 0, np.empty(len(cells) + room), *taken)  # This compiles it.
     helpers = [Thread(target=work, daemon=True) for _ in range(min(threads, size // least) - 1)]
     for helper in helpers:
         helper.start()
