@@ -9,6 +9,7 @@ from functools import cached_property
 from derive.algebra.fingerprint import vanishes
 from derive.algebra.node import ONE, ZERO, Node, is_symbol, named, total
 from derive.algebra.symbol import Symbol
+from derive.algebra.walk import ordered
 from derive.document.blocks import Block, Emphasis, Inline, Paragraph, Section
 from derive.document.exposition import Exposition, measure_title
 from derive.document.relations import Relations
@@ -45,7 +46,8 @@ class _SharedDenominator:
 
         self.nodes = [found.denominator if chain.laplace else weighted(chain.length), *map(weighted, gains.values())]
         self.numerators = dict(zip(rewards, map(forms, self.nodes[1:]), strict=True))
-        definitions = [equal(forms(weight), forms(weight.args[0])) for weight in of.values() if weight is not ONE]
+        used = set(ordered(self.nodes, is_symbol)) - {ONE}
+        definitions = [equal(forms(weight), forms(weight.args[0])) for weight in of.values() if weight in used]
         self.shared = text.with_repeats_named([equal(name, forms(self.nodes[0])), *definitions])
 
     def parts(self, reward: Reward, top: Expression) -> list[Equation]:

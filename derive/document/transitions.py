@@ -5,7 +5,7 @@ from __future__ import annotations
 from derive.algebra.node import total
 from derive.document.blocks import Block, Paragraph, Section
 from derive.document.exposition import Exposition
-from derive.notation.expression import ONE, ZERO, equal
+from derive.notation.expression import ONE, equal
 from derive.solve.embedded import Chain
 
 
@@ -42,7 +42,7 @@ def probabilities(text: Exposition) -> list[Block]:
     rows = [[chain.path(step) for step in _steps(text, site)] for site in text.sites]
     sums = [equal(text.forms(total(row)), ONE) for row in rows if len(row) > 1]
     source = text.cite(" in ", "step-transforms")
-    words = ["With ", equal(text.forms.s, ZERO), *source, ", the"] if source else ["The"]
+    words = ["With ", text.forms.s, " set to zero", *source, ", the"] if source else ["The"]
     return [
         *text.display([*words, " transition probabilities are"], "steps", text.define(x for row in rows for x in row)),
         *text.display("Those out of each state sum to one:", "sums", sums),
