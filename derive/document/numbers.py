@@ -95,8 +95,9 @@ def sensitivity_table(text: Exposition) -> list[Block]:
     model, rows, rules = text.model, list[Sequence[Text]](), []
     if model.missing_values() or not text.route.is_exact:
         return []
-    for name in model.measures:
-        if name in ("mtsf", "availability") or text.letters.reward_of(name) is None:
+    wanted = [name for name in model.measures if name in ("mtsf", "availability") or not text.letters.reward_of(name)]
+    for name, found in assessed_measures(model, wanted).items():
+        if found.value.is_finite():
             try:
                 ranked = sensitivities(model, name)
             except DeriveError:  # A law's rate is zero here, and no derivative exists at that edge.
