@@ -23,7 +23,7 @@ from derive.verify.reading.families import CONTROL, Certainty, Family, Role
 from derive.verify.reading.formula import Interpretation, PrintedFormula
 from derive.verify.refusals import NotChecked
 
-Votes = Counter[tuple[Family, Role]]
+Votes = Counter[tuple[str, Role]]  # By a family's name, and a role.
 
 
 class LeftSide:
@@ -165,7 +165,9 @@ def votes_of(claims: Iterable[Sequence[Outcome]]) -> Votes:
     """For each family and role, the number of claims that hold under that role and under no other."""
     votes: Votes = Counter()
     for found in claims:
-        fitting = {pair for outcome in found if _fits(outcome) for pair in roles_in(outcome.choices).items()}
+        fitting = {
+            (x.name, role) for outcome in found if _fits(outcome) for x, role in roles_in(outcome.choices).items()
+        }
         count = Counter(family for family, _ in fitting)
         votes.update(pair for pair in fitting if count[pair[0]] == 1)
     return votes
@@ -176,14 +178,15 @@ def standing(found: Sequence[Judged], votes: Votes) -> Judged:
 
     def is_outvoted(outcome: Outcome) -> bool:
         return any(
-            votes[family, other] > votes[family, role]
+            votes[family.name, other] > votes[family.name, role]
             for family, role in roles_in(outcome.choices).items()
             for other in outcome.choices.offered[family]
             if family.tag and isinstance(other, Role) and other is not CONTROL
         )
 
     def order(outcome: Outcome) -> tuple[bool, int, int]:
-        return is_outvoted(outcome), outcome.decision.rank, -sum(votes[x] for x in roles_in(outcome.choices).items())
+        support = sum(votes[family.name, role] for family, role in roles_in(outcome.choices).items())
+        return is_outvoted(outcome), outcome.decision.rank, -support
 
     return min((outcome for outcome in found if CONTROL not in outcome.choices.taken.values()), key=order)
 
@@ -194,9 +197,8 @@ def require_certain(claim: Claim, outcome: Outcome, votes: Votes) -> None:
         return
     least = Certainty.SURE if claim.extracted else Certainty.USUAL
     for family, role in roles_in(outcome.choices).items():
-        if family.certainty < least and not votes[family, role]:
-            shown = family.stem + (f"^{family.tag}" if family.tag else "")
+        if family.certainty < least and not votes[family.name, role]:
             raise NotChecked(
-                f"it does not hold with {shown} read as {role.words}, but nothing else confirms that reading;"
+                f"it does not hold with {family.name} read as {role.words}, but nothing else confirms that reading;"
                 " bind the symbol under 'definitions'"
             )

@@ -41,7 +41,7 @@ _SIGNS = {
 }
 _COMBINING = {"\u0304": "bar", "\u0305": "bar", "\u0303": "tilde", "\u0302": "hat"}
 _OVERSET = {r"\sim": "tilde", "~": "tilde", r"\wedge": "hat", r"\land": "hat"}
-_LIM = r"(?:\\lim|(?:\\(?:mathrm|text|operatorname)\*?\s*\{\s*(?:[Ll]im|Lt)\s*\}))"
+_LIM = r"(?:\\lim|(?<![A-Za-z\\])[Ll]im|(?:\\(?:mathrm|text|operatorname)\*?\s*\{\s*(?:[Ll]im|Lt)\s*\}))"
 _WRAPPED_LIM = rf"(?:\\mathop\s*\{{\s*{_LIM}\s*\}}|\{{\s*{_LIM}\s*\}}|{_LIM})"
 _LOWERED = "₀-₉ᵢⱼₖₙ"
 
@@ -51,6 +51,12 @@ def _accented(match: re.Match[str]) -> str:
     if marks and marks[0] in _COMBINING:
         return f"\\{_COMBINING[marks[0]]}{{{names.plain_letters(letter)}}}"
     return _SIGNS.get(match[0]) or names.plain_letters(plain_signs(match[0]))
+
+
+def _unwrapped(match: re.Match[str]) -> str:
+    """What a font holds. A letter is kept apart from any command before it, and a command from what follows."""
+    inside = match[1].strip() or " "
+    return " " * inside[0].isalpha() + inside + " " * bool(re.search(r"\\[A-Za-z]+$", inside))
 
 
 _REWRITES: list[tuple[str, Callable[[re.Match[str]], str]]] = [
@@ -63,6 +69,15 @@ _REWRITES: list[tuple[str, Callable[[re.Match[str]], str]]] = [
     # A word that is set letter by letter, and a bracket that stands alone in braces.
     (r"(?:\\(?:mathrm|text)\{[A-Z]\}){3,}", lambda m: rf"\mathrm{{{re.sub('[^A-Z]', '', m[0])}}}"),
     (r"(?:\\(?:mathrm|text))?\{\s*([][()])\s*\}", lambda m: m[1]),
+    # Bold face means nothing, and nor does an upright face on signs, on digits, on dt or on Greek letters.
+    (r"(?<![_^])\\(?:mathbf|boldsymbol|bm|textbf)\s*\{([^{}]*)\}", _unwrapped),
+    (r"(?<![_^])\\(?:mathrm|text|mathit)\s*\{([^{}A-Za-z]+|\s*d[tuvxy]\s*|[^{}\s]*[α-ω][^{}\s]*)\}", _unwrapped),
+    (r"M\.\s?T\.\s?([ST])\.\s?F\b\.?", lambda m: f"MT{m[1]}F"),
+    (
+        r"\\mathop\s*(\\?[A-Za-z]+)\s*\\limits\s*\^\s*(\\sim|\\wedge|-|\\_)",
+        lambda m: f"\\{_OVERSET.get(m[2], 'bar')}{{{m[1]}}}",
+    ),
+    (r"\\mathord\s*\{\s*\\left\s*/\s*\{\s*\\vphantom.*?\\nulldelimiterspace\s*\}|\\middle\s*/", lambda _: "/"),
     (r"\\(?:emptyset|varnothing|O)(?![A-Za-z])", lambda _: r"\phi"),
     (r"\\up(?=(?:alpha|beta|gamma|delta|theta|lambda|mu|phi|psi|pi|eta)(?![A-Za-z]))", lambda _: "\\"),
     (rf"[{_LOWERED}]+(?:[,.][{_LOWERED}]+)*", lambda m: "_{" + names.plain_letters(m[0]) + "}"),

@@ -12,12 +12,13 @@ from derive.algebra.walk import ordered
 from derive.errors import DeriveError
 from derive.model.records import CheckedModel
 from derive.model.settings import tie_branches
+from derive.solve.letters import T
 from derive.verify.calculus.functions import in_time
 from derive.verify.claims import Source
 from derive.verify.reading.choices import Choices, readings
 from derive.verify.reading.families import CONTROL, Certainty, Family
 from derive.verify.reading.formula import MAIN, Interpretation, PrintedFormula, Reader
-from derive.verify.reading.symbols import FONT, whole_symbol
+from derive.verify.reading.symbols import FONT, PrintedSymbol, whole_symbol
 from derive.verify.reading.vocabulary import Vocabulary
 from derive.verify.refusals import GeneralTheory
 
@@ -85,6 +86,8 @@ def _denotes(model: CheckedModel, text: str, definitions: tuple[tuple[str, Sourc
 
 def _sorted(vocabulary: Vocabulary, formula: PrintedFormula, choices: Choices, value: Node) -> Denotation:
     name, part = formula.inner(MAIN, formula.trees[MAIN])
+    if whole_symbol(formula.printed[MAIN]) == PrintedSymbol("x") and value is T:
+        return Denotation("own")
     families = [key for key in choices.taken if isinstance(key, Family)]
     if any(family.certainty is Certainty.WILD and family.stem != "P" for family in families) and name == MAIN:
         return Denotation("own" if whole_symbol(formula.printed[MAIN]) else "expression")

@@ -59,8 +59,13 @@ class Family(NamedTuple):
     roles: tuple[Role, ...]
     certainty: Certainty
 
+    @property
+    def name(self) -> str:
+        """The letter and the tag, as in B^R."""
+        return f"{self.stem}^{self.tag}" if self.tag else self.stem
 
-_SOJOURN_LETTERS = ("psi", "Psi", "T", "eta", "tau", "Theta")
+
+_SOJOURN_LETTERS = ("psi", "Psi", "T", "eta", "tau", "Theta", "E(T)")
 _PASSAGE_LETTERS = ("pi", "Pi", "psi", "Psi", "theta", "Theta", "F")
 _COUNT_LETTERS = ("E", "N", "V")
 
@@ -119,7 +124,7 @@ def family_of(letters: Letters, stem: str, letter: str, tag: str, bound: str | N
         roles = [Role(Kind.SOJOURN)] * (letter in _SOJOURN_LETTERS) + [Role(Kind.PASSAGE)] * (
             letter in _PASSAGE_LETTERS
         )
-        return family(roles + [Role(Kind.NAMED, name="mtsf")] * (letter == "T"), Certainty.USUAL)
+        return family(roles + [Role(Kind.NAMED, name="mtsf")] * (letter in ("T", "E(T)")), Certainty.USUAL)
     if len(letter) > 1 and letter[0] in "AB" and letter.isascii() and len(letter) <= 3:
         return family([availability] * (letter[0] == "A") + of(Kind.MEASURE, letters.times, letter[1:]), Certainty.WILD)
     if letter[0].isupper() and len(letter) <= 3 and letter.isascii():

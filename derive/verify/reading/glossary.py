@@ -25,6 +25,7 @@ _BARE_STARS = re.compile(r"\s*(\*\*?|\\ast(?![A-Za-z]))\s*('*)(?=\s*(?:\\left\s*
 _ARGUMENT = re.compile(r"(?:\\left\s*)?\(((?:[^()]|\([^()]*\))*?)(?:\\right\s*)?\)")
 _LONG_SUBSCRIPT = re.compile(r"_\s*[0-9]([0-9]+)$")
 _INITIALS = re.compile(r"[A-Z][A-Za-z]{1,2}(?=_)")  # Such as AH_0(t) or BR_1(t).
+_MEAN_TIME = re.compile(r"E\s*(?:\\left)?[(\[]\s*T(?:_\{?([0-9]+)\}?)?\s*(?:\\right)?[)\]]")
 _INDEX_LETTERS = ("i", "j", "ij", "i,j")
 _NOTHING: Mapping = MappingProxyType({})
 
@@ -94,6 +95,9 @@ class Glossary:
     def look_up(self, text: str, start: int, scope: Scope) -> Entry | None:
         """The symbol at a position, or None if something else stands there. An unknown one is refused."""
         text = text[: scope.end]
+        if (mean := _MEAN_TIME.match(text, start)) and not self.is_parameter("E") and not self.is_parameter("T"):
+            value = self.vocabulary.constant(PrintedSymbol("E(T)", mean[1] or ""), self.bound)
+            return value and Entry("LEAF", mean.end(), Meaning(value))
         options = scans(text, start, self.words)
         if not options or (text[start] == "{" and not self._goes_on(text, start, options[0])):
             return None
@@ -114,7 +118,7 @@ class Glossary:
 
     def _is_product(self, scan: Scan) -> bool:
         """Whether an upright word is only parameters side by side."""
-        return len(scan.symbol.stem) > 1 and all(map(self.is_parameter, scan.symbol.stem))
+        return len(scan.symbol.stem) > 1 and all(self.is_parameter(x) or x in "st" for x in scan.symbol.stem)
 
     def _entry(self, text: str, scan: Scan, scope: Scope) -> Entry | None:
         symbol = scan.symbol._replace(subscript=_indexed(scan.symbol.subscript, scope.indices))
@@ -125,6 +129,9 @@ class Glossary:
         if symbol == PrintedSymbol(symbol.stem) and symbol.stem in (*scope.variables, *scope.indices):
             value = scope.variables.get(symbol.stem) or number(scope.indices[symbol.stem])
             return Entry("LEAF", scan.end, constant(value), scan.exponent)
+        is_bracketed = scan.exponent and re.fullmatch(r"(\([0-9a-z,]+\))+", bare(text[slice(*scan.exponent)]))
+        if is_bracketed and symbol.subscript and symbol.name not in self.vocabulary.parameters:
+            return None  # The (2) of p_11^(2) or of mu_1^(2) is never a power.
         scan = scan._replace(symbol=symbol)
         if (stars := _BARE_STARS.match(text, scan.end)) and not symbol.stars and not scan.exponent:
             starred = symbol._replace(superscript=symbol.tag + bare(stars[1]) + stars[2] + "'" * symbol.primes)
@@ -143,7 +150,7 @@ class Glossary:
     def _has_simple_argument(self, text: str, position: int, scope: Scope) -> bool:
         """Whether a time, s or a number follows in brackets, which then are no product."""
         match = _ARGUMENT.match(text, patterns.skipped(text, position, len(text)))
-        variables = (self.letters.s, self.letters.t, "infty", *scope.variables)
+        variables = (self.letters.s, self.letters.t, "infty", *scope.variables, *["x"] * (not self.is_parameter("x")))
         pieces = bare(match[1]).split("-") if match else []
         return bool(pieces) and (
             all(x in variables for x in pieces) or bool(patterns.NUMBER.fullmatch("-".join(pieces)))

@@ -36,6 +36,11 @@ def _bound_variable(depth: int) -> Node:
     return variable(f"@x{depth}")
 
 
+def _has_differential(tokens: list[Token], scope: Scope) -> bool:
+    """Whether the tokens hold the dG(x) of the innermost integral."""
+    return bool(scope.integrals) and any(token.sign == f"d{scope.integrals}" for token in tokens)
+
+
 def _leaf(value: Node, position: int) -> list[Token]:
     """A value that is implied, and takes up no text."""
     return [Token("LEAF", position, position, constant(value))]
@@ -87,7 +92,7 @@ class _Lexer:
             else:
                 new, position = self._next(position, scope, tokens)
                 tokens += new
-                if until == "differential" and new[0].sign == "d":
+                if until == "differential" and _has_differential(new, scope):
                     until = "term"  # After dG(t), the integrand runs to the end of its term.
             self.count += 1
             if self.count > _MOST_TOKENS:
@@ -101,7 +106,7 @@ class _Lexer:
             return True
         if until != "term" or not before or before[-1].kind in _JOINS:
             return False
-        is_next_integral = any(token.sign == "d" for token in before) and self.match(patterns.INTEGRAL, position, scope)
+        is_next_integral = _has_differential(before, scope) and self.match(patterns.INTEGRAL, position, scope)
         return bool(is_next_integral or self.match(patterns.TERM_END, position, scope))
 
     def _next(self, start: int, scope: Scope, before: list[Token]) -> _Run:
@@ -308,15 +313,43 @@ class _Lexer:
         inner = scope._replace(
             variables={**scope.variables, name: bound}, differential=differential, integrals=scope.integrals + 1
         )
-        body, end = self.sequence(position, inner, "differential")
-        if closing := self.match(differential, end, scope):
-            end = closing.end()
-            if not body:  # The dt stands first, or alone.
-                body, end = self.sequence(end, inner._replace(differential=scope.differential), "term")
-        elif not any(token.sign == "d" for token in body):
+        found = self._braced_integrand(position, inner, name) or self._integrand(position, inner, name)
+        if found is None:
             raise position_error(self.text, match.start(), "an integral lacks its dt")
+        body, end = found
         meaning = operations.integration(self.glossary.quantities, bound, bool(scope.integrals))
         return _construct(match.start(), end, meaning, *ends, body or _leaf(ONE, end))
+
+    def _integrand(self, position: int, scope: Scope, name: str) -> _Run | None:
+        """An integrand with its dx or dG(x), or None if it has neither."""
+        body, end = self.sequence(position, scope, "differential")
+        closing = self.match(patterns.differential_of(name), end, scope)
+        if not closing and not _has_differential(body, scope):
+            return None
+        end = closing.end() if closing else end
+        # It goes on if the dx stands first, or if another integral follows whose limits hold x.
+        following = self.match(patterns.INTEGRAL, skipped(self.text, end, scope.end), scope)
+        limits = self._limits(following.end(), scope)[0].values() if following else ()
+        if not body or any(bare(self.text[slice(*span)]) == name for span in limits):
+            rest, end = self.sequence(end, scope._replace(differential=None), "term")
+            body = [*_grouped(body, position, position), *rest] if body else rest
+        return _Run(body, end)
+
+    def _braced_integrand(self, position: int, scope: Scope, name: str) -> _Run | None:
+        """An integrand in braces that hold its dx too, as equation editors write it."""
+        position = skipped(self.text, position, scope.end)
+        end = closing_brace(self.text, position) if self.text.startswith("{", position) else None
+        if not end or patterns.variable_of_integration(self.text, position, end, self.glossary.is_parameter) != name:
+            return None
+        found = self._integrand(position + 1, scope._replace(end=end - 1), name)
+        return _Run(found.tokens, end) if found and skipped(self.text, found.end, end - 1) == end - 1 else None
+
+    def _inversion(self, match: re.Match[str], scope: Scope) -> _Run | None:
+        start = skipped(self.text, match.end(), scope.end)
+        if self.glossary.is_parameter("L") or not self.match(OPENING, start, scope):
+            return None
+        argument, end = self._group(start, scope)
+        return _Run([Token("FUNCTION", *match.span(), operations.INVERSION), *argument], end)
 
     def _differential(self, match: re.Match[str], scope: Scope) -> _Run | None:
         """dG(t) or d[1 - G(t)] is a density. Outside an integral, as in dQ(t) = g(t) dt, a dt is dropped."""
@@ -334,7 +367,9 @@ class _Lexer:
         ):
             return None
         operand, end = self._next(start, self.deeper(start, scope), [])
-        return _Run([Token("FUNCTION", *match.span(), operations.differentiation(time), "d"), *operand], end)
+        return _Run(
+            [Token("FUNCTION", *match.span(), operations.differentiation(time), f"d{scope.integrals}"), *operand], end
+        )
 
     def _infinity(self, match: re.Match[str], _scope: Scope) -> _Run:
         return _Run([Token("LEAF", *match.span(), constant(INFINITY))], match.end())
@@ -343,6 +378,7 @@ class _Lexer:
         (patterns.DERIVATIVE, _derivative),
         (patterns.FRACTION, _fraction),
         (patterns.FUNCTION, _function),
+        (patterns.INVERSION, _inversion),
         (patterns.INTEGRAL, _integral),
         (patterns.REPETITION, _repetition),
         (patterns.LIMIT, _limit),

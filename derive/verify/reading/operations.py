@@ -10,7 +10,7 @@ from derive.algebra.fingerprint import vanishes
 from derive.algebra.node import INFINITY, ONE, Node, call, exp, number, total, whole_number
 from derive.errors import DeriveError
 from derive.solve.letters import S, T
-from derive.verify.calculus.functions import Inverse, LawValue, dependents, depends, in_time
+from derive.verify.calculus.functions import Inverse, LawValue, dependents, depends, in_time, inverse
 from derive.verify.calculus.integrals import convolution, final_value, integrate
 from derive.verify.calculus.series import derivative, limit
 from derive.verify.reading.choices import Choices
@@ -29,6 +29,12 @@ def gamma(x: Node) -> Node:
     """The gamma function, as a number where it is a factorial."""
     whole = whole_number(x)
     return number(math.factorial(whole - 1)) if whole and 0 < whole <= _LARGEST_FACTORIAL else call("gamma", x)
+
+
+def _gamma_of(*args: Node) -> Node:
+    if len(args) > 2:
+        raise DeriveError("the gamma function takes one argument, or two")
+    return call("uppergamma", *args) if len(args) == 2 else gamma(args[0])
 
 
 def plain(function: Callable[..., Node]) -> Meaning:
@@ -53,13 +59,22 @@ ELEMENTARY = {
 LISTED = {
     "min": plain(lambda *args: call("min", *args)),
     "max": plain(lambda *args: call("max", *args)),
-    "Gamma": plain(lambda shape, *x: call("uppergamma", shape, x[0]) if x else gamma(shape)),
+    "Gamma": plain(_gamma_of),
 }
 FACTORIAL = plain(lambda x: gamma(x + 1))
 PERCENT = plain(lambda x: x / 100)
 BINOMIAL = plain(lambda n, k: gamma(n + 1) / (gamma(k + 1) * gamma(n - k + 1)))
 SUM = plain(lambda *terms: total(terms))
 PRODUCT = plain(lambda *factors: math.prod(factors, start=ONE))
+
+
+def _inverted(transform: Node) -> Node:
+    if in_time(transform):
+        raise DeriveError("only a function of s has an inverse transform")
+    return inverse(transform, T)
+
+
+INVERSION = plain(_inverted)
 
 
 def root(degree: int) -> Meaning:

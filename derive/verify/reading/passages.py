@@ -33,7 +33,7 @@ class Passages:
 
     def _subscript(self, symbol: PrintedSymbol) -> str | None:
         """The dotted subscript, if the symbol spells a passage."""
-        via = _VIA.fullmatch(symbol.tag)
+        via = _VIA.fullmatch(symbol.tag.replace(")(", ","))
         subscript = subscripts.dotted(symbol.subscript, via[1] if via else "")
         head, _, mark = subscript.partition(".")
         is_spelled = subscripts.spells_a_path(head if mark in _GATHERED else subscript, self.sites)

@@ -17,6 +17,10 @@ _NAME = r"(?P<name>\\[A-Za-z]+|[^\W\d_])"
 _BAR = rf"(?:\\(?:right|[bB]igg?r?)\s*)?(?:\||\\(?:r?vert|mid){_END})"
 _MOST_TERMS = 200  # Of a sum that is written out.
 
+# Such as t > 0, after a formula.
+_CONDITION = (
+    r"(?:[\s,;&]|\\q?quad|\\[,; ]|\\text\{[^{}]*\})*+(?:\\?[^\W\d_]++\s*+,?\s*+){1,6}?(?:>|≥|\\geq?(?![a-z]))\s*0"
+)
 # Layout, which has no meaning. A \left| is taken for the opening of a |_{s=0}, since no formula here needs |x|.
 _IGNORED = re.compile(
     rf"""(?:[\s&$~]|\\\\(?:\[[0-9.]+[a-z]{{2}}\])?|\\[,;:!>\s]|\{{\s*\}}|\\(?:left|right)\s*\.
@@ -26,6 +30,7 @@ _IGNORED = re.compile(
     |\\(?:left|right|[bB]igg?[lrm]?){_END}(?!\s*(?:[][()|]|\\[{{}}]|\\[lr]brac[ek]))
     |\\(?:q?quad|(?:display|text|script)style|nonumber|notag|(?:no)?limits|rm|it|bf|allowbreak|thinspace){_END}
     |\\text\s*\{{[\s,.;]*(?:\(?[Ss]ay\)?)?[\s,.;]*\}}|\([Ss]ay\)
+    |[,;](?:{_CONDITION})+(?=[\s.,]*\Z)
     |[,.;](?=(?:[\s$&,.;]|\\[\\,; ]|\\q?quad|\\nonumber|\\(?:end|tag|label)\*?\{{[^{{}}]*\}})*\Z))+""",
     re.VERBOSE,
 )
@@ -45,6 +50,8 @@ _CIRCLES = {
     "⊕": r"⊕|\\(?:big)?oplus",
     "®": r"®|\\circledR|\\textregistered",
     "⊚": r"⊚|\\circledcirc",
+    "∘": r"∘|\\circ(?![A-Za-z])",
+    "$": r"\\\$",
 }
 _SIGN = "|".join(_CIRCLES.values())
 _WRAPPER = rf"(?:\\(?:mathbin|mathop|mathrel|textcircled)|{FONT})?\s*\{{"
@@ -59,7 +66,7 @@ TENDS_TO = re.compile(
     rf"\s*(?:\\limits)?\s*_\s*(?P<brace>\{{)\s*{_NAME}{_GAP}(?:\\(?:to|(?:long)?rightarrow|downarrow){_END}|->|=)"
 )
 FROM_ONE_SIDE = re.compile(r"\^?\s*(?:\+|\{\s*\+\s*\})\s*$")
-FRACTION = re.compile(rf"\\[dtc]?(?:frac|binom){_END}")
+FRACTION = re.compile(rf"\\(?:[dtcs]?frac|nicefrac|[dt]?binom){_END}")
 _ORDER = r"(?:\s*\^\s*\{?(?P<order>[1-9])\}?)?"
 DERIVATIVE = re.compile(rf"\\[dt]?frac\s*(?P<brace>\{{)\s*{_D}{_ORDER}")
 BY_VARIABLE = re.compile(rf"\s*\{{\s*(?:\{{\s*)?{_D}{_GAP}\{{?{_NAME}\}}?(?:\s*\^\s*(?:[1-9]|\{{[1-9]\}}))?\s*\}}")
@@ -68,6 +75,7 @@ FUNCTION = re.compile(rf"(?:(?P<font>{FONT}\s*\{{\s*)|\\)?(?P<name>{_FUNCTIONS}|
 DEGREE = re.compile(r"\[\s*([1-9][0-9]?)\s*\]")
 GOES_ON = re.compile(rf"(?![-+,]|{CLOSING.pattern}).")
 FONT_BEFORE_BRACE = re.compile(rf"(?:{FONT}|\\mathop|\\mathord)\s*(?=\{{)")
+INVERSION = re.compile(rf"(?:{FONT}\s*\{{\s*L\s*\}}|\\mathscr\s*\{{L\}}|L)\s*\^\s*\{{\s*-\s*1\s*\}}")
 INTEGRAL = re.compile(rf"\\int{_END}")
 REPETITION = re.compile(rf"\\(sum|prod){_END}")
 LIMIT = re.compile(rf"\\lim{_END}")

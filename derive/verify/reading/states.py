@@ -89,7 +89,7 @@ class StateSymbols:
                 return (
                     not symbol.primes
                     and symbol.subscript in ("", "0", "1")
-                    and (letter == "P" or site is not None or role.name != "mtsf")
+                    and (letter in ("P", "E(T)") or site is not None or role.name != "mtsf")
                 )
             return role.kind is Kind.GAIN and site is not None and not symbol.primes
 

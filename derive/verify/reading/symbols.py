@@ -25,7 +25,7 @@ _ARGUMENT = re.compile(rf"{_GAP}(?:\\left\s*)?\({_GAP}(0|\\infty|\\tau|[a-z]){_G
 _COMMAND = re.compile(r"\\([A-Za-z]+)")
 _AT_ZERO = re.compile(r"\s*(?:\\(?:right|[bB]igg?r?)\s*)?\|\s*_\s*\{\s*s\s*=\s*0\s*\}$")
 _ANY_WORD = re.compile(r"[A-Za-z]{2,}(?:_[A-Za-z]{2,})*")
-_IN_SCRIPTS = {"prime": "'", "ast": "*", "star": "*", "cdot": ".", "_": "_", "colon": ";"}
+_IN_SCRIPTS = {"prime": "'", "ast": "*", "star": "*", "cdot": ".", "_": "_", "colon": ";", "to": ",", "rightarrow": ","}
 _UNSEEN = re.compile(rf"{FONT}|\\(?:left|right|rm|it|scriptstyle)(?![A-Za-z])|\\[,;:! ]")
 
 

@@ -46,6 +46,11 @@ def _one_of(symbol: PrintedSymbol, meanings: Sequence[tuple[str, _Meaning | None
     return compute
 
 
+def _time_as_x(choices: Choices) -> Node:
+    choices.note("x is read as the time")
+    return T
+
+
 def _at_zero(value: Node, _choices: Choices, x: Node) -> Node:
     if x is not ZERO:
         raise NotChecked("a total up to the first failure has its transform at 0 only")
@@ -69,6 +74,7 @@ class Vocabulary:
         )
         sites = {str(state.subscript): site for site, state in enumerate(model.states)}
         self.passages, self.states = Passages(self.quantities, sites), StateSymbols(self.quantities, sites)
+        self._whole_system = ("", "s", "S", "sys", str(model.states[model.initial].subscript))
         self.constant, self.function = cache(self._constant), cache(self._function)
 
     @cached_property
@@ -110,6 +116,10 @@ class Vocabulary:
                 return lambda _: self.model.resolve(variable(self.parameters[name]))
             if name in self.measures:
                 return lambda choices: self.states.measure(choices, self.measures[name])
+            if symbol.stem in (*_MTSF_WORDS, *_AVAILABILITY_WORDS) and symbol.subscript in self._whole_system:
+                return lambda choices: self.states.measure(choices, self.measures[symbol.stem])
+            if name == "x":
+                return _time_as_x
             fixed = {self.letters.s: S, self.letters.t: T, "pi": operations.PI, "e": operations.EULER}
             if name in fixed:
                 return lambda _: fixed[name]
