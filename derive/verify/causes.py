@@ -174,6 +174,11 @@ class Causes:
                 self._granted[key] = None, granted.met
         return self._granted[key]
 
+    def as_stated(self, quantities: Quantities, node: Node) -> Node | None:
+        """An expression with every wrong statement taken as true."""
+        values, _ = self.granting(quantities, [x for x in self.statements if not x.holds], [node])
+        return values[0] if values else None
+
     def premises(self, quantities: Quantities, nodes: Sequence[Node], test: Test) -> Explanation | None:
         """The fewest wrong claims under which expressions pass a test."""
         wrong = [statement for statement in self.statements if not statement.holds]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from typing import NamedTuple
@@ -92,7 +92,9 @@ class _Verifier:
             step()
         except DeriveError as error:
             self.formulas.pop(claim.id, None)
-            finding = _refused(claim, case.model if case else self.model, error, case and case.measure_of(claim))
+            finding = _refused(
+                claim, case.model if case else self.model, error, case.measure_of(claim) if case else None
+            )
             self.findings[claim.id] = finding
             if self.repair and case and isinstance(error, Misbracketed) and claim.formula:
                 self.findings[claim.id] = _with_brackets_mended(finding, LeftSide(case, claim), claim.formula.text)
@@ -232,6 +234,13 @@ class _Verifier:
         found = self.causes.premises(self._case((), False).quantities, [quantity], is_right)
         return found and (found[0], found[1][0])
 
+    def _as_stated(self, cells: Iterable[Finding]) -> Node | None:
+        """A table's measure by the paper's latest formulas, if it has one for that measure."""
+        cell = next((cell for cell in cells if cell.measure and cell.claim.id in self.quantities), None)
+        if not cell or not any(self.findings[name].measure == cell.measure for name in self.formulas):
+            return None
+        return self.causes.as_stated(self._case((), False).quantities, self.quantities[cell.claim.id])
+
     def mend(self) -> None:
         """Seek a repair for each formula that differs."""
         from derive.verify.repair.diagnose import Diagnoser
@@ -267,14 +276,16 @@ class _Verifier:
                 own = count(found.printed.value if found.in_time else found.claimed)
             except DeriveError as error:
                 own = f"the paper's formula is unreadable ({error.problems[0].message})"
+        elif any(cell.extracted for cell in table.cells) and (stated := self._as_stated(cells.values())):
+            own = count(stated)
         wrong = [cell for cell in cells.values() if cell.verdict == DIFFERS]
         explained = self._explanation(wrong) if 2 * len(wrong) > len(cells) else None
         if not explained or 2 * (reproduced := count(explained[1])) <= len(cells):
             return TableFinding(table, cells, own)
         roots = self._roots(explained[0])
-        for cell in wrong:
-            if cell.claim.value and self.numbers.reproduces(explained[1], cell.claim.value.text, cell.claim.at):
-                cells[cell.claim.id] = replace(cell, follows_from=roots)
+        for cell in (finding.claim for finding in wrong):
+            if cell.value and self.numbers.reproduces(explained[1], cell.value.text, cell.at):
+                cells[cell.id] = replace(cells[cell.id], follows_from=roots)
         return TableFinding(table, cells, max(own, reproduced) if isinstance(own, int) else reproduced, roots)
 
 
@@ -288,9 +299,14 @@ def _with_brackets_mended(finding: Finding, left: LeftSide, text: str) -> Findin
 
 def verify(model: CheckedModel, claims: Claims, repair: bool = True) -> Verification:
     """Give each claim and each table's cell a verdict. With `repair`, also seek what would mend the formulas."""
-    verifier = _Verifier(model, repair)
-    verifier.judge(claims.claims)
-    if repair:
-        verifier.mend()
-    findings = [verifier.findings[claim.id] for claim in claims.claims]
-    return Verification(model, claims, findings, [verifier.table(table) for table in claims.tables])
+    verifier, listener = _Verifier(model, repair), progress.listener.get()
+    # The many small eliminations on the way are no news to the user.
+    token = progress.listener.set(lambda message: listener(message) if message.startswith(f"{model.name}: ") else None)
+    try:
+        verifier.judge(claims.claims)
+        if repair:
+            verifier.mend()
+        findings = [verifier.findings[claim.id] for claim in claims.claims]
+        return Verification(model, claims, findings, [verifier.table(table) for table in claims.tables])
+    finally:
+        progress.listener.reset(token)

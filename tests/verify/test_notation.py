@@ -61,6 +61,13 @@ TRUE = [
     (r"\hat{q}_{01}(s)", r"\lambda/(s + \lambda)"),
     ("q_{11}^{(2)*}(s)", r"g^*(s) - g^*(s + \lambda)"),
     ("g(t)", r"\theta e^{-\theta t}"),
+    (r"\mu_1", r"\int_{0}^{\infty}{e^{- \text{λt}}\overline{G}(t)\mathrm{dt}}"),
+    ("p_{12}", r"-\int_0^\infty{e^{-\lambda t}dG(t)} + 1"),
+    (r"\mathbf{\mu}_{\mathbf{0}}", r"\frac{\mathbf{2 -}\mathbf{1}}{\mathbf{\lambda}}"),
+    ("Q_{11}^{(2)}(t)", r"\int_0^t \lambda e^{-\lambda u} \bar G(u) du \int_u^t \frac{dG(v)}{\bar G(u)}"),
+    ("R(t)", r"\mathcal{L}^{-1}\left[\frac{1-\tilde\phi_0(s)}{s}\right]"),
+    (r"\bar R(t)", r"\phi_0(t)"),
+    ("E(T)", "M.T.S.F."),
     ("MTTF", r"{2\lambda+\theta \over \lambda^2}"),
     (r"\text{MTSF}(T_1)", r"\frac{\sum_{i=0}^{1}\mu_i}{p_{12}}"),
     ("mtsf", r"\frac{\sum_{i \in \{0, 1\}} \mu_i}{1 - \prod_{j=0}^{0} p_{j1} p_{1j}}"),
@@ -116,6 +123,12 @@ def test_a_second_reading_is_named(quantity, formula, verdict, note):
 def test_a_function_of_time_is_no_product():
     assert judged(STANDBY, "A_0(t)", r"A_0 \cdot t").verdict == "differs"
     assert judged(STANDBY, r"\mu_0 t", r"\mu_0(t)").verdict == "unreadable"
+    assert judged(STANDBY, r"\mu_2", r"\int_0^\infty \tilde G(t) dt").verdict == "unreadable"
+
+
+def test_a_number_in_brackets_above_a_symbol_is_no_power():
+    assert judged(STANDBY, r"\mu_1^2", r"\mu_1^{(2)}").verdict == "unreadable"
+    assert judged(STANDBY, "p_{10}^9", "p_{10}^{(9)}").verdict == "unreadable"
 
 
 @pytest.mark.parametrize(

@@ -231,6 +231,29 @@ def test_overlapping_timers_with_one_shared_age():
     ) == ["holds", "holds", "differs", "holds", "differs"]
 
 
+def test_overlapping_timers_by_their_phases():
+    # Two units with their own Erlang repairers are independent, so both are down with chance (r / (1 + r))^2.
+    states = {"S0": {"up": True}, "S1": {"up": True, "continues": ["g"]}, "S2": {"up": True, "continues": ["h"]}}
+    states["S3"] = {"up": False, "continues": ["g", "h"]}
+    moves = [(0, 1, "a"), (0, 2, "a"), (1, 3, "a"), (2, 3, "a"), (1, 0, "g"), (2, 0, "h"), (3, 2, "g"), (3, 1, "h")]
+    transitions = [{"from": f"S{i}", "to": f"S{j}", "rate" if x == "a" else "timer": x} for i, j, x in moves]
+
+    def model(law):
+        return derive.Model(
+            states=states, transitions=transitions, parameters={"a": 0.5, "b": 2}, timers=dict.fromkeys("gh", law)
+        )
+
+    claims = [
+        ("availability", r"1 - \left(\frac{2a}{b + 2a}\right)^2"),
+        ("availability", r"1 - \left(\frac{a}{b + a}\right)^2"),
+        ("p_{10}", "g^*(a)"),
+    ]
+    assert verdicts(*claims, model=model("erlang(2, b)")) == ["holds", "differs", "not-checked"]
+    # With a mean repair time of 1 that chance is 1/9 for any law. This one is solved numerically.
+    values = [{"quantity": "availability", "value": value} for value in ("0.888889", "0.888891")]
+    assert verdicts(*values, model=model("lognormal(-0.125, 0.5)")) == ["holds", "differs"]
+
+
 def test_moments_totals_and_a_starting_distribution():
     measures = {"second": "moment(2)", "waiting": "total_time(late)"}
     states = {"S0": {"up": True}, "S1": {"up": False, "failed": False, "tags": ["late"]}, "S2": {"up": False}}

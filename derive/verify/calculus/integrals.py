@@ -6,6 +6,7 @@ atoms. What does not expand so stays an integral, for numbers to decide.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 from functools import reduce
 
@@ -20,6 +21,7 @@ from derive.verify.calculus.series import Series, derivative, derivative_at, lim
 _HIGHEST_POWER = 20  # Of a function of time. Each power multiplies the number of terms.
 _DAMPING = variable("@damping")  # exp(-damping t) makes the terms of a convergent sum converge one by one.
 _BOUND = variable("@x")
+_OVER = "/"  # Before a timer's name, it marks a survival that divides, as in the conditional law dG(v) / (1 - G(u)).
 
 # A sum of products. The key has the transform of a factor f(u) and that of a factor h(t - u), each None if absent.
 _Factors = tuple[Node | None, Node | None]
@@ -44,20 +46,29 @@ def _scaled(expanded: _Expanded, factor: Node) -> _Expanded:
     return {key: curve.scaled(factor) for key, curve in expanded.items()}
 
 
+def _cancelled(term: Term) -> Term:
+    """A term without the survivals that it is also divided by."""
+    counts = Counter(term.survivals)
+    for timer in [timer for timer in counts if not timer.startswith(_OVER)]:
+        both = min(counts[timer], counts[_OVER + timer])
+        counts.subtract({timer: both, _OVER + timer: both})
+    return term._replace(survivals=tuple(sorted(counts.elements())))
+
+
 def _multiplied(left: _Expanded, right: _Expanded) -> _Expanded:
     result: _Expanded = {}
     for (a, b), one in left.items():
         for (c, d), other in right.items():
             if (a and c) or (b and d):
                 raise _NotElementary
-            result = _added(result, {(a or c, b or d): one * other})
+            result = _added(result, {(a or c, b or d): Curve(map(_cancelled, (one * other).terms))})
     return result
 
 
-def _single(expanded: _Expanded) -> Term:
-    """The one term c exp(-a t) that the expansion is."""
+def _single(expanded: _Expanded, may_survive: bool = False) -> Term:
+    """The one term c exp(-a t) that the expansion is, perhaps with survivals."""
     terms = _terms(expanded[_PLAIN]) if expanded.keys() == {_PLAIN} else []
-    if len(terms) != 1 or terms[0].power or terms[0].density or terms[0].survivals:
+    if len(terms) != 1 or terms[0].power or terms[0].density or (terms[0].survivals and not may_survive):
         raise _NotElementary
     return terms[0]
 
@@ -94,8 +105,11 @@ def _expanded(node: Node, time: Node, lag: Node | None = None) -> _Expanded:
         elif part.op == "*":
             found[part] = _multiplied(*args)
         elif part.op == "/":
-            term = _single(args[1])
-            found[part] = _multiplied(args[0], {_PLAIN: decay(-term.rate, 1 / term.coefficient)})
+            term = _single(args[1], may_survive=True)
+            under = tuple(_OVER + timer for timer in term.survivals)
+            found[part] = _multiplied(
+                args[0], {_PLAIN: Curve([Term(1 / term.coefficient, -term.rate, survivals=under)])}
+            )
         elif part.op == "^" and part.args[1] not in found:
             count = whole_number(part.args[1]) or 0
             if 0 < count <= _HIGHEST_POWER:
@@ -109,7 +123,10 @@ def _expanded(node: Node, time: Node, lag: Node | None = None) -> _Expanded:
             found[part] = _function(part, time, lag)
         elif part is not time:
             raise _NotElementary
-    return found.get(node) or {_PLAIN: decay(ZERO, node)}
+    whole = found.get(node) or {_PLAIN: decay(ZERO, node)}
+    if any(timer.startswith(_OVER) for curve in whole.values() for term in _terms(curve) for timer in term.survivals):
+        raise _NotElementary
+    return whole
 
 
 def _term_transform(term: Term, known: Node | None, s: Node) -> Node:

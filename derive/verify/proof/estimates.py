@@ -12,7 +12,7 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import mpmath
 from flint import arb, ctx
@@ -104,7 +104,7 @@ class _Evaluation(Point):
         if node.op == "variable" and function not in self.values:
             raise DeriveError(f"'{function.lstrip('@')}' has no value")
         if node.op != "call":
-            return super().leaf(node, args)
+            return cast(Decimal, super().leaf(node, args))
         if isinstance(function, Reward):
             return self._taken(self.numbers.reward(function))
         if isinstance(function, Transform):
@@ -130,7 +130,7 @@ class _Evaluation(Point):
                     return Decimal(str(_SPECIAL[function](*(mpmath.mpf(str(x)) for x in args))))
                 except (ValueError, OverflowError):
                     return Decimal("NaN")
-        return Decimal("NaN") if function in _SPECIAL else super().leaf(node, args)
+        return Decimal("NaN") if function in _SPECIAL else cast(Decimal, super().leaf(node, args))
 
     def _law_value(self, function: LawValue, time: float) -> Decimal:
         law = self.law(function.timer)

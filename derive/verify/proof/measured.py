@@ -10,13 +10,16 @@ from typing import NamedTuple
 
 from derive import progress
 from derive.algebra.node import call
+from derive.algebra.precise import CONTEXT
 from derive.model.records import CheckedModel, Measure
 from derive.model.rewards import MTSF, UP, Reward
 from derive.numeric.evaluate import assessed_measures
 from derive.solve.measures import rewards_in
 from derive.verify.calculus.functions import Course
+from derive.verify.refusals import NotChecked
 
-FLOAT_ERROR = Decimal("2.5e-13")  # Relative, of an integral in floating point. Four times this is allowed for.
+# An estimate allows for up to four times these errors.
+FLOAT_ERROR = Decimal("2.5e-13")  # Relative, of an integral in floating point.
 _CURVE_ERROR = Decimal("2.5e-9")  # Absolute, of R(t) and A(t).
 _TINY_CURVE_ERROR = Decimal("2.5e-7")  # Relative, of their complements.
 
@@ -83,18 +86,32 @@ class ModelNumbers:
         """R(t) or A(t). Other measures have no curve."""
         if not self.has_curve(course):
             return None
-        if (course, time) not in self._curves:
-            self._trace(course.site, sorted({time, *self.times}))
+        for times in (sorted({time, *self.times}), [time]):
+            if (course, time) not in self._curves:
+                self._trace(course.site, times)
         return self._curves[course, time]
 
     def _trace(self, site: int | None, times: list[float]) -> None:
         """Work out R(t) and A(t) from a site at several times together, which costs little more than one."""
         from derive.numeric.transient import transient
 
-        kept = {name: self.model.measures[name] for name in ("mtsf", "availability")}
-        model = replace(self.model, measures=kept)
+        model = replace(self.model, measures={name: self.model.measures[name] for name in ("mtsf", "availability")})
         with self._heard():
             curves = transient(model if site is None else replace(model, initial=site), times)
-        for n, time in enumerate(times):
-            for reward, values in ((MTSF, curves.reliability), (UP, curves.availability)):
-                self._curves[Course(reward, site), time] = Estimate(Decimal(values[n]), _CURVE_ERROR)
+        if doubts := [warning for warning in curves.warnings if "not assured" in warning]:
+            if len(times) == 1:
+                raise NotChecked(doubts[0])
+            self.times = []  # Only some times may be in doubt, so from now on each is taken alone.
+            return
+        self.remarks += curves.warnings if curves.intervals else []
+        for reward, name in ((MTSF, "reliability"), (UP, "availability")):
+            values, complements = getattr(curves, name), getattr(curves, f"un{name}")
+            for n, time in enumerate(times):
+                if name in curves.intervals:
+                    lows, highs = curves.intervals[name]
+                    found = Estimate(Decimal(values[n]), Decimal(highs[n] - lows[n]) / 2)
+                elif (small := Decimal(complements[n])) < values[n]:
+                    found = Estimate(CONTEXT.subtract(1, small), min(_CURVE_ERROR, small * _TINY_CURVE_ERROR))
+                else:
+                    found = Estimate(Decimal(values[n]), _CURVE_ERROR)
+                self._curves[Course(reward, site), time] = found

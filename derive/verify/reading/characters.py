@@ -47,7 +47,7 @@ _LOWERED = "₀-₉ᵢⱼₖₙ"
 
 
 def _accented(match: re.Match[str]) -> str:
-    letter, *marks = unicodedata.normalize("NFD", match[0])
+    letter, *marks = list(unicodedata.normalize("NFD", match[0]))
     if marks and marks[0] in _COMBINING:
         return f"\\{_COMBINING[marks[0]]}{{{names.plain_letters(letter)}}}"
     return _SIGNS.get(match[0]) or names.plain_letters(plain_signs(match[0]))

@@ -157,7 +157,7 @@ def _parser() -> lark.Lark:
 def parse(text: str, tokens: list[Token]) -> Part:
     """The tree of a formula's tokens. The text serves for messages."""
     try:
-        return _parser().parse(tokens)  # type: ignore[arg-type, return-value]
+        return _parser().parse(tokens)  # type: ignore[return-value]
     except lark.UnexpectedToken as error:
         token = error.token.value
         if not isinstance(token, Token) or token.start == token.end:

@@ -9,12 +9,14 @@ from typing import TypeVar
 
 from derive.algebra.node import INFINITY, ONE, ZERO, Node, call, variable
 from derive.algebra.symbol import Symbol
+from derive.algebra.walk import variables
+from derive.errors import DeriveError
 from derive.kernel.atoms import integral
 from derive.model import names
 from derive.model.records import CheckedModel
 from derive.model.rewards import MTSF, UP
 from derive.solve.letters import S, T
-from derive.verify.calculus.functions import LawValue
+from derive.verify.calculus.functions import LawValue, depends
 from derive.verify.reading import operations
 from derive.verify.reading.choices import Choices, Constant, Function
 from derive.verify.reading.families import Kind, Role
@@ -134,7 +136,8 @@ class Vocabulary:
             for letter in self._letters(symbol)
         )
         own = self._until_failure.get(symbol)
-        return _one_of(symbol, [(_UNTIL_FAILURE, own and (lambda _: own)), (_USUAL, next(filter(None, usual), None))])
+        special: Constant | None = None if own is None else lambda _: own
+        return _one_of(symbol, [(_UNTIL_FAILURE, special), (_USUAL, next(filter(None, usual), None))])
 
     @cached_property
     def _until_failure(self) -> dict[PrintedSymbol | None, Node]:
@@ -151,7 +154,7 @@ class Vocabulary:
         if own := self._until_failure.get(symbol._replace(argument="0")):
             return partial(_at_zero, own)
         is_guess = symbol.stem not in ("A", "B", "E", "M", "R", "V", "W")
-        return _one_of(
+        found = _one_of(
             symbol,
             [
                 ("a function of a passage", of_passage),
@@ -161,6 +164,24 @@ class Vocabulary:
                 ("a function of a state", None if is_guess and (of_passage or density or distribution) else of_state),
             ],
         )
+        is_survival = distribution and symbol.accent == "-" and not symbol.stars
+        return (
+            partial(self._not_in_time, symbol, bound, found)
+            if found and is_transform(symbol) and not is_survival
+            else found
+        )
+
+    def _not_in_time(
+        self, symbol: PrintedSymbol, bound: Bindings, transform: Function, choices: Choices, x: Node
+    ) -> Node:
+        """A transform. At a time, its mark must mean something else: a bar is then the complement of a chance."""
+        if not any(name == T.data or name.startswith("@x") for name in variables([x])):
+            return transform(choices, x)
+        plain = self.function(symbol._replace(accent=""), bound)
+        if symbol.accent != "-" or symbol.stars or not plain or symbol.stem not in ("R", "A", "phi", "Phi"):
+            raise DeriveError(f"{symbol.latex} is marked as a transform, but its argument is a time")
+        choices.note(f"the bar on {symbol.stem} is read as the complement")
+        return 1 - plain(choices, x)
 
     def _circuit(self, letter: str, symbol: PrintedSymbol) -> Constant | None:
         if letter not in ("Omega", "Psi") or "," not in symbol.subscript:
@@ -213,6 +234,12 @@ class Vocabulary:
             return None
 
         def compute(choices: Choices, x: Node) -> Node:
+            if symbol.accent and depends(x, S):
+                is_survival = choices.choose((symbol.stem, "bar"), (True, False))
+                choices.note(
+                    f"{symbol.latex} at s is read as the transform of the {'survival' if is_survival else 'density'}"
+                )
+                return integral(None, (timer,), 0, x) if is_survival else integral(timer, (), 0, x)
             if x is INFINITY or x is ZERO:
                 survival = ZERO if x else ONE
             elif delay := self.quantities.delay_timer(x, [timer], choices):

@@ -26,11 +26,9 @@ from derive.verify.relations import Style
 from derive.verify.repair import candidates
 from derive.verify.repair.changes import changes_of, mended_texts
 from derive.verify.repair.edits import Edit, applied
-from derive.verify.repair.records import SIDES, Change, Diagnosis, Repair
+from derive.verify.repair.records import SIDES, Diagnosis, Repair
 from derive.verify.repair.scalings import scalings_of
 from derive.verify.repair.search import Candidates, Search
-
-__all__ = ["Change", "Diagnoser", "Diagnosis", "Repair"]
 
 _MOST_PROOFS = 12  # Candidates that are read back, of the many that a search may give.
 _SAME_VALUE = 1e-7  # Relative. Values this close at the complex point are worth a proof.

@@ -116,8 +116,8 @@ class Search:
     def _evaluate(self, columns: list[Column]) -> tuple[dict[Part, Values], Changes]:
         """Every part's value in every column, and for each part the columns that change it."""
         listed: dict[Part | None, list[tuple[int, complex, complex]]] = {}
-        for index, column in enumerate(columns):
-            listed.setdefault(column.part, []).append((index, column.scale, column.shift))
+        for position, column in enumerate(columns):
+            listed.setdefault(column.part, []).append((position, column.scale, column.shift))
         changes: Changes = {}
         for changed, rows in listed.items():
             indices, scales, shifts = map(np.array, zip(*rows, strict=True))
