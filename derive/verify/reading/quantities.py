@@ -13,7 +13,7 @@ from derive.algebra.walk import ordered
 from derive.errors import DeriveError
 from derive.kernel.atoms import Circuit
 from derive.kernel.period import FAILED, Row, explore
-from derive.kernel.routes import route_of
+from derive.kernel.routes import NoClosedForm, route_of
 from derive.model.records import CheckedModel
 from derive.model.rewards import MTSF, UP, Reward
 from derive.solve.elimination import eliminate, outflow
@@ -44,7 +44,10 @@ class Quantities:
     @cached_property
     def notation(self) -> Notation:
         """The embedded chain."""
-        return notation_of(self.model)
+        try:
+            return notation_of(self.model)
+        except NoClosedForm as error:
+            raise NotChecked(error.problems) from None
 
     def chain(self, reward: Reward, laplace: bool) -> Chain:
         """The chain over which a reward is earned."""
