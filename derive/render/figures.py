@@ -76,7 +76,8 @@ def transient_figure(result: Transient, kind: str) -> bytes:
     """
 
     def panel(label: str, curves: dict[str, tuple[str, list[float]]], is_logarithmic: bool = False) -> Panel:
-        bands = [result.intervals[name] for name in curves if name in result.intervals]
+        ends = [result.intervals[name] for name in curves if name in result.intervals]
+        bands = [([x or math.nan for x in low] if is_logarithmic else low, high) for low, high in ends]
         return Panel(label, list(curves.values()), is_logarithmic, bands=bands)
 
     letters = {"reliability": "$R(t)$", "availability": "$A(t)$"}
@@ -124,12 +125,23 @@ def draw(label: str, x: Sequence[float], panels: list[Panel], kind: str) -> byte
                     markersize=5,
                     linewidth=1.2,
                 )
-            for low, high in panel.bands:
-                axes.fill_between(*([values[i] for i in order] for values in (x, low, high)), color="0.85", linewidth=0)
+            for band in panel.bands:
+                along, low, high = ([values[i] for i in order] for values in (x, *band))
+                axes.fill_between(along, low, high, color="0.85", linewidth=0)
             for mark in panel.marks:
                 axes.axvline(mark, color="0.45", linewidth=0.8)
-                beside = {"xytext": (3, -4), "textcoords": "offset points", "va": "top", "rotation": 90}
-                axes.annotate(text.number(mark, 5), (mark, 1), xycoords=("data", "axes fraction"), size=9, **beside)
+                beside = axes.get_xaxis_transform()  # x as in the data, and y as a share of the height.
+                axes.text(
+                    mark,
+                    0.5,
+                    f"\n{text.number(mark, 5)}",
+                    transform=beside,
+                    size=9,
+                    rotation=90,
+                    va="center",
+                    ha="center",
+                    linespacing=1.6,
+                )
             is_log = panel.may_be_logarithmic and is_logarithmic([value for _, y in panel.curves for value in y])
             axes.set(xscale="log" if is_logarithmic(x) else "linear", yscale="log" if is_log else "linear")
             axes.set_xlabel(label, fontsize=13)

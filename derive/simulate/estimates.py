@@ -86,7 +86,8 @@ def simulate(
     model.require_values(names)
     nodes = ordered(model.measures[name].value for name in names)
     rewards = list(dict.fromkeys(node.data for node in nodes if isinstance(node.data, Reward)))
-    samples, doubts = [], []
+    samples: list[_Sample] = []
+    doubts: list[str] = []
     with np.errstate(all="ignore"):
         if lasting := [reward for reward in rewards if not reward.until_failure]:
             tables = Tables(model, np.random.default_rng([seed, 0]))

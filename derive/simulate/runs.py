@@ -39,7 +39,7 @@ def _windows(tables: Tables, rewards: list[Reward], horizon: float, steps: int) 
     # A random start for each history keeps a periodic model from being seen at one phase only.
     delays = horizon * _WINDOWS[0] * tables.random.random(HISTORIES)
     in_state, on_move = tables.earnings(rewards)
-    is_counted = on_move.any(axis=-1)
+    is_counted = on_move.sum(axis=1) > 0
     sums = np.zeros((3, HISTORIES, len(rewards)))
     histories, index = Histories(tables, HISTORIES), np.arange(HISTORIES)
     for step in range(max(4 * steps, limits.SIMULATED_EVENTS // HISTORIES)):

@@ -14,13 +14,13 @@ import numpy as np
 
 from derive import progress, resources
 from derive.errors import DeriveError, quoted, unknown
+from derive.laws.numbers import to_float
 from derive.model import names
 from derive.model.expressions import names_in
 from derive.model.reader import load_model
 from derive.model.records import CheckedModel, Setting, Study
 from derive.model.settings import apply_mixed
 from derive.model.studies import ComparisonStudy, check_study
-from derive.numeric.calls import to_float
 from derive.study import scans
 from derive.study.response import NOISE, Floats, Response
 from derive.study.sweep import Table, at_sizes, heading

@@ -14,10 +14,10 @@ import numpy as np
 from derive import limits, progress
 from derive.algebra.node import number
 from derive.errors import DeriveError, quoted
+from derive.laws.numbers import to_float
 from derive.model.checks import conditions
 from derive.model.records import CheckedModel
 from derive.model.studies import varied_name
-from derive.numeric.calls import to_float
 from derive.study import scans
 from derive.study.constraints import Constraint, read_constraints, read_quantity
 from derive.study.response import NOISE, Floats, Response, gap_response
@@ -105,8 +105,8 @@ def optimize(
     ends = {**bounds, **{name: (numbers[0], numbers[-1]) for name, numbers in choices.items()}}
     on_bound = {name: "lower" if x == ends[name][0] else "upper" for name, x in best.at.items() if x in ends[name]}
     value = -best.costs[0] if maximize else best.costs[0]
-    complement = to_float(1 - value)
-    return Optimum(measure, to_float(value) + 0.0, best.at, {} if flat else on_bound, flat, best.binding, complement)
+    rounded, complement = (x if isinstance(x, float) else to_float(x) for x in (value, 1 - value))
+    return Optimum(measure, rounded + 0.0, best.at, {} if flat else on_bound, flat, best.binding, complement)
 
 
 def _check_bounds(bounds: Bounds) -> None:
@@ -145,7 +145,7 @@ def _best(
     sides = [[(n, n) for n in choices[name]] if name in choices else [bounds[name]] for name in names]
     boxes = np.array(list(itertools.product(*sides)), float).reshape(math.prod(map(len, sides)), len(names), 2)
     is_discrete = choices.keys() >= bounds.keys()
-    scanned = [boxes[:, :, 0]] if is_discrete else [box_points(*box.T, goal.effort) for box in boxes]
+    scanned = [boxes[:, :, 0]] if is_discrete else [box_points(box[:, 0], box[:, 1], goal.effort) for box in boxes]
     points = np.vstack(scanned)
     goal = replace(goal, objective=goal.objective.sharpened(goal.best(points)[None]))
     if not is_discrete:
@@ -153,7 +153,7 @@ def _best(
         scanned = [refine(goal, part, *box.T)[None] for part, box in searches]
     best = goal.best(np.vstack(scanned))
     seen = goal.cost(points)
-    rests = [float(goal.cost(best)), seen.min(), seen.max()]
+    rests = [float(x) for x in (goal.cost(best), seen.min(), seen.max())]
     costs = tuple(sign * goal.objective.offset + Fraction(x) if math.isfinite(x) else x for x in rests)
     at = {name: int(x) if name in choices else x for name, x in zip(names, best.tolist(), strict=True)}
     binding = [one.text for one, margin in zip(held, margins, strict=True) if _is_binding(margin, best)]

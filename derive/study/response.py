@@ -15,10 +15,11 @@ from derive.algebra.node import ONE, ZERO, Node, call
 from derive.algebra.precise import exact_value
 from derive.algebra.walk import evaluate, ordered
 from derive.errors import DeriveError
+from derive.laws.numbers import to_float
 from derive.model.records import CheckedModel, Measure
 from derive.model.rewards import Reward
 from derive.numeric.arrays import ArrayFunction
-from derive.numeric.calls import array_leaf, to_float
+from derive.numeric.calls import array_leaf
 from derive.study.sweep import varied
 
 Floats = NDArray[np.float64]

@@ -224,3 +224,19 @@ def test_a_large_markov_chain():
     assert model.transient([0.6, 2]).unavailability == close(exact, 1e-8)
     with pytest.raises(derive.DeriveError, match="past the limit"):
         model.transient([1e9])
+
+
+def test_a_density_that_is_infinite_after_a_delay():
+    model = chain("10", (0, 1, "f"), timers={"f": "sum(deterministic(5), weibull(0.3, 1))"})
+    times = np.array([5, 5.001, 6, 30])
+    assert model.transient(times).reliability == near(np.exp(-((times - 5) ** 0.3)))
+
+
+def test_a_law_of_the_files_own():
+    laws = {"lomax": {"arguments": ["a"], "survival": "(1 + t)^(-a)"}}
+    model = chain("10", (0, 1, "f"), (1, 0, "1"), timers={"f": "lomax(a)"}, parameters={"a": 3}, laws=laws)
+    result = model.transient([1e-15, 1, 1e7])
+    assert (result.unreliability[:2], result.availability[2]) == (close([3e-15, 7 / 8], 1e-8), near(1 / 3))
+    # The availability is 1/a, since the mean life is 1/(a - 1).
+    assert model.break_even("availability", "a", (1.5, 9), 0.25) == close([4], 1e-8)
+    assert model.sensitivities("availability")[0].elasticity == close(-1, 1e-8)

@@ -76,9 +76,14 @@ class Chain:
         return runs
 
     @cached_property
+    def running(self) -> list[int]:
+        """The timers that run somewhere."""
+        return np.unique(self.clock[self.clock != RATE]).tolist()
+
+    @cached_property
     def continues(self) -> Mask:
         """The moves after which some timer is older than 0."""
-        return (self.kept > 0) & self.runs.any(axis=1)[self.target]
+        return (self.kept > 0) & self.runs[self.target].any(axis=1)
 
     @cached_property
     def mixes_ages(self) -> Mask:
@@ -159,13 +164,13 @@ class Builder:
         )
         kept = np.array([sum(name in timers for name in kind.kept) for kind in arrays.kinds], np.intp)
         repeats = np.array([kind.timer in timers and kind.timer in kind.kept for kind in arrays.kinds], bool)
-        start = np.zeros(len(arrays.up))
+        start: Floats = np.zeros(len(arrays.up))
         for state, chance in model.start:
             start[state] += self._value(chance)
         laws, kind = tuple(self.laws[name] for name in timers), arrays.kind
-        sites = np.arange(len(start)), start / start.sum()
-        moves = arrays.source, arrays.target, weights[kind], clocks[kind], kind, kept[kind], repeats[kind]
-        chain = Chain(model, self.until_failure, tuple(timers), laws, *sites, *moves)
+        sites: tuple[Indices, Floats] = np.arange(len(start)), start / start.sum()
+        moves = [arrays.source, arrays.target, weights[kind], clocks[kind], kind, kept[kind], repeats[kind]]
+        chain = Chain(model, self.until_failure, tuple(timers), laws, *sites, *map(np.asarray, moves))
         return chain.moves(is_live & (weights[kind] > 0)).reached()
 
     def expanded(self, chain: Chain, names: Collection[str]) -> Chain:
@@ -189,7 +194,7 @@ class Builder:
                     sites.append(key)
                 yield numbers[key], math.prod(chance for _, chance in choice)
 
-        first = [(new, chain.start[old] * x) for old in np.flatnonzero(chain.start) for new, x in entries(old, {})]
+        first = [(new, chain.start[old] * x) for old in np.flatnonzero(chain.start) for new, x in entries(int(old), {})]
         order = np.argsort(chain.source, kind="stable")
         leaving = np.split(order, np.searchsorted(chain.source[order], np.arange(1, len(chain.state))))
         moves: list[tuple[int, int, float, int, int, int, bool]] = []
@@ -209,7 +214,7 @@ class Builder:
                 moves += [
                     (here, x, weight * chance, *rest) for x, chance in entries(chain.target[move], held) if weight
                 ]
-        start = np.bincount([site for site, _ in first], [chance for _, chance in first], len(sites))
+        start = np.bincount([site for site, _ in first], [chance for _, chance in first], len(sites)).astype(float)
         types = np.intp, np.intp, float, np.intp, np.intp, np.intp, bool
         columns = [np.array([move[n] for move in moves], kind) for n, kind in enumerate(types)]
         state = chain.state[[site for site, _ in sites]]

@@ -13,7 +13,8 @@ import numpy as np
 from derive import limits, progress
 from derive.errors import DeriveError, Place
 from derive.numeric.in_time.chain import Floats
-from derive.numeric.in_time.periods import NEGLIGIBLE, Periods
+from derive.numeric.in_time.equations import NEGLIGIBLE
+from derive.numeric.in_time.periods import Periods
 from derive.numeric.in_time.pieces import EPSILON
 
 _ORDERS = 5  # A jump is followed until it is one in the fourth derivative. Narrower panels cope with the rest.
@@ -61,12 +62,12 @@ def in_whole_units(periods: Periods) -> Periods:
 
 
 def is_hopeless(work: float, lately: float, limit: float, now: float, times: Floats) -> bool:
-    """Whether to stop: the limit is used up, or at a steady pace would be long before the next of the times.
+    """Whether to stop: the limit is used up, or at a steady pace would be well before the next of the times.
 
     `lately` is the part of the work that the second half of the time so far has taken.
     """
-    following = times[min(np.searchsorted(times, now, side="right"), len(times) - 1)]
-    return work > limit or (lately > 0.4 * work and lately * (following - now) > 2 * limit * now)
+    following = times[min(int(np.searchsorted(times, now, side="right")), len(times) - 1)]
+    return work > limit or (lately > 0.4 * work and 2 * lately * (following - now) > 1.25 * limit * now)
 
 
 def find_instants(periods: Periods, times: Floats, place: Place) -> Instants:
@@ -78,7 +79,8 @@ def find_instants(periods: Periods, times: Floats, place: Place) -> Instants:
     steps = _steps(periods)
     at_once = _at_once(periods, steps.pop(0.0), place)
     slack = 16 * EPSILON if all(age == round(age) for age in steps) else 1e-12
-    stop, kinks, found, sizes = float(times[-1]) * (1 + 2 * slack), [], [], []
+    stop, kinks, found = float(times[-1]) * (1 + 2 * slack), [], []
+    sizes: list[float] = []  # The largest entry lately, at each kink.
     pending = [(0.0, 0, np.vstack([periods.start, np.zeros((_ORDERS - 1, len(periods.start)))]))]
     while pending and pending[0][0] <= stop:
         now, _, carried = heapq.heappop(pending)

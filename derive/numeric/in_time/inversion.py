@@ -50,7 +50,7 @@ def _series(transforms: Complexes, half_period: float, times: Floats) -> Floats:
 def invert(periods: Periods, times: Floats) -> tuple[Floats, Floats]:
     """The shares and totals at times within a factor of two, each time in a row, and the error of the series."""
     half_period = float(times.max())
-    s = (_DAMPING + 1j * np.pi * np.arange(_TERMS)) / half_period
+    s = np.asarray((_DAMPING + 1j * np.pi * np.arange(_TERMS)) / half_period, complex)
     outputs = _transforms(periods.outputs, s, half_period).reshape(len(periods.start), -1, _TERMS)
     # With the period's length in each pivot nothing is subtracted, however many cycles there are.
     rows = {point: Row({}, {UP: own[0] + own[1], "outputs": own}) for point, own in enumerate(outputs)}

@@ -12,6 +12,7 @@ from scipy import sparse, special
 
 from derive import limits, progress
 from derive.errors import DeriveError
+from derive.model.arrays import Indices
 from derive.numeric.in_time.chain import Chain, Curves, Floats
 
 _TERMS = 32  # Of the series over half a mean step. The next term is below 1e-45.
@@ -51,7 +52,7 @@ def markov_curves(chain: Chain, in_site: Floats, on_move: Floats, times: Floats)
     return Curves(shares, totals, errors, np.zeros(shares.shape), np.zeros(len(times), bool))
 
 
-def _poisson(counts: Floats | int, mean: Floats | float) -> tuple[Floats, Floats]:
+def _poisson(counts: Indices | int, mean: Floats | float) -> tuple[Floats, Floats]:
     """The chance of exactly so many steps, and of more."""
     return np.exp(special.xlogy(counts, mean) - mean - special.gammaln(counts + 1)), special.pdtrc(counts, mean)
 

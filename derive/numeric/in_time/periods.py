@@ -1,8 +1,6 @@
-"""What happens between two regeneration points, as functions of the period's age.
+"""What happens between two regeneration points, as piecewise polynomials in the period's age.
 
-All the timers that run in a period began with it. So within it the process is a Markov chain whose rates are the
-timers' hazards at that one age, and Kolmogorov's forward equations give its probabilities. The pieces end at every
-fixed delay and kink, and are as wide as the tolerance allows.
+The pieces end at every fixed delay and kink, and are as wide as the tolerance allows.
 """
 
 from __future__ import annotations
@@ -11,23 +9,18 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from derive import limits, progress
-from derive.errors import DeriveError, quoted
-from derive.laws.numbers import NumericLaw
+from derive import progress
 from derive.model.arrays import Indices, Mask
-from derive.numeric.in_time import pieces
 from derive.numeric.in_time.chain import RATE, Chain, Floats, OutOfReach
-from derive.numeric.in_time.pieces import DEGREE, EPSILON, INTEGRATE, NODES, Piecewise
+from derive.numeric.in_time.equations import NEGLIGIBLE, SAME_TIME, Equations, node_noise
+from derive.numeric.in_time.pieces import DEGREE, INTEGRATE, TO_SERIES, Piecewise, roughness
 
 _TOLERANCE = 1e-10  # Of each probability on each piece, relative to its size there.
-NEGLIGIBLE = 1e-30  # Probabilities are not followed below this.
-_SAME_TIME = 4 * EPSILON  # 0.1 + 0.2 and 0.3 are one knot.
-_AT_ONCE = 1e17  # A hazard times a width, where a timer cannot run on.
 _FIRST_PIECE = 1e-10  # The share of a timer's early firings that may fall on the first piece.
-_EARLY = 2.0**-12  # Below this share of the shortest time that matters, the sum of a piece counts and its shape hardly.
-_PATIENCE = 600  # Pieces between two knots, after which a noisy law gets ten times the tolerance.
+_EARLY = 2.0**-12  # Below this share of the shortest time that matters, a piece's sum counts and its shape hardly,
+_EARLY_TOLERANCE = 1e-6  # so this will do.
+_PATIENCE = 600  # Tries between two knots. After four times as many, and each so many more, a law is taken to be noisy.
 
 
 class Knot(NamedTuple):
@@ -65,125 +58,27 @@ class Periods:
     units: int = 1
 
 
-class _Equations:
-    """The forward equations of all the periods at once. An unknown is a regeneration point and a site of its period."""
+class _Piece(NamedTuple):
+    """The unknowns, and what has gone by each flow, at 0 and at each node. `misfit` is the error over the allowed."""
 
-    def __init__(self, chain: Chain, in_site: Floats, on_move: Floats) -> None:
-        # A site that is never left needs no period of its own: the one that enters it goes on there for ever.
-        self.chain, inner = chain, chain.continues | ~np.isin(chain.target, chain.source)
-        points = np.union1d(np.flatnonzero(chain.start), chain.target[~inner])
-        self.start = chain.start[points]
-        if len(points) > limits.REGENERATION_POINTS:
-            raise OutOfReach(f"it has more regeneration points than the limit of {limits.REGENERATION_POINTS:,}")
-        links = sparse.csr_array(
-            (np.ones(inner.sum()), (chain.source[inner], chain.target[inner])), (len(in_site),) * 2
-        )
-        self.point, self.site = np.nonzero(np.isfinite(sparse.csgraph.shortest_path(links, indices=points)))
-        if len(self.site) > limits.PERIOD_STATES:
-            raise OutOfReach(f"its periods pass through more states than the limit of {limits.PERIOD_STATES:,}")
-        number = np.zeros((len(points), len(in_site)), np.intp)
-        number[self.point, self.site] = np.arange(len(self.site))
-        self.first = np.where(self.site == points[self.point], 1.0, 0.0)
-        # A flow is a move out of one unknown.
-        order = np.argsort(chain.source, kind="stable")
-        found, self.source = pieces.ranges(*(np.searchsorted(chain.source[order], self.site + n) for n in (0, 1)))
-        move, point = order[found], self.point[self.source]
-        self.weight, self.clock, self.repeats = chain.weight[move], chain.clock[move], chain.repeats[move]
-        self.target, ends = number[point, chain.target[move]], ~inner[move]
-        self.leaves = ends | (self.target != self.source)
-        self.enters = ~ends & self.leaves
-        pairs = point[ends] * len(points) + np.searchsorted(points, chain.target[move[ends]])
-        pairs, link = np.unique(pairs, return_inverse=True)
-        self.origin, self.end = np.divmod(pairs, len(points))
-        self.to_links = sparse.csr_array((np.ones(len(link)), (link, np.flatnonzero(ends))), (len(pairs), len(move)))
-        self.to_shares = _by_point(self.point, in_site[self.site], len(points))
-        self.to_counts = _by_point(point, on_move[move], len(points))
-        self.runs = chain.runs[self.site]
-        self._own = pieces.blocks(*(np.arange(len(self.site)),) * 2)
-
-    def rates(self, left: float, right: float, is_running: Mask) -> Floats | None:
-        """Each flow's rate times the width, at each node. None if the nodes would miss part of a density."""
-        hazards = np.zeros((len(is_running) + 1, DEGREE))
-        hazards[RATE] = right - left
-        for n in np.flatnonzero(is_running):
-            if (own := _hazards(self.chain.laws[n], left, right)) is None:
-                return None
-            hazards[n] = own
-        return self.weight[:, None] * hazards[self.clock]
-
-    def advance(self, present: Floats, rates: Floats) -> Floats:
-        """The unknowns at the nodes of one piece, each in a row."""
-        node, out, into = np.arange(DEGREE), self.leaves, self.enters
-        rows = (np.concatenate([self.source[out], self.target[into]])[:, None] * DEGREE + node).ravel()
-        columns = (np.concatenate([self.source[out], self.source[into]])[:, None] * DEGREE + node).ravel()
-        entries = np.concatenate([np.tile(pieces.DIFFERENTIATE.ravel(), len(present)), rates[out], -rates[into]], None)
-        solve = pieces.solver(
-            entries, np.append(self._own[0], rows), np.append(self._own[1], columns), len(present) * DEGREE
-        )
-        return solve(np.outer(present, pieces.DIFFERENTIATE.sum(axis=1)).ravel()).reshape(-1, DEGREE)
-
-    def jump(self, present: Floats, age: float) -> tuple[Floats, Floats]:
-        """The unknowns once the fixed delays of this age have fired, and what went by each flow."""
-        chances, is_over = np.zeros(len(self.chain.laws) + 1), np.zeros(len(self.chain.laws), bool)
-        for n, law in enumerate(self.chain.laws):
-            weight = sum(weight for weight, time in law.atoms if abs(time - age) <= 2 * _SAME_TIME * age)
-            left = float(law.survival(age * (1 + 2 * _SAME_TIME)))
-            chances[n], is_over[n] = weight / (weight + left) if weight else 0, not left and age >= law.support[1] / 2
-            is_over[n] &= law.support[1] < np.inf
-        for unknown in np.flatnonzero((self.runs @ (chances[:-1] > 0).astype(int) > 1) & (present > NEGLIGIBLE)):
-            state = self.chain.model.states[self.chain.state[self.site[unknown]]]
-            raise DeriveError(f"two deterministic timers tie in {quoted(state.name)}", state.place)
-        flows = present[self.source] * self.weight * chances[self.clock]
-        after = present * (1 - self.runs @ chances[:-1])
-        np.add.at(after, self.target[self.enters | ~self.leaves], flows[self.enters | ~self.leaves])
-        for flow in np.flatnonzero(self.repeats & np.append(is_over, False)[self.clock] & (after[self.source] > 1e-12)):
-            name = self.chain.timers[self.clock[flow]]
-            message = (
-                f"'{name}' keeps its age up to {age:g}, which its law cannot outlive, so it would fire without end"
-            )
-            raise DeriveError(message, self.chain.model.timers[name].place)
-        return np.where(self.runs[:, is_over].any(axis=1), 0, after), flows
+    present: Floats
+    flowed: Floats
+    misfit: float
 
 
-def _hazards(law: NumericLaw, left: float, right: float) -> Floats | None:
-    """A law's hazard times the width at each node, or None if that does not add up to what fires on the piece."""
-    if law.is_fixed:
-        return np.zeros(DEGREE)
-    # A knot of the law's own may differ from the piece's end in the last digit.
-    left, end = (next((knot for knot in law.knots if abs(knot - x) <= _SAME_TIME * x), x) for x in (left, right))
-    end = np.nextafter(end, 0) if end in law.knots else end
-    ages = np.append(left + (right - left) * NODES[:-1], end)
-    hazards = np.minimum(np.nan_to_num((right - left) * law.hazard(ages), nan=_AT_ONCE), _AT_ONCE)
-    alive = law.survival([left, *ages])
-    summed, fired, rounding = INTEGRATE[-1] @ (hazards * alive[1:]), alive[0] - alive[-1], _rounding(left, right)
-    if abs(summed - fired) <= _TOLERANCE / 10:
-        return hazards
-    # An infinite density at a knot has mass closer to it than floats can tell. The narrowest piece takes that up.
-    is_rounding = rounding > 1 or abs(summed - fired) <= rounding * fired / 100
-    return hazards * fired / summed if is_rounding and summed else None
-
-
-def _by_point(point: Indices, earned: Floats, points: int) -> sparse.csr_array:
-    """The matrix that adds up each reward over what belongs to each regeneration point."""
-    row, reward = np.nonzero(earned)
-    shape = points * earned.shape[1], len(point)
-    return sparse.csr_array((earned[row, reward], (point[row] * earned.shape[1] + reward, row)), shape)
-
-
-def _rounding(left: float, right: float) -> float:
-    """The relative noise that comes from the rounding of the nodes of a narrow piece."""
-    return 1e3 * EPSILON * right / (right - left)
-
-
-def _knots(chain: Chain, horizon: float) -> list[float]:
-    """0, and the ages up to the horizon at which a running timer's law jumps or bends."""
+def follow_periods(chain: Chain, in_site: Floats, on_move: Floats, earliest: float, horizon: float) -> Periods:
+    """The kernel up to the horizon. `earliest` is the first time after 0 at which anything will be asked."""
     ages = [0.0]
-    for age in sorted(
-        x for law, runs in zip(chain.laws, chain.runs.any(axis=0), strict=True) if runs for x in law.knots
-    ):
-        if ages[-1] * (1 + _SAME_TIME) < age < horizon:
+    for age in sorted(knot for n in chain.running for knot in chain.laws[n].knots):
+        if ages[-1] * (1 + SAME_TIME) < age < horizon:
             ages.append(age)
-    return ages
+    fastest = chain.weight[chain.clock == RATE].max(initial=1 / earliest)
+    shortest = min(filter(None, [1 / fastest, *ages, *(chain.laws[n].typical for n in chain.running)]))
+    follower = _Follower(Equations(chain, in_site, on_move), shortest)
+    for age, stop in zip(ages, [*ages[1:], horizon], strict=True):
+        follower.jump(age)
+        follower.flow(stop, age / 2 or _first_width(chain, shortest))
+    return follower.periods()
 
 
 def _first_width(chain: Chain, shortest: float) -> float:
@@ -194,79 +89,85 @@ def _first_width(chain: Chain, shortest: float) -> float:
     return float(widths[min(is_wide.sum(), len(widths) - 1)])
 
 
-def follow_periods(chain: Chain, in_site: Floats, on_move: Floats, earliest: float, horizon: float) -> Periods:
-    """The kernel up to the horizon. `earliest` is the first time after 0 at which anything will be asked."""
-    equations, ages = _Equations(chain, in_site, on_move), _knots(chain, horizon)
-    count, can_end = len(equations.start), np.isin(np.arange(len(equations.site)), equations.source)
-    present, edges, knots, length, loosest = equations.first, [0.0], [], 0.0, _TOLERANCE
-    gradual, jumped, totals = *np.zeros((2, len(equations.origin))), np.zeros(equations.to_shares.shape[0])
-    speeds = [chain.weight[chain.clock == RATE].max(initial=0), *(1 / law.typical for law in chain.laws if law.typical)]
-    shortest = min([earliest, *ages[1:], *(1 / speed for speed in speeds if speed)])
-    spent = np.zeros(len(present))
-    series: list[tuple[Floats, Floats, Floats]] = []
-    for age, stop in zip(ages, [*ages[1:], horizon], strict=True):
-        present, flows = equations.jump(present, age)
-        bends = [not age or any(abs(x - age) <= 2 * _SAME_TIME * age for x in law.knots) for law in chain.laws]
-        concerned = equations.point[equations.runs[:, bends].any(axis=1) | (not age)]
-        knots.append(Knot(age, equations.to_links @ flows, np.isin(equations.origin, concerned)))
-        jumped, totals = jumped + knots[-1].jumps, totals + equations.to_counts @ flows
-        left, width, tries = age, age / 2 or _first_width(chain, shortest), 0
-        while left < stop:
-            right, tries = stop if left + 1.1 * width >= stop else left + width, tries + 1
-            tolerance = _TOLERANCE * 10 ** max(0, (tries - 3 * _PATIENCE) // _PATIENCE)
-            slack = _rounding(left, right) + (1e-6 if right < _EARLY * shortest else 0)
-            step = _piece(equations, present, left, right, gradual, slack + tolerance)
-            if step is None and _rounding(left, right) > 100:
-                raise OutOfReach(f"a law changes too abruptly at t = {left:.10g} to be followed")
-            if step is None or step[0] > 1:
-                width = (right - left) / 2
-                continue
-            misfit, nodes, flowed = step
-            shares = equations.to_shares @ nodes
-            arrived = gradual[:, None] + equations.to_links @ flowed
-            earned = equations.to_counts @ flowed + (right - left) * _integral(shares[:, 1:]) + totals[:, None]
-            outputs = np.hstack([part.reshape(count, -1, DEGREE + 1) for part in (shares, earned)]).reshape(
-                -1, DEGREE + 1
-            )
-            series.append(tuple(pieces.TO_SERIES @ part.T for part in (arrived + jumped[:, None], arrived, outputs)))
-            spent += (right - left) * nodes[:, 1:] @ INTEGRATE[-1]
-            length = right if present[can_end].any() else length
-            present, gradual, totals = (
-                np.where(nodes[:, -1] > NEGLIGIBLE, nodes[:, -1], 0),
-                arrived[:, -1],
-                earned[:, -1],
-            )
-            present = np.maximum(nodes[:, -1], 0) if (nodes[:, -1] > nodes[:, 0]).any() else present
-            growth = np.clip(0.8 * (misfit + 1e-12) ** (-1 / DEGREE), 0.7, 4)
-            left, width, loosest = right, min(growth * (right - left), 3 * right), max(loosest, tolerance)
-            edges.append(right)
-            progress.report(f"following the periods, {len(series)} pieces")
-    functions = (Piecewise(np.array(edges), np.array(part)) for part in zip(*series, strict=True))
-    means, stranded = (np.bincount(equations.point, x, count) for x in (spent * can_end, present * ~can_end))
-    return Periods(
-        equations.start, equations.origin, equations.end, *functions, knots, length, loosest, means, stranded
-    )
-
-
 def _integral(values: Floats) -> Floats:
     """From each row's values at the nodes, its integral over a width of 1 up to 0 and to each node."""
     return np.column_stack([np.zeros(len(values)), values @ INTEGRATE.T])
 
 
-def _piece(
-    equations: _Equations, present: Floats, left: float, right: float, arrived: Floats, tolerance: float
-) -> tuple[float, Floats, Floats] | None:
-    """The error over what is allowed, and at 0 and each node the unknowns and what has gone by each flow."""
-    is_live = np.isin(equations.point, equations.point[present > 0])
-    rates = equations.rates(left, right, equations.runs[is_live].any(axis=0))
-    if rates is None:
-        return None
-    nodes = np.column_stack([present, equations.advance(present, rates)])
-    flowed = _integral(rates * nodes[equations.source, 1:])
-    counted = equations.to_counts @ flowed
-    watched = np.vstack(
-        [nodes, arrived[:, None] + equations.to_links @ flowed, counted + counted.max(initial=0) * 1e-3]
-    )
-    allowed = tolerance * np.abs(watched).max(axis=1) + NEGLIGIBLE
-    # The first piece is too short to matter, and no polynomial fits a power of t on it.
-    return float((pieces.roughness(watched.T) / allowed).max()) if left else 0.0, nodes, flowed
+class _Follower:
+    """Follows the equations from age 0, and keeps the series of each piece."""
+
+    def __init__(self, equations: Equations, shortest: float) -> None:
+        self.equations, self.shortest = equations, shortest
+        self.can_leave = np.isin(np.arange(len(equations.site)), equations.source)
+        self.present, self.spent = equations.first, np.zeros(len(equations.site))
+        self.gradual, self.jumped = np.zeros((2, len(equations.origin)))
+        self.totals = np.zeros(equations.to_shares.shape[0])
+        self.edges, self.length, self.tolerance = [0.0], 0.0, _TOLERANCE
+        self.knots: list[Knot] = []
+        self.series: list[list[Floats]] = []
+
+    def jump(self, age: float) -> None:
+        """Fire the fixed delays of this age."""
+        equations = self.equations
+        self.present, flows = equations.jump(self.present, age)
+        bends = [any(abs(x - age) <= SAME_TIME * age for x in law.knots) for law in equations.chain.laws]
+        concerned = equations.point[equations.runs[:, bends].any(axis=1) | (not age)]
+        self.knots.append(Knot(age, equations.to_links @ flows, np.isin(equations.origin, concerned)))
+        self.jumped, self.totals = self.jumped + self.knots[-1].jumps, self.totals + equations.to_counts @ flows
+
+    def flow(self, stop: float, width: float) -> None:
+        """Add pieces up to the next knot, trying this width first."""
+        tries = 0
+        while (left := self.edges[-1]) < stop:
+            right, tries = stop if left + 1.1 * width >= stop else left + width, tries + 1
+            self.tolerance = max(self.tolerance, _TOLERANCE * 10 ** (tries // _PATIENCE - 3))
+            piece = self._piece(left, right)
+            if piece is None and node_noise(left, right) > 100:
+                raise OutOfReach(f"a law changes too abruptly at t = {left:.10g} to be followed")
+            if piece is None or piece.misfit > 1:
+                width = (right - left) / 2
+            else:
+                self._keep(piece, left, right)
+                growth = np.clip(0.8 * (piece.misfit + 1e-12) ** (-1 / DEGREE), 0.7, 4)
+                width = min(growth * (right - left), 3 * right)
+                progress.report(f"following the periods, {len(self.series)} pieces")
+
+    def _piece(self, left: float, right: float) -> _Piece | None:
+        equations = self.equations
+        if (rates := equations.rates(left, right, self.present)) is None:
+            return None
+        present = np.column_stack([self.present, equations.advance(self.present, rates)])
+        flowed = _integral(rates * present[equations.source, 1:])
+        arrived, counted = self.gradual[:, None] + equations.to_links @ flowed, equations.to_counts @ flowed
+        # A count need not keep its digits beside one that is a thousand times as large.
+        watched = np.vstack([present, arrived, counted + 1e-3 * counted.max(initial=0)])
+        tolerance = self.tolerance + node_noise(left, right) + _EARLY_TOLERANCE * (right < _EARLY * self.shortest)
+        misfit = (roughness(watched.T) / (tolerance * np.abs(watched).max(axis=1) + NEGLIGIBLE)).max()
+        # The first piece is too short to matter, and no polynomial fits a power of t on it.
+        return _Piece(present, flowed, float(misfit) if left else 0.0)
+
+    def _keep(self, piece: _Piece, left: float, right: float) -> None:
+        equations, width = self.equations, right - left
+        shares = equations.to_shares @ piece.present
+        arrived = self.gradual[:, None] + equations.to_links @ piece.flowed
+        totals = self.totals[:, None] + equations.to_counts @ piece.flowed + width * _integral(shares[:, 1:])
+        by_point = [part.reshape(len(equations.start), -1, DEGREE + 1) for part in (shares, totals)]
+        functions = arrived + self.jumped[:, None], arrived, np.hstack(by_point).reshape(-1, DEGREE + 1)
+        self.series.append([TO_SERIES @ values.T for values in functions])
+        self.edges.append(right)
+        self.spent += width * piece.present[:, 1:] @ INTEGRATE[-1]
+        self.length = right if self.present[self.can_leave].any() else self.length
+        # What is negligible is dropped, but not while anything still grows from it.
+        last = piece.present[:, -1]
+        self.present = np.where(last > (0 if (last > self.present)[self.can_leave].any() else NEGLIGIBLE), last, 0)
+        self.gradual, self.totals = arrived[:, -1], totals[:, -1]
+
+    def periods(self) -> Periods:
+        """The kernel as far as it has been followed."""
+        equations, edges = self.equations, np.array(self.edges)
+        arrivals, gradual, outputs = (Piecewise(edges, np.array(part)) for part in zip(*self.series, strict=True))
+        means = np.bincount(equations.point, self.spent * self.can_leave).astype(float)
+        stranded = np.bincount(equations.point, self.present * ~self.can_leave).astype(float)
+        links = equations.start, equations.origin, equations.end
+        return Periods(*links, arrivals, gradual, outputs, self.knots, self.length, self.tolerance, means, stranded)

@@ -76,7 +76,7 @@ class Piecewise(NamedTuple):
         local = np.minimum(np.maximum(2 * (x - left) / (right - left) - 1, -1), 1)
         if local.size < _FEW:
             return special.eval_legendre(np.arange(DEGREE + 1), local[..., None])
-        return legendre.legvander(local, DEGREE)
+        return np.asarray(legendre.legvander(local, DEGREE), float)
 
     def __call__(self, x: Floats, piece: Indices | None = None) -> Floats:
         """The functions at each point, in a row."""

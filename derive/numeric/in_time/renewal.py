@@ -15,10 +15,12 @@ from collections.abc import Callable
 import numpy as np
 
 from derive import limits, progress
+from derive.model.arrays import Indices
 from derive.numeric.in_time import pieces
 from derive.numeric.in_time.chain import Curves, Floats
+from derive.numeric.in_time.equations import NEGLIGIBLE
 from derive.numeric.in_time.instants import Instants, is_hopeless
-from derive.numeric.in_time.periods import NEGLIGIBLE, Periods
+from derive.numeric.in_time.periods import Periods
 from derive.numeric.in_time.pieces import DEGREE, EPSILON, NODES, WITH_ZERO
 
 _ABSOLUTE = 1e-9  # The error allowed on a panel, and
@@ -28,7 +30,7 @@ _FINEST = 2.0**-34  # Relative to the shortest time that matters. No polynomial 
 _NEAR = 2.0**-14  # A panel narrower than this share of the way from its kink to a time asked for is a point from there.
 _MOST_CYCLES = 1e5  # Each loses a rounding error of probability. Later times are left to the transform.
 _CACHE_CELLS = 1 << 25
-_STEP_WORK, _OVERLAP_WORK = 200_000, 15_000  # The fixed costs of a step and of an overlap, in products.
+_STEP_WORK, _OVERLAP_WORK = 700_000, 15_000  # The fixed costs of a step and of an overlap, in products.
 
 
 class Renewal:
@@ -60,7 +62,8 @@ class Renewal:
         """Add panels up to the last time, or for as long as the limits allow, and return how far they got."""
         stop, kinks = min(float(times[-1]), self.instants.reach), [*self.instants.kinks, math.inf]
         first = min(times[times > 0][0], kinks[1], self.means[self.means > 0].min(initial=math.inf))
-        left, width, spent, suited = 0.0, _power_of_two(first), [0.0], {}
+        left, width, spent = 0.0, _power_of_two(first), [0.0]
+        suited: dict[float, float] = {}
         while left < stop:
             following = bisect.bisect_right(kinks, left * (1 + _NARROWEST))
             before, after = kinks[following - 1 : following + 1]
@@ -225,7 +228,7 @@ def _running_sums(rows: Floats) -> Floats:
     return np.vstack([np.zeros(rows.shape[1]), np.cumsum(rows, axis=0)])
 
 
-def _batches(counts: Floats, cells: int) -> list[slice]:
+def _batches(counts: Indices, cells: int) -> list[slice]:
     """Runs of times whose intermediate results fit in memory together."""
     stride = max(1, (1 << 22) // (cells * int(counts.max(initial=0) + 1)))
     return [slice(start, start + stride) for start in range(0, len(counts), stride)]

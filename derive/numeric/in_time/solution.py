@@ -25,7 +25,7 @@ def solve_in_time(model: CheckedModel, rewards: Sequence[Reward], times: Floats,
     """The curves at times in rising order. The first two rewards are up and down time. Raises `OutOfReach`."""
     builder = Builder(model, until_failure)
     chain = builder.plain()
-    running = {name for name, runs in zip(chain.timers, chain.runs.any(axis=0), strict=True) if runs}
+    running = {chain.timers[n] for n in chain.running}
     phased = running & builder.phases.keys()
     if phased and (phased == running or chain.mixes_ages.any()):
         try:
@@ -34,7 +34,7 @@ def solve_in_time(model: CheckedModel, rewards: Sequence[Reward], times: Floats,
             if chain.mixes_ages.any():
                 raise
     with np.errstate(all="ignore"):
-        if not chain.runs.any():
+        if not chain.running:
             return markov_curves(chain, *chain.earnings(rewards), times)
         if not chain.mixes_ages.any():
             return _by_periods(chain, *chain.earnings(rewards), times)
@@ -43,14 +43,12 @@ def solve_in_time(model: CheckedModel, rewards: Sequence[Reward], times: Floats,
 
 def _until_ages_mix(chain: Chain, rewards: Sequence[Reward], times: Floats) -> Curves:
     """Follow each history until it holds two ages. That may never happen, as when a repair ends long before a test."""
-    sink = len(chain.state)
-    sites = {"state": np.append(chain.state, chain.state[0]), "start": np.append(chain.start, 0)}
-    stopped = replace(chain, target=np.where(chain.mixes_ages, sink, chain.target), **sites).reached()
-    in_site, on_move = stopped.earnings(rewards)
-    in_site, on_move = (
-        np.column_stack([in_site, np.arange(len(in_site)) == len(in_site) - 1]),
-        np.pad(on_move, [(0, 0), (0, 1)]),
-    )
+    # Such a history goes to one more site, which it never leaves, and which has a reward of its own.
+    state, start = np.append(chain.state, chain.state[0]), np.append(chain.start, 0)
+    stopped = replace(chain, state=state, start=start, target=np.where(chain.mixes_ages, len(state) - 1, chain.target))
+    stopped = stopped.reached()
+    in_site, on_move = (np.pad(earned, [(0, 0), (0, 1)]) for earned in stopped.earnings(rewards))
+    in_site[-1, -1] = 1
     found = _by_periods(stopped, in_site, on_move, times)
     mixed = found.shares[:, -1]
     if mixed.max() > _RARELY_MIXED:
@@ -70,7 +68,7 @@ def _by_periods(chain: Chain, in_site: Floats, on_move: Floats, times: Floats) -
         return near
     whole = follow_periods(chain, in_site, on_move, earliest, latest * inversion.HORIZON)
     far = _far(whole, times[~is_near], _swing(whole, renewal))
-    return Curves(*map(np.concatenate, zip(near, far, strict=True)))
+    return Curves._make(map(np.concatenate, zip(near, far, strict=True)))
 
 
 def _swing(periods: Periods, renewal: Renewal) -> Floats:
@@ -78,10 +76,10 @@ def _swing(periods: Periods, renewal: Renewal) -> Floats:
     kinks = np.array([kink for kink in renewal.instants.kinks[-_PROBES:] if 0.6 * renewal.reach < kink < renewal.reach])
     spread = renewal.reach * (0.8 + 0.2 * (np.arange(_PROBES) * 0.6180339887 % 1))  # In step with no period.
     probes = np.sort(np.concatenate([kinks, kinks * (1 - 1e-11), spread]))
-    exact = renewal.curves(probes)
-    return 1.1 * np.abs(
-        np.hstack([exact.shares, exact.totals]) - inversion.invert(periods, probes / renewal.periods.units)[0]
-    ).max(axis=0)
+    exact, smoothed = renewal.curves(probes), inversion.invert(periods, probes / renewal.periods.units)[0]
+    return 1.1 * np.abs(np.hstack([exact.shares, exact.totals]) - smoothed).max(
+        axis=0
+    )  # A peak may lie between probes.
 
 
 def _far(periods: Periods, times: Floats, swing: Floats) -> Curves:

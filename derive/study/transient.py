@@ -1,4 +1,0 @@
-"""See `derive.numeric.transient`."""
-
-from derive.numeric.transient import Transient as Transient
-from derive.numeric.transient import transient as transient
