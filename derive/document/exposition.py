@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 
 from derive import progress
@@ -11,11 +13,15 @@ from derive.algebra.symbol import IN_PLACE, Symbol
 from derive.algebra.walk import ordered
 from derive.document.blocks import Block, Equations, Inline, Paragraph, Reference, Text, listed
 from derive.kernel.routes import route_of
+from derive.kernel.supports import general_caveat
 from derive.model.records import CheckedModel
-from derive.notation.expression import Equation, Expression, equal
+from derive.notation.expression import Equation, Expression, Name, equal
 from derive.notation.forms import Forms
 from derive.notation.repeats import name_repeats
 from derive.solve.embedded import Notation, notation_of
+
+# What the solvers call the parts of a document.
+_LEVELS = {"levels 1 and 2": "the general formulas", "level 3": "the particular case"}
 
 
 def measure_title(model: CheckedModel, measure: str) -> str:
@@ -46,6 +52,40 @@ class Exposition:
         """The states that can be reached, in order of subscript."""
         reached = self.notation.graph.sites if 1 in self.route.levels else self.model.reachable
         return sorted(reached, key=self.letters.subscripts.__getitem__)
+
+    @cached_property
+    def caveats(self) -> list[str]:
+        """Why the formulas for arbitrary laws fail for the declared ones, as when a timer can never fire first."""
+        if 1 not in self.route.levels:
+            return []
+        graph, model = self.notation.graph, self.model
+        found = (general_caveat(part, model.shapes, model.defaults) for part in (graph, graph.until_failure()))
+        return list(dict.fromkeys(filter(None, found)))
+
+    def remarked(self, remark: str) -> Paragraph:
+        """A message of the solvers as a sentence of the document, with the timers that it quotes as mathematics."""
+        for level, words in _LEVELS.items():
+            remark = re.sub(level, words, remark, flags=re.IGNORECASE)
+        remark = remark[0].upper() + remark[1:] + "." * (not remark.endswith("."))
+        parts = re.split("'(" + "|".join(map(re.escape, self.model.timers or ["@"])) + ")'", remark)
+        return Paragraph([Name(part) if n % 2 else part for n, part in enumerate(parts)])
+
+    @contextmanager
+    def listening(self) -> Iterator[list[Block]]:
+        """Gathers what the solvers say about their method and their error. The user still hears it."""
+        heard: list[Block] = []
+        outer = progress.remark_listener.get()
+
+        def listen(remark: str) -> None:
+            outer(remark)
+            if (news := remark.replace(self.route.sentence, "").strip()) and self.remarked(news) not in heard:
+                heard.append(self.remarked(news))
+
+        token = progress.remark_listener.set(listen)
+        try:
+            yield heard
+        finally:
+            progress.remark_listener.reset(token)
 
     def symbol(self, letter: str, *indices: int | str) -> Expression:
         """A letter of the notation with its indices, such as S_i."""

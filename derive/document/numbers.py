@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from derive import progress
 from derive.algebra.precise import number_text
 from derive.document.blocks import Block, Curve, Figure, Inline, Paragraph, Reference, Section, Table, Text, listed
 from derive.document.exposition import Exposition, measure_title
@@ -30,34 +28,12 @@ _APPROXIMATE_DIGITS = {routes.CARRIED_AGES: 6, routes.SIMULATION: 4}
 _LONGEST_AXIS_LABEL, _LONGEST_SETTING = 32, 40
 
 
-@contextmanager
-def _remarks() -> Iterator[dict[str, None]]:
-    """Gathers what the solvers say about their method and their error. The user still hears it."""
-    heard: dict[str, None] = {}
-    outer = progress.remark_listener.get()
-
-    def listen(remark: str) -> None:
-        heard[remark] = None
-        outer(remark)
-
-    token = progress.remark_listener.set(listen)
-    try:
-        yield heard
-    finally:
-        progress.remark_listener.reset(token)
-
-
-def _said(text: Exposition, remarks: dict[str, None]) -> list[Block]:
-    sentences = [x.replace(text.route.sentence, "").strip() for x in remarks]
-    return [Paragraph(x[0].upper() + x[1:] + "." * (not x.endswith("."))) for x in sentences if x]
-
-
 def numbers_section(text: Exposition) -> list[Block]:
     """The section, or nothing if a value is missing."""
     model = text.model
     if model.missing_values():
         return []
-    with _remarks() as remarks:
+    with text.listening() as remarks:
         values = assessed_measures(model, list(model.measures))
     sizes = {name: Fraction(size) for name, size in model.sizes.items()}
     point = [equal(Name(name), Digits(number_text(x))) for name, x in (sizes | model.defaults).items()]
@@ -67,7 +43,7 @@ def numbers_section(text: Exposition) -> list[Block]:
         *([" at ", *listed(point)] if point else []),
         ".",
     ]
-    blocks = [Paragraph(words), *_said(text, remarks), _values(text, values)]
+    blocks = [Paragraph(words), *remarks, _values(text, values)]
     blocks += [] if text.is_brief else sensitivity_table(text)
     for position, study in enumerate(model.studies, 1):
         blocks += _study(text, study, position)
@@ -131,7 +107,7 @@ def _headings(table: sweep.Table) -> list[Text]:
 
 
 def _study(text: Exposition, study: Study, position: int) -> list[Block]:
-    with _remarks() as remarks:
+    with text.listening() as remarks:
         tables = sweep.run_study(text.model, study)
     found: list[Block] = []
     for table in tables:
@@ -140,7 +116,7 @@ def _study(text: Exposition, study: Study, position: int) -> list[Block]:
     words = [*listed(names), f" show{'s' * (len(names) == 1)} the effect of ", Name(tables[0].parameter), "."]
     words += [" A column changes only the values in its heading."] if any(study.columns) else []
     words += [f" {greek(table.conclusion)}" for table in tables if isinstance(table, Comparison)]
-    return [Paragraph(words), *_said(text, remarks)[:1], *found]
+    return [Paragraph(words), *remarks[:1], *found]
 
 
 def table_and_figure(model: CheckedModel, study: Study, table: sweep.Table, label: str = "") -> list[Block]:

@@ -37,9 +37,12 @@ def particular_section(text: Exposition) -> list[Block]:
         return []
     forms = Forms(model, particular=True)
     forms.numbers = text.forms.numbers
-    blocks = _laws(text, forms) + _parts(text, forms)
-    if 3 in text.route.levels and (1 not in text.route.levels or is_phase_type(build_graph(model), model.shapes)):
-        blocks += _quotients(text, forms)
+    has_general = 1 in text.route.levels and not text.caveats
+    blocks = _laws(text, forms) + (_parts(text, forms) if has_general else list(map(text.remarked, text.caveats)))
+    if 3 in text.route.levels and (not has_general or is_phase_type(build_graph(model), model.shapes)):
+        with text.listening() as remarks:
+            quotients = _quotients(text, forms, has_general)
+        blocks += quotients + remarks
     return [Section("Particular case", blocks, "particular")] if blocks else []
 
 
@@ -116,13 +119,13 @@ def _under(nodes: Sequence[Node]) -> list[Node]:
     return ordered([*nodes, *(generator for ring in rings for generator in ring.generators)])
 
 
-def _quotients(text: Exposition, forms: Forms) -> list[Block]:
+def _quotients(text: Exposition, forms: Forms, has_general: bool) -> list[Block]:
     """Each N/D in the parameters alone, if it is short or there is no general form to fall back on."""
     model, letters, found = text.model, text.letters, list[Block]()
     for n, group in enumerate(by_denominator(model, [name for name in model.measures if letters.reward_of(name)]), 1):
         solution = solve(model, group, 3, _MOST_TERMS)
         nodes = [*(top for top, _ in solution.quotients.values()), solution.quotients[group[0]][1]]
-        if nodes[0] is INFINITY or (not solution.expanded and 1 in text.route.levels):
+        if nodes[0] is INFINITY or (not solution.expanded and has_general):
             continue
         if any(isinstance(node.data, Circuit) for node in _under(nodes)):
             words: list[Inline] = listed(forms.symbol(letters.measure_symbol(name)) for name in group)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Collection
 
 from derive import progress
@@ -40,7 +39,13 @@ def model_section(text: Exposition) -> Section:
     if text.route.levels:
         words.append(" The formulas take every rate as positive. Where one divides by a difference of rates, its limit")
         words.append(" applies when they are equal.")
-    blocks = [*map(Paragraph, model.notes), Paragraph(words), _states(text, regenerative), picture]
+    blocks = [
+        *map(Paragraph, model.notes),
+        Paragraph(words),
+        *map(text.remarked, text.caveats),
+        _states(text, regenerative),
+        picture,
+    ]
     blocks += [] if isinstance(picture, Diagram) or 1 in text.route.levels else [_transitions(text)]
     return Section("The model", [*blocks, *_instants(text), *_minimal_repair(text), *_route(text)], "model")
 
@@ -157,10 +162,4 @@ def _route(text: Exposition) -> list[Block]:
     words = f"{text.route.sentence} {_METHODS[text.route.name]}"
     if text.route.is_exact and 1 not in text.route.levels:
         words += " For arbitrary laws this model has no formulas, so the results are for the declared laws alone."
-    return [Section("Timers that overlap", [Paragraph(_with_names(text, words))], "route")]
-
-
-def _with_names(text: Exposition, sentence: str) -> list[Inline]:
-    """A message of the solver, with the timers that it quotes set as mathematics."""
-    pattern = "'(" + "|".join(map(re.escape, text.model.timers)) + ")'"
-    return [Name(part) if n % 2 else part for n, part in enumerate(re.split(pattern, sentence))]
+    return [Section("Timers that overlap", [text.remarked(words)], "route")]

@@ -107,3 +107,11 @@ def test_show_names_the_route():
     result = run("show", "general_standby", "mtsf")
     assert "shared age" in result.stderr
     assert re.findall(r"Level (\d)", result.stdout) == ["1", "2", "3"]
+
+
+def test_general_formulas_that_fail_for_the_declared_laws_are_said_to():
+    timers = {"f": "uniform(20, 30)", "a": "deterministic(10)"}
+    text = text_of(chain("100", (0, 1, "a"), (0, 2, "f"), (1, 0, "theta"), parameters={"theta": 1}, timers=timers))
+    assert text.count("f never fires first in 'S0'; for those laws they do not hold") == 2
+    assert "keep their forms" not in text
+    assert "A_0 = 10*theta/(1 + 10*theta)" in text
