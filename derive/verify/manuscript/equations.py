@@ -39,7 +39,8 @@ _TOKEN = re.compile(
     |(?P<hard>\\(?:short)?intertext\s*\{{{_BRACED}\}}|{_TEXT}(?:\s|\\[ ,;]|~)*(?i:{_CONNECTIVE}){_BRACED}\}}
         |\\&|\\(?:Rightarrow|Longrightarrow|implies|therefore|iff|Leftrightarrow){_END}|[⇒∴]
         |(?<![A-Za-z\\])(?:and|where)(?![A-Za-z])|;|,(?!(?<=\d,)\d))
-    |(?P<cell>&)|(?P<soft>\\(?:q?quad|hfill){_END}|\\hspace\*?\{{[^{{}}]*\}}|(?:\\[ ;]\s*|~){{2,}}|[\u2001\u2003])
+    |(?P<cell>&)|(?P<soft>\\(?:q?quad|hfill){_END}|\\hspace\*?\{{[^{{}}]*\}}|(?:\\[ ;]\s*|~){{2,}}|[\u2001\u2003]
+        |{_TEXT}\s*\}})
     |(?P<equals>:?=|\\(?:equiv|triangleq|coloneqq|approx|simeq|cong){_END}|[≡≈＝])
     |(?P<open>[{{(\[]|\\\{{)|(?P<close>[}})\]]|\\\}})|\\[A-Za-z]+|\\.""",
     re.VERBOSE | re.DOTALL,

@@ -184,7 +184,7 @@ class _Table:
                 return binding.measure
             if measure := denotes(paper.model, latex.strip("$* "), paper.shared).measure:
                 return measure
-        words = re.sub(r"(?i)^\W*tab(?:le|\.)\W*\w+\W*", "", words)
+        words = re.sub(r"(?i)^\W*tab(?:le|\.)\W*(?:[A-Z]?\d[\w.]*|[IVX]+\b)?\W*", "", words)
         curves = [curve for curve, pattern in _CURVES.items() if re.search(pattern, words)]
         if len(curves) == 1 and kinds_in(words) in ([], ["availability"] if curves == ["A(t)"] else []):
             return curves[0]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import json
 import re
 import zipfile
@@ -16,6 +17,7 @@ _MATHTYPE = re.compile(rb'ProgID="(?:Equation|MathType)[^"]*"')
 # A picture lower than this, in English Metric Units (2.5 cm), is more likely an equation than a figure.
 _TALLEST_EQUATION = 900_000
 _PICTURE_HEIGHT = re.compile(rb'<wp:extent\b[^>]*\bcy="(\d{1,12})"')
+_FIELD = re.compile(rb"</?w:fldSimple\b[^<>]*>")
 _SCRIPTS = {"Subscript": "_", "Superscript": "^"}
 
 
@@ -23,9 +25,9 @@ def open_word(path: Path) -> Manuscript:
     """Read a .docx file, with its tracked changes accepted."""
     place = Place(str(path))
     try:
-        body = _body(path)
+        body, package = _unpacked(path)
         options = ["--from=docx", "--to=json", "--track-changes=accept"]
-        tree = json.loads(pandoc.run(options, path.read_bytes(), "read this Word file, which may be damaged"))
+        tree = json.loads(pandoc.run(options, package, "read this Word file, which may be damaged"))
         text = _text(tree["blocks"])
     except DeriveError as error:
         raise DeriveError(error.at(place)) from None
@@ -37,7 +39,8 @@ def open_word(path: Path) -> Manuscript:
     return Manuscript(WORD, [file], text, stretches, [], pictures, len(_MATHTYPE.findall(body)))
 
 
-def _body(path: Path) -> bytes:
+def _unpacked(path: Path) -> tuple[bytes, bytes]:
+    """The document's XML, and the file as Pandoc is to read it: it would drop the numbers that stand in fields."""
     too_large = DeriveError(f"the file is past the limit of {limits.MANUSCRIPT_BYTES:,} bytes, packed or unpacked")
     if path.stat().st_size > limits.MANUSCRIPT_BYTES:
         raise too_large
@@ -45,7 +48,11 @@ def _body(path: Path) -> bytes:
         if sum(member.file_size for member in archive.infolist()) > limits.MANUSCRIPT_BYTES:
             raise too_large
         bodies = [name for name in archive.namelist() if re.fullmatch(r"word/document\d*\.xml", name)]
-        return archive.read(bodies[0] if bodies else "word/document.xml")
+        body, package = archive.read(bodies[0] if bodies else "word/document.xml"), io.BytesIO()
+        with zipfile.ZipFile(package, "w") as copy:
+            for name in dict.fromkeys(archive.namelist()):
+                copy.writestr(name, _FIELD.sub(b"", body) if name == bodies[0] else archive.read(name))
+    return body, package.getvalue()
 
 
 def _text(node: object) -> str:

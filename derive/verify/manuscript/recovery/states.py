@@ -87,7 +87,7 @@ def _from_relation(printed: Printed, graph: Graph, equation: Equation) -> Iterat
     reached = {int(x.subscript) for x in symbols if x.stem == head.stem and x.subscript.isdigit()}
     if head.stem == "M" and equation.members[-1].text != "0":
         yield state, "up", citation
-    if not paths or head.stem in "qQ":
+    if not paths or head.stem in "qQ" or not (reached or head.stem in ("phi", "R")):
         return
     yield state, "regenerative", citation
     has_gain = any(x.stem not in ("q", "Q", head.stem) and x.subscript == head.subscript for x in symbols)
