@@ -131,6 +131,41 @@ def test_a_table_is_not_accused_at_supposed_values(tmp_path):
     assert "unknown id 'table7'" in refusal("verify", "standby", paper)
 
 
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (r"If $p_{12} = 0$, the system never fails.", "not-checked"),
+        (r"With no repair, that is for $\theta = 0$, we get $MTSF = 2/\lambda$.", "holds"),
+        (r"With no repair, that is for $\theta = 0$, we get $MTSF = 3/\lambda$.", "differs"),
+        (r"When the repair time is constant, $p_{10} = e^{-\lambda/\theta}$.", "not-checked"),
+        (r"For comparison, a single unit has $MTSF = 1/\lambda$.", "not-checked"),
+        (r"As in \cite{x}, we obtain $MTSF = 1/\lambda$.", "differs"),
+        (r"The availability is $A_0 = (p_{10}\mu_0 + \mu_1)/(p_{10}\mu_0 + K_1)$.", "not-checked"),
+        ("p_{12} = 1 – g*(λ) (2)", "holds"),
+        ("MTSF = μ_0/p_{12}\n\n+ μ_1/p_{12}", "holds"),
+        (r"$$\left.\begin{aligned} p_{01} &= 1 \end{aligned}\right\}$$", "holds"),
+    ],
+)
+def test_the_words_around_a_formula(tmp_path, text, expected):
+    assert [verdict for _, verdict in on_standby(tmp_path, text)] == [expected]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "λ | Availability (%)\n0.1 | 99.76\n0.2 | 99.10",
+        "λ | Unavailability ($\\times 10^{3}$)\n0.1 | 2.375\n0.2 | 9.009",
+        "λ | MTSF ($\\times 10^{2}$)\n0.1 | 2.20\n0.2 | 0.60",
+        "λ \\ θ | 2 | 3\n0.1 | 220 | 320",
+        "λ | 0.1 | 0.2\nθ = 3 | 320 | 85",
+        "No. | λ | θ | MTSF\n1 | 0.1 | 3 | 320\n2 | 0.2 | 2 | 60",
+    ],
+)
+def test_shapes_of_tables(tmp_path, rows):
+    """The MTSF is (2 lambda + theta)/lambda^2, and the unavailability lambda^2/(lambda^2 + lambda theta + theta^2)."""
+    assert [verdict for _, verdict in on_standby(tmp_path, f"Let θ = 2.\n\nTable 1. MTSF\n\n{rows}\n")] == ["holds"] * 2
+
+
 def test_a_file_beside_the_paper_binds_and_skips(tmp_path):
     paper = write(tmp_path, "$$X = 1 - \\mu_0 p_{10}/(\\mu_0 p_{10} + \\mu_1')$$\n\n$$p_{01} = 0$$\n", "paper.md")
     hints = write(tmp_path, "definitions: {X: busy}\nskip: {line3-p01: another model}", "hints.yaml")

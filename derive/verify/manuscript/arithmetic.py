@@ -41,9 +41,14 @@ def name_of(latex: str) -> str:
     return names.key(re.sub(r"\\(?:var)?|[\s{}]", "", latex))
 
 
+def plain_arithmetic(latex: str) -> str:
+    """The formula as a model file would write it."""
+    return _plain(tidy(latex), 0)
+
+
 def read_arithmetic(latex: str) -> Node:
     """The formula, in which each letter with its subscript is a variable, and so is each `@name@`."""
-    plain = _plain(tidy(latex), 0)
+    plain = plain_arithmetic(latex)
     return read_expression(plain, {name: name for name in names_in(plain) - {"exp", "sqrt", "ln", "log"}})
 
 
@@ -62,7 +67,6 @@ def _operand(text: str, position: int, depth: int, is_one_digit: bool) -> tuple[
 
 
 def _plain(text: str, depth: int) -> str:
-    """The formula as a model file would write it."""
     if depth > 30:
         raise DeriveError("the formula is nested too deeply")
     parts, position = [], 0

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from derive.algebra.precise import exact_value
@@ -12,7 +13,7 @@ from derive.errors import DeriveError
 from derive.model import names
 from derive.model.expressions import names_in, read_expression
 from derive.model.records import CheckedModel, Setting
-from derive.verify.manuscript.arithmetic import read_arithmetic, tidy
+from derive.verify.manuscript.arithmetic import plain_arithmetic, read_arithmetic, tidy
 from derive.verify.manuscript.densities import DENSITY, DISTRIBUTION, SURVIVAL, TRANSFORM, recognise_law
 from derive.verify.manuscript.equations import Equation
 from derive.verify.manuscript.mentions import mentioned, symbol_of
@@ -22,6 +23,10 @@ from derive.verify.reading.symbols import PrintedSymbol
 _PARTICULAR = re.compile(r"(?i)(?:particular|special|exponential) cases?|case of exponential")
 _UNIT = re.compile(
     r"(?i)\s*(?:/|\bper\b)?\s*\b(?:h|hrs?|hours?|days?|years?|months?|weeks?|units?)\b.*|^(?:\\?\$|Rs\.?|₹)"
+)
+_OF_OTHERS = re.compile(
+    r"(?i:for comparison|in contrast|whereas)|\b(?:model|system) of [A-Z]"
+    r"|(?:et al\b|\\cite)(?:(?!\bwe\b)[^\n]){0,60}\b(?:ha[sd]|have|obtain|found|g[ai]ve|show|derive|report)"
 )
 _DECIMAL = r"[-+]?(?:\d+\.?\d*|\.\d+)"
 _NUMBER = re.compile(
@@ -35,9 +40,11 @@ def number_in(latex: str) -> str | None:
     """The number that the text is, with its printed digits and without its unit, as in 0.130 or 2.5e-3."""
     text = re.sub(r"\s", "", _UNIT.sub("", tidy(latex))) if len(latex) < 100 else ""
     text = text.replace(",", "") if _GROUPED.fullmatch(text) else re.sub(r"^10\^", "1*10^", text)
+    text, per_cent = re.subn(r"\\?%\Z", "", text)
     if not (match := _NUMBER.fullmatch(text)):
         return None
-    return match["digits"] + (f"e{match['e'] or match['ten']}" if match["e"] or match["ten"] else "")
+    power = int(match["e"] or match["ten"] or 0) - 2 * per_cent
+    return match["digits"] + f"e{power}" * bool(power)
 
 
 def value_in(latex: str) -> str | None:
@@ -91,11 +98,16 @@ class Cases:
     def __init__(self, model: CheckedModel, outline: Outline, given: Sequence[Setting] = ()) -> None:
         self.model, self.outline, self.given = model, outline, given
         self.parameters = {names.key(name): name for name in model.parameters}
+        self._needed: dict[str | None, list[str]] = {}
         self.laws: list[Stated] = []
         self.values: list[Stated] = []
+        self.ties: list[Stated] = []  # Such as lambda_1 = 2 lambda.
 
-    def take_law(self, equation: Equation) -> str | None:
-        """Note the law that the equation states. Gives None if it states none, else "" or why it is unknown."""
+    def take_law(self, equation: Equation, is_declared: Callable[[], bool]) -> str | None:
+        """Note the law that the equation states. Gives None if it states none, else "" or why it is unknown.
+
+        `is_declared` tells whether the equation is true of the model's own law.
+        """
         symbol, start = symbol_of(equation.members[0].text), equation.start
         if not symbol or not (found := law_role(symbol, self.model.timers)):
             return None
@@ -106,6 +118,8 @@ class Cases:
         if role == TRANSFORM and (is_known or not law):
             return None
         declared = self.model.timers[timer].law
+        if declared and _squeezed(law or "") != _squeezed(declared.text) and is_declared():
+            law = declared.text
         printed = {other.name for other in mentioned(equation.members[-1].text)}
         if not law and (is_known or (declared and printed >= names_in(declared.text) & self.parameters.keys())):
             self.laws += [] if is_known or not declared else [Stated(timer, declared.text, start)]
@@ -117,6 +131,45 @@ class Cases:
         """Note a parameter's value, which may be the first of a list."""
         is_listed = bool(_MORE_VALUES.match(self.outline.text, equation.end))
         self.values.append(Stated(self.parameters.get(name, name), text, equation.start, is_listed))
+
+    def take_tie(self, name: str, latex: str, equation: Equation) -> None:
+        """Note that a parameter is set to an expression in others."""
+        with suppress(DeriveError):
+            self.ties.append(Stated(name, plain_arithmetic(latex), equation.start))
+
+    def supposed(self, offset: int) -> list[Setting]:
+        """The values given so far in the section, or in the sentence. A formula may be for those alone."""
+        outline = self.outline
+        first = min([offset, *(heading.start for heading in outline.enclosing(offset)[:1])])
+        first, last = first if outline.section(offset) else 0, outline.sentence(offset)[1]
+        stated = [x for x in (*self.values, *self.ties) if first <= x.offset < last and x.name in self.needed(None)]
+        stated.sort(key=lambda value: abs(value.offset - offset), reverse=True)
+        return list({x.name: Setting(x.name, x.text, outline.manuscript.place(x.offset)) for x in stated}.values())
+
+    def other_subject(self, offset: int, is_explicit: bool) -> str:
+        """Why a formula that fails may be about something else: another author's system, or a law given in words.
+
+        A law matters only to a formula that `is_explicit` in the parameters.
+        """
+        outline, (start, end) = self.outline, self.outline.sentence(offset)
+        if _OF_OTHERS.search(f"{outline.text[start:offset]} {outline.words(offset, end)}"):
+            return "its sentence speaks of another system"
+        stated = [law for law in self.laws if law.offset <= offset]
+        first = max([0, *(x.start for x in outline.enclosing(offset)[:1]), *(law.offset for law in stated)])
+        declared = {name: timer.law.text for name, timer in self.model.timers.items() if timer.law}
+        in_force = law_names(" ".join((declared | {law.name: law.text for law in stated}).values()))
+        words = re.sub(
+            r"times? (?:is|are) (?:constant|fixed)|(?:constant|fixed) \w+ times?",
+            "deterministic",
+            outline.words(first, end),
+        )
+        others = [name for name in law_names(words) if name not in in_force]
+        return f"the text speaks of a {others[-1]} law, with no density" if others and is_explicit else ""
+
+    def is_cost(self, symbol: PrintedSymbol) -> bool:
+        """Whether the symbol is a parameter that only a measure uses, so that a paper may use its letter twice."""
+        name = self.parameters.get(symbol.name)
+        return name in self.model.free and name not in self.needed(None)
 
     def is_particular(self, offset: int) -> bool:
         """Whether the offset stands under a heading "Particular case", or after a law in the same section."""
@@ -144,8 +197,13 @@ class Cases:
 
     def needed(self, measure: str | None) -> list[str]:
         """The free parameters on which a measure, or else the kernel, depends."""
+        if measure not in self._needed:
+            self._needed[measure] = self._find_needed(measure)
+        return self._needed[measure]
+
+    def _find_needed(self, measure: str | None) -> list[str]:
         used = [transition.weight for transition in self.model.distinct_transitions]
-        used += [self.model.measures[measure].value] if measure in self.model.measures else []
+        used += [self.model.measures[measure].value] if measure and measure in self.model.measures else []
         found = variables(map(self.model.resolve, used))
         in_laws = set().union(*(names_in(timer.law.text) for timer in self.model.timers.values() if timer.law))
         return [*found, *(name for name in self.model.free if names.key(name) in in_laws and name not in found)]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from derive.verify.claims import Claim, Source
 from derive.verify.manuscript.bindings import contexts, kind_of, long_run
-from derive.verify.manuscript.measures import AVAILABILITY, COUNT, MONEY, TIME
+from derive.verify.manuscript.measures import AVAILABILITY, COUNT, MONEY, OTHER, TIME
 from derive.verify.manuscript.mentions import family, mentioned, symbol_of
 from derive.verify.manuscript.paper import Paper
 from derive.verify.manuscript.scopes import Definition, Scopes
@@ -51,6 +51,12 @@ class Drafter(NamedTuple):
         definitions |= {definition.name: paper.quote(definition.body) for definition in own.values()}
         settings, _, obstacle = paper.cases.laws_at(offset)
         is_particular = paper.cases.is_particular(offset)
+        texts = [text, *(definition.body.text for definition in used)]
+        costs = [x for part in texts for x in mentioned(part) if paper.cases.is_cost(x) and x not in own]
+        if costs and paper.measures.kinds.get(measure or "") not in (MONEY, OTHER) and quantity.kind != "parameter":
+            obstacle = f"it uses {costs[0].latex}, which is a cost in the model, and which the paper does not define"
+        else:
+            obstacle *= is_particular
         claim = replace(
             paper.draft(paper.quote(quantity.piece, measure or quantity.side.text), quantity.piece.offsets[0]),
             equation=chain.equation.number,
@@ -58,7 +64,7 @@ class Drafter(NamedTuple):
             definitions=definitions,
             at=settings,
             particular=is_particular,
-            unchecked=obstacle * is_particular,
+            unchecked=obstacle,
             note=chain.note,
         )
         draft = Draft(claim, used)
@@ -69,7 +75,7 @@ class Drafter(NamedTuple):
         paper, head = self.paper, chain.head.side.symbol
         symbols = [*(symbol for text in texts for symbol in mentioned(text)), *filter(None, [head])]
         functions = {family(x) for x in symbols if x.argument in ("t", "s") and x not in self.scopes.of}
-        found = {}
+        found: dict[str, Source] = {}
         for symbol, binding in paper.bindings.items():
             source = Source(binding.measure, paper.place(binding.offset))
             if family(symbol) in functions or (symbol.subscript == "i" and family(symbol) in map(family, symbols)):

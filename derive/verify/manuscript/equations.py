@@ -26,12 +26,14 @@ _TEXT = r"\\(?:text(?:rm|it|normal|bf|up)?|mbox|hbox|mathrm)\s*\{"
 _BRACED = r"(?:[^{}]|\{[^{}]*\})*"
 _TOKEN = re.compile(
     rf"""(?P<tag>\\tag\*?\s*\{{({_BRACED})\}}|\\l?eqno\s*\{{?{_NUMBER}\}}?)
-    |(?P<numbered>(?:\\q?quad|\\hfill|\.\.\.|\\[lc]?dots|…|\\?\#|(?<=\n)|(?<=[.,])|(?<=\\[ ]\\[ ]))[\s~&]*
+    |(?P<numbered>(?:\\q?quad|\\hfill|\.\.\.|\\[lc]?dots|…|\\?\#|(?<=[.,])
+        |(?<![*'\s])(?<!\*\}})(?<!Gamma)(?<!exp)\s(?!\s*\(0))[\s~&]*
         (?:\\text\{{\s*{_NUMBER}\s*\}}|(?:\\left)?\(\s*{_DIGITS}\s*(?:\\right)?\))
         (?=[\s.,]*(?:\\\\|\\end|\Z)))
     |(?P<unnumbered>\\(?:nonumber|notag){_END})
-    |(?P<opaque>\\begin\{{(?P<name>[drl]?cases|[pbvBV]matrix)\}}.*?\\end\{{(?P=name)\}})
-    |(?P<blank>\\begin\s*\{{(?:array|alignedat|subarray)\}}\s*(?:\[\w\])?\s*\{{{_BRACED}\}}
+    |(?P<opaque>(?:(?<==)|(?<==\s))\\begin\{{(?P<name>[drl]?cases|[pbvBV]matrix)\}}.*?\\end\{{(?P=name)\}})
+    |(?P<blank>\\left\s*(?:\.|\\\{{|\\lbrace)(?=\s*\\begin)|\\end\{{[a-z]*\}}\s*\\right\s*(?:\.|\\\}}|\\rbrace)
+        |\\begin\s*\{{(?:array|alignedat|subarray)\}}\s*(?:\[\w\])?\s*\{{{_BRACED}\}}
         |\\(?:begin|end)\s*\{{[A-Za-z]*\*?\}}(?:\[[tcb]\])?|\\(?:label|[hv]?phantom|vspace\*?|color)\s*\{{{_BRACED}\}}
         |\\(?:displaystyle|textstyle|allowbreak|displaybreak|hline|small|footnotesize|scriptsize|qedhere){_END}
         |(?:{_TEXT}\s*)?\((?:{_TEXT})?\s*[Ss]ay\s*\}}?\)(?:\s*\}})?|\$|`|[\u200b\u2060\ufeff\u00ad]|(?<!\\)%[^\n]*)
@@ -48,7 +50,7 @@ _TOKEN = re.compile(
 _COMPARISON = re.compile(rf"[<>≤≥≠∈∀]|\\(?:[lg]eq?(?:slant)?|neq?|in|forall|sim|[lc]?dots){_END}")
 _GAP = re.compile(rf"(?:\s|\\\\|\\noindent|\\par{_END}|{_NUMBER})*")
 _NUMBER_AFTER = re.compile(rf"[\s.…]*{_NUMBER}[ \t|]*(?:\n|\Z)")
-_TRAILING = re.compile(r"(?:\s|\\[ ,;:!]|~|\{\}|(?<!\\right)(?<!\\left)(?<!\\)[.,;:])+\Z")
+_TRAILING = re.compile(r"(?:\s|\\[ ,;:!]|\\\Z|~|\{\}|(?<!\\right)(?<!\\left)(?<!\\)[.,;:])+\Z")
 _LEADING = re.compile(r"(?:\s|\\[ ,;:!]|~|\{\}(?![_^]))*")
 # An equals sign inside brackets that are this close together, as in P(T = t), starts no new member.
 _SHORT_BRACKETS = 30
@@ -181,11 +183,12 @@ def _rows(text: str, maths: Maths) -> list[_Row]:
     if "alignat" in maths.environment or "IEEE" in maths.environment:
         start = source.find("}") + 1
     tokens = list(_TOKEN.finditer(source, start))
-    rows, kept, column = [_Row()], [], 0
+    rows, column = [_Row()], 0
+    kept: list[tuple[int, int]] = []
 
     def flush() -> None:
         offsets = [offset for first, last in kept for offset in range(first, last)]
-        offsets = [b for a, b in pairwise([None, *offsets]) if a is None or (source[a] + source[b]).strip()]
+        offsets[1:] = [b for a, b in pairwise(offsets) if (source[a] + source[b]).strip()]
         piece = Piece(re.sub(r"\s", " ", "".join(source[n] for n in offsets)), tuple(maths.start + n for n in offsets))
         rows[-1].chunks[-1].members[-1] = piece.cut(0)
         kept.clear()
@@ -263,7 +266,7 @@ def _gather(rows: list[_Row], earlier: list[Equation], is_display: bool) -> list
     numbers = [row.number for row in rows if row.number]
     last_row: list[Equation] = []
     for row, chunk, is_first in _whole_chunks(rows):
-        last = (found or earlier or [None])[-1]
+        last = next(reversed(found or earlier), None)
         if last and found and (is_first or _STARTS_OPEN.match(chunk.members[0].text)):
             # In an alignment of several columns, a line carries on the equation above it.
             above = [other for other in last_row if other.column <= chunk.column] or last_row[:1]

@@ -6,12 +6,13 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from derive.verify.claims import Claim
 from derive.verify.manuscript.bindings import Binder, kind_of
 from derive.verify.manuscript.cases import number_in
 from derive.verify.manuscript.drafts import Drafter
 from derive.verify.manuscript.equations import Equation
 from derive.verify.manuscript.measures import MONEY
-from derive.verify.manuscript.mentions import mentioned, uses
+from derive.verify.manuscript.mentions import is_of_path, mentioned, uses
 from derive.verify.manuscript.numbers import printed_number
 from derive.verify.manuscript.paper import Paper
 from derive.verify.manuscript.scopes import Definition, Scopes
@@ -59,17 +60,28 @@ class _Formulas:
         self.scopes = self.scoped()
         defining = {definition.equation for definition in self.definitions}
         for chain in self.chains:
-            if chain in untold:
+            if chain in untold and not self.is_known(chain):
                 paper.pass_over(chain.equation, _WHICH_MEASURE)
-            elif chain.measure or chain.equation not in defining or sum(x.kind != "own" for x in chain.members) > 1:
+            elif chain.measure or chain.equation not in defining or self.pairs(chain, True):
                 self.add(chain, chain.equation in defining)
         self.restate()
         self.account()
 
+    def is_known(self, chain: Chain) -> bool:
+        """Whether the model knows the symbol as a term that is no measure itself, as it does B_0^(2)."""
+        symbol = chain.head.side.symbol
+        is_numbered = symbol and symbol.stem in "BE" and re.fullmatch(r"\(\d+\)", symbol.superscript)
+        return bool(is_numbered) and chain.head.kind != "own"
+
     def defined_by(self, chain: Chain) -> Iterator[Definition]:
         """The definitions that the equation makes."""
         own_names = [member for member in chain.members if self.is_own(chain, member)]
-        if chain.head not in own_names:
+        # In "m_10 + m_12 = ... = K_1 (say)" the last member is named.
+        is_naming = (
+            len(chain.members) > 2 and chain.members[-1] in own_names and chain.head.kind in ("kernel", "expression")
+        )
+        is_naming |= chain.members[-1] in own_names and chain.members[-1].kind == "parameter"
+        if chain.head not in own_names and not is_naming:
             return
         bodies = [member for member in chain.members if member not in own_names and not member.is_limit]
         body = (bodies or chain.members)[-1]
@@ -82,10 +94,10 @@ class _Formulas:
         symbol, model = member.side.symbol, self.paper.model
         if symbol is None or chain.is_relation or member.kind in ("own", "unknown"):
             return symbol is not None and not chain.is_relation
+        if member.kind == "parameter":  # K_1 may be an integral here, and a cost elsewhere.
+            return self.paper.cases.is_cost(symbol)
         if member is not chain.head:
             return False
-        if member.kind == "parameter":  # K_1 may be an integral here, and a cost elsewhere.
-            return self.paper.cases.parameters.get(symbol.name) in model.free
         if member.kind == "relation":  # N_1(s) is a numerator, though N_1(t) counts.
             return (
                 symbol.stem == "N"
@@ -108,6 +120,7 @@ class _Formulas:
             others = [member for member in members if member is not chain.head]
             closed = [x for x in others if not (x.is_limit and x is not others[-1]) and x.kind != "measure"]
             return [(chain.head, member) for member in closed or others]
+        members = [x for x in members if not x.is_limit or x in (members[0], members[-1])]
         named = [x for x in members if x.side.symbol and x.kind in ("kernel", "relation", "law", "measure")]
         named = [chain.head] if chain.is_relation else named
         rest = [member for member in members if member not in named]
@@ -135,8 +148,27 @@ class _Formulas:
                     self.paper, replace(claim, formula=None, value=self.paper.quote(formula.piece, number)), offset
                 )
             else:
+                claim = self.in_context(claim, offset)
                 self.made.append((chain, quantity, formula))
             self.paper.add(claim, offset)
+
+    def in_context(self, claim: Claim, offset: int) -> Claim:
+        """A formula that fails may be meant for the values that the text has just given, or for something else."""
+        paper = self.paper
+        texts = [source.text for source in (claim.formula, *claim.definitions.values()) if source]
+        symbols = [symbol for text in texts for symbol in mentioned(text)]
+        is_explicit = not any(x.stars or x.accent or x.stem == "mu" and x.subscript or is_of_path(x) for x in symbols)
+        settings, excuse = paper.cases.supposed(offset), paper.cases.other_subject(offset, is_explicit)
+        if not (settings or excuse) or paper.holding([claim])[0]:
+            return claim
+        words = ", ".join(f"{setting.name} = {setting.text}" for setting in settings)
+        note = "; ".join(filter(None, [claim.note, f"it holds only at the text's {words}"]))
+        special = replace(claim, at=(*claim.at, *settings), note=note)
+        if settings and paper.holding([special])[0]:
+            return special
+        return (
+            replace(claim, unchecked=f"it does not hold in the model as it stands, but {excuse}") if excuse else claim
+        )
 
     def restate(self) -> None:
         """A particular case may give N_1 and D_1 anew, and leave "MTSF = N_1/D_1" unsaid. Say it again there."""
@@ -158,7 +190,7 @@ class _Formulas:
                 values = {
                     x.side.symbol: (x, y)
                     for c, x, y in earlier
-                    if x.kind == "kernel" and outline.section(c.equation.start) == section
+                    if x.side.symbol and x.kind == "kernel" and outline.section(c.equation.start) == section
                 }
                 put = [values[symbol] for x in used for symbol in uses(x.body.text, values)]
                 definitions = {**claim.definitions, **{x.side.text: paper.quote(y.piece) for x, y in put}}

@@ -9,12 +9,14 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 from derive.files import MARK
 from derive.verify.findings import Finding, Verification
+from derive.verify.manuscript.cases import number_in
 from derive.verify.manuscript.outline import Outline
 from derive.verify.manuscript.paper import Quotation
 from derive.verify.manuscript.source import TEX, WORD, Manuscript, Piece, SourceFile
@@ -79,6 +81,14 @@ def _with_preamble(text: str) -> str:
     return text[:start] + _PREAMBLE + text[start:]
 
 
+def _as_printed(corrected: str, cell: Piece, judged: str) -> str:
+    """The right number in the scale of its column, such as per cent."""
+    printed = re.search(r"\d*\.?\d+", cell.text.replace(",", ""))
+    if "e" not in judged or not printed or not number_in(corrected) or re.search(r"\de|10\s*\^", cell.text):
+        return re.sub(r"e\+?(-?)0*(\d+)", r"\\times10^{\1\2}", corrected).replace("inf", r"\infty")
+    return f"{Decimal(corrected).scaleb(-int(judged.partition('e')[2])):f}" + r"\%" * ("%" in cell.text)
+
+
 def _is_balanced(latex: str) -> bool:
     depth = 0
     for brace in re.findall(r"\\.|[{}]", latex):
@@ -110,7 +120,9 @@ class _Marker:
         pieces = {name: x.text.piece for name, x in texts.items() if x and isinstance(x.text, Quotation)}
         is_shown = False
         if claim.value and "" in pieces and finding.corrected:
-            is_shown = self.change(pieces[""], 0, len(pieces[""].text), finding.corrected)
+            is_shown = self.change(
+                pieces[""], 0, len(pieces[""].text), _as_printed(finding.corrected, pieces[""], claim.value.text)
+            )
         for repair in finding.diagnosis.repairs if finding.diagnosis else ():
             own = {name: [x for x in repair.changes if x.name == name] for name in {x.name for x in repair.changes}}
             # A definition that several formulas share is mended once.

@@ -16,6 +16,8 @@ _STEM = rf"\\(?:wide)?(?:tilde|hat|bar|overline)\s*(?:{BRACED}|\\?[A-Za-z])|\\[A
 _LETTER = re.compile(rf"(?:{_STEM}){_SCRIPTS}{_ARGUMENT}")
 _WORD = re.compile(rf"(?<![\\A-Za-z])[A-Za-z]{{2,}}{_SCRIPTS}{_ARGUMENT}")
 _AT_ZERO = re.compile(r"\s*(?:\\(?:[bB]igg?|right)\s*)?(?:\||\\vert|\\mid)\s*_\s*\{\s*s\s*=\s*0\s*\}\Z")
+_INDEX = re.compile(r"\d+(?:,\d+)*(?:[.;]\d+(?:[,.]\d+)*)?")
+_LONGEST_INDEX = 16
 _LABELLED = re.compile(r"(?P<label>[A-Za-z][A-Za-z .\-]{3,})?\s*\(\s*(?P<symbol>[^()]+?)\s*\)")
 
 
@@ -43,6 +45,12 @@ def left_side(text: str) -> LeftSide:
     words = tidy(text) if len(text) < 200 else ""
     is_phrase = re.fullmatch(r"[A-Za-z]{3,}(?:[ .\-]+[A-Za-z]{2,})*\.?", words)
     return LeftSide(text, symbol_of(text), " ".join(words.lower().split()) if is_phrase else "")
+
+
+def is_of_path(symbol: PrintedSymbol) -> bool:
+    """Whether it is a p, q, Q or m whose subscript names states, as the parameter p_0 does not."""
+    is_index = _INDEX.fullmatch(symbol.subscript) and 1 < len(symbol.subscript) <= _LONGEST_INDEX
+    return symbol.stem in ("p", "q", "Q", "m") and bool(is_index)
 
 
 def family(symbol: PrintedSymbol) -> tuple[str, str]:

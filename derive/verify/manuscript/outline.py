@@ -25,7 +25,11 @@ _PLAIN_HEADING = re.compile(
 _FUNCTIONS = frozenset("exp log lim sqrt MTSF MTTF".split()) | names.GREEK_NAMES
 _WORD = re.compile(r"(?<![\\A-Za-z])[A-Za-z]{3,}|\b(?:a[st]|b[ey]|i[fnst]|o[fnr]|so|to|we)\b", re.IGNORECASE)
 _TEXT_COMMAND = re.compile(r"\\(?:begin|end|item|ref|eqref|cite|label|caption|text[bi][ft]|emph|par|\\)|&|\||://|<")
+_NEXT_LINE = re.compile(r"[ \t]*\n\s*(\S[^\n]*)")
+_JOINING = "+-−–×/="
 _MATHS_MARK = "\x01"  # Stands for each character of mathematics while the prose is searched.
+# A display may hold its sentence's full stop, or go without one.
+_FULL_STOP = re.compile(rf"[.!?](?=\s+[A-Z\\])|{_MATHS_MARK}(?=[ \t]*\n\s*(?:[A-Z]|\\textbf|\*\*))")
 # How far from its equals sign an equation that has no dollar signs is followed.
 _LONGEST_BARE = 4_000
 
@@ -137,7 +141,15 @@ class Outline:
             low -= 1
         while high + 1 < len(words) and prose[words[high][1] - 1] != "." and _is_maths(prose[slice(*words[high + 1])]):
             high += 1
-        return (words[low][0], words[high][1]) if words[low][0] < sign else None
+        end = words[high][1]
+        # A line of nothing but mathematics carries the formula on, if a sign joins the two.
+        while (more := _NEXT_LINE.match(prose, end)) and all(map(_is_maths, more[1].split())):
+            if prose[end - 1] not in _JOINING and (
+                more[1][0] not in _JOINING or re.match(r"[-*] .*=", self.text[more.start(1) : more.end(1)])
+            ):
+                break
+            end = more.end(1)
+        return (words[low][0], end) if words[low][0] < sign else None
 
     def _tex_headings(self) -> list[Heading]:
         found = []
@@ -185,7 +197,7 @@ class Outline:
         """The start and end of the sentence around the offset."""
         start, end = self.paragraph(offset)
         start, end = max(start, offset - _LONGEST_BARE), min(end, offset + _LONGEST_BARE)
-        stops = [start + stop.end() for stop in re.finditer(r"[.!?](?=\s+[A-Z\\])", self.prose[start:end])]
+        stops = [start + stop.end() for stop in _FULL_STOP.finditer(self.prose[start:end])]
         n = bisect_left(stops, offset)
         return stops[n - 1] if n else start, stops[n] if n < len(stops) else end
 

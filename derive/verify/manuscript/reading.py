@@ -13,10 +13,11 @@ from derive.verify.manuscript.equations import find_equations
 from derive.verify.manuscript.files import is_paper, open_manuscript
 from derive.verify.manuscript.formulas import read_formulas
 from derive.verify.manuscript.grids import find_grids
+from derive.verify.manuscript.headings import take_parameter_tables
 from derive.verify.manuscript.paper import Paper
 from derive.verify.manuscript.sorting import sort_equations
 from derive.verify.manuscript.source import Manuscript
-from derive.verify.manuscript.tables import read_tables, take_parameter_tables
+from derive.verify.manuscript.tables import read_tables
 
 
 def load(path: Path, model: CheckedModel, beside: Path | None = None) -> Claims:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 from derive.model import names
@@ -25,6 +26,8 @@ GENERAL = "it is general theory, about states that it does not name"
 IN_WORDS = "it explains a symbol in words"
 _UNNAMED = re.compile(r"\\(?:sum|prod)(?![A-Za-z])|[∑∏]")
 _TUPLE = re.compile(r"[(\[].*(?<![\d.]),.*[)\]]|[(\[]\s*[A-Z]\w*_.*,.*[)\]]")
+_SUPPOSING = re.compile(r"\b(?:if|when|whenever|unless|suppose|assume|setting|putting|letting|taking|case)(?: that)?\Z")
+_PROVIDING = re.compile(r"(?:only )?(?:if|when|unless|provided)\b")
 _INDICES = frozenset("ijklnrstx")
 
 
@@ -95,7 +98,7 @@ def sort_equations(paper: Paper, equations: Sequence[Equation], grids: Sequence[
             words = re.split(r"[;\n]", paper.outline.prose[equation.end : end])[0]
             result.described += [(equation, words)] * is_described
             paper.pass_over(equation, IN_WORDS if is_described else "it has no left-hand side")
-        elif (reason := paper.cases.take_law(equation)) is not None:
+        elif (reason := paper.cases.take_law(equation, partial(_is_declared_law, paper, pieces))) is not None:
             paper.pass_over(equation, reason) if reason else paper.served.add(equation)
         elif not _take_values(paper, equation, pieces, is_tabled):
             chain = Chain(equation, [_member(paper, piece) for piece in pieces])
@@ -105,6 +108,11 @@ def sort_equations(paper: Paper, equations: Sequence[Equation], grids: Sequence[
                 chain.members = [member for member in chain.members if member.kind != "general"]
                 result.chains.append(chain)
     return result
+
+
+def _is_declared_law(paper: Paper, pieces: Sequence[Piece]) -> bool:
+    left, right = paper.quote(pieces[0]), paper.quote(pieces[-1])
+    return paper.holding([paper.draft(left, pieces[0].offsets[0], formula=right, particular=True)])[0]
 
 
 def _member(paper: Paper, piece: Piece) -> Member:
@@ -118,8 +126,10 @@ def _member(paper: Paper, piece: Piece) -> Member:
         return Member(piece, side, "expression")
     found = denotes(paper.model, side.text, paper.shared)
     # T_0 could be a sojourn time, but only the paper's words can make it one.
-    is_guess = side.symbol and found.kind == "kernel" and side.symbol.stem not in (*USUAL_LETTERS, *paper.own_letters)
-    return Member(piece, side, "own" if is_guess and not side.symbol.argument else found.kind, found.measure)
+    is_foreign = (
+        side.symbol and not side.symbol.argument and side.symbol.stem not in (*USUAL_LETTERS, *paper.own_letters)
+    )
+    return Member(piece, side, "own" if is_foreign and found.kind == "kernel" else found.kind, found.measure)
 
 
 def _is_general(symbol: PrintedSymbol) -> bool:
@@ -157,6 +167,18 @@ def _obstacle(paper: Paper, chain: Chain) -> str:
         return "it describes a state, or lists some"
     if re.search(r"\\text\w*\s*\{[^{}]*[a-z]{2,} [a-z]{2,}", last.piece.text):
         return IN_WORDS
+    start, end = chain.equation.start, chain.equation.end
+    is_supposed = _SUPPOSING.search(paper.outline.words(max(0, start - 60), start))
+    is_supposed = is_supposed or _PROVIDING.match(
+        paper.outline.words(end, min(end + 40, paper.outline.sentence(end)[1]))
+    )
+    if (
+        is_supposed
+        and not chain.equation.is_display
+        and first.kind in ("kernel", "expression")
+        and last.kind == "number"
+    ):
+        return "the text only supposes it, or makes it depend on a condition"
     if chain.equation.condition:
         return f"it holds only if {chain.equation.condition}"
     if chain.equation.is_approximate and last.kind != "number":
@@ -165,6 +187,7 @@ def _obstacle(paper: Paper, chain: Chain) -> str:
         name = paper.cases.parameters.get(first.side.symbol.name, "")
         others = {symbol.name for symbol in mentioned(last.piece.text)}
         if others <= paper.cases.parameters.keys() and name in paper.model.free:
+            paper.cases.take_tie(name, last.piece.text, chain.equation)
             return f"it ties {name} to other parameters, which the model does not"
     return ""
 

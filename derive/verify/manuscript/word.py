@@ -64,7 +64,7 @@ def _text(node: object) -> str:
     kind, content = node.get("t", ""), node.get("c", [])
     match kind:
         case "Str":
-            return content.replace("$", r"\$")
+            return re.sub(r"(?<!\$)\$(?!\$)", r"\\$", content)  # LaTeX typed between $$ is read too.
         case "Space" | "SoftBreak":
             return " "
         case "LineBreak":

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import sympy
 
@@ -19,7 +19,7 @@ from derive.verify.manuscript.arithmetic import name_of, read_arithmetic, tidy
 from derive.verify.manuscript.source import group_end
 from derive.verify.reading.symbols import BRACED, PrintedSymbol
 
-Expression = sympy.Expr
+Expression: TypeAlias = sympy.Expr
 T, S = sympy.symbols("t s")
 _LONGEST, _HIGHEST_POWER = 500, 6  # No entry of a kernel is larger, and SymPy would take long over one that was.
 _INDEX = r"(?:\s*_\s*(?:\{\s*\w+\s*\}|\w))?"

@@ -9,8 +9,9 @@ from itertools import combinations, pairwise
 import sympy
 
 from derive.errors import DeriveError, Place
+from derive.verify.manuscript.mentions import is_of_path
 from derive.verify.manuscript.recovery.causes import Cause, Expression, S, T, read_formula, written
-from derive.verify.manuscript.recovery.printed import Entry, Path, Printed, is_of_path
+from derive.verify.manuscript.recovery.printed import Entry, Path, Printed
 
 
 @dataclass

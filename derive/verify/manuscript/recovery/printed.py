@@ -9,14 +9,12 @@ from typing import NamedTuple
 
 from derive.verify.manuscript.equations import Equation, find_equations
 from derive.verify.manuscript.families import renamed_families
-from derive.verify.manuscript.mentions import left_side, mentioned
+from derive.verify.manuscript.mentions import is_of_path, left_side, mentioned
 from derive.verify.manuscript.outline import Outline
 from derive.verify.manuscript.source import Manuscript
 from derive.verify.reading.symbols import PrintedSymbol
 
 Path = tuple[int, ...]
-_INDEX = re.compile(r"\d+(?:,\d+)*(?:[.;]\d+(?:[,.]\d+)*)?")
-_LONGEST_INDEX = 16
 _OF_STATE = ("mu", "M", "W", "phi", "R", "Z")
 
 
@@ -26,12 +24,6 @@ class Entry(NamedTuple):
     symbol: PrintedSymbol
     formulas: list[str]
     citation: str
-
-
-def is_of_path(symbol: PrintedSymbol) -> bool:
-    """Whether it is a p, q, Q or m whose subscript names states, as the parameter p_0 does not."""
-    is_index = _INDEX.fullmatch(symbol.subscript) and 1 < len(symbol.subscript) <= _LONGEST_INDEX
-    return symbol.stem in ("p", "q", "Q", "m") and bool(is_index)
 
 
 class Printed:

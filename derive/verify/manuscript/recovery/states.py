@@ -10,8 +10,9 @@ from dataclasses import dataclass, field
 from derive.verify.manuscript.arithmetic import tidy
 from derive.verify.manuscript.equations import Equation
 from derive.verify.manuscript.measures import AVAILABILITY, LIFETIME, kinds_in
+from derive.verify.manuscript.mentions import is_of_path
 from derive.verify.manuscript.recovery.graph import Graph
-from derive.verify.manuscript.recovery.printed import Printed, is_of_path
+from derive.verify.manuscript.recovery.printed import Printed
 
 _STATE = r"(?<![A-Za-z\\])S\s*(?:_\s*\{?\s*)?(\d{1,3})\b\}?"
 _LIST = rf"(?:{_STATE}(?:[\s$,]|\\[(),]|\band\b)*)+"
