@@ -12,6 +12,7 @@ from derive.algebra.node import Node, variable
 from derive.algebra.precise import exact_value
 from derive.algebra.walk import variables
 from derive.errors import DeriveError
+from derive.model.expressions import read_expression
 from derive.model.laws import read_law
 from derive.verify.manuscript.arithmetic import read_arithmetic, tidy
 
@@ -73,11 +74,11 @@ def _recognised(latex: str, role: str, argument: str) -> str | None:
 
 def _arguments(atoms: Mapping[str, Fraction], has_shape: bool) -> Iterator[tuple[dict[str, str], dict[str, Fraction]]]:
     """The ways to make a law's rate `a`, and its shape `b`, from the symbols and numbers that are printed."""
-    for *shape, name in permutations(atoms, 1 + has_shape):
-        x = atoms[name]
-        rates = {name: x, f"1/{name}": 1 / x, f"2 {name}": 2 * x, f"3 {name}": 3 * x, f"{name}/2": x / 2}
-        for text, rate in rates.items():
-            yield {"a": text, "b": "".join(shape)}, {"a": rate, "b": atoms[shape[0]] if shape else x}
+    for rate in ("{}", "1/{}", "2*{}", "3*{}", "{}/2"):
+        form = read_expression(rate.format("x"), {"x": "x"})
+        for *shape, name in permutations(atoms, 1 + has_shape):
+            values = {"a": exact_value(form, {"x": atoms[name]}), "b": atoms[shape[0] if shape else name]}
+            yield {"a": rate.format(name), "b": "".join(shape)}, values
 
 
 def _agrees(form: Node, given: Mapping[str, Fraction], point: Fraction, wanted: Fraction) -> bool:
