@@ -52,7 +52,7 @@ def scan(low: float, high: float, effort: Effort) -> Floats:
     span = high / 2 - low / 2
     parts = [np.linspace(low / 2, high / 2, effort.even_points) * 2]
     origins = [(low, 1), (0.0, 1), (0.0, -1)] if low < 0 < high else [(low, 1)]
-    for origin, direction in origins + [(high, -1)] * (effort is FULL or high <= 0):
+    for origin, direction in [*origins, (high, -1)] if effort is FULL or high <= 0 else origins:
         # Near a bound other than 0 only the nearest decades are new, since the curve is smooth on the bound's scale.
         nearest = min(1e-3 * span, 1e-3 * abs(origin) or min(1e-9 * span, _SMALLEST)) or span
         count = int(effort.points_a_decade * (math.log10(span) - math.log10(nearest))) + 2

@@ -106,3 +106,20 @@ def test_whole_numbers():
 )
 def test_refusals(more, cause):
     assert cause in refusal(*LEAST_COST, "--vary", "T=1:200", *more)
+
+
+@pytest.mark.filterwarnings("ignore:Solved numerically")
+def test_a_model_that_is_solved_point_by_point():
+    # Two units with their own repairers are independent, so both are down for m/(1 + m) times 1/2 of the time.
+    moves = [(0, 1, "1"), (0, 2, "1"), (1, 3, "1"), (2, 3, "1"), (1, 0, "g"), (2, 0, "h"), (3, 2, "g"), (3, 1, "h")]
+    model = chain(
+        "1110",
+        *moves,
+        parameters={"m": 1},
+        timers={"g": "gamma(2.5, 2.5/m)", "h": "gamma(1.5, 1.5)"},
+        continues={1: "g", 2: "h", 3: ["g", "h"]},
+        measures={"loss": "8 (1 - availability) + 1/m"},
+    )
+    with pytest.warns(RuntimeWarning, match="scan is coarse"):
+        best = model.optimize("loss", {"m": (0.3, 3)}, maximize=False)
+    assert (best.value, best.at["m"]) == (close(3, 1e-8), close(1, 1e-4))
