@@ -88,7 +88,9 @@ class _Pieces(NamedTuple):
 
 
 def closing_brace(text: str, start: int) -> int | None:
-    """The position after the brace that closes the one at `start`."""
+    """The position after the brace that closes the one at `start`, if one opens there."""
+    if not text.startswith("{", start):
+        return None
     depth = 0
     for match in re.compile(r"\\.|[{}]").finditer(text, start):
         depth += (match[0] == "{") - (match[0] == "}")
