@@ -56,7 +56,11 @@ def _best_break(pieces: Sequence[Piece], edges: Sequence[float], start: int, lim
         return next(breaks(start), len(pieces))
     # A term that fits on a line of its own is never broken.
     outermost = min(reversed(fitting), key=lambda n: pieces[n].depth)
-    if edges[next(breaks(outermost, pieces[outermost].depth), len(pieces))] - edges[outermost] <= room - _INDENT:
+    is_stub = pieces[outermost].depth > 0 and edges[outermost] - edges[start] < room / 4  # As in "D = (1".
+    if (
+        not is_stub
+        and edges[next(breaks(outermost, pieces[outermost].depth), len(pieces))] - edges[outermost] <= room - _INDENT
+    ):
         return outermost
     return max(fitting, key=lambda n: edges[n] - _DEPTH * room * pieces[n].depth)
 
