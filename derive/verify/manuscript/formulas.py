@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from derive.verify.claims import Claim
+from derive.verify.claims import Claim, Source
 from derive.verify.manuscript.bindings import Binder, kind_of
 from derive.verify.manuscript.cases import number_in
 from derive.verify.manuscript.drafts import Drafter
@@ -199,6 +199,7 @@ class _Formulas:
                 claim = replace(
                     claim,
                     quantity=paper.quote(first.equation.members[0], chain.measure),
+                    formula=Source(formula.piece.text, place),  # Its own place is no place for this repair.
                     definitions=definitions,
                     note=note,
                 )

@@ -124,13 +124,16 @@ class _Marker:
                 pieces[""], 0, len(pieces[""].text), _as_printed(finding.corrected, pieces[""], claim.value.text)
             )
         for repair in finding.diagnosis.repairs if finding.diagnosis else ():
-            own = {name: [x for x in repair.changes if x.name == name] for name in {x.name for x in repair.changes}}
-            # A definition that several formulas share is mended once.
+            # A definition that several formulas share is mended once, and a repair of a whole formula is right only
+            # while the definitions that it leaves alone stay so.
+            kept = [name for name in finding.texts if name in pieces and repair.mends == "formula"]
+            touched = dict.fromkeys([*(change.name for change in repair.changes), *kept])
+            own = {name: [change for change in repair.changes if change.name == name] for name in touched}
             if all(name in pieces and self.mended.get(pieces[name], own[name]) == own[name] for name in own):
                 for name in (name for name in own if pieces[name] not in self.mended):
                     self.mended[pieces[name]] = own[name]
                     shown = [self.change(pieces[name], *change[1:]) for change in own[name]]
-                    is_shown |= all(shown)
+                    is_shown |= bool(shown) and all(shown)
         is_cell = "[" in claim.id
         if with_note and not is_cell and isinstance(claim.quantity.text, Quotation):
             causes = f", and follows from {', '.join(finding.follows_from)}" if finding.follows_from else ""
