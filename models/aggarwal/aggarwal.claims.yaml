@@ -43,6 +43,10 @@ definitions:
   'B_0^P': 'busy_pm'
   'R_0^R': 'repairs'
   'R_0^P': 'maintenances'
+  'B_i^R': 'busy_repair'
+  'B_i^P': 'busy_pm'
+  'R_i^R': 'repairs'
+  'R_i^P': 'maintenances'
 claims:
   # Section 4
   - {id: s4-p01-integral, quantity: 'p_{01}', formula: '\int_0^{\infty} \lambda e^{-(\lambda+\alpha)t} dt'}
@@ -140,6 +144,92 @@ claims:
       e^{-(\lambda+\alpha)t}\overline{F(t)} + (\alpha e^{-(\lambda+\alpha)t} \oplus 1)]\overline{F(t)} +
       (\lambda e^{-(\lambda+\alpha)t} \oplus 1)]\overline{F(t)}
   - {id: eq24-W5, quantity: 'W_5(t)', formula: '\overline{F(t)}'}
+  # The recursive relations
+  - id: eq3-muprime1
+    quantity: '\mu''_1'
+    formula: 'm_{10} + m_{11.23} + m_{11.2(3,8,9)^n} + m_{11.2,3,10,11} + m_{11.2(3,8,9)^n 10,11} + m_{15}'
+    note: The loop (3,8,9) is summed over every n from 1.
+  - id: eq4-phi0
+    quantity: '\varphi_0(t)'
+    formula: 'Q_{01}(t) \otimes \varphi_1(t) + Q_{04}(t) \otimes \varphi_4(t)'
+  - id: eq5-phi1
+    quantity: '\varphi_1(t)'
+    formula: 'Q_{10}(t) \otimes \varphi_0(t) + Q_{12}(t) + Q_{15}(t)'
+  - id: eq6-phi4
+    quantity: '\varphi_4(t)'
+    formula: 'Q_{40}(t) \otimes \varphi_0(t) + Q_{46}(t) + Q_{47}(t)'
+  - id: eq8-A0
+    quantity: 'A_0(t)'
+    formula: 'M_0(t) + q_{01}(t) \oplus A_1(t) + q_{04}(t) \oplus A_4(t)'
+  - id: eq9-A1
+    quantity: 'A_1(t)'
+    formula: >-
+      M_1(t) + q_{10}(t) \oplus A_0(t) + (q_{11.23}(t) + q_{11.2(3,8,9)^n}(t) + q_{11.2,3,10,11}(t) +
+      q_{11.2(3,8,9)^n 10,11}(t)) \oplus A_1(t) + q_{15}(t) \oplus A_5(t)
+  - id: eq10-A4
+    quantity: 'A_4(t)'
+    formula: 'M_4(t) + q_{40}(t) \oplus A_0(t) + q_{41.7}(t) \oplus A_1(t) + q_{44.6}(t) \oplus A_4(t)'
+  - id: eq11-A5
+    quantity: 'A_5(t)'
+    formula: 'q_{51}(t) \oplus A_1(t)'
+  - id: eq14-B0R
+    quantity: 'B_0^R(t)'
+    formula: 'q_{01}(t) \oplus B_1^R(t) + q_{04}(t) \oplus B_4^R(t)'
+  - id: eq15-B1R
+    quantity: 'B_1^R(t)'
+    formula: >-
+      W_1(t) + q_{10}(t) \oplus B_0^R(t) + (q_{11.23}(t) + q_{11.2(3,8,9)^n}(t) + q_{11.2,3,10,11}(t) +
+      q_{11.2(3,8,9)^n,10,11}(t)) \oplus B_1^R(t) + q_{15}(t) \oplus B_5^R(t)
+  - id: eq16-B4R
+    quantity: 'B_4^R(t)'
+    formula: 'q_{40}(t) \oplus B_0^R(t) + q_{41.7}(t) \oplus B_1^R(t) + q_{44.6}(t) \oplus B_4^R(t)'
+  - id: eq17-B5R
+    quantity: 'B_5^R(t)'
+    formula: 'q_{51}(t) \oplus B_1^R(t)'
+  - id: eq20-B0P
+    quantity: 'B_0^P(t)'
+    formula: 'q_{01}(t) \oplus B_1^P(t) + q_{04}(t) \oplus B_4^P(t)'
+  - id: eq21-B1P
+    quantity: 'B_1^P(t)'
+    formula: >-
+      q_{10}(t) \oplus B_0^P(t) + (q_{11.23}(t) + q_{11.2(3,8,9)^n}(t) + q_{11.2,3,10,11}(t) +
+      q_{11.2(3,8,9)^n_{10,11}}(t)) \oplus B_1^P(t) + q_{15}(t) \oplus B_5^P(t)
+  - id: eq22-B4P
+    quantity: 'B_4^P(t)'
+    formula: 'W_4(t) + q_{40}(t) \oplus B_0^P(t) + q_{41.7}(t) \oplus B_1^P(t) + q_{44.6}(t) \oplus B_4^P(t)'
+  - id: eq23-B5P
+    quantity: 'B_5^P(t)'
+    formula: 'W_5(t) + q_{51}(t) \oplus B_1^P(t)'
+  - id: eq26-R0R
+    quantity: 'R_0^R(t)'
+    formula: 'Q_{01}(t) \otimes R_1^R(t) + Q_{04}(t) \otimes R_4^R(t)'
+  - id: eq27-R1R
+    quantity: 'R_1^R(t)'
+    formula: >-
+      Q_{10}(t) \otimes (1 + R_0^R(t)) + (Q_{11.23}(t) + Q_{11.2(3,8,9)^n}(t) + Q_{11.2,3,10,11}(t) +
+      Q_{11.2(3,8,9)^n_{10,11}}(t)) \otimes (1 + R_1^R(t)) + Q_{15}(t) \otimes R_5^R(t)
+  - id: eq28-R4R
+    quantity: 'R_4^R(t)'
+    formula: 'Q_{40}(t) \otimes R_0^R(t) + Q_{41.7}(t) \otimes R_1^R(t) + Q_{44.6}(t) \otimes R_4^R(t)'
+  - id: eq29-R5R
+    quantity: 'R_5^R(t)'
+    formula: 'Q_{51}(t) \otimes R_1^R(t)'
+  - id: eq31-R0P
+    quantity: 'R_0^P(t)'
+    formula: 'Q_{01}(t) \otimes R_1^P(t) + Q_{04}(t) \otimes R_4^P(t)'
+  - id: eq32-R1P
+    quantity: 'R_1^P(t)'
+    formula: >-
+      Q_{10}(t) \otimes R_0^P(t) + (Q_{11.23}(t) + Q_{11.2(3,8,9)^n}(t)) \otimes R_1^P(t) +
+      (Q_{11.2,3,10,11}(t) + Q_{11.2(3,8,9)^n_{10,11}}(t)) \otimes (1 + R_1^P(t)) + Q_{15}(t) \otimes R_5^P(t)
+  - id: eq33-R4P
+    quantity: 'R_4^P(t)'
+    formula: >-
+      Q_{40}(t) \otimes (1 + R_0^P(t)) + Q_{41.7}(t) \otimes (1 + R_1^P(t)) + Q_{44.6}(t) \otimes (1 +
+      R_4^P(t))
+  - id: eq34-R5P
+    quantity: 'R_5^P(t)'
+    formula: 'Q_{51}(t) \otimes (1 + R_1^P(t))'
   # The measures
   - {id: eq7-mtsf, quantity: mtsf, formula: '\frac{N_1}{D}'}
   - {id: eq13-availability, quantity: availability, formula: '\frac{N_2}{D_1}'}
@@ -215,14 +305,5 @@ tables:
       0.8  828.2337  688.1128  867.7929  1058.193  1179.211
       0.9  -128.713  -300.041  -101.645  111.1986  244.8994
 untranscribed:
-  - what: >-
-      The recursive relations, eqs. 4 to 6, 8 to 11, 14 to 17, 20 to 23, 26 to 29 and 31 to 34
-    why: >-
-      They are equations between unknown functions, not closed forms. The N and D that follow from them are
-      judged.
-  - what: 'The sum for mu''_1 in eq. 3'
-    why: >-
-      Its terms repeat the loop (3,8,9) n times, and the paper gives no range for n. Its particular case,
-      eq. 38, is judged.
   - what: 'Figures 1 to 4'
     why: 'The conversion lost them. Figures 2 to 4 plot Tables 1 to 3.'

@@ -70,6 +70,10 @@ definitions:
   'B_0^R': 'busy_repair'
   'N_0^M': 'maintenances'
   'N_0^R': 'repairs'
+  'B_i^R': 'busy_repair'
+  'B_i^M': 'busy_maintenance'
+  'N_i^R': 'repairs'
+  'N_i^M': 'maintenances'
 claims:
   # Eq. 1
   - {id: eq1-p00, quantity: 'p_{00}', formula: '\frac{2q_0^2\mu}{2q_0^2\mu + 2\lambda + 4p_0\mu}'}
@@ -131,6 +135,92 @@ claims:
       e^{-(\lambda+\mu)t} \overline{M(t)} + (\lambda e^{-(\lambda+\mu)t} \odot 1) \overline{M(t)} + (p_0 \mu
       e^{-(\lambda+\mu)t} \odot 1) \overline{M(t)} + (q_0 \mu e^{-(\lambda+\mu)t} \odot 1) \overline{M(t)}
   - {id: s6-W4, quantity: 'W_4(t)', formula: '\overline{M(t)}'}
+  # The recursive relations
+  - id: eq6-phi0
+    quantity: '\phi_0(t)'
+    formula: 'Q_{00}(t) \otimes \phi_0(t) + Q_{01}(t) \otimes \phi_1(t) + Q_{03}(t) \otimes \phi_3(t)'
+  - id: eq6-phi1
+    quantity: '\phi_1(t)'
+    formula: 'Q_{10}(t) \otimes \phi_0(t) + Q_{11}(t) \otimes \phi_1(t) + Q_{12}(t) + Q_{16}(t)'
+  - id: eq6-phi3
+    quantity: '\phi_3(t)'
+    formula: 'Q_{30}(t) \otimes \phi_0(t) + Q_{34}(t) + Q_{35}(t) + Q_{33}(t) \otimes \phi_3(t)'
+  - id: eq7-R
+    quantity: 'R^*(s)'
+    formula: '\frac{1 - \tilde{\phi}_0(s)}{s}'
+  - id: eq9-A0
+    quantity: 'A_0(t)'
+    formula: 'M_0(t) + q_{00}(t) \otimes A_0(t) + q_{01}(t) \otimes A_1(t) + q_{03}(t) \otimes A_3(t)'
+  - id: eq9-A1
+    quantity: 'A_1(t)'
+    formula: >-
+      M_1(t) + q_{10}(t) \otimes A_0(t) + [q_{11}(t) + q_{11.2}(t)] \otimes A_1(t) + q_{13.6}(t) \otimes
+      A_1(t)
+  - id: eq9-A3
+    quantity: 'A_3(t)'
+    formula: >-
+      M_3(t) + q_{30}(t) \otimes A_0(t) + q_{33.5}(t) \otimes A_3(t) + q_{34}(t) \otimes A_4(t) + q_{33}(t)
+      \otimes A_3(t)
+  - id: eq9-A4
+    quantity: 'A_4(t)'
+    formula: 'q_{43}(t) \otimes A_3(t)'
+  - id: eq12-B0R
+    quantity: 'B^R_0(t)'
+    formula: 'q_{00}(t) \odot B^R_0(t) + q_{01}(t) \odot B^R_1(t) + q_{03}(t) \odot B^R_3(t)'
+  - id: eq12-B1R
+    quantity: 'B^R_1(t)'
+    formula: 'q_{10}(t) \odot B^R_0(t) + [q_{11}(t) + q_{11.2}(t)] \odot B^R_1(t) + q_{13.6}(t) \odot B^R_3(t)'
+  - id: eq12-B3R
+    quantity: 'B^R_3(t)'
+    formula: >-
+      W_3(t) + q_{30}(t) \odot B^R_0(t) + [q_{33.5}(t) + q_{33}(t)] \odot B^R_3(t) + q_{34}(t) \odot B^R_4(t)
+  - id: eq12-B4R
+    quantity: 'B^R_4(t)'
+    formula: 'q_{43}(t) \odot B^R_3(t)'
+  - id: eq13-B0M
+    quantity: 'B^M_0(t)'
+    formula: 'q_{00}(t) \odot B^M_0(t) + q_{01}(t) \odot B^M_1(t) + q_{03}(t) \odot B^M_3(t)'
+  - id: eq13-B1M
+    quantity: 'B^M_1(t)'
+    formula: >-
+      W_1(t) + q_{10}(t) \odot B^M_0(t) + [q_{11}(t) + q_{11.2}(t)] \odot B^M_1(t) + q_{13.6}(t) \odot
+      B^M_3(t)
+  - id: eq13-B3M
+    quantity: 'B^M_3(t)'
+    formula: 'q_{30}(t) \odot B^M_0(t) + [q_{33.5}(t) + q_{33}(t)] \odot B^M_3(t) + q_{34}(t) \odot B^M_4(t)'
+  - id: eq13-B4M
+    quantity: 'B^M_4(t)'
+    formula: 'W_4(t) + q_{43}(t) \odot B^M_3(t)'
+  - id: eq14-N0M
+    quantity: 'N^M_0(t)'
+    formula: 'Q_{00}(t) \oplus N^M_0(t) + Q_{01}(t) \oplus N^M_1(t) + Q_{03}(t) \oplus N^M_3(t)'
+  - id: eq14-N1M
+    quantity: 'N^M_1(t)'
+    formula: >-
+      Q_{10}(t) \oplus [1+N^M_0(t)] + Q_{11}(t) \oplus N^M_1(t) + Q_{11.2}(t) \oplus [1+N^M_1(t)] +
+      Q_{13.6}(t) \oplus [1+N^M_3(t)]
+  - id: eq14-N3M
+    quantity: 'N^M_3(t)'
+    formula: 'Q_{30}(t) \oplus N^M_0(t) + [Q_{33.5}(t) + Q_{33}(t)] \oplus N^M_3(t) + Q_{34}(t) \oplus N^M_4(t)'
+  - id: eq14-N4M
+    quantity: 'N^M_4(t)'
+    formula: 'Q_{43}(t) \oplus [1+N^M_3(t)]'
+  - id: eq15-N0R
+    quantity: 'N^R_0(t)'
+    formula: 'Q_{00}(t) \oplus N^R_0(t) + Q_{01}(t) \oplus N^R_1(t) + Q_{03}(t) \oplus N^R_3(t)'
+  - id: eq15-N1R
+    quantity: 'N^R_1(t)'
+    formula: >-
+      Q_{10}(t) \oplus N^R_0(t) + Q_{11}(t) \oplus N^R_1(t) + Q_{11.2}(t) \oplus N^R_1(t) + Q_{13.6}(t) \oplus
+      N^R_3(t)
+  - id: eq15-N3R
+    quantity: 'N^R_3(t)'
+    formula: >-
+      Q_{30}(t) \oplus [1+N^R_0(t)] + Q_{33.5}(t) \oplus [1+N^R_3(t)] + Q_{33}(t) \oplus N^R_3(t) + Q_{34}(t)
+      \oplus N^R_4(t)
+  - id: eq15-N4R
+    quantity: 'N^R_4(t)'
+    formula: 'Q_{43}(t) \oplus N^M_3(t)'
   # The measures
   - {id: eq8-mtsf, quantity: mtsf, formula: '\frac{N_1}{D_1}'}
   - {id: eq11-availability, quantity: availability, formula: '\frac{N_2}{D_2}'}
@@ -149,10 +239,6 @@ claims:
   - {id: eq17-maintenances, quantity: maintenances, formula: '\frac{N_5^e}{D_2^e}'}
   - {id: eq17-repairs, quantity: repairs, formula: '\frac{N_6^e}{D_2^e}'}
 untranscribed:
-  - what: 'The recursive relations, eqs. 6, 7, 9 and 12 to 15'
-    why: >-
-      They are equations between unknown functions, not closed forms. The N and D that follow from them are
-      judged.
   - what: 'Figures 1 to 4'
     why: >-
       The conversion lost them, and the paper states neither their data nor its parameter values.

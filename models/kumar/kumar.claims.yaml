@@ -203,6 +203,22 @@ claims:
   - {id: eq14-W13, quantity: 'W_{13}(t)', formula: 'e^{-\lambda t} \bar{G}_1(t)'}
   - {id: eq14-W14, quantity: 'W_{14}(t)', formula: '\bar{G}(t)'}
   - {id: eq14-W15, quantity: 'W_{15}(t)', formula: '\bar{G}(t)'}
+  # The recursive relations, which the paper states only for states in general
+  - id: eq7-phii
+    quantity: '\phi_i(t)'
+    formula: '\sum_j Q_{i,j}(t) \otimes \phi_j(t) + \sum_k Q_{i,k}(t)'
+  - id: eq8-R
+    quantity: 'R^*(s)'
+    formula: '(1 - \tilde{\phi}_0(s))/s'
+  - id: eq10-Ai
+    quantity: 'A_i(t)'
+    formula: 'M_i(t) + \sum_j q_{i,j}^{(n)}(t) \otimes A_j(t)'
+  - id: eq13-Bi
+    quantity: 'B_i(t)'
+    formula: 'W_i(t) + \sum_j q_{i,j}^{(n)}(t) \otimes B_j(t)'
+  - id: eq16-Ni
+    quantity: 'N_i(t)'
+    formula: '\sum_j Q_{i,j}(t) \otimes [\delta_j + N_j(t)]'
   # The measures
   - {id: eq9-mtsf, quantity: mtsf, formula: '\frac{N_{11}}{D_{11}}'}
   - id: eq12-availability
@@ -220,10 +236,6 @@ claims:
   - {id: s9-busy, quantity: busy, formula: 'N_{13}^e/D_{12}^e'}
   - {id: s9-visits, quantity: visits, formula: 'N_{14}^e/D_{12}^e'}
 untranscribed:
-  - what: 'The recursive relations, eqs. 7, 8, 10, 13 and 16'
-    why: >-
-      They are equations between unknown functions, not closed forms. The N and D that follow from them are
-      judged.
   - what: 'W_7(t) in eq. 14'
     why: >-
       It convolves the arbitrary density h(t) and then multiplies by a survival function, which has no form

@@ -163,6 +163,25 @@ claims:
       e^{-(\lambda_2+\alpha_0)t} \bar{F}(t) + \left( \lambda_2 e^{-(\lambda_2+\alpha_0)t} \odot 1 \right)
       \bar{F}(t) + \left( \alpha_0 e^{-(\lambda_2+\alpha_0)t} \odot 1 \right) \bar{F}(t)
   - {id: s6-W9, quantity: 'W_9(t)', formula: '\bar{F}(t)'}
+  # The recursive relations, which the paper states only for states in general
+  - id: eq5-phii
+    quantity: '\varphi_i(t)'
+    formula: '\sum_j Q_{i,j}(t) (S) \varphi_j(t) + \sum_k Q_{i,k}(t)'
+  - id: eq6-R
+    quantity: 'R^*(s)'
+    formula: '\frac{1 - \tilde{\phi}_0(s)}{s}'
+  - id: eq8-Ai
+    quantity: 'A_i(t)'
+    formula: 'M_i(t) + \sum_j q_{i,j}^{(n)}(t) \odot A_j(t)'
+  - id: eq10-Bi1
+    quantity: 'B_i^1(t)'
+    formula: 'W_i(t) + \sum_j q_{i,j}^{(n)}(t) \odot B_j^1(t)'
+  - id: eq11-Bi2
+    quantity: 'B_i^2(t)'
+    formula: 'W_i(t) + \sum_j q_{i,j}^{(n)}(t) \odot B_j^2(t)'
+  - id: eq13-Ni
+    quantity: 'N_i(t)'
+    formula: '\sum_j Q_{i,j}^{(n)}(t)(S) \left[ \delta_j + N_j(t) \right]'
   # The measures
   - {id: eq7-mtsf, quantity: mtsf, formula: '\frac{N_1}{D_1}'}
   - {id: eq9-availability, quantity: availability, formula: '\frac{N_2}{D_2}'}
@@ -228,9 +247,5 @@ tables:
       45  4735.84   4719.011  4700.116  4744.446  4801.442
       50  4732.829  4716.235  4696.464  4741.349  4799.7
 untranscribed:
-  - what: 'The recursive relations, eqs. 5, 6, 8, 10, 11 and 13'
-    why: >-
-      They are equations between unknown functions, not closed forms. The N and D that follow from them are
-      judged.
   - what: 'Figure 1'
     why: 'The conversion lost the diagram.'
