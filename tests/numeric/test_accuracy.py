@@ -17,6 +17,7 @@ from derive.numeric.runtime.period import period
 from derive.numeric.runtime.race import race
 from tests.helpers import chain, close, module_of
 
+pytestmark = pytest.mark.filterwarnings("ignore:.* encountered in:RuntimeWarning")  # Its callers silence the runtime.
 SMOOTH = [
     ("weibull", (0.3, 2.0)),
     ("weibull", (1.7, 0.5)),

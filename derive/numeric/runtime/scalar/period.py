@@ -24,7 +24,7 @@ from derive.numeric.runtime.scalar.clocks import (
     prepare_law,
 )
 
-MOST_TIMES = 16384  # Nodes of one law.
+MOST_TIMES = 65_536  # Nodes of one law: enough for a gamma or Weibull shape down to 0.01.
 SPREAD_EVENTS = 400.0  # Up to so many events, it is quicker to spread the nodes out and square none.
 
 
