@@ -9,13 +9,15 @@ from typing import NamedTuple
 
 from derive.algebra.node import Node
 from derive.algebra.walk import steps
-from derive.numeric.calls import to_float
+from derive.laws.arrays import to_float
 
 _ATOM = 5
 _PRECEDENCE = {"+": 1, "-": 1, "*": 2, "/": 2, "neg": 3}
 
 
 class Listing(NamedTuple):
+    """Each assignment as a name, a node and its text; then the text of each output."""
+
     assignments: list[tuple[str, Node, str]]
     results: list[str]
 
@@ -27,17 +29,21 @@ class Dialect:
         self.variables = variables
 
     def number(self, value: Fraction) -> str:
+        """The nearest float."""
         return repr(to_float(value))
 
     def power(self, base: str, exponent: str) -> str:
+        """A power, from operands that have their brackets."""
         return f"pow({base}, {exponent})"
 
     def call(self, node: Node, args: list[str]) -> str:
+        """A call, from the texts of its arguments."""
         raise NotImplementedError
 
     def listing(
         self, outputs: Sequence[Node], taken: Container[str] = (), fresh: Iterator[str] | None = None
     ) -> Listing:
+        """The outputs, with a name for each part that is used twice or is long. No name is among `taken`."""
         names: dict[Node, str] = {}
         fresh, assignments = fresh or _fresh_names(taken), []
         for node in steps(outputs, longest=8):

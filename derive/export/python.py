@@ -54,26 +54,26 @@ class _NumPy(Dialect):
         return f"({delay}, [{', '.join(widths)}], [{smooth}])"
 
     def call(self, node: Node, args: list[str]) -> str:
-        function = node.data
+        function = name = node.data
         if function == "infinity":
             return "_INF"
         if isinstance(function, PeriodCall):
             law, moves = period_arguments(function, args)
             rates = ", ".join(f"{edge}: {rate}" for edge, rate in moves.items())
             args = [self.timer(function.law, iter(law)), str(function.size), str(function.starts), f"{{{rates}}}"]
-            function, args = "period", args + ["cyclic=True"] * function.cyclic
+            name, args = "period", args + ["cyclic=True"] * function.cyclic
         elif isinstance(function, RaceCall):
             values = iter(args[1:])
             args = [args[0], *(self.timer(law, values) for law in function.laws)]
-            function, args = "race", args + [f"power={function.power}"] * bool(function.power)
+            name, args = "race", args + [f"power={function.power}"] * bool(function.power)
         elif isinstance(function, AgeingCall):
-            function, args = "shared_age", list(map(_literal, ageing_arguments(function, args, self.timer)))
-        self.used.add(function)
-        return f"_{function}({', '.join(args)})"
+            name, args = "shared_age", list(map(_literal, ageing_arguments(function, args, self.timer)))
+        self.used.add(name)
+        return f"_{name}({', '.join(args)})"
 
     def law_sources(self) -> list[dict[str, object]]:
         """The formulas of each smooth law that the listings so far have used."""
-        found = []
+        found: list[dict[str, object]] = []
         for form, name in self.laws.items():
             arguments = {argument.data: f"a{n}" for n, argument in enumerate(form.arguments, 1)}
             inner, formulas = _NumPy(arguments | {LOG_TIME.data: "u"}), log_formulas(form)

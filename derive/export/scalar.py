@@ -128,7 +128,8 @@ class ScalarCalls:
         if isinstance(function, PeriodCall):
             law, moves = period_arguments(function, args)
             given = [function.size, function.starts, int(function.cyclic), len(moves)]
-            given += [x for edge, rate in moves.items() for x in (*edge, rate)]
+            for (source, target), rate in moves.items():
+                given += [source, target, rate]
             given += self._cells(function.law, iter(law), needs_survival=False)
             name = "scalar_smooth_period" if function.law.smooth else "scalar_flat_period"
             return FlatCall(name, given, 2 * function.size * function.starts, period_cells(function.size))

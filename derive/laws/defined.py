@@ -74,7 +74,7 @@ class Definition:
         self, found: Node | None, at: Node, truth: Callable[[NumericLaw, float], float], reciprocal: bool = False
     ) -> Node | None:
         """SymPy's result if quadrature agrees with it. SymPy took the arguments as positive, which they need not be."""
-        from derive.laws.numbers import value_at
+        from derive.laws.arrays import value_at
 
         rng, agreed = random.Random(0), 0
         for trial in range(_TRIALS if found is not None else 0):

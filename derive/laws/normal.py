@@ -31,7 +31,7 @@ class Normal(Distribution):
     def warnings(self, values: Values) -> list[str]:
         """Say how much is cut off, if that matters."""
         mean, sd = (exact_value(argument, values) for argument in self.arguments)
-        score = float(min(mean / sd, 100))
+        score = float(mean / sd) if mean < 100 * sd else 100.0
         cut = math.erfc(score / math.sqrt(2)) / 2
         if cut <= _NOTABLE_CUT:
             return []

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from fractions import Fraction
-from functools import cached_property, lru_cache, wraps
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property, wraps
 from typing import ParamSpec, TypeVar
 
 import numpy as np
@@ -12,78 +11,19 @@ from numpy.typing import ArrayLike
 
 from derive.algebra.node import Node
 from derive.algebra.precise import exact_value
-from derive.algebra.walk import ordered, run
 from derive.errors import DeriveError
+from derive.laws.arrays import to_float
 from derive.laws.base import Distribution, Values
-from derive.laws.logtime import LOG_TIME, log_formulas
+from derive.laws.numeric_piece import NO_RATE, NumericPiece
 from derive.laws.outline import Outline
-from derive.laws.runtime import elementary
-from derive.laws.runtime.clocks import Clock, Formulas, Smooth, located
-from derive.laws.runtime.convolution import LOWEST, Convolved, marks
-from derive.laws.runtime.elementary import Array, safe_log
-from derive.laws.runtime.quadrature import NEGLIGIBLE
-from derive.laws.runtime.racing import Timer, clock_of, heavy_tail, race_terms
+from derive.laws.runtime.clocks import Smooth
+from derive.laws.runtime.convolution import marks
+from derive.laws.runtime.elementary import Array
+from derive.laws.runtime.racing import race_terms
 
-P, T = ParamSpec("P"), TypeVar("T")
-_NO_RATE = np.zeros((1, 1))
-_SAMPLER_POINTS = 40_000  # Linear interpolation between so many quantiles is off by about 1e-7 of a time.
+P = ParamSpec("P")
+T = TypeVar("T")
 _NORMAL_TAIL = 0.158655  # The normal law has this much beyond one deviation.
-
-
-def to_float(value: Fraction) -> float:
-    """The nearest float, which may be infinite."""
-    try:
-        return float(value)
-    except OverflowError:
-        return np.inf if value > 0 else -np.inf
-
-
-def array_function(outputs: Sequence[Node], names: Sequence[str]) -> Callable[..., list[Array]]:
-    """The nodes as a function of arrays, one for each name."""
-    order = ordered(outputs)
-
-    def function(*arguments: Array) -> list[Array]:
-        given = dict(zip(names, arguments, strict=True))
-
-        def leaf(node: Node, args: list[Array]) -> object:
-            if node.op in ("number", "variable"):
-                return given[node.data] if node.op == "variable" else np.float64(to_float(node.data))
-            return args[0] ** args[1] if node.op == "^" else getattr(elementary, node.data)(*args)
-
-        values: dict[Node, Array] = {}
-        run(order, leaf, values)
-        return [values[node] for node in outputs]
-
-    return function
-
-
-def value_at(node: Node, point: Mapping[str, float]) -> float:
-    """A law's formula at one point."""
-    with np.errstate(all="ignore"):
-        return float(array_function([node], list(point))(*map(np.float64, point.values()))[0])
-
-
-def in_log_time(form: Distribution, node: Node | None) -> Callable[..., Array] | None:
-    """One of a form's `log_formulas`, as a function of u and the law's arguments."""
-    if node is None:
-        return None
-    function = array_function([node], [LOG_TIME.data, *(argument.data for argument in form.arguments)])
-    return lambda u, *arguments: function(u, *arguments)[0] + np.zeros(np.shape(u))
-
-
-@lru_cache(maxsize=256)
-def formulas_of(form: Distribution) -> Formulas:
-    """A smooth law as the runtime takes it."""
-    nodes = log_formulas(form)
-    span = array_function(nodes.span, [argument.data for argument in form.arguments]) if nodes.span else None
-    density, survival, hazard, log_survival = (in_log_time(form, node) for node in nodes[:4])
-    return Formulas(form.name, density, survival, hazard, log_survival, span)
-
-
-def timer_of(outline: Outline, arguments: Iterator[Array]) -> Timer:
-    """A piece as the runtime takes it, with values from the front of the arguments."""
-    delay, widths, laws = outline.take(arguments)
-    return delay, widths, [(formulas_of(form), values) for form, values in laws]
 
 
 def _quiet(method: Callable[P, T]) -> Callable[P, T]:
@@ -98,101 +38,6 @@ def _quiet(method: Callable[P, T]) -> Callable[P, T]:
             raise DeriveError(str(error)) from None
 
     return quiet
-
-
-class NumericPiece:
-    """One piece of a law, with its values. Its methods take and return a single row."""
-
-    def __init__(self, weight: float, outline: Outline, arguments: Sequence[float]) -> None:
-        self.weight, self.outline, self.arguments = weight, outline, arguments
-        self.delay, self.widths, self.smooth = outline.take(iter(arguments))
-
-    @cached_property
-    def clock(self) -> Clock:
-        """The piece as the quadratures take it."""
-        return clock_of(timer_of(self.outline, (np.full((1, 1), value) for value in self.arguments)))
-
-    @cached_property
-    def _formula(self) -> Callable[..., Array] | None:
-        """The distribution function of the first smooth law, if it has a formula."""
-        form = self.smooth[0][0]
-        return in_log_time(form, log_formulas(form).distribution)
-
-    def _located(self, t: Array) -> tuple[Array, Array]:
-        return located(self.clock, t, safe_log(np.maximum(t, 0)))
-
-    def survival(self, t: Array) -> Array:
-        """P(T > t)."""
-        return np.where(t < self.delay, 1, np.clip(self.clock.survival(*self._located(t)), 0, 1))
-
-    def distribution(self, t: Array) -> Array:
-        """P(T <= t). Where it is small and has no formula, it is the integral of the density."""
-        clock = self.clock
-        if isinstance(clock, Convolved):
-            found = clock.distribution(*self._located(t))
-        elif isinstance(clock, Smooth) and self._formula:
-            found = self._formula(safe_log(np.maximum(t - self.delay, 0)), *clock.arguments)
-        elif isinstance(clock, Smooth):
-            found = 1 - self.survival(t)
-            small = found < 1e-3  # Above this, the subtraction has lost only three digits.
-            found[small] = clock.own_masses().below(safe_log(np.maximum(t[small] - self.delay, 0)))
-        else:
-            found = (t - self.delay) / self.widths[0] if self.widths else 1.0 * (t >= self.delay)
-        return np.where(t < self.delay, 0, np.clip(np.nan_to_num(found, nan=1), 0, 1))
-
-    def log_survival(self, t: Array) -> Array:
-        """log P(T > t)."""
-        found = np.where(t < self.delay, 0, np.minimum(self.clock.log_survival(*self._located(t)), 0))
-        if (early := found > -1e-3).any():
-            found[early] = np.log1p(-self.distribution(t[early][None]))[0]
-        return found
-
-    def hazard(self, t: Array) -> Array:
-        """The density over the survival."""
-        return self._per_time(self.clock.hazard, t)
-
-    def density(self, t: Array) -> Array:
-        """The density; at a knot, the value just after it."""
-        return self._per_time(self.clock.density, t)
-
-    def _per_time(self, function: Callable[[Array, Array], Array], t: Array) -> Array:
-        origin, u = self._located(t)
-        # At a knot itself, a time too short to count gives the limit, and keeps exp(-u) finite.
-        u = np.maximum(u, np.where(origin > self.delay, np.log(origin * NEGLIGIBLE), LOWEST))
-        return np.where(t < self.delay, 0, np.maximum(function(origin, u) * np.exp(-u), 0))
-
-    def moment(self, order: int) -> float:
-        """E[T^order], as the integral of order t^(order - 1) times the survival."""
-        times, weights = race_terms([self.clock], _NO_RATE)[0]
-        terms = np.exp((order - 1) * np.log(times[weights > 0]) + np.log(weights[weights > 0]))
-        return order * float(terms.sum() + np.sum(heavy_tail([self.clock], _NO_RATE, order - 1)))
-
-    def sample(self, random: np.random.Generator, count: int) -> Array:
-        """Independent times, each stage by its family's sampler or else by inversion."""
-        times = np.full(count, self.delay)
-        for width in self.widths:
-            times += width * random.random(count)
-        for position, (form, values) in enumerate(self.smooth):
-            drawn = form.draw(random, count, *values)
-            if drawn is None:
-                drawn = np.exp(np.interp(np.log(random.standard_exponential(count)), *self._quantiles[position]))
-            times += drawn
-        return times
-
-    @cached_property
-    def _quantiles(self) -> list[tuple[Array, Array]]:
-        """For each smooth law, log time against the logarithm of the cumulative hazard: nearly a straight line."""
-        tables = []
-        for form, values in self.smooth:
-            alone = NumericPiece(1.0, Outline(0, (form,)), [0.0, *values])
-            coarse = np.log(marks(alone.clock)[1:])
-            levels = np.log(-alone.log_survival(np.exp(coarse)[None])[0])
-            # An exponential variate lies between exp(-40) and 50.
-            inside = coarse[max(np.searchsorted(levels, -40) - 1, 0) : np.searchsorted(levels, np.log(50)) + 1]
-            u = np.interp(np.linspace(0, len(inside) - 1, _SAMPLER_POINTS), np.arange(len(inside)), inside)
-            levels = np.log(-alone.log_survival(np.exp(u)[None])[0])
-            tables.append((np.maximum.accumulate(levels[np.isfinite(levels)]), u[np.isfinite(levels)]))
-        return tables
 
 
 class NumericLaw:
@@ -364,7 +209,7 @@ class NumericLaw:
         edges = np.fromiter(cuts, float)[None]
         times, weights = [np.zeros(0)], [np.zeros(0)]
         for piece in self.pieces:
-            nodes, shares = race_terms([piece.clock], _NO_RATE, edges)[which]
+            nodes, shares = race_terms([piece.clock], NO_RATE, edges)[which]
             times.append(nodes[shares > 0])
             weights.append(piece.weight * shares[shares > 0])
         return np.concatenate(times), np.concatenate(weights)

@@ -9,10 +9,10 @@ import numpy as np
 
 from derive.algebra.precise import exact_value, number_text
 from derive.errors import DeriveError, quoted
+from derive.laws.arrays import formulas_of, in_log_time, to_float
 from derive.laws.base import Values
 from derive.laws.defined import KINDS, Defined
 from derive.laws.logtime import log_formulas
-from derive.laws.numbers import formulas_of, in_log_time, to_float
 from derive.laws.runtime.clocks import Smooth
 from derive.laws.runtime.elementary import Array
 from derive.laws.runtime.quadrature import FAINT, MASS_ERROR, REACH

@@ -11,7 +11,7 @@ from derive.algebra.node import Node
 from derive.algebra.walk import ordered, variables
 from derive.kernel.ageing import AgeingCall
 from derive.kernel.particular import PeriodCall, RaceCall
-from derive.laws.numbers import timer_of, to_float
+from derive.laws.arrays import timer_of, to_float
 from derive.laws.outline import Outline
 from derive.laws.runtime import elementary
 from derive.laws.runtime.elementary import Array
@@ -21,7 +21,8 @@ from derive.numeric.runtime.race import race
 from derive.numeric.shared_age import Flow, shared_age
 
 __all__ = ["ageing_arguments", "array_leaf", "bending", "period_arguments", "to_float"]
-T, L = TypeVar("T"), TypeVar("L")
+T = TypeVar("T")
+L = TypeVar("L")
 
 
 def period_arguments(function: PeriodCall, args: Sequence[T]) -> tuple[Sequence[T], dict[tuple[int, int], T]]:
@@ -37,7 +38,7 @@ def ageing_arguments(
     values = iter(args)
     laws = [[(next(values), timer(outline, values)) for outline in law] for law in function.laws]
     leaving = [next(values) for _ in range(sum(function.groups))]
-    links = [(flow[:], target, next(values)) for flow, target in function.links]
+    links: list[tuple[Flow, int, T]] = [(flow[:], target, next(values)) for flow, target in function.links]
     return laws, function.groups, leaving, links, [flow[:] for flow in function.outputs]
 
 

@@ -10,7 +10,7 @@ import pytest
 import derive
 from benchmarks import families
 from derive.algebra.node import number
-from derive.laws.numbers import timer_of
+from derive.laws.arrays import timer_of
 from derive.laws.outline import Outline
 from derive.laws.registry import FAMILIES
 from derive.numeric.runtime.period import period

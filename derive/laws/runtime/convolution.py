@@ -117,7 +117,7 @@ class Convolved(Clock):
     def _by_stretch(self, origin: Array, u: Array) -> list[tuple[int, Array, Array]]:
         """For each stretch: its number, the times that fall in it, and their ages there."""
         origin, u = np.broadcast_arrays(origin, u)
-        index = sum(1 * (knot <= origin) for knot in self.knots) - 1
+        index = np.sum([knot <= origin for knot in self.knots], axis=0) - 1
         chosen = [index == n for n in range(len(self.stretches))]
         return [(n, here, log_age(origin[here] - self.knots[n].item(), u[here])) for n, here in enumerate(chosen)]
 

@@ -119,7 +119,8 @@ def slopes(
     such times meet, h gives the slope on the right and -h that on the left; if they differ, there is no derivative.
     """
     shape, values = flatten(tuple(point.values()))
-    size, found = int(np.prod(shape)), {}
+    size = int(np.prod(shape))
+    found: dict[str, tuple[Array, Array]] = {}
 
     def stepped(position: int, step: Array) -> Array:
         moved = [*values[:position], values[position] + 1j * step, *values[position + 1 :]]
@@ -151,6 +152,6 @@ def slopes(
             if cause:
                 remark(f"there is no derivative at {name} = {cause}")
             pair = slope.reshape(shape), (slope * x / level).reshape(shape)
-            found[name] = pair if shape else tuple(map(float, pair))
+            found[name] = pair if shape else (pair[0].item(), pair[1].item())
     # Rounding the key keeps equal elasticities in the order of the parameters.
     return dict(sorted(found.items(), key=lambda entry: -np.float32(np.nan_to_num(np.abs(entry[1][1])).sum())))

@@ -168,7 +168,7 @@ def squared(clock: Smooth, matrix: Array, rows: int, low: Array, high: Array, st
         rest = (weight(last) * np.exp(last) / np.expm1((clock.decay - 1) * step))[:, :, None]
         stuck = flows[0][:, :rows]
         times += np.where(
-            np.real(clock.decay)[..., None] > 1 + BORDER, rest * stuck, np.where(stuck.real > 1e-100, 1e308, 0)
+            clock.extent.decay.real[..., None] > 1 + BORDER, rest * stuck, np.where(stuck.real > 1e-100, 1e308, 0)
         )
     return fires / mass, np.where(times.real < 1e308, times / mass, np.inf)
 

@@ -1,0 +1,75 @@
+"""A law's formulas as functions of NumPy arrays, in this process and without generating code."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+
+from derive.algebra.node import Node
+from derive.algebra.walk import ordered, run
+from derive.laws.base import Distribution
+from derive.laws.logtime import LOG_TIME, log_formulas
+from derive.laws.outline import Outline
+from derive.laws.runtime import elementary
+from derive.laws.runtime.clocks import Formulas
+from derive.laws.runtime.elementary import Array
+from derive.laws.runtime.racing import Timer
+
+
+def to_float(value: Fraction) -> float:
+    """The nearest float, which may be infinite."""
+    try:
+        return float(value)
+    except OverflowError:
+        return np.inf if value > 0 else -np.inf
+
+
+def array_function(outputs: Sequence[Node], names: Sequence[str]) -> Callable[..., list[Array]]:
+    """The nodes as a function of arrays, one for each name."""
+    order = ordered(outputs)
+
+    def function(*arguments: Array) -> list[Array]:
+        given = dict(zip(names, arguments, strict=True))
+
+        def leaf(node: Node, args: list[Array]) -> object:
+            if node.op in ("number", "variable"):
+                return given[node.data] if node.op == "variable" else np.float64(to_float(node.data))
+            return args[0] ** args[1] if node.op == "^" else getattr(elementary, node.data)(*args)
+
+        values: dict[Node, Array] = {}
+        run(order, leaf, values)
+        return [values[node] for node in outputs]
+
+    return function
+
+
+def value_at(node: Node, point: Mapping[str, float]) -> float:
+    """A law's formula at one point."""
+    with np.errstate(all="ignore"):
+        return float(array_function([node], list(point))(*map(np.float64, point.values()))[0])
+
+
+def in_log_time(form: Distribution, node: Node | None) -> Callable[..., Array] | None:
+    """One of a form's `log_formulas`, as a function of u and the law's arguments."""
+    if node is None:
+        return None
+    function = array_function([node], [LOG_TIME.data, *(argument.data for argument in form.arguments)])
+    return lambda u, *arguments: function(u, *arguments)[0] + np.zeros(np.shape(u))
+
+
+@lru_cache(maxsize=256)
+def formulas_of(form: Distribution) -> Formulas:
+    """A smooth law as the runtime takes it."""
+    nodes = log_formulas(form)
+    span = array_function(nodes.span, [argument.data for argument in form.arguments]) if nodes.span else None
+    density, survival, hazard, log_survival = (in_log_time(form, node) for node in nodes[:4])
+    return Formulas(form.name, density, survival, hazard, log_survival, span)
+
+
+def timer_of(outline: Outline, arguments: Iterator[Array]) -> Timer:
+    """A piece as the runtime takes it, with values from the front of the arguments."""
+    delay, widths, laws = outline.take(arguments)
+    return delay, widths, [(formulas_of(form), values) for form, values in laws]
