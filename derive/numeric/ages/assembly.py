@@ -31,13 +31,15 @@ _RACES_AT_ONCE = 600  # So many keep the work arrays small enough for the proces
 class Assembled(NamedTuple):
     """The chain on the nodes. Entry n has the nodes from `first[n]` to `first[n + 1]`, the last age varying fastest.
 
-    For each node, `defect` is the error in the sum of its chances, and `overflow` has for each cohort the chance of
-    going past its oldest age.
+    A panel has `nodes` nodes. For each node, `defect` is the error in the sum of its chances. For each cohort,
+    `births` has the chance that its age begins to be carried, and `overflow` that it goes past the end of its axis.
     """
 
     chain: Chain
     first: Indices
+    nodes: int
     defect: Floats
+    births: Mapping[Cohort, Floats]
     overflow: Mapping[Cohort, Floats]
 
 
@@ -67,7 +69,7 @@ class Assembler:
         self.counts = {reward: process.counts(reward) for reward in rewards if reward.is_count}
         self.gains = {reward: np.zeros(size) for reward in rewards}
         self.leak, self.defect, self.holding = np.zeros(size), np.zeros(size), np.zeros((self.order, size))
-        self.overflow = {cohort: np.zeros(size) for cohort in axes}
+        self.births, self.overflow = ({cohort: np.zeros(size) for cohort in axes} for _ in range(2))
 
     def run(self) -> Assembled:
         """The chain, and what is known of its errors."""
@@ -80,7 +82,7 @@ class Assembler:
         start, starts = np.zeros(self.size), self.process.start[self.process.start > 0]
         start[: len(starts)] = starts
         chain = Chain(start, moves, self.leak, list(self.holding), self.gains, self._grid())
-        return Assembled(chain, self.first, self.defect, self.overflow)
+        return Assembled(chain, self.first, self.precision.nodes, self.defect, self.births, self.overflow)
 
     def _grid(self) -> Grid:
         """A family is an entry. A cell is one panel of each age, in all the entries that carry the same cohorts."""
@@ -115,6 +117,8 @@ class Assembler:
             if step.target == FAILED:
                 self.leak[rows] += chance
             elif chance.any():
+                for cohort, (origin, _) in zip(self.entries.entries[step.target].cohorts[1:], step.ages, strict=True):
+                    self.births[cohort][rows] += chance * (not origin or entry.cohorts[origin] != cohort)
                 bases = self._bases(step, rule, ages, rows, landed)
                 for power, matrices in enumerate(parts):
                     weights = rule.weights * rule.times**power if power else rule.weights

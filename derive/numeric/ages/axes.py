@@ -41,11 +41,13 @@ def _barycentric_weights(count: int) -> Floats:
 class Axis:
     """`edges` run from 0 to the oldest age. `kinks` are those that must stay: the rough points and the last.
 
+    Just after age 0 and after each of the `poles`, the future may change as a fractional power of the age.
     `unit` is the longest fixed time from which a kink may have been found by subtraction, which sets its rounding.
     """
 
     edges: Floats
     kinks: Floats
+    poles: tuple[float, ...]
     unit: float
 
     @property
@@ -92,14 +94,15 @@ class Axis:
     def split(self, excess: Floats) -> Axis:
         """The axis with each panel cut whose error is this many times too large, the more often the larger it is.
 
-        The cuts crowd towards age 0 and towards a kink ahead, where the future changes fastest.
+        The cuts crowd towards age 0, towards a pole behind and towards a kink ahead, where the future changes fastest.
         """
-        depths = (excess > 1) * 1 + (excess > 1e3) + (excess > 1e6)
-        depths[0] = np.clip(np.ceil(np.log(max(excess[0], 1)) / np.log(20)), 0, 6)
         cuts: list[float] = []
-        for low, high, depth in zip(self.edges[:-1], self.edges[1:], depths.tolist(), strict=True):
-            if not low:
-                found = [high / _WIDEST ** (n + 1) for n in range(depth)]
+        for index in np.flatnonzero(excess > 1):
+            low, high = self.edges[index : index + 2]
+            depth = min(3, math.ceil(math.log(excess[index], 1_000)))
+            if any(math.isclose(low, pole, rel_tol=_NARROWEST) for pole in (0, *self.poles)):
+                depth = min(6, math.ceil(math.log(excess[index], 30)))
+                found = [low + (high - low) / (6 if low else _WIDEST) ** (n + 1) for n in range(depth)]
             elif high in self.kinks and high < 3 * low:
                 found = [high - (high - low) / 3 / 6**n for n in range(depth)]
             else:
@@ -136,7 +139,8 @@ def first_axes(entries: Entries, oldest: Mapping[str, float], shortest: float, r
             np.geomspace(low, high, 1 + math.ceil(math.log(high / low, _WIDEST)))[1:-1]
             for low, high in zip(edges, edges[1:], strict=False)
         ]
-        axes[cohort] = Axis(np.unique(np.concatenate([[0], edges, *filled])), np.array(kinks), unit)
+        poles = tuple(pole - float(lead) for timer, lead in cohort for pole in clocks[timer].poles)
+        axes[cohort] = Axis(np.unique(np.concatenate([[0], edges, *filled])), np.array(kinks), poles, unit)
     return axes
 
 

@@ -87,6 +87,13 @@ class Clock:
             marks = np.union1d(marks, np.sqrt(low[missed]) * np.sqrt(high[missed]))
         return marks
 
+    @cached_property
+    def poles(self) -> list[float]:
+        """The knots after which the density starts as a power of the time since, as that of a shifted Weibull law."""
+        knots = np.array(list(self.knots) if self.has_density else [])
+        near, far = (self.law.density(knots * (1 + share)) for share in (1e-12, 1e-7))
+        return knots[np.abs(near - far) > 1e-3 * far].tolist()
+
     def apart_from_knots(self, ages: Floats) -> Floats:
         """The ages that are neither at a knot nor at an end of the range of floats."""
         apart = np.abs(np.log(ages)) < _LOG_RANGE - 1

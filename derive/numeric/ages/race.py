@@ -181,7 +181,9 @@ class Races:
             sums = totals[: len(sizes)] + np.array([np.bincount(race, size, self.count) for size in sizes])
             excess = tails - self.precision.tolerance * sums[:, race] - 1e-300
             is_rough = (excess > 0).any(axis=0)
-            is_open = (excess > self._rounding(race, low, high) * sizes).any(axis=0) & (high > 1e-280)
+            rounding = self._rounding(race, low, high)
+            is_open = (excess > rounding * sizes).any(axis=0) & (high > 1e-280)
+            is_rough |= (rounding > 1e-9) & (tails > 1e-3 * sizes).any(axis=0)
             count += len(race)
             if halving == _MOST_HALVINGS - 1 or count > _MOST_SEGMENTS * (self.count + 20):
                 is_open = is_rough = np.zeros(len(race), bool)

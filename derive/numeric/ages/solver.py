@@ -12,13 +12,14 @@ import numpy as np
 from derive.errors import DeriveError
 from derive.model.rewards import Reward
 from derive.numeric.ages.assembly import Assembled, Assembler, Axes, node_ages, node_counts
-from derive.numeric.ages.axes import collocation, first_axes
+from derive.numeric.ages.axes import first_axes
+from derive.numeric.ages.blame import panel_errors
 from derive.numeric.ages.clocks import clock_of
 from derive.numeric.ages.entries import Cohort, Entries, find_entries
 from derive.numeric.ages.race import Precision
 from derive.numeric.process import Floats, Process, with_phases
 from derive.numeric.solution import OutOfReach, Solution
-from derive.numeric.sparse.chain import Solved, solve_chain
+from derive.numeric.sparse.chain import solve_chain
 
 
 class Effort(NamedTuple):
@@ -41,7 +42,6 @@ class Effort(NamedTuple):
 _ONE_AGE = Effort(Precision(12, 14, 1e-6, 1e-60, 200), Precision(14, 16, 1e-7, 1e-90, 250), 5e-9, 40_000, 3, 250, 1e-15)
 _TWO_AGES = Effort(Precision(5, 6, 1e-2, 1e-12, 200), Precision(6, 8, 2e-3, 1e-15, 250), 5e-6, 60_000, 1, 64, 1e-8)
 _MOST_ROUNDS = 14
-_POLE_MARGIN = 5  # Beside age 0 the coefficients may fall only as a power, so that the last two understate the rest.
 _MOST_PHASE_SITES = 1_000
 _FARTHEST_HAZARD = 1e6  # Under minimal repair. Beyond it, ratios of survivals lose their digits.
 _ROUNDING = 1e-13  # What the laws' own numbers and the sums may lose, which no refinement shows.
@@ -167,7 +167,8 @@ class AgeSolver:
 
         visits = np.abs(solved.visits)
         steps = visits.sum() or 1.0
-        overflow = {c: min(float(visits @ x) / steps, self._survival(c)) for c, x in assembled.overflow.items()}
+        survivals = {cohort: self._survivals(cohort) for cohort in self.axes}
+        overflow = {c: min(float(visits @ x) / steps, survivals[c][-1]) for c, x in assembled.overflow.items()}
         values, errors = solved.solution.values, dict(solved.solution.errors)
         for reward, value in values.items():
             if value and math.isfinite(value):
@@ -175,7 +176,7 @@ class AgeSolver:
                 for cohort, chance in overflow.items():
                     errors[reward] += steps * chance * self._missed(assembled, visits, cohort, reward, abs(value))
         solution = Solution(values, errors, _METHODS[self.entries.dimension])
-        return Attempt(solution, self._blame(assembled, solved, precision.nodes), overflow)
+        return Attempt(solution, panel_errors(self.entries, self.axes, assembled, solved, survivals), overflow)
 
     def _missed(self, assembled: Assembled, visits: Floats, cohort: Cohort, reward: Reward, value: float) -> float:
         """What a term misses of an age past the end of its axis, which may last about as long again."""
@@ -186,34 +187,14 @@ class AgeSolver:
         longest_step = chain.gains[reward][np.repeat(carrying, np.diff(assembled.first))].max()
         return longest_step + top * value / (visits @ chain.holding[0])
 
-    def _survival(self, cohort: Cohort) -> float:
-        """A bound on the chance that a cohort outlives its axis."""
-        top, laws = self.axes[cohort].edges[-1], self.entries.process.laws
-        bounds = [laws[timer].survival(top + float(lead)) for timer, lead in cohort if timer not in self.repaired]
-        return float(min(bounds, default=1.0))
-
-    def _blame(self, assembled: Assembled, solved: Solved, nodes: int) -> dict[Cohort, Floats]:
-        """What each panel's two highest degrees add to the measures: their worth, times how the visits excite them.
-
-        This is a dual-weighted residual (Becker and Rannacher, 2001), so only what matters to the measures is refined.
-        """
-        to_modes = collocation(nodes)[1]
-        from_modes = np.linalg.inv(to_modes).T
-        blame = {cohort: np.zeros(axis.panels) for cohort, axis in self.axes.items()}
-        for index, entry in enumerate(self.entries.entries):
-            cohorts, part = entry.cohorts[1:], slice(*assembled.first[index : index + 2])
-            shape = [length for cohort in cohorts for length in (self.axes[cohort].panels, nodes)]
-            for slot, cohort in enumerate(cohorts):
-                worth, visits = (
-                    np.moveaxis(array[part].reshape(shape), (2 * slot, 2 * slot + 1), (0, -1))
-                    for array in (solved.worth, solved.visits)
-                )
-                terms = (worth @ to_modes[-2:].T) * (visits @ from_modes[-2:].T)
-                terms = terms.sum(axis=2) if len(cohorts) == 2 else terms
-                blame[cohort] += np.nan_to_num(np.abs(terms)).reshape(len(terms), -1).sum(axis=1)
-        for shares in blame.values():
-            shares[0] *= _POLE_MARGIN
-        return blame
+    def _survivals(self, cohort: Cohort) -> Floats:
+        """A bound on the chance that a cohort's age reaches each edge of its axis."""
+        edges, laws = self.axes[cohort].edges, self.entries.process.laws
+        bound = np.ones(len(edges))
+        for timer, lead in cohort:
+            if timer not in self.repaired and not lead:
+                bound = np.minimum(bound, laws[timer].survival(edges))
+        return bound
 
     def _refine(self, attempt: Attempt, goal: float) -> bool:
         """Split the panels that are most to blame, as far as there is room. False if none can be."""
