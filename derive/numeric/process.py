@@ -97,8 +97,8 @@ class Process:
 
     def with_moves(self, chosen: Mask) -> Process:
         """The process with only these moves."""
-        source, target, weight, kind = (array[chosen] for array in (self.source, self.target, self.weight, self.kind))
-        return replace(self, source=source, target=target, weight=weight, kind=kind)
+        source, target, kind = (array[chosen] for array in (self.source, self.target, self.kind))
+        return replace(self, source=source, target=target, weight=self.weight[chosen], kind=kind)
 
     def trimmed(self) -> Process:
         """The process without moves of weight zero, on the sites that it can reach, in breadth-first order."""
@@ -203,6 +203,11 @@ def with_stages(process: Process, timer: str, phases: Phases, most_sites: int) -
     return Process(
         process.model, process.state[site], start, *moves, tuple(kinds), process.laws, process.phases
     ).trimmed()
+
+
+def add_up(positions: Indices, terms: Floats, count: int) -> Floats:
+    """For each position below `count`, the sum of the terms that have it."""
+    return np.asarray(np.bincount(positions, terms, count), float)
 
 
 def spread(counts: Indices) -> tuple[Indices, Indices]:

@@ -19,7 +19,7 @@ from derive.model.rewards import Reward
 from derive.numeric.ages.axes import Axis
 from derive.numeric.ages.entries import Cohort, Entries, Step
 from derive.numeric.ages.race import Outcome, Precision, Races, Rule
-from derive.numeric.process import FAILED, Floats, Indices
+from derive.numeric.process import FAILED, Floats, Indices, add_up
 from derive.numeric.sparse.balance import Grid
 from derive.numeric.sparse.chain import Chain
 
@@ -158,7 +158,7 @@ class Assembler:
                 known[key] = axis.shares(before, rule.times, self.precision.nodes)
             bases.append(known[key])
             past = np.flatnonzero(before + rule.times[:, 0] > axis.edges[-1] * (1 + 1e-9))
-            self.overflow[cohort][rows] += np.bincount(rule.race[past], rule.weights[past].sum(axis=1), ages.shape[1])
+            self.overflow[cohort][rows] += add_up(rule.race[past], rule.weights[past].sum(axis=1), ages.shape[1])
         return bases
 
     def _spread(

@@ -20,7 +20,7 @@ from derive.numeric.process import FAILED, Floats, Indices
 _GAP = 2e-14  # A node keeps this share of the age away from a kink, so that rounding leaves it on its side of a jump.
 _NARROWEST = 2_000 * _GAP
 _WIDEST = 12.0  # The largest ratio of a panel's ends in a first grid.
-_EDGE_HAZARDS = 0.7, 4.0, 16.0  # A first grid has edges where a timer's cumulative hazard is this.
+_EDGE_HAZARDS = 0.7, 6.0  # A first grid has edges where a timer's cumulative hazard is this.
 
 
 @cache
@@ -111,6 +111,13 @@ class Axis:
             room = _NARROWEST * max(high if low else 1e-250, self.unit * is_rough)
             cuts += [cut for cut in found if low + room < cut < high - room]
         return replace(self, edges=np.union1d(self.edges, cuts))
+
+    def carried_on(self, longer: Axis) -> Axis:
+        """This axis, and beyond its end the panels and the kinks of a longer one."""
+        if longer.edges[-1] <= self.edges[-1]:
+            return self
+        beyond = longer.edges[longer.edges > 1.2 * self.edges[-1]]
+        return replace(longer, edges=np.unique(np.concatenate([self.edges, beyond, longer.kinks])))
 
     def like(self, other: Axis) -> Axis | None:
         """An axis with the panels of another, stretched to fit this one's kinks. None if the kinks do not match."""

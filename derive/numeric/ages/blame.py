@@ -49,12 +49,16 @@ def _errors(worth: Floats, visits: Floats) -> Floats:
     The visits are close to a Gaussian rule, so the degrees in between add nothing where the ages are spread smoothly.
     """
     nodes = worth.shape[-1]
+    # Where only some nodes of a panel are reached, an age has landed right on one, and nothing is interpolated.
+    visits = visits * ((visits != 0) | (worth != 0)).all(axis=-1, keepdims=True)
     to_modes = collocation(nodes)[1]
     modes, moments = worth @ to_modes.T, visits @ np.linalg.inv(to_modes)
-    highest = np.abs((modes[..., -2:] * moments[..., -2:]).sum(axis=2)).sum(axis=(1, 2))
+    highest = np.abs((modes[..., -2:] * moments[..., -2:]).sum(axis=2)).sum(axis=2)
     sizes = np.abs((modes * moments[..., :1]).sum(axis=2))
     last, middle = nodes - 2, (nodes - 2) // 2  # Pairs of degrees, since a symmetric curve lacks every other one.
     at_last, at_middle = (sizes[..., degree : degree + 2].sum(axis=2) for degree in (last, middle))
     decay = np.minimum(1, np.divide(at_last, at_middle, out=np.ones(at_last.shape), where=at_middle > 0))
     beyond = at_last * decay ** ((nodes - 1) / (last - middle)) / 2
-    return np.nan_to_num(highest + beyond.sum(axis=1))
+    if worth.shape[2] > 1:  # With two ages, the margin of two whole degrees would cost too many nodes.
+        highest *= decay ** (2 / (last - middle))
+    return np.nan_to_num(highest + beyond).sum(axis=1)

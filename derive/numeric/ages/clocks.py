@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from derive.laws.numbers import NumericLaw
 
 _LOG_RANGE = 680.0  # Ages are sought between exp(-680) and exp(680), which floats can hold.
-_HAZARD_MARKS = 1e-6, 0.02, 0.7, 4.0, 16.0, 64.0, 250.0, 740.0  # Cumulative hazards, up to where survival underflows.
+_HAZARD_MARKS = 1e-6, 0.02, 0.7, 6.0, 32.0, 250.0, 740.0  # Cumulative hazards, up to where survival underflows.
 _PARTS = 64
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 

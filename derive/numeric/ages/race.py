@@ -15,9 +15,9 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from derive.numeric.ages.clocks import Clock
-from derive.numeric.process import Floats, Indices
+from derive.numeric.process import Floats, Indices, add_up
 
-_DECAY_MARKS = np.array([1.5, 6.0, 24.0, 100.0, 740.0])  # Cuts, in units of the mean time to an event.
+_DECAY_MARKS = np.array([1.5, 7.0, 35.0, 150.0, 740.0])  # Cuts, in units of the mean time to an event.
 _MOST_HALVINGS = 120  # A density with a pole at 0 needs many. Each step towards 0 divides by 16.
 _MOST_SEGMENTS = 400  # On average for each race. Only a law whose own numbers are noisy comes near it.
 
@@ -46,7 +46,7 @@ class Rule(NamedTuple):
 
     def totals(self, count: int, power: int = 0) -> Floats:
         """For each race, the integral of the time to this power."""
-        return np.bincount(self.race, (self.weights * self.times**power if power else self.weights).sum(axis=1), count)
+        return add_up(self.race, (self.weights * self.times**power if power else self.weights).sum(axis=1), count)
 
 
 class Outcome(NamedTuple):
@@ -88,11 +88,11 @@ class Races:
         race, times, weights, is_blurred = self._refined(*self._segments(cuts, longest))
         delays = [{delay: self._at(n, delay) for delay in clock.atoms} for n, clock in enumerate(self.clocks)]
         ending = weights[1:].sum(axis=(0, 2)) + self.rates[race] * weights[0].sum(axis=1)
-        defect = 1 - np.bincount(race, ending, self.count)
+        defect = 1 - add_up(race, ending, self.count)
         for rule in (rule for rules in delays for rule in rules.values()):
             defect -= rule.totals(self.count)
         # Right beside a knot, floats cannot tell the ages apart. What is missing must be there.
-        blurred = np.bincount(race, ending * is_blurred, self.count)
+        blurred = add_up(race, ending * is_blurred, self.count)
         factor = np.clip(np.divide(defect, blurred, out=np.zeros(self.count), where=blurred > 0), -1, 30)
         weights[:, is_blurred] *= 1 + factor[race[is_blurred], None]
         waiting, *firing = (Rule(race, times, part) for part in weights)
@@ -127,7 +127,7 @@ class Races:
         edges = np.sort(np.clip(np.hstack([*marks, end[:, None]]), 0, np.maximum(end, 0)[:, None]), axis=1)
         is_new = np.diff(edges, axis=1, prepend=-1) > 0
         race, edges = np.nonzero(is_new)[0], edges[is_new]
-        logs = np.maximum(np.array(self._log_survivals(race, edges[:, None]))[:, :, 0], -1e300)
+        logs = np.fmax(np.array(self._log_survivals(race, edges[:, None]))[:, :, 0], -1e300)
         is_segment = race[1:] == race[:-1]
         race, low, high = race[1:][is_segment], edges[:-1][is_segment], edges[1:][is_segment]
         first, last = logs[:, :-1][:, is_segment], logs[:, 1:][:, is_segment]
@@ -136,10 +136,10 @@ class Races:
         for cause in range(len(logs)):
             most = -np.expm1(last[cause] - first[cause]) * alive
             least = most * np.exp(np.delete(last - first, cause, axis=0).sum(axis=0))
-            kept |= most > self.precision.negligible * np.bincount(race, least, self.count)[race]
+            kept |= most > self.precision.negligible * add_up(race, least, self.count)[race]
         for power in {1, self.order}:
             gained = (high / longest) ** power - (low / longest) ** power
-            least = np.bincount(race, gained * np.exp(last.sum(axis=0)), self.count)
+            least = add_up(race, gained * np.exp(last.sum(axis=0)), self.count)
             kept |= gained * alive > self.precision.negligible * least[race]
         return race[kept], low[kept], high[kept]
 
@@ -178,7 +178,7 @@ class Races:
             tested = [*weights, weights[0] * times ** (self.order - 1)] if self.order > 1 else list(weights)
             sizes = np.array([part.sum(axis=1) for part in tested])
             tails = np.array([np.abs(part @ _gauss(self.precision.points)[2]).sum(axis=1) for part in tested])
-            sums = totals[: len(sizes)] + np.array([np.bincount(race, size, self.count) for size in sizes])
+            sums = totals[: len(sizes)] + np.array([add_up(race, size, self.count) for size in sizes])
             excess = tails - self.precision.tolerance * sums[:, race] - 1e-300
             is_rough = (excess > 0).any(axis=0)
             rounding = self._rounding(race, low, high)
@@ -191,7 +191,7 @@ class Races:
             done.append((race[closed], low[closed], times[closed], weights[:, closed], is_rough[closed]))
             if not is_open.any():
                 break
-            totals[: len(sizes)] += [np.bincount(race[closed], size[closed], self.count) for size in sizes]
+            totals[: len(sizes)] += [add_up(race[closed], size[closed], self.count) for size in sizes]
             race, low, high = race[is_open], low[is_open], high[is_open]
             age = self._youngest[race] + low
             middle = np.where(age > 0, low + (high - low) / (1 + np.sqrt(1 + (high - low) / age)), high / 16)

@@ -40,9 +40,10 @@ class Effort(NamedTuple):
 
 
 _ONE_AGE = Effort(Precision(12, 14, 1e-6, 1e-60, 200), Precision(14, 16, 1e-7, 1e-90, 250), 5e-9, 40_000, 3, 250, 1e-15)
-_TWO_AGES = Effort(Precision(5, 6, 1e-2, 1e-12, 200), Precision(6, 8, 2e-3, 1e-15, 250), 5e-6, 60_000, 1, 64, 1e-8)
+_TWO_AGES = Effort(Precision(7, 7, 1e-2, 1e-10, 200), Precision(8, 9, 3e-3, 1e-13, 250), 1e-5, 60_000, 1, 32, 1e-8)
 _MOST_ROUNDS = 14
 _MOST_PHASE_SITES = 1_000
+_LENGTHENING = 8
 _FARTHEST_HAZARD = 1e6  # Under minimal repair. Beyond it, ratios of survivals lose their digits.
 _ROUNDING = 1e-13  # What the laws' own numbers and the sums may lose, which no refinement shows.
 _METHODS = "by integration between events", "with one carried age", "with two carried ages"
@@ -79,11 +80,11 @@ class AgeSolver:
         self.shortest, self.longest = min(scales), max(scales)
         self._busiest: tuple[int, Floats] | None = None
         self.reach = self.effort.reach
-        self.axes = self._first_axes()
+        self.axes = self._first_axes(self.reach)
 
     def solve(self) -> Solution:
         """The rewards, with errors that are within the target if the limit on nodes allows."""
-        effort, goal = self.effort, self.effort.target / 8
+        effort, goal = self.effort, self.effort.target / 4
         checked: tuple[Axes, Attempt] | None = None
         for left in reversed(range(_MOST_ROUNDS)):
             coarse = self._within_reach()
@@ -91,13 +92,16 @@ class AgeSolver:
             if left and is_finer and coarse.doubt > effort.target:
                 continue
             if checked is None or checked[0] is not self.axes:
-                checked = self.axes, self._attempt(effort.checking)
+                checked = self.axes, self._attempt(self._lengthened(), effort.checking)
             solution = _compared(coarse.solution, checked[1])
-            goal = min(goal, coarse.doubt / 8)
             # What is left may be rounding or a very heavy tail, which no finer grid would mend.
             if solution.relative_error <= max(effort.target, 1.5 * checked[1].solution.relative_error):
                 break
-            if not (is_finer or self._refine(coarse, goal)):
+            goal = min(goal, coarse.doubt / 8)
+            is_finer = is_finer or self._refine(coarse, goal)
+            if self._outgrown(coarse, solution.relative_error / 100) and self.reach < _FARTHEST_HAZARD:
+                self.axes, self.reach = self._lengthened(), self.reach * _LENGTHENING
+            elif not is_finer:
                 break
         if solution.relative_error > effort.target:
             self._require_moments()
@@ -105,21 +109,20 @@ class AgeSolver:
 
     def solve_like(self, other: AgeSolver) -> Solution:
         """One quick solution on the grid of a solver at nearby values, so that differences are smooth in them."""
-        self.reach = other.reach
-        own = self._first_axes()
+        own = self._first_axes(other.reach)
         if len(own) == len(other.axes) and len(self.entries.entries) == len(other.entries.entries):
             axes = {c: new for c, axis in zip(own, other.axes.values(), strict=True) if (new := own[c].like(axis))}
             if len(axes) == len(own):
-                self.axes, self._busiest = axes, other._busiest
-                return self._attempt(self.effort.working).solution
+                self._busiest = other._busiest
+                return self._attempt(axes, self.effort.working).solution
         return self.solve()
 
-    def _first_axes(self) -> Axes:
+    def _first_axes(self, reach: float) -> Axes:
         effort, oldest = self.effort, {}
         for timer in {timer for entry in self.entries.entries for cohort in entry.cohorts[1:] for timer, _ in cohort}:
             clock = self.entries.clocks[timer]
             if timer in self.repaired:  # Its survival does not bound its age.
-                ends = float(clock.latest), float(clock.age_at(self.reach)[0]), 1e30 * self.longest
+                ends = float(clock.latest), float(clock.age_at(reach)[0]), 1e30 * self.longest
                 oldest[timer] = ends[0] if ends[0] < math.inf else min(ends)
             else:
                 oldest[timer] = clock.oldest(effort.reach, self.longest, self.order, effort.tail)
@@ -132,68 +135,77 @@ class AgeSolver:
     def _fits(self, axes: Axes) -> bool:
         return sum(node_counts(self.entries, axes, self.effort.working.nodes)) <= self.effort.most_nodes
 
+    def _lengthened(self) -> Axes:
+        """The axes, with those of minimally repaired timers carried on to a larger cumulative hazard."""
+        longer = self._first_axes(self.reach * _LENGTHENING) if self.repaired else self.axes
+        return {cohort: axis.carried_on(longer[cohort]) for cohort, axis in self.axes.items()}
+
+    def _outgrown(self, attempt: Attempt, chance: float) -> list[str]:
+        """The minimally repaired timers that a larger share of the steps than this takes past the end of an axis."""
+        cohorts = [cohort for cohort, share in attempt.overflow.items() if share > chance]
+        return [timer for cohort in cohorts for timer, _ in cohort if timer in self.repaired]
+
     def _within_reach(self) -> Attempt:
-        """A working solution, on axes long enough for the ages that minimal repair leads to."""
-        while True:
-            attempt = self._attempt(self.effort.working)
-            outgrown = [c for c, chance in attempt.overflow.items() if chance > self.effort.tail]
-            timers = [timer for cohort in outgrown for timer, _ in cohort if timer in self.repaired]
-            if not timers:
-                return attempt
-            if self.reach > _FARTHEST_HAZARD / 8:
+        """A working solution, on axes that hold most of the ages that minimal repair leads to."""
+        while timers := self._outgrown(attempt := self._attempt(self.axes, self.effort.working), 0.01):
+            if self.reach > _FARTHEST_HAZARD:
                 raise DeriveError(
-                    f"minimal repair lets '{timers[0]}' age without bound, or past a million failures, so the"
-                    " measures cannot be computed; a transition that 'restarts' it would replace the unit, which"
-                    " changes the model",
+                    f"minimal repair lets '{timers[0]}' age without bound, or through more than"
+                    f" {_FARTHEST_HAZARD:,.0f} failures, so the measures cannot be computed; a transition that"
+                    " 'restarts' it would replace the unit, which changes the model",
                     self.entries.process.model.timers[timers[0]].place,
                 )
-            self.reach *= 8
-            self.axes = self._first_axes()
+            self.axes, self.reach = self._lengthened(), self.reach * _LENGTHENING
+        return attempt
 
-    def _attempt(self, precision: Precision) -> Attempt:
-        assembled = Assembler(self.entries, self.axes, self.rewards, precision, self.longest).run()
-        chain = assembled.chain
-        if self._busiest is not None:
-            index, ages = self._busiest
-            distance = np.abs(np.log(node_ages(self.entries, self.axes, index, precision.nodes)[1:].T / ages)).sum(
-                axis=1
-            )
-            chain = replace(chain, likely=int(assembled.first[index] + np.argmin(distance)))
-        solved = solve_chain(chain, self.rewards)
+    def _attempt(self, axes: Axes, precision: Precision) -> Attempt:
+        assembled = Assembler(self.entries, axes, self.rewards, precision, self.longest).run()
+        solved = solve_chain(replace(assembled.chain, likely=self._likely(axes, assembled)), self.rewards)
         node = int(np.argmax(solved.visits))
         index = int(np.searchsorted(assembled.first, node, side="right")) - 1
-        ages = node_ages(self.entries, self.axes, index, precision.nodes)[1:, node - assembled.first[index]]
-        self._busiest = index, ages
+        self._busiest = index, node_ages(self.entries, axes, index, precision.nodes)[1:, node - assembled.first[index]]
 
         visits = np.abs(solved.visits)
         steps = visits.sum() or 1.0
-        survivals = {cohort: self._survivals(cohort) for cohort in self.axes}
+        survivals = {cohort: self._survivals(cohort, axis.edges) for cohort, axis in axes.items()}
         overflow = {c: min(float(visits @ x) / steps, survivals[c][-1]) for c, x in assembled.overflow.items()}
         values, errors = solved.solution.values, dict(solved.solution.errors)
         for reward, value in values.items():
             if value and math.isfinite(value):
-                errors[reward] += abs(value) * (_ROUNDING + visits @ assembled.defect / steps)
+                errors[reward] += abs(value) * (_ROUNDING + float(visits @ assembled.defect) / steps)
                 for cohort, chance in overflow.items():
-                    errors[reward] += steps * chance * self._missed(assembled, visits, cohort, reward, abs(value))
+                    if survivals[cohort][-1] < 1:  # Under minimal repair, a longer axis shows what is missed.
+                        missed = self._missed(assembled, visits, cohort, axes[cohort].edges[-1], reward, abs(value))
+                        errors[reward] += steps * chance * missed
         solution = Solution(values, errors, _METHODS[self.entries.dimension])
-        return Attempt(solution, panel_errors(self.entries, self.axes, assembled, solved, survivals), overflow)
+        return Attempt(solution, panel_errors(self.entries, axes, assembled, solved, survivals), overflow)
 
-    def _missed(self, assembled: Assembled, visits: Floats, cohort: Cohort, reward: Reward, value: float) -> float:
+    def _likely(self, axes: Axes, assembled: Assembled) -> int | None:
+        """The node nearest to the one that the last solution visited most."""
+        if self._busiest is None:
+            return None
+        index, ages = self._busiest
+        nodes = node_ages(self.entries, axes, index, assembled.nodes)[1:]
+        return int(assembled.first[index] + np.argmin(np.abs(np.log(nodes.T / ages)).sum(axis=1)))
+
+    def _missed(
+        self, assembled: Assembled, visits: Floats, cohort: Cohort, top: float, reward: Reward, value: float
+    ) -> float:
         """What a term misses of an age past the end of its axis, which may last about as long again."""
-        chain, top = assembled.chain, self.axes[cohort].edges[-1]
+        chain = assembled.chain
         if reward.order > 1:
             return top**reward.order + top * value / (visits @ chain.holding[0])
         carrying = np.array([cohort in entry.cohorts[1:] for entry in self.entries.entries])
         longest_step = chain.gains[reward][np.repeat(carrying, np.diff(assembled.first))].max()
         return longest_step + top * value / (visits @ chain.holding[0])
 
-    def _survivals(self, cohort: Cohort) -> Floats:
+    def _survivals(self, cohort: Cohort, edges: Floats) -> Floats:
         """A bound on the chance that a cohort's age reaches each edge of its axis."""
-        edges, laws = self.axes[cohort].edges, self.entries.process.laws
-        bound = np.ones(len(edges))
+        bound, laws = np.ones(len(edges)), self.entries.process.laws
         for timer, lead in cohort:
-            if timer not in self.repaired and not lead:
-                bound = np.minimum(bound, laws[timer].survival(edges))
+            if timer not in self.repaired:
+                chances = laws[timer].survival(edges + float(lead))
+                bound = np.fmin(bound, chances / chances[0])
         return bound
 
     def _refine(self, attempt: Attempt, goal: float) -> bool:
@@ -229,7 +241,8 @@ def _fewest_ages(process: Process) -> Entries:
     exponential = [timer for timer, phases in process.phases.items() if len(phases.start) == 1]
     process = with_phases(process, exponential, process.size)
     clocks = {timer: clock_of(process.laws[timer]) for timer in process.timers}
-    found, reason = [], None
+    found: list[Entries] = []
+    reason = None
     for timers in ((), process.phases.keys() & process.timers):
         try:
             if not found or (timers and found[0].dimension > 1):

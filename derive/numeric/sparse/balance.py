@@ -17,7 +17,7 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import LinearOperator, SuperLU, bicgstab, gmres, splu
 
 from derive import progress
-from derive.numeric.process import Floats, Indices
+from derive.numeric.process import Floats, Indices, add_up
 from derive.numeric.sparse import dense
 
 SMALLEST = 1e-280  # Entries below this share of the source are only known to be that small.
@@ -74,7 +74,7 @@ class Balance:
         self.error = 0.0
         self._fundamental: Floats | None = None
         if grid is None:
-            self._is_direct = self._work <= _QUICK_WORK
+            self._is_direct = len(leak) ** 3 <= _QUICK_WORK or self._work <= _QUICK_WORK
         else:
             self._is_direct = grid.dimension < 2 or len(leak) <= _DIRECT_GRID
 
@@ -106,6 +106,8 @@ class Balance:
 
     def worth(self, gains: Floats) -> Floats:
         """The column vector v with (D - P) v = gains, to the few digits that guide a grid."""
+        if not gains.any():
+            return gains
         if self._fundamental is not None:
             return self._fundamental @ gains
         if self._is_direct:
@@ -133,13 +135,13 @@ class Balance:
         size, sources, targets = len(x), self._sources, self.moves.indices
         flows, own = x[sources] * self.moves.data, np.arange(size)
         terms = (flows, targets), (-flows, sources), (source, own), (-x * self.leak, own)
-        ceiling = np.ldexp(4.0, np.frexp(sum(np.bincount(at, np.abs(term), size) for term, at in terms))[1])
+        ceiling = np.ldexp(4.0, np.frexp(sum(add_up(at, np.abs(term), size) for term, at in terms))[1])
         leading, trailing = np.zeros(size), np.zeros(size)
         for term, at in terms:
             unit = ceiling[at]
             head = (term + unit) - unit
-            leading += np.bincount(at, head, size)
-            trailing += np.bincount(at, term - head, size)
+            leading += add_up(at, head, size)
+            trailing += add_up(at, term - head, size)
         return leading + trailing
 
     def _scale(self, x: Floats) -> Floats:

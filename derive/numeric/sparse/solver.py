@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from derive.model.rewards import Reward
 from derive.numeric.ages.race import Precision
-from derive.numeric.process import FAILED, Process, with_phases
+from derive.numeric.process import FAILED, Process, add_up, with_phases
 from derive.numeric.solution import OutOfReach, Solution
 from derive.numeric.sparse.chain import Chain, solve_chain
 from derive.numeric.sparse.timers import continuing_sites, with_mean_rates, with_tick_counts
@@ -75,20 +75,20 @@ def _solve_with_timers(process: Process, rewards: Sequence[Reward], levels: int,
 def _solve_markov(process: Process, rewards: Sequence[Reward]) -> Solution:
     """A process of exponential moves, as the chain of its jumps. An absorbing site has steps of length 1."""
     size, source, inner = process.size, process.source, process.target != FAILED
-    rates = np.bincount(source, process.weight, size)
+    rates = add_up(source, process.weight, size)
     stay = 1 / np.where(rates > 0, rates, 1)
     chance = process.weight * stay[source]
     ends = source[inner].astype(np.int32), process.target[inner].astype(np.int32)
     moves = csr_array((chance[inner], ends), shape=(size, size))
     holding = [math.factorial(k) * stay**k for k in range(1, max(reward.order for reward in rewards) + 1)]
     gains = {
-        reward: np.bincount(source, chance * process.counts(reward), size)
+        reward: add_up(source, chance * process.counts(reward), size)
         if reward.is_count
         else stay * process.covers(reward)
         for reward in rewards
     }
     timed = [csr_array(sparse.diags_array(moment) @ moves) for moment in holding[:-1]]
-    chain = Chain(process.start, [moves, *timed], np.bincount(source, chance * ~inner, size), holding, gains)
+    chain = Chain(process.start, [moves, *timed], add_up(source, chance * ~inner, size), holding, gains)
     values, errors, _ = solve_chain(chain, rewards).solution
     # Each chance was rounded, and the roundings may add up along the longest path.
     distances = dijkstra(moves, indices=0, unweighted=True)

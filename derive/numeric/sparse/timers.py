@@ -13,7 +13,7 @@ from scipy.special import gammainc, gammaln, xlogy
 
 from derive.numeric.ages.clocks import Clock, clock_of
 from derive.numeric.ages.race import Precision, Races
-from derive.numeric.process import FAILED, Floats, Kind, Mask, Process, spread
+from derive.numeric.process import FAILED, Floats, Kind, Mask, Process, add_up, spread
 from derive.numeric.solution import OutOfReach
 
 _RACES_AT_ONCE = 2_000
@@ -38,7 +38,7 @@ def with_mean_rates(process: Process, sites: Mask, precision: Precision) -> Proc
     timers = process.timers
     running = np.array([process.running(timer) & sites for timer in timers], bool).reshape(len(timers), process.size)
     exponential = process.caused_by(None)
-    rates = np.bincount(process.source[exponential], process.weight[exponential], process.size)
+    rates = add_up(process.source[exponential], process.weight[exponential], process.size)
     firing, clocks = np.ones(running.shape), [clock_of(process.laws[timer]) for timer in timers]
     patterns, pattern = np.unique(running.T, axis=0, return_inverse=True)
     for index in np.flatnonzero(patterns.any(axis=1)):
@@ -81,7 +81,7 @@ def with_tick_counts(process: Process, timer: str, sites: Mask, levels: int, pre
     stands for all higher counts, is approximate.
     """
     exponential = process.caused_by(None)
-    rates = np.bincount(process.source[exponential], process.weight[exponential], process.size)
+    rates = add_up(process.source[exponential], process.weight[exponential], process.size)
     speed = rates[sites].max()
     firing = _rates_by_ticks(clock_of(process.laws[timer]), speed, levels, precision)
     copies = np.where(sites, len(firing), 1)
