@@ -139,7 +139,8 @@ class ScalarCalls:
             return FlatCall("scalar_race", given, count + 1, race_cells(count))
         laws, groups, leaving, links, outputs = ageing_arguments(function, args, self._cells)
         given = [len(laws), sum(map(len, laws)), len(groups), len(leaving), len(links), len(outputs), *groups, *leaving]
-        given += [x for flow, target, weight in links for x in (*_flow(*flow), target, weight)]
+        for flow, target, weight in links:
+            given += [*_flow(*flow), target, weight]
         given += [x for flow in outputs for x in _flow(*flow)]
         for owner, law_pieces in enumerate(laws):
             for weight, cells in law_pieces:

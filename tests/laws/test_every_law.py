@@ -121,7 +121,7 @@ def test_numbers_sweeps_slopes_and_the_python_export(law, tmp_path):
 @every_law
 def test_the_c_export(law, tmp_path):
     assert run_c(standby(law), tmp_path) == close(standby_measures(law), 1e-9)
-    if law.startswith(("sum(gamma", "sum(exponential")):
+    if law.startswith("sum(gamma"):
         with pytest.raises(derive.DeriveError, match="a sum of two random times"):
             race(law).export("c")
     else:

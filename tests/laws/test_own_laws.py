@@ -94,6 +94,15 @@ def test_an_infinite_mean_is_reported(definition, tmp_path):
     assert derive.load(path).evaluate()["mtsf"] == math.inf
 
 
+def test_a_repair_with_an_infinite_mean_leaves_no_availability(tmp_path):
+    moves = (0, 1, "0.3"), (1, 0, "g"), (1, 2, "0.3"), (2, 1, "g")
+    keys = {"parameters": {"a": 2}, "laws": {"own": {"arguments": "a", "survival": "(1 + t)^(-a)"}}}
+    model = chain("110", *moves, timers={"g": "own(a)"}, continues={2: ["g"]}, **keys)
+    expected = close([0, 0, model.evaluate()["availability"]])
+    assert model.function("availability")(a=[0.5, 1, 2]).tolist() == expected
+    assert module_of(model, tmp_path)["availability"](a=[0.5, 1, 2]).tolist() == expected
+
+
 def test_a_files_own_law_wins_over_a_built_in_one():
     assert life("lindley(2)", laws={"lindley": {"arguments": "a", "hazard": "a"}}).evaluate()["mtsf"] == close(0.5)
 

@@ -27,7 +27,7 @@ def run_compiled(
     block: int,
     arguments: Sequence[object],
 ) -> Array | float:
-    """A measure at every point. The kernel takes the arguments at `inputs`, and marks a doubtful point with NaN.
+    """A measure at every point. The kernel takes the arguments at `inputs`, and counts the doubtful results.
 
     Each thread has its own copy of the `cells`, with `room` after them for integrals. They are Python's threads, and
     the kernel releases the global lock: Numba's own pool may abort the process when two callers use it at once.

@@ -64,7 +64,8 @@ def redo_as_limit(results: Array, discounted: Formula, values: Sequence[Array], 
         points = [value[doubtful] if np.ndim(value) else value for value in values]
         near, nearer = (in_blocks(discounted, [np.array(s)[()], *points], doubtful.size, block) for s in TINY_DISCOUNTS)
         limit = np.where(np.abs(nearer) > 2 * np.abs(near), nearer * np.inf, nearer)
-        results[doubtful] = np.where(np.abs(nearer) < np.abs(near) / 2, 0, limit)
+        limit = np.where(np.abs(nearer) < np.abs(near) / 2, 0, limit)
+        results[doubtful] = np.where(np.isnan(limit), results[doubtful], limit)  # An infinite mean spoils the limit.
 
 
 def run(
