@@ -79,8 +79,7 @@ class _Verifier:
 
     def case(self, claim: Claim) -> Case:
         if _printed_number(claim):
-            # A size, or a law, may change the graph or how its overlapping timers are solved.
-            shaping = [x for x in claim.at if self.model.size_named(x.name) or self.numbers.sets_a_law(x)]
+            shaping = [setting for setting in claim.at if not self.numbers.is_plain(setting)]
             return self._case(tuple((setting.name, setting.text) for setting in shaping), True)
         return self._case(tuple((setting.name, setting.text) for setting in claim.at), False)
 

@@ -91,9 +91,11 @@ class Numbers:
         others = tuple((setting.name, setting.text) for setting in settings if setting not in times)
         return self._at(others), checked_settings(self.model, times)[1]
 
-    def sets_a_law(self, setting: Setting) -> bool:
-        """Whether a setting is for a timer."""
-        return names.key(setting.name) in map(names.key, self.model.timers)
+    def is_plain(self, setting: Setting) -> bool:
+        """Whether a setting leaves every expression as it is. A law, a size or a new name does not."""
+        key = names.key(setting.name)
+        is_free = key in map(names.key, self.model.free) and key not in map(names.key, self.model.timers)
+        return is_free or is_time(self.model, setting.name)
 
     def expect(self, cells: Sequence[Claim]) -> None:
         """Say which times a table has, so that each column's curves are worked out together."""

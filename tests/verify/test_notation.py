@@ -68,6 +68,11 @@ TRUE = [
     ("R(t)", r"\mathcal{L}^{-1}\left[\frac{1-\tilde\phi_0(s)}{s}\right]"),
     (r"\bar R(t)", r"\phi_0(t)"),
     ("E(T)", "M.T.S.F."),
+    ("p_{10}", r"\int_{0}^{\infty}{e^{- \lambda t}\text{dG}(t)}"),
+    ("p_{12}", r"\lambda\int\limits_{0}^{\infty }{{{e}^{-\lambda t}}\bar{G}\left( t \right)dt}"),
+    ("mtsf", r"\begin{vmatrix}\mu_0 & -p_{01}\\ \mu_1 & 1\end{vmatrix} / p_{12}"),
+    ("p_{12}", r"\left| \begin{array}{ccc} 1 & -1 & 0\\ -p_{10} & 1 & 0 \\ 7 & 0 & 1 \\ \end{array} \right|"),
+    ("mtsf", r"\left( \begin{matrix} \mu_0 \\ + \mu_1 \end{matrix} \right) / p_{12}"),
     ("MTTF", r"{2\lambda+\theta \over \lambda^2}"),
     (r"\text{MTSF}(T_1)", r"\frac{\sum_{i=0}^{1}\mu_i}{p_{12}}"),
     ("mtsf", r"\frac{\sum_{i \in \{0, 1\}} \mu_i}{1 - \prod_{j=0}^{0} p_{j1} p_{1j}}"),
@@ -124,6 +129,12 @@ def test_a_function_of_time_is_no_product():
     assert judged(STANDBY, "A_0(t)", r"A_0 \cdot t").verdict == "differs"
     assert judged(STANDBY, r"\mu_0 t", r"\mu_0(t)").verdict == "unreadable"
     assert judged(STANDBY, r"\mu_2", r"\int_0^\infty \tilde G(t) dt").verdict == "unreadable"
+
+
+@pytest.mark.parametrize("name", ["pmatrix", "matrix", "cases"])
+def test_columns_are_not_taken_for_alignment(name):
+    found = judged(STANDBY, r"\mu_0", rf"\begin{{{name}}} 1 & \mu_0 \\ 1 & 1 \end{{{name}}}")
+    assert (found.verdict, "a matrix or a list of cases" in found.reason) == ("unreadable", True)
 
 
 def test_a_number_in_brackets_above_a_symbol_is_no_power():
@@ -232,6 +243,7 @@ def test_a_law_of_the_models_own():
         ("1 - availability", {"lambda": 1e-6, "g": "weibull(3, 1)"}, "4.000e-18", "4.002e-18"),
         ("1 - A_0", {"lambda": 1e-6, "g": "lognormal(1, 0.5)"}, "2.475e-16", "2.477e-16"),
         ("p_{12.2,3}", {"lambda": 1e-8, "g": "lognormal(1, 0.5)"}, "3.655e-15", "3.657e-15"),
+        (r"\mu_3", {"g": "gamma(k, r)", "k": 3, "r": 2e12}, "1.500e-12", "1.502e-12"),
         (r"\mu_1", {"lambda": 0}, "1.0000", "1.0002"),
         ("1 - p_{10}", {"lambda": 0.1, "theta": 0.7}, "30.00%", r"30.02\%"),
     ],

@@ -71,7 +71,7 @@ _REWRITES: list[tuple[str, Callable[[re.Match[str]], str]]] = [
     (r"(?:\\(?:mathrm|text))?\{\s*([][()])\s*\}", lambda m: m[1]),
     # Bold face means nothing, and nor does an upright face on signs, on digits, on dt or on Greek letters.
     (r"(?<![_^])\\(?:mathbf|boldsymbol|bm|textbf)\s*\{([^{}]*)\}", _unwrapped),
-    (r"(?<![_^])\\(?:mathrm|text|mathit)\s*\{([^{}A-Za-z]+|\s*d[tuvxy]\s*|[^{}\s]*[α-ω][^{}\s]*)\}", _unwrapped),
+    (r"(?<![_^])\\(?:mathrm|text|mathit)\s*\{([^{}A-Za-z]+|\s*d[tuvxyA-Z]\s*|[^{}\s]*[α-ω][^{}\s]*)\}", _unwrapped),
     (r"M\.\s?T\.\s?([ST])\.\s?F\b\.?", lambda m: f"MT{m[1]}F"),
     (
         r"\\mathop\s*(\\?[A-Za-z]+)\s*\\limits\s*\^\s*(\\sim|\\wedge|-|\\_)",

@@ -7,7 +7,7 @@ from functools import cache
 
 from derive import limits
 from derive.algebra.node import INFINITY, ONE, ZERO, Node, variable
-from derive.errors import DeriveError, quoted
+from derive.errors import DeriveError
 from derive.solve.letters import T
 from derive.verify.reading import operations, patterns
 from derive.verify.reading.brackets import CLOSING, OPENING, check_brackets
@@ -17,6 +17,8 @@ from derive.verify.reading.scanner import Run, Scanner, construct, grouped, has_
 from derive.verify.reading.symbols import bare, closing_brace, script_at
 from derive.verify.reading.syntax import Meaning, Token, constant, position_error
 from derive.verify.refusals import GeneralTheory
+
+_LARGEST_DETERMINANT = 14  # The work doubles with each row.
 
 
 @cache
@@ -34,10 +36,7 @@ def tokens_of(text: str, glossary: Glossary) -> list[Token]:
     if len(text) > limits.EXPRESSION_CHARACTERS:
         raise DeriveError(f"the formula is past the limit of {limits.EXPRESSION_CHARACTERS:,} characters")
     check_brackets(text)
-    tokens, end = _Lexer(text, glossary).sequence(0, Scope(len(text)))
-    if end < len(text):
-        raise position_error(text, end, f"cannot read {quoted(text[end])}")
-    return tokens
+    return _Lexer(text, glossary).whole(0, Scope(len(text)))
 
 
 class _Lexer(Scanner):
@@ -48,7 +47,7 @@ class _Lexer(Scanner):
             raise position_error(self.text, match.start(), r"a limit needs its point, as in \lim_{s \to 0},")
         variable = self.variable(inside["name"], match.start(), scope)
         side = patterns.FROM_ONE_SIDE.search(self.text, inside.end(), end - 1)
-        point = self.sequence(inside.end(), scope._replace(end=side.start() if side else end - 1)).tokens
+        point = self.whole(inside.end(), scope._replace(end=side.start() if side else end - 1))
         body, end = self.sequence(end, scope, "term")
         return construct(match.start(), end, operations.approach(self.glossary.quantities, variable), body, point)
 
@@ -65,7 +64,7 @@ class _Lexer(Scanner):
         if not top_end or not by or self.glossary.is_parameter("d"):
             return None
         variable = self.variable(by["name"], match.start(), scope)
-        body, end = self.sequence(match.end(), scope._replace(end=top_end - 1)).tokens, by.end()
+        body, end = self.whole(match.end(), scope._replace(end=top_end - 1)), by.end()
         if not body:
             body, end = self.sequence(end, scope, "term")
         return construct(match.start(), end, operations.differentiation(variable, int(match["order"] or 1)), body)
@@ -120,7 +119,7 @@ class _Lexer(Scanner):
             raise position_error(self.text, match.start(), cause)
         # With no limits, papers mean the whole time axis.
         ends = [
-            self.sequence(spans[sign][0], scope._replace(end=spans[sign][1], differential=None)).tokens
+            self.whole(spans[sign][0], scope._replace(end=spans[sign][1], differential=None))
             if spans
             else _leaf(default, position)
             for sign, default in (("_", ZERO), ("^", INFINITY))
@@ -187,10 +186,32 @@ class _Lexer(Scanner):
             [Token("FUNCTION", *match.span(), operations.differentiation(time), f"d{scope.integrals}"), *operand], end
         )
 
+    def _determinant(self, match: re.Match[str], scope: Scope) -> Run:
+        rows: list[list[tuple[int, int]]] = [[]]
+        start, end = match.span("cells")
+        for mark in re.compile(r"&|\\\\|\Z").finditer(self.text, start, end):
+            if mark[0] or rows[-1] or skipped(self.text, start, end) < end:
+                rows[-1].append((start, mark.start()))
+            rows += [[]] * (mark[0] == "\\\\")
+            start = mark.end()
+        rows = [row for row in rows if row]
+        if any(len(row) != len(rows) for row in rows) or not 0 < len(rows) <= _LARGEST_DETERMINANT:
+            cause = f"a determinant must be square, with at most {_LARGEST_DETERMINANT} rows,"
+            raise position_error(self.text, match.start(), cause)
+        cells = [self.whole(first, scope._replace(end=last, differential=None)) for row in rows for first, last in row]
+        return construct(match.start(), match.end(), operations.DETERMINANT, *cells)
+
+    def _matrix(self, match: re.Match[str], _scope: Scope) -> Run:
+        raise position_error(
+            self.text, match.start(), "a matrix or a list of cases cannot be read, only a determinant,"
+        )
+
     def _infinity(self, match: re.Match[str], _scope: Scope) -> Run:
         return Run([Token("LEAF", *match.span(), constant(INFINITY))], match.end())
 
     commands = (
+        (patterns.DETERMINANT, _determinant),
+        (patterns.MATRIX, _matrix),
         (patterns.DERIVATIVE, _derivative),
         (patterns.FRACTION, _fraction),
         (patterns.FUNCTION, _function),

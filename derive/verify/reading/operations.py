@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import cache
 
 from derive.algebra.fingerprint import vanishes
 from derive.algebra.node import INFINITY, ONE, Node, call, exp, number, total, whole_number
@@ -75,6 +76,22 @@ def _inverted(transform: Node) -> Node:
 
 
 INVERSION = plain(_inverted)
+
+
+def _determinant(*cells: Node) -> Node:
+    """By expansion along the rows, which needs no division and so no pivot that might vanish."""
+    size = math.isqrt(len(cells))
+
+    @cache
+    def minor(columns: tuple[int, ...]) -> Node:
+        row = cells[(size - len(columns)) * size :]
+        terms = ((-1) ** n * row[j] * minor(columns[:n] + columns[n + 1 :]) for n, j in enumerate(columns) if row[j])
+        return total(terms) if columns else ONE
+
+    return minor(tuple(range(size)))
+
+
+DETERMINANT = plain(_determinant)
 
 
 def root(degree: int) -> Meaning:

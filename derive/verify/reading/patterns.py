@@ -17,13 +17,21 @@ _NAME = r"(?P<name>\\[A-Za-z]+|[^\W\d_])"
 _BAR = rf"(?:\\(?:right|[bB]igg?r?)\s*)?(?:\||\\(?:r?vert|mid){_END})"
 _MOST_TERMS = 200  # Of a sum that is written out.
 
+_ARRAY = r"\\begin\{(?:matrix\}|array\}\{[^{}]*\})"
+DETERMINANT = re.compile(
+    rf"(?:\\begin\{{vmatrix\}}|\\left\s*\|\s*{_ARRAY}|\\det\s*\\begin\{{[pb]matrix\}})"
+    r"(?P<cells>(?:(?!\\begin).)*?)\\end\{[a-z]+\}(?:\s*\\right\s*\|)?",
+    re.DOTALL,
+)
+# Columns and cases have a meaning, unlike the alignment of a long formula.
+MATRIX = re.compile(r"\\begin\{(?:[dr]?cases|[pbBvV]matrix|(?:small)?matrix(?=\}(?:(?!\\end).)*&))\}", re.DOTALL)
 # Such as t > 0, after a formula.
 _CONDITION = (
     r"(?:[\s,;&]|\\q?quad|\\[,; ]|\\text\{[^{}]*\})*+(?:\\?[^\W\d_]++\s*+,?\s*+){1,6}?(?:>|≥|\\geq?(?![a-z]))\s*0"
 )
 # Layout, which has no meaning. A \left| is taken for the opening of a |_{s=0}, since no formula here needs |x|.
 _IGNORED = re.compile(
-    rf"""(?:[\s&$~]|\\\\(?:\[[0-9.]+[a-z]{{2}}\])?|\\[,;:!>\s]|\{{\s*\}}|\\(?:left|right)\s*\.
+    rf"""(?:(?!{MATRIX.pattern}|\\left\s*\|\s*{_ARRAY})(?:[\s&$~]|\\\\(?:\[[0-9.]+[a-z]{{2}}\])?|\\[,;:!>\s]|\{{\s*\}}|\\(?:left|right)\s*\.
     |\\left\s*\|(?=.*\|\s*_)
     |\\begin\{{(?:array|alignedat)\}}\{{[^{{}}]*\}}
     |\\(?:begin|end|tag|label|hspace|[hv]?phantom|color)\*?{BRACED}
@@ -31,8 +39,8 @@ _IGNORED = re.compile(
     |\\(?:q?quad|(?:display|text|script)style|nonumber|notag|(?:no)?limits|rm|it|bf|allowbreak|thinspace){_END}
     |\\text\s*\{{[\s,.;]*(?:\(?[Ss]ay\)?)?[\s,.;]*\}}|\([Ss]ay\)
     |[,;](?:{_CONDITION})+(?=[\s.,]*\Z)
-    |[,.;](?=(?:[\s$&,.;]|\\[\\,; ]|\\q?quad|\\nonumber|\\(?:end|tag|label)\*?\{{[^{{}}]*\}})*\Z))+""",
-    re.VERBOSE,
+    |[,.;](?=(?:[\s$&,.;]|\\[\\,; ]|\\q?quad|\\nonumber|\\(?:end|tag|label)\*?\{{[^{{}}]*\}})*\Z)))+""",
+    re.VERBOSE | re.DOTALL,
 )
 DECIMAL = re.compile(r"[0-9]+(?:\.[0-9]+)?")
 NUMBER = re.compile(r"(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+(?![0-9^]))?")

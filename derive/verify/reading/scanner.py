@@ -84,6 +84,13 @@ class Scanner:
                 raise DeriveError(f"the formula is past the limit of {_MOST_TOKENS:,} symbols")
         return Run(tokens, position)
 
+    def whole(self, start: int, scope: Scope) -> list[Token]:
+        """The tokens of all the text from a position to the scope's end."""
+        tokens, end = self.sequence(start, scope)
+        if end < scope.end:
+            raise position_error(self.text, end, f"cannot read {quoted(self.text[end])}")
+        return tokens
+
     def _stops(self, position: int, scope: Scope, until: str, before: list[Token]) -> bool:
         if until == "comma":
             return self.text[position] == ","
@@ -210,7 +217,7 @@ class Scanner:
 
     def _at_point(self, start: int, body: list[Token], match: re.Match[str], end: int, scope: Scope) -> Run:
         variable = self.variable(match["name"], match.start(), scope)
-        point = self.sequence(match.end(), scope._replace(end=end - 1)).tokens
+        point = self.whole(match.end(), scope._replace(end=end - 1))
         return construct(start, end, operations.approach(self.glossary.quantities, variable), body, point)
 
 

@@ -21,8 +21,8 @@ from derive.verify.repair.edits import Edit
 from derive.verify.repair.records import Diagnosis, Repair
 
 _MOST_BRACKETS = 2  # That one repair adds, removes or changes.
-_MOST_READ = 300  # Balanced texts that are read back.
-_MOST_SEARCHED = 16  # Of those, the ones in which one more slip is sought.
+_MOST_READ = 160  # Balanced texts that are read back.
+_MOST_SEARCHED = 10  # Of those, the ones in which one more slip is sought.
 _OPENERS = {closer: opener for opener, closer in PAIRS.items()}
 
 
