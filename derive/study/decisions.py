@@ -203,7 +203,10 @@ def break_even(
     if not gaps.any():
         progress.remark(f"{measure} is flat: it is at the level for every {parameter} within the bounds")
         return [float(bounds[0])]
-    crossings = [x for x, is_zero in scans.sign_changes(lambda x: gap(x)[0], points, gaps, effort) if is_zero]
+    changes = scans.sign_changes(lambda x: gap(x)[0], points, gaps, effort)
+    crossings = [x for x, is_zero in changes if is_zero]
+    if leaps := ", ".join(f"{x:.10g}" for x, is_zero in changes if not is_zero):
+        progress.remark(f"{measure} leaps from one side of the level to the other at {parameter} = {leaps}")
     # A touch is a zero with one sign on both sides, or on a bound. A run of zeros up to a bound is an asymptote.
     signs = np.sign([gaps[1], *gaps, gaps[-2]])
     touches = points[(gaps == 0) & (signs[:-2] * signs[2:] > 0)]

@@ -14,6 +14,7 @@ from derive.study.response import NOISE, Floats, Response
 
 Curve = Callable[[Floats], Floats]
 
+_OFF_ROUND = 1 + math.pi * 1e-10  # At a round value, a delay may tie with another.
 _SMALLEST = 1e-12  # From a bound of 0, the scan goes down at least to here, however wide the bounds are.
 
 
@@ -50,14 +51,15 @@ def effort_for(*responses: Response) -> Effort:
 def scan(low: float, high: float, effort: Effort) -> Floats:
     """Points spread evenly, and geometrically away from each bound and from 0, so that no scale is passed over."""
     span = high / 2 - low / 2
-    parts = [np.linspace(low / 2, high / 2, effort.even_points) * 2]
+    parts = [np.linspace(low / 2, high / 2, effort.even_points)[1:-1] * 2]
     origins = [(low, 1), (0.0, 1), (0.0, -1)] if low < 0 < high else [(low, 1)]
     for origin, direction in [*origins, (high, -1)] if effort is FULL or high <= 0 else origins:
         # Near a bound other than 0 only the nearest decades are new, since the curve is smooth on the bound's scale.
         nearest = min(1e-3 * span, 1e-3 * abs(origin) or min(1e-9 * span, _SMALLEST)) or span
         count = int(effort.points_a_decade * (math.log10(span) - math.log10(nearest))) + 2
         parts.append(origin + direction * np.geomspace(nearest, span, count))
-    return np.unique(np.clip(np.concatenate([*parts, [low, high]]), low, high))
+    inside = np.concatenate(parts) * _OFF_ROUND
+    return np.union1d(inside[(low < inside) & (inside < high)], [low, high])
 
 
 def valleys(values: Floats, effort: Effort) -> list[int]:
@@ -116,11 +118,14 @@ def signed_scan(
 
 
 def sign_changes(curve: Curve, points: Floats, gaps: Floats, effort: Effort) -> list[tuple[float, bool]]:
-    """Each place where the sign changes, and whether the curve passes through 0 there and not through a pole."""
+    """Each place where the sign changes, and whether the curve passes through 0 there and not by a jump or a pole."""
     signed = np.flatnonzero((gaps != 0) & ~np.isnan(gaps))
     found = []
     for left, right in zip(signed, signed[1:], strict=False):
         if np.sign(gaps[left]) != np.sign(gaps[right]):
             x = root(curve, points[left], points[right], effort)
-            found.append((x, bool(abs(curve(np.array([x]))[0]) <= min(abs(gaps[left]), abs(gaps[right])))))
+            # At a true zero the gap has shrunk to almost nothing. At a jump or a pole it has not.
+            nearer, farther = sorted(np.abs(gaps[[left, right]]))
+            left_over = abs(curve(np.array([x]))[0])
+            found.append((x, bool(left_over <= (farther / 100 if np.isfinite(farther) else nearer))))
     return found

@@ -123,3 +123,10 @@ def test_a_model_that_is_solved_point_by_point():
     with pytest.warns(RuntimeWarning, match="scan is coarse"):
         best = model.optimize("loss", {"m": (0.3, 3)}, maximize=False)
     assert (best.value, best.at["m"]) == (close(3, 1e-8), close(1, 1e-4))
+
+
+def test_a_delay_that_passes_another():
+    timers = {"a": "deterministic(T)", "f": "deterministic(100)"}
+    moves = (0, 0, "a", {"tags": "pm"}), (0, 1, "f"), (1, 0, "1")
+    model = chain("10", *moves, parameters={"T": 1}, timers=timers, measures={"cost": "count(pm) + 5 time(down)"})
+    assert model.optimize("cost", {"T": (1, 256)}, maximize=False).value == close(0.01, 1e-7)

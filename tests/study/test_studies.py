@@ -124,4 +124,5 @@ def test_break_even():
     assert found["crossings"] == close([(150 * 21 + 50 * 40) / 420])
     assert "does not cross" in run("optimize", "standby", "profit", "--break-even", 0, "--vary", "K0=20:30").stdout
     pole = chain("1", parameters={"c": 1}, measures={"x": "1/(c - 0.3337)"})
-    assert pole.break_even("x", "c", (0, 1)) == []
+    with pytest.warns(RuntimeWarning, match="leaps .* at c = 0.3337"):
+        assert pole.break_even("x", "c", (0, 1)) == []
