@@ -72,8 +72,9 @@ def test_a_heavy_tail_is_warned_of_and_covered(seed):
 
 def test_a_heavy_life_is_warned_of_unless_it_is_cut_short():
     timers = {"f": "lognormal(0, 4)", "a": "deterministic(5)"}
-    with pytest.warns(RuntimeWarning, match="heavy a tail"):
+    with pytest.warns(RuntimeWarning) as doubts:
         chain("10", (0, 1, "f"), timers={"f": timers["f"]}).simulate(events=50_000, measures=["mtsf"])
+    assert "heavy a tail" in str(doubts[0].message)
     model = chain("10", (0, 1, "f"), (0, 0, "a"), (1, 0, "1"), timers=timers)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
