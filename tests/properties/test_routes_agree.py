@@ -78,7 +78,7 @@ def test_each_level_of_show(seed):
 
 
 @pytest.mark.parametrize("seed", seeds(20))
-def test_sensitivities_against_differences(seed):
+def test_sensitivities_against_differences(seed, recwarn):
     model, _ = typed_model(seed)
     if beyond_floats(model):
         return
@@ -90,9 +90,15 @@ def test_sensitivities_against_differences(seed):
         below, above = (precise_measures(model.changed({parameter: value * (1 + n * step)})._model) for n in (-1, 1))
         for name in (name for name, x in here.items() if x.is_finite() and x):
             left, right = (float((a[name] - b[name]) / here[name]) / step for a, b in ((here, below), (above, here)))
-            if math.isclose(left, right, rel_tol=1e-3, abs_tol=1e-8):  # Else there is a kink, and no derivative.
-                found = slopes[name].get(parameter, 0)
-                assert found == pytest.approx((left + right) / 2, rel=2e-5, abs=2e-8), (name, parameter)
+            found = slopes[name].get(parameter, 0)
+            if math.isnan(found):  # There is no derivative, which must be said, and seen in the differences.
+                assert (len(recwarn) > 0, left != pytest.approx(right, rel=1e-7)) == (True, True), (name, parameter)
+            else:
+                assert left == pytest.approx(right, rel=2e-2, abs=1e-4), (name, parameter)
+                assert found == pytest.approx((left + right) / 2, rel=2e-5, abs=2e-8 + abs(left - right)), (
+                    name,
+                    parameter,
+                )
 
 
 @pytest.mark.parametrize("seed", seeds(10))
