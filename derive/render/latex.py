@@ -208,25 +208,22 @@ def _grid(grid: Grid, position: str) -> str:
     return f"\\begin{{aligned}}{position}\n" + " \\\\\n".join(map(row_latex, grid)) + "\n\\end{aligned}"
 
 
-def _needs(document: Document) -> dict[str, bool]:
-    kinds = set(map(type, b.walk(document.blocks)))
-    return {"has_diagram": b.Diagram in kinds, "has_plots": b.Figure in kinds}
+def _needs(document: Document, body: str) -> dict[str, bool]:
+    kinds, has_changes = set(map(type, b.walk(document.blocks))), r"\cancel{" in body or r"\boxed{" in body
+    return {"has_diagram": b.Diagram in kinds, "has_plots": b.Figure in kinds, "has_changes": has_changes}
 
 
 def latex_document(document: Document) -> str:
     """A whole document for pdflatex."""
     writer = LatexWriter(document)
-    body = "\n".join(writer.blocks(document.blocks))
-    title, has_changes = writer.text(document.title), r"\cancel{" in body
-    return render(
-        "document.tex", title=title, body=body, prefix=document.prefix, has_changes=has_changes, **_needs(document)
-    )
+    body, title = "\n".join(writer.blocks(document.blocks)), writer.text(document.title)
+    return render("document.tex", title=title, body=body, prefix=document.prefix, **_needs(document, body))
 
 
 def latex_body(document: Document, columns: int = 2) -> str:
     """The sections alone. A body for two columns also fits one."""
     body = "\n".join(LatexWriter(document, columns).blocks(document.blocks))
-    return render("body.tex", body=body, columns=columns, has_changes=r"\cancel{" in body, **_needs(document))
+    return render("body.tex", body=body, columns=columns, **_needs(document, body))
 
 
 def latex_blocks(blocks: Sequence[Block]) -> str:

@@ -33,9 +33,18 @@ _TEX = {character: "\\" + character for character in "&%_#${}"} | {
     "–": "--",
     "—": "---",
     "ß": r"\ss{}",
+    "©": r"\textcopyright{}",
 }
 _TEX |= {letter: f"\\{command}{{}}" for letter, command in zip("øØæÆœŒłŁ", "o O ae AE oe OE l L".split(), strict=True)}
 _MATH = dict(zip("−×·±≤≥≠∞→°", r"- \times \cdot \pm \le \ge \ne \infty \to {}^\circ".split(), strict=True))
+_MATH |= dict(
+    zip(
+        "⊙⊗⊕⊛Ⓢ∫∑∏⋅∗≈∂∈",
+        r"\odot \otimes \oplus \circledast \circledS \int \sum \prod \cdot \ast \approx \partial \in".split(),
+        strict=True,
+    )
+)
+_MATH |= {"′": r"{}^\prime"}
 _MATH |= {letter: names.latex(name) for letter, name in names.GREEK.items() if name != "omicron"}
 _MATH |= {low: f"{{}}_{digit}" for digit, low in enumerate("₀₁₂₃₄₅₆₇₈₉")}
 _MATH |= {high: f"{{}}^{digit}" for digit, high in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
