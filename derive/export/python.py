@@ -77,7 +77,9 @@ class _NumPy(Dialect):
         for form, name in self.laws.items():
             arguments = {argument.data: f"a{n}" for n, argument in enumerate(form.arguments, 1)}
             inner, formulas = _NumPy(arguments | {LOG_TIME.data: "u"}), log_formulas(form)
-            roles = ["density", "survival"] + ["hazard", "log_survival"] * (formulas.density is None or self.ages)
+            roles = ["density", "survival"] + ["hazard", "log_survival", "log_density"] * (
+                formulas.density is None or self.ages
+            )
             listings = {role: inner.listing([node]) for role in roles if (node := getattr(formulas, role)) is not None}
             listings |= {"span": inner.listing(formulas.span)} if formulas.span else {}
             self.used |= inner.used

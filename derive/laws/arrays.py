@@ -65,8 +65,8 @@ def formulas_of(form: Distribution) -> Formulas:
     """A smooth law as the runtime takes it."""
     nodes = log_formulas(form)
     span = array_function(nodes.span, [argument.data for argument in form.arguments]) if nodes.span else None
-    density, survival, hazard, log_survival = (in_log_time(form, node) for node in nodes[:4])
-    return Formulas(form.name, density, survival, hazard, log_survival, span)
+    density, survival, hazard, log_survival, log_density = (in_log_time(form, node) for node in nodes[:5])
+    return Formulas(form.name, density, survival, hazard, log_survival, log_density, span)
 
 
 def timer_of(outline: Outline, arguments: Iterator[Array]) -> Timer:

@@ -23,6 +23,7 @@ class LogFormulas(NamedTuple):
     survival: Node | None
     hazard: Node | None
     log_survival: Node | None
+    log_density: Node | None
     distribution: Node | None
     span: Span | None
 
@@ -34,15 +35,18 @@ def log_formulas(form: Distribution) -> LogFormulas:
     def value(node: Node | None, factor: Node = ONE) -> Node | None:
         return None if node is None else share([_Rewriter(whole := node * factor).value(whole)])[0]
 
+    def logarithm(node: Node | None, factor: Node = ONE) -> Node | None:
+        return None if node is None else share([_Rewriter(whole := node * factor).logarithm(whole)])[0]
+
     survival, density, hazard = form.survival(TIME), form.density(TIME), form.hazard(TIME)
     if hazard is None and survival is not None and density is not None:
         hazard = density / survival
-    logarithm = None if survival is None else share([_Rewriter(survival).logarithm(survival)])[0]
     return LogFormulas(
         value(density, TIME),
         value(survival),
         value(hazard, TIME),
-        logarithm,
+        logarithm(survival),
+        logarithm(density, TIME) if survival is None else None,
         value(form.distribution(TIME)),
         form.span(),
     )

@@ -68,8 +68,9 @@ class NumericPiece:
         return found
 
     def hazard(self, t: Array) -> Array:
-        """The density over the survival."""
-        return self._per_time(self.clock.hazard, t)
+        """The density over the survival; 0 where the timer has surely fired."""
+        found = self._per_time(self.clock.hazard, t)
+        return np.where(np.isnan(found), 0, found)
 
     def density(self, t: Array) -> Array:
         """The density; at a knot, the value just after it."""

@@ -163,6 +163,7 @@ def test_a_laws_numbers(law, reference):
     assert stats.kstest(numbers.sample(np.random.default_rng(1), 2000), reference.cdf).pvalue > 1e-3
 
 
-def test_the_hazard_outlasts_the_survival():
-    numbers = life("gamma(2, 1)")._model.shapes["g"].at({})
+@pytest.mark.parametrize("law", ["gamma(2, 1)", "own()"])
+def test_the_hazard_outlasts_the_survival(law):
+    numbers = life(law, laws={"own": {"density": "t exp(-t)"}})._model.shapes["g"].at({})
     assert [numbers.log_survival(1e4), numbers.hazard(1e4)] == close([math.log(10_001) - 1e4, 1e4 / 10_001])

@@ -15,6 +15,7 @@ from derive.laws.runtime.elementary import LOG_ZERO, Array, safe_log, share
 from derive.laws.runtime.quadrature import REACH, Cumulative, Extent, panel_edges, search_extent
 
 AROUND_GAP = np.array([-32, -16, -8, -4, 0, 4, 8, 16, 32]) + 0.01
+FAR_TAIL = 1e-50  # A survival below this is not taken from a table of the density.
 HAZARD_PANEL = 0.25  # The width in log time on which a hazard is integrated; the mass of the density checks it.
 
 
@@ -26,6 +27,7 @@ class Formulas(NamedTuple):
     survival: Callable[..., Array] | None = None
     hazard: Callable[..., Array] | None = None
     log_survival: Callable[..., Array] | None = None
+    log_density: Callable[..., Array] | None = None
     span: Callable[..., Sequence[Array]] | None = None
 
 
@@ -123,8 +125,28 @@ class Smooth(Clock):
     def own_masses(self) -> Cumulative:
         """The integrals of the density, at a single point."""
         if self.masses is None:
-            self.masses = Cumulative(self.own_density, self.own_edges[0])
+            # Quarter panels keep the relative accuracy where the density falls steeply.
+            edges = self.own_edges[0]
+            quarters = np.interp(np.arange(4 * len(edges) - 3) / 4, np.arange(len(edges)), edges)
+            self.masses = Cumulative(self.own_density, quarters)
         return self.masses
+
+    def from_density(self, v: Array) -> tuple[Array, Array]:
+        """The logarithm of the survival, and the hazard, of a law that has only a density.
+
+        Far in the tail the density falls almost as an exponential in v, and Gauss-Laguerre gives the survival's
+        ratio to it even where both underflow.
+        """
+        alive = self.own_survival(v)
+        logs, hazard, far = np.log(alive), self.own_density(v) / alive, alive.real < FAR_TAIL
+        if far.any() and (formula := self.formulas.log_density) is not None:
+            ages = np.broadcast_to(v, far.shape)[far][:, None]
+            here = formula(ages, *self.arguments)
+            slope = (here - formula(ages + 1e-6, *self.arguments)).real / 1e-6
+            nodes, weights = np.polynomial.laguerre.laggauss(16)
+            ratio = np.exp(formula(ages + nodes / slope, *self.arguments) - here + nodes) @ weights / slope[:, 0]
+            logs[far], hazard[far] = here[:, 0] + np.log(ratio), 1 / ratio
+        return logs, hazard
 
     def density(self, origin: Array, u: Array) -> Array:
         """The density in u."""
@@ -145,17 +167,17 @@ class Smooth(Clock):
         if self.formulas.log_survival is not None:
             value = self.formulas.log_survival(log_age(gap, u), *self.arguments)
         else:
-            value = super().log_survival(origin, u) if self.hazards is None else -self.hazards.below(log_age(gap, u))
+            age = log_age(gap, u)
+            value = self.from_density(age)[0] if self.hazards is None else -self.hazards.below(age)
         value = np.where(np.isnan(value), np.where(log_age(gap, u).real <= self.extent.first, 0, -np.inf), value)
         return np.where(gap < 0, 0, value)
 
     def hazard(self, origin: Array, u: Array) -> Array:
         """By the law's own formula if it has one."""
-        if self.formulas.hazard is None:
-            return super().hazard(origin, u)
         gap = origin - self.knots[0]
         age = log_age(gap, u)
-        value = self.formulas.hazard(age, *self.arguments) * np.exp(u - age)
+        formula = self.formulas.hazard
+        value = (self.from_density(age)[1] if formula is None else formula(age, *self.arguments)) * np.exp(u - age)
         return np.where((gap < 0) | np.isnan(value), 0, value)
 
     def edges(self, origin: Array) -> Array:
