@@ -69,8 +69,7 @@ class NumericPiece:
 
     def hazard(self, t: Array) -> Array:
         """The density over the survival; 0 where the timer has surely fired."""
-        found = self._per_time(self.clock.hazard, t)
-        return np.where(np.isnan(found), 0, found)
+        return self._per_time(self.clock.hazard, t)
 
     def density(self, t: Array) -> Array:
         """The density; at a knot, the value just after it."""

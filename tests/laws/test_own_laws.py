@@ -134,6 +134,15 @@ def test_mistakes_in_a_law(law, message):
         life(law)
 
 
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("law", ["own()", "sum(gamma(1.5, 1), gamma(0.5, 1))"])
+def test_minimal_repairs_far_into_a_tail_that_has_no_formula(law):
+    moves = (0, 0, "f", {"keeps": ["f", "d"], "tags": "repair"}), (0, 0, "d")
+    keys = {"laws": {"own": {"density": "t exp(-t)"}}, "measures": {"repairs": "500 count(repair)"}}
+    model = chain("1", *moves, timers={"f": law, "d": "deterministic(500)"}, **keys)
+    assert model.evaluate()["repairs"] == close(500 - math.log(501), 1e-9)
+
+
 def test_a_normal_law_says_when_its_cut_matters():
     assert "0.159 of its mass" in life("normal(1, 1)").warnings[0]
     assert life("normal(4.7, 1)").warnings

@@ -16,7 +16,7 @@ from derive.laws.runtime.quadrature import REACH, Cumulative, Extent, panel_edge
 
 AROUND_GAP = np.array([-32, -16, -8, -4, 0, 4, 8, 16, 32]) + 0.01
 FAR_TAIL = 1e-50  # A survival below this is not taken from a table of the density.
-HAZARD_PANEL = 0.25  # The width in log time on which a hazard is integrated; the mass of the density checks it.
+HAZARD_PANEL = 2.0  # In log time, before it is cut into parts. The mass of the density checks that it is enough.
 
 
 class Formulas(NamedTuple):
@@ -118,17 +118,13 @@ class Smooth(Clock):
         elif self.hazards is not None:
             value = np.exp(-self.hazards.below(v))
         else:
-            last = self.extent.last
-            return self.own_masses().above(v) + self.own_density(np.maximum(v, last)) / self.decay
+            value = np.exp(self.from_density(v)[0])
         return np.where(np.isfinite(value), value, v.real <= self.extent.first)
 
     def own_masses(self) -> Cumulative:
         """The integrals of the density, at a single point."""
         if self.masses is None:
-            # Quarter panels keep the relative accuracy where the density falls steeply.
-            edges = self.own_edges[0]
-            quarters = np.interp(np.arange(4 * len(edges) - 3) / 4, np.arange(len(edges)), edges)
-            self.masses = Cumulative(self.own_density, quarters)
+            self.masses = Cumulative(self.own_density, self.own_edges[0])
         return self.masses
 
     def from_density(self, v: Array) -> tuple[Array, Array]:
@@ -137,7 +133,7 @@ class Smooth(Clock):
         Far in the tail the density falls almost as an exponential in v, and Gauss-Laguerre gives the survival's
         ratio to it even where both underflow.
         """
-        alive = self.own_survival(v)
+        alive = self.own_masses().above(v) + self.own_density(np.maximum(v, self.extent.last)) / self.decay
         logs, hazard, far = np.log(alive), self.own_density(v) / alive, alive.real < FAR_TAIL
         if far.any() and (formula := self.formulas.log_density) is not None:
             ages = np.broadcast_to(v, far.shape)[far][:, None]

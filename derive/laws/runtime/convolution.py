@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from derive.laws.runtime.clocks import FAR_TAIL, Clock, edges_from, located, log_age, seen_from
+from derive.laws.runtime.clocks import Clock, edges_from, located, log_age, seen_from
 from derive.laws.runtime.elementary import LOG_ZERO, Array
 from derive.laws.runtime.quadrature import GAUSS_NODES, MASS_ERROR, Cumulative, gauss
 
@@ -137,11 +137,6 @@ class Convolved(Clock):
         for n, here, age in self._by_stretch(origin, u):
             found[here] = self.stretches[n].masses.above(age) + sum(self.own[n + 1 :])
         return found
-
-    def hazard(self, origin: Array, u: Array) -> Array:
-        """The density in u over the survival, and NaN where the table no longer tells."""
-        alive = self.survival(origin, u)
-        return np.where(alive.real < FAR_TAIL, np.nan, self.density(origin, u) / alive)
 
     def distribution(self, origin: Array, u: Array) -> Array:
         """The mass that has gone by."""

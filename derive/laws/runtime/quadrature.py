@@ -13,6 +13,7 @@ GAUSS_NODES = np.polynomial.legendre.leggauss(16)[0]
 GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(16)[1]
 WIDEST_PANEL = 4.0  # In log time. Integrands also carry powers of t, which 16 nodes follow no further than this.
 TAIL_PANELS = 2.0 ** np.arange(18, 0, -1)  # A power of t is followed on panels that double in width.
+PARTS = 8  # Of each panel in a cumulative integral, which keeps its relative accuracy where it falls steeply.
 MOST_NODES = 200_000  # For one point. A law that needs more is refused as too extreme.
 REACH = 256.0  # A density is looked for between exp(-REACH) and exp(REACH), where its square cannot overflow.
 FAINT = 1e-140  # The search ends at this density: beyond it, formulas as users write them start to overflow.
@@ -82,6 +83,7 @@ class Cumulative:
     """The integrals of a function below and above any point, at one value of its parameters."""
 
     def __init__(self, function: Callable[[Array], Array], edges: Array) -> None:
+        edges = np.interp(np.arange(PARTS * (len(edges) - 1) + 1) / PARTS, np.arange(len(edges)), edges)
         self.function, self.edges = function, edges
         panels = self._between(edges[:-1], edges[1:])
         self.before = np.concatenate([[0], np.cumsum(panels)])
