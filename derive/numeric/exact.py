@@ -107,7 +107,7 @@ def elimination_work(model: CheckedModel) -> float:
     """A bound on the steps that eliminating the model's states takes."""
     from scipy.sparse import csr_array
 
-    from derive.numeric.sparse.balance import banded_work
+    from derive.numeric.sparse.equations import banded_work
 
     arrays, count = model.arrays, len(model.states)
     return banded_work(csr_array((arrays.kind + 1, (arrays.source, arrays.target)), shape=(count, count)))

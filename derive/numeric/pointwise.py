@@ -12,7 +12,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from derive import progress
+from derive import limits, progress
 from derive.algebra.precise import CONTEXT, exact_value
 from derive.algebra.walk import variables
 from derive.errors import DeriveError
@@ -32,7 +32,7 @@ _STENCILS = (
 )
 _FOURTH_DIFFERENCE = 1, -4, 6, -4, 1  # It vanishes for a smooth curve and a short step, but not across a kink.
 _STEPS = Fraction(1, 1_000), Fraction(1, 30_000), Fraction(1, 1_000_000)  # As shares of the parameter's value.
-_MOST_POINTS = 2_000
+
 _SLOPE_GOAL = 1e-7
 _WORST_SLOPE = 0.01  # With a larger relative error, the curve is taken to have no derivative there.
 
@@ -103,8 +103,8 @@ class Pointwise:
             columns = np.broadcast_arrays(0.0, *given.values())
         except (ValueError, OverflowError) as error:
             raise DeriveError(str(error), self.model.place) from None
-        if columns[0].size > _MOST_POINTS:
-            message = f"this model is solved point by point, for which the limit is {_MOST_POINTS:,} points"
+        if columns[0].size > limits.SOLVED_POINTS:
+            message = f"this model is solved point by point, for which the limit is {limits.SOLVED_POINTS:,} points"
             raise DeriveError(message, self.model.place)
         for name in (name for name, array in given.items() if not np.isfinite(array).all()):
             raise DeriveError(f"'{name}' must be finite", self.model.parameters[name].place)

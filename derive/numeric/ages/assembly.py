@@ -20,8 +20,8 @@ from derive.numeric.ages.axes import Axis
 from derive.numeric.ages.entries import Cohort, Entries, Step
 from derive.numeric.ages.race import Outcome, Precision, Races, Rule
 from derive.numeric.process import FAILED, Floats, Indices, add_up
-from derive.numeric.sparse.balance import Grid
 from derive.numeric.sparse.chain import Chain
+from derive.numeric.sparse.equations import Grid
 
 Axes = Mapping[Cohort, Axis]
 _LEAST_SHARE = 1e-150  # Smaller ones would only make subnormal numbers, which are slow.

@@ -15,9 +15,10 @@ from scipy.sparse import csr_array
 
 from derive.numeric.process import Floats
 from derive.numeric.solution import OutOfReach
-from derive.numeric.sparse.balance import Balance, Grid, Trapped
+from derive.numeric.sparse.balance import Balance
+from derive.numeric.sparse.equations import Equations, Grid, Trapped
 
-_MOST_ANCHORS = 24  # Each costs one more solution of the large system.
+_MOST_ANCHORS = 12  # Each costs one more solution of the large system.
 _SCOUTING_STEPS = 40  # Enough for most chains to show where they gather. A poor first anchor only costs a second.
 
 
@@ -79,7 +80,7 @@ class Anchored:
             from_rest, from_anchors = self.moves[rest], self.moves[self.anchors].toarray()
             self._returns = from_rest[:, self.anchors].toarray()
             leak = self.leak[rest] + self._returns.sum(axis=1)
-            balance = Balance(from_rest[:, rest], leak, None if self.grid is None else self.grid.part(rest))
+            balance = Balance(Equations(from_rest[:, rest], leak, None if self.grid is None else self.grid.part(rest)))
             self._away = np.array([balance.visits(row[rest]) for row in from_anchors])
             self._small_moves = from_anchors[:, self.anchors] + self._away @ self._returns
             np.fill_diagonal(self._small_moves, 0)

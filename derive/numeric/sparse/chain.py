@@ -16,7 +16,7 @@ from derive.model.rewards import Reward
 from derive.numeric.process import Floats, Indices
 from derive.numeric.solution import OutOfReach, Solution
 from derive.numeric.sparse.anchors import Anchored, much_visited, without_loops
-from derive.numeric.sparse.balance import SMALLEST, Grid
+from derive.numeric.sparse.equations import SMALLEST, Grid
 
 _GOLDEN = (math.sqrt(5) - 1) / 2  # Its multiples give weights with no simple ratio, so that terms do not cancel.
 
@@ -147,7 +147,7 @@ def _until_failure(chain: Chain, rewards: Sequence[Reward], passing: Indices, cl
     for order in range(max(reward.order for reward in finite)):
         arrivals = [math.comb(order, j) * clock[order - j] @ chain.moves[j] for j in range(1, order + 1)]
         clock.append(np.zeros(len(visits)))
-        clock[-1][passing] = equations.visits((sum(arrivals) if order else chain.start)[passing])
+        clock[-1][passing] = equations.visits((np.sum(arrivals, axis=0) if order else chain.start)[passing])
     visits = clock[0]
     for reward in finite:
         order, gains = reward.order, [chain.gains[reward], *chain.holding[1:]]

@@ -1,0 +1,238 @@
+"""Carried ages against product forms, exact chains of phases, textbook results and the simulation."""
+
+import itertools
+import math
+import re
+
+import numpy as np
+import pytest
+import yaml
+from scipy import integrate
+
+import derive
+from derive.numeric.approximate import Approximator
+from derive.numeric.arrays import ArrayFunction
+from derive.numeric.evaluate import assessed_measures
+from tests.helpers import chain, close, refusal, run, write
+from tests.markov import Chain, random_overlaps, with_new_keys
+from tests.solve.test_until_failure import without_phases
+
+pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
+
+MEANS = {
+    "weibull(2, 0.1)": 10 * math.gamma(1.5),
+    "weibull(2, 1)": math.gamma(1.5),
+    "weibull(2, 1e-6)": 1e6 * math.gamma(1.5),
+    "weibull(0.5, 0.1)": 20,
+    "gamma(2.5, 0.2)": 12.5,
+    "gamma(0.5, 1)": 0.5,
+    "lognormal(0, 0.5)": math.exp(0.125),
+    "uniform(0, 8)": 4,
+    "uniform(1e6, 2e6)": 1.5e6,
+    "deterministic(1)": 1,
+    "deterministic(10)": 10,
+    "exponential(0.1)": 10,
+    "exponential(1)": 1,
+    "pareto(1.5, 10)": 20,
+    "sum(deterministic(0.5), weibull(0.5, 2))": 1.5,
+    "mixture(0.3, deterministic(4), 0.7, weibull(2, 0.1))": 1.2 + 7 * math.gamma(1.5),
+}
+
+
+def own_repairers(*laws, **keys):
+    """Units in parallel, each with a life, a repair time and a repairer of its own."""
+
+    def name(state):
+        return "S" + "".join(map(str, state))
+
+    states, transitions = {}, []
+    for state in itertools.product((0, 1), repeat=len(laws)):
+        timers = [f"{'fg'[is_down]}{unit}" for unit, is_down in enumerate(state)]
+        states[name(state)] = {"up": not all(state), "continues": timers}
+        for unit, timer in enumerate(timers):
+            target = [is_down ^ (other == unit) for other, is_down in enumerate(state)]
+            transitions.append({"from": name(state), "to": name(target), "timer": timer, "tags": [timer]})
+    return {
+        "laws": {"pareto": {"arguments": ["a", "b"], "survival": "(1 + t/b)^(-a)"}},
+        "timers": {f"{kind}{unit}": law for unit, two in enumerate(laws) for kind, law in zip("fg", two, strict=True)},
+        "states": states,
+        "transitions": transitions,
+        "measures": {"down": "1 - availability", "failures": "count(f0)"},
+        **keys,
+    }
+
+
+def assert_honest(results, expected, target):
+    """Each value is within the error that it states, and that is within the target."""
+    for name, value in expected.items():
+        result = results[name]
+        assert not result.is_simulated and result.methods
+        assert float(result.value) == close(value, max(result.relative_error, 1e-13)), name
+        assert result.relative_error <= target, name
+
+
+def assert_product_form(laws, target):
+    means = [(MEANS[life], MEANS[repair]) for life, repair in laws]
+    expected = {"down": math.prod(b / (a + b) for a, b in means), "failures": 1 / sum(means[0])}
+    assert_honest(assessed_measures(derive.Model(**own_repairers(*laws))._model, list(expected)), expected, target)
+
+
+def numerically(model):
+    """The measures by the numeric solvers, even if the model has a kernel."""
+    names = tuple(model._model.measures)
+    return Approximator(model._model, names).at(model._model.defaults, names)
+
+
+@pytest.mark.parametrize(
+    "laws",
+    [
+        [("weibull(2, 0.1)", "lognormal(0, 0.5)"), ("gamma(2.5, 0.2)", "weibull(2, 1)")],
+        [("weibull(2, 1e-6)", "deterministic(1)"), ("weibull(2, 1)", "lognormal(0, 0.5)")],
+        [("uniform(1e6, 2e6)", "deterministic(1)"), ("weibull(2, 1e-6)", "weibull(2, 1)")],
+        [("weibull(0.5, 0.1)", "gamma(0.5, 1)"), ("weibull(2, 0.1)", "weibull(2, 1)")],
+        [("deterministic(10)", "deterministic(1)"), ("uniform(0, 8)", "weibull(2, 1)")],
+        [("pareto(1.5, 10)", "weibull(2, 1)"), ("weibull(2, 0.1)", "deterministic(1)")],
+        [
+            ("mixture(0.3, deterministic(4), 0.7, weibull(2, 0.1))", "weibull(2, 1)"),
+            ("weibull(2, 0.1)", "sum(deterministic(0.5), weibull(0.5, 2))"),
+        ],
+    ],
+    ids=["smooth", "stiff", "stiff kinks", "poles", "delays", "heavy tail", "compound"],
+)
+def test_two_units_with_their_own_repairers(laws):
+    assert_product_form(laws, 1e-8)
+
+
+def test_two_carried_ages():
+    unit = "weibull(2, 0.1)", "weibull(2, 1)"
+    assert_product_form([unit, ("weibull(2, 0.1)", "deterministic(1)"), ("exponential(0.1)", "exponential(1)")], 1e-5)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 3])
+def test_erlang_laws_against_their_chain_of_phases(seed):
+    keys = with_new_keys(random_overlaps(seed, shared=False), seed)
+    expected = {name: float(value) for name, value in Chain(keys).measures().items() if name != "gain"}
+    results = numerically(derive.Model(**without_phases(keys)))
+    for name, value in expected.items():
+        assert float(results[name].value) == close(value, max(results[name].relative_error, 1e-13)), name
+        assert results[name].relative_error <= 1e-5
+
+
+def test_kumar_and_goel_with_every_timer_ageing():
+    result = run("eval", "kumar_goel", "mtsf", "availability", "busy_pm", "--set", "k=2", "--keep-ages")
+    values = [float(line.split()[1]) for line in result.stdout.splitlines()]
+    assert values == close([190.374544, 0.9961096829, 0.12716845], 3e-8)
+    assert "one carried age" in result.stderr and "estimated relative error" in result.stderr
+
+
+def test_the_cold_standby_agrees_with_its_closed_form():
+    model = chain(
+        "110",
+        *[(0, 1, "f"), (1, 0, "g"), (1, 2, "f"), (2, 1, "g")],
+        timers={"f": "weibull(2, scale=10)", "g": "deterministic(2)"},
+        continues={0: ["f"], 2: ["g"]},
+    )
+    mean, early = 10 * math.gamma(1.5), 10 * math.gamma(1.5) * math.erf(0.2)
+    expected = {"mtsf": mean * (1 - 1 / math.expm1(-0.04)), "availability": mean / (mean + 2 - early)}
+    assert_honest(numerically(model), expected, 1e-8)
+
+
+@pytest.mark.parametrize("p", [0.3, 0.001])
+def test_imperfect_repair(p):
+    """Brown and Proschan's model: a repair is perfect with chance p, so the life has survival S^p."""
+    model = chain(
+        "10",
+        (0, 0, "f", {"prob": "1 - p", "keeps": "f", "tags": "minimal"}),
+        *[(0, 1, "f", {"prob": "p"}), (1, 0, "2")],
+        timers={"f": "weibull(2.5, 0.1)"},
+        parameters={"p": p},
+        measures={"minimal": "total_count(minimal)", "square": "moment(2)"},
+    )
+    life = 10 * math.gamma(1.4) / p**0.4
+    expected = {"mtsf": life, "minimal": (1 - p) / p, "square": 100 * math.gamma(1.8) / p**0.8}
+    assert_honest(numerically(model), expected | {"availability": life / (life + 0.5)}, 1e-8)
+
+
+def test_ageing_without_end_is_refused():
+    model = chain(
+        "1", (0, 0, "f", {"keeps": "f", "tags": "x"}), timers={"f": "weibull(2, 1)"}, measures={"x": "count(x)"}
+    )
+    with pytest.raises(derive.DeriveError, match="age without bound.*changes the model"):
+        model.evaluate()
+
+
+def staggered(offset):
+    """Two channels that fail unseen, each tested every 10 hours. The second's tests come `offset` later."""
+
+    def name(first, second, waits):
+        return f"S{first}{second}{waits}"
+
+    states, moves = {}, []
+    for a, b, waits in itertools.product((0, 1), (0, 1), (1, 0)):
+        here, other = name(a, b, waits), "wait" if waits else "second"
+        states[here] = {"up": not (a and b), "continues": ["first", other]}
+        moves += [{"from": here, "to": name(0, b, waits), "timer": "first"}]
+        moves += [{"from": here, "to": name(a, 0, 0), "timer": other}]
+        moves += [{"from": here, "to": name(1, b, waits), "rate": 0.01}] * (not a)
+        moves += [{"from": here, "to": name(a, 1, waits), "rate": 0.01}] * (not b)
+    timers = {"first": "deterministic(10)", "second": "deterministic(10)", "wait": offset}
+    return derive.Model(states=states, transitions=moves, timers=timers, measures={"down": "1 - availability"})
+
+
+def both_down(offset):
+    def chance(t):
+        return math.expm1(-0.01 * t) * math.expm1(-0.01 * ((t - offset) % 10))
+
+    return integrate.quad(chance, 0, 10, points=[offset], epsabs=0, epsrel=1e-12)[0] / 10
+
+
+def test_periodic_tests_keep_their_offset():
+    results = assessed_measures(staggered("deterministic(10/3)")._model, ["down"])
+    assert_honest(results, {"down": both_down(10 / 3)}, 1e-8)
+
+
+def test_delays_that_tie_are_refused():
+    with pytest.raises(derive.DeriveError, match="tie in"):
+        staggered("deterministic(20)").evaluate()
+
+
+def test_a_system_that_may_never_fail():
+    """A repair of at most 1 always beats a life of at least 2, but a shock may end everything."""
+    keys = {"timers": {"f": "uniform(2, 3)", "g": "uniform(0, 1)"}, "continues": {0: ["f"], 2: ["g"]}}
+    moves = (0, 1, "f"), (1, 0, "g"), (1, 2, "f"), (2, 1, "g"), (0, 3, "shock")
+    for shock, mtsf, availability in [(0, math.inf, 1), (0.1, None, 0)]:
+        results = numerically(chain("1100", *moves, parameters={"shock": shock}, **keys))
+        assert float(results["availability"].value) == availability
+        assert float(results["mtsf"].value) == mtsf if mtsf else 10 < results["mtsf"].value < 14
+
+
+def test_sweeps_slopes_and_optima():
+    laws = ("weibull(2, lambda)", "deterministic(d)"), ("weibull(2, 0.1)", "weibull(2, 1)")
+    keys = own_repairers(*laws, parameters={"lambda": 0.1, "d": 1, "c": 0.001})
+    keys["measures"] = {"down": "1 - availability", "cost": "1 - availability + c/d"}
+    model, other = derive.Model(**keys), 1 / 11
+
+    def down(rate, delay):
+        return other * delay / (delay + math.gamma(1.5) / rate)
+
+    rates = np.array([0.01, 0.5])
+    assert model.function("down")(lambda_=rates) == close(down(rates, 1), 1e-8)
+    share = 1 - down(0.1, 1) / other
+    elasticities = {found.parameter: found.elasticity for found in model.sensitivities("down")}
+    assert elasticities == close({"lambda": share, "d": share}, 1e-7)
+    slope, _ = ArrayFunction(model._model, "cost").slopes({}, ["c"])["c"]
+    assert slope == close(1)
+    with pytest.raises(derive.DeriveError, match="must not be negative"):
+        model.function("down")(d=-1)
+
+
+def test_three_carried_ages_are_simulated_and_labelled(tmp_path):
+    keys = own_repairers(*[("weibull(2, lambda)", "weibull(2, 1)")] * 4, parameters={"lambda": 1})
+    path = write(tmp_path, yaml.safe_dump(keys, sort_keys=False))
+    result = run("eval", path, "down")
+    value, low, high = map(
+        float, re.match(r"down +(\S+) +\(simulated; 95% interval (\S+) to (\S+)\)", result.stdout).groups()
+    )
+    assert abs(value - 1 / 16) < high - low < 0.002
+    assert "by simulation, since it carries more than 2 ages" in result.stderr
+    assert "can only be simulated" in refusal("sensitivity", path, "down")
