@@ -114,6 +114,8 @@ def family_of(letters: Letters, stem: str, letter: str, tag: str, bound: str | N
         return family(times, sure_if(is_own and len(times) == 1))
     if letter == "R":
         return family([*counts, *times] if tag else [reliability, *counts], sure_if(not tag))
+    if letter == "N" and stem != "N":
+        return None  # The model's own letter for a numerator.
     if letter in _COUNT_LETTERS:
         gains = of(Kind.GAIN, letters.counts) if letter == "V" else []
         return family(

@@ -11,6 +11,7 @@ from functools import cached_property
 from derive import limits
 from derive.algebra.node import MAX_BITS, Node, bits, total
 from derive.errors import DeriveError
+from derive.verify.calculus.functions import in_time
 from derive.verify.claims import Source
 from derive.verify.reading import operations, patterns
 from derive.verify.reading.characters import plain_text
@@ -215,6 +216,10 @@ class Interpretation:
 
     def _chained(self, chain: list[tuple[str, Node]]) -> Node:
         """Stars bind more tightly than convolution signs."""
+        if len(chain) > limits.NESTING and (
+            any(sign != "*" for sign, _ in chain[1:]) or any(in_time(x) for _, x in chain)
+        ):
+            raise DeriveError(f"a chain of convolutions is past the limit of {limits.NESTING} levels")
         starred = chain[:1]
         for sign, value in chain[1:]:
             if sign == "*":
