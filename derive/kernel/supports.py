@@ -105,7 +105,8 @@ def _ranges(law: Distribution | None, values: Mapping[str, Fraction]) -> list[Ra
         return [Range(0, math.inf)]
     if law.rate is not None and vanishes(law.rate):
         return [Range(math.inf, math.inf)]
-    return [Range(value(piece.delay, 0), value(piece.latest, math.inf)) for piece in law.pieces()]
+    pieces = [piece for piece in law.pieces() if value(piece.weight, 1)]
+    return [Range(value(piece.delay, 0), value(piece.latest, math.inf)) for piece in pieces]
 
 
 def _has_ends(graph: Graph, shapes: Mapping[str, Distribution]) -> bool:

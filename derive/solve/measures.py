@@ -69,6 +69,14 @@ def declared(
             phase_counts(whole, model.shapes) if all_phases and is_phase_type(whole, model.shapes) else route.phases
         )
     graph = expand_phases(whole, model.shapes, phases)
+    # A sum of exponential times has no density that compiled code could race, but its phases may share an age.
+    sums = {
+        timer: count
+        for timer, count in (phase_counts(whole, model.shapes) if all_phases else {}).items()
+        if timer not in phases and any(len(piece.smooth) > 1 for piece in model.shapes[timer].pieces())
+    }
+    if sums and has_kernel(finer := expand_phases(whole, model.shapes, {**phases, **sums})):
+        graph = finer
     if route.phases is not None and values is not None and not has_kernel(graph):
         raise no_kernel(model, "it has no closed form at these values", whole)
     return graph, lambda part: DeclaredKernel(part, model.shapes, must_fire).stays

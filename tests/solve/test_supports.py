@@ -40,3 +40,10 @@ def test_a_repair_that_always_wins_makes_the_standby_immortal():
     model = chain("110", *moves, timers={"f": "uniform(5, 9)", "g": "uniform(1, 5)"}, continues={0: ["f"], 2: ["g"]})
     assert [model.formula(name, 3).expression for name in ("mtsf", "availability")] == [sympy.oo, 1]
     assert model.evaluate() == {"mtsf": math.inf, "availability": 1}
+
+
+def test_a_part_of_a_mixture_whose_weight_is_0_never_fires():
+    timers = {"f": "mixture(p, deterministic(5), 1 - p, deterministic(50))", "a": "deterministic(10)"}
+    model = chain("100", (0, 1, "a"), (0, 2, "f"), (1, 0, "theta"), timers=timers, parameters={"theta": 1, "p": 0})
+    with pytest.warns(RuntimeWarning, match="'f' never fires first in 'S0'"):
+        assert value_of(model.formula("availability", 3), model) == sympy.Rational(10, 11)
