@@ -12,6 +12,7 @@ from derive.simulate.tables import Floats, Tables
 
 _FEWEST_SIGHTINGS = 30
 _CUT_SHORT = 100  # So many runs of a timer should have outlasted its oldest, had other events not ended them.
+_HEAVY = 1 / 3  # The mean time still to go at the longest age seen, as a share of that age.
 _STANDARD_ERRORS = 3  # Of the mean of an exponential law: an unseen share below that is lost in the interval.
 
 
@@ -42,7 +43,10 @@ def unseen_tails(tables: Tables, watched: float = math.inf, order: int = 1) -> l
             continue
         times, weights = law.survival_quadrature([saw])
         seen = order * (weights * times ** (order - 1))[times < saw].sum()
-        if (share := 1 - seen / law.moment(order)) > _STANDARD_ERRORS * order / math.sqrt(starts):
+        share = 1 - seen / law.moment(order)
+        # Under a light tail, a time that has lasted this long will soon end, and the test for drift sees any bias.
+        is_heavy = law.moment(order) - seen > _HEAVY * saw**order * law.survival(saw)
+        if is_heavy and share > _STANDARD_ERRORS * order / math.sqrt(starts):
             found.append(Tail(name, float(share), saw, order))
     return found
 

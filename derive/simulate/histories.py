@@ -28,10 +28,9 @@ class Histories:
         tables = self.tables
         runs = tables.runs.take(self.state, axis=0)
         self.left = np.where(runs, self.left, np.inf)
-        for column, (law, is_fresh) in enumerate(zip(tables.laws, (runs > kept).T, strict=True)):
+        for column, is_fresh in enumerate((runs > kept).T):
             if len(fresh := is_fresh.nonzero()[0]):
-                self.left[fresh, column] = self.due[fresh, column] = law.sample(tables.random, len(fresh))
-                tables.starts[column] += len(fresh)
+                self.left[:, column][fresh] = self.due[:, column][fresh] = tables.durations(column, len(fresh))
 
     def next_event(self) -> tuple[Floats, Indices]:
         """The wait until each history's next event, and the clock that causes it."""
@@ -46,7 +45,7 @@ class Histories:
                 raise DeriveError(f"two deterministic timers tie in {quoted(state.name)}", state.place)
         if tables.laws:
             # A timer that does not run has an infinite time left, so its age is not a positive number.
-            ages = np.fmax.reduce(self.due - (self.left - wait[:, None]), axis=0, initial=0)
+            ages = np.fmax.reduce(np.ascontiguousarray((self.due - self.left).T) + wait, axis=1, initial=0)
             tables.oldest = np.maximum(tables.oldest, ages)
         return wait, clock
 

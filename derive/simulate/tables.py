@@ -20,6 +20,7 @@ from derive.model.rewards import Reward
 Floats = NDArray[np.float64]
 
 _HAZARDS = np.log(1e-18), np.log(1e9)  # The range of the cumulative hazard that a minimal repair can come to.
+_DRAWN_TOGETHER = 20_000
 _TABLE_POINTS = 20_000  # Between so many, a straight line is off by about 1e-7 of a time.
 
 
@@ -64,7 +65,16 @@ class Tables:
         self.ageing = {n: Ageing(self.laws[n], model, self.timers[n]) for n in self.repeating}
         self.first_states = np.array([state for state, _ in model.start])
         self.first_chances = np.array([value(chance) for _, chance in model.start])
+        self._drawn: list[Floats] = [np.zeros(0) for _ in self.laws]
         self.events, self.starts, self.oldest = 0, np.zeros(len(self.laws)), np.zeros(len(self.laws))
+
+    def durations(self, timer: int, count: int) -> Floats:
+        """Fresh durations of a timer. They are drawn many at a time, since each call on a law has its cost."""
+        if len(self._drawn[timer]) < count:
+            self._drawn[timer] = self.laws[timer].sample(self.random, max(count, _DRAWN_TOGETHER))
+        taken, self._drawn[timer] = self._drawn[timer][:count], self._drawn[timer][count:]
+        self.starts[timer] += count
+        return taken
 
     def earnings(self, rewards: Sequence[Reward]) -> tuple[Floats, Floats]:
         """What each state earns in a unit of time, and what each move earns, with a column for each reward."""
