@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 
 from derive.algebra.node import Node
 from derive.errors import DeriveError, quoted
@@ -27,6 +28,7 @@ _TOKEN = re.compile(
 _CLOSERS = {"{": "{}", "(": "()", "[": "[]"}
 
 
+@lru_cache(maxsize=1 << 12)
 def tidy(latex: str) -> str:
     """The formula without fonts, sizes and spacing, and with one spelling for each sign."""
     text = re.sub("[₀-₉]+(?:[,.][₀-₉]+)*", lambda match: "_{" + match[0] + "}", latex)

@@ -160,6 +160,8 @@ def _enclosed(tokens: list[re.Match[str]]) -> list[bool]:
     """Whether each token stands inside brackets. Brackets that a misprint leaves open enclose nothing."""
     inside, stack = [False] * len(tokens), []
     for n, token in enumerate(tokens):
+        if len(stack) > 4 * limits.NESTING:  # Such a formula is refused when it is read.
+            break
         if token.lastgroup == "open":
             stack.append(n)
         elif token.lastgroup == "close" and stack and (token[0] != "}" or any(tokens[i][0] == "{" for i in stack)):
@@ -168,7 +170,10 @@ def _enclosed(tokens: list[re.Match[str]]) -> list[bool]:
             if token[0] != "}" and tokens[stack[-1]][0] == "{":
                 continue
             first = stack.pop()
-            is_script = tokens[first].string[: tokens[first].start()].rstrip()[-1:] in ("_", "^")
+            is_script = token.string[max(0, tokens[first].start() - 3) : tokens[first].start()].rstrip()[-1:] in (
+                "_",
+                "^",
+            )
             is_short = token.start() - tokens[first].start() < _SHORT_BRACKETS and token[0] != "}"
             if is_script or is_short or all(other.lastgroup != "equals" for other in tokens[first:n]):
                 inside[first:n] = [True] * (n - first)

@@ -122,12 +122,15 @@ class _Formulas:
             return [(chain.head, member) for member in closed or others]
         members = [x for x in members if not x.is_limit or x in (members[0], members[-1])]
         named = [x for x in members if x.side.symbol and x.kind in ("kernel", "relation", "law", "measure")]
+        named = [x for x in named if x.kind != "law"] or named  # In p_21 = p_43 = g^*(0), the last is the value.
         named = [chain.head] if chain.is_relation else named
         rest = [member for member in members if member not in named]
         if rest and rest[-1].kind == "number" and re.fullmatch("[01]", rest[-1].piece.text):
             return [(member, rest[-1]) for member in members if member is not rest[-1]]
         if not (named and rest):
-            return [(members[0], member) for member in members[1:]]
+            return (
+                [(member, members[-1]) for member in members[:-1]] if named else [(members[0], x) for x in members[1:]]
+            )
         return [*((named[0], member) for member in rest[:-1]), *((member, rest[-1]) for member in named)]
 
     def holds(self, chain: Chain, measure: str) -> bool:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
+from derive import limits
 from derive.verify.manuscript.arithmetic import tidy
 from derive.verify.manuscript.cases import number_in
 from derive.verify.manuscript.outline import Outline
@@ -26,6 +27,7 @@ _SPANNING = re.compile(r"\s*\\multi(?:column\s*\{(\d{1,3})\}|row\s*\{-?\d+\})\s*
 _WRAPPED = re.compile(r"\\(?:textbf|mathbf|emph|textit|underline|num)\s*\{([^{}]*)\}")
 _RULE_LINE = re.compile(r"[\s|:+=-]*[-=]{3}[\s|:+=-]*")
 _CAPTION = re.compile(r"[\s*#_]*(?:(?i:table|tab\.)[\s~-]*([A-Z]?\d+(?:\.\d+)?[a-z]?\b|[IVX]+\b)|(?:Table)?:\s)")
+_LINE = re.compile(r"\S[^\n]*")
 _HTML = re.compile(r"(?is)<table\b.*?</table>")
 
 
@@ -80,7 +82,13 @@ def find_grids(outline: Outline) -> list[Grid]:
     if outline.manuscript.kind != TEX:
         others = [*_html_grids(outline), *_line_grids(outline)]
         found += [grid for grid in others if not any(other.start <= grid.start < other.end for other in found)]
-    numeric = [grid for grid in found if any(cell.number for row in grid.rows for cell in row[1:])]
+    numeric = []
+    for grid in found:
+        if sum(map(len, grid.rows)) > limits.TABLE_CELLS:
+            cause = f"the table is past the limit of {limits.TABLE_CELLS:,} cells, so it was not read"
+            outline.manuscript.remarks.append((outline.manuscript.place(grid.start), cause))
+        elif any(cell.number for row in grid.rows for cell in row[1:]):
+            numeric.append(grid)
     return sorted(numeric, key=lambda grid: grid.start)
 
 
@@ -180,7 +188,7 @@ def _html_grids(outline: Outline) -> Iterator[Grid]:
 def _line_grids(outline: Outline) -> Iterator[Grid]:
     """Tables of lines whose cells are parted by bars, tabs, or runs of spaces."""
     text, prose = outline.text, outline.prose
-    for block in re.finditer(r"(?m)(?:^[^\n]*\S[^\n]*(?:\n|\Z)){2,}", text):
+    for block in re.finditer(r"(?m)(?:^[ \t]*+\S[^\n]*+(?:\n|\Z)){2,}", text):
         lines = [line.span() for line in re.compile(r"[^\n]+").finditer(text, *block.span())]
         lines = [line for line in lines if not _RULE_LINE.fullmatch(text, *line)]
         for mark in (r"(?<!\\)\|", r"\t", r"(?<=\S) {2,}(?=\S)"):
@@ -202,10 +210,10 @@ def _line_grids(outline: Outline) -> Iterator[Grid]:
 def _caption_near(outline: Outline, start: int, end: int) -> Cell:
     """The "Table 3" before the table, else that after it, else the sentence that leads to it."""
     text = outline.text
-    before = [line.span() for line in re.compile(r"[^\n]*\S[^\n]*").finditer(text, max(0, start - 3000), start)][-3:]
-    after = re.compile(r"[^\n]*\S[^\n]*").search(text, end)
+    before = [line.span() for line in _LINE.finditer(text, max(0, start - 3000), start)][-3:]
+    after = _LINE.search(text, end)
     is_rule = after and _RULE_LINE.fullmatch(after[0])
-    after = re.compile(r"[^\n]*\S[^\n]*").search(text, after.end()) if after and is_rule else after
+    after = _LINE.search(text, after.end()) if after and is_rule else after
     titles = [span for span in before if _CAPTION.match(text, *span)]
     # A caption that follows another table is that table's, if captions stand below.
     is_below = after and _CAPTION.match(after[0]) and after[0].lstrip().lower().startswith((":", "table:"))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 from itertools import pairwise
 
 from derive.model.records import CheckedModel
@@ -32,6 +33,7 @@ def _stems(text: str) -> list[str]:
     return [*(word.removesuffix("s")[:5] for word in words), *initials]
 
 
+@lru_cache(maxsize=256)
 def kinds_in(words: str) -> list[str]:
     """The kinds of measure that the words name, in the order in which they do."""
     found = {kind: match.start() for kind, phrase in _PHRASES.items() if (match := re.search(phrase, words.lower()))}

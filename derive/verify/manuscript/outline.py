@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_left, bisect_right
+from functools import cache
 from typing import NamedTuple
 
 from derive.errors import DeriveError
@@ -32,6 +33,7 @@ _MATHS_MARK = "\x01"  # Stands for each character of mathematics while the prose
 _FULL_STOP = re.compile(rf"[.!?](?=\s+[A-Z\\])|{_MATHS_MARK}(?=[ \t]*\n\s*(?:[A-Z]|\\textbf|\*\*))")
 # How far from its equals sign an equation that has no dollar signs is followed.
 _LONGEST_BARE = 4_000
+_MOST_UNCLOSED = 50  # Markdown may have a few stray delimiters, but more than this is damage.
 
 
 class Maths(NamedTuple):
@@ -60,6 +62,7 @@ class Outline:
     def __init__(self, manuscript: Manuscript) -> None:
         self.manuscript, self.text = manuscript, manuscript.text
         self.body = max(0, self.text.find(r"\begin{document}")) if manuscript.kind == TEX else 0
+        self._unclosed, self.lead_in = 0, cache(self._lead_in)
         self.maths = self._delimited()
         self.prose = self._blanked()
         self.maths = self._with_bare_equations()
@@ -105,7 +108,8 @@ class Outline:
             is_display = opening[0] != r"\(" and opening[1] != "math"
             return Maths(opening.start(), opening.end(), closing.start(), closing.end(), is_display, opening[1] or "")
         place, cause = self.manuscript.place(opening.start()), f"{opening[0]} is never closed"
-        if self.manuscript.kind == TEX or len(self.manuscript.remarks) > 100:
+        self._unclosed += 1
+        if self.manuscript.kind == TEX or self._unclosed > _MOST_UNCLOSED:
             raise DeriveError(f"{cause}; the file is damaged or cut short", place)
         if opening[0] not in (r"\[", r"\("):
             self.manuscript.remarks.append((place, cause))
@@ -206,12 +210,12 @@ class Outline:
         prose = re.sub(r"\\(?:begin|end|label|ref|eqref|cite)\{[^{}]*\}|\\[A-Za-z]+", " ", self.prose[start:end])
         return " ".join(re.sub(f"[{_MATHS_MARK}{{}}~*]+", " ", prose).lower().split())
 
-    def lead_in(self, offset: int) -> str:
+    def _lead_in(self, offset: int) -> str:
         """The last sentence of prose before the offset, within its section."""
         n = self.section(offset)
         start = max(self.headings[n - 1].end if n else 0, offset - _LONGEST_BARE)
-        sentences = [self.words(*span) for span in _sentence_spans(self.prose, start, offset)]
-        return next((sentence for sentence in reversed(sentences) if re.search("[a-z]{2}", sentence)), "")
+        sentences = (self.words(*span) for span in reversed(_sentence_spans(self.prose, start, offset)))
+        return next((sentence for sentence in sentences if re.search("[a-z]{2}", sentence)), "")
 
 
 def _sentence_spans(prose: str, start: int, end: int) -> list[tuple[int, int]]:

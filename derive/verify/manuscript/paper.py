@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from derive.errors import DeriveError, Place
 from derive.model.records import CheckedModel
@@ -99,7 +100,7 @@ class Paper:
             return [False] * len(drafts)
         return [finding.verdict in (HOLDS, EXPONENTIAL_ONLY) for finding in findings]
 
-    @property
+    @cached_property
     def own_letters(self) -> set[str]:
         """The letters that stand for the field's usual ones, in the paper or in the model's style."""
         renamed = (symbol_of(name) for name in self.shared)

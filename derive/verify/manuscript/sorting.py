@@ -28,6 +28,7 @@ _UNNAMED = re.compile(r"\\(?:sum|prod)(?![A-Za-z])|[∑∏]")
 _TUPLE = re.compile(r"[(\[].*(?<![\d.]),.*[)\]]|[(\[]\s*[A-Z]\w*_.*,.*[)\]]")
 _SUPPOSING = re.compile(r"\b(?:if|when|whenever|unless|suppose|assume|setting|putting|letting|taking|case)(?: that)?\Z")
 _PROVIDING = re.compile(r"(?:only )?(?:if|when|unless|provided)\b")
+_LONGEST_CHAIN = 500  # A chain of row sums has one member for each state that a paper could print.
 _INDICES = frozenset("ijklnrstx")
 
 
@@ -43,7 +44,9 @@ class Member(NamedTuple):
     def is_limit(self) -> bool:
         """Whether it begins with lim."""
         return bool(
-            re.match(r"\W*(?:\\(?:mathop|operatorname\*?|underset\{.*?\}|text)\s*\{)?\W*(?:lim|Lt)", self.piece.text)
+            re.match(
+                r"\W*(?:\\(?:mathop|operatorname\*?|underset\{.*?\}|text)\s*\{)?\W*(?:lim|Lt)", self.piece.text[:80]
+            )
         )
 
 
@@ -92,7 +95,9 @@ def sort_equations(paper: Paper, equations: Sequence[Equation], grids: Sequence[
             grid.start <= equation.start < grid.end or grid.caption.start <= equation.start < grid.caption.end
             for grid in grids
         )
-        if len(pieces) < 2:
+        if len(pieces) > _LONGEST_CHAIN:
+            paper.pass_over(equation, f"it has more than {_LONGEST_CHAIN} equals signs")
+        elif len(pieces) < 2:
             is_described = len(equation.members) > 1
             end = paper.outline.sentence(equation.end)[1]
             words = re.split(r"[;\n]", paper.outline.prose[equation.end : end])[0]

@@ -6,8 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from derive import limits
-from derive.errors import DeriveError, quoted
+from derive.errors import quoted
 from derive.model import names
 from derive.model.expressions import names_in
 from derive.model.records import Setting
@@ -35,8 +34,6 @@ def read_tables(paper: Paper, grids: Sequence[Grid]) -> list[PrintedTable]:
     found = []
     for position, grid in enumerate(grids, 1):
         name = paper.identifier(f"table{grid.number or position}")
-        if sum(map(len, grid.rows)) > limits.TABLE_CELLS:
-            raise DeriveError(f"the table is past the limit of {limits.TABLE_CELLS:,} cells", paper.place(grid.start))
         found += _Table(paper, grid, name).read()
     return found
 
