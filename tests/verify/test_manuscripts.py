@@ -207,6 +207,14 @@ def test_the_marked_copy_shows_repairs_and_compiles(tmp_path):
     assert "--force" in refusal("verify", MODEL, paper, "--quick", "--out", tmp_path / "out")
 
 
+def test_the_marked_copy_of_markdown(tmp_path):
+    text = "$$p_{12} = 1\n+ g^*(\\lambda)$$\n\nLet θ = 2.\n\nλ | Availability (%)\n0.1 | 99.76\n0.2 | 98.10\n"
+    run("verify", "standby", write(tmp_path, text, "paper.md"), "--out", tmp_path / "out")
+    copy = (tmp_path / "out/paper.marked.md").read_text()
+    assert r"{\color{red}\cancel{+}}\,{\color{blue}\underline{-}}" in copy
+    assert "0.1 | 99.76\n0.2 | ~~98.10~~ **<ins>99.10</ins>**\n" in copy
+
+
 def test_a_report_never_replaces_the_paper(tmp_path):
     paper = write(tmp_path, MTSF, "verification.md")
     assert "being read" in refusal("verify", "standby", paper, "--quick", "--out", tmp_path)

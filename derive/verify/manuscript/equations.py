@@ -156,9 +156,10 @@ class _Counter:
                 row.number = str(self.count)
 
 
-def _enclosed(tokens: list[re.Match[str]]) -> list[bool]:
-    """Whether each token stands inside brackets. Brackets that a misprint leaves open enclose nothing."""
-    inside, stack = [False] * len(tokens), []
+def _enclosed(tokens: list[re.Match[str]]) -> list[bool | None]:
+    """Whether each token stands inside brackets; None for a brace to ignore. A bracket left open encloses nothing."""
+    inside: list[bool | None] = [False] * len(tokens)
+    stack: list[int] = []
     for n, token in enumerate(tokens):
         if len(stack) > 4 * limits.NESTING:  # Such a formula is refused when it is read.
             break
@@ -179,7 +180,7 @@ def _enclosed(tokens: list[re.Match[str]]) -> list[bool]:
                 inside[first:n] = [True] * (n - first)
             elif token[0] == "}":
                 # Braces around whole equations, as MathType writes its rows, or \boxed has them.
-                inside[first] = inside[n] = None  # type: ignore[call-overload]
+                inside[first] = inside[n] = None
     return inside
 
 

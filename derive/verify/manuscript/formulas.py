@@ -68,10 +68,11 @@ class _Formulas:
         self.account()
 
     def is_known(self, chain: Chain) -> bool:
-        """Whether the model knows the symbol as a term that is no measure itself, as it does B_0^(2)."""
+        """Whether the model knows the symbol as a term that is no measure itself, such as B_0^(2) or moment2."""
         symbol = chain.head.side.symbol
         is_numbered = symbol and symbol.stem in "BE" and re.fullmatch(r"\(\d+\)", symbol.superscript)
-        return bool(is_numbered) and chain.head.kind != "own"
+        is_word = symbol and len(symbol.stem) > 2 and not chain.head.side.label
+        return bool(is_numbered or is_word) and chain.head.kind not in ("own", "unknown")
 
     def defined_by(self, chain: Chain) -> Iterator[Definition]:
         """The definitions that the equation makes."""

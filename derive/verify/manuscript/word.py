@@ -18,6 +18,10 @@ _MATHTYPE = re.compile(rb'ProgID="(?:Equation|MathType)[^"]*"')
 _TALLEST_EQUATION = 900_000
 _PICTURE_HEIGHT = re.compile(rb'<wp:extent\b[^>]*\bcy="(\d{1,12})"')
 _FIELD = re.compile(rb"</?w:fldSimple\b[^<>]*>")
+_BRACED_LETTER = r"\{([A-Za-z])\}"
+_SPELLED = re.compile(
+    rf"\\(math(?:it|rm)){_BRACED_LETTER}(?:\\\1{_BRACED_LETTER})+"
+)  # A name, styled letter by letter.
 _SCRIPTS = {"Subscript": "_", "Superscript": "^"}
 
 
@@ -71,7 +75,10 @@ def _text(node: object) -> str:
             return "\n"
         case "Math":
             fence = "$$" if content[0]["t"] == "DisplayMath" else "$"
-            return f" {fence}{' '.join(content[1].split()) or '{}'}{fence} "
+            latex = _SPELLED.sub(
+                lambda word: rf"\{word[1]}{{{''.join(re.findall(_BRACED_LETTER, word[0]))}}}", content[1]
+            )
+            return f" {fence}{' '.join(latex.split()) or '{}'}{fence} "
         case "Subscript" | "Superscript":
             return f"{_SCRIPTS[kind]}{{{_text(content).replace(' ', '')}}}"
         case "Header":
