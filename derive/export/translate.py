@@ -118,8 +118,8 @@ class _Function:
                 return [f"{indent}{self.operand(target, 0)} {_OPERATORS[type(operator)][0]}= {self.operand(value, 0)};"]
             case ast.Return(value):
                 return [f"{indent}return{' ' + self.operand(value, 0) if value else ''};"]
-            case ast.Break():
-                return [f"{indent}break;"]
+            case ast.Break() | ast.Continue():
+                return [f"{indent}{ast.unparse(node)};"]
             case ast.Expr(value):
                 return [f"{indent}{self.operand(value, 0)};"]
             case ast.If(test, body, otherwise):

@@ -108,8 +108,8 @@ def weigh_times(law: Array, top: float, step: float, fastest: float, bend: float
         mass += weight
         # The chance of no event at all leans furthest to short times; `calm` is a lower bound on it.
         events = fastest * times[node]
-        calm += weight * (1 - events if events < 0.9 else math.exp(-events))
-        if mass > 0.999999 and weight <= LOST * step * calm and (calm > 0 or events < 1 or weight == 0):
+        calm += weight * (1 - events if events < 1 else 0.0)
+        if mass > 0.999999 and weight <= LOST * step * calm:
             return node + 1
     return 0
 
@@ -149,6 +149,51 @@ def count_events(chances: Array, terms: Array, events: Array, count: int, size: 
     return MOST_EVENTS
 
 
+def add_small_block(
+    results: Array,
+    apart: int,
+    start: int,
+    size: int,
+    fastest: float,
+    chances: Array,
+    later: Array,
+    count: int,
+    work: Array,
+) -> None:
+    """One start of `add_few_events` for at most four states, as most papers have: its row stays in registers."""
+    chain = later[count:]
+    for i in range(4):
+        for j in range(4):
+            rate = work[(size + 1) * (i + 1) + j] + (fastest if i == j else 0.0) if i < size and j < size else 0.0
+            chain[4 * i + j] = rate / fastest
+    a = 1.0 if start == 0 else 0.0
+    b = 1.0 if start == 1 else 0.0
+    c = 1.0 if start == 2 else 0.0
+    d = 1.0 if start == 3 else 0.0
+    rows = chain[16:]
+    for k in range(count):
+        rows[k] = a
+        rows[count + k] = b
+        rows[2 * count + k] = c
+        rows[3 * count + k] = d
+        first = a * chain[0] + b * chain[4] + c * chain[8] + d * chain[12]
+        second = a * chain[1] + b * chain[5] + c * chain[9] + d * chain[13]
+        third = a * chain[2] + b * chain[6] + c * chain[10] + d * chain[14]
+        d = a * chain[3] + b * chain[7] + c * chain[11] + d * chain[15]
+        a = first
+        b = second
+        c = third
+    for j in range(size):
+        row = rows[j * count :]
+        fires = 0.0
+        time = 0.0
+        for k in range(count):
+            fires += chances[k] * row[k]
+            time += later[k] * row[k]
+        results[j] += fires
+        results[apart + j] += time
+
+
 def add_few_events(results: Array, given: Array, fastest: float, chances: Array, count: int, work: Array) -> None:
     """Add the sum over k of the chance of k events times the k-th power of the uniformised chain."""
     size = int(given[0])
@@ -164,6 +209,9 @@ def add_few_events(results: Array, given: Array, fastest: float, chances: Array,
         later[k] = rest * inverse
         rest += chances[k]
     for start in range(starts):
+        if size <= 4:
+            add_small_block(results[start * size :], starts * size, start, size, fastest, chances, later, count, work)
+            continue
         for j in range(size):
             row[j] = 1.0 if j == start else 0.0
         for k in range(count):
@@ -222,7 +270,7 @@ def scalar_smooth_period(results: Array, given: Array, work: Array) -> None:
     cells = (size + 1) * (size + 1)
     rates = work[size + 1 :]
     flow = rates[cells:]
-    chances = flow[4 * cells + MOST_EVENTS :]
+    chances = flow[4 * cells + 6 * MOST_EVENTS :]
     weights = chances[MOST_EVENTS:]
     times = weights[MOST_TIMES:]
     # The step is that of `trapezoid_step` in the NumPy runtime. For squaring, it must divide log 2.
@@ -290,4 +338,4 @@ def scalar_flat_period(results: Array, given: Array, work: Array) -> None:
 
 def period_cells(size: int) -> int:
     """The work space that a block of so many states needs."""
-    return (size + 1) + 2 * MOST_EVENTS + 2 * MOST_TIMES + 8 * (size + 1) * (size + 1)
+    return (size + 1) + 7 * MOST_EVENTS + 2 * MOST_TIMES + 8 * (size + 1) * (size + 1)
