@@ -15,7 +15,7 @@ from derive.export.scalar import IN_MATH, RuntimeCall, ScalarCalls, comparisons,
 from derive.export.translate import c_name, c_source
 from derive.model.records import CheckedModel
 from derive.numeric.program import LAPLACE_S, build_program
-from derive.numeric.runtime.driver import TINY_DISCOUNTS
+from derive.numeric.runtime.driver import DISCOUNTS, NEARER, SETTLED
 from derive.render.templates import render
 
 
@@ -85,7 +85,9 @@ def c_file(model: CheckedModel) -> str:
         defaults={name: repr(float(value)) for name, value in model.defaults.items()},
         measures=measures,
         discounted=discounted,
-        discounts=TINY_DISCOUNTS,
+        discounts=DISCOUNTS,
+        nearer=NEARER,
+        settled=SETTLED,
         checks=checks,
         tests=[" && ".join(parts) for parts in tests],
         runtime=c_source(dialect.used, {**runtime_definitions(), **dialect.calls.definitions()}),

@@ -65,6 +65,17 @@ def test_ends_that_meet_without_a_kink(tmp_path):
         assert found == close({"a": 1 / 6, "b": 1 / 6})
 
 
+@pytest.mark.parametrize(
+    ("law", "slope"), [("exponential(2)", None), ("weibull(2, 1)", -100), ("inverse_gaussian(1, 1)", -100)]
+)
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_a_delay_at_the_start_of_a_shifted_law(law, slope):
+    # Up to T = 1 nothing fails and the cost is 100 / T. Beyond, it bends only if the density starts above 0.
+    model = replacement(f"sum(deterministic(1), {law})", T=1)
+    (found,) = model.sensitivities("cost")
+    assert math.isnan(found.derivative) if slope is None else found.derivative == close(slope, 1e-7)
+
+
 def test_a_zero_rate_that_cuts_the_graph(tmp_path):
     model = chain("110", (0, 1, "1"), (1, 0, "c"), (1, 2, "a"), (2, 1, "b"), parameters={"a": 1, "b": 3, "c": 0})
     for found in both_slopes(model, "availability", tmp_path):

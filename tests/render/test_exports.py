@@ -174,6 +174,13 @@ def test_c_with_slow_and_fast_rates_under_a_smooth_law(rate, tmp_path):
     assert run_c(model, tmp_path) == close(model.evaluate())
 
 
+@needs_c
+def test_a_moment_is_infinite_where_a_zero_rate_makes_failure_uncertain(tmp_path):
+    moves = (0, 1, "g"), (0, 2, "a"), (1, 2, "2 a"), (2, 0, "1")
+    model = chain("110", *moves, timers={"g": "weibull(0.5, 1)"}, parameters={"a": 0}, measures={"second": "moment(2)"})
+    assert module_of(model, tmp_path)["second"]() == run_c(model, tmp_path)["second"] == math.inf
+
+
 def test_a_compiled_quadrature_from_several_threads(tmp_path):
     """Numba's own `workqueue` pool would abort the process."""
     model = derive.load("standby", laws={"g": "weibull(1.7, theta)"})

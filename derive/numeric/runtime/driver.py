@@ -12,9 +12,15 @@ from derive.laws.runtime.elementary import Array
 
 Formula = Callable[..., Array]
 ROUNDING_ERROR = 4e-16  # Two units in the last place.
-TINY_DISCOUNTS = (1e-240, 1e-250)  # Far below any rate of a model, and far enough from underflow.
+# The first is far below any rate of a model. The others are for the moments, in which its powers overflow.
+DISCOUNTS = (1e-240, 1e-60, 1e-24)
+NEARER = 1e-4  # Each is compared with one that is smaller by this factor,
+SETTLED = 1e-9  # and a limit is reached if the two values agree to this share.
 IMAGINARY_STEP = 1e-20  # As a share of the parameter. The error of a derivative is the square of this.
-KINK = 1e-7  # The slopes on the two sides differ at a kink by more than this share; elsewhere, only by rounding.
+# The share of a parameter by which a slope is taken to one side of a possible kink. Curvature changes the slope by
+# about this share, and rounding by 1e-16 over it.
+ASIDE = 1e-8
+KINK = 1e-6  # The slopes on the two sides differ at a kink by more than this share.
 
 
 def require(test: str, value: Array, message: str) -> None:
@@ -60,12 +66,18 @@ def redo_as_limit(results: Array, discounted: Formula, values: Sequence[Array], 
     A value that still shrinks with s is 0, and one that still grows is infinite.
     """
     doubtful = np.flatnonzero(~np.isfinite(results) | (results == 0))
-    if doubtful.size:
-        points = [value[doubtful] if np.ndim(value) else value for value in values]
-        near, nearer = (in_blocks(discounted, [np.array(s)[()], *points], doubtful.size, block) for s in TINY_DISCOUNTS)
-        limit = np.where(np.abs(nearer) > 2 * np.abs(near), nearer * np.inf, nearer)
-        limit = np.where(np.abs(nearer) < np.abs(near) / 2, 0, limit)
-        results[doubtful] = np.where(np.isnan(limit), results[doubtful], limit)  # An infinite mean spoils the limit.
+    for discount in DISCOUNTS:
+        if doubtful.size:
+            points = [value[doubtful] if np.ndim(value) else value for value in values]
+            near, nearer = (
+                in_blocks(discounted, [np.array(s)[()], *points], doubtful.size, block)
+                for s in (discount, discount * NEARER)
+            )
+            limit = np.where(np.abs(nearer - near) <= SETTLED * np.abs(near), nearer, np.nan)
+            limit = np.where(np.isinf(nearer) | (np.abs(nearer) > 2 * np.abs(near)), nearer * np.inf, limit)
+            limit = np.where(np.abs(nearer) < np.abs(near) / 2, 0, limit)
+            results[doubtful] = np.where(np.isnan(limit), results[doubtful], limit)
+            doubtful = doubtful[np.isnan(results[doubtful])]
 
 
 def run(
@@ -85,22 +97,23 @@ def caution(text: str) -> None:
     warn(text, RuntimeWarning, stacklevel=4)
 
 
-def one_slope(level: Array, x: Array, left: Array, right: Array, step: Array) -> tuple[Array, str]:
+def one_slope(level: Array, x: Array, left: Array, right: Array, step: Array, reach: Array) -> tuple[Array, str]:
     """The slope from the values at x - i step and x + i step; and the first x that has none, with the cause."""
     below, above = -left.imag / step, right.imag / step
-    # What is left of a discount or a step in a value is far below the step itself.
+    # Over the `reach` from x, a measure that does not jump moves only as its slope does.
     moves = [
-        ~(np.abs(side.real - level) <= KINK * np.abs(level) + step * (1 + np.abs(above))) for side in (left, right)
+        ~(np.abs(side.real - level) <= KINK * np.abs(level) + reach * (1 + np.abs(below) + np.abs(above)))
+        for side in (left, right)
     ]
     noise = KINK * (np.abs(below) + np.abs(above)) + 100 * ROUNDING_ERROR * np.abs(level / x)
     jumps, kinks = moves[0] | moves[1] | ~np.isfinite(above), np.abs(below - above) > noise
     cause = ""
     for n in np.flatnonzero((jumps | kinks) & np.isfinite(level))[:1]:
-        sides = f"the slope is {below[n] + 0:.8g} just below and {above[n] + 0:.8g} just above"
+        sides = f"the slope is {below[n] + 0:.6g} just below and {above[n] + 0:.6g} just above"
         why = "the least change makes the measure jump" if jumps[n] else f"two timers' ends meet: {sides}"
         why = why if np.isfinite(above[n]) else "the formula holds an infinite mean or divides by 0"
         cause = f"{x[n]:.10g}, where {why}"
-    return np.where(jumps | kinks | ~np.isfinite(level), np.nan, above), cause
+    return np.where(jumps | kinks | ~np.isfinite(level), np.nan, (below + above) / 2), cause
 
 
 def slopes(
@@ -123,12 +136,12 @@ def slopes(
     size = int(np.prod(shape))
     found: dict[str, tuple[Array, Array]] = {}
 
-    def stepped(position: int, step: Array) -> Array:
-        moved = [*values[:position], values[position] + 1j * step, *values[position + 1 :]]
+    def stepped(position: int, step: Array, aside: float = 0.0) -> Array:
+        moved = [*values[:position], values[position] * (1 + aside) + 1j * step, *values[position + 1 :]]
         results = in_blocks(formula, moved, size, block, complex)
         if discounted is not None and (doubtful := np.flatnonzero(is_limit | ~np.isfinite(results))).size:
             points = [
-                np.array(TINY_DISCOUNTS[0])[()],
+                np.array(DISCOUNTS[0])[()],
                 *(value[doubtful] if np.ndim(value) else value for value in moved),
             ]
             results[doubtful] = in_blocks(discounted, points, doubtful.size, block, complex)
@@ -149,7 +162,11 @@ def slopes(
             step = IMAGINARY_STEP * np.where(values[position] == 0, IMAGINARY_STEP, np.abs(values[position]))
             right = stepped(position, step)
             left = np.where(x == 0, right.conj(), stepped(position, -step)) if name in bends else right.conj()
-            slope, cause = one_slope(level, x, left, right, step)
+            slope, cause = one_slope(level, x, left, right, step, step)
+            if cause and name in bends and x.all():
+                # A law need not be analytic at the time at which it starts, so look again just beside the tie.
+                left, right = stepped(position, -step, -ASIDE), stepped(position, step, ASIDE)
+                slope, cause = one_slope(level, x, left, right, step, 100 * ASIDE * np.abs(x))
             if cause:
                 remark(f"there is no derivative at {name} = {cause}")
             pair = slope.reshape(shape), (slope * x / level).reshape(shape)
