@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -18,6 +19,7 @@ from derive.verify.claims import Claim, Source, checked_settings
 from derive.verify.proof.decide import Judge
 from derive.verify.reading.formula import Reader
 from derive.verify.reading.symbols import whole_symbol
+from derive.verify.reading.transforms import is_transform
 from derive.verify.reading.vocabulary import Vocabulary
 
 
@@ -52,11 +54,30 @@ class Case:
 
     def reader(self, claim: Claim, model_first: bool = False) -> Reader:
         """The reader for a claim's definitions. Claims with the same ones share it."""
-        key = (model_first, *claim.definitions.items())
+        definitions = self._definitions(claim)
+        key = (model_first, *definitions.items())
         if key not in self._readers:
             _check_names(claim.definitions if not claim.extracted else {})
-            self._readers[key] = Reader(self.vocabulary, claim.definitions, model_first)
+            self._readers[key] = Reader(self.vocabulary, definitions, model_first)
         return self._readers[key]
+
+    def _definitions(self, claim: Claim) -> Mapping[str, Source]:
+        """The claim's definitions. In a relation between counts, N_1^*(s) is no numerator that shares its name."""
+        own = whole_symbol(claim.quantity.text)
+        if not (
+            own and own.stem == "N" and own.argument and claim.formula and re.search("[qQ].*N", claim.formula.text)
+        ):
+            return claim.definitions
+        if not self.vocabulary.function(own._replace(argument=""), ()) or not (
+            is_transform(own) or own.argument == "t"
+        ):
+            return claim.definitions
+        symbols = {name: whole_symbol(name) for name in claim.definitions}
+        return {
+            name: claim.definitions[name]
+            for name, symbol in symbols.items()
+            if not symbol or not symbol.subscript.isdigit() or symbol._replace(subscript=own.subscript) != own
+        }
 
     def measure_of(self, claim: Claim) -> str | None:
         """The measure that the quantity names, itself or through a definition."""

@@ -91,7 +91,12 @@ def test_a_tagged_family_plays_one_role_in_the_whole_paper():
 
 def test_a_symbol_may_be_defined_without_an_argument_and_be_a_function_with_one():
     definitions = {"N_1": r"\mu_0 + \mu_1", "B_0": "busy", "A_0": "availability", "N_0": "visits"}
+    definitions["N_1^*(s)"] = "q_{01}^*(s) q_{12}^*(s)"
     claims = [(left, right.replace("#", "©")) for left, right in RELATIONS] + [("mtsf", "N_1/p_{12}")]
+    claims += [
+        ("N_0^*(s)", "Q_{01}^*(s) [1 + N_1^*(s)]"),
+        (r"\tilde\phi_0(s)", "N_1^*(s)/[1 - q_{01}^*(s) q_{10}^*(s)]"),
+    ]
     assert set(verdicts(*claims, definitions=definitions)) == {"holds"}
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from derive import limits
@@ -186,6 +187,7 @@ def with_argument(text: str, scan: Scan) -> Scan | None:
     return scan._replace(symbol=scan.symbol._replace(argument=bare(match[1])), end=match.end()) if match else None
 
 
+@lru_cache(maxsize=1 << 10)
 def whole_symbol(text: str) -> PrintedSymbol | None:
     """The symbol that the whole text is, as the key of a definition. N|_{s=0} is N(0)."""
     plain, at_zero = _AT_ZERO.subn("", re.sub(r"^\\left\s*\.\s*", "", plain_text(text).text.strip(" $&")))
