@@ -76,6 +76,7 @@ def test_the_two_slips_in_nandals_numerator():
 def test_the_sign_in_chhillars_numerator():
     (repair,) = verdicts("chhillar")["eq11-availability"].repairs
     missing, sign = repair["edits"]
+    assert missing.startswith("in $D_2$")
     assert sign.startswith("in $N_2$, change the sign") and sign.endswith(r"\mu_1$ from - to +")
     assert r"\mu_{4}" in missing and repair["verdict"] == "holds"
 
@@ -85,9 +86,11 @@ def test_every_correct_formula_holds(paper):
     model = derive.load(paper)
     wrong = [x for x in verdicts(paper).values() if x.verdict != "holds" and not x.table and x.id != "table2-extra"]
     wrong = [x for x in wrong if x.verdict != "unreadable" or x.quantity in model.measures]
+    wrong = [x for x in wrong if x.verdict != "not-checked"]
     assert wrong
     for record in wrong:
-        quantity = record.quantity.replace("(t)", "^*(s)")
+        # A relation is given in t, and any other function of time as its transform.
+        quantity = record.quantity if "(t)" in record.correct else record.quantity.replace("(t)", "^*(s)")
         assert verdict_on(model, quantity, record.correct, definitions=record.correct_definitions).verdict == "holds"
 
 

@@ -164,7 +164,8 @@ class Scanner:
     def group(self, start: int, scope: Scope) -> Run:
         """A pair of brackets, with what they hold."""
         opening = self.match(OPENING, start, scope)
-        assert opening  # The callers have seen it.
+        if not opening:
+            raise position_error(self.text, start, "a bracket is missing")
         inside, position = self.sequence(opening.end(), scope._replace(differential=None))
         if not (closing := self.match(CLOSING, position, scope)):
             raise position_error(self.text, start, "this bracket is not closed where it should be")

@@ -143,7 +143,9 @@ class SumEdits:
     def add_term(self, sign: str, term: str) -> Edit:
         """Add a term at the end."""
         words = f"add the term ${sign}{term}$ after {self.quote(self.parts[terms(self.links)[-1][0]], self.parts[-1])}"
-        return self.edit(words, 1.6, Splice(self.part.end, self.part.end, f" {sign} {term}"))
+        # Where the sum is only a name, such as D_2, the term was lost from its definition.
+        cost = 1.65 if len(self.parts) == 1 and is_defined(self.parts[0]) else 1.6
+        return self.edit(words, cost, Splice(self.part.end, self.part.end, f" {sign} {term}"))
 
     def widen(self, part: Part, sign: str, term: str) -> Edit:
         """Make a factor a sum, with one more term."""
