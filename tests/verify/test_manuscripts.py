@@ -97,6 +97,10 @@ def test_encodings_and_line_ends(tmp_path, encoding, ending):
     assert [(x["line"], x["verdict"]) for x in found.values()] == [(2, "holds"), (4, "differs")]
 
 
+def test_a_claims_file_saved_as_text_is_no_paper(tmp_path):
+    assert on_standby(tmp_path, "claims:\n  - {quantity: mtsf, value: 220}\n", "mine.yaml.txt") == [("mtsf", "holds")]
+
+
 def test_general_theory_is_no_fault(tmp_path):
     paper = write(tmp_path, r"$$\mu_i = \sum_j m_{ij}$$ $$p_{10} = g^*(\lambda)$$ $$p_{12} = \zeta$$", "paper.txt")
     assert [x["verdict"] for x in verdicts("standby", paper).values()] == ["not-checked", "holds", "not-checked"]
@@ -108,6 +112,11 @@ def test_a_particular_case_may_give_only_new_numerators(tmp_path):
     for top, verdict in ((r"2\lambda + \theta", "holds"), (r"\lambda + \theta", "differs")):
         text = f"# MTSF\n\n{MTSF}\n\n# Particular case\n\n{case % top}"
         assert on_standby(tmp_path, text) == [("mtsf", "holds"), ("mtsf", verdict)]
+
+
+def test_a_measure_that_a_later_formula_uses_is_judged_too(tmp_path):
+    text = r"The availability equals $A = 1/(p_{10} + \mu_1')$. The busy period is $B = \lambda \mu_1' A$."
+    assert on_standby(tmp_path, text) == [("availability", "differs"), ("busy", "holds")]
 
 
 def test_a_law_with_a_letter_that_the_model_lacks(tmp_path):
@@ -141,6 +150,7 @@ def test_a_table_is_not_accused_at_supposed_values(tmp_path):
         (r"For comparison, a single unit has $MTSF = 1/\lambda$.", "not-checked"),
         (r"As in \cite{x}, we obtain $MTSF = 1/\lambda$.", "differs"),
         (r"The availability is $A_0 = (p_{10}\mu_0 + \mu_1)/(p_{10}\mu_0 + K_1)$.", "not-checked"),
+        (r"$$MTSF = T_0 = (\mu_0 + \mu_1)/p_{12}$$", "holds"),
         ("p_{12} = 1 – g*(λ) (2)", "holds"),
         ("MTSF = μ_0/p_{12}\n\n+ μ_1/p_{12}", "holds"),
         (r"$$\left.\begin{aligned} p_{01} &= 1 \end{aligned}\right\}$$", "holds"),

@@ -22,6 +22,8 @@ _SCRIPTED = r"[A-Z](?:\s*[_^]\s*(?:\{[^{}]*\}|\w+|\*)|')*(?:\s*\(\s*0\s*\))?"
 _QUOTIENT = re.compile(
     rf"\\[dt]?frac\s*\{{\s*{_SCRIPTED}\s*\}}\s*\{{\s*{_SCRIPTED}\s*\}}|{_SCRIPTED}\s*/\s*{_SCRIPTED}"
 )
+_ANNOUNCING = re.compile(r"\b(?:is|equals|becomes|given by|(?:given|obtained) as)(?: then)?\W*\Z")
+_OF_A_PART = re.compile(r"\b(?:where|numerator|denominator|in state|cycle|per period)\b")
 Trial = Callable[[Chain, str], bool]
 
 
@@ -81,6 +83,10 @@ class Binder:
                 if symbol:
                     name = re.sub(r"\*(?=\})|\^\*|\(\s*\\infty\s*\)", "", chain.head.side.text)
                     paper.bindings.setdefault(symbol, Binding(name, measure, why, chain.equation.start))
+                for alias in chain.members[1:-1]:  # The T_0 in "MTSF = T_0 = N/D".
+                    if alias.kind == "own" and alias.side.symbol:
+                        binding = Binding(alias.side.text, measure, why, chain.equation.start)
+                        paper.bindings.setdefault(long_run(alias.side.symbol), binding)
             elif candidate.is_sure:
                 untold.append(chain)
         for equation, words in described:
@@ -114,6 +120,8 @@ class Binder:
         is_part = symbol and symbol.stem in ("N", "D") and symbol.subscript not in ("0", "10")
         if is_quotient and kind and not is_part and (near[1] or chain.equation in self.unused):
             return _Candidate(chain, kind, True)
+        if symbol and kind and not is_part and head.kind != "kernel" and self._is_announced(chain):
+            return _Candidate(chain, kind, True)
         if not symbol or not kind or chain.equation not in self.unused or head.kind == "kernel" or is_part:
             return None
         # An abbreviation that nothing uses may stand in a measure's section, so the section alone is not enough.
@@ -126,6 +134,13 @@ class Binder:
         return _Candidate(
             chain, kind, not is_number and (long_run(symbol) in self.priced or (is_first and bool(near[1])))
         )
+
+    def _is_announced(self, chain: Chain) -> bool:
+        """Whether the words just before the equation are such as "the availability equals"."""
+        outline, start = self.paper.outline, chain.equation.start
+        ends = [maths.after for maths in outline.maths if maths.after <= start]
+        words = outline.words(max([0, start - 200, *ends[-1:]]), start).rpartition(". ")[2]
+        return bool(kinds_in(words) and _ANNOUNCING.search(words) and not _OF_A_PART.search(words))
 
     def _measure(self, candidate: _Candidate) -> tuple[str | None, str]:
         """The candidate's measure, and from what it is known; that is empty if there can be no doubt."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from derive import limits
@@ -34,8 +35,11 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
 
 
 def is_paper(path: Path) -> bool:
-    """Whether the file's name is a paper's, rather than a claims file's."""
+    """Whether the file is a paper, rather than a claims file."""
     suffix = path.suffix.lower()
+    if suffix == ".txt":  # Notepad adds this ending to a claims file too.
+        with suppress(DeriveError):
+            return not re.search(r"(?im)^\W?(?:claims|tables)[ \t]*:\s*(?:#.*\s*)*[-\[]", read_text(path))
     return suffix in _KINDS or any(suffix in suffixes for _, suffixes, _ in _REFUSALS)
 
 
