@@ -84,7 +84,7 @@ class Binder:
                     name = re.sub(r"\*(?=\})|\^\*|\(\s*\\infty\s*\)", "", chain.head.side.text)
                     paper.bindings.setdefault(symbol, Binding(name, measure, why, chain.equation.start))
                 for alias in chain.members[1:-1]:  # The T_0 in "MTSF = T_0 = N/D".
-                    if alias.kind == "own" and alias.side.symbol:
+                    if alias.side.symbol and not alias.side.symbol.argument and alias.kind != "kernel":
                         binding = Binding(alias.side.text, measure, why, chain.equation.start)
                         paper.bindings.setdefault(long_run(alias.side.symbol), binding)
             elif candidate.is_sure:
@@ -139,7 +139,8 @@ class Binder:
         """Whether the words just before the equation are such as "the availability equals"."""
         outline, start = self.paper.outline, chain.equation.start
         ends = [maths.after for maths in outline.maths if maths.after <= start]
-        words = outline.words(max([0, start - 200, *ends[-1:]]), start).rpartition(". ")[2]
+        ends += [other.equation.end for other in self.chains if other.equation.end <= start]
+        words = outline.words(max([0, start - 200, *ends]), start).rpartition(". ")[2]
         return bool(kinds_in(words) and _ANNOUNCING.search(words) and not _OF_A_PART.search(words))
 
     def _measure(self, candidate: _Candidate) -> tuple[str | None, str]:

@@ -120,7 +120,7 @@ class _Formulas:
             # In "A = lim s A*(s) = N/D" the limit only names the method.
             others = [member for member in members if member is not chain.head]
             closed = [x for x in others if not (x.is_limit and x is not others[-1]) and x.kind != "measure"]
-            closed = [x for x in closed if x is others[-1] or x.kind != "own"]
+            closed = [x for x in closed if x is others[-1] or not x.side.symbol or x.kind == "kernel"]
             return [(chain.head, member) for member in closed or others]
         members = [x for x in members if not x.is_limit or x in (members[0], members[-1])]
         named = [x for x in members if x.side.symbol and x.kind in ("kernel", "relation", "law", "measure")]
