@@ -105,12 +105,20 @@ class Races:
         return [*logs, -self.rates[race, None] * times]
 
     def _at(self, index: int, delay: Fraction) -> Rule:
-        ages = self.ages[index]
-        race = np.flatnonzero((ages < float(delay)) | (ages == 0))
-        times = float(delay) - ages[race, None]
-        logs = self._log_survivals(race, times)
-        logs[index] = -self._survived[index][race, None]
-        return Rule(race, times, self.clocks[index].atoms[delay] * np.exp(sum(logs)))
+        """The chance that a clock reaches one of its fixed delays first."""
+        race = np.flatnonzero((self.ages[index] < float(delay)) | (self.ages[index] == 0))
+        times = float(delay) - self.ages[index][race]
+        log = -self.rates[race] * times - sum(before[race] for before in self._survived)
+        for other, clock in enumerate(self.clocks):
+            if other != index:
+                ages = self.ages[other][race] + times
+                for rival in map(float, clock.atoms):
+                    # On a grid two delays may end together. Rounding must not let both win, or both lose.
+                    due = rival - self.ages[other][race]
+                    is_later = (due > times) | ((due == times) & (other > index))
+                    ages = np.where(is_later, np.minimum(ages, rival * (1 - 1e-15)), np.maximum(ages, rival * (1 + 1e-15)))
+                log = log + clock.log_survival(ages)
+        return Rule(race, times[:, None], self.clocks[index].atoms[delay] * np.exp(log)[:, None])
 
     def _segments(self, cuts: Sequence[Floats], longest: float) -> tuple[Indices, Floats, Floats]:
         """The first segments, without those that bounds from their ends show to be negligible for every cause."""

@@ -40,7 +40,7 @@ class Effort(NamedTuple):
 
 
 _ONE_AGE = Effort(Precision(12, 14, 1e-6, 1e-60, 200), Precision(14, 16, 1e-7, 1e-90, 250), 5e-9, 40_000, 3, 250, 1e-15)
-_TWO_AGES = Effort(Precision(7, 7, 1e-2, 1e-10, 200), Precision(8, 9, 3e-3, 1e-13, 250), 1e-5, 60_000, 1, 32, 1e-8)
+_TWO_AGES = Effort(Precision(7, 7, 4e-3, 1e-10, 200), Precision(8, 9, 5e-4, 1e-13, 250), 1e-5, 60_000, 1, 32, 1e-8)
 _MOST_ROUNDS = 14
 _MOST_PHASE_SITES = 1_000
 _LENGTHENING = 8
