@@ -43,12 +43,14 @@ class Axis:
 
     Just after age 0 and after each of the `poles`, the future may change as a fractional power of the age.
     `unit` is the longest fixed time from which a kink may have been found by subtraction, which sets its rounding.
+    An axis `is_even` if it is best cut evenly: a short one, across which a kink may run at a slant to another age.
     """
 
     edges: Floats
     kinks: Floats
     poles: tuple[float, ...]
     unit: float
+    is_even: bool
 
     @property
     def panels(self) -> int:
@@ -100,7 +102,9 @@ class Axis:
         for index in np.flatnonzero(excess > 1):
             low, high = self.edges[index : index + 2]
             depth = min(3, math.ceil(math.log(excess[index], 1_000)))
-            if any(math.isclose(low, pole, rel_tol=_NARROWEST) for pole in (0, *self.poles)):
+            if self.is_even and depth < 3 and (not low or high < 4 * low):
+                found = list(np.linspace(low, high, depth + 2 + (excess[index] > 30))[1:-1])
+            elif any(math.isclose(low, pole, rel_tol=_NARROWEST) for pole in (0, *self.poles)):
                 depth = min(6, math.ceil(math.log(excess[index], 30)))
                 found = [low + (high - low) / (6 if low else _WIDEST) ** (n + 1) for n in range(depth)]
             elif high in self.kinks and high < 3 * low:
@@ -134,6 +138,7 @@ def first_axes(entries: Entries, oldest: Mapping[str, float], shortest: float, r
     tops = {cohort: min(oldest[timer] - float(lead) for timer, lead in cohort) for cohort in cohorts}
     unit = max((knot for timer in entries.process.timers for knot in clocks[timer].knots), default=0.0)
     marks = {timer: clocks[timer].apart_from_knots(clocks[timer].age_at(*_EDGE_HAZARDS)) for timer in oldest}
+    briefest = min((clocks[timer].typical for timer in entries.process.timers), default=0.0)
     rough = _rough_ages(entries, tops, roughness, unit)
     for cohort, top in tops.items():
         # A cohort that can only be carried at age 0, by a delay of 0, still needs a panel.
@@ -147,7 +152,8 @@ def first_axes(entries: Entries, oldest: Mapping[str, float], shortest: float, r
             for low, high in zip(edges, edges[1:], strict=False)
         ]
         poles = tuple(pole - float(lead) for timer, lead in cohort for pole in clocks[timer].poles)
-        axes[cohort] = Axis(np.unique(np.concatenate([[0], edges, *filled])), np.array(kinks), poles, unit)
+        is_even = entries.dimension > 1 and top <= _WIDEST * briefest and any(clocks[t].knots for t, _ in cohort)
+        axes[cohort] = Axis(np.unique(np.concatenate([[0], edges, *filled])), np.array(kinks), poles, unit, is_even)
     return axes
 
 

@@ -116,7 +116,9 @@ class Races:
                     # On a grid two delays may end together. Rounding must not let both win, or both lose.
                     due = rival - self.ages[other][race]
                     is_later = (due > times) | ((due == times) & (other > index))
-                    ages = np.where(is_later, np.minimum(ages, rival * (1 - 1e-15)), np.maximum(ages, rival * (1 + 1e-15)))
+                    ages = np.where(
+                        is_later, np.minimum(ages, rival * (1 - 1e-15)), np.maximum(ages, rival * (1 + 1e-15))
+                    )
                 log = log + clock.log_survival(ages)
         return Rule(race, times[:, None], self.clocks[index].atoms[delay] * np.exp(log)[:, None])
 
