@@ -20,7 +20,7 @@ from derive.verify.attempts import Attempt, LeftSide, Votes, attempts, outcomes,
 from derive.verify.calculus.functions import Course
 from derive.verify.cases import Case
 from derive.verify.causes import Causes
-from derive.verify.claims import Claim, Claims, PrintedTable, Source
+from derive.verify.claims import Claim, Claims, PrintedTable, Source, is_time
 from derive.verify.proof import printed
 from derive.verify.proof.decide import DIFFERS, HOLDS, NOT_CHECKED, UNREADABLE, Decision
 from derive.verify.reading.formula import MAIN, Misbracketed
@@ -78,10 +78,13 @@ class _Verifier:
         return Case(self.model, [Setting(name, text, self.model.place) for name, text in at], by_numbers)
 
     def case(self, claim: Claim) -> Case:
-        if _printed_number(claim):
-            shaping = [setting for setting in claim.at if not self.numbers.is_plain(setting)]
-            return self._case(tuple((setting.name, setting.text) for setting in shaping), True)
-        return self._case(tuple((setting.name, setting.text) for setting in claim.at), False)
+        settings, is_number = claim.at, bool(_printed_number(claim))
+        if is_number:
+            # Plain values change no expression, so a table's cells share one case. Other settings may be valid only
+            # together with the plain ones, as a q is with its p.
+            is_plain = all(map(self.numbers.is_plain, settings))
+            settings = tuple(setting for setting in settings if not (is_plain or is_time(self.model, setting.name)))
+        return self._case(tuple((setting.name, setting.text) for setting in settings), is_number)
 
     def _guarded(self, claim: Claim, step: Callable[[], None]) -> None:
         """Take a step of judging a claim. If it fails, the reason is the claim's finding."""

@@ -286,3 +286,10 @@ def test_a_timer_that_never_wins_leads_nowhere():
 )
 def test_what_a_left_side_denotes(text, kind, measure):
     assert denotes(STANDBY._model, text)[:2] == (kind, measure)
+
+
+def test_settings_that_are_valid_only_together():
+    model, at = derive.load("kumar_goel"), {"p": 0.4, "q": 0.6}
+    value = f"{model.changed(at).evaluate()['mtsf']:.4f}"
+    claims = [{"quantity": "mtsf", "at": at, "value": value}, {"quantity": "p_{9,12}", "at": at, "value": "0.600"}]
+    assert [found.verdict for found in model.verify({"claims": claims})] == ["holds", "holds"]
