@@ -9,7 +9,6 @@ from derive import progress
 from derive.errors import TooLarge
 from derive.kernel.routes import NONE, NoClosedForm, route_of
 from derive.model.records import CheckedModel
-from derive.numeric.exact import Point as Point
 from derive.numeric.exact import exact_rewards, is_large, measures_from
 from derive.numeric.solution import Assessed
 from derive.solve.measures import rewards_in

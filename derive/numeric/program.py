@@ -17,9 +17,9 @@ from derive.solve.elimination import closed_classes
 from derive.solve.measures import declared, long_run_rows, measure_value, reward_quotients, rewards_in
 
 LAPLACE_S = "@laplace_s"
-_LONG = 50_000
-_BLOCK = 8192
-_BLOCK_CELLS = 1 << 24
+_LONG = 50_000  # A program of more steps is kept only in its discounted form.
+_BLOCK = 8192  # Points at a time: so many keep a short program's intermediates in the processor's cache.
+_BLOCK_CELLS = 1 << 24  # All the intermediates of one block may take this many floats, which is 128 MB.
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,10 @@ class Program:
 
 
 def build_program(model: CheckedModel, measures: Sequence[str] | None = None, all_phases: bool = False) -> Program:
-    """With `all_phases`, long Erlangs are expanded too, for targets that have no quadrature."""
+    """The program of some measures, or of all. Raises `NoClosedForm` if the model has no kernel.
+
+    With `all_phases`, long Erlangs are expanded too, for targets that have no quadrature.
+    """
     model.require_laws()
     names = list(measures or model.measures)
     must_fire: set[str] = set()
@@ -58,12 +61,14 @@ def build_program(model: CheckedModel, measures: Sequence[str] | None = None, al
             values[UP] = 1 / (1 + quotients[DOWN][0] / quotients[UP][0])
         return [measure_value(model, name, values) for name in names]
 
-    discounted = solved(variable(LAPLACE_S))
-    order = ordered(discounted)
-    rows = long_run_rows(graph, kernel, [])
-    is_single = len(order) > _LONG or closed_classes(rows, graph.origin) != [[site for site in rows if site != START]]
+    outputs = solved(variable(LAPLACE_S))
+    order, rows = ordered(outputs), long_run_rows(graph, kernel, [])
+    is_irreducible = closed_classes(rows, graph.origin) == [[site for site in rows if site != START]]
+    # A state that earns nothing cancels its own pivot in a plain total, so a zero rate there would pass unseen.
+    has_totals = any(reward.until_failure and not reward.is_moment for reward in rewards_in(model, names))
+    is_single = len(order) > _LONG or has_totals or not is_irreducible
     checks = _distinct([*conditions(model), *_firing(model, must_fire)])
-    nodes = _snapped(discounted + (discounted if is_single else solved(None)), [check.value for check in checks])
+    nodes = _snapped(outputs + (outputs if is_single else solved(None)), [check.value for check in checks])
     nodes, count = nodes if is_single else share(nodes), len(names)
     checks = [check._replace(value=value) for check, value in zip(checks, nodes[2 * count :], strict=True)]
     discounted, plain = (dict(zip(names, nodes[start:], strict=False)) for start in (0, count))
@@ -79,6 +84,7 @@ def _snapped(outputs: list[Node], checked: list[Node]) -> list[Node]:
 
 
 def _firing(model: CheckedModel, timers: set[str]) -> list[Condition]:
+    """The integrals of these timers do not hold at a rate of 0, where they never fire."""
     return [
         Condition(law.rate, "positive", f"in the law of '{name}', rate must be positive", model.timers[name].place)
         for name, law in model.shapes.items()

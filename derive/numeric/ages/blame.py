@@ -54,9 +54,10 @@ def _errors(worth: Floats, visits: Floats) -> Floats:
     to_modes = collocation(nodes)[1]
     modes, moments = worth @ to_modes.T, visits @ np.linalg.inv(to_modes)
     highest = np.abs((modes[..., -2:] * moments[..., -2:]).sum(axis=2)).sum(axis=2)
-    sizes = np.abs((modes * moments[..., :1]).sum(axis=2))
+    # Each line of nodes counts on its own: a sum over the other age would hide a kink that runs at a slant to both.
+    sizes = np.abs(modes * moments[..., :1])
     last, middle = nodes - 2, (nodes - 2) // 2  # Pairs of degrees, since a symmetric curve lacks every other one.
-    at_last, at_middle = (sizes[..., degree : degree + 2].sum(axis=2) for degree in (last, middle))
+    at_last, at_middle = (sizes[..., degree : degree + 2].sum(axis=(2, 3)) for degree in (last, middle))
     decay = np.minimum(1, np.divide(at_last, at_middle, out=np.ones(at_last.shape), where=at_middle > 0))
     beyond = at_last * decay ** ((nodes - 1) / (last - middle)) / 2
     if worth.shape[2] > 1:  # With two ages, the margin of two whole degrees would cost too many nodes.

@@ -42,6 +42,7 @@ class Effort(NamedTuple):
 _ONE_AGE = Effort(Precision(12, 14, 1e-6, 1e-60, 200), Precision(14, 16, 1e-7, 1e-90, 250), 5e-9, 40_000, 3, 250, 1e-15)
 _TWO_AGES = Effort(Precision(7, 7, 4e-3, 1e-10, 200), Precision(8, 9, 5e-4, 1e-13, 250), 1e-5, 60_000, 1, 32, 1e-8)
 _MOST_ROUNDS = 14
+_PATIENCE = 4  # Refinement ends once all the grids together have had this many times the most nodes.
 _MOST_PHASE_SITES = 1_000
 _LENGTHENING = 8
 _FARTHEST_HAZARD = 1e6  # Under minimal repair. Beyond it, ratios of survivals lose their digits.
@@ -79,7 +80,7 @@ class AgeSolver:
         scales = [scale for scale in scales if scale] or [1.0]
         self.shortest, self.longest = min(scales), max(scales)
         self._busiest: tuple[int, Floats] | None = None
-        self.reach = self.effort.reach
+        self.reach, self._nodes_solved = self.effort.reach, 0
         self.axes = self._first_axes(self.reach)
 
     def solve(self) -> Solution:
@@ -88,6 +89,7 @@ class AgeSolver:
         checked: tuple[Axes, Attempt] | None = None
         for left in reversed(range(_MOST_ROUNDS)):
             coarse = self._within_reach()
+            left *= self._nodes_solved < _PATIENCE * effort.most_nodes
             is_finer = coarse.doubt > goal and self._refine(coarse, goal)
             if left and is_finer and coarse.doubt > effort.target:
                 continue
@@ -96,6 +98,8 @@ class AgeSolver:
             solution = _compared(coarse.solution, checked[1])
             # What is left may be rounding or a very heavy tail, which no finer grid would mend.
             if solution.relative_error <= max(effort.target, 1.5 * checked[1].solution.relative_error):
+                break
+            if not left:
                 break
             goal = min(goal, coarse.doubt / 8)
             is_finer = is_finer or self._refine(coarse, goal)
@@ -161,6 +165,7 @@ class AgeSolver:
     def _attempt(self, axes: Axes, precision: Precision) -> Attempt:
         assembled = Assembler(self.entries, axes, self.rewards, precision, self.longest).run()
         solved = solve_chain(replace(assembled.chain, likely=self._likely(axes, assembled)), self.rewards)
+        self._nodes_solved += len(solved.visits)
         node = int(np.argmax(solved.visits))
         index = int(np.searchsorted(assembled.first, node, side="right")) - 1
         self._busiest = index, node_ages(self.entries, axes, index, precision.nodes)[1:, node - assembled.first[index]]
