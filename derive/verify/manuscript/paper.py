@@ -104,7 +104,8 @@ class Paper:
     def own_letters(self) -> set[str]:
         """The letters that stand for the field's usual ones, in the paper or in the model's style."""
         renamed = (symbol_of(name) for name in self.shared)
-        return {*(symbol.stem for symbol in renamed if symbol), *Letters(self.model).stems.values()}
+        styled = (stem for usual, stem in Letters(self.model).stems.items() if stem != usual)
+        return {*(symbol.stem for symbol in renamed if symbol), *styled}
 
     @property
     def shared(self) -> Mapping[str, Source]:
