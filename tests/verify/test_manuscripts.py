@@ -119,6 +119,11 @@ def test_a_measure_that_a_later_formula_uses_is_judged_too(tmp_path):
     assert on_standby(tmp_path, text) == [("availability", "differs"), ("busy", "holds")]
 
 
+def test_a_symbol_keeps_its_measure(tmp_path):
+    text = "The MTSF is $L = (\\mu_0 + \\mu_1)/p_{12}$.\n\n# Special case\n\nHere $L = \\theta/\\lambda^2$."
+    assert on_standby(tmp_path, text) == [("mtsf", "holds"), ("mtsf", "differs")]
+
+
 def test_a_law_with_a_letter_that_the_model_lacks(tmp_path):
     text = r"With $g(t) = \nu^2 t e^{-\nu t}$, $p_{10} = \nu^2/(\nu + \lambda)^2$, not $p_{10} = \nu/(\nu + \lambda)$."
     assert on_standby(tmp_path, text) == [("p_{10}", "holds"), ("p_{10}", "differs")]

@@ -89,6 +89,12 @@ class Binder:
                         paper.bindings.setdefault(long_run(alias.side.symbol), binding)
             elif candidate.is_sure:
                 untold.append(chain)
+        # A symbol that is given again, as a number or for a particular case, needs no words the second time.
+        for chain in (chain for chain in self.chains if not chain.measure and chain.equation in self.unused):
+            symbol = chain.head.side.symbol
+            known = paper.bindings.get(long_run(symbol)) if symbol and not symbol.argument else None
+            if known and known.offset < chain.equation.start and chain not in untold:
+                chain.measure = known.measure
         for equation, words in described:
             side = left_side(equation.members[0].text)
             is_free = side.symbol and side.symbol.name not in paper.cases.parameters
