@@ -55,7 +55,7 @@ class Point:
 
         try:
             with np.errstate(all="ignore"):
-                results = array_leaf(node, [np.float64(arg) for arg in args])[:, 0].tolist()
+                results = array_leaf(node, [np.array(float(arg)) for arg in args])[:, 0].tolist()
         except ValueError as error:
             raise DeriveError(str(error), self.model.place) from None
         except OverflowError:

@@ -97,7 +97,7 @@ class Pointwise:
         return dict(sorted(found.items(), key=lambda item: -np.float32(np.nan_to_num(np.abs(item[1][1])).sum())))
 
     def _points(self, point: Mapping[str, ArrayLike | None]) -> tuple[tuple[int, ...], list[Values]]:
-        exact = {name: value for name, value in point.items() if isinstance(value, Fraction)}
+        exact: dict[str, Fraction] = {name: value for name, value in point.items() if isinstance(value, Fraction)}
         try:
             given = {n: np.asarray(x, float) for n, x in point.items() if x is not None and n not in exact}
             columns = np.broadcast_arrays(0.0, *given.values())

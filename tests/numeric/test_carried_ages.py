@@ -34,6 +34,7 @@ MEANS = {
     "exponential(0.1)": 10,
     "exponential(1)": 1,
     "pareto(1.5, 10)": 20,
+    "pareto(1.1, 1)": 10,
     "sum(deterministic(0.5), weibull(0.5, 2))": 1.5,
     "mixture(0.3, deterministic(4), 0.7, weibull(2, 0.1))": 1.2 + 7 * math.gamma(1.5),
 }
@@ -101,6 +102,13 @@ def numerically(model):
 )
 def test_two_units_with_their_own_repairers(laws):
     assert_product_form(laws, 1e-8)
+
+
+def test_a_tail_too_heavy_for_the_grid_shows_in_the_error():
+    other = "weibull(2, 0.1)", "weibull(2, 1)"
+    assert_product_form([("pareto(1.1, 1)", "weibull(2, 1)"), other], 1e-4)
+    with pytest.raises(derive.DeriveError, match="infinite mean"):
+        derive.Model(**own_repairers(("pareto(0.8, 1)", "weibull(2, 1)"), other)).evaluate()
 
 
 def test_two_carried_ages():

@@ -32,7 +32,7 @@ class Assembled(NamedTuple):
     """The chain on the nodes. Entry n has the nodes from `first[n]` to `first[n + 1]`, the last age varying fastest.
 
     A panel has `nodes` nodes. For each node, `defect` is the error in the sum of its chances. For each cohort,
-    `births` has the chance that its age begins to be carried, and `overflow` that it goes past the end of its axis.
+    `births` has the chance that its age begins to be carried, and `overflow` that it reaches the end of its axis.
     """
 
     chain: Chain
@@ -157,7 +157,7 @@ class Assembler:
             if key not in known:
                 known[key] = axis.shares(before, rule.times, self.precision.nodes)
             bases.append(known[key])
-            past = np.flatnonzero(before + rule.times[:, 0] > axis.edges[-1] * (1 + 1e-9))
+            past = np.flatnonzero(before + rule.times[:, 0] > axis.edges[-1] * (1 - 1e-9))
             self.overflow[cohort][rows] += add_up(rule.race[past], rule.weights[past].sum(axis=1), ages.shape[1])
         return bases
 

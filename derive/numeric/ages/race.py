@@ -15,7 +15,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from derive.numeric.ages.clocks import Clock
-from derive.numeric.process import Floats, Indices, add_up
+from derive.numeric.process import Floats, Indices, Mask, add_up
 
 _DECAY_MARKS = np.array([1.5, 7.0, 35.0, 150.0, 740.0])  # Cuts, in units of the mean time to an event.
 _MOST_HALVINGS = 120  # A density with a pole at 0 needs many. Each step towards 0 divides by 16.
@@ -65,7 +65,8 @@ class Outcome(NamedTuple):
 def _gauss(points: int) -> tuple[Floats, Floats, Floats]:
     """Nodes and weights on [0, 1], and the matrix that takes weighted values to their last Legendre coefficients."""
     nodes, weights = legendre.leggauss(points)
-    return (nodes + 1) / 2, weights / 2, legendre.legvander(nodes, points - 1)[:, -2:] * (2 * points - 1)
+    last_two = np.asarray(legendre.legvander(nodes, points - 1)[:, -2:], float)
+    return (nodes + 1) / 2, weights / 2, last_two * (2 * points - 1)
 
 
 class Races:
@@ -82,8 +83,8 @@ class Races:
     def run(self, cuts: Sequence[Floats], longest: float) -> Outcome:
         """Integrate. `cuts` have a row for each race, with times that no segment may straddle."""
         if not self.clocks:
-            nodes, weights = np.polynomial.laguerre.laggauss(self.order)
-            waiting = Rule(np.arange(self.count), nodes / self.rates[:, None], weights / self.rates[:, None])
+            nodes, gauss = np.polynomial.laguerre.laggauss(self.order)
+            waiting = Rule(np.arange(self.count), nodes / self.rates[:, None], gauss / self.rates[:, None])
             return Outcome(waiting, [], [], np.zeros(self.count))
         race, times, weights, is_blurred = self._refined(*self._segments(cuts, longest))
         delays = [{delay: self._at(n, delay) for delay in clock.atoms} for n, clock in enumerate(self.clocks)]
@@ -180,7 +181,7 @@ class Races:
                     weights[index + 1, fresh] *= np.where((ratio > 1.00001) & (ratio < 100), ratio, 1)[:, None]
         return times, np.nan_to_num(weights) if np.isnan(weights.sum()) else weights
 
-    def _refined(self, race: Indices, low: Floats, high: Floats) -> tuple[Indices, Floats, Floats, Floats]:
+    def _refined(self, race: Indices, low: Floats, high: Floats) -> tuple[Indices, Floats, Floats, Mask]:
         """Halve the segments as needed. The last result marks those that only rounding keeps from converging."""
         done, totals, count = [], np.zeros((len(self.clocks) + 2, self.count)), 0
         for halving in range(_MOST_HALVINGS):
@@ -206,11 +207,9 @@ class Races:
             age = self._youngest[race] + low
             middle = np.where(age > 0, low + (high - low) / (1 + np.sqrt(1 + (high - low) / age)), high / 16)
             race, low, high = np.tile(race, 2), np.concatenate([low, middle]), np.concatenate([middle, high])
-        race, low, times, weights, is_rough = (
-            np.concatenate([part[n] for part in done], axis=int(n == 3)) for n in range(5)
-        )
-        order = np.lexsort((low, race))
-        return race[order], times[order], weights[:, order], is_rough[order]
+        parts = [np.concatenate([part[n] for part in done], axis=int(n == 3)) for n in range(5)]
+        order = np.lexsort((parts[1], parts[0]))  # By race, and then by time.
+        return parts[0][order].astype(np.intp), parts[2][order], parts[3][:, order], parts[4][order].astype(bool)
 
     def _rounding(self, race: Indices, low: Floats, high: Floats) -> Floats:
         """How much of each segment's weights may be rounding, since its ages are so close to a knot."""

@@ -42,6 +42,8 @@ class Effort(NamedTuple):
 _ONE_AGE = Effort(Precision(12, 14, 1e-6, 1e-60, 200), Precision(14, 16, 1e-7, 1e-90, 250), 5e-9, 40_000, 3, 250, 1e-15)
 _TWO_AGES = Effort(Precision(7, 7, 4e-3, 1e-10, 200), Precision(8, 9, 5e-4, 1e-13, 250), 1e-5, 60_000, 1, 32, 1e-8)
 _MOST_ROUNDS = 14
+_MOST_PANELS = 160  # On one axis. The work grows with the cube of their number.
+_HOPELESS = 1e-3  # An error this large that is not the grid's comes from a tail that no axis can hold.
 _PATIENCE = 4  # Refinement ends once all the grids together have had this many times the most nodes.
 _MOST_PHASE_SITES = 1_000
 _LENGTHENING = 8
@@ -90,7 +92,10 @@ class AgeSolver:
         for left in reversed(range(_MOST_ROUNDS)):
             coarse = self._within_reach()
             left *= self._nodes_solved < _PATIENCE * effort.most_nodes
-            is_finer = coarse.doubt > goal and self._refine(coarse, goal)
+            if coarse.solution.relative_error > _HOPELESS:
+                self._require_moments()
+            is_checked = checked is not None and checked[0] is self.axes
+            is_finer = not is_checked and coarse.doubt > goal and self._refine(coarse, goal)
             if left and is_finer and coarse.doubt > effort.target:
                 continue
             if checked is None or checked[0] is not self.axes:
@@ -137,7 +142,8 @@ class AgeSolver:
         return axes
 
     def _fits(self, axes: Axes) -> bool:
-        return sum(node_counts(self.entries, axes, self.effort.working.nodes)) <= self.effort.most_nodes
+        nodes = sum(node_counts(self.entries, axes, self.effort.working.nodes))
+        return nodes <= self.effort.most_nodes and all(axis.panels <= _MOST_PANELS for axis in axes.values())
 
     def _lengthened(self) -> Axes:
         """The axes, with those of minimally repaired timers carried on to a larger cumulative hazard."""
@@ -196,13 +202,17 @@ class AgeSolver:
     def _missed(
         self, assembled: Assembled, visits: Floats, cohort: Cohort, top: float, reward: Reward, value: float
     ) -> float:
-        """What a term misses of an age past the end of its axis, which may last about as long again."""
-        chain = assembled.chain
+        """What a term misses of an age past the end of its axis, which may last as long again, or longer."""
+        chain, laws = assembled.chain, self.entries.process.laws
+        # A survival that falls as the power -alpha has top/(alpha - 1) left to go, and alpha is age times hazard.
+        alpha = sum(top * float(laws[timer].hazard(top + float(lead))) for timer, lead in cohort)
+        top *= 1 + 1 / max(1e-3, alpha - reward.order)
         if reward.order > 1:
-            return top**reward.order + top * value / (visits @ chain.holding[0])
+            return top**reward.order + top * value / float(visits @ chain.holding[0])
         carrying = np.array([cohort in entry.cohorts[1:] for entry in self.entries.entries])
-        longest_step = chain.gains[reward][np.repeat(carrying, np.diff(assembled.first))].max()
-        return longest_step + top * value / (visits @ chain.holding[0])
+        shares = np.add.reduceat(visits, assembled.first[:-1]) * carrying
+        longest_step = np.maximum.reduceat(chain.gains[reward], assembled.first[:-1]) @ shares / (shares.sum() or 1)
+        return float(longest_step + top * value / (visits @ chain.holding[0]))
 
     def _survivals(self, cohort: Cohort, edges: Floats) -> Floats:
         """A bound on the chance that a cohort's age reaches each edge of its axis."""

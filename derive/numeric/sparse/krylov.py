@@ -115,6 +115,7 @@ class GridIteration:
         inside = np.flatnonzero(cell[equations.sources] == cell[moves.indices])
         within = csr_array((moves.data[inside], (equations.sources[inside], moves.indices[inside])), shape=moves.shape)
         self._cells = Factors(equations.outflow, within, is_signed=True)
+        self._weight = np.ones(equations.size)
 
     def visits(self, source: Floats) -> tuple[Floats, float]:
         """The visits from this source, and their relative error."""
@@ -130,13 +131,17 @@ class GridIteration:
             x = x + correction
             doubt = np.abs(correction) / equations.scale(x)
             if doubt.max() < 10 * GRID_ACCEPTED:
+                self._weight = scale
                 return x, float(doubt.max())
         raise Trapped(x, doubt)
 
     def worth(self, gains: Floats) -> Floats:
         """The gains to come from each state, to the few digits that guide a grid."""
         outflow, moves = self.equations.outflow, self.equations.moves
-        return _gmres(lambda v: outflow * v - moves @ v, lambda v: self._cells.solve(v, is_column=True), gains, 1e-7)
+        weight, solve = self._weight, self._cells.solve  # An equation matters as much as its family is visited.
+        return _gmres(
+            lambda v: weight * (outflow * v - moves @ v), lambda y: solve(y / weight, True), weight * gains, 1e-9
+        )
 
     def _correction(self, residual: Floats, scale: Floats, tolerance: float) -> Floats:
         net, solve = self.equations.net, self._cells.solve
