@@ -24,6 +24,8 @@ from derive.numeric.remarks import remark_on_points, rounded_up
 from derive.numeric.solution import Assessed
 from derive.solve.measures import rewards_in
 
+Given = Mapping[str, ArrayLike | Fraction | None]  # A model's own values are fractions.
+
 # Five-point rules for a first derivative, as offsets and twelve times the weights (Fornberg, 1988).
 _STENCILS = (
     ((-2, -1, 0, 1, 2), (1, -8, 0, 8, -1)),
@@ -65,16 +67,14 @@ class Pointwise:
             except DeriveError:  # Other values may do. Those that are asked for will say.
                 return False
 
-    def values(self, point: Mapping[str, ArrayLike | None]) -> Floats | float:
+    def values(self, point: Given) -> Floats | float:
         """The measure at every point of the broadcast values."""
         shape, points = self._points(point)
         results = [self._at(values) for values in progress.counted(points, "solving point")]
         remark_on_points(self.measure, results)
         return _shaped([float(result.value) + 0.0 for result in results], shape)
 
-    def slopes(
-        self, point: Mapping[str, ArrayLike | None], names: Sequence[str]
-    ) -> dict[str, tuple[Floats | float, Floats | float]]:
+    def slopes(self, point: Given, names: Sequence[str]) -> dict[str, tuple[Floats | float, Floats | float]]:
         """The derivative and the elasticity in each parameter, largest elasticity first."""
         shape, points = self._points(point)
         results = [] if self.is_simulated else list(map(self._at, points))
@@ -96,7 +96,7 @@ class Pointwise:
         )
         return dict(sorted(found.items(), key=lambda item: -np.float32(np.nan_to_num(np.abs(item[1][1])).sum())))
 
-    def _points(self, point: Mapping[str, ArrayLike | None]) -> tuple[tuple[int, ...], list[Values]]:
+    def _points(self, point: Given) -> tuple[tuple[int, ...], list[Values]]:
         exact: dict[str, Fraction] = {name: value for name, value in point.items() if isinstance(value, Fraction)}
         try:
             given = {n: np.asarray(x, float) for n, x in point.items() if x is not None and n not in exact}
