@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 
 _LOG_RANGE = 680.0  # Ages are sought between exp(-680) and exp(680), which floats can hold.
 _HAZARD_MARKS = 1e-6, 0.02, 0.7, 6.0, 32.0, 250.0, 740.0  # Cumulative hazards, up to where survival underflows.
-_PARTS = 64
+_EARLIEST_HAZARD = 1e-15
+_PARTS = 64  # A search for an age cuts its range into so many parts at a time.
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 
@@ -49,7 +50,7 @@ class Clock:
 
     def age_at(self, *hazards: float) -> Floats:
         """The ages at which -log(survival) reaches these values, to about ten digits."""
-        if new := [hazard for hazard in (*hazards, *_HAZARD_MARKS) if hazard not in self._ages]:
+        if new := [hazard for hazard in (*hazards, _EARLIEST_HAZARD, *_HAZARD_MARKS) if hazard not in self._ages]:
             low, width = np.full(len(new), -_LOG_RANGE), 2 * _LOG_RANGE
             for _ in range(7):  # Each call of the law is dear and each point cheap, so the range is cut in many parts.
                 width /= _PARTS
@@ -70,7 +71,10 @@ class Clock:
         """Ages between which Gauss's rule sees all of the law's mass, however narrow a peak it has."""
         if not self.has_density:
             return np.array(sorted(self.knots))
-        marks = np.union1d(self.apart_from_knots(self.age_at(*_HAZARD_MARKS)), list(self.knots))
+        ages = self.age_at(*_HAZARD_MARKS)
+        if ages[0] < 10 * self.age_at(_EARLIEST_HAZARD)[0]:  # So steep a rise would hide at the end of a segment.
+            ages = self.age_at(_EARLIEST_HAZARD, *_HAZARD_MARKS)
+        marks = np.union1d(self.apart_from_knots(ages), list(self.knots))
         for _ in range(16):
             low, high = marks[:-1], marks[1:]
             low, high = low[low > 0] * (1 + 1e-14), high[low > 0] * (1 - 1e-14)
