@@ -10,6 +10,7 @@ from derive.algebra.node import Node, is_named, is_symbol
 from derive.algebra.rational import Polynomial, factors
 from derive.algebra.symbol import IN_PLACE, Symbol
 from derive.algebra.walk import evaluate
+from derive.errors import DeriveError
 from derive.kernel.atoms import Circuit, Nested, Race, Transform
 from derive.laws import Distribution
 from derive.model.records import CheckedModel
@@ -80,7 +81,11 @@ class Converter:
             return nested_expression(data, args, self.t, self._laws, taken)
         if isinstance(data, Transform | Race):
             return functions.atom_expression(data, args[0], self.t, self._laws)
-        return sympy.oo if data == "infinity" else _FUNCTIONS[data](*args)
+        if data == "infinity":
+            return sympy.oo
+        if data not in _FUNCTIONS:
+            raise DeriveError("it has no closed form")
+        return _FUNCTIONS[data](*args)
 
     def _factored(self, expanded: Expanded) -> Expr:
         generators = list(map(self, expanded.ring.generators))

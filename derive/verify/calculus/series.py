@@ -156,7 +156,7 @@ def _derivative_of(node: Node, args: list[Node], order: int) -> Node | None:
         return args[0] ** args[1] if node.op == "^" else Node(node.op, tuple(args), function)
     if node.op == "^" and x:
         return math.prod((args[1] - n for n in range(order)), start=ONE) * x ** (args[1] - order)
-    if function == "log":
+    if function == "log" and x:
         return (-1) ** (order - 1) * math.factorial(order - 1) / x**order
     if isinstance(function, LawValue) and not function.is_density and order == 1:
         return -call(LawValue(function.timer, True), x)
