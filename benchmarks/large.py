@@ -24,7 +24,7 @@ import click
 
 from benchmarks.timing import cap_memory, duration, header, row
 
-_SECONDS = 60  # For each process.
+_SECONDS = 40  # For each process.
 
 # A child inherits its parent's peak memory, so a small process in between does the measuring.
 _MEASURER = """

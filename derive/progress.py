@@ -20,6 +20,12 @@ def remark(text: str) -> None:
     remark_listener.get()(text)
 
 
+def reassure(text: str) -> None:
+    """Make a remark that gives no cause for doubt. It reaches only a listener, and is no warning in Python."""
+    if hear := remark_listener.get(None):
+        hear(text)
+
+
 def report(message: str) -> None:
     """Say what is being worked on."""
     listener.get()(message)

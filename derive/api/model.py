@@ -24,6 +24,7 @@ from derive.document.derivation import paper as paper_of
 from derive.document.verdicts import Verdict
 from derive.errors import DeriveError, Place, unknown
 from derive.export.targets import export
+from derive.kernel.routes import route_of
 from derive.model import checks, records, settings
 from derive.model.reader import read_model
 from derive.model.records import with_ageing_timers
@@ -124,6 +125,11 @@ class Model:
     def sizes(self) -> dict[str, int]:
         """The whole numbers that shape a graph made by rules."""
         return dict(self._model.sizes)
+
+    @property
+    def route(self) -> str:
+        """How the model is solved if its timers overlap, in a sentence."""
+        return route_of(self._model).sentence
 
     @property
     def warnings(self) -> list[str]:

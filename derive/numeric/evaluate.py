@@ -51,4 +51,4 @@ def evaluate_measures(model: CheckedModel, measures: Sequence[str] | None = None
 def remark_exact_route(model: CheckedModel) -> None:
     """Say how overlapping timers were solved, if the model has any."""
     if (route := route_of(model)).name != NONE:
-        progress.remark(route.sentence)
+        progress.reassure(route.sentence)

@@ -172,4 +172,6 @@ def slopes(
             pair = slope.reshape(shape), (slope * x / level).reshape(shape)
             found[name] = pair if shape else (pair[0].item(), pair[1].item())
     # Rounding the key keeps equal elasticities in the order of the parameters.
-    return dict(sorted(found.items(), key=lambda entry: -np.float32(np.nan_to_num(np.abs(entry[1][1])).sum())))
+    return dict(
+        sorted(found.items(), key=lambda entry: -np.float32(np.minimum(np.nan_to_num(np.abs(entry[1][1])), 1e30).sum()))
+    )
