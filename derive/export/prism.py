@@ -17,12 +17,12 @@ from derive.algebra.precise import exact_value, number_text
 from derive.algebra.walk import rewrite
 from derive.errors import DeriveError, Problem
 from derive.export.c_names import ascii_identifiers
-from derive.export.listing import Dialect
 from derive.kernel.graph import Graph, build_graph
 from derive.kernel.phases import erlang_timers, expand_phases
 from derive.model.prism import EULER
 from derive.model.records import CheckedModel
 from derive.model.rewards import MTSF, UP, Reward
+from derive.notation.listing import Dialect
 from derive.render.templates import render
 from derive.solve.measures import is_linear, measure_value, rewards_in
 

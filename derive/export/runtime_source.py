@@ -6,7 +6,8 @@ import ast
 import builtins
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from functools import cache
+from dataclasses import dataclass
+from functools import cache, cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,14 +22,26 @@ RUNTIME = (
 )
 
 
-class Definition(NamedTuple):
-    """A function, a class or a constant, with its uses of globals; or a name that `statement` imports."""
+@dataclass(frozen=True)
+class Definition:
+    """A function, a class or a constant; or a name that `statement` imports.
+
+    Of several names that one statement assigns, the first has the source, and is the `carrier` of the others.
+    """
 
     source: str
-    names: list[ast.Name]
     is_function: bool = False
     is_compiled: bool = False
     statement: str = ""
+    carrier: str = ""
+
+    @cached_property
+    def names(self) -> list[ast.Name]:
+        """Its uses of globals. They are found on demand, since a module needs only a small part of the runtime."""
+        if self.carrier:
+            return [ast.Name(self.carrier)]
+        tree = ast.parse(self.source)
+        return _names(tree) if tree.body and isinstance(tree.body[0], ast.Assign) else list(_globals(tree, set()))
 
 
 class Runtime(NamedTuple):
@@ -65,16 +78,13 @@ def parse_definitions(text: str, is_compiled: bool) -> dict[str, Definition]:
             origin = getattr(statement, "module", "")
             for name in (alias.name for alias in statement.names if not origin.startswith(("derive", "__"))):
                 written = f"from {origin} " * bool(origin) + f"import {name} as _{name}"
-                found[name] = Definition("", [], statement=written)
+                found[name] = Definition("", statement=written)
         elif isinstance(statement, ast.FunctionDef | ast.ClassDef):
             is_function = isinstance(statement, ast.FunctionDef)
-            uses = list(_globals(ast.parse(source), set()))
-            found[statement.name] = Definition(source, uses, is_function, is_function and is_compiled)
+            found[statement.name] = Definition(source, is_function, is_function and is_compiled)
         elif isinstance(statement, ast.Assign):
-            uses = _names(ast.parse(source))
-            first, *others = (name.id for name in uses if isinstance(name.ctx, ast.Store))
-            # Of several names that one statement assigns, the first carries its source.
-            found |= {first: Definition(source, uses)} | dict.fromkeys(others, Definition("", [ast.Name(first)]))
+            first, *others = (name.id for name in _names(statement) if isinstance(name.ctx, ast.Store))
+            found |= {first: Definition(source)} | dict.fromkeys(others, Definition("", carrier=first))
     return found
 
 

@@ -12,7 +12,6 @@ from typing import NamedTuple
 from derive.algebra.node import Node, variable
 from derive.algebra.walk import ordered, rewrite
 from derive.errors import quoted
-from derive.export.listing import Dialect
 from derive.export.runtime_source import Definition, parse_definitions
 from derive.kernel.ageing import AgeingCall
 from derive.kernel.particular import PeriodCall, RaceCall
@@ -21,6 +20,7 @@ from derive.laws.calculus import dependent
 from derive.laws.logtime import LOG_TIME, log_formulas
 from derive.laws.outline import Outline
 from derive.laws.ranges import SLACK_AT_WHOLE, TESTS
+from derive.notation.listing import Dialect
 from derive.numeric.calls import ageing_arguments, period_arguments
 from derive.numeric.runtime.scalar import clocks
 from derive.numeric.runtime.scalar.ageing import ageing_cells

@@ -89,9 +89,11 @@ class Supports:
             rest = tuple(x for x in race.survivals if self.first[x] < end or self.last[x] == end)
             return integral(race.density, rest, race.power, args[0]) if rest != race.survivals else None
 
-        idle, found = self.idle(start), {}
-        for site in (site for site in stays if site in self.entries(start)):
-            time, *fires = rewrite([stays[site].time, *stays[site].fires.values()], rule)
+        idle, entered, found = self.idle(start), self.entries(start), {}
+        has_races = any(len(self.graph.running[site]) > 1 for site in stays)
+        for site in (site for site in stays if site in entered):
+            parts = [stays[site].time, *stays[site].fires.values()]
+            time, *fires = rewrite(parts, rule) if has_races else parts
             pairs = zip(stays[site].fires, fires, strict=True)
             found[site] = Stay(time, {timer: ZERO if (site, timer) in idle else value for timer, value in pairs})
         return found

@@ -4,14 +4,19 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from fractions import Fraction
+from itertools import count
 from typing import NamedTuple
 
 from derive import limits
 from derive.algebra.node import Node
+from derive.algebra.symbol import Symbol
 from derive.errors import TooLarge
 from derive.notation.expression import Equation, Expression, Foreign, Product, Sum
 from derive.notation.forms import Forms
+from derive.notation.listing import Dialect
 from derive.notation.plain import plain
+from derive.solve.letters import S
 from derive.solve.levels import Expanded, Solution
 
 
@@ -45,5 +50,27 @@ def written_quickly(nodes: Sequence[Node], forms: Forms) -> Written:
     """As `written`, for the terminal and at any length. Symbols of the notation become steps like any other."""
     if all(isinstance(node.data, Expanded) for node in nodes):
         return Written([Foreign("", polynomial_text(node.data, forms)) for node in nodes], [], [])
-    steps, values = forms.program(nodes, stop=lambda _: False)
-    return Written(values, steps, [])
+    first = forms.numbers["x"] + 1
+    fresh = (plain(forms.symbol(Symbol("x", (n,)))) for n in count(first))
+    assignments, results = _Steps(forms).listing(nodes, fresh=fresh)
+    forms.numbers["x"] += len(assignments)
+    steps = [Equation((Foreign("", name), Foreign("", text))) for name, _, text in assignments]
+    return Written([Foreign("", text) for text in results], steps, [])
+
+
+class _Steps(Dialect):
+    """A compact form straight to text. Tidying each of its many thousand steps would take most of the time."""
+
+    def __init__(self, forms: Forms) -> None:
+        super().__init__({name: name for name in forms.model.free} | {S.data: forms.letters.s})
+        self.forms = forms
+
+    def number(self, value: Fraction) -> str:
+        return str(value) if value.denominator == 1 else f"({value})"
+
+    def power(self, base: str, exponent: str) -> str:
+        return f"{base}^{exponent}"
+
+    def call(self, node: Node, args: list[str]) -> str:
+        is_elementary = node.data in ("exp", "log", "gamma", "erfc")
+        return f"{node.data}({', '.join(args)})" if is_elementary else f"({plain(self.forms(node))})"

@@ -22,21 +22,31 @@ class Nesting:
         self.ring = ring
         self._is_small = [generator.op != "-" for generator in ring.generators]  # 1 - p_ii counts as 1.
         self._memo: dict[str, tuple[int, Node]] = {}
+        self._factors: dict[str, tuple[int, int, Node]] = {}
 
     def __call__(self, polynomial: Polynomial) -> tuple[int, Node]:
         """How many symbols the nested form prints, and the form."""
         key = str(polynomial)
+        if key not in self._memo and len(polynomial) == 1:
+            self._memo[key] = max(1, sum(map(bool, polynomial.monomial(0)))), self._flat(polynomial)
         if key not in self._memo:
             constant, found = factors(polynomial)
             length, product = 0, ONE
             for factor, power in found:
-                # A factor reads best with its lowest term positive, as in 1 - p_01 p_10.
-                if min(factor.terms(), key=lambda term: sum(compress(term[0], self._is_small)))[1] < 0:
-                    factor, constant = -factor, constant * (-1) ** power
-                symbols, node = self._collected(factor)
+                sign, symbols, node = self._factor(factor)
+                constant *= sign**power
                 length, product = length + symbols, product * node**power
             self._memo[key] = max(length, 1), constant * product
         return self._memo[key]
+
+    def _factor(self, factor: Polynomial) -> tuple[int, int, Node]:
+        """A sign, and the length and the form of the irreducible factor times that sign."""
+        key = str(factor)
+        if key not in self._factors:
+            # A factor reads best with its lowest term positive, as in 1 - p_01 p_10.
+            sign = -1 if min(factor.terms(), key=lambda term: sum(compress(term[0], self._is_small)))[1] < 0 else 1
+            self._factors[key] = sign, *self._collected(sign * factor)
+        return self._factors[key]
 
     def _collected(self, factor: Polynomial) -> tuple[int, Node]:
         """Take the commonest symbol out of the terms that have it."""
@@ -74,11 +84,12 @@ class Nesting:
 def _descend(polynomial: Polynomial, identities: Sequence[Polynomial], cost: Callable[[Polynomial], int]) -> Polynomial:
     """Take out one symbol at a time by an identity, for as long as that lowers the cost."""
     while True:
+        degrees = polynomial.degrees()
         rewritten = [
             polynomial - polynomial.derivative(position) * identity.derivative(position) * identity
             for identity in identities
             for position, degree in enumerate(identity.degrees())
-            if degree == 1 and polynomial.degrees()[position] == 1
+            if degree == 1 and degrees[position] == 1
         ]
         best = min((x for x in rewritten if len(x) <= len(polynomial) + 2), key=cost, default=polynomial)
         if cost(best) >= cost(polynomial):

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from derive.algebra.node import Node
 from derive.algebra.walk import steps
-from derive.laws.arrays import to_float
 
 _ATOM = 5
 _PRECEDENCE = {"+": 1, "-": 1, "*": 2, "/": 2, "neg": 3}
@@ -30,6 +29,8 @@ class Dialect:
 
     def number(self, value: Fraction) -> str:
         """The nearest float."""
+        from derive.laws.arrays import to_float  # It brings NumPy, which `show` does without.
+
         return repr(to_float(value))
 
     def power(self, base: str, exponent: str) -> str:
