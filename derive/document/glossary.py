@@ -70,7 +70,7 @@ def _symbols(text: Exposition, used: Collection[Symbol]) -> list[Entry]:
         ([symbol(p), ", ", symbol(m)], "probability of that step, and its contribution to the mean sojourn time"),
     ]
     passages: dict[tuple[str] | Gathered, str] = {
-        ("k",): "a passage through exactly the states that are listed in the third index",
+        ("k",): "a passage through exactly the states that are listed in place of k",
         Gathered.ALL: "all other passages through states that are not regeneration points, loops included",
         Gathered.UP: "all other such passages that avoid the failed states",
     }

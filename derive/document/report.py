@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from derive.algebra.precise import number_text
@@ -9,10 +10,16 @@ from derive.algebra.symbol import word
 from derive.document import blocks as b
 from derive.document.blocks import Block, Document, Items, Paragraph, Quoted, Section, Table, Text
 from derive.document.disputes import Dispute, JudgedTable, Report, assignments, printed_at
+from derive.model.names import GREEK_NAMES
 from derive.notation.expression import Expression, Name, Notated, equal
 from derive.notation.words import greek
 from derive.verify.findings import Finding
 from derive.verify.reading.formula import MAIN
+
+# A Greek letter's command, or a letter with a braced script, and any scripts that follow.
+_SCRIPT = r"[_^]\{[^{}]*\}"
+_GREEK = rf"\\(?:{'|'.join(sorted(GREEK_NAMES))})(?![A-Za-z])"
+_SYMBOL = re.compile(rf"(?<![\w\\])((?:{_GREEK}|[A-Za-z](?={_SCRIPT}))(?:{_SCRIPT}|[_^]\w|')*)")
 
 
 def report_document(report: Report) -> Document:
@@ -36,6 +43,11 @@ def report_document(report: Report) -> Document:
     opening = [Paragraph(f"The claims are those of: {model.citation}")] if model.citation else []
     body = [Section(title, blocks, numbered=False) for title, blocks in sections.items() if blocks]
     return Document(f"Verification: {claims.title or model.title or model.name}", [*opening, *body])
+
+
+def _typeset(words: str) -> Text:
+    """Words in which each symbol that a note gives in LaTeX is set as mathematics."""
+    return [Quoted.of(part) if n % 2 else greek(part) for n, part in enumerate(_SYMBOL.split(words)) if part]
 
 
 def _items(items: Sequence[Text]) -> list[Block]:
@@ -73,7 +85,7 @@ def _summary(report: Report) -> list[Block]:
     defaults = assignments({name: number_text(value) for name, value in model.defaults.items()})
     return [
         Paragraph(scope),
-        *map(Paragraph, claims.notes),
+        *(Paragraph(_typeset(note) if report.is_of_manuscript else note) for note in claims.notes),
         *_table(headings, counts, "l" + "r" * (len(headings) - 1)),
         *_table(["Does not hold", "Verdict", "Diagnosis"], faults, "plp"),
         *_table(["Final formula", "Measure", "Verdict"], measures, "ppl"),
@@ -91,7 +103,7 @@ def _dispute(dispute: Dispute) -> Block:
     blocks: list[Block] = [
         Paragraph([start, quantity, " is ", printed, ", where" if dispute.definitions else "."]),
         *_items([[Quoted.of(name), " = ", Quoted.of(value)] for name, value in dispute.definitions]),
-        Paragraph(greek(" ".join(dispute.sentences))),
+        Paragraph(_words(dispute)),
     ]
     for repair in dispute.repairs:
         parts = [[quantity if name == MAIN else Quoted.of(name), " = ", part] for name, part in repair.parts.items()]
@@ -109,6 +121,12 @@ def _dispute(dispute: Dispute) -> Block:
         blocks.append(Paragraph(f"The correct formula is given under {dispute.same_as}."))
     where = f" ({printed_at(record)})" if printed_at(record) else ""
     return Section(f"{record.id}{where}: {record.verdict}", blocks, numbered=False)
+
+
+def _words(dispute: Dispute) -> Text:
+    """The findings. Why a formula is unreadable quotes its source, which must stay as it was typed."""
+    words = " ".join(dispute.sentences)
+    return words if dispute.record.reason else _typeset(words)
 
 
 def _tables(tables: Sequence[JudgedTable]) -> list[Block]:
@@ -130,5 +148,5 @@ def _cell(printed: str, right: str) -> Text:
 def _holding(report: Report) -> list[Block]:
     found: list[Block] = [Paragraph(f"{method}: {_labels(report, group)}.") for method, group in report.holding.items()]
     return found + (
-        [Paragraph("In reading them:"), Items(list(map(greek, report.readings)))] if report.readings else []
+        [Paragraph("In reading them:"), Items(list(map(_typeset, report.readings)))] if report.readings else []
     )

@@ -25,7 +25,8 @@ def assert_compiles(path):
 
 
 @pytest.mark.parametrize("paper", PAPERS)
-def test_output_is_what_build_writes(paper, tmp_path):
+def test_output_is_what_build_writes(paper, tmp_path, monkeypatch):
+    monkeypatch.setattr("derive.limits.REPAIR_SECONDS", 600)  # A busy machine must not cut a search short.
     run("build", paper, "--out", tmp_path)
     built = {path.name: path.read_text() for path in (tmp_path / paper).iterdir()}
     assert set(built) == {"derivation.tex", f"{paper}.py", "verification.tex", "verification.md"}

@@ -7,6 +7,7 @@ from collections import Counter
 
 import pytest
 
+import derive
 from derive import pandoc
 from derive.errors import DeriveError
 from derive.verify.manuscript.densities import DENSITY, DISTRIBUTION, SURVIVAL, TRANSFORM, recognise_law
@@ -298,3 +299,16 @@ def test_a_word_file_that_unpacks_too_large(tmp_path):
 )
 def test_printed_laws(latex, role, law):
     assert recognise_law(latex, role, "s" if role == TRANSFORM else "t") == law
+
+
+@pytest.mark.parametrize(
+    ("sentence", "verdict"),
+    [
+        ("The single unit that Gupta (1990) studied has", "not-checked"),
+        ("For a single unit, Gupta [3] found", "not-checked"),
+        ("As Gupta (1990) did, we have", "differs"),
+    ],
+)
+def test_another_authors_formula_is_not_held_against_this_one(sentence, verdict, tmp_path):
+    paper = write(tmp_path, f"{sentence} $MTSF = 1/\\lambda$.\n", "paper.md")
+    assert [record.verdict for record in derive.load("standby").verify(paper)] == [verdict]

@@ -26,7 +26,8 @@ _UNIT = re.compile(
 )
 _OF_OTHERS = re.compile(
     r"(?i:for comparison|in contrast|whereas)|\b(?:model|system) of [A-Z]"
-    r"|(?:et al\b|\\cite)(?:(?!\bwe\b)[^\n]){0,60}\b(?:ha[sd]|have|obtain|found|g[ai]ve|show|derive|report)"
+    r"|(?:et al\b|\\cite|[A-Z][a-z]+,? \(?(?:19|20)\d\d\b|[A-Z][a-z]+ \[\d+\])"
+    r"(?:(?!\bwe\b)[^\n]){0,60}\b(?:ha[sd]|have|obtain|found|g[ai]ve|show|derive|report)"
 )
 _DECIMAL = r"[-+]?(?:\d+\.?\d*|\.\d+)"
 _NUMBER = re.compile(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from typing import NamedTuple
 
@@ -23,6 +23,8 @@ from derive.verify.repair.records import Diagnosis, Repair
 _MOST_BRACKETS = 2  # That one repair adds, removes or changes.
 _MOST_READ = 160  # Balanced texts that are read back.
 _MOST_SEARCHED = 10  # Of those, the ones in which one more slip is sought.
+# A long text costs more, so there are budgets in characters too. Unlike a clock, they end every run at the same place.
+_READ_CHARACTERS, _SEARCHED_CHARACTERS = 50_000, 3_000
 _OPENERS = {closer: opener for opener, closer in PAIRS.items()}
 
 
@@ -31,6 +33,14 @@ class _Balanced(NamedTuple):
 
     texts: dict[str, str]
     words: list[str]
+
+
+def _within(options: Iterable[_Balanced], most: int, characters: int) -> Iterator[_Balanced]:
+    """The first options: up to so many, or until their texts have used up so many characters."""
+    for option in islice(options, most):
+        yield option
+        if (characters := characters - sum(map(len, option.texts.values()))) < 0:
+            return
 
 
 def _one_change(text: str) -> Iterator[tuple[str, str]]:
@@ -94,7 +104,7 @@ def mend_brackets(left: LeftSide, text: str) -> Diagnosis:
     printed = {name: source.text for name, source in left.claim.definitions.items()} | {MAIN: text}
     wrong: dict[int, tuple[_Balanced, Attempt]] = {}
     best = None
-    for option in islice(_balanced(left, _Balanced({}, []), printed), _MOST_READ):
+    for option in _within(_balanced(left, _Balanced({}, []), printed), _MOST_READ, _READ_CHARACTERS):
         formula = reader.read(text, changed=option.texts)
         try:
             found = attempts(left, formula)
@@ -107,7 +117,8 @@ def mend_brackets(left: LeftSide, text: str) -> Diagnosis:
             best = _repair(printed, *option, verdict)
         if verdict == HOLDS or time.monotonic() > deadline:
             break
-    for option, judged in islice(wrong.values(), _MOST_SEARCHED):
+    searched = _within((option for option, _ in wrong.values()), _MOST_SEARCHED, _SEARCHED_CHARACTERS)
+    for option, (_, judged) in zip(searched, wrong.values(), strict=False):
         if best or time.monotonic() > deadline:
             break
         if further := Diagnoser(left, judged, deadline).one_edit():
