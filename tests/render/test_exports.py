@@ -161,8 +161,8 @@ def test_overlapping_timers_and_moments_in_python_and_c(life, tmp_path):
     states = {"S0": {"up": 1, "tags": "t"}, "S1": {"up": 1, "continues": "g"}, "S2": {"up": 1, "continues": "f"}}
     transitions = [{"from": f"S{a}", "to": f"S{b}", "timer" if x in "fg" else "rate": x} for a, b, x in moves]
     model = derive.Model(states=states | {"S3": {"up": 0}}, transitions=transitions, **keys)
-    with pytest.warns(RuntimeWarning):
-        expected, module = model.evaluate(), module_of(model, tmp_path)
+    assert "one shared age" in model.route
+    expected, module = model.evaluate(), module_of(model, tmp_path)
     assert {name: module[name]() for name in expected} == close(expected)
     assert run_c(model, tmp_path) == close(expected, 1e-9)
 
