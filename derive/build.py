@@ -37,6 +37,10 @@ class Choices(NamedTuple):
     body_columns: int | None = None
     parts: bool = False
 
+    def with_latex(self) -> Choices:
+        """The same choices with LaTeX among the formats, which a PDF is compiled from."""
+        return self._replace(formats=(*self.formats, "tex")) if self.formats and "tex" not in self.formats else self
+
 
 def report(model: CheckedModel, claims: Claims, simulation: bool = True, repair: bool = True) -> Report:
     """Judge the claims, and gather what is to be said about them."""

@@ -251,7 +251,8 @@ class Model:
         formats = as_list(to)
         for kind in set(formats) - set(build.FORMATS):
             raise DeriveError(unknown("format", kind, build.FORMATS))
-        choices = build.Choices([*formats, "tex"] if pdf and formats else formats, paper, 2 if body else None, parts)
+        choices = build.Choices(formats, paper, 2 if body else None, parts)
+        choices = choices.with_latex() if pdf else choices
         paths = build.write_folder(Path(out) / self.name, build.contents(self._model, self._claims(None), choices))
         return paths + (list(build.write_pdfs(paths)) if pdf else [])
 

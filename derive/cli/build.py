@@ -52,8 +52,8 @@ def build(
     """
     from derive.build import Choices, Request
 
-    formats = tuple(dict.fromkeys([*formats, "tex"] if pdf and formats else formats))
-    choices = Choices(formats, paper, columns or (2 if body else None), parts)
+    choices = Choices(tuple(dict.fromkeys(formats)), paper, columns or (2 if body else None), parts)
+    choices = choices.with_latex() if pdf else choices
     files = list(map(resources.find_model, models)) or [resources.bundled_models()[x] for x in resources.papers()]
     requests = [Request(file, *read_changes(values, laws), keeps_ages(), choices) for file in dict.fromkeys(files)]
     if not watch:

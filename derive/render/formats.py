@@ -19,12 +19,11 @@ from derive.render.plots import plot
 from derive.render.text import csv_text
 from derive.render.writer import plain_text
 
-FORMATS = ("tex", "docx", "html", "md")
 Content = str | bytes
 
 
 def written(document: Document, kind: str) -> Content:
-    """The document in one of the `FORMATS`."""
+    """The document as "tex", "docx", "html" or "md", by `kind`."""
     from derive.render.html import html
     from derive.render.markdown import markdown
     from derive.render.word import word
