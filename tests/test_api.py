@@ -1,6 +1,7 @@
 """The public API, whose names and signatures later releases must keep."""
 
 import doctest
+import math
 
 import networkx as nx
 import pytest
@@ -8,7 +9,7 @@ import sympy
 
 import derive
 import derive.api.model
-from tests.helpers import close
+from tests.helpers import chain, close, write
 
 
 def test_the_public_names():
@@ -66,3 +67,41 @@ def test_a_notebook_shows_diagrams_tables_curves_and_verdicts():
     verdicts = model.verify()
     assert (verdicts._repr_html_().count("<tr"), verdicts == list(verdicts)) == (len(verdicts) + 1, True)
     assert "differs" in verdicts[-1]._repr_html_()
+
+
+def test_a_paper_is_recovered_read_and_marked_up(tmp_path):
+    paper = write(
+        tmp_path,
+        r"""$$q_{01}(t) = \lambda e^{-\lambda t}, \quad q_{10}(t) = e^{-\lambda t} g(t)$$
+
+$$q_{12}(t) = \lambda e^{-\lambda t} \bar{G}(t), \quad q_{11.2}(t) = (1 - e^{-\lambda t}) g(t)$$
+
+$$\phi_0(t) = Q_{01}(t) \circledS \phi_1(t), \quad \phi_1(t) = Q_{10}(t) \circledS \phi_0(t) + Q_{12}(t)$$
+
+$$MTSF = \frac{\mu_0 - \mu_1}{1 - p_{10}}$$
+""",
+        "paper.md",
+    )
+    model = derive.load(write(tmp_path, derive.recover_model(paper)), {"lambda": 0.1}, {"g": "exponential(2)"})
+    assert model.evaluate()["mtsf"] == close(220)
+    verdicts = [record.verdict for record in model.verify(paper)]
+    assert verdicts == ["holds"] * 6 + ["differs"]
+    assert [x.verdict for x in model.verify(write(tmp_path, model.claims_of(paper), "read.yaml"))] == verdicts
+    printed, marked = paper.read_text(), model.marked_up(paper)
+    assert [line for line in printed.splitlines() if line not in marked] == printed.splitlines()[-1:]
+
+
+def test_a_prism_file_is_imported(tmp_path):
+    text = (
+        "ctmc\nconst double a;\nmodule unit\n x : [0..1];\n [] x=0 -> a : (x'=1);\n [] x=1 -> 3 : (x'=0);\nendmodule\n"
+    )
+    model = derive.import_prism(write(tmp_path, text, "unit.prism"), "x=0", {"a": 1})
+    assert model.evaluate() == close({"mtsf": 1, "availability": 0.75})
+
+
+def test_keeping_ages_gives_a_new_model():
+    moves = (0, 1, "1"), (1, 2, "1"), (1, 0, "g"), (2, 1, "g")
+    restarting = chain("110", *moves, timers={"g": "deterministic(1)"})
+    # With the repair going on in the down state, A = 1/(g*(lambda) + lambda E[T]).
+    assert restarting.with_ages_kept().evaluate()["availability"] == close(1 / (math.exp(-1) + 1))
+    assert restarting.evaluate()["availability"] == close(1 / (2 - math.exp(-1)))
