@@ -1,0 +1,122 @@
+"""The text that a reader makes of a paper, and the way back from each of its characters to the author's files.
+
+A position is an offset in that text. It orders everything in a paper, across files and pages.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from derive.errors import Place
+
+
+class Location(NamedTuple):
+    """Where something stands in a paper. Locations compare in reading order. A Word file has no lines or pages."""
+
+    position: int
+    file: str
+    line: int | None = None
+    page: int | None = None
+
+    @property
+    def place(self) -> Place:
+        """The file and line, for a message."""
+        return Place(self.file, self.line)
+
+
+class Excerpt(NamedTuple):
+    """Some text, such as one side of an equation, with the position of each of its characters."""
+
+    text: str = ""
+    positions: tuple[int, ...] = ()
+
+    @classmethod
+    def made(cls, text: str, position: int) -> Excerpt:
+        """Text that stands for whatever the paper has at one position."""
+        return cls(text, (position,) * len(text))
+
+    def cut(self, start: int, end: int | None = None) -> Excerpt:
+        """The part between two indices of `text`."""
+        return Excerpt(self.text[start:end], self.positions[start:end])
+
+    def stripped(self) -> Excerpt:
+        """The excerpt without spaces at its ends."""
+        return self.cut(len(self.text) - len(self.text.lstrip()), len(self.text.rstrip()))
+
+    def joined(self, other: Excerpt, between: str = " ") -> Excerpt:
+        """This excerpt followed by another. `between` is left out if either is empty."""
+        if not (self.text and other.text):
+            return self if self.text else other
+        gap = Excerpt.made(between, other.positions[0])
+        return Excerpt(self.text + between + other.text, self.positions + gap.positions + other.positions)
+
+
+@dataclass(eq=False)
+class SourceFile:
+    """One of the author's files, with plain line ends."""
+
+    path: Path
+    text: str
+
+    @cached_property
+    def _line_ends(self) -> list[int]:
+        return [offset for offset, character in enumerate(self.text) if character == "\n"]
+
+    def line(self, offset: int) -> int:
+        """The line of a character, counted from 1."""
+        return bisect_right(self._line_ends, offset - 1) + 1
+
+
+class Origin(NamedTuple):
+    """From `position` on, the transcript is `file.text[start:end]`: copied, or what a macro made of it.
+
+    In a Word file, `start` counts the elements of the document's body instead.
+    """
+
+    position: int
+    file: SourceFile
+    start: int
+    end: int
+    is_copied: bool
+
+
+class IncludedFile(NamedTuple):
+    """The \\input at `file.text[start:end]`, and the file that it reads."""
+
+    file: SourceFile
+    start: int
+    end: int
+    included: SourceFile
+
+
+@dataclass(eq=False)
+class Transcript:
+    """`text` is the paper without comments, deleted text or the author's macros. `files[0]` is the main file."""
+
+    files: list[SourceFile]
+    text: str = ""
+    origins: list[Origin] = field(default_factory=list)
+    inclusions: list[IncludedFile] = field(default_factory=list)
+
+    def excerpt(self, start: int, end: int) -> Excerpt:
+        """The text between two positions."""
+        return Excerpt(self.text[start:end], tuple(range(start, min(end, len(self.text)))))
+
+    def origin(self, position: int) -> Origin:
+        """Where the character at a position came from."""
+        return self.origins[bisect_right(self.origins, position, key=lambda origin: origin.position) - 1]
+
+    def location(self, position: int) -> Location:
+        """The file and line of the character at a position."""
+        if not (self.origins and self.files[0].text):
+            return Location(position, str(self.files[0].path))
+        first, file, start, end, is_copied = self.origin(position)
+        if is_copied:
+            return Location(position, str(file.path), file.line(min(start + position - first, end)))
+        # A macro's body is put on one line, so the line ends that remain are those of its arguments.
+        line = file.line(start) + self.text.count("\n", first, position)
+        return Location(position, str(file.path), min(line, file.line(end)))
