@@ -1,0 +1,152 @@
+"""What a formula says, without its layout and without the wrappers that equation editors put round its signs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+from derive.tex.parser import parse
+from derive.tex.signs import BY_TEXT, GREEK_NAME, LAYOUT
+from derive.tex.tree import Atom, Row, spelled
+
+# Environments whose columns have a meaning, unlike those that only align a long formula.
+_MATRICES = ("pmatrix", "bmatrix", "Bmatrix", "vmatrix", "Vmatrix", "cases", "dcases", "rcases")
+# What is set over a letter in the place of an accent.
+_ACCENT_MARKS = {"∼": "tilde", "~": "tilde", r"\wedge": "hat", r"\land": "hat"}
+_ACCENT_MARKS |= dict.fromkeys(("-", r"\_", "_", "¯", "‾", "―"), "bar")
+_CIRCLED = {"S": "Ⓢ", "s": "Ⓢ", "C": "©", "c": "©"}
+_LIMIT_WORDS = ("lim", "Lim", "Lt")
+_NO_OPERANDS = ("open", "close", "operator", "convolution", "relation", "function", "large", "punctuation", "bar")
+
+
+@lru_cache(maxsize=1 << 12)
+def parse_plain(source: str) -> Row:
+    """The atoms of a formula as `plain` leaves them."""
+    return plain(parse(source))
+
+
+def plain(row: Sequence[Atom]) -> Row:
+    """A row without spaces, alignment, fonts and wrappers, at any depth. Each atom keeps its place in the source.
+
+    An upright name such as \\mathrm{MTSF} becomes a "word", whose parts are its letters. Prose stays a "text".
+    Only matrices and cases stay environments, with their cells, and every determinant becomes a vmatrix.
+    """
+    return _plain_row(row, keeps_cells=False)
+
+
+def _plain_row(row: Sequence[Atom], keeps_cells: bool) -> Row:
+    found: list[Atom] = []
+    for index, atom in enumerate(row):
+        if atom.role in LAYOUT:
+            if keeps_cells and atom.role in ("cell", "newline"):
+                found.append(atom)
+        elif atom.role == "environment":
+            _add_environment(found, atom)
+        elif atom.role == "script":
+            _add_script(found, atom, after_limits=row[index - 1].is_sign("limits"))
+        elif atom.parts or atom.role == "group":
+            found += _unwrapped(atom)
+        elif atom.role == "bar" and found and found[-1].command == r"\left|":
+            found[-1] = found[-1]._replace(end=atom.end, command=r"\begin")
+        else:
+            found.append(atom)
+            if atom.text == "F":
+                _join_initials(found)
+    return tuple(found)
+
+
+def _as_argument(atom: Atom) -> Atom:
+    if atom.role == "group":
+        return Atom("group", "", atom.start, atom.end, plain(atom.parts))
+    row = plain((atom,))
+    return row[0] if len(row) == 1 else Atom("group", "", atom.start, atom.end, row)
+
+
+def _in_place_of(wrapper: Atom, row: Row) -> Row:
+    """What a wrapper holds. If that is one sign, it takes the wrapper's place in the source."""
+    if len(row) == 1 and not row[0].parts:
+        return (row[0]._replace(start=wrapper.start, end=wrapper.end),)
+    return row
+
+
+def _unwrapped(atom: Atom) -> Row:
+    """The plain atoms for one that holds others."""
+    if atom.role == "group":
+        group = _as_argument(atom)
+        is_one_sign = len(group.parts) == 1 and group.parts[0].role in _NO_OPERANDS
+        return _in_place_of(atom, group.parts) if is_one_sign or not group.parts else (group,)
+    if atom.role in ("font", "text", "link"):
+        return _without_font(atom)
+    if atom.role == "word":
+        return (atom,)
+    arguments = tuple(map(_as_argument, atom.parts))
+    inside = arguments[-1].contents
+    if atom.role == "frame" and atom.text != "cancel":
+        if circled := _CIRCLED.get(spelled(inside)):
+            return (Atom("convolution", circled, atom.start, atom.end),)
+        if atom.text == "boxed" or [sign.role for sign in inside] == ["convolution"]:
+            return _in_place_of(atom, inside)
+    if atom.text == "overset" and (accent := _accent_for(atom.parts[0])):
+        return (Atom("accent", accent, atom.start, atom.end, arguments[1:]),)
+    if atom.text == "underset" and spelled(inside) in _LIMIT_WORDS:
+        limit = Atom("function", "lim", atom.start, arguments[0].start)
+        return limit, Atom("script", "_", arguments[0].start, atom.end, arguments[:1])
+    return (atom._replace(parts=arguments),)
+
+
+def _accent_for(mark: Atom) -> str | None:
+    signs = mark.contents
+    return _ACCENT_MARKS.get(signs[0].text) if len(signs) == 1 else None
+
+
+def _without_font(atom: Atom) -> Row:
+    inside = plain(atom.argument)
+    name = spelled(inside)
+    if name in _LIMIT_WORDS:
+        return (Atom("function", "lim", atom.start, atom.end),)
+    if name in BY_TEXT and BY_TEXT[name].role == "function":
+        return (Atom("function", name, atom.start, atom.end),)
+    is_differential = len(name) == 2 and name[0] == "d" and (name[1] in "tuvxy" or name[1].isupper())
+    is_decoration = atom.role == "link" or atom.is_sign("mathbf", "mathbin", "textcolor") or atom.command == r"\textbf"
+    latin = [letter for letter in inside if letter.role == "letter" and letter.text not in GREEK_NAME]
+    has_greek = any(letter.text in GREEK_NAME for letter in inside)
+    if len(inside) <= 1 or not latin or has_greek or is_differential or is_decoration:
+        return _in_place_of(atom, inside)
+    if name.isidentifier() or name.replace(".", "") in ("MTSF", "MTTF"):
+        return (Atom("word", name.replace(".", ""), atom.start, atom.end, inside),)
+    group = Atom("group", "", atom.start, atom.end, inside)
+    return (atom._replace(parts=(group,)),) if atom.role == "text" else (group,)
+
+
+def _add_script(found: list[Atom], script: Atom, after_limits: bool) -> None:
+    """Add a script. It may show that lim was typed as three letters, or be MathType's \\mathop Q\\limits^\\sim."""
+    if script.text == "_" and [atom.text for atom in found[-3:]] in (list("lim"), list("Lim")):
+        found[-3:] = [Atom("function", "lim", found[-3].start, found[-1].end)]
+    is_over_letter = after_limits and script.text == "^" and found and found[-1].role == "letter"
+    if is_over_letter and (accent := _accent_for(script.parts[0])):
+        found[-1] = Atom("accent", accent, found[-1].start, script.end, (found[-1],))
+    else:
+        found.append(Atom("script", script.text, script.start, script.end, (_as_argument(script.parts[0]),)))
+
+
+def _join_initials(found: list[Atom]) -> None:
+    """Make one word of M.T.S.F or M.T.T.F at the end of the row."""
+    initials = "".join(atom.text for atom in found[-7:])
+    if initials in ("M.T.S.F", "M.T.T.F"):
+        found[-7:] = [Atom("word", initials[::2], found[-7].start, found[-1].end, tuple(found[-7::2]))]
+
+
+def _add_environment(found: list[Atom], environment: Atom) -> None:
+    before = found[-1] if found else environment
+    is_grid = environment.text in ("matrix", "smallmatrix", "array")
+    after_bar = is_grid and before.role == "bar" and before.command == r"\left"
+    after_det = environment.text in _MATRICES and before.is_sign("det")
+    has_columns = environment.text != "array" and any(atom.role == "cell" for atom in environment.parts)
+    if after_bar or after_det:
+        command = r"\left|" if after_bar else r"\begin"  # It waits for its closing bar.
+        contents = _plain_row(environment.parts, keeps_cells=True)
+        found[-1] = Atom("environment", "vmatrix", before.start, environment.end, contents, command)
+    elif environment.text in _MATRICES or (is_grid and has_columns):
+        found.append(environment._replace(parts=_plain_row(environment.parts, keeps_cells=True)))
+    else:
+        found += plain(environment.parts)
