@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import Enum
 from fractions import Fraction
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from derive import limits
 from derive.algebra.precise import exact_value
@@ -19,10 +20,11 @@ from derive.model.records import CheckedModel, Setting
 from derive.model.settings import apply_mixed
 from derive.model.studies import read_columns, read_settings
 from derive.model.yaml_tree import Fields, Items, Text, Value, load_document
+from derive.verify.source.transcript import Excerpt
 
 _KEYS = ("format", "title", "notes", "definitions", "claims", "tables", "untranscribed")
-_COMMON_KEYS = ("id", "quantity", "formula", "at", "definitions", "note", "line", "equation", "extracted")
-_CLAIM_KEYS = (*_COMMON_KEYS, "value", "particular", "unchecked")
+_COMMON_KEYS = ("id", "quantity", "formula", "at", "definitions", "note", "line", "equation", "extracted", "doubt")
+_CLAIM_KEYS = (*_COMMON_KEYS, "value", "particular", "unchecked", "approximate", "aside", "printed")
 _TABLE_KEYS = (*_COMMON_KEYS, "vary", "columns", "rows")
 _BLANKS = ("", "-", "–", "—", "~", "null")
 
@@ -34,13 +36,30 @@ class Source(NamedTuple):
     place: Place
 
 
+class Quotation(str):
+    """A claim's text that remembers the `excerpt` of the paper that it stands for, so that it can be marked there."""
+
+    excerpt: Excerpt
+
+    @classmethod
+    def of(cls, excerpt: Excerpt, reading: str = "") -> Quotation:
+        """The excerpt's own text, or else what it is read as."""
+        quotation = cls(reading or excerpt.text)
+        quotation.excerpt = excerpt
+        return quotation
+
+
 @dataclass(frozen=True)
 class Claim:
     """A left-hand side, `quantity`, with a formula or a value for it. A table's cell is a claim too.
 
-    `line` and `equation` say where a paper prints it. With `particular`, it speaks of the laws in `at`, or else of
-    the declared ones. An `extracted` claim was found by a program, so what cannot be placed in it is not checked,
-    and is not held against the author. `unchecked` is a reason not to judge it at all.
+    `line`, `page` and `equation` say where a paper prints it, and `printed` is its left-hand side there, if that is
+    not the quantity's text. With `particular`, it speaks of the laws in `at`, or else of the declared ones.
+    An `extracted` claim was found by a program, so what cannot be placed in it is not checked, and is not held
+    against the author. `unchecked` is a reason not to judge it at all; it is `aside` if it is not about the model.
+
+    A claim that rests on a guess has a `doubt`: a question for the author, such as "Is $L$ the availability?".
+    It may hold, but it is never a fault. Neither is an `approximate` one, which gets its relative error instead.
     """
 
     id: str
@@ -55,6 +74,16 @@ class Claim:
     particular: bool = False
     extracted: bool = False
     unchecked: str = ""
+    doubt: str = ""
+    approximate: bool = False
+    aside: bool = False
+    printed: str = ""
+    page: int | None = None
+
+    @property
+    def left_side(self) -> str:
+        """The left-hand side as the paper prints it."""
+        return self.printed or self.quantity.text
 
 
 @dataclass(frozen=True)
@@ -71,6 +100,7 @@ class PrintedTable:
     note: str
     line: int | None = None
     equation: str = ""
+    page: int | None = None
 
     @property
     def cells(self) -> list[Claim]:
@@ -78,15 +108,44 @@ class PrintedTable:
         return [cell for _, row in self.rows for cell in row if cell]
 
 
+class Use(Enum):
+    """What became of an equation or a table."""
+
+    CHECKED = "checked"
+    SERVED = "used as a definition, a law or a value"
+    ASIDE = "general theory, or not about the model"
+    UNCHECKED = "about the model, but not checked"
+
+
+class PaperItem(NamedTuple):
+    """One equation or table of a paper, or a part that could not be read, with the ids of what it claims.
+
+    `number` is the paper's own. An item without ids served as a definition, a law or a value.
+    """
+
+    kind: Literal["equation", "table", "unread"]
+    number: str
+    place: Place
+    ids: tuple[str, ...] = ()
+    page: int | None = None
+    text: str = ""
+
+
 @dataclass(frozen=True)
 class Claims:
-    """All that a file or a paper claims. `untranscribed` lists what was left out, each with the reason."""
+    """All that a file or a paper claims. `untranscribed` lists what was left out, each with the reason.
+
+    Of a paper, `items` lists every equation and table in order, and `letters` gives the stem that it writes for each
+    usual one that it does not, such as "psi" for "mu".
+    """
 
     title: str
     notes: tuple[str, ...]
     claims: tuple[Claim, ...]
     tables: tuple[PrintedTable, ...]
     untranscribed: tuple[tuple[str, str], ...]
+    items: tuple[PaperItem, ...] = ()
+    letters: Mapping[str, str] = field(default_factory=dict)
 
 
 def is_time(model: CheckedModel, name: str) -> bool:
@@ -184,9 +243,22 @@ class _ClaimsReader(FieldReader):
             self.complain(value.place, "a claim needs exactly one of 'formula' and 'value'")
         at = self.checked(read_settings(self, fields.get("at"), "at"), value.place)
         definitions, note = (self.definitions(fields.get("definitions")), self.prose(fields.get("note"), "a note"))
-        flags = self.switch(fields, "particular"), self.switch(fields, "extracted")
         return quantity and Claim(
-            name, quantity, formula, printed, at, definitions, note, *self.position(fields), *flags, unchecked
+            name,
+            quantity,
+            formula,
+            printed,
+            at,
+            definitions,
+            note,
+            *self.position(fields),
+            particular=self.switch(fields, "particular"),
+            extracted=self.switch(fields, "extracted"),
+            unchecked=unchecked,
+            doubt=self.prose(fields.get("doubt"), "the doubt"),
+            approximate=self.switch(fields, "approximate"),
+            aside=self.switch(fields, "aside"),
+            printed=self.text(fields.get("printed"), "printed"),
         )
 
     def switch(self, fields: dict[str, Value], key: str) -> bool:
@@ -226,6 +298,7 @@ class _ClaimsReader(FieldReader):
                         at=self.checked((*at, *column, Setting(vary, first, place)), place),
                         definitions=definitions,
                         extracted=extracted,
+                        doubt=self.prose(fields.get("doubt"), "the doubt"),
                     )
                     for n, (column, cell) in enumerate(zip(columns, cells, strict=True), 1)
                 ]

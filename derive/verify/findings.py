@@ -64,6 +64,12 @@ def _printed_number(claim: Claim) -> Source | None:
     return claim.formula if is_number else claim.value
 
 
+def _in_doubt(finding: Finding, doubt: str) -> Finding:
+    """A fault as a question for the author, since it is one only under a guess."""
+    reason = "it does not hold in the likeliest reading, but that reading is a guess"
+    return Finding(finding.claim, Decision(NOT_CHECKED), finding.model, reason, doubt=doubt, if_meant=finding)
+
+
 class _Verifier:
     def __init__(self, model: CheckedModel, repair: bool) -> None:
         self.model, self.repair, self.numbers = model, repair, Numbers(model)
@@ -100,6 +106,9 @@ class _Verifier:
             self.findings[claim.id] = finding
             if self.repair and case and isinstance(error, Misbracketed) and claim.formula:
                 self.findings[claim.id] = _with_brackets_mended(finding, LeftSide(case, claim), claim.formula.text)
+        if claim.doubt and claim.id in self.findings and self.findings[claim.id].is_fault:
+            self.formulas.pop(claim.id, None)
+            self.findings[claim.id] = _in_doubt(self.findings[claim.id], claim.doubt)
 
     def judge(self, claims: Sequence[Claim]) -> None:
         """Read every formula first, since the whole paper tells what its letters stand for."""
@@ -111,7 +120,8 @@ class _Verifier:
 
         for claim in progress.counted(claims, f"{self.model.name}: judging formula"):
             if claim.unchecked:
-                self.findings[claim.id] = Finding(claim, Decision(NOT_CHECKED), self.model, claim.unchecked)
+                finding = Finding(claim, Decision(NOT_CHECKED), self.model, claim.unchecked, doubt=claim.doubt)
+                self.findings[claim.id] = finding
             elif claim.formula and not _printed_number(claim):
                 self._guarded(claim, partial(read, claim, claim.formula))
         self.votes = votes_of(found for _, found in readings.values())

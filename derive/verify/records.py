@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from derive.algebra.node import Node
 from derive.model.records import CheckedModel
-from derive.verify.claims import Claim, Claims, PrintedTable
+from derive.verify.claims import Claim, Claims, PaperItem, PrintedTable, Use
 from derive.verify.proof.decide import HOLDS, NOT_CHECKED, Decision
 from derive.verify.repair.records import Diagnosis
 
@@ -21,6 +21,10 @@ class Finding:
     `derived` is its value where the claim is a number. `correct_text` is the right relation, in LaTeX.
     `texts` has the formula and the definitions that it uses, as printed. `follows_from` names the earlier claims
     whose errors explain this one.
+
+    A claim that fails under a guess is not checked. It has a `doubt`, the question for the author, and `if_meant`,
+    the finding that would stand if the guess were right. An approximation has its `relative_error`, which is
+    (printed - true)/true at the values in force.
     """
 
     claim: Claim
@@ -37,6 +41,9 @@ class Finding:
     corrected: str = ""
     correct_text: str = ""
     follows_from: tuple[str, ...] = ()
+    doubt: str = ""
+    if_meant: Finding | None = None
+    relative_error: float | None = None
 
     @property
     def verdict(self) -> str:
@@ -93,3 +100,24 @@ class Verification(NamedTuple):
     def everything(self) -> list[Finding]:
         """The findings on the claims, then those on the tables' cells."""
         return [*self.findings, *(cell for table in self.tables for cell in table.cells.values())]
+
+    @property
+    def account(self) -> list[tuple[PaperItem, Use]]:
+        """Every equation and table with what became of it. In a claims file, each claim is an equation."""
+        found = {finding.claim.id: [finding] for finding in self.findings}
+        found |= {table.table.id: list(table.cells.values()) for table in self.tables}
+        items = self.claims.items or [
+            *(PaperItem("equation", x.equation, x.quantity.place, (x.id,)) for x in self.claims.claims),
+            *(PaperItem("table", x.equation, x.quantity.place, (x.id,)) for x in self.claims.tables),
+        ]
+        return [(item, _use([finding for name in item.ids for finding in found[name]])) for item in items]
+
+
+def _use(findings: list[Finding]) -> Use:
+    """What became of an item with these findings. It is checked if a part of it is, and no other part is in doubt."""
+    if not findings:
+        return Use.SERVED
+    if all(finding.claim.aside for finding in findings):
+        return Use.ASIDE
+    is_compared = any(x.verdict != NOT_CHECKED or x.relative_error is not None for x in findings)
+    return Use.CHECKED if is_compared and not any(finding.doubt for finding in findings) else Use.UNCHECKED
