@@ -25,6 +25,14 @@ def to_decimal(value: Fraction) -> Decimal:
     return (context if context.prec > CONTEXT.prec else CONTEXT).divide(value.numerator, value.denominator)
 
 
+def to_float(value: Fraction) -> float:
+    """The nearest float, which may be infinite."""
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
 def decimal_leaf(node: Node, args: list[Any]) -> Decimal:
     """Numbers, powers and elementary functions. Call it inside `decimal.localcontext(CONTEXT)`."""
     if node.op == "number":

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
 
 from derive.algebra.node import Node
+from derive.algebra.precise import to_float
 from derive.algebra.walk import ordered, run
 from derive.laws.base import Distribution
 from derive.laws.logtime import LOG_TIME, log_formulas
@@ -17,14 +17,6 @@ from derive.laws.runtime import elementary
 from derive.laws.runtime.clocks import Formulas
 from derive.laws.runtime.elementary import Array
 from derive.laws.runtime.racing import Timer
-
-
-def to_float(value: Fraction) -> float:
-    """The nearest float, which may be infinite."""
-    try:
-        return float(value)
-    except OverflowError:
-        return np.inf if value > 0 else -np.inf
 
 
 def array_function(outputs: Sequence[Node], names: Sequence[str]) -> Callable[..., list[Array]]:

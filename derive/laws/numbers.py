@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from fractions import Fraction
 from functools import cached_property, wraps
 from typing import ParamSpec, TypeVar
 
@@ -10,10 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from derive.algebra.node import Node
-from derive.algebra.precise import exact_value
+from derive.algebra.precise import exact_value, to_float
 from derive.errors import DeriveError
-from derive.laws.arrays import to_float
-from derive.laws.base import Distribution, Values
+from derive.laws.base import Distribution
 from derive.laws.numeric_piece import NO_RATE, NumericPiece
 from derive.laws.outline import Outline
 from derive.laws.runtime.clocks import Smooth
@@ -47,11 +47,12 @@ class NumericLaw:
         self.pieces = [piece for piece in pieces if piece.weight]
 
     @classmethod
-    def of(cls, law: Distribution, values: Values) -> NumericLaw:
+    def of(cls, law: Distribution, values: Mapping[str, Fraction | float]) -> NumericLaw:
         """The law at these values of the parameters."""
+        exact = {name: Fraction(given) for name, given in values.items()}
 
         def value(node: Node) -> float:
-            return to_float(exact_value(node, values))
+            return to_float(exact_value(node, exact))
 
         law = law.reduced()
         if law.rate is not None and not value(law.rate):

@@ -7,9 +7,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from derive.algebra.precise import exact_value, number_text
+from derive.algebra.precise import exact_value, number_text, to_float
 from derive.errors import DeriveError, quoted
-from derive.laws.arrays import formulas_of, in_log_time, to_float
+from derive.laws.arrays import formulas_of, in_log_time
 from derive.laws.base import Values
 from derive.laws.defined import KINDS, Defined
 from derive.laws.logtime import log_formulas

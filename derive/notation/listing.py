@@ -8,6 +8,7 @@ from itertools import count
 from typing import NamedTuple
 
 from derive.algebra.node import Node
+from derive.algebra.precise import to_float
 from derive.algebra.walk import steps
 
 _ATOM = 5
@@ -29,8 +30,6 @@ class Dialect:
 
     def number(self, value: Fraction) -> str:
         """The nearest float."""
-        from derive.laws.arrays import to_float  # It brings NumPy, which `show` does without.
-
         return repr(to_float(value))
 
     def power(self, base: str, exponent: str) -> str:

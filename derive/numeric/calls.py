@@ -8,10 +8,11 @@ from typing import TypeVar
 import numpy as np
 
 from derive.algebra.node import Node
+from derive.algebra.precise import to_float
 from derive.algebra.walk import ordered, variables
 from derive.kernel.ageing import AgeingCall
 from derive.kernel.particular import PeriodCall, RaceCall
-from derive.laws.arrays import timer_of, to_float
+from derive.laws.arrays import timer_of
 from derive.laws.outline import Outline
 from derive.laws.runtime import elementary
 from derive.laws.runtime.elementary import Array
@@ -20,7 +21,6 @@ from derive.numeric.runtime.period import period
 from derive.numeric.runtime.race import race
 from derive.numeric.shared_age import Flow, shared_age
 
-__all__ = ["ageing_arguments", "array_leaf", "bending", "period_arguments", "to_float"]
 T = TypeVar("T")
 L = TypeVar("L")
 

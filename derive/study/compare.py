@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from derive import progress, resources
+from derive.algebra.precise import to_float
 from derive.errors import DeriveError, quoted, unknown
-from derive.laws.numbers import to_float
 from derive.model import names
 from derive.model.expressions import names_in
 from derive.model.reader import load_model

@@ -13,8 +13,8 @@ import numpy as np
 
 from derive import limits, progress
 from derive.algebra.node import number
+from derive.algebra.precise import to_float
 from derive.errors import DeriveError, quoted
-from derive.laws.numbers import to_float
 from derive.model.checks import conditions
 from derive.model.records import CheckedModel
 from derive.model.studies import varied_name

@@ -12,10 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from derive import progress
 from derive.algebra.node import ONE, ZERO, Node, call
-from derive.algebra.precise import exact_value
+from derive.algebra.precise import exact_value, to_float
 from derive.algebra.walk import evaluate, ordered
 from derive.errors import DeriveError
-from derive.laws.numbers import to_float
 from derive.model.records import CheckedModel, Measure
 from derive.model.rewards import Reward
 from derive.numeric.arrays import ArrayFunction

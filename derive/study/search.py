@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from derive import progress
-from derive.laws.numbers import to_float
+from derive.algebra.precise import to_float
 from derive.study import scans
 from derive.study.response import NOISE, Floats, Response
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from derive.laws.runtime.elementary import LOG_ZERO, Array, safe_log, share
-from derive.laws.runtime.quadrature import REACH, Cumulative, Extent, panel_edges, search_extent
+from derive.laws.runtime.quadrature import REACH, Cumulative, Extent, laguerre_rule, panel_edges, search_extent
 
 AROUND_GAP = np.array([-32, -16, -8, -4, 0, 4, 8, 16, 32]) + 0.01
 FAR_TAIL = 1e-50  # A survival below this is not taken from a table of the density.
@@ -139,7 +139,7 @@ class Smooth(Clock):
             ages = np.broadcast_to(v, far.shape)[far][:, None]
             here = formula(ages, *self.arguments)
             slope = (here - formula(ages + 1e-6, *self.arguments)).real / 1e-6
-            nodes, weights = np.polynomial.laguerre.laggauss(16)
+            nodes, weights = laguerre_rule(16)
             ratio = np.exp(formula(ages + nodes / slope, *self.arguments) - here + nodes) @ weights / slope[:, 0]
             logs[far], hazard[far] = here[:, 0] + np.log(ratio), 1 / ratio
         return logs, hazard

@@ -3,14 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from derive.laws.runtime.elementary import Array
 
-GAUSS_NODES = np.polynomial.legendre.leggauss(16)[0]
-GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(16)[1]
+
+@cache
+def gauss_rule(points: int) -> tuple[Array, Array]:
+    """The nodes and the weights of the Gauss-Legendre rule on [-1, 1]. They are shared, so do not change them."""
+    return np.polynomial.legendre.leggauss(points)
+
+
+@cache
+def laguerre_rule(points: int) -> tuple[Array, Array]:
+    """The nodes and the weights of the Gauss-Laguerre rule, for the integral of exp(-x) f(x) from 0 to infinity."""
+    return np.polynomial.laguerre.laggauss(points)
+
+
+GAUSS_NODES, GAUSS_WEIGHTS = gauss_rule(16)
 WIDEST_PANEL = 4.0  # In log time. Integrands also carry powers of t, which 16 nodes follow no further than this.
 TAIL_PANELS = 2.0 ** np.arange(18, 0, -1)  # A power of t is followed on panels that double in width.
 PARTS = 8  # Of each panel in a cumulative integral, which keeps its relative accuracy where it falls steeply.
