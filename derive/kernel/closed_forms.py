@@ -14,7 +14,7 @@ from derive.algebra.node import ONE, ZERO, Node, exp, number, total
 from derive.algebra.walk import ordered, rewrite
 from derive.errors import TooLarge
 from derive.kernel.atoms import Atom, Circuit, Race, Transform, timers_of
-from derive.kernel.curves import Curve, Term, decay
+from derive.kernel.curves import Curve, Term, decay, phase_curve
 from derive.kernel.nested import nested_form
 from derive.laws import Distribution, PhaseType
 from derive.laws.calculus import gamma, spelled_out
@@ -70,21 +70,6 @@ def rational_form(atom: Atom, args: Sequence[Node], mixtures: Mixtures) -> Node:
     if found is None:
         raise TooLarge("an integral has no rational form under Erlang laws")
     return found
-
-
-def phase_curve(chain: PhaseType, fires: bool) -> Curve:
-    """The density of a phase-type law, or with `fires` false its survival, from the chance of being in each phase."""
-    entering = [Curve() for _ in chain.exits]
-    later: list[list[tuple[int, Node]]] = [[] for _ in chain.exits]
-    for (source, target), rate in chain.moves.items():
-        later[source].append((target, rate))
-    terms: list[Term] = []
-    for phase, rate in enumerate(chain.totals()):
-        here = decay(rate, chain.start[phase]) + entering[phase].then_decay(rate)
-        terms += (here.scaled(chain.exits[phase]) if fires else here).terms
-        for target, onward in later[phase]:
-            entering[target] += here.scaled(onward)
-    return Curve(terms)
 
 
 def _circuit(atom: Circuit, args: Sequence[Node], chain: PhaseType) -> Node:

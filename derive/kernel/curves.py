@@ -10,6 +10,7 @@ from derive.algebra.fingerprint import fingerprint, same, vanishes
 from derive.algebra.node import ONE, ZERO, Node, total
 from derive.errors import DeriveError, TooLarge
 from derive.kernel.atoms import integral
+from derive.laws import PhaseType
 
 _MOST_TERMS = 50_000  # In one product of curves, which then takes about a second.
 
@@ -22,6 +23,11 @@ class Term(NamedTuple):
     power: int = 0
     density: str | None = None
     survivals: tuple[str, ...] = ()
+
+    @property
+    def is_bare_density(self) -> bool:
+        """Whether the term has a timer's density, with no survival and no power of t beside it."""
+        return bool(self.density) and not self.survivals and not self.power
 
 
 class Curve:
@@ -107,3 +113,18 @@ def decay(rate: Node, coefficient: Node = ONE) -> Curve:
 def surviving(timers: Iterable[str], firing: str | None = None) -> Curve:
     """The density of `firing`, if any, times the survivals of the other timers."""
     return Curve([Term(density=firing, survivals=tuple(timer for timer in timers if timer != firing))])
+
+
+def phase_curve(chain: PhaseType, fires: bool) -> Curve:
+    """The density of a phase-type law, or with `fires` false its survival, from the chance of being in each phase."""
+    entering = [Curve() for _ in chain.exits]
+    later: list[list[tuple[int, Node]]] = [[] for _ in chain.exits]
+    for (source, target), rate in chain.moves.items():
+        later[source].append((target, rate))
+    terms: list[Term] = []
+    for phase, rate in enumerate(chain.totals()):
+        here = decay(rate, chain.start[phase]) + entering[phase].then_decay(rate)
+        terms += (here.scaled(chain.exits[phase]) if fires else here).terms
+        for target, onward in later[phase]:
+            entering[target] += here.scaled(onward)
+    return Curve(terms)

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
+import networkx as nx
+
 from derive import limits
-from derive.algebra.digraph import reachable, strong_components
 from derive.algebra.fingerprint import vanishes
 from derive.algebra.node import Node, total
 from derive.algebra.precise import exact_value
@@ -65,8 +66,12 @@ class Graph:
 
     @cached_property
     def sites(self) -> list[int]:
-        """The sites that can be reached."""
-        return reachable((site for site, _ in self.start), lambda site: [move.target for move in self.moves[site]])
+        """The sites that can be reached, in breadth-first order."""
+        network = nx.DiGraph()
+        network.add_node(START)
+        network.add_edges_from((START, site) for site, _ in self.start)
+        network.add_edges_from((site, move.target) for site, moves in enumerate(self.moves) for move in moves)
+        return [site for _, site in nx.bfs_edges(network, START)]
 
     @cached_property
     def running(self) -> list[tuple[str, ...]]:
@@ -105,13 +110,34 @@ class Graph:
         """Whether a period from this site can last for more than one stay."""
         return any(move.keeps for move in self.steps(site))
 
+    @cached_property
+    def _continuations(self) -> nx.DiGraph:
+        """The steps across which a timer keeps its age. A site that has no such step in or out is left out."""
+        network = nx.DiGraph()
+        network.add_edges_from(
+            (site, target) for site in range(len(self.moves)) for target in self.continued_into(site)
+        )
+        return network
+
+    @cached_property
+    def _cycles(self) -> nx.DiGraph:
+        """The graph of the continuations with each cycle drawn together into one node."""
+        return nx.condensation(self._continuations)
+
     def period_sites(self, start: int) -> list[int]:
         """The sites that a period from a fresh start can visit, the start first."""
-        return reachable([start], self.continued_into)
+        return [site for group in self.period_order(start) for site in sorted(group, key=lambda site: site != start)]
 
     def period_order(self, start: int) -> list[list[int]]:
         """The sites of a period in groups that are cycles or single sites, each before those that it leads to."""
-        return strong_components([start], self.continued_into)[::-1]
+        if start not in self._continuations:
+            return [[start]]
+        latest_first = list(nx.dfs_postorder_nodes(self._cycles, self._cycles.graph["mapping"][start]))
+        return [sorted(self._cycles.nodes[group]["members"]) for group in reversed(latest_first)]
+
+    def period_groups(self, starts: Iterable[int]) -> list[list[int]]:
+        """The cycles and single sites that the periods from any of these starts can visit, each once."""
+        return list({group[0]: group for start in starts for group in self.period_order(start)}.values())
 
     def shares_age(self, start: int) -> bool:
         """Whether a period from here needs more than a race or one continuing timer: see `kernel.ageing`."""
@@ -120,7 +146,9 @@ class Graph:
 
     def overlaps(self) -> Iterator[tuple[int, Move]]:
         """Each move, with its site, at which a timer keeps its age beside another or although it has fired."""
-        for site in self.sites if any(move.keeps for moves in self.moves for move in moves) else ():
+        if not any(move.keeps for moves in self.moves for move in moves):
+            return
+        for site in self.sites:
             for move in self.moves[site]:
                 if move.keeps and (move.timer or len(self.running[site]) > 1 or len(self.running[move.target]) > 1):
                     yield site, move
@@ -134,20 +162,19 @@ class Graph:
     @cached_property
     def starts_with(self) -> dict[int, list[int]]:
         """For each fresh start under one continuing timer, the starts that share its block."""
-        beside: dict[int, list[int]] = {}
+        beside = nx.Graph()
         for site in self.sites:
-            for target in self.continued_into(site) if len(self.running[site]) == 1 else ():
-                beside.setdefault(site, []).append(target)
-                beside.setdefault(target, []).append(site)
+            if len(self.running[site]) == 1:
+                beside.add_edges_from((site, target) for target in self.continued_into(site))
         groups = [
             sorted(site for site in group if site in self.fresh and self.is_continued(site))
-            for group in strong_components(beside, beside.__getitem__)
+            for group in nx.connected_components(beside)
         ]
         return {site: group for group in groups for site in group}
 
     def block(self, starts: list[int]) -> Block:
         """The block that is reached from fresh starts in these sites, which come first in it."""
-        groups = strong_components(starts, self.continued_into)
+        groups = self.period_groups(starts)
         sites = (*starts, *sorted({site for group in groups for site in group} - set(starts)))
         (timer,) = self.timers[starts[0]]
         if len(sites) > limits.CONTINUING_STATES:

@@ -7,7 +7,7 @@ from functools import reduce
 
 from derive.algebra.node import ZERO, Node
 from derive.kernel.atoms import Nested, Race, timers_of
-from derive.kernel.curves import Curve, Term
+from derive.kernel.curves import Curve, Term, phase_curve
 from derive.kernel.presence import elementary_value
 from derive.laws import Distribution, PhaseType
 from derive.laws.calculus import gamma, spelled_out
@@ -28,8 +28,6 @@ def nested_form(atom: Nested, rates: Sequence[Node], shapes: Mapping[str, Distri
 
 def _elementary(layer: Race, chains: Mapping[str, PhaseType]) -> Curve:
     """The product of a layer's density and survivals."""
-    from derive.kernel.closed_forms import phase_curve  # That module hands its nested integrals to this one.
-
     curves = [phase_curve(chains[timer], timer == layer.density) for timer in timers_of(layer)]
     return reduce(Curve.__mul__, curves, Curve([Term()]))
 

@@ -45,7 +45,7 @@ class Presence:
 
     @property
     def curve(self) -> Curve | None:
-        """The same as a plain curve, unless it holds an integral."""
+        """The presence as a plain curve, or None if it holds an integral."""
         if any(inner.layers for inner, _ in self.parts):
             return None
         return self.parts[0][1] if self.parts else Curve()
@@ -79,7 +79,7 @@ class Presence:
 def _accumulated(inner: Inner, term: Term, rate: Node) -> tuple[Inner, Curve]:
     """One term convolved with exp(-rate t), which is exp(-rate t) times the integral of the term × exp(rate u)."""
     outside, is_level = decay(rate, term.coefficient), same(term.rate, rate)
-    if is_level and term.density and not (term.survivals or term.power or inner.layers):
+    if is_level and term.is_bare_density and not inner.layers:
         # The integral of a density is the distribution function, 1 less the survival.
         return Inner(), outside + outside * surviving([term.density]).scaled(-ONE)
     layer = Race(term.density, term.survivals, term.power)
@@ -87,7 +87,7 @@ def _accumulated(inner: Inner, term: Term, rate: Node) -> tuple[Inner, Curve]:
 
 
 def _by_parts(inner: Inner, term: Term, rate: Node) -> Presence:
-    """The same for an elementary term times an integral, by parts. So only timers make integrals deeper."""
+    """An elementary term times an integral, convolved with exp(-rate t) by parts, so that it gets no deeper."""
     # What is left of the term's convolution without the part that only decays is exp(-rate t) times a primitive.
     whole = Curve([term]).then_decay(rate)
     primitive = whole if same(term.rate, rate) else Curve(x for x in whole.terms if not same(x.rate, rate))
@@ -99,7 +99,7 @@ def _by_parts(inner: Inner, term: Term, rate: Node) -> Presence:
 
 def _integral(term: Term, inner: Inner, s: Node, hazard: str | None) -> Node:
     x = ZERO if vanishes(s + term.rate) else s + term.rate
-    if inner.layers and term.density and not (x or term.survivals or term.power or hazard):
+    if inner.layers and term.is_bare_density and not (x or hazard):
         # With the order of integration exchanged, a density alone leaves its survival.
         first = inner.layers[0]
         survivals = tuple(sorted((*first.survivals, term.density)))

@@ -12,7 +12,8 @@ from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from derive.algebra.digraph import strong_components
+import networkx as nx
+
 from derive.algebra.fingerprint import vanishes
 from derive.algebra.node import ZERO, Node
 from derive.algebra.precise import exact_value
@@ -28,7 +29,7 @@ Idle = tuple[int, str]  # A site, and a timer that does not fire there.
 _MOST_TRIED = 50  # Each timer that might be idle at other values costs a pass over the graph.
 
 
-class Range(NamedTuple):
+class FiringAges(NamedTuple):
     """The ages at which one piece of a law may fire. A fixed delay has just one."""
 
     first: Age
@@ -76,8 +77,7 @@ class Supports:
             idle = {*self.idle(start), *without}
             moves = [(site, move) for site in self.entries(start, without) for move in self.graph.steps(site)]
             exits[start] = {move.target for site, move in moves if not move.keeps and (site, move.timer) not in idle}
-        groups = map(set, strong_components(exits, exits.__getitem__))
-        return sum(all(exits[site] <= group for site in group) for group in groups)
+        return nx.number_attracting_components(nx.from_dict_of_lists(exits, create_using=nx.DiGraph))
 
     def pruned(self, start: int, stays: Mapping[int, Stay]) -> dict[int, Stay]:
         """A period's stays without what cannot happen, and without the survivals that are 1 throughout."""
@@ -99,16 +99,16 @@ class Supports:
         return found
 
 
-def _ranges(law: Distribution | None, values: Mapping[str, Fraction]) -> list[Range]:
+def _ranges(law: Distribution | None, values: Mapping[str, Fraction]) -> list[FiringAges]:
     def value(node: Node | None, unknown: Age) -> Age:
         return unknown if node is None or set(variables([node])) - values.keys() else exact_value(node, values)
 
     if law is None:
-        return [Range(0, math.inf)]
+        return [FiringAges(0, math.inf)]
     if law.rate is not None and vanishes(law.rate):
-        return [Range(math.inf, math.inf)]
+        return [FiringAges(math.inf, math.inf)]
     pieces = [piece for piece in law.pieces() if value(piece.weight, 1)]
-    return [Range(value(piece.delay, 0), value(piece.latest, math.inf)) for piece in pieces]
+    return [FiringAges(value(piece.delay, 0), value(piece.latest, math.inf)) for piece in pieces]
 
 
 def _has_ends(graph: Graph, shapes: Mapping[str, Distribution]) -> bool:

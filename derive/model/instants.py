@@ -12,8 +12,9 @@ from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
+import networkx as nx
+
 from derive import limits
-from derive.algebra.digraph import reachable
 from derive.algebra.fingerprint import vanishes
 from derive.algebra.node import ONE, ZERO, Node, total
 from derive.errors import DeriveError, quoted
@@ -32,7 +33,7 @@ class _Arrival(NamedTuple):
     effects: Effects = Effects()
 
 
-class _Row(NamedTuple):
+class _Onward(NamedTuple):
     """Where an arrival in an instant state leads, and how often each tag that can repeat is met on the way."""
 
     chances: dict[_Arrival, Node]
@@ -102,7 +103,7 @@ def without_instants(graph: StateGraph, instants: Collection[int]) -> StateGraph
     )
 
 
-def _repeats(graph: StateGraph, rows: Mapping[_Arrival, _Row], marks: Mapping[int, str]) -> dict[str, Repeats]:
+def _repeats(graph: StateGraph, rows: Mapping[_Arrival, _Onward], marks: Mapping[int, str]) -> dict[str, Repeats]:
     found = {}
     first_rows = [(rows[_Arrival(state)], chance) for state, chance in graph.start if _Arrival(state) in rows]
     for tag in graph.transition_tags:
@@ -123,15 +124,15 @@ def _repeating_tags(transitions: Iterable[Transition], exits: Exits) -> set[str]
     for transition in transitions:
         for tag in transition.tags if transition.target in exits else ():
             after.setdefault(tag, set()).add(transition.target)
+    onward = nx.DiGraph()
+    onward.add_nodes_from(exits)
+    onward.add_edges_from((state, move.target) for state in exits for move in exits[state] if move.target in exits)
 
-    def onward(state: int) -> list[int]:
-        return [move.target for move in exits[state] if move.target in exits]
+    def is_met_again(tag: str) -> bool:
+        layers = nx.bfs_layers(onward, list(after[tag]))
+        return any(tag in move.tags for layer in layers for state in layer for move in exits[state])
 
-    return {
-        tag
-        for tag, starts in after.items()
-        if any(tag in move.tags for state in reachable(starts, onward) for move in exits[state])
-    }
+    return set(filter(is_met_again, after))
 
 
 def _joined(first: Effects, second: Effects) -> Effects:
@@ -148,14 +149,14 @@ def _summed(pairs: Iterable[tuple[Key, Node]]) -> dict[Key, Node]:
 
 
 def _certain(chances: dict[Key, Node]) -> dict[Key, Node]:
-    """The same, with a lone chance such as p + (1 - p) written as 1."""
+    """The chances of some outcomes, with that of a lone outcome, such as p + (1 - p), written as 1."""
     return {key: ONE if len(chances) == 1 and vanishes(value - 1) else value for key, value in chances.items()}
 
 
-def _first_steps(exits: Exits, repeating: Collection[str]) -> dict[_Arrival, _Row]:
+def _first_steps(exits: Exits, repeating: Collection[str]) -> dict[_Arrival, _Onward]:
     """One step from each arrival in an instant state. An arrival comes after those it leads to, except in loops."""
-    rows: dict[_Arrival, _Row] = {}
-    opened: dict[_Arrival, _Row] = {}
+    rows: dict[_Arrival, _Onward] = {}
+    opened: dict[_Arrival, _Onward] = {}
     stack = [_Arrival(state) for state in reversed(list(exits))]
     while stack:
         if (arrival := stack[-1]) in opened:
@@ -164,7 +165,7 @@ def _first_steps(exits: Exits, repeating: Collection[str]) -> dict[_Arrival, _Ro
         moves = exits[arrival.state]
         effects = [Effects(tuple(t for t in m.tags if t not in repeating), m.restarts, m.keeps) for m in moves]
         ends = [_Arrival(m.target, _joined(arrival.effects, own)) for m, own in zip(moves, effects, strict=True)]
-        row = opened[arrival] = _Row(
+        row = opened[arrival] = _Onward(
             _summed(zip(ends, (move.prob for move in moves), strict=True)),
             _summed((tag, move.prob) for move in moves for tag in move.tags if tag in repeating),
         )
@@ -173,7 +174,9 @@ def _first_steps(exits: Exits, repeating: Collection[str]) -> dict[_Arrival, _Ro
     return rows
 
 
-def _solve(graph: StateGraph, exits: Exits, repeating: Collection[str]) -> tuple[dict[_Arrival, _Row], dict[int, Node]]:
+def _solve(
+    graph: StateGraph, exits: Exits, repeating: Collection[str]
+) -> tuple[dict[_Arrival, _Onward], dict[int, Node]]:
     """Each arrival's row in lasting states alone, and the chance to escape from each loop."""
     rows = _first_steps(exits, repeating)
     rank = {arrival: n for n, arrival in enumerate(rows)}
@@ -193,19 +196,19 @@ def _solve(graph: StateGraph, exits: Exits, repeating: Collection[str]) -> tuple
                 escape = 1 - loop  # It is exact, and shorter than the sum.
             escapes[arrival.state] = escape
             chances = {end: ONE if value is escape else value / escape for end, value in row.chances.items()}
-            row = _Row(chances, {tag: value / escape for tag, value in row.counts.items()})
+            row = _Onward(chances, {tag: value / escape for tag, value in row.counts.items()})
         rows[arrival] = row
     for arrival in reversed(rank):
         for end in [end for end in rows[arrival].chances if end in rank]:
             rows[arrival] = _substituted(rows[arrival], end, rows[end])
-    return {arrival: _Row(_certain(row.chances), row.counts) for arrival, row in rows.items()}, escapes
+    return {arrival: _Onward(_certain(row.chances), row.counts) for arrival, row in rows.items()}, escapes
 
 
-def _substituted(row: _Row, end: _Arrival, onward: _Row) -> _Row:
+def _substituted(row: _Onward, end: _Arrival, onward: _Onward) -> _Onward:
     """The row with its step to `end` carried on by that arrival's own row."""
     chance = row.chances[end]
     others = [(key, value) for key, value in row.chances.items() if key != end]
-    return _Row(
+    return _Onward(
         _summed([*others, *((key, chance * value) for key, value in onward.chances.items())]),
         _summed([*row.counts.items(), *((tag, chance * value) for tag, value in onward.counts.items())]),
     )

@@ -4,61 +4,28 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
 from types import MappingProxyType
-from typing import TypeAlias
 
 from derive import limits
 from derive.algebra.node import ONE, Node, exp
 from derive.algebra.walk import variables
 from derive.errors import DeriveError, Place, Problem, quoted, unknown
-from derive.laws.base import Described, Distribution, Requirement, Values
+from derive.laws.base import Distribution, Values
 from derive.laws.calculus import ROOT_PI, dependent, derivative, erfc, gamma, substituted
 from derive.laws.defined import KINDS, Defined, Definition, T, placeholders
 from derive.laws.registry import FAMILIES
 from derive.model import names
 from derive.model.expressions import comma_hint, names_in, read_expression
 from derive.model.fields import FieldReader
+from derive.model.records import Definitions, Law
 from derive.model.yaml_tree import Value
 
-Definitions: TypeAlias = Mapping[str, Definition]
 NO_DEFINITIONS: Definitions = MappingProxyType({})
 _CALL = re.compile(r"([\w\- ]+)\((.*)\)", re.DOTALL)
 _CONSTANTS = {"pi": ROOT_PI**2, "e": exp(ONE)}
 _FUNCTIONS = {"gamma": gamma, "Gamma": gamma, "erfc": erfc, "erf": lambda x: 1 - erfc(x)}
 _TYPO = 0.8  # How alike a name must be to a law's to be taken for a slip; "geometric" is no slip for "exponential".
-
-
-@dataclass(frozen=True)
-class Law:
-    """A timer's law as it was declared, with its text."""
-
-    declared: Distribution
-    text: str
-
-    @property
-    def family(self) -> str:
-        """Its name in the file."""
-        return self.declared.name
-
-    @property
-    def arguments(self) -> tuple[Node, ...]:
-        """Its arguments, those of inner laws included."""
-        return self.declared.arguments
-
-    @property
-    def shape(self) -> Distribution:
-        """The law as the mathematics takes it."""
-        return self.declared.reduced()
-
-    def ranges(self) -> Iterator[Requirement]:
-        """The conditions on its arguments."""
-        return self.declared.ranges()
-
-    def described(self, show: Callable[[Node], object]) -> Described:
-        """Its name and arguments, for printing."""
-        return self.declared.described(show)
 
 
 def law_problems(timer: str, law: Distribution, values: Values, place: Place) -> list[Problem]:

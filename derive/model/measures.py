@@ -7,9 +7,9 @@ from dataclasses import replace
 from derive.algebra.node import ONE, ZERO, Node, call, total, variable
 from derive.algebra.walk import rewrite
 from derive.errors import DeriveError
-from derive.model import names, settings
+from derive.model import names
 from derive.model.declarations import Declarations, StateGraph, state_key
-from derive.model.dependencies import definition_order, uses_of
+from derive.model.dependencies import circle_problems, definition_order
 from derive.model.expressions import read_expression
 from derive.model.records import Measure
 from derive.model.rewards import MTSF, UP, Reward, read_term
@@ -48,7 +48,7 @@ def read_measures(file: Declarations, graph: StateGraph) -> dict[str, Measure]:
 def _expanded(file: Declarations, measures: dict[str, Measure]) -> dict[str, Measure]:
     """The measures, with those that each names written out."""
     written = {name: measure.value for name, measure in measures.items()}
-    if circular := settings.circle_problems(uses_of(written), {name: m.place for name, m in measures.items()}):
+    if circular := circle_problems(written, {name: m.place for name, m in measures.items()}):
         file.problems += circular
         return {name: replace(measure, value=variable(name)) for name, measure in measures.items()}
 
@@ -60,7 +60,7 @@ def _expanded(file: Declarations, measures: dict[str, Measure]) -> dict[str, Mea
             return call(reward.complement)
         return None
 
-    for name in definition_order(uses_of(written)):
+    for name in definition_order(written):
         try:
             written[name] = rewrite([written[name]], rule)[0]
         except (ZeroDivisionError, DeriveError) as error:

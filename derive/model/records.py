@@ -2,29 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from derive.algebra import digraph
+import networkx as nx
+
 from derive.algebra.node import ONE, Node, named
 from derive.algebra.symbol import parameter as parameter_symbol
 from derive.algebra.walk import rewrite, variables
 from derive.errors import DeriveError, Place, Problem, quoted, unknown
 from derive.laws import Distribution
+from derive.laws.base import Described, Requirement
+from derive.laws.defined import Definition
 from derive.model import names
-from derive.model.dependencies import definition_order, uses_of
-from derive.model.laws import Definitions, Law
+from derive.model.dependencies import definition_order
 
 if TYPE_CHECKING:
-    import networkx as nx
-
     from derive.model.arrays import ModelArrays
     from derive.model.yaml_tree import Fields
 
 Start = tuple[tuple[int, Node], ...]
+Definitions: TypeAlias = Mapping[str, Definition]
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,37 @@ class Parameter:
     relation: Node | None
     place: Place
     text: str = ""
+
+
+@dataclass(frozen=True)
+class Law:
+    """A timer's law as it was declared, with its text."""
+
+    declared: Distribution
+    text: str
+
+    @property
+    def family(self) -> str:
+        """Its name in the file."""
+        return self.declared.name
+
+    @property
+    def arguments(self) -> tuple[Node, ...]:
+        """Its arguments, those of inner laws included."""
+        return self.declared.arguments
+
+    @property
+    def shape(self) -> Distribution:
+        """The law as the mathematics takes it."""
+        return self.declared.reduced()
+
+    def ranges(self) -> Iterator[Requirement]:
+        """The conditions on its arguments."""
+        return self.declared.ranges()
+
+    def described(self, show: Callable[[Node], object]) -> Described:
+        """Its name and arguments, for printing."""
+        return self.declared.described(show)
 
 
 @dataclass(frozen=True)
@@ -233,8 +265,6 @@ class CheckedModel:
     @cached_property
     def graph(self) -> nx.DiGraph:
         """The states, by position, and which lead to which."""
-        import networkx as nx
-
         graph = nx.DiGraph()
         graph.add_nodes_from(range(len(self.states)))
         graph.add_edges_from((t.source, t.target) for t in self.transitions)
@@ -265,8 +295,8 @@ class CheckedModel:
         """The states that the start leads to, whatever the values."""
         if self._explored is not None:
             return frozenset(range(len(self.states)))
-        starts = [state for state, _ in self.start]
-        return frozenset(digraph.reachable(starts, lambda state: (move.target for move in self.leaving[state])))
+        layers = nx.bfs_layers(self.graph, [state for state, _ in self.start])
+        return frozenset(state for layer in layers for state in layer)
 
     def kept(self, transition: Transition) -> tuple[str, ...]:
         """The timers that keep their age across a transition. The one that fired is among them if it `keeps` it."""
@@ -285,7 +315,7 @@ class CheckedModel:
     def _relations(self) -> dict[str, Node]:
         written = {name: p.relation for name, p in self.parameters.items() if p.relation is not None}
         found: dict[str, Node] = {}
-        for name in definition_order(uses_of(written)):
+        for name in definition_order(written):
             found[name] = named(parameter_symbol(name), _substitute(written[name], found, {}))
         return found
 

@@ -13,7 +13,7 @@ from derive.algebra.walk import rewrite, variables
 from derive.errors import DeriveError, Place, Problem, quoted, unknown
 from derive.model import names
 from derive.model.checks import branch_sums, value_problems
-from derive.model.dependencies import Uses, circles, uses_of
+from derive.model.dependencies import circle_problems
 from derive.model.expressions import known_names, names_in, read_expression
 from derive.model.fields import FieldReader
 from derive.model.laws import names_a_law, read_law
@@ -55,18 +55,10 @@ def read_size(text: str, place: Place) -> int:
     return int(value)
 
 
-def circle_problems(uses: Uses, places: Mapping[str, Place]) -> list[Problem]:
-    """One problem for each group of definitions that depend on themselves."""
-    return [
-        Problem(f"circular definition: {' -> '.join([*group[:20], group[0]])}", places[group[0]])
-        for group in circles(uses)
-    ]
-
-
 def relation_problems(parameters: Mapping[str, Parameter]) -> list[Problem]:
     """The relations that depend on themselves."""
     relations = {name: p.relation for name, p in parameters.items() if p.relation is not None}
-    return circle_problems(uses_of(relations), {name: p.place for name, p in parameters.items()})
+    return circle_problems(relations, {name: p.place for name, p in parameters.items()})
 
 
 def apply_mixed(model: CheckedModel, settings: Iterable[Setting], check: bool = True) -> CheckedModel:

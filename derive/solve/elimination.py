@@ -13,8 +13,9 @@ from functools import reduce
 from operator import add
 from typing import NamedTuple
 
+import networkx as nx
+
 from derive import limits, progress
-from derive.algebra.digraph import reachable, strong_components
 from derive.errors import TooLarge
 from derive.kernel.period import FAILED, Row, Rows, Value, accumulate
 from derive.model.rewards import DOWN, UP
@@ -87,7 +88,7 @@ def without_loops(rows: Rows) -> Rows:
     return {i: Row({j: x for j, x in row.exits.items() if j != i}, dict(row.gains)) for i, row in rows.items()}
 
 
-class Step(NamedTuple):
+class EliminationStep(NamedTuple):
     """One state's elimination: its pivot and exits at the time, and its visits for each unit of another row."""
 
     site: int
@@ -96,7 +97,9 @@ class Step(NamedTuple):
     visits: dict[int, Value]
 
 
-def eliminate(rows: Rows, keep: Collection[int], laplace_s: Value = None, steps: list[Step] | None = None) -> Rows:
+def eliminate(
+    rows: Rows, keep: Collection[int], laplace_s: Value = None, steps: list[EliminationStep] | None = None
+) -> Rows:
     """The rows of `keep` once all the other states are eliminated, without their self-loops.
 
     If a list of `steps` is given, each elimination is recorded in it.
@@ -106,7 +109,7 @@ def eliminate(rows: Rows, keep: Collection[int], laplace_s: Value = None, steps:
         gone = rows.pop(site)
         pivot = outflow(gone, laplace_s)
         if steps is not None:
-            steps.append(Step(site, pivot, gone.exits, {i: rows[i].exits[site] / pivot for i in sources}))
+            steps.append(EliminationStep(site, pivot, gone.exits, {i: rows[i].exits[site] / pivot for i in sources}))
         for source in sources:
             row = rows[source]
             flow = row.exits.pop(site)
@@ -123,7 +126,7 @@ class Factors:
     """A system whose rows all lead to `FAILED`, eliminated once and then solved for any gains and at every site."""
 
     def __init__(self, rows: Rows, laplace_s: Value = None) -> None:
-        self._steps: list[Step] = []
+        self._steps: list[EliminationStep] = []
         eliminate(rows, (), laplace_s, self._steps)
 
     def solve(self, gains: Mapping[int, Value]) -> dict[int, Value]:
@@ -131,8 +134,9 @@ class Factors:
         gathered = dict(gains)
         found: dict[int, Value] = {}
         for site, _, _, visits in self._steps:
-            for source, count in visits.items() if site in gathered else ():
-                accumulate(gathered, source, count * gathered[site])
+            if site in gathered:
+                for source, count in visits.items():
+                    accumulate(gathered, source, count * gathered[site])
         for site, pivot, exits, _ in reversed(self._steps):
             later = [flow * found[target] for target, flow in exits.items() if target in found]
             if (whole := sum_of([gathered.get(site), *later])) is not None:
@@ -140,22 +144,24 @@ class Factors:
         return found
 
 
+def _network(rows: Rows) -> nx.DiGraph:
+    """The graph of which row leads to which."""
+    return nx.from_dict_of_lists({site: row.exits for site, row in rows.items()}, create_using=nx.DiGraph)
+
+
 def leads_to(rows: Rows, goal: int) -> bool:
     """Whether every state can reach the goal."""
-    before: dict[int, list[int]] = {}
-    for site, row in rows.items():
-        for target in row.exits:
-            before.setdefault(target, []).append(site)
-    return set(reachable([goal], lambda site: before.get(site, ()))).issuperset(rows)
+    network = _network(rows)
+    network.add_node(goal)
+    return nx.ancestors(network, goal) >= rows.keys() - {goal}
 
 
 def closed_classes(rows: Rows, start: int) -> list[list[int]]:
     """The classes that are never left, not even for `FAILED`, each in the order in which its states were found."""
     position = {site: index for index, site in enumerate(rows)}
-    groups = map(set, strong_components([start, *rows], lambda site: rows[site].exits if site in rows else ()))
     classes = [
         sorted(group, key=position.__getitem__)
-        for group in groups
+        for group in nx.strongly_connected_components(_network(rows))
         if FAILED not in group and all(group.issuperset(rows[site].exits) for site in group)
     ]
     return sorted(classes, key=lambda group: position[group[0]])

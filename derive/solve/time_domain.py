@@ -10,7 +10,6 @@ from typing import TypeVar
 import sympy
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_mat, fmpq_poly
 
-from derive.algebra.digraph import reachable
 from derive.algebra.node import Node
 from derive.algebra.precise import exact_value
 from derive.errors import DeriveError, quoted
@@ -65,10 +64,9 @@ def _chain(model: CheckedModel, until_failure: bool) -> tuple[Graph, list[int]]:
     too_many = NoFormInTime(f"it has more than {_MOST_STATES} states, with the phases of its timers")
 
     def sites_of(graph: Graph) -> list[int]:
-        def alive(sites: Sequence[int]) -> list[int]:
-            return [site for site in sites if not (until_failure and graph.states[site].failed)]
-
-        found = reachable(alive([x for x, _ in graph.start]), lambda x: alive([move.target for move in graph.moves[x]]))
+        found = graph.sites
+        if until_failure:
+            found = [site for site in graph.until_failure().sites if not graph.states[site].failed]
         if len(found) > _MOST_STATES:
             raise too_many
         return found
@@ -79,9 +77,9 @@ def _chain(model: CheckedModel, until_failure: bool) -> tuple[Graph, list[int]]:
     shapes = {name: law.pinned(model.defaults) for name, law in model.shapes.items()}
     counts, sites = phase_counts(graph, shapes), sites_of(graph)
     running = {timer: counts.get(timer, 0) for site in sites for timer in graph.running[site]}
-    for timer in (timer for timer, count in running.items() if not count):
+    if unstaged := [timer for timer, count in running.items() if not count]:
         raise NoFormInTime(
-            f"the timer {quoted(timer)} is no chain of exponential phases, so the transform is not rational"
+            f"the timer {quoted(unstaged[0])} is no chain of exponential phases, so the transform is not rational"
         )
     if any(math.prod(running[timer] for timer in graph.running[site]) > _MOST_STATES for site in sites):
         raise too_many

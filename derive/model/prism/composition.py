@@ -11,8 +11,7 @@ from derive import limits
 from derive.algebra.node import ONE, Node, call, variable
 from derive.algebra.walk import rewrite, variables
 from derive.errors import DeriveError, Place, quoted, unknown
-from derive.model import settings
-from derive.model.dependencies import definition_order, uses_of
+from derive.model.dependencies import circle_problems, definition_order
 from derive.model.prism.syntax import Command, Copy, Declaration, Definition, Module, Rewards, Statement
 
 
@@ -33,13 +32,19 @@ class Program(NamedTuple):
     variables: dict[str, Declaration]
     joints: list[Joint]
     rewards: list[Rewards]
+    fixed: frozenset[str] = frozenset()
+
+    @property
+    def values(self) -> dict[str, Node]:
+        """The expression of each definition that has one."""
+        return {name: d.value for name, d in self.definitions.items() if d.value is not None}
 
 
 def compose(statements: Sequence[Statement], source: str) -> Program:
     """The program that the statements of a file make, with every name declared once."""
     definitions = [statement for statement in statements if isinstance(statement, Definition)]
     values = {d.name: d.value for d in definitions if d.value is not None}
-    if circular := settings.circle_problems(uses_of(values), {d.name: Place(source, d.line) for d in definitions}):
+    if circular := circle_problems(values, {d.name: Place(source, d.line) for d in definitions}):
         raise DeriveError(circular)
     formulas = {d.name: values[d.name] for d in definitions if d.kind == "formula"}
     modules = _modules(statements, formulas, source)
@@ -99,7 +104,7 @@ def _copied(base: Module, copy: Copy, formulas: Mapping[str, Node]) -> Module:
     def name(old: str) -> str:
         return copy.renamed.get(old, old)
 
-    for formula in definition_order(uses_of(formulas)):
+    for formula in definition_order(formulas):
         if values.keys() & variables([formulas[formula]]):
             values[formula] = renamed(formulas[formula])
     declarations = tuple(

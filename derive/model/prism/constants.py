@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 
-from derive.algebra.digraph import reachable
-from derive.algebra.node import Node
+from derive.algebra.node import ZERO, Node
 from derive.algebra.walk import ordered, variables
-from derive.model.dependencies import definition_order, uses_of
+from derive.model.dependencies import definition_order, names_behind
 from derive.model.prism.syntax import Definition
 
 _CONSTANTS = ("int", "double", "bool")
@@ -20,33 +19,34 @@ def is_arithmetic(node: Node) -> bool:
 
 
 def sort_definitions(
-    definitions: Mapping[str, Definition], shaping: Iterable[Node], weights: Iterable[Node]
+    definitions: Mapping[str, Definition], shaping: Iterable[Node], weights: Iterable[Node], fixed: Container[str]
 ) -> dict[str, str]:
     """The key of a model file under which each definition goes: parameters, sizes, formulas or tags.
 
     `shaping` are the expressions that need numbers, such as guards; `weights` are the rates and the rewards.
+    The `fixed` constants must keep their values, so they become formulas.
     """
     values = {name: d.value for name, d in definitions.items() if d.value is not None}
-
-    def named_by(name: str) -> list[str]:
-        return variables([values[name]]) if name in values else []
-
     weights = list(weights)
-    weights += [values[name] for name in reachable(variables(weights), named_by) if name in values]
+    weights += [values[name] for name in names_behind(weights, values) if name in values]
     needed = [*shaping, *(operand for part in ordered(weights) for operand in _needs_numbers(part))]
-    numeric = set(reachable(variables(needed), named_by))
+    numeric = names_behind(needed, values)
     keys: dict[str, str] = {}
     plain: set[str] = set()  # The names that a parameter's value may use.
-    for name in [*(name for name in definitions if name not in values), *definition_order(uses_of(values))]:
-        kind, value = definitions[name].kind, values.get(name)
-        uses_plain = plain.issuperset(named_by(name))
+    for name in [*(name for name in definitions if name not in values), *definition_order(values)]:
+        kind, value = definitions[name].kind, values.get(name, ZERO)
+        uses_plain = plain.issuperset(variables([value]))
+        can_be_symbol = name not in numeric and kind != "bool" and uses_plain and is_arithmetic(value)
+        can_be_size = kind != "double" and value.op == "number"
         if kind not in _CONSTANTS:
             keys[name] = "tags" if kind == "label" else "formulas"
-        elif name not in numeric and kind != "bool" and (value is None or (uses_plain and is_arithmetic(value))):
+        elif name in fixed:
+            keys[name] = "formulas"
+        elif can_be_symbol:
             keys[name] = "parameters"
         else:
-            keys[name] = "sizes" if kind == "int" and (value is None or value.op == "number") else "formulas"
-        is_rational = value is not None and uses_plain and not any(p.op in ("^", "call") for p in ordered([value]))
+            keys[name] = "sizes" if can_be_size else "formulas"
+        is_rational = name in values and uses_plain and not any(p.op in ("^", "call") for p in ordered([value]))
         if keys[name] in ("parameters", "sizes") or (name in numeric and (kind == "int" or is_rational)):
             plain.add(name)
     return {name: keys[name] for name in definitions}

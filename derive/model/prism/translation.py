@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from derive import progress
-from derive.algebra.digraph import reachable
 from derive.algebra.node import ONE, ZERO, Node, call, total, variable
 from derive.algebra.walk import ordered, rewrite, variables
 from derive.errors import DeriveError, Place, Problem, quoted, unknown
 from derive.model import names
+from derive.model.dependencies import names_behind
 from derive.model.measures import BUILT_IN
 from derive.model.prism.composition import Program, all_of, compose
 from derive.model.prism.constants import is_arithmetic, sort_definitions
@@ -95,7 +95,7 @@ class _Translation:
     ) -> None:
         self.program, self.source, self.conditions, self.notes = program, source, conditions, notes
         self.entries: dict[str, list[tuple[Text, Value]]] = {key: [] for key in _KEYS}
-        self.keys = sort_definitions(program.definitions, self.shaping(), self.weights())
+        self.keys = sort_definitions(program.definitions, self.shaping(), self.weights(), program.fixed)
         self.structures = self.name_structures()
         self.taken = {names.key(name) for name in (*_OWN_WORDS, *notes)}
         self.spellings: dict[str, str] = {}
@@ -143,9 +143,7 @@ class _Translation:
         return new
 
     def varies(self, name: str) -> bool:
-        definitions = self.program.definitions
-        named = reachable([name], lambda x: variables([definitions[x].value or ZERO]) if x in definitions else [])
-        return any(x in self.program.variables for x in named)
+        return not names_behind([variable(name)], self.program.values).isdisjoint(self.program.variables)
 
     def text(self, node: Node, place: Place) -> str:
         return written(self.renamed(node, place))

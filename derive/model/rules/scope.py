@@ -10,7 +10,7 @@ from derive.algebra.walk import variables
 from derive.errors import DeriveError, Place, quoted
 from derive.model import names, settings
 from derive.model.declarations import Declarations
-from derive.model.dependencies import definition_order, uses_of
+from derive.model.dependencies import circle_problems, definition_order
 from derive.model.expressions import known_names
 from derive.model.fields import is_empty
 from derive.model.records import Setting
@@ -102,11 +102,11 @@ class Scope:
         for name, place, value in entries:
             with self.file.at(place, f"in the formula '{name}': "):
                 formulas[name] = read_rule_expression(self.file.text(value, "a formula"), self._known)
-        self.file.problems += settings.circle_problems(uses_of(formulas), places)
+        self.file.problems += circle_problems(formulas, places)
         return formulas, places
 
     def _define(self, formulas: dict[str, Node], places: dict[str, Place]) -> None:
-        for name in definition_order(uses_of(formulas)):
+        for name in definition_order(formulas):
             with self.file.at(places[name], f"in the formula '{name}': "):
                 self.space.define(name, formulas[name])
         self.file.finish()
