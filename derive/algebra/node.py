@@ -5,6 +5,7 @@ Nodes cost little to make and share their operands, so an elimination over them 
 
 from __future__ import annotations
 
+import decimal
 from collections.abc import Hashable, Iterable
 from fractions import Fraction
 from typing import Any
@@ -14,6 +15,7 @@ from derive.algebra.symbol import Symbol
 from derive.errors import DeriveError
 
 MAX_BITS = int(limits.DECIMAL_DIGITS * 3.33)  # A decimal digit takes 3.32 bits.
+_LARGEST_EXPONENT = 10**18  # Exported code holds an exponent in 64 bits.
 
 
 class Node:
@@ -71,11 +73,13 @@ class Node:
         other = lift(other)
         if other is ZERO or other is ONE or self is ONE:
             return self if other is ONE else ONE
-        if other.op == "number" and abs(other.data) > limits.EXPONENT:
-            raise DeriveError(f"an exponent is past the limit of {limits.EXPONENT:,}")
-        whole = whole_number(other)
-        if self.op == "number" and whole is not None:
-            return number(self.data**whole)
+        if other.op == "number" and abs(other.data) > _LARGEST_EXPONENT:
+            raise DeriveError(f"an exponent is past the limit of {_LARGEST_EXPONENT:.0e}")
+        if self.op == other.op == "number":
+            if abs(other.data) > limits.EXPONENT:
+                return number(_high_power(self.data, other.data))
+            if other.data.denominator == 1:
+                return number(self.data ** int(other.data))
         return Node("^", (self, other))
 
     def __radd__(self, other: Operand) -> Node:
@@ -141,6 +145,26 @@ def total(terms: Iterable[Node]) -> Node:
 def whole_number(node: Node) -> int | None:
     """The node's value if it is a whole constant, and else None."""
     return int(node.data) if node.op == "number" and node.data.denominator == 1 else None
+
+
+def low_power(node: Node) -> int | None:
+    """The exponent of a power, if it is whole and low enough for the power to be multiplied out; and else None."""
+    whole = whole_number(node.args[1])
+    return whole if whole is not None and abs(whole) <= limits.EXPONENT else None
+
+
+def _high_power(base: Fraction, exponent: Fraction) -> Fraction:
+    """A number to a high power: exact while it is short, and else rounded to 60 digits."""
+    if exponent.denominator == 1 and (bits(base) - 1) * abs(exponent) <= MAX_BITS:
+        return base ** int(exponent)
+    # The base needs more digits than the result, since the exponent multiplies its error.
+    wide, narrow = (decimal.Context(prec=n, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN, traps=[]) for n in (90, 60))
+    power = narrow.power(wide.divide(*base.as_integer_ratio()), wide.divide(*exponent.as_integer_ratio()))
+    if power.is_nan():
+        raise DeriveError("a negative number to an exponent that is not whole is not a real number")
+    if not power.is_finite() or (base and not power) or abs(power.adjusted()) > limits.DECIMAL_DIGITS:
+        raise DeriveError(f"its exponent takes a power past the limit of 1e±{limits.DECIMAL_DIGITS}")
+    return Fraction(power)
 
 
 def bits(value: Fraction) -> int:

@@ -9,7 +9,7 @@ from flint import fmpq_mpoly_ctx, fmpz_mpoly_ctx
 
 from derive import limits
 from derive.algebra.fingerprint import fingerprint
-from derive.algebra.node import Node, whole_number
+from derive.algebra.node import Node, low_power
 from derive.algebra.symbol import IN_PLACE
 from derive.algebra.walk import Stop, evaluate, ordered
 from derive.errors import TooLarge
@@ -44,7 +44,7 @@ class Ring:
 
     def _is_generator(self, node: Node) -> bool:
         if node.op == "^":
-            return whole_number(node.args[1]) is None
+            return low_power(node) is None
         return node.op in ("variable", "call", "item") or bool(self._stop and self._stop(node))
 
     def _key(self, node: Node) -> object:
