@@ -18,7 +18,7 @@ def test_commands(page, tmp_path, monkeypatch):
     """A block whose first line is a comment with a file's name is that file. Shown output must appear, in order."""
     monkeypatch.chdir(tmp_path)
     for kind, block in re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE):
-        if kind in ("yaml", "latex") and (name := re.match(r"[#%] (\S+\.(?:yaml|tex))\n", block)):
+        if name := re.match(r"(?:#|%|//) (\S+\.(?:yaml|tex|prism))\n", block):
             (tmp_path / name[1]).write_text(block)
         for example in re.split(r"(?m)^\$ ", block)[1:] if kind == "console" else ():
             command, *shown = example.splitlines()

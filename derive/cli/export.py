@@ -27,11 +27,11 @@ _TARGETS_BY_SUFFIX = {".c": "c", ".prism": "prism", ".sm": "prism", ".pm": "pris
 @click.option(
     "--to",
     "target",
-    type=click.Choice(["python", "c", "prism"], case_sensitive=False),
+    type=click.Choice(["python", "c", "prism", "storm"], case_sensitive=False),
     help="Default: by the file's suffix, else python.",
 )
 @click.option("--compiled", is_flag=True, help="Python: compile with Numba, for every core.")
-@click.option("--parametric", is_flag=True, help="PRISM: leave the constants open.")
+@click.option("--parametric", is_flag=True, help="PRISM and Storm: leave the constants open.")
 @force_option
 def export(
     model: str,
@@ -43,7 +43,7 @@ def export(
     parametric: bool,
     force: bool,
 ) -> None:
-    """Write the measures as Python or C, or the model for PRISM."""
+    """Write the measures as Python or C, or the model for PRISM or Storm."""
     from derive.export.targets import export as exported
 
     target = target or _TARGETS_BY_SUFFIX.get(out.suffix.lower() if out else "", "python")

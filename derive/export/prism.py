@@ -69,12 +69,16 @@ class _Prism(Dialect):
         return self._text(node, lambda _: None)[0]
 
 
-def prism_files(model: CheckedModel, parametric: bool = False) -> Prism:
-    """With `parametric`, the constants are left open, for parametric model checking."""
+def prism_files(model: CheckedModel, parametric: bool = False, signed: bool = False) -> Prism:
+    """The model and its properties in the PRISM language.
+
+    With `parametric`, the constants are left open, for parametric model checking. With `signed`, a measure that can be
+    negative also has a reward structure of its own name, which Storm allows and PRISM does not.
+    """
     graph = _markov_chain(model)
     sites = range(len(graph.states))
     constants = ascii_identifiers(model.free, _RESERVED)
-    dialect, rewards = _Prism(constants), _Rewards(model, graph, parametric)
+    dialect, rewards = _Prism(constants), _Rewards(model, graph, parametric, signed)
     measures = {name: rewards.measure(name) for name, measure in model.measures.items() if measure.text}
     commands = [_branches(model, graph, site) for site in sites]
     nodes = [rate for branches in commands for rate, _ in branches]
@@ -97,6 +101,7 @@ def prism_files(model: CheckedModel, parametric: bool = False) -> Prism:
             name: ([(site, texts[rate]) for site, rate in structure.rates], structure.until_failure)
             for name, structure in rewards.structures.items()
         },
+        "signed": rewards.named_whole,
         "measures": {name: dialect.whole(node) for name, node in measures.items()},
     }
     properties = render("properties.prism", **values)
@@ -146,9 +151,10 @@ def _value(node: Node, values: Mapping[str, Fraction]) -> Fraction | None:
 class _Rewards:
     """Makes the reward structures that the measures need."""
 
-    def __init__(self, model: CheckedModel, graph: Graph, parametric: bool) -> None:
-        self.model, self.graph, self.parametric = model, graph, parametric
+    def __init__(self, model: CheckedModel, graph: Graph, parametric: bool, signed: bool) -> None:
+        self.model, self.graph, self.parametric, self.signed = model, graph, parametric, signed
         self.structures: dict[str, _Structure] = {}
+        self.named_whole: set[str] = set()  # The signed measures that have a structure of their own name.
         self._of_term: dict[Reward, Node] = {}
 
     def measure(self, name: str) -> Node:
@@ -186,6 +192,9 @@ class _Rewards:
         values = (_value(rate, self.model.defaults) for _, rate in net)
         if not losses or not (self.parametric or any(value is None or value < 0 for value in values)):
             return self._structure(name, net)
+        if self.signed:
+            self._structure(name, net)
+            self.named_whole.add(name)
         gains = self._site_rates({key: x for key, x in factors.items() if key not in losses})
         return self._structure(f"{name}_plus", gains) - self._structure(f"{name}_minus", self._site_rates(losses))
 

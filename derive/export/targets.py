@@ -11,7 +11,7 @@ from derive.export.python import python_module
 from derive.files import sealed
 from derive.model.records import CheckedModel
 
-TARGETS = ("python", "c", "prism")
+TARGETS = ("python", "c", "prism", "storm")
 
 
 class Export(NamedTuple):
@@ -26,12 +26,12 @@ def export(model: CheckedModel, target: str, compiled: bool = False, parametric:
     """The model's source for one of the `TARGETS`."""
     if target not in TARGETS:
         raise DeriveError(unknown("export target", target, TARGETS))
-    if (compiled and target != "python") or (parametric and target != "prism"):
+    if (compiled and target != "python") or (parametric and target not in ("prism", "storm")):
         raise DeriveError("'compiled' goes with the Python export, and 'parametric' with the PRISM one")
     if target == "c":
         return Export(sealed(c_file(model)), {}, [])
-    if target == "prism":
-        source, properties = prism_files(model, parametric)
+    if target in ("prism", "storm"):
+        source, properties = prism_files(model, parametric, signed=target == "storm")
         return Export(sealed(source), {".props": sealed(properties)}, [])
     source, left = python_module(model, compiled)
     causes = {cause: [name for name in left if left[name] == cause] for cause in left.values()}

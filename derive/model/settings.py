@@ -18,6 +18,7 @@ from derive.model.expressions import known_names, names_in, read_expression
 from derive.model.fields import FieldReader
 from derive.model.laws import names_a_law, read_law
 from derive.model.records import CheckedModel, Parameter, Setting, Timer
+from derive.model.rules.language import TRUTHS
 from derive.model.text import plain_spaces
 
 
@@ -45,7 +46,9 @@ def read_parameter(name: str, text: str, known: Mapping[str, str], place: Place)
 
 
 def read_size(text: str, place: Place) -> int:
-    """The whole number that a size is given."""
+    """The whole number that a size is given. A size that is a switch takes true for 1 and false for 0."""
+    if text.strip().lower() in TRUTHS:
+        return int(TRUTHS[text.strip().lower()].data)
     try:
         value = exact_value(read_expression(text, {}), {})
     except DeriveError as error:

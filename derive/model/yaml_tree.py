@@ -18,6 +18,7 @@ import yaml
 
 from derive import limits, progress
 from derive.errors import DeriveError, Place, quoted
+from derive.model.foreign import refuse_foreign_format
 from derive.model.text import BACKSLASH, plain_spaces, prepare, read_text
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -62,7 +63,9 @@ Value = Text | Items | Fields
 
 def load_document(path: Path) -> Value:
     """The tree of a file."""
-    return parse_document(read_text(path), str(path))
+    text = read_text(path)
+    refuse_foreign_format(path, text)
+    return parse_document(text, str(path))
 
 
 def parse_document(text: str, source: str) -> Value:

@@ -7,7 +7,7 @@ from collections.abc import Container, Iterable, Mapping
 from derive.algebra.node import ZERO, Node
 from derive.algebra.walk import ordered, variables
 from derive.model.dependencies import definition_order, names_behind
-from derive.model.prism.syntax import Definition
+from derive.model.prism.syntax import PrismDefinition
 
 _CONSTANTS = ("int", "double", "bool")
 _SMOOTH = ("exp", "log")  # The functions that a symbol can stand in.
@@ -19,7 +19,7 @@ def is_arithmetic(node: Node) -> bool:
 
 
 def sort_definitions(
-    definitions: Mapping[str, Definition], shaping: Iterable[Node], weights: Iterable[Node], fixed: Container[str]
+    definitions: Mapping[str, PrismDefinition], shaping: Iterable[Node], weights: Iterable[Node], fixed: Container[str]
 ) -> dict[str, str]:
     """The key of a model file under which each definition goes: parameters, sizes, formulas or tags.
 

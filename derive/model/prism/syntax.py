@@ -6,7 +6,7 @@ The grammar and the precedence of operators follow PrismParser.jj, in github.com
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
@@ -20,13 +20,14 @@ from derive.model.expressions import read_number
 from derive.model.prism import EULER
 
 _GRAMMAR = r"""
-program: (constant | formula | label | "global" declaration | module | copy | rewards | MODEL_TYPE)*
+program: (constant | formula | label | "global" declaration | module | copy | rewards | initial | system | MODEL_TYPE)*
 
 constant: "const" [TYPE] NAME ["=" expression] ";" | OLD_TYPE NAME ["=" expression] ";"
 formula: "formula" NAME "=" expression ";"
 label: "label" STRING "=" expression ";"
 declaration: NAME ":" "[" expression ".." expression "]" ["init" expression] ";"
            | NAME ":" "bool" ["init" expression] ";" -> flag
+           | NAME ":" "int" ["init" expression] ";" -> unbounded
 module: "module" NAME declaration* command* "endmodule"
 copy: "module" NAME "=" NAME "[" NAME "=" NAME ("," NAME "=" NAME)* "]" "endmodule"
 command: action expression "->" (certain | branch ("+" branch)*) ";"
@@ -36,6 +37,16 @@ branch: expression ":" update
 update: "true" | "(" PRIMED "=" expression ")" ("&" "(" PRIMED "=" expression ")")*
 rewards: REWARDS [STRING] reward* "endrewards"
 reward: [action] expression ":" expression END
+initial: "init" expression "endinit"
+
+system: SYSTEM process "endsystem"
+?process: component
+        | component ("||" component)+ -> parallel
+        | component ("|||" component)+ -> interleaved
+        | component "|[" NAME ("," NAME)* "]|" component -> restricted
+?component: NAME -> module_name | "(" process ")"
+          | component "/" "{" NAME ("," NAME)* "}" -> hidden
+          | component "{" NAME "<-" NAME ("," NAME "<-" NAME)* "}" -> relabelled
 
 ?expression: implication | implication "?" implication ":" expression -> choice
 ?implication: equivalence | equivalence IMPLIES equivalence
@@ -56,6 +67,7 @@ MODEL_TYPE: /(ctmc|stochastic)\b/
 TYPE.2: /(int|double|bool)\b/
 OLD_TYPE: /(rate|prob)\b/
 REWARDS: "rewards"
+SYSTEM: "system"
 OPEN: "["
 END: ";"
 IMPLIES: "=>"
@@ -76,11 +88,11 @@ _COMMENT = re.compile(r'("[^"\n]*")|//[^\n]*')
 _REFUSED = {
     r"\b(dtmc|probabilistic|mdp|nondeterministic|pta|pomdp|popta)\b": "the model type '{}' is not read, only 'ctmc'",
     r"(?m)^[ \t]*(ma|smg|csg|ctmdp|lts|stpg|tptg)[ \t]*$": "the model type '{}' is not read, only 'ctmc'",
-    r"(?s)\b(system)\b.*\bendsystem\b": "'{} ... endsystem' is not read; all modules run in parallel",
-    r"\b(init)\b[^;]*\bendinit\b": "'{} ... endinit' is not read; give each variable its own 'init'",
     r"\b(clock|invariant|observables?)\b": "'{}' is not read: it is no part of a Markov chain",
-    r":\s*(int|double)\b": "a variable of type '{}' is not read; give it a range, as in [0..100]",
+    r":\s*(double)\b": "a variable of type '{}' is not read; use a whole number, as in [0..100]",
 }
+_INT_RANGE = (number(-(2**31)), number(2**31 - 1))  # PRISM's int has 32 bits.
+_NEEDS_BRACKETS = ("^", "=>", "||", "|||", "|[")  # PRISM's manual gives no order for two of these side by side.
 _FUNCTIONS = {"min": None, "max": None, "floor": 1, "ceil": 1, "round": 1, "mod": 2, "pow": 2, "log": 2}
 _ARITHMETIC: dict[str, Callable[[Node, Node], Node]] = {
     "+": Node.__add__,
@@ -91,7 +103,7 @@ _ARITHMETIC: dict[str, Callable[[Node, Node], Node]] = {
 }
 
 
-class Definition(NamedTuple):
+class PrismDefinition(NamedTuple):
     """A constant, whose `kind` is its type and which may lack a value; or a `formula`; or a `label`."""
 
     kind: str
@@ -101,12 +113,18 @@ class Definition(NamedTuple):
 
 
 class Declaration(NamedTuple):
-    """A variable. A boolean one has no `range`."""
+    """A variable. A boolean one has no `range`. With no `initial` value it starts at its `default`."""
 
     name: str
     range: tuple[Node, Node] | None
     initial: Node | None
     line: int
+    default: Node = ZERO
+
+    @property
+    def first_value(self) -> Node:
+        """The value at time 0."""
+        return self.default if self.initial is None else self.initial
 
 
 class Command(NamedTuple):
@@ -153,7 +171,38 @@ class Rewards(NamedTuple):
     line: int
 
 
-Statement = Definition | Declaration | Module | Copy | Rewards
+class InitialCondition(NamedTuple):
+    """What `init ... endinit` says of the state at time 0."""
+
+    condition: Node
+    line: int
+
+
+class Parallel(NamedTuple):
+    """Processes side by side that synchronise on some `actions`, or with None on all those that they share."""
+
+    parts: tuple[Composition, ...]
+    actions: frozenset[str] | None
+
+
+class Relabelled(NamedTuple):
+    """A process with some of its actions renamed. A hidden action has the empty name."""
+
+    part: Composition
+    actions: Mapping[str, str]
+
+
+Composition = str | Parallel | Relabelled  # A text is the name of a module.
+
+
+class System(NamedTuple):
+    """How `system ... endsystem` puts the modules together."""
+
+    composition: Composition
+    line: int
+
+
+Statement = PrismDefinition | Declaration | Module | Copy | Rewards | InitialCondition | System
 
 
 def parse_program(text: str, source: str) -> list[Statement]:
@@ -195,7 +244,7 @@ def _parse(text: str, start: str, place: Place, functions: Mapping[str, int]) ->
         token = getattr(error, "token", None)
         word = getattr(error, "char", "") if token is None else str(token)
         cause = f"unexpected {quoted(word)}" if word else "it ends too early"
-        hint = "; put brackets round it, since the order could be read in two ways" if word in ("^", "=>") else ""
+        hint = "; put brackets round it, since the order could be read in two ways" if word in _NEEDS_BRACKETS else ""
         raise DeriveError(f"cannot read this as PRISM: {cause}{hint}", at(error.line)) from None
     except lark.exceptions.VisitError as error:
         if isinstance(error.orig_exc, ZeroDivisionError):
@@ -220,30 +269,32 @@ class _Records(lark.visitors.Transformer_NonRecursive):
     def program(self, *statements: Statement | Token) -> list[Statement | Token]:
         return list(statements)
 
-    def constant(self, kind: Token | None, name: Token, value: Node | None) -> Definition:
-        return Definition("double" if kind in ("rate", "prob") else str(kind or "int"), str(name), value, _line(name))
+    def constant(self, kind: Token | None, name: Token, value: Node | None) -> PrismDefinition:
+        return PrismDefinition(
+            "double" if kind in ("rate", "prob") else str(kind or "int"), str(name), value, _line(name)
+        )
 
-    def formula(self, name: Token, value: Node) -> Definition:
-        return Definition("formula", str(name), value, _line(name))
+    def formula(self, name: Token, value: Node) -> PrismDefinition:
+        return PrismDefinition("formula", str(name), value, _line(name))
 
-    def label(self, name: Token, value: Node) -> Definition:
-        return Definition("label", str(name), value, _line(name))
+    def label(self, name: Token, value: Node) -> PrismDefinition:
+        return PrismDefinition("label", str(name), value, _line(name))
 
     def declaration(self, name: Token, low: Node, high: Node, initial: Node | None) -> Declaration:
-        return Declaration(str(name), (low, high), initial, _line(name))
+        return Declaration(str(name), (low, high), initial, _line(name), default=low)
 
     def flag(self, name: Token, initial: Node | None) -> Declaration:
         return Declaration(str(name), None, initial, _line(name))
+
+    def unbounded(self, name: Token, initial: Node | None) -> Declaration:
+        return Declaration(str(name), _INT_RANGE, initial, _line(name))
 
     def module(self, name: Token, *parts: Declaration | Command) -> Module:
         variables = tuple(part for part in parts if isinstance(part, Declaration))
         return Module(str(name), variables, tuple(part for part in parts if isinstance(part, Command)), _line(name))
 
     def copy(self, name: Token, base: Token, *pairs: Token) -> Copy:
-        renamed = dict(zip(map(str, pairs[::2]), map(str, pairs[1::2]), strict=True))
-        if 2 * len(renamed) < len(pairs):
-            raise DeriveError(f"the module {quoted(name)} renames one name twice")
-        return Copy(str(name), str(base), renamed, _line(name))
+        return Copy(str(name), str(base), _renaming(pairs), _line(name))
 
     def action(self, bracket: Token, name: Token | None) -> tuple[str, int]:
         return str(name or ""), _line(bracket)
@@ -269,6 +320,31 @@ class _Records(lark.visitors.Transformer_NonRecursive):
 
     def reward(self, action: tuple[str, int] | None, guard: Node, value: Node, end: Token) -> RewardItem:
         return RewardItem(action and action[0], guard, value, _line(end))
+
+    def initial(self, condition: Node) -> InitialCondition:
+        return InitialCondition(condition, self.line)
+
+    def system(self, keyword: Token, composition: Composition) -> System:
+        return System(composition, _line(keyword))
+
+    def module_name(self, name: Token) -> str:
+        return str(name)
+
+    def parallel(self, *parts: Composition) -> Parallel:
+        return Parallel(parts, None)
+
+    def interleaved(self, *parts: Composition) -> Parallel:
+        return Parallel(parts, frozenset())
+
+    def restricted(self, left: Composition, *rest: Composition) -> Parallel:
+        *actions, right = rest
+        return Parallel((left, right), frozenset(map(str, actions)))
+
+    def hidden(self, part: Composition, *actions: Token) -> Relabelled:
+        return Relabelled(part, dict.fromkeys(map(str, actions), ""))
+
+    def relabelled(self, part: Composition, *pairs: Token) -> Relabelled:
+        return Relabelled(part, _renaming(pairs))
 
     def choice(self, condition: Node, then: Node, otherwise: Node) -> Node:
         return call("if", condition, then, otherwise)
@@ -322,6 +398,14 @@ class _Records(lark.visitors.Transformer_NonRecursive):
         if name == "pow" and args[0].data == Fraction(EULER):
             return exp(args[1])
         return args[0] ** args[1] if name == "pow" else call(name, *args)
+
+
+def _renaming(pairs: Sequence[Token]) -> dict[str, str]:
+    """The new name for each old one, from a list in which they alternate."""
+    renamed = dict(zip(map(str, pairs[::2]), map(str, pairs[1::2]), strict=True))
+    if 2 * len(renamed) < len(pairs):
+        raise DeriveError("this renames one name twice")
+    return renamed
 
 
 def _line(token: Token) -> int:

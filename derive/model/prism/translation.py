@@ -14,9 +14,11 @@ from derive.algebra.walk import ordered, rewrite, variables
 from derive.errors import DeriveError, Place, Problem, quoted, unknown
 from derive.model import names
 from derive.model.dependencies import names_behind
+from derive.model.foreign import refuse_foreign_format
 from derive.model.measures import BUILT_IN
-from derive.model.prism.composition import Program, all_of, compose
+from derive.model.prism.composition import PrismProgram, all_of, compose
 from derive.model.prism.constants import is_arithmetic, sort_definitions
+from derive.model.prism.start import with_initial_state
 from derive.model.prism.syntax import Declaration, RewardItem, Rewards, parse_expression, parse_program
 from derive.model.reader import read_model
 from derive.model.records import CheckedModel, Setting
@@ -24,20 +26,13 @@ from derive.model.rules.language import FUNCTIONS, LOGIC
 from derive.model.text import plain_spaces, read_text
 from derive.model.writing import Data, as_data, model_text, written
 from derive.model.yaml_tree import Fields, Items, Text, Value, from_data
+from derive.wording import plural
 
 # derive's own export says in comments what PRISM's language cannot: how measures follow from reward structures.
 _NOTE = re.compile(r"(?m)^// derive: (?:measure (\S+)|failed) = (.*)$")
 _NOTE_FUNCTIONS = {"long_run": 1, "until_failure": 1, "moment": 1}
-_OWN_WORDS = (
-    *LOGIC,
-    *FUNCTIONS,
-    *BUILT_IN,
-    "exp",
-    "log",
-    "mean",
-    "total_time",
-    "moment",
-)  # The new file may need these.
+# The words that the new file may need, and that a PRISM name therefore cannot keep.
+_OWN_WORDS = (*LOGIC, *FUNCTIONS, *BUILT_IN, "exp", "log", "mean", "total_time", "moment")
 _KEYS = ("sizes", "parameters", "variables", "formulas", "tags", "measures")
 _TRUTH_WORDS = {"0": "false", "1": "true"}
 _OPERANDS_A_LINE = 100  # Longer sums and conditions are split into formulas, to stay within the limit on length.
@@ -53,7 +48,10 @@ class Imported(NamedTuple):
 def import_prism(path: Path, up: Setting, failed: Setting | None = None, values: Sequence[Setting] = ()) -> Imported:
     """Translate a PRISM CTMC, and check it by building its graph. `up` and `failed` hold PRISM conditions."""
     text, source = plain_spaces(re.sub("\r*\n|\r", "\n", read_text(path))), str(path)
-    program = compose(parse_program(text, source), source)
+    refuse_foreign_format(path, text)
+    program = _with_values(compose(parse_program(text, source), source), values)
+    if program.initial:
+        program = with_initial_state(program, program.initial, source)
     notes = {}
     for match in _NOTE.finditer(text):
         place = Place(source, text.count("\n", 0, match.start()) + 1)
@@ -62,25 +60,32 @@ def import_prism(path: Path, up: Setting, failed: Setting | None = None, values:
         elif failed is None and up.text.strip() == '"up"':
             failed = Setting("failed", match[2], place)
     conditions = {s.name: (parse_expression(s.text, s.place), s.place) for s in (up, failed) if s is not None}
-    document = _Translation(_with_values(program, values), source, conditions, notes).document(path.name)
+    document = _Translation(program, source, conditions, notes).document(path.name)
     model = read_model(document, "model")
     keys = as_data(document)
     assert isinstance(keys, Mapping)
     return Imported(model_text(keys, "Imported from PRISM. A rule's name gives its lines in the PRISM file."), model)
 
 
-def _with_values(program: Program, values: Sequence[Setting]) -> Program:
+def _with_values(program: PrismProgram, values: Sequence[Setting]) -> PrismProgram:
     definitions = dict(program.definitions)
     constants = [name for name, definition in definitions.items() if definition.kind not in ("formula", "label")]
     for setting in values:
         if setting.name not in constants:
             raise DeriveError(unknown("constant", setting.name, constants), setting.place)
         value, kind = parse_expression(setting.text, setting.place), definitions[setting.name].kind
-        if value.op != "number" or (kind != "double" and value.data.denominator != 1):
+        if not _fits(value, kind):
             wanted = {"int": "a whole number", "double": "a number", "bool": "true or false"}[kind]
             raise DeriveError(f"the constant {quoted(setting.name)} needs {wanted}", setting.place)
         definitions[setting.name] = definitions[setting.name]._replace(value=value)
     return program._replace(definitions=definitions)
+
+
+def _fits(value: Node, kind: str) -> bool:
+    """Whether an expression is a plain value of a constant's type."""
+    if kind == "bool":
+        return value is ZERO or value is ONE
+    return value.op == "number" and (kind == "double" or value.data.denominator == 1)
 
 
 class _Translation:
@@ -88,7 +93,7 @@ class _Translation:
 
     def __init__(
         self,
-        program: Program,
+        program: PrismProgram,
         source: str,
         conditions: Mapping[str, tuple[Node, Place]],
         notes: Mapping[str, tuple[Node, Place]],
@@ -101,8 +106,7 @@ class _Translation:
         self.spellings: dict[str, str] = {}
         for name in [*program.variables, *(name for name, key in self.keys.items() if key != "tags")]:
             self.spellings[name] = self.spelling(name)
-        actions = {joint.action for joint in program.joints}
-        self.no_action = names.unused("unlabelled", actions)
+        self.no_action = names.unused("unlabelled", program.actions)
 
     def shaping(self) -> Iterator[Node]:
         program = self.program
@@ -124,7 +128,8 @@ class _Translation:
         found: dict[str, str] = {}
         for index, structure in enumerate(self.program.rewards, 1):
             is_time = [item[:3] for item in structure.items] == [(None, ONE, ONE)]
-            if structure.name not in spoken_of and not (structure.name == "mtsf" and is_time):
+            is_noted = structure.name in spoken_of or structure.name.removesuffix("_") in self.notes
+            if not is_noted and not (structure.name == "mtsf" and is_time):
                 taken = {names.key(name) for name in (*BUILT_IN, *self.notes, *found.values())}
                 found[structure.name or str(index)] = name = _fresh(structure.name or f"reward{index}", taken)
                 if structure.name and name != structure.name:
@@ -171,7 +176,7 @@ class _Translation:
             return self.program.definitions[name].value or ZERO
         if name == '"init"':
             declared = self.program.variables.values()
-            return all_of(call("=", variable(d.name), _first_value(d)) for d in declared)
+            return all_of(call("=", variable(d.name), d.first_value) for d in declared)
         raise DeriveError(unknown("label", name, (n for n, key in self.keys.items() if key == "tags")), place)
 
     def formula(self, node: Node, place: Place) -> Node:
@@ -208,7 +213,9 @@ class _Translation:
         for name, key in self.keys.items():
             value, place = definitions[name].value, Place(self.source, definitions[name].line)
             if value is not None:
-                self.add(key, self.spellings.get(name) or name.strip('"'), self.text(value, place), place)
+                text = self.text(value, place)
+                text = _TRUTH_WORDS.get(text, text) if definitions[name].kind == "bool" else text
+                self.add(key, self.spellings.get(name) or name.strip('"'), text, place)
             elif name in used and key == "parameters":
                 self.add(key, self.spellings[name], "", place)
             elif name in used:
@@ -220,7 +227,7 @@ class _Translation:
 
     def variable(self, declaration: Declaration) -> Data:
         place = Place(self.source, declaration.line)
-        initial = self.text(_first_value(declaration), place)
+        initial = self.text(declaration.first_value, place)
         if declaration.range is None:
             return {"values": ["false", "true"], "initial": _TRUTH_WORDS.get(initial, initial)}
         return {"range": "..".join(self.text(end, place) for end in declaration.range), "initial": initial}
@@ -235,7 +242,7 @@ class _Translation:
                 changes[self.spellings[name]] = _TRUTH_WORDS.get(text, text) if is_flag else text
             tag = joint.action or (self.no_action if counts_plain else "")
             rule: dict[str, Data] = {
-                "name": f"line{'s' * (len(joint.lines) > 1)} {' '.join(map(str, joint.lines))}",
+                "name": f"{plural(len(joint.lines), 'line')} {' '.join(map(str, joint.lines))}",
                 "when": "" if joint.guard is ONE else self.text(joint.guard, place),
                 "set": changes,
                 "rate": self.text(joint.rate, place),
@@ -291,8 +298,8 @@ class _Translation:
             is_factor = is_arithmetic(value) and keys <= {"parameters", "sizes"}  # Then it can stand in a measure.
             if item.action is None:
                 by_value.setdefault(written(value), (value, is_factor, [], place))[2].append(guard)
-            elif item.action and item.action not in actions:
-                raise DeriveError(unknown("action", item.action, filter(None, actions)), place)
+            elif item.action not in self.program.actions:
+                raise DeriveError(unknown("action", item.action, sorted(filter(None, self.program.actions))), place)
             elif item.action in actions:
                 tag = variable(item.action or self.no_action)
                 is_plain = is_factor and guard is ONE
@@ -316,12 +323,6 @@ def _where(guard: Node, value: Node) -> Node:
 
 def _chunks(parts: Sequence[Node]) -> list[Sequence[Node]]:
     return [parts[start : start + _OPERANDS_A_LINE] for start in range(0, len(parts), _OPERANDS_A_LINE)]
-
-
-def _first_value(declaration: Declaration) -> Node:
-    if declaration.initial is not None:
-        return declaration.initial
-    return declaration.range[0] if declaration.range else ZERO
 
 
 def _fresh(name: str, taken: Container[str]) -> str:

@@ -12,6 +12,7 @@ from derive.algebra.node import ONE, ZERO, Node, call
 from derive.errors import DeriveError, quoted
 from derive.model import names
 from derive.model.expressions import Parser
+from derive.wording import counted
 
 COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
 # Each function, with the least and the most arguments that it takes.
@@ -99,6 +100,6 @@ class _RuleParser(Parser):
         self.take()
         least, most = FUNCTIONS[name]
         if not least <= len(arguments) <= (most or len(arguments)):
-            count = f"{least} argument{'s' * (least > 1)}{'' if most else ' or more'}"
+            count = counted(least, "argument") + ("" if most else " or more")
             raise DeriveError(f"in {quoted(self.original)}, {name}() takes {count}")
         return call(name, *arguments)

@@ -30,6 +30,10 @@ RELATIONS = {
 _TRUSTED = decimal.Context(prec=50)
 
 
+class NoValue(DeriveError):
+    """An expression has no value in some state, as where it divides by zero."""
+
+
 def as_number(value: Exact) -> Number:
     """The value as a number, for a comparison, a rounding or a variable."""
     if not isinstance(value, Node):
@@ -38,6 +42,8 @@ def as_number(value: Exact) -> Number:
         return Fraction(_TRUSTED.plus(to_decimal(exact_value(value, {}))))
     except KeyError as error:
         raise DeriveError(f"the parameter {quoted(error.args[0])} cannot shape the graph; make it a size") from None
+    except DeriveError as error:
+        raise NoValue(error.problems) from None
 
 
 def as_whole(value: Exact) -> int:
@@ -69,7 +75,7 @@ def _product(left: Exact, right: Exact) -> Exact:
 
 def _quotient(top: Exact, bottom: Exact) -> Exact:
     if not bottom:
-        raise DeriveError("it divides by zero")
+        raise NoValue("it divides by zero")
     return _plain(lift(top) / bottom)
 
 
@@ -77,12 +83,12 @@ def _power(base: Exact, exponent: Exact) -> Exact:
     try:
         return _plain(lift(base) ** exponent)
     except ZeroDivisionError:
-        raise DeriveError("it divides by zero") from None
+        raise NoValue("it divides by zero") from None
 
 
 def _remainder(top: Exact, bottom: Exact) -> Exact:
     if not as_whole(bottom):
-        raise DeriveError("it divides by zero")
+        raise NoValue("it divides by zero")
     return as_whole(top) % as_whole(bottom)
 
 
@@ -121,7 +127,7 @@ def signed_terms(node: Node, stop: Callable[[Node], bool]) -> tuple[Node, list[t
 def evaluator(node: Node, slots: Mapping[Node, int]) -> Evaluator:
     """The expression as a function of a valuation, which holds the value of each node in `slots` at its position.
 
-    `if`, `and` and `or` skip what they do not need, so a condition can guard a division.
+    `if`, `and` and `or` ignore what they do not need, so a condition can guard a division, before or after it.
     """
     if node in slots:
         return operator.itemgetter(slots[node])
@@ -155,10 +161,18 @@ def _sum(first: Evaluator, later: Sequence[tuple[bool, Evaluator]]) -> Evaluator
 
 
 def _logic(parts: Sequence[Evaluator], decisive: bool) -> Evaluator:
+    """`or` if the decisive value is true, and else `and`. A part that has no value matters only if none decides."""
+
     def value(state: Valuation) -> bool:
+        undefined = None
         for part in parts:
-            if as_truth(part(state)) is decisive:
-                return decisive
+            try:
+                if as_truth(part(state)) is decisive:
+                    return decisive
+            except NoValue as error:
+                undefined = undefined or error
+        if undefined:
+            raise undefined
         return not decisive
 
     return value
