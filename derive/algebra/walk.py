@@ -86,7 +86,7 @@ def rewrite(
 
 
 def share(outputs: Sequence[Node]) -> list[Node]:
-    """The same expressions, with each common subexpression as one node."""
+    """The expressions rebuilt so that each common subexpression is one node."""
     first: dict[object, Node] = {}
     new: dict[Node, Node] = {}
     for node in ordered(outputs):

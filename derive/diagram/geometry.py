@@ -75,15 +75,16 @@ class DrawnState:
     @property
     def borders(self) -> list[tuple[Box, float]]:
         """Each border with the radius of its corners, outermost first. A regenerative state has two."""
-        return [
-            (self.box._replace(half=self.box.half - inset * (1 + 1j)), (UP_RADIUS - inset) * (self.condition == "up"))
-            for inset in ((0, _BORDER_GAP) if self.is_regenerative else (0,))
-        ]
+        borders = []
+        for inset in (0, _BORDER_GAP) if self.is_regenerative else (0,):
+            radius = UP_RADIUS - inset if self.condition == "up" else 0.0
+            borders.append((self.box._replace(half=self.box.half - inset * (1 + 1j)), radius))
+        return borders
 
     @property
     def name_at(self) -> complex:
         """The centre of the state's name."""
-        return self.box.centre + 0.14j * bool(self.caption)
+        return self.box.centre + 0.14j if self.caption else self.box.centre
 
     @property
     def caption_at(self) -> complex:

@@ -54,9 +54,8 @@ def _is_inside(state: DrawnState, point: complex) -> bool:
     """Whether the point is in the state, whose corners may be round, or in the small gap left round it."""
     radius = UP_RADIUS if state.condition == "up" else 0.0
     offset, half = point - state.box.centre, state.box.half
-    return math.hypot(max(abs(offset.real) - half.real + radius, 0), max(abs(offset.imag) - half.imag + radius, 0)) < (
-        radius + 0.03
-    )
+    across, up = max(abs(offset.real) - half.real + radius, 0), max(abs(offset.imag) - half.imag + radius, 0)
+    return math.hypot(across, up) < radius + 0.03
 
 
 class _Option:
@@ -180,11 +179,16 @@ class _Page:
             if option.cells is None:
                 continue
             cost = _BEND * option.bend + len(self.arrows.keys() & option.cells)
-            cost += _CLOSE_HEADS * bool(self.heads.keys() & option.head)
-            cost += _HIDDEN * bool(self.labels.keys() & option.cells)
-            for box, cells in option.labels() if cost < least else ():
+            if self.heads.keys() & option.head:
+                cost += _CLOSE_HEADS
+            if self.labels.keys() & option.cells:
+                cost += _HIDDEN
+            if cost >= least:
+                continue
+            for box, cells in option.labels():
                 hidden = self.hidden(cells)
-                if (total := cost + _HIDDEN * bool(hidden) + hidden) < least:
+                total = cost + _HIDDEN + hidden if hidden else cost
+                if total < least:
                     best, least = _Choice(option, option.cells, box, cells), total
                 if not hidden:
                     break

@@ -25,9 +25,9 @@ class Term(NamedTuple):
     survivals: tuple[str, ...] = ()
 
     @property
-    def is_bare_density(self) -> bool:
-        """Whether the term has a timer's density, with no survival and no power of t beside it."""
-        return bool(self.density) and not self.survivals and not self.power
+    def bare_density(self) -> str | None:
+        """The timer whose density the term has, if it has no survival and no power of t beside it."""
+        return None if self.survivals or self.power else self.density
 
 
 class Curve:

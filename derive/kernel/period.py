@@ -51,7 +51,7 @@ Rows = dict[int, Row]
 
 
 def entries(rows: Rows) -> list[Value]:
-    """Every exit and gain."""
+    """The value of every exit and gain of the rows."""
     return [value for row in rows.values() for part in row for value in part.values()]
 
 
@@ -73,9 +73,10 @@ def period_row(graph: Graph, stays: Mapping[int, Stay], rewards: Iterable[Reward
             flow = move.weight * (stay.fires[move.timer] if move.timer else stay.time)
             if flow and not move.keeps:
                 accumulate(row.exits, move.target, flow)
-            for reward in rewards if flow and move.tags else ():
-                if reward.counts(move.tags):
-                    accumulate(row.gains, reward, flow)
+            if flow and move.tags:
+                for reward in rewards:
+                    if reward.counts(move.tags):
+                        accumulate(row.gains, reward, flow)
     return row
 
 

@@ -79,9 +79,9 @@ class Presence:
 def _accumulated(inner: Inner, term: Term, rate: Node) -> tuple[Inner, Curve]:
     """One term convolved with exp(-rate t), which is exp(-rate t) times the integral of the term × exp(rate u)."""
     outside, is_level = decay(rate, term.coefficient), same(term.rate, rate)
-    if is_level and term.is_bare_density and not inner.layers:
+    if is_level and term.bare_density and not inner.layers:
         # The integral of a density is the distribution function, 1 less the survival.
-        return Inner(), outside + outside * surviving([term.density]).scaled(-ONE)
+        return Inner(), outside + outside * surviving([term.bare_density]).scaled(-ONE)
     layer = Race(term.density, term.survivals, term.power)
     return Inner((layer, *inner.layers), (ZERO if is_level else term.rate - rate, *inner.rates)), outside
 
@@ -99,10 +99,10 @@ def _by_parts(inner: Inner, term: Term, rate: Node) -> Presence:
 
 def _integral(term: Term, inner: Inner, s: Node, hazard: str | None) -> Node:
     x = ZERO if vanishes(s + term.rate) else s + term.rate
-    if inner.layers and term.is_bare_density and not (x or hazard):
+    if inner.layers and term.bare_density and not (x or hazard):
         # With the order of integration exchanged, a density alone leaves its survival.
         first = inner.layers[0]
-        survivals = tuple(sorted((*first.survivals, term.density)))
+        survivals = tuple(sorted((*first.survivals, term.bare_density)))
         merged = Term(ONE, inner.rates[0], first.power, first.density, survivals)
         return _integral(merged, Inner(inner.layers[1:], inner.rates[1:]), ZERO, None)
     if not inner.layers and not hazard:

@@ -61,8 +61,9 @@ def _graph_conditions(model: CheckedModel) -> Iterator[Condition]:
             message = f"{_in_rules([transition])}the prob from {source} to {target} must lie between 0 and 1"
             yield Condition(model.resolve(transition.prob), "probability", message, transition.place)
     for name, timer in model.timers.items():
-        for value, test, words in timer.law.ranges() if timer.law else ():
-            yield Condition(model.resolve(value), test, f"in the law of '{name}', {words}", timer.place)
+        if timer.law:
+            for value, test, words in timer.law.ranges():
+                yield Condition(model.resolve(value), test, f"in the law of '{name}', {words}", timer.place)
     yield from _graph_sums(model)
     yield from _ties(model)
 
@@ -128,12 +129,8 @@ def value_problems(model: CheckedModel, values: Mapping[str, Fraction]) -> list[
     for name, law in model.shapes.items():
         problems += law_problems(name, law, values, model.timers[name].place)
     for move in model.distinct_transitions:
-        if (
-            move.timer in move.keeps
-            and move.timer in model.kept(move)
-            and (own := model.shapes.get(move.timer))
-            and own.atoms
-        ):
+        law = model.shapes.get(move.timer or "")
+        if law and law.atoms and move.timer in model.kept(move):
             message = f"'{move.timer}' has a fixed delay, so it cannot keep its age when it fires: it would fire again"
             problems.append(Problem(message, move.place))
     return problems
@@ -154,8 +151,10 @@ def _failures(required: Iterable[Condition], values: Mapping[str, Fraction]) -> 
             continue
         if not TESTS[condition.test].holds(value):
             used = [f"{name} = {number_text(values[name])}" for name in variables([condition.value])[:6]]
-            found = "" if condition.test == "nonzero" or "limit" in condition.message else number_text(value)
-            details = (f", but it is {found}" if found else "") + (f" at {', '.join(used)}" if used else "")
+            is_value_telling = condition.test != "nonzero" and "limit" not in condition.message
+            details = f", but it is {number_text(value)}" if is_value_telling else ""
+            if used:
+                details += f" at {', '.join(used)}"
             problems.append(Problem(condition.message + details, condition.place))
     return problems
 
@@ -176,11 +175,14 @@ def warnings(model: CheckedModel) -> list[Problem]:
     for index in sorted(set(range(len(model.states))) - model.reachable):
         state = model.states[index]
         found.append(Problem(f"state {quoted(state.name)} is unreachable from the initial state", state.place))
-    for state, running in zip(model.states, model.running, strict=True) if model.timers else ():
-        for timer in state.continues:
-            if timer not in running:
-                message = f"'{timer}' cannot continue in {quoted(state.name)}: no transition out of it names the timer"
-                found.append(Problem(message, state.place))
+    if model.timers:
+        for state, running in zip(model.states, model.running, strict=True):
+            for timer in state.continues:
+                if timer not in running:
+                    message = (
+                        f"'{timer}' cannot continue in {quoted(state.name)}: no transition out of it names the timer"
+                    )
+                    found.append(Problem(message, state.place))
     for transition in model.distinct_transitions:
         for timer in transition.keeps:
             for end in (transition.source, transition.target):

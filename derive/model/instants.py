@@ -41,7 +41,7 @@ class _Onward(NamedTuple):
 
 
 def without_instants(graph: StateGraph, instants: Collection[int]) -> StateGraph:
-    """The same process on the states that last. `instants` are the positions of the others."""
+    """The graph with each path through instant states as one transition. `instants` are those states' positions."""
     exits: dict[int, list[Transition]] = {state: [] for state in sorted(instants)}
     entries: dict[int, list[Transition]] = {state: [] for state in exits}
     for transition in graph.transitions:
@@ -122,8 +122,9 @@ def _repeating_tags(transitions: Iterable[Transition], exits: Exits) -> set[str]
     """The tags that one path into and through the instant states can meet twice."""
     after: dict[str, set[int]] = {}
     for transition in transitions:
-        for tag in transition.tags if transition.target in exits else ():
-            after.setdefault(tag, set()).add(transition.target)
+        if transition.target in exits:
+            for tag in transition.tags:
+                after.setdefault(tag, set()).add(transition.target)
     onward = nx.DiGraph()
     onward.add_nodes_from(exits)
     onward.add_edges_from((state, move.target) for state in exits for move in exits[state] if move.target in exits)

@@ -137,17 +137,15 @@ class _Listed:
         if is_instant and ("rate" in fields or "timer" in fields):
             file.complain(value.place, "an instant state is left at once, so this transition takes only a 'prob'")
         elif not is_instant and ("rate" in fields) == ("timer" in fields) and isinstance(value, Fields):
-            hint = (
-                "; with a 'prob' alone, its state needs 'instant: yes'"
-                if fields.keys() & {"rate", "prob"} == {"prob"}
-                else ""
-            )
+            has_prob_alone = "prob" in fields and "rate" not in fields
+            hint = "; with a 'prob' alone, its state needs 'instant: yes'" if has_prob_alone else ""
             file.complain(value.place, f"a transition needs exactly one of 'rate' and 'timer'{hint}")
         rate = file.expression(fields["rate"], "the rate") if "rate" in fields else None
         prob = file.expression(fields["prob"], "the prob") if "prob" in fields else ONE
         timer = file.timer(fields["timer"]) if "timer" in fields else None
         tags, restarts, keeps = file.effects(fields)
-        if source is None or prob is None or ((rate is None) == (timer is None) and not is_instant):
+        has_cause = is_instant or (rate is None) != (timer is None)
+        if source is None or prob is None or not has_cause:
             file.lost_branch |= "rate" not in fields
             rate, timer, prob = (ZERO if rate is None else rate), None, ONE
         # A faulty transition stays, as far as it was read, so that its tags and its rate are still checked.

@@ -48,12 +48,12 @@ class Law:
 
     @property
     def family(self) -> str:
-        """Its name in the file."""
+        """The name of the law's family, as the file has it."""
         return self.declared.name
 
     @property
     def arguments(self) -> tuple[Node, ...]:
-        """Its arguments, those of inner laws included."""
+        """The law's arguments, with those of any laws inside it."""
         return self.declared.arguments
 
     @property
@@ -62,11 +62,11 @@ class Law:
         return self.declared.reduced()
 
     def ranges(self) -> Iterator[Requirement]:
-        """The conditions on its arguments."""
+        """The conditions that the law's arguments must satisfy."""
         return self.declared.ranges()
 
     def described(self, show: Callable[[Node], object]) -> Described:
-        """Its name and arguments, for printing."""
+        """The law's name and arguments, for printing."""
         return self.declared.described(show)
 
 

@@ -41,9 +41,10 @@ def read_values(text: str) -> tuple[Fraction, ...]:
         pieces = re.split(r"[,;]", text)
         # In `1,5, 2,5` the commas may be decimal marks. In `1,2,3, 4` they cannot be.
         groups = re.split(r",\s+|;", text)
-        mixed = len(groups) > 1 and max(group.count(",") for group in groups) == 1 and "." not in text
-        mixed = mixed and re.search(r"\d,\d", text)
-        if mixed or re.search(r"(?<![\d.])\d+,0\d|(?:^|,)0,\d+,0,\d", text):
+        has_pairs = len(groups) > 1 and max(group.count(",") for group in groups) == 1
+        may_be_decimals = has_pairs and "." not in text and re.search(r"\d,\d", text)
+        must_be_decimals = re.search(r"(?<![\d.])\d+,0\d|(?:^|,)0,\d+,0,\d", text)
+        if may_be_decimals or must_be_decimals:
             raise DeriveError(f"cannot read {quoted(text)}: {comma_hint(text)}")
         _check_count(len(pieces))
         return tuple(map(read_constant, pieces))

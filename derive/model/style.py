@@ -33,9 +33,8 @@ def read_style(file: Declarations) -> Style:
             letter = names.spelling(file.text(written, "a letter").lstrip("\\"))
             if not letter.isalpha():
                 raise DeriveError(f"{quoted(letter)} must be letters alone, since the state's number follows it")
-            if letter in letters.values() or (
-                letter in LETTERS and letter not in (names.key(k.value) for k, _ in entries)
-            ):
+            stays_in_use = letter in LETTERS and letter not in (names.key(other.value) for other, _ in entries)
+            if stays_in_use or letter in letters.values():
                 raise DeriveError(f"{quoted(letter)} stands for something else already; give that another letter too")
             stems = [*map(names.parts, file.known), *map(names.parts, file.timers)]
             is_argument = usual in ("s", "t")  # It has no subscript, and every other letter has a state's number.

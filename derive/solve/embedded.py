@@ -253,7 +253,8 @@ class Chain:
         value = (duration(self.row(site)) if reward == MTSF else self.row(site).gains.get(reward)) or ZERO
         if value is ZERO or (not self.laplace and same(value, ONE)):
             return ONE if value else ZERO
-        for known in () if self.laplace else (self.sojourn(site), self.length(site)):
+        mean_times = () if self.laplace else (self.sojourn(site), self.length(site))
+        for known in mean_times:
             if same(value, known):
                 if reward == UP:
                     return known
@@ -269,8 +270,8 @@ class MomentSymbols:
         T_i^(k) = Z_i^(k) + sum over j of p_ij T_j^(k),
         Z_i^(k) = mu_i^(k) + sum over j and 0 < r < k of binomial(k, r) m_ij^(r) T_j^(k - r),
 
-    where mu_i^(k) is the k-th moment of the time to the next embedded state or the failure, and m_ij^(r) is the integral
-    of t^r dQ_ij(t). So a moment has the weights and the D of the MTSF, and Z_i^(k) as its gain.
+    where mu_i^(k) is the k-th moment of the time to the next embedded state or the failure, and m_ij^(r) is the
+    integral of t^r dQ_ij(t). So a moment has the weights and the D of the MTSF, and Z_i^(k) as its gain.
 
     The chain must be certain to end in failure, or be in the Laplace domain.
     """

@@ -105,7 +105,7 @@ def _is_plain(solution: Solution) -> bool:
 
 
 def by_denominator(model: CheckedModel, measures: Sequence[str]) -> list[list[str]]:
-    """The measures in groups that are solved together."""
+    """The measures in groups that are solved together: those of the long run in one, and each other one alone."""
     long_run_only = [name for name in measures if not any(x.until_failure for x in rewards_in(model, [name]))]
     groups = [[name] for name in measures if name not in long_run_only]
     return [group for group in [*groups[:1], long_run_only, *groups[1:]] if group]
@@ -211,9 +211,8 @@ def expand(
     to_failure, endless = to_ring(ring, to_failure), None
     if to_failure and not laplace:
         to_failure, endless = without_traps(to_failure, graph.origin)
-    if (INFINITY, ONE) in moments.values() or (
-        endless is not None and any(x.is_moment or x in endless for x in totals)
-    ):
+    has_endless_total = endless is not None and any(x.is_moment or x in endless for x in totals)
+    if has_endless_total or (INFINITY, ONE) in moments.values():
         return compact(model, measures, level, laplace)._replace(expanded=len(rewards) == 1)
     gains, denominator = solved(first_passage, to_failure)
     for reward in totals:

@@ -202,10 +202,11 @@ class _System:
     def averages(self, rewards: Sequence[Reward]) -> dict[Reward, Quotient]:
         """The long-run rewards, with up time and down time among them."""
         rows, origin = self._reached(long_run_rows(self.graph, self.kernel, rewards)), self.graph.origin
-        for group in closed_classes(rows, origin) if self.convert else ():
-            if all(duration(rows[site]) is None for site in group):
-                place = self.graph.states[group[0]].place
-                raise DeriveError("a loop of zero delays never lets time pass, so there is no long run", place)
+        if self.convert:
+            for group in closed_classes(rows, origin):
+                if all(duration(rows[site]) is None for site in group):
+                    place = self.graph.states[group[0]].place
+                    raise DeriveError("a loop of zero delays never lets time pass, so there is no long run", place)
         gains, denominator = long_run(rows, origin, self.s, self.reducer)
         return {reward: (gains.get(reward, self.zero), denominator) for reward in [UP, DOWN, *rewards]}
 

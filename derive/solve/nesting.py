@@ -40,7 +40,7 @@ class Nesting:
         return self._memo[key]
 
     def _factor(self, factor: Polynomial) -> tuple[int, int, Node]:
-        """A sign, and the length and the form of the irreducible factor times that sign."""
+        """The sign that an irreducible factor reads best with, and its length and form with that sign."""
         key = str(factor)
         if key not in self._factors:
             # A factor reads best with its lowest term positive, as in 1 - p_01 p_10.
@@ -73,7 +73,7 @@ class Nesting:
         )
 
     def shortest(self, polynomial: Polynomial, identities: Sequence[Polynomial]) -> tuple[int, Node]:
-        """Shorten it with linear identities that equal zero, such as a row of probabilities less 1."""
+        """The length and the form of a polynomial, shortened by sums that are zero, such as a row of p_ij less 1."""
         # Counting terms is cheap, so it goes first.
         polynomial = _descend(polynomial, identities, len)
         if len(polynomial) <= _POLISHED_BELOW:

@@ -58,7 +58,8 @@ def explicit_text(model: CheckedModel) -> str:
     if not keys["initial"] and model.initial:
         keys["initial"] = model.states[model.initial].name
     at = ", ".join(f"{name} = {value}" for name, value in model.sizes.items())
-    return model_text(keys, f"The states and transitions that the rules lead to{at and ' at '}{at}.")
+    where = f" at {at}" if at else ""
+    return model_text(keys, f"The states and transitions that the rules lead to{where}.")
 
 
 def _fixed(text: str, constants: Mapping[str, Fraction]) -> str:

@@ -104,12 +104,13 @@ class _Step:
         if not (live := moves >= 0).all():
             chosen, columns, moves = chosen[live], columns[:, live], moves[live]
         targets = codes[chosen]
-        for row, variable, value in self.changes if len(chosen) else ():
-            new = value.many(columns)
-            extremes = np.unique(new).tolist() if variable.words else (new.min(), new.max())
-            if not all(map(variable.allows, extremes)):
-                raise DeriveError(f"it sets {variable.name} outside its range")
-            targets += (new - columns[row]).astype(codes.dtype) * self.space.strides[row]
+        if len(chosen):
+            for row, variable, value in self.changes:
+                new = value.many(columns)
+                extremes = np.unique(new).tolist() if variable.words else (new.min(), new.max())
+                if not all(map(variable.allows, extremes)):
+                    raise DeriveError(f"it sets {variable.name} outside its range")
+                targets += (new - columns[row]).astype(codes.dtype) * self.space.strides[row]
         return chosen, targets, moves
 
 

@@ -149,12 +149,13 @@ class Scope:
         return self._bound[self.space, text]
 
     def expression(self, value: Value, what: str, shapes_graph: bool = True) -> Node:
-        """The same for a value in the file. One that shapes the graph can name no parameter."""
+        """An expression in the file, ready for the space to evaluate. One that shapes the graph has no parameter."""
         text = self.file.text(value, what)
         with self.file.at(value.place, f"in {what}: "):
             node = self.bound(text) if isinstance(value, Text) else ZERO
-            for name in variables([node]) if shapes_graph else ():
-                if self._kinds[names.key(name)] == "parameter":
-                    raise DeriveError(f"the parameter {quoted(name)} cannot shape the graph; make it a size")
+            if shapes_graph:
+                for name in variables([node]):
+                    if self._kinds[names.key(name)] == "parameter":
+                        raise DeriveError(f"the parameter {quoted(name)} cannot shape the graph; make it a size")
             return node
         return ZERO

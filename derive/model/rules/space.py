@@ -162,17 +162,21 @@ class Space:
             bound, is_truth = 1, True
         elif name in ("+", "-", "*"):
             bound, is_truth = (math.prod if name == "*" else sum)([self._bounds[arg] for arg in args]), False
-        elif (
-            name in ("neg", "abs", "min", "max")
-            or (name == "if" and args[0] in self._truths)
-            or (name == "mod" and whole_number(args[1]))
-        ):
+        elif self._stays_within_operands(name, args):
             bound, is_truth = max(self._bounds[arg] for arg in args), name == "if" and self._truths.issuperset(args)
         else:
             return
         if bound < LARGEST:
             self._bounds[node] = bound
             self._truths.update([node] if is_truth else [])
+
+    def _stays_within_operands(self, name: str, args: Sequence[Node]) -> bool:
+        """Whether an operation cannot fail, and gives a value no larger than its largest operand."""
+        if name == "if":
+            return args[0] in self._truths
+        if name == "mod":
+            return bool(whole_number(args[1]))
+        return name in ("neg", "abs", "min", "max")
 
     def parts(self, nodes: Sequence[Node]) -> list[Node]:
         """The largest parts of the expressions that depend on the state and that NumPy can evaluate."""
