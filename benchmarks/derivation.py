@@ -28,9 +28,7 @@ from derive.model.reader import load_model, read_model
 from derive.model.records import CheckedModel, Setting
 from derive.model.yaml_tree import from_data
 from derive.notation.forms import Forms
-from derive.notation.to_sympy import to_sympy
 from derive.solve.levels import expand
-from derive.solve.symbolic import Converter
 
 STORM_SECONDS, SYMPY_SECONDS = 25.0, 4.0  # For each measure.
 _QUICK = 0.2  # In seconds. Such a time is too short to take from one run.
@@ -104,9 +102,9 @@ def with_storm(model: CheckedModel, measure: str, elimination: bool) -> Answer:
 def with_sympy(model: CheckedModel, measure: str) -> Answer:
     """Only the linear solve is timed."""
     graph = expand_phases(build_graph(model), model.shapes, erlang_timers(model.shapes))
-    convert = Converter(model)
+    convert = Forms(model)
     defined = Forms(model).where(move.weight for moves in graph.moves for move in moves)
-    relations = {to_sympy(x.sides[0]): to_sympy(x.sides[-1]) for x in defined}
+    relations = {x.sides[0]: x.sides[-1] for x in defined}
     rates = [(i, m.target, convert(m.weight).xreplace(relations)) for i, moves in enumerate(graph.moves) for m in moves]
     up = [site for site, state in enumerate(graph.states) if state.up]
     x = {site: sympy.Dummy() for site in (up if measure == "mtsf" else range(len(graph.states)))}

@@ -6,21 +6,25 @@ from collections.abc import Callable
 from functools import cached_property
 
 import sympy
+from sympy import Expr
 
 from derive import limits
 from derive.algebra.node import Node
+from derive.algebra.rational import factors
 from derive.algebra.symbol import word
-from derive.notation.expression import Equation, Expression, Notated, equal
+from derive.notation.arithmetic import quotient
+from derive.notation.equations import Equation, equal
 from derive.notation.forms import Forms
+from derive.notation.latex import printer_for
 from derive.notation.lines import aligned
 from derive.notation.plain import plain
-from derive.notation.solutions import Written, polynomial_text, written
-from derive.notation.to_sympy import to_sympy
+from derive.notation.solutions import WrittenForms, polynomial_text, written
+from derive.notation.symbols import Notated
 from derive.solve.levels import Expanded, Solution
-from derive.solve.symbolic import Converter
 
-_Adjust = Callable[[Expression, Expression], tuple[Expression, Expression]]
+_Adjust = Callable[[Expr, Expr], tuple[Expr, Expr]]
 _FEW_TERMS = 12
+_LONGEST_FACTORED = 48  # In terms. Factoring a longer polynomial would cost more than all the rest.
 
 
 class Formula:
@@ -38,15 +42,16 @@ class Formula:
         self._forms, self._adjust = forms, adjust
 
     @cached_property
-    def _written(self) -> Written:
+    def _written(self) -> WrittenForms:
         found = written(self._solution, self._nodes, self._forms)
         return found._replace(values=list(self._adjust(*found.values))) if self._adjust else found
 
     @cached_property
     def _sides(self) -> list[sympy.Expr]:
         if not self._adjust and all(map(_is_plain_polynomial, self._nodes)):
-            return list(map(Converter(self._forms.model), self._nodes))
-        return list(map(to_sympy, self._written.values))
+            polynomials = [node.data for node in self._nodes]
+            return [self._forms.factored(x.ring, factors(x.polynomial, _LONGEST_FACTORED)) for x in polynomials]
+        return self._written.values
 
     @property
     def numerator(self) -> sympy.Expr:
@@ -66,25 +71,25 @@ class Formula:
     @property
     def definitions(self) -> list[tuple[sympy.Symbol, sympy.Expr]]:
         """Each symbol that N and D use, with its value."""
-        return [(to_sympy(x.sides[0]), to_sympy(x.sides[-1])) for x in (*self._written.symbols, *self._written.steps)]
+        return [(x.sides[0], x.sides[-1]) for x in (*self._written.symbols, *self._written.steps)]
 
     @property
     def _equations(self) -> list[Equation]:
         (top, bottom), steps, symbols = self._written
-        return [equal(Notated(word(self.name)), top / bottom), *reversed([*symbols, *steps])]
+        return [equal(Notated(word(self.name)), quotient(top, bottom)), *reversed([*symbols, *steps])]
 
     def latex(self) -> str:
         """The formula and its definitions, as an `align*` with long lines broken."""
-        return aligned(self._equations)
+        return aligned(self._equations, printer_for(self._forms.variables))
 
     def _repr_latex_(self) -> str:
-        return f"$${aligned(self._equations, 'aligned')}$$"
+        return f"$${aligned(self._equations, printer_for(self._forms.variables), 'aligned')}$$"
 
     def __str__(self) -> str:
         is_long = self._solution.terms > limits.SYMPY_TERMS
         if is_long and not self._adjust and all(isinstance(node.data, Expanded) for node in self._nodes):
             return "{} = ({})/({})".format(self.name, *(polynomial_text(x.data, self._forms) for x in self._nodes))
-        return "\n  ".join(map(plain, self._equations))
+        return "\n  ".join(plain(equation, self._forms.variables) for equation in self._equations)
 
     def __repr__(self) -> str:
         return f"<Formula for {self.name}, level {self.level}, {'expanded' if self.expanded else 'compact'}>"

@@ -12,6 +12,7 @@ from typing import Any
 
 import networkx as nx
 import sympy
+from sympy import Expr
 
 from derive import build, resources
 from derive.algebra.node import is_symbol
@@ -31,9 +32,8 @@ from derive.model.records import with_ageing_timers
 from derive.model.rewards import Reward
 from derive.model.studies import varied_name
 from derive.model.yaml_tree import from_data
-from derive.notation.expression import Expression, split
+from derive.notation.arithmetic import multiply, quotient
 from derive.notation.forms import Forms
-from derive.notation.to_sympy import to_sympy
 from derive.numeric.arrays import ArrayFunction
 from derive.numeric.evaluate import evaluate_measures
 from derive.numeric.transient import Transient, transient
@@ -190,17 +190,21 @@ class Model:
             raise DeriveError(f"'{measure}' is not linear in time() and count(), so it has no transform")
         solution, forms = self._solve(measure, level, alone=False, expand=False, laplace=True)
 
-        def adjust(top: Expression, bottom: Expression) -> tuple[Expression, Expression]:
+        def adjust(top: Expr, bottom: Expr) -> tuple[Expr, Expr]:
             if until_failure:
-                return (bottom - forms.s * top if is_failure and name == "first_passage" else top), bottom
-            return (top / forms.s, bottom) if forms.s in split(top)[1] else (top, forms.s * bottom)
+                return (bottom - multiply(forms.s, top) if is_failure and name == "first_passage" else top), bottom
+            return (
+                (quotient(top, forms.s), bottom)
+                if forms.s in sympy.Mul.make_args(top)
+                else (top, multiply(forms.s, bottom))
+            )
 
         return Formula(name, solution, measure, forms, adjust)
 
     def quantity(self, latex: str) -> sympy.Expr:
         """A kernel quantity in the rates and g*, named as a paper would: "p_{11.2}", "m_{10}", "q_{10}^*(s)"."""
         value = rewrite([read_quantity(self._tied, latex)], lambda node, args: args[0] if is_symbol(node) else None)[0]
-        return to_sympy(Forms(self._tied).tidy(value))
+        return Forms(self._tied).tidy(value)
 
     def in_time(self, name: str) -> sympy.Expr | None:
         """R(t) for "reliability" or A(t) for "availability", at the model's values. None if it has no short form."""

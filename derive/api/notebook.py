@@ -9,12 +9,12 @@ from collections.abc import Sequence
 
 from derive.diagram.drawing import draw
 from derive.document import blocks as b
+from derive.document.blocks import DeclaredName, Digits
 from derive.document.disputes import printed_at, sentences
 from derive.document.verdicts import Verdict
 from derive.errors import TooLarge
 from derive.model.records import CheckedModel
 from derive.notation.digits import number
-from derive.notation.expression import Digits, Name
 from derive.numeric.transient import Transient
 from derive.render.html import html_fragment
 from derive.study.compare import Comparison
@@ -46,9 +46,11 @@ def _numbers(headings: Sequence[b.Text], columns: Sequence[Sequence[float]]) -> 
 def _shown_table(table: Table) -> str:
     headings = [table.measure if heading == "base" else heading for heading in table.headings]
     curves = list(map(b.Curve, headings, table.cells))
-    figure = b.Figure(Name(table.parameter), table.measure, table.values, curves, table.measure)
+    figure = b.Figure(DeclaredName(table.parameter), table.measure, table.values, curves, table.measure)
     conclusion = [b.Paragraph(table.conclusion)] if isinstance(table, Comparison) else []
-    return _html(_numbers([Name(table.parameter), *headings], [table.values, *table.cells]), figure, *conclusion)
+    return _html(
+        _numbers([DeclaredName(table.parameter), *headings], [table.values, *table.cells]), figure, *conclusion
+    )
 
 
 def _shown_transient(curves: Transient) -> str:
@@ -56,8 +58,8 @@ def _shown_transient(curves: Transient) -> str:
     totals = ["up time" if name == "availability" else f"total {name}" for name in curves.cumulative]
     columns = [curves.t, curves.reliability, curves.availability, *curves.cumulative.values()]
     return _html(
-        b.Figure(Name("t"), "Probability", curves.t, shown, "Reliability and availability"),
-        _numbers([Name("t"), "R(t)", "A(t)", *totals], columns),
+        b.Figure(DeclaredName("t"), "Probability", curves.t, shown, "Reliability and availability"),
+        _numbers([DeclaredName("t"), "R(t)", "A(t)", *totals], columns),
         *(b.Paragraph(f"Warning: {warning}.") for warning in curves.warnings),
     )
 

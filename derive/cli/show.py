@@ -44,6 +44,7 @@ def show(
     from derive.document.show import show as at_levels
     from derive.kernel.routes import NONE, require_level, route_of
     from derive.model.settings import tie_branches
+    from derive.notation.latex import printer_for
     from derive.notation.lines import aligned
     from derive.notation.plain import plain
     from derive.solve.measures import is_linear
@@ -63,7 +64,11 @@ def show(
         require_level(loaded, level)
     if route.name != NONE:
         progress.remark(route.sentence)
-    for position, (heading, equations, remark) in enumerate(at_levels(loaded, names, levels, latex, expand, laplace)):
-        warn([remark] if remark else [])
-        block = f"% {heading}\n{aligned(equations)}" if latex else "\n  ".join([f"{heading}:", *map(plain, equations)])
-        (say_file if latex else say)("\n" * bool(position) + block)
+    for position, shown in enumerate(at_levels(loaded, names, levels, latex, expand, laplace)):
+        warn([shown.remark] if shown.remark else [])
+        gap = "\n" if position else ""
+        if latex:
+            say_file(f"{gap}% {shown.heading}\n{aligned(shown.equations, printer_for(shown.variables))}")
+        else:
+            lines = [plain(equation, shown.variables) for equation in shown.equations]
+            say("\n  ".join([f"{gap}{shown.heading}:", *lines]))

@@ -45,14 +45,13 @@ def _table(result: Transient) -> tuple[list[str], list[list[float]]]:
 
 def _closed_forms(model: CheckedModel) -> tuple[dict[str, str], dict[str, str]]:
     """The closed form of each curve that has one, and for each other the reason why not."""
-    from derive.notation.from_sympy import from_sympy
     from derive.notation.plain import plain
     from derive.solve.time_domain import NoFormInTime, form_in_time
 
     forms, reasons = {}, {}
     for name in _SYMBOLS:
         try:
-            forms[name] = plain(from_sympy(form_in_time(model, until_failure=name == "reliability")))
+            forms[name] = plain(form_in_time(model, until_failure=name == "reliability"))
         except NoFormInTime as reason:
             reasons[name] = str(reason)
     return forms, reasons

@@ -1,16 +1,20 @@
 """What a document is made of. Every writer in `derive.render` takes these, and nothing else.
 
 A plain string is always text: each writer escapes it, so a user's words may go anywhere.
+A formula is a SymPy expression. `Digits` and `DeclaredName` let a table of numbers be written without loading SymPy.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 from derive.diagram import geometry
-from derive.notation.expression import Equation, Expression
+from derive.notation.equations import Equation
+
+if TYPE_CHECKING:
+    from sympy import Expr
 
 
 @dataclass(frozen=True)
@@ -72,8 +76,25 @@ class LineBreak:
     """Starts a new line in a table's cell. A writer that cannot do so writes a space."""
 
 
-Inline = str | Emphasis | Strong | Code | Reference | Operator | Quoted | LineBreak | Expression
-Text = Inline | Sequence[Inline]  # An `Expression` in it is mathematics in the line.
+@dataclass(frozen=True)
+class Digits:
+    """A decimal number as it is to be printed, such as "2.50e-7", "inf" or "undefined"."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class DeclaredName:
+    """A parameter or a timer as mathematics. With the digits of a `value`, it reads as in "λ = 0.1"."""
+
+    name: str
+    value: str = ""
+
+
+Words = str | Emphasis | Strong | Code | Reference | Operator | Quoted | LineBreak
+Mathematics: TypeAlias = "Digits | DeclaredName | Equation | Expr"
+Inline: TypeAlias = "Words | Mathematics"
+Text: TypeAlias = "Inline | Sequence[Inline]"
 
 
 def inlines(text: Text) -> Sequence[Inline]:
@@ -179,11 +200,16 @@ Block = Section | Paragraph | Items | Glossary | Equations | Table | Figure | Di
 
 @dataclass(frozen=True)
 class Document:
-    """A title and blocks. `prefix` starts every number, as "A." does in an appendix."""
+    """A title and blocks. `prefix` starts every number, as "A." does in an appendix.
+
+    `variables` and `symbol_names` are the settings of `PaperPrinter` with which its formulas are printed.
+    """
 
     title: str
     blocks: Sequence[Block]
     prefix: str = ""
+    variables: tuple[str, ...] = ("s", "t")
+    symbol_names: Mapping[object, str] = field(default_factory=dict)
 
 
 def walk(blocks: Iterable[Block]) -> Iterator[Block]:

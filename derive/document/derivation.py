@@ -18,8 +18,11 @@ from derive.document.system import model_section
 from derive.errors import DeriveError
 from derive.model.records import CheckedModel
 from derive.model.settings import tie_branches
-from derive.notation.expression import Equation, Notated
+from derive.notation.equations import Equation
 from derive.notation.latex import latex
+from derive.notation.symbols import (
+    Notated,
+)
 
 _UNKNOWNS = ("phi", "A", "B", "E")  # Their relations in time hold convolutions, and are no formulas.
 
@@ -45,7 +48,7 @@ class Derivation(NamedTuple):
 def _sides(equations: Sequence[Equation]) -> Iterator[tuple[str, str]]:
     for equation in equations:
         left = equation.sides[0]
-        if not (isinstance(left, Notated) and left.symbol.letter in _UNKNOWNS and left.symbol.argument == "t"):
+        if not (isinstance(left, Notated) and left.record.letter in _UNKNOWNS and left.record.argument == "t"):
             yield latex(left), latex(equation.sides[-1])
 
 
@@ -65,7 +68,9 @@ def paper(model: CheckedModel) -> tuple[Document, Document]:
     details += [section for analysis in analyses for section in analysis.details()]
     details += [Section("Sensitivities", table, "slopes")] if (table := sensitivity_table(text)) else []
     opening = "The notation is that of the main text." if details else "The main text leaves nothing out."
-    return main.document, Document(f"Appendix: {main.document.title}", [Paragraph(opening), *details], "A.")
+    return main.document, Document(
+        f"Appendix: {main.document.title}", [Paragraph(opening), *details], "A.", text.forms.variables
+    )
 
 
 def _exposition(model: CheckedModel, is_brief: bool) -> Exposition:
@@ -97,4 +102,6 @@ def _derived(text: Exposition) -> tuple[Derivation, list[TimeToFailure | LongRun
     # The notation comes first, but only now is it known which symbols it must explain.
     source = [Paragraph(f"The model is that of: {model.citation}")] if model.citation else []
     blocks = [*source, notation_section(text, equations), model_section(text), *sections]
-    return Derivation(Document(model.title or model.name, blocks), equations, general_count), analyses
+    return Derivation(
+        Document(model.title or model.name, blocks, variables=text.forms.variables), equations, general_count
+    ), analyses

@@ -7,27 +7,23 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 
+from sympy import Expr
+
 from derive import progress
 from derive.algebra.node import Node, is_symbol
 from derive.algebra.symbol import IN_PLACE, Symbol
 from derive.algebra.walk import ordered
-from derive.document.blocks import Block, Equations, Inline, Paragraph, Reference, Text, listed
+from derive.document.blocks import Block, DeclaredName, Equations, Inline, Paragraph, Reference, Text, listed
 from derive.kernel.routes import route_of
 from derive.kernel.supports import general_caveat
 from derive.model.records import CheckedModel
-from derive.notation.expression import Equation, Expression, Name, equal
+from derive.notation.equations import Equation, equal
 from derive.notation.forms import Forms
 from derive.notation.repeats import name_repeats
 from derive.solve.embedded import Notation, notation_of
 
 # What the solvers call the parts of a document.
 _LEVELS = {"levels 1 and 2": "the general formulas", "level 3": "the particular case"}
-
-
-def measure_title(model: CheckedModel, measure: str) -> str:
-    """The measure's meaning, or else its name, as a heading."""
-    words = model.meanings.get(measure) or {"mtsf": "MTSF"}.get(measure, measure.replace("_", " "))
-    return words[:1].upper() + words[1:]
 
 
 class Exposition:
@@ -68,7 +64,7 @@ class Exposition:
             remark = re.sub(level, words, remark, flags=re.IGNORECASE)
         remark = remark[0].upper() + remark[1:] + "." * (not remark.endswith("."))
         parts = re.split("'(" + "|".join(map(re.escape, self.model.timers or ["@"])) + ")'", remark)
-        return Paragraph([Name(part) if n % 2 else part for n, part in enumerate(parts)])
+        return Paragraph([DeclaredName(part) if n % 2 else part for n, part in enumerate(parts)])
 
     @contextmanager
     def listening(self) -> Iterator[list[Block]]:
@@ -87,11 +83,11 @@ class Exposition:
         finally:
             progress.remark_listener.reset(token)
 
-    def symbol(self, letter: str, *indices: int | str) -> Expression:
+    def symbol(self, letter: str, *indices: int | str) -> Expr:
         """A letter of the notation with its indices, such as S_i."""
         return self.forms.symbol(Symbol(letter, indices))
 
-    def state(self, site: int) -> Expression:
+    def state(self, site: int) -> Expr:
         """A state's symbol."""
         return self.symbol("S", self.letters.subscripts[site])
 
@@ -124,7 +120,7 @@ class Exposition:
         self.printed += found
         self.labels.add(label)
         if packed:
-            alike: dict[Expression, list[Expression]] = {}
+            alike: dict[Expr, list[Expr]] = {}
             for equation in found:
                 alike.setdefault(equation.sides[-1], []).extend(equation.sides[:-1])
             found = [equal(*sides, value) for value, sides in alike.items()]

@@ -5,15 +5,18 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+import sympy
+from sympy import Expr
+
 from derive.algebra.node import INFINITY, ZERO, Node, total
 from derive.algebra.symbol import Symbol
 from derive.document.blocks import Block, Emphasis, Equations, Inline, Paragraph, Section
-from derive.document.exposition import Exposition, measure_title
+from derive.document.exposition import Exposition
 from derive.document.relations import Relations
 from derive.kernel.period import FAILED
 from derive.model.rewards import MTSF, Reward
-from derive.notation import expression as ex
-from derive.notation.expression import Equation, Expression, equal
+from derive.notation.equations import Equation, equal
+from derive.notation.words import measure_title
 from derive.solve.embedded import Chain
 from derive.solve.measures import rewards_in, starts_failed
 from derive.solve.weights import Gain, compact_quotients, is_certain_to_fail, weights
@@ -39,7 +42,7 @@ class TimeToFailure:
     def _unknown(self, site: int) -> Symbol:
         return replace(self.letters.of_state("phi", site), accent="tilde", argument="s")
 
-    def _parts(self, chain: Chain, names: Sequence[Expression], nodes: list[Node], label: str) -> list[Block]:
+    def _parts(self, chain: Chain, names: Sequence[Expr], nodes: list[Node], label: str) -> list[Block]:
         """N and D with their weights written in place, and then any symbols that are new."""
         steps, values = ([], list(map(self.forms, nodes))) if weights(chain) else self.forms.program(nodes)
         parts = self.text.with_repeats_named([equal(*pair) for pair in zip(names, values, strict=True)])
@@ -80,12 +83,12 @@ class TimeToFailure:
             return [*found, Paragraph("Failure is not certain, so the MTSF is infinite.")]
         top, bottom = self.names
         result = equal(
-            self.forms.symbol(self.letters.reward_symbol(MTSF)), ex.Limit(reliability, s, ex.ZERO), top / bottom
+            self.forms.symbol(self.letters.reward_symbol(MTSF)), sympy.Limit(reliability, s, 0), top / bottom
         )
         found += text.display("The mean time to system failure is", "mtsf-result", [result])
         return found + self._result("mtsf", self.names, _quotient(self.chain, self.chain.length))
 
-    def _result(self, label: str, names: Sequence[Expression], nodes: list[Node]) -> list[Block]:
+    def _result(self, label: str, names: Sequence[Expr], nodes: list[Node]) -> list[Block]:
         self.text.results.append(f"{label}-result")
         self.text.used.update(nodes)
         return self._parts(self.chain, names, nodes, label)
@@ -103,7 +106,7 @@ class TimeToFailure:
         )
         top, bottom = _quotient(chain, lambda site: rows[site].exits.get(FAILED, ZERO))
         at_once = total(chance for site, chance in chain.graph.start if chain.graph.states[site].failed)
-        names = [self.forms.symbol(name.symbol.transformed()) for name in self.names]
+        names = [self.forms.symbol(name.record.transformed()) for name in self.names]
         found += text.display("The solution is", "mtsf-solution", [self.relations.solution(names[0] / names[1])])
         return found + self._parts(chain, names, [top + at_once * bottom, bottom], "mtsf-solution")
 

@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
+import sympy
+
 from derive.algebra.node import variable
 from derive.algebra.symbol import Gathered, Symbol
 from derive.document.blocks import (
+    DeclaredName,
     Glossary,
     Inline,
     Operator,
@@ -16,8 +19,11 @@ from derive.document.blocks import (
     listed,
 )
 from derive.document.exposition import Exposition
-from derive.notation.expression import Equation, Name, Notated, TimerCall, equal
-from derive.notation.rewriting import walk
+from derive.notation.equations import Equation, equal
+from derive.notation.symbols import (
+    Notated,
+    timer_call,
+)
 from derive.solve.measures import rewards_in
 
 Entry = tuple[Text, Text]
@@ -26,16 +32,18 @@ Entry = tuple[Text, Text]
 def notation_section(text: Exposition, printed: Iterable[Equation]) -> Section:
     """The parameters and timers, and those of the field's symbols that the printed equations use."""
     model, t = text.model, text.forms.t
-    entries: list[Entry] = [(Name(name), model.meanings.get(name) or "a parameter") for name in model.parameters]
+    entries: list[Entry] = [
+        (DeclaredName(name), model.meanings.get(name) or "a parameter") for name in model.parameters
+    ]
     for name in model.timers:
         meaning = f"the {model.meanings[name]}" if model.meanings.get(name) else "a random time"
-        functions = TimerCall(name, "density", t), ", ", TimerCall(name, "survival", t)
+        functions = timer_call(name, "density", t), ", ", timer_call(name, "survival", t)
         entries.append((functions, f"density and survival function of {meaning}"))
-    used = {part.symbol for equation in printed for part in walk(equation) if isinstance(part, Notated)}
+    used = {symbol.record for equation in printed for side in equation.sides for symbol in side.atoms(Notated)}
     entries += _symbols(text, used) if 1 in text.route.levels else []
     entries += _measures(text)
     relations = [
-        equal(Name(name), text.forms(model.resolve(variable(name)).args[0]))
+        equal(sympy.Symbol(name), text.forms(model.resolve(variable(name)).args[0]))
         for name in model.parameters
         if name not in model.free
     ]
@@ -111,9 +119,17 @@ def _matrix_symbols(text: Exposition, used: Collection[Symbol]) -> list[Entry]:
     if not any(symbol.letter in ("Psi", "Omega") for symbol in used):
         return []
     x, unit, rates = (text.symbol(letter) for letter in "XIG")
-    transform = TimerCall("g", "transform", x)
+    transform = timer_call("g", "transform", x)
     words: list[Inline] = ["entries of the matrices ", transform, " and ", (unit - transform) / x, " for the timer "]
-    words += [Name("g"), " that starts in ", text.symbol("S", "i"), ". Here ", x, " is ", text.forms.s * unit - rates]
+    words += [
+        DeclaredName("g"),
+        " that starts in ",
+        text.symbol("S", "i"),
+        ". Here ",
+        x,
+        " is ",
+        text.forms.s * unit - rates,
+    ]
     words += [", and ", rates, " holds the rates of the moves that keep the timer running, with minus each state's"]
     words += [" whole exit rate on its diagonal. Without the star, ", text.forms.s, " is zero; with a prime, the"]
     terms = (text.forms.symbol(Symbol(letter, ("i", "k"), stars=1)) for letter in ("Omega", "Psi"))

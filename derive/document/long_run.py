@@ -6,17 +6,23 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
+import sympy
+from sympy import Expr
+
 from derive.algebra.fingerprint import vanishes
 from derive.algebra.node import ONE, ZERO, Node, is_symbol, named, total
 from derive.algebra.symbol import Symbol
 from derive.algebra.walk import ordered
 from derive.document.blocks import Block, Emphasis, Inline, Paragraph, Section
-from derive.document.exposition import Exposition, measure_title
+from derive.document.exposition import Exposition
 from derive.document.relations import Relations
 from derive.kernel.curves import Curve
 from derive.model.rewards import UP, Reward
-from derive.notation import expression as ex
-from derive.notation.expression import Equation, Expression, equal
+from derive.notation.equations import Equation, equal
+from derive.notation.symbols import (
+    OrderedProduct,
+)
+from derive.notation.words import measure_title
 from derive.solve.elimination import closed_classes
 from derive.solve.embedded import Chain
 from derive.solve.measures import measure_value, rewards_in
@@ -28,7 +34,7 @@ _MOST_TIME_TERMS = 8  # A longer M_i(t) is left to its transform.
 class _SharedDenominator:
     """The weights and D of one chain, printed with the availability and used by the other measures."""
 
-    def __init__(self, text: Exposition, chain: Chain, rewards: Sequence[Reward], name: Expression) -> None:
+    def __init__(self, text: Exposition, chain: Chain, rewards: Sequence[Reward], name: Expr) -> None:
         self.name, gains, forms = name, chain.gains(rewards), text.forms
         if (found := weights(chain)) is None:
             quotients = compact_quotients(chain, dict(gains.items()))
@@ -50,7 +56,7 @@ class _SharedDenominator:
         definitions = [equal(forms(weight), forms(weight.args[0])) for weight in of.values() if weight in used]
         self.shared = text.with_repeats_named([equal(name, forms(self.nodes[0])), *definitions])
 
-    def parts(self, reward: Reward, top: Expression) -> list[Equation]:
+    def parts(self, reward: Reward, top: Expr) -> list[Equation]:
         return [equal(top, self.numerators[reward]), *(self.shared if reward == UP else ())]
 
 
@@ -70,7 +76,7 @@ class LongRun:
 
     @cached_property
     def _at_s(self) -> _SharedDenominator:
-        name = self.forms.symbol(self.bottom.symbol.transformed())
+        name = self.forms.symbol(self.bottom.record.transformed())
         return _SharedDenominator(self.text, self.laplace, self.rewards, name)
 
     def sections(self) -> list[Block]:
@@ -101,7 +107,7 @@ class LongRun:
 
         return Relations(self.text, self.laplace, unknown, self.laplace.gains([reward])[reward], reward.is_count)
 
-    def _generic(self, reward: Reward) -> list[Expression]:
+    def _generic(self, reward: Reward) -> list[Expr]:
         """A_i(t) and M_i(t), or the like for another term."""
         symbols = self.letters.unknown(reward, 0), self.letters.gain(reward, 0)
         return [self.forms.symbol(replace(symbol, indices=("i",), argument="t")) for symbol in symbols]
@@ -145,7 +151,7 @@ class LongRun:
         found = text.display(words, f"{label}-transformed", relations.transformed(), packed=False)
         gains = text.undefined(self.laplace.gain(site, reward) for site in self.laplace.sites)
         found += text.display("with", f"{label}-gains", gains)
-        top = self.forms.symbol(self.tops[reward].symbol.transformed())
+        top = self.forms.symbol(self.tops[reward].record.transformed())
         found += text.display("The solution is", f"{label}-solution", [relations.solution(top / self._at_s.name)])
         return found + text.display("where", f"{label}-solution-parts", self._at_s.parts(reward, top))
 
@@ -158,7 +164,7 @@ class LongRun:
         words.append(" the long run,")
         if (classes := len(closed_classes(self.steady.rows(), self.steady.graph.origin))) > 1:
             words.append(f" with each of the {classes} closed classes weighted by the chance of reaching it,")
-        limit = ex.Limit(ex.Product(ex.ONE.value, (s, transform), as_written=True), s, ex.ZERO)
+        limit = sympy.Limit(OrderedProduct(s, transform), s, 0)
         result = equal(self.forms.symbol(self.letters.reward_symbol(reward)), limit, top / self.bottom)
         found = text.display(words, f"{label}-result", [result])
         shared = text.cite(" is given by ", f"{self._label(UP)}-parts")

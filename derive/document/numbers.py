@@ -6,21 +6,36 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from derive.algebra.precise import number_text
-from derive.document.blocks import Block, Curve, Figure, Inline, Paragraph, Reference, Section, Table, Text, listed
-from derive.document.exposition import Exposition, measure_title
+from derive.document.blocks import (
+    Block,
+    Curve,
+    DeclaredName,
+    Digits,
+    Figure,
+    Inline,
+    Paragraph,
+    Reference,
+    Section,
+    Table,
+    Text,
+    listed,
+)
 from derive.errors import DeriveError
 from derive.kernel import routes
 from derive.model.expressions import NUMBER
 from derive.model.records import CheckedModel, Setting, Study
 from derive.notation.digits import number, same_decimals
-from derive.notation.expression import Digits, Name, equal
-from derive.notation.words import greek, shortened
+from derive.notation.words import greek, measure_title, shortened
 from derive.numeric.evaluate import Assessed, assessed_measures
 from derive.study import sweep
 from derive.study.compare import Comparison
 from derive.study.sensitivity import sensitivities
+
+if TYPE_CHECKING:  # It loads SymPy, which `sweep` and `compare` do without.
+    from derive.document.exposition import Exposition
 
 # Significant digits. The cells of an approximate route show fewer, and the text before them gives their error.
 _VALUE_DIGITS, _CELL_DIGITS, _SLOPE_DIGITS = 10, 7, 5
@@ -36,7 +51,7 @@ def numbers_section(text: Exposition) -> list[Block]:
     with text.listening() as remarks:
         values = assessed_measures(model, list(model.measures))
     sizes = {name: Fraction(size) for name, size in model.sizes.items()}
-    point = [equal(Name(name), Digits(number_text(x))) for name, x in (sizes | model.defaults).items()]
+    point = [DeclaredName(name, number_text(x)) for name, x in (sizes | model.defaults).items()]
     words: list[Inline] = [
         Reference("values"),
         " gives the measures",
@@ -81,7 +96,7 @@ def sensitivity_table(text: Exposition) -> list[Block]:
             rules.append(len(rows))
             for n, (parameter, *slopes) in enumerate(ranked):
                 cells = (Digits(number(slope, _SLOPE_DIGITS)) for slope in slopes)
-                rows.append(["" if n else measure_title(model, name), Name(parameter), *cells])
+                rows.append(["" if n else measure_title(model, name), DeclaredName(parameter), *cells])
     words = (
         " gives the sensitivities. An elasticity is a measure's relative change for a relative change in a parameter."
     )
@@ -93,8 +108,8 @@ def sensitivity_table(text: Exposition) -> list[Block]:
 def _settings(settings: Sequence[Setting]) -> list[Inline]:
     def one(setting: Setting) -> Text:
         if re.fullmatch(f"-?{NUMBER}", setting.text):
-            return equal(Name(setting.name), Digits(setting.text))
-        return [Name(setting.name), f": {greek(shortened(setting.text, _LONGEST_SETTING))}"]
+            return DeclaredName(setting.name, setting.text)
+        return [DeclaredName(setting.name), f": {greek(shortened(setting.text, _LONGEST_SETTING))}"]
 
     return listed(map(one, settings), ", ")
 
@@ -113,7 +128,7 @@ def _study(text: Exposition, study: Study, position: int) -> list[Block]:
     for table in tables:
         found += table_and_figure(text.model, study, table, f"study-{position}-{table.measure}")
     names = [Reference(block.label) for kind in (Table, Figure) for block in found if isinstance(block, kind)]
-    words = [*listed(names), f" show{'s' * (len(names) == 1)} the effect of ", Name(tables[0].parameter), "."]
+    words = [*listed(names), f" show{'s' * (len(names) == 1)} the effect of ", DeclaredName(tables[0].parameter), "."]
     words += [" A column changes only the values in its heading."] if any(study.columns) else []
     words += [f" {greek(table.conclusion)}" for table in tables if isinstance(table, Comparison)]
     return [Paragraph(words), *remarks[:1], *found]
@@ -122,7 +137,7 @@ def _study(text: Exposition, study: Study, position: int) -> list[Block]:
 def table_and_figure(model: CheckedModel, study: Study, table: sweep.Table, label: str = "") -> list[Block]:
     """One table of a study, and then its figure if it has one."""
     digits = _APPROXIMATE_DIGITS.get(routes.route_of(model).name, _CELL_DIGITS)
-    title, parameter, headings = measure_title(model, table.measure), Name(table.parameter), _headings(table)
+    title, parameter, headings = measure_title(model, table.measure), DeclaredName(table.parameter), _headings(table)
     caption: list[Inline] = [f"{study.title}. " if study.title else "", f"{title} against ", parameter]
     caption += [", with ", *_settings(study.fixed), "."] if study.fixed else ["."]
     cells = [[number(value, _CELL_DIGITS) for value in table.values], *same_decimals(table.cells, digits)]

@@ -6,11 +6,14 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import cast
 
+import sympy
+from sympy import Expr
+
 from derive.algebra.node import INFINITY, Node, is_named
 from derive.algebra.precise import number_text
 from derive.algebra.symbol import IN_PLACE, word
 from derive.algebra.walk import ordered
-from derive.document.blocks import Block, Equations, Inline, Paragraph, Section, listed
+from derive.document.blocks import Block, DeclaredName, Equations, Inline, Paragraph, Section, listed
 from derive.document.exposition import Exposition
 from derive.errors import TooLarge
 from derive.kernel.atoms import Atom, Circuit, Transform
@@ -19,9 +22,16 @@ from derive.kernel.graph import build_graph
 from derive.kernel.phases import is_phase_type
 from derive.laws.base import Described, Distribution
 from derive.laws.defined import Defined
-from derive.notation import expression as ex
-from derive.notation.expression import Equation, Expression, Role, equal
+from derive.notation.arithmetic import quotient, size
+from derive.notation.equations import Equation, equal
 from derive.notation.forms import Forms
+from derive.notation.symbols import (
+    NamedLaw,
+    Notated,
+    TimerFunction,
+    TimerRole,
+    timer_call,
+)
 from derive.solve.letters import S, T
 from derive.solve.levels import Expanded, by_denominator, solve
 
@@ -51,30 +61,32 @@ def _laws(text: Exposition, forms: Forms) -> list[Block]:
     for name, timer in model.timers.items():
         if timer.law:
             law = timer.law.declared.map(model.resolve)
-            laws.append(Equation((ex.Name(name), _named_law(law.described(forms))), "~"))
+            laws.append(Equation((sympy.Symbol(name), _named_law(law.described(forms))), "~"))
             functions += _in_time(name, model.shapes[name], forms)
             if text.route.levels and (closed := closed_form(Transform(name), [S], model.shapes)):
-                functions += [equal(ex.TimerCall(name, "transform", forms.s), x) for x in _tidied(closed, forms)]
+                functions += [equal(timer_call(name, "transform", forms.s), x) for x in _tidied(closed, forms)]
     if not laws:
         return []
     words: list[Inline] = [f"Take the law{'s' * (len(laws) > 1)} ", *listed(laws), "."]
-    if any(isinstance(x.sides[0], ex.TimerCall) and x.sides[0].role == "hazard" for x in functions):
-        words += [" With ", ex.Name("h"), " for a hazard rate,"]
+    if any(isinstance(x.sides[0], TimerFunction) and x.sides[0].role == "hazard" for x in functions):
+        words += [" With ", DeclaredName("h"), " for a hazard rate,"]
     return text.display(words if words[-1] != "." else [*words, " Then"], "laws", functions) or [Paragraph(words)]
 
 
-def _named_law(described: object) -> Expression:
+def _named_law(described: object) -> NamedLaw | Equation | Expr:
     """A law as `Distribution.described` gives it: a name and its arguments, some of which are laws."""
-    if isinstance(described, ex.Number) and "/" not in (digits := number_text(described.value)):
-        return ex.Digits(digits) if Fraction(digits) == described.value else described
-    if isinstance(described, Expression):
+    if isinstance(described, sympy.Rational) and not described.is_Integer:
+        value = Fraction(described.p, described.q)
+        digits = number_text(value)
+        return sympy.Float(digits) if "/" not in digits and Fraction(digits) == value else described
+    if isinstance(described, Expr):
         return described
     name, arguments = cast(Described, described)
     inner = tuple(map(_named_law, arguments))
-    return equal(ex.Notated(word(name[:-1])), *inner) if name.endswith("=") else ex.LawCall(name, inner)
+    return equal(Notated(word(name[:-1])), *inner) if name.endswith("=") else NamedLaw(name, inner)
 
 
-def _tidied(node: Node | None, forms: Forms) -> list[Expression]:
+def _tidied(node: Node | None, forms: Forms) -> list[Expr]:
     """The formula, if there is one and it is short enough to print."""
     try:
         return [] if node is None else [forms.tidy(node)]
@@ -84,16 +96,18 @@ def _tidied(node: Node | None, forms: Forms) -> list[Expression]:
 
 def _in_time(timer: str, law: Distribution, forms: Forms) -> list[Equation]:
     """A formula that leaves no doubt about the law's arguments: a file's own, or else the shorter of two."""
-    roles: Sequence[Role] = [cast(Role, law.definition.kind)] if isinstance(law, Defined) else ["density", "survival"]
+    roles: Sequence[TimerRole] = (
+        [cast(TimerRole, law.definition.kind)] if isinstance(law, Defined) else ["density", "survival"]
+    )
     found = [
-        equal(ex.TimerCall(timer, role, forms.t), value)
+        equal(timer_call(timer, role, forms.t), value)
         for role in (() if law.knots else roles)
         for value in _tidied(getattr(law, role)(T), forms)
     ]
     own = [part for part in getattr(law, "parts", ()) if isinstance(part, Defined)]
     inner = [x for part in own for x in _in_time(part.name, part, forms)] if not found else []
     # Papers give the density, unless it is much the longer.
-    return sorted(found, key=lambda x: x.size + _DENSITY_ALLOWANCE * (x is not found[0]))[:1] + inner
+    return sorted(found, key=lambda x: size(x.sides[-1]) + _DENSITY_ALLOWANCE * (x is not found[0]))[:1] + inner
 
 
 def _depends_on_laws(symbol: Node) -> bool:
@@ -134,11 +148,11 @@ def _quotients(text: Exposition, forms: Forms, has_general: bool) -> list[Block]
             )
             continue
         steps, values = ([], list(map(forms, nodes))) if solution.expanded else forms.program(nodes)
-        is_short = not steps and max(x.size for x in values[:-1]) + values[-1].size <= _ONE_FRACTION
+        is_short = not steps and max(map(size, values[:-1])) + size(values[-1]) <= _ONE_FRACTION
         names = [] if is_short else [*(forms.numbered("N") for _ in group), forms.numbered("D")]
         *tops, bottom = names or values
         symbols = [forms.symbol(letters.measure_symbol(name)) for name in group]
-        results = [equal(symbol, top / bottom) for symbol, top in zip(symbols, tops, strict=True)]
+        results = [equal(symbol, quotient(top, bottom)) for symbol, top in zip(symbols, tops, strict=True)]
         found += text.display(
             "Likewise," if any(isinstance(x, Equations) for x in found) else "In the parameters alone,",
             f"particular-{n}",

@@ -5,10 +5,18 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
+from sympy import Expr
+
 from derive.algebra.node import ZERO
 from derive.algebra.symbol import Symbol
 from derive.document.exposition import Exposition
-from derive.notation.expression import ONE, Convolution, Equation, Expression, Product, equal, in_order
+from derive.notation.equations import Equation, equal
+from derive.notation.symbols import (
+    Convolution,
+    OrderedProduct,
+    OrderedSum,
+    StieltjesConvolution,
+)
 from derive.solve.embedded import Chain
 from derive.solve.weights import Gain
 
@@ -27,46 +35,41 @@ class Relations:
     def in_time(self) -> list[Equation]:
         """One relation for each embedded state."""
 
-        def timed(symbol: Symbol) -> Expression:
+        def timed(symbol: Symbol) -> Expr:
             letter = "Q" if self.stieltjes and symbol.letter == "q" else symbol.letter
             return self.forms.symbol(replace(symbol.in_time(), letter=letter))
 
-        return [self._relation(x, timed, lambda a, b: Convolution(a, b, self.stieltjes)) for x in self.chain.sites]
+        convolution = StieltjesConvolution if self.stieltjes else Convolution
+        return [self._relation(site, timed, convolution) for site in self.chain.sites]
 
     def transformed(self) -> list[Equation]:
         """The same as linear equations in the transforms."""
-        return [self._relation(site, self.forms.symbol, _times) for site in self.chain.sites]
+        return [self._relation(site, self.forms.symbol, OrderedProduct) for site in self.chain.sites]
 
-    def _relation(
-        self, site: int, shown: Callable[[Symbol], Expression], joined: Callable[[Expression, Expression], Expression]
-    ) -> Equation:
-        by_target: dict[int, list[Expression]] = {}
+    def _relation(self, site: int, shown: Callable[[Symbol], Expr], joined: Callable[[Expr, Expr], Expr]) -> Equation:
+        by_target: dict[int, list[Expr]] = {}
         for route in self.chain.routes(site):
             by_target.setdefault(route.target, []).append(shown(route.symbol.data))
         ends = [j for j in by_target if self.chain.failure and self.chain.graph.states[j].failed]
         first = self.gain(site) if self.gain else ZERO
         terms = [shown(first.data)] if first else []
-        terms += [joined(in_order(by_target[j]), shown(self.unknown(j))) for j in by_target if j not in ends]
+        terms += [joined(OrderedSum(*by_target[j]), shown(self.unknown(j))) for j in by_target if j not in ends]
         terms += [route for j in ends for route in by_target[j]]
-        return equal(shown(self.unknown(site)), in_order(terms))
+        return equal(shown(self.unknown(site)), OrderedSum(*terms))
 
     @property
-    def from_start(self) -> Expression:
+    def from_start(self) -> Expr:
         """The transform for the system as it starts. With several first states, it has no index."""
         symbol = self.unknown(self.chain.graph.initial)
         return self.forms.symbol(symbol if len(self.chain.graph.start) == 1 else replace(symbol, indices=()))
 
-    def solution(self, quotient: Expression) -> Equation:
-        """The transform from the start as this quotient, by way of the mixture over the first states."""
+    def solution(self, value: Expr) -> Equation:
+        """The transform from the start as this value, by way of the mixture over the first states."""
         graph = self.chain.graph
         if len(graph.start) == 1:
-            return equal(self.from_start, quotient)
+            return equal(self.from_start, value)
         terms = [
-            self.forms(chance) * (self.forms.symbol(self.unknown(site)) if site in self.chain.sites else ONE)
+            self.forms(chance) * (self.forms.symbol(self.unknown(site)) if site in self.chain.sites else 1)
             for site, chance in graph.start
         ]
-        return equal(self.from_start, in_order(terms), quotient)
-
-
-def _times(left: Expression, right: Expression) -> Expression:
-    return Product(ONE.value, (left, right), as_written=True)
+        return equal(self.from_start, OrderedSum(*terms), value)

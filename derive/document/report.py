@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from derive.algebra.precise import number_text
 from derive.algebra.symbol import word
 from derive.document import blocks as b
-from derive.document.blocks import Block, Document, Items, Paragraph, Quoted, Section, Table, Text
+from derive.document.blocks import Block, DeclaredName, Document, Items, Paragraph, Quoted, Section, Table, Text
 from derive.document.disputes import Dispute, JudgedTable, Report, assignments, printed_at
 from derive.model.names import GREEK_NAMES
-from derive.notation.expression import Expression, Name, Notated, equal
+from derive.notation.equations import equal
 from derive.notation.words import greek
 from derive.verify.findings import Finding
 from derive.verify.reading.formula import MAIN
@@ -112,7 +112,9 @@ def _dispute(dispute: Dispute) -> Block:
         blocks.append(Paragraph(["The correct form is ", Quoted.of(finding.correct_text), "."]))
     elif dispute.correction:
         value, definitions = dispute.correction
-        name: Expression = Notated(word(finding.measure or "correct"))
+        from derive.notation.symbols import Notated  # It loads SymPy.
+
+        name = Notated(word(finding.measure or "correct"))
         blocks += [
             Paragraph(f"The correct {'transform' if finding.in_time else 'formula'} is"),
             b.Equations([equal(name, value) if finding.measure else equal(value), *definitions], numbered=False),
@@ -134,7 +136,7 @@ def _tables(tables: Sequence[JudgedTable]) -> list[Block]:
     for judged in tables:
         table = judged.finding.table
         rows: list[list[Text]] = [[first, *(_cell(*cell) for cell in cells)] for first, cells in judged.rows]
-        headings: list[Text] = [Name(table.vary), *map(greek, judged.headings)]
+        headings: list[Text] = [DeclaredName(table.vary), *map(greek, judged.headings)]
         title = f"{table.id}: {table.quantity.text}" + (f", at {greek(judged.at)}" if judged.at else "")
         words = Paragraph(greek(" ".join(judged.sentences)))
         found.append(Section(title, [words, Table(headings, rows, "r" * len(headings))], numbered=False))

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import sympy
+
 from derive.algebra.node import Node
 from derive.algebra.symbol import Symbol, word
 from derive.algebra.walk import ordered
@@ -12,7 +14,8 @@ from derive.errors import TooLarge
 from derive.kernel.routes import route_of
 from derive.model.records import CheckedModel
 from derive.model.rewards import MTSF
-from derive.notation.expression import ONE, Equation, equal
+from derive.notation.arithmetic import multiply, quotient, size
+from derive.notation.equations import Equation, equal
 from derive.notation.forms import Forms
 from derive.notation.solutions import written, written_quickly
 from derive.solve.levels import Solution, by_denominator, solve
@@ -34,6 +37,7 @@ class Level(NamedTuple):
     heading: str
     equations: list[Equation]
     remark: str
+    variables: tuple[str, ...]  # The names of the Laplace variable and the time, for the printers.
 
 
 def show(
@@ -58,7 +62,7 @@ def show(
         heading = _HEADINGS[level]
         if level == 2 and (as_rates := route_of(model).as_rates):
             heading += f" but with {' and '.join(as_rates)} exponential"
-        yield Level(heading, [*equations, *{x.sides[0]: x for x in symbols}.values()], remark)
+        yield Level(heading, [*equations, *{x.sides[0]: x for x in symbols}.values()], remark, forms.variables)
 
 
 def _equations(solution: Solution, forms: Forms, latex: bool, laplace: bool) -> tuple[list[Equation], list[Equation]]:
@@ -73,12 +77,12 @@ def _equations(solution: Solution, forms: Forms, latex: bool, laplace: bool) -> 
         rewards = rewards_in(forms.model, [name])
         left = (Symbol("R") if rewards == [MTSF] else word(name)).transformed() if laplace else word(name)
         # The solver gives s times the transform of a long-run measure.
-        factor = 1 / forms.s if laplace and not any(reward.until_failure for reward in rewards) else ONE
+        factor = 1 / forms.s if laplace and not any(reward.until_failure for reward in rewards) else sympy.S.One
         top, bottom = (value[node] for node in pair)
-        if is_long or (bottom != ONE and (top.size + bottom.size > _ONE_FRACTION or len(solution.quotients) > 1)):
+        if is_long or (bottom != 1 and (size(top) + size(bottom) > _ONE_FRACTION or len(solution.quotients) > 1)):
             for node, letter in zip(pair, "ND", strict=True):
                 if node not in parts:
                     parts[node] = equal(forms.numbered(letter), value[node])
             top, bottom = (parts[node].sides[0] for node in pair)
-        results.append(equal(forms.symbol(left), top * factor / bottom))
+        results.append(equal(forms.symbol(left), quotient(multiply(top, factor), bottom)))
     return [*results, *parts.values(), *steps], symbols

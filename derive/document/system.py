@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
+import sympy
+
 from derive import progress
 from derive.algebra.node import variable
 from derive.diagram.drawing import draw, own_name
 from derive.document.blocks import (
     Block,
+    DeclaredName,
     Diagram,
     Inline,
     Paragraph,
@@ -23,8 +26,10 @@ from derive.errors import TooLarge
 from derive.kernel import routes
 from derive.model.checks import regenerative_states
 from derive.model.records import State
-from derive.notation import expression as ex
-from derive.notation.expression import Name, TimerCall
+from derive.notation.arithmetic import multiply
+from derive.notation.symbols import (
+    timer_call,
+)
 
 
 def model_section(text: Exposition) -> Section:
@@ -78,7 +83,7 @@ def _states(text: Exposition, regenerative: Collection[int]) -> Table:
     for site in text.sites:
         state = text.model.states[site]
         verb = " continues)" if len(state.continues) == 1 else " continue)"
-        continuing = [" (", *listed(map(Name, state.continues)), verb] if state.continues else []
+        continuing = [" (", *listed(map(DeclaredName, state.continues)), verb] if state.continues else []
         description = ": ".join(filter(None, [own_name(state), state.label]))
         answer = ["yes" if site in regenerative else "no", *continuing]
         rows.append([text.state(site), description, _condition(state), answer, ", ".join(state.tags)])
@@ -94,8 +99,10 @@ def _transitions(text: Exposition) -> Table:
     """For a model whose transitions neither a diagram nor a kernel shows."""
     model, rows = text.model, []
     for move in (move for site in text.sites for move in model.leaving[site]):
-        fires = TimerCall(move.timer, "density", text.forms.t) if move.timer else ex.ONE
-        rows.append([text.state(move.source), text.state(move.target), text.forms(model.resolve(move.weight)) * fires])
+        fires = timer_call(move.timer, "density", text.forms.t) if move.timer else sympy.S.One
+        rows.append(
+            [text.state(move.source), text.state(move.target), multiply(text.forms(model.resolve(move.weight)), fires)]
+        )
     return Table(("From", "To", "Rate or density"), rows, "llp", "The transitions.", "transitions")
 
 
@@ -136,8 +143,8 @@ def _minimal_repair(text: Exposition) -> list[Block]:
             repaired.setdefault(transition.timer, {})[transition.source] = None
     paragraphs = []
     for timer, sites in repaired.items():
-        hazard = TimerCall(timer, "density", t) / TimerCall(timer, "survival", t)
-        words: list[Inline] = ["When ", Name(timer), " fires in ", *listed(map(text.state, sites), " or ")]
+        hazard = timer_call(timer, "density", t) / timer_call(timer, "survival", t)
+        words: list[Inline] = ["When ", DeclaredName(timer), " fires in ", *listed(map(text.state, sites), " or ")]
         words += [", a minimal repair leaves its age as it was. At age ", t, " it goes on firing at its hazard rate, "]
         paragraphs.append(Paragraph([*words, hazard, ", whose integral gives the expected number of such repairs."]))
     return [Section("Minimal repair", paragraphs, "minimal-repair")] if paragraphs else []

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import sympy
+
 from derive.algebra.node import total
 from derive.document.blocks import Block, Paragraph, Section
 from derive.document.exposition import Exposition
-from derive.notation.expression import ONE, equal
+from derive.notation.equations import equal
 from derive.solve.embedded import Chain
 
 
@@ -40,7 +42,7 @@ def probabilities(text: Exposition) -> list[Block]:
     if not _all_steps(text):
         return [Paragraph("The system never leaves its first state.")]
     rows = [[chain.path(step) for step in _steps(text, site)] for site in text.sites]
-    sums = [equal(text.forms(total(row)), ONE) for row in rows if len(row) > 1]
+    sums = [equal(text.forms(total(row)), sympy.S.One) for row in rows if len(row) > 1]
     source = text.cite(" in ", "step-transforms")
     words = ["With ", text.forms.s, " set to zero", *source, ", the"] if source else ["The"]
     return [

@@ -3,33 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass, field, replace
-from functools import cache
-from itertools import count
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from derive.algebra.node import ZERO, is_symbol, named
-from derive.algebra.symbol import Symbol
-from derive.algebra.walk import rewrite
 from derive.errors import DeriveError
-from derive.kernel.closed_forms import with_laws
 from derive.model.records import CheckedModel
 from derive.notation import digits
-from derive.notation.expression import ONE, Equation, Expression, equal
-from derive.notation.forms import Forms
-from derive.notation.latex import latex
-from derive.notation.repeats import name_repeats
-from derive.notation.solutions import written
+from derive.notation.equations import Equation
 from derive.simulate.estimates import Estimate, simulate
-from derive.solve.levels import solve
 from derive.solve.measures import rewards_in
 from derive.verify.findings import Finding, Verification
 from derive.verify.proof.decide import DIFFERS, EXPONENTIAL_ONLY, HOLDS
 from derive.verify.repair.records import Repair
 
+if TYPE_CHECKING:
+    from sympy import Expr
+
 _EVENTS = 1_000_000
 _MOST_SIMULATED = 200  # Of the printed numbers outside tables.
-_MOST_TERMS = 90  # A longer correction is given in compact form.
-_ONE_FRACTION = 24  # In symbols. A longer correction names its N and D.
 
 
 @dataclass(frozen=True)
@@ -64,7 +54,7 @@ class Verdict:
 class Correction(NamedTuple):
     """The true formula, and the definitions that it needs."""
 
-    value: Expression
+    value: Expr
     definitions: list[Equation]
 
 
@@ -73,7 +63,7 @@ class Evidence:
 
     def __init__(self, verification: Verification, simulation: bool = True) -> None:
         self.verification, self.wants_simulation = verification, simulation
-        self._measure = cache(_measure_formula)
+        self._measures: dict[tuple[CheckedModel, str, bool], Correction] = {}
         self._runs: dict[object, dict[str, Estimate]] = {}
         self._corrections: dict[str, Correction | None] = {}
 
@@ -89,15 +79,17 @@ class Evidence:
         return self._corrections[finding.claim.id]
 
     def _correction(self, finding: Finding) -> Correction | None:
-        particular = finding.decision.particular
+        from derive.document import corrections  # It loads SymPy.
+
+        model, particular = finding.model, finding.decision.particular
         if finding.measure:
-            return self._measure(finding.model, finding.measure, particular)
+            key = model, finding.measure, particular
+            if key not in self._measures:
+                self._measures[key] = Correction(*corrections.measure_formula(*key))
+            return self._measures[key]
         if finding.true is None:
             return None
-        (node,) = rewrite([finding.true], lambda part, args: args[0] if is_symbol(part) else None)
-        node = with_laws([node], finding.model.shapes)[0] if particular else node
-        *steps, last = Forms(finding.model, particular).define(named(Symbol("x"), ZERO), node)
-        return Correction(last.sides[-1], steps)
+        return Correction(*corrections.quantity_formula(model, finding.true, particular))
 
     def simulation(self, finding: Finding) -> Estimate | None:
         """The disputed measure, simulated at the point of the dispute."""
@@ -147,6 +139,8 @@ class Evidence:
                 record, fault=diagnosis.fault, repairs=list(map(_as_json, diagnosis.repairs)), notes=record.notes + late
             )
         if correction := self.correction(finding):
+            from derive.notation.latex import latex  # It loads SymPy.
+
             definitions = {latex(x.sides[0]): latex(x.sides[-1]) for x in correction.definitions}
             record = replace(record, correct=latex(correction.value), correct_definitions=definitions)
         if simulated and (estimate := self.simulation(finding)):
@@ -169,15 +163,3 @@ class Evidence:
 
 def _as_json(repair: Repair) -> dict[str, Any]:
     return asdict(repair) | {"changes": [change._asdict() for change in repair.changes]}
-
-
-def _measure_formula(model: CheckedModel, measure: str, particular: bool) -> Correction:
-    solution, forms = solve(model, [measure], 3 if particular else 1, _MOST_TERMS), Forms(model, particular)
-    (top, bottom), steps, _ = written(solution, solution.quotients[measure], forms)
-    if top.size + bottom.size <= _ONE_FRACTION or bottom == ONE:
-        return Correction(top / bottom, steps)
-    # The hats tell these from the paper's own N, D and C.
-    numbers = count(1)
-    brackets, sides = name_repeats([top, bottom], lambda: forms.symbol(Symbol("C", (next(numbers),), accent="hat")))
-    symbols = [forms.symbol(Symbol(letter, accent="hat")) for letter in "ND"]
-    return Correction(symbols[0] / symbols[1], [*map(equal, symbols, sides), *brackets, *steps])

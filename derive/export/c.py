@@ -5,7 +5,6 @@ from __future__ import annotations
 from fractions import Fraction
 
 from derive.algebra.node import Node
-from derive.document.exposition import measure_title
 from derive.errors import DeriveError
 from derive.export.c_names import ascii_identifiers, field_names
 from derive.export.python import with_finite
@@ -14,6 +13,7 @@ from derive.export.scalar import IN_MATH, RuntimeCall, ScalarCalls, comparisons,
 from derive.export.translate import c_name, c_source
 from derive.model.records import CheckedModel
 from derive.notation.listing import Dialect, Listing
+from derive.notation.words import measure_title
 from derive.numeric.program import LAPLACE_S, build_program
 from derive.numeric.runtime.driver import DISCOUNTS, NEARER, SETTLED
 from derive.render.templates import render

@@ -8,7 +8,6 @@ from fractions import Fraction
 
 from derive.algebra.node import Node, variable
 from derive.algebra.walk import variables
-from derive.document.exposition import measure_title
 from derive.export.kernels import Kernels
 from derive.export.runtime_source import runtime_source
 from derive.kernel.ageing import AgeingCall
@@ -20,6 +19,7 @@ from derive.model import names
 from derive.model.checks import Condition
 from derive.model.records import CheckedModel
 from derive.notation.listing import Dialect
+from derive.notation.words import measure_title
 from derive.numeric.calls import ageing_arguments, bending, period_arguments
 from derive.numeric.program import LAPLACE_S, Program, build_program
 from derive.render.templates import render

@@ -1,160 +1,145 @@
-"""From nodes to expressions, in the form that a reader expects: the shortest of several."""
+"""From nodes to SymPy, in the form that a reader expects: the shortest of several."""
 
 from __future__ import annotations
 
-import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from fractions import Fraction
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, reduce
-from itertools import islice
-from typing import TYPE_CHECKING
+
+import sympy
+from sympy import Add, Expr
 
 from derive import progress
 from derive.algebra.node import Node, is_named, is_symbol
 from derive.algebra.rational import Polynomial, Ratio, Ring, factors
 from derive.algebra.symbol import IN_PLACE, Symbol
-from derive.algebra.walk import Stop, evaluate, ordered, steps
-from derive.errors import TooLarge
-from derive.kernel.atoms import Atom, Circuit, Nested, Race, Transform, timers_of
+from derive.algebra.walk import Leaf, Stop, ordered, steps
+from derive.errors import DeriveError, TooLarge
+from derive.kernel.atoms import Atom, Circuit, Nested, Race, Transform
 from derive.kernel.curves import Curve
 from derive.model import names
 from derive.model.records import CheckedModel
-from derive.notation import expression as ex
-from derive.notation.expression import Equation, Expression, add, equal, multiply
-from derive.notation.rewriting import multiplied_out, substituted
+from derive.notation.arithmetic import decay, is_negative, multiply, negative, power, quotient, size, substituted
+from derive.notation.equations import Equation, equal
+from derive.notation.integrals import DeclaredLaws, atom_expression, running
+from derive.notation.nested_integrals import nested_expression
+from derive.notation.polynomials import polynomial_expression
+from derive.notation.symbols import Notated
 from derive.solve.letters import Letters, S, T
 from derive.solve.levels import Expanded
 
-if TYPE_CHECKING:
-    from derive.solve.symbolic import Converter
-
+Factored = tuple[int, list[tuple[Polynomial, int]]]  # A constant, and each factor with its exponent.
 _TIDY_WORK = 300_000  # A budget for `Ring`: a few milliseconds.
 _LONGEST_TIDIED = 400  # In symbols. A longer formula is built up in steps.
 _LARGEST_FACTORIAL = 20
 _LONGEST_STEP = 7
 _LONGEST_RELATION = 30  # In nodes. A longer relation never shortens a sum.
-_LONGEST_SHORTENED = 12
+_LONGEST_SHORTENED = 12  # In terms.
+_OPERATIONS: dict[str, Callable[..., Expr]] = {
+    "+": Add,
+    "-": lambda left, right: Add(left, negative(right)),
+    "*": multiply,
+    "/": quotient,
+    "^": power,
+    "neg": negative,
+    "named": lambda value: value,
+}
 
 
 class Forms:
-    """Gives the nodes of one model their printed form. With `particular`, atoms become the laws' own integrals."""
+    """Turns the nodes of one model into SymPy. With `particular`, transforms become the declared laws' integrals."""
 
     def __init__(self, model: CheckedModel, particular: bool = False) -> None:
         self.model, self.letters, self.particular = model, Letters(model), particular
-        self.s, self.t = ex.Name(self.letters.s, is_variable=True), ex.Name(self.letters.t, is_variable=True)
+        self.variables = self.letters.s, self.letters.t
+        self.s, self.t = map(sympy.Symbol, self.variables)
         self.numbers: Counter[str] = Counter()  # How many of N, D and the like have been given out.
-        self._memo: dict[Node, Expression] = {S: self.s, T: self.t}
-        self._tidied: dict[Node, Expression] = {}
-        self._relations: dict[Expression, Expression] = {}
+        self._memo: dict[Node, Expr] = {S: self.s, T: self.t}
+        self._tidied: dict[Node, Expr] = {}
+        self._relations: dict[Expr, Expr] = {}
 
-    def __call__(self, node: Node) -> Expression:
+    def __call__(self, node: Node) -> Expr:
         """The node as it is written, with every named node a symbol."""
-        return evaluate([node], self._leaf, is_named, self._memo)[0]
+        return _converted([node], self._leaf, is_named, self._memo)[0]
 
-    def symbol(self, record: Symbol) -> Expression:
+    def symbol(self, record: Symbol) -> Notated:
         """A symbol in this model's notation."""
-        return ex.Notated(record, self.letters.spelling)
+        return Notated(record, self.letters.spelling)
 
-    def numbered(self, letter: str) -> ex.Notated:
-        """The next of N_1, N_2 and so on."""
+    def numbered(self, letter: str) -> Notated:
+        """The next unused symbol with this letter, such as N_1 and then N_2."""
         self.numbers[letter] += 1
-        return ex.Notated(Symbol(letter, (self.numbers[letter],)), self.letters.spelling)
+        return self.symbol(Symbol(letter, (self.numbers[letter],)))
 
-    def _leaf(self, node: Node, args: list[Expression]) -> Expression:
+    def _leaf(self, node: Node, args: list[Expr]) -> Expr:
+        """A node that is no arithmetic, from the expressions of its operands."""
         data = node.data
         if node.op == "named":
-            if is_symbol(node):
-                return self.tidy(node.args[0]) if data == IN_PLACE else self.symbol(data)
-            if len(ordered([node])) < _LONGEST_RELATION:
-                self._relations[ex.Name(data.letter)] = evaluate([node], self._leaf)[0]
-            return ex.Name(data.letter)
-        if node.op in ("number", "variable"):
-            return ex.Number(data) if node.op == "number" else self._memo.get(node) or ex.Name(data)
-        if node.op == "^":
-            return args[0] ** args[1]
+            return self._name(node)
+        if node.op == "number":
+            return sympy.Rational(data.numerator, data.denominator)
+        if node.op == "variable":
+            return self._memo[node] if node in (S, T) else sympy.Symbol(data)
         if isinstance(data, Expanded):
-            return self._factored(data.ring, data.polynomial, data.ring.one)
+            return self.factored(data.ring, factors(data.polynomial))
         if isinstance(data, Circuit):
             return self.symbol(data.symbol)
-        if isinstance(data, Transform | Race) and not self._is_explicit(data):
-            return self._atom(data, self._shortest(args[0]))
-        if isinstance(data, Nested) and not self._is_explicit(data):
-            return self._nested(data, args)
+        if isinstance(data, Transform | Race):
+            return atom_expression(data, self._shortest(args[0]), self.t, self._laws)
+        if isinstance(data, Nested):
+            taken = {*map(names.key, [*self.model.parameters, *self.model.timers]), self.s.name}
+            return nested_expression(data, list(map(self._shortest, args)), self.t, self._laws, taken)
         if isinstance(data, str):
             return _elementary(data, args)
-        from derive.notation.from_sympy import from_sympy
+        raise DeriveError("it has no closed form")
 
-        return from_sympy(self._sympy(node), (self.s, self.t))
+    def _name(self, node: Node) -> Expr:
+        """A named node's symbol. A parameter's short relation is noted for `_shortest`."""
+        if is_symbol(node):
+            return self.tidy(node.args[0]) if node.data == IN_PLACE else self.symbol(node.data)
+        parameter = sympy.Symbol(node.data.letter)
+        if parameter not in self._relations and len(ordered([node])) < _LONGEST_RELATION:
+            self._relations[parameter] = _converted([node], self._leaf, lambda _: False, {})[0]
+        return parameter
 
     @cached_property
-    def _sympy(self) -> Converter:
-        from derive.solve.symbolic import Converter
+    def _laws(self) -> DeclaredLaws:
+        shapes = self.model.shapes if self.particular else {}
+        return {timer: (law, list(map(self, law.arguments))) for timer, law in shapes.items()}
 
-        return Converter(self.model, self.particular)
-
-    def _is_explicit(self, atom: Atom) -> bool:
-        return self.particular and all(timer in self.model.shapes for timer in timers_of(atom))
-
-    def _atom(self, atom: Transform | Race, x: Expression) -> Expression:
-        if isinstance(atom, Transform):
-            return ex.TimerCall(atom.timer, "transform", x, atom.order)
-        return ex.Integral(_integrand(atom, x, self.t), self.t, ex.ZERO, ex.INFINITY)
-
-    def _nested(self, atom: Nested, rates: Sequence[Expression]) -> Expression:
-        taken = {*map(names.key, [*self.model.parameters, *self.model.timers]), self.s.name, self.t.name}
-        spare = (
-            name for n in ["", *range(1, len(taken) + len(rates))] for x in "uvwy" if (name := f"{x}{n}") not in taken
-        )
-        times = [self.t, *(ex.Name(name, is_variable=True) for name in islice(spare, len(rates) - 1))]
-        inner: Expression = ex.ONE
-        for n, layer in reversed(list(enumerate(atom.layers))):
-            body = _integrand(layer, self._shortest(rates[n]), times[n]) * inner
-            if atom.hazard and not n:
-                body *= ex.TimerCall(atom.hazard, "density", self.t) / ex.TimerCall(atom.hazard, "survival", self.t)
-            inner = ex.Integral(body, times[n], ex.ZERO, times[n - 1] if n else ex.INFINITY)
-        return inner
-
-    def _shortest(self, expression: Expression) -> Expression:
-        """Use relations where they shorten a sum, as p + q does."""
-        if not (self._relations and isinstance(expression, ex.Sum)) or len(expression.terms) > _LONGEST_SHORTENED:
+    def _shortest(self, expression: Expr) -> Expr:
+        """The expression, with the parameters' relations put in if they shorten a sum, as q = 1 - p does p + q."""
+        if not (self._relations and expression.is_Add) or len(expression.args) > _LONGEST_SHORTENED:
             return expression
         replaced = substituted(expression, self._relations)
-        return expression if replaced is expression else min(expression, multiplied_out(replaced), key=_size)
+        return expression if replaced is expression else min(expression, _multiplied_out(replaced), key=size)
 
-    def _polynomial(self, ring: Ring, polynomial: Polynomial) -> Expression:
+    def factored(self, ring: Ring, top: Factored, bottom: Factored = (1, []), flip_below: bool = True) -> Expr:
+        """A quotient of factored polynomials, with the factors' signs chosen so that it needs no minus in front.
+
+        Without `flip_below`, a factor of the denominator does not change its sign for that.
+        """
+        (numerator, above), (denominator, below) = top, bottom
         generators = list(map(self, ring.generators))
-        return add(
-            *[
-                multiply(int(coefficient), *[x ** int(n) for x, n in zip(generators, powers, strict=False) if n])
-                for powers, coefficient in polynomial.terms()
-            ]
-        )
+        constant, parts = sympy.Rational(numerator, denominator), []
+        for factor, exponent in [*above, *((factor, -exponent) for factor, exponent in below)]:
+            part = self._shortest(polynomial_expression(factor, generators))
+            if _constant_term(part) < 0:
+                part, constant = negative(part), constant * (-1) ** abs(exponent)
+            parts.append((part, exponent))
+        for position, (part, exponent) in enumerate(parts):
+            may_flip = exponent % 2 == 1 and (flip_below or exponent > 0)
+            if constant.p < 0 and may_flip and _is_difference(part):
+                parts[position], constant = (negative(part), exponent), -constant
+        return multiply(constant, *(power(part, exponent) for part, exponent in parts))
 
-    def _factored(self, ring: Ring, top: Polynomial, bottom: Polynomial, flip_below: bool = True) -> Expression:
-        """The quotient in factors, with their signs chosen so that it needs no minus in front."""
-        if top.is_zero():
-            return ex.ZERO
-        (numerator, above), (denominator, below) = factors(top), factors(bottom)
-        constant, parts = Fraction(numerator, denominator), []
-        for factor, power in [*above, *((factor, -power) for factor, power in below)]:
-            part = self._shortest(self._polynomial(ring, factor))
-            if ex.constant_term(part) < 0:
-                part, constant = -part, constant * (-1) ** abs(power)
-            parts.append((part, power))
-        for position, (part, power) in enumerate(parts):
-            mixed = isinstance(part, ex.Sum) and any(map(ex.is_negative, part.terms))
-            if constant < 0 and power % 2 and mixed and (flip_below or power > 0) and not ex.constant_term(part):
-                parts[position], constant = (-part, power), -constant
-        return multiply(constant, *(part**power for part, power in parts))
-
-    def tidy(self, node: Node) -> Expression:
+    def tidy(self, node: Node) -> Expr:
         """The shortest of the node as written, factored, and collected by its transforms. May raise `TooLarge`."""
         if node not in self._tidied:
-            self._tidied[node] = min(self._forms(node), key=_size)
+            self._tidied[node] = min(self._forms(node), key=size)
         return self._tidied[node]
 
-    def _forms(self, node: Node) -> list[Expression]:
+    def _forms(self, node: Node) -> list[Expr]:
         if len(ordered([node], is_named)) > _LONGEST_TIDIED:
             raise TooLarge("too long for one formula")
         forms = []
@@ -162,7 +147,7 @@ class Forms:
             ring = Ring([node], is_named, _TIDY_WORK)
             (ratio,) = ring.convert([node])
             if len(ratio.numerator) <= _LONGEST_TIDIED:
-                forms.append(self._factored(ring, ratio.numerator, ratio.denominator))
+                forms.append(self.factored(ring, factors(ratio.numerator), factors(ratio.denominator)))
                 forms += self._collected(ratio, False) + self._collected(ratio, True)
         except TooLarge:
             pass
@@ -172,7 +157,7 @@ class Forms:
             raise TooLarge("too long for one formula")
         return forms
 
-    def _collected(self, ratio: Ratio, about_one: bool) -> list[Expression]:
+    def _collected(self, ratio: Ratio, about_one: bool) -> list[Expr]:
         """The ratio as a sum over its transforms: over each g*(x), or with `about_one` over each 1 - g*(x)."""
         ring, rest, parts = ratio.ring, ratio.numerator, []
         for position, generator in enumerate(ring.generators):
@@ -184,44 +169,50 @@ class Forms:
                 else:
                     parts.append((self(generator), rest.derivative(position)))
                     rest = rest.subs({position: 0})
-        parts += [] if rest.is_zero() else [(ex.ONE, rest)]
+        parts += [] if rest.is_zero() else [(sympy.S.One, rest)]
         if len(parts) < 2:
             return []
         # What all the terms share stands once, in front.
         ratios = [Ratio(ring, coefficient, ratio.denominator) for _, coefficient in parts]
         above = reduce(lambda a, b: a.gcd(b), (part.numerator for part in ratios))
         below = reduce(lambda a, b: a.gcd(b), (part.denominator for part in ratios))
+
+        def written(top: Polynomial, bottom: Polynomial) -> Expr:
+            return self.factored(ring, factors(top), factors(bottom), flip_below=False)
+
         terms = [
-            factor * self._factored(ring, part.numerator / above, part.denominator / below, flip_below=False)
-            for (factor, _), part in zip(parts, ratios, strict=True)
+            multiply(kernel, written(part.numerator / above, part.denominator / below))
+            for (kernel, _), part in zip(parts, ratios, strict=True)
         ]
-        front, inside = self._factored(ring, above, below, flip_below=False), add(*terms)
-        return [(-front) * (-inside) if ex.is_negative(front) else front * inside]
+        front, inside = written(above, below), Add(*terms)
+        return [multiply(negative(front), negative(inside)) if is_negative(front) else multiply(front, inside)]
 
-    def curve(self, curve: Curve) -> Expression:
+    def curve(self, curve: Curve) -> Expr:
         """A function of time, with the survivals that its terms share as one factor."""
-        groups: dict[Expression, list[Expression]] = {}
+        groups: dict[Expr, list[Expr]] = {}
         for term in curve.terms:
-            value = multiply(self.tidy(term.coefficient), self.t**term.power, _decay(self.tidy(term.rate), self.t))
-            groups.setdefault(_running(term.density, term.survivals, self.t), []).append(value)
-        return add(*(running * add(*terms) for running, terms in groups.items()))
+            value = multiply(self.tidy(term.coefficient), self.t**term.power, decay(self.tidy(term.rate), self.t))
+            groups.setdefault(running(term.density, term.survivals, self.t), []).append(value)
+        return Add(*(multiply(timers, Add(*terms)) for timers, terms in groups.items()))
 
-    def program(self, outputs: Sequence[Node], stop: Stop = is_named) -> tuple[list[Equation], list[Expression]]:
-        """The outputs through numbered steps, so that nothing is written twice."""
-        local: dict[Node, Expression] = {S: self.s}
-        named_steps: dict[Expression, Expression] = {}
+    def program(self, outputs: Sequence[Node], stop: Stop = is_named) -> tuple[list[Equation], list[Expr]]:
+        """Numbered steps x_1, x_2 and so on, and the outputs in terms of them, so that nothing is written twice."""
+        local: dict[Node, Expr] = {S: self.s}
+        named_steps: dict[Expr, Expr] = {}
 
         def is_leaf(node: Node) -> bool:
             return stop(node) or isinstance(node.data, Atom)
 
-        def leaf(node: Node, args: list[Expression]) -> Expression:
+        def leaf(node: Node, args: list[Expr]) -> Expr:
             return self._leaf(node, args) if args else self(node)
 
         for node in progress.counted(steps(outputs, is_leaf, _LONGEST_STEP), "writing step"):
-            (value,) = evaluate([node], leaf, is_leaf, local)
-            if value.size > 2 or (node.op not in ("*", "neg") and value.parts):
-                local[node] = named_steps[value] = named_steps.get(value) or self.numbered("x")
-        return [equal(name, value) for value, name in named_steps.items()], evaluate(outputs, leaf, is_leaf, local)
+            (value,) = _converted([node], leaf, is_leaf, local)
+            if size(value) > 2 or (node.op not in ("*", "neg") and value.args):
+                if value not in named_steps:
+                    named_steps[value] = self.numbered("x")
+                local[node] = named_steps[value]
+        return [equal(name, value) for value, name in named_steps.items()], _converted(outputs, leaf, is_leaf, local)
 
     def define(self, symbol: Node, value: Node | None = None) -> list[Equation]:
         """A named node's definition, or its definition as `value`, after any steps that it needs."""
@@ -238,42 +229,60 @@ class Forms:
         return [definition for symbol in symbols.values() for definition in self.define(symbol)]
 
 
-def _elementary(function: str, args: Sequence[Expression]) -> Expression:
+def _converted(outputs: Sequence[Node], leaf: Leaf, stop: Stop, memo: dict[Node, Expr]) -> list[Expr]:
+    """The outputs in SymPy. `leaf` converts the `stop` nodes and all that is no arithmetic. `memo` keeps them."""
+    for node in ordered(outputs, stop, memo):
+        if stop(node):
+            memo[node] = leaf(node, [])
+        else:
+            args = [memo[arg] for arg in node.args]
+            memo[node] = _OPERATIONS[node.op](*args) if node.op in _OPERATIONS else leaf(node, args)
+    return [memo[node] for node in outputs]
+
+
+def _elementary(function: str, args: Sequence[Expr]) -> Expr:
     """A function of the laws' formulas, in the form that a textbook has."""
     match function, args:
-        case "gamma", [ex.Number(value)] if value == Fraction(1, 2):
-            return ex.Call("pi") ** value
-        case "gamma", [ex.Number(value)] if value.denominator == 1 and 0 < value <= _LARGEST_FACTORIAL:
-            return ex.lift(math.factorial(int(value) - 1))
+        case "infinity", []:
+            return sympy.oo
         case "exp", [x]:
-            return ex.exp(x)
+            return sympy.exp(x)
+        case "log", [x]:
+            return sympy.log(x)
+        case "erfc", [x]:  # SymPy would write erfc(-x) as 2 - erfc(x), which loses its digits.
+            return sympy.erfc(x, evaluate=False)
+        case "gamma", [x]:
+            return sympy.gamma(x, evaluate=bool(x.is_Rational and x <= _LARGEST_FACTORIAL))
         case "exprel" | "logrel", [x]:  # These only keep the digits of a small x.
-            return ex.ONE if x == ex.ZERO else (ex.exp(x) - 1 if function == "exprel" else ex.Call("log", (1 + x,))) / x
-        case "upper_gamma", [ex.Number(value), x] if value.denominator == 1 and value <= _LARGEST_FACTORIAL:
-            return ex.exp(-x) * add(*(x**n / math.factorial(n) for n in range(int(value))))
-        case "upper_gamma" | "lower_gamma", [shape, _]:  # These are regularised, and SymPy's are not.
-            return ex.Call(function.replace("_", ""), tuple(args)) / _elementary("gamma", [shape])
-    return ex.Call(function, tuple(args))
+            top = sympy.exp(x) - 1 if function == "exprel" else sympy.log(1 + x)
+            return sympy.S.One if x == 0 else quotient(top, x)
+        case "upper_gamma", [shape, x] if shape.is_Integer and shape <= _LARGEST_FACTORIAL:
+            series = (quotient(power(x, n), sympy.factorial(n)) for n in range(shape))
+            return multiply(sympy.exp(negative(x)), Add(*series))
+        case "upper_gamma" | "lower_gamma", [shape, x]:  # These are regularised, and SymPy's are not.
+            incomplete = sympy.uppergamma if function == "upper_gamma" else sympy.lowergamma
+            return quotient(incomplete(shape, x, evaluate=False), _elementary("gamma", [shape]))
+    return sympy.Function(function)(*args)
 
 
-def _decay(rate: Expression, t: Expression) -> Expression:
-    return ex.exp(multiply(-1, rate, t))
+def _multiplied_out(expression: Expr) -> Expr:
+    """The sum with its products of brackets expanded, and what is inside functions left alone."""
+    return Add(*(sympy.expand_mul(term, deep=False) for term in Add.make_args(expression)))
 
 
-def _running(density: str | None, survivals: Iterable[str], t: Expression) -> Expression:
-    fires = ex.TimerCall(density, "density", t) if density else 1
-    return multiply(fires, *(ex.TimerCall(timer, "survival", t) for timer in survivals))
+def _constant_term(expression: Expr) -> Expr:
+    """The term of a sum that is a bare number, which SymPy puts first."""
+    first = Add.make_args(expression)[0]
+    return first if first.is_Rational else sympy.S.Zero
 
 
-def _integrand(race: Race, rate: Expression, t: Expression) -> Expression:
-    return multiply(t**race.power, _decay(rate, t), _running(race.density, race.survivals, t))
-
-
-def _size(expression: Expression) -> int:
-    return expression.size
+def _is_difference(expression: Expr) -> bool:
+    """Whether it is a sum such as a - b, which reads as well with its sign changed. 1 - p does not."""
+    return expression.is_Add and _constant_term(expression) == 0 and any(map(is_negative, expression.args))
 
 
 def _nested_size(node: Node) -> int:
+    """How many symbols the node has when its shared parts are written out each time."""
     sizes: dict[Node, int] = {}
     for part in ordered([node], is_named):
         sizes[part] = 1 if is_named(part) else max(1, sum(sizes[arg] for arg in part.args))

@@ -1,218 +1,268 @@
-"""Expressions as LaTeX, in pieces between which a line may break. Word and HTML take their mathematics from this."""
+"""Formulas as LaTeX, in pieces between which a line may break. Word and HTML take their mathematics from this."""
 
 from __future__ import annotations
 
 import math
-import re
-from collections.abc import Callable, Iterable, Sequence
-from functools import lru_cache
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property, lru_cache
+from typing import Any, ClassVar
+
+import sympy
+from sympy import Add, Expr, Mul, Pow, S
+from sympy.printing.latex import LatexPrinter
 
 from derive.model import names
-from derive.notation import expression as ex
+from derive.notation.arithmetic import CACHED, is_negative, size
 from derive.notation.digits import tex_digits
-from derive.notation.expression import Expression
-from derive.notation.order import CACHED, above_and_below, sorted_terms
+from derive.notation.equations import Equation
+from derive.notation.order import above_and_below, sorted_terms
+from derive.notation.pieces import TexPiece, joined
+from derive.notation.symbols import (
+    Convolution,
+    NamedLaw,
+    Notated,
+    OrderedProduct,
+    OrderedSum,
+    StieltjesConvolution,
+    TimerFunction,
+)
 from derive.notation.widths import width
 
 _BRACKETS = (("(", ")"), ("[", "]"), (r"\{", r"\}"))
-_RELATIONS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "~": r"\sim"}
-_CONSTANTS = {"infinity": r"\infty", "pi": r"\pi", "undefined": r"\text{undefined}"}
-_FUNCTIONS = {"gamma": r"\Gamma", "uppergamma": r"\Gamma", "lowergamma": r"\gamma", "Min": r"\min", "Max": r"\max"}
-_FUNCTIONS |= {name: f"\\{name}" for name in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh")}
-_BEFORE_BRACKET, _INSIDE_TERM = 3, 6  # The depths of a break in a product, which is worse than one between terms.
+_RELATIONS = {"=": "=", "~": r"\sim"}
+_FUNCTIONS = {
+    sympy.exp: r"\exp",
+    sympy.log: r"\log",
+    sympy.gamma: r"\Gamma",
+    sympy.uppergamma: r"\Gamma",
+    sympy.lowergamma: r"\gamma",
+    sympy.erfc: r"\operatorname{erfc}",
+    sympy.Min: r"\min",
+    sympy.Max: r"\max",
+}
+_SUMS = (Add, OrderedSum)
+# What is set here. SymPy sets everything else, as one piece.
+_OWN_KINDS = (*_SUMS, Mul, OrderedProduct, Pow, sympy.Symbol, TimerFunction, Convolution, NamedLaw, Equation)
+
+# The depths of a break: at a relation it is better than one between terms, and in a product it is worse.
+_AT_RELATION, _BEFORE_BRACKET, _INSIDE_TERM = -2, 3, 6
+_BRACKET_WIDTH, _SIGN_WIDTH = 12, 20  # In points: a pair of brackets, and the sign of an integral or a limit.
 _SHORT_BRACKET = 0.5  # A bracket within this share of the line is never broken.
 _SHORT_SUM = 5  # Nor is one of up to this many terms with no bracket inside, if it fits on a line.
 _LONG_NUMERATOR = 12  # Past this many symbols, a bracket stands beside a fraction that is too wide, not on it.
 
 
-class Piece(NamedTuple):
-    """LaTeX that cannot be broken. A line may break before it, if `resume` says how the next one starts.
+class PaperPrinter(LatexPrinter):
+    """SymPy's LaTeX as the field's papers have it: in their order, with few brackets, and able to break into lines.
 
-    `depth` grows inside brackets and products, where a break is harder to read.
+    Beside SymPy's own, its settings are:
+
+    - `variables`: the names of the Laplace variable and the time, which have places of their own in the order.
+    - `symbol_names`: the LaTeX to print for some symbols, and for the names of some `timer_function`s.
+    - `mark`: a function that wraps the LaTeX of each symbol, given the symbol too, as the links of a web page do.
+    - `fold_short_frac`: write every fraction with a slash.
     """
 
-    tex: str
-    depth: int = 0
-    resume: str | None = None
+    _default_settings: ClassVar = LatexPrinter._default_settings | {"variables": ("s", "t"), "mark": None}
 
-
-def joined(parts: Iterable[Piece]) -> str:
-    """The pieces on one line."""
-    return re.sub(r"(?<=[(\[/]) | (?=[)\],/])", "", " ".join(part.tex for part in parts))
-
-
-def capital(timer: str) -> str:
-    """The name of a timer's distribution function."""
-    return timer[0].upper() + timer[1:]
-
-
-def _timer_latex(call: ex.TimerCall) -> str:
-    if call.role == "transform":
-        return names.latex(call.timer) + "^{*" + (r"\prime" * call.order if call.order < 4 else f"({call.order})") + "}"
-    if call.role == "survival":
-        stem, subscript = names.parts(capital(call.timer))
-        return rf"\overline{{{names.latex(stem)}}}" + names.latex("x_" + subscript)[1:]
-    if call.role in ("hazard", "cumulative hazard"):
-        return f"{'h' if call.role == 'hazard' else 'H'}_{{{names.latex(call.timer)}}}"
-    return names.latex(call.timer if call.role == "density" else capital(call.timer))
-
-
-class LatexPrinter:
-    """Prints expressions. `mark` may wrap the LaTeX of each name and symbol, as the links of a web page do."""
-
-    def __init__(self, mark: Callable[[Expression, str], str] = lambda _, tex: tex, slashes: bool = False) -> None:
-        self.mark, self.slashes = mark, slashes
-        self._small: LatexPrinter = (
-            self if slashes else LatexPrinter(mark, slashes=True)
-        )  # For exponents and arguments.
+    def __init__(self, settings: Mapping[str, Any] | None = None) -> None:
+        super().__init__(settings)
         self.pieces = lru_cache(maxsize=CACHED)(self._pieces)
-        self.flat = lru_cache(maxsize=CACHED)(self._flat)
+        self._with_variables = lru_cache(maxsize=None)(lambda variables: self._changed(variables=variables))
 
-    def _flat(self, expression: Expression) -> str:
-        """The expression on one line."""
-        return joined(self.pieces(expression, math.inf))
+    def _changed(self, **settings: object) -> PaperPrinter:
+        return PaperPrinter({name: self._settings[name] for name in self._default_settings} | settings)
 
-    def _pieces(self, expression: Expression, room: float) -> list[Piece]:
-        """The expression in pieces, none much wider than `room`."""
-        if isinstance(expression, ex.Equation):
-            sign = _RELATIONS.get(expression.relation, expression.relation)
-            return [x for side in expression.sides for x in (Piece(sign, -2, sign), *self.pieces(side, room))][1:]
-        found: list[Piece] = []
-        for position, term in enumerate(sorted_terms(expression)):
-            sign = "-" if ex.is_negative(term) else "+" if position else ""
-            found += [Piece(sign, 0, sign if position else None)] if sign else []
+    @cached_property
+    def _small(self) -> PaperPrinter:
+        """The printer for exponents and arguments."""
+        return self if self._settings["fold_short_frac"] else self._changed(fold_short_frac=True)
+
+    def _print(self, formula: Any, **settings: object) -> str:
+        if isinstance(formula, _OWN_KINDS) or _breaks_inside(formula):
+            return joined(self.pieces(formula, math.inf))
+        return super()._print(formula, **settings)
+
+    def _pieces(self, formula: Any, room: float) -> list[TexPiece]:
+        """The formula in pieces, none much wider than `room` points."""
+        if isinstance(formula, Equation):
+            sign = _RELATIONS[formula.relation]
+            return self._parted(formula.sides, TexPiece(sign, _AT_RELATION, sign), room)
+        if isinstance(formula, NamedLaw):
+            return self._small._applied(names.word_latex(formula.family), formula.arguments, room)
+        found: list[TexPiece] = []
+        for term in sorted_terms(formula, self._settings["variables"]):
+            sign = "-" if is_negative(term) else "+"
+            if found or sign == "-":
+                found.append(TexPiece(sign, 0, sign if found else None))
             found += self._quotient(term, room)
         return found
 
-    def _quotient(self, term: Expression, room: float) -> list[Piece]:
-        above, below = above_and_below(term)
+    def _parted(self, formulas: Iterable[Any], separator: TexPiece, room: float) -> list[TexPiece]:
+        return [piece for formula in formulas for piece in (separator, *self.pieces(formula, room))][1:]
+
+    def _quotient(self, term: Expr, room: float) -> list[TexPiece]:
+        """A term without its sign: as one fraction if that fits, or as a fraction and brackets, or with a slash."""
+        above, below = above_and_below(term, self._settings["variables"])
         if not below:
             return self._product(above, room)
         top, bottom = (self.pieces(x[0], room) if len(x) == 1 else self._product(x, room) for x in (above, below))
-        is_bare = len(below) == 1 and not isinstance(below[0], ex.Sum)
-        slashed = [*self._product(above, room), Piece("/", 1, "/"), *(bottom if is_bare else _bracketed(bottom, room))]
-        if self.slashes:
-            return slashed
-        fraction = rf"\frac{{{joined(top)}}}{{{joined(bottom)}}}"
-        if width(fraction) <= room and fraction.count(r"\frac") == 1:
-            return [Piece(fraction)]
-        # A long or stacked numerator stands beside the fraction, or before a slash.
-        sums = [factor for factor in above if isinstance(factor, ex.Sum)]
-        for apart in ([x for x in sums if x.size > _LONG_NUMERATOR or r"\frac" in self.flat(x)], sums):
-            front = joined(self._product([factor for factor in above if factor not in apart], room))
-            short = rf"\frac{{{front}}}{{{joined(bottom)}}}"
-            if apart and width(short) <= room and short.count(r"\frac") == 1:
-                return [Piece(short), *self._product(apart, room, continued=True)]
-        return slashed
+        if not self._settings["fold_short_frac"]:
+            if fraction := _fraction(top, bottom, room):
+                return [fraction]
+            sums = [factor for factor in above if factor.is_Add]
+            bulky = [x for x in sums if size(x) > _LONG_NUMERATOR or r"\frac" in self._print(x)]
+            for beside in filter(None, (bulky, sums)):
+                rest = self._product([factor for factor in above if factor not in beside], room)
+                if fraction := _fraction(rest, bottom, room):
+                    return [fraction, *self._product(beside, room, is_continued=True)]
+        is_bare = len(below) == 1 and not below[0].is_Add
+        return [*self._product(above, room), TexPiece("/", 1, "/"), *(bottom if is_bare else _bracketed(bottom, room))]
 
-    def _product(self, factors: Sequence[Expression], room: float, continued: bool = False) -> list[Piece]:
-        found: list[Piece] = []
+    def _product(self, factors: Sequence[Expr], room: float, is_continued: bool = False) -> list[TexPiece]:
+        """The factors side by side. If the product `is_continued`, a line may break before the first of them too."""
+        found: list[TexPiece] = []
         for position, factor in enumerate(factors):
             first, *rest = self._factor(factor, room)
-            if position or continued:
-                is_word = any(map(_is_word, factors[max(position - 1, 0) : position + 1]))
-                between = r"\cdot " if first.tex[0].isdigit() else r"\, " if is_word else ""
-                first = Piece(between + first.tex, _BEFORE_BRACKET if rest else _INSIDE_TERM, rf"\times {first.tex}")
+            if position or is_continued:
+                touches_word = any(map(_is_word, factors[max(position - 1, 0) : position + 1]))
+                between = r"\cdot " if first.tex[0].isdigit() else r"\, " if touches_word else ""
+                first = TexPiece(between + first.tex, _BEFORE_BRACKET if rest else _INSIDE_TERM, rf"\times {first.tex}")
             found += [first, *rest]
-        return found or [Piece("1")]
+        return found or [TexPiece("1")]
 
-    def _factor(self, factor: Expression, room: float) -> list[Piece]:
+    def _factor(self, factor: Expr, room: float) -> list[TexPiece]:
         match factor:
-            case ex.Number(value) if value >= 0 and value.denominator == 1:
-                return [Piece(str(value))]
-            case ex.Digits(text):
-                return [Piece(tex_digits(text))]
-            case ex.Foreign(tex):
-                return [Piece(tex)]
-            case ex.Name(name):
-                return [Piece(self.mark(factor, names.latex(name)))]
-            case ex.Notated(symbol, spelling):
-                return [Piece(self.mark(factor, spelling.latex(symbol)))]
-            case ex.TimerCall():
-                return self._applied(self.mark(factor, _timer_latex(factor)), [factor.argument], room)
-            case ex.LawCall(family, arguments):
-                return self._small._applied(names.word_latex(family), arguments, room)
-            case ex.Call():
-                return self._call(factor, room)
-            case ex.Power():
+            case Notated():
+                return [TexPiece(self._named(factor, factor, factor.spelling.latex(factor.record)))]
+            case sympy.Symbol():
+                return [TexPiece(self._named(factor, factor, names.latex(factor.name)))]
+            case TimerFunction():
+                return self._applied(self._named(factor, type(factor), factor.latex_name), factor.args, room)
+            case Add() | OrderedSum() | Mul() | OrderedProduct():
+                return _bracketed(self.pieces(factor, room - _BRACKET_WIDTH), room)
+            case Pow():
                 return self._power(factor, room)
-            case ex.Integral(body, variable, low, high):
-                inside = self._factor(body, room - 20) if isinstance(body, ex.Sum) else self.pieces(body, room - 20)
-                sign = Piece(rf"\int_{{{self.flat(low)}}}^{{{self.flat(high)}}}")
-                return [sign, *_deeper(inside), Piece(rf"\, d{self.flat(variable)}")]
-            case ex.Limit(body, variable, target):
-                sign = Piece(rf"\lim_{{{self.flat(variable)} \to {self.flat(target)}}}")
-                return [sign, *(self._factor if isinstance(body, ex.Sum) else self.pieces)(body, room - 20)]
-            case ex.Convolution(left, right, stieltjes):
-                operator = r"\mathbin{\circledS}" if stieltjes else r"\circledast"
-                return [*self._factor(left, room), Piece(operator, _INSIDE_TERM, operator), *self._factor(right, room)]
-            case ex.Cases(values, conditions):
-                words = [*(rf"\text{{if }} {self.flat(x)}" for x in conditions), r"\text{otherwise}"]
-                rows = r" \\ ".join(f"{self.flat(x)} & {when}" for x, when in zip(values, words, strict=False))
-                return [Piece(rf"\begin{{cases}} {rows} \end{{cases}}")]
-        return _bracketed(self.pieces(factor, room - 12), room)
+            case Convolution():
+                sign = r"\mathbin{\circledS}" if isinstance(factor, StieltjesConvolution) else r"\circledast"
+                left, right = (self._factor(function, room) for function in factor.args)
+                return [*left, TexPiece(sign, _INSIDE_TERM, sign), *right]
+            case sympy.Integral() if _breaks_inside(factor):
+                return self._integral(factor, room)
+            case sympy.Limit():
+                body, variable, target, _ = factor.args
+                sign = rf"\lim_{{{self._print(variable)} \to {self._print(target)}}}"
+                return [TexPiece(sign), *self._operand(body, room)]
+            case sympy.exp() if width(raised := f"e^{{{self._small._print(factor.exp)}}}") <= room:
+                return [TexPiece(raised)]
+        if type(factor) in _FUNCTIONS:
+            return self._small._applied(_FUNCTIONS[type(factor)], factor.args, room)
+        return [TexPiece(super()._print(factor))]
 
-    def _call(self, call: ex.Call, room: float) -> list[Piece]:
-        if not call.arguments:
-            return [Piece(_CONSTANTS.get(call.function) or names.word_latex(call.function))]
-        if call.function == "exp" and width(tex := f"e^{{{self._small.flat(call.arguments[0])}}}") <= room:
-            return [Piece(tex)]
-        if call.function == "Abs":
-            return [Piece(rf"\left| {self.flat(call.arguments[0])} \right|")]
-        name = _FUNCTIONS.get(call.function) or rf"\operatorname{{{names.word_latex(call.function)[8:]}"
-        return self._small._applied(name, call.arguments, room)
+    def _named(self, occurrence: Expr, symbol: object, usual: str) -> str:
+        """The LaTeX of a symbol or of a function's name, under the settings `symbol_names` and `mark`."""
+        tex, mark = self._settings["symbol_names"].get(symbol, usual), self._settings["mark"]
+        return mark(occurrence, tex) if mark else tex
 
-    def _applied(self, name: str, arguments: Sequence[Expression], room: float) -> list[Piece]:
+    def _operand(self, body: Expr, room: float) -> list[TexPiece]:
+        """What follows the sign of an integral or a limit."""
+        return self._factor(body, room - _SIGN_WIDTH) if body.is_Add else self.pieces(body, room - _SIGN_WIDTH)
+
+    def _integral(self, integral: sympy.Integral, room: float) -> list[TexPiece]:
+        ((variable, low, high),) = integral.limits
+        inside = self._with_variables(frozenset({*self._settings["variables"], variable.name}))
+        sign = TexPiece(rf"\int_{{{self._print(low)}}}^{{{self._print(high)}}}")
+        return [sign, *_deeper(inside._operand(integral.function, room)), TexPiece(rf"\, d{self._print(variable)}")]
+
+    def _applied(self, name: str, arguments: Sequence[Any], room: float) -> list[TexPiece]:
         """A function and its arguments, as one piece unless that is too wide."""
-        inside = [piece for argument in arguments for piece in (Piece(","), *self.pieces(argument, room - 24))][1:]
+        inside = self._parted(arguments, TexPiece(","), room - 2 * _BRACKET_WIDTH)
         left, right = (r"\Bigl(", r"\Bigr)") if r"\frac" in joined(inside) else "()"
-        parts = [Piece(name + left), *_deeper(_deeper(inside)), Piece(right)]
-        return [Piece(joined(parts))] if width(joined(parts)) <= room - 12 else parts
+        parts = [TexPiece(name + left), *_deeper(_deeper(inside)), TexPiece(right)]
+        return [TexPiece(joined(parts))] if width(joined(parts)) <= room - _BRACKET_WIDTH else parts
 
-    def _power(self, factor: ex.Power, room: float) -> list[Piece]:
-        base = self.pieces(factor.base, room - 24)
-        if factor.exponent == ex.ONE / 2 and width(joined(base)) <= room - 12:
-            return [Piece(rf"\sqrt{{{joined(base)}}}")]
-        *start, last = base if _takes_exponent(factor.base) else _bracketed(base, room)
-        return [*start, last._replace(tex=f"{last.tex}^{{{self._small.flat(factor.exponent)}}}")]
+    def _power(self, power: Pow, room: float) -> list[TexPiece]:
+        base = self.pieces(power.base, room - 2 * _BRACKET_WIDTH)
+        if power.exp is S.Half and width(joined(base)) <= room - _BRACKET_WIDTH:
+            return [TexPiece(rf"\sqrt{{{joined(base)}}}")]
+        is_bare = _takes_exponent(power.base, self._settings["symbol_names"])
+        *start, last = base if is_bare else _bracketed(base, room)
+        return [*start, last._replace(tex=f"{last.tex}^{{{self._small._print(power.exp)}}}")]
+
+    def _print_Float(self, number: sympy.Float) -> str:
+        return tex_digits(sympy.sstr(number, full_prec=False))
+
+    def _print_NaN(self, _: Expr) -> str:
+        return r"\text{undefined}"
+
+    def _print_ComplexInfinity(self, _: Expr) -> str:
+        return self._print(S.Infinity)
+
+    def _print_Piecewise(self, cases: sympy.Piecewise) -> str:
+        rows = []
+        for value, condition in cases.args:
+            when = r"\text{otherwise}" if condition is S.true else rf"\text{{if }} {self._print(condition)}"
+            rows.append(f"{self._print(value)} & {when}")
+        return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
 
 
-def _is_word(factor: Expression) -> bool:
+def _breaks_inside(formula: object) -> bool:
+    """Whether it is a function, a limit, or a definite integral in one variable, all of which are set in pieces."""
+    if isinstance(formula, sympy.Integral):
+        return [len(limit) for limit in formula.limits] == [3]
+    return type(formula) in _FUNCTIONS or isinstance(formula, sympy.Limit)
+
+
+def _fraction(top: Sequence[TexPiece], bottom: Sequence[TexPiece], room: float) -> TexPiece | None:
+    """The fraction, unless it is too wide or would hold another."""
+    tex = rf"\frac{{{joined(top)}}}{{{joined(bottom)}}}"
+    return TexPiece(tex) if tex.count(r"\frac") == 1 and width(tex) <= room else None
+
+
+def _is_word(factor: Expr) -> bool:
     """Whether a thin space must keep the factor from running into its neighbours."""
-    base = factor.base if isinstance(factor, ex.Power) else factor
-    if isinstance(base, ex.Notated):
-        return base.symbol.kind == "word" or base.symbol.accent == "tilde"
-    return isinstance(base, ex.Name) and names.latex(base.name).startswith(r"\mathit")
+    base = factor.base if factor.is_Pow else factor
+    if isinstance(base, Notated):
+        return base.record.kind == "word" or base.record.accent == "tilde"
+    return base.is_Symbol and names.latex(base.name).startswith(r"\mathit")
 
 
-def _takes_exponent(base: Expression) -> bool:
-    """Whether it needs no bracket. A bare exponent on p_ij could be taken for the state that is passed."""
-    if isinstance(base, ex.Notated):
-        symbol = base.symbol
-        return len(symbol.indices) < 2 and not (symbol.primes or symbol.stars or symbol.ordinal or symbol.argument)
-    return isinstance(base, ex.Name) or (isinstance(base, ex.Number) and base.value.denominator == 1 and base.value > 0)
+def _takes_exponent(base: Expr, symbol_names: Mapping[Expr, str]) -> bool:
+    """Whether a power's base needs no bracket. A bare exponent on p_ij could be taken for the state that is passed."""
+    if isinstance(base, Notated):
+        record = base.record
+        has_marks = record.primes or record.stars or record.ordinal or record.argument
+        if has_marks or len(record.indices) > 1:
+            return False
+    if base in symbol_names:
+        return set(symbol_names[base]).isdisjoint("^'()+-/")
+    return base.is_Symbol or (base.is_Integer and base.p > 0)
 
 
-def _deeper(pieces: Iterable[Piece]) -> list[Piece]:
-    return [Piece(tex, depth + 1, resume) for tex, depth, resume in pieces]
+def _deeper(pieces: Iterable[TexPiece]) -> list[TexPiece]:
+    return [TexPiece(tex, depth + 1, resume) for tex, depth, resume in pieces]
 
 
-def _bracketed(inside: list[Piece], room: float) -> list[Piece]:
+def _bracketed(inside: list[TexPiece], room: float) -> list[TexPiece]:
+    """The pieces in round, square or curly brackets, whichever come next after those that they hold."""
     text = joined(inside)
     level = 2 if "[" in text else 1 if "(" in text else 0
     left, right = _BRACKETS[0 if r"\{" in text else level]
     if r"\frac" in text or r"\int" in text:
         left, right = rf"\Bigl{left}", rf"\Bigr{right}"
     is_simple = sum(part.resume in ("+", "-") for part in inside) <= (1 if level else _SHORT_SUM - 1)  # As (1 - p).
-    if room == math.inf or width(text) <= (room - 12 if is_simple else _SHORT_BRACKET * room):
-        return [Piece(left), Piece(text), Piece(right)]
-    return [Piece(left), *_deeper(inside), Piece(right)]
+    if room == math.inf or width(text) <= (room - _BRACKET_WIDTH if is_simple else _SHORT_BRACKET * room):
+        return [TexPiece(left), TexPiece(text), TexPiece(right)]
+    return [TexPiece(left), *_deeper(inside), TexPiece(right)]
 
 
-PRINTER = LatexPrinter()
+@lru_cache(maxsize=8)
+def printer_for(variables: tuple[str, ...]) -> PaperPrinter:
+    """The shared printer for a model whose Laplace variable and time have these names."""
+    return PaperPrinter({"variables": variables})
 
 
-def latex(expression: Expression) -> str:
-    """The expression as one line of LaTeX."""
-    return PRINTER.flat(expression)
+def latex(formula: Expr | Equation, symbol_names: Mapping[Any, str] | None = None) -> str:
+    """The formula as one line of LaTeX. `symbol_names` gives other LaTeX for some symbols, such as a paper's own."""
+    printer = PaperPrinter({"symbol_names": symbol_names}) if symbol_names else printer_for(("s", "t"))
+    return printer.doprint(formula)

@@ -5,11 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, takewhile
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from derive.notation.expression import Equation
-from derive.notation.latex import PRINTER, LatexPrinter, Piece, joined
+from derive.notation.equations import Equation
+from derive.notation.pieces import TexPiece, joined
 from derive.notation.widths import width
+
+if TYPE_CHECKING:
+    from derive.notation.latex import PaperPrinter
 
 PAGE = 432.0  # The points that equations may take on our own pages, at 10 pt, with room for their numbers.
 _HEAD = 48.0  # What is kept for a left side, so that the equals signs of broken equations can still be aligned.
@@ -32,7 +35,7 @@ class Cell(NamedTuple):
 Grid = list[list[Cell]]  # Rows whose columns are aligned.
 
 
-def broken(pieces: Sequence[Piece], room: float) -> list[str]:
+def broken(pieces: Sequence[TexPiece], room: float) -> list[str]:
     """The pieces in lines. Breaks prefer the outermost operators."""
     lines: list[str] = []
     edges = [0.0, *accumulate(width(piece.tex) for piece in pieces)]
@@ -41,11 +44,11 @@ def broken(pieces: Sequence[Piece], room: float) -> list[str]:
         limit = edges[start + 1] - width(first.tex) + room - _INDENT * bool(lines)
         end = len(pieces) if edges[-1] <= limit else _best_break(pieces, edges, start, limit, room)
         lines.append(joined([first, *pieces[start + 1 : end]]))
-        start, first = end, Piece(pieces[end].resume or "") if end < len(pieces) else first
+        start, first = end, TexPiece(pieces[end].resume or "") if end < len(pieces) else first
     return lines
 
 
-def _best_break(pieces: Sequence[Piece], edges: Sequence[float], start: int, limit: float, room: float) -> int:
+def _best_break(pieces: Sequence[TexPiece], edges: Sequence[float], start: int, limit: float, room: float) -> int:
     """The piece that starts the next line. `edges` are the pieces' left edges, were all on one line."""
 
     def breaks(after: int, depth: float = math.inf) -> Iterator[int]:
@@ -65,12 +68,12 @@ def _best_break(pieces: Sequence[Piece], edges: Sequence[float], start: int, lim
     return max(fitting, key=lambda n: edges[n] - _DEPTH * room * pieces[n].depth)
 
 
-def cells(equation: Equation, room: float, printer: LatexPrinter = PRINTER) -> list[Cell]:
+def cells(equation: Equation, room: float, printer: PaperPrinter) -> list[Cell]:
     """The lines of an equation, aligned at its last equals sign if that comes early enough, or else at its first."""
     for count in dict.fromkeys([len(equation.sides) - 1, 1, 0]):
-        left = printer.flat(Equation(equation.sides[:count], equation.relation))
+        left = printer.doprint(Equation(equation.sides[:count], equation.relation))
         rest = Equation(equation.sides[max(count - 1, 0) :], equation.relation)
-        whole = printer.flat(equation)
+        whole = printer.doprint(equation)
         if width(whole) <= room and width(left) <= room / 2:
             return [Cell(left, whole[len(left) :].strip())]
         if width(left) <= room / 4:
@@ -83,7 +86,7 @@ def cells(equation: Equation, room: float, printer: LatexPrinter = PRINTER) -> l
     return [Cell("" if n else left, line, n == len(more)) for n, line in enumerate([first, *later])]
 
 
-def grids(equations: Sequence[Equation], room: float, packed: bool, printer: LatexPrinter = PRINTER) -> list[Grid]:
+def grids(equations: Sequence[Equation], room: float, packed: bool, printer: PaperPrinter) -> list[Grid]:
     """The equations in order, in as few lines as fit. Unless `packed`, each starts a line."""
     lines = [cell for equation in equations for cell in cells(equation, room, printer)]
     sizes = [(width(cell.left), width(cell.right)) for cell in lines]
@@ -115,14 +118,16 @@ def row_latex(row: Sequence[Cell]) -> str:
     return r", \quad & ".join(f"{cell.left} &{cell.right}".lstrip() for cell in row)
 
 
-def aligned(equations: Sequence[Equation], environment: str = "align*") -> str:
+def aligned(equations: Sequence[Equation], printer: PaperPrinter, environment: str = "align*") -> str:
     """The equations one below another, as one environment to paste."""
-    rows = [f"&{line}" if not n else rf"&\qquad {{}}{line}" for x in equations for n, line in enumerate(_lines(x))]
+    rows = [
+        f"&{line}" if not n else rf"&\qquad {{}}{line}" for x in equations for n, line in enumerate(_lines(x, printer))
+    ]
     return f"\\begin{{{environment}}}\n" + " \\\\\n".join(rows) + f"\n\\end{{{environment}}}" if rows else ""
 
 
-def _lines(equation: Equation) -> list[str]:
+def _lines(equation: Equation, printer: PaperPrinter) -> list[str]:
     left, *rest = equation.sides
     room = PAGE - 2 * _INDENT
-    right = PRINTER.pieces(Equation(tuple(rest)), room - width(PRINTER.flat(left)) - _GAP)
-    return broken([Piece(f"{PRINTER.flat(left)} ="), *right], room)
+    right = printer.pieces(Equation(tuple(rest)), room - width(printer.doprint(left)) - _GAP)
+    return broken([TexPiece(f"{printer.doprint(left)} ="), *right], room)

@@ -1,104 +1,128 @@
-"""The order in which the field writes terms and factors."""
+"""The order in which the field writes terms and factors. SymPy's own order is alphabetical, and slow to find."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from fractions import Fraction
+from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache
+
+import sympy
+from sympy import Add, Expr, Mul, Pow, S
+from sympy.core.function import Application
 
 from derive.algebra.symbol import Gathered
 from derive.model import names
-from derive.notation.expression import (
-    Call,
-    Expression,
-    Integral,
-    Name,
-    Notated,
-    Number,
-    Power,
-    Product,
-    Sum,
-    TimerCall,
-    is_negative,
-    terms_of,
-)
-from derive.notation.rewriting import walk
+from derive.notation.arithmetic import CACHED, is_negative
+from derive.notation.symbols import Notated, OrderedProduct, OrderedSum, TimerFunction
 
-Key = tuple[tuple[str, tuple[int, ...]], ...]
-CACHED = 1 << 15  # More expressions than a long document has.
+SortKey = tuple[tuple[str, tuple[int, ...]], ...]
 _TIMES = ("mu", "M", "W", "V", "Z")  # What a period lasts or earns. It ends a term, whose weight comes first.
 _NUMBER, _PARAMETER, _RATES, _WEIGHT, _BRACKET, _TIME, _EXPONENTIAL, _FUNCTION, _INTEGRAL = range(9)
+_AFTER_ALL_STATES = 10**9
 
 
-@lru_cache(maxsize=CACHED)
-def _rank(factor: Expression) -> int:
-    base = factor.base if isinstance(factor, Power) else factor
-    if isinstance(base, Notated):
-        return _TIME if base.symbol.letter in _TIMES else _WEIGHT
-    if isinstance(base, Name):
-        return _TIME if base.is_variable else _PARAMETER
-    if isinstance(base, Integral):
-        return _INTEGRAL
-    if isinstance(base, Call) and base.function == "exp":
-        return _EXPONENTIAL
-    if not base.parts:
-        return _NUMBER
-    kinds = set(map(type, walk(base)))
-    return _FUNCTION if kinds & {Call, TimerCall, Integral} else _BRACKET if Notated in kinds else _RATES
+def sorted_terms(expression: Expr, variables: Collection[str]) -> Sequence[Expr]:
+    """The terms of a sum: the positive first, and among them a number or one of the `variables`, such as s."""
+    if isinstance(expression, OrderedSum):
+        return expression.args
+    if not isinstance(expression, Add):
+        return [expression]
+
+    def place(term: Expr) -> tuple[bool, bool, SortKey]:
+        leads = term.is_Rational or _is_variable(term, variables)
+        return is_negative(term), not leads, sort_key(term)
+
+    return sorted(expression.args, key=place)
 
 
-@lru_cache(maxsize=CACHED)
-def key(expression: Expression) -> Key:
-    """Sorts by letter and then by index. A term with one time symbol sorts by that symbol's state."""
-    if isinstance(expression, Notated):
-        symbol = expression.symbol
-        via = (10**9,) if isinstance(symbol.via, Gathered) else symbol.via
-        numbers = tuple(index for index in (*symbol.indices, len(via), *via, symbol.ordinal) if isinstance(index, int))
-        return (("" if _rank(expression) == _TIME else symbol.letter, numbers),)
-    if isinstance(expression, Name):
-        stem, subscript = names.parts(expression.name)
-        return ((stem, (int(subscript),)) if subscript.isdecimal() else (stem + subscript, ()),)
-    if isinstance(expression, Number):
-        return (("", expression.value.as_integer_ratio()),)
-    if isinstance(expression, Product):
-        times = [x for x in expression.factors if isinstance(x, Notated) and _rank(x) == _TIME]
-        keys = [*map(key, times[: len(times) == 1]), *sorted(map(key, expression.factors))]
-    elif isinstance(expression, Sum):
-        keys = sorted(map(key, expression.terms))
-    else:
-        name = expression.timer if isinstance(expression, TimerCall) else getattr(expression, "function", "")
-        keys = [((name, ()),) if name else (), *map(key, expression.parts)]
-    return tuple(part for found in keys for part in found)
-
-
-def sorted_terms(expression: Expression) -> Sequence[Expression]:
-    """Positive terms first, and among them a number or the Laplace variable."""
-    if not isinstance(expression, Sum) or expression.as_written:
-        return terms_of(expression)
-
-    def order(term: Expression) -> tuple[bool, bool, Key]:
-        leads = isinstance(term, Number) or (isinstance(term, Name) and term.is_variable)
-        return is_negative(term), not leads, key(term)
-
-    return sorted(expression.terms, key=order)
-
-
-def sorted_factors(factors: Sequence[Expression]) -> list[Expression]:
-    """Parameters, then weights and probabilities, then brackets of those, then times and transforms."""
-    return sorted(factors, key=lambda factor: (_rank(factor), key(factor)))
-
-
-def above_and_below(term: Expression) -> tuple[list[Expression], list[Expression]]:
+def above_and_below(term: Expr, variables: Collection[str]) -> tuple[list[Expr], list[Expr]]:
     """The factors of a term's numerator and of its denominator, in order, without its sign and without any 1."""
-    factors = term.factors if isinstance(term, Product) else () if isinstance(term, Number) else (term,)
-    number = term.coefficient if isinstance(term, Product) else term.value if isinstance(term, Number) else 1
-    above, below = [], []
-    for factor in factors:
-        if isinstance(factor, Power) and is_negative(factor.exponent):
-            below.append(factor.base**-factor.exponent)
+    if isinstance(term, OrderedProduct):
+        return list(term.args), []
+    top, bottom, above, below = 1, 1, [], []
+    for factor in Mul.make_args(term):
+        if factor.is_Rational:
+            top, bottom = abs(factor.p), factor.q
+        elif factor.is_Number:
+            above.append(abs(factor))
+        elif factor.is_Pow and is_negative(factor.exp):
+            below.append(Pow(factor.base, -factor.exp, evaluate=factor.exp is S.NegativeOne))
         else:
             above.append(factor)
-    if not (isinstance(term, Product) and term.as_written):
-        above, below = sorted_factors(above), sorted_factors(below)
-    top, bottom = ([Number(Fraction(n))] if n != 1 else [] for n in abs(Fraction(number)).as_integer_ratio())
-    return [*top, *above], [*bottom, *below]
+    # SymPy writes 1/sqrt(2) as sqrt(2)/2, which no table of densities does.
+    for root in [x for x in above if x.is_Pow and x.base.is_Integer and x.exp is S.Half]:
+        if bottom % root.base.p == 0:
+            bottom //= root.base.p
+            above.remove(root)
+            below.append(root)
+    return _sorted_factors(top, _one_root(above), variables), _sorted_factors(bottom, _one_root(below), variables)
+
+
+def _one_root(factors: Sequence[Expr]) -> Sequence[Expr]:
+    """The factors with the square roots of constants as one. SymPy parts sqrt(2 pi) into two."""
+    roots = [factor for factor in factors if factor.is_Pow and factor.exp is S.Half and factor.base.is_number]
+    if len(roots) < 2:
+        return factors
+    root = Pow(Mul(*(root.base for root in roots)), S.Half, evaluate=False)
+    return [root, *(factor for factor in factors if factor not in roots)]
+
+
+def _sorted_factors(number: int, factors: Iterable[Expr], variables: Collection[str]) -> list[Expr]:
+    """The number, parameters, weights and probabilities, brackets of those, and then times and transforms."""
+
+    def place(factor: Expr) -> tuple[int, SortKey]:
+        base = factor.base if factor.is_Pow else factor
+        return _TIME if _is_variable(base, variables) else _rank(base), sort_key(factor)
+
+    in_front = [] if number == 1 else [sympy.Integer(number)]
+    return in_front + sorted(factors, key=place)
+
+
+def _is_variable(expression: Expr, variables: Collection[str]) -> bool:
+    return type(expression) is sympy.Symbol and expression.name in variables
+
+
+@lru_cache(maxsize=CACHED)
+def _rank(base: Expr) -> int:
+    """Where a factor with this base stands in its product."""
+    if isinstance(base, Notated):
+        return _TIME if base.record.letter in _TIMES else _WEIGHT
+    if base.is_Symbol:
+        return _PARAMETER
+    if isinstance(base, sympy.Integral):
+        return _INTEGRAL
+    if isinstance(base, sympy.exp) or base is S.Exp1:
+        return _EXPONENTIAL
+    if not base.args or (base.is_Mul and base.is_number):
+        return _NUMBER
+    if base.has(Application, sympy.Integral):
+        return _FUNCTION
+    return _BRACKET if base.has(Notated) else _RATES
+
+
+@lru_cache(maxsize=CACHED)
+def sort_key(expression: Expr) -> SortKey:
+    """A key that sorts by letter and then by index. A term with one time symbol sorts by that symbol's state."""
+    if isinstance(expression, Notated):
+        record = expression.record
+        via = (_AFTER_ALL_STATES,) if isinstance(record.via, Gathered) else record.via
+        numbers = tuple(index for index in (*record.indices, len(via), *via, record.ordinal) if isinstance(index, int))
+        return (("" if record.letter in _TIMES else record.letter, numbers),)
+    if isinstance(expression, sympy.Symbol):
+        stem, subscript = names.parts(expression.name)
+        return ((stem, (int(subscript),)) if subscript.isdecimal() else (stem + subscript, ()),)
+    if isinstance(expression, sympy.Rational):
+        return (("", (expression.p, expression.q)),)
+    if isinstance(expression, Mul):
+        factors = [factor for factor in expression.args if not factor.is_Rational]
+        times = [factor for factor in factors if isinstance(factor, Notated) and factor.record.letter in _TIMES]
+        keys = sorted(map(sort_key, factors))
+        if len(times) == 1:
+            keys.insert(0, sort_key(times[0]))
+    elif isinstance(expression, Add):
+        keys = sorted(map(sort_key, expression.args))
+    else:
+        keys = list(map(sort_key, expression.args))
+        if isinstance(expression, Application):
+            name = expression.timer if isinstance(expression, TimerFunction) else type(expression).__name__
+            keys.insert(0, ((name, ()),))
+    return tuple(part for key in keys for part in key)

@@ -1,43 +1,46 @@
-"""Names for the brackets that a group of formulas repeats."""
+"""Names for the brackets that a group of formulas repeats. SymPy's `cse` would name every repeated product too."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 
-from derive.notation.expression import Equation, Expression, Name, Power, Product, Sum, equal
-from derive.notation.order import key
-from derive.notation.rewriting import substituted
+from sympy import Add, Dummy, Expr, Mul, Pow
+
+from derive.notation.arithmetic import size, substituted
+from derive.notation.equations import Equation, equal
+from derive.notation.order import sort_key
 
 _SHORTEST = 3  # A shorter bracket reads as easily as its name.
 _LEAST_SAVING = 5  # In symbols. The definition itself costs two.
 
 
-def name_repeats(
-    expressions: Sequence[Expression], new_name: Callable[[], Expression]
-) -> tuple[list[Equation], list[Expression]]:
-    """Definitions, innermost first, and the expressions in terms of them."""
+def name_repeats(expressions: Sequence[Expr], new_name: Callable[[], Expr]) -> tuple[list[Equation], list[Expr]]:
+    """The definitions of the repeated brackets, innermost first, and the expressions in terms of them."""
     expressions = list(expressions)
-    repeated: list[tuple[Expression, Expression]] = []
-    while True:
-        counts = Counter(part for x in [*expressions, *(value for _, value in repeated)] for part in _sums(x))
-        worthwhile = [
-            x for x, count in counts.items() if x.size >= _SHORTEST and (count - 1) * (x.size - 1) >= _LEAST_SAVING
-        ]
-        if not worthwhile:
-            break
-        longest = max(worthwhile, key=lambda part: (part.size, key(part)))
-        swap: dict[Expression, Expression] = {longest: Name(f"@{len(repeated)}")}
+    brackets: dict[Expr, Expr] = {}  # The longest is found first but numbered last, so each has a stand-in till then.
+    while (longest := _longest_repeat([*expressions, *brackets.values()])) is not None:
+        swap = {longest: Dummy(f"bracket{len(brackets)}")}
         expressions = [substituted(expression, swap) for expression in expressions]
-        repeated = [(swap[longest], longest), *((name, substituted(value, swap)) for name, value in repeated)]
-    final = {stand_in: new_name() for stand_in, _ in repeated}
-    definitions = [equal(final[name], substituted(value, final)) for name, value in repeated]
+        brackets = {swap[longest]: longest} | {name: substituted(value, swap) for name, value in brackets.items()}
+    final = {stand_in: new_name() for stand_in in brackets}
+    definitions = [equal(final[stand_in], substituted(value, final)) for stand_in, value in brackets.items()]
     return definitions, [substituted(expression, final) for expression in expressions]
 
 
-def _sums(expression: Expression) -> Iterator[Sum]:
+def _longest_repeat(expressions: Sequence[Expr]) -> Expr | None:
+    """The longest sum that is repeated often enough to be worth a name."""
+    counts = Counter(part for expression in expressions for part in _sums(expression))
+    worthwhile = [
+        x for x, count in counts.items() if size(x) >= _SHORTEST and (count - 1) * (size(x) - 1) >= _LEAST_SAVING
+    ]
+    return max(worthwhile, key=lambda part: (size(part), sort_key(part)), default=None)
+
+
+def _sums(expression: Expr) -> Iterator[Add]:
     """The sums outside the arguments of functions."""
-    if isinstance(expression, Sum):
+    if isinstance(expression, Add):
         yield expression
-    for part in expression.parts if isinstance(expression, Sum | Product | Power) else ():
-        yield from _sums(part)
+    if isinstance(expression, Add | Mul | Pow):
+        for part in expression.args:
+            yield from _sums(part)

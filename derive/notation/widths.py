@@ -5,8 +5,6 @@ from __future__ import annotations
 import re
 from functools import lru_cache
 
-from derive.notation.order import CACHED
-
 TOKEN = re.compile(r"\\[a-zA-Z]+|\\.|\S")
 _SCRIPT = 0.8  # Scripts are set at 7 pt, in a wider design.
 _SPACED = dict.fromkeys(("+", "-", r"\times", r"\cdot", r"\circledast", r"\circledS"), 4.5)
@@ -21,7 +19,7 @@ _GLYPHS |= dict.fromkeys((r"\Bigl", r"\Bigr", r"\left", r"\right"), 2.2)
 _GLYPHS |= dict.fromkeys(r"\mathrm \mathit \mathbin \overline \bar \tilde \hat \text \operatorname &".split(), 0.0)
 
 
-@lru_cache(maxsize=CACHED)
+@lru_cache(maxsize=1 << 15)
 def width(tex: str) -> float:
     """About how many points the LaTeX takes, rather more than less."""
     tokens = TOKEN.findall(tex)[::-1]

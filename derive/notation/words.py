@@ -5,6 +5,17 @@ from __future__ import annotations
 import re
 
 from derive.model import names
+from derive.model.records import CheckedModel
+
+
+def measure_title(model: CheckedModel, measure: str) -> str:
+    """The measure's meaning, or else its name, as a heading."""
+    return capitalised(model.meanings.get(measure) or {"mtsf": "MTSF"}.get(measure, measure.replace("_", " ")))
+
+
+def capitalised(text: str) -> str:
+    """The text with a capital first letter, and the others as they are."""
+    return text[:1].upper() + text[1:]
 
 
 def one_line(text: str) -> str:

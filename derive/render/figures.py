@@ -8,10 +8,10 @@ import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from derive.document.exposition import measure_title
 from derive.files import MARK
 from derive.model import names
 from derive.model.records import CheckedModel
+from derive.notation.words import measure_title
 from derive.render import text
 from derive.render.pgfplots import is_logarithmic
 from derive.render.tables import settings_tex

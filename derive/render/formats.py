@@ -7,9 +7,8 @@ import io
 from collections.abc import Iterator, Sequence
 
 from derive.document import blocks as b
-from derive.document.blocks import Document
+from derive.document.blocks import Digits, Document
 from derive.files import MARK
-from derive.notation.expression import Digits
 from derive.render import pgfplots
 from derive.render.diagram.image import image
 from derive.render.diagram.svg import svg

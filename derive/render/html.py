@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from html import escape
 
 from derive.document import blocks as b
-from derive.document.blocks import Block, Document, Inline, Text
-from derive.notation.expression import Expression
-from derive.notation.latex import LatexPrinter, Piece
+from derive.document.blocks import Block, DeclaredName, Digits, Document, Inline, Text
+from derive.notation.latex import PaperPrinter
 from derive.notation.lines import PAGE, broken, grids
+from derive.notation.pieces import TexPiece
 from derive.render.diagram.svg import svg
 from derive.render.links import Links
 from derive.render.mathml import mathml
@@ -31,10 +31,12 @@ def _escaped(words: str) -> str:
 class _Html(Writer[str]):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.links, self.printer = Links(document), LatexPrinter(self._marked)
+        self.links = Links(document)
+        settings = {"variables": document.variables, "symbol_names": document.symbol_names, "mark": self._marked}
+        self.printer = PaperPrinter(settings)
         self._unplaced: set[str] = set()  # The anchors that the equations in hand have still to set.
 
-    def _marked(self, symbol: Expression, tex: str) -> str:
+    def _marked(self, symbol: b.Mathematics, tex: str) -> str:
         return f"\\link{{{target}}}{{{tex}}}" if (target := self.links.target(symbol)) else tex
 
     def _link(self, target: str, inside: str) -> str:
@@ -66,11 +68,16 @@ class _Html(Writer[str]):
                 return f"<code>{''.join(marked)}</code>"
             case b.LineBreak():
                 return "<br>"
-        return plain_decimal(part) or self._runs(self.printer.pieces(part, PAGE))
+            case Digits():
+                return plain_decimal(part) or self._runs([TexPiece(self.latex(part))])
+            case DeclaredName(name):
+                tex = self.latex(DeclaredName(name))
+                return self._runs([TexPiece(self._marked(part, tex) + self.latex(part).removeprefix(tex))])
+        return self._runs(self.printer.pieces(part, PAGE))
 
-    def _runs(self, pieces: Sequence[Piece]) -> str:
+    def _runs(self, pieces: Sequence[TexPiece]) -> str:
         first, *rest = broken(
-            [piece if piece.resume != rf"\times {piece.tex}" else Piece(piece.tex) for piece in pieces], _INLINE_RUN
+            [piece if piece.resume != rf"\times {piece.tex}" else TexPiece(piece.tex) for piece in pieces], _INLINE_RUN
         )
         return "<wbr>".join(f"<math>{mathml(run, self._link)}</math>" for run in [first, *("{}" + x for x in rest)])
 
@@ -151,15 +158,15 @@ class _Html(Writer[str]):
         return self._picture(block, svg(block.drawing))
 
 
-def _terms(formula: str) -> list[Piece]:
+def _terms(formula: str) -> list[TexPiece]:
     """A quoted formula, cut before each sign that stands outside all braces."""
     pieces, depth, start = [], 0, 0
     for token in re.finditer(r"\\.|[\^_]\s*[+=-]|\S", formula):
         depth += (token[0] == "{") - (token[0] == "}")
         if token[0] in ("+", "-", "=") and not depth and token.start():
-            pieces += [Piece(formula[start : token.start()]), Piece(token[0], 0, token[0])]
+            pieces += [TexPiece(formula[start : token.start()]), TexPiece(token[0], 0, token[0])]
             start = token.end()
-    return [*pieces, Piece(formula[start:])]
+    return [*pieces, TexPiece(formula[start:])]
 
 
 def html_fragment(document: Document) -> str:

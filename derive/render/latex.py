@@ -9,7 +9,6 @@ from dataclasses import replace
 from derive.document import blocks as b
 from derive.document.blocks import Block, Document, Inline, Text
 from derive.model import names
-from derive.notation.latex import latex
 from derive.notation.lines import PAGE, Grid, grids, row_latex
 from derive.render import pgfplots
 from derive.render import text as escape
@@ -83,7 +82,7 @@ class LatexWriter(Writer[str]):
                 return f"\\texttt{{\\small {escape.tex(plain_inline(part))}}}"
             case b.LineBreak():
                 return r"\newline "
-        return f"${latex(part)}$"
+        return f"${self.latex(part)}$"
 
     def _key(self, block: Block) -> str:
         """The block's label in safe letters. Users name their measures, so two labels may come out alike."""
@@ -125,7 +124,7 @@ class LatexWriter(Writer[str]):
     def equations(self, block: b.Equations) -> str:
         """An `equation`, or a `gather` of several grids, between which a page may break."""
         room = _EQUATION_ROOM[self.columns] if self.columns else PAGE
-        found, star = grids(block.equations, room, block.packed), "*" * (not block.numbered)
+        found, star = grids(block.equations, room, block.packed, self.printer), "*" * (not block.numbered)
         if len(found) == 1:
             return f"\\begin{{equation{star}}}{self._label(block)}\n{_grid(found[0], '')}\n\\end{{equation{star}}}"
         rows = (" \\notag \\\\\n" if block.numbered else " \\\\\n").join(_grid(grid, "[b]") for grid in found)

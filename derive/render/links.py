@@ -4,18 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
+import sympy
+from sympy import Expr
+
 from derive.algebra.symbol import Gathered
 from derive.document import blocks as b
-from derive.notation.expression import Expression, Name, Notated, TimerCall
+from derive.document.blocks import DeclaredName
+from derive.notation.symbols import (
+    Notated,
+    TimerFunction,
+)
 
 
-def _meanings(symbol: Expression) -> list[Hashable]:
+def _meanings(symbol: b.Inline) -> list[Hashable]:
     """The kinds of entry that could explain the symbol, closest first."""
     if isinstance(symbol, Notated):
-        record = symbol.symbol
+        record = symbol.record
         via = record.via if isinstance(record.via, Gathered) else bool(record.via)
         return [(record.letter, record.ordinal, record.primes, via), (record.letter, record.ordinal), (record.letter,)]
-    return [symbol.timer] if isinstance(symbol, TimerCall) else [symbol.name] if isinstance(symbol, Name) else []
+    if isinstance(symbol, TimerFunction):
+        return [symbol.timer]
+    return [symbol.name] if isinstance(symbol, sympy.Symbol | DeclaredName) else []
 
 
 class Links:
@@ -25,7 +34,7 @@ class Links:
         self.given: dict[int, set[str]] = {}
         self.entries: dict[tuple[int, int], str] = {}  # By the glossary's `id`, and the row.
         self.meaning_of: dict[str, str] = {}  # For an equation's anchor, that of the entry which explains it.
-        self._equations: dict[Expression, str] = {}
+        self._equations: dict[Expr, str] = {}
         self._entries: dict[Hashable, str] = {}
         for block in b.walk(document.blocks):
             if isinstance(block, b.Glossary):
@@ -38,7 +47,7 @@ class Links:
         for row, (term, _) in enumerate(block.entries):
             anchor = self.entries[id(block), row] = f"notation-{len(self.entries) + 1}"
             for symbol in b.inlines(term):
-                for meaning in _meanings(symbol) if isinstance(symbol, Expression) else ():
+                for meaning in _meanings(symbol):
                     self._entries.setdefault(meaning, anchor)
 
     def _read_equations(self, block: b.Equations) -> None:
@@ -48,7 +57,7 @@ class Links:
                 self.meaning_of[anchor], self._equations[side] = self.target(side), anchor
                 self.given.setdefault(id(block), set()).add(anchor)
 
-    def target(self, symbol: Expression) -> str:
+    def target(self, symbol: b.Inline) -> str:
         """The anchor of the symbol's definition, or "" if the document has none."""
         explained = (self._entries[meaning] for meaning in _meanings(symbol) if meaning in self._entries)
         return self._equations.get(symbol) or next(explained, "")

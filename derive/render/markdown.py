@@ -6,10 +6,8 @@ import re
 from collections.abc import Iterable
 
 from derive.document import blocks as b
-from derive.document.blocks import Document, Inline, Text
+from derive.document.blocks import Digits, Document, Inline, Text
 from derive.files import MARK
-from derive.notation.expression import Digits
-from derive.notation.latex import latex
 from derive.notation.lines import PAGE, grids, row_latex
 from derive.render import text as escape
 from derive.render.writer import OPERATORS, Writer, plain_decimal, plain_inline, quoted_latex, spaced
@@ -43,7 +41,7 @@ class _Markdown(Writer[str]):
                 return " "
             case Digits(digits) if plain_decimal(part):
                 return digits
-        return f"$`{latex(part)}`$"
+        return f"$`{self.latex(part)}`$"
 
     def _line(self, text: Text) -> str:
         """Text that starts a line, where a dash or a number could start a list."""
@@ -62,7 +60,9 @@ class _Markdown(Writer[str]):
         return "\n".join(f"- {self._line(term)}: {self.text(meaning)}" for term, meaning in block.entries)
 
     def equations(self, block: b.Equations) -> str:
-        found = [" \\\\\n".join(map(row_latex, grid)) for grid in grids(block.equations, PAGE, block.packed)]
+        found = [
+            " \\\\\n".join(map(row_latex, grid)) for grid in grids(block.equations, PAGE, block.packed, self.printer)
+        ]
         displays = [f"\\begin{{aligned}}\n{rows}\n\\end{{aligned}}" for rows in found]
         displays[-1] += f" \\tag{{{self.number(block)}}}" if block.numbered else ""
         return "\n\n".join(f"```math\n{display}\n```" for display in displays)

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from derive.document.blocks import Figure, Inline, Text, inlines
-from derive.notation.expression import Expression
-from derive.notation.latex import latex
-from derive.render.writer import plain_inline
+from derive.document.blocks import Figure, Inline, Text, Words, inlines
+from derive.render.writer import inline_latex, plain_inline
 
 
 def _mathtext(text: Text) -> str:
     def written(part: Inline) -> str:
-        if isinstance(part, Expression):
-            return f"${latex(part)}$"
+        if not isinstance(part, Words):
+            return f"${inline_latex(part)}$"
         return plain_inline(part).replace("\\", "\N{SET MINUS}").replace("$", r"\$")
 
     return "".join(map(written, inlines(text)))

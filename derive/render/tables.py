@@ -7,10 +7,10 @@ import io
 import re
 from collections.abc import Callable, Sequence
 
-from derive.document.exposition import measure_title as measure_title
 from derive.model import names
 from derive.model.expressions import NUMBER
 from derive.model.records import Setting, Study
+from derive.notation.words import measure_title as measure_title
 from derive.render import text
 from derive.study.sweep import Table, heading
 

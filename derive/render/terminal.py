@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from derive.document import blocks as b
 from derive.document.blocks import Block, Document, Text
-from derive.notation.plain import plain
 from derive.render.text import aligned
 from derive.render.writer import Writer, plain_inline
 
@@ -32,7 +31,7 @@ class _Terminal(Writer[str]):
         return aligned([list(map(self.text, entry)) for entry in block.entries], left=2)
 
     def equations(self, block: b.Equations) -> str:
-        lines = "\n".join(f"  {plain(equation)}" for equation in block.equations)
+        lines = "\n".join(f"  {plain_inline(equation)}" for equation in block.equations)
         return f"{lines}   {self.name(block)}" if block.numbered else lines
 
     def table(self, block: b.Table) -> str:

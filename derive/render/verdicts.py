@@ -7,7 +7,6 @@ from pathlib import Path
 
 from derive.document.blocks import Quoted
 from derive.document.disputes import Dispute, JudgedTable, Report, printed_at, sentences
-from derive.notation.plain import plain
 from derive.render import text
 from derive.render.writer import plain_inline
 from derive.verify.findings import Finding
@@ -73,8 +72,8 @@ def _dispute(dispute: Dispute) -> Iterator[str]:
     if dispute.finding.correct_text:
         yield f"Correct: {dispute.finding.correct_text}"
     elif dispute.correction:
-        yield f"Correct{' transform' if dispute.finding.in_time else ''}: {plain(dispute.correction.value)}"
-        yield from (f"  {plain(definition)}" for definition in dispute.correction.definitions)
+        yield f"Correct{' transform' if dispute.finding.in_time else ''}: {plain_inline(dispute.correction.value)}"
+        yield from (f"  {plain_inline(definition)}" for definition in dispute.correction.definitions)
     elif dispute.same_as:
         yield f"Correct: as under {dispute.same_as}"
 

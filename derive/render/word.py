@@ -9,10 +9,10 @@ import base64
 import struct
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
+from typing import TYPE_CHECKING
 
 from derive.document import blocks as b
 from derive.document.blocks import Block, Document, Inline, Text
-from derive.notation.latex import latex
 from derive.notation.lines import grids
 from derive.notation.widths import width
 from derive.render.diagram.image import image
@@ -30,6 +30,9 @@ from derive.render.writer import (
     quoted_latex,
     spaced,
 )
+
+if TYPE_CHECKING:
+    from derive.notation.latex import PaperPrinter
 
 _LINE = 470.0  # The page's line, in points.
 _EQUATION_ROOM = 400.0  # Less than there is, since Word's mathematics is wider than TeX's.
@@ -79,10 +82,10 @@ def _table(
     return element("Table", [attributes, _NO_CAPTION, columns, [_NO_ATTRIBUTES, head], bodies, [_NO_ATTRIBUTES, []]])
 
 
-def _equation_rows(block: b.Equations) -> Iterator[tuple[list[Element], list[int]]]:
+def _equation_rows(block: b.Equations, printer: PaperPrinter) -> Iterator[tuple[list[Element], list[int]]]:
     """Each row's equations, whole and each on its own, and the table's columns that each spans."""
     lines: list[str] = []
-    for grid in grids(block.equations, _EQUATION_ROOM, block.packed):
+    for grid in grids(block.equations, _EQUATION_ROOM, block.packed, printer):
         sizes = [
             max(width(f"{row[n].left} {row[n].right}") for row in grid if n < len(row)) for n in range(len(grid[0]))
         ]
@@ -133,7 +136,7 @@ class _Word(Writer[list[Element]]):
                 return [element(_SPAN_TAGS[change], code) if change else code[0] for change, code in codes]
             case b.LineBreak():
                 return [element("LineBreak")]
-        return _words(digits) if (digits := plain_decimal(part)) else [_math([latex(part)])]
+        return _words(digits) if (digits := plain_decimal(part)) else [_math([self.latex(part)])]
 
     def _name(self, block: Block) -> list[Element]:
         """The block's number as a field, with a bookmark for references."""
@@ -164,7 +167,7 @@ class _Word(Writer[list[Element]]):
 
     def equations(self, block: b.Equations) -> list[Element]:
         """A table without rules, which is Word's way to set a number beside a displayed equation."""
-        found, rows = list(_equation_rows(block)), []
+        found, rows = list(_equation_rows(block, self.printer)), []
         for n, (displays, spans) in enumerate(found, 1):
             number = self._name(block) if block.numbered and n == len(found) else []
             rows.append(_row([*displays, element("Plain", number)], [*spans, 1]))

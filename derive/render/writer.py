@@ -7,15 +7,18 @@ import re
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from typing import Generic, TypeVar
+from functools import cached_property
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 from derive.document import blocks as b
-from derive.document.blocks import Block, Document, Inline, Text
-from derive.notation.expression import Digits, Expression
-from derive.notation.latex import latex
-from derive.notation.plain import plain
+from derive.document.blocks import Block, DeclaredName, Digits, Document, Inline, Text
+from derive.model import names
+from derive.notation.digits import tex_digits
 from derive.notation.widths import width
 from derive.render.text import one_line
+
+if TYPE_CHECKING:
+    from derive.notation.latex import PaperPrinter
 
 Output = TypeVar("Output")
 OPERATORS = {"transform": "{}^{*}", "convolution": r"\circledast", "stieltjes": r"\circledS"}
@@ -45,6 +48,19 @@ class Writer(ABC, Generic[Output]):
         self.labelled: dict[str, Block] = {}
         self._numbers: dict[int, str] = {}
         self._count(document.blocks, document.prefix, Counter())
+
+    @cached_property
+    def printer(self) -> PaperPrinter:
+        """The printer of this document's formulas. Asking for it loads SymPy."""
+        from derive.notation.latex import PaperPrinter, printer_for
+
+        if self.document.symbol_names:
+            return PaperPrinter({"variables": self.document.variables, "symbol_names": self.document.symbol_names})
+        return printer_for(self.document.variables)
+
+    def latex(self, part: b.Mathematics) -> str:
+        """Mathematics in a line of this document, as LaTeX."""
+        return inline_latex(part) if isinstance(part, Digits | DeclaredName) else self.printer.doprint(part)
 
     def _count(self, blocks: Iterable[Block], outer: str, counts: Counter[str]) -> None:
         for block in blocks:
@@ -138,6 +154,18 @@ def quoted_latex(quoted: b.Quoted) -> str | None:
     return typeset("".join(f"{_CHANGES[x.change]}{{{x.latex}}}" if x.change else x.latex for x in spans))
 
 
+def inline_latex(part: b.Mathematics) -> str:
+    """Mathematics in a line, as LaTeX. Only a formula loads SymPy."""
+    match part:
+        case Digits(digits):
+            return tex_digits(digits)
+        case DeclaredName(name, value):
+            return f"{names.latex(name)} = {tex_digits(value)}" if value else names.latex(name)
+    from derive.notation.latex import latex
+
+    return latex(part)
+
+
 def plain_inline(part: Inline) -> str:
     """One part of a text, with no markup."""
     match part:
@@ -151,6 +179,12 @@ def plain_inline(part: Inline) -> str:
             return one_line("".join(_PLAIN_CHANGES[span.change].format(span.latex) for span in spans))
         case b.LineBreak():
             return " "
+        case Digits(digits):
+            return digits
+        case DeclaredName(name, value):
+            return f"{name} = {value}" if value else name
+    from derive.notation.plain import plain  # It loads SymPy.
+
     return plain(part)
 
 
@@ -166,7 +200,7 @@ def text_width(text: Text) -> float:
         if isinstance(part, b.LineBreak):
             lines.append(0.0)
         else:
-            lines[-1] += width(latex(part)) if isinstance(part, Expression) else _LETTER * len(plain_inline(part))
+            lines[-1] += _LETTER * len(plain_inline(part)) if isinstance(part, b.Words) else width(inline_latex(part))
     return max(lines)
 
 

@@ -6,7 +6,7 @@ import pytest
 import sympy
 from flint import fmpz_mpoly_ctx
 
-from derive.solve.symbolic import polynomial_expression
+from derive.notation.polynomials import polynomial_expression
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -12,7 +12,6 @@ import pytest
 import derive
 from derive.document import blocks as b
 from derive.document.derivation import derivation, paper
-from derive.notation import expression as ex
 from derive.render.formats import document_files, written
 from derive.render.mathml import mathml
 from derive.render.terminal import terminal
@@ -120,7 +119,7 @@ def test_word_has_native_numbered_equations_tables_and_pictures():
 
 def test_text_stays_text_in_word_and_on_the_web():
     parts = [MARKUP, b.Emphasis(MARKUP), b.Code(MARKUP), b.Quoted.of(MARKUP), "\x00\x1b\ufffe"]
-    table = b.Table([MARKUP, "b"], [[MARKUP, ex.Name("दर_1")]], "pr", MARKUP, MARKUP)
+    table = b.Table([MARKUP, "b"], [[MARKUP, b.DeclaredName("दर_1")]], "pr", MARKUP, MARKUP)
     figure = b.Figure(MARKUP, MARKUP, [1, 2], [b.Curve(MARKUP, [1, 2]), b.Curve("b", [2, 1])], MARKUP)
     document = b.Document(MARKUP, [b.Section(MARKUP, [b.Paragraph([*parts, b.Reference(MARKUP)]), table, figure])])
     page = page_xml(written(document, "html"))

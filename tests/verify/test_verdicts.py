@@ -8,7 +8,6 @@ import sympy
 
 import derive
 from derive.document.derivation import derivation
-from derive.notation.from_sympy import from_sympy
 from derive.notation.latex import latex
 from tests.helpers import PAPERS, chain, close, run, run_json, verdict_on
 from tests.markov import random_model
@@ -122,7 +121,7 @@ def test_no_mutation_that_changes_the_value_is_accepted(name, measure, level, tm
 
     mutants = [mutated(formula.expression, rng) for _ in range(40)]
     mutants = [x for x in mutants if value(x).is_finite and value(x) != value(formula.expression)]
-    claims = [{"quantity": measure, "formula": latex(from_sympy(x))} for x in [formula.expression, *mutants]]
+    claims = [{"quantity": measure, "formula": latex(x)} for x in [formula.expression, *mutants]]
     (tmp_path / "claims.yaml").write_text(str({"claims": claims}).replace("\\\\", "\\"))
     found = run_json("verify", name, tmp_path / "claims.yaml", "--quick")
     assert [x["reason"] for x in found if "reason" in x] == []

@@ -1,88 +1,49 @@
-"""The atoms in SymPy: g*(x) and its derivatives, densities and survivals, and the integrals of each law."""
+"""The kernel's integrals in SymPy: in densities and survival functions, or in the declared laws' formulas."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import cache
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import pairwise, product
 from typing import NamedTuple, TypeAlias
 
 import sympy
+from sympy import Expr
 
 from derive.algebra.node import Node, variable
 from derive.kernel.atoms import Race, Transform, timers_of
 from derive.laws import Distribution, Piece
-from derive.laws.symbolic import Expr, to_sympy
-from derive.model import names
+from derive.laws.symbolic import to_sympy
+from derive.notation.arithmetic import decay, multiply
+from derive.notation.symbols import timer_call
 
-__all__ = [
-    "Expr",
-    "atom_expression",
-    "capital",
-    "density",
-    "explicit_pieces",
-    "race_expression",
-    "survival",
-    "transform",
-]
-Laws: TypeAlias = Mapping[str, tuple[Distribution, Sequence[Expr]]]  # Each timer's law, and its arguments in SymPy.
-Function: TypeAlias = Callable[[Expr], Expr]
+DeclaredLaws: TypeAlias = Mapping[str, tuple[Distribution, Sequence[Expr]]]  # Each timer's law, and its arguments.
 _TIME = variable("@t")
 
 
-def _function(name: str, latex: str, timer: str, role: str, **members: object) -> Function:
-    def _latex(self: Expr, printer: sympy.printing.latex.LatexPrinter, exp: str | None = None) -> str:
-        shown = f"{latex}({printer._print(self.args[0])})"
-        return shown if exp is None else f"[{shown}]^{{{exp}}}"
-
-    return type(name, (sympy.Function,), {"nargs": 1, "_latex": _latex, "timer": timer, "role": role, **members})
+def running(density: str | None, survivals: Iterable[str], t: Expr) -> Expr:
+    """The density of one timer, if any, times the survival functions of others."""
+    fires = [timer_call(density, "density", t)] if density else []
+    return sympy.Mul(*fires, *(timer_call(timer, "survival", t) for timer in survivals))
 
 
-@cache
-def transform(timer: str, order: int = 0) -> Function:
-    """The function g*, or a derivative of it. SymPy differentiates it to the next one."""
-    primes = order < 4
-    latex = names.latex(timer) + "^{*" + (r"\prime" * order if primes else f"({order})") + "}"
-    name = f"{timer}*" + ("'" * order if primes else f"^({order})")
-    return _function(
-        name, latex, timer, "transform", order=order, fdiff=lambda self, _=1: transform(timer, order + 1)(*self.args)
-    )
-
-
-def capital(timer: str) -> str:
-    """The name of a timer's distribution function."""
-    return timer[0].upper() + timer[1:]
-
-
-@cache
-def density(timer: str) -> Function:
-    """The function g."""
-    return _function(timer, names.latex(timer), timer, "density")
-
-
-@cache
-def survival(timer: str) -> Function:
-    """The function 1 - G, written with a bar."""
-    stem, subscript = names.parts(capital(timer))
-    latex = rf"\overline{{{names.latex(stem)}}}" + names.latex("x_" + subscript)[1:]
-    return _function(f"{capital(timer)}bar", latex, timer, "survival")
-
-
-def atom_expression(atom: Transform | Race, x: Expr, t: Expr, laws: Laws) -> Expr:
-    """The atom with arbitrary timers, or as an explicit integral if all its laws are given."""
-    explicit = all(timer in laws for timer in timers_of(atom))
+def atom_expression(atom: Transform | Race, x: Expr, t: Expr, laws: DeclaredLaws) -> Expr:
+    """A transform or a race at the rate x: with arbitrary timers, or explicit if all its laws are given."""
+    is_explicit = all(timer in laws for timer in timers_of(atom))
     if isinstance(atom, Transform):
-        if not explicit:
-            return transform(atom.timer, atom.order)(x)
+        if not is_explicit:
+            return timer_call(atom.timer, "transform", x, atom.order)
         return (-1) ** atom.order * atom_expression(Race(atom.timer, (), atom.order), x, t, laws)
-    integrand = t**atom.power * sympy.exp(-x * t)
-    if not explicit:
-        factors = [survival(timer)(t) for timer in atom.survivals]
-        return sympy.Integral(
-            sympy.Mul(integrand, density(atom.density)(t) if atom.density else 1, *factors), (t, 0, sympy.oo)
-        )
+    integrand = t**atom.power * decay(x, t)
+    if not is_explicit:
+        return sympy.Integral(integrand * running(atom.density, atom.survivals, t), (t, 0, sympy.oo))
     choices = product(*(explicit_pieces(*laws[timer], t) for timer in timers_of(atom)))
-    return sympy.Add(*(race_expression(integrand, pieces, bool(atom.density), t) for pieces in choices))
+    found = sympy.Add(*(race_expression(integrand, pieces, bool(atom.density), t) for pieces in choices))
+    return with_products_tidied(found)
+
+
+def with_products_tidied(expression: Expr) -> Expr:
+    """The expression with each product as `multiply` writes it. A law's formulas come with SymPy's own products."""
+    return expression.replace(lambda part: part.is_Mul, lambda part: multiply(*part.args))
 
 
 class ExplicitPiece(NamedTuple):
