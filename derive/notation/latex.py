@@ -40,9 +40,10 @@ _FUNCTIONS = {
     sympy.Min: r"\min",
     sympy.Max: r"\max",
 }
-_SUMS = (Add, OrderedSum)
+_CONSTANTS = {type(S.NaN): r"\text{undefined}", type(S.ComplexInfinity): r"\infty"}
 # What is set here. SymPy sets everything else, as one piece.
-_OWN_KINDS = (*_SUMS, Mul, OrderedProduct, Pow, sympy.Symbol, TimerFunction, Convolution, NamedLaw, Equation)
+_OWN_KINDS = (Add, OrderedSum, Mul, OrderedProduct, Pow, Convolution, Equation)
+_OWN_NAMES = (sympy.Symbol, TimerFunction, NamedLaw, *_CONSTANTS)
 
 # The depths of a break: at a relation it is better than one between terms, and in a product it is worse.
 _AT_RELATION, _BEFORE_BRACKET, _INSIDE_TERM = -2, 3, 6
@@ -79,7 +80,7 @@ class PaperPrinter(LatexPrinter):
         return self if self._settings["fold_short_frac"] else self._changed(fold_short_frac=True)
 
     def _print(self, formula: Any, **settings: object) -> str:
-        if isinstance(formula, _OWN_KINDS) or _breaks_inside(formula):
+        if isinstance(formula, _OWN_KINDS + _OWN_NAMES) or _breaks_inside(formula):
             return joined(self.pieces(formula, math.inf))
         return super()._print(formula, **settings)
 
@@ -157,7 +158,7 @@ class PaperPrinter(LatexPrinter):
                 return [TexPiece(raised)]
         if type(factor) in _FUNCTIONS:
             return self._small._applied(_FUNCTIONS[type(factor)], factor.args, room)
-        return [TexPiece(super()._print(factor))]
+        return [TexPiece(_CONSTANTS.get(type(factor)) or super()._print(factor))]
 
     def _named(self, occurrence: Expr, symbol: object, usual: str) -> str:
         """The LaTeX of a symbol or of a function's name, under the settings `symbol_names` and `mark`."""
@@ -191,12 +192,6 @@ class PaperPrinter(LatexPrinter):
 
     def _print_Float(self, number: sympy.Float) -> str:
         return tex_digits(sympy.sstr(number, full_prec=False))
-
-    def _print_NaN(self, _: Expr) -> str:
-        return r"\text{undefined}"
-
-    def _print_ComplexInfinity(self, _: Expr) -> str:
-        return self._print(S.Infinity)
 
     def _print_Piecewise(self, cases: sympy.Piecewise) -> str:
         rows = []
