@@ -49,7 +49,7 @@ class ModelArrays:
     def covered(self, reward: Reward) -> Mask:
         """The states whose time the reward counts: `Reward.covers` for all of them at once."""
         if not reward.is_time:
-            return np.full(len(self.up), reward.is_moment)
+            return np.full(len(self.up), reward.covers_all)
         return (self.tags.get(reward.tag, np.zeros_like(self.up)) if reward.tag else self.up) ^ reward.outside
 
 

@@ -17,13 +17,14 @@ if TYPE_CHECKING:
 HIGHEST_MOMENT = 10  # The work grows with the square of the order, and papers stop at the fourth.
 
 
-class Kind(NamedTuple):
-    """One kind of term. `words` describes it, with {} for its argument.
+class TermKind(NamedTuple):
+    """One kind of term: it `earns` the time in some states, a count of transitions, or a moment of the time to failure.
 
-    `letter` is the field's letter for the measure, as B in B_i(t), and `gain_letter` is that for what one period
-    earns, as W in W_i(t).
+    `words` describes it, with {} for its argument. `letter` is the field's letter for the measure, as B in B_i(t), and
+    `gain_letter` is that for what one period earns, as W in W_i(t).
     """
 
+    earns: Literal["time", "count", "moment"]
     argument: Literal["state tag", "transition tag", "order"] | None
     until_failure: bool
     letter: str
@@ -32,12 +33,12 @@ class Kind(NamedTuple):
 
 
 KINDS = {
-    "time": Kind("state tag", False, "B", "W", "long-run share of time {}"),
-    "count": Kind("transition tag", False, "E", "V", "long-run number of {} per unit of time"),
-    "mtsf": Kind(None, True, "R", "Z", "mean time to system failure"),
-    "moment": Kind("order", True, "R", "Z", "moment of order {} of the time to system failure"),
-    "total_time": Kind("state tag", True, "B", "W", "expected time {} until the first failure"),
-    "total_count": Kind("transition tag", True, "E", "V", "expected number of {} until the first failure"),
+    "time": TermKind("time", "state tag", False, "B", "W", "long-run share of time {}"),
+    "count": TermKind("count", "transition tag", False, "E", "V", "long-run number of {} per unit of time"),
+    "mtsf": TermKind("moment", None, True, "R", "Z", "mean time to system failure"),
+    "moment": TermKind("moment", "order", True, "R", "Z", "moment of order {} of the time to system failure"),
+    "total_time": TermKind("time", "state tag", True, "B", "W", "expected time {} until the first failure"),
+    "total_count": TermKind("count", "transition tag", True, "E", "V", "expected number of {} until the first failure"),
 }
 TERMS = tuple(name for name, kind in KINDS.items() if kind.argument)  # Those written as a call, such as time(busy).
 
@@ -61,23 +62,30 @@ class Reward(NamedTuple):
     @property
     def is_time(self) -> bool:
         """Whether it is the time in some states: time(tag) or total_time(tag)."""
-        return KINDS[self.kind].argument == "state tag"
+        return KINDS[self.kind].earns == "time"
 
     @property
     def is_count(self) -> bool:
         """Whether it counts transitions: count(tag) or total_count(tag)."""
-        return KINDS[self.kind].argument == "transition tag"
+        return KINDS[self.kind].earns == "count"
 
     @property
     def is_moment(self) -> bool:
         """Whether it is E[T^order] of the time T to the first failure. The MTSF is the one of order 1."""
-        return not (self.is_time or self.is_count)
+        return KINDS[self.kind].earns == "moment"
 
     def covers(self, state: State) -> bool:
         """Whether time in the state counts. A moment counts all the time up to the failure, where it stops."""
-        if not self.is_time:
-            return self.is_moment
-        return (self.tag in state.tags if self.tag else state.up) != self.outside
+        if self.is_time:
+            return (self.tag in state.tags if self.tag else state.up) != self.outside
+        return self.covers_all
+
+    @property
+    def covers_all(self) -> bool:
+        """For a term that picks no states: whether all time counts, as for a moment, or none, as for a count."""
+        if not (self.is_moment or self.is_count):
+            raise ValueError(f"what a term of the kind '{self.kind}' earns is not defined")
+        return self.is_moment
 
     def counts(self, tags: Collection[str]) -> bool:
         """Whether a transition with these tags counts. Until failure, the one that fails the system counts too."""

@@ -1,9 +1,9 @@
-"""The measures of a model that elimination cannot serve: by sparse algebra, by carried ages, or else by simulation."""
+"""The measures of a model that elimination cannot serve: by a numeric solver, or else by simulation."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
@@ -19,22 +19,18 @@ from derive.errors import DeriveError, TooLarge
 from derive.kernel.routes import NoClosedForm
 from derive.model.records import CheckedModel
 from derive.model.rewards import DOWN, UP, Reward
-from derive.numeric.ages.solver import AgeSolver
+from derive.numeric import planner
 from derive.numeric.exact import elimination_work, exact_rewards, is_large, measures_from
-from derive.numeric.process import Process, process_at
-from derive.numeric.solution import TINY, Assessed, OutOfReach, Solution
-from derive.numeric.sparse.solver import SparseSolver
+from derive.numeric.problem import Earning, Problem, Solution, Solver
+from derive.numeric.process import Process, lower
+from derive.numeric.solution import TINY, Assessed, OutOfReach
 from derive.solve.measures import rewards_in
 
 Values = Mapping[str, Fraction]
-Solver = AgeSolver | SparseSolver
 
-_GOOD_ENOUGH = 1e-5  # With a larger error, the other solver is tried too.
 _WORST_ACCEPTED = 3e-3  # With a larger error, a simulation is about as good, and its interval is more certain.
 _WORST_REPORTED = 0.1  # An estimate of the error above this says nothing.
-_FEW_SITES = 150  # Up to here a grid of ages is tried before phases, unless they make a small Markov chain.
-_SMALL_CHAIN = 50_000
-_REMEMBERED_SOLVERS = 4  # Only differences need a solver again, and a large one holds its whole graph.
+_UNSETTLED = "its numerical solution does not settle as it is refined"
 
 
 class _Answer(NamedTuple):
@@ -48,23 +44,26 @@ class Approximator:
     """Solves for the terms of some measures at any values, and remembers the solutions.
 
     A horizon is True for the terms until failure and False for the long-run ones. Each is solved on its own, since
-    the graph up to the first failure is smaller and may carry fewer ages.
+    the graph up to the first failure is smaller and may carry fewer ages. Tests may narrow the `solvers`.
     """
 
-    def __init__(self, model: CheckedModel, measures: Sequence[str]) -> None:
+    def __init__(
+        self, model: CheckedModel, measures: Sequence[str], solvers: Sequence[type[Solver[Solution]]] = planner.SOLVERS
+    ) -> None:
         # Once the GNU C library has freed a large block, it stops returning every temporary array to the system.
         # That halves the time of the solvers, most of which would go into page faults.
         np.empty(4_000_000)
-        self.model = model
+        self.model, self._solvers = model, solvers
         self._terms = {name: rewards_in(model, [name]) for name in model.measures}
         wanted = [reward for name in measures for reward in self._terms[name]]
-        self.rewards = list(dict.fromkeys([*wanted, *([DOWN] if UP in wanted else [])]))
+        if UP in wanted:
+            wanted.append(DOWN)
+        self._earnings = {reward: Earning.of(reward, model.arrays) for reward in wanted}
         used = [kind.weight for kind in model.arrays.kinds] + [chance for _, chance in model.start]
         timers = {kind.timer for kind in model.arrays.kinds}
         used += [argument for name, shape in model.shapes.items() if name in timers for argument in shape.arguments]
         self.shaping = variables(map(model.resolve, used))  # The parameters that the terms depend on.
         self._answers: dict[object, _Answer] = {}
-        self._solvers: dict[object, Solver] = {}
         self._process: tuple[object, Process] | None = None
 
     def at(self, values: Values, names: Sequence[str], near: Values | None = None) -> dict[str, Assessed]:
@@ -72,7 +71,7 @@ class Approximator:
         horizons = {name: {reward.until_failure for reward in self._terms[name]} for name in names}
         answers = {horizon: self._answer(values, horizon, near) for horizon in set().union(*horizons.values())}
         troubles = {name: next(filter(None, (answers[h].trouble for h in horizons[name])), "") for name in names}
-        solutions = [answer.solution for answer in answers.values() if answer.solution]
+        solutions = {horizon: answer.solution for horizon, answer in answers.items() if answer.solution}
         results = {
             name: self._assessed(values, name, solutions)
             for name in names
@@ -94,74 +93,44 @@ class Approximator:
     def can_solve(self, values: Values, name: str) -> bool:
         """Whether some solver takes on the measure at these values. Nothing is solved to find out."""
         horizons = {reward.until_failure for reward in self._terms[name]}
-        return all(next(self._candidates(values, horizon, []), None) for horizon in horizons)
+        return all(planner.is_within_reach(self._problem(values, horizon), self._solvers) for horizon in horizons)
 
     def _key(self, values: Values) -> tuple[Fraction | None, ...]:
         return tuple(map(values.get, self.shaping))
 
-    def _candidates(self, values: Values, horizon: bool, reasons: list[str]) -> Iterator[Solver]:
-        """The solvers that take on the process, the most promising first. The others leave their reasons."""
-        rewards = [reward for reward in self.rewards if reward.until_failure == horizon]
-        try:
-            if self._process is None or self._process[0] != self._key(values):
-                self._process = self._key(values), process_at(self.model, values)
-        except OutOfReach as error:
-            reasons.append(str(error))
-            return
+    def _problem(self, values: Values, horizon: bool) -> Problem:
+        if self._process is None or self._process[0] != self._key(values):
+            self._process = self._key(values), lower(self.model, values)
         process = self._process[1].until_failure() if horizon else self._process[1]
-        sites = np.ones(process.size)
-        for timer in process.timers:
-            sites[process.running(timer)] *= len(process.phases[timer].start) if timer in process.phases else np.inf
-        is_small = process.size <= _FEW_SITES and sites.sum() > _SMALL_CHAIN
-        for kind in (AgeSolver, SparseSolver) if is_small else (SparseSolver, AgeSolver)[: 1 + bool(process.timers)]:
-            try:
-                yield kind(process, rewards)
-            except OutOfReach as error:
-                reasons.append(str(error))
+        earnings = [earning for reward, earning in self._earnings.items() if reward.until_failure == horizon]
+        return Problem(process, earnings, horizon)
 
     def _answer(self, values: Values, horizon: bool, near: Values | None) -> _Answer:
         key = horizon, self._key(values), near and self._key(near)
         if key not in self._answers:
-            guide = None if near is None else self._solvers.get((horizon, self._key(near), None))
+            nearby = None if near is None else self._answers.get((horizon, self._key(near), None))
+            guide = nearby.solution.guide if nearby and nearby.solution else None
             try:
-                with np.errstate(all="ignore"):
-                    self._answers[key] = self._solve(values, horizon, guide, None if near else key)
+                solution = planner.solve(self._problem(values, horizon)._replace(guide=guide), self._solvers)
+            except OutOfReach as obstacle:
+                self._answers[key] = _Answer(None, str(obstacle))
             except DeriveError as error:
                 raise DeriveError(error.at(self.model.place)) from None
+            else:
+                is_settled = solution.relative_error <= _WORST_ACCEPTED
+                self._answers[key] = _Answer(solution, "" if is_settled else _UNSETTLED)
         return self._answers[key]
 
-    def _solve(self, values: Values, horizon: bool, guide: Solver | None, key: object) -> _Answer:
-        best: Solution | None = None
-        reasons: list[str] = []
-        for solver in self._candidates(values, horizon, reasons):
-            try:
-                is_guided = isinstance(solver, AgeSolver) and isinstance(guide, AgeSolver)
-                solution = solver.solve_like(guide) if is_guided else solver.solve()  # type: ignore[union-attr,arg-type]
-            except OutOfReach as error:
-                reasons.append(str(error))
-                continue
-            if best is None or solution.relative_error < best.relative_error:
-                best = solution
-                if key and isinstance(solver, AgeSolver):
-                    self._solvers = dict([*self._solvers.items(), (key, solver)][-_REMEMBERED_SOLVERS:])
-            if best.relative_error <= _GOOD_ENOUGH:
-                break
-        if best is None:
-            return _Answer(None, reasons[0])
-        is_poor = not best.relative_error <= _WORST_ACCEPTED
-        return _Answer(best, "its numerical solution does not settle as it is refined" * is_poor)
-
-    def _assessed(self, values: Values, name: str, solutions: list[Solution]) -> Assessed:
+    def _assessed(self, values: Values, name: str, solutions: Mapping[bool, Solution]) -> Assessed:
         """A measure from its terms. Its error is the sum of the changes that each term's error makes."""
         terms, errors, methods, worst = {}, {}, [], 0.0
         for reward in self._terms[name]:
-            solution = next(solution for solution in solutions if reward in solution.values)
-            known = reward
-            if reward.complement in solution.values and solution.values[reward] > 0.5:
-                known = reward.complement or reward
+            solution, earning = solutions[reward.until_failure], self._earnings[reward]
+            complement = self._earnings.get(reward.complement) if reward.complement else None
+            known = complement if complement and solution.values[earning] > 0.5 else earning
             # Interpolation may leave a term a little below 0, within its error.
             value, errors[reward] = Decimal(max(solution.values[known], 0.0)), solution.errors[known]
-            terms[reward] = value if known == reward else CONTEXT.subtract(1, value)
+            terms[reward] = value if known is earning else CONTEXT.subtract(1, value)
             methods.append(solution.method)
             worst = max(worst, 0 if errors[reward] < TINY else solution.share(known))
 

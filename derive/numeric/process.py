@@ -1,12 +1,12 @@
-"""A model at one point as arrays of floats: what the sparse solver and the solver for carried ages work on."""
+"""The one numeric form of a model: its graph at one point, as arrays of floats. Every solver works on it."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,27 +15,27 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from derive.algebra.node import Node
 from derive.algebra.precise import exact_value
+from derive.laws.numbers import NumericLaw, to_float
+from derive.model.arrays import Indices, Mask
 from derive.model.records import CheckedModel
-from derive.model.rewards import Reward
-from derive.numeric.solution import OutOfReach
-
-if TYPE_CHECKING:
-    from derive.laws.numbers import NumericLaw
 
 Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
-Mask = NDArray[np.bool_]
 
-FAILED = -1  # The target of a move that ends the time to failure.
-_FLOAT_RANGE = 1e-290, 1e290  # Rates outside it leave no room for the sums and products that follow.
+FAILED = -1  # The target of a move that ends the time to failure, and the state of a site that stands for that end.
+RATE = -1  # The clock of a move that has a constant rate.
+UNDECLARED = -1  # Marks a move that is no transition of the model, such as a change of phase.
+_FLOAT_RANGE = 1e-290, 1e290  # Rates outside it leave no room for sums and products of them.
 
 
-class Kind(NamedTuple):
-    """What many moves share: the timer that causes them, if any, their tags, and the timers that keep their age."""
+class MoveKind(NamedTuple):
+    """What many moves share: the timer that causes them, if any, and the timers that keep their age.
+
+    `declared` is the position of their transitions' kind in the model's arrays, or `UNDECLARED`.
+    """
 
     timer: str | None
-    tags: tuple[str, ...]
     kept: tuple[str, ...]
+    declared: int
 
 
 class Phases(NamedTuple):
@@ -51,6 +51,8 @@ class Process:
     """A site is a state of the model or one phase of it: `state` says which. `start` has each site's chance.
 
     The arrays from `source` to `kind` describe the moves. A weight is a rate or, with a timer, a probability.
+    `phases` has those `laws` that are of phase type. The process `is_extreme` if some weight lies at or past the edge
+    of floating point. `failed_at_start` is the chance that `until_failure` has taken out of `start`.
     """
 
     model: CheckedModel
@@ -60,9 +62,11 @@ class Process:
     target: Indices
     weight: Floats
     kind: Indices
-    kinds: tuple[Kind, ...]
+    kinds: tuple[MoveKind, ...]
     laws: Mapping[str, NumericLaw]
     phases: Mapping[str, Phases]
+    is_extreme: bool
+    failed_at_start: float = 0.0
 
     @property
     def size(self) -> int:
@@ -75,39 +79,56 @@ class Process:
         used = np.flatnonzero(np.bincount(self.kind, minlength=len(self.kinds)))
         return sorted({timer for kind in used if (timer := self.kinds[kind].timer)})
 
+    @cached_property
+    def clock(self) -> Indices:
+        """For each move, the position of its cause in `timers`, or `RATE`."""
+        positions: dict[str | None, int] = {timer: position for position, timer in enumerate(self.timers)}
+        return np.array([positions.get(kind.timer, RATE) for kind in self.kinds], np.intp)[self.kind]
+
+    @cached_property
+    def runs(self) -> Mask:
+        """Whether each of the `timers` (columns) runs in each site (rows)."""
+        runs, timed = np.zeros((self.size, len(self.timers)), bool), self.clock != RATE
+        runs[self.source[timed], self.clock[timed]] = True
+        return runs
+
     def caused_by(self, timer: str | None) -> Mask:
         """The moves that the timer causes; for None, the exponential moves."""
         return np.array([kind.timer == timer for kind in self.kinds], bool)[self.kind]
-
-    def keeping(self, timer: str) -> Mask:
-        """The moves to another period of the same timer, which keeps its age."""
-        return np.array([timer in kind.kept for kind in self.kinds], bool)[self.kind] & (self.target != FAILED)
 
     def running(self, timer: str) -> Mask:
         """The sites in which the timer runs."""
         return np.bincount(self.source[self.caused_by(timer)], minlength=self.size) > 0
 
-    def covers(self, reward: Reward) -> Mask:
-        """The sites in which time counts for the reward."""
-        return self.model.arrays.covered(reward)[self.state]
+    def keeping(self, timer: str) -> Mask:
+        """The moves across which the timer keeps its age."""
+        is_kept = np.array([timer in kind.kept for kind in self.kinds], bool)[self.kind]
+        return is_kept & np.append(self.running(timer), False)[self.target]
 
-    def counts(self, reward: Reward) -> Mask:
-        """The moves that the reward counts."""
-        return np.array([reward.counts(kind.tags) for kind in self.kinds], bool)[self.kind]
+    def repeating(self, timer: str) -> Mask:
+        """The moves at which the timer fires and still keeps its age: its minimal repairs."""
+        return self.caused_by(timer) & self.keeping(timer)
+
+    @cached_property
+    def ages_kept(self) -> Indices:
+        """For each move, the number of timers that keep their age across it."""
+        return sum((self.keeping(timer) for timer in self.timers), np.zeros(len(self.source), np.intp))
 
     def with_moves(self, chosen: Mask) -> Process:
         """The process with only these moves."""
         source, target, kind = (array[chosen] for array in (self.source, self.target, self.kind))
         return replace(self, source=source, target=target, weight=self.weight[chosen], kind=kind)
 
+    def with_sink(self, entering: Mask, state: int, start: float = 0.0) -> Process:
+        """The process with one more site, of this state, which these moves enter instead and which is never left."""
+        target = np.where(entering, self.size, self.target)
+        return replace(self, state=np.append(self.state, state), start=np.append(self.start, start), target=target)
+
     def trimmed(self) -> Process:
         """The process without moves of weight zero, on the sites that it can reach, in breadth-first order."""
         live = self.with_moves(self.weight > 0)
-        inner, starts = live.target != FAILED, np.flatnonzero(self.start)
-        sources = np.concatenate([live.source[inner], np.full(len(starts), self.size)])  # One more site starts all.
-        targets = np.concatenate([live.target[inner], starts])
-        graph = csr_array((np.ones(len(sources)), (sources, targets)), shape=(self.size + 1, self.size + 1))
-        order = breadth_first_order(graph, self.size, return_predecessors=False)[1:]
+        inner = live.target != FAILED
+        order = reached(links(live.source[inner], live.target[inner], self.size), np.flatnonzero(self.start))
         position = np.full(self.size + 1, FAILED)  # Its last entry maps FAILED to itself.
         position[order] = np.arange(len(order))
         live = live.with_moves(position[live.source] != FAILED)
@@ -117,92 +138,64 @@ class Process:
     def until_failure(self) -> Process:
         """The process stopped at its first entry to a failed state. It has no sites if it starts in one."""
         failed = self.model.arrays.failed[self.state]
-        target = np.where(failed[self.target], FAILED, self.target)
-        return replace(self, target=target, start=np.where(failed, 0.0, self.start)).trimmed()
+        target, start = np.where(failed[self.target], FAILED, self.target), np.where(failed, 0.0, self.start)
+        return replace(self, target=target, start=start, failed_at_start=float(self.start[failed].sum())).trimmed()
 
 
-def process_at(model: CheckedModel, values: Mapping[str, Fraction]) -> Process:
-    """The model at these values, without the moves and timers that never happen there."""
-    arrays, memo = model.arrays, dict[Node, Fraction]()
+def lower(model: CheckedModel, values: Mapping[str, Fraction], pin_shapes: bool = False) -> Process:
+    """The model at these values, without the moves and timers that never happen there.
+
+    With `pin_shapes`, a law has phases wherever the value of its shape allows, as gamma(k, rate) does where k is 2.
+    """
+    arrays, memo, extremes = model.arrays, dict[Node, Fraction](), []
 
     def number(node: Node) -> float:
         try:
-            value = exact_value(node, values, memo)
+            value = exact_value(model.resolve(node), values, memo)
         except KeyError:  # Only an unreachable state can still lack a value.
             return 0.0
         if value and not _FLOAT_RANGE[0] < value < _FLOAT_RANGE[1]:
-            raise OutOfReach("a rate or probability lies outside the range of floating point")
-        return float(value)
+            extremes.append(value)
+        return to_float(value)
 
-    named = {kind.timer for kind in arrays.kinds}
-    laws = {name: shape.at(values) for name, shape in model.shapes.items() if name in named}
-    laws = {name: law for name, law in laws.items() if not law.is_silent}
-    phases = {}
-    for name in laws:
-        if (form := model.shapes[name].phase_type) is not None:
+    laws, phases = {}, {}
+    for name in sorted({kind.timer for kind in arrays.kinds if kind.timer}):
+        try:
+            shape = model.shapes[name]
+            law = shape.at(values)
+        except KeyError:  # Likewise, only a timer that never runs can lack a law or a value.
+            continue
+        if law.is_silent:
+            continue
+        laws[name] = law
+        if (form := (shape.pinned(values) if pin_shapes else shape).phase_type) is not None:
             start, exits = (np.array(list(map(number, nodes))) for nodes in (form.start, form.exits))
             phases[name] = Phases(start, {edge: number(rate) for edge, rate in form.moves.items()}, exits)
-    weights = [number(model.resolve(k.weight)) if k.timer in (None, *laws) else 0.0 for k in arrays.kinds]
-    kinds = tuple(Kind(k.timer, k.tags, tuple(timer for timer in k.kept if timer in laws)) for k in arrays.kinds)
+    weights = np.array([number(kind.weight) if kind.timer in (None, *laws) else 0.0 for kind in arrays.kinds])
+    kinds = tuple(
+        MoveKind(kind.timer, tuple(timer for timer in kind.kept if timer in laws), position)
+        for position, kind in enumerate(arrays.kinds)
+    )
     start = np.zeros(len(arrays.up))
     for state, chance in model.start:
-        start[state] += number(model.resolve(chance))
-    moves = arrays.source, arrays.target, np.array(weights)[arrays.kind], arrays.kind
-    return Process(model, np.arange(len(start)), start, *moves, kinds, laws, phases).trimmed()
+        start[state] += number(chance)
+    moves = arrays.source, arrays.target, weights[arrays.kind], arrays.kind
+    sites = np.arange(len(start)), start / start.sum()
+    return Process(model, *sites, *moves, kinds, laws, phases, bool(extremes)).trimmed()
 
 
-def with_phases(process: Process, timers: Collection[str], most_sites: int) -> Process:
-    """The same process, with these phase-type timers replaced by exponential moves.
-
-    A timer of several phases that keeps its age when it fires is left as it is: its phase does not tell its age.
-    """
-    for timer in process.timers:
-        if timer in timers and timer in process.phases:
-            phases = process.phases[timer]
-            if len(phases.start) == 1 or not (process.caused_by(timer) & process.keeping(timer)).any():
-                process = with_stages(process, timer, phases, most_sites)
-    return process
+def links(sources: Indices, targets: Indices, size: int) -> csr_array:
+    """A directed graph for SciPy's `csgraph`, whose older releases take only 32-bit indices."""
+    return csr_array((np.ones(len(sources)), (sources.astype(np.int32), targets.astype(np.int32))), shape=(size, size))
 
 
-def with_stages(process: Process, timer: str, phases: Phases, most_sites: int) -> Process:
-    """The process with one site for each phase of the timer wherever it runs (Neuts, 1981, chapter 2)."""
-    runs, count = np.append(process.running(timer), False), len(phases.start)  # The last entry serves FAILED.
-    copies = np.where(runs[:-1], count, 1)
-    if copies.sum() > most_sites:
-        raise OutOfReach(f"the phases of '{timer}' make more than {most_sites:,} states")
-    first = np.append(np.cumsum(copies) - copies, FAILED)
-    fires, keeps = process.caused_by(timer), process.keeping(timer)
-
-    # One copy of each move for each phase of its source, and then for each phase in which the timer may start afresh.
-    move, phase = spread(copies[process.source])
-    weight = process.weight[move] * np.where(fires[move], phases.exits[phase], 1.0)
-    move, phase, weight = move[weight > 0], phase[weight > 0], weight[weight > 0]
-    openings, is_fresh = np.flatnonzero(phases.start), (runs[process.target] & ~keeps)[move]
-    copy, choice = spread(np.where(is_fresh, len(openings), 1))
-    move, phase, is_fresh, opening = move[copy], phase[copy], is_fresh[copy], openings[choice]
-    target = first[process.target[move]] + np.where(is_fresh, opening, phase * keeps[move])
-    weight = weight[copy] * np.where(is_fresh, phases.start[opening], 1.0)
-    parts = [(first[process.source[move]] + phase, target, weight, process.kind[move])]
-
-    kinds = [
-        Kind(None if kind.timer == timer else kind.timer, kind.tags, tuple(t for t in kind.kept if t != timer))
-        for kind in process.kinds
-    ]
-    if phases.moves:  # A change of phase disturbs no other timer.
-        sites, others = np.flatnonzero(runs), [other for other in process.timers if other != timer]
-        company = np.array([process.running(other)[sites] for other in others], bool).reshape(len(others), len(sites))
-        patterns, pattern = np.unique(company.T, axis=0, return_inverse=True)
-        for (before, after), rate in phases.moves.items():
-            parts.append((first[sites] + before, first[sites] + after, np.full(len(sites), rate), len(kinds) + pattern))
-        kinds += [Kind(None, (), tuple(t for t, has in zip(others, row, strict=True) if has)) for row in patterns]
-
-    site, phase = spread(copies)
-    start = process.start[site] * np.where(runs[site], phases.start[phase], 1.0)
-    source, target, weight, kind = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
-    moves = source, target, weight, kind
-    return Process(
-        process.model, process.state[site], start, *moves, tuple(kinds), process.laws, process.phases
-    ).trimmed()
+def reached(graph: csr_array, starts: Indices) -> Indices:
+    """The starts and all the vertices that they lead to, in breadth-first order."""
+    size = graph.shape[0]
+    targets = np.concatenate([graph.indices, starts]).astype(np.int32)  # One more vertex leads to all the starts.
+    rows = np.append(graph.indptr, len(targets)).astype(np.int32)
+    rooted = csr_array((np.ones(len(targets)), targets, rows), shape=(size + 1, size + 1))
+    return breadth_first_order(rooted, size, return_predecessors=False)[1:].astype(np.intp)
 
 
 def add_up(positions: Indices, terms: Floats, count: int) -> Floats:

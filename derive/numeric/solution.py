@@ -1,4 +1,4 @@
-"""What the numeric solvers hand back: values, their errors, and how they were found."""
+"""A measure with its error and how it was found. Nothing here needs NumPy, so that elimination starts quickly."""
 
 from __future__ import annotations
 
@@ -7,28 +7,6 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from derive.errors import DeriveError
-from derive.model.rewards import Reward
-
-
-class Solution(NamedTuple):
-    """The terms of the measures. `errors` are absolute, and `method` goes on from "solved numerically"."""
-
-    values: dict[Reward, float]
-    errors: dict[Reward, float]
-    method: str = ""
-
-    def share(self, reward: Reward) -> float:
-        """A term's relative error. One that came out as 0 or as infinite has none, unless that itself is in doubt."""
-        value, error = abs(self.values[reward]), self.errors[reward]
-        if 0 < value < math.inf:
-            return error / value
-        return 0.0 if error < TINY else math.inf
-
-    @property
-    def relative_error(self) -> float:
-        """The largest relative error of a term that is not lost in underflow."""
-        return max((self.share(r) for r, error in self.errors.items() if not error < TINY), default=0.0)
-
 
 TINY = 1e-200  # An absolute error below this comes from the underflow of floating point, not from a method.
 

@@ -18,8 +18,10 @@ from derive.laws.numbers import to_float
 from derive.model.arrays import Mask
 from derive.model.records import CheckedModel
 from derive.model.rewards import DOWN, UP, Reward
-from derive.numeric.in_time.chain import Curves, Floats, OutOfReach
-from derive.numeric.in_time.solution import solve_in_time
+from derive.numeric.planner import solve_in_time
+from derive.numeric.problem import Curves, Earning, Problem
+from derive.numeric.process import FAILED, Floats, Process, lower
+from derive.numeric.solution import OutOfReach
 from derive.simulate.curves import BATCHES, simulate_curves
 from derive.simulate.estimates import CONFIDENCE, students_quantile
 from derive.solve.measures import is_linear, rewards_in
@@ -75,7 +77,8 @@ def transient(model: CheckedModel, times: Sequence[float]) -> Transient:
     model.require_values((*lasting, *ending))
     at, order = np.unique(asked, return_inverse=True)
     with np.errstate(all="ignore"):
-        whole, stopped = _Part(model, lasting, at, False), _Part(model, ending, at, True)
+        process = lower(model, model.defaults, pin_shapes=True)
+        whole, stopped = _Part(process, lasting, at, False), _Part(process, ending, at, True)
     curves, totals = stopped.curves | whole.curves, whole.totals | stopped.totals
 
     def as_asked(values: Floats) -> list[float]:
@@ -120,7 +123,8 @@ def _linear(model: CheckedModel, name: str) -> _Linear:
 class _Part:
     """One pair of curves with its totals: A(t) on the whole model, or R(t) on the model stopped at a failure."""
 
-    def __init__(self, model: CheckedModel, measures: Sequence[str], at: Floats, until_failure: bool) -> None:
+    def __init__(self, process: Process, measures: Sequence[str], at: Floats, until_failure: bool) -> None:
+        model = process.model
         self.at, self.until_failure = at, until_failure
         self.names = ("reliability", "unreliability") if until_failure else ("availability", "unavailability")
         self.label = "R(t)" if until_failure else "A(t)"
@@ -129,7 +133,7 @@ class _Part:
         self.intervals: dict[str, tuple[Floats, Floats]] = {}
         self.jumps = np.zeros(len(at), bool)
         try:
-            found = solve_in_time(model, self.rewards, at, until_failure)
+            found = solve_in_time(self._problem(process))
         except OutOfReach as reason:
             shares, totals = self._simulated(model, str(reason))
         else:
@@ -146,6 +150,17 @@ class _Part:
         self.curves = dict(zip(self.names, np.where(bad < 0.5, [1 - bad, bad], [good, 1 - good]), strict=True))
         totals = self._bounded(totals)
         self.totals = {name: self._total(form, totals) for name, form in self.measures.items()}
+
+    def _problem(self, process: Process) -> Problem:
+        """Until failure, the first two earnings stand for not having failed and for having failed."""
+        earnings = [Earning.of(reward, process.model.arrays) for reward in self.rewards]
+        if self.until_failure:
+            process = process.until_failure()
+            process = process.with_sink(process.target == FAILED, FAILED, process.failed_at_start).trimmed()
+            has_failed = np.zeros(len(earnings[0].in_state))
+            has_failed[FAILED] = 1
+            earnings[:2] = (Earning(in_state, earnings[0].on_kind) for in_state in (1 - has_failed, has_failed))
+        return Problem(process, earnings, self.until_failure, self.at)
 
     def _total(self, form: _Linear, totals: Floats) -> Floats:
         """A constant in a long-run measure is a rate. In a total until failure it is paid once."""

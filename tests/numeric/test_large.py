@@ -8,15 +8,16 @@ from scipy.sparse import csr_array
 
 import derive
 from derive import limits
-from derive.model.rewards import DOWN
 from derive.numeric.approximate import Approximator
 from derive.numeric.evaluate import assessed_measures
+from derive.numeric.planner import SOLVERS
+from derive.numeric.problem import Earning
 from derive.numeric.sparse.aggregation import Aggregation
-from derive.numeric.sparse.chain import Chain as Steps
-from derive.numeric.sparse.chain import solve_chain
+from derive.numeric.sparse.chain import StepChain, solve_chain
 from derive.numeric.sparse.direct import Inversion, Refinement
 from derive.numeric.sparse.equations import Equations
 from derive.numeric.sparse.krylov import Iteration
+from derive.numeric.sparse.solver import SparseSolver
 from tests.helpers import chain, close, run, write
 from tests.markov import Chain, random_model, with_new_keys
 from tests.solve.test_until_failure import without_phases
@@ -67,23 +68,24 @@ def test_each_solver_keeps_every_probability(method, parts):
 def test_hard_chains_find_their_solver(parts):
     rates, exact = independent(*parts)
     stay, last = 1 / rates.sum(axis=1), np.arange(len(exact)) == len(exact) - 1
-    steps = Steps(last[::-1] * 1.0, [csr_array(rates * stay[:, None])], 0 * stay, [stay], {DOWN: stay * last})
+    down = Earning(last * 1.0, np.zeros(1))
+    steps = StepChain(last[::-1] * 1.0, [csr_array(rates * stay[:, None])], 0 * stay, [stay], {down: stay * last})
     with np.errstate(all="ignore"):
-        solution = solve_chain(steps, [DOWN]).solution
-    assert solution.values[DOWN] == close(exact[-1], 1e-10)
+        solution = solve_chain(steps, until_failure=False).solution
+    assert solution.values[down] == close(exact[-1], 1e-10)
     assert solution.relative_error < 1e-9
 
 
 @pytest.mark.parametrize("seed", range(24))
 @pytest.mark.parametrize("has_phases", [True, False])
-def test_small_models_against_exact_chains(seed, has_phases, monkeypatch):
+def test_small_models_against_exact_chains(seed, has_phases):
     """Closed classes, starts, totals and moments; without phases, timers are replaced by counts of ticks."""
-    monkeypatch.setattr("derive.numeric.approximate._FEW_SITES", 0)
     keys = with_new_keys(random_model(seed), seed)
     expected = {name: float(value) for name, value in Chain(keys).measures().items() if name != "gain"}
     model = derive.Model(**(keys if has_phases else without_phases(keys)))._model
     names = [name for name in expected if has_phases or seed % 6 == 0 or "moment" not in model.measures[name].text]
-    results = Approximator(model, names).at(model.defaults, names)
+    solvers = [SparseSolver] if has_phases or seed % 6 else SOLVERS
+    results = Approximator(model, names, solvers).at(model.defaults, names)
     assert {name: float(x.value) for name, x in results.items()} == close({n: expected[n] for n in names}, 1e-9)
 
 

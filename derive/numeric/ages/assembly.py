@@ -15,12 +15,13 @@ from scipy import sparse
 from scipy.sparse import csr_array
 
 from derive import progress
-from derive.model.rewards import Reward
+from derive.model.arrays import Indices
 from derive.numeric.ages.axes import Axis
 from derive.numeric.ages.entries import Cohort, Entries, Step
 from derive.numeric.ages.race import Outcome, Precision, Races, Rule
-from derive.numeric.process import FAILED, Floats, Indices, add_up
-from derive.numeric.sparse.chain import Chain
+from derive.numeric.problem import Earning
+from derive.numeric.process import FAILED, Floats, add_up
+from derive.numeric.sparse.chain import StepChain
 from derive.numeric.sparse.equations import Grid
 
 Axes = Mapping[Cohort, Axis]
@@ -35,7 +36,7 @@ class Assembled(NamedTuple):
     `births` has the chance that its age begins to be carried, and `overflow` that it reaches the end of its axis.
     """
 
-    chain: Chain
+    chain: StepChain
     first: Indices
     nodes: int
     defect: Floats
@@ -55,19 +56,19 @@ def node_ages(entries: Entries, axes: Axes, index: int, nodes: int) -> Floats:
 
 
 class Assembler:
-    """Builds the chain for some rewards. `longest` is the model's longest time scale."""
+    """Builds the chain for some earnings. `longest` is the model's longest time scale."""
 
     def __init__(
-        self, entries: Entries, axes: Axes, rewards: Sequence[Reward], precision: Precision, longest: float
+        self, entries: Entries, axes: Axes, earnings: Sequence[Earning], precision: Precision, longest: float
     ) -> None:
         self.entries, self.axes, self.precision, self.longest = entries, axes, precision, longest
         self.process = process = entries.process
-        self.order = max(reward.order for reward in rewards)
+        self.order = max(earning.order for earning in earnings)
         self.first = np.cumsum([0, *node_counts(entries, axes, precision.nodes)])
         self.size = size = int(self.first[-1])
-        self.covers = {reward: process.covers(reward) for reward in rewards}
-        self.counts = {reward: process.counts(reward) for reward in rewards if reward.is_count}
-        self.gains = {reward: np.zeros(size) for reward in rewards}
+        self.in_sites = {earning: earning.in_sites(process) for earning in earnings}
+        self.on_moves = {earning: earning.on_moves(process) for earning in earnings}
+        self.gains = {earning: np.zeros(size) for earning in earnings}
         self.leak, self.defect, self.holding = np.zeros(size), np.zeros(size), np.zeros((self.order, size))
         self.births, self.overflow = ({cohort: np.zeros(size) for cohort in axes} for _ in range(2))
 
@@ -81,7 +82,7 @@ class Assembler:
         moves = [csr_array(sparse.vstack(parts, format="csr")) for parts in zip(*blocks, strict=True)]
         start, starts = np.zeros(self.size), self.process.start[self.process.start > 0]
         start[: len(starts)] = starts
-        chain = Chain(start, moves, self.leak, list(self.holding), self.gains, self._grid())
+        chain = StepChain(start, moves, self.leak, list(self.holding), self.gains, self._grid())
         return Assembled(chain, self.first, self.precision.nodes, self.defect, self.births, self.overflow)
 
     def _grid(self) -> Grid:
@@ -102,18 +103,17 @@ class Assembler:
         rules, waiting = self._rules(index, ages, rows)
         self.holding[:, rows] = [(power + 1) * waiting.totals(count, power) for power in range(self.order)]
         time, idle = self.holding[0, rows], self.entries.idle.get(entry.site, [])
-        for reward, covered in self.covers.items():
-            if reward.is_count:
-                self.gains[reward][rows] = time * (self.process.weight[idle] @ self.counts[reward][idle])
-            else:
-                self.gains[reward][rows] = time * covered[entry.site]
+        for earning, gains in self.gains.items():
+            from_idle_moves = self.process.weight[idle] @ self.on_moves[earning][idle]
+            gains[rows] = time * (self.in_sites[earning][entry.site] + from_idle_moves)
         parts: list[list[csr_array]] = [[csr_array((count, self.size))] for _ in range(self.order)]
         landed: dict[object, tuple[Indices, Floats]] = {}
         for step, rule in zip(steps, rules, strict=True):
             rule = rule._replace(weights=rule.weights * self.process.weight[step.move])
             chance = rule.totals(count)
-            for reward, counted in self.counts.items():
-                self.gains[reward][rows] += chance * counted[step.move]
+            for earning, earned in self.on_moves.items():
+                if earned[step.move]:
+                    self.gains[earning][rows] += chance * earned[step.move]
             if step.target == FAILED:
                 self.leak[rows] += chance
             elif chance.any():

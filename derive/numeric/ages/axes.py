@@ -14,8 +14,9 @@ from functools import cache, cached_property
 import numpy as np
 from numpy.polynomial import legendre
 
+from derive.model.arrays import Indices
 from derive.numeric.ages.entries import Cohort, Entries
-from derive.numeric.process import FAILED, Floats, Indices
+from derive.numeric.process import FAILED, Floats
 
 _GAP = 2e-14  # A node keeps this share of the age away from a kink, so that rounding leaves it on its side of a jump.
 _NARROWEST = 2_000 * _GAP

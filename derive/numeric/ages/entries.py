@@ -102,7 +102,7 @@ class _Search:
         for source, _, kind in moves:
             self.running[source].update(filter(None, [process.kinds[kind].timer]))
         for move, (source, target, kind) in enumerate(moves):
-            timer, _, kept = process.kinds[kind]
+            timer, kept, _ = process.kinds[kind]
             if source == target and timer is None and self.running[source].issubset(kept):
                 self.idle.setdefault(source, []).append(move)
             else:

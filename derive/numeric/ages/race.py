@@ -14,8 +14,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
+from derive.model.arrays import Indices, Mask
 from derive.numeric.ages.clocks import Clock
-from derive.numeric.process import Floats, Indices, Mask, add_up
+from derive.numeric.process import Floats, add_up
 
 _DECAY_MARKS = np.array([1.5, 7.0, 35.0, 150.0, 740.0])  # Cuts, in units of the mean time to an event.
 _MOST_HALVINGS = 120  # A density with a pole at 0 needs many. Each step towards 0 divides by 16.

@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from derive.errors import DeriveError
-from derive.model.rewards import Reward
 from derive.numeric.ages.assembly import Assembled, Assembler, Axes, node_ages, node_counts
 from derive.numeric.ages.axes import first_axes
 from derive.numeric.ages.blame import panel_errors
 from derive.numeric.ages.clocks import clock_of
 from derive.numeric.ages.entries import Cohort, Entries, find_entries
 from derive.numeric.ages.race import Precision
-from derive.numeric.process import Floats, Process, with_phases
-from derive.numeric.solution import OutOfReach, Solution
+from derive.numeric.phases import expandable, with_phases, with_rates
+from derive.numeric.problem import Earning, Problem, Solution, Solver
+from derive.numeric.process import Floats, Process
+from derive.numeric.solution import OutOfReach
 from derive.numeric.sparse.chain import solve_chain
 
 
@@ -41,6 +41,7 @@ class Effort(NamedTuple):
 
 _ONE_AGE = Effort(Precision(12, 14, 1e-6, 1e-60, 200), Precision(14, 16, 1e-7, 1e-90, 250), 5e-9, 40_000, 3, 250, 1e-15)
 _TWO_AGES = Effort(Precision(7, 7, 4e-3, 1e-10, 200), Precision(8, 9, 5e-4, 1e-13, 250), 1e-5, 60_000, 1, 32, 1e-8)
+_FEW_SITES = 150
 _MOST_ROUNDS = 14
 _MOST_PANELS = 160  # On one axis. The work grows with the cube of their number.
 _HOPELESS = 1e-3  # An error this large that is not the grid's comes from a tail that no axis can hold.
@@ -65,14 +66,34 @@ class Attempt(NamedTuple):
         return float(sum(shares.sum() for shares in self.blame.values()))
 
 
-class AgeSolver:
-    """Solves one process for rewards that are all long-run, or all until failure. `axes` is its latest grid."""
+class AgeGuide(NamedTuple):
+    """The grid on which a solution ended, with the number of its entries and its busiest node."""
 
-    def __init__(self, process: Process, rewards: Sequence[Reward]) -> None:
-        self.rewards, self.order = rewards, max(reward.order for reward in rewards)
-        self.entries = entries = _fewest_ages(process)
+    axes: Axes
+    reach: float
+    entries: int
+    busiest: tuple[int, Floats] | None
+
+
+class AgeSolver(Solver[Solution]):
+    """Solves a process on a grid of the ages that its events carry over. `axes` is the latest grid."""
+
+    @staticmethod
+    def applies(problem: Problem) -> bool:
+        """Whether there are timers."""
+        return bool(problem.process.timers)
+
+    @staticmethod
+    def cost(problem: Problem) -> float:
+        """A small graph is quick, but in a larger one the grids add up to minutes."""
+        return 1 if problem.process.size <= _FEW_SITES else problem.process.size
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self.earnings, self.order = problem.earnings, problem.order
+        self.entries = entries = _fewest_ages(problem.process)
         process, self.effort = entries.process, _TWO_AGES if entries.dimension == 2 else _ONE_AGE
-        self.repaired = [t for t in process.timers if (process.caused_by(t) & process.keeping(t)).any()]
+        self.repaired = [t for t in process.timers if process.repeating(t).any()]
         for timer in self.repaired:
             if entries.clocks[timer].atoms:
                 message = f"'{timer}' has a fixed delay, so it cannot keep its age when it fires"
@@ -86,7 +107,16 @@ class AgeSolver:
         self.axes = self._first_axes(self.reach)
 
     def solve(self) -> Solution:
-        """The rewards, with errors that are within the target if the limit on nodes allows."""
+        """The values on the problem's guide if that fits, and otherwise on a grid that is refined for them."""
+        guide = self.problem.guide
+        if isinstance(guide, AgeGuide) and (axes := self._axes_like(guide)) is not None:
+            self._busiest = guide.busiest
+            return self._attempt(axes, self.effort.working).solution
+        solution = self._refined()
+        return solution._replace(guide=AgeGuide(self.axes, self.reach, len(self.entries.entries), self._busiest))
+
+    def _refined(self) -> Solution:
+        """The values, with errors that are within the target if the limit on nodes allows."""
         effort, goal = self.effort, self.effort.target / 4
         checked: tuple[Axes, Attempt] | None = None
         for left in reversed(range(_MOST_ROUNDS)):
@@ -116,15 +146,13 @@ class AgeSolver:
             self._require_moments()
         return solution
 
-    def solve_like(self, other: AgeSolver) -> Solution:
-        """One quick solution on the grid of a solver at nearby values, so that differences are smooth in them."""
-        own = self._first_axes(other.reach)
-        if len(own) == len(other.axes) and len(self.entries.entries) == len(other.entries.entries):
-            axes = {c: new for c, axis in zip(own, other.axes.values(), strict=True) if (new := own[c].like(axis))}
-            if len(axes) == len(own):
-                self._busiest = other._busiest
-                return self._attempt(axes, self.effort.working).solution
-        return self.solve()
+    def _axes_like(self, guide: AgeGuide) -> Axes | None:
+        """The guide's axes, stretched to this process. None if it has other entries or other kinks."""
+        own = self._first_axes(guide.reach)
+        if len(own) != len(guide.axes) or len(self.entries.entries) != guide.entries:
+            return None
+        axes = {c: new for c, axis in zip(own, guide.axes.values(), strict=True) if (new := own[c].like(axis))}
+        return axes if len(axes) == len(own) else None
 
     def _first_axes(self, reach: float) -> Axes:
         effort, oldest = self.effort, {}
@@ -169,8 +197,8 @@ class AgeSolver:
         return attempt
 
     def _attempt(self, axes: Axes, precision: Precision) -> Attempt:
-        assembled = Assembler(self.entries, axes, self.rewards, precision, self.longest).run()
-        solved = solve_chain(replace(assembled.chain, likely=self._likely(axes, assembled)), self.rewards)
+        assembled = Assembler(self.entries, axes, self.earnings, precision, self.longest).run()
+        solved = solve_chain(replace(assembled.chain, likely=self._likely(axes, assembled)), self.problem.until_failure)
         self._nodes_solved += len(solved.visits)
         node = int(np.argmax(solved.visits))
         index = int(np.searchsorted(assembled.first, node, side="right")) - 1
@@ -181,13 +209,13 @@ class AgeSolver:
         survivals = {cohort: self._survivals(cohort, axis.edges) for cohort, axis in axes.items()}
         overflow = {c: min(float(visits @ x) / steps, survivals[c][-1]) for c, x in assembled.overflow.items()}
         values, errors = solved.solution.values, dict(solved.solution.errors)
-        for reward, value in values.items():
+        for earning, value in values.items():
             if value and math.isfinite(value):
-                errors[reward] += abs(value) * (_ROUNDING + float(visits @ assembled.defect) / steps)
+                errors[earning] += abs(value) * (_ROUNDING + float(visits @ assembled.defect) / steps)
                 for cohort, chance in overflow.items():
                     if survivals[cohort][-1] < 1:  # Under minimal repair, a longer axis shows what is missed.
-                        missed = self._missed(assembled, visits, cohort, axes[cohort].edges[-1], reward, abs(value))
-                        errors[reward] += steps * chance * missed
+                        missed = self._missed(assembled, visits, cohort, axes[cohort].edges[-1], earning, abs(value))
+                        errors[earning] += steps * chance * missed
         solution = Solution(values, errors, _METHODS[self.entries.dimension])
         return Attempt(solution, panel_errors(self.entries, axes, assembled, solved, survivals), overflow)
 
@@ -200,18 +228,18 @@ class AgeSolver:
         return int(assembled.first[index] + np.argmin(np.abs(np.log(nodes.T / ages)).sum(axis=1)))
 
     def _missed(
-        self, assembled: Assembled, visits: Floats, cohort: Cohort, top: float, reward: Reward, value: float
+        self, assembled: Assembled, visits: Floats, cohort: Cohort, top: float, earning: Earning, value: float
     ) -> float:
         """What a term misses of an age past the end of its axis, which may last as long again, or longer."""
         chain, laws = assembled.chain, self.entries.process.laws
         # A survival that falls as the power -alpha has top/(alpha - 1) left to go, and alpha is age times hazard.
         alpha = sum(top * float(laws[timer].hazard(top + float(lead))) for timer, lead in cohort)
-        top *= 1 + 1 / max(1e-3, alpha - reward.order)
-        if reward.order > 1:
-            return top**reward.order + top * value / float(visits @ chain.holding[0])
+        top *= 1 + 1 / max(1e-3, alpha - earning.order)
+        if earning.order > 1:
+            return top**earning.order + top * value / float(visits @ chain.holding[0])
         carrying = np.array([cohort in entry.cohorts[1:] for entry in self.entries.entries])
         shares = np.add.reduceat(visits, assembled.first[:-1]) * carrying
-        longest_step = np.maximum.reduceat(chain.gains[reward], assembled.first[:-1]) @ shares / (shares.sum() or 1)
+        longest_step = np.maximum.reduceat(chain.gains[earning], assembled.first[:-1]) @ shares / (shares.sum() or 1)
         return float(longest_step + top * value / (visits @ chain.holding[0]))
 
     def _survivals(self, cohort: Cohort, edges: Floats) -> Floats:
@@ -253,12 +281,11 @@ class AgeSolver:
 
 def _fewest_ages(process: Process) -> Entries:
     """The entries with exponential timers as rates, and with other laws as phases if that saves a dimension."""
-    exponential = [timer for timer, phases in process.phases.items() if len(phases.start) == 1]
-    process = with_phases(process, exponential, process.size)
+    process = with_rates(process)
     clocks = {timer: clock_of(process.laws[timer]) for timer in process.timers}
     found: list[Entries] = []
     reason = None
-    for timers in ((), process.phases.keys() & process.timers):
+    for timers in ((), expandable(process)):
         try:
             if not found or (timers and found[0].dimension > 1):
                 found.append(find_entries(with_phases(process, timers, _MOST_PHASE_SITES), clocks))
@@ -273,9 +300,9 @@ def _fewest_ages(process: Process) -> Entries:
 def _compared(coarse: Solution, fine: Attempt) -> Solution:
     """The finer solution, with twice its distance from the coarser as its error. Two may agree by chance, so the
     error is never put below what the finer one's own last coefficients suggest."""
-    values, errors, method = fine.solution
+    values, errors, method, _ = fine.solution
     errors = dict(errors)
-    for reward, value in values.items():
-        if math.isfinite(value) or coarse.values[reward] != value:
-            errors[reward] += max(2 * abs(value - coarse.values[reward]), fine.doubt * abs(value))
+    for earning, value in values.items():
+        if math.isfinite(value) or coarse.values[earning] != value:
+            errors[earning] += max(2 * abs(value - coarse.values[earning]), fine.doubt * abs(value))
     return Solution(values, errors, method)

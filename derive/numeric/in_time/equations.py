@@ -15,8 +15,9 @@ from derive.errors import DeriveError, quoted
 from derive.laws.numbers import NumericLaw
 from derive.model.arrays import Indices
 from derive.numeric.in_time import pieces
-from derive.numeric.in_time.chain import RATE, Chain, Floats, OutOfReach
 from derive.numeric.in_time.pieces import DEGREE, EPSILON, INTEGRATE, NODES
+from derive.numeric.process import RATE, Floats, Process, links
+from derive.numeric.solution import OutOfReach
 
 NEGLIGIBLE = 1e-30  # Probabilities are not followed below this.
 SAME_TIME = 8 * EPSILON  # 0.1 + 0.2 and 0.3 are one knot.
@@ -25,52 +26,52 @@ _MISSED = 1e-11  # The probability of firing that the nodes of a piece may miss.
 _LEFT_OVER = 1e-12  # What rounding may leave in a site when one of its timers has surely fired.
 
 
-class Equations:
+class ForwardEquations:
     """The forward equations of all the periods at once. An unknown is a regeneration point and a site of its period.
 
     `point`, `site`, `first` (its value at age 0) and `runs` have an entry for each unknown. A flow is a move out of one
     unknown, its `source`. The matrices `to_links`, `to_counts` and `to_shares` add up flows and unknowns.
     """
 
-    def __init__(self, chain: Chain, in_site: Floats, on_move: Floats) -> None:
+    def __init__(self, process: Process, in_site: Floats, on_move: Floats) -> None:
         # A site that is never left needs no period of its own: the one that enters it goes on there for ever.
-        self.chain, inner = chain, chain.continues | ~np.isin(chain.target, chain.source)
-        points = np.union1d(np.flatnonzero(chain.start), chain.target[~inner])
-        self.start = chain.start[points]
+        inner = (process.ages_kept > 0) | ~np.isin(process.target, process.source)
+        self.process, self.laws = process, [process.laws[timer] for timer in process.timers]
+        points = np.union1d(np.flatnonzero(process.start), process.target[~inner])
+        self.start = process.start[points]
         if len(points) > limits.REGENERATION_POINTS:
             raise OutOfReach(f"it has more regeneration points than the limit of {limits.REGENERATION_POINTS:,}")
-        links = sparse.csr_array(
-            (np.ones(inner.sum()), (chain.source[inner], chain.target[inner])), (len(in_site),) * 2
-        )
-        self.point, self.site = np.nonzero(np.isfinite(shortest_path(links, indices=points)))
+        within = links(process.source[inner], process.target[inner], process.size)
+        self.point, self.site = np.nonzero(np.isfinite(shortest_path(within, indices=points)))
         if len(self.site) > limits.PERIOD_STATES:
             raise OutOfReach(f"its periods pass through more states than the limit of {limits.PERIOD_STATES:,}")
         number = np.zeros((len(points), len(in_site)), np.intp)
         number[self.point, self.site] = np.arange(len(self.site))
         self.first = np.where(self.site == points[self.point], 1.0, 0.0)
-        order = np.argsort(chain.source, kind="stable")
-        found, self.source = pieces.ranges(*(np.searchsorted(chain.source[order], self.site + n) for n in (0, 1)))
+        order = np.argsort(process.source, kind="stable")
+        found, self.source = pieces.ranges(*(np.searchsorted(process.source[order], self.site + n) for n in (0, 1)))
         move, point = order[found], self.point[self.source]
-        self.weight, self.clock, self.repeats = chain.weight[move], chain.clock[move], chain.repeats[move]
-        self.target, ends = number[point, chain.target[move]], ~inner[move]
+        self.weight, self.clock = process.weight[move], process.clock[move]
+        self.repeats = np.any([process.repeating(timer)[move] for timer in process.timers], axis=0)
+        self.target, ends = number[point, process.target[move]], ~inner[move]
         self.leaves = ends | (self.target != self.source)
         self.enters = ~ends & self.leaves
-        pairs = point[ends] * len(points) + np.searchsorted(points, chain.target[move[ends]])
+        pairs = point[ends] * len(points) + np.searchsorted(points, process.target[move[ends]])
         pairs, link = np.unique(pairs, return_inverse=True)
         self.origin, self.end = np.divmod(pairs, len(points))
         self.to_links = sparse.csr_array((np.ones(len(link)), (link, np.flatnonzero(ends))), (len(pairs), len(move)))
         self.to_shares = _by_point(self.point, in_site[self.site], len(points))
         self.to_counts = _by_point(point, on_move[move], len(points))
-        self.runs = chain.runs[self.site]
+        self.runs = process.runs[self.site]
         self._own = pieces.blocks(*(np.arange(len(self.site)),) * 2)
 
     def rates(self, left: float, right: float, present: Floats) -> Floats | None:
         """Each flow's rate times the width, at each node. None if the nodes would miss part of a density."""
         is_live = np.isin(self.point, self.point[present > 0])
-        hazards = np.zeros((len(self.chain.laws) + 1, DEGREE))
+        hazards = np.zeros((len(self.laws) + 1, DEGREE))
         hazards[RATE] = right - left
         for n in np.flatnonzero(self.runs[is_live].any(axis=0)):
-            if (own := _hazards(self.chain.laws[n], left, right)) is None:
+            if (own := _hazards(self.laws[n], left, right)) is None:
                 return None
             hazards[n] = own
         return self.weight[:, None] * hazards[self.clock]
@@ -88,13 +89,13 @@ class Equations:
 
     def jump(self, present: Floats, age: float) -> tuple[Floats, Floats]:
         """The unknowns once the fixed delays of this age have fired, and what went by each flow."""
-        chances, is_over = np.zeros(len(self.chain.laws) + 1), np.zeros(len(self.chain.laws), bool)
-        for n, law in enumerate(self.chain.laws):
+        chances, is_over = np.zeros(len(self.laws) + 1), np.zeros(len(self.laws), bool)
+        for n, law in enumerate(self.laws):
             weight = sum(weight for weight, time in law.atoms if abs(time - age) <= SAME_TIME * age)
             chances[n] = weight and weight / (weight + float(law.survival(age * (1 + SAME_TIME))))
             is_over[n] = age * (1 + SAME_TIME) >= law.support[1]
         for unknown in np.flatnonzero((self.runs @ (chances[:-1] > 0).astype(int) > 1) & (present > NEGLIGIBLE)):
-            state = self.chain.model.states[self.chain.state[self.site[unknown]]]
+            state = self.process.model.states[self.process.state[self.site[unknown]]]
             raise DeriveError(f"two deterministic timers tie in {quoted(state.name)}", state.place)
         flows = present[self.source] * self.weight * chances[self.clock]
         after = present * (1 - self.runs @ chances[:-1])
@@ -102,11 +103,11 @@ class Equations:
         for flow in np.flatnonzero(
             self.repeats & np.append(is_over, False)[self.clock] & (after[self.source] > _LEFT_OVER)
         ):
-            name = self.chain.timers[self.clock[flow]]
+            name = self.process.timers[self.clock[flow]]
             message = (
                 f"'{name}' keeps its age up to {age:g}, which its law cannot outlive, so it would fire without end"
             )
-            raise DeriveError(message, self.chain.model.timers[name].place)
+            raise DeriveError(message, self.process.model.timers[name].place)
         return np.where(self.runs[:, is_over].any(axis=1), 0, after), flows
 
 

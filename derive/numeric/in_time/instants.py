@@ -12,10 +12,10 @@ import numpy as np
 
 from derive import limits, progress
 from derive.errors import DeriveError, Place
-from derive.numeric.in_time.chain import Floats
 from derive.numeric.in_time.equations import NEGLIGIBLE
 from derive.numeric.in_time.periods import Periods
 from derive.numeric.in_time.pieces import EPSILON
+from derive.numeric.process import Floats
 
 _ORDERS = 5  # A jump is followed until it is one in the fourth derivative. Narrower panels cope with the rest.
 _FAINT = 1e-10  # A kink that is reached with a smaller probability is left to them too.

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from derive.kernel.period import Row
 from derive.model.rewards import UP
-from derive.numeric.in_time.chain import Floats
 from derive.numeric.in_time.periods import Periods
 from derive.numeric.in_time.pieces import Piecewise
+from derive.numeric.process import Floats
 from derive.solve.elimination import eliminate
 
 Complexes = NDArray[np.complex128]

@@ -13,7 +13,9 @@ from scipy import sparse, special
 from derive import limits, progress
 from derive.errors import DeriveError
 from derive.model.arrays import Indices
-from derive.numeric.in_time.chain import Chain, Curves, Floats
+from derive.numeric.phases import expandable, with_phases
+from derive.numeric.problem import Curves, Problem, Solver
+from derive.numeric.process import Floats, Process
 
 _TERMS = 32  # Of the series over half a mean step. The next term is below 1e-45.
 _MOST_DENSE = 2_500  # Sites for which a full matrix is squared. Each copy of it takes 50 MB.
@@ -21,18 +23,38 @@ _DENSE_SPEED = 25  # Products in a dense multiplication that take the time of on
 _STEP_OVERHEAD = 10_000  # The fixed cost of a sparse step, in products.
 
 
-def markov_curves(chain: Chain, in_site: Floats, on_move: Floats, times: Floats) -> Curves:
+class MarkovCurves(Solver[Curves]):
+    """The curves of a process that is a Markov chain once its timers are phases."""
+
+    @staticmethod
+    def applies(problem: Problem) -> bool:
+        """Whether every timer has phases."""
+        return len(expandable(problem.process)) == len(problem.process.timers)
+
+    @staticmethod
+    def cost(problem: Problem) -> float:
+        """Less than any other method, where it applies."""
+        return 0.1
+
+    def solve(self) -> Curves:
+        """The curves at the problem's times."""
+        process = self.problem.process
+        process = with_phases(process, process.timers, max(limits.STATES, process.size))
+        return _markov_curves(process, *self.problem.columns(process), self.problem.times)
+
+
+def _markov_curves(process: Process, in_site: Floats, on_move: Floats, times: Floats) -> Curves:
     """The curves of a chain that has only rates, by whichever of squaring and stepping is less work."""
-    size, moving = len(chain.state), chain.source != chain.target
+    size, moving = len(process.state), process.source != process.target
     earning = in_site.copy()
-    np.add.at(earning, chain.source, chain.weight[:, None] * on_move)
-    leaving = np.bincount(chain.source[moving], chain.weight[moving], size)
+    np.add.at(earning, process.source, process.weight[:, None] * on_move)
+    leaving = np.bincount(process.source[moving], process.weight[moving], size)
     if not np.isfinite(leaving).all() or leaving.max() > 1e305:
-        raise DeriveError("a rate is too large to follow in time", chain.model.place)
+        raise DeriveError("a rate is too large to follow in time", process.model.place)
     # A power of two, so that times divide exactly.
     speed = 2.0 ** math.ceil(math.log2(max(1.01 * leaving.max(), 1 / times.max() if times.any() else 1)))
     between = sparse.csr_array(
-        (chain.weight[moving] / speed, (chain.source[moving], chain.target[moving])), (size, size)
+        (process.weight[moving] / speed, (process.source[moving], process.target[moving])), (size, size)
     )
     step = sparse.csr_array(between + sparse.diags_array(1 - leaving / speed))
     doublings = max(0, math.ceil(math.log2(speed) + math.log2(times.max() or 1 / speed)) + 2)
@@ -42,12 +64,12 @@ def markov_curves(chain: Chain, in_site: Floats, on_move: Floats, times: Floats)
         raise DeriveError(
             f"following {size:,} states up to t = {times.max():g} is past the limit of {limits.TRANSIENT_WORK:,}"
             " operations; ask for earlier times, or use 'derive eval' for the long run",
-            chain.model.place,
+            process.model.place,
         )
     if squaring < stepping:
-        shares, totals = _by_squaring(step, speed, chain.start, in_site, earning, times, doublings)
+        shares, totals = _by_squaring(step, speed, process.start, in_site, earning, times, doublings)
     else:
-        shares, totals = _by_stepping(step, speed, chain.start, in_site, earning, times)
+        shares, totals = _by_stepping(step, speed, process.start, in_site, earning, times)
     errors = np.abs(shares[:, :2].sum(axis=1) - 1)
     return Curves(shares, totals, errors, np.zeros(shares.shape), np.zeros(len(times), bool))
 

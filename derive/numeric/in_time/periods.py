@@ -11,10 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from derive import progress
+from derive.laws.numbers import NumericLaw
 from derive.model.arrays import Indices, Mask
-from derive.numeric.in_time.chain import RATE, Chain, Floats, OutOfReach
-from derive.numeric.in_time.equations import NEGLIGIBLE, SAME_TIME, Equations, node_noise
+from derive.numeric.in_time.equations import NEGLIGIBLE, SAME_TIME, ForwardEquations, node_noise
 from derive.numeric.in_time.pieces import DEGREE, INTEGRATE, TO_SERIES, Piecewise, roughness
+from derive.numeric.process import RATE, Floats, Process
+from derive.numeric.solution import OutOfReach
 
 _TOLERANCE = 1e-10  # Of each probability on each piece, relative to its size there.
 _FIRST_PIECE = 1e-10  # The share of a timer's early firings that may fall on the first piece.
@@ -66,25 +68,25 @@ class _Piece(NamedTuple):
     misfit: float
 
 
-def follow_periods(chain: Chain, in_site: Floats, on_move: Floats, earliest: float, horizon: float) -> Periods:
+def follow_periods(process: Process, in_site: Floats, on_move: Floats, earliest: float, horizon: float) -> Periods:
     """The kernel up to the horizon. `earliest` is the first time after 0 at which anything will be asked."""
-    ages = [0.0]
-    for age in sorted(knot for n in chain.running for knot in chain.laws[n].knots):
+    equations, ages = ForwardEquations(process, in_site, on_move), [0.0]
+    for age in sorted(knot for law in equations.laws for knot in law.knots):
         if ages[-1] * (1 + SAME_TIME) < age < horizon:
             ages.append(age)
-    fastest = chain.weight[chain.clock == RATE].max(initial=1 / earliest)
-    shortest = min(filter(None, [1 / fastest, *ages, *(chain.laws[n].typical for n in chain.running)]))
-    follower = _Follower(Equations(chain, in_site, on_move), shortest)
+    fastest = process.weight[process.clock == RATE].max(initial=1 / earliest)
+    shortest = min(filter(None, [1 / fastest, *ages, *(law.typical for law in equations.laws)]))
+    follower = _Follower(equations, shortest)
     for age, stop in zip(ages, [*ages[1:], horizon], strict=True):
         follower.jump(age)
-        follower.flow(stop, age / 2 or _first_width(chain, shortest))
+        follower.flow(stop, age / 2 or _first_width(equations.laws, shortest))
     return follower.periods()
 
 
-def _first_width(chain: Chain, shortest: float) -> float:
+def _first_width(laws: list[NumericLaw], shortest: float) -> float:
     """A width so small that no timer fires on it to speak of. Its density may be infinite at 0."""
     widths = shortest * 2.0 ** -np.arange(0, 600, 2)
-    fired = np.array([law.distribution(widths) - law.distribution(0.0) for law in chain.laws])
+    fired = np.array([law.distribution(widths) - law.distribution(0.0) for law in laws])
     is_wide = (fired > _FIRST_PIECE * fired[:, :1] + NEGLIGIBLE).any(axis=0) | (widths > _EARLY**2 * shortest)
     return float(widths[min(is_wide.sum(), len(widths) - 1)])
 
@@ -97,7 +99,7 @@ def _integral(values: Floats) -> Floats:
 class _Follower:
     """Follows the equations from age 0, and keeps the series of each piece."""
 
-    def __init__(self, equations: Equations, shortest: float) -> None:
+    def __init__(self, equations: ForwardEquations, shortest: float) -> None:
         self.equations, self.shortest = equations, shortest
         self.can_leave = np.isin(np.arange(len(equations.site)), equations.source)
         self.present, self.spent = equations.first, np.zeros(len(equations.site))
@@ -111,7 +113,7 @@ class _Follower:
         """Fire the fixed delays of this age."""
         equations = self.equations
         self.present, flows = equations.jump(self.present, age)
-        bends = [any(abs(x - age) <= SAME_TIME * age for x in law.knots) for law in equations.chain.laws]
+        bends = [any(abs(x - age) <= SAME_TIME * age for x in law.knots) for law in equations.laws]
         concerned = equations.point[equations.runs[:, bends].any(axis=1) | (not age)]
         self.knots.append(Knot(age, equations.to_links @ flows, np.isin(equations.origin, concerned)))
         self.jumped, self.totals = self.jumped + self.knots[-1].jumps, self.totals + equations.to_counts @ flows

@@ -11,7 +11,7 @@ from scipy import sparse, special
 from scipy.sparse.linalg import splu
 
 from derive.model.arrays import Indices
-from derive.numeric.in_time.chain import Floats
+from derive.numeric.process import Floats
 
 DEGREE = 12
 EPSILON = float(np.finfo(float).eps)

@@ -17,11 +17,12 @@ import numpy as np
 from derive import limits, progress
 from derive.model.arrays import Indices
 from derive.numeric.in_time import pieces
-from derive.numeric.in_time.chain import Curves, Floats
 from derive.numeric.in_time.equations import NEGLIGIBLE
 from derive.numeric.in_time.instants import Instants, is_hopeless
 from derive.numeric.in_time.periods import Periods
 from derive.numeric.in_time.pieces import DEGREE, EPSILON, NODES, WITH_ZERO
+from derive.numeric.problem import Curves
+from derive.numeric.process import Floats
 
 _ABSOLUTE = 1e-9  # The error allowed on a panel, and
 _RELATIVE = 1e-7  # that relative to the highest probability so far of being in the period that the entries begin.

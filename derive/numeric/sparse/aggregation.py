@@ -12,7 +12,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from derive import progress
-from derive.numeric.process import Floats, Indices, add_up
+from derive.model.arrays import Indices
+from derive.numeric.process import Floats, add_up
 from derive.numeric.sparse.direct import fundamental_matrix
 from derive.numeric.sparse.equations import ACCEPTED, GOAL, SMALLEST, Equations, Trapped
 from derive.numeric.sparse.krylov import Iteration

@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, connected_components
+from scipy.sparse.csgraph import connected_components
 
 from derive.errors import DeriveError
-from derive.model.rewards import Reward
-from derive.numeric.process import Floats, Indices
-from derive.numeric.solution import OutOfReach, Solution
+from derive.model.arrays import Indices
+from derive.numeric.problem import Earning, Solution
+from derive.numeric.process import Floats, reached
+from derive.numeric.solution import OutOfReach
 from derive.numeric.sparse.anchors import Anchored, much_visited, without_loops
 from derive.numeric.sparse.equations import SMALLEST, Grid
 
@@ -22,7 +23,7 @@ _GOLDEN = (math.sqrt(5) - 1) / 2  # Its multiples give weights with no simple ra
 
 
 @dataclass(frozen=True, eq=False)
-class Chain:
+class StepChain:
     """One step from each state: where it leads, how long it takes, and what it earns.
 
     For the step's length T, `moves[j]` holds E[T^j; target] and `holding[j]` is E[T^(j + 1)]. The moment of order k
@@ -33,7 +34,7 @@ class Chain:
     moves: Sequence[csr_array]
     leak: Floats
     holding: Sequence[Floats]
-    gains: Mapping[Reward, Floats]
+    gains: Mapping[Earning, Floats]
     grid: Grid | None = None
     likely: int | None = None
 
@@ -49,35 +50,32 @@ class Solved(NamedTuple):
     worth: Floats
 
 
-def solve_chain(chain: Chain, rewards: Sequence[Reward]) -> Solved:
-    """The rewards, which must all be long-run, or all until failure."""
+def solve_chain(chain: StepChain, until_failure: bool) -> Solved:
+    """The total of each of the chain's gains until failure, or else its long-run average in a unit of time."""
     passing, classes = _classes(chain)
     if any(not chain.holding[0][members].any() for members in classes):
         raise DeriveError("a loop of zero delays never lets time pass, so there is no long run")
-    solved = (_until_failure if rewards[0].until_failure else _long_run)(chain, rewards, passing, classes)
+    solved = (_until_failure if until_failure else _long_run)(chain, list(chain.gains), passing, classes)
     if any(map(math.isnan, solved.solution.values.values())):
         raise OutOfReach("its numbers pass the range of floating point")
     return solved
 
 
-def _classes(chain: Chain) -> tuple[Indices, list[Indices]]:
+def _classes(chain: StepChain) -> tuple[Indices, list[Indices]]:
     """Of the states that can be reached, the transient ones and the closed classes."""
-    moves, size = chain.moves[0], len(chain.start)
-    starts = np.flatnonzero(chain.start)
-    targets = np.concatenate([moves.indices, starts.astype(moves.indices.dtype)])  # One more state starts all.
-    graph = csr_array((np.ones(len(targets)), targets, np.append(moves.indptr, len(targets))), shape=(size + 1,) * 2)
-    reached = np.sort(breadth_first_order(graph, size, return_predecessors=False)[1:])
+    moves = chain.moves[0]
+    states = np.sort(reached(moves, np.flatnonzero(chain.start)))
     count, label = connected_components(moves, connection="strong")
     source_label = np.repeat(label, np.diff(moves.indptr))
     is_open = np.zeros(count, bool)
     is_open[source_label[source_label != label[moves.indices]]] = is_open[label[chain.leak != 0]] = True
-    closed = reached[~is_open[label[reached]]]
+    closed = states[~is_open[label[states]]]
     closed = closed[np.argsort(label[closed], kind="stable")]
     classes = np.split(closed, np.flatnonzero(np.diff(label[closed])) + 1) if len(closed) else []
-    return reached[is_open[label[reached]]], classes
+    return states[is_open[label[states]]], classes
 
 
-def _equations(chain: Chain, states: Indices) -> Anchored:
+def _equations(chain: StepChain, states: Indices) -> Anchored:
     """The equations of some states. Whatever leads elsewhere is a leak."""
     moves, leak = chain.moves[0], chain.leak
     if len(states) < len(leak):
@@ -92,13 +90,13 @@ def _equations(chain: Chain, states: Indices) -> Anchored:
     return Anchored(without_loops(moves), leak, None if chain.grid is None else chain.grid.part(states), likely)
 
 
-def _blend(values: Mapping[Reward, float]) -> dict[Reward, float]:
+def _blend(values: Mapping[Earning, float]) -> dict[Earning, float]:
     """Weights that make one goal of the relative changes in all the terms."""
-    usable = [(reward, value) for reward, value in values.items() if SMALLEST < abs(value) < math.inf]
-    return {reward: (-1) ** n * (1 + n * _GOLDEN % 1) / value for n, (reward, value) in enumerate(usable)}
+    usable = [(earning, value) for earning, value in values.items() if SMALLEST < abs(value) < math.inf]
+    return {earning: (-1) ** n * (1 + n * _GOLDEN % 1) / value for n, (earning, value) in enumerate(usable)}
 
 
-def _long_run(chain: Chain, rewards: Sequence[Reward], passing: Indices, classes: list[Indices]) -> Solved:
+def _long_run(chain: StepChain, earnings: Sequence[Earning], passing: Indices, classes: list[Indices]) -> Solved:
     """Each class's gains per unit of time, weighted by the chance of ending in that class."""
     arrivals, error, time = chain.start, 0.0, chain.holding[0]
     entering = _equations(chain, passing) if len(classes) > 1 and len(passing) else None
@@ -117,11 +115,11 @@ def _long_run(chain: Chain, rewards: Sequence[Reward], passing: Indices, classes
         found = found / np.abs(found).max()
         frequency[members] = chance * found / (found @ time[members])
         floor[members] = SMALLEST / (found @ time[members])
-    values = {reward: float(frequency @ chain.gains[reward]) for reward in rewards}
+    values = {earning: float(frequency @ chain.gains[earning]) for earning in earnings}
     error = 2 * (error + worst)
-    errors = {r: float((error * np.abs(frequency) + floor) @ np.abs(chain.gains[r])) for r in rewards}
+    errors = {r: float((error * np.abs(frequency) + floor) @ np.abs(chain.gains[r])) for r in earnings}
     if chain.grid:
-        goal = sum((weight * chain.gains[reward] for reward, weight in _blend(values).items()), 0 * time)
+        goal = sum((weight * chain.gains[earning] for earning, weight in _blend(values).items()), 0 * time)
         average = np.zeros(len(time))
         for members in classes:
             average[members] = frequency[members] @ goal[members] / (frequency[members] @ time[members] or 1)
@@ -132,33 +130,33 @@ def _long_run(chain: Chain, rewards: Sequence[Reward], passing: Indices, classes
     return Solved(Solution(values, errors), visits + frequency, worth)
 
 
-def _until_failure(chain: Chain, rewards: Sequence[Reward], passing: Indices, classes: list[Indices]) -> Solved:
+def _until_failure(chain: StepChain, earnings: Sequence[Earning], passing: Indices, classes: list[Indices]) -> Solved:
     """The totals up to the failure. One is infinite if a class that never fails can be reached, and earns it."""
     endless = np.concatenate(classes) if classes else passing[:0]
-    values = {reward: math.inf if chain.gains[reward][endless].any() else 0.0 for reward in rewards}
-    errors = dict.fromkeys(rewards, 0.0)
+    values = {earning: math.inf if chain.gains[earning][endless].any() else 0.0 for earning in earnings}
+    errors = dict.fromkeys(earnings, 0.0)
     visits, worth = np.zeros(len(chain.leak)), np.zeros(len(chain.leak))
-    finite = [reward for reward in rewards if not values[reward]]
+    finite = [earning for earning in earnings if not values[earning]]
     if not finite or not len(passing):
         return Solved(Solution(values, errors), visits, worth)
 
     # clock[k] sums, over the visits to each state, the k-th power of the time on arrival.
     equations, clock = _equations(chain, passing), list[Floats]()
-    for order in range(max(reward.order for reward in finite)):
+    for order in range(max(earning.order for earning in finite)):
         arrivals = [math.comb(order, j) * clock[order - j] @ chain.moves[j] for j in range(1, order + 1)]
         clock.append(np.zeros(len(visits)))
         clock[-1][passing] = equations.visits((np.sum(arrivals, axis=0) if order else chain.start)[passing])
     visits = clock[0]
-    for reward in finite:
-        order, gains = reward.order, [chain.gains[reward], *chain.holding[1:]]
+    for earning in finite:
+        order, gains = earning.order, [chain.gains[earning], *chain.holding[1:]]
         # A step of length T that starts at time t adds (t + T)^k - t^k to the k-th power of the time.
         value = float(sum(math.comb(order, j) * clock[j] @ gains[order - j - 1] for j in range(order)))
         if not math.isfinite(value):
             raise OutOfReach("its numbers pass the range of floating point")
         floor = SMALLEST * float(np.abs(visits).max() * gains[0][passing].sum())
-        values[reward], errors[reward] = value, order * equations.error * abs(value) + floor
+        values[earning], errors[earning] = value, order * equations.error * abs(value) + floor
     if chain.grid:
-        totals = {reward: float(visits @ chain.gains[reward]) for reward in finite}
-        goal = sum((weight * chain.gains[reward] for reward, weight in _blend(totals).items()), 0 * visits)
+        totals = {earning: float(visits @ chain.gains[earning]) for earning in finite}
+        goal = sum((weight * chain.gains[earning] for earning, weight in _blend(totals).items()), 0 * visits)
         worth[passing] = equations.relative_worth(goal[passing])
     return Solved(Solution(values, errors), visits, worth)

@@ -14,7 +14,8 @@ from scipy import sparse
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from derive.numeric.process import Floats, Indices, add_up
+from derive.model.arrays import Indices
+from derive.numeric.process import Floats, add_up
 
 SMALLEST = 1e-280  # Entries below this share of the source are only known to be that small.
 GOAL = 1e-12  # The relative error at which iteration stops.

@@ -11,9 +11,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import gammainc, gammaln, xlogy
 
+from derive.model.arrays import Mask
 from derive.numeric.ages.clocks import Clock, clock_of
 from derive.numeric.ages.race import Precision, Races
-from derive.numeric.process import FAILED, Floats, Kind, Mask, Process, add_up, spread
+from derive.numeric.process import FAILED, Floats, MoveKind, Process, add_up, spread
 from derive.numeric.solution import OutOfReach
 
 _RACES_AT_ONCE = 2_000
@@ -42,7 +43,7 @@ def with_mean_rates(process: Process, sites: Mask, precision: Precision) -> Proc
     firing, clocks = np.ones(running.shape), [clock_of(process.laws[timer]) for timer in timers]
     patterns, pattern = np.unique(running.T, axis=0, return_inverse=True)
     for index in np.flatnonzero(patterns.any(axis=1)):
-        here, present = np.flatnonzero(pattern == index), np.flatnonzero(patterns[index])
+        here, present = np.flatnonzero(pattern.ravel() == index), np.flatnonzero(patterns[index])
         distinct, which = np.unique(rates[here], return_inverse=True)
         chunks = np.array_split(distinct, 1 + len(distinct) // _RACES_AT_ONCE)
         found = np.hstack([_mean_rates([clocks[n] for n in present], chunk, precision) for chunk in chunks])
@@ -55,8 +56,8 @@ def with_mean_rates(process: Process, sites: Mask, precision: Precision) -> Proc
     return replace(process, weight=weight, kind=kind, kinds=(*process.kinds, *_as_rates(process.kinds))).trimmed()
 
 
-def _as_rates(kinds: tuple[Kind, ...]) -> tuple[Kind, ...]:
-    return tuple(Kind(None, kind.tags, ()) for kind in kinds)
+def _as_rates(kinds: tuple[MoveKind, ...]) -> tuple[MoveKind, ...]:
+    return tuple(MoveKind(None, (), kind.declared) for kind in kinds)
 
 
 def _mean_rates(clocks: list[Clock], rates: Floats, precision: Precision) -> Floats:
@@ -102,7 +103,7 @@ def with_tick_counts(process: Process, timer: str, sites: Mask, levels: int, pre
             [process.kind[move] + len(process.kinds) * sites[process.source[move]], np.full(len(idle), -1)]
         )
         % (2 * len(process.kinds) + 1),
-        kinds=(*process.kinds, *_as_rates(process.kinds), Kind(None, (), ())),
+        kinds=(*process.kinds, *_as_rates(process.kinds), MoveKind(None, (), -1)),
     ).trimmed()
 
 

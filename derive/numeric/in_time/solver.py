@@ -1,55 +1,63 @@
-"""The choice of a method for a model's curves, and the errors that remain."""
+"""Curves under timers of any law: by the Markov renewal equation, and at far times by the Laplace transform."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import replace
-
 import numpy as np
 
-from derive import progress
-from derive.model.records import CheckedModel
-from derive.model.rewards import Reward
+from derive import limits, progress
+from derive.model.arrays import Mask
 from derive.numeric.in_time import inversion
-from derive.numeric.in_time.chain import Builder, Chain, Curves, Floats, OutOfReach
 from derive.numeric.in_time.instants import find_instants, in_whole_units
-from derive.numeric.in_time.markov import markov_curves
 from derive.numeric.in_time.periods import Periods, follow_periods
 from derive.numeric.in_time.renewal import Renewal
+from derive.numeric.phases import with_phases, with_rates
+from derive.numeric.problem import Curves, Problem, Solver
+from derive.numeric.process import Floats, Process
+from derive.numeric.solution import OutOfReach
 
 _RARELY_MIXED = 1e-6  # Up to this probability, histories that come to hold two ages count as error.
+_MIXED = -2  # The state of the site in which such histories end.
 _PROBES = 300  # Of the last stretch that the renewal equation reached, to see how far the curves still swing.
 
 
-def solve_in_time(model: CheckedModel, rewards: Sequence[Reward], times: Floats, until_failure: bool) -> Curves:
-    """The curves at times in rising order. The first two rewards are up and down time. Raises `OutOfReach`."""
-    builder = Builder(model, until_failure)
-    chain = builder.plain()
-    running = {chain.timers[n] for n in chain.running}
-    phased = running & builder.phases.keys()
-    if phased and (phased == running or chain.mixes_ages.any()):
-        try:
-            chain = builder.expanded(chain, phased)
-        except OutOfReach:
-            if chain.mixes_ages.any():
-                raise
-    with np.errstate(all="ignore"):
-        if not chain.running:
-            return markov_curves(chain, *chain.earnings(rewards), times)
-        if not chain.mixes_ages.any():
-            return _by_periods(chain, *chain.earnings(rewards), times)
-        return _until_ages_mix(chain, rewards, times)
+class RenewalCurves(Solver[Curves]):
+    """The curves of a process in which the timers that run together began together, apart from those with phases."""
+
+    @staticmethod
+    def applies(problem: Problem) -> bool:
+        """Whether some timer is not exponential."""
+        phases = problem.process.phases
+        return any(timer not in phases or len(phases[timer].start) > 1 for timer in problem.process.timers)
+
+    @staticmethod
+    def cost(problem: Problem) -> float:
+        """About a second, for a model within the limits."""
+        return 1
+
+    def solve(self) -> Curves:
+        """The curves at the problem's times."""
+        process = with_rates(self.problem.process)
+        if _mixes_ages(process).any():
+            process = with_phases(process, process.timers, limits.STATES)
+        if not process.timers:
+            raise OutOfReach("timers of different ages run side by side")
+        if _mixes_ages(process).any():
+            return _until_ages_mix(process, self.problem)
+        return _by_periods(process, *self.problem.columns(process), self.problem.times)
 
 
-def _until_ages_mix(chain: Chain, rewards: Sequence[Reward], times: Floats) -> Curves:
+def _mixes_ages(process: Process) -> Mask:
+    """The moves that start one timer beside an older one."""
+    return (process.ages_kept > 0) & (process.ages_kept < process.runs.sum(axis=1)[process.target])
+
+
+def _until_ages_mix(process: Process, problem: Problem) -> Curves:
     """Follow each history until it holds two ages. That may never happen, as when a repair ends long before a test."""
-    # Such a history goes to one more site, which it never leaves, and which has a reward of its own.
-    state, start = np.append(chain.state, chain.state[0]), np.append(chain.start, 0)
-    stopped = replace(chain, state=state, start=start, target=np.where(chain.mixes_ages, len(state) - 1, chain.target))
-    stopped = stopped.reached()
-    in_site, on_move = (np.pad(earned, [(0, 0), (0, 1)]) for earned in stopped.earnings(rewards))
-    in_site[-1, -1] = 1
-    found = _by_periods(stopped, in_site, on_move, times)
+    # Such a history goes to one more site, which earns as the start does, and has one more column to itself.
+    stopped = process.with_sink(_mixes_ages(process), _MIXED).trimmed()
+    in_site, on_move = (np.pad(earned, [(0, 0), (0, 1)]) for earned in problem.columns(stopped))
+    in_site[stopped.state == _MIXED] = [*in_site[0, :-1], 1]
+    found = _by_periods(stopped, in_site, on_move, problem.times)
     mixed = found.shares[:, -1]
     if mixed.max() > _RARELY_MIXED:
         raise OutOfReach("timers of different ages run side by side")
@@ -57,16 +65,16 @@ def _until_ages_mix(chain: Chain, rewards: Sequence[Reward], times: Floats) -> C
     return Curves(found.shares[:, :-1], found.totals[:, :-1], found.errors + mixed, noise, found.jumps)
 
 
-def _by_periods(chain: Chain, in_site: Floats, on_move: Floats, times: Floats) -> Curves:
+def _by_periods(process: Process, in_site: Floats, on_move: Floats, times: Floats) -> Curves:
     earliest, latest = float(times[times > 0].min(initial=times[-1] or 1)), float(times[-1]) or 1.0
-    periods = in_whole_units(follow_periods(chain, in_site, on_move, earliest, latest * (1 + 1e-9)))
+    periods = in_whole_units(follow_periods(process, in_site, on_move, earliest, latest * (1 + 1e-9)))
     scaled = np.append(times, latest) * periods.units
-    renewal = Renewal(periods, find_instants(periods, scaled, chain.model.place), scaled)
+    renewal = Renewal(periods, find_instants(periods, scaled, process.model.place), scaled)
     is_near = scaled[:-1] <= renewal.reach
     near = renewal.curves(scaled[:-1][is_near])
     if is_near.all():
         return near
-    whole = follow_periods(chain, in_site, on_move, earliest, latest * inversion.HORIZON)
+    whole = follow_periods(process, in_site, on_move, earliest, latest * inversion.HORIZON)
     far = _far(whole, times[~is_near], _swing(whole, renewal))
     return Curves._make(map(np.concatenate, zip(near, far, strict=True)))
 
