@@ -14,8 +14,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
 from derive.algebra.node import Node
-from derive.algebra.precise import exact_value
-from derive.laws.numbers import NumericLaw, to_float
+from derive.algebra.precise import exact_value, to_float
+from derive.laws.numbers import NumericLaw
 from derive.model.arrays import Indices, Mask
 from derive.model.records import CheckedModel
 
@@ -112,7 +112,10 @@ class Process:
     @cached_property
     def ages_kept(self) -> Indices:
         """For each move, the number of timers that keep their age across it."""
-        return sum((self.keeping(timer) for timer in self.timers), np.zeros(len(self.source), np.intp))
+        counts = np.zeros(len(self.source), np.intp)
+        for timer in self.timers:
+            counts += self.keeping(timer)
+        return counts
 
     def with_moves(self, chosen: Mask) -> Process:
         """The process with only these moves."""
@@ -162,7 +165,7 @@ def lower(model: CheckedModel, values: Mapping[str, Fraction], pin_shapes: bool 
     for name in sorted({kind.timer for kind in arrays.kinds if kind.timer}):
         try:
             shape = model.shapes[name]
-            law = shape.at(values)
+            law = NumericLaw.of(shape, values)
         except KeyError:  # Likewise, only a timer that never runs can lack a law or a value.
             continue
         if law.is_silent:
@@ -180,8 +183,8 @@ def lower(model: CheckedModel, values: Mapping[str, Fraction], pin_shapes: bool 
     for state, chance in model.start:
         start[state] += number(chance)
     moves = arrays.source, arrays.target, weights[arrays.kind], arrays.kind
-    sites = np.arange(len(start)), start / start.sum()
-    return Process(model, *sites, *moves, kinds, laws, phases, bool(extremes)).trimmed()
+    states: Indices = np.arange(len(start))
+    return Process(model, states, start / start.sum(), *moves, kinds, laws, phases, bool(extremes)).trimmed()
 
 
 def links(sources: Indices, targets: Indices, size: int) -> csr_array:

@@ -11,10 +11,9 @@ import numpy as np
 
 from derive import limits
 from derive.algebra.node import ONE, ZERO, Node
-from derive.algebra.precise import exact_value
+from derive.algebra.precise import exact_value, to_float
 from derive.algebra.walk import ordered, rewrite
 from derive.errors import DeriveError
-from derive.laws.numbers import to_float
 from derive.model.arrays import Mask
 from derive.model.records import CheckedModel
 from derive.model.rewards import DOWN, UP, Reward

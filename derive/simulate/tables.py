@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from derive.algebra.node import Node
-from derive.algebra.precise import exact_value
+from derive.algebra.precise import exact_value, to_float
 from derive.errors import DeriveError
-from derive.laws.numbers import NumericLaw, to_float
+from derive.laws.numbers import NumericLaw
 from derive.model.arrays import Indices, Mask
 from derive.model.records import CheckedModel
 from derive.model.rewards import Reward
@@ -40,7 +40,8 @@ class Tables:
         self.model, self.random, arrays = model, random, model.arrays
         is_reached = np.isin(arrays.source, list(model.reachable))
         used = {int(n): arrays.kinds[n] for n in np.unique(arrays.kind[is_reached])}
-        laws = {name: model.shapes[name].at(model.defaults) for name in {k.timer for k in used.values() if k.timer}}
+        timers = {kind.timer for kind in used.values() if kind.timer}
+        laws = {name: NumericLaw.of(model.shapes[name], model.defaults) for name in timers}
         self.timers = sorted(name for name, law in laws.items() if not law.is_silent)
         self.laws = [laws[name] for name in self.timers]
         clock_of = {None: 0} | {timer: n + 1 for n, timer in enumerate(self.timers)}

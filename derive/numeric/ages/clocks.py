@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from derive.laws.runtime.quadrature import gauss_rule
 from derive.numeric.process import Floats
 
 if TYPE_CHECKING:
@@ -18,7 +19,7 @@ _LOG_RANGE = 680.0  # Ages are sought between exp(-680) and exp(680), which floa
 _HAZARD_MARKS = 1e-6, 0.02, 0.7, 6.0, 32.0, 250.0, 740.0  # Cumulative hazards, up to where survival underflows.
 _EARLIEST_HAZARD = 1e-15
 _PARTS = 64  # A search for an age cuts its range into so many parts at a time.
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+_NODES, _WEIGHTS = gauss_rule(8)
 
 
 def as_fraction(time: float) -> Fraction:

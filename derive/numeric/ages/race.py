@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
+from derive.laws.runtime.quadrature import gauss_rule, laguerre_rule
 from derive.model.arrays import Indices, Mask
 from derive.numeric.ages.clocks import Clock
 from derive.numeric.process import Floats, add_up
@@ -65,7 +66,7 @@ class Outcome(NamedTuple):
 @cache
 def _gauss(points: int) -> tuple[Floats, Floats, Floats]:
     """Nodes and weights on [0, 1], and the matrix that takes weighted values to their last Legendre coefficients."""
-    nodes, weights = legendre.leggauss(points)
+    nodes, weights = gauss_rule(points)
     last_two = np.asarray(legendre.legvander(nodes, points - 1)[:, -2:], float)
     return (nodes + 1) / 2, weights / 2, last_two * (2 * points - 1)
 
@@ -84,7 +85,7 @@ class Races:
     def run(self, cuts: Sequence[Floats], longest: float) -> Outcome:
         """Integrate. `cuts` have a row for each race, with times that no segment may straddle."""
         if not self.clocks:
-            nodes, gauss = np.polynomial.laguerre.laggauss(self.order)
+            nodes, gauss = laguerre_rule(self.order)
             waiting = Rule(np.arange(self.count), nodes / self.rates[:, None], gauss / self.rates[:, None])
             return Outcome(waiting, [], [], np.zeros(self.count))
         race, times, weights, is_blurred = self._refined(*self._segments(cuts, longest))

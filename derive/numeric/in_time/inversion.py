@@ -7,10 +7,10 @@ tails. It is short, so it gives a curve averaged over about a hundredth of t: ri
 from __future__ import annotations
 
 import numpy as np
-from numpy.polynomial import legendre
 from numpy.typing import NDArray
 
 from derive.kernel.period import Row
+from derive.laws.runtime.quadrature import gauss_rule
 from derive.model.rewards import UP
 from derive.numeric.in_time.periods import Periods
 from derive.numeric.in_time.pieces import Piecewise
@@ -30,7 +30,7 @@ def _transforms(functions: Piecewise, s: Complexes, half_period: float) -> Compl
     """The transform of each function, in a row, by Gauss's rule on panels that resolve the highest frequency."""
     end = min(HORIZON * half_period, functions.edges[-1])
     edges = np.union1d(np.linspace(0, end, _TERMS), functions.edges[functions.edges < end])
-    nodes, weights = legendre.leggauss(20)
+    nodes, weights = gauss_rule(20)
     found = np.zeros((functions.series.shape[2], len(s)), complex)
     for left, right in zip(edges, edges[1:], strict=False):
         x, piece = left + (right - left) * (nodes + 1) / 2, functions.piece_at(np.array([left]))

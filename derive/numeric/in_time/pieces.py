@@ -10,6 +10,7 @@ from numpy.polynomial import legendre
 from scipy import sparse, special
 from scipy.sparse.linalg import splu
 
+from derive.laws.runtime.quadrature import gauss_rule
 from derive.model.arrays import Indices
 from derive.numeric.process import Floats
 
@@ -27,7 +28,7 @@ TO_SERIES = np.linalg.inv(legendre.legvander(2 * WITH_ZERO - 1, DEGREE))
 _TO_SLOPE = 2 * legendre.legder(TO_SERIES[:, 1:])
 DIFFERENTIATE = legendre.legvander(2 * NODES - 1, DEGREE - 1) @ _TO_SLOPE
 INTEGRATE = np.linalg.inv(DIFFERENTIATE)
-_GAUSS, _WEIGHTS = legendre.leggauss(DEGREE)
+_GAUSS, _WEIGHTS = gauss_rule(DEGREE)
 
 
 def roughness(values: Floats) -> Floats:
