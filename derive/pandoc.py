@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
 import subprocess
 from collections.abc import Sequence
+from functools import cache
 
 from derive import limits
 from derive.errors import DeriveError
 
-_INSTALL = "Word files need Pandoc 3, which is not installed; run: pip install pypandoc_binary"
+_INSTALL = "run: pip install --upgrade pypandoc_binary"
+_LOWEST_VERSION = 3
 
 
-def _program() -> str:
+def _installed() -> str:
     try:
         import pypandoc
 
@@ -21,7 +24,18 @@ def _program() -> str:
     except (ImportError, OSError):
         if found := shutil.which("pandoc"):
             return found
-        raise DeriveError(_INSTALL) from None
+        raise DeriveError(f"Word files need Pandoc {_LOWEST_VERSION}, which is not installed; {_INSTALL}") from None
+
+
+@cache
+def _checked(program: str) -> str:
+    """The program, if it is recent enough."""
+    banner = subprocess.run([program, "--version"], capture_output=True, timeout=limits.PANDOC_SECONDS).stdout
+    version = re.search(r"(\d+)\.[\d.]+", banner.decode(errors="replace"))
+    if not version or int(version[1]) < _LOWEST_VERSION:
+        found = f"version {version[0]}" if version else "of an unknown version"
+        raise DeriveError(f"Word files need Pandoc {_LOWEST_VERSION} or later, but {program} is {found}; {_INSTALL}")
+    return program
 
 
 def run(arguments: Sequence[str], data: bytes, task: str) -> bytes:
@@ -31,7 +45,7 @@ def run(arguments: Sequence[str], data: bytes, task: str) -> bytes:
     """
     try:
         done = subprocess.run(
-            [_program(), *arguments],
+            [_checked(_installed()), *arguments],
             input=data,
             capture_output=True,
             env=os.environ | {"SOURCE_DATE_EPOCH": "0"},  # The same document gives the same file.

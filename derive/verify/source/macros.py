@@ -32,12 +32,12 @@ def _all_as(macro: Macro, names: str) -> dict[str, Macro]:
     return {f"\\{name}": macro for name in names.split()}
 
 
-# Colours, and the marks of ulem, soul, changes, todonotes and latexdiff, with every change accepted.
-REVISION_MARKS = {
+# Colours, boxes that do not show, and the marks of ulem, soul, changes, todonotes and latexdiff, all accepted.
+BUILT_IN = {
     **_all_as(Macro("#2", 2, ""), "added highlight"),
     **_all_as(Macro("#2", 3, ""), "replaced"),
     **_all_as(Macro("#3", 3, ""), "textcolor mathcolor colorbox"),
-    **_all_as(Macro("#1", 1), "hl uline uwave DIFadd DIFaddFL"),
+    **_all_as(Macro("#1", 1), "hl uline uwave DIFadd DIFaddFL lefteqn shoveleft shoveright mathclap smash"),
     **_all_as(Macro("", 2, ""), "color deleted todo"),
     **_all_as(Macro("", 1), "sout xout st DIFdel DIFdelFL"),
     **_all_as(Macro(""), "DIFaddbegin DIFaddend DIFdelbegin DIFdelend normalcolor xspace protect relax"),
@@ -50,8 +50,9 @@ class Macros:
 
     def __init__(self, stream: TokenStream) -> None:
         self.stream = stream
-        self.known = dict(REVISION_MARKS)
+        self.known = dict(BUILT_IN)
         self.unexpandable: dict[str, str] = {}
+        self.excluded: set[str] = set()  # Environments that the package comment hides.
         self.expansions = 0
 
     def define(self, definer: str) -> bool:
@@ -75,6 +76,10 @@ class Macros:
             self._add(name, macro, is_plain=bool(plain))
         elif definer == r"\DeclareMathOperator":
             self._add(self._name(), Macro(rf"\operatorname{{{self._argument()}}}"))
+        elif definer == r"\excludecomment":
+            self.excluded.add(self._argument())
+        elif definer.startswith(r"\begin{") and definer[7:-1] in self.excluded:
+            self.stream.until(definer.replace("begin", "end", 1))
         elif definer == r"\let":
             name = text_of(self.stream.single())
             self.stream.accept("=")

@@ -79,6 +79,10 @@ class TokenStream:
         """Put tokens in front, to be read next."""
         self._reversed += reversed(tokens)
 
+    def drop_to(self, count: int) -> None:
+        """Skip tokens until only so many are left."""
+        del self._reversed[count:]
+
     def take(self) -> SourceToken:
         """The next token."""
         self.last = self._reversed.pop()

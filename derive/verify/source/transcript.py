@@ -5,9 +5,12 @@ A position is an offset in that text. It orders everything in a paper, across fi
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_right
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -47,12 +50,22 @@ class Excerpt(NamedTuple):
         """The excerpt without spaces at its ends."""
         return self.cut(len(self.text) - len(self.text.lstrip()), len(self.text.rstrip()))
 
-    def joined(self, other: Excerpt, between: str = " ") -> Excerpt:
-        """This excerpt followed by another. `between` is left out if either is empty."""
-        if not (self.text and other.text):
-            return self if self.text else other
-        gap = Excerpt.made(between, other.positions[0])
-        return Excerpt(self.text + between + other.text, self.positions + gap.positions + other.positions)
+    def replaced(self, pattern: re.Pattern[str], by: str | Callable[[re.Match[str]], Excerpt] = "") -> Excerpt:
+        """The excerpt with each match of a pattern replaced by some text, or by what a function gives for it."""
+        parts, done = [], 0
+        for match in pattern.finditer(self.text):
+            new = Excerpt.made(by, self.positions[match.start()]) if isinstance(by, str) else by(match)
+            parts += [self.cut(done, match.start()), new]
+            done = match.end()
+        return joined([*parts, self.cut(done)]) if parts else self
+
+
+def joined(excerpts: Sequence[Excerpt], between: str = "") -> Excerpt:
+    """Excerpts one after another, with some text between those that are not empty."""
+    parts = [excerpt for excerpt in excerpts if excerpt.text]
+    if between:
+        parts[1:] = [part for excerpt in parts[1:] for part in (Excerpt.made(between, excerpt.positions[0]), excerpt)]
+    return Excerpt("".join(part.text for part in parts), tuple(chain.from_iterable(part.positions for part in parts)))
 
 
 @dataclass(eq=False)
@@ -93,6 +106,14 @@ class IncludedFile(NamedTuple):
     included: SourceFile
 
 
+class DelimitedMaths(NamedTuple):
+    """Mathematics from the position `start` up to `end`, where its closing delimiter stands. That ends at `after`."""
+
+    start: int
+    end: int
+    after: int
+
+
 @dataclass(eq=False)
 class Transcript:
     """`text` is the paper without comments, deleted text or the author's macros. `files[0]` is the main file."""
@@ -101,6 +122,7 @@ class Transcript:
     text: str = ""
     origins: list[Origin] = field(default_factory=list)
     inclusions: list[IncludedFile] = field(default_factory=list)
+    delimited: list[DelimitedMaths] = field(default_factory=list)
 
     def excerpt(self, start: int, end: int) -> Excerpt:
         """The text between two positions."""

@@ -11,9 +11,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
+from derive.tex.parser import parse
+from derive.tex.plain import plain
+from derive.tex.tree import Row
 from derive.verify.source.transcript import Excerpt, Location, Transcript
 
 PaperFormat = Literal["tex", "markdown", "word"]
+UnreadKind = Literal["picture", "mathtype", "file", "formula", "table", "text"]
 
 
 @dataclass(eq=False)
@@ -28,12 +32,17 @@ class EquationMember:
         """The member as printed. `excerpt.positions[i]` is the position of `text[i]`."""
         return self.excerpt.text
 
+    @cached_property
+    def parsed(self) -> Row:
+        """Its atoms without spaces and fonts, each with its place in `text`."""
+        return plain(parse(self.text))
+
 
 @dataclass(eq=False)
 class PaperFormula:
     """A chain such as `a = b ≈ c`, or with one member a symbol or expression that stands alone. No member is empty.
 
-    `relations[i]` stands between `members[i]` and `members[i + 1]`, and is one of = ≡ ≈ < ≤ > ≥ ≠ ∈ ∼ → ∝.
+    `relations[i]` stands between `members[i]` and `members[i + 1]`, and is a sign such as = ≡ ≈ < ≤ ≠ ∈ or →.
     `number` is as the paper shows it, without brackets: "7", "2.3", "4b", "A.1", "17-32", or "".
     A list of values is one member, as in `i = 0, 1, 2`.
 
@@ -186,7 +195,7 @@ class PaperTable:
 class UnreadPart:
     """Something that may hold mathematics and could not be read. `reason` suits a report; `advice` is for the user."""
 
-    kind: Literal["picture", "mathtype", "file", "formula", "table", "text"]
+    kind: UnreadKind
     location: Location
     reason: str
     advice: str = ""

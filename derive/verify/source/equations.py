@@ -1,0 +1,237 @@
+"""Mathematics cut into equations: lists and alignments are split, and continued lines are joined."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from derive.tex.plain import plain
+from derive.tex.tree import Atom, spelled, walk
+from derive.verify.source.blocks import HOLE, MathsPiece
+from derive.verify.source.layout import DisplayRow, PlacedAtom, RowPart, rows_in
+from derive.verify.source.transcript import Excerpt, Transcript, joined
+from derive.verify.source.tree import EquationMember, PaperFormula, Sentence
+
+_TWO_SIGNS = {("<", "="): "≤", (">", "="): "≥"}
+_EQUALITIES = ("=", "≡", "≈")
+_LEAD = re.compile(r"(?i)\W*(for|if|when|whenever|provided|at|as)(?: all| every| each| any| that)?\W*")
+_BETWEEN = re.compile(r"(?i)\W*(?:and|where|with)?\W*")
+
+
+@dataclass(eq=False)
+class OpenFormula:
+    """A formula that a later line may still carry on."""
+
+    atoms: list[PlacedAtom]
+    is_display: bool
+    column: int = 0
+    number: str = ""
+    remarks: list[str] = field(default_factory=list)
+
+
+class FormulaCutter:
+    """Cuts the pieces of a paper in order. `last` is the formula that the next piece may carry on, if any."""
+
+    def __init__(self) -> None:
+        self.last: OpenFormula | None = None
+
+    def cut(self, piece: MathsPiece) -> list[str | OpenFormula]:
+        """The formulas that a piece begins, with the words between them."""
+        rows = rows_in(piece.latex)
+        numbers = [row.number for row in rows if row.number]
+        only_number = numbers[0] if len(numbers) == 1 else ""
+        found: list[str | OpenFormula] = []
+        row_above: list[OpenFormula] = []
+        for row, part, is_first in _whole_parts(rows):
+            last = _formula_above(row_above, part, is_first) or self.last
+            if not part.atoms:
+                found.append(f" {part.separator} ")
+                continue
+            if last and row_above and _is_remark(part) and not is_first:
+                last.remarks.append(" ".join(placed.atom.text.strip() for placed in part.atoms))
+            elif last and _is_listed(part, last):
+                last.atoms += [_comma_before(part.atoms[0]), *part.atoms]
+            elif last and _continues(part, last, is_first, is_same_display=bool(row_above)):
+                last.atoms += part.atoms
+            else:
+                is_alone = not row_above and not part.separator
+                last = OpenFormula(
+                    part.atoms, piece.is_display and (_has_relation(part.atoms) or is_alone), part.column
+                )
+                found += [f" {part.separator} " if part.separator[:1] not in ",;" else f"{part.separator} ", last]
+                row_above = [last] if is_first else [*row_above, last]
+                self.last = last
+            last.number = last.number or row.number or only_number
+        if self.last and only_number and not found:
+            self.last.number = self.last.number or only_number
+        return found[1:] if found[:1] == [" "] else found
+
+
+def _comma_before(following: PlacedAtom) -> PlacedAtom:
+    index = following.source.text.rindex(",", 0, following.atom.start)
+    return PlacedAtom(Atom("punctuation", ",", index, index + 1), following.source)
+
+
+def _has_relation(atoms: Sequence[PlacedAtom]) -> bool:
+    return any(placed.divides for placed in atoms)
+
+
+def _signs(atoms: Sequence[PlacedAtom]) -> Sequence[Atom]:
+    return plain([placed.atom for placed in atoms]) or [Atom("space", "", 0, 0)]
+
+
+def _starts_open(atoms: Sequence[PlacedAtom]) -> bool:
+    return _signs(atoms[:4])[0].role in ("operator", "convolution")
+
+
+def _ends_open(atoms: Sequence[PlacedAtom]) -> bool:
+    last = _signs(atoms[-4:])[-1]
+    return last.role in ("operator", "convolution", "relation", "open") and not last.is_sign("!", "%")
+
+
+def _trimmed(atoms: Sequence[PlacedAtom]) -> list[PlacedAtom]:
+    """The atoms without spaces at their ends, and without the sentence's punctuation."""
+
+    def is_blank(atom: Atom) -> bool:
+        return atom.role == "space" or (atom.role == "group" and not atom.parts)
+
+    start, end = 0, len(atoms)
+    while end and (is_blank(atoms[end - 1].atom) or atoms[end - 1].atom.is_sign(".", ":")):
+        end -= 1
+    while start < end and is_blank(atoms[start].atom):
+        start += 1
+    return list(atoms[start:end])
+
+
+def _whole_parts(rows: list[DisplayRow]) -> Iterator[tuple[DisplayRow, RowPart, bool]]:
+    """Each part with its row, and whether it is the row's first. A gap beside a relation sign parts nothing."""
+    separator = ""
+    for row in rows:
+        found: list[RowPart] = []
+        for part in row.parts:
+            separator = f"{separator} {part.separator}".strip()
+            if not (atoms := _trimmed(part.atoms)):
+                continue
+            if found and not separator and (atoms[0].divides or found[-1].atoms[-1].divides):
+                found[-1].atoms += atoms
+            else:
+                found.append(RowPart(atoms, part.column, separator))
+            separator = "." if part.atoms[-1].atom.is_sign(".") and row is not rows[-1] else ""
+        yield from ((row, part, index == 0) for index, part in enumerate(found))
+    if separator:
+        yield rows[-1], RowPart(separator=separator), False
+
+
+def _formula_above(row_above: list[OpenFormula], part: RowPart, is_first: bool) -> OpenFormula | None:
+    """In an alignment of several columns, the formula over a part that may carry it on."""
+    is_side_by_side = len({formula.column for formula in row_above}) > 1 and part.column > 0
+    if not (part.atoms and is_side_by_side and (is_first or part.atoms[0].divides or _starts_open(part.atoms))):
+        return None
+    return next((formula for formula in reversed(row_above) if formula.column <= part.column), row_above[0])
+
+
+def _is_remark(part: RowPart) -> bool:
+    return not part.separator and all(placed.atom.role == "text" for placed in part.atoms)
+
+
+def _is_listed(part: RowPart, last: OpenFormula) -> bool:
+    """Whether a part is one more value in a list such as i = 1, 2, ..., n, or the digits after the comma in 5,000."""
+    if part.separator != "," or _has_relation(part.atoms) or part.atoms[0].source is not last.atoms[-1].source:
+        return False
+    return part.atoms[0].atom.role in ("number", "dots") or last.atoms[-1].atom.role == "dots"
+
+
+def _continues(part: RowPart, last: OpenFormula, is_first: bool, is_same_display: bool) -> bool:
+    """Whether a part carries on the formula before it."""
+    if part.atoms[0].divides:
+        return True
+    if part.separator.strip(","):
+        return False
+    if _ends_open(last.atoms) and not part.separator:
+        # A line that ends in a stray sign does not swallow the next equation.
+        return last.atoms[-1].divides or not (_has_relation(last.atoms) and _is_definition(part.atoms))
+    if _starts_open(part.atoms):
+        # "- a = b" after a finished equation is an equation of its own.
+        is_negative = part.atoms[0].atom.is_sign("-") and _has_relation(last.atoms) and not (is_first and part.column)
+        return not _has_relation(part.atoms) or not (part.separator or is_negative)
+    roles = [placed.atom.role for placed in last.atoms]
+    is_unfinished = is_same_display or (is_first and roles.count("open") > roles.count("close"))
+    has_dots = any(placed.atom.role == "dots" for placed in part.atoms)
+    return is_unfinished and not (part.separator or has_dots or _has_relation(part.atoms))
+
+
+def _is_definition(atoms: Sequence[PlacedAtom]) -> bool:
+    """Whether a lone symbol, perhaps with an argument, is set equal to something long."""
+    count = next((index for index, placed in enumerate(atoms) if placed.divides), len(atoms))
+    has_operator = any(placed.atom.role == "operator" for placed in atoms[:count])
+    return count <= 6 and not has_operator and len(atoms) > 2 * count + 4
+
+
+def finished(formula: OpenFormula, sentence: Sentence, transcript: Transcript) -> PaperFormula | None:
+    """The formula with its members; None if it has none, or if a part of it was left unread."""
+    has_equality = any(placed.divides and placed.atom.is_sign("=") for placed in formula.atoms)
+    sides: list[list[PlacedAtom]] = [[]]
+    relations: list[str] = []
+    for placed in formula.atoms:
+        sign = "≡" if placed.atom.text == "≔" else placed.atom.text
+        if not placed.divides or (sign == "→" and has_equality):  # The arrow of a limit that is typed in the line.
+            sides[-1].append(placed)
+        elif _trimmed(sides[-1]):
+            sides.append([])
+            relations.append(sign)
+        elif relations:
+            relations[-1] = _TWO_SIGNS.get((relations[-1], sign), relations[-1])
+    excerpts = [_excerpt(side) for side in map(_trimmed, sides) if side]
+    if not excerpts or any(HOLE in excerpt.text for excerpt in excerpts):
+        return None
+    members = [EquationMember(excerpt, transcript.location(excerpt.positions[0])) for excerpt in excerpts]
+    relations, remark = relations[: len(members) - 1], " ".join(formula.remarks)
+    return PaperFormula(members, relations, sentence, formula.is_display, formula.number, remark=remark)
+
+
+def _excerpt(atoms: list[PlacedAtom]) -> Excerpt:
+    """The atoms as they are printed, on one line. What was left out between two of them becomes a space."""
+    stretches: list[Excerpt] = []
+    start = end = atoms[0].atom.start
+    source = atoms[0].source
+    for atom, own_source, _ in atoms:
+        if own_source is not source or source.text[end : atom.start] not in ("", " "):
+            stretches.append(source.cut(start, end))
+            source, start = own_source, atom.start
+        end = atom.end
+    excerpt = joined([*stretches, source.cut(start, end)], " ")
+    return excerpt.replaced(re.compile(r"\s{2,}|[^\S ]"), " ")
+
+
+def attach_conditions(sentence: Sentence) -> None:
+    """Tie each formula such as `i = 0, 1` or "for `t > 0`" to the equations of its sentence that it restricts."""
+    equations: list[PaperFormula] = []
+    words, previous = "", None
+    for part in sentence.parts:
+        if isinstance(part, str):
+            words += part
+            continue
+        lead, follows = _LEAD.fullmatch(words), _BETWEEN.fullmatch(words)
+        if part.relations and equations and previous and (lead or follows):
+            indexed = [equation for equation in equations if _is_index_of(part, equation)]
+            is_bound = (
+                not set(part.relations) & set(_EQUALITIES) and follows and equations[-1].relations[0] in _EQUALITIES
+            )
+            is_led = lead and (lead[1].lower() != "as" or part.relations == ["→"])
+            is_further = previous.lead and not part.is_display and part.members[-1].parsed[0].role == "number"
+            if indexed or is_bound or is_led or (follows and is_further):
+                part.qualifies, part.lead = (indexed or equations)[-1], lead[1].lower() if lead else previous.lead
+                for equation in indexed or equations[-1:]:
+                    equation.conditions.append(part)
+        if part.relations and not part.qualifies:
+            equations = [*equations[-20:], part]
+        words, previous = "", part if part.relations or (follows and previous) else None
+
+
+def _is_index_of(condition: PaperFormula, equation: PaperFormula) -> bool:
+    """Whether a formula gives the values of a letter that stands in the subscript of the equation's left side."""
+    letters = {spelled(member.parsed) for member in condition.members[:2] if len(member.parsed) == 1}
+    scripts = (atom for atom in walk(equation.members[0].parsed) if atom.is_sign("_"))
+    indices = {atom.text for script in scripts for atom in walk(script.parts) if atom.role == "letter"}
+    return bool(letters & indices & set("ijklmnr"))

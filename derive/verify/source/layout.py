@@ -1,0 +1,203 @@
+"""A display as the eye takes it in: rows with their numbers, each parted by gaps, commas and words."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from derive.tex.parser import parse
+from derive.tex.tree import Atom, outside_brackets, partners, spelled
+from derive.verify.source.transcript import Excerpt
+
+_ONE_NUMBER = r"(?:[A-Z]\.?)?\d{1,3}(?:\.\d{1,3}){0,2}[a-z]?"
+EQUATION_NUMBER = rf"\(\s*(?P<number>{_ONE_NUMBER}(?:\s*(?:[-–−]+|to)\s*(?:{_ONE_NUMBER}|[a-z]))?)\s*\)"
+_CONNECTIVE = re.compile(
+    r"""(?ix)\W*(?:and|where|with|as|for|if|when|whenever|while|provided|we|thus|hence|so|then|also|here|let|now|since
+    |therefore|similarly|respectively|is|are|or|at|gives?|which|i\.e|etc)\b|\s*(?:\\?&|[,;.])|.*\s(?:is|are|by|that)\W*\Z"""
+)
+_TYPED_WORD = re.compile(r"(?<![A-Za-z\\])(?:and|where|for|when)(?![A-Za-z])|\((?:[Ss]ay)\)")
+_BRACKETED = ("pmatrix", "bmatrix", "Bmatrix", "vmatrix", "Vmatrix", "cases", "dcases", "rcases")
+_UNSEEN = ("$", "nonumber", "displaystyle", "textstyle", "allowbreak", "displaybreak", "hline", "vspace", "end")
+_UNSEEN += ("phantom", "hphantom", "vphantom", "color", "small", "footnotesize", "scriptsize", "qedhere")
+# An equals sign inside brackets that are this close together, as in P(T = t), starts no new member.
+_SHORT_BRACKETS = 30
+
+
+class PlacedAtom(NamedTuple):
+    """An atom of the text `source`. Only a relation that `divides` ends a member: one inside brackets does not."""
+
+    atom: Atom
+    source: Excerpt
+    divides: bool = False
+
+
+@dataclass
+class RowPart:
+    """What stands between two gaps, in a column of the alignment. `separator` is the words or mark before it."""
+
+    atoms: list[PlacedAtom] = field(default_factory=list)
+    column: int = 0
+    separator: str = ""
+
+
+@dataclass
+class DisplayRow:
+    """One line of a display. Its last part may be empty, to carry words that end the line."""
+
+    parts: list[RowPart]
+    number: str = ""
+
+
+def rows_in(latex: Excerpt) -> list[DisplayRow]:
+    """The rows of a piece of mathematics. A matrix, a vector or a list of cases stays whole, as one atom."""
+    atoms = _with_typed_words(_opened(parse(latex.text)), latex.text)
+    enclosed = _enclosed(atoms)
+    lines: list[list[tuple[Atom, bool]]] = [[]]
+    for index, atom in enumerate(atoms):
+        if atom.role == "newline" and index not in enclosed:
+            lines.append([])
+        elif atom.role not in ("newline", "label") and not atom.is_sign(*_UNSEEN):
+            lines[-1].append((atom, index in enclosed))
+    return [_row(line, latex) for line in lines]
+
+
+def tidy_number(printed: str) -> str:
+    """An equation's number without brackets or spaces, and with a hyphen in a range."""
+    number = re.sub(r"\\[a-z]+|[\\\s{}()$~]", "", printed)
+    return re.sub(r"[-–−]+|(?<=\d)to(?=\d)", "-", number)
+
+
+def _holds_equation(row: Sequence[Atom]) -> bool:
+    outer = (row[index] for index in outside_brackets(row))
+    return any(atom.role in ("relation", "tag") or _holds_equation(_inside(atom)) for atom in outer)
+
+
+def _inside(atom: Atom) -> Sequence[Atom]:
+    """What an atom holds, if it only wraps or aligns it."""
+    if atom.role in ("group", "environment"):
+        return atom.parts
+    if atom.role in ("font", "text") or atom.is_sign("boxed", "overset"):
+        return atom.argument
+    return ()
+
+
+def _opened(row: Sequence[Atom]) -> list[Atom]:
+    """The row with every group, box and environment opened that holds whole equations."""
+    found: list[Atom] = []
+    is_after_system = False
+    for atom in row:
+        inside = _inside(atom)
+        if is_after_system and atom.command == r"\right":
+            is_after_system = False
+        elif not _holds_equation(inside):
+            found.append(atom)
+        elif atom.role == "text" and _CONNECTIVE.match(atom.text):
+            words = re.match(r"[\W]*(?:[A-Za-z]{2,}\s+)*", atom.text)
+            end = atom.parts[-1].start + 1 + (words.end() if words else 0)
+            found += [atom._replace(text=words[0] if words else "", end=end), *(x for x in inside if x.start >= end)]
+        elif atom.role != "environment":
+            found += _opened(inside)
+        else:
+            has_bracket = bool(found) and (found[-1].role in ("open", "bar") or found[-1].command == r"\left")
+            before = [other for other in (found[:-1] if has_bracket else found) if other.role not in ("space", "style")]
+            is_operand = bool(before) and before[-1].role in ("relation", "operator", "letter", "close", "script")
+            if is_operand and (has_bracket or atom.text in _BRACKETED):
+                found.append(atom)
+            else:
+                # The brace beside a system of equations is no part of them.
+                is_after_system = has_bracket and found.pop().command == r"\left"
+                found += _opened(inside)
+    return found
+
+
+def _with_typed_words(atoms: list[Atom], source: str) -> list[Atom]:
+    """The atoms with each "and" or "where" that is typed as letters made one text."""
+    words = {match.start(): match for match in _TYPED_WORD.finditer(source)}
+    found: list[Atom] = []
+    for atom in atoms:
+        if atom.start in words and not atom.parts:
+            found.append(Atom("text", words[atom.start][0], *words[atom.start].span()))
+        elif not (found and found[-1].role == "text" and atom.end <= found[-1].end):
+            found.append(atom)
+    return found
+
+
+def _enclosed(atoms: list[Atom]) -> set[int]:
+    """The indices of the atoms inside brackets. Brackets that reach over another equation are a misprint."""
+    enclosed: set[int] = set()
+    for first, last in sorted(partners(atoms).items()):
+        if first in enclosed:
+            continue
+        inside = atoms[first + 1 : last]
+        is_short = atoms[last].start - atoms[first].start < _SHORT_BRACKETS
+        is_event = atoms[first].text == r"\{" or atoms[first - 1].is_sign("P", "Pr", "E")
+        is_one_line = all(atom.role != "newline" for atom in inside)
+        if (is_one_line and (is_short or is_event)) or not any(atom.is_sign("=") for atom in inside):
+            enclosed.update(range(first + 1, last))
+    return enclosed
+
+
+def _row(line: list[tuple[Atom, bool]], latex: Excerpt) -> DisplayRow:
+    tags = [atom.text for atom, _ in line if atom.role == "tag"]
+    line = [(atom, is_enclosed) for atom, is_enclosed in line if atom.role != "tag"]
+    count, number = (len(line), tags[0]) if tags else _typed_number([atom for atom, _ in line], latex.text)
+    parts, column = [RowPart()], 0
+    for (atom, is_enclosed), is_gap in zip(line[:count], _gaps([atom for atom, _ in line[:count]]), strict=True):
+        separator = None if is_enclosed else _separator(atom)
+        if separator or (is_gap and not is_enclosed):
+            column += atom.role == "cell"
+            parts.append(RowPart(column=column, separator=separator or ""))
+        elif not is_gap and not (atom.role in ("text", "font") and spelled([atom]).lower() == "(say)"):
+            parts[-1].atoms.append(PlacedAtom(atom, latex, atom.role == "relation" and not is_enclosed))
+    return DisplayRow(parts, tidy_number(number))
+
+
+def _gaps(atoms: list[Atom]) -> Iterator[bool]:
+    """Whether each atom is a gap that may part two formulas: an &, a quad, or two spaces together."""
+    is_space = [atom.is_sign("~", r"\;") for atom in atoms]
+    for index, atom in enumerate(atoms):
+        is_double = is_space[index] and any(is_space[max(0, index - 1) : index] + is_space[index + 1 : index + 2])
+        is_blank_text = atom.role == "text" and not atom.text.strip()
+        yield atom.role == "cell" or atom.is_sign("quad", "qquad", "hspace") or is_double or is_blank_text
+
+
+def _separator(atom: Atom) -> str | None:
+    """The mark or the words that an atom is, if they end the formula before them."""
+    if atom.is_sign(",", ";", "∀", r"\&") or atom.role == "implication":
+        return {"∀": "for all", r"\&": "and"}.get(atom.text, atom.text)
+    words = atom.text if atom.role == "text" else spelled(atom.argument) if atom.is_sign("mathrm") else ""
+    words = " ".join(re.sub(r"\\[A-Za-z]+|\\[ ,;:!]|[{}~$]", " ", words).split())
+    if words.lower() == "(say)":
+        return "(say)" if not atom.parts else None
+    is_prose = atom.command.endswith("intertext") or _CONNECTIVE.match(words)
+    return words if is_prose and (atom.role == "text" or words.islower()) else None
+
+
+def _typed_number(atoms: list[Atom], source: str) -> tuple[int, str]:
+    """How many atoms precede the number that is typed at a row's end, such as (7) or (17-32), and that number."""
+    for start in reversed(range(max(0, len(atoms) - 16), len(atoms))):
+        if not (atoms[start].role in ("open", "text", "group", "font") and spelled([atoms[start]]).startswith("(")):
+            continue
+        number = re.fullmatch(rf"{EQUATION_NUMBER}[.,]?", spelled(atoms[start:]))
+        end = start
+        while end and (atoms[end - 1].role in ("space", "cell", "dots") or _leads_to_number(atoms[end - 1])):
+            end -= 1
+        if not number or number["number"].startswith("0"):
+            break
+        if not end:
+            return 0, number["number"]
+        last = atoms[end - 1]
+        takes_argument = last.role in ("function", "prime") or spelled([last]) in ("*", "Gamma")
+        is_apart = source[last.end : atoms[start].start].isspace() and not takes_argument
+        is_difference = re.search(r"\s[-−]", source[atoms[start].start :])
+        is_set_off = end < start or atoms[start].role == "text"
+        if last.role not in ("operator", "relation") and (is_set_off or (is_apart and not is_difference)):
+            return end, number["number"]
+        break
+    return len(atoms), ""
+
+
+def _leads_to_number(atom: Atom) -> bool:
+    return atom.is_sign("#", ".", ",", r"\eqno", r"\leqno") or (atom.role == "text" and not atom.text.strip(" ."))
