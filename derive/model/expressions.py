@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 
 from derive import limits
-from derive.algebra.node import MAX_BITS, Node, bits, call, exp, number, variable
+from derive.algebra.node import MAX_BITS, ONE, ZERO, Node, bits, call, exp, number, variable
 from derive.errors import DeriveError, quoted, unknown
 from derive.model import names
 from derive.model.rewards import TERMS
@@ -30,6 +30,7 @@ FUNCTIONS: dict[str, Callable[[Node], Node]] = {
     "ln": lambda x: call("log", x),
     "sqrt": lambda x: x ** Fraction(1, 2),
 }
+TRUTHS = {"true": ONE, "yes": ONE, "false": ZERO, "no": ZERO}
 Functions = Mapping[str, Callable[[Node], Node]]
 TagReader = Callable[[str, str], Node]
 

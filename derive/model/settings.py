@@ -14,11 +14,10 @@ from derive.errors import DeriveError, Place, Problem, quoted, unknown
 from derive.model import names
 from derive.model.checks import branch_sums, value_problems
 from derive.model.dependencies import circle_problems
-from derive.model.expressions import known_names, names_in, read_expression
+from derive.model.expressions import TRUTHS, known_names, names_in, read_expression
 from derive.model.fields import FieldReader
 from derive.model.laws import names_a_law, read_law
 from derive.model.records import CheckedModel, Parameter, Setting, Timer
-from derive.model.rules.language import TRUTHS
 from derive.model.text import plain_spaces
 
 

@@ -8,10 +8,10 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Mapping
 
-from derive.algebra.node import ONE, ZERO, Node, call
+from derive.algebra.node import Node, call
 from derive.errors import DeriveError, quoted
 from derive.model import names
-from derive.model.expressions import Parser
+from derive.model.expressions import TRUTHS, Parser
 from derive.wording import counted
 
 COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
@@ -26,7 +26,6 @@ FUNCTIONS: dict[str, tuple[int, int | None]] = {
     "ceil": (1, 1),
     "round": (1, 1),
 }
-TRUTHS = {"true": ONE, "yes": ONE, "false": ZERO, "no": ZERO}
 LOGIC = ("and", "or", "not")
 _SAME_AS = {"==": "=", "&": "and", "&&": "and", "|": "or", "||": "or", "!": "not"}
 _TYPESET = str.maketrans({"≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "≠": "!=", "∧": "&", "∨": "|", "¬": "!"})

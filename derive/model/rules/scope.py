@@ -11,10 +11,10 @@ from derive.errors import DeriveError, Place, quoted
 from derive.model import names, settings
 from derive.model.declarations import Declarations
 from derive.model.dependencies import circle_problems, definition_order
-from derive.model.expressions import known_names
+from derive.model.expressions import TRUTHS, known_names
 from derive.model.fields import is_empty
 from derive.model.records import Setting
-from derive.model.rules.language import TRUTHS, read_rule_expression
+from derive.model.rules.language import read_rule_expression
 from derive.model.rules.space import LARGEST, Space, Variable, constant_value
 from derive.model.rules.values import as_whole
 from derive.model.yaml_tree import Fields, Items, Text, Value
