@@ -31,21 +31,21 @@ def shown_model(model: CheckedModel) -> str:
     """The diagram, or why there is none."""
     title = f"{model.title or model.name}: {len(model.states):,} states"
     try:
-        return _html(b.Diagram(draw(model), title))
+        return _html(b.DiagramBlock(draw(model), title))
     except TooLarge as error:
         return _html(b.Paragraph(f"{title}. {error.problems[0].message.capitalize()}."))
 
 
-def _numbers(headings: Sequence[b.Text], columns: Sequence[Sequence[float]]) -> b.Table:
+def _numbers(headings: Sequence[b.Text], columns: Sequence[Sequence[float]]) -> b.TableBlock:
     rows: list[Sequence[b.Text]] = [[Digits(number(x, 8)) for x in row] for row in zip(*columns, strict=True)]
     if len(rows) > _MOST_ROWS:
         rows[_MOST_ROWS // 2 : -_MOST_ROWS // 2] = [["..."] * len(headings)]
-    return b.Table(headings, rows, "r" * len(headings))
+    return b.TableBlock(headings, rows, "r" * len(headings))
 
 
 def _shown_table(table: Table) -> str:
     headings = [table.measure if heading == "base" else heading for heading in table.headings]
-    curves = list(map(b.Curve, headings, table.cells))
+    curves = list(map(b.PlottedCurve, headings, table.cells))
     figure = b.Figure(DeclaredName(table.parameter), table.measure, table.values, curves, table.measure)
     conclusion = [b.Paragraph(table.conclusion)] if isinstance(table, Comparison) else []
     return _html(
@@ -54,7 +54,7 @@ def _shown_table(table: Table) -> str:
 
 
 def _shown_transient(curves: Transient) -> str:
-    shown = [b.Curve("R(t)", curves.reliability), b.Curve("A(t)", curves.availability)]
+    shown = [b.PlottedCurve("R(t)", curves.reliability), b.PlottedCurve("A(t)", curves.availability)]
     totals = ["up time" if name == "availability" else f"total {name}" for name in curves.cumulative]
     columns = [curves.t, curves.reliability, curves.availability, *curves.cumulative.values()]
     return _html(
@@ -77,7 +77,7 @@ class Verdicts(list[Verdict]):
             ]
             for record in self
         ]
-        return _html(b.Table(["Claim", "Verdict", "Formula", "Finding"], rows, "plpp"))
+        return _html(b.TableBlock(["Claim", "Verdict", "Formula", "Finding"], rows, "plpp"))
 
 
 Table._repr_html_ = _shown_table  # type: ignore[attr-defined]

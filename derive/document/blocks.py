@@ -52,7 +52,7 @@ class Operator:
     name: Literal["transform", "convolution", "stieltjes"]
 
 
-class Span(NamedTuple):
+class QuotedSpan(NamedTuple):
     """A stretch of a quoted formula. One that is changed has balanced braces."""
 
     latex: str
@@ -63,12 +63,12 @@ class Span(NamedTuple):
 class Quoted:
     """A paper's own LaTeX, perhaps with a repair shown in it. It is typeset if harmless, and else shown as text."""
 
-    spans: Sequence[Span]
+    spans: Sequence[QuotedSpan]
 
     @classmethod
     def of(cls, latex: str) -> Quoted:
         """A formula with no change."""
-        return cls((Span(latex),))
+        return cls((QuotedSpan(latex),))
 
 
 @dataclass(frozen=True)
@@ -117,21 +117,21 @@ class Paragraph:
 
 
 @dataclass(frozen=True)
-class Items:
+class BulletList:
     """A list with bullets."""
 
     items: Sequence[Text]
 
 
 @dataclass(frozen=True)
-class Glossary:
+class NotationList:
     """Symbols and what they mean. On a web page, a symbol that no equation gives links to its entry."""
 
     entries: Sequence[tuple[Text, Text]]
 
 
 @dataclass(frozen=True)
-class Equations:
+class EquationGroup:
     """A group of equations under one number. If `packed`, short ones stand side by side."""
 
     equations: Sequence[Equation]
@@ -141,7 +141,7 @@ class Equations:
 
 
 @dataclass(frozen=True)
-class Table:
+class TableBlock:
     """A table, which is numbered if it has a caption.
 
     `columns` has a letter for each: l for left, r for right, and p for text that wraps. A table that is too wide
@@ -156,7 +156,7 @@ class Table:
     rules: Sequence[int] = ()
 
 
-class Curve(NamedTuple):
+class PlottedCurve(NamedTuple):
     """One line of a figure: a value for each x."""
 
     legend: Text
@@ -170,14 +170,14 @@ class Figure:
     x_label: Text
     y_label: Text
     x: Sequence[float]
-    curves: Sequence[Curve]
+    curves: Sequence[PlottedCurve]
     caption: Text
     label: str = ""
     marks: Sequence[float] = ()
 
 
 @dataclass(frozen=True)
-class Diagram:
+class DiagramBlock:
     """The state diagram."""
 
     drawing: geometry.Diagram
@@ -195,7 +195,7 @@ class Section:
     numbered: bool = True
 
 
-Block = Section | Paragraph | Items | Glossary | Equations | Table | Figure | Diagram
+Block = Section | Paragraph | BulletList | NotationList | EquationGroup | TableBlock | Figure | DiagramBlock
 
 
 @dataclass(frozen=True)

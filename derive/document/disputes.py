@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from derive.document.blocks import Quoted, Span
+from derive.document.blocks import Quoted, QuotedSpan
 from derive.document.verdicts import Correction, Evidence, Verdict
 from derive.notation import digits
 from derive.study.sweep import heading
@@ -235,6 +235,10 @@ def _shown(repair: Repair, finding: Finding) -> ShownRepair:
 def _marked(printed: str, changes: Iterable[Change]) -> Quoted:
     spans, position = [], 0
     for _, start, end, coming in changes:
-        spans += [Span(printed[position:start]), Span(printed[start:end], "struck"), Span(coming, "inserted")]
+        spans += [
+            QuotedSpan(printed[position:start]),
+            QuotedSpan(printed[start:end], "struck"),
+            QuotedSpan(coming, "inserted"),
+        ]
         position = end
-    return Quoted(tuple(span for span in [*spans, Span(printed[position:])] if span.latex))
+    return Quoted(tuple(span for span in [*spans, QuotedSpan(printed[position:])] if span.latex))

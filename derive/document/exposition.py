@@ -13,7 +13,7 @@ from derive import progress
 from derive.algebra.node import Node, is_symbol
 from derive.algebra.symbol import IN_PLACE, Symbol
 from derive.algebra.walk import ordered
-from derive.document.blocks import Block, DeclaredName, Equations, Inline, Paragraph, Reference, Text, listed
+from derive.document.blocks import Block, DeclaredName, EquationGroup, Inline, Paragraph, Reference, Text, listed
 from derive.kernel.routes import route_of
 from derive.kernel.supports import general_caveat
 from derive.model.records import CheckedModel
@@ -124,7 +124,7 @@ class Exposition:
             for equation in found:
                 alike.setdefault(equation.sides[-1], []).extend(equation.sides[:-1])
             found = [equal(*sides, value) for value, sides in alike.items()]
-        return [Paragraph(words), Equations(found, label, packed)]
+        return [Paragraph(words), EquationGroup(found, label, packed)]
 
     def cite(self, words: str, *labels: str) -> list[Inline]:
         """The words and references to these groups, or nothing if this document has none of them."""

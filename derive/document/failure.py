@@ -10,7 +10,7 @@ from sympy import Expr
 
 from derive.algebra.node import INFINITY, ZERO, Node, total
 from derive.algebra.symbol import Symbol
-from derive.document.blocks import Block, Emphasis, Equations, Inline, Paragraph, Section
+from derive.document.blocks import Block, Emphasis, EquationGroup, Inline, Paragraph, Section
 from derive.document.exposition import Exposition
 from derive.document.relations import Relations
 from derive.kernel.period import FAILED
@@ -78,7 +78,10 @@ class TimeToFailure:
             words += [self.relations.from_start, " gives the transform of the reliability,"]
         else:
             found += self._transformed()
-        found += [Paragraph(words), Equations([equal(reliability, (1 - self.relations.from_start) / s)], "reliability")]
+        found += [
+            Paragraph(words),
+            EquationGroup([equal(reliability, (1 - self.relations.from_start) / s)], "reliability"),
+        ]
         if not is_certain_to_fail(self.chain):
             return [*found, Paragraph("Failure is not certain, so the MTSF is infinite.")]
         top, bottom = self.names

@@ -11,8 +11,8 @@ from derive.algebra.node import variable
 from derive.algebra.symbol import Gathered, Symbol
 from derive.document.blocks import (
     DeclaredName,
-    Glossary,
     Inline,
+    NotationList,
     Operator,
     Section,
     Text,
@@ -48,7 +48,7 @@ def notation_section(text: Exposition, printed: Iterable[Equation]) -> Section:
         if name not in model.free
     ]
     follow = text.display("Some parameters follow from the others:", "relations", relations)
-    return Section("Notation", [Glossary(entries), *follow], "notation")
+    return Section("Notation", [NotationList(entries), *follow], "notation")
 
 
 def _measures(text: Exposition) -> list[Entry]:

@@ -11,15 +11,15 @@ from typing import TYPE_CHECKING
 from derive.algebra.precise import number_text
 from derive.document.blocks import (
     Block,
-    Curve,
     DeclaredName,
     Digits,
     Figure,
     Inline,
     Paragraph,
+    PlottedCurve,
     Reference,
     Section,
-    Table,
+    TableBlock,
     Text,
     listed,
 )
@@ -65,7 +65,7 @@ def numbers_section(text: Exposition) -> list[Block]:
     return [Section("Numerical results", blocks, "numbers")]
 
 
-def _values(text: Exposition, values: Mapping[str, Assessed]) -> Table:
+def _values(text: Exposition, values: Mapping[str, Assessed]) -> TableBlock:
     """The measures, and their errors if any is approximate."""
     is_simulated, has_errors = any(x.is_simulated for x in values.values()), any(x.error > 0 for x in values.values())
     rows: list[list[Text]] = []
@@ -78,7 +78,7 @@ def _values(text: Exposition, values: Mapping[str, Assessed]) -> Table:
     headings = "Measure", "Symbol", "Value", "Half the 95% interval" if is_simulated else "Estimated error"
     kept = 4 if has_errors else 3
     caption = "The measures at the model's values."
-    return Table(headings[:kept], [row[:kept] for row in rows], "plrr"[:kept], caption, "values")
+    return TableBlock(headings[:kept], [row[:kept] for row in rows], "plrr"[:kept], caption, "values")
 
 
 def sensitivity_table(text: Exposition) -> list[Block]:
@@ -101,7 +101,7 @@ def sensitivity_table(text: Exposition) -> list[Block]:
         " gives the sensitivities. An elasticity is a measure's relative change for a relative change in a parameter."
     )
     headings = "Measure", "Parameter", "Derivative", "Elasticity"
-    table = Table(headings, rows, "plrr", "Sensitivities, largest first.", "sensitivities", rules)
+    table = TableBlock(headings, rows, "plrr", "Sensitivities, largest first.", "sensitivities", rules)
     return [Paragraph([Reference("sensitivities"), words]), table] if rows else []
 
 
@@ -127,7 +127,7 @@ def _study(text: Exposition, study: Study, position: int) -> list[Block]:
     found: list[Block] = []
     for table in tables:
         found += table_and_figure(text.model, study, table, f"study-{position}-{table.measure}")
-    names = [Reference(block.label) for kind in (Table, Figure) for block in found if isinstance(block, kind)]
+    names = [Reference(block.label) for kind in (TableBlock, Figure) for block in found if isinstance(block, kind)]
     words = [*listed(names), f" show{'s' * (len(names) == 1)} the effect of ", DeclaredName(tables[0].parameter), "."]
     words += [" A column changes only the values in its heading."] if any(study.columns) else []
     words += [f" {greek(table.conclusion)}" for table in tables if isinstance(table, Comparison)]
@@ -148,8 +148,8 @@ def table_and_figure(model: CheckedModel, study: Study, table: sweep.Table, labe
         shown = dict(zip(table.headings, headings, strict=True))
         rows = [[*row, shown.get(best, best)] for row, best in zip(rows, table.best, strict=True)]
         heads, columns, marks = [*heads, "Better"], columns + "l", [crossover.at for crossover in table.crossovers]
-    found: list[Block] = [Table(heads, rows, columns, caption, label)]
+    found: list[Block] = [TableBlock(heads, rows, columns, caption, label)]
     if study.figure and any(math.isfinite(cell) for column in table.cells for cell in column):
-        curves, axis = list(map(Curve, headings, table.cells)), shortened(title, _LONGEST_AXIS_LABEL)
+        curves, axis = list(map(PlottedCurve, headings, table.cells)), shortened(title, _LONGEST_AXIS_LABEL)
         found.append(Figure(parameter, axis, table.values, curves, caption, f"{label}-plot", marks))
     return found

@@ -13,7 +13,7 @@ from derive.algebra.node import INFINITY, Node, is_named
 from derive.algebra.precise import number_text
 from derive.algebra.symbol import IN_PLACE, word
 from derive.algebra.walk import ordered
-from derive.document.blocks import Block, DeclaredName, Equations, Inline, Paragraph, Section, listed
+from derive.document.blocks import Block, DeclaredName, EquationGroup, Inline, Paragraph, Section, listed
 from derive.document.exposition import Exposition
 from derive.errors import TooLarge
 from derive.kernel.atoms import Atom, Circuit, Transform
@@ -154,7 +154,7 @@ def _quotients(text: Exposition, forms: Forms, has_general: bool) -> list[Block]
         symbols = [forms.symbol(letters.measure_symbol(name)) for name in group]
         results = [equal(symbol, quotient(top, bottom)) for symbol, top in zip(symbols, tops, strict=True)]
         found += text.display(
-            "Likewise," if any(isinstance(x, Equations) for x in found) else "In the parameters alone,",
+            "Likewise," if any(isinstance(x, EquationGroup) for x in found) else "In the parameters alone,",
             f"particular-{n}",
             results,
         )

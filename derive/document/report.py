@@ -8,7 +8,17 @@ from collections.abc import Sequence
 from derive.algebra.precise import number_text
 from derive.algebra.symbol import word
 from derive.document import blocks as b
-from derive.document.blocks import Block, DeclaredName, Document, Items, Paragraph, Quoted, Section, Table, Text
+from derive.document.blocks import (
+    Block,
+    BulletList,
+    DeclaredName,
+    Document,
+    Paragraph,
+    Quoted,
+    Section,
+    TableBlock,
+    Text,
+)
 from derive.document.disputes import Dispute, JudgedTable, Report, assignments, printed_at
 from derive.model.names import GREEK_NAMES
 from derive.notation.equations import equal
@@ -51,11 +61,11 @@ def _typeset(words: str) -> Text:
 
 
 def _items(items: Sequence[Text]) -> list[Block]:
-    return [Items(items)] if items else []
+    return [BulletList(items)] if items else []
 
 
 def _table(headings: Sequence[Text], rows: Sequence[Sequence[Text]], columns: str) -> list[Block]:
-    return [Table(headings, rows, columns)] if rows else []
+    return [TableBlock(headings, rows, columns)] if rows else []
 
 
 def _labels(report: Report, findings: Sequence[Finding]) -> str:
@@ -117,7 +127,7 @@ def _dispute(dispute: Dispute) -> Block:
         name = Notated(word(finding.measure or "correct"))
         blocks += [
             Paragraph(f"The correct {'transform' if finding.in_time else 'formula'} is"),
-            b.Equations([equal(name, value) if finding.measure else equal(value), *definitions], numbered=False),
+            b.EquationGroup([equal(name, value) if finding.measure else equal(value), *definitions], numbered=False),
         ]
     elif dispute.same_as:
         blocks.append(Paragraph(f"The correct formula is given under {dispute.same_as}."))
@@ -139,7 +149,7 @@ def _tables(tables: Sequence[JudgedTable]) -> list[Block]:
         headings: list[Text] = [DeclaredName(table.vary), *map(greek, judged.headings)]
         title = f"{table.id}: {table.quantity.text}" + (f", at {greek(judged.at)}" if judged.at else "")
         words = Paragraph(greek(" ".join(judged.sentences)))
-        found.append(Section(title, [words, Table(headings, rows, "r" * len(headings))], numbered=False))
+        found.append(Section(title, [words, TableBlock(headings, rows, "r" * len(headings))], numbered=False))
     return found if tables else []
 
 
@@ -150,5 +160,5 @@ def _cell(printed: str, right: str) -> Text:
 def _holding(report: Report) -> list[Block]:
     found: list[Block] = [Paragraph(f"{method}: {_labels(report, group)}.") for method, group in report.holding.items()]
     return found + (
-        [Paragraph("In reading them:"), Items(list(map(_typeset, report.readings)))] if report.readings else []
+        [Paragraph("In reading them:"), BulletList(list(map(_typeset, report.readings)))] if report.readings else []
     )

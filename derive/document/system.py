@@ -12,12 +12,12 @@ from derive.diagram.drawing import draw, own_name
 from derive.document.blocks import (
     Block,
     DeclaredName,
-    Diagram,
+    DiagramBlock,
     Inline,
     Paragraph,
     Reference,
     Section,
-    Table,
+    TableBlock,
     Text,
     listed,
 )
@@ -39,7 +39,9 @@ def model_section(text: Exposition) -> Section:
     progress.report(f"{model.name}: drawing the diagram")
     picture = _diagram(text, regenerative)
     words: list[Inline] = [Reference("states"), " lists the states"]
-    words += [", and ", Reference("diagram"), " shows the transitions. "] if isinstance(picture, Diagram) else [". "]
+    words += (
+        [", and ", Reference("diagram"), " shows the transitions. "] if isinstance(picture, DiagramBlock) else [". "]
+    )
     words += [*_start(text), *_out_of_service(text)]
     if text.route.levels:
         words.append(" The formulas take every rate as positive. Where one divides by a difference of rates, its limit")
@@ -51,7 +53,7 @@ def model_section(text: Exposition) -> Section:
         _states(text, regenerative),
         picture,
     ]
-    blocks += [] if isinstance(picture, Diagram) or 1 in text.route.levels else [_transitions(text)]
+    blocks += [] if isinstance(picture, DiagramBlock) or 1 in text.route.levels else [_transitions(text)]
     return Section("The model", [*blocks, *_instants(text), *_minimal_repair(text), *_route(text)], "model")
 
 
@@ -78,7 +80,7 @@ def _condition(state: State) -> str:
     return "up" if state.up else "down" if state.failed else "out of service"
 
 
-def _states(text: Exposition, regenerative: Collection[int]) -> Table:
+def _states(text: Exposition, regenerative: Collection[int]) -> TableBlock:
     rows: list[list[Text]] = []
     for site in text.sites:
         state = text.model.states[site]
@@ -90,12 +92,12 @@ def _states(text: Exposition, regenerative: Collection[int]) -> Table:
     headings = "State", "Description", "System", "Regenerative", "Tags"
     kept = [n for n in range(len(headings)) if any(row[n] != "" for row in rows)]
     columns = "".join("lplpp"[n] for n in kept)
-    return Table(
+    return TableBlock(
         [headings[n] for n in kept], [[row[n] for n in kept] for row in rows], columns, "The states.", "states"
     )
 
 
-def _transitions(text: Exposition) -> Table:
+def _transitions(text: Exposition) -> TableBlock:
     """For a model whose transitions neither a diagram nor a kernel shows."""
     model, rows = text.model, []
     for move in (move for site in text.sites for move in model.leaving[site]):
@@ -103,7 +105,7 @@ def _transitions(text: Exposition) -> Table:
         rows.append(
             [text.state(move.source), text.state(move.target), multiply(text.forms(model.resolve(move.weight)), fires)]
         )
-    return Table(("From", "To", "Rate or density"), rows, "llp", "The transitions.", "transitions")
+    return TableBlock(("From", "To", "Rate or density"), rows, "llp", "The transitions.", "transitions")
 
 
 def _diagram(text: Exposition, regenerative: Collection[int]) -> Block:
@@ -113,7 +115,7 @@ def _diagram(text: Exposition, regenerative: Collection[int]) -> Block:
         return Paragraph(f"There is no diagram, since {error.problems[0].message}.")
     caption = "State diagram. Up states are rounded, failed states are shaded boxes,"
     caption += " states out of service are dashed," * any(state.condition == "out" for state in drawing.states) + " and"
-    return Diagram(drawing, f"{caption} regenerative states have a double border.", "diagram")
+    return DiagramBlock(drawing, f"{caption} regenerative states have a double border.", "diagram")
 
 
 def _instants(text: Exposition) -> list[Block]:
@@ -131,7 +133,7 @@ def _instants(text: Exposition) -> list[Block]:
     words += [" to lead straight to the lasting states of ", Reference("instants"), ", with its rate or probability"]
     words += [" multiplied by the one given there, in which any loop of instant states is summed."]
     headings = "Instant state", "Entered from", "Leads to", "Probability"
-    table = Table(headings, rows, "pplp", "Where the instant states lead.", "instants", rules)
+    table = TableBlock(headings, rows, "pplp", "Where the instant states lead.", "instants", rules)
     return [Section("Instant states", [Paragraph(words), table], "instant-states")]
 
 

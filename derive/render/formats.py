@@ -45,11 +45,11 @@ def document_files(
 def _parts(document: Document) -> Iterator[tuple[str, Content]]:
     writer = LatexWriter(document, columns=1)
     for block in b.walk(document.blocks):
-        if not (isinstance(block, b.Table | b.Figure | b.Diagram) and block.caption):
+        if not (isinstance(block, b.TableBlock | b.Figure | b.DiagramBlock) and block.caption):
             continue
         name = writer.name(block).lower().replace(" ", "-")
         head = f"% {MARK}. {writer.name(block)}. The packages are those of a body.\n"
-        if isinstance(block, b.Table):
+        if isinstance(block, b.TableBlock):
             yield f"{name}.tex", f"{head}{writer.table(block)}\n"
             yield f"{name}.csv", _csv(block)
         elif isinstance(block, b.Figure):
@@ -61,7 +61,7 @@ def _parts(document: Document) -> Iterator[tuple[str, Content]]:
             yield from ((f"{name}.{kind}", image(block.drawing, kind)) for kind in ("pdf", "png"))
 
 
-def _csv(table: b.Table) -> str:
+def _csv(table: b.TableBlock) -> str:
     def cell(text: b.Text) -> str:
         return text.text if isinstance(text, Digits) else csv_text(plain_text(text))
 

@@ -97,10 +97,10 @@ class _Html(Writer[str]):
     def paragraph(self, block: b.Paragraph) -> str:
         return f"<p>{self.text(block.text)}</p>"
 
-    def items(self, block: b.Items) -> str:
+    def items(self, block: b.BulletList) -> str:
         return "<ul>\n" + "".join(f"<li>{self.text(item)}</li>\n" for item in block.items) + "</ul>"
 
-    def glossary(self, block: b.Glossary) -> str:
+    def glossary(self, block: b.NotationList) -> str:
         rows = [
             f'<div id="{self.links.entries[id(block), row]}">'
             f"<dt>{self.text(term)}</dt><dd>{self.text(words)}</dd></div>\n"
@@ -108,7 +108,7 @@ class _Html(Writer[str]):
         ]
         return f"<dl>\n{''.join(rows)}</dl>"
 
-    def equations(self, block: b.Equations) -> str:
+    def equations(self, block: b.EquationGroup) -> str:
         self._unplaced = set(self.links.given.get(id(block), ()))
         found = grids(block.equations, PAGE, block.packed, self.printer)
         # A left side that is one symbol comes first, so that it gets the anchor and no earlier use does.
@@ -136,13 +136,13 @@ class _Html(Writer[str]):
         found = (f'<{tag} class="{kind}">{self.text(x)}</{tag}>' for x, kind in zip(cells, kinds, strict=True))
         return ('<tr class="ruled">' if is_ruled else "<tr>") + "".join(found) + "</tr>\n"
 
-    def table(self, block: b.Table) -> str:
+    def table(self, block: b.TableBlock) -> str:
         head = f"<thead>{self._row('th', block.headings, block.columns)}</thead>\n" if block.headings else ""
         body = "".join(self._row("td", row, block.columns, n in block.rules) for n, row in enumerate(block.rows))
         caption = self._caption("caption", block, block.caption)
         return f'<div class="table"><table{self._id(block)}>\n{caption}{head}<tbody>\n{body}</tbody></table></div>'
 
-    def _picture(self, block: b.Figure | b.Diagram, picture: str) -> str:
+    def _picture(self, block: b.Figure | b.DiagramBlock, picture: str) -> str:
         # Within one page, each picture needs identifiers of its own.
         picture = re.sub(
             r"<metadata>.*?</metadata>|<style.*?</style>|<!--.*?-->", "", picture[picture.index("<svg") :], flags=re.S
@@ -154,7 +154,7 @@ class _Html(Writer[str]):
     def figure(self, block: b.Figure) -> str:
         return self._picture(block, plot(block, "svg").decode())
 
-    def diagram(self, block: b.Diagram) -> str:
+    def diagram(self, block: b.DiagramBlock) -> str:
         return self._picture(block, svg(block.drawing))
 
 

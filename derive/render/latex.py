@@ -108,12 +108,12 @@ class LatexWriter(Writer[str]):
             return f"\n{{\\raggedright\\lineskip=3pt\\relax {words}\\par}}"  # A long quotation has few places to break.
         return words if words[:1].islower() else f"\n{words}"
 
-    def items(self, block: b.Items) -> str:
+    def items(self, block: b.BulletList) -> str:
         """An `itemize`."""
         lines = "".join(f"\\item{{}} {self.text(item)}\n" for item in block.items)
         return f"\\begin{{itemize}}\\raggedright\n{lines}\\end{{itemize}}"
 
-    def glossary(self, block: b.Glossary) -> str:
+    def glossary(self, block: b.NotationList) -> str:
         """A list with hanging labels, which unlike a table can break across columns."""
         margin = min(max(text_width(term) for term, _ in block.entries), 45 if self.columns == 2 else 80) / 10 + 1
         sizes = {"leftmargin": margin, "labelwidth": margin - 0.5, "labelsep": 0.5, "itemsep": 0.1, "parsep": 0}
@@ -121,7 +121,7 @@ class LatexWriter(Writer[str]):
         lines = "".join(f"\\item[{{{self.text(term)}}}\\hfill] {self.text(words)}\n" for term, words in block.entries)
         return f"\\begin{{list}}{{}}{{{settings}}}\\raggedright\n{lines}\\end{{list}}"
 
-    def equations(self, block: b.Equations) -> str:
+    def equations(self, block: b.EquationGroup) -> str:
         """An `equation`, or a `gather` of several grids, between which a page may break."""
         room = _EQUATION_ROOM[self.columns] if self.columns else PAGE
         found, star = grids(block.equations, room, block.packed, self.printer), "*" * (not block.numbered)
@@ -139,7 +139,7 @@ class LatexWriter(Writer[str]):
 
         return " & ".join(cell(text, kind) for text, kind in zip(cells, kinds, strict=True)) + r" \\"
 
-    def _rows(self, table: b.Table, line: float, unbroken: bool = False) -> tuple[str, str, str]:
+    def _rows(self, table: b.TableBlock, line: float, unbroken: bool = False) -> tuple[str, str, str]:
         """A table's column types, its head, and its body."""
         natural, fitted = column_widths(table), fitted_widths(table, line)
         kinds = "".join("l" if x == "p" and fitted[n] >= natural[n] else x for n, x in enumerate(table.columns))
@@ -154,12 +154,12 @@ class LatexWriter(Writer[str]):
         )
         return "".join(types), head, body + "\\bottomrule\n"
 
-    def tabular(self, table: b.Table, line: float = _JOURNAL_LINE) -> str:
+    def tabular(self, table: b.TableBlock, line: float = _JOURNAL_LINE) -> str:
         """The table alone, without a caption."""
         types, head, body = self._rows(table, line)
         return f"\\begin{{tabular}}{{{types}}}\n{head}{body}\\end{{tabular}}"
 
-    def table(self, block: b.Table) -> str:
+    def table(self, block: b.TableBlock) -> str:
         """A `longtable` on our own page. For a journal, floats, since a `longtable` fails in two columns."""
         caption = f"\\caption{{{self.text(block.caption)}}}{self._label(block)}" if block.caption else ""
         if self.columns:
@@ -174,7 +174,7 @@ class LatexWriter(Writer[str]):
             )
         return "".join(found)
 
-    def _floats(self, table: b.Table, caption: str) -> str:
+    def _floats(self, table: b.TableBlock, caption: str) -> str:
         found: list[str] = []
         for part in column_groups(table, _OWN_LINE):
             spans = self.columns == 2 and sum(column_widths(part)) > _JOURNAL_COLUMN
@@ -194,7 +194,7 @@ class LatexWriter(Writer[str]):
         picture = _shrunk(pgfplots.picture(block, self.text, self.columns is not None))
         return self._float("figure", f"{picture}\n\\caption{{{self.text(block.caption)}}}{self._label(block)}")
 
-    def diagram(self, block: b.Diagram) -> str:
+    def diagram(self, block: b.DiagramBlock) -> str:
         """A TikZ picture, across both columns."""
         picture = _shrunk(_shrunk(tikz(block.drawing).strip()), "height")
         caption = f"\\caption{{{self.text(block.caption)}}}{self._label(block)}"
@@ -209,7 +209,7 @@ def _grid(grid: Grid, position: str) -> str:
 
 def _needs(document: Document, body: str) -> dict[str, bool]:
     kinds, has_changes = set(map(type, b.walk(document.blocks))), r"\cancel{" in body or r"\boxed{" in body
-    return {"has_diagram": b.Diagram in kinds, "has_plots": b.Figure in kinds, "has_changes": has_changes}
+    return {"has_diagram": b.DiagramBlock in kinds, "has_plots": b.Figure in kinds, "has_changes": has_changes}
 
 
 def latex_document(document: Document) -> str:

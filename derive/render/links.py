@@ -37,20 +37,20 @@ class Links:
         self._equations: dict[Expr, str] = {}
         self._entries: dict[Hashable, str] = {}
         for block in b.walk(document.blocks):
-            if isinstance(block, b.Glossary):
+            if isinstance(block, b.NotationList):
                 self._read_glossary(block)
         for block in b.walk(document.blocks):
-            if isinstance(block, b.Equations):
+            if isinstance(block, b.EquationGroup):
                 self._read_equations(block)
 
-    def _read_glossary(self, block: b.Glossary) -> None:
+    def _read_glossary(self, block: b.NotationList) -> None:
         for row, (term, _) in enumerate(block.entries):
             anchor = self.entries[id(block), row] = f"notation-{len(self.entries) + 1}"
             for symbol in b.inlines(term):
                 for meaning in _meanings(symbol):
                     self._entries.setdefault(meaning, anchor)
 
-    def _read_equations(self, block: b.Equations) -> None:
+    def _read_equations(self, block: b.EquationGroup) -> None:
         for side in (side for equation in block.equations for side in equation.sides[:-1]):
             if isinstance(side, Notated) and side not in self._equations:
                 anchor = f"symbol-{len(self._equations) + 1}"

@@ -53,13 +53,13 @@ class _Markdown(Writer[str]):
     def paragraph(self, block: b.Paragraph) -> str:
         return self._line(block.text)
 
-    def items(self, block: b.Items) -> str:
+    def items(self, block: b.BulletList) -> str:
         return "\n".join(f"- {self._line(item)}" for item in block.items)
 
-    def glossary(self, block: b.Glossary) -> str:
+    def glossary(self, block: b.NotationList) -> str:
         return "\n".join(f"- {self._line(term)}: {self.text(meaning)}" for term, meaning in block.entries)
 
-    def equations(self, block: b.Equations) -> str:
+    def equations(self, block: b.EquationGroup) -> str:
         found = [
             " \\\\\n".join(map(row_latex, grid)) for grid in grids(block.equations, PAGE, block.packed, self.printer)
         ]
@@ -70,7 +70,7 @@ class _Markdown(Writer[str]):
     def _row(self, cells: Iterable[Text]) -> str:
         return "| " + " | ".join(re.sub(r"(?<!\\)\|", r"\\|", self.text(cell)) for cell in cells) + " |"
 
-    def table(self, block: b.Table) -> str:
+    def table(self, block: b.TableBlock) -> str:
         rule = "|" + "".join("--:|" if kind == "r" else "---|" for kind in block.columns)
         lines = [self._row(block.headings or [""] * len(block.columns)), rule, *map(self._row, block.rows)]
         return (f"{self.name(block)}. {self.text(block.caption)}\n\n" if block.caption else "") + "\n".join(lines)
@@ -78,7 +78,7 @@ class _Markdown(Writer[str]):
     def figure(self, block: b.Figure) -> str:
         return f"{self.name(block)}. {self.text(block.caption)} (Not shown in Markdown.)"
 
-    def diagram(self, block: b.Diagram) -> str:
+    def diagram(self, block: b.DiagramBlock) -> str:
         return f"{self.name(block)}. {self.text(block.caption)} (Not shown in Markdown.)"
 
 

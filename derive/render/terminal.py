@@ -24,17 +24,17 @@ class _Terminal(Writer[str]):
     def paragraph(self, block: b.Paragraph) -> str:
         return self.text(block.text)
 
-    def items(self, block: b.Items) -> str:
+    def items(self, block: b.BulletList) -> str:
         return "\n".join(f"  - {self.text(item)}" for item in block.items)
 
-    def glossary(self, block: b.Glossary) -> str:
+    def glossary(self, block: b.NotationList) -> str:
         return aligned([list(map(self.text, entry)) for entry in block.entries], left=2)
 
-    def equations(self, block: b.Equations) -> str:
+    def equations(self, block: b.EquationGroup) -> str:
         lines = "\n".join(f"  {plain_inline(equation)}" for equation in block.equations)
         return f"{lines}   {self.name(block)}" if block.numbered else lines
 
-    def table(self, block: b.Table) -> str:
+    def table(self, block: b.TableBlock) -> str:
         rows = [list(map(self.text, row)) for row in [block.headings, *block.rows] if row]
         return (f"{self._caption(block, block.caption)}\n" if block.caption else "") + aligned(
             rows, columns=block.columns
@@ -43,7 +43,7 @@ class _Terminal(Writer[str]):
     def figure(self, block: b.Figure) -> str:
         return f"{self._caption(block, block.caption)} (Not shown here.)"
 
-    def diagram(self, block: b.Diagram) -> str:
+    def diagram(self, block: b.DiagramBlock) -> str:
         return f"{self._caption(block, block.caption)} (Not shown here.)"
 
 

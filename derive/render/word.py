@@ -82,7 +82,7 @@ def _table(
     return element("Table", [attributes, _NO_CAPTION, columns, [_NO_ATTRIBUTES, head], bodies, [_NO_ATTRIBUTES, []]])
 
 
-def _equation_rows(block: b.Equations, printer: PaperPrinter) -> Iterator[tuple[list[Element], list[int]]]:
+def _equation_rows(block: b.EquationGroup, printer: PaperPrinter) -> Iterator[tuple[list[Element], list[int]]]:
     """Each row's equations, whole and each on its own, and the table's columns that each spans."""
     lines: list[str] = []
     for grid in grids(block.equations, _EQUATION_ROOM, block.packed, printer):
@@ -107,7 +107,7 @@ class _Word(Writer[list[Element]]):
         super().__init__(document)
         self._bookmarks = {id(block): n for n, block in enumerate(b.walk(document.blocks), 100_000)}
         pairs = pairwise(b.walk(document.blocks))
-        self._leading = {id(block) for block, following in pairs if isinstance(following, b.Equations)}
+        self._leading = {id(block) for block, following in pairs if isinstance(following, b.EquationGroup)}
 
     def text(self, text: Text) -> list[Element]:
         return [found for part in b.inlines(text) for found in self._inline(part)]
@@ -157,15 +157,15 @@ class _Word(Writer[list[Element]]):
         words = element("Para", self.text(block.text))
         return [_styled("Lead In", words) if id(block) in self._leading else words]
 
-    def items(self, block: b.Items) -> list[Element]:
+    def items(self, block: b.BulletList) -> list[Element]:
         return [element("BulletList", [[element("Plain", self.text(item))] for item in block.items])]
 
-    def glossary(self, block: b.Glossary) -> list[Element]:
+    def glossary(self, block: b.NotationList) -> list[Element]:
         # The space keeps a formula that is alone in its cell from being centred as a display.
         rows = [_row([element("Plain", self.text(x) + _words(" ")) for x in entry]) for entry in block.entries]
         return [_table([0.22, 0.78], "ll", [], rows, "Layout")]
 
-    def equations(self, block: b.Equations) -> list[Element]:
+    def equations(self, block: b.EquationGroup) -> list[Element]:
         """A table without rules, which is Word's way to set a number beside a displayed equation."""
         found, rows = list(_equation_rows(block, self.printer)), []
         for n, (displays, spans) in enumerate(found, 1):
@@ -174,7 +174,7 @@ class _Word(Writer[list[Element]]):
         widths = [(1 - _NUMBER_SHARE) / _SPANS] * _SPANS + [_NUMBER_SHARE]
         return [_table(widths, "l" * _SPANS + "r", [], rows, "Equations")]
 
-    def table(self, block: b.Table) -> list[Element]:
+    def table(self, block: b.TableBlock) -> list[Element]:
         found = [self._caption("Table Caption", block, block.caption)] if block.caption else []
         for part in column_groups(block, _LINE):
             sizes = fitted_widths(part, _LINE)
@@ -191,7 +191,7 @@ class _Word(Writer[list[Element]]):
             )
         return [*found, _styled("Compact", element("Para", _words("\N{NO-BREAK SPACE}")))]
 
-    def _picture(self, block: b.Figure | b.Diagram, png: bytes, most: float) -> list[Element]:
+    def _picture(self, block: b.Figure | b.DiagramBlock, png: bytes, most: float) -> list[Element]:
         across, down = struct.unpack(">II", png[16:24])  # From the PNG's header.
         size = min(most, _PICTURE[1] * across / down)
         source = "data:image/png;base64," + base64.b64encode(png).decode()
@@ -206,7 +206,7 @@ class _Word(Writer[list[Element]]):
     def figure(self, block: b.Figure) -> list[Element]:
         return self._picture(block, plot(block, "png"), _PLOT_WIDTH)
 
-    def diagram(self, block: b.Diagram) -> list[Element]:
+    def diagram(self, block: b.DiagramBlock) -> list[Element]:
         return self._picture(block, image(block.drawing, "png"), min(_PICTURE[0], 2 * block.drawing.bounds.half.real))
 
 

@@ -31,13 +31,13 @@ _COLUMN_GAP = 12.0
 
 def kind_of(block: Block) -> str:
     """What the block is counted among, or "" if it has no number."""
-    if isinstance(block, b.Equations):
+    if isinstance(block, b.EquationGroup):
         return "Equation" if block.numbered and block.equations else ""
     if isinstance(block, b.Section):
         return "Section" if block.numbered else ""
-    if isinstance(block, b.Table):
+    if isinstance(block, b.TableBlock):
         return "Table" if block.caption else ""
-    return "Figure" if isinstance(block, b.Figure | b.Diagram) else ""
+    return "Figure" if isinstance(block, b.Figure | b.DiagramBlock) else ""
 
 
 class Writer(ABC, Generic[Output]):
@@ -81,7 +81,11 @@ class Writer(ABC, Generic[Output]):
         """How the text refers to the block: "(3)" or "Table 2"."""
         if isinstance(block, b.Section) and not block.numbered:
             return plain_text(block.title)
-        return f"({self.number(block)})" if isinstance(block, b.Equations) else f"{kind_of(block)} {self.number(block)}"
+        return (
+            f"({self.number(block)})"
+            if isinstance(block, b.EquationGroup)
+            else f"{kind_of(block)} {self.number(block)}"
+        )
 
     def blocks(self, blocks: Iterable[Block], depth: int = 1) -> list[Output]:
         """Each block in turn, and after a section's heading the blocks under it."""
@@ -92,17 +96,17 @@ class Writer(ABC, Generic[Output]):
                     found += [self.heading(block, depth), *self.blocks(block.blocks, depth + 1)]
                 case b.Paragraph():
                     found.append(self.paragraph(block))
-                case b.Items():
+                case b.BulletList():
                     found += [self.items(block)] if block.items else []
-                case b.Glossary():
+                case b.NotationList():
                     found += [self.glossary(block)] if block.entries else []
-                case b.Equations():
+                case b.EquationGroup():
                     found += [self.equations(block)] if block.equations else []
-                case b.Table():
+                case b.TableBlock():
                     found.append(self.table(block))
                 case b.Figure():
                     found.append(self.figure(block))
-                case b.Diagram():
+                case b.DiagramBlock():
                     found.append(self.diagram(block))
         return found
 
@@ -115,19 +119,19 @@ class Writer(ABC, Generic[Output]):
         """Running text."""
 
     @abstractmethod
-    def items(self, block: b.Items) -> Output:
+    def items(self, block: b.BulletList) -> Output:
         """A list."""
 
     @abstractmethod
-    def glossary(self, block: b.Glossary) -> Output:
+    def glossary(self, block: b.NotationList) -> Output:
         """Symbols and their meanings."""
 
     @abstractmethod
-    def equations(self, block: b.Equations) -> Output:
+    def equations(self, block: b.EquationGroup) -> Output:
         """A group of equations, with its number."""
 
     @abstractmethod
-    def table(self, block: b.Table) -> Output:
+    def table(self, block: b.TableBlock) -> Output:
         """A table, with its caption."""
 
     @abstractmethod
@@ -135,7 +139,7 @@ class Writer(ABC, Generic[Output]):
         """A plot, with its caption."""
 
     @abstractmethod
-    def diagram(self, block: b.Diagram) -> Output:
+    def diagram(self, block: b.DiagramBlock) -> Output:
         """The state diagram, with its caption."""
 
 
@@ -204,13 +208,13 @@ def text_width(text: Text) -> float:
     return max(lines)
 
 
-def column_widths(table: b.Table) -> list[float]:
+def column_widths(table: b.TableBlock) -> list[float]:
     """The points that each column takes if nothing wraps, with the gap after it."""
     rows = [row for row in [table.headings, *table.rows] if row]
     return [_COLUMN_GAP + max(map(text_width, column)) for column in zip(*rows, strict=True)]
 
 
-def fitted_widths(table: b.Table, room: float) -> list[float]:
+def fitted_widths(table: b.TableBlock, room: float) -> list[float]:
     """The widths, with the columns that may wrap sharing what the others leave. The widest give up the most."""
     widths = column_widths(table)
     wrapping = sorted((n for n, kind in enumerate(table.columns) if kind == "p"), key=widths.__getitem__)
@@ -221,7 +225,7 @@ def fitted_widths(table: b.Table, room: float) -> list[float]:
     return widths
 
 
-def column_groups(table: b.Table, room: float) -> list[b.Table]:
+def column_groups(table: b.TableBlock, room: float) -> list[b.TableBlock]:
     """A table that is too wide as several, each with the first column."""
     widths, groups, used = fitted_widths(table, room), list[list[int]](), math.inf
     if sum(widths) <= room + 1 or len(widths) < 3:
@@ -237,7 +241,7 @@ def column_groups(table: b.Table, room: float) -> list[b.Table]:
         return [row[n] for n in group if row]
 
     return [
-        b.Table(
+        b.TableBlock(
             part(table.headings, group),
             [part(row, group) for row in table.rows],
             "".join(table.columns[n] for n in group),

@@ -75,7 +75,7 @@ def test_a_body_fits_a_journals_page(options, columns, tmp_path):
 
 def test_each_table_and_figure_has_files_of_its_own():
     files = document_files("a", standby(), [], parts=True)
-    tables, pictures = of_kind(standby(), b.Table), of_kind(standby(), b.Figure | b.Diagram)
+    tables, pictures = of_kind(standby(), b.TableBlock), of_kind(standby(), b.Figure | b.DiagramBlock)
     expected = [f"table-{n}.{kind}" for n in range(1, len(tables) + 1) for kind in ("tex", "csv")]
     expected += [f"figure-{n}.{kind}" for n in range(1, len(pictures) + 1) for kind in ("tex", "pdf", "svg", "png")]
     assert sorted(files) == sorted(f"parts/a-{name}" for name in expected)
@@ -107,20 +107,20 @@ def test_a_symbol_leads_to_the_equation_that_gives_it():
 
 def test_word_has_native_numbered_equations_tables_and_pictures():
     root, names = word_xml(standby())
-    groups = of_kind(standby(), b.Equations)
+    groups = of_kind(standby(), b.EquationGroup)
     assert len(root.findall(".//m:oMathPara", WORD)) == sum(len(group.equations) for group in groups)
     fields = [(x.get(f"{{{WORD['w']}}}instr"), "".join(x.itertext())) for x in root.iterfind(".//w:fldSimple", WORD)]
     assert [int(shown) for code, shown in fields if "SEQ Equation" in code] == list(range(1, len(groups) + 1))
-    assert sum("SEQ Table" in code for code, _ in fields) == len(of_kind(standby(), b.Table))
-    assert sum(name.endswith(".png") for name in names) == len(of_kind(standby(), b.Figure | b.Diagram))
+    assert sum("SEQ Table" in code for code, _ in fields) == len(of_kind(standby(), b.TableBlock))
+    assert sum(name.endswith(".png") for name in names) == len(of_kind(standby(), b.Figure | b.DiagramBlock))
     text = "".join(root.itertext())
     assert ("Ⓢ" in text, "\\" in text) == (True, False)
 
 
 def test_text_stays_text_in_word_and_on_the_web():
     parts = [MARKUP, b.Emphasis(MARKUP), b.Code(MARKUP), b.Quoted.of(MARKUP), "\x00\x1b\ufffe"]
-    table = b.Table([MARKUP, "b"], [[MARKUP, b.DeclaredName("दर_1")]], "pr", MARKUP, MARKUP)
-    figure = b.Figure(MARKUP, MARKUP, [1, 2], [b.Curve(MARKUP, [1, 2]), b.Curve("b", [2, 1])], MARKUP)
+    table = b.TableBlock([MARKUP, "b"], [[MARKUP, b.DeclaredName("दर_1")]], "pr", MARKUP, MARKUP)
+    figure = b.Figure(MARKUP, MARKUP, [1, 2], [b.PlottedCurve(MARKUP, [1, 2]), b.PlottedCurve("b", [2, 1])], MARKUP)
     document = b.Document(MARKUP, [b.Section(MARKUP, [b.Paragraph([*parts, b.Reference(MARKUP)]), table, figure])])
     page = page_xml(written(document, "html"))
     assert not {"script", "img"} & {x.tag for x in page.iter()}
@@ -141,7 +141,12 @@ def test_mathml(formula, expected):
 
 
 def test_a_repair_shows_in_the_formula():
-    spans = [b.Span(r"\frac{1}{a"), b.Span("+ b", "struck"), b.Span("- b", "inserted"), b.Span("}")]
+    spans = [
+        b.QuotedSpan(r"\frac{1}{a"),
+        b.QuotedSpan("+ b", "struck"),
+        b.QuotedSpan("- b", "inserted"),
+        b.QuotedSpan("}"),
+    ]
     document = b.Document("t", [b.Paragraph(b.Quoted(spans))])
     assert r"\frac{1}{a\cancel{+ b}\boxed{- b}}" in written(document, "tex")
     assert [x.get("class") for x in page_xml(written(document, "html")).iter("mrow") if x.attrib] == [
