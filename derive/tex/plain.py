@@ -36,7 +36,11 @@ def plain(row: Sequence[Atom]) -> Row:
 
 def _plain_row(row: Sequence[Atom], keeps_cells: bool) -> Row:
     found: list[Atom] = []
+    run_start = 0  # From this index of `found` on, no space parts the atoms.
     for index, atom in enumerate(row):
+        first_new = len(found)
+        if row[index - 1].end != atom.start or row[index - 1].role in LAYOUT:
+            run_start = first_new
         if atom.role in LAYOUT:
             if keeps_cells and atom.role in ("cell", "newline"):
                 found.append(atom)
@@ -48,10 +52,14 @@ def _plain_row(row: Sequence[Atom], keeps_cells: bool) -> Row:
             found += _unwrapped(atom)
         elif atom.role == "bar" and found and found[-1].command == r"\left|":
             found[-1] = found[-1]._replace(end=atom.end, command=r"\begin")
+        elif atom.text == "." and row[index - 1].is_sign("F") and found and found[-1].role == "word":
+            found[-1] = found[-1]._replace(end=atom.end)  # The last stop of M.T.S.F.
         else:
             found.append(atom)
             if atom.text == "F":
                 _join_initials(found)
+        if run_start < first_new < len(found) and found[first_new].role == "number":
+            _join_number(found, run_start, first_new)
     return tuple(found)
 
 
@@ -112,7 +120,8 @@ def _without_font(atom: Atom) -> Row:
     has_greek = any(letter.text in GREEK_NAME for letter in inside)
     if len(inside) <= 1 or not latin or has_greek or is_differential or is_decoration:
         return _in_place_of(atom, inside)
-    if name.isidentifier() or name.replace(".", "") in ("MTSF", "MTTF"):
+    is_name = name.isidentifier() and not any(part.parts for part in inside)
+    if is_name or name.replace(".", "") in ("MTSF", "MTTF"):
         return (Atom("word", name.replace(".", ""), atom.start, atom.end, inside),)
     group = Atom("group", "", atom.start, atom.end, inside)
     return (atom._replace(parts=(group,)),) if atom.role == "text" else (group,)
@@ -127,6 +136,14 @@ def _add_script(found: list[Atom], script: Atom, after_limits: bool) -> None:
         found[-1] = Atom("accent", accent, found[-1].start, script.end, (found[-1],))
     else:
         found.append(Atom("script", script.text, script.start, script.end, (_as_argument(script.parts[0]),)))
+
+
+def _join_number(found: list[Atom], run_start: int, last: int) -> None:
+    """Make one number of the digits that fonts have parted, as in 0\\text{.}25, up to the index `last`."""
+    first = last - 2 if found[last - 1].text == "." and last - 2 >= run_start else last - 1
+    digits = "".join(atom.text for atom in found[first : last + 1])
+    if found[first].role == "number" and digits.replace(".", "", 1).isdigit():
+        found[first : last + 1] = [Atom("number", digits, found[first].start, found[last].end)]
 
 
 def _join_initials(found: list[Atom]) -> None:

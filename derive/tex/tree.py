@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from derive.tex.signs import BY_TEXT, GREEK_NAME, LAYOUT, Role
+from derive.tex.signs import BY_TEXT, CLOSING_OF, GREEK_NAME, LAYOUT, Role
 
 
 class Atom(NamedTuple):
@@ -16,7 +16,8 @@ class Atom(NamedTuple):
 
     `parts` are the contents of a group or an environment, and the arguments of anything else. A root's degree follows
     its radicand. A script is an atom of its own, after its base. Only TeX's braces nest: a visible bracket is an atom
-    like any other, and so is a brace that has no partner.
+    like any other, and so is a brace that has no partner. After `brackets.nested`, a pair of visible brackets is a
+    group too, whose text is the opening bracket.
 
     `command` is the command as written, such as \\dfrac, or the \\left or \\big before a bracket.
     """
@@ -30,8 +31,13 @@ class Atom(NamedTuple):
 
     @property
     def contents(self) -> Row:
-        """What a group holds. Any other atom is a row of one, as is an argument without braces."""
-        return self.parts if self.role == "group" else (self,)
+        """What braces hold. Any other atom is a row of one, as is an argument without braces."""
+        return self.parts if self.is_braced else (self,)
+
+    @property
+    def is_braced(self) -> bool:
+        """Whether it is a group in TeX's own braces, which are not seen."""
+        return self.role == "group" and not self.text
 
     @property
     def argument(self) -> Row:
@@ -44,6 +50,7 @@ class Atom(NamedTuple):
 
 
 Row = tuple[Atom, ...]
+NO_ATOM = Atom("unknown", "", -1, -1)
 
 
 def walk(row: Sequence[Atom]) -> Iterator[Atom]:
@@ -53,6 +60,17 @@ def walk(row: Sequence[Atom]) -> Iterator[Atom]:
         atom = waiting.pop()
         yield atom
         waiting += reversed(atom.parts)
+
+
+def at(row: Sequence[Atom], index: int) -> Atom:
+    """The atom at an index, or past the row's end one that is no sign at all, so that looking ahead needs no test."""
+    return row[index] if index < len(row) else NO_ATOM
+
+
+def runs_on(row: Sequence[Atom], index: int) -> bool:
+    """Whether a small Latin letter stands at an index with no space before it, as within a word."""
+    atom = at(row, index)
+    return atom.role == "letter" and "a" <= atom.text <= "z" and atom.start == row[index - 1].end
 
 
 def printed(source: str, row: Sequence[Atom]) -> str:
@@ -95,15 +113,17 @@ def cells(environment: Atom) -> list[list[Row]]:
     return [split(line, lambda atom: atom.role == "cell") for line in lines]
 
 
-_IN_NAMES = GREEK_NAME | {"⋅": ".", ":": ";", "→": ",", "∞": "infty", "∈": "in", "ℓ": "l", "∂": "d", r"\_": "_"}
-_IN_NAMES |= {"^": "", r"\{": "", r"\}": "", "{": "", "}": ""}
+_IN_NAMES = GREEK_NAME | {"⋅": ".", ":": ";", "→": ",", "∞": "infty", "∈": "in", "ℓ": "l", "∂": "d"}
+_IN_NAMES |= {"∙": "bullet", "∘": "circ", "^": "", r"\{": "", r"\}": "", "{": "", "}": ""}
 
 
 def spelled(row: Sequence[Atom]) -> str:
     """A name or a script as one would type it, without braces, fonts or spaces: \\mathrm{pm},\\lambda is pm,lambda."""
     pieces = []
     for atom in row:
-        if atom.role in ("group", "environment"):
+        if atom.role == "group" and atom.text in ("(", "["):
+            pieces += [atom.text, spelled(atom.parts), CLOSING_OF[atom.text]]
+        elif atom.role in ("group", "environment"):
             pieces.append(spelled(atom.parts))
         elif atom.role in ("font", "text"):
             pieces.append(spelled(atom.argument))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -18,9 +17,7 @@ from derive.verify.attempts import Attempt, LeftSide
 from derive.verify.reading.families import Kind
 from derive.verify.reading.formula import MAIN, PrintedFormula
 from derive.verify.reading.quantities import Quantities
-from derive.verify.reading.symbols import BRACED, PrintedSymbol
-
-_SUBSCRIPT = re.compile(rf"_\s*(?:{BRACED}|[0-9]+)|(?<=[A-Za-z])[0-9]+")
+from derive.verify.reading.symbols import PrintedSymbol, with_subscript
 
 
 class Unknown(NamedTuple):
@@ -65,14 +62,14 @@ class Style:
             formula.texts[name][link.start : link.end].strip()
             for name, part in formula.parts()
             for link in part.links
-            if link.sign == "convolve" or link.meaning.compute
+            if link.mark
         ]
         is_cumulative = self.is_passage or bool(self.unknown and self.unknown.reward.is_count)
         self.stieltjes = self.passages[0].stem == "Q" if self.passages else is_cumulative
         self.times = (signs or [r"\circledS" if self.stieltjes else r"\circledast"])[0] if self.in_time else ""
         self.argument = f"({self.letters.spelling.latex(Symbol(self.letters.t if self.in_time else self.letters.s))})"
         others = [unknown_of(self.quantities, symbol) for symbol in symbols_in(found.claimed)]
-        self.is_relation = bool(self.unknown and _SUBSCRIPT.search(self.own)) and (
+        self.is_relation = bool(self.unknown and with_subscript(self.own, "")) and (
             any(others) or (self.in_time and bool(self.passages))
         )
 
@@ -92,7 +89,7 @@ class Style:
 
     def of_state(self, site: int) -> str:
         """The relation's own unknown, for another state."""
-        return _SUBSCRIPT.sub(f"_{{{self.letters.subscripts[site]}}}", self.own, count=1)
+        return with_subscript(self.own, str(self.letters.subscripts[site])) or self.own
 
     def gain(self, reward: Reward, site: int) -> str:
         """M_i, W_i, V_i or Z_i."""

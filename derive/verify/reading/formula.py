@@ -11,14 +11,16 @@ from functools import cached_property
 from derive import limits
 from derive.algebra.node import MAX_BITS, Node, bits, total
 from derive.errors import DeriveError
+from derive.tex.brackets import parse_nested
 from derive.verify.calculus.functions import in_time
 from derive.verify.claims import Source
-from derive.verify.reading import operations, patterns
-from derive.verify.reading.characters import plain_text
+from derive.verify.reading import operations
 from derive.verify.reading.choices import Choices
+from derive.verify.reading.constructs import ModelGrammar
 from derive.verify.reading.glossary import Glossary
-from derive.verify.reading.lexer import tokens_of
-from derive.verify.reading.syntax import Part, parse, position_error
+from derive.verify.reading.grammar import TOO_DEEP, checked_row
+from derive.verify.reading.indices import is_general
+from derive.verify.reading.syntax import Part, Surroundings, position_error
 from derive.verify.reading.vocabulary import Vocabulary
 from derive.verify.refusals import GeneralTheory, NotChecked, Unbalanced
 
@@ -30,23 +32,22 @@ Located = tuple[str, Part]
 
 @dataclass
 class PrintedFormula:
-    """The formula, under `MAIN`, and the definitions that it uses: as printed, in plain LaTeX, and as trees."""
+    """The formula, under `MAIN`, and the definitions that it uses: as printed, and as trees."""
 
-    printed: dict[str, str] = field(default_factory=dict)
     texts: dict[str, str] = field(default_factory=dict)
     trees: dict[str, Part] = field(default_factory=dict)
 
+    @property
+    def printed(self) -> dict[str, str]:
+        """The same as `texts`."""
+        return self.texts
+
     def parts(self) -> Iterator[Located]:
         """Every part, with the name of the text that it stands in."""
-        for name, tree in self.trees.items():
-            stack = [tree]
-            while stack:
-                part = stack.pop()
-                stack += reversed(part.parts)
-                yield name, part
+        return ((name, part) for name, tree in self.trees.items() for part in tree.walk())
 
     def text(self, name: str, part: Part) -> str:
-        """A part in plain LaTeX."""
+        """A part as it is printed."""
         return self.texts[name][part.start : part.end]
 
     @cached_property
@@ -105,22 +106,22 @@ class Reader:
         self.glossary = Glossary(vocabulary, {name: source.text for name, source in definitions.items()}, model_first)
         self._trees: dict[str, tuple[Part, list[str]]] = {}
 
-    def _parsed(self, name: str, plain: str) -> tuple[Part, list[str]]:
+    def _parsed(self, name: str, text: str) -> tuple[Part, list[str]]:
         """The tree of a text, and the definitions that it names."""
-        if name and plain in self._trees:
-            return self._trees[plain]
+        if name and text in self._trees:
+            return self._trees[text]
         try:
-            tokens = tokens_of(plain, self.glossary)
-            found = parse(plain, tokens), [token.meaning.definition for token in tokens if token.meaning.definition]
+            tree = ModelGrammar(text, self.glossary).whole(checked_row(text), Surroundings())
+            found = tree, [part.meaning.definition for part in tree.walk() if part.meaning.definition]
         except DeriveError as error:
-            if not isinstance(error, NotChecked) and patterns.GENERAL.search(plain):
+            if not isinstance(error, NotChecked) and is_general(parse_nested(text[: limits.EXPRESSION_CHARACTERS])):
                 raise GeneralTheory("it is general theory: it speaks of states that it does not name") from None
             problems = error.at(self.definitions[name].place, f"in {name}: ") if name else error.problems
             placed = (Misbracketed if isinstance(error, Unbalanced) else type(error))(problems)
             if isinstance(placed, Misbracketed):
                 placed.name = name
             raise placed from None
-        return self._trees.setdefault(plain, found) if name and len(found[0].parts) > 1 else found
+        return self._trees.setdefault(text, found) if name and len(found[0].parts) > 1 else found
 
     def read(self, text: str, changed: Mapping[str, str] | None = None) -> PrintedFormula:
         """Parse the text and the definitions that it uses. `changed` replaces some of the texts."""
@@ -134,11 +135,10 @@ class Reader:
             if name in formula.trees:
                 return
             printed = (changed or {}).get(name) or (self.definitions[name].text if name else text)
-            plain = plain_text(printed).text
-            tree, used = self._parsed(name, plain)
+            tree, used = self._parsed(name, printed)
             for other in used:
                 add(other, (*users, name))
-            formula.printed[name], formula.texts[name], formula.trees[name] = printed, plain, tree
+            formula.texts[name], formula.trees[name] = printed, tree
 
         add(MAIN, ())
         return formula
@@ -168,7 +168,7 @@ class Interpretation:
     def _value(self, name: str, part: Part, depth: int) -> Node:
         text = self.formula.texts[name]
         if depth > _DEEPEST:
-            raise position_error(text, part.start, f"the formula is nested past the limit of {limits.NESTING} levels")
+            raise position_error(text, part.start, TOO_DEEP)
         args = [self._value(name, inner, depth + 1) for inner in part.parts]
         try:
             value = self.values[part] = self._combined(part, args)
@@ -207,8 +207,8 @@ class Interpretation:
         for operator, link, value in zip(operators(part, self.tight), part.links, args, strict=True):
             if operator in "+-":
                 terms.append((operator, [("", value)]))
-            elif operator == "convolve" or link.meaning.compute:
-                terms[-1][1].append((link.meaning.digits or "*", value))
+            elif link.mark:
+                terms[-1][1].append((link.mark, value))
             else:
                 sign, product = terms[-1][1][-1]
                 terms[-1][1][-1] = sign, product * value if operator == "*" else operations.quotient(product, value)
@@ -228,8 +228,12 @@ class Interpretation:
                 starred.append((sign, value))
         result = starred[0][1]
         for sign, value in starred[1:]:
-            result = operations.convolve(self.choices, sign, result, value)
+            result = self.convolved(sign, result, value)
         return result
+
+    def convolved(self, sign: str, left: Node, right: Node) -> Node:
+        """Two values with a convolution sign between them."""
+        return operations.convolve(self.choices, sign, left, right)
 
 
 def last_digit(digits: str) -> Fraction:

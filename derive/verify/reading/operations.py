@@ -11,6 +11,7 @@ from derive.algebra.fingerprint import vanishes
 from derive.algebra.node import INFINITY, ONE, Node, call, exp, number, total, whole_number
 from derive.errors import DeriveError
 from derive.solve.letters import S, T
+from derive.tex.signs import STIELTJES
 from derive.verify.calculus.functions import Inverse, LawValue, dependents, depends, in_time, inverse
 from derive.verify.calculus.integrals import convolution, final_value, integrate
 from derive.verify.calculus.series import derivative, limit
@@ -21,7 +22,6 @@ from derive.verify.refusals import NotChecked
 
 EULER = call("exp", ONE)
 PI = call("gamma", number(Fraction(1, 2))) ** 2
-STIELTJES_SIGN = "Ⓢ"
 _ORDINARY_SIGNS = ("©", "⊛")
 _LARGEST_FACTORIAL = 400  # 400! has 869 digits, which is within the limit for a number.
 
@@ -48,20 +48,17 @@ ELEMENTARY = {
     "log": plain(lambda x: call("log", x)),
     "ln": plain(lambda x: call("log", x)),
     "sqrt": plain(lambda x: x ** Fraction(1, 2)),
-    "Gamma": plain(gamma),
+    "Gamma": plain(_gamma_of),
     "erfc": plain(lambda x: call("erfc", x)),
     "erf": plain(lambda x: 1 - call("erfc", x)),
     "cosh": plain(lambda x: (exp(x) + exp(-x)) / 2),
     "sinh": plain(lambda x: (exp(x) - exp(-x)) / 2),
     "cos": plain(lambda x: call("cos", x)),
     "sin": plain(lambda x: call("sin", x)),
-}
-# Functions of several arguments. With two, Gamma is the upper incomplete gamma function.
-LISTED = {
     "min": plain(lambda *args: call("min", *args)),
     "max": plain(lambda *args: call("max", *args)),
-    "Gamma": plain(_gamma_of),
 }
+OF_SEVERAL = ("min", "max", "Gamma")  # With two arguments, Gamma is the upper incomplete gamma function.
 FACTORIAL = plain(lambda x: gamma(x + 1))
 PERCENT = plain(lambda x: x / 100)
 BINOMIAL = plain(lambda n, k: gamma(n + 1) / (gamma(k + 1) * gamma(n - k + 1)))
@@ -168,10 +165,10 @@ def convolve(choices: Choices, sign: str, left: Node, right: Node) -> Node:
         return left * right
     functions = _functions_in(left, right)
     is_cumulative = any(isinstance(x, Inverse) and x.from_zero and not x.course for x in functions)
-    may_be = sign == STIELTJES_SIGN or any(not (isinstance(x, LawValue) and x.is_density) for x in functions)
-    is_likely = is_cumulative or (sign == STIELTJES_SIGN and not any(x == Inverse() for x in functions))
+    may_be = sign == STIELTJES or any(not (isinstance(x, LawValue) and x.is_density) for x in functions)
+    is_likely = is_cumulative or (sign == STIELTJES and not any(x == Inverse() for x in functions))
     stieltjes = choices.choose(("convolution", sign), (is_likely, not is_likely) if may_be else (False,))
-    if sign not in ((STIELTJES_SIGN,) if stieltjes else _ORDINARY_SIGNS):
+    if sign not in ((STIELTJES,) if stieltjes else _ORDINARY_SIGNS):
         choices.note(f"{sign} is read as the {'Stieltjes' if stieltjes else 'ordinary'} convolution")
     return convolution(left, right, stieltjes)
 

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 from derive import limits
 from derive.algebra.fingerprint import fingerprint
 from derive.errors import DeriveError
+from derive.tex.brackets import brackets_in, unpaired
+from derive.tex.signs import CLOSING_OF
+from derive.tex.tree import Atom
 from derive.verify.attempts import Attempt, LeftSide, attempts, standing, votes_of
 from derive.verify.proof.decide import DIFFERS, HOLDS
-from derive.verify.reading.brackets import PAIRS, Bracket, brackets_in, unpaired
-from derive.verify.reading.characters import plain_text
 from derive.verify.reading.formula import MAIN, Misbracketed
-from derive.verify.repair.changes import PIECE, changes_of, mended_texts, splices_between
+from derive.verify.repair.changes import changes_of, mended_texts, splices_between, units
 from derive.verify.repair.diagnose import Diagnoser
 from derive.verify.repair.edits import Edit
 from derive.verify.repair.records import Diagnosis, Repair
@@ -25,7 +26,7 @@ _MOST_READ = 160  # Balanced texts that are read back.
 _MOST_SEARCHED = 10  # Of those, the ones in which one more slip is sought.
 # A long text costs more, so there are budgets in characters too. Unlike a clock, they end every run at the same place.
 _READ_CHARACTERS, _SEARCHED_CHARACTERS = 50_000, 3_000
-_OPENERS = {closer: opener for opener, closer in PAIRS.items()}
+_OPENING_OF = {closing: opening for opening, closing in CLOSING_OF.items()}
 
 
 class _Balanced(NamedTuple):
@@ -45,35 +46,44 @@ def _within(options: Iterable[_Balanced], most: int, characters: int) -> Iterato
 
 def _one_change(text: str) -> Iterator[tuple[str, str]]:
     """Each way to leave fewer brackets unpaired, likeliest first, with its words."""
-    brackets, loose = brackets_in(text), unpaired(text)
-    pieces = list(PIECE.finditer(text))
+    brackets, pieces = brackets_in(text), units(text)
+    loose = unpaired(brackets)
 
-    def near(start: int) -> str:
-        found = [piece[0] for piece in pieces if piece.start() < start and piece[0][-1] not in "()[]{}+-&"][-1:]
-        return f"after ${found[0]}$" if found else "at the start"
+    def near(position: int) -> str:
+        earlier = (piece.text for piece in reversed(pieces) if piece.start < position)
+        landmark = next((piece for piece in earlier if piece[-1] not in "()[]{}+-"), None)
+        return f"after ${landmark}$" if landmark else "at the start"
 
-    def changed(bracket: Bracket, new: str) -> tuple[str, str]:
-        kept = text[bracket.start : bracket.end].removesuffix(bracket.sign) if new else " "
-        which = f"the {bracket.sign} {near(bracket.start)}"
+    def changed(bracket: Atom, new: str) -> tuple[str, str]:
+        is_sized = text.startswith(bracket.command, bracket.start) and bracket.end - bracket.start > len(
+            bracket.command
+        )
+        size = bracket.command if is_sized else ""
+        which = f"the {bracket.text} {near(bracket.start)}"
         words = f"change {which} to {new}" if new else f"remove {which}"
-        return text[: bracket.start] + kept + new + text[bracket.end :], words
+        return text[: bracket.start] + (size + new if new else " ") + text[bracket.end :], words
 
-    signs = list(dict.fromkeys(bracket.sign for bracket in loose))
-    options = [changed(bracket, "") for bracket in loose]
-    options += [changed(x, PAIRS[sign]) for sign in signs if sign in PAIRS for x in loose if x.sign in _OPENERS]
-    for sign in signs:
-        is_open = sign in PAIRS
-        new = PAIRS[sign] if is_open else _OPENERS[sign]
-        is_sized = any(text.startswith(("\\left", "\\right"), x.start) for x in loose if x.sign == sign)
-        written = ("\\right" if is_open else "\\left") * is_sized + new
-        places = [
-            piece.end() if is_open else piece.start() for piece in pieces if piece[0] not in ("+", "-", "&", "\\\\")
-        ]
-        # A bracket is likelier lost at the end of a term than within one.
-        places.sort(key=lambda at: not (text[at:].lstrip()[:1] in "+-" if is_open else text[:at].rstrip()[-1:] in "+-"))
-        options += [(text[:at] + written + text[at:], f"insert {new} {near(at)}") for at in places]
-    options += [changed(bracket, "") for bracket in brackets if bracket.sign in signs and bracket not in loose]
-    return (option for option in options if len(unpaired(option[0])) < len(loose))
+    def inserted(sign: str) -> Iterator[tuple[str, str]]:
+        """A partner for a sign, in each place. It is likelier lost at the end of a term than within one."""
+        operands = [piece for piece in pieces if piece.text not in ("+", "-")]
+        if sign in CLOSING_OF:
+            new, size = CLOSING_OF[sign], r"\right"
+            places = sorted((x.end for x in operands), key=lambda at: text[at:].lstrip()[:1] not in "+-")
+        else:
+            new, size = _OPENING_OF[sign], r"\left"
+            places = sorted((x.start for x in operands), key=lambda at: text[:at].rstrip()[-1:] not in "+-")
+        is_sized = any(x.command in (r"\left", r"\right") for x in loose if x.text == sign)
+        for at in places:
+            yield text[:at] + (size + new if is_sized else new) + text[at:], f"insert {new} {near(at)}"
+
+    signs = list(dict.fromkeys(bracket.text for bracket in loose))
+    options = chain(
+        (changed(bracket, "") for bracket in loose),
+        (changed(x, CLOSING_OF[sign]) for sign in signs if sign in CLOSING_OF for x in loose if x.role == "close"),
+        *map(inserted, signs),
+        (changed(bracket, "") for bracket in brackets if bracket.text in signs and bracket not in loose),
+    )
+    return (option for option in options if len(unpaired(brackets_in(option[0]))) < len(loose))
 
 
 def _balanced(left: LeftSide, so_far: _Balanced, printed: Mapping[str, str]) -> Iterator[_Balanced]:
@@ -82,7 +92,7 @@ def _balanced(left: LeftSide, so_far: _Balanced, printed: Mapping[str, str]) -> 
         left.case.reader(left.claim).read(printed[MAIN], changed=so_far.texts)
     except Misbracketed as error:
         name = error.name
-        text = so_far.texts.get(name) or plain_text(printed[name]).text
+        text = so_far.texts.get(name) or printed[name]
         for new, words in _one_change(text) if len(so_far.words) < _MOST_BRACKETS else ():
             step = _Balanced({**so_far.texts, name: new}, [*so_far.words, f"in ${name}$, {words}" if name else words])
             yield from _balanced(left, step, printed)
@@ -93,7 +103,7 @@ def _balanced(left: LeftSide, so_far: _Balanced, printed: Mapping[str, str]) -> 
 
 
 def _repair(printed: Mapping[str, str], texts: Mapping[str, str], words: list[str], verdict: str) -> Repair:
-    edits = [Edit(name, splices_between(plain_text(printed[name]).text, text), "", 0) for name, text in texts.items()]
+    edits = [Edit(name, splices_between(printed[name], text), "", 0) for name, text in texts.items()]
     changes = changes_of(printed, edits)
     return Repair("formula", words, mended_texts(printed, changes), verdict, changes)
 
@@ -122,6 +132,6 @@ def mend_brackets(left: LeftSide, text: str) -> Diagnosis:
         if best or time.monotonic() > deadline:
             break
         if further := Diagnoser(left, judged, deadline).one_edit():
-            texts = option.texts | {name: plain_text(mended).text for name, mended in further.texts.items()}
+            texts = option.texts | further.texts
             best = _repair(printed, texts, option.words + further.edits, further.verdict)
     return Diagnosis("", [best] if best else [], not best and time.monotonic() > deadline)

@@ -138,9 +138,9 @@ class Diagnoser:
             if verdict == HOLDS or (verdict != DIFFERS and best is None):
                 in_order = sorted(edits, key=lambda edit: (edit.name, edit.splices))
                 words = [f"in ${edit.name}$, {edit.words}" if edit.name else edit.words for edit in in_order]
-                changes = changes_of(self.formula.printed, edits)
+                changes = changes_of(self.formula.texts, edits)
                 mends = "formula" if side is None else SIDES[side]
-                best = Repair(mends, words, mended_texts(self.formula.printed, changes), verdict, changes)
+                best = Repair(mends, words, mended_texts(self.formula.texts, changes), verdict, changes)
             if verdict == HOLDS:
                 break
         return best
