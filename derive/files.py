@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import hashlib
+import io
 import os
 import re
 import shutil
 import signal
 import threading
+import zipfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
@@ -26,6 +28,17 @@ def _digest(content: bytes) -> str:
 def sealed(text: str) -> str:
     """The text with a checksum after its mark, by which a later run knows that nobody has edited it."""
     return text.replace(MARK, f"{MARK} [{_digest(text.encode(errors='replace'))}]", 1)
+
+
+def sealed_archive(content: bytes) -> bytes:
+    """A zip archive, such as a Word file, with fixed dates and with the mark and a checksum as its comment."""
+    archive = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(archive, "w") as new:
+        for name in old.namelist():
+            new.writestr(zipfile.ZipInfo(name), old.read(name), zipfile.ZIP_DEFLATED)
+        new.comment = f"{MARK} [00000000]".encode()
+    unsealed = archive.getvalue().removesuffix(b" [00000000]")
+    return unsealed + f" [{_digest(unsealed)}]".encode()
 
 
 def _is_ours(content: bytes, suffix: str) -> bool:

@@ -1,0 +1,1 @@
+"""A copy of the author's paper with the findings shown in their places."""

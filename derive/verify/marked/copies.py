@@ -1,0 +1,93 @@
+"""Which findings a marked copy shows, and where. `text.py` writes LaTeX and Markdown, and `word.py` Word."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+
+from derive.verify.claims import Quotation
+from derive.verify.marked.text import TextMarker
+from derive.verify.records import Finding, Verification
+from derive.verify.source.transcript import Excerpt
+from derive.verify.source.tree import Manuscript
+
+# Words for a finding, given whether its repair is shown already. Mathematics stands between dollar signs.
+NoteWriter = Callable[[Finding, bool], str]
+
+
+def marked_copy(
+    manuscript: Manuscript, verification: Verification, note: NoteWriter, folder: Path | None = None
+) -> tuple[str, str | bytes]:
+    """The copy's file name and content. From `folder`, where it will stand, LaTeX finds the paper's class and figures."""
+    path = manuscript.path
+    name = f"{path.stem}.marked{'.tex' if manuscript.format == 'tex' else path.suffix}"
+    noted = [finding for finding in verification.everything if (finding.is_fault or finding.doubt)]
+    placed = [(finding, anchor) for finding in noted if (anchor := _anchor(finding))]
+    if manuscript.format == "word":
+        from derive.verify.marked.word import with_comments
+
+        notes = [(anchor, note(finding, False)) for finding, anchor in placed]
+        return name, with_comments(manuscript.transcript, [(anchor, words) for anchor, words in notes if words])
+    marker = TextMarker(manuscript)
+    mended: dict[Excerpt, object] = {}
+    for finding, anchor in placed:
+        is_marked = finding.is_fault and (_show_number(marker, finding) or _show_repairs(marker, finding, mended))
+        if words := note(finding, is_marked):
+            marker.add_note(anchor.positions[-1], words)
+    return name, marker.copy(folder)
+
+
+def _excerpts(finding: Finding) -> dict[str, Excerpt]:
+    """Where the paper prints a claim's definitions, by name, and its own formula or number, under ""."""
+    claim = finding.claim
+    sources = {"": claim.formula or claim.value, **claim.definitions}
+    texts = {name: source.text for name, source in sources.items() if source}
+    return {name: text.excerpt for name, text in texts.items() if isinstance(text, Quotation)}
+
+
+def _anchor(finding: Finding) -> Excerpt | None:
+    """The formula or number that a finding is about, or else its left-hand side."""
+    left_side = finding.claim.quantity.text
+    return _excerpts(finding).get("") or (left_side.excerpt if isinstance(left_side, Quotation) else None)
+
+
+def _show_number(marker: TextMarker, finding: Finding) -> bool:
+    judged, printed = finding.claim.value, _excerpts(finding).get("")
+    if not (judged and printed and finding.corrected):
+        return False
+    corrected = in_printed_scale(finding.corrected, printed.text, judged.text)
+    return marker.change_all([(printed, 0, len(printed.text), corrected)])
+
+
+def in_printed_scale(corrected: str, printed: str, judged: str) -> str:
+    """The right number as LaTeX. If the printed one was judged in another scale, such as per cent, it is put in that."""
+    scale = judged.partition("e")[2]
+    if scale and not re.search(r"\d[eE]|10\s*\^", printed):
+        try:
+            return f"{Decimal(corrected).scaleb(-int(scale)):f}" + (r"\%" if "%" in printed else "")
+        except (InvalidOperation, ValueError):
+            pass
+    return re.sub(r"e\+?(-?)0*(\d+)", r"\\times10^{\1\2}", corrected).replace("inf", r"\infty")
+
+
+def _show_repairs(marker: TextMarker, finding: Finding, mended: dict[Excerpt, object]) -> bool:
+    """Show each repair that agrees with those shown so far, which `mended` has, and say whether any is in view.
+
+    A definition that several formulas share is mended once, and the repair of a whole formula is right only while the
+    definitions that it leaves alone stay so.
+    """
+    excerpts, is_shown = _excerpts(finding), False
+    for repair in finding.diagnosis.repairs if finding.diagnosis else ():
+        kept = [name for name in finding.texts if name in excerpts and repair.mends == "formula"]
+        names = dict.fromkeys([*(change.name for change in repair.changes), *kept])
+        own = {name: [change for change in repair.changes if change.name == name] for name in names}
+        if not all(name in excerpts and mended.get(excerpts[name], own[name]) == own[name] for name in own):
+            continue
+        new = {excerpts[name]: changes for name, changes in own.items() if excerpts[name] not in mended}
+        splices = [(excerpt, *change[1:]) for excerpt, changes in new.items() for change in changes]
+        if repair.changes and marker.change_all(splices):
+            mended |= new
+            is_shown = True
+    return is_shown
