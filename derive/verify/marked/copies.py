@@ -20,7 +20,7 @@ NoteWriter = Callable[[Finding, bool], str]
 def marked_copy(
     manuscript: Manuscript, verification: Verification, note: NoteWriter, folder: Path | None = None
 ) -> tuple[str, str | bytes]:
-    """The copy's file name and content. From `folder`, where it will stand, LaTeX finds the paper's class and figures."""
+    """The copy's file name and content. From `folder`, its place, LaTeX finds the paper's class and figures."""
     path = manuscript.path
     name = f"{path.stem}.marked{'.tex' if manuscript.format == 'tex' else path.suffix}"
     noted = [finding for finding in verification.everything if (finding.is_fault or finding.doubt)]
@@ -62,7 +62,7 @@ def _show_number(marker: TextMarker, finding: Finding) -> bool:
 
 
 def in_printed_scale(corrected: str, printed: str, judged: str) -> str:
-    """The right number as LaTeX. If the printed one was judged in another scale, such as per cent, it is put in that."""
+    """The right number as LaTeX. If the printed one is in another scale, such as per cent, it is put in that."""
     scale = judged.partition("e")[2]
     if scale and not re.search(r"\d[eE]|10\s*\^", printed):
         try:

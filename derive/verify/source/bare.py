@@ -106,12 +106,12 @@ def _around(line: str, sign: int, earliest: int) -> Bounds | None:
             start = stray.end() if stray else start
             break
         start = first
-    for word in _WORD.finditer(line, end):
-        is_article = word[0] == "a" and line[end - 1] == ","
-        if not is_maths(word[0]) or is_article:
+    for after in _WORD.finditer(line, end):
+        is_article = after[0] == "a" and line[end - 1] == ","
+        if not is_maths(after[0]) or is_article:
             break
-        end = word.end()
-        if word[0].endswith(".") and not word[0].endswith(".."):
+        end = after.end()
+        if after[0].endswith(".") and not after[0].endswith(".."):
             break
     if end == sign + 1 and line[end:].strip() and not _runs_into_words(line, sign, end):
         return None  # Words follow, as in "λ = failure rate".

@@ -19,8 +19,8 @@ _CONNECTIVE = re.compile(
 )
 _TYPED_WORD = re.compile(r"(?<![A-Za-z\\])(?:and|where|for|when)(?![A-Za-z])|\((?:[Ss]ay)\)")
 _BRACKETED = ("pmatrix", "bmatrix", "Bmatrix", "vmatrix", "Vmatrix", "cases", "dcases", "rcases")
-_UNSEEN = ("$", "nonumber", "displaystyle", "textstyle", "allowbreak", "displaybreak", "hline", "vspace", "end")
-_UNSEEN += ("phantom", "hphantom", "vphantom", "color", "small", "footnotesize", "scriptsize", "qedhere")
+_UNSEEN = "$ nonumber displaystyle textstyle allowbreak displaybreak hline vspace end phantom hphantom vphantom".split()
+_UNSEEN += "color small footnotesize scriptsize qedhere".split()
 # An equals sign inside brackets that are this close together, as in P(T = t), starts no new member.
 _SHORT_BRACKETS = 30
 

@@ -70,7 +70,7 @@ def select(element: Element, path: str) -> Any:
 
 def notes_of(document: DocumentPart) -> dict[tuple[str, str], Element]:
     """Each footnote and endnote, by its kind and its id."""
-    notes = {}
+    notes: dict[tuple[str, str], Element] = {}
     for relationship in document.rels.values():
         if relationship.reltype.endswith(("/footnotes", "/endnotes")) and not relationship.is_external:
             try:
