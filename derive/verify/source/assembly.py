@@ -8,7 +8,7 @@ from itertools import pairwise
 from derive import limits
 from derive.errors import DeriveError
 from derive.verify.source.bare import continues_maths, with_bare_maths
-from derive.verify.source.blocks import MATHS, CellBlock, PaperBlock, PaperDraft, TableBlock, TextBlock
+from derive.verify.source.blocks import MATHS, DraftBlock, DraftCell, DraftTable, DraftText, PaperDraft
 from derive.verify.source.equations import FormulaCutter, OpenFormula, attach_conditions, finished
 from derive.verify.source.grids import header_rows, spread_headings, with_tables_settled
 from derive.verify.source.layout import EQUATION_NUMBER
@@ -27,11 +27,11 @@ _FONT_ROUND_CELL = re.compile(r"\A\s*\\(?:mathbf|boldsymbol|textbf|underline|bm)
 _PER_CENT = re.compile(r"(?<!\\)%")
 
 
-def assemble(draft: PaperDraft, blocks: list[PaperBlock]) -> Manuscript:
+def assemble(draft: PaperDraft, blocks: list[DraftBlock]) -> Manuscript:
     """The tree of a paper."""
     builder = _TreeBuilder(draft)
     for block in _with_displays_joined(draft, with_tables_settled(draft, blocks)):
-        if isinstance(block, TableBlock):
+        if isinstance(block, DraftTable):
             builder.add_table(block)
         elif block.level is None:
             builder.add_paragraph(block)
@@ -40,21 +40,21 @@ def assemble(draft: PaperDraft, blocks: list[PaperBlock]) -> Manuscript:
     return builder.manuscript()
 
 
-def _with_displays_joined(draft: PaperDraft, blocks: list[PaperBlock]) -> list[PaperBlock]:
+def _with_displays_joined(draft: PaperDraft, blocks: list[DraftBlock]) -> list[DraftBlock]:
     """A display that is set as a paragraph joins the words that lead to it, and the "where ..." that follows it."""
-    groups: list[list[PaperBlock]] = []
+    groups: list[list[DraftBlock]] = []
     for before, block in zip([None, *blocks], blocks, strict=False):
-        if isinstance(before, TextBlock) and isinstance(block, TextBlock) and _carries_on(draft, before, block):
+        if isinstance(before, DraftText) and isinstance(block, DraftText) and _carries_on(draft, before, block):
             groups[-1].append(block)
         else:
             groups.append([block])
     for first, *rest in groups:
-        if isinstance(first, TextBlock):
-            first.text = joined([first.text, *(block.text for block in rest if isinstance(block, TextBlock))], "\n")
+        if isinstance(first, DraftText):
+            first.text = joined([first.text, *(block.text for block in rest if isinstance(block, DraftText))], "\n")
     return [group[0] for group in groups]
 
 
-def _carries_on(draft: PaperDraft, before: TextBlock, block: TextBlock) -> bool:
+def _carries_on(draft: PaperDraft, before: DraftText, block: DraftText) -> bool:
     if before.level is not None or block.level is not None or block.is_list_item or not block.text.text:
         return False
     ending, text = before.text.text[-500:], block.text.text
@@ -103,14 +103,14 @@ class _TreeBuilder:
         self.tree.sections.append(section)
         section.heading = self.one_sentence(title, title.positions[0])
 
-    def add_paragraph(self, block: TextBlock) -> None:
+    def add_paragraph(self, block: DraftText) -> None:
         sentences = self.sentences(block.text)
         for sentence in sentences:
             sentence.is_list_item = block.is_list_item
         self.tree.sentences += sentences
         self.tree.sections[-1].sentences += sentences
 
-    def add_table(self, block: TableBlock) -> None:
+    def add_table(self, block: DraftTable) -> None:
         if sum(map(len, block.rows)) > limits.TABLE_CELLS:
             reason = f"the table is past the limit of {limits.TABLE_CELLS:,} cells, so it was not read"
             self.draft.leave_unread("table", block.position, reason)
@@ -122,7 +122,7 @@ class _TreeBuilder:
         if not block.has_spans:
             spread_headings(block.rows[: table.header_rows])
         table.caption, table.notes = self.sentences(block.caption or Excerpt()), self.sentences(block.notes)
-        cells: dict[CellBlock, TableCell] = {}
+        cells: dict[DraftCell, TableCell] = {}
         for n, row in enumerate(block.rows):
             for column, printed in enumerate(row):
                 if printed not in cells:
@@ -134,7 +134,7 @@ class _TreeBuilder:
             sentence.table = table
         self.tree.tables.append(table)
 
-    def cell(self, printed: CellBlock, row: int, column: int) -> TableCell:
+    def cell(self, printed: DraftCell, row: int, column: int) -> TableCell:
         latex = self.draft.latex(printed.text).replaced(_PER_CENT, r"\%")
         if font := _FONT_ROUND_CELL.match(latex.text):
             latex = latex.cut(*font.span(1))

@@ -25,7 +25,7 @@ class MathsPiece(NamedTuple):
 
 
 @dataclass(eq=False)
-class TextBlock:
+class DraftText:
     """A paragraph, a list item, or with a `level` a heading. A lower level is a larger section."""
 
     text: Excerpt
@@ -34,7 +34,7 @@ class TextBlock:
 
 
 @dataclass(eq=False)
-class CellBlock:
+class DraftCell:
     """A table's cell. It has a position even if it is empty."""
 
     text: Excerpt
@@ -42,21 +42,21 @@ class CellBlock:
 
 
 @dataclass(eq=False)
-class TableBlock:
+class DraftTable:
     """A cell that spans rows or columns stands at every place that it covers. Rows may differ in length.
 
     `caption` is None if the format does not tie one to the table. `has_spans` is false if it cannot express them.
     """
 
     position: int
-    rows: list[list[CellBlock]]
+    rows: list[list[DraftCell]]
     caption: Excerpt | None = None
     number: str = ""
     notes: Excerpt = Excerpt()
     has_spans: bool = True
 
 
-PaperBlock = TextBlock | TableBlock
+DraftBlock = DraftText | DraftTable
 
 
 @dataclass(eq=False)

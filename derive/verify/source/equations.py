@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from derive.tex.plain import plain
 from derive.tex.tree import Atom, spelled, walk
 from derive.verify.source.blocks import HOLE, MathsPiece
-from derive.verify.source.layout import DisplayRow, PlacedAtom, RowPart, rows_in
+from derive.verify.source.layout import INDICES, DisplayRow, PlacedAtom, RowPart, rows_in
 from derive.verify.source.transcript import Excerpt, Transcript, joined
 from derive.verify.source.tree import EquationMember, PaperFormula, Sentence
 
@@ -46,7 +46,7 @@ class FormulaCutter:
         for row, part, is_first in _whole_parts(rows):
             last = _formula_above(row_above, part, is_first) or self.last
             if not part.atoms:
-                found.append(f" {part.separator} ")
+                found.append(_spaced(part.separator))
                 continue
             if last and row_above and _is_remark(part) and not is_first:
                 last.remarks.append(" ".join(placed.atom.text.strip() for placed in part.atoms))
@@ -59,13 +59,17 @@ class FormulaCutter:
                 last = OpenFormula(
                     part.atoms, piece.is_display and (_has_relation(part.atoms) or is_alone), part.column
                 )
-                found += [f" {part.separator} " if part.separator[:1] not in ",;" else f"{part.separator} ", last]
+                found += [_spaced(part.separator), last]
                 row_above = [last] if is_first else [*row_above, last]
                 self.last = last
             last.number = last.number or row.number or only_number
         if self.last and only_number and not found:
             self.last.number = self.last.number or only_number
         return found[1:] if found[:1] == [" "] else found
+
+
+def _spaced(separator: str) -> str:
+    return f" {separator} " if separator[:1].isalnum() else f"{separator} "
 
 
 def _comma_before(following: PlacedAtom) -> PlacedAtom:
@@ -113,8 +117,13 @@ def _whole_parts(rows: list[DisplayRow]) -> Iterator[tuple[DisplayRow, RowPart, 
             separator = f"{separator} {part.separator}".strip()
             if not (atoms := _trimmed(part.atoms)):
                 continue
-            if found and not separator and (atoms[0].divides or found[-1].atoms[-1].divides):
-                found[-1].atoms += atoms
+            before = found[-1].atoms if found else []
+            if before and not separator and (before[-1].divides or (atoms[0].divides and not _has_relation(before))):
+                before += atoms
+            elif (
+                separator == "," and len(before) == 1 and before[0].atom.is_sign(*INDICES) and _has_relation(atoms[1:2])
+            ):
+                before += [_comma_before(atoms[0]), *atoms]  # As in "i, j = 1, 2".
             else:
                 found.append(RowPart(atoms, part.column, separator))
             separator = "." if part.atoms[-1].atom.is_sign(".") and row is not rows[-1] else ""
@@ -231,7 +240,7 @@ def attach_conditions(sentence: Sentence) -> None:
 
 def _is_index_of(condition: PaperFormula, equation: PaperFormula) -> bool:
     """Whether a formula gives the values of a letter that stands in the subscript of the equation's left side."""
-    letters = {spelled(member.parsed) for member in condition.members[:2] if len(member.parsed) == 1}
+    letters = {letter for member in condition.members[:2] for letter in spelled(member.parsed).split(",")}
     scripts = (atom for atom in walk(equation.members[0].parsed) if atom.is_sign("_"))
     indices = {atom.text for script in scripts for atom in walk(script.parts) if atom.role == "letter"}
-    return bool(letters & indices & set("ijklmnr"))
+    return bool(letters & indices & set(INDICES))

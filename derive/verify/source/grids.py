@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from derive.verify.source.blocks import MATHS, CellBlock, PaperBlock, PaperDraft, TableBlock, TextBlock
+from derive.verify.source.blocks import MATHS, DraftBlock, DraftCell, DraftTable, DraftText, PaperDraft
 from derive.verify.source.layout import EQUATION_NUMBER
 from derive.verify.source.titles import CAPTION_LABEL
 from derive.verify.source.transcript import Excerpt, joined
@@ -12,26 +12,28 @@ from derive.verify.source.transcript import Excerpt, joined
 _NUMERIC = re.compile(r"(?:\\[a-z]+\{|[\s{($₹€£+−–-])*\.?\d(?:[^A-Za-z=α-ω]|[eEx]|\\(?:times|cdot|pm))*(?:\\text.*)?\Z")
 _NUMBER_CELL = re.compile(rf"[\s.…]*{EQUATION_NUMBER}")
 _NOTE = re.compile(r"(?i)notes?\s*[:.]|[*†]")
+# "Table 2 shows ..." begins a sentence of the running text.
+_CAPTION = re.compile(rf"(?>{CAPTION_LABEL.pattern})(?!(?:[a-z]+s (?:the|that|how)|shows|gives|lists|is|below|and)\b)")
 _LONGEST_CAPTION = 3  # Paragraphs.
 
 
-def with_tables_settled(draft: PaperDraft, blocks: list[PaperBlock]) -> list[PaperBlock]:
+def with_tables_settled(draft: PaperDraft, blocks: list[DraftBlock]) -> list[DraftBlock]:
     """The blocks with each caption moved into its table, and with equations that a table lays out as paragraphs."""
-    settled: list[PaperBlock] = []
+    settled: list[DraftBlock] = []
     for block in blocks:
-        if isinstance(block, TableBlock):
+        if isinstance(block, DraftTable):
             block.rows = _rectangular(block)
-        if isinstance(block, TableBlock) and _only_lays_out(draft, block):
+        if isinstance(block, DraftTable) and _only_lays_out(draft, block):
             settled += [_as_paragraph(draft, row) for row in block.rows]
-        elif isinstance(block, TextBlock) or block.rows:
+        elif isinstance(block, DraftText) or block.rows:
             settled.append(block)
-    tables = [(index, block) for index, block in enumerate(settled) if isinstance(block, TableBlock)]
+    tables = [(index, block) for index, block in enumerate(settled) if isinstance(block, DraftTable)]
     untitled = [(index, table) for index, table in tables if table.caption is None]
     above = {table: _caption_above(settled, index) for index, table in untitled}
-    below = {table: _text_after(settled, index, CAPTION_LABEL) for index, table in untitled}
+    below = {table: _text_after(settled, index, _CAPTION) for index, table in untitled}
     # A caption between two tables goes with the one that the paper's habit points to.
     are_below = sum(map(bool, below.values())) > sum(map(bool, above.values()))
-    taken: set[PaperBlock] = set()
+    taken: set[DraftBlock] = set()
     for index, table in tables:
         if table.caption is None:
             options = (below[table], above[table]) if are_below else (above[table], below[table])
@@ -40,18 +42,22 @@ def with_tables_settled(draft: PaperDraft, blocks: list[PaperBlock]) -> list[Pap
             notes = _text_after(settled, index, _NOTE)
             table.notes = joined([paragraph.text for paragraph in notes])
             taken.update(paragraphs, notes)
+        before = settled[index - 1]
         if label := CAPTION_LABEL.match(table.caption.text):
             table.number, table.caption = table.number or label["number"] or "", table.caption.cut(label.end())
+        elif index and isinstance(before, DraftText) and before not in taken:
+            named = CAPTION_LABEL.match(before.text.text)
+            table.number = table.number or (named and named["number"]) or ""
     return [block for block in settled if block not in taken]
 
 
-def _rectangular(table: TableBlock) -> list[list[CellBlock]]:
+def _rectangular(table: DraftTable) -> list[list[DraftCell]]:
     rows = [row for row in table.rows if any(cell.text.text for cell in row)]
     width = max((column + 1 for row in rows for column, cell in enumerate(row) if cell.text.text), default=0)
-    return [row[:width] + [CellBlock(Excerpt(), row[-1].position) for _ in range(width - len(row))] for row in rows]
+    return [row[:width] + [DraftCell(Excerpt(), row[-1].position) for _ in range(width - len(row))] for row in rows]
 
 
-def _only_lays_out(draft: PaperDraft, table: TableBlock) -> bool:
+def _only_lays_out(draft: PaperDraft, table: DraftTable) -> bool:
     texts = [draft.latex(cell.text).text.strip() for row in table.rows for cell in row if cell.text.text]
     if table.caption is not None or not any("=" in text for text in texts):
         return False
@@ -61,7 +67,7 @@ def _only_lays_out(draft: PaperDraft, table: TableBlock) -> bool:
     return "=" in rest or all("=" in text for text in rest) or (bool(numbers) and not has_values)
 
 
-def _as_paragraph(draft: PaperDraft, row: list[CellBlock]) -> TextBlock:
+def _as_paragraph(draft: PaperDraft, row: list[DraftCell]) -> DraftText:
     texts = [cell.text for cell in dict.fromkeys(row) if cell.text.text]
     parts = texts[:1]
     for before, text in zip(texts, texts[1:], strict=False):
@@ -69,27 +75,27 @@ def _as_paragraph(draft: PaperDraft, row: list[CellBlock]) -> TextBlock:
         is_number = _NUMBER_CELL.fullmatch(latex.text)
         is_joined = is_number or latex.text.lstrip().startswith("=") or draft.latex(before).text.rstrip().endswith("=")
         parts += [Excerpt.made(" " if is_joined else "; ", text.positions[0]), latex if is_number else text]
-    return TextBlock(joined(parts))
+    return DraftText(joined(parts))
 
 
-def _caption_above(blocks: list[PaperBlock], index: int) -> list[TextBlock]:
+def _caption_above(blocks: list[DraftBlock], index: int) -> list[DraftText]:
     """The paragraphs from a "Table 3" to the table at an index."""
-    found: list[TextBlock] = []
+    found: list[DraftText] = []
     for block in reversed(blocks[max(0, index - _LONGEST_CAPTION) : index]):
-        if not isinstance(block, TextBlock) or block.level is not None or block.text.text == MATHS:
+        if not isinstance(block, DraftText) or block.level is not None or block.text.text == MATHS:
             break
         found.insert(0, block)
-        if CAPTION_LABEL.match(block.text.text):
+        if _CAPTION.match(block.text.text):
             return found
     return []
 
 
-def _text_after(blocks: list[PaperBlock], index: int, opening: re.Pattern[str]) -> list[TextBlock]:
-    following = (block for block in blocks[index + 1 : index + 2] if isinstance(block, TextBlock))
+def _text_after(blocks: list[DraftBlock], index: int, opening: re.Pattern[str]) -> list[DraftText]:
+    following = (block for block in blocks[index + 1 : index + 2] if isinstance(block, DraftText))
     return [block for block in following if block.level is None and opening.match(block.text.text)]
 
 
-def header_rows(draft: PaperDraft, rows: list[list[CellBlock]]) -> int:
+def header_rows(draft: PaperDraft, rows: list[list[DraftCell]]) -> int:
     """How many rows are headings: the first, and those that follow it without numbers or without a first cell."""
     has_numbers = [any(_NUMERIC.match(draft.latex(cell.text).text) for cell in row[1:]) for row in rows]
     if not any(has_numbers):
@@ -103,7 +109,7 @@ def header_rows(draft: PaperDraft, rows: list[list[CellBlock]]) -> int:
     return count
 
 
-def spread_headings(header: list[list[CellBlock]]) -> None:
+def spread_headings(header: list[list[DraftCell]]) -> None:
     """In a format without spans, let each heading that stands over others cover the empty cells after it."""
     for row in header[:-1]:
         for column in range(2, len(row)):

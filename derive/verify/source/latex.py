@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from derive import limits
 from derive.errors import DeriveError
 from derive.tex.signs import SIGNS
-from derive.verify.source.blocks import CellBlock, MathsPiece, PaperBlock, PaperDraft, TableBlock, TextBlock
+from derive.verify.source.blocks import DraftBlock, DraftCell, DraftTable, DraftText, MathsPiece, PaperDraft
 from derive.verify.source.counters import COUNTER_COMMANDS, LatexCounters
 from derive.verify.source.delimiters import MATHS_OPENING, Bounds, closed_maths, group_end, is_display, rows_of
 from derive.verify.source.transcript import DelimitedMaths, Excerpt, joined
@@ -42,7 +42,7 @@ _LABEL = re.compile(r"\\label\s*\{([^{}]*)\}")
 _OWN_NUMBER = re.compile(r"\\(?:nonumber|notag)(?![A-Za-z])|\\tag\*?\s*\{([^{}]*)\}|\\tag(?![A-Za-z])")
 
 
-def read_latex(draft: PaperDraft) -> list[PaperBlock]:
+def read_latex(draft: PaperDraft) -> list[DraftBlock]:
     """The blocks of the document's body. As in LaTeX, a second pass puts in the numbers that are referred to."""
     text, unread = draft.transcript.text, list(draft.unread)
     body = max(0, text.find(r"\begin{document}"))
@@ -61,18 +61,18 @@ def read_latex(draft: PaperDraft) -> list[PaperBlock]:
 class _Galley:
     """The blocks that are finished, and the paragraph that is being set. Footnotes wait for its end."""
 
-    blocks: list[PaperBlock] = field(default_factory=list)
+    blocks: list[DraftBlock] = field(default_factory=list)
     parts: list[Excerpt] = field(default_factory=list)
-    footnotes: list[PaperBlock] = field(default_factory=list)
+    footnotes: list[DraftBlock] = field(default_factory=list)
     is_list_item: bool = False
 
     def end_paragraph(self) -> None:
         if (text := joined(self.parts).stripped()).text:
-            self.blocks += [TextBlock(text, is_list_item=self.is_list_item), *self.footnotes]
+            self.blocks += [DraftText(text, is_list_item=self.is_list_item), *self.footnotes]
             self.footnotes, self.is_list_item = [], False
         self.parts = []
 
-    def add(self, blocks: list[PaperBlock]) -> None:
+    def add(self, blocks: list[DraftBlock]) -> None:
         self.end_paragraph()
         self.blocks += blocks
 
@@ -87,7 +87,7 @@ class LatexReader:
         self.captions: list[tuple[int, Excerpt, str]] = []  # Of the table that is being read: position, text, number.
         self.depth = 0
 
-    def blocks(self, start: int, end: int) -> list[PaperBlock]:
+    def blocks(self, start: int, end: int) -> list[DraftBlock]:
         """The blocks between two positions."""
         galley = _Galley()
         self.depth += 1
@@ -163,7 +163,7 @@ class LatexReader:
         if markup["command"] == "captionof":
             self._caption(galley, second, self.text[slice(*first)])
         elif markup["command"] == "nomenclature":
-            galley.add([TextBlock(joined([self._line(first), self._line(second)], ": "), is_list_item=True)])
+            galley.add([DraftText(joined([self._line(first), self._line(second)], ": "), is_list_item=True)])
         else:
             galley.parts.append(joined([self._line(first), self._line(second)], " \\ "))
         return end
@@ -174,7 +174,7 @@ class LatexReader:
         if name in _LEVELS:
             self.last_number = self.last_number if markup["star"] else self.counters.step(name)
             title = self._line(argument)
-            galley.add([TextBlock(title if title.text else Excerpt.made(" ", position), _LEVELS[name])])
+            galley.add([DraftText(title if title.text else Excerpt.made(" ", position), _LEVELS[name])])
         elif name in ("caption", "subcaption") and in_table:
             is_numbered = name == "caption" and not markup["star"] and key and "subtable" not in self.environments
             self.last_number = self.counters.step("table") if is_numbered else ""
@@ -196,7 +196,7 @@ class LatexReader:
     def _caption(self, galley: _Galley, argument: Bounds, counter: str) -> None:
         self.last_number = self.counters.step(counter)
         label = Excerpt.made(f"{counter.title()} {self.last_number}: ", argument[0] - 1)
-        galley.add([TextBlock(joined([label, self._line(argument)]))])
+        galley.add([DraftText(joined([label, self._line(argument)]))])
 
     def _maths(self, galley: _Galley, opening: re.Match[str]) -> int:
         if not (maths := closed_maths(self.draft, opening)):
@@ -249,12 +249,12 @@ class LatexReader:
         self.captions = outer_captions
         return end
 
-    def _with_captions(self, blocks: list[PaperBlock]) -> list[PaperBlock]:
+    def _with_captions(self, blocks: list[DraftBlock]) -> list[DraftBlock]:
         """The tables of a float, each with its caption. The float's other text becomes their notes."""
-        tables = [block for block in blocks if isinstance(block, TableBlock)]
+        tables = [block for block in blocks if isinstance(block, DraftTable)]
         if not tables or not self.captions:
-            return [*(TextBlock(text) for _, text, _ in self.captions if text.text), *blocks]
-        notes = joined([block.text for block in blocks if isinstance(block, TextBlock)], "\n")
+            return [*(DraftText(text) for _, text, _ in self.captions if text.text), *blocks]
+        notes = joined([block.text for block in blocks if isinstance(block, DraftText)], "\n")
         numbered = [caption for caption in self.captions if caption[2]] or self.captions[:1]
         partial = [caption for caption in self.captions if caption not in numbered]
         for index, table in enumerate(tables):
@@ -263,19 +263,19 @@ class LatexReader:
             table.caption, table.notes = joined([text, *own], " "), notes if index + 1 == len(tables) else Excerpt()
         return list(tables)
 
-    def _tabular(self, position: int, start: int, end: int) -> list[PaperBlock]:
+    def _tabular(self, position: int, start: int, end: int) -> list[DraftBlock]:
         repeated = _REPEATED_HEAD.search(self.text, start, end)
         stretches = [(start, repeated.start()), (repeated.end(), end)] if repeated else [(start, end)]
-        rows: list[list[CellBlock]] = []
-        heights: dict[CellBlock, int] = {}
-        inner_tables: list[PaperBlock] = []
+        rows: list[list[DraftCell]] = []
+        heights: dict[DraftCell, int] = {}
+        inner_tables: list[DraftBlock] = []
         for row in (row for stretch in stretches for row in rows_of(self.text, *stretch)):
-            cells: list[CellBlock] = []
+            cells: list[DraftCell] = []
             for index, bounds in enumerate(row):
                 blocks = self.blocks(*bounds)
                 inner_tables += filter(_is_whole_table, blocks)
                 text = joined([_as_line(block) for block in blocks if not _is_whole_table(block)], " ")
-                cell = CellBlock(text, text.positions[0] if text.text else bounds[0])
+                cell = DraftCell(text, text.positions[0] if text.text else bounds[0])
                 width, height = (span.search(self.text, *bounds) for span in (_COLUMN_SPAN, _ROW_SPAN))
                 # Unlike \multicolumn, \SetCell leaves the cells that it covers in the row.
                 if text.text or len(cells) <= index or r"\SetCell" not in self.text[row[0][0] : bounds[0]]:
@@ -283,7 +283,7 @@ class LatexReader:
                 heights[cell] = int(height[1] or height[2]) if height else 1
             rows.append(cells)
         _fill_row_spans(rows, heights)
-        return [TableBlock(position, rows), *inner_tables]
+        return [DraftTable(position, rows), *inner_tables]
 
 
 def environment_end(draft: PaperDraft, opening: re.Match[str], limit: int) -> Bounds:
@@ -302,18 +302,18 @@ def _is_reference(command: str) -> bool:
     return "cite" in command or command in ("ref", "eqref", "cref", "Cref", "autoref", "pageref")
 
 
-def _is_whole_table(block: PaperBlock) -> bool:
+def _is_whole_table(block: DraftBlock) -> bool:
     """Whether a block inside a cell is a table in its own right, rather than a way to break the cell's line."""
-    return isinstance(block, TableBlock) and sum(len(row) > 1 for row in block.rows) > 1
+    return isinstance(block, DraftTable) and sum(len(row) > 1 for row in block.rows) > 1
 
 
-def _as_line(block: PaperBlock) -> Excerpt:
-    if isinstance(block, TextBlock):
+def _as_line(block: DraftBlock) -> Excerpt:
+    if isinstance(block, DraftText):
         return block.text
     return joined([cell.text for row in block.rows for cell in dict.fromkeys(row)], " ")
 
 
-def _fill_row_spans(rows: list[list[CellBlock]], heights: dict[CellBlock, int]) -> None:
+def _fill_row_spans(rows: list[list[DraftCell]], heights: dict[DraftCell, int]) -> None:
     """Put each \\multirow in the empty cells that it covers. A negative height reaches upwards."""
     tall = [(n, column, cell) for n, row in enumerate(rows) for column, cell in enumerate(row) if heights[cell] != 1]
     for n, column, cell in tall:

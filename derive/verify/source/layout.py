@@ -18,6 +18,9 @@ _CONNECTIVE = re.compile(
     |therefore|similarly|respectively|is|are|or|at|gives?|which|i\.e|etc)\b|\s*(?:\\?&|[,;.])|.*\s(?:is|are|by|that)\W*\Z"""
 )
 _TYPED_WORD = re.compile(r"(?<![A-Za-z\\])(?:and|where|for|when)(?![A-Za-z])|\((?:[Ss]ay)\)")
+_SAY = re.compile(r"(?i)(?:\\[a-z]+\{)?[\s\\~]*\(say\)\s*\}?")
+INDICES = "ijklmnr"
+_AFTER_FORMULA = ("newline", "tag", "label", "style", "punctuation", "space")
 _BRACKETED = ("pmatrix", "bmatrix", "Bmatrix", "vmatrix", "Vmatrix", "cases", "dcases", "rcases")
 _UNSEEN = "$ nonumber displaystyle textstyle allowbreak displaybreak hline vspace end phantom hphantom vphantom".split()
 _UNSEEN += "color small footnotesize scriptsize qedhere".split()
@@ -52,7 +55,7 @@ class DisplayRow:
 
 def rows_in(latex: Excerpt) -> list[DisplayRow]:
     """The rows of a piece of mathematics. A matrix, a vector or a list of cases stays whole, as one atom."""
-    atoms = _with_typed_words(_opened(parse(latex.text)), latex.text)
+    atoms = _with_conditions_opened(_with_typed_words(_opened(parse(latex.text)), latex.text))
     enclosed = _enclosed(atoms)
     lines: list[list[tuple[Atom, bool]]] = [[]]
     for index, atom in enumerate(atoms):
@@ -102,7 +105,8 @@ def _opened(row: Sequence[Atom]) -> list[Atom]:
         else:
             has_bracket = bool(found) and (found[-1].role in ("open", "bar") or found[-1].command == r"\left")
             before = [other for other in (found[:-1] if has_bracket else found) if other.role not in ("space", "style")]
-            is_operand = bool(before) and before[-1].role in ("relation", "operator", "letter", "close", "script")
+            is_operand = bool(before) and not (before[-1].role in ("newline", "cell") or _separator(before[-1]))
+            is_operand = is_operand or any(other.role == "relation" for other in before[-2:])
             if is_operand and (has_bracket or atom.text in _BRACKETED):
                 found.append(atom)
             else:
@@ -118,10 +122,25 @@ def _with_typed_words(atoms: list[Atom], source: str) -> list[Atom]:
     found: list[Atom] = []
     for atom in atoms:
         if atom.start in words and not atom.parts:
-            found.append(Atom("text", words[atom.start][0], *words[atom.start].span()))
+            word = words[atom.start]
+            found.append(Atom("text", word[0], *word.span(), (atom,)))
         elif not (found and found[-1].role == "text" and atom.end <= found[-1].end):
             found.append(atom)
     return found
+
+
+def _with_conditions_opened(atoms: list[Atom]) -> list[Atom]:
+    """The atoms with each condition in brackets after a formula, such as (i = 1, 2), set off by a comma instead."""
+    for first, last in partners(atoms).items():
+        inside, before = atoms[first + 1 : last], atoms[max(0, first - 2) : first]
+        is_last = all(atom.role in _AFTER_FORMULA for atom in atoms[last + 1 : last + 2])
+        is_argument = not before or any(atom.is_sign("P", "Pr", "E") for atom in before)
+        if atoms[first].text != "(" or is_argument or not is_last or not _holds_equation(inside):
+            continue
+        if before[-1].role in ("space", "cell", "punctuation") or inside[0].is_sign(*INDICES):
+            atoms[first] = atoms[first]._replace(role="punctuation", text=";")
+            atoms[last] = atoms[last]._replace(role="label")
+    return atoms
 
 
 def _enclosed(atoms: list[Atom]) -> set[int]:
@@ -149,7 +168,7 @@ def _row(line: list[tuple[Atom, bool]], latex: Excerpt) -> DisplayRow:
         if separator or (is_gap and not is_enclosed):
             column += atom.role == "cell"
             parts.append(RowPart(column=column, separator=separator or ""))
-        elif not is_gap and not (atom.role in ("text", "font") and spelled([atom]).lower() == "(say)"):
+        elif not is_gap and not _SAY.fullmatch(latex.text, atom.start, atom.end):
             parts[-1].atoms.append(PlacedAtom(atom, latex, atom.role == "relation" and not is_enclosed))
     return DisplayRow(parts, tidy_number(number))
 
@@ -169,8 +188,6 @@ def _separator(atom: Atom) -> str | None:
         return {"∀": "for all", r"\&": "and"}.get(atom.text, atom.text)
     words = atom.text if atom.role == "text" else spelled(atom.argument) if atom.is_sign("mathrm") else ""
     words = " ".join(re.sub(r"\\[A-Za-z]+|\\[ ,;:!]|[{}~$]", " ", words).split())
-    if words.lower() == "(say)":
-        return "(say)" if not atom.parts else None
     is_prose = atom.command.endswith("intertext") or _CONNECTIVE.match(words)
     return words if is_prose and (atom.role == "text" or words.islower()) else None
 

@@ -7,7 +7,7 @@ import re
 from itertools import groupby
 
 from derive.verify.source.bare import continues_maths
-from derive.verify.source.blocks import MATHS, CellBlock, MathsPiece, PaperBlock, PaperDraft, TableBlock, TextBlock
+from derive.verify.source.blocks import MATHS, DraftBlock, DraftCell, DraftTable, DraftText, MathsPiece, PaperDraft
 from derive.verify.source.delimiters import MATHS_OPENING, closed_maths, is_display
 from derive.verify.source.latex import PICTURE_OF_MATHS, TABLE_ENVIRONMENTS, LatexReader, environment_end
 from derive.verify.source.titles import CAPTION_LABEL, typed_heading_level
@@ -28,9 +28,11 @@ _INLINE = re.compile(
     r"""(?<![\w*)}])(?P<stars>\*{1,3}|__?)(?P<emphasised>[^\s*_(][^*\n]*?)(?<!\s)(?P=stars)(?![\w(*])
     |\\(?:text(?:bf|it)|emph)\{(?P<styled>[^{}]*)\}|\[(?P<linked>[^\[\]\n]*)\]\((?:\w+:|\#)[^()\s]*\)
     |<(?P<script>su[bp])>(?P<scripted>[^<>]*)</su[bp]>|\\(?P<escaped>[*_$|#%&<>\[\].])|(?P<entity>&\#?\w{1,8};)
+    |(?<=\S)(?P<mark>[~^])(?P<marked>[\w.,]+)(?P=mark)(?![\w{])
     |(?P<tag></?(?:[biupa]|br|em|ins|strong|span|div|center|font|mark|li|[ou]l)(?:\s+\w+=[^<>]*)?\s*/?>)""",
     re.VERBOSE,
 )
+_HOLDERS = ("emphasised", "styled", "linked", "scripted", "marked", "escaped")
 _HEADING = re.compile(r" {0,3}(?:(#{1,6})[ \t]+|\\((?:sub)*)section\*?\{)(?P<title>.+?)(?(1)[ #]*|\}\s*)\Z")
 _BOLD_LINE = re.compile(r"\s*\*\*[^*]+\*\*:?\s*\Z")
 _BULLET = re.compile(r"[ >]*(?:[-+*•]|\(?(?:\d{1,2}|[a-z]|[ivx]{1,4})\)|\d{1,2}\.)[ \t]+(?=\S)")
@@ -41,7 +43,7 @@ _HTML_TABLE = re.compile(r"(?is)<table\b.*?(?:</table>|\Z)")
 _HTML_PART = re.compile(r"(?is)<(tr|td|th|caption)\b([^<>]*)>(.*?)(?=</?(?:t[rdh]|caption|table|thead|tbody)\b|\Z)")
 
 
-def read_markdown(draft: PaperDraft) -> list[PaperBlock]:
+def read_markdown(draft: PaperDraft) -> list[DraftBlock]:
     """The blocks of the whole text."""
     return _MarkdownReader(draft).blocks()
 
@@ -50,13 +52,13 @@ class _MarkdownReader:
     def __init__(self, draft: PaperDraft) -> None:
         self.draft, self.transcript = draft, draft.transcript
         self.latex_reader = LatexReader(draft, {})
-        self.held: dict[int, list[PaperBlock]] = {}
+        self.held: dict[int, list[DraftBlock]] = {}
 
-    def blocks(self) -> list[PaperBlock]:
+    def blocks(self) -> list[DraftBlock]:
         text = self.shown(0, len(self.transcript.text))
         text = text.replaced(_HTML_TABLE, lambda match: self.html_table(text.cut(*match.span())))
         lines = [text.cut(*line.span()) for line in re.finditer(r"(?m)^.*$", text.text)]
-        blocks: list[PaperBlock] = []
+        blocks: list[DraftBlock] = []
         for has_text, group in groupby(lines, key=lambda line: bool(line.text.strip())):
             if has_text:
                 self.add_lines(blocks, list(group))
@@ -86,7 +88,7 @@ class _MarkdownReader:
         latex = self.transcript.excerpt(maths.start, maths.end).replaced(_NOT_TYPESET)
         return self.draft.hold(MathsPiece(latex, is_displayed), position)
 
-    def hold(self, blocks: list[PaperBlock], position: int) -> Excerpt:
+    def hold(self, blocks: list[DraftBlock], position: int) -> Excerpt:
         self.held[position] = blocks
         return Excerpt.made(f"\n\n{_BLOCKS}\n\n", position)
 
@@ -105,7 +107,7 @@ class _MarkdownReader:
             self.draft.leave_unread("text", start, "a passage that is set as program code was not read", advice)
         return Excerpt()
 
-    def add_lines(self, blocks: list[PaperBlock], lines: list[Excerpt]) -> None:
+    def add_lines(self, blocks: list[DraftBlock], lines: list[Excerpt]) -> None:
         """Add the blocks of some lines that have no empty line between them."""
         if lines[0].text == _BLOCKS:
             blocks += self.held[lines[0].positions[0]]
@@ -117,14 +119,14 @@ class _MarkdownReader:
                 first, last = lines.index(parted[0]), lines.index(parted[-1])
                 _add_text(blocks, lines[:first])
                 cells = [_cells(line, gap) for line in lines[first : last + 1] if line in rows]
-                blocks.append(TableBlock(parted[0].positions[0], cells, has_spans=False))
+                blocks.append(DraftTable(parted[0].positions[0], cells, has_spans=False))
                 _add_text(blocks, lines[last + 1 :])
                 return
         _add_text(blocks, lines)
 
     def html_table(self, text: Excerpt) -> Excerpt:
-        table = TableBlock(text.positions[0], [])
-        from_above: dict[tuple[int, int], CellBlock] = {}
+        table = DraftTable(text.positions[0], [])
+        from_above: dict[tuple[int, int], DraftCell] = {}
         for part in _HTML_PART.finditer(text.text):
             inside, n = _plain(text.cut(*part.span(3))), len(table.rows)
             if part[1].lower() == "caption":
@@ -132,7 +134,7 @@ class _MarkdownReader:
             elif part[1].lower() == "tr":
                 table.rows.append([])
             elif table.rows:
-                row, cell = table.rows[-1], CellBlock(inside, (inside.positions or text.positions[part.start() :])[0])
+                row, cell = table.rows[-1], DraftCell(inside, (inside.positions or text.positions[part.start() :])[0])
                 while (n, len(row)) in from_above:
                     row.append(from_above[n, len(row)])
                 spans = dict(re.findall(r"(row|col)span\s*=\W?(\d{1,2})", part[2].lower()))
@@ -152,22 +154,22 @@ def _is_table(lines: list[Excerpt], gap: re.Pattern[str]) -> bool:
     return len(lines) > 1 and any(re.search(r"\S {2,}[-+]?[\d.]*\d(?: {2,}|\s*\Z)", line.text) for line in lines)
 
 
-def _cells(line: Excerpt, gap: re.Pattern[str]) -> list[CellBlock]:
+def _cells(line: Excerpt, gap: re.Pattern[str]) -> list[DraftCell]:
     edges = [0, *(edge for match in gap.finditer(line.text) for edge in match.span()), len(line.text)]
     cells = []
     for start, end in zip(edges[::2], edges[1::2], strict=True):
         text = _plain(line.cut(start, end))
         cells.append(
-            CellBlock(text, text.positions[0] if text.text else line.positions[min(start, len(line.text) - 1)])
+            DraftCell(text, text.positions[0] if text.text else line.positions[min(start, len(line.text) - 1)])
         )
     return cells[1:] if line.text.lstrip().startswith("|") else cells
 
 
-def _add_text(blocks: list[PaperBlock], lines: list[Excerpt]) -> None:
+def _add_text(blocks: list[DraftBlock], lines: list[Excerpt]) -> None:
     """Add the headings, list items and paragraphs of some lines."""
-    paragraph: TextBlock | None = None
+    paragraph: DraftText | None = None
     for line, following in zip(lines, [*lines[1:], Excerpt()], strict=False):
-        before = blocks[-1].text.text if blocks and isinstance(blocks[-1], TextBlock) else ""
+        before = blocks[-1].text.text if blocks and isinstance(blocks[-1], DraftText) else ""
         bullet = None if continues_maths(before, line.text) else _BULLET.match(line.text)
         if heading := _heading(line, following.text, stands_first=line is lines[0]):
             blocks.append(heading)
@@ -177,22 +179,22 @@ def _add_text(blocks: list[PaperBlock], lines: list[Excerpt]) -> None:
         elif paragraph and not bullet and not _ENTRY.match(line.text):
             paragraph.text = joined([paragraph.text, _plain(line)], "\n")
         elif (text := _plain(line.cut(bullet.end() if bullet else 0))).text:
-            paragraph = TextBlock(text, is_list_item=bool(bullet or _ENTRY.match(line.text)))
+            paragraph = DraftText(text, is_list_item=bool(bullet or _ENTRY.match(line.text)))
             blocks.append(paragraph)
 
 
-def _heading(line: Excerpt, following: str, stands_first: bool) -> TextBlock | None:
+def _heading(line: Excerpt, following: str, stands_first: bool) -> DraftText | None:
     if marked := _HEADING.match(line.text):
         title = _plain(line.cut(*marked.span("title")))
         level = len(marked[1]) if marked[1] else 2 + marked[2].count("sub")
         if CAPTION_LABEL.match(title.text):
-            return TextBlock(title)
+            return DraftText(title)
         # Converted papers have their numbers right more often than their hashes.
-        return TextBlock(title, typed_heading_level(title.text, is_bold=False) or level) if title.text else None
+        return DraftText(title, typed_heading_level(title.text, is_bold=False) or level) if title.text else None
     is_list = _BULLET.match(following) and _BULLET.match(line.text)
     is_stressed = bool(_BOLD_LINE.match(line.text) or re.fullmatch(r"={3,}\s*|-{3,}\s*", following))
     level_typed = typed_heading_level(_plain(line).text, is_stressed) if stands_first and not is_list else None
-    return TextBlock(_plain(line), level_typed) if level_typed else None
+    return DraftText(_plain(line), level_typed) if level_typed else None
 
 
 def _plain(text: Excerpt) -> Excerpt:
@@ -204,12 +206,10 @@ def _plain(text: Excerpt) -> Excerpt:
             return Excerpt.made(html.unescape(mark[0]).replace(MATHS, ""), position)
         if mark["tag"]:
             return Excerpt.made(" " if mark[0].startswith("<br") else "", position)
-        name = next(
-            name for name in ("emphasised", "styled", "linked", "scripted", "escaped") if mark[name] is not None
-        )
+        name = next(name for name in _HOLDERS if mark[name] is not None)
         inside = text.cut(*mark.span(name))
-        if name == "scripted":
-            opening = Excerpt.made("_{" if mark["script"] == "sub" else "^{", position)
+        if name in ("scripted", "marked"):
+            opening = Excerpt.made("_{" if mark["script"] == "sub" or mark["mark"] == "~" else "^{", position)
             return joined([opening, inside, Excerpt.made("}", text.positions[mark.end() - 1])])
         return inside if name == "escaped" else _plain(inside)
 

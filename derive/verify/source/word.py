@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from derive.errors import DeriveError, Place
-from derive.verify.source.blocks import HOLE, CellBlock, MathsPiece, PaperBlock, PaperDraft, TableBlock, TextBlock
+from derive.verify.source.blocks import HOLE, DraftBlock, DraftCell, DraftTable, DraftText, MathsPiece, PaperDraft
 from derive.verify.source.titles import typed_heading_level
 from derive.verify.source.transcript import Excerpt, Origin, SourceFile, Transcript, joined
 from derive.verify.source.word_file import (
@@ -35,7 +35,7 @@ _TALLEST_EQUATION = 900_000
 _WIDEST_SPAN = 63  # Word allows no more columns.
 
 
-def read_word(path: Path) -> tuple[PaperDraft, list[PaperBlock]]:
+def read_word(path: Path) -> tuple[PaperDraft, list[DraftBlock]]:
     """The draft and the blocks of a .docx file, as Word shows it with all changes accepted."""
     try:
         reader = _WordReader(path)
@@ -90,8 +90,8 @@ class _WordReader:
         self.length += len(text)
         return Excerpt(text, tuple(range(start, self.length)))
 
-    def blocks(self, container: Element) -> list[PaperBlock]:
-        blocks: list[PaperBlock] = []
+    def blocks(self, container: Element) -> list[DraftBlock]:
+        blocks: list[DraftBlock] = []
         parts: list[Excerpt] = []
         for element in _within(container, ("p", "tbl", "altChunk")):
             if _name(element) == "tbl":
@@ -108,7 +108,7 @@ class _WordReader:
                 blocks += self.blocks(self.asides.pop(0))
         return blocks
 
-    def paragraph(self, element: Element, text: Excerpt) -> list[TextBlock]:
+    def paragraph(self, element: Element, text: Excerpt) -> list[DraftText]:
         def one_script(scripts: re.Match[str]) -> Excerpt:
             return text.cut(*scripts.span()).replaced(re.compile(r"\}[_^]\{"))
 
@@ -125,7 +125,7 @@ class _WordReader:
         level = typed_heading_level(text.text, is_bold)
         if (heading := re.fullmatch(r"heading (\d)", style_name)) and typed_heading_level(text.text[:120], True):
             level = typed_heading_level(text.text, is_bold=False) or int(heading[1]) + 1
-        return [TextBlock(text, level, is_listed and not level)] if text.text else []
+        return [DraftText(text, level, is_listed and not level)] if text.text else []
 
     def inline(self, element: Element) -> Excerpt:
         if _name(element) == "r":
@@ -186,17 +186,17 @@ class _WordReader:
             return ""
         return HOLE
 
-    def table(self, element: Element) -> list[PaperBlock]:
-        table = TableBlock(self.write(" ", element).positions[0], [])
-        inner: list[PaperBlock] = []
+    def table(self, element: Element) -> list[DraftBlock]:
+        table = DraftTable(self.write(" ", element).positions[0], [])
+        inner: list[DraftBlock] = []
         for row in _within(element, ("tr",)):
-            cells = [CellBlock(Excerpt(), self.length) for _ in range(_count(row, "w:trPr/w:gridBefore"))]
+            cells = [DraftCell(Excerpt(), self.length) for _ in range(_count(row, "w:trPr/w:gridBefore"))]
             above = table.rows[-1] if table.rows else []
             for cell in _within(row, ("tc",)):
                 position, blocks = self.write(" ", cell).positions[0], self.blocks(cell)
-                inner += [block for block in blocks if isinstance(block, TableBlock)]
-                text = joined([block.text for block in blocks if isinstance(block, TextBlock)], "\n")
-                own = CellBlock(text, text.positions[0] if text.text else position)
+                inner += [block for block in blocks if isinstance(block, DraftTable)]
+                text = joined([block.text for block in blocks if isinstance(block, DraftText)], "\n")
+                own = DraftCell(text, text.positions[0] if text.text else position)
                 if select(cell, "w:tcPr/w:vMerge[not(@w:val='restart')]") and len(cells) < len(above):
                     own = above[len(cells)]
                 elif select(cell, "w:tcPr/w:hMerge[not(@w:val='restart')]") and cells:
