@@ -103,7 +103,7 @@ def _trimmed(atoms: Sequence[PlacedAtom]) -> list[PlacedAtom]:
     start, end = 0, len(atoms)
     while end and (is_blank(atoms[end - 1].atom) or atoms[end - 1].atom.is_sign(".", ":")):
         end -= 1
-    while start < end and is_blank(atoms[start].atom):
+    while start < end and is_blank(atoms[start].atom) and atoms[start + 1].atom.role != "script":
         start += 1
     return list(atoms[start:end])
 
@@ -120,16 +120,19 @@ def _whole_parts(rows: list[DisplayRow]) -> Iterator[tuple[DisplayRow, RowPart, 
             before = found[-1].atoms if found else []
             if before and not separator and (before[-1].divides or (atoms[0].divides and not _has_relation(before))):
                 before += atoms
-            elif (
-                separator == "," and len(before) == 1 and before[0].atom.is_sign(*INDICES) and _has_relation(atoms[1:2])
-            ):
-                before += [_comma_before(atoms[0]), *atoms]  # As in "i, j = 1, 2".
+            elif separator == "," and _are_indices(before, atoms):
+                before += [_comma_before(atoms[0]), *atoms]
             else:
                 found.append(RowPart(atoms, part.column, separator))
             separator = "." if part.atoms[-1].atom.is_sign(".") and row is not rows[-1] else ""
         yield from ((row, part, index == 0) for index, part in enumerate(found))
     if separator:
         yield rows[-1], RowPart(separator=separator), False
+
+
+def _are_indices(before: list[PlacedAtom], after: list[PlacedAtom]) -> bool:
+    """Whether a comma only parts two indices that take the same values, as in i, j = 1, 2."""
+    return len(before) == 1 and before[0].atom.is_sign(*INDICES) and _has_relation(after[1:2])
 
 
 def _formula_above(row_above: list[OpenFormula], part: RowPart, is_first: bool) -> OpenFormula | None:

@@ -101,8 +101,8 @@ def test_included_files(tmp_path):
 
 NUMBERED = r"""
 \section{One}\begin{equation} a = 1 \label{a}\end{equation} \[ z = 0 \]
-\begin{align} b &= 1 \nonumber\\ &+ 2 \label{b}\\ c &= \begin{cases} 1 \\ 2 \end{cases} \label{c}\\ d &= 1 \tag{X}\label{d}
-\end{align}\section*{Aside}\section{Two}
+\begin{align} b &= 1 \nonumber\\ &+ 2 \label{b}\\ c &= \begin{cases} 1 \\ 2 \end{cases} \label{c}\\
+d &= 1 \tag{X}\label{d}\end{align}\section*{Aside}\section{Two}
 \begin{subequations}\begin{gather} e = 1 \label{e}\\ f = 1 \label{f}\end{gather}\end{subequations}
 \begin{equation}\begin{split} g &= 1 \\ &= 2 \end{split}\label{g}\end{equation}\addtocounter{equation}{3}
 \begin{multline} h = 1 \\ + 2 \label{h}\end{multline}
@@ -147,7 +147,8 @@ def test_sentences_and_sections(tmp_path):
 def test_spans_captions_and_notes(tmp_path):
     (table,) = read(
         tmp_path,
-        r"""Results follow.\begin{table*}[t]\centering\resizebox{\textwidth}{!}{\begin{tabularx}{\linewidth}{@{}l*{2}{X}}
+        r"""Results follow.\begin{table*}[t]\centering
+        \resizebox{\textwidth}{!}{\begin{tabularx}{\linewidth}{@{}l*{2}{X}}
         \toprule \multirow{2}{*}{$\lambda$} & \multicolumn{2}{c}{MTSF}\\ \cmidrule(lr){2-3}
         & $\theta=2$ & \begin{tabular}{c}$\theta$\\$=3$\end{tabular}\\[2pt] \midrule
         \rowcolor{gray} 0.1 & \textbf{220} & $\mathbf{3.2}$ \\ 0.2 & 60\% & \num{8.5e1}\\ \bottomrule
