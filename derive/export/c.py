@@ -14,7 +14,7 @@ from derive.export.translate import c_name, c_source
 from derive.model.records import CheckedModel
 from derive.notation.listing import Dialect, Listing
 from derive.notation.words import measure_title
-from derive.numeric.program import LAPLACE_S, build_program
+from derive.numeric.program import LAPLACE_S, build_program, without_warning
 from derive.numeric.runtime.driver import DISCOUNTS, NEARER, SETTLED
 from derive.render.templates import render
 
@@ -71,7 +71,8 @@ def c_file(model: CheckedModel) -> str:
             "title": measure_title(model, name),
             "body": Listing([], [f"discounted(p, 0, {n}, work)"])
             if program.is_single
-            else dialect.body([program.measures[name]]),
+            else dialect.body([without_warning(program.measures[name])]),
+            "may_cancel": program.may_cancel(name),
         }
         for n, (name, function) in enumerate(functions.items())
     ]

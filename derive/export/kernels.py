@@ -9,7 +9,7 @@ from derive.algebra.node import Node
 from derive.algebra.walk import ordered, variables
 from derive.export.scalar import FlatCall, PlainPython, RuntimeCall, ScalarCalls, comparisons, obstacle
 from derive.model.checks import Condition
-from derive.numeric.program import LAPLACE_S, Program
+from derive.numeric.program import LAPLACE_S, MeasureProgram
 
 MOST_STEPS = 4_000  # Numba takes about a minute over so many, and its time grows faster than their number.
 
@@ -33,7 +33,7 @@ class Kernel(NamedTuple):
 class Kernels(PlainPython):
     """Writes the kernels of one module, and notes the runtime that they use."""
 
-    def __init__(self, program: Program, parameters: Mapping[str, str], conditions: Sequence[Condition]) -> None:
+    def __init__(self, program: MeasureProgram, parameters: Mapping[str, str], conditions: Sequence[Condition]) -> None:
         rows = {name: f"_row{position}[_i]" for position, name in enumerate(parameters)}
         super().__init__(rows | {LAPLACE_S: "0.0"}, prefix="_")
         self.program, self.parameters, self.conditions = program, parameters, conditions

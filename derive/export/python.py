@@ -21,7 +21,7 @@ from derive.model.records import CheckedModel
 from derive.notation.listing import Dialect
 from derive.notation.words import measure_title
 from derive.numeric.calls import ageing_arguments, bending, period_arguments
-from derive.numeric.program import LAPLACE_S, Program, build_program
+from derive.numeric.program import LAPLACE_S, MeasureProgram, build_program
 from derive.render.templates import render
 
 
@@ -100,7 +100,7 @@ def _literal(value: object) -> str:
     return str(value)
 
 
-def with_finite(program: Program) -> list[Condition]:
+def with_finite(program: MeasureProgram) -> list[Condition]:
     """The program's conditions, and that every other parameter is finite."""
     checked = {condition.value.data for condition in program.conditions if condition.value.op == "variable"}
     rest = [name for name in program.model.free if name not in checked]
@@ -130,6 +130,7 @@ def python_module(model: CheckedModel, compiled: bool = False) -> tuple[str, dic
     measures = []
     for position, (name, function) in enumerate(functions.items()):
         inputs = program.inputs(name)
+        is_shared = program.measures[name] is program.discounted[name] and program.is_single
         measures.append(
             {
                 "name": name,
@@ -140,7 +141,7 @@ def python_module(model: CheckedModel, compiled: bool = False) -> tuple[str, dic
                 "bends": [parameters[x] for x in bending([program.measures[name]])],
                 "inputs": [parameters[x] for x in inputs],
                 "signature": [_keyword(model, x, parameters[x], x in inputs or x in always_needed) for x in model.free],
-                "listing": None if program.is_single else dialect.listing([program.measures[name]], taken),
+                "listing": None if is_shared else dialect.listing([program.measures[name]], taken),
                 "kernel": kernels.kernel(name) if compiled and name not in left else None,
             }
         )
@@ -159,6 +160,7 @@ def python_module(model: CheckedModel, compiled: bool = False) -> tuple[str, dic
         checks=checks,
         tests=[(c.test, ascii(condition_message(c))) for c in conditions],
         discounted=discounted,
+        is_single=program.is_single,
         block=program.block,
         runtime=runtime,
         laws=laws,

@@ -29,7 +29,8 @@ from derive.numeric.runtime.scalar.race import race_cells
 
 RuntimeCall = PeriodCall | RaceCall | AgeingCall
 # The functions that Python's `math` and C's <math.h> both have, by the names that nodes use.
-IN_MATH = {name: name for name in ("exp", "log", "expm1", "log1p", "erfc", "gamma")} | {"log_gamma": "lgamma"}
+IN_MATH = {name: name for name in ("exp", "log", "expm1", "log1p", "erfc", "gamma")}
+IN_MATH |= {"log_gamma": "lgamma", "magnitude": "fabs"}
 _MOST_TIMERS = 30  # In one period: a set of them is the bits of an int.
 _ROLES = ("density", "survival", "hazard")
 

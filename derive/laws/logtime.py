@@ -6,14 +6,16 @@ finite; and 1 - exp(x) and log(1 + x) become the functions that keep their digit
 
 from __future__ import annotations
 
+from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from derive.algebra.node import ONE, ZERO, Node, call, exp, variable, whole_number
+from derive.algebra.node import ONE, ZERO, Node, call, exp, number, variable, whole_number
 from derive.algebra.walk import ordered, share
 from derive.laws.base import Distribution, Span
 
 TIME, LOG_TIME = variable("@t"), variable("@u")
+_TINY = number(Fraction(1, 10**20))  # Below this, 1 - exp(-x) is x to the last digit.
 
 
 class LogFormulas(NamedTuple):
@@ -69,9 +71,19 @@ class _Rewriter:
             return call("log1p", self.value(node.args[node.args[0] is ONE]))
         if node.op == "-" and node.args[0] is ONE:
             factor, exponent = self.parts[node.args[1]]
-            return call("log1mexp", exponent) if factor is ONE else call("log1p", -self.value(node.args[1]))
+            if factor is not ONE:
+                return call("log1p", -self.value(node.args[1]))
+            return self._log_of_one_minus_exp(exponent, node.args[1])
         factor, exponent = self.parts[node]
         return exponent if factor is ONE else call("safe_log", factor) + exponent
+
+    def _log_of_one_minus_exp(self, exponent: Node, power: Node) -> Node:
+        """log(1 - power), where the power is exp(exponent). A tiny exponent may underflow while its logarithm holds."""
+        plain = call("log1mexp", exponent)
+        if power.op != "call" or power.data != "exp":
+            return plain
+        factor, scale = self.parts[power.args[0]]
+        return call("if_smaller", exponent, _TINY, call("safe_log", -factor) + scale, plain) if scale else plain
 
     def _split(self, node: Node) -> tuple[Node, Node]:
         if not node.args:

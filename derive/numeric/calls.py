@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from derive import progress
 from derive.algebra.node import Node
 from derive.algebra.precise import to_float
 from derive.algebra.walk import ordered, variables
@@ -75,4 +76,6 @@ def array_leaf(node: Node, args: list[Array]) -> Array:
         return race(args[0], *(timer_of(law, values) for law in function.laws), power=function.power)
     if isinstance(function, AgeingCall):
         return shared_age(*ageing_arguments(function, args, timer_of))
-    return getattr(driver if function == "difference" else elementary, function)(*args)
+    if function == "warn_if_cancelled":
+        return driver.warn_if_cancelled(args[0], args[1], progress.remark)
+    return getattr(elementary, function)(*args)

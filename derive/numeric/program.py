@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 from derive.algebra.fingerprint import fingerprint
 from derive.algebra.node import Node, call, variable
@@ -13,6 +13,7 @@ from derive.kernel.particular import PeriodCall
 from derive.model.checks import Condition, conditions
 from derive.model.records import CheckedModel
 from derive.model.rewards import DOWN, UP
+from derive.numeric.cancellation import SteadyForms, cancelling_sums
 from derive.solve.elimination import closed_classes
 from derive.solve.measures import declared, long_run_rows, measure_value, reward_quotients, rewards_in
 
@@ -23,11 +24,13 @@ _BLOCK_CELLS = 1 << 24  # All the intermediates of one block may take this many 
 
 
 @dataclass(frozen=True)
-class Program:
-    """`discounted` has each measure discounted at the rate `LAPLACE_S`, for points at which a rate is zero.
+class MeasureProgram:
+    """The nodes that compute some `measures`, and the `conditions` on their arguments.
 
+    `discounted` has each measure discounted at the rate `LAPLACE_S`, for points at which a rate is zero.
     If `is_single`, the `measures` are those same nodes, to be run at s = 0. That saves keeping a long program
     twice, and it keeps the transient states, in which a zero rate may strand the system.
+    A measure that may cancel is wrapped in a call of `warn_if_cancelled`.
     """
 
     model: CheckedModel
@@ -42,8 +45,14 @@ class Program:
         used = set(variables([self.discounted[measure]]))
         return [name for name in self.model.free if name in used]
 
+    def may_cancel(self, measure: str) -> bool:
+        """Whether a measure subtracts terms from each other, and so may lose its digits."""
+        return bool(self.measures[measure].data == "warn_if_cancelled")
 
-def build_program(model: CheckedModel, measures: Sequence[str] | None = None, all_phases: bool = False) -> Program:
+
+def build_program(
+    model: CheckedModel, measures: Sequence[str] | None = None, all_phases: bool = False
+) -> MeasureProgram:
     """The program of some measures, or of all. Raises `NoClosedForm` if the model has no kernel.
 
     With `all_phases`, long Erlangs are expanded too, for targets that have no quadrature.
@@ -52,35 +61,66 @@ def build_program(model: CheckedModel, measures: Sequence[str] | None = None, al
     names = list(measures or model.measures)
     must_fire: set[str] = set()
     graph, kernel = declared(model, None, all_phases, must_fire)
+    checks = list(conditions(model))
+    checked = ordered(check.value for check in checks)
+    written = {name: model.resolve(model.measures[name].value) for name in names}
+    watched = {node for value in written.values() for node in cancelling_sums(value)}
+    steady = SteadyForms(model.defaults, set(checked), watched)
+    steadied = replace(
+        model, measures={name: replace(model.measures[name], value=_watched(steady, written[name])) for name in names}
+    )
+    rewards = rewards_in(steadied)
 
     def solved(laplace_s: Node | None) -> list[Node]:
-        quotients = reward_quotients(graph, kernel, rewards_in(model, names), laplace_s)
+        quotients = reward_quotients(graph, kernel, rewards, laplace_s)
         values = {reward: numerator / denominator for reward, (numerator, denominator) in quotients.items()}
         if values.get(UP):
             # In this form, the derivative of an availability close to 1 keeps its digits too.
             values[UP] = 1 / (1 + quotients[DOWN][0] / quotients[UP][0])
-        return [measure_value(model, name, values) for name in names]
+        return [measure_value(steadied, name, values) for name in names]
 
-    outputs = solved(variable(LAPLACE_S))
-    order, rows = ordered(outputs), long_run_rows(graph, kernel, [])
+    discounted = solved(variable(LAPLACE_S))
+    order, rows = ordered(discounted), long_run_rows(graph, kernel, [])
     is_irreducible = closed_classes(rows, graph.origin) == [[site for site in rows if site != START]]
     # A state that earns nothing cancels its own pivot in a plain total, so a zero rate there would pass unseen.
-    has_totals = any(reward.until_failure and not reward.is_moment for reward in rewards_in(model, names))
+    has_totals = any(reward.until_failure and not reward.is_moment for reward in rewards)
     is_single = len(order) > _LONG or has_totals or not is_irreducible
-    checks = _distinct([*conditions(model), *_firing(model, must_fire)])
-    nodes = _snapped(outputs + (outputs if is_single else solved(None)), [check.value for check in checks])
-    nodes, count = nodes if is_single else share(nodes), len(names)
-    checks = [check._replace(value=value) for check, value in zip(checks, nodes[2 * count :], strict=True)]
-    discounted, plain = (dict(zip(names, nodes[start:], strict=False)) for start in (0, count))
-    return Program(model, plain, discounted, checks, _block(order), is_single)
+    checks = _distinct([*checks, *_firing(model, must_fire)])
+    nodes = [*discounted, *(discounted if is_single else solved(None)), *(check.value for check in checks)]
+    law_arguments = ordered(argument for law in model.shapes.values() for argument in law.arguments)
+    nodes = _with_steady_forms(nodes, steady, [*checked, *law_arguments])
+    results = iter(nodes if is_single else share(nodes))
+    return MeasureProgram(
+        model,
+        discounted={name: without_warning(next(results)) for name in names},
+        measures={name: next(results) for name in names},
+        conditions=[check._replace(value=next(results)) for check in checks],
+        block=_block(order),
+        is_single=is_single,
+    )
 
 
-def _snapped(outputs: list[Node], checked: list[Node]) -> list[Node]:
-    """A rate or prob such as 1 - p - q must be exactly 0 where it is meant to be, and never just below."""
-    compound = {node for node in ordered(checked) if node.op == "-" and any(arg.args for arg in node.args)}
-    if not compound:
-        return outputs + checked
-    return rewrite(outputs + checked, lambda node, args: call("difference", *args) if node in compound else None)
+def without_warning(measure: Node) -> Node:
+    """A program's measure without its call of `warn_if_cancelled`."""
+    return measure.args[0] if measure.data == "warn_if_cancelled" else measure
+
+
+def _watched(steady: SteadyForms, measure: Node) -> Node:
+    share_left = steady.share_left(measure)
+    return steady(measure) if share_left is None else call("warn_if_cancelled", steady(measure), share_left)
+
+
+def _with_steady_forms(nodes: list[Node], steady: SteadyForms, own: list[Node]) -> list[Node]:
+    """The program with each of the model's `own` expressions in the form that keeps its digits."""
+    forms = {node: steady(node) for node in own}
+    if all(form is node for node, form in forms.items()):
+        return nodes
+
+    def rule(node: Node, _: list[Node]) -> Node | None:
+        is_width = node.op == "-" and all(arg in forms for arg in node.args)  # A uniform law subtracts its ends.
+        return steady(node) if is_width else forms.get(node)
+
+    return rewrite(nodes, rule)
 
 
 def _firing(model: CheckedModel, timers: set[str]) -> list[Condition]:
@@ -92,18 +132,20 @@ def _firing(model: CheckedModel, timers: set[str]) -> list[Condition]:
     ]
 
 
-def _distinct(found: list[Condition]) -> list[Condition]:
+def _distinct(found: Iterable[Condition]) -> list[Condition]:
     """Each condition once. That 3 lambda is not negative is a condition on lambda."""
     distinct: dict[tuple[int, str], Condition] = {}
     for condition in found:
         value = condition.value
-        while condition.test == "nonnegative" and value.op == "*" and value.args[0].op == "number":
-            if value.args[0].data < 0:
-                break
+        while condition.test == "nonnegative" and _is_positive_multiple(value):
             value = value.args[1]
         if variables([value]):
             distinct.setdefault((fingerprint(value), condition.test), condition._replace(value=value))
     return list(distinct.values())
+
+
+def _is_positive_multiple(node: Node) -> bool:
+    return node.op == "*" and node.args[0].op == "number" and node.args[0].data > 0
 
 
 def _block(order: list[Node]) -> int:

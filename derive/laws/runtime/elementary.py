@@ -7,6 +7,9 @@ import numpy as np
 Array = np.ndarray
 LOG_ZERO = -1e6  # Stands for log 0: its exponential is 0, and unlike infinity it can be subtracted.
 SERIES_BELOW = 1e-4  # Here four terms of a series are exact to rounding.
+ROUNDING_ERROR = 4e-16  # Two units in the last place.
+HALF_PLACE = 2.0**-54  # How far a number just below 1 may be from the nearest float.
+TYPED_BELOW = 0.05  # A larger 1 - p has all but its last digit in any case.
 
 
 def exp(x: Array) -> Array:
@@ -58,6 +61,32 @@ def share(part: Array, whole: Array) -> Array:
 def larger(x: Array, y: Array) -> Array:
     """The larger real part."""
     return np.maximum(np.real(x), np.real(y))
+
+
+def magnitude(x: Array) -> Array:
+    """The absolute value of the real part."""
+    return np.abs(np.real(x))
+
+
+def if_smaller(x: Array, y: Array, then: Array, otherwise: Array) -> Array:
+    """`then` where |x| < |y|, and `otherwise` elsewhere."""
+    return np.where(magnitude(x) < magnitude(y), then, otherwise)
+
+
+def difference(left: Array, right: Array) -> Array:
+    """left - right, with what is only rounding error, as in 1 - 0.9 - 0.1, taken as 0."""
+    value = left - right
+    return value - np.real(value) * (np.abs(np.real(value)) < ROUNDING_ERROR * np.abs(right))
+
+
+def complement(p: Array) -> Array:
+    """1 - p. A p that is the float nearest to a decimal such as 0.999999999999 is taken as that decimal."""
+    rest = 1 - p
+    if not np.any(np.real(rest) < TYPED_BELOW):
+        return rest
+    typed = np.rint(np.real(rest) * 1e15) / 1e15
+    is_typed = (np.abs(typed - np.real(rest)) < HALF_PLACE) & (np.abs(typed) < TYPED_BELOW)
+    return rest + is_typed * (typed - np.real(rest))
 
 
 def log_gamma(x: Array) -> Array:

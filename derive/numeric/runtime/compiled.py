@@ -8,7 +8,7 @@ from threading import Thread
 import numpy as np
 
 from derive.laws.runtime.elementary import Array
-from derive.numeric.runtime.driver import Formula, flatten, redo_as_limit
+from derive.numeric.runtime.driver import Formula, at_points, flatten, in_blocks, redo_as_limit
 
 ROW = 1024  # Points that a kernel takes at a time. An argument that does not vary is one such row.
 # A thread takes about 0.1 ms to start, which is worth it for so many points of plain arithmetic, or of integrals.
@@ -22,6 +22,7 @@ def run_compiled(
     cells: Sequence[int],
     room: int,
     threads: int,
+    formula: Formula,
     discounted: Formula,
     check: Callable[..., None],
     block: int,
@@ -66,5 +67,7 @@ def run_compiled(
         is_checked = not any(doubts) and all(n in inputs or not np.ndim(value) for n, value in enumerate(values))
         check(*[value[:1] if is_checked and np.ndim(value) else value for value in values])
         if any(doubts):
+            left = np.flatnonzero(np.isnan(results))
+            results[left] = in_blocks(formula, at_points(values, left), left.size, block)
             redo_as_limit(results, discounted, values, block)
     return results.reshape(shape) if shape else float(results[0])

@@ -8,10 +8,11 @@ from warnings import warn
 import numpy as np
 
 from derive.laws.ranges import SLACK_AT_WHOLE, TESTS
-from derive.laws.runtime.elementary import Array
+from derive.laws.runtime.elementary import ROUNDING_ERROR, Array
 
 Formula = Callable[..., Array]
-ROUNDING_ERROR = 4e-16  # Two units in the last place.
+TERM_ERROR = 1e-14  # The relative error that an elimination or a quadrature leaves in a term.
+CANCELLED = 1e-5  # In a difference below this share of its terms, that error reaches the digits that are printed.
 # The first is far below any rate of a model. The others are for the moments, in which its powers overflow.
 DISCOUNTS = (1e-240, 1e-60, 1e-24)
 NEARER = 1e-4  # Each is compared with one that is smaller by this factor,
@@ -36,10 +37,19 @@ def require(test: str, value: Array, message: str) -> None:
         raise ValueError(message)
 
 
-def difference(left: Array, right: Array) -> Array:
-    """left - right, with what is only rounding error, as in 1 - 0.9 - 0.1, taken as 0."""
-    value = left - right
-    return value - np.real(value) * (np.abs(np.real(value)) < ROUNDING_ERROR * np.abs(right))
+def caution(text: str) -> None:
+    """Tell the caller of an exported function how far to trust a result."""
+    warn(text, RuntimeWarning, stacklevel=4)
+
+
+def warn_if_cancelled(value: Array, share_left: Array, remark: Callable[[str], None] = caution) -> Array:
+    """The value of a measure, with a remark if its terms have cancelled down to a tiny share of their size."""
+    least = np.fmin.reduce(np.abs(np.real(share_left)), axis=None)
+    if least < CANCELLED:
+        digits = int(np.log10(max(least / TERM_ERROR, 1)))
+        right = f"only about {digits} of its digits are right" if digits else "none of its digits may be right"
+        remark(f"a measure subtracts terms that are nearly equal, so {right}")
+    return value
 
 
 def flatten(arguments: Sequence[object]) -> tuple[tuple[int, ...], list[Array]]:
@@ -51,12 +61,17 @@ def flatten(arguments: Sequence[object]) -> tuple[tuple[int, ...], list[Array]]:
     return shape, [np.broadcast_to(array, shape).reshape(-1) if array.ndim else array[()] for array in arrays]
 
 
+def at_points(values: Sequence[Array], points: Array | slice) -> list[Array]:
+    """Flattened arguments at some of their points."""
+    return [value[points] if np.ndim(value) else value for value in values]
+
+
 def in_blocks(formula: Formula, values: Sequence[Array], size: int, block: int, kind: type = float) -> Array:
     """Evaluate a few thousand points at a time, so that the intermediate arrays stay in the cache."""
     results: Array = np.empty(size, kind)
     for start in range(0, size, block):
         part = slice(start, start + block)
-        results[part] = formula(*[value[part] if np.ndim(value) else value for value in values])
+        results[part] = formula(*at_points(values, part))
     return results
 
 
@@ -68,7 +83,7 @@ def redo_as_limit(results: Array, discounted: Formula, values: Sequence[Array], 
     doubtful = np.flatnonzero(~np.isfinite(results) | (results == 0))
     for discount in DISCOUNTS:
         if doubtful.size:
-            points = [value[doubtful] if np.ndim(value) else value for value in values]
+            points = at_points(values, doubtful)
             near, nearer = (
                 in_blocks(discounted, [np.array(s)[()], *points], doubtful.size, block)
                 for s in (discount, discount * NEARER)
@@ -90,11 +105,6 @@ def run(
         results = in_blocks(formula, values, int(np.prod(shape)), block)
         redo_as_limit(results, discounted, values, block)
     return results.reshape(shape) if shape else float(results[0])
-
-
-def caution(text: str) -> None:
-    """Tell the caller of an exported function how far to trust a result."""
-    warn(text, RuntimeWarning, stacklevel=4)
 
 
 def one_slope(level: Array, x: Array, left: Array, right: Array, step: Array, reach: Array) -> tuple[Array, str]:
@@ -140,10 +150,7 @@ def slopes(
         moved = [*values[:position], values[position] * (1 + aside) + 1j * step, *values[position + 1 :]]
         results = in_blocks(formula, moved, size, block, complex)
         if discounted is not None and (doubtful := np.flatnonzero(is_limit | ~np.isfinite(results))).size:
-            points = [
-                np.array(DISCOUNTS[0])[()],
-                *(value[doubtful] if np.ndim(value) else value for value in moved),
-            ]
+            points = [np.array(DISCOUNTS[0])[()], *at_points(moved, doubtful)]
             results[doubtful] = in_blocks(discounted, points, doubtful.size, block, complex)
         return results
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from derive.laws.runtime.elementary import LOG_ZERO
-from derive.numeric.runtime.driver import ROUNDING_ERROR
+from derive.laws.runtime.elementary import HALF_PLACE, LOG_ZERO, ROUNDING_ERROR, TYPED_BELOW
+from derive.numeric.runtime.driver import CANCELLED
 
 MOST_TERMS = 100_000  # Of a series or a continued fraction. The incomplete gamma function needs about 9 sqrt(shape).
 
@@ -38,6 +38,25 @@ def scalar_share(part: float, whole: float) -> float:
 def scalar_difference(left: float, right: float) -> float:
     """left - right, with what is only rounding error taken as 0."""
     return 0.0 if math.fabs(left - right) < ROUNDING_ERROR * math.fabs(right) else left - right
+
+
+def scalar_complement(p: float) -> float:
+    """1 - p. A p that is the float nearest to a decimal such as 0.999999999999 is taken as that decimal."""
+    rest = 1 - p
+    if not math.fabs(rest) < TYPED_BELOW:
+        return rest
+    typed = math.floor(rest * 1e15 + 0.5) / 1e15
+    return typed if math.fabs(typed - rest) < HALF_PLACE else rest
+
+
+def scalar_if_smaller(x: float, y: float, then: float, otherwise: float) -> float:
+    """`then` if |x| < |y|, and else `otherwise`."""
+    return then if math.fabs(x) < math.fabs(y) else otherwise
+
+
+def scalar_warn_if_cancelled(value: float, share_left: float) -> float:
+    """Compiled code cannot warn, so it leaves a measure that has cancelled to NumPy."""
+    return math.nan if math.fabs(share_left) < CANCELLED else value
 
 
 def scalar_larger(x: float, y: float) -> float:
