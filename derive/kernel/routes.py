@@ -11,12 +11,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from derive import limits
-from derive.algebra.digraph import strong_components
 from derive.errors import DeriveError, TooLarge, quoted
 from derive.kernel.ageing import LARGEST_CYCLE
 from derive.kernel.graph import Graph, Move, build_graph
 from derive.kernel.phases import expand_phases, phase_counts, with_rates, worth_expanding
 from derive.model.records import CheckedModel
+from derive.wording import listed
 
 NONE = "none needed"
 PHASES = "phases"
@@ -77,17 +77,20 @@ def route_of(model: CheckedModel) -> Route:
         return Route(CARRIED_AGES, sentence, ())
     phases, expanded = found
     levels += (3,) if has_formulas(expanded) else ()
-    staged = sorted(involved & phases.keys())
+    staged = listed(map(quoted, sorted(involved & phases.keys())))
     if next(expanded.overlaps(), None) is None:
-        name, sentence = PHASES, f"Timers overlap, and the model is solved exactly by the phases of {_listed(staged)}."
+        name, sentence = (
+            PHASES,
+            f"Timers overlap, and the model is solved exactly by the phases of {staged}.",
+        )
     else:
-        beside = f", and the phases of {_listed(staged)}" if staged else ""
+        beside = f", and the phases of {staged}" if staged else ""
         name = SHARED_AGE
         sentence = (
             f"The timers of each period begin together, so the model is solved exactly by one shared age{beside}."
         )
     if as_rates:
-        sentence += f" Levels 1 and 2 take {_listed(as_rates)} as exponential, as declared."
+        sentence += f" Levels 1 and 2 take {listed(map(quoted, as_rates))} as exponential, as declared."
     return Route(name, sentence, levels, as_rates, phases)
 
 
@@ -119,12 +122,12 @@ def has_kernel(graph: Graph) -> bool:
     if not all(_is_shared(graph, site, move) for site, move in graph.overlaps()):
         return False
     repaired = [site for site in graph.sites if graph.recurring(site)]
-    for group in strong_components(repaired, graph.continued_into):
+    for group in graph.period_groups(repaired):
         members = set(group)
         if all(move.keeps and move.target in members for site in group for move in graph.steps(site)):
             return False  # Minimal repairs would go on for ever, with no regeneration.
     for starts in {tuple(starts) for starts in graph.starts_with.values()}:
-        if sum(map(len, strong_components(starts, graph.continued_into))) > limits.CONTINUING_STATES:
+        if sum(map(len, graph.period_groups(starts))) > limits.CONTINUING_STATES:
             return False
     sizes = [list(map(len, graph.period_order(start))) for start in graph.fresh if graph.shares_age(start)]
     return all(max(groups) <= LARGEST_CYCLE and sum(groups) <= limits.CONTINUING_STATES for groups in sizes)
@@ -133,7 +136,7 @@ def has_kernel(graph: Graph) -> bool:
 def has_formulas(graph: Graph) -> bool:
     """Whether each entry of the kernel is a formula. A cycle under a shared age gives only numbers."""
     shared = [site for site in graph.fresh if graph.shares_age(site)]
-    return has_kernel(graph) and all(len(group) == 1 for group in strong_components(shared, graph.continued_into))
+    return has_kernel(graph) and all(len(group) == 1 for group in graph.period_groups(shared))
 
 
 def require_size(model: CheckedModel) -> None:
@@ -173,7 +176,7 @@ def no_kernel(model: CheckedModel, consequence: str, graph: Graph | None = None)
     else:
         others = _others(graph.running[site] + graph.running[move.target], move.keeps[:1])
         cause = f"timer '{move.keeps[0]}' continues from {quoted(source.name)} into {quoted(target.name)}"
-        cause += f" beside {_listed(others)}"
+        cause += f" beside {listed(map(quoted, others))}"
         change = (
             f"With 'restarts: [{', '.join(move.keeps)}]' there may be a formula, but that changes the model and its"
             " results: the time already run would be lost"
@@ -187,8 +190,3 @@ def no_kernel(model: CheckedModel, consequence: str, graph: Graph | None = None)
 
 def _others(timers: Iterable[str], without: Collection[str]) -> list[str]:
     return sorted(set(timers) - set(without))
-
-
-def _listed(timers: Iterable[str]) -> str:
-    *most, last = map(quoted, timers)
-    return f"{', '.join(most)} and {last}" if most else last

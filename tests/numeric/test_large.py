@@ -17,7 +17,8 @@ from derive.numeric.sparse.chain import StepChain, solve_chain
 from derive.numeric.sparse.direct import Inversion, Refinement
 from derive.numeric.sparse.equations import Equations
 from derive.numeric.sparse.krylov import Iteration
-from derive.numeric.sparse.solver import SparseSolver
+from derive.numeric.sparse.markov import MarkovSolver
+from derive.numeric.sparse.mean_rates import MeanRateSolver
 from tests.helpers import chain, close, run, write
 from tests.markov import Chain, random_model, with_new_keys
 from tests.solve.test_until_failure import without_phases
@@ -79,12 +80,12 @@ def test_hard_chains_find_their_solver(parts):
 @pytest.mark.parametrize("seed", range(24))
 @pytest.mark.parametrize("has_phases", [True, False])
 def test_small_models_against_exact_chains(seed, has_phases):
-    """Closed classes, starts, totals and moments; without phases, timers are replaced by counts of ticks."""
+    """Closed classes, starts, totals and moments; without phases, timers are replaced by mean rates."""
     keys = with_new_keys(random_model(seed), seed)
     expected = {name: float(value) for name, value in Chain(keys).measures().items() if name != "gain"}
     model = derive.Model(**(keys if has_phases else without_phases(keys)))._model
     names = [name for name in expected if has_phases or seed % 6 == 0 or "moment" not in model.measures[name].text]
-    solvers = [SparseSolver] if has_phases or seed % 6 else SOLVERS
+    solvers = [MarkovSolver, MeanRateSolver] if has_phases or seed % 6 else SOLVERS
     results = Approximator(model, names, solvers).at(model.defaults, names)
     assert {name: float(x.value) for name, x in results.items()} == close({n: expected[n] for n in names}, 1e-9)
 

@@ -43,11 +43,13 @@ class Solved(NamedTuple):
     """A solution, and on a grid what guides its refinement.
 
     If the worth of each state is wrong by e, a blend of the terms' relative errors is the sum of `visits` times e.
+    `passing` are the transient states.
     """
 
     solution: Solution
     visits: Floats
     worth: Floats
+    passing: Indices
 
 
 def solve_chain(chain: StepChain, until_failure: bool) -> Solved:
@@ -127,7 +129,7 @@ def _long_run(chain: StepChain, earnings: Sequence[Earning], passing: Indices, c
             worth[members] = equations.relative_worth((goal - average * time)[members])
         if entering is not None:
             worth[passing] = entering.relative_worth((chain.moves[0] @ average)[passing])
-    return Solved(Solution(values, errors), visits + frequency, worth)
+    return Solved(Solution(values, errors), visits + frequency, worth, passing)
 
 
 def _until_failure(chain: StepChain, earnings: Sequence[Earning], passing: Indices, classes: list[Indices]) -> Solved:
@@ -138,7 +140,7 @@ def _until_failure(chain: StepChain, earnings: Sequence[Earning], passing: Indic
     visits, worth = np.zeros(len(chain.leak)), np.zeros(len(chain.leak))
     finite = [earning for earning in earnings if not values[earning]]
     if not finite or not len(passing):
-        return Solved(Solution(values, errors), visits, worth)
+        return Solved(Solution(values, errors), visits, worth, passing)
 
     # clock[k] sums, over the visits to each state, the k-th power of the time on arrival.
     equations, clock = _equations(chain, passing), list[Floats]()
@@ -159,4 +161,4 @@ def _until_failure(chain: StepChain, earnings: Sequence[Earning], passing: Indic
         totals = {earning: float(visits @ chain.gains[earning]) for earning in finite}
         goal = sum((weight * chain.gains[earning] for earning, weight in _blend(totals).items()), 0 * visits)
         worth[passing] = equations.relative_worth(goal[passing])
-    return Solved(Solution(values, errors), visits, worth)
+    return Solved(Solution(values, errors), visits, worth, passing)

@@ -30,6 +30,11 @@ class Factors:
         else:  # Pivots on the diagonal keep the signs of an M-matrix, so that the substitutions only add.
             self._factors = splu(matrix, "MMD_AT_PLUS_A", 0.01 * is_signed, options={"SymmetricMode": True})
 
+    @property
+    def entries(self) -> int:
+        """The number of entries in the factors."""
+        return self._factors[0].size if self._is_dense else self._factors.nnz
+
     def solve(self, right: Floats, is_column: bool = False) -> Floats:
         """The row x with x (D - P) = right, or the column with (D - P) x = right."""
         if self._is_dense:

@@ -1,66 +1,74 @@
-"""Timers of any law in a large model, replaced by exponential moves that give the same means.
+"""The mean rate of a timer in a site: how often it fires there, over the time that is spent there.
 
-This serves every term but the higher moments. Timers may race if none of them keeps its age, and one may keep its age
-if no other runs beside it.
+With these rates in place of its timers, a process spends the same mean time in each site and makes each move as often.
+Timers may race if none of them keeps its age, and one may keep its age if no other runs beside it.
 """
 
 from __future__ import annotations
 
-from dataclasses import replace
+import math
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammainc, gammaln, xlogy
+from scipy.sparse import csr_array
 
 from derive.model.arrays import Mask
 from derive.numeric.ages.clocks import Clock, clock_of
 from derive.numeric.ages.race import Precision, Races
-from derive.numeric.process import FAILED, Floats, MoveKind, Process, add_up, spread
+from derive.numeric.exponential import Exponential, TooStiff
+from derive.numeric.process import RATE, Floats, Process, add_up
 from derive.numeric.solution import OutOfReach
+from derive.numeric.sparse.equations import Equations
 
 _RACES_AT_ONCE = 2_000
+_MOST_WORK = 1e11  # Multiplications in following one timer's sites, over all iterations: a few minutes.
+_FAINT = 1e-240  # A site with a smaller share of the time has no rate to speak of.
+
+
+class Fineness(NamedTuple):
+    """How finely mean rates are found.
+
+    `races` serves the timers that start afresh. For one that keeps its age, the integrals over its law are cut at ages
+    in the given `ratio`, the `grain` is that of the matrix exponential, and a chance of firing is taken to be at least
+    the `floor`.
+    """
+
+    races: Precision
+    ratio: float
+    grain: float
+    floor: float
 
 
 def continuing_sites(process: Process) -> dict[str, Mask]:
     """For each timer that keeps its age, the sites from or into which it does. It must be alone in them."""
-    company = sum((process.running(timer) * 1 for timer in process.timers), np.zeros(process.size, int))
     found = {}
     for timer in process.timers:
         keeps = process.keeping(timer)
         if keeps.any():
             found[timer] = sites = np.zeros(process.size, bool)
             sites[process.source[keeps]] = sites[process.target[keeps]] = True
-            if (company[sites] > 1).any() or (keeps & process.caused_by(timer)).any():
+            if (process.runs[sites].sum(axis=1) > 1).any() or process.repeating(timer).any():
                 raise OutOfReach("it is large, and its timers overlap")
     return found
 
 
-def with_mean_rates(process: Process, sites: Mask, precision: Precision) -> Process:
-    """In these sites, where all timers start afresh, each fires at its chance of winning over the mean stay."""
-    timers = process.timers
-    running = np.array([process.running(timer) & sites for timer in timers], bool).reshape(len(timers), process.size)
-    exponential = process.caused_by(None)
+def racing_rates(process: Process, sites: Mask, precision: Precision) -> Floats:
+    """The mean rate of each timer (columns) in those sites (rows) where all timers start afresh, and 0 elsewhere."""
+    exponential = process.clock == RATE
     rates = add_up(process.source[exponential], process.weight[exponential], process.size)
-    firing, clocks = np.ones(running.shape), [clock_of(process.laws[timer]) for timer in timers]
-    patterns, pattern = np.unique(running.T, axis=0, return_inverse=True)
+    firing = np.zeros(process.runs.shape)
+    patterns, pattern = np.unique(process.runs & sites[:, None], axis=0, return_inverse=True)
     for index in np.flatnonzero(patterns.any(axis=1)):
         here, present = np.flatnonzero(pattern.ravel() == index), np.flatnonzero(patterns[index])
+        clocks = [clock_of(process.laws[process.timers[position]]) for position in present]
         distinct, which = np.unique(rates[here], return_inverse=True)
         chunks = np.array_split(distinct, 1 + len(distinct) // _RACES_AT_ONCE)
-        found = np.hstack([_mean_rates([clocks[n] for n in present], chunk, precision) for chunk in chunks])
-        firing[np.ix_(present, here)] = found[:, which]
-    weight, kind = process.weight.copy(), process.kind.copy()
-    for timer, factors in zip(timers, firing, strict=True):
-        chosen = process.caused_by(timer) & sites[process.source]
-        weight[chosen] *= factors[process.source[chosen]]
-        kind[chosen] += len(process.kinds)
-    return replace(process, weight=weight, kind=kind, kinds=(*process.kinds, *_as_rates(process.kinds))).trimmed()
+        firing[np.ix_(here, present)] = np.hstack([_race(clocks, chunk, precision) for chunk in chunks]).T[which]
+    return firing
 
 
-def _as_rates(kinds: tuple[MoveKind, ...]) -> tuple[MoveKind, ...]:
-    return tuple(MoveKind(None, (), kind.declared) for kind in kinds)
-
-
-def _mean_rates(clocks: list[Clock], rates: Floats, precision: Precision) -> Floats:
+def _race(clocks: list[Clock], rates: Floats, precision: Precision) -> Floats:
+    """Each clock's chance of winning over the mean stay, against each of the exponential rates."""
     count = len(rates)
     longest = max([*(clock.typical for clock in clocks), *(1 / rates[rates > 0])])
     outcome = Races(clocks, np.zeros((len(clocks), count)), rates, 1, precision).run([], longest or 1.0)
@@ -74,55 +82,67 @@ def _mean_rates(clocks: list[Clock], rates: Floats, precision: Precision) -> Flo
     return np.array(wins) / stay
 
 
-def with_tick_counts(process: Process, timer: str, sites: Mask, levels: int, precision: Precision) -> Process:
-    """The process with the timer's age replaced, in these sites, by the ticks of a Poisson clock since it started.
+class ContinuingTimer:
+    """One timer, and the `sites` through which it keeps its age. `doubt` is the relative error of its latest rates."""
 
-    The clock is fast enough to time every exponential move (Jensen's uniformisation, 1953). After k ticks the timer
-    fires at the constant rate that gives the right chance of firing before the next. Only the last level, which
-    stands for all higher counts, is approximate.
-    """
-    exponential = process.caused_by(None)
-    rates = add_up(process.source[exponential], process.weight[exponential], process.size)
-    speed = rates[sites].max()
-    firing = _rates_by_ticks(clock_of(process.laws[timer]), speed, levels, precision)
-    copies = np.where(sites, len(firing), 1)
-    first, last = np.append(np.cumsum(copies) - copies, FAILED), len(firing) - 1
-    move, level = spread(copies[process.source])
-    fires = (process.caused_by(timer) & sites[process.source])[move]
-    site, own_level = spread(copies)
-    idle = np.flatnonzero(sites[site] & (own_level < last))
-    landing = first[process.target[move]] + np.minimum(level + 1, last) * process.keeping(timer)[move]
-    return replace(
-        process,
-        state=process.state[site],
-        start=process.start[site] * (own_level == 0),
-        source=np.concatenate([first[process.source[move]] + level, idle]),
-        target=np.concatenate([landing, idle + 1]),
-        weight=np.concatenate([process.weight[move] * np.where(fires, firing[level], 1), (speed - rates)[site[idle]]]),
-        kind=np.concatenate(
-            [process.kind[move] + len(process.kinds) * sites[process.source[move]], np.full(len(idle), -1)]
-        )
-        % (2 * len(process.kinds) + 1),
-        kinds=(*process.kinds, *_as_rates(process.kinds), MoveKind(None, (), -1)),
-    ).trimmed()
+    def __init__(self, process: Process, timer: str, sites: Mask, fineness: Fineness) -> None:
+        self.process, self.sites, self.fineness = process, np.flatnonzero(sites), fineness
+        law, keeps, size = process.laws[timer], process.keeping(timer), len(self.sites)
+        self.mean, self.doubt = law.mean, 0.0
+        if not self.mean:
+            raise OutOfReach("it has a delay of zero")
+        self._position = position = np.cumsum(sites) - 1
+        self._entering = np.flatnonzero(np.append(sites, False)[process.target] & ~keeps)
+        inner = keeps & (process.source != process.target)
+        leaving = sites[process.source] & (process.clock == RATE) & ~keeps
+        ends = (position[end[inner]].astype(np.int32) for end in (process.source, process.target))
+        moves = csr_array((process.weight[inner], tuple(ends)), shape=(size, size))
+        leak = add_up(position[process.source[leaving]], process.weight[leaving], size)
+        self._exponential = Exponential(Equations(moves, leak), _MOST_WORK, fineness.grain)
 
+        # One list of ages, with a row of weights for the chance of firing and one for the time of waiting.
+        first = min(0.1 / self._exponential.speed, self.mean)
+        last = min(max(self.mean, *law.marks), 1e30 * self.mean)
+        cuts = np.geomspace(first, last, 2 + int(math.log(last / first, fineness.ratio)))
+        (fired, chances), (waited, lengths) = law.quadrature(cuts), law.survival_quadrature(cuts)
+        ages = np.concatenate([fired, waited])
+        order = np.argsort(ages)
+        self._ages = ages[order]
+        self._weights = np.array([np.append(chances, 0 * lengths), np.append(0 * chances, lengths)])[:, order]
+        self._defect = max(abs(chances.sum() - 1), abs(lengths.sum() / self.mean - 1))
 
-def _rates_by_ticks(clock: Clock, speed: float, levels: int, precision: Precision) -> Floats:
-    """For each count of ticks, the chance that the timer fires at it over the mean time spent at it."""
-    # A Poisson probability is a smooth bump of width 1/2 in the square root of its mean.
-    cuts = np.concatenate([np.geomspace(1e-8, 1, 9), np.arange(1.25, np.sqrt(levels) + 12, 0.5) ** 2]) / speed
-    races = Races([clock], np.zeros((1, 1)), np.zeros(1), 1, precision)
-    outcome = races.run([cuts[None]], max(clock.typical, 1 / speed))
-    counts = np.arange(levels - 1)[:, None]
+    def mean_rates(self, flows: Floats, starts: Floats, time: Floats) -> Floats:
+        """The mean rate in each of the timer's sites, or NaN in one that is hardly visited.
 
-    def by_count(times: Floats, weights: Floats) -> Floats:
-        means = speed * times.ravel()
-        chances = np.exp(xlogy(counts, means) - means - gammaln(counts + 1))
-        return np.vstack([chances, gammainc(levels - 1, means)]) @ weights.ravel()
+        `flows` tells how often each move is made, and `starts` how often the process begins in each site. `time` is a
+        guess at the time that is then spent in each site.
+        """
+        entering, size = self._entering, len(self.sites)
+        entries = starts[self.sites] + add_up(self._position[self.process.target[entering]], flows[entering], size)
+        if not entries.any():
+            return np.full(size, np.nan)
+        floor = self.fineness.floor * time[self.sites] / entries.sum() / self.mean
+        firings, times = self._averages(entries / entries.sum(), floor)
+        rates = np.maximum(firings, 0) / times + self.fineness.floor / self.mean
+        return np.where(times > _FAINT * times.max(), rates, np.nan)
 
-    fired = sum(by_count(rule.times, rule.weights) for rule in (*outcome.firing, *outcome.delays[0].values()))
-    spent = by_count(outcome.waiting.times, outcome.waiting.weights)
-    if not spent.any():
-        raise OutOfReach("it has a delay of zero")
-    reached = spent > 1e-250 * spent.max()
-    return (fired / spent)[: max(2, int(np.flatnonzero(reached)[-1]) + 1)]
+    def _averages(self, entries: Floats, floor: Floats) -> Floats:
+        """From a fresh start with these chances: where the timer fires, and the mean time in each site until then."""
+        sums, row, done = np.zeros((2, len(entries))), entries, 0
+        least = np.outer([1, self.mean], floor + _FAINT)
+
+        def share_left() -> float:
+            return float((np.outer(self._weights[:, done:].sum(axis=1), np.abs(row)) / (np.abs(sums) + least)).max())
+
+        try:
+            for stretch in self._exponential.stretches(entries, self._ages[-1], floor):
+                inside = slice(done, int(np.searchsorted(self._ages, stretch.end, side="right")))
+                sums += self._weights[:, inside] @ stretch.factors(self._ages[inside]) @ stretch.terms
+                row, done = stretch.last, inside.stop
+                if share_left() < 1e-17 * self.fineness.grain**20:
+                    break
+        except TooStiff:
+            if not share_left() < 1e-3:
+                raise
+        self.doubt = self._defect + share_left()
+        return sums + np.outer(self._weights[:, done:].sum(axis=1), row)  # In the far tail, nothing is taken to move.
