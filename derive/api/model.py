@@ -308,7 +308,7 @@ class Model:
         """A measure at each value of a parameter. Each column is a mapping of other values or laws."""
         model = self._model
         study = as_study(model.measure_named(measure), varied_name(model, parameter), values, columns)
-        return sweep.run_study(model, study)[0]
+        return sweep.sweep_tables(model, study)[0]
 
     def sensitivities(self, measure: str) -> list[Sensitivity]:
         """The derivative and the elasticity in each parameter, largest elasticity first."""

@@ -76,7 +76,7 @@ def sweep(
     from derive.render import tables
     from derive.render.text import one_line
     from derive.study.compare import Comparison
-    from derive.study.sweep import run_study
+    from derive.study.declared import run_study
 
     loaded = open_model(model, values, laws)
     if vary is None and (columns or not loaded.studies):

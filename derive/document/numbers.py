@@ -32,6 +32,7 @@ from derive.notation.words import greek, measure_title, shortened
 from derive.numeric.evaluate import Assessed, assessed_measures
 from derive.study import sweep
 from derive.study.compare import Comparison
+from derive.study.declared import run_study
 from derive.study.sensitivity import sensitivities
 
 if TYPE_CHECKING:  # It loads SymPy, which `sweep` and `compare` do without.
@@ -123,7 +124,7 @@ def _headings(table: sweep.Table) -> list[Text]:
 
 def _study(text: Exposition, study: Study, position: int) -> list[Block]:
     with text.listening() as remarks:
-        tables = sweep.run_study(text.model, study)
+        tables = run_study(text.model, study)
     found: list[Block] = []
     for table in tables:
         found += table_and_figure(text.model, study, table, f"study-{position}-{table.measure}")

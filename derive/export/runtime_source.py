@@ -16,8 +16,7 @@ _PACKAGE = Path(__file__).parent.parent
 RUNTIME = (
     "laws/ranges",
     *(f"laws/runtime/{name}" for name in ("elementary", "quadrature", "clocks", "convolution", "racing")),
-    *(f"numeric/runtime/{name}" for name in ("driver", "race", "period", "compiled")),
-    "numeric/shared_age",
+    *(f"numeric/runtime/{name}" for name in ("driver", "race", "period", "compiled", "shared_age")),
     *(f"numeric/runtime/scalar/{name}" for name in ("special", "clocks", "race", "period", "ageing")),
 )
 

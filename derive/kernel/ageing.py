@@ -7,7 +7,7 @@ Let c_j(t) be the chance of being in site j at age t, had none of the timers tha
 
 where a_j is the rate of the exponential moves out of j. Each entry of the kernel is an integral of one c_j times
 densities and survivals. This is Cox's supplementary variable (Proc. Cambridge Philos. Soc. 51, 1955) with the
-survivals taken out as factors, which keeps the coefficients bounded. `numeric.shared_age` solves it.
+survivals taken out as factors, which keeps the coefficients bounded. The runtime solves it.
 """
 
 from __future__ import annotations

@@ -20,7 +20,6 @@ from derive.laws.calculus import derivative_at, log
 if TYPE_CHECKING:
     from numpy.random import Generator
 
-    from derive.laws.numbers import NumericLaw
     from derive.laws.runtime.elementary import Array
 
 Values: TypeAlias = Mapping[str, Fraction]
@@ -314,12 +313,6 @@ class Distribution:
         return pieces[0].latest if len(pieces) == 1 else None
 
     # Its numbers.
-
-    def at(self, values: Mapping[str, Fraction | float]) -> NumericLaw:
-        """The law in floating point, at these values of the parameters."""
-        from derive.laws.numbers import NumericLaw  # NumPy is slow to import, and most commands need none of it.
-
-        return NumericLaw.of(self, {name: Fraction(value) for name, value in values.items()})
 
     @staticmethod
     def draw(random: Generator, count: int, *arguments: float) -> Array | None:

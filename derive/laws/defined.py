@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from derive.algebra.fingerprint import fingerprint
 from derive.algebra.node import ONE, ZERO, Node, exp, number, variable
+from derive.algebra.precise import exact_value
 from derive.errors import Place, Problem, quoted
 from derive.laws.base import Distribution, Requirement, Values
 from derive.laws.calculus import derivative, integral_from_zero, substituted
@@ -25,7 +26,7 @@ _AGREEMENT = 1e-8
 
 
 @dataclass(frozen=True, eq=False)
-class Definition:
+class LawDefinition:
     """`formula` is the law's survival, density or hazard, as `kind` says, in `T` and the variables @0, @1 and so on."""
 
     name: str
@@ -75,18 +76,21 @@ class Definition:
     ) -> Node | None:
         """SymPy's result if quadrature agrees with it. SymPy took the arguments as positive, which they need not be."""
         from derive.laws.arrays import value_at
+        from derive.laws.numbers import NumericLaw
 
+        if found is None:
+            return None
         rng, agreed = random.Random(0), 0
-        for trial in range(_TRIALS if found is not None else 0):
+        for trial in range(_TRIALS):
             values = [Fraction(rng.randrange(30, 100) * rng.choice([1, 3]), 100) for _ in self.argument_names]
             if values and trial % 2:
                 values[trial // 2 % len(values)] *= -1
             law = Defined(tuple(map(number, values)), self)
             if not law.problems({}):
-                numbers = law.at({})
+                numbers = NumericLaw.of(law, {})
                 t = numbers.typical
                 point = {f"@{n}": float(x) for n, x in enumerate(values)} | {at.data: 1 / t if reciprocal else t}
-                if not abs(value_at(found or ZERO, point) / truth(numbers, t) - 1) < _AGREEMENT:
+                if not abs(value_at(found, point) / truth(numbers, t) - 1) < _AGREEMENT:
                     return None
                 agreed += 1
         return found if agreed else None
@@ -96,7 +100,7 @@ class Definition:
 class Defined(Distribution):
     """Numbers never wait for SymPy: only with `by_sympy` does the survival come from it."""
 
-    definition: Definition
+    definition: LawDefinition
     by_sympy: bool = False
 
     family = "defined"
@@ -124,12 +128,16 @@ class Defined(Distribution):
         """Why the formula is no distribution at these values, with the line of its definition."""
         from derive.laws.validity import fault
 
-        cause = fault(self, values)
-        return [Problem(cause, self.definition.place)] if cause else []
+        definition = self.definition
+        exact = [exact_value(argument, values) for argument in self.arguments]
+        cause = fault(self.form, definition.kind, tuple(zip(definition.argument_names, exact, strict=True)))
+        return [Problem(cause, definition.place)] if cause else []
 
     def warnings(self, values: Values) -> list[str]:
         """Say if the mean is infinite."""
-        if self.problems(values) or self.at(values).mean < float("inf"):
+        from derive.laws.numbers import NumericLaw
+
+        if self.problems(values) or NumericLaw.of(self, values).mean < float("inf"):
             return []
         return [f"the law {quoted(self.name)} has an infinite mean, so a mean time that waits for it is infinite too"]
 

@@ -7,12 +7,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from derive.algebra.precise import exact_value, number_text, to_float
+from derive.algebra.precise import number_text, to_float
 from derive.errors import DeriveError, quoted
-from derive.laws.arrays import formulas_of, in_log_time
-from derive.laws.base import Values
-from derive.laws.defined import KINDS, Defined
-from derive.laws.logtime import log_formulas
+from derive.laws.arrays import formulas_of
+from derive.laws.base import Distribution
 from derive.laws.runtime.clocks import Smooth
 from derive.laws.runtime.elementary import Array
 from derive.laws.runtime.quadrature import FAINT, MASS_ERROR, REACH
@@ -24,18 +22,16 @@ _NOISE = 1e-12  # A density that is a difference may come out negative by this s
 _ORDINARY = 25  # Within exp(±25), a formula that gives no number is at fault. Further out, it may only have overflowed.
 
 
-def fault(law: Defined, values: Values) -> str:
-    """The cause, or an empty text if the law is sound."""
-    return _fault(law.form, tuple(exact_value(argument, values) for argument in law.arguments))
-
-
 @lru_cache(maxsize=1024)
-def _fault(form: Defined, values: tuple[Fraction, ...]) -> str:
-    arguments = [np.full((1, 1), to_float(value)) for value in values]
-    pairs = zip(form.definition.argument_names, values, strict=True)
-    where = " with " + ", ".join(f"{name} = {number_text(value)}" for name, value in pairs) if values else ""
+def fault(form: Distribution, kind: str, values: tuple[tuple[str, Fraction], ...]) -> str:
+    """Why a law is no distribution at these named arguments, or an empty text if it is one.
+
+    `kind` says whether the file gave its survival, its density or its hazard.
+    """
+    arguments = [np.full((1, 1), to_float(value)) for _, value in values]
+    where = " with " + ", ".join(f"{name} = {number_text(value)}" for name, value in values) if values else ""
     with np.errstate(all="ignore"):
-        if cause := _seen_on_the_grid(form, arguments):
+        if cause := _seen_on_the_grid(form, kind, arguments):
             return f"the law {quoted(form.name)}{where} is no distribution: {cause}"
         try:
             Smooth(np.zeros((1, 1)), formulas_of(form), arguments)
@@ -49,16 +45,17 @@ def _first(where: Array) -> str:
     return f"near t = {np.exp(u):.2g}" if u > -_ORDINARY else "just after t = 0"
 
 
-def _seen_on_the_grid(form: Defined, arguments: list[Array]) -> str:
+def _seen_on_the_grid(form: Distribution, kind: str, arguments: list[Array]) -> str:
     """The first fault that the formulas show at many times."""
-    kind, nodes = form.definition.kind, log_formulas(form)
-    functions = {name: in_log_time(form, getattr(nodes, name)) for name in KINDS}
+    formulas = formulas_of(form)
+    functions = {"survival": formulas.survival, "density": formulas.density, "hazard": formulas.hazard}
     values = {name: function(_GRID, *arguments)[0] for name, function in functions.items() if function}
     given, is_ordinary = values[kind], np.abs(_GRID[0]) < _ORDINARY
     # Once the values have risen and faded again, infinity times 0 is only overflow.
     highest = np.maximum.accumulate(np.nan_to_num(np.abs(given)))
     has_faded = np.maximum.accumulate(np.abs(given) < FAINT**0.5 * highest)
-    if (unreal := np.isnan(given) & is_ordinary & ~has_faded & ((highest > 0) | np.isnan(given).all())).any():
+    has_begun = (highest > 0) | np.isnan(given).all()
+    if (unreal := np.isnan(given) & is_ordinary & has_begun & ~has_faded).any():
         return f"its {kind} is not a real number {_first(unreal)}{_EVERYWHERE}"
     if kind != "density" and (negative := given < (-_NOISE if kind == "survival" else 0)).any():
         return f"its {kind} is negative {_first(negative)}{_EVERYWHERE}"

@@ -13,7 +13,7 @@ from derive.algebra.walk import variables
 from derive.errors import DeriveError, Place, Problem, quoted, unknown
 from derive.laws.base import Distribution, Values
 from derive.laws.calculus import ROOT_PI, dependent, derivative, erfc, gamma, substituted
-from derive.laws.defined import KINDS, Defined, Definition, T, placeholders
+from derive.laws.defined import KINDS, Defined, LawDefinition, T, placeholders
 from derive.laws.registry import FAMILIES
 from derive.model import names
 from derive.model.expressions import comma_hint, names_in, read_expression
@@ -51,9 +51,9 @@ def _folded(name: str) -> str:
     return re.sub(r"[-_ ]", "", name.lower())
 
 
-def _family(name: str, definitions: Definitions) -> type[Distribution] | Definition | None:
+def _family(name: str, definitions: Definitions) -> type[Distribution] | LawDefinition | None:
     """What a name stands for. A file's own law wins over a built-in one."""
-    choices: dict[str, type[Distribution] | Definition] = {_folded(key): x for key, x in FAMILIES.items()}
+    choices: dict[str, type[Distribution] | LawDefinition] = {_folded(key): x for key, x in FAMILIES.items()}
     return (choices | {_folded(key): x for key, x in definitions.items()}).get(_folded(name))
 
 
@@ -73,14 +73,14 @@ def read_law(text: str, known: Mapping[str, str], definitions: Definitions = NO_
 def _read(text: str, known: Mapping[str, str], definitions: Definitions, depth: int) -> Distribution:
     if depth > limits.NESTING // 4:
         raise DeriveError(f"laws are nested past the limit of {limits.NESTING // 4} levels")
-    match = _CALL.fullmatch(text + "()" if isinstance(_family(text, definitions), Definition) else text)
+    match = _CALL.fullmatch(text + "()" if isinstance(_family(text, definitions), LawDefinition) else text)
     if not match:
         raise DeriveError(f"cannot read the law {quoted(text)}; write it as in exponential(theta)")
     family = _family(match[1], definitions)
     pieces = split_outside_brackets(match[2]) if match[2].strip() else []
     if family is None:
         raise DeriveError(_unknown_law(match[1].strip(), definitions))
-    if isinstance(family, Definition):
+    if isinstance(family, LawDefinition):
         given = _arguments(text, family.name, family.argument_names, {}, pieces, known)
         return Defined(tuple(given[name] for name in family.argument_names), family)
     if not family.takes_laws:
@@ -142,7 +142,7 @@ def _arguments(
     return given
 
 
-def read_definitions(reading: FieldReader, value: Value | None) -> dict[str, Definition]:
+def read_definitions(reading: FieldReader, value: Value | None) -> dict[str, LawDefinition]:
     """The laws under a file's `laws:` key. Their problems go to `reading`."""
     found = {}
     for word, entry in reading.pairs(value, "'laws'", _folded):
@@ -158,10 +158,10 @@ def read_definitions(reading: FieldReader, value: Value | None) -> dict[str, Def
             arguments = tuple(names.spelling(x.value) for x in reading.words(keys.get("arguments"), "'arguments'"))
             (kind,) = kinds
             # Until the formula is read, a stand-in keeps the timers that use the law from being blamed too.
-            found[name] = Definition(name, arguments, "hazard", ONE, word.place)
+            found[name] = LawDefinition(name, arguments, "hazard", ONE, word.place)
             with reading.at(keys[kind].place, f"in the {kind} of {what}: "):
                 formula = _formula(reading.text(keys[kind], f"the {kind} of {what}"), arguments)
-                found[name] = Definition(name, arguments, kind, formula, keys[kind].place)
+                found[name] = LawDefinition(name, arguments, kind, formula, keys[kind].place)
     return found
 
 

@@ -16,7 +16,7 @@ from derive.algebra.walk import rewrite, variables
 from derive.errors import DeriveError, Place, Problem, quoted, unknown
 from derive.laws import Distribution
 from derive.laws.base import Described, Requirement
-from derive.laws.defined import Definition
+from derive.laws.defined import LawDefinition
 from derive.model import names
 from derive.model.dependencies import definition_order
 
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from derive.model.yaml_tree import Fields
 
 Start = tuple[tuple[int, Node], ...]
-Definitions: TypeAlias = Mapping[str, Definition]
+Definitions: TypeAlias = Mapping[str, LawDefinition]
 
 
 @dataclass(frozen=True)

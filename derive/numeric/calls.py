@@ -20,7 +20,7 @@ from derive.laws.runtime.elementary import Array
 from derive.numeric.runtime import driver
 from derive.numeric.runtime.period import period
 from derive.numeric.runtime.race import race
-from derive.numeric.shared_age import Flow, shared_age
+from derive.numeric.runtime.shared_age import Flow, shared_age
 
 T = TypeVar("T")
 L = TypeVar("L")

@@ -7,20 +7,18 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 from itertools import combinations, compress, pairwise
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from derive import progress, resources
+from derive import progress
 from derive.algebra.precise import to_float
 from derive.errors import DeriveError, quoted, unknown
 from derive.model import names
 from derive.model.expressions import names_in
-from derive.model.reader import load_model
 from derive.model.records import CheckedModel, Setting, Study
 from derive.model.settings import apply_mixed
-from derive.model.studies import ComparisonStudy, check_study
+from derive.model.studies import check_study
 from derive.study import scans
 from derive.study.response import NOISE, Floats, Response
 from derive.study.sweep import Table, at_sizes, heading
@@ -81,22 +79,6 @@ def shared_settings(models: Sequence[CheckedModel], settings: Sequence[Setting])
             known = dict.fromkeys(name for model in models for name in (*model.parameters, *model.timers))
             raise DeriveError(unknown("parameter or timer", setting.name, known), setting.place)
     return shares
-
-
-def compare_study(model: CheckedModel, study: ComparisonStudy) -> list[Comparison]:
-    """The comparisons that a study declares. The other models lie beside the model's file, or are bundled."""
-    rivals = []
-    for rival in study.rivals:
-        folder = Path(study.place.source).parent
-        beside = [path for path in (folder / rival, folder / f"{rival}.yaml") if path.is_file()]
-        try:
-            rivals.append(load_model(beside[0] if beside else resources.find_model(rival)))
-        except DeriveError as error:
-            raise DeriveError(error.at(study.place)) from None
-    try:
-        return compare([model, *rivals], study, study.maximize)
-    except DeriveError as error:
-        raise DeriveError(error.at(study.place)) from None
 
 
 def compare(models: Sequence[CheckedModel], study: Study, maximize: bool = True) -> list[Comparison]:

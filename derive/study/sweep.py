@@ -13,7 +13,7 @@ from derive.algebra.precise import number_text
 from derive.errors import DeriveError
 from derive.model.records import CheckedModel, Setting, Study
 from derive.model.settings import apply_mixed
-from derive.model.studies import ComparisonStudy, check_study
+from derive.model.studies import check_study
 from derive.numeric.arrays import ArrayFunction
 from derive.numeric.evaluate import evaluate_measures
 
@@ -51,12 +51,8 @@ def at_sizes(model: CheckedModel, sizes: Mapping[str, int | Fraction]) -> Checke
     return apply_mixed(model, [Setting(name, str(size), model.place) for name, size in sizes.items()], check=False)
 
 
-def run_study(model: CheckedModel, study: Study) -> list[Table]:
-    """One table for each of the study's measures. Those of a study that compares are `Comparison`s."""
-    if isinstance(study, ComparisonStudy):
-        from derive.study.compare import compare_study
-
-        return list(compare_study(model, study))
+def sweep_tables(model: CheckedModel, study: Study) -> list[Table]:
+    """One table for each of the study's measures."""
     check_study(study)
     columns = [_column(model, study, column) for column in progress.counted(study.columns, "sweeping column")]
     values = [float(value) for value in study.values]

@@ -8,6 +8,7 @@ from scipy import stats
 
 import derive
 from derive import limits
+from derive.laws.numbers import NumericLaw
 from tests.helpers import chain, close, module_of, refusal, run, run_json, write
 
 FILE = """\
@@ -163,7 +164,7 @@ def test_a_normal_law_says_when_its_cut_matters():
     ],
 )
 def test_a_laws_numbers(law, reference):
-    numbers = life(law)._model.shapes["g"].at({})
+    numbers = NumericLaw.of(life(law)._model.shapes["g"], {})
     times = reference.ppf([1e-8, 0.1, 0.5, 0.99])
     assert numbers.distribution(times).tolist() == close(reference.cdf(times).tolist(), 1e-9)
     assert numbers.survival(times).tolist() == close(reference.sf(times).tolist(), 1e-9)
@@ -174,5 +175,5 @@ def test_a_laws_numbers(law, reference):
 
 @pytest.mark.parametrize("law", ["gamma(2, 1)", "own()"])
 def test_the_hazard_outlasts_the_survival(law):
-    numbers = life(law, laws={"own": {"density": "t exp(-t)"}})._model.shapes["g"].at({})
+    numbers = NumericLaw.of(life(law, laws={"own": {"density": "t exp(-t)"}})._model.shapes["g"], {})
     assert [numbers.log_survival(1e4), numbers.hazard(1e4)] == close([math.log(10_001) - 1e4, 1e4 / 10_001])

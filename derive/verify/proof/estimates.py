@@ -91,8 +91,10 @@ class _Evaluation(Point):
     def _law(self, timer: str) -> NumericLaw:
         if timer not in self.model.shapes:
             raise DeriveError(f"timer '{timer}' has no law")
+        from derive.laws.numbers import NumericLaw  # It brings NumPy.
+
         try:
-            return self.model.shapes[timer].at(self.values)
+            return NumericLaw.of(self.model.shapes[timer], self.values)
         except KeyError as error:
             raise DeriveError(f"{error} has no value") from None
 

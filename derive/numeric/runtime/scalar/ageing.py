@@ -1,4 +1,4 @@
-"""A period whose timers share one age, at one point: the method of `numeric/shared_age.py`, a panel at a time.
+"""A period whose timers share one age, at one point: the method of `runtime/shared_age.py`, a panel at a time.
 
 A flow takes five cells: a site, the timer whose density is a factor, the set of those whose survivals are (as
 bits), a power of t, and the timer whose hazard is. A link adds two: the site that it enters, and its weight.
@@ -28,7 +28,7 @@ from derive.numeric.runtime.scalar.clocks import (
     survival_at,
     time_since,
 )
-from derive.numeric.shared_age import AGREEMENT, AT_END, AT_START, GALERKIN, UNDERFLOW
+from derive.numeric.runtime.shared_age import AGREEMENT, AT_END, AT_START, GALERKIN, UNDERFLOW
 
 # The counts that `given` starts with. The sizes of the groups follow, each site's rate of leaving its group,
 # the links, the outputs, and the pieces of the laws.
