@@ -2,146 +2,140 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from html import escape
 
-from derive.model import names
+from derive.tex.parser import parse
+from derive.tex.signs import BY_TEXT, LAYOUT
+from derive.tex.tree import Atom, Row, at, cells, spelled
 
-_TOKEN = re.compile(
-    r"\\link\{[^{}]*\}|\\(?:text|mathrm|mathit|operatorname|begin|end)\{[^{}]*\}|\\[a-zA-Z]+|\\.|\d+(?:\.\d+)?|\S"
-)
-_LETTERS = {f"\\{name}": letter for letter, name in names.GREEK.items()} | {r"\infty": "∞", r"\partial": "∂"}
-_LETTERS |= {r"\phi": "ϕ", r"\varphi": "φ", r"\epsilon": "ϵ", r"\varepsilon": "ε", r"\vartheta": "ϑ", r"\ell": "ℓ"}
-_SIGNS = dict(
-    zip(
-        r"- * \ast \star \times \cdot \odot \otimes \oplus \circledast \circledS \bullet \circ \prime \int \sum \prod"
-        r" \le \leq \ge \geq \ne \neq \sim \approx \to \rightarrow \pm \{ \}"
-        r" \cdots \ldots \dots \% \mid \copyright".split(),
-        "−∗∗⋆×⋅⊙⊗⊕⊛Ⓢ∙∘′∫∑∏≤≤≥≥≠≠∼≈→→±{}⋯……%|©",
-        strict=True,
-    )
-)
+_GLYPHS = {"-": "−", "*": "∗", "'": "′", "≔": ":="}
 _TIGHT = "()[]{}|./∙∘"  # They neither stretch nor take space.
-_SPACES = {r"\,": 0.17, r"\:": 0.22, r"\;": 0.28, "\\ ": 0.33, r"\quad": 1.0, r"\qquad": 2.0}
-_ACCENTS = {r"\bar": "¯", r"\overline": "¯", r"\tilde": "˜", r"\widetilde": "˜", r"\hat": "ˆ", r"\widehat": "ˆ"}
+_ACCENTS = {"bar": "¯", "tilde": "˜", "hat": "ˆ", "dot": "˙"}
+_CHANGES = {"cancel": "struck", "boxed": "inserted"}
+_FENCES = {"pmatrix": "()", "bmatrix": "[]", "Bmatrix": "{}", "vmatrix": "||", "Vmatrix": "‖‖", "cases": "{"}
 _THIN = '<mspace width="0.17em"></mspace>'
-_CHANGES = {r"\cancel": "struck", r"\boxed": "inserted"}
-_UNSEEN = (r"\left", r"\right", r"\limits", r"\!", r"\displaystyle", r"\allowbreak", r"\mathbin", r"\rm", r"\mathit")
+_EMPTY = "<mrow></mrow>"
 
 
 def mathml(latex: str, link: Callable[[str, str], str] = lambda _, inside: inside) -> str:
     """The formula as one element. `link` wraps what `\\link{target}{...}` holds."""
-    return _Parser(latex, link).row()
+    return _MathmlWriter(link).row(parse(latex), in_script=False)
 
 
-class _Parser:
-    def __init__(self, latex: str, link: Callable[[str, str], str]) -> None:
-        self.tokens, self.link = _TOKEN.findall(latex)[::-1], link
-        self.depth = 0  # In scripts, where a comma or a sign takes no space.
-
-    def _next_is(self, *tokens: str) -> bool:
-        return bool(self.tokens) and self.tokens[-1] in tokens
-
-    def row(self, *ends: str) -> str:
-        parts = []
-        while self.tokens and not self._next_is("}", *ends):
-            parts.append(self._scripted())
-        return parts[0] if len(parts) == 1 and not parts[0].endswith(_THIN) else f"<mrow>{''.join(parts)}</mrow>"
-
-    def _scripted(self) -> str:
-        is_limit = self._next_is(r"\lim", r"\sum", r"\prod")
-        base, below, above = "<mrow></mrow>" if self._next_is("^", "_", "'") else self._atom(), "", ""
-        self.depth += 1
-        while self._next_is("^", "_", "'"):
-            token = self.tokens.pop()
-            if token == "_":
-                below += self._argument()
-            else:
-                above += self._sign("′") if token == "'" else self._argument()
-        self.depth -= 1
-        if not (below or above):
-            return base
-        tags = ("munder", "mover", "munderover") if is_limit else ("msub", "msup", "msubsup")
-        tag = tags[2] if below and above else tags[bool(above)]
-        return f"<{tag}>{base}{''.join(f'<mrow>{x}</mrow>' for x in (below, above) if x)}</{tag}>" + _THIN * is_limit
-
-    def _argument(self) -> str:
-        if self.tokens and self.tokens[-1][0].isdigit() and len(self.tokens[-1]) > 1:
-            self.tokens[-1:] = [self.tokens[-1][1:], self.tokens[-1][0]]  # Without braces, TeX takes one digit.
-        return self._atom()
-
-    def _sign(self, sign: str) -> str:
-        if sign == "Ⓢ":  # Many systems have no font with it, so the circle is drawn.
-            return '<mo lspace="0.22em" rspace="0.22em" aria-label="Ⓢ"><span class="circled">S</span></mo>'
-        if sign == "′":
-            return '<mo class="prime" lspace="0" rspace="0">′</mo>'
-        tight = ' lspace="0" rspace="0"' if self.depth or sign in _TIGHT else ""
-        fixed = ' stretchy="false"' if sign in "()[]{}|→" else ""
-        return f"<mo{fixed}{tight}>{escape(sign)}</mo>"
-
-    def _atom(self) -> str:
-        token = self.tokens.pop() if self.tokens else "{"
-        command, _, words = token.removesuffix("}").partition("{") if len(token) > 2 else (token, "", "")
-        if token == "{":
-            inside = self.row()
-            del self.tokens[-1:]
-            return inside
-        if command == r"\link":
-            return self.link(words, self._atom())
-        if command == r"\begin":
-            return self._cases()
-        if words:
-            return _word(command, words.replace("\\", ""))
-        if token in (r"\frac", r"\dfrac", r"\tfrac"):
-            return f"<mfrac>{self._argument()}{self._argument()}</mfrac>"
-        if token == r"\sqrt":
-            return f"<msqrt>{self._argument()}</msqrt>"
-        if token in _ACCENTS:
-            barred = ' class="barred"' * (_ACCENTS[token] == "¯")  # Browsers hide a macron in a capital's top.
-            return f'<mover accent="true"{barred}>{self._argument()}<mo>{_ACCENTS[token]}</mo></mover>'
-        if token in _CHANGES:
-            return f'<mrow class="{_CHANGES[token]}">{self._argument()}</mrow>'
-        if token in (r"\Bigl", r"\Bigr"):
-            sign = self.tokens.pop().lstrip("\\")
-            return (
-                f'<mrow><mo stretchy="true" symmetric="true" minsize="1.9em" lspace="0" rspace="0">{sign}</mo></mrow>'
-            )
-        if token in _UNSEEN or token == r"\mathrm":
-            return self._atom()
-        if token in _SPACES:
-            return f'<mspace width="{_SPACES[token]}em"></mspace>'
-        return self._character(token)
-
-    def _character(self, token: str) -> str:
-        if token[0].isdigit():
-            return f"<mn>{token}</mn>"
-        if token in _LETTERS or token.isalpha():
-            letter = _LETTERS.get(token, token)
-            return f'<mi mathvariant="normal">{letter}</mi>' if token[1:2].isupper() else f"<mi>{letter}</mi>"
-        if token in _SIGNS or not token[1:].isalpha():
-            return self._sign(_SIGNS.get(token, token[-1]))
-        return _word(r"\operatorname", token[1:])
-
-    def _cases(self) -> str:
-        rows, cells = [], []
-        while self.tokens:
-            cells.append("<mtd>" + self.row("&", r"\\", r"\end{cases}") + "</mtd>")
-            if (end := self.tokens.pop()) != "&":
-                rows.append(f"<mtr>{''.join(cells)}</mtr>")
-                cells = []
-            if end == r"\end{cases}":
-                break
-        return f'<mrow><mo>{{</mo><mtable class="cases">{"".join(rows)}</mtable></mrow>'
+def _as_tex_sets(row: Row) -> Iterator[Atom]:
+    """The atoms that are seen. Without braces, a script is one digit, and the rest of its number follows."""
+    for atom in row:
+        digits = atom.parts[0] if atom.role == "script" and atom.parts[0].role == "number" else None
+        if digits and len(digits.text) > 1:
+            yield atom._replace(parts=(digits._replace(text=digits.text[0]),))
+            yield digits._replace(text=digits.text[1:])
+        elif atom.role not in LAYOUT or (atom.role == "space" and BY_TEXT[atom.text].width):
+            yield atom
 
 
-def _word(command: str, words: str) -> str:
-    if command == r"\text":
-        return f"<mtext>{escape(words).replace(' ', '&#160;')}</mtext>"
-    if command == r"\operatorname":
-        return f"<mrow>{_THIN}<mi>{escape(words)}</mi></mrow>"
-    return (
-        f'<mi class="italic">{escape(words)}</mi>'
-        if command == r"\mathit"
-        else f'<mi mathvariant="normal">{escape(words)}</mi>'
-    )
+class _MathmlWriter:
+    def __init__(self, link: Callable[[str, str], str]) -> None:
+        self.link = link
+
+    def row(self, row: Row, in_script: bool) -> str:
+        row, elements, index = tuple(_as_tex_sets(row)), [], 0
+        while index < len(row):
+            base = None if row[index].role == "script" else row[index]
+            first = index = index + 1 if base else index
+            while at(row, index).role == "script" or (at(row, index).role == "prime" and not in_script):
+                index += 1
+            elements.append(self._scripted(base, row[first:index], in_script))
+        is_one = len(elements) == 1 and not elements[0].endswith(_THIN)
+        return elements[0] if is_one else f"<mrow>{''.join(elements)}</mrow>"
+
+    def _scripted(self, base: Atom | None, scripts: Row, in_script: bool) -> str:
+        element = self._atom(base, in_script) if base else _EMPTY
+        if not scripts:
+            return element
+        below = "".join(self._argument(script.parts[0], True) for script in scripts if script.text == "_")
+        above = "".join(self._argument(x.parts[0] if x.parts else x, True) for x in scripts if x.text != "_")
+        is_limit = base is not None and base.is_sign("lim", "∑", "∏")
+        lower, upper, both = ("munder", "mover", "munderover") if is_limit else ("msub", "msup", "msubsup")
+        tag = both if below and above else lower if below else upper
+        rows = "".join(f"<mrow>{script}</mrow>" for script in (below, above) if script)
+        return f"<{tag}>{element}{rows}</{tag}>{_THIN if is_limit else ''}"
+
+    def _argument(self, atom: Atom, in_script: bool) -> str:
+        return self.row(atom.contents, in_script)
+
+    def _atom(self, atom: Atom, in_script: bool) -> str:
+        match atom.role:
+            case "number":
+                return f"<mn>{atom.text}</mn>"
+            case "letter" | "infinity":
+                is_upright = atom.text.isupper() and not atom.text.isascii()
+                return f'<mi mathvariant="normal">{atom.text}</mi>' if is_upright else f"<mi>{atom.text}</mi>"
+            case "function" | "unknown":
+                return _operator_name(atom.text.lstrip("\\"))
+            case "space":
+                return f'<mspace width="{BY_TEXT[atom.text].width / 10:g}em"></mspace>'
+            case "text":
+                words = atom.text.replace("\\", "")
+                return f"<mtext>{escape(words).replace(' ', '&#160;')}</mtext>"
+            case "group":
+                return self.row(atom.parts, in_script)
+            case "font":
+                return self._font(atom, in_script)
+            case "environment":
+                return self._table(atom)
+        return self._command(atom, in_script) if atom.parts else _sign(atom, in_script)
+
+    def _command(self, atom: Atom, in_script: bool) -> str:
+        if atom.role == "link":
+            return self.link(atom.text, self.row(atom.argument, in_script))
+        first, *rest = (self._argument(part, in_script) for part in atom.parts)
+        second = "".join(rest)
+        match atom.role:
+            case "fraction":
+                return f"<mfrac>{first}{second}</mfrac>"
+            case "binomial":
+                return f'<mrow><mo>(</mo><mfrac linethickness="0">{first}{second}</mfrac><mo>)</mo></mrow>'
+            case "root":
+                return f"<mroot>{first}{second}</mroot>" if second else f"<msqrt>{first}</msqrt>"
+            case "accent":
+                style = ' class="barred"' if atom.text == "bar" else ""  # Browsers hide a macron in a capital's top.
+                return f'<mover accent="true"{style}>{first}<mo>{_ACCENTS[atom.text]}</mo></mover>'
+            case "stack":
+                tag = "mover" if atom.text == "overset" else "munder"
+                return f"<{tag}>{second}{first}</{tag}>"
+        return f'<mrow class="{_CHANGES[atom.text]}">{first}</mrow>' if atom.text in _CHANGES else first
+
+    def _font(self, atom: Atom, in_script: bool) -> str:
+        is_name = atom.argument and all(part.text.isascii() and not part.parts for part in atom.argument)
+        name = spelled(atom.argument)
+        if not is_name or atom.text not in ("mathrm", "mathit", "operatorname"):
+            return self.row(atom.argument, in_script)
+        if atom.text == "operatorname":
+            return _operator_name(name)
+        style = 'class="italic"' if atom.text == "mathit" else 'mathvariant="normal"'
+        return f"<mi {style}>{escape(name)}</mi>"
+
+    def _table(self, atom: Atom) -> str:
+        lines = ("".join(f"<mtd>{self.row(cell, False)}</mtd>" for cell in line) for line in cells(atom))
+        style = "" if atom.text.endswith("matrix") else ' class="cases"'
+        table = f"<mtable{style}>{''.join(f'<mtr>{line}</mtr>' for line in lines)}</mtable>"
+        fences = [f"<mo>{fence}</mo>" for fence in _FENCES.get(atom.text, "")]
+        return f"<mrow>{''.join([*fences[:1], table, *fences[1:]])}</mrow>"
+
+
+def _operator_name(name: str) -> str:
+    return f"<mrow>{_THIN}<mi>{escape(name)}</mi></mrow>"
+
+
+def _sign(atom: Atom, in_script: bool) -> str:
+    sign = _GLYPHS.get(atom.text, atom.text.lstrip("\\"))
+    if sign == "Ⓢ":  # Many systems have no font with it, so the circle is drawn.
+        return '<mo lspace="0.22em" rspace="0.22em" aria-label="Ⓢ"><span class="circled">S</span></mo>'
+    if atom.role == "prime":
+        return '<mo class="prime" lspace="0" rspace="0">′</mo>'
+    if atom.command in (r"\Bigl", r"\Bigr"):
+        return f'<mrow><mo stretchy="true" symmetric="true" minsize="1.9em" lspace="0" rspace="0">{sign}</mo></mrow>'
+    tight = ' lspace="0" rspace="0"' if in_script or sign in _TIGHT else ""
+    fixed = ' stretchy="false"' if sign in "()[]{}|→" else ""
+    return f"<mo{fixed}{tight}>{escape(sign)}</mo>"

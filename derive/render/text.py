@@ -13,6 +13,7 @@ from derive.notation.digits import tex_digits as tex_digits
 from derive.notation.words import greek as greek
 from derive.notation.words import one_line as one_line
 from derive.notation.words import shortened as shortened
+from derive.tex.signs import TABLE
 
 _TEX = {character: "\\" + character for character in "&%_#${}"} | {
     "\\": r"\textbackslash{}",
@@ -36,16 +37,9 @@ _TEX = {character: "\\" + character for character in "&%_#${}"} | {
     "©": r"\textcopyright{}",
 }
 _TEX |= {letter: f"\\{command}{{}}" for letter, command in zip("øØæÆœŒłŁ", "o O ae AE oe OE l L".split(), strict=True)}
-_MATH = dict(zip("−×·±≤≥≠∞→°", r"- \times \cdot \pm \le \ge \ne \infty \to {}^\circ".split(), strict=True))
-_MATH |= dict(
-    zip(
-        "⊙⊗⊕⊛Ⓢ∫∑∏⋅∗≈∂∈",
-        r"\odot \otimes \oplus \circledast \circledS \int \sum \prod \cdot \ast \approx \partial \in".split(),
-        strict=True,
-    )
-)
-_MATH |= {"′": r"{}^\prime"}
-_MATH |= {letter: names.latex(name) for letter, name in names.GREEK.items() if name != "omicron"}
+_MATH = {sign.text: sign.latex for sign in TABLE if not sign.text.isascii() and not sign.arguments}
+_MATH |= {other: sign.latex for sign in TABLE if sign.role == "operator" for other in sign.spellings if len(other) == 1}
+_MATH |= {"′": r"{}^\prime", "°": r"{}^\circ"}
 _MATH |= {low: f"{{}}_{digit}" for digit, low in enumerate("₀₁₂₃₄₅₆₇₈₉")}
 _MATH |= {high: f"{{}}^{digit}" for digit, high in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
 _ACCENTS = dict(

@@ -1,48 +1,66 @@
-"""Our LaTeX in the form from which Pandoc makes equations that Word and LibreOffice both show well."""
+"""LaTeX in the form from which Pandoc makes equations that Word and LibreOffice both show well."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 
-_TOKEN = re.compile(r"\\(?:text|mathrm|operatorname)\{[^{}]*\}|\\mathbin\{\\circledS\}|\\[a-zA-Z]+|\\.|.")
-_SPELLINGS = {
-    r"\Bigl": "",
-    r"\Bigr": "",
-    r"\mathbin{\circledS}": r"{\text{ Ⓢ }}",
-    r"\circledS": r"{\text{ Ⓢ }}",
-    "*": r"{\text{*}}",  # LibreOffice takes a bare star for a product that lacks its factors.
-    r"\ast": r"{\text{*}}",
-}
-_OPENING, _CLOSING = ("(", "[", r"\{"), (")", "]", r"\}")
-_BLANK = r"\text{ }"  # LibreOffice wants something before a sign, and sets a line flush left if it starts with text.
+from derive.tex.parser import parse
+from derive.tex.signs import LAYOUT
+from derive.tex.tree import Atom, Row, at, partners, spelled, walk
+from derive.tex.writing import TexWriter
+
+# LibreOffice wants an operand on each side of a sign, and sets a line flush left if it starts with text.
+_BLANK = r"\text{ }"
+_TYPED_SIGNS = ("Ⓢ", "©", "®", "⊚")  # Pandoc or LibreOffice lacks these as operators.
 
 
 def for_word(lines: Sequence[str]) -> str:
     """The lines of one formula, as one formula."""
-    first, *rest = map(_line, lines)
+    first, *rest = (_WordWriter().row(parse(line)) for line in lines)
     if not rest:
-        return _BLANK + first if first.startswith(("=", "/", "^", "_", r"\times", r"\cdot")) else first
+        return first
     rows = [_BLANK + first, *(rf"{_BLANK} \qquad {line}" for line in rest)]
     return r"\begin{array}{l} " + r" \\ ".join(rows) + r" \end{array}"
 
 
-def _line(line: str) -> str:
-    """Brackets round a fraction or under a power become Word's own, which grow. One without a partner is text."""
-    written = [_SPELLINGS.get(token, token) for token in _TOKEN.findall(line)]
-    tokens = list(written)
-    unclosed: list[list[int]] = [[]]  # For each level of braces, where its open brackets stand.
-    for n, token in enumerate(written):
-        if token in ("{", "}"):
-            unclosed = [*unclosed, []] if token == "{" else unclosed[:-1] or [[]]
-        elif token.startswith((r"\mathrm{", r"\operatorname{")):  # LibreOffice would set these in italics.
-            tokens[n] = r"\text" + token[token.index("{") :]
-        elif token in _CLOSING and unclosed[-1]:
-            start = unclosed[-1].pop()
-            grows = written[n + 1 : n + 2] == ["^"] or not {r"\frac", r"\int"}.isdisjoint(written[start:n])
-            tokens[start], tokens[n] = r"\left" * grows + written[start], r"\right" * grows + token
-        elif token in _OPENING + _CLOSING:
-            is_script = "".join(tokens[max(n - 2, 0) : n]).strip().endswith(("^", "_"))
-            unclosed[-1] += [n] if token in _OPENING and not is_script else []
-            tokens[n] = "{" + (token if len(token) > 1 else rf"\text{{{token}}}") + "}"
-    return "".join(tokens)
+def _needs_operands(atom: Atom) -> bool:
+    if atom.is_sign("*", "%", "!", *_TYPED_SIGNS):
+        return False
+    return atom.role in ("operator", "convolution", "relation", "implication")
+
+
+class _WordWriter(TexWriter):
+    empty_base = _BLANK
+
+    def atom(self, atom: Atom, in_script: bool) -> str:
+        if atom.is_sign(*_TYPED_SIGNS):
+            return rf"{{\text{{ {atom.text} }}}}"
+        if atom.is_sign("*"):  # LibreOffice takes a bare star for a product that lacks its factors.
+            return r"{\text{*}}"
+        if atom.is_sign("(", ")", "[", "]", "|"):  # And a bracket without a partner for an error.
+            return rf"{{\text{{{atom.text}}}}}"
+        if atom.role in ("open", "close"):
+            return f"{{{atom.text}}}"
+        is_name = atom.is_sign("mathrm", "operatorname") and not any(part.parts for part in atom.argument)
+        if is_name and spelled(atom.argument).isidentifier() and all(part.text.isascii() for part in atom.argument):
+            return rf"\text{{{spelled(atom.argument)}}}".replace("_", r"\_")  # LibreOffice would set it in italics.
+        return super().atom(atom, in_script)
+
+    def joined(self, row: Row, written: Sequence[str]) -> str:
+        """Brackets round a fraction or under a power become Word's own, which grow. A lone sign gets blank operands."""
+        pieces = list(written)
+        for first, last in partners(row).items():
+            is_tall = any(atom.role == "fraction" or atom.is_sign("∫") for atom in walk(row[first:last]))
+            left, right = (r"\left", r"\right") if is_tall or at(row, last + 1).is_sign("^") else ("", "")
+            pieces[first], pieces[last] = left + row[first].text, right + row[last].text
+        for index, atom in enumerate(row):
+            if atom.is_sign("lim"):  # LibreOffice knows only a limit with its point beneath it.
+                following = next((other for other in row[index + 1 :] if other.role not in LAYOUT), atom)
+                pieces[index] = r"\lim\limits" if following.is_sign("_") else r"\text{lim }"
+        seen = [index for index, atom in enumerate(row) if atom.role not in LAYOUT and written[index] != "{}"]
+        if seen and _needs_operands(row[seen[-1]]):
+            pieces[seen[-1]] += _BLANK
+        text = super().joined(row, pieces)
+        first_atom = at(row, seen[0] if seen else len(row))
+        lacks_left = first_atom.role == "script" or (_needs_operands(first_atom) and not first_atom.is_sign("+", "-"))
+        return _BLANK + text if lacks_left else text

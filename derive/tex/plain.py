@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from derive.tex.parser import parse
-from derive.tex.signs import BY_TEXT, GREEK_NAME, LAYOUT
+from derive.tex.signs import BY_TEXT, GREEK_NAME, LAYOUT, MATRICES
 from derive.tex.tree import Atom, Row, spelled
 
-# Environments whose columns have a meaning, unlike those that only align a long formula.
-_MATRICES = ("pmatrix", "bmatrix", "Bmatrix", "vmatrix", "Vmatrix", "cases", "dcases", "rcases")
 # What is set over a letter in the place of an accent.
 _ACCENT_MARKS = {"∼": "tilde", "~": "tilde", r"\wedge": "hat", r"\land": "hat"}
 _ACCENT_MARKS |= dict.fromkeys(("-", r"\_", "_", "¯", "‾", "―"), "bar")
 _CIRCLED = {"S": "Ⓢ", "s": "Ⓢ", "C": "©", "c": "©"}
+_GRIDS = ("matrix", "smallmatrix", "array")
+_JOINING = ("operator", "convolution", "relation", "cell", "newline")
 _LIMIT_WORDS = ("lim", "Lim", "Lt")
 _NO_OPERANDS = ("open", "close", "operator", "convolution", "relation", "function", "large", "punctuation", "bar")
 
@@ -153,17 +153,30 @@ def _join_initials(found: list[Atom]) -> None:
         found[-7:] = [Atom("word", initials[::2], found[-7].start, found[-1].end, tuple(found[-7::2]))]
 
 
+def is_matrix(environment: Atom, before: Atom) -> bool:
+    """Whether the cells of an environment that follows an atom have a meaning, and do not just lay out a long formula.
+
+    An array in brackets is a matrix or a vector, unless an operator stands at each of its line breaks.
+    """
+    if environment.text not in _GRIDS:
+        return environment.text in MATRICES
+    seen = [atom for atom in environment.parts if atom.role not in LAYOUT or atom.role in ("cell", "newline")]
+    if environment.text != "array" and any(atom.role == "cell" for atom in seen):
+        return True
+    breaks = [index for index in range(1, len(seen) - 1) if seen[index].role in ("cell", "newline")]
+    is_bracketed = before.role == "bar" or before.is_sign("(", "[")
+    return is_bracketed and any({seen[n - 1].role, seen[n + 1].role}.isdisjoint(_JOINING) for n in breaks)
+
+
 def _add_environment(found: list[Atom], environment: Atom) -> None:
     before = found[-1] if found else environment
-    is_grid = environment.text in ("matrix", "smallmatrix", "array")
-    after_bar = is_grid and before.role == "bar" and before.command == r"\left"
-    after_det = environment.text in _MATRICES and before.is_sign("det")
-    has_columns = environment.text != "array" and any(atom.role == "cell" for atom in environment.parts)
+    after_bar = environment.text in _GRIDS and before.role == "bar" and before.command == r"\left"
+    after_det = environment.text in MATRICES and before.is_sign("det")
     if after_bar or after_det:
         command = r"\left|" if after_bar else r"\begin"  # It waits for its closing bar.
         contents = _plain_row(environment.parts, keeps_cells=True)
         found[-1] = Atom("environment", "vmatrix", before.start, environment.end, contents, command)
-    elif environment.text in _MATRICES or (is_grid and has_columns):
+    elif is_matrix(environment, before):
         found.append(environment._replace(parts=_plain_row(environment.parts, keeps_cells=True)))
     else:
         found += plain(environment.parts)

@@ -183,4 +183,6 @@ SIGNS["Σ"] = BY_TEXT["∑"]
 GREEK_NAME = {letter: name.removeprefix("var") for letter, name in _GREEK.items()}
 CLOSING_OF = {"(": ")", "[": "]", "{": "}", r"\{": r"\}"}
 LAYOUT: frozenset[Role] = frozenset(("space", "cell", "newline", "style", "tag", "label"))
+# Environments whose columns have a meaning, unlike those that only align a long formula.
+MATRICES = ("pmatrix", "bmatrix", "Bmatrix", "vmatrix", "Vmatrix", "cases", "dcases", "rcases")
 STIELTJES = "Ⓢ"

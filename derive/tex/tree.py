@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from derive.tex.signs import BY_TEXT, CLOSING_OF, GREEK_NAME, LAYOUT, Role
+from derive.tex.signs import CLOSING_OF, GREEK_NAME, LAYOUT, Role
 
 
 class Atom(NamedTuple):
@@ -132,12 +132,3 @@ def spelled(row: Sequence[Atom]) -> str:
         elif atom.role not in LAYOUT:
             pieces += [_IN_NAMES.get(atom.text, atom.text.lstrip("\\")), spelled(atom.parts)]
     return "".join(pieces)
-
-
-def sign_width(atom: Atom) -> float:
-    """How many points the atom's own sign takes, without its parts."""
-    if atom.role == "number":
-        return 5.0 * len(atom.text) - 2.2 * atom.text.count(".")
-    if atom.role in ("group", "text", "word", "link", "environment", "tag", "label"):
-        return 0.0
-    return BY_TEXT[atom.text].width if atom.text in BY_TEXT else 8.3

@@ -114,16 +114,23 @@ class Glossary:
         symbol = scan.symbol._replace(
             subscript=with_indices(scan.symbol.subscript, around.indices), accent=scan.symbol.accent or around.accent
         )
-        if symbol not in self.defined and (other := self.renamed.get((symbol.stem, symbol.tag))):
+        other = self.renamed.get((symbol.stem, symbol.tag))
+        if other and symbol.subscript and symbol not in self.defined and symbol.name not in self.vocabulary.parameters:
             marks = symbol.superscript.removeprefix(symbol.tag)
-            symbol = symbol._replace(stem=other.stem, superscript=other.superscript + marks)
+            renamed = symbol._replace(stem=other.stem, superscript=other.superscript + marks)
+            if found := self._with_marks(row, scan._replace(symbol=renamed), around):
+                return found
+        return self._with_marks(row, scan._replace(symbol=symbol), around)
+
+    def _with_marks(self, row: Row, scan: Scan, around: Surroundings) -> FoundSymbol | None:
+        """The meaning of a symbol as a bound variable, or else with or without the stars that may follow it."""
+        symbol = scan.symbol
         if symbol == PrintedSymbol(symbol.stem) and symbol.stem in (*around.variables, *around.indices):
             value = around.variables.get(symbol.stem) or number(around.indices[symbol.stem])
             return FoundSymbol(constant(value), scan.end, scan.exponent)
         is_bracketed = scan.exponent and _BRACKETED_TAG.fullmatch(spelled(scan.exponent.parts))
         if is_bracketed and symbol.subscript and symbol.name not in self.vocabulary.parameters:
             return None  # The (2) of p_11^(2) or of mu_1^(2) is never a power.
-        scan = scan._replace(symbol=symbol)
         plain = self._meaning(row, scan, around)
         starred = with_stars(row, scan)
         if starred and (not plain or self._has_simple_argument(row, starred.end, around)):
