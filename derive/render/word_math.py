@@ -57,10 +57,13 @@ class _WordWriter(TexWriter):
             if atom.is_sign("lim"):  # LibreOffice knows only a limit with its point beneath it.
                 following = next((other for other in row[index + 1 :] if other.role not in LAYOUT), atom)
                 pieces[index] = r"\lim\limits" if following.is_sign("_") else r"\text{lim }"
+            elif index and written[index - 1] == "{}" and atom.role in ("script", "prime"):
+                pieces[index - 1] = _BLANK
         seen = [index for index, atom in enumerate(row) if atom.role not in LAYOUT and written[index] != "{}"]
         if seen and _needs_operands(row[seen[-1]]):
             pieces[seen[-1]] += _BLANK
         text = super().joined(row, pieces)
         first_atom = at(row, seen[0] if seen else len(row))
-        lacks_left = first_atom.role == "script" or (_needs_operands(first_atom) and not first_atom.is_sign("+", "-"))
+        is_binary = _needs_operands(first_atom) and not first_atom.is_sign("+", "-")
+        lacks_left = is_binary or at(row, 0).role == "script"
         return _BLANK + text if lacks_left else text
