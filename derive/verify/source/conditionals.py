@@ -5,6 +5,8 @@ from __future__ import annotations
 import operator
 import re
 
+from derive import limits
+from derive.errors import DeriveError
 from derive.verify.source.macros import Macros
 from derive.verify.source.stream import SourceToken, TokenStream, text_of
 
@@ -58,7 +60,8 @@ class Conditionals:
             return truth, (second, first) if command.startswith(r"\not") else (first, second)
         if not self.is_conditional(command, self.stream.peek()):
             return None
-        return self._primitive_test(command), self._branches()
+        truth, branches = self._primitive_test(command), self._branches()
+        return (truth, branches) if branches else None
 
     def _argument(self) -> str:
         return text_of(self.stream.argument())
@@ -106,19 +109,21 @@ class Conditionals:
             return None if "\\" in first + second else first == second
         return self.switches.get(self._value(command)[3:])
 
-    def _branches(self) -> Branches:
-        branches: Branches = ([], [])
-        branch, depth, previous = branches[0], 0, ""
+    def _branches(self) -> Branches | None:
+        """What stands before and after the \\else. Without a \\fi there is no conditional, and nothing is taken."""
+        tokens: list[SourceToken] = []
+        depth, middle = 0, None
         while self.stream:
             token = self.stream.take()
             if depth == 0 and token.text == r"\fi":
-                break
+                return (tokens, []) if middle is None else (tokens[:middle], tokens[middle + 1 :])
             if depth == 0 and token.text == r"\else":
-                branch = branches[1]
-                continue
-            if token.text.startswith(r"\if") and previous != r"\newif":
+                middle = len(tokens)
+            if token.text.startswith(r"\if") and r"\newif" not in (earlier.text for earlier in tokens[-2:]):
                 depth += self.is_conditional(token.text, self.stream.peek())
             depth -= token.text == r"\fi"
-            previous = token.name or previous
-            branch.append(token)
-        return branches
+            if depth > limits.NESTING:
+                raise DeriveError(f"conditionals are nested past the limit of {limits.NESTING} levels", token.place)
+            tokens.append(token)
+        self.stream.push(tokens)
+        return None

@@ -11,14 +11,14 @@ from derive.verify.source.transcript import DelimitedMaths
 DISPLAY_ENVIRONMENTS = "equation|align|flalign|xalignat|gather|multline|eqnarray|IEEEeqnarray|displaymath|dmath|math"
 MATHS_OPENING = rf"\\begin\s*\{{(?:{DISPLAY_ENVIRONMENTS})(?:at)?\*?\}}|\\[\[(]|\$\$?"
 _INLINE_END = re.compile(r"(?:\\(?:text|mbox)\{[^{}]*\}|\\.|[^$\\\n]|\n(?![ \t]*\n))++(?P<closing>\$)", re.DOTALL)
-_CLOSINGS = {"$$": r"\$\$", r"\[": r"(?<!\\)\\\]", r"\(": r"\\\)"}
+_CLOSINGS = {"$$": r"\$\$", r"\[": r"\\\](?<!\\\\\])", r"\(": r"\\\)"}
 _SENTENCES = re.compile(r"\n[ \t]*\n\s*(?:[A-Za-z]{2,}[ ,:\n]+){2}|\n\n#")
 _ROW_MARKS = re.compile(
     r"""(?P<row>\\\\\*?(?:\s*\[\s*-?[\d.]+\s*\\?[a-z]+\s*\])?|\\tabularnewline)|(?P<cell>&)
     |(?P<inwards>\{|\\begin\b)|(?P<outwards>\}|\\end\b)|\\.""",
     re.VERBOSE,
 )
-_LONGEST_DISPLAY = 400_000
+_LONGEST_DISPLAY, _LONGEST_OPTION = 400_000, 500
 _MOST_UNREAD = 2_000  # Markdown may have some stray delimiters, but more than this is damage.
 
 Bounds = tuple[int, int]
@@ -66,8 +66,8 @@ def _report_unclosed(draft: PaperDraft, opening: re.Match[str]) -> None:
 
 def group_end(text: str, start: int, brackets: str = "{}") -> int | None:
     """The index after the bracket that closes the one at `start`, if there is one."""
-    depth = 0
-    for mark in re.compile(rf"\\.|[{re.escape(brackets)}]").finditer(text, start, start + _LONGEST_DISPLAY):
+    depth, end = 0, start + (_LONGEST_DISPLAY if brackets == "{}" else _LONGEST_OPTION)
+    for mark in re.compile(rf"\\.|[{re.escape(brackets)}]").finditer(text, start, end):
         depth += (mark[0] == brackets[0]) - (mark[0] == brackets[1])
         if depth == 0:
             return mark.end()

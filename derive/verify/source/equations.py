@@ -14,6 +14,7 @@ from derive.verify.source.transcript import Excerpt, Transcript, joined
 from derive.verify.source.tree import EquationMember, PaperFormula, Sentence
 
 _TWO_SIGNS = {("<", "="): "≤", (">", "="): "≥"}
+_LOOK_BACK = 500  # Signs, in search of a bracket that is still open.
 _EQUALITIES = ("=", "≡", "≈")
 _LEAD = re.compile(r"(?i)\W*(for|if|when|whenever|provided|at|as)(?: all| every| each| any| that)?\W*")
 _BETWEEN = re.compile(r"(?i)\W*(?:and|where|with)?\W*")
@@ -167,10 +168,14 @@ def _continues(part: RowPart, last: OpenFormula, is_first: bool, is_same_display
         # "- a = b" after a finished equation is an equation of its own.
         is_negative = part.atoms[0].atom.is_sign("-") and _has_relation(last.atoms) and not (is_first and part.column)
         return not _has_relation(part.atoms) or not (part.separator or is_negative)
-    roles = [placed.atom.role for placed in last.atoms]
-    is_unfinished = is_same_display or (is_first and roles.count("open") > roles.count("close"))
+    is_unfinished = is_same_display or (is_first and _has_open_bracket(last.atoms[-_LOOK_BACK:]))
     has_dots = any(placed.atom.role == "dots" for placed in part.atoms)
     return is_unfinished and not (part.separator or has_dots or _has_relation(part.atoms))
+
+
+def _has_open_bracket(atoms: Sequence[PlacedAtom]) -> bool:
+    roles = [placed.atom.role for placed in atoms]
+    return roles.count("open") > roles.count("close")
 
 
 def _is_definition(atoms: Sequence[PlacedAtom]) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import re
+from dataclasses import replace
 from itertools import groupby
 
 from derive.verify.source.bare import continues_maths
@@ -25,7 +26,7 @@ _SPECIAL = re.compile(
 _HAS_DELIMITERS = re.compile(MATHS_OPENING)
 _NOT_TYPESET = re.compile(r"\(\\#eq:[\w-]+\)|(?<!\\)%[^\n]*[A-Za-z]{3}[^\n]*\n")  # Bookdown's label, and a comment.
 _INLINE = re.compile(
-    r"""(?<![\w*)}])(?P<stars>\*{1,3}|__?)(?P<emphasised>[^\s*_(][^*\n]*?)(?<!\s)(?P=stars)(?![\w(*])
+    r"""(?<![\w*)}])(?P<stars>\*{1,3}|__?)(?P<emphasised>[^\s*_(][^*\n]{0,400}?)(?<!\s)(?P=stars)(?![\w(*])
     |\\(?:text(?:bf|it)|emph)\{(?P<styled>[^{}]*)\}|\[(?P<linked>[^\[\]\n]*)\]\((?:\w+:|\#)[^()\s]*\)
     |<(?P<script>su[bp])>(?P<scripted>[^<>]*)</su[bp]>|\\(?P<escaped>[*_$|#%&<>\[\].])|(?P<entity>&\#?\w{1,8};)
     |(?<=\S)(?P<mark>[~^])(?P<marked>[\w.,]+)(?P=mark)(?![\w{])
@@ -118,7 +119,7 @@ class _MarkdownReader:
             if _is_table(parted, gap):
                 first, last = lines.index(parted[0]), lines.index(parted[-1])
                 _add_text(blocks, lines[:first])
-                cells = [_cells(line, gap) for line in lines[first : last + 1] if line in rows]
+                cells = [_cells(line, gap) for line in lines[first : last + 1] if not _RULE.fullmatch(line.text)]
                 blocks.append(DraftTable(parted[0].positions[0], cells, has_spans=False))
                 _add_text(blocks, lines[last + 1 :])
                 return
@@ -167,20 +168,24 @@ def _cells(line: Excerpt, gap: re.Pattern[str]) -> list[DraftCell]:
 
 def _add_text(blocks: list[DraftBlock], lines: list[Excerpt]) -> None:
     """Add the headings, list items and paragraphs of some lines."""
-    paragraph: DraftText | None = None
+    paragraphs: list[tuple[DraftText, list[Excerpt]]] = []
+    before = blocks[-1].text.text[-500:] if blocks and isinstance(blocks[-1], DraftText) else ""
+    is_open = False
     for line, following in zip(lines, [*lines[1:], Excerpt()], strict=False):
-        before = blocks[-1].text.text if blocks and isinstance(blocks[-1], DraftText) else ""
         bullet = None if continues_maths(before, line.text) else _BULLET.match(line.text)
+        is_list_item = bool(bullet or _ENTRY.match(line.text))
+        text, before = _plain(line.cut(bullet.end() if bullet else 0)), line.text
         if heading := _heading(line, following.text, stands_first=line is lines[0]):
-            blocks.append(heading)
-            paragraph = None
+            paragraphs.append((heading, [heading.text]))
+            is_open = False
         elif _RULE.fullmatch(line.text):
-            paragraph = None
-        elif paragraph and not bullet and not _ENTRY.match(line.text):
-            paragraph.text = joined([paragraph.text, _plain(line)], "\n")
-        elif (text := _plain(line.cut(bullet.end() if bullet else 0))).text:
-            paragraph = DraftText(text, is_list_item=bool(bullet or _ENTRY.match(line.text)))
-            blocks.append(paragraph)
+            is_open = False
+        elif is_open and not is_list_item:
+            paragraphs[-1][1].append(text)
+        elif text.text:
+            paragraphs.append((DraftText(text, is_list_item=is_list_item), [text]))
+            is_open = True
+    blocks += [replace(block, text=joined(own, "\n")) for block, own in paragraphs]
 
 
 def _heading(line: Excerpt, following: str, stands_first: bool) -> DraftText | None:
