@@ -1,0 +1,115 @@
+"""Conditions that a paper states in words: that the times have some law, or that nothing is repaired."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import networkx as nx
+
+from derive.algebra.walk import variables
+from derive.model.records import CheckedModel
+from derive.verify.source.tree import Manuscript, PaperFormula, Sentence
+from derive.verify.stated.laws import families_in, parameters_of
+
+NO_REPAIR = "no repair"
+_NO_REPAIR = re.compile(
+    r"(?i)repairs?(?: rates?)?(?: \w+){0,4} (?:zero|0(?![.,]?\d))|(?:without|\bno|absence of|ignoring|neglecting)"
+    r"(?: any| all)?(?: the)? repairs?\b(?! (?:is|are) (?:done|possible|allowed) (?:in|during|wh))"
+    r"|(?:non-?|un)repairable"
+)
+_WITH_REPAIR = re.compile(r"(?i)\bwith repairs?\b(?! rates?)")
+_EVERY_TIME = re.compile(r"(?i)\b(?:all|every|each)\b|\brepair|\bexponential (?:case|times|laws|distributions)\b")
+_ARBITRARY = re.compile(r"(?i)\bgeneral|arbitrar|\bnot\b|non-?exponential")
+_OF_WHOLE_PAPER = re.compile(r"(?i)assumption|description|\bmodel\b")
+
+
+class WordedCondition(NamedTuple):
+    """A sentence speaks of a family of laws, or of `NO_REPAIR`. It may bear on all up to the position `end`."""
+
+    kind: str
+    sentence: Sentence
+    end: int
+
+
+def conditions_in(words: str) -> list[str]:
+    """The families of laws that some words give the timers, and `NO_REPAIR` if they speak of that.
+
+    "Failure times are exponential" says nothing of the timers, so "exponential" counts only if it is said of all.
+    """
+    families = families_in(words)
+    is_of_all = families == ["exponential"] and _EVERY_TIME.search(words) and not _ARBITRARY.search(words)
+    found = [family for family in families if family != "exponential" or is_of_all]
+    return [*found, NO_REPAIR] if _NO_REPAIR.search(words) else found
+
+
+def worded_conditions(manuscript: Manuscript) -> list[WordedCondition]:
+    """Each condition lasts to the end of its section. A law among the model's assumptions lasts to the paper's end."""
+    found = []
+    headings = [section.heading for section in manuscript.sections if section.heading]
+    for sentence in sorted([*headings, *manuscript.sentences], key=lambda sentence: sentence.location):
+        for kind in conditions_in(sentence.words):
+            is_assumed = kind != NO_REPAIR and _OF_WHOLE_PAPER.search(sentence.section.title)
+            end = len(manuscript.transcript.text) if is_assumed else sentence.section.end
+            found.append(WordedCondition(kind, sentence, end))
+    return found
+
+
+def is_lifted(condition: WordedCondition, formula: PaperFormula) -> bool:
+    """Whether the words that lead to a formula say "with repair", as in "it is short without repair; with repair"."""
+    before = formula.sentence.words_before(formula)
+    return condition.kind == NO_REPAIR and bool(_WITH_REPAIR.search(_NO_REPAIR.split(before)[-1]))
+
+
+def without_repair(model: CheckedModel, laws: Mapping[str, str]) -> tuple[dict[str, str], bool]:
+    """The settings under which nothing is repaired, and whether they surely are those.
+
+    A repair is a transition back towards the start. `laws` has the law in force of each timer that has one.
+    """
+    distance = nx.single_source_shortest_path_length(model.graph, model.initial)
+    back: set[str] = set()
+    onward: set[str] = set()
+    for transition in model.distinct_transitions:
+        causes = [transition.timer] if transition.timer else variables([model.resolve(transition.weight)])
+        is_back = distance.get(transition.target, 0) < distance.get(transition.source, 0)
+        (back if is_back else onward).update(causes)
+    described = {name for name in back if "repair" in model.meanings.get(name, "").lower()}
+    repairs = (back - onward) | described
+    settings = {}
+    for name in sorted(repairs):
+        if name not in model.timers:
+            settings[name] = "0"
+        elif re.fullmatch(r"exponential\(\w+\)", laws.get(name, "")) and parameters_of(laws[name]):
+            settings[min(parameters_of(laws[name]))] = "0"
+        else:
+            settings[name] = "exponential(0)"
+    is_sure = bool(repairs) and all(name in described or name not in model.meanings for name in repairs)
+    return settings, is_sure
+
+
+def laws_meant(
+    model: CheckedModel, laws: Mapping[str, str], family: str, words: str, letters: Sequence[str]
+) -> Iterator[dict[str, str]]:
+    """The laws that the name of a family may stand for, likeliest first.
+
+    The timers that the words name, or else all, keep their rate or their mean, or take one of the printed `letters`.
+    """
+    named = [name for name in model.timers if name in model.meanings and model.meanings[name].lower() in words.lower()]
+    timers = named if named and family != "exponential" else list(model.timers)
+    rates = {name: re.split("[(,=]", laws[name])[-1].strip(" )") if name in laws else f"rate_{name}" for name in timers}
+    shape = re.search(r"(?i)erlang\D{0,25}?(\d)\b|\b(\d|two|three)[- ](?:stage|phase)", words)
+    phases = {"two": "2", "three": "3"}.get(shape[1] or shape[2], shape[1] or shape[2]) if shape else "2"
+    forms = {
+        "exponential": ["exponential({})"],
+        "deterministic": ["deterministic(1/({}))"],
+        "erlang": [f"erlang({phases}, {{}})", f"erlang({phases}, {phases}*({{}}))"],
+        "rayleigh": ["rayleigh({})"],
+        "lindley": ["lindley({})"],
+        "uniform": ["uniform(0, 2/({}))"],
+    }.get(family, [])
+    for form in forms:
+        yield {name: form.format(rate) for name, rate in rates.items()}
+    if len(timers) == 1 and forms:
+        form = "deterministic({})" if family == "deterministic" else forms[0]
+        yield from ({timers[0]: form.format(letter)} for letter in letters)
