@@ -149,7 +149,7 @@ def test_words_change_the_test(tmp_path, words, settings):
 
 @pytest.mark.parametrize(
     "words",
-    ["Failure times are exponential, and repair times are arbitrary, so", "It is short without repair, but with repair"],
+    ["Lives are exponential, and repair times arbitrary, so", "It is short without repair, but with repair"],
 )
 def test_words_that_change_nothing(tmp_path, words):
     stated, (formula,) = read(tmp_path, rf"{words} $MTSF = 2/\lambda$.")
