@@ -119,14 +119,19 @@ class Exposition:
             return []
         self.printed += found
         self.labels.add(label)
-        if packed:
-            alike: dict[Expr, list[Expr]] = {}
-            for equation in found:
-                alike.setdefault(equation.sides[-1], []).extend(equation.sides[:-1])
-            found = [equal(*sides, value) for value, sides in alike.items()]
-        return [Paragraph(words), EquationGroup(found, label, packed)]
+        return [Paragraph(words), EquationGroup(_chained(found) if packed else found, label, packed)]
 
     def cite(self, words: str, *labels: str) -> list[Inline]:
         """The words and references to these groups, or nothing if this document has none of them."""
         known = [Reference(label) for label in labels if label in self.labels]
         return [words, *listed(known)] if known else []
+
+
+def _chained(equations: Iterable[Equation]) -> list[Equation]:
+    """The equations, with those that have one value joined into a chain. Each N and D keeps an equation of its own."""
+    chains: dict[tuple[Expr | None, Expr], list[Expr]] = {}
+    for equation in equations:
+        *quantities, value = equation.sides
+        owner = quantities[0] if equation.gives_n_or_d else None
+        chains.setdefault((owner, value), []).extend(quantities)
+    return [equal(*quantities, value) for (_, value), quantities in chains.items()]

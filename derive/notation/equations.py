@@ -19,6 +19,12 @@ class Equation:
     sides: tuple[Expr, ...]
     relation: Literal["=", "~"] = "="
 
+    @property
+    def gives_n_or_d(self) -> bool:
+        """Whether it gives a measure's numerator or denominator, which readers look for at the start of a line."""
+        record = getattr(self.sides[0], "record", None)
+        return record is not None and record.kind == "letter" and record.letter in ("N", "D")
+
 
 def equal(*sides: Expr) -> Equation:
     """The sides joined by equals signs."""

@@ -27,20 +27,22 @@ from derive.notation.symbols import (
     TimerFunction,
 )
 from derive.notation.widths import width
+from derive.tex.signs import BY_TEXT, STIELTJES
 
 _BRACKETS = (("(", ")"), ("[", "]"), (r"\{", r"\}"))
-_RELATIONS = {"=": "=", "~": r"\sim"}
+_RELATIONS = {"=": "=", "~": BY_TEXT["∼"].latex}
+_CONVOLUTIONS = {Convolution: BY_TEXT["⊛"].latex, StieltjesConvolution: rf"\mathbin{{{BY_TEXT[STIELTJES].latex}}}"}
+TIMES, _DOT, _INTEGRAL, _LIMIT, _ARROW = (BY_TEXT[sign].latex for sign in ("×", "⋅", "∫", "lim", "→"))
 _FUNCTIONS = {
-    sympy.exp: r"\exp",
-    sympy.log: r"\log",
-    sympy.gamma: r"\Gamma",
-    sympy.uppergamma: r"\Gamma",
-    sympy.lowergamma: r"\gamma",
-    sympy.erfc: r"\operatorname{erfc}",
-    sympy.Min: r"\min",
-    sympy.Max: r"\max",
+    function: BY_TEXT[function.__name__.lower()].latex
+    for function in (sympy.exp, sympy.log, sympy.erfc, sympy.Min, sympy.Max)
 }
-_CONSTANTS = {type(S.NaN): r"\text{undefined}", type(S.ComplexInfinity): r"\infty"}
+_FUNCTIONS |= {
+    sympy.gamma: BY_TEXT["Γ"].latex,
+    sympy.uppergamma: BY_TEXT["Γ"].latex,
+    sympy.lowergamma: BY_TEXT["γ"].latex,
+}
+_CONSTANTS = {type(S.NaN): r"\text{undefined}", type(S.ComplexInfinity): BY_TEXT["∞"].latex}
 # What is set here. SymPy sets everything else, as one piece.
 _OWN_KINDS = (Add, OrderedSum, Mul, OrderedProduct, Pow, Convolution, Equation)
 _OWN_NAMES = (sympy.Symbol, TimerFunction, NamedLaw, *_CONSTANTS)
@@ -127,8 +129,8 @@ class PaperPrinter(LatexPrinter):
             first, *rest = self._factor(factor, room)
             if position or is_continued:
                 touches_word = any(map(_is_word, factors[max(position - 1, 0) : position + 1]))
-                between = r"\cdot " if first.tex[0].isdigit() else r"\, " if touches_word else ""
-                first = TexPiece(between + first.tex, _BEFORE_BRACKET if rest else _INSIDE_TERM, rf"\times {first.tex}")
+                between = f"{_DOT} " if first.tex[0].isdigit() else r"\, " if touches_word else ""
+                first = TexPiece(between + first.tex, _BEFORE_BRACKET if rest else _INSIDE_TERM, f"{TIMES} {first.tex}")
             found += [first, *rest]
         return found or [TexPiece("1")]
 
@@ -145,14 +147,14 @@ class PaperPrinter(LatexPrinter):
             case Pow():
                 return self._power(factor, room)
             case Convolution():
-                sign = r"\mathbin{\circledS}" if isinstance(factor, StieltjesConvolution) else r"\circledast"
+                sign = _CONVOLUTIONS[type(factor)]
                 left, right = (self._factor(function, room) for function in factor.args)
                 return [*left, TexPiece(sign, _INSIDE_TERM, sign), *right]
             case sympy.Integral() if _breaks_inside(factor):
                 return self._integral(factor, room)
             case sympy.Limit():
                 body, variable, target, _ = factor.args
-                sign = rf"\lim_{{{self._print(variable)} \to {self._print(target)}}}"
+                sign = f"{_LIMIT}_{{{self._print(variable)} {_ARROW} {self._print(target)}}}"
                 return [TexPiece(sign), *self._operand(body, room)]
             case sympy.exp() if width(raised := f"e^{{{self._small._print(factor.exp)}}}") <= room:
                 return [TexPiece(raised)]
@@ -172,7 +174,7 @@ class PaperPrinter(LatexPrinter):
     def _integral(self, integral: sympy.Integral, room: float) -> list[TexPiece]:
         ((variable, low, high),) = integral.limits
         inside = self._with_variables(frozenset({*self._settings["variables"], variable.name}))
-        sign = TexPiece(rf"\int_{{{self._print(low)}}}^{{{self._print(high)}}}")
+        sign = TexPiece(f"{_INTEGRAL}_{{{self._print(low)}}}^{{{self._print(high)}}}")
         return [sign, *_deeper(inside._operand(integral.function, room)), TexPiece(rf"\, d{self._print(variable)}")]
 
     def _applied(self, name: str, arguments: Sequence[Any], room: float) -> list[TexPiece]:
@@ -243,7 +245,7 @@ def _bracketed(inside: list[TexPiece], room: float) -> list[TexPiece]:
     text = joined(inside)
     level = 2 if "[" in text else 1 if "(" in text else 0
     left, right = _BRACKETS[0 if r"\{" in text else level]
-    if r"\frac" in text or r"\int" in text:
+    if r"\frac" in text or _INTEGRAL in text:
         left, right = rf"\Bigl{left}", rf"\Bigr{right}"
     is_simple = sum(part.resume in ("+", "-") for part in inside) <= (1 if level else _SHORT_SUM - 1)  # As (1 - p).
     if room == math.inf or width(text) <= (room - _BRACKET_WIDTH if is_simple else _SHORT_BRACKET * room):

@@ -1,4 +1,4 @@
-"""Equations laid out for a page: long ones broken between terms, and short ones side by side in aligned columns."""
+"""Equations laid out for a page: all from one left edge, long ones broken between terms, short ones side by side."""
 
 from __future__ import annotations
 
@@ -15,36 +15,38 @@ if TYPE_CHECKING:
     from derive.notation.latex import PaperPrinter
 
 PAGE = 432.0  # The points that equations may take on our own pages, at 10 pt, with room for their numbers.
-_HEAD = 48.0  # What is kept for a left side, so that the equals signs of broken equations can still be aligned.
-_INDENT = 12.0
+LATER_LINE = r"\qquad {}"  # How each line of an equation starts, after the first.
+_INDENT = 20.0  # Its width.
+_LEAD = 28.0  # What is kept free before a piece that cannot be broken, for a short left side or a sign.
 _GAP = 24.0  # A comma, a \quad, and the gap between columns.
 _DEPTH = 0.11  # A break one bracket further out is worth this share of a line.
 _MOST_COLUMNS = 5
-_MOST_ROWS = 8  # A page cannot break inside a grid.
-_NEW_GRID = 0.8  # What it costs, in lines, to give up the alignment and start another.
+_MOST_ROWS = 4  # A page cannot break inside a grid of several columns.
+_NEW_GRID = 0.8  # What it costs, in lines, to give up the columns and start others.
 
 
-class Cell(NamedTuple):
-    """One line of one equation, on both sides of its point of alignment. A later line has no left side."""
+class SetEquation(NamedTuple):
+    """An equation in LaTeX, as one line or several. Unless it `shares_row`, no other stands beside it."""
 
-    left: str
-    right: str
-    is_last: bool = True
+    lines: list[str]
+    shares_row: bool
 
 
-Grid = list[list[Cell]]  # Rows whose columns are aligned.
+Grid = list[list[SetEquation]]  # Rows whose columns are aligned.
 
 
 def broken(pieces: Sequence[TexPiece], room: float) -> list[str]:
-    """The pieces in lines. Breaks prefer the outermost operators."""
+    """The pieces in lines of `room` points, the later ones less an indent. Breaks prefer the outermost operators."""
     lines: list[str] = []
     edges = [0.0, *accumulate(width(piece.tex) for piece in pieces)]
     start, first = 0, pieces[0]
     while start < len(pieces):
-        limit = edges[start + 1] - width(first.tex) + room - _INDENT * bool(lines)
+        limit = edges[start + 1] - width(first.tex) + room - (_INDENT if lines else 0)
         end = len(pieces) if edges[-1] <= limit else _best_break(pieces, edges, start, limit, room)
         lines.append(joined([first, *pieces[start + 1 : end]]))
-        start, first = end, TexPiece(pieces[end].resume or "") if end < len(pieces) else first
+        if end < len(pieces):
+            first = TexPiece(pieces[end].resume or "")
+        start = end
     return lines
 
 
@@ -57,77 +59,93 @@ def _best_break(pieces: Sequence[TexPiece], edges: Sequence[float], start: int, 
     fitting = list(takewhile(lambda n: edges[n] <= limit, breaks(start)))
     if not fitting:
         return next(breaks(start), len(pieces))
-    # A term that fits on a line of its own is never broken.
+    # A term that fits on a line of its own is never broken, unless that leaves a stub such as "D" or "D = (1".
     outermost = min(reversed(fitting), key=lambda n: pieces[n].depth)
-    is_stub = pieces[outermost].depth > 0 and edges[outermost] - edges[start] < room / 4  # As in "D = (1".
-    if (
-        not is_stub
-        and edges[next(breaks(outermost, pieces[outermost].depth), len(pieces))] - edges[outermost] <= room - _INDENT
-    ):
+    following = next(breaks(outermost, pieces[outermost].depth), len(pieces))
+    fits_alone = edges[following] - edges[outermost] <= room - _INDENT
+    is_stub = pieces[outermost].depth > 0 and edges[outermost] - edges[start] < room / 4
+    if fits_alone and not is_stub:
         return outermost
     return max(fitting, key=lambda n: edges[n] - _DEPTH * room * pieces[n].depth)
 
 
-def cells(equation: Equation, room: float, printer: PaperPrinter) -> list[Cell]:
-    """The lines of an equation, aligned at its last equals sign if that comes early enough, or else at its first."""
-    for count in dict.fromkeys([len(equation.sides) - 1, 1, 0]):
-        left = printer.doprint(Equation(equation.sides[:count], equation.relation))
-        rest = Equation(equation.sides[max(count - 1, 0) :], equation.relation)
-        whole = printer.doprint(equation)
-        if width(whole) <= room and width(left) <= room / 2:
-            return [Cell(left, whole[len(left) :].strip())]
-        if width(left) <= room / 4:
-            break
-    room -= max(width(left), min(_HEAD, room / 6)) if left else 0
-    pieces = printer.pieces(rest, room - 2 * _INDENT - 4)
-    pieces = pieces[len(printer.pieces(rest.sides[0], room - 2 * _INDENT - 4)) :] if left else pieces
-    first, *more = broken(pieces, room)
-    later = [line if line.startswith("=") and left else rf"\quad {{}}{line}" for line in more]
-    return [Cell("" if n else left, line, n == len(more)) for n, line in enumerate([first, *later])]
+def equation_lines(equation: Equation, room: float, printer: PaperPrinter) -> list[str]:
+    """An equation in lines of `room` points. A short left side never stands on a line alone."""
+    whole = printer.doprint(equation)
+    if width(whole) <= room:
+        return [whole]
+    left, *others = equation.sides
+    left_width = width(printer.doprint(left))
+    is_short = bool(others) and left_width <= room / 4
+    pieces = list(printer.pieces(equation, room - _LEAD - (max(left_width, _INDENT) if is_short else _INDENT)))
+    if is_short:
+        relation = len(printer.pieces(left, room))
+        pieces[relation] = pieces[relation]._replace(resume=None)
+    return broken(pieces, room)
 
 
 def grids(equations: Sequence[Equation], room: float, packed: bool, printer: PaperPrinter) -> list[Grid]:
-    """The equations in order, in as few lines as fit. Unless `packed`, each starts a line."""
-    lines = [cell for equation in equations for cell in cells(equation, room, printer)]
-    sizes = [(width(cell.left), width(cell.right)) for cell in lines]
-    is_whole = [cell.is_last and (n == 0 or lines[n - 1].is_last) for n, cell in enumerate(lines)]
-    # For each line, from the last back: the least cost from there on, and that grid's end and columns.
-    best: dict[int, tuple[float, int, int]] = {len(lines): (0.0, 0, 0)}
-    for start in reversed(range(len(lines))):
-        options = [(best[start + 1][0] + 1 + _NEW_GRID, start + 1, 1)]
-        for columns in range(1, _MOST_COLUMNS + 1 if packed else 2):
-            lefts, rights = [0.0] * columns, [0.0] * columns
-            for end in range(start + 1, min(len(lines), start + columns * _MOST_ROWS) + 1):
-                row, column = divmod(end - 1 - start, columns)
-                left, right = sizes[end - 1]
-                lefts[column], rights[column] = max(lefts[column], left), max(rights[column], right)
-                if sum(lefts) + sum(rights) + _GAP * (columns - 1) > room or (columns > 1 and not is_whole[end - 1]):
-                    break
-                options.append((best[end][0] + row + 1 + _NEW_GRID + 0.5 * (not lines[end - 1].is_last), end, columns))
-        best[start] = min(options, key=lambda option: (round(option[0], 6), -option[1], option[2]))
+    """The equations in order. If they are `packed`, short ones share rows, so that all take as few lines as can be."""
+    cells = []
+    for equation in equations:
+        lines = equation_lines(equation, room, printer)
+        cells.append(SetEquation(lines, packed and len(lines) == 1 and not equation.gives_n_or_d))
+    # For each equation, from the last back: the best grid to start with it, given the best for those after it.
+    best = {len(cells): _GridPlan(0.0, len(cells), 1)}
+    for start in reversed(range(len(cells))):
+        plans = [_GridPlan(best[start + 1].cost + 1, start + 1, 1)]
+        for end, columns in _fitting_grids(cells, start, room):
+            plans.append(_GridPlan(best[end].cost + math.ceil((end - start) / columns) + _NEW_GRID, end, columns))
+        best[start] = min(plans, key=lambda plan: (round(plan.cost, 6), -plan.end, plan.columns))
     found, start = [], 0
-    while start < len(lines):
+    while start < len(cells):
         _, end, columns = best[start]
-        found.append([lines[n : min(n + columns, end)] for n in range(start, end, columns)])
+        found.append([cells[n : min(n + columns, end)] for n in range(start, end, columns)])
         start = end
     return found
 
 
-def row_latex(row: Sequence[Cell]) -> str:
-    """A row for `aligned`."""
-    return r", \quad & ".join(f"{cell.left} &{cell.right}".lstrip() for cell in row)
+class _GridPlan(NamedTuple):
+    """A grid that ends before the equation `end`. Its `cost` is in lines, with those of all the grids after it."""
+
+    cost: float
+    end: int
+    columns: int
+
+
+def _fitting_grids(cells: Sequence[SetEquation], start: int, room: float) -> Iterator[tuple[int, int]]:
+    """The end and the number of columns of each grid of several columns that starts here and fits the room."""
+    for columns in range(2, _MOST_COLUMNS + 1):
+        widths = [0.0] * columns
+        for count, cell in enumerate(cells[start : start + columns * _MOST_ROWS], 1):
+            column = (count - 1) % columns
+            widths[column] = max(widths[column], width(cell.lines[0]))
+            if not cell.shares_row or sum(widths) + _GAP * (columns - 1) > room:
+                break
+            if count >= columns:
+                yield start + count, columns
+
+
+def continued(lines: Sequence[str]) -> list[str]:
+    """An equation's lines, with the later ones indented."""
+    return [lines[0], *(LATER_LINE + line for line in lines[1:])]
+
+
+def latex_rows(found: Sequence[Grid]) -> list[str]:
+    """The grids as the rows of an alignment, each of which is to follow an & so that all have one left edge."""
+    rows = []
+    for grid in found:
+        if len(grid) > 1:
+            inner = ["&" + r", \quad &&".join(cell.lines[0] for cell in row) for row in grid]
+            rows.append("\\begin{aligned}[b]\n" + " \\\\\n".join(inner) + "\n\\end{aligned}")
+        elif len(grid[0]) > 1:
+            rows.append(r", \qquad ".join(cell.lines[0] for cell in grid[0]))
+        else:
+            rows += continued(grid[0][0].lines)
+    return rows
 
 
 def aligned(equations: Sequence[Equation], printer: PaperPrinter, environment: str = "align*") -> str:
     """The equations one below another, as one environment to paste."""
-    rows = [
-        f"&{line}" if not n else rf"&\qquad {{}}{line}" for x in equations for n, line in enumerate(_lines(x, printer))
-    ]
+    rows = [f"&{row}" for row in latex_rows(grids(equations, PAGE, False, printer))]
     return f"\\begin{{{environment}}}\n" + " \\\\\n".join(rows) + f"\n\\end{{{environment}}}" if rows else ""
-
-
-def _lines(equation: Equation, printer: PaperPrinter) -> list[str]:
-    left, *rest = equation.sides
-    room = PAGE - 2 * _INDENT
-    right = printer.pieces(Equation(tuple(rest)), room - width(printer.doprint(left)) - _GAP)
-    return broken([TexPiece(f"{printer.doprint(left)} ="), *right], room)

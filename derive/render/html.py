@@ -8,8 +8,9 @@ from html import escape
 
 from derive.document import blocks as b
 from derive.document.blocks import Block, DeclaredName, Digits, Document, Inline, Text
-from derive.notation.latex import PaperPrinter
-from derive.notation.lines import PAGE, broken, grids
+from derive.errors import DeriveError
+from derive.notation.latex import TIMES, PaperPrinter
+from derive.notation.lines import PAGE, broken, continued, grids
 from derive.notation.pieces import TexPiece
 from derive.render.diagram.svg import svg
 from derive.render.links import Links
@@ -18,6 +19,7 @@ from derive.render.plots import plot
 from derive.render.templates import render
 from derive.render.text import one_line
 from derive.render.writer import OPERATORS, Writer, kind_of, plain_decimal, quoted_latex, spaced
+from derive.tex.parser import parse
 
 _TAGS = {b.Emphasis: "em", b.Strong: "strong", b.Code: "code"}
 _SPAN_TAGS = {"": "span", "struck": "del", "inserted": "ins"}
@@ -34,7 +36,7 @@ class _Html(Writer[str]):
         self.links = Links(document)
         settings = {"variables": document.variables, "symbol_names": document.symbol_names, "mark": self._marked}
         self.printer = PaperPrinter(settings)
-        self._unplaced: set[str] = set()  # The anchors that the equations in hand have still to set.
+        self._unplaced: set[str] = set()  # The anchors that the equation in hand has still to set.
 
     def _marked(self, symbol: b.Mathematics, tex: str) -> str:
         return f"\\link{{{target}}}{{{tex}}}" if (target := self.links.target(symbol)) else tex
@@ -76,10 +78,17 @@ class _Html(Writer[str]):
         return self._runs(self.printer.pieces(part, PAGE))
 
     def _runs(self, pieces: Sequence[TexPiece]) -> str:
-        first, *rest = broken(
-            [piece if piece.resume != rf"\times {piece.tex}" else TexPiece(piece.tex) for piece in pieces], _INLINE_RUN
-        )
-        return "<wbr>".join(f"<math>{mathml(run, self._link)}</math>" for run in [first, *("{}" + x for x in rest)])
+        """A formula in the text, as runs between which the browser may break the line. No product is cut."""
+        uncut = [TexPiece(piece.tex) if piece.resume == f"{TIMES} {piece.tex}" else piece for piece in pieces]
+        first, *rest = broken(uncut, _INLINE_RUN)
+        return "<wbr>".join(f"<math>{self._mathml(run)}</math>" for run in [first, *("{}" + x for x in rest)])
+
+    def _mathml(self, latex: str) -> str:
+        """The LaTeX as MathML, or as text if it cannot be set: one formula must not lose the whole page."""
+        try:
+            return mathml(latex, self._link)
+        except (DeriveError, RecursionError):
+            return f"<mtext>{escape(latex)}</mtext>"
 
     def _anchor(self, block: Block) -> str:
         if kind := kind_of(block):
@@ -109,25 +118,22 @@ class _Html(Writer[str]):
         return f"<dl>\n{''.join(rows)}</dl>"
 
     def equations(self, block: b.EquationGroup) -> str:
-        self._unplaced = set(self.links.given.get(id(block), ()))
-        found = grids(block.equations, PAGE, block.packed, self.printer)
-        # A left side that is one symbol comes first, so that it gets the anchor and no earlier use does.
-        cells = [cell for grid in found for row in grid for cell in row]
-        lefts = {id(cell): mathml(cell.left, self._link) for cell in cells}
+        defined = (self.links.given(block, equation) for equation in block.equations)
         tables = []
-        for grid in found:
-            rows = [
-                "".join(
-                    f"<mtd>{lefts[id(cell)]}</mtd>"
-                    f"<mtd>{mathml('{}' + cell.right + ',' * (cell is not row[-1]), self._link)}</mtd>"
-                    for cell in row
-                )
-                for row in grid
-            ]
-            lines = "\n".join(f"<mtr>{row}</mtr>" for row in rows)
-            tables.append(f'<math display="block"><mtable class="grid" displaystyle="true">\n{lines}\n</mtable></math>')
+        for grid in grids(block.equations, PAGE, block.packed, self.printer):
+            rows: list[str] = []
+            for row in grid:
+                cells = [self._equation(cell.lines, next(defined), is_followed=cell is not row[-1]) for cell in row]
+                rows += ("".join(f"<mtd>{line}</mtd>" for line in lines) for lines in zip(*cells, strict=True))
+            body = "\n".join(f"<mtr>{row}</mtr>" for row in rows)
+            tables.append(f'<math display="block"><mtable class="grid" displaystyle="true">\n{body}\n</mtable></math>')
         number = f'<span class="number">{self.name(block)}</span>' if block.numbered else ""
         return f'<div class="equations"{self._id(block)}><div>\n{"".join(tables)}\n</div>{number}</div>'
+
+    def _equation(self, lines: Sequence[str], anchors: set[str], is_followed: bool) -> list[str]:
+        """An equation's lines as MathML, with the anchors of the symbols that it defines."""
+        self._unplaced = anchors
+        return [self._mathml(f"{line}," if is_followed else line) for line in continued(lines)]
 
     def _caption(self, tag: str, block: Block, caption: Text) -> str:
         return f"<{tag}><b>{self.name(block)}.</b> {self.text(caption)}</{tag}>\n" if caption else ""
@@ -159,13 +165,12 @@ class _Html(Writer[str]):
 
 
 def _terms(formula: str) -> list[TexPiece]:
-    """A quoted formula, cut before each sign that stands outside all braces."""
-    pieces, depth, start = [], 0, 0
-    for token in re.finditer(r"\\.|[\^_]\s*[+=-]|\S", formula):
-        depth += (token[0] == "{") - (token[0] == "}")
-        if token[0] in ("+", "-", "=") and not depth and token.start():
-            pieces += [TexPiece(formula[start : token.start()]), TexPiece(token[0], 0, token[0])]
-            start = token.end()
+    """A quoted formula, cut before each plus, minus and equals sign that stands outside all braces."""
+    pieces, start = [], 0
+    for atom in parse(formula)[1:]:
+        if atom.is_sign("+", "-", "="):
+            pieces += [TexPiece(formula[start : atom.start]), TexPiece(atom.text, 0, atom.text)]
+            start = atom.end
     return [*pieces, TexPiece(formula[start:])]
 
 

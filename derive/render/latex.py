@@ -9,7 +9,7 @@ from dataclasses import replace
 from derive.document import blocks as b
 from derive.document.blocks import Block, Document, Inline, Text
 from derive.model import names
-from derive.notation.lines import PAGE, Grid, grids, row_latex
+from derive.notation.lines import LATER_LINE, PAGE, grids, latex_rows
 from derive.render import pgfplots
 from derive.render import text as escape
 from derive.render.diagram.tikz import tikz
@@ -21,6 +21,7 @@ from derive.render.writer import (
     column_widths,
     fitted_widths,
     kind_of,
+    may_break_after,
     plain_inline,
     quoted_latex,
     spaced,
@@ -31,10 +32,10 @@ from derive.render.writer import (
 # of the narrowest usual setting, the class `article` at 12 pt.
 _EQUATION_ROOM = {1: 300.0, 2: 186.0}
 _OWN_LINE, _JOURNAL_LINE, _JOURNAL_COLUMN = 470.0, 345.0, 215.0
-_UNBROKEN_ROWS = 25  # A shorter table stays on one page.
 _FLOAT_ROWS = 32  # A float cannot break, so a longer table is continued in another.
 _PADDING = 12.0  # Twice \tabcolsep.
 _SECTIONS = ("section", "subsection", "subsubsection", "paragraph")
+_FONTS = {b.Emphasis: "emph", b.Strong: "textbf", b.Code: "texttt"}
 _PREFIXES = {"Equation": "eq", "Section": "sec", "Table": "tab", "Figure": "fig"}
 
 
@@ -62,10 +63,7 @@ class LatexWriter(Writer[str]):
             case str():
                 return spaced(escape.tex, part)
             case b.Emphasis(words) | b.Strong(words) | b.Code(words):
-                command = (
-                    "emph" if isinstance(part, b.Emphasis) else "textbf" if isinstance(part, b.Strong) else "texttt"
-                )
-                return spaced(lambda x: f"\\{command}{{{escape.tex(x)}}}", words)
+                return spaced(lambda x: f"\\{_FONTS[type(part)]}{{{escape.tex(x)}}}", words)
             case b.Reference(label):
                 kind, key = kind_of(self.labelled[label]), self._key(self.labelled[label])
                 if not kind:
@@ -75,9 +73,8 @@ class LatexWriter(Writer[str]):
                 return f"${OPERATORS[name]}$"
             case b.Quoted():
                 if safe := quoted_latex(part):
-                    style = r"\displaystyle " * (
-                        r"\frac" in safe
-                    )  # At the size of the text, a misprint would not show.
+                    # In a fraction at the size of the text, a misprint would not show.
+                    style = r"\displaystyle " if r"\frac" in safe else ""
                     return f"${style}" + re.sub(r"(?<=[)\]])\s*(?=[(\[])", r"\\allowbreak ", safe) + "$"
                 return f"\\texttt{{\\small {escape.tex(plain_inline(part))}}}"
             case b.LineBreak():
@@ -98,7 +95,7 @@ class LatexWriter(Writer[str]):
 
     def heading(self, section: b.Section, depth: int) -> str:
         """A sectioning command, with its label."""
-        command = _SECTIONS[min(depth, len(_SECTIONS)) - 1] + "*" * (not section.numbered)
+        command = _SECTIONS[min(depth, len(_SECTIONS)) - 1] + ("" if section.numbered else "*")
         return f"\n\\{command}{{{self.text(section.title)}}}{self._label(section)}"
 
     def paragraph(self, block: b.Paragraph) -> str:
@@ -122,13 +119,14 @@ class LatexWriter(Writer[str]):
         return f"\\begin{{list}}{{}}{{{settings}}}\\raggedright\n{lines}\\end{{list}}"
 
     def equations(self, block: b.EquationGroup) -> str:
-        """An `equation`, or a `gather` of several grids, between which a page may break."""
+        """An `equation`, or an `align` whose rows have one left edge, and between which a page may break."""
         room = _EQUATION_ROOM[self.columns] if self.columns else PAGE
-        found, star = grids(block.equations, room, block.packed, self.printer), "*" * (not block.numbered)
-        if len(found) == 1:
-            return f"\\begin{{equation{star}}}{self._label(block)}\n{_grid(found[0], '')}\n\\end{{equation{star}}}"
-        rows = (" \\notag \\\\\n" if block.numbered else " \\\\\n").join(_grid(grid, "[b]") for grid in found)
-        return f"\\begin{{gather{star}}}\n{rows}{self._label(block)}\n\\end{{gather{star}}}"
+        rows = latex_rows(grids(block.equations, room, block.packed, self.printer))
+        star, unnumbered = ("", r" \notag") if block.numbered else ("*", "")
+        if len(rows) == 1:
+            return f"\\begin{{equation{star}}}{self._label(block)}\n{rows[0]}\n\\end{{equation{star}}}"
+        body = "".join(f"&{row}{unnumbered} {_row_end(rows, n)}\n" for n, row in enumerate(rows[:-1])) + f"&{rows[-1]}"
+        return f"\\begin{{align{star}}}\n{body}{self._label(block)}\n\\end{{align{star}}}"
 
     def _row(self, cells: Sequence[Text], kinds: str) -> str:
         def cell(text: Text, kind: str) -> str:
@@ -139,8 +137,8 @@ class LatexWriter(Writer[str]):
 
         return " & ".join(cell(text, kind) for text, kind in zip(cells, kinds, strict=True)) + r" \\"
 
-    def _rows(self, table: b.TableBlock, line: float, unbroken: bool = False) -> tuple[str, str, str]:
-        """A table's column types, its head, and its body."""
+    def _rows(self, table: b.TableBlock, line: float, is_long: bool = False) -> tuple[str, str, str]:
+        """A table's column types, its head, and its body: for a `longtable` if it `is_long`, or else a `tabular`."""
         natural, fitted = column_widths(table), fitted_widths(table, line)
         kinds = "".join("l" if x == "p" and fitted[n] >= natural[n] else x for n, x in enumerate(table.columns))
         types = [
@@ -148,11 +146,14 @@ class LatexWriter(Writer[str]):
             for kind, size in zip(kinds, fitted, strict=True)
         ]
         head = "\\toprule\n" + (f"{self._row(table.headings, kinds)}\n\\midrule\n" if table.headings else "")
-        body = "".join(
-            "\\midrule\n" * (n > 0 and n in table.rules) + self._row(row, kinds) + "*" * unbroken + "\n"
-            for n, row in enumerate(table.rows)
-        )
-        return "".join(types), head, body + "\\bottomrule\n"
+        lines = []
+        for n, row in enumerate(table.rows):
+            if n > 0 and n in table.rules:
+                lines.append(r"\midrule")
+            is_last = n == len(table.rows) - 1  # It holds the closing rule.
+            holds_next = is_long and (is_last or not may_break_after(n, len(table.rows)))
+            lines.append(self._row(row, kinds) + ("*" if holds_next else ""))
+        return "".join(types), head, "\n".join([*lines, "\\bottomrule\n"])
 
     def tabular(self, table: b.TableBlock, line: float = _JOURNAL_LINE) -> str:
         """The table alone, without a caption."""
@@ -166,7 +167,7 @@ class LatexWriter(Writer[str]):
             return self._floats(block, caption)
         found = []
         for n, part in enumerate(column_groups(block, _OWN_LINE)):
-            types, head, body = self._rows(part, _OWN_LINE, len(part.rows) <= _UNBROKEN_ROWS)
+            types, head, body = self._rows(part, _OWN_LINE, is_long=True)
             first = f"{caption}\\\\\n{head}\\endfirsthead\n" if caption and not n else ""
             uncounted = "" if first else "\\addtocounter{table}{-1}"  # Every longtable takes a number.
             found.append(
@@ -185,8 +186,9 @@ class LatexWriter(Writer[str]):
                 found.append(self._float("table", f"{heading}\n{_shrunk(self.tabular(rows, line))}", spans))
         return "\n".join(found)
 
-    def _float(self, kind: str, content: str, spans: bool = False) -> str:
-        name, place = (f"{kind}*", "tp") if spans else (kind, "htbp" if self.columns else "H")
+    def _float(self, kind: str, content: str, spans: bool = False, own_place: str = "H") -> str:
+        """A table or a figure, which if it `spans` is across two columns. `own_place` is its place on our own page."""
+        name, place = (f"{kind}*", "tp") if spans else (kind, "htbp" if self.columns else own_place)
         return f"\\begin{{{name}}}[{place}]\n\\centering\n{content}\n\\end{{{name}}}"
 
     def figure(self, block: b.Figure) -> str:
@@ -195,19 +197,20 @@ class LatexWriter(Writer[str]):
         return self._float("figure", f"{picture}\n\\caption{{{self.text(block.caption)}}}{self._label(block)}")
 
     def diagram(self, block: b.DiagramBlock) -> str:
-        """A TikZ picture, across both columns."""
+        """A TikZ picture, across both columns. If it does not fit on the page, the text after it fills that page."""
         picture = _shrunk(_shrunk(tikz(block.drawing).strip()), "height")
         caption = f"\\caption{{{self.text(block.caption)}}}{self._label(block)}"
-        return self._float("figure", f"{picture}\n{caption}", self.columns == 2)
+        return self._float("figure", f"{picture}\n{caption}", self.columns == 2, own_place="!ht")
 
 
-def _grid(grid: Grid, position: str) -> str:
-    if len(grid) == 1:
-        return r", \qquad ".join(f"{cell.left} {cell.right}".strip() for cell in grid[0])
-    return f"\\begin{{aligned}}{position}\n" + " \\\\\n".join(map(row_latex, grid)) + "\n\\end{aligned}"
+def _row_end(rows: Sequence[str], position: int) -> str:
+    """The end of a row of equations. No page ends there if an equation's last line would start the next alone."""
+    following = [row.startswith(LATER_LINE) for row in rows[position + 1 : position + 3]]
+    return r"\\*" if following in ([True], [True, False]) else r"\\"
 
 
 def _needs(document: Document, body: str) -> dict[str, bool]:
+    """Which of the optional packages and commands the document uses, as the templates ask."""
     kinds, has_changes = set(map(type, b.walk(document.blocks))), r"\cancel{" in body or r"\boxed{" in body
     return {"has_diagram": b.DiagramBlock in kinds, "has_plots": b.Figure in kinds, "has_changes": has_changes}
 

@@ -10,6 +10,7 @@ from sympy import Expr
 from derive.algebra.symbol import Gathered
 from derive.document import blocks as b
 from derive.document.blocks import DeclaredName
+from derive.notation.equations import Equation
 from derive.notation.symbols import (
     Notated,
     TimerFunction,
@@ -28,13 +29,13 @@ def _meanings(symbol: b.Inline) -> list[Hashable]:
 
 
 class Links:
-    """Gives each definition an anchor. `given` holds the anchors of each group of equations, by its `id`."""
+    """Gives each definition in a document an anchor, and finds the anchor for each symbol."""
 
     def __init__(self, document: b.Document) -> None:
-        self.given: dict[int, set[str]] = {}
         self.entries: dict[tuple[int, int], str] = {}  # By the glossary's `id`, and the row.
         self.meaning_of: dict[str, str] = {}  # For an equation's anchor, that of the entry which explains it.
         self._equations: dict[Expr, str] = {}
+        self._group_of: dict[Expr, b.EquationGroup] = {}  # The group that first gives each symbol.
         self._entries: dict[Hashable, str] = {}
         for block in b.walk(document.blocks):
             if isinstance(block, b.NotationList):
@@ -55,7 +56,14 @@ class Links:
             if isinstance(side, Notated) and side not in self._equations:
                 anchor = f"symbol-{len(self._equations) + 1}"
                 self.meaning_of[anchor], self._equations[side] = self.target(side), anchor
-                self.given.setdefault(id(block), set()).add(anchor)
+                self._group_of[side] = block
+
+    def given(self, block: b.EquationGroup, equation: Equation) -> set[str]:
+        """The anchors that an equation of this group is to carry. Each anchor is handed out once."""
+        sides = {side for side in equation.sides[:-1] if self._group_of.get(side) is block}
+        for side in sides:
+            del self._group_of[side]
+        return {self._equations[side] for side in sides}
 
     def target(self, symbol: b.Inline) -> str:
         """The anchor of the symbol's definition, or "" if the document has none."""

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from derive.document import blocks as b
 from derive.document.blocks import Digits, Document, Inline, Text
 from derive.files import MARK
-from derive.notation.lines import PAGE, grids, row_latex
+from derive.notation.lines import PAGE, grids, latex_rows
 from derive.render import text as escape
 from derive.render.writer import OPERATORS, Writer, plain_decimal, plain_inline, quoted_latex, spaced
 
@@ -60,12 +60,11 @@ class _Markdown(Writer[str]):
         return "\n".join(f"- {self._line(term)}: {self.text(meaning)}" for term, meaning in block.entries)
 
     def equations(self, block: b.EquationGroup) -> str:
-        found = [
-            " \\\\\n".join(map(row_latex, grid)) for grid in grids(block.equations, PAGE, block.packed, self.printer)
-        ]
-        displays = [f"\\begin{{aligned}}\n{rows}\n\\end{{aligned}}" for rows in found]
-        displays[-1] += f" \\tag{{{self.number(block)}}}" if block.numbered else ""
-        return "\n\n".join(f"```math\n{display}\n```" for display in displays)
+        # One display, since each is centred on its own. Not every Markdown viewer knows the [b] of `aligned`.
+        rows = latex_rows(grids(block.equations, PAGE, block.packed, self.printer))
+        body = " \\\\\n".join("&" + row.replace("{aligned}[b]", "{aligned}") for row in rows)
+        tag = f" \\tag{{{self.number(block)}}}" if block.numbered else ""
+        return f"```math\n\\begin{{aligned}}\n{body}\n\\end{{aligned}}{tag}\n```"
 
     def _row(self, cells: Iterable[Text]) -> str:
         return "| " + " | ".join(re.sub(r"(?<!\\)\|", r"\\|", self.text(cell)) for cell in cells) + " |"

@@ -10,6 +10,7 @@ import zipfile
 from derive import pandoc, progress
 from derive.files import MARK
 from derive.render.templates import render
+from derive.wording import counted
 
 Element = dict[str, object]
 _TREE_VERSION = [1, 23]  # That of Pandoc 3.
@@ -25,11 +26,18 @@ def element(tag: str, content: object = None) -> Element:
 
 
 def docx(title: list[Element], blocks: list[Element]) -> bytes:
-    """The Word file of these blocks."""
+    """The Word file of these blocks. A formula that Pandoc cannot convert stays as LaTeX, and the user is told."""
     meta = {"title": element("MetaInlines", title), "description": element("MetaString", MARK)}
     tree = json.dumps({"pandoc-api-version": _TREE_VERSION, "meta": meta, "blocks": blocks})
     progress.report("writing the Word file")
-    return _restyled(pandoc.run(["--from=json", "--to=docx", "--output=-"], tree.encode(), "write the Word file"))
+    package = pandoc.run(["--from=json", "--to=docx", "--quiet", "--output=-"], tree.encode(), "write the Word file")
+    with zipfile.ZipFile(io.BytesIO(package)) as written:
+        unset = tree.count('{"t": "Math"') - written.read("word/document.xml").count(b"<m:oMath>")
+    if unset > 0:
+        progress.remark(
+            f"Pandoc could not convert {counted(unset, 'formula')}, so the Word file has the LaTeX as text."
+        )
+    return _restyled(package)
 
 
 def _restyled(package: bytes) -> bytes:

@@ -21,10 +21,12 @@ from derive.render.plots import plot
 from derive.render.text import one_line
 from derive.render.word_math import for_word
 from derive.render.writer import (
+    OPERATOR_SIGNS,
     Writer,
     column_groups,
     fitted_widths,
     kind_of,
+    may_break_after,
     plain_decimal,
     plain_text,
     quoted_latex,
@@ -39,7 +41,6 @@ _EQUATION_ROOM = 400.0  # Less than there is, since Word's mathematics is wider 
 _SPANS = 24  # Equations side by side share out this many columns of a table.
 _NUMBER_SHARE = 0.08
 _PICTURE = 15.0, 20.0  # The most that a picture may take, in centimetres.
-_UNBROKEN_ROWS = 26
 _PLOT_WIDTH = 9.0
 _NO_ATTRIBUTES: list[object] = ["", [], []]
 _NO_CAPTION: list[object] = [None, []]
@@ -84,22 +85,13 @@ def _table(
 
 def _equation_rows(block: b.EquationGroup, printer: PaperPrinter) -> Iterator[tuple[list[Element], list[int]]]:
     """Each row's equations, whole and each on its own, and the table's columns that each spans."""
-    lines: list[str] = []
     for grid in grids(block.equations, _EQUATION_ROOM, block.packed, printer):
-        sizes = [
-            max(width(f"{row[n].left} {row[n].right}") for row in grid if n < len(row)) for n in range(len(grid[0]))
-        ]
+        sizes = [max(width(row[n].lines[0]) for row in grid if n < len(row)) for n in range(len(grid[0]))]
         spare = (_EQUATION_ROOM - sum(sizes)) / len(sizes)
         edges = [0, *(round(_SPANS * x / _EQUATION_ROOM) for x in accumulate(size + spare for size in sizes))]
         for row in grid:
-            displays = []
-            for cell in row:
-                lines.append(f"{cell.left} {cell.right}".strip().removeprefix(r"\quad {}"))
-                if cell.is_last:
-                    displays.append(_styled("Equation", element("Para", [_math(lines, "DisplayMath")])))
-                    lines = []
-            if displays:
-                yield displays, [end - start for start, end in pairwise([*edges[: len(displays)], _SPANS])]
+            displays = [_styled("Equation", element("Para", [_math(cell.lines, "DisplayMath")])) for cell in row]
+            yield displays, [end - start for start, end in pairwise([*edges[: len(row)], _SPANS])]
 
 
 class _Word(Writer[list[Element]]):
@@ -128,7 +120,7 @@ class _Word(Writer[list[Element]]):
                     return _words(self.name(block))
                 return [_raw(_field(f"REF _Ref{self._bookmarks[id(block)]} \\h", self.name(block)))]
             case b.Operator(name):
-                return _words({"transform": "*", "convolution": "⊛", "stieltjes": "Ⓢ"}[name])
+                return _words(OPERATOR_SIGNS[name].text)
             case b.Quoted(spans):
                 if safe := quoted_latex(part):
                     return [_math([safe])]
@@ -180,11 +172,10 @@ class _Word(Writer[list[Element]]):
             sizes = fitted_widths(part, _LINE)
             line = min(max(_LINE, sum(sizes)), 1.4 * sum(sizes))  # A narrow table gets some air.
             lines = [part.headings, *part.rows]
-            # Each row of a short table is kept with the next, so that the table stays on one page.
-            styles = ["Kept Row" if len(lines) <= _UNBROKEN_ROWS else "Compact"] * len(part.rows) + ["Compact"]
+            styles = ["Compact" if may_break_after(n, len(part.rows)) else "Kept Row" for n in range(len(part.rows))]
             head, *rows = (
                 _row([_styled(style, element("Para", self.text(x))) for x in row])
-                for row, style in zip(lines, styles, strict=True)
+                for row, style in zip(lines, ["Kept Row", *styles], strict=True)
             )
             found.append(
                 _table([size / line for size in sizes], part.columns, [head] if part.headings else [], rows, "Table")

@@ -16,17 +16,21 @@ from derive.model import names
 from derive.notation.digits import tex_digits
 from derive.notation.widths import width
 from derive.render.text import one_line
+from derive.tex.signs import BY_TEXT, STIELTJES
 
 if TYPE_CHECKING:
     from derive.notation.latex import PaperPrinter
 
 Output = TypeVar("Output")
-OPERATORS = {"transform": "{}^{*}", "convolution": r"\circledast", "stieltjes": r"\circledS"}
+OPERATOR_SIGNS = {"transform": BY_TEXT["*"], "convolution": BY_TEXT["⊛"], "stieltjes": BY_TEXT[STIELTJES]}
+OPERATORS = {name: sign.latex for name, sign in OPERATOR_SIGNS.items()} | {"transform": "{}^{*}"}  # For math mode.
 _PLAIN_OPERATORS = {"transform": "*", "convolution": "(c)", "stieltjes": "(S)"}
-_CHANGES = {"struck": r"\cancel", "inserted": r"\boxed"}
+_CHANGES = {"struck": BY_TEXT["cancel"].latex, "inserted": BY_TEXT["boxed"].latex}
 _PLAIN_CHANGES = {"": "{}", "struck": "[remove: {} ]", "inserted": "[insert: {} ]"}
 _LETTER = 5.2  # The mean width of a letter of text at 10 pt, in points, with room for capitals.
 _COLUMN_GAP = 12.0
+_UNBROKEN_ROWS = 12  # A table of up to this many rows stays on one page. A longer one would leave a wide gap.
+_FEWEST_ROWS = 4  # On either side of a page break.
 
 
 def kind_of(block: Block) -> str:
@@ -146,8 +150,9 @@ class Writer(ABC, Generic[Output]):
 def spaced(escape: Callable[[str], str], words: str) -> str:
     """The words escaped, and still parted from their neighbours where they were."""
     if not words.strip():
-        return " " * bool(words)
-    return " " * words[0].isspace() + escape(words) + " " * words[-1].isspace()
+        return " " if words else ""
+    before, after = (" " if end.isspace() else "" for end in (words[0], words[-1]))
+    return before + escape(words) + after
 
 
 def quoted_latex(quoted: b.Quoted) -> str | None:
@@ -249,6 +254,12 @@ def column_groups(table: b.TableBlock, room: float) -> list[b.TableBlock]:
         )
         for group in groups
     ]
+
+
+def may_break_after(row: int, count: int) -> bool:
+    """Whether a page may end after this row, numbered from 0, of a table with `count` rows."""
+    rows_before, rows_after = row + 1, count - row - 1
+    return rows_after == 0 or (count > _UNBROKEN_ROWS and min(rows_before, rows_after) >= _FEWEST_ROWS)
 
 
 def plain_decimal(part: Inline) -> str | None:

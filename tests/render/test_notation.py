@@ -14,7 +14,7 @@ from derive.algebra.symbol import Symbol
 from derive.notation.arithmetic import decay, multiply, negative, power, quotient
 from derive.notation.equations import equal
 from derive.notation.latex import PaperPrinter, latex
-from derive.notation.lines import cells, grids
+from derive.notation.lines import continued, equation_lines, grids, latex_rows
 from derive.notation.plain import plain
 from derive.notation.symbols import Notated, timer_call, timer_function
 from derive.notation.widths import width
@@ -106,15 +106,25 @@ def test_formulas_survive_pickling(level):
 @pytest.mark.parametrize("room", [186, 300, 432])
 def test_lines_fit_and_break_between_terms(room):
     total = sympy.Add(*(p(n, 1) * p(n, 2) * (1 - p(n, n)) for n in range(30)))
-    lines = cells(equal(Notated(Symbol("D", (1,))), total), room, PRINTER)
-    assert max(width(cell.left) for cell in lines) + max(width(cell.right) for cell in lines) <= room
-    assert all(re.fullmatch(r"(=|\\quad \{\}\+) .*\)", cell.right) for cell in lines)
-    assert sum(cell.right.count("(1 - p") for cell in lines) == 30
+    lines = continued(equation_lines(equal(Notated(Symbol("D", (1,))), total), room, PRINTER))
+    assert max(map(width, lines)) <= room
+    assert all(re.fullmatch(r"(D_\{1\} =|\\qquad \{\}\+) .*\)", line) for line in lines)
+    assert sum(line.count("(1 - p") for line in lines) == 30
 
 
 def test_short_equations_stand_in_aligned_columns():
     (grid,) = grids([equal(p(0, n), A / (A + n * B)) for n in range(1, 9)], 432, True, PRINTER)
     assert [len(row) for row in grid] == [4, 4]
+
+
+def test_each_n_and_d_has_its_own_line():
+    top, bottom = (Notated(Symbol(letter, (4,))) for letter in "ND")
+    equations = [equal(top, A), equal(bottom, B), equal(p(0, 1), C), equal(p(0, 2), A)]
+    assert latex_rows(grids(equations, 432, True, PRINTER)) == [
+        "N_{4} = a",
+        "D_{4} = b",
+        r"p_{01} = c, \qquad p_{02} = a",
+    ]
 
 
 def libraries_loaded(*commands):

@@ -10,9 +10,10 @@ from derive.diagram.labels import Label, Run
 from derive.model import names
 from derive.render.templates import render
 from derive.render.text import tex
+from derive.tex.signs import SIGNS
 
-_SIGNS = {"−": "-", "·": r"\cdot ", "×": r"\times ", "⋯": r"\cdots ", " ": r"\,", "_": r"\_"}
-_SIGNS |= {letter: f"\\{name} " for letter, name in names.GREEK.items() if name in names.GREEK_NAMES}
+_SIGNS = {sign: SIGNS[sign].latex + " " for sign in "·×⋯"} | {"−": "-", " ": r"\,", "_": r"\_"}
+_SIGNS |= {letter: names.latex(name) + " " for letter, name in names.GREEK.items() if name in names.GREEK_NAMES}
 
 
 def _run_latex(run: Run) -> str:
@@ -35,7 +36,7 @@ def _point(z: complex) -> str:
 
 
 def _caption(text: str) -> str:
-    """Nothing, if pdflatex lacks one of its letters: the code points would not fit."""
+    """A state's caption for text mode, or nothing if pdflatex lacks one of its letters: code points would not fit."""
     return "" if "U+" in tex(text) else tex(text)
 
 
