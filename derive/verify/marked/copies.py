@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 
@@ -64,11 +65,9 @@ def _show_number(marker: TextMarker, finding: Finding) -> bool:
 def in_printed_scale(corrected: str, printed: str, judged: str) -> str:
     """The right number as LaTeX. If the printed one is in another scale, such as per cent, it is put in that."""
     scale = judged.partition("e")[2]
-    if scale and not re.search(r"\d[eE]|10\s*\^", printed):
-        try:
+    if scale and corrected[-1].isdigit() and not re.search(r"\d[eE]|10\s*\^", printed):
+        with suppress(InvalidOperation, ValueError):
             return f"{Decimal(corrected).scaleb(-int(scale)):f}" + (r"\%" if "%" in printed else "")
-        except (InvalidOperation, ValueError):
-            pass
     return re.sub(r"e\+?(-?)0*(\d+)", r"\\times10^{\1\2}", corrected).replace("inf", r"\infty")
 
 

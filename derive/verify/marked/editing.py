@@ -47,8 +47,11 @@ def _edited_file(transcript: Transcript, file: SourceFile, texts: dict[Origin, s
         if origin.file is file and origin.is_copied:
             replacements[origin.start, origin.end] = texts[origin]
         elif origin.file is file:
-            made = (other for other in texts if other.file is file and origin.start <= other.start < origin.end)
-            replacements[origin.start, origin.end] = "".join(texts[other] for other in made) or texts[origin]
+            # A macro that ends this one's body may have taken arguments from the text after it.
+            end = max(other.end for other in texts if other.file is file and other.start == origin.start)
+            end = origin.end if origin.start == origin.end else end
+            made = (other for other in texts if other.file is file and origin.start <= other.start < end)
+            replacements[origin.start, end] = "".join(texts[other] for other in made) or texts[origin]
     for inclusion in transcript.inclusions:
         if inclusion.file is file:
             inner = _edited_file(transcript, inclusion.included, texts, touched).split(r"\endinput")[0]

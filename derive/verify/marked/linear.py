@@ -8,7 +8,7 @@ from derive.tex.tree import Atom
 
 _SMALL = {
     "_": dict(zip("0123456789+-(),.ijkn", "₀₁₂₃₄₅₆₇₈₉₊₋₍₎,.ᵢⱼₖₙ", strict=True)),
-    "^": dict(zip("0123456789+-()*'n", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾*′ⁿ", strict=True)),
+    "^": dict(zip("0123456789+-()*′n", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾*′ⁿ", strict=True)),
 }
 _COMBINING = {"bar": "\u0304", "tilde": "\u0303", "hat": "\u0302", "dot": "\u0307"}
 
@@ -25,7 +25,7 @@ def in_one_line(row: Sequence[Atom]) -> str:
         elif atom.role == "fraction" and not all(map(_is_loose, (*before, *after))):
             text = f"({text})"
         parts.append(text)
-    return "".join(parts).replace("-", "−").strip()
+    return "".join(parts).replace("-", "−").replace("'", "′").strip()
 
 
 def _is_loose(neighbour: Atom) -> bool:

@@ -13,7 +13,8 @@ from itertools import pairwise
 from pathlib import Path
 
 from derive.files import MARK
-from derive.tex.signs import SIGNS
+from derive.tex.parser import parse
+from derive.tex.writing import TexWriter
 from derive.verify.marked.editing import TranscriptEdit, edited_paper
 from derive.verify.source.transcript import DelimitedMaths, Excerpt
 from derive.verify.source.tree import Manuscript
@@ -31,7 +32,11 @@ _PREAMBLE = r"""\RequirePackage{color}
   \providecommand{\circledS}{\mbox{\textcircled{s}}}}
 """
 _SIZER = r"\\(?:left|right|[bB]igg?[lrm]?)(?![A-Za-z])"
-_TABLE_END = re.compile(r"\\end\s*\{(?:x?tabular|longtable|\w*tblr|supertabular|NiceTabular)\w?\*?\}")
+# The end of a table's grid, or that of the float which holds it.
+_TEX_TABLE_END = re.compile(
+    r"(?s)\\end\s*\{\w*(?:[tT]abular|longtable|tblr)\w?\*?\}(?:(?:(?!\\begin\{table).){0,2000}?(?=\\end\{table))?"
+)
+_PARAGRAPH_END = re.compile(r"(?=\n\s*\n|\n?\Z)")
 
 Splice = tuple[Excerpt, int, int, str]
 
@@ -62,22 +67,21 @@ class TextMarker:
         """Put a note after the formula at a position. A note on a cell follows its table, to leave that its shape."""
         text, maths = self.transcript.text, self._maths_at(position)
         place = maths.after if maths else position + 1
+        stands_apart = bool(
+            not self.is_tex and maths and maths.after - maths.end > 1 and text[place : place + 1] in "\n"
+        )
         for table in self.manuscript.tables:
             last = max(cell.whole.excerpt.positions[-1] for row in table.rows for cell in row if cell.whole)
-            if table.location.position <= position <= last:
-                end = (
-                    _TABLE_END.search(text, last)
-                    if self.is_tex
-                    else re.compile(r"(?=\n\s*\n|\n?\Z)").search(text, last)
-                )
-                place = end.end() if end else place
-                words = f"\n\n{words}"
-        if words not in self.notes.setdefault(place, []):
-            self.notes[place].append(words)
+            end = (_TEX_TABLE_END if self.is_tex else _PARAGRAPH_END).search(text, last + 1)
+            if end and table.location.position <= position <= last:
+                place, stands_apart = end.end(), True
+        note = self._note(words, stands_apart)
+        if note not in self.notes.setdefault(place, []):
+            self.notes[place].append(note)
 
     def copy(self, folder: Path | None) -> str:
         """The marked paper as one file, under a line that says what the marks mean."""
-        notes = [TranscriptEdit(place, place, "".join(map(self._note, own))) for place, own in self.notes.items()]
+        notes = [TranscriptEdit(place, place, "".join(own)) for place, own in self.notes.items()]
         text, path = edited_paper(self.transcript, [*self.edits, *notes]), self.manuscript.path
         name = " ".join(path.name.split())
         legend = f"{MARK} from {name}. What is struck out goes, and what is underlined comes."
@@ -131,25 +135,17 @@ class TextMarker:
             return " ".join(marks)
         return "{" + r"\,".join(["", *marks, ""] if self.is_tex else marks) + "}"
 
-    def _note(self, words: str) -> str:
-        """A note in brackets. Its words are escaped, and its mathematics is left as it is."""
-        lead = "\n\n" if words.startswith("\n") else " "
-        parts = re.split(r"(?<!\\)\$", words.strip())
-        if len(parts) % 2 == 0:
-            parts = [words.strip()]
-        parts[1::2] = [f"${_self_contained(latex)}$" for latex in parts[1::2]]
+    def _note(self, words: str, stands_apart: bool) -> str:
+        """A note in brackets, in the line or as a paragraph. Its words and its mathematics are made safe."""
+        parts = re.split(r"(?<!\\)\$([^$]+)\$", words)
+        parts[1::2] = [f"${TexWriter().row(parse(latex))}$" for latex in parts[1::2]]
         if not self.is_tex:
             parts[::2] = [re.sub(r"[\\`*_\[\]<>|$]", r"\\\g<0>", part) for part in parts[::2]]
-            return f"{lead}**[{''.join(parts)}]**"
+            return ("\n\n" if stands_apart else " ") + f"**[{''.join(parts)}]**"
         from pylatexenc.latexencode import unicode_to_latex
 
         parts[::2] = [unicode_to_latex(part, unknown_char_policy="replace") for part in parts[::2]]
-        parts[1::2] = [_in_ascii(part) for part in parts[1::2]]
-        return lead.replace("\n\n", r"\endgraf\noindent") + rf"\deriveNote{{{''.join(parts)}}}"
-
-
-def _in_ascii(latex: str) -> str:
-    return re.sub("[^\x00-\x7f]", lambda sign: f"{SIGNS[sign[0]].latex} " if sign[0] in SIGNS else "?", latex)
+        return (r"\endgraf\noindent" if stands_apart else " ") + rf"\deriveNote{{{''.join(parts)}}}"
 
 
 def _insertion_point(excerpt: Excerpt, index: int, new: str) -> int:
