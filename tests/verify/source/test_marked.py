@@ -34,7 +34,7 @@ def marked(path, folder=None):
         return Source(Quotation.of(member.excerpt), member.location.place)
 
     paper = open_manuscript(path)
-    claims = [Claim(x.text, quoted(x.members[0]), quoted(x.members[-1])) for x in paper.equations]
+    claims = [Claim(str(n), quoted(x.members[0]), quoted(x.members[-1])) for n, x in enumerate(paper.equations)]
     for cell in (table.rows[-1][-1].whole for table in paper.tables):
         claims.append(Claim("cell", Source("mtsf", cell.location.place), value=quoted(cell)))
     verification = verify(derive.load("standby")._model, Claims("", (), tuple(claims), (), ()))
@@ -43,8 +43,8 @@ def marked(path, folder=None):
 
 def test_latex_keeps_the_authors_text_and_compiles(tmp_path):
     text = r"""\documentclass{article}\usepackage{amsmath,xcolor,graphicx}
-    \newcommand\rev[1]{{\color{blue}#1}}\newcommand\lt[1]{g^*(#1)}\newcommand\twice[1]{2#1}\def\tw{\twice}
-    \begin{document}\rev{So \begin{align} p_{12} &= 1 \\ &+ \lt{\lambda} \end{align}} and $\mu_0 = \tw{/\lambda}$.
+    \newcommand\rev[1]{{\color{blue}#1}}\newcommand\lt[1]{g^*(#1)}\def\oneplus#1{1+#1}\def\op{\oneplus}
+    \begin{document}\rev{So \begin{align} p_{12} &= 1 \\ &+ \lt{\lambda} \end{align}} and $p_{12}=\op{g^*(\lambda)}$.
     \begin{table}\resizebox{4cm}{!}{\begin{tabular}{ll} Measure & Value\\ MTSF & \textbf{221}\end{tabular}}\end{table}
     \input{part}\end{document}"""
     write(tmp_path, r"$p_{10} = \textcolor{blue}{1 - \lt{\lambda}}$ % an old line", "part.tex")
@@ -54,7 +54,7 @@ def test_latex_keeps_the_authors_text_and_compiles(tmp_path):
     assert r"\end{align} \deriveNote{$p_{12}$ is 100\% wrong\_marked.}}" in copy
     assert r"\textbf{\deriveOut{221} \deriveIn{220.0}}\end{tabular}}\endgraf\noindent\deriveNote" in copy
     assert "% an old line" in copy and r"\input{part}" not in copy
-    assert r"/\lambda$ \deriveNote" in copy and r"\tw{" not in copy.partition(r"\begin{document}")[2]
+    assert r"$p_{12}=1{\,\deriveOut{+}\,\deriveIn{-}\,}g^*(\lambda)$ \deriveNote" in copy
     if shutil.which("pdflatex"):
         command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", write(tmp_path, copy, name).name]
         assert subprocess.run(command, cwd=tmp_path, capture_output=True).returncode == 0
