@@ -28,7 +28,7 @@ from derive.verify.repair.changes import changes_of, mended_texts
 from derive.verify.repair.edits import Edit, applied
 from derive.verify.repair.records import SIDES, Diagnosis, Repair
 from derive.verify.repair.scalings import scalings_of
-from derive.verify.repair.search import Candidates, Search
+from derive.verify.repair.search import Candidates, EditSearch
 
 _MOST_PROOFS = 12  # Candidates that are read back, of the many that a search may give.
 _SAME_VALUE = 1e-7  # Relative. Values this close at the complex point are worth a proof.
@@ -104,7 +104,7 @@ class Diagnoser:
         terms = {candidates.latex(term, spelling): self._at_point(term) for term in whole}
         return Candidates(values), Candidates(candidates.products(values) | terms)
 
-    def _search(self, root: Located) -> Search:
+    def _search(self, root: Located) -> EditSearch:
         fixed = {}
         for _, part in self.formula.parts():
             is_opened = part.kind in ("sum", "group", "fraction", "negation") or is_defined(part)
@@ -112,7 +112,7 @@ class Diagnoser:
                 is_opened = self.printed.values[part.parts[1]].op == "number" and not part.meaning.compute
             if not is_opened:
                 fixed[part] = self._at_point(self.printed.values[part])
-        return Search(self.formula, self.printed.tight, root, fixed, *self._candidates, self.style.times)
+        return EditSearch(self.formula, self.printed.tight, root, fixed, *self._candidates, self.style.times)
 
     def _mended(self, texts: Mapping[str, str]) -> Attempt:
         formula = self.case.reader(self.left.claim).read(self.formula.texts[MAIN], changed=texts)
@@ -145,7 +145,7 @@ class Diagnoser:
                 break
         return best
 
-    def _mend(self, search: Search, targets: Sequence[Node], side: int | None, most: int = 2) -> Repair | None:
+    def _mend(self, search: EditSearch, targets: Sequence[Node], side: int | None, most: int = 2) -> Repair | None:
         for pairs in (False, True)[:most]:
             for target in targets[:1] if pairs else targets:
                 wanted = self._at_point(target * S if self.found.in_time and self.style.stieltjes else target)

@@ -1,8 +1,10 @@
-"""The slips that print makes, each as a change to the text and to the value of one part."""
+"""The slips that print makes, each as a change to the text and to the value of one sum."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import lru_cache, partial
 from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
@@ -13,9 +15,12 @@ from derive.verify.reading.syntax import Part
 
 _MOST_BRACKETED = 16  # Factors within a pair of brackets that was lost.
 _LONGEST_QUOTE = 70  # Characters. A longer stretch is named by its position, and is too long to be a slip.
-_CDOT = r"\cdot"
-Item = Part | str  # A factor, an operator or a bracket.
+# What each kind of edit costs, from the likeliest slip up. Replacing a symbol costs from 1 to 1.8.
+SIGN_COST, OPERATOR_COST, _MOVED_BRACKET_COST, _BRACKETS_COST, FACTOR_COST = 1.0, 1.1, 1.2, 1.25, 1.3
+_STRAY_FACTOR_COST, _SCALE_COST, _TERM_COST, _TERM_BY_A_NAME_COST, _WIDENING_COST = 1.4, 1.5, 1.6, 1.65, 1.7
 Complex = TypeVar("Complex", complex, NDArray[np.complex128])
+# An operator, one of + - * /, and the part or the bracketed sum that follows it.
+Factor = tuple[str, "Part | Sequence[Factor]"]
 
 
 class Splice(NamedTuple):
@@ -27,7 +32,7 @@ class Splice(NamedTuple):
 
 
 class Edit(NamedTuple):
-    """A change to the text of one definition. `cost` orders edits from the likeliest slip up."""
+    """A change to the text of the formula or of the definition `name`. The likelier the slip, the lower the `cost`."""
 
     name: str
     splices: tuple[Splice, ...]
@@ -36,10 +41,15 @@ class Edit(NamedTuple):
 
 
 class Rearrangement(NamedTuple):
-    """An edit that leaves a sum's factors as they are. `items` lists the new sum: operators, brackets and parts."""
+    """An edit that brings in no new symbol: the factors `old`, which make up whole terms, give way to `new`.
 
-    edit: Edit
-    items: Sequence[Item]
+    Thousands are tried for each that fits, so `edit` writes its text only when it is called.
+    """
+
+    old: range
+    new: Sequence[Factor]
+    cost: float
+    edit: Callable[[], Edit]
 
 
 def applied(texts: Mapping[str, str], edits: Sequence[Edit]) -> dict[str, str] | None:
@@ -55,38 +65,46 @@ def applied(texts: Mapping[str, str], edits: Sequence[Edit]) -> dict[str, str] |
     return changed
 
 
-def terms(links: Sequence[str]) -> list[range]:
-    """The positions of each term's factors."""
-    starts = [n for n, link in enumerate(links) if link in ("+", "-")]
-    return [range(a, b) for a, b in zip(starts, [*starts[1:], len(links)], strict=True)]
-
-
-def items_value(items: Sequence[Item], values: Mapping[Part, Complex]) -> Complex:
-    """The value of a flat list of operators, brackets and parts."""
-    stack: list[tuple[Complex, Complex, str]] = []
-    done = term = zero = cast(Complex, 0)
-    link = "+"
-    for item in items:
-        if isinstance(item, Part) or item == ")":
-            if isinstance(item, Part):
-                value = values[item]
-            else:
-                value = done + term
-                done, term, link = stack.pop()
-            if link in "+-":
-                done, term = done + term, value if link == "+" else -value
-            else:
-                term = term * value if link == "*" else term / value
-        elif item == "(":
-            stack.append((done, term, link))
-            done, term, link = zero, zero, "+"
+def value_of(factors: Sequence[Factor], values: Mapping[Part, Complex]) -> Complex:
+    """The value of a sum, given its factors with their operators."""
+    done = term = cast(Complex, 0)
+    for operator, operand in factors:
+        value = values[operand] if isinstance(operand, Part) else value_of(operand, values)
+        if operator == "*":
+            term = term * value
+        elif operator == "/":
+            term = term / value
         else:
-            link = item
+            done, term = done + term, value if operator == "+" else -value
     return done + term
 
 
-def _links(part: Part, tight: bool) -> list[str]:
-    return ["*" if link == "convolve" else link for link in operators(part, tight)]
+@lru_cache(maxsize=1 << 10)
+def _characters(symbol: str) -> Counter[str]:
+    return Counter(character for character in symbol if character not in "{}^ ")
+
+
+@lru_cache(maxsize=1 << 15)
+def replacement_cost(old: str, new: str) -> float:
+    """The cost of printing one symbol for another. One wrong index or prime is likelier than a wholly wrong symbol."""
+    before, after = _characters(old), _characters(new)
+    differences = max(before.total(), after.total()) - (before & after).total()
+    return 1 + 0.1 * min(differences, 8)
+
+
+def _factors(part: Part, tight: bool) -> list[tuple[str, Part]]:
+    signs = ["*" if operator == "convolve" else operator for operator in operators(part, tight)]
+    return list(zip(signs, part.parts, strict=True))
+
+
+def _bracketed(factors: Sequence[Factor], first: int, last: int) -> list[Factor]:
+    """The factors with brackets round those from the index `first` to the index `last`."""
+    operator, operand = factors[first]
+    return [*factors[:first], (operator, [("+", operand), *factors[first + 1 : last + 1]]), *factors[last + 1 :]]
+
+
+def _brackets_round(first: Part, last: Part) -> tuple[Splice, Splice]:
+    return Splice(first.start, first.start, "("), Splice(last.end, last.end, ")")
 
 
 class SumEdits:
@@ -94,10 +112,26 @@ class SumEdits:
 
     def __init__(self, formula: PrintedFormula, name: str, part: Part, tight: bool, times: str = "") -> None:
         self.text, self.name, self.part, self.tight, self.times = formula.texts[name], name, part, tight, times
-        self.links, self.parts = _links(part, tight), part.parts
-        self.items: list[Item] = [item for pair in zip(self.links, self.parts, strict=True) for item in pair]
+        self.parts, self.factors = part.parts, _factors(part, tight)
+        self.operators = [operator for operator, _ in self.factors]
+        starts = [n for n, operator in enumerate(self.operators) if operator in "+-"]
+        self.terms = list(map(range, starts, [*starts[1:], len(self.parts)]))  # Each as the indices of its factors.
+        self._term_of = [term for term in self.terms for _ in term]
 
-    def quote(self, first: Part, last: Part | None = None) -> str:
+    def value(self, indices: range, values: Mapping[Part, Complex]) -> Complex:
+        """The value of some whole terms, given by the indices of their factors."""
+        return value_of(self.factors[indices.start : indices.stop], values)
+
+    def printed(self, part: Part) -> str:
+        """A factor as it is printed."""
+        return self.text[part.start : part.end]
+
+    def is_slip(self, first: int, last: int) -> bool:
+        """Whether to remove the factors from one index to another would mend a slip, and not write a new formula."""
+        is_short = self.parts[last].end - self.parts[first].start <= _LONGEST_QUOTE
+        return is_short and not any(map(is_defined, self.parts[first : last + 1]))
+
+    def _quote(self, first: Part, last: Part | None = None) -> str:
         """A stretch of the text between dollar signs, or its position if it is long."""
         raw = self.text[first.start : (last or first).end]
         where = f"at character {first.start + 1}"
@@ -105,140 +139,151 @@ class SumEdits:
             return f"the part {where}"
         return f"${' '.join(raw.replace('$', ' ').split())}$" + (f" {where}" if self.text.count(raw) > 1 else "")
 
-    def is_slip(self, first: Part, last: Part | None = None) -> bool:
-        """Whether removing this stretch would mend a slip, and not write a new formula."""
-        inside = self.parts[self.parts.index(first) : self.parts.index(last or first) + 1]
-        return (last or first).end - first.start <= _LONGEST_QUOTE and not any(map(is_defined, inside))
+    def _quote_term(self, term: range) -> str:
+        return self._quote(self.parts[term[0]], self.parts[term[-1]])
 
-    def edit(self, words: str, cost: float, *splices: Splice) -> Edit:
-        """An edit of this sum's text."""
+    def _edit(self, words: str, cost: float, *splices: Splice) -> Edit:
         return Edit(self.name, splices, words, cost)
 
-    def relink(self, n: int, text: str) -> Splice:
-        """Put another operator before the nth factor."""
-        link = self.part.links[n]
-        return Splice(link.start, link.end, f" {text} " if link.start == link.end else text)
+    def _operator_before(self, index: int, operator: str) -> Splice:
+        link = self.part.links[index]
+        return Splice(link.start, link.end, f" {operator} " if link.start == link.end else operator)
 
     def flip_sign(self, term: range) -> Edit:
         """Change a term's sign."""
-        old = self.links[term[0]]
+        old = self.operators[term[0]]
         new = "-" if old == "+" else "+"
-        words = f"change the sign before {self.quote(self.parts[term[0]], self.parts[term[-1]])} from {old} to {new}"
-        return self.edit(words, 1, self.relink(term[0], new))
+        words = f"change the sign before {self._quote_term(term)} from {old} to {new}"
+        return self._edit(words, SIGN_COST, self._operator_before(term[0], new))
 
     def add_factor(self, term: range, factor: str) -> Edit:
-        """Give a term one more factor."""
-        last = self.parts[max(n for n in term if "/" not in self.links[term[0] : n + 1])]
-        quote = self.quote(self.parts[term[0]], self.parts[term[-1]])
-        words = f"convolve {quote} with ${factor}$" if self.times else f"multiply {quote} by ${factor}$"
-        sign = f" {self.times} " if self.times else r" \cdot " if factor[0].isdigit() else " "
-        return self.edit(words, 1.3, Splice(last.end, last.end, f"{sign}{factor} "))
+        """Give a term one more factor, before any slash."""
+        divisor = next((n for n in term if self.operators[n] == "/"), term.stop)
+        end, quote = self.parts[divisor - 1].end, self._quote_term(term)
+        if self.times:
+            words, sign = f"convolve {quote} with ${factor}$", f" {self.times} "
+        else:
+            words, sign = f"multiply {quote} by ${factor}$", r" \cdot " if factor[0].isdigit() else " "
+        return self._edit(words, FACTOR_COST, Splice(end, end, f"{sign}{factor} "))
 
     def scale(self, factor: str) -> Edit:
         """Multiply the whole sum."""
         start, end = self.part.start, self.part.end
-        words = f"multiply {self.quote(self.part)} by ${factor}$"
-        return self.edit(words, 1.5, Splice(start, start, f"{factor} ["), Splice(end, end, "]"))
+        words = f"multiply {self._quote(self.part)} by ${factor}$"
+        return self._edit(words, _SCALE_COST, Splice(start, start, f"{factor} ["), Splice(end, end, "]"))
 
     def add_term(self, sign: str, term: str) -> Edit:
         """Add a term at the end."""
-        words = f"add the term ${sign}{term}$ after {self.quote(self.parts[terms(self.links)[-1][0]], self.parts[-1])}"
-        # Where the sum is only a name, such as D_2, the term was lost from its definition.
-        cost = 1.65 if len(self.parts) == 1 and is_defined(self.parts[0]) else 1.6
-        return self.edit(words, cost, Splice(self.part.end, self.part.end, f" {sign} {term}"))
+        words = f"add the term ${sign}{term}$ after {self._quote_term(self.terms[-1])}"
+        # Where the sum is only a name, such as D_2, the term was more likely lost from its definition.
+        cost = _TERM_BY_A_NAME_COST if len(self.parts) == 1 and is_defined(self.parts[0]) else _TERM_COST
+        return self._edit(words, cost, Splice(self.part.end, self.part.end, f" {sign} {term}"))
 
-    def widen(self, part: Part, sign: str, term: str) -> Edit:
+    def widen(self, part: Part, term: str) -> Edit:
         """Make a factor a sum, with one more term."""
-        words = f"replace {self.quote(part)} by $({self.text[part.start : part.end]} {sign} {term})$"
-        return self.edit(
-            words, 1.7, Splice(part.start, part.start, "("), Splice(part.end, part.end, f" {sign} {term})")
-        )
+        words = f"replace {self._quote(part)} by $({self.printed(part)} + {term})$"
+        opening, closing = Splice(part.start, part.start, "("), Splice(part.end, part.end, f" + {term})")
+        return self._edit(words, _WIDENING_COST, opening, closing)
 
     def replace(self, part: Part, new: str) -> Edit:
         """Put another symbol for a factor."""
-        old = self.text[part.start : part.end]
-        # One wrong index or prime is likelier than a wholly wrong symbol.
-        a, b = ("".join(c for c in text if c not in "{}^ ") for text in (old, new))
-        distance = max(len(a), len(b)) - sum(min(a.count(c), b.count(c)) for c in set(a))
-        text = f"({new})" if new[0].isdigit() and not old[0].isdigit() else new
-        return self.edit(
-            f"replace {self.quote(part)} by ${new}$",
-            1 + 0.1 * min(distance, 8),
-            Splice(part.start, part.end, f" {text} "),
+        old = self.printed(part)
+        splice = Splice(
+            part.start, part.end, f" ({new}) " if new[0].isdigit() and not old[:1].isdigit() else f" {new} "
         )
+        return self._edit(f"replace {self._quote(part)} by ${new}$", replacement_cost(old, new), splice)
 
     def rearrangements(self) -> Iterator[Rearrangement]:
-        """A lost or stray operator, factor or term."""
-        for term in terms(self.links):
-            for n in term:
-                before, after, part = self.items[: 2 * n], self.items[2 * n + 2 :], self.parts[n]
-                if n and self.links[n] != "/":
-                    for new in "+-" if n != term[0] else "*":
-                        words = f"insert {new} after" if new != "*" else f"remove the {self.links[n]} after"
-                        edit = self.edit(
-                            f"{words} {self.quote(self.parts[n - 1])}",
-                            1.1,
-                            self.relink(n, new.replace("*", f"{self.times or _CDOT} ")),
-                        )
-                        yield Rearrangement(edit, [*before, new, part, *after])
-                if not self.is_slip(part):
-                    continue
-                if n != term[0]:
-                    edit = self.edit(
-                        f"remove the factor {self.quote(part)}", 1.4, Splice(self.part.links[n].start, part.end, " ")
-                    )
-                    yield Rearrangement(edit, [*before, *after])
-                elif len(term) > 1 and self.links[n + 1] == "*":
-                    edit = self.edit(
-                        f"remove the factor {self.quote(part)}", 1.4, Splice(part.start, self.part.links[n + 1].end, "")
-                    )
-                    yield Rearrangement(edit, [*before, self.links[n], *after[1:]])
-            first, last = self.parts[term[0]], self.parts[term[-1]]
-            if len(term) < len(self.parts) and self.is_slip(first, last):
-                edit = self.edit(
-                    f"remove the term {self.quote(first, last)}",
-                    1.6,
-                    Splice(self.part.links[term[0]].start, last.end, ""),
-                )
-                yield Rearrangement(edit, [*self.items[: 2 * term[0]], *self.items[2 * term[-1] + 2 :]])
+        """A lost or stray operator, factor or term; a lost or stray pair of brackets; and a bracket out of place."""
+        for term in self.terms:
+            for index in term:
+                yield from self._other_operators(index, term)
+                yield from self._without_factor(index, term)
+            if len(self.terms) > 1 and self.is_slip(term[0], term[-1]):
+                yield Rearrangement(term, (), _TERM_COST, partial(self._remove_term, term))
+        for first in range(len(self.parts)):
+            matters = self.operators[first] == "/"  # Brackets round a plain product change nothing.
+            for last in range(first + 1, min(len(self.parts), first + _MOST_BRACKETED)):
+                matters = matters or self.operators[last] in "+-"
+                if matters:
+                    edit = partial(self._put_brackets, self.parts[first], self.parts[last])
+                    yield self._rearranged(_bracketed(self.factors, first, last), first, last, _BRACKETS_COST, edit)
+        for index, part in enumerate(self.parts):
+            if part.kind == "group" and self.text[part.start] != "{" and part.start < part.parts[0].start:
+                yield from self._other_brackets(index, part)
 
-    def bracketings(self) -> Iterator[Rearrangement]:
-        """A pair of brackets that was lost or is stray, or one bracket in the wrong place."""
-        count = len(self.parts)
-        for first in range(count):
-            for last in range(first + 1, min(count, first + _MOST_BRACKETED)):
-                if self.links[first] == "/" or {"+", "-"} & set(self.links[first + 1 : last + 1]):
-                    a, b = self.parts[first], self.parts[last]
-                    edit = self.edit(
-                        f"put brackets round {self.quote(a, b)}",
-                        1.25,
-                        Splice(a.start, a.start, "("),
-                        Splice(b.end, b.end, ")"),
-                    )
-                    yield Rearrangement(edit, _bracketed(self.items, first, last))
-        for n, group in enumerate(self.parts):
-            if group.kind == "group":
-                yield from self._moves(n, group)
+    def _rearranged(
+        self, factors: Sequence[Factor], first: int, last: int, cost: float, edit: Callable[[], Edit]
+    ) -> Rearrangement:
+        """The change to a new list of factors, which differs from the old one from index `first` to index `last`."""
+        old = range(self._term_of[first].start, self._term_of[last].stop)
+        unchanged_after = len(self.factors) - old.stop
+        return Rearrangement(old, factors[old.start : len(factors) - unchanged_after], cost, edit)
 
-    def _moves(self, n: int, group: Part) -> Iterator[Rearrangement]:
-        inside = group.parts[0]
-        links = _links(inside, self.tight)
-        if links[0] != "+" or self.text[group.start] == "{":
+    def _other_operators(self, index: int, term: range) -> Iterator[Rearrangement]:
+        if index and self.operators[index] != "/":
+            for new in "*" if index == term[0] else "+-":
+                factors = [*self.factors[:index], (new, self.parts[index]), *self.factors[index + 1 :]]
+                yield self._rearranged(factors, index - 1, index, OPERATOR_COST, partial(self._relink, index, new))
+
+    def _relink(self, index: int, operator: str) -> Edit:
+        before = self._quote(self.parts[index - 1])
+        if operator == "*":
+            words, operator = f"remove the {self.operators[index]} after {before}", (self.times or r"\cdot") + " "
+        else:
+            words = f"insert {operator} after {before}"
+        return self._edit(words, OPERATOR_COST, self._operator_before(index, operator))
+
+    def _without_factor(self, index: int, term: range) -> Iterator[Rearrangement]:
+        if len(term) == 1 or not self.is_slip(index, index):
             return
-        inner = [item for pair in zip(links, inside.parts, strict=True) for item in pair][1:]
-        items: list[Item] = [*self.items[: 2 * n + 1], *inner, *self.items[2 * n + 2 :]]
-        parts, end = [item for item in items if isinstance(item, Part)], n + len(inside.parts) - 1
+        part, links, rest = self.parts[index], self.part.links, self.factors[index + 1 : term.stop]
+        if index != term[0]:
+            factors, splice = [*self.factors[term[0] : index], *rest], Splice(links[index].start, part.end, " ")
+        elif self.operators[index + 1] == "*":
+            factors = [(self.operators[index], self.parts[index + 1]), *rest[1:]]
+            splice = Splice(part.start, links[index + 1].end, "")
+        else:
+            return
+        yield Rearrangement(term, factors, _STRAY_FACTOR_COST, partial(self._remove_factor, part, splice))
+
+    def _remove_factor(self, part: Part, splice: Splice) -> Edit:
+        return self._edit(f"remove the factor {self._quote(part)}", _STRAY_FACTOR_COST, splice)
+
+    def _remove_term(self, term: range) -> Edit:
+        splice = Splice(self.part.links[term[0]].start, self.parts[term[-1]].end, "")
+        return self._edit(f"remove the term {self._quote_term(term)}", _TERM_COST, splice)
+
+    def _put_brackets(self, first: Part, last: Part) -> Edit:
+        words = f"put brackets round {self._quote(first, last)}"
+        return self._edit(words, _BRACKETS_COST, *_brackets_round(first, last))
+
+    def _other_brackets(self, index: int, group: Part) -> Iterator[Rearrangement]:
+        """The group at an index without its brackets, or with one of them in each other place."""
+        (sign, head), *rest = _factors(group.parts[0], self.tight)
+        if sign != "+":
+            return
+        opened = [*self.factors[:index], (self.operators[index], head), *rest, *self.factors[index + 1 :]]
+        parts, end = [part for _, part in opened], index + len(rest)
+        yield self._rearranged(opened, index, index, _BRACKETS_COST, partial(self._remove_brackets, group))
+        for last in range(index + 1, len(parts)):
+            if last != end:
+                edit, reach = partial(self._move_bracket, group, head, parts[last]), max(index, last - len(rest))
+                yield self._rearranged(_bracketed(opened, index, last), index, reach, _MOVED_BRACKET_COST, edit)
+        for first in range(end):
+            if first != index:
+                edit, reach = partial(self._move_bracket, group, parts[first], parts[end]), min(index, first)
+                yield self._rearranged(_bracketed(opened, first, end), reach, index, _MOVED_BRACKET_COST, edit)
+
+    def _remove_brackets(self, group: Part) -> Edit:
+        inside = group.parts[0]
         opening, closing = Splice(group.start, inside.start, " "), Splice(inside.end, group.end, " ")
-        yield Rearrangement(self.edit(f"remove the brackets of {self.quote(group)}", 1.25, opening, closing), items)
-        spans = [(n, last) for last in range(n + 1, len(parts))] + [(first, end) for first in range(end)]
-        for first, last in spans:
-            if (first, last) != (n, end):
-                a, b = parts[first], parts[last]
-                words = f"move the bracket at character {group.end if first == n else group.start + 1} to "
-                words += f"follow {self.quote(b)}" if first == n else f"precede {self.quote(a)}"
-                edit = self.edit(words, 1.2, opening, closing, Splice(a.start, a.start, "("), Splice(b.end, b.end, ")"))
-                yield Rearrangement(edit, _bracketed(items, first, last))
+        return self._edit(f"remove the brackets of {self._quote(group)}", _BRACKETS_COST, opening, closing)
 
-
-def _bracketed(items: Sequence[Item], first: int, last: int) -> list[Item]:
-    return [*items[: 2 * first + 1], "(", *items[2 * first + 1 : 2 * last + 2], ")", *items[2 * last + 2 :]]
+    def _move_bracket(self, group: Part, first: Part, last: Part) -> Edit:
+        if first is group.parts[0].parts[0]:
+            words = f"move the bracket at character {group.end} to follow {self._quote(last)}"
+        else:
+            words = f"move the bracket at character {group.start + 1} to precede {self._quote(first)}"
+        splices = *self._remove_brackets(group).splices, *_brackets_round(first, last)
+        return self._edit(words, _MOVED_BRACKET_COST, *splices)
