@@ -1,4 +1,4 @@
-"""A closed form, turned into SymPy only when it is asked for."""
+"""A measure's closed form as SymPy expressions, which are built only when they are asked for."""
 
 from __future__ import annotations
 

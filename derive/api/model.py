@@ -253,8 +253,8 @@ class Model:
     ) -> list[Path]:
         """Write the derivation, the module and any verification report to `out/NAME`, as `derive build` does."""
         formats = as_list(to)
-        for kind in set(formats) - set(build.FORMATS):
-            raise DeriveError(unknown("format", kind, build.FORMATS))
+        if unknown_formats := [kind for kind in formats if kind not in build.FORMATS]:
+            raise DeriveError(unknown("format", unknown_formats[0], build.FORMATS))
         choices = build.Choices(formats, paper, 2 if body else None, parts)
         choices = choices.with_latex() if pdf else choices
         paths = build.write_folder(Path(out) / self.name, build.contents(self._model, self._claims(None), choices))

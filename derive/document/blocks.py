@@ -105,8 +105,12 @@ def inlines(text: Text) -> Sequence[Inline]:
 def listed(items: Iterable[Text], last: str = " and ", between: str = ", ") -> list[Inline]:
     """The items as in "a, b and c"."""
     texts = list(items)
-    joints = ["" if n == 0 else last if n == len(texts) - 1 else between for n in range(len(texts))]
-    return [part for joint, text in zip(joints, texts, strict=True) for part in (joint, *inlines(text)) if part != ""]
+    parts: list[Inline] = []
+    for position, text in enumerate(texts):
+        if position:
+            parts.append(last if position == len(texts) - 1 else between)
+        parts += inlines(text)
+    return [part for part in parts if part != ""]
 
 
 @dataclass(frozen=True)
@@ -132,7 +136,7 @@ class NotationList:
 
 @dataclass(frozen=True)
 class EquationGroup:
-    """A group of equations under one number. If `packed`, short ones stand side by side."""
+    """A group of equations under one number. If `packed`, short ones but N and D stand side by side."""
 
     equations: Sequence[Equation]
     label: str = ""

@@ -41,19 +41,20 @@ class Derivation(NamedTuple):
 
     @property
     def particular(self) -> list[tuple[str, str]]:
-        """The same for the particular case."""
+        """The first and the last side, in LaTeX, of each formula for the declared laws."""
         return list(_sides(self.equations[self.general_count :]))
 
 
 def _sides(equations: Sequence[Equation]) -> Iterator[tuple[str, str]]:
     for equation in equations:
         left = equation.sides[0]
-        if not (isinstance(left, Notated) and left.record.letter in _UNKNOWNS and left.record.argument == "t"):
+        is_relation = isinstance(left, Notated) and left.record.letter in _UNKNOWNS and left.record.argument == "t"
+        if not is_relation:
             yield latex(left), latex(equation.sides[-1])
 
 
 def derivation(model: CheckedModel) -> Derivation:
-    """Every step, from the states to the tables."""
+    """The whole derivation, with every step from the states to the tables."""
     return _derived(_exposition(model, is_brief=False))[0]
 
 
@@ -66,7 +67,8 @@ def paper(model: CheckedModel) -> tuple[Document, Document]:
     if analyses and (kernel := transitions.transforms(text) + transitions.contributions(text)):
         details.append(Section("Transforms of the transition densities", kernel, "kernel"))
     details += [section for analysis in analyses for section in analysis.details()]
-    details += [Section("Sensitivities", table, "slopes")] if (table := sensitivity_table(text)) else []
+    if table := sensitivity_table(text):
+        details.append(Section("Sensitivities", table, "slopes"))
     opening = "The notation is that of the main text." if details else "The main text leaves nothing out."
     return main.document, Document(
         f"Appendix: {main.document.title}", [Paragraph(opening), *details], "A.", text.forms.variables

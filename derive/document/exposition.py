@@ -20,6 +20,7 @@ from derive.model.records import CheckedModel
 from derive.notation.equations import Equation, equal
 from derive.notation.forms import Forms
 from derive.notation.repeats import name_repeats
+from derive.notation.words import capitalised
 from derive.solve.embedded import Notation, notation_of
 
 # What the solvers call the parts of a document.
@@ -27,7 +28,10 @@ _LEVELS = {"levels 1 and 2": "the general formulas", "level 3": "the particular 
 
 
 class Exposition:
-    """Each symbol is defined once, where it is first needed. If `is_brief`, details are left to an appendix."""
+    """A derivation while it is being written. It defines each symbol once, where that is first needed.
+
+    If it `is_brief`, it has the length of a paper, and leaves the details to an appendix.
+    """
 
     def __init__(self, model: CheckedModel, is_brief: bool = False) -> None:
         self.model, self.is_brief, self.route, self.forms = model, is_brief, route_of(model), Forms(model)
@@ -62,7 +66,7 @@ class Exposition:
         """A message of the solvers as a sentence of the document, with the timers that it quotes as mathematics."""
         for level, words in _LEVELS.items():
             remark = re.sub(level, words, remark, flags=re.IGNORECASE)
-        remark = remark[0].upper() + remark[1:] + "." * (not remark.endswith("."))
+        remark = capitalised(remark.removesuffix(".")) + "."
         parts = re.split("'(" + "|".join(map(re.escape, self.model.timers or ["@"])) + ")'", remark)
         return Paragraph([DeclaredName(part) if n % 2 else part for n, part in enumerate(parts)])
 
@@ -92,7 +96,7 @@ class Exposition:
         return self.symbol("S", self.letters.subscripts[site])
 
     def define(self, symbols: Iterable[Node]) -> list[Equation]:
-        """The definitions of those of these symbols that have not been printed."""
+        """An equation for each of these symbols that the document has not yet defined."""
         found = []
         for symbol in symbols:
             if is_symbol(symbol) and symbol.data != IN_PLACE and symbol.data not in self.defined:
@@ -102,7 +106,7 @@ class Exposition:
         return found
 
     def undefined(self, outputs: Iterable[Node]) -> list[Equation]:
-        """The definitions of all the symbols under the outputs that have not been printed."""
+        """An equation for each symbol under the outputs that the document has not yet defined."""
         return self.define(ordered(outputs))
 
     def with_repeats_named(self, definitions: Sequence[Equation]) -> list[Equation]:

@@ -16,7 +16,7 @@ from derive.document.relations import Relations
 from derive.kernel.period import FAILED
 from derive.model.rewards import MTSF, Reward
 from derive.notation.equations import Equation, equal
-from derive.notation.words import measure_title
+from derive.notation.words import capitalised, measure_title
 from derive.solve.embedded import Chain
 from derive.solve.measures import rewards_in, starts_failed
 from derive.solve.weights import Gain, compact_quotients, is_certain_to_fail, weights
@@ -25,6 +25,7 @@ _TITLE = "Reliability and mean time to system failure"
 
 
 def _quotient(chain: Chain, gain: Gain) -> list[Node]:
+    """N and D of what the chain earns up to the failure: by weights if they are short, or else in compact form."""
     found = weights(chain)
     return [found.numerator(gain), found.denominator] if found else list(compact_quotients(chain, {0: gain})[0])
 
@@ -53,19 +54,17 @@ class TimeToFailure:
         others = [reward for reward in rewards_in(self.text.model) if reward.until_failure and reward != MTSF]
         if self.starts_failed:
             words = "The system has failed at the start, so its reliability and its MTSF are zero"
-            return [
-                Section(
-                    _TITLE, [Paragraph(words + ", as is every total up to the failure" * bool(others) + ".")], "mtsf"
-                )
-            ]
+            words += ", as is every total up to the failure." if others else "."
+            return [Section(_TITLE, [Paragraph(words)], "mtsf")]
         found: list[Block] = [Section(_TITLE, self._mean(), "mtsf")]
         return found + [self._other(reward) for reward in sorted(others, key=lambda x: (not x.is_moment, x.order))]
 
     def details(self) -> list[Block]:
-        """The section of an appendix."""
+        """The appendix's section, with the transformed relations and their solution."""
         return [] if self.starts_failed else [Section(_TITLE, self._transformed(), "mtsf")]
 
     def _mean(self) -> list[Block]:
+        """From the relations in time, through the transform of the reliability, to the MTSF as N/D."""
         text, s = self.text, self.forms.s
         function = self.forms.symbol(Symbol("phi", ("i",), argument="t"))
         words: list[Inline] = ["Let ", function, " be the distribution of the time from a regeneration point in "]
@@ -97,6 +96,7 @@ class TimeToFailure:
         return self._parts(self.chain, names, nodes, label)
 
     def _transformed(self) -> list[Block]:
+        """The transformed relations, and their solution as N(s)/D(s)."""
         text, chain, rows = self.text, self.laplace, self.laplace.rows()
         words = [
             "The Laplace–Stieltjes transforms of",
@@ -114,9 +114,10 @@ class TimeToFailure:
         return found + self._parts(chain, names, [top + at_once * bottom, bottom], "mtsf-solution")
 
     def _other(self, reward: Reward) -> Section:
+        """The section on a higher moment of the time to failure, or on a total up to the failure."""
         text, measure = self.text, self.letters.measure_of(reward)
         label = f"{reward.kind}-{reward.order if reward.is_moment else self.letters.ordinal(reward) or 1}"
-        title = measure_title(text.model, measure) if measure else reward.words[0].upper() + reward.words[1:]
+        title = measure_title(text.model, measure) if measure else capitalised(reward.words)
         symbol = self.forms.symbol(self.letters.reward_symbol(reward))
         is_endless = reward.is_moment and not is_certain_to_fail(self.chain)
         nodes = [INFINITY] if is_endless else _quotient(self.chain, self.chain.gains([reward])[reward])
@@ -131,7 +132,7 @@ class TimeToFailure:
         return Section(title, found + self._result(label, [top, bottom][:kept], nodes[:kept]), label)
 
     def _words(self, reward: Reward) -> list[Inline]:
-        """What a period earns towards a moment or a total."""
+        """The sentences that say what a period earns towards a moment or a total."""
         gain = replace(self.letters.gain(reward, self.chain.graph.initial), indices=("i",)).transformed("0")
         state = self.text.symbol("S", "i")
         if reward.is_moment:
@@ -146,7 +147,10 @@ class TimeToFailure:
         if reward.is_count:
             words += ["number of transitions tagged ", Emphasis(reward.tag)]
         elif reward.tag:
-            words += [f"time in states {'not ' * reward.outside}tagged ", Emphasis(reward.tag)]
+            words += [
+                "time in states not tagged " if reward.outside else "time in states tagged ",
+                Emphasis(reward.tag),
+            ]
         else:
             words += [f"time {'down' if reward.outside else 'up'}"]
         words += [" from a regeneration point in ", state, " to the next, or to the failure if that comes first."]

@@ -22,7 +22,7 @@ from derive.notation.equations import Equation, equal
 from derive.notation.symbols import (
     OrderedProduct,
 )
-from derive.notation.words import measure_title
+from derive.notation.words import capitalised, measure_title
 from derive.solve.elimination import closed_classes
 from derive.solve.embedded import Chain
 from derive.solve.measures import measure_value, rewards_in
@@ -57,6 +57,7 @@ class _SharedDenominator:
         self.shared = text.with_repeats_named([equal(name, forms(self.nodes[0])), *definitions])
 
     def parts(self, reward: Reward, top: Expr) -> list[Equation]:
+        """The equation that gives `top`, a reward's N, and for the availability those of D and the weights too."""
         return [equal(top, self.numerators[reward]), *(self.shared if reward == UP else ())]
 
 
@@ -80,7 +81,7 @@ class LongRun:
         return _SharedDenominator(self.text, self.laplace, self.rewards, name)
 
     def sections(self) -> list[Block]:
-        """A section for each term."""
+        """A section for the availability, and one for each busy period and each count."""
         found: list[Block] = []
         for reward in self.rewards:
             blocks = self._in_time(reward, reward == UP or not self.text.is_brief) + self._curves(reward)
@@ -89,14 +90,14 @@ class LongRun:
         return found
 
     def details(self) -> list[Block]:
-        """The sections of an appendix."""
+        """The appendix's sections, with the relations, their transforms and their solutions."""
         return [Section(self._title(x), self._in_time(x) + self._transformed(x), self._label(x)) for x in self.rewards]
 
     def _title(self, reward: Reward) -> str:
         if reward == UP:
             return "Steady-state availability"
         measure = self.letters.measure_of(reward)
-        return measure_title(self.text.model, measure) if measure else reward.words[0].upper() + reward.words[1:]
+        return measure_title(self.text.model, measure) if measure else capitalised(reward.words)
 
     def _label(self, reward: Reward) -> str:
         return self.letters.measure_of(reward) or f"{reward.kind}-{self.letters.ordinal(reward) or 1}"
@@ -119,7 +120,10 @@ class LongRun:
             words: list[Inline] = ["Let ", function, " be the expected number of transitions tagged "]
             words += [Emphasis(reward.tag), " up to time ", t, *start, " the number up to and including the next"]
             return [*words, " regeneration point. Their star marks the Laplace–Stieltjes transform."]
-        where: list[Inline] = [f"in a state {'not ' * reward.outside}tagged ", Emphasis(reward.tag)]
+        where: list[Inline] = [
+            "in a state not tagged " if reward.outside else "in a state tagged ",
+            Emphasis(reward.tag),
+        ]
         words = ["Let ", function, " be the probability that the system is "]
         words += where if reward.tag else ["down" if reward.outside else "up"]
         return [*words, " at time ", t, *start, " the probability of that with no regeneration point since."]
@@ -136,7 +140,9 @@ class LongRun:
     def _curves(self, reward: Reward) -> list[Block]:
         """M_i(t) or W_i(t), for the states whose period is one short formula."""
         chain, found = self.laplace, []
-        for site in chain.sites if reward.is_time else ():
+        if not reward.is_time:
+            return []
+        for site in chain.sites:
             curves, symbol = chain.kernel.time_curves(site), chain.gain(site, reward)
             if curves and is_symbol(symbol) and chain.row(site) is chain.period(site):
                 whole = sum((x for there, x in curves.items() if reward.covers(chain.graph.states[there])), Curve())
@@ -146,6 +152,7 @@ class LongRun:
         return self.text.display("Here, in closed form,", f"{self._label(reward)}-curves", found)
 
     def _transformed(self, reward: Reward) -> list[Block]:
+        """A reward's transformed relations, and their solution as N(s)/D(s)."""
         text, label, relations = self.text, self._label(reward), self._relations(reward)
         words = ["The transforms of", *(text.cite(" ", f"{label}-relations") or [" the relations"]), " are"]
         found = text.display(words, f"{label}-transformed", relations.transformed(), packed=False)
@@ -156,12 +163,12 @@ class LongRun:
         return found + text.display("where", f"{label}-solution-parts", self._at_s.parts(reward, top))
 
     def _result(self, reward: Reward) -> list[Block]:
+        """A reward's long-run value as N/D, by the final value theorem."""
         text, label, s, top = self.text, self._label(reward), self.forms.s, self.tops[reward]
         transform = self._relations(reward).from_start
-        words: list[Inline] = (
-            ["Taking transforms and solving for ", transform, " gives, in"] if text.is_brief else ["In"]
-        )
-        words.append(" the long run,")
+        words: list[Inline] = ["In the long run,"]
+        if text.is_brief:
+            words = ["Taking transforms and solving for ", transform, " gives, in the long run,"]
         if (classes := len(closed_classes(self.steady.rows(), self.steady.graph.origin))) > 1:
             words.append(f" with each of the {classes} closed classes weighted by the chance of reaching it,")
         limit = sympy.Limit(OrderedProduct(s, transform), s, 0)

@@ -34,6 +34,7 @@ from derive.study import sweep
 from derive.study.compare import Comparison
 from derive.study.declared import run_study
 from derive.study.sensitivity import sensitivities
+from derive.wording import plural
 
 if TYPE_CHECKING:  # It loads SymPy, which `sweep` and `compare` do without.
     from derive.document.exposition import Exposition
@@ -45,7 +46,7 @@ _LONGEST_AXIS_LABEL, _LONGEST_SETTING = 32, 40
 
 
 def numbers_section(text: Exposition) -> list[Block]:
-    """The section, or nothing if a value is missing."""
+    """The section of numerical results, or nothing if a parameter or a law has no value."""
     model = text.model
     if model.missing_values():
         return []
@@ -67,7 +68,7 @@ def numbers_section(text: Exposition) -> list[Block]:
 
 
 def _values(text: Exposition, values: Mapping[str, Assessed]) -> TableBlock:
-    """The measures, and their errors if any is approximate."""
+    """The table of the measures, with their errors if any is approximate."""
     is_simulated, has_errors = any(x.is_simulated for x in values.values()), any(x.error > 0 for x in values.values())
     rows: list[list[Text]] = []
     for name, found in values.items():
@@ -83,7 +84,7 @@ def _values(text: Exposition, values: Mapping[str, Assessed]) -> TableBlock:
 
 
 def sensitivity_table(text: Exposition) -> list[Block]:
-    """For the MTSF, the availability and each measure that combines others."""
+    """The table of sensitivities of the MTSF, the availability and each measure that combines others."""
     model, rows, rules = text.model, list[Sequence[Text]](), []
     if model.missing_values() or not text.route.is_exact:
         return []
@@ -129,7 +130,12 @@ def _study(text: Exposition, study: Study, position: int) -> list[Block]:
     for table in tables:
         found += table_and_figure(text.model, study, table, f"study-{position}-{table.measure}")
     names = [Reference(block.label) for kind in (TableBlock, Figure) for block in found if isinstance(block, kind)]
-    words = [*listed(names), f" show{'s' * (len(names) == 1)} the effect of ", DeclaredName(tables[0].parameter), "."]
+    words = [
+        *listed(names),
+        f" {plural(len(names), 'shows', 'show')} the effect of ",
+        DeclaredName(tables[0].parameter),
+        ".",
+    ]
     words += [" A column changes only the values in its heading."] if any(study.columns) else []
     words += [f" {greek(table.conclusion)}" for table in tables if isinstance(table, Comparison)]
     return [Paragraph(words), *remarks[:1], *found]

@@ -28,12 +28,12 @@ from derive.notation.forms import Forms
 from derive.notation.symbols import (
     NamedLaw,
     Notated,
-    TimerFunction,
     TimerRole,
     timer_call,
 )
 from derive.solve.letters import S, T
 from derive.solve.levels import Expanded, by_denominator, solve
+from derive.wording import plural
 
 _ONE_FRACTION = 16  # Past this many symbols, N and D get lines of their own.
 _DENSITY_ALLOWANCE = 2  # In symbols.
@@ -41,7 +41,7 @@ _MOST_TERMS = 90  # A longer N/D in the parameters says less than the general on
 
 
 def particular_section(text: Exposition) -> list[Block]:
-    """The section, or nothing if a law is missing or there is nothing to say."""
+    """The section on the particular case, or nothing if a law is missing or there is nothing to say."""
     model = text.model
     if model.missing_laws():
         return []
@@ -57,6 +57,7 @@ def particular_section(text: Exposition) -> list[Block]:
 
 
 def _laws(text: Exposition, forms: Forms) -> list[Block]:
+    """The declared laws by name, with a function of each in time, and its transform where that is short."""
     model, laws, functions = text.model, [], []
     for name, timer in model.timers.items():
         if timer.law:
@@ -67,10 +68,10 @@ def _laws(text: Exposition, forms: Forms) -> list[Block]:
                 functions += [equal(timer_call(name, "transform", forms.s), x) for x in _tidied(closed, forms)]
     if not laws:
         return []
-    words: list[Inline] = [f"Take the law{'s' * (len(laws) > 1)} ", *listed(laws), "."]
-    if any(isinstance(x.sides[0], TimerFunction) and x.sides[0].role == "hazard" for x in functions):
-        words += [" With ", DeclaredName("h"), " for a hazard rate,"]
-    return text.display(words if words[-1] != "." else [*words, " Then"], "laws", functions) or [Paragraph(words)]
+    words: list[Inline] = [f"Take the {plural(len(laws), 'law')} ", *listed(laws), "."]
+    has_hazard = any(function.sides[0].role == "hazard" for function in functions)
+    lead: list[Inline] = [" With ", DeclaredName("h"), " for a hazard rate,"] if has_hazard else [" Then"]
+    return text.display([*words, *lead], "laws", functions) or [Paragraph(words)]
 
 
 def _named_law(described: object) -> NamedLaw | Equation | Expr:
@@ -107,7 +108,9 @@ def _in_time(timer: str, law: Distribution, forms: Forms) -> list[Equation]:
     own = [part for part in getattr(law, "parts", ()) if isinstance(part, Defined)]
     inner = [x for part in own for x in _in_time(part.name, part, forms)] if not found else []
     # Papers give the density, unless it is much the longer.
-    return sorted(found, key=lambda x: size(x.sides[-1]) + _DENSITY_ALLOWANCE * (x is not found[0]))[:1] + inner
+    if len(found) == 2 and size(found[0].sides[-1]) > size(found[1].sides[-1]) + _DENSITY_ALLOWANCE:
+        return found[1:]
+    return found[:1] + inner
 
 
 def _depends_on_laws(symbol: Node) -> bool:

@@ -33,7 +33,7 @@ class Relations:
         self.forms, self.chain, self.unknown, self.gain, self.stieltjes = text.forms, chain, unknown, gain, stieltjes
 
     def in_time(self) -> list[Equation]:
-        """One relation for each embedded state."""
+        """One relation in time, with convolutions, for each embedded state."""
 
         def timed(symbol: Symbol) -> Expr:
             letter = "Q" if self.stieltjes and symbol.letter == "q" else symbol.letter
@@ -43,7 +43,7 @@ class Relations:
         return [self._relation(site, timed, convolution) for site in self.chain.sites]
 
     def transformed(self) -> list[Equation]:
-        """The same as linear equations in the transforms."""
+        """One linear equation in the transforms for each embedded state."""
         return [self._relation(site, self.forms.symbol, OrderedProduct) for site in self.chain.sites]
 
     def _relation(self, site: int, shown: Callable[[Symbol], Expr], joined: Callable[[Expr, Expr], Expr]) -> Equation:

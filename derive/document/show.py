@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import sympy
+from sympy import Expr
 
 from derive.algebra.node import Node
 from derive.algebra.symbol import Symbol, word
@@ -31,7 +32,7 @@ _HEADINGS = {
 }
 
 
-class Level(NamedTuple):
+class ShownLevel(NamedTuple):
     """The formulas of one level. `remark` says so if an expansion was too large."""
 
     heading: str
@@ -42,8 +43,8 @@ class Level(NamedTuple):
 
 def show(
     model: CheckedModel, measures: Sequence[str], levels: Sequence[int], latex: bool, expand: bool, laplace: bool
-) -> Iterator[Level]:
-    """Each level in turn. Unless they are for `latex`, the longest formulas can be printed only as plain text."""
+) -> Iterator[ShownLevel]:
+    """The measures' formulas at each level in turn. Unless they are for `latex`, the longest come as plain text."""
     for level in levels:
         forms, remark = Forms(model, particular=level == 3), ""
         equations: list[Equation] = []
@@ -62,7 +63,7 @@ def show(
         heading = _HEADINGS[level]
         if level == 2 and (as_rates := route_of(model).as_rates):
             heading += f" but with {' and '.join(as_rates)} exponential"
-        yield Level(heading, [*equations, *{x.sides[0]: x for x in symbols}.values()], remark, forms.variables)
+        yield ShownLevel(heading, [*equations, *{x.sides[0]: x for x in symbols}.values()], remark, forms.variables)
 
 
 def _equations(solution: Solution, forms: Forms, latex: bool, laplace: bool) -> tuple[list[Equation], list[Equation]]:
@@ -79,10 +80,15 @@ def _equations(solution: Solution, forms: Forms, latex: bool, laplace: bool) -> 
         # The solver gives s times the transform of a long-run measure.
         factor = 1 / forms.s if laplace and not any(reward.until_failure for reward in rewards) else sympy.S.One
         top, bottom = (value[node] for node in pair)
-        if is_long or (bottom != 1 and (size(top) + size(bottom) > _ONE_FRACTION or len(solution.quotients) > 1)):
+        if is_long or _needs_names(top, bottom, is_shared=len(solution.quotients) > 1):
             for node, letter in zip(pair, "ND", strict=True):
                 if node not in parts:
                     parts[node] = equal(forms.numbered(letter), value[node])
             top, bottom = (parts[node].sides[0] for node in pair)
         results.append(equal(forms.symbol(left), quotient(multiply(top, factor), bottom)))
     return [*results, *parts.values(), *steps], symbols
+
+
+def _needs_names(top: Expr, bottom: Expr, is_shared: bool) -> bool:
+    """Whether N and D get lines of their own: if they are long, or if D `is_shared` with other measures."""
+    return bottom != 1 and (is_shared or size(top) + size(bottom) > _ONE_FRACTION)

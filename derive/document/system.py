@@ -89,16 +89,16 @@ def _states(text: Exposition, regenerative: Collection[int]) -> TableBlock:
         description = ": ".join(filter(None, [own_name(state), state.label]))
         answer = ["yes" if site in regenerative else "no", *continuing]
         rows.append([text.state(site), description, _condition(state), answer, ", ".join(state.tags)])
-    headings = "State", "Description", "System", "Regenerative", "Tags"
+    headings, kinds = ("State", "Description", "System", "Regenerative", "Tags"), "lplpp"
     kept = [n for n in range(len(headings)) if any(row[n] != "" for row in rows)]
-    columns = "".join("lplpp"[n] for n in kept)
+    columns = "".join(kinds[n] for n in kept)
     return TableBlock(
         [headings[n] for n in kept], [[row[n] for n in kept] for row in rows], columns, "The states.", "states"
     )
 
 
 def _transitions(text: Exposition) -> TableBlock:
-    """For a model whose transitions neither a diagram nor a kernel shows."""
+    """The table of transitions, for a model whose transitions neither a diagram nor a kernel shows."""
     model, rows = text.model, []
     for move in (move for site in text.sites for move in model.leaving[site]):
         fires = timer_call(move.timer, "density", text.forms.t) if move.timer else sympy.S.One
@@ -113,9 +113,11 @@ def _diagram(text: Exposition, regenerative: Collection[int]) -> Block:
         drawing = draw(text.model, regenerative)
     except TooLarge as error:
         return Paragraph(f"There is no diagram, since {error.problems[0].message}.")
-    caption = "State diagram. Up states are rounded, failed states are shaded boxes,"
-    caption += " states out of service are dashed," * any(state.condition == "out" for state in drawing.states) + " and"
-    return DiagramBlock(drawing, f"{caption} regenerative states have a double border.", "diagram")
+    kinds = ["Up states are rounded", "failed states are shaded boxes"]
+    if any(state.condition == "out" for state in drawing.states):
+        kinds.append("states out of service are dashed")
+    caption = f"State diagram. {', '.join(kinds)}, and regenerative states have a double border."
+    return DiagramBlock(drawing, caption, "diagram")
 
 
 def _instants(text: Exposition) -> list[Block]:

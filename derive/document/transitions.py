@@ -25,7 +25,7 @@ def _passages(text: Exposition, chain: Chain, words: str, label: str) -> list[Bl
 
 
 def transforms(text: Exposition) -> list[Block]:
-    """q_ij*(s) for single steps, and for passages through other states."""
+    """The transforms q_ij*(s) for single steps, and for passages through other states."""
     chain = text.notation.chain(False, True)
     steps = text.define(map(chain.path, _all_steps(text)))
     return [
@@ -37,7 +37,7 @@ def transforms(text: Exposition) -> list[Block]:
 
 
 def probabilities(text: Exposition) -> list[Block]:
-    """p_ij, their sums, and p_ij.k."""
+    """The transition probabilities p_ij, their sums, and those of the passages, p_ij.k."""
     chain = text.notation.steady
     if not _all_steps(text):
         return [Paragraph("The system never leaves its first state.")]
@@ -53,7 +53,7 @@ def probabilities(text: Exposition) -> list[Block]:
 
 
 def sojourns(text: Exposition) -> list[Block]:
-    """mu_i, and mu'_i where it differs."""
+    """The mean sojourn times mu_i, and the mean times mu'_i to the next regeneration point where they differ."""
     chain = text.notation.steady
     found = text.display("The mean sojourn times are", "sojourns", text.define(map(chain.sojourn, text.sites)))
     words = "Where other states intervene, the mean time to the next regeneration point is"
@@ -65,13 +65,13 @@ def sojourns(text: Exposition) -> list[Block]:
 
 
 def contributions(text: Exposition) -> list[Block]:
-    """m_ij, which sum to mu_i."""
+    """The contributions m_ij of the steps to each mean sojourn time mu_i."""
     words = ["The contributions of the steps to the mean sojourn times", *text.cite(" ", "sojourns"), " are"]
     return text.display(words, "contributions", text.define(map(text.notation.steady.mean, _all_steps(text))))
 
 
 def kernel_sections(text: Exposition) -> list[Block]:
-    """All of the above, or if the text is brief what the results need."""
+    """The sections on the kernel. A brief text has only the probabilities and sojourn times, as one section."""
     if text.is_brief:
         return [
             Section("Transition probabilities and mean sojourn times", probabilities(text) + sojourns(text), "kernel")

@@ -140,6 +140,7 @@ class Forms:
         return self._tidied[node]
 
     def _forms(self, node: Node) -> list[Expr]:
+        """Those of the node's forms that are short enough to work out: factored, collected, and as written."""
         if len(ordered([node], is_named)) > _LONGEST_TIDIED:
             raise TooLarge("too long for one formula")
         forms = []
@@ -148,7 +149,9 @@ class Forms:
             (ratio,) = ring.convert([node])
             if len(ratio.numerator) <= _LONGEST_TIDIED:
                 forms.append(self.factored(ring, factors(ratio.numerator), factors(ratio.denominator)))
-                forms += self._collected(ratio, False) + self._collected(ratio, True)
+                forms += self._collected(ratio, about_one=False)
+                if any(map(_is_transform, ring.generators)):
+                    forms += self._collected(ratio, about_one=True)
         except TooLarge:
             pass
         if _nested_size(node) <= _LONGEST_TIDIED:
@@ -163,7 +166,7 @@ class Forms:
         for position, generator in enumerate(ring.generators):
             is_kernel = isinstance(generator.data, Atom) or is_symbol(generator)
             if is_kernel and rest.degrees()[position] == 1 and not ratio.denominator.degrees()[position]:
-                if about_one and isinstance(generator.data, Transform) and not generator.data.order:
+                if about_one and _is_transform(generator):
                     parts.append((1 - self(generator), -rest.derivative(position)))
                     rest = rest.subs({position: 1})
                 else:
@@ -263,6 +266,11 @@ def _elementary(function: str, args: Sequence[Expr]) -> Expr:
             incomplete = sympy.uppergamma if function == "upper_gamma" else sympy.lowergamma
             return quotient(incomplete(shape, x, evaluate=False), _elementary("gamma", [shape]))
     return sympy.Function(function)(*args)
+
+
+def _is_transform(node: Node) -> bool:
+    """Whether it is some g*(x), and no derivative of that."""
+    return isinstance(node.data, Transform) and not node.data.order
 
 
 def _multiplied_out(expression: Expr) -> Expr:

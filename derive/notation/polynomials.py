@@ -33,8 +33,8 @@ def polynomial_expression(polynomial: Polynomial, generators: Sequence[Expr]) ->
         elif coefficient == 1 and len(ranks) == 1:
             singles.append(ranks[0])
         else:  # Products go by their length; then -1 comes before other numbers, and numbers before symbols.
-            front = 2 if coefficient == 1 else coefficient != -1
-            products.append((len(ranks) + (coefficient != 1), front, coefficient, ranks))
+            front = {-1: 0, 1: 2}.get(coefficient, 1)
+            products.append((len(ranks) if coefficient == 1 else len(ranks) + 1, front, coefficient, ranks))
     arguments = [*constants, *(factor[position] for position in sorted(singles))]
     for _, _, coefficient, ranks in sorted(products):
         number = [] if coefficient == 1 else [sympy.Integer(coefficient)]
@@ -48,6 +48,7 @@ def _monomial(coefficient: int, powers: Sequence[int], generators: Sequence[Expr
 
 
 def _power(base: Expr, exponent: int) -> Expr:
+    """A symbol's power, without the time that `Pow` takes to look for a simpler form."""
     if exponent == 1:
         return base
     made = sympy.Expr.__new__(sympy.Pow, base, sympy.Integer(exponent))

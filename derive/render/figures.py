@@ -4,21 +4,24 @@ from __future__ import annotations
 
 import io
 import math
+import re
 import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from derive.files import MARK
 from derive.model import names
-from derive.model.records import CheckedModel
-from derive.notation.words import measure_title
-from derive.render import text
+from derive.model.expressions import NUMBER
+from derive.model.records import CheckedModel, Setting
+from derive.notation.digits import number, tex_digits
+from derive.notation.words import greek, measure_title, shortened
 from derive.render.pgfplots import is_logarithmic
-from derive.render.tables import settings_tex
 from derive.study.compare import Comparison
 from derive.study.sweep import Table
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from derive.numeric.transient import Transient
 
 _TINY = 0.01  # A curve that stays this close to 1 is better seen by its complement.
@@ -43,7 +46,8 @@ class Panel(NamedTuple):
 
 
 def _plain(words: str) -> str:
-    return text.shortened(words, 60).replace("\\", "\u2216").replace("$", r"\$")
+    """A user's words, cut short, with nothing in them that Matplotlib would take for mathematics."""
+    return shortened(words, 60).replace("\\", "\u2216").replace("$", r"\$")
 
 
 def sweep_figure(model: CheckedModel, tables: Sequence[Table], kind: str) -> bytes:
@@ -59,8 +63,16 @@ def sweep_figure(model: CheckedModel, tables: Sequence[Table], kind: str) -> byt
     return draw(f"${names.latex(tables[0].parameter)}$", tables[0].values, panels, kind)
 
 
+def _setting(setting: Setting) -> str:
+    """A changed value or law, such as lambda = 0.16, for a legend."""
+    name = names.latex(setting.name)
+    if re.fullmatch(f"-?{NUMBER}", setting.text):
+        return f"${name} = {tex_digits(setting.text)}$"
+    return f"${name}$: {_plain(greek(shortened(setting.text, 40)))}"
+
+
 def _legends(table: Table) -> list[str]:
-    changes = [settings_tex(column, _plain) for column in table.columns]
+    changes = [", ".join(map(_setting, column)) or "base" for column in table.columns]
     if not isinstance(table, Comparison) or not any(table.models):
         return changes
     return [
@@ -98,8 +110,7 @@ def draw(label: str, x: Sequence[float], panels: list[Panel], kind: str) -> byte
     from matplotlib.figure import Figure
 
     columns = 1 if len(panels) == 1 else 2
-    rows = -(-len(panels) // columns)
-    order = sorted(range(len(x)), key=x.__getitem__)
+    rows = math.ceil(len(panels) / columns)
     style = {
         "svg.hashsalt": MARK,
         "mathtext.fontset": "cm",
@@ -113,40 +124,7 @@ def draw(label: str, x: Sequence[float], panels: list[Panel], kind: str) -> byte
         figure = Figure(figsize=(6.4, 4.2) if columns == 1 else (9.6, 3.3 * rows), layout="constrained")
         for position, panel in enumerate(panels, 1):
             axes = figure.add_subplot(rows, columns, position)
-            for n, (_, y) in enumerate(panel.curves):
-                axes.plot(
-                    [x[i] for i in order],
-                    [y[i] for i in order],
-                    color=_COLOURS[n % len(_COLOURS)],
-                    linestyle=_DASHES[n % len(_DASHES)],
-                    marker=_MARKERS[n % len(_MARKERS)],
-                    markevery=1 + len(x) // 14,
-                    fillstyle="none",
-                    markersize=5,
-                    linewidth=1.2,
-                )
-            for band in panel.bands:
-                along, low, high = ([values[i] for i in order] for values in (x, *band))
-                axes.fill_between(along, low, high, color="0.85", linewidth=0)
-            for mark in panel.marks:
-                axes.axvline(mark, color="0.45", linewidth=0.8)
-                beside = axes.get_xaxis_transform()  # x as in the data, and y as a share of the height.
-                axes.text(
-                    mark,
-                    0.5,
-                    f"\n{text.number(mark, 5)}",
-                    transform=beside,
-                    size=9,
-                    rotation=90,
-                    va="center",
-                    ha="center",
-                    linespacing=1.6,
-                )
-            is_log = panel.may_be_logarithmic and is_logarithmic([value for _, y in panel.curves for value in y])
-            axes.set(xscale="log" if is_logarithmic(x) else "linear", yscale="log" if is_log else "linear")
-            axes.set_xlabel(label, fontsize=13)
-            axes.set_ylabel(panel.label)
-            axes.grid(color="0.9")
+            _draw_panel(axes, label, x, panel)
             if position == 1 and len(panel.curves) > 1:
                 # Above the panels, the legend hides no curve. They all share it.
                 longest = max(len(legend) for legend, _ in panel.curves)
@@ -157,3 +135,42 @@ def draw(label: str, x: Sequence[float], panels: list[Panel], kind: str) -> byte
         output = io.BytesIO()
         figure.savefig(output, format=kind, dpi=150, metadata=_METADATA[kind])
     return output.getvalue()
+
+
+def _draw_panel(axes: Axes, label: str, x: Sequence[float], panel: Panel) -> None:
+    """Draw a panel's curves, bands and marks against x, whose axis has this label."""
+    order = sorted(range(len(x)), key=x.__getitem__)
+    for n, (_, y) in enumerate(panel.curves):
+        axes.plot(
+            [x[i] for i in order],
+            [y[i] for i in order],
+            color=_COLOURS[n % len(_COLOURS)],
+            linestyle=_DASHES[n % len(_DASHES)],
+            marker=_MARKERS[n % len(_MARKERS)],
+            markevery=1 + len(x) // 14,
+            fillstyle="none",
+            markersize=5,
+            linewidth=1.2,
+        )
+    for band in panel.bands:
+        along, low, high = ([values[i] for i in order] for values in (x, *band))
+        axes.fill_between(along, low, high, color="0.85", linewidth=0)
+    for mark in panel.marks:
+        axes.axvline(mark, color="0.45", linewidth=0.8)
+        beside = axes.get_xaxis_transform()  # x as in the data, and y as a share of the height.
+        axes.text(
+            mark,
+            0.5,
+            f"\n{number(mark, 5)}",
+            transform=beside,
+            size=9,
+            rotation=90,
+            va="center",
+            ha="center",
+            linespacing=1.6,
+        )
+    is_log = panel.may_be_logarithmic and is_logarithmic([value for _, y in panel.curves for value in y])
+    axes.set(xscale="log" if is_logarithmic(x) else "linear", yscale="log" if is_log else "linear")
+    axes.set_xlabel(label, fontsize=13)
+    axes.set_ylabel(panel.label)
+    axes.grid(color="0.9")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from derive.document import blocks as b
 from derive.document.blocks import Digits, Document
@@ -14,8 +14,10 @@ from derive.render.diagram.image import image
 from derive.render.diagram.svg import svg
 from derive.render.diagram.tikz import tikz
 from derive.render.latex import LatexWriter, latex_body, latex_document, latex_packages
+from derive.render.markdown import markdown
 from derive.render.plots import plot
 from derive.render.text import csv_text
+from derive.render.word import word
 from derive.render.writer import plain_text
 
 Content = str | bytes
@@ -23,11 +25,12 @@ Content = str | bytes
 
 def written(document: Document, kind: str) -> Content:
     """The document as "tex", "docx", "html" or "md", by `kind`."""
-    from derive.render.html import html
-    from derive.render.markdown import markdown
-    from derive.render.word import word
+    if kind == "html":
+        from derive.render.html import html  # It loads SymPy.
 
-    return word(document) if kind == "docx" else {"tex": latex_document, "html": html, "md": markdown}[kind](document)
+        return html(document)
+    writers: dict[str, Callable[[Document], Content]] = {"tex": latex_document, "docx": word, "md": markdown}
+    return writers[kind](document)
 
 
 def document_files(

@@ -204,9 +204,12 @@ class LatexWriter(Writer[str]):
 
 
 def _row_end(rows: Sequence[str], position: int) -> str:
-    """The end of a row of equations. No page ends there if an equation's last line would start the next alone."""
-    following = [row.startswith(LATER_LINE) for row in rows[position + 1 : position + 3]]
-    return r"\\*" if following in ([True], [True, False]) else r"\\"
+    """The end of a row of equations. No page ends there if that would strand one line of an equation or a group."""
+    continuing = [row.startswith(LATER_LINE) for row in rows[position + 1 : position + 3]]
+    strands_line = continuing in ([True], [True, False])
+    strands_first = position == 0 and "\n" not in rows[0]  # A row with line ends in it is a grid.
+    strands_last = position == len(rows) - 2 and "\n" not in rows[-1]
+    return r"\\*" if strands_line or strands_first or strands_last else r"\\"
 
 
 def _needs(document: Document, body: str) -> dict[str, bool]:

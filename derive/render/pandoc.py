@@ -50,17 +50,10 @@ def _restyled(package: bytes) -> bytes:
 
 
 def _document(xml: str) -> str:
+    """Pandoc's document, with equations on the left, tables in the centre, and our page."""
     xml = re.sub(r'<m:jc m:val="center" ?/>', '<m:jc m:val="left"/>', xml)
     xml = re.sub(r'<w:tblStyle w:val="Table" ?/><w:tblW[^>]*>', r'\g<0><w:jc w:val="center"/>', xml)
-    xml = re.sub(r"<m:borderBox>.*?</m:borderBox>", _coloured, xml, flags=re.S)
     return re.sub(r"<w:sectPr\b(?:[^>]*/>|.*?</w:sectPr>)", _PAGE, xml, flags=re.S)
-
-
-def _coloured(change: re.Match[str]) -> str:
-    """A repair's part in red if it is struck out, and else in blue. LibreOffice draws only a level stroke."""
-    colour = "B01E1E" if "<m:strike" in change[0] else "1F4E96"
-    box = change[0].replace("<m:strikeBLTR", '<m:strikeH m:val="1"/><m:strikeBLTR')
-    return re.sub(r"<m:t[ >]", rf'<w:rPr><w:color w:val="{colour}"/></w:rPr>\g<0>', box)
 
 
 def _styles(xml: str) -> str:

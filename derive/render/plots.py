@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from derive.document.blocks import Figure, Inline, Text, Words, inlines
+from derive.render.figures import Panel, draw
 from derive.render.writer import inline_latex, plain_inline
 
 
@@ -17,8 +18,6 @@ def _mathtext(text: Text) -> str:
 
 def plot(figure: Figure, kind: str) -> bytes:
     """The figure as "svg", "png" or "pdf"."""
-    from derive.render.figures import Panel, draw
-
     panel = Panel(
         _mathtext(figure.y_label), [(_mathtext(curve.legend), curve.y) for curve in figure.curves], marks=figure.marks
     )

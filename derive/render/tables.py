@@ -4,13 +4,9 @@ from __future__ import annotations
 
 import csv
 import io
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
-from derive.model import names
-from derive.model.expressions import NUMBER
-from derive.model.records import Setting, Study
-from derive.notation.words import measure_title as measure_title
+from derive.model.records import Study
 from derive.render import text
 from derive.study.sweep import Table, heading
 
@@ -32,9 +28,8 @@ def as_text(headings: Sequence[str], columns: Sequence[Sequence[float]], digits:
 
 def study_text(study: Study, tables: Sequence[Table]) -> str:
     """One table of all the measures if there are no variations, and otherwise one for each measure."""
-    title = "".join(
-        f", {text.one_line(words)}" for words in (study.title, study.fixed and heading(study.fixed)) if words
-    )
+    remarks = study.title, heading(study.fixed) if study.fixed else ""
+    title = "".join(f", {text.one_line(words)}" for words in remarks if words)
     if study.columns == ((),) and not title:
         return as_text(*side_by_side(tables))
     return "\n\n".join(
@@ -51,16 +46,3 @@ def side_by_side(tables: Sequence[Table]) -> tuple[list[str], list[list[float]]]
         for words in table.headings
     ]
     return [tables[0].parameter, *headings], [tables[0].values, *(cells for table in tables for cells in table.cells)]
-
-
-def settings_tex(settings: Sequence[Setting], escape: Callable[[str], str] = text.tex) -> str:
-    """Settings such as lambda = 0.16, for text mode."""
-    return (
-        ", ".join(
-            f"${names.latex(s.name)} = {text.tex_digits(s.text)}$"
-            if re.fullmatch(f"-?{NUMBER}", s.text)
-            else f"${names.latex(s.name)}$: {escape(text.greek(text.shortened(s.text, 40)))}"
-            for s in settings
-        )
-        or "base"
-    )

@@ -83,6 +83,11 @@ def _table(
     return element("Table", [attributes, _NO_CAPTION, columns, [_NO_ATTRIBUTES, head], bodies, [_NO_ATTRIBUTES, []]])
 
 
+def _without(spans: Sequence[b.QuotedSpan], change: str) -> b.Quoted:
+    """A repaired formula as it stands without the spans that are "struck", or without those that are "inserted"."""
+    return b.Quoted.of(" ".join(span.latex for span in spans if span.change != change))
+
+
 def _equation_rows(block: b.EquationGroup, printer: PaperPrinter) -> Iterator[tuple[list[Element], list[int]]]:
     """Each row's equations, whole and each on its own, and the table's columns that each spans."""
     for grid in grids(block.equations, _EQUATION_ROOM, block.packed, printer):
@@ -121,6 +126,10 @@ class _Word(Writer[list[Element]]):
                 return [_raw(_field(f"REF _Ref{self._bookmarks[id(block)]} \\h", self.name(block)))]
             case b.Operator(name):
                 return _words(OPERATOR_SIGNS[name].text)
+            case b.Quoted(spans) if any(span.change for span in spans) and quoted_latex(part):
+                # LibreOffice shows no difference between a struck part and an inserted one, so both states are given.
+                before, after = (_without(spans, change) for change in ("inserted", "struck"))
+                return [*self._inline(before), *_words(" becomes "), *self._inline(after)]
             case b.Quoted(spans):
                 if safe := quoted_latex(part):
                     return [_math([safe])]

@@ -15,6 +15,7 @@ from derive.document.blocks import Block, DeclaredName, Digits, Document, Inline
 from derive.model import names
 from derive.notation.digits import tex_digits
 from derive.notation.widths import width
+from derive.render.quoting import typeset
 from derive.render.text import one_line
 from derive.tex.signs import BY_TEXT, STIELTJES
 
@@ -157,8 +158,6 @@ def spaced(escape: Callable[[str], str], words: str) -> str:
 
 def quoted_latex(quoted: b.Quoted) -> str | None:
     """The quotation for math mode, with its changes struck out and boxed, or None if it must be shown as text."""
-    from derive.render.quoting import typeset
-
     spans = [span for span in quoted.spans if span.latex.strip() or not span.change]
     return typeset("".join(f"{_CHANGES[x.change]}{{{x.latex}}}" if x.change else x.latex for x in spans))
 
@@ -170,7 +169,7 @@ def inline_latex(part: b.Mathematics) -> str:
             return tex_digits(digits)
         case DeclaredName(name, value):
             return f"{names.latex(name)} = {tex_digits(value)}" if value else names.latex(name)
-    from derive.notation.latex import latex
+    from derive.notation.latex import latex  # It loads SymPy.
 
     return latex(part)
 
@@ -220,7 +219,7 @@ def column_widths(table: b.TableBlock) -> list[float]:
 
 
 def fitted_widths(table: b.TableBlock, room: float) -> list[float]:
-    """The widths, with the columns that may wrap sharing what the others leave. The widest give up the most."""
+    """Each column's points within the room. Those that may wrap share what the others leave; the widest lose most."""
     widths = column_widths(table)
     wrapping = sorted((n for n, kind in enumerate(table.columns) if kind == "p"), key=widths.__getitem__)
     left = room - sum(size for n, size in enumerate(widths) if n not in wrapping)

@@ -32,15 +32,10 @@ class Letters:
         self.counts = [reward for reward in rewards if reward.is_count and not reward.until_failure]
         self.totals = [reward for reward in rewards if reward.until_failure and not reward.is_moment]
         self.stems = _stems(taken, model.style.letters)
-        self.s, self.t = (
-            self.stems.pop(choices[0], "") or next((x for x in choices if (x, "") not in taken), choices[0] * 3)
-            for choices in (("s", "z", "u"), ("t", "tau", "y"))
-        )
+        self.s = self.stems.pop("s", "") or _first_free(("s", "z", "u"), taken)
+        self.t = self.stems.pop("t", "") or _first_free(("t", "tau", "y"), taken)
         renamed = tuple((usual, stem) for usual, stem in self.stems.items() if usual != stem)
         self.spelling = Spelling(renamed, model.style.via_above, self.s, self.t)
-
-    def __getitem__(self, letter: str) -> str:
-        return self.spelling.latex(Symbol(letter))
 
     def of_state(self, letter: str, site: int, primes: int = 0, ordinal: int = 0) -> Symbol:
         """A quantity of one state, such as mu'_1."""
@@ -56,11 +51,11 @@ class Letters:
         return Spelling().scripts(self.of_path("p", sites)).subscript
 
     def transition(self, sites: Sequence[int], laplace: bool, gathered: Gathered | None = None) -> Symbol:
-        """p_ij, or as a transform q_ij*(s)."""
+        """A path's probability p_ij, or with `laplace` its transform q_ij*(s)."""
         return self.of_path("q", sites, gathered).transformed() if laplace else self.of_path("p", sites, gathered)
 
     def sojourn(self, site: int, primes: int = 0) -> Symbol:
-        """mu_i, with primes for the time to the next embedded state."""
+        """The mean sojourn time mu_i, with primes for the time to the next embedded state."""
         return self.of_state("mu", site, primes)
 
     def ordinal(self, reward: Reward) -> int:
@@ -68,13 +63,17 @@ class Letters:
         group = self.totals if reward.until_failure else self.times if reward.is_time else self.counts
         return group.index(reward) + 1 if reward in group and len(group) > 1 else 0
 
+    def _primes(self, reward: Reward) -> int:
+        """Two primes mark a total up to the first failure."""
+        return 2 if reward in self.totals else 0
+
     def gain(self, reward: Reward, site: int) -> Symbol:
         """What a period from this site earns: M_i, W_i, V_i, or up to a failure Z_i, W''_i and V''_i."""
-        return self.of_state(reward.gain_letter, site, 2 * (reward in self.totals), self.ordinal(reward))
+        return self.of_state(reward.gain_letter, site, self._primes(reward), self.ordinal(reward))
 
     def unknown(self, reward: Reward, site: int) -> Symbol:
         """The measure from a start in this site: R_i, A_i, B_i or E_i, or up to a failure B''_i and E''_i."""
-        return self.of_state(reward.letter, site, 2 * (reward in self.totals), self.ordinal(reward))
+        return self.of_state(reward.letter, site, self._primes(reward), self.ordinal(reward))
 
     def reward_symbol(self, reward: Reward) -> Symbol:
         """The symbol for a reward's value, such as A_0. With several first states it has no index."""
@@ -96,6 +95,11 @@ class Letters:
         """The field's symbol for a measure, or else its name."""
         reward = self.reward_of(measure)
         return self.reward_symbol(reward) if reward else word(measure)
+
+
+def _first_free(choices: Sequence[str], parameters: Sequence[tuple[str, str]]) -> str:
+    """The first choice that is no parameter's name, given their stems and subscripts; or else sss or the like."""
+    return next((letter for letter in choices if (letter, "") not in parameters), choices[0] * 3)
 
 
 def _stems(parameters: Sequence[tuple[str, str]], chosen: Mapping[str, str]) -> dict[str, str]:

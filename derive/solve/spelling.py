@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from derive.algebra.symbol import Gathered, Symbol
 from derive.model import names
+from derive.tex.signs import BY_TEXT
 
-_GATHERED_LATEX = {Gathered.ALL: r"\bullet", Gathered.UP: r"\circ"}
+_GATHERED_LATEX = {Gathered.ALL: BY_TEXT["∙"].latex, Gathered.UP: BY_TEXT["∘"].latex}
 _GATHERED_PLAIN = {Gathered.ALL: "other", Gathered.UP: "up"}
 _MATRIX_LETTERS = ("Psi", "Omega")  # Entries of a matrix, whose two indices are always parted by a comma.
 

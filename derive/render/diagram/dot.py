@@ -18,11 +18,11 @@ def _markup(label: Label) -> str:
 
 
 def dot(states: Sequence[DrawnState], arrows: Mapping[tuple[int, int], Label]) -> str:
-    """The graph. `arrows` is keyed by positions in `states`."""
+    """The state graph as DOT text. `arrows` is keyed by positions in `states`."""
     lines = [f"// {MARK}.", "digraph {", "  node [shape=box];"]
     for state in states:
         caption = f'<BR/><FONT POINT-SIZE="10">{escape(state.caption)}</FONT>' if state.caption else ""
-        style = _STYLES[state.condition] + ", peripheries=2" * state.is_regenerative
+        style = _STYLES[state.condition] + (", peripheries=2" if state.is_regenerative else "")
         lines.append(f"  S{state.subscript} [label=<<I>S</I><SUB>{state.subscript}</SUB>{caption}>, {style}];")
     for (source, target), label in arrows.items():
         lines.append(f"  S{states[source].subscript} -> S{states[target].subscript} [label=<{_markup(label)}>];")

@@ -18,7 +18,7 @@ _METADATA = {"pdf": {"Creator": MARK, "CreationDate": None}, "png": {"Software":
 
 
 def image(diagram: Diagram, kind: Literal["png", "pdf"]) -> bytes:
-    """The file's bytes. A PDF embeds its fonts as TrueType, since publishers refuse Type 3."""
+    """The diagram as the bytes of a file. A PDF embeds its fonts as TrueType, since publishers refuse Type 3."""
     import matplotlib
     from matplotlib.figure import Figure
     from matplotlib.patches import FancyBboxPatch, PathPatch, Polygon

@@ -27,8 +27,9 @@ def _text(label: Label, centre: complex, points: float, anchor: str = "middle") 
     spans: list[str] = []
     shift = 0.0
     for run in label:
-        attributes = ' font-style="italic"' * run.is_italic
-        attributes += f' font-size="{points * SCRIPT_SCALE:g}"' * (run.level != "base")
+        attributes = ' font-style="italic"' if run.is_italic else ""
+        if run.level != "base":
+            attributes += f' font-size="{points * SCRIPT_SCALE:g}"'
         if _SHIFTS[run.level] != shift:
             attributes += f' dy="{(_SHIFTS[run.level] - shift) * points:.1f}"'
             shift = _SHIFTS[run.level]
@@ -42,10 +43,14 @@ def _state(state: DrawnState) -> list[str]:
     found = []
     for box, radius in state.borders:
         style = f'rx="{radius / POINT:.1f}" fill="{_FILLS[state.condition]}" stroke="#000" stroke-width="0.5"'
-        found.append(_rectangle(box, style + ' stroke-dasharray="3 2"' * (state.condition == "out")))
+        if state.condition == "out":
+            style += ' stroke-dasharray="3 2"'
+        found.append(_rectangle(box, style))
     name = Run("S", True), Run(str(state.subscript), level="sub")
     found.append(_text(name, state.name_at, NAME_POINTS))
-    return found + [_text((Run(state.caption),), state.caption_at + 0.07j, CAPTION_POINTS)] * bool(state.caption)
+    if state.caption:
+        found.append(_text((Run(state.caption),), state.caption_at + 0.07j, CAPTION_POINTS))
+    return found
 
 
 def svg(diagram: Diagram) -> str:
