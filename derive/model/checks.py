@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import product
 from typing import NamedTuple
 
 from derive.algebra.fingerprint import fingerprint, vanishes
@@ -15,6 +15,8 @@ from derive.errors import DeriveError, Place, Problem, quoted
 from derive.laws.ranges import TESTS
 from derive.model.laws import law_problems, law_warnings
 from derive.model.records import CheckedModel, Transition
+from derive.model.ties import open_tie_message, rivals
+from derive.wording import listed
 
 
 class Condition(NamedTuple):
@@ -104,21 +106,17 @@ def _graph_sums(model: CheckedModel) -> Iterator[Condition]:
 
 
 def _ties(model: CheckedModel) -> Iterator[Condition]:
-    """Two fixed delays that start together must differ, or nothing says which comes first."""
-    delays = {name: [time for _, time in law.atoms] for name, law in model.shapes.items() if law.atoms}
-    if len(delays) < 2:
-        return
-    aged = {(t.target, timer) for t in model.transitions for timer in model.kept(t)}
-    seen = set()
-    for index, running in enumerate(model.running):
-        for pair in combinations([timer for timer in running if timer in delays and (index, timer) not in aged], 2):
-            if pair not in seen:
-                seen.add(pair)
-                message = (
-                    f"the deterministic timers '{pair[0]}' and '{pair[1]}' must not tie in {model.state_words(index)}"
-                )
-                for first, second in product(*map(delays.__getitem__, pair)):
-                    yield Condition(first - second, "nonzero", message, model.states[index].place)
+    """Two fixed delays that start together must differ where their order matters and the model gives none."""
+    for pair in rivals(model):
+        if not pair.begin_together:
+            continue
+        if pair.open_in is not None:
+            message, place = open_tie_message(model, pair.open_in, pair.timers), model.states[pair.open_in].place
+            yield from (Condition(gap, "nonzero", message, place) for gap in pair.gaps)
+            continue
+        message = f"the fixed delays {listed(map(quoted, pair.timers))} must not both be 0"
+        for (_, first), (_, second) in product(*(model.shapes[timer].atoms for timer in pair.timers)):
+            yield Condition(first + second, "nonzero", message, model.timers[pair.timers[0]].place)
 
 
 def value_problems(model: CheckedModel, values: Mapping[str, Fraction]) -> list[Problem]:

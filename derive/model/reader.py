@@ -20,7 +20,8 @@ from derive.model.style import read_style
 from derive.model.yaml_tree import Fields, Value, load_document
 
 _PROSE_KEYS = ("name", "title", "citation", "notes", "notation", "style", "todo")
-_KEYS = ("format", "parameters", "laws", "timers", "initial", "regenerative", "measures", "studies", *_PROSE_KEYS)
+_TIMER_KEYS = ("laws", "timers", "ties")
+_KEYS = ("format", "parameters", *_TIMER_KEYS, "initial", "regenerative", "measures", "studies", *_PROSE_KEYS)
 _LIST_KEYS = ("states", "transitions")
 _RULE_KEYS = ("sizes", "variables", "formulas", "rules", "up", "failed", "instant", "tags", "label")
 
@@ -99,6 +100,7 @@ def _read(document: Fields, name: str, values: Sequence[Setting]) -> tuple[Decla
         sizes=MappingProxyType(sizes),
         recipe=recipe,
         definitions=MappingProxyType(file.definitions),
+        ties=_read_ties(file),
     )
     if file.is_sound:
         model = replace(
@@ -113,6 +115,19 @@ def _read_name(file: Declarations) -> str:
         message = f"the name {quoted(name)} becomes a folder, so it takes only letters, digits, '_' and '-'"
         file.complain(file.top["name"].place, message)
     return name
+
+
+def _read_ties(file: Declarations) -> tuple[str, ...]:
+    timers = {names.key(timer.name): timer.name for timer in file.timers.values()}
+    order: list[str] = []
+    for word in file.words(file.top.get("ties"), "ties"):
+        if (timer := timers.get(names.key(word.value))) is None:
+            file.complain(word.place, f"in ties: {unknown('timer', word.value, timers.values())}")
+        elif timer in order:
+            file.complain(word.place, f"in ties: {quoted(timer)} stands twice")
+        else:
+            order.append(timer)
+    return tuple(order)
 
 
 def _read_embedded(file: Declarations, model: CheckedModel) -> tuple[int, ...] | None:

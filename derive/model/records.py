@@ -208,7 +208,8 @@ class CheckedModel:
 
     `start` gives each state that the system may be in at time 0, with its probability, and `initial` is the first
     of them. A large model that rules made has its states and transitions as `arrays`, and makes records on demand.
-    `definitions` are the laws that the file defines.
+    `definitions` are the laws that the file defines. `ties` lists timers in the order in which they fire when
+    they end together.
     """
 
     name: str
@@ -232,6 +233,7 @@ class CheckedModel:
     sizes: Mapping[str, int] = field(default_factory=dict)
     recipe: Recipe | None = None
     definitions: Definitions = field(default_factory=dict)
+    ties: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if not self.start or self.start[0][0] != self.initial:

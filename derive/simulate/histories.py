@@ -6,9 +6,11 @@ import numpy as np
 
 from derive.errors import DeriveError, quoted
 from derive.model.arrays import Indices, Mask
+from derive.model.ties import first_to_fire
 from derive.simulate.tables import Floats, Tables
 
 _LONGEST_STANDSTILL = 2_000
+_SAME_TIME = 1e-11  # As a share of a delay: what rounding may have made of its time left, over many events.
 
 
 class Histories:
@@ -40,14 +42,24 @@ class Histories:
         clock = clocks.argmin(axis=1)
         wait = clocks[np.arange(len(clock)), clock]
         if len(tables.delays) > 1:
-            tied = np.isfinite(wait) & ((self.left[:, tables.delays] <= wait[:, None] * (1 + 1e-12)).sum(axis=1) > 1)
-            for state in (tables.model.states[index] for index in self.state[tied]):
-                raise DeriveError(f"two deterministic timers tie in {quoted(state.name)}", state.place)
+            self._settle_ties(wait, clock)
         if tables.laws:
             # A timer that does not run has an infinite time left, so its age is not a positive number.
             ages = np.fmax.reduce(np.ascontiguousarray((self.due - self.left).T) + wait, axis=1, initial=0)
             tables.oldest = np.maximum(tables.oldest, ages)
         return wait, clock
+
+    def _settle_ties(self, wait: Floats, clock: Indices) -> None:
+        """Where fixed delays end together, let the right one be the clock, and leave the others due at once."""
+        tables, delays = self.tables, np.array(self.tables.delays)
+        is_due = self.left[:, delays] - wait[:, None] <= _SAME_TIME * self.due[:, delays]
+        tied = np.flatnonzero((is_due.sum(axis=1) > 1) & (clock > 0))
+        cases, case = np.unique(np.column_stack([self.state[tied], is_due[tied]]), axis=0, return_inverse=True)
+        for number, (state, *are_due) in enumerate(cases.tolist()):
+            histories, columns = tied[case.ravel() == number], delays[np.array(are_due, bool)]
+            first = first_to_fire(tables.model, state, [tables.timers[column] for column in columns])
+            clock[histories] = 1 + tables.timers.index(first)
+            self.left[np.ix_(histories, columns)] = wait[histories, None]
 
     def keep(self, chosen: Mask) -> None:
         """Go on with these histories alone."""

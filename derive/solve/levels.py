@@ -34,6 +34,7 @@ from derive.solve.measures import (
     general,
     long_run_rows,
     measure_quotient,
+    require_no_tie,
     reward_quotients,
     rewards_in,
     starts_failed,
@@ -146,6 +147,7 @@ def _kernel(model: CheckedModel, level: int, laplace: bool, all_phases: bool) ->
     if level == 2:
         return general(model, s)
     model.require_laws()
+    require_no_tie(model)
     phases, graph = require_level(model, 3).phases, build_graph(model)
     if phases is None:
         phases = worth_expanding(graph, model.shapes, all_phases)

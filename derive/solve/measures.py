@@ -6,17 +6,20 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 
+from derive.algebra.fingerprint import vanishes
 from derive.algebra.node import INFINITY, ONE, ZERO, Node, number
-from derive.algebra.walk import ordered, rewrite
-from derive.errors import DeriveError
+from derive.algebra.precise import exact_value
+from derive.algebra.walk import ordered, rewrite, variables
+from derive.errors import DeriveError, quoted
 from derive.kernel.declared import DeclaredKernel
 from derive.kernel.general import GeneralKernel
 from derive.kernel.graph import START, Graph, build_graph
 from derive.kernel.period import Row, Rows, Stays, Value, entries, explore, period_row, period_rows, stopped
 from derive.kernel.phases import expand_phases, is_phase_type, phase_counts, with_rates, worth_expanding
-from derive.kernel.routes import has_kernel, no_kernel, require_level, require_size, route_of
+from derive.kernel.routes import NoClosedForm, has_kernel, no_kernel, require_level, require_size, route_of
 from derive.model.records import CheckedModel
 from derive.model.rewards import DOWN, UP, Reward
+from derive.model.ties import laws_without_ties, rivals
 from derive.solve.elimination import (
     Factors,
     Reducer,
@@ -28,6 +31,7 @@ from derive.solve.elimination import (
     without_traps,
 )
 from derive.solve.moments import by_power
+from derive.wording import listed
 
 Kernel = Callable[[Graph], Stays]  # The graph is the model's, or that graph stopped at the first failure.
 Convert = Callable[[Sequence[Node]], Sequence[Value]]
@@ -40,8 +44,22 @@ def rewards_in(model: CheckedModel, measures: Iterable[str] | None = None) -> li
     return list(dict.fromkeys(node.data for node in ordered(values) if isinstance(node.data, Reward)))
 
 
+def require_no_tie(model: CheckedModel) -> None:
+    """Refuse formulas for a model whose fixed delays tie. Every formula takes it that no two timers end together."""
+
+    def is_zero(gap: Node) -> bool:
+        has_values = model.defaults.keys() >= set(variables([gap]))
+        return not exact_value(gap, model.defaults) if has_values else vanishes(gap)
+
+    for pair in rivals(model):
+        if any(map(is_zero, pair.gaps)):
+            cause = f"the fixed delays {listed(map(quoted, pair.timers))} tie"
+            raise NoClosedForm(f"there is no formula, since {cause}; 'derive eval' gives numbers", model.place)
+
+
 def general(model: CheckedModel, s: Node = ZERO, level: int = 2) -> tuple[Graph, Kernel]:
     """The graph and the kernel for arbitrary laws. Raises `NoClosedForm` if they have no formulas."""
+    require_no_tie(model)
     graph = with_rates(build_graph(model), model.shapes, require_level(model, level).as_rates)
     return graph, lambda part: GeneralKernel(part, s, "" if part is graph else "'").stays
 
@@ -79,7 +97,8 @@ def declared(
         graph = finer
     if route.phases is not None and values is not None and not has_kernel(graph):
         raise no_kernel(model, "it has no closed form at these values", whole)
-    return graph, lambda part: DeclaredKernel(part, model.shapes, must_fire).stays
+    laws = laws_without_ties(model)
+    return graph, lambda part: DeclaredKernel(part, laws, must_fire).stays
 
 
 def long_run_rows(graph: Graph, kernel: Kernel, rewards: Iterable[Reward]) -> Rows:

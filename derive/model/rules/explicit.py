@@ -18,7 +18,7 @@ from derive.model.records import CheckedModel, Measure, State, Transition
 from derive.model.rewards import Reward, read_term
 from derive.model.writing import Data, as_data, model_text, written
 
-_COPIED = ("name", "title", "citation", "notes", "style", "regenerative", "laws")
+_COPIED = ("name", "title", "citation", "notes", "style", "regenerative", "laws", "ties")
 # A whole name, unless it is an argument's own, as the first k in erlang(k=k, rate=mu).
 _NAME = re.compile(r"(?<![^\W\d])[^\W\d]\w*+(?!\s*=)")
 
