@@ -1,0 +1,263 @@
+# All that a paper could mean by a symbol, with the field's usual symbols and words. catalogue.py explains the keys.
+# In a phrase, up to two other words may stand between neighbours, and any number in the place of "...".
+
+synonyms:
+  mean: [average, expected]
+  number: [frequency, nos, "no."]
+  fraction: [share, proportion]
+  server: [repairman, repairmen, repairer, repairperson, technician, crew]
+  fail: [fails, failed, failure, failures]
+  life: [lifetime, lifetimes]
+  up: [upstate, uptime, operative, working]
+  down: [downtime]
+  mtsf: [mttf, mttff, mttsf, mttdl, mtff, mttfs]
+  maintenance: [pm, maintained, maintain, servicing]
+  visit: [call, calls, callout, callouts, visited]
+  distribution: [cdf]
+  density: [pdf]
+
+# What tells one busy time or count from another. A paper that names one which a measure lacks may mean another measure.
+jobs: [repair, inspection, maintenance, replacement, visit, fail, switching, overhaul, test, treatment, rest, vacation,
+       installation, activation, upgrade, shutdown, minor, major, expert, ordinary, assistant, hardware, software, waiting]
+# Words in a measure's name or meaning that tell nothing.
+common: [and, analysis, at, busy, by, count, due, for, fraction, in, is, it, long, mean, number, of, "on", per, period, run,
+         server, state, steady, system, that, time, to, total, unit, when, which]
+
+cues:
+  # The words before a formula end so if it gives what they have just named.
+  announces: [is, are, equals, becomes, by, as, then, follows, therefore, be]
+  # They end so if it explains a symbol of the formula before it.
+  explains: [where, wherein, with, here, which, where we have]
+  # They end so if it is only supposed, or is to be solved.
+  supposes: [if, when, whenever, unless, suppose, assume, assuming, setting, set, putting, letting, taking, case, until,
+             suppose that, assume that, such that, so long as, provided, provided that, solving, solve, roots of, root of,
+             solution of, solutions of, zeros of, condition, requiring, require, require that]
+  # The words after it begin so.
+  provides: [if, only if, when, only when, unless, provided]
+  # The words after a symbol begin so if they describe it.
+  describes: [is, are, be, denote, represent, stand, means, gives]
+  # Anywhere in its sentence, these say that a formula may be about something else than the model as it stands.
+  elsewhere: [for comparison, in contrast, whereas, single unit, one unit alone, each unit, individual unit, single component,
+              each component, single disk, without standby, without spare, without redundancy, cited has, cited had,
+              cited have, cited obtained, cited found, cited gave, cited give, cited showed, cited derived, cited reported,
+              model of cited, system of cited]
+  # In the words before it, these make a formula a wish or an estimate.
+  wishes: [target, required, requirement, desired, at least, specified, threshold, observed, simulated, naive, wrongly, bound]
+
+measures:
+  mtsf:
+    title: the mean time to system failure
+    quantity: mtsf
+    symbols: [MTSF, MTTF, MTTFF, MTTSF, MTTDL, MTFF, MTTFS, mttf]
+    letters: [T, E(T), MTSF, MTTF]
+    words: [mtsf, mean time to fail, mean time to data loss, mean life, mean time until fail, mean time to absorption,
+            mean time to absorbing, mean time before fail, mean first passage time]
+  availability:
+    title: the long-run availability
+    quantity: availability
+    symbols: [A_0, A_\infty, A_0(\infty), A_v, A_v(\infty), A_V, Av, AV, AV(\infty), Av(\infty), A_{ss}, A_{av}, Availability]
+    letters: [A, Av, AV]
+    words: [availability, fraction of time system is up, fraction of up time, fraction of time ... system is up]
+  unavailability:
+    title: the long-run unavailability
+    quantity: 1 - availability
+    symbols: [Unavailability]
+    letters: [U, Q, UA]
+    words: [unavailability, fraction of time ... system is down, down time, fraction of down]
+  reliability:
+    title: the reliability
+    quantity: R(t)
+    argument: t
+    symbols: [R(t), Reliability(t)]
+    letters: [R]
+    words: [reliability, survival function]
+  unreliability:
+    title: the unreliability
+    quantity: 1 - R(t)
+    argument: t
+    letters: [F, Q]
+    words: [unreliability]
+  point availability:
+    title: the availability at a time
+    quantity: A(t)
+    argument: t
+    symbols: [A(t)]
+    letters: [A, Av, AV]
+    words: [availability]
+  point unavailability:
+    title: the unavailability at a time
+    quantity: 1 - A(t)
+    argument: t
+    letters: [U, Q]
+    words: [unavailability]
+  reliability transform:
+    title: the Laplace transform of the reliability
+    quantity: R^*(s)
+    argument: s
+    letters: [R]
+    words: [reliability]
+  availability transform:
+    title: the Laplace transform of the availability
+    quantity: A^*(s)
+    argument: s
+    letters: [A, Av, AV]
+    words: [availability]
+  busy:
+    each: time
+    letters: [B, BP]
+    words: [busy, fraction of time, time for which, under repair]
+  total busy:
+    title: the share of time in which the server is busy with any job
+    each: all times
+    letters: [B, BP]
+    words: [busy]
+  idle:
+    title: the share of time in which the server is idle
+    each: all times
+    quantity: 1 - ({})
+    letters: [I]
+    words: [idle, fraction of time ... idle, time for which ... idle, server is free, not busy]
+  complement:
+    title: one minus {}
+    each: time
+    quantity: 1 - {}
+  count:
+    each: count
+    letters: [V, N, E, R]
+    words: [mean number, number of, visit, rate of visit]
+  interval:
+    title: the reciprocal of {}
+    each: count
+    quantity: 1/{}
+    words: [mean time between, mean interval between]
+  profit:
+    each: money
+    letters: [P, G, C, PF]
+    symbols: [Profit]
+    words: [profit, cost benefit, net gain, net revenue, total cost, mean cost, cost rate, net income]
+  own:
+    each: other
+  # These have no quantity, unless the model has a measure with such words. They keep a formula from being mistaken.
+  unit life:
+    title: the mean life of one unit
+    overrides: true
+    words: [mtsf of single unit, mtsf of one unit, mtsf of each unit, mean time to fail of single unit,
+            mean time to fail of one unit, mean time to fail of each unit, mean life of single unit, mean life of one unit,
+            mean life of each unit, mean life of unit, mean time to fail of unit, mean life of component,
+            mean time to fail of component]
+  part:
+    title: a numerator or a denominator
+    overrides: true
+    letters: [N, D]
+    words: [numerator, denominator, determinant, per cycle, in one cycle, cycle length]
+  spread:
+    title: a moment or a spread
+    overrides: true
+    words: [variance, second moment, standard deviation, coefficient of variation]
+  derived:
+    title: a derivative, an optimum or an estimate
+    overrides: true
+    words: [sensitivity, elasticity, estimator, estimate of, posterior, optimal, optimum, break even, breakeven, ratio of,
+            difference between, gain in, increase in, improvement]
+  cycle:
+    title: a mean time of the cycle of failure and repair
+    symbols: [MTBF, MTTR, MUT, MDT]
+    words: [mtbf, mttr, mean time between fail, mean time to repair, mean repair time, mean up time, mean down time]
+
+# Symbols with one state or two as their subscript. `symbols` and `letters` are their stems.
+families:
+  probability:
+    title: the transition probability
+    quantity: p_{ij}
+    symbols: [p, P]
+    words: [transition probability]
+  mean passage:
+    title: a transition's share of the mean sojourn time
+    quantity: m_{ij}
+    symbols: [m, mu]
+    words: [contribution to mean sojourn, unconditional mean time]
+  kernel density:
+    title: the density of a transition
+    quantity: q_{ij}
+    argument: t
+    symbols: [q]
+    words: [density of transition, density of first passage]
+  kernel:
+    title: the distribution function of a transition
+    quantity: Q_{ij}
+    argument: t
+    symbols: [Q]
+    words: [distribution of transition, distribution of first passage, kernel]
+  sojourn:
+    title: the mean sojourn time
+    quantity: \mu_i
+    symbols: [mu]
+    letters: [psi, Psi, T, eta, tau, Theta, theta, nu, m]
+    words: [sojourn, mean holding time, mean time in state, mean residence time, mean time of stay]
+  period:
+    title: the mean time to the next regeneration point
+    quantity: \mu'_i
+    symbols: ["mu'"]
+    letters: ["psi'", "T'", "eta'", "nu'", "tau'", K, k, m, n]
+    words: [mean time ... next regeneration, unconditional mean time, mean time ... any other regenerative]
+  lifetime:
+    title: the mean time to system failure from a state
+    quantity: R_i^*(0)
+    letters: [T, m, M, tau, MTTF, MTSF]
+    words: [mean time to fail ... from state, mean time to fail ... starting, mtsf ... from state, mtsf ... starting]
+  up time:
+    title: the mean up time before the next regeneration point
+    quantity: M_i^*(0)
+    letters: [M]
+  busy time:
+    title: the mean busy time before the next regeneration point
+    quantity: W_i^*(0)
+    letters: [W]
+  passage:
+    title: the distribution function of the time to system failure
+    quantity: \phi_i
+    argument: t
+    symbols: [phi, Phi]
+    letters: [pi, Pi, psi, Psi, theta, Theta, F]
+    words: [distribution ... first passage ... fail, distribution ... time to fail, mtsf, mean time to fail]
+  reliability:
+    title: the reliability
+    quantity: R_i
+    argument: t
+    letters: [R]
+    words: [reliability, mtsf, mean time to fail]
+  stay:
+    title: the chance of still being in the state
+    quantity: Z_i
+    argument: t
+    symbols: [Z]
+    words: [sojourns in state, stays in state, remains in state]
+  up gain:
+    title: the chance of being up before the next regeneration point
+    quantity: M_i
+    argument: t
+    symbols: [M]
+    words: [up ... without]
+  busy gain:
+    title: the chance of being busy before the next regeneration point
+    quantity: W_i
+    argument: t
+    symbols: [W]
+    words: [busy ... without]
+  availability:
+    title: the availability
+    quantity: A_i
+    argument: t
+    symbols: [A]
+    letters: [AV, Av, AH]
+    words: [availability, system is up]
+  busy:
+    each: time
+    argument: t
+    letters: [B, BR, BI, BP, BM]
+    words: [busy, under repair]
+  count:
+    each: count
+    argument: t
+    letters: [V, N, E, R]
+    words: [mean number, number of, visit]

@@ -1,0 +1,179 @@
+"""One member of an equation, as far as it can be known without a model: its symbol, its label and what it mentions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+from derive.tex.brackets import parse_nested
+from derive.tex.signs import GREEK_NAME
+from derive.tex.tree import Atom, Row, printed, spelled, walk
+from derive.verify.reading.symbols import (
+    PrintedSymbol,
+    any_word,
+    no_word,
+    parenthesized,
+    scans,
+    symbol_of,
+    with_argument,
+)
+from derive.verify.source.tree import EquationMember
+
+INDEX_LETTERS = "ijkn"
+_SHORTEST_LABEL = 4  # Fewer letters side by side are a product, or a symbol such as AV.
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """A member with the `text` that it is read as, which has a value in the place of any index."""
+
+    member: EquationMember
+    text: str
+
+    @cached_property
+    def row(self) -> Row:
+        """The parsed text."""
+        return parse_nested(self.text)
+
+    @cached_property
+    def _name(self) -> tuple[str, Row]:
+        return _labelled(self.row)
+
+    @property
+    def label(self) -> str:
+        """The words that it is or starts with, as "Availability" in Availability (A_0)."""
+        return self._name[0]
+
+    @cached_property
+    def symbol(self) -> PrintedSymbol | None:
+        """The one symbol that it is, apart from a label."""
+        return _mean_time(self._name[1]) or symbol_of(self._name[1])
+
+    @property
+    def name(self) -> str:
+        """The text without a label."""
+        return printed(self.text, self._name[1]) if self.label and self._name[1] != self.row else self.text
+
+    @property
+    def mentions(self) -> tuple[PrintedSymbol, ...]:
+        """Every symbol that it may use."""
+        return mentions(self.text)
+
+    @property
+    def is_limit(self) -> bool:
+        """Whether it begins with lim."""
+        return bool(self.row) and (self.row[0].contents or self.row)[0].is_sign("lim")
+
+    @property
+    def is_prose(self) -> bool:
+        """Whether it is an explanation in words."""
+        return any(atom.role == "text" and len(atom.text.split()) > 2 for atom in walk(self.row))
+
+    @property
+    def is_list(self) -> bool:
+        """Whether it is a tuple, a set or a list, such as the (O, F_r) that describes a state."""
+        inside = self.row[0].parts if len(self.row) == 1 and self.row[0].role == "group" else self.row
+        return any(atom.is_sign(",") for atom in inside) and not any(atom.is_sign("+", "/") for atom in inside)
+
+    @cached_property
+    def free_indices(self) -> frozenset[str]:
+        """The letters that stand for unnamed states in its subscripts. A sum with no upper limit leaves its own free."""
+        found = {letter for symbol in self.mentions for letter in indices_of(symbol)}
+        for row in (self.row, *(atom.parts for atom in walk(self.row))):
+            for index in (index for index, atom in enumerate(row) if atom.is_sign("∑", "∏")):
+                limits = {atom.text: spelled(atom.parts) for atom in row[index + 1 : index + 3] if atom.role == "script"}
+                if not limits.get("^", "").isdigit():
+                    return frozenset(found | {"∑"})
+                found.discard(limits.get("_", "")[:1])
+        return frozenset(found)
+
+    def at_index(self, letter: str, value: int) -> Side:
+        """The side with a number for one of its index letters."""
+        text = self.text
+        for start, end, replacement in sorted(_substitutions(self.row, letter, value), reverse=True):
+            text = text[:start] + replacement + text[end:]
+        return Side(self.member, text)
+
+
+def indices_of(symbol: PrintedSymbol) -> set[str]:
+    """The index letters in a symbol's subscript, if it has only such letters, as in p_{i,i+1} but not in mu_{min}."""
+    letters = set(filter(str.isalpha, symbol.subscript))
+    is_indexed = letters <= set("ijklnr") and not letters.isdisjoint("ij") and "in" not in symbol.subscript
+    return letters if is_indexed else set()
+
+
+def _substitutions(row: Row, letter: str, value: int) -> Iterator[tuple[int, int, str]]:
+    for atom in row:
+        if atom.role == "letter" and atom.text == letter:
+            yield atom.start, atom.end, f"{{({value})}}"
+        elif atom.is_sign("_") and any(inner.is_sign(letter) for inner in atom.argument):
+            yield atom.start, atom.end, f"_{{{_subscript_at(atom.argument, letter, value)}}}"
+        elif atom.role != "text":
+            yield from _substitutions(atom.parts, letter, value)
+
+
+def _subscript_at(subscript: Row, letter: str, value: int) -> str:
+    """A subscript such as i0 or i,i+1 with a value for its index, and with a comma between its states."""
+    states: list[str] = []
+    for before, atom in zip((None, *subscript), subscript, strict=False):
+        text = str(value) if atom.is_sign(letter) else atom.text
+        if before and before.is_sign("+", "-") and text.isdigit() and states and states[-1].isdigit():
+            states[-1] = str(int(states[-1]) + int(before.text + text))
+        elif not atom.is_sign(",", "+", "-"):
+            states.append(text)
+    return ",".join(states).replace(",.,", ".")
+
+
+def _is_wording(atom: Atom) -> bool:
+    is_latin = atom.role == "letter" and atom.text not in GREEK_NAME
+    return is_latin or atom.role in ("text", "word") or atom.is_sign(".")
+
+
+def _labelled(row: Row) -> tuple[str, Row]:
+    """The words at the start of a row, and the row that names the symbol: the one after them, or else all of it."""
+    count = next((index for index, atom in enumerate(row) if not _is_wording(atom)), len(row))
+    if count and row[0].role == "text":
+        count = next((index for index, atom in enumerate(row) if atom.role != "text"), len(row))
+    label = ""
+    for before, atom in zip((None, *row), row[:count], strict=False):
+        label += atom.text if before is None or before.end == atom.start else f" {atom.text}"
+    rest = row[count:]
+    inside = parenthesized(rest, 0) if len(rest) == 1 else None
+    if inside and (not count or len(label) >= _SHORTEST_LABEL):
+        symbol = _mean_time(inside) or symbol_of(inside)
+        if symbol and symbol.stem[0].isupper():
+            return label.strip(), inside
+        return (label.strip(), row[:count]) if count and symbol and not symbol_of(row) else ("", row)
+    if len(label) < _SHORTEST_LABEL or (rest and row[0].role != "text"):
+        return "", row
+    return (label.strip(), rest or row) if not rest or symbol_of(rest) else ("", row)
+
+
+def _mean_time(row: Row) -> PrintedSymbol | None:
+    """E(T) or E[T_0], as one symbol."""
+    if len(row) != 2 or not row[0].is_sign("E") or row[1].role != "group":
+        return None
+    time = symbol_of(row[1].parts)
+    return time._replace(stem="E(T)") if time and time.stem == "T" and not time.superscript else None
+
+
+@lru_cache(maxsize=1 << 12)
+def mentions(text: str) -> tuple[PrintedSymbol, ...]:
+    """Each symbol that a text may use. Letters side by side count as a word too, and a power as a tag too."""
+    return tuple(dict.fromkeys(_mentions(parse_nested(text))))
+
+
+def _mentions(row: Row) -> Iterator[PrintedSymbol]:
+    index = 0
+    while index < len(row):
+        letters = scans(row, index, no_word)
+        for scan in (*scans(row, index, any_word), *letters):
+            yield (with_argument(row, scan) or scan).symbol
+        if mean := _mean_time(row[index : index + 2]):
+            yield mean
+        if letters:
+            yield from _mentions(letters[-1].exponent.parts if letters[-1].exponent else ())
+        elif row[index].role != "text" and not row[index].is_sign("_"):
+            yield from _mentions(row[index].parts)
+        index = letters[0].end if letters else index + 1
