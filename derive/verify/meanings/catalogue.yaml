@@ -36,6 +36,8 @@ cues:
   provides: [if, only if, when, only when, unless, provided]
   # The words after a symbol begin so if they describe it.
   describes: [is, are, be, denote, represent, stand, means, gives]
+  # The words before a symbol end so if they lead on to it, and do not name it as "the availability A" does.
+  leads on: [of, for, in, to, and, or, by, get, obtain, have, with, from, "on", at, than, that, is, are, as, where, let, if]
   # Anywhere in its sentence, these say that a formula may be about something else than the model as it stands.
   elsewhere: [for comparison, in contrast, whereas, single unit, one unit alone, each unit, individual unit, single component,
               each component, single disk, without standby, without spare, without redundancy, cited has, cited had,
@@ -192,14 +194,12 @@ families:
     title: the mean sojourn time
     quantity: \mu_i
     symbols: [mu]
-    letters: [psi, Psi, T, eta, tau, Theta, theta, nu, m]
+    letters: [psi, Psi, T, eta, tau, Theta, theta, nu]
     words: [sojourn, mean holding time, mean time in state, mean residence time, mean time of stay]
   period:
     title: the mean time to the next regeneration point
     quantity: \mu'_i
-    symbols: ["mu'"]
-    letters: ["psi'", "T'", "eta'", "nu'", "tau'", K, k, m, n]
-    words: [mean time ... next regeneration, unconditional mean time, mean time ... any other regenerative]
+    words: [mean time ... next regeneration, mean time ... any other regenerative]
   lifetime:
     title: the mean time to system failure from a state
     quantity: R_i^*(0)
@@ -224,7 +224,7 @@ families:
     title: the reliability
     quantity: R_i
     argument: t
-    letters: [R]
+    symbols: [R]
     words: [reliability, mtsf, mean time to fail]
   stay:
     title: the chance of still being in the state

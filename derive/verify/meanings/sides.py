@@ -9,6 +9,7 @@ from functools import cached_property, lru_cache
 from derive.tex.brackets import parse_nested
 from derive.tex.signs import GREEK_NAME
 from derive.tex.tree import Atom, Row, printed, spelled, walk
+from derive.verify.reading.indices import with_indices
 from derive.verify.reading.symbols import (
     PrintedSymbol,
     any_word,
@@ -20,7 +21,6 @@ from derive.verify.reading.symbols import (
 )
 from derive.verify.source.tree import EquationMember
 
-INDEX_LETTERS = "ijkn"
 _SHORTEST_LABEL = 4  # Fewer letters side by side are a product, or a symbol such as AV.
 
 
@@ -108,21 +108,9 @@ def _substitutions(row: Row, letter: str, value: int) -> Iterator[tuple[int, int
         if atom.role == "letter" and atom.text == letter:
             yield atom.start, atom.end, f"{{({value})}}"
         elif atom.is_sign("_") and any(inner.is_sign(letter) for inner in atom.argument):
-            yield atom.start, atom.end, f"_{{{_subscript_at(atom.argument, letter, value)}}}"
+            yield atom.start, atom.end, f"_{{{with_indices(spelled(atom.parts), {letter: value})}}}"
         elif atom.role != "text":
             yield from _substitutions(atom.parts, letter, value)
-
-
-def _subscript_at(subscript: Row, letter: str, value: int) -> str:
-    """A subscript such as i0 or i,i+1 with a value for its index, and with a comma between its states."""
-    states: list[str] = []
-    for before, atom in zip((None, *subscript), subscript, strict=False):
-        text = str(value) if atom.is_sign(letter) else atom.text
-        if before and before.is_sign("+", "-") and text.isdigit() and states and states[-1].isdigit():
-            states[-1] = str(int(states[-1]) + int(before.text + text))
-        elif not atom.is_sign(",", "+", "-"):
-            states.append(text)
-    return ",".join(states).replace(",.,", ".")
 
 
 def _is_wording(atom: Atom) -> bool:

@@ -1,0 +1,114 @@
+"""A paper's equations as chains of sides, each with the words that lead to it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import takewhile
+
+from derive.tex.tree import spelled
+from derive.verify.meanings.sides import Side
+from derive.verify.reading.symbols import PrintedSymbol, whole_symbol
+from derive.verify.source.tree import Manuscript, PaperFormula, PaperSection
+
+_EQUALITIES = ("=", "≡", "≈")
+_MOST_INDEX_VALUES = 200
+
+
+@dataclass(frozen=True, eq=False)
+class EquationChain:
+    """The `exact` sides of an equation, and the `rough` ones, which follow a ≈. `lead_in` are the words before it."""
+
+    formula: PaperFormula
+    exact: tuple[Side, ...]
+    rough: tuple[Side, ...] = ()
+    lead_in: str = ""
+
+    @property
+    def position(self) -> int:
+        """Where it starts."""
+        return self.formula.location.position
+
+    @property
+    def section(self) -> PaperSection:
+        """The innermost section that holds it."""
+        return self.formula.sentence.section
+
+    @cached_property
+    def head(self) -> Side:
+        """The side that it is about: the first, unless only the last is a name, as in m_10 + m_12 = K_1."""
+        first, last = self.exact[0], self.exact[-1]
+        return last if last.symbol and not (first.symbol or first.label) else first
+
+    @property
+    def others(self) -> list[Side]:
+        """The exact sides but the head."""
+        return [side for side in self.exact if side is not self.head]
+
+    @property
+    def closed(self) -> list[Side]:
+        """The other exact sides without a limit in the middle, which only names the method, as in A = lim ... = N/D."""
+        return [side for side in self.others if not side.is_limit or side is self.exact[-1]]
+
+    @property
+    def has_limit(self) -> bool:
+        """Whether it gives its head as a limit, as papers do with a measure."""
+        return any(side.is_limit for side in self.others)
+
+    @cached_property
+    def mentions(self) -> tuple[PrintedSymbol, ...]:
+        """The symbols that its formulas use."""
+        sides = [*self.closed, *self.rough] if self.head.symbol else self.exact
+        return tuple(symbol for side in sides for symbol in side.mentions)
+
+    def at_index(self, letter: str, value: int) -> EquationChain:
+        """The equation for one value of an index."""
+        exact, rough = (tuple(side.at_index(letter, value) for side in sides) for sides in (self.exact, self.rough))
+        return replace(self, exact=exact, rough=rough)
+
+    def index_values(self) -> tuple[str, list[int]] | None:
+        """The index that a condition such as i = 0, 1, ..., 4 lets run, with its values."""
+        ranges = list(filter(None, map(_index_range, self.formula.conditions)))
+        return ranges[0] if len(ranges) == 1 else None
+
+
+def _index_range(condition: PaperFormula) -> tuple[str, list[int]] | None:
+    texts = [spelled(Side(member, member.text).row) for member in condition.members]
+    if condition.relations == ["≤", "≤"]:
+        letter, listed = texts[1], [texts[0], "…", texts[2]]
+    elif condition.relations in (["="], ["∈"]):
+        letter, listed = texts[0], texts[1].replace("⋯", "…").replace("…", ",…,").split(",")
+    else:
+        return None
+    listed = list(filter(None, listed))
+    numbers = [int(text) for text in listed if text.isdecimal() and len(text) < 6]
+    is_whole = len(numbers) + listed.count("…") == len(listed) and "…" not in listed[:1] + listed[-1:]
+    if letter not in ("i", "j", "k", "n") or whole_symbol(letter) is None or not (numbers and is_whole):
+        return None
+    values = list(range(numbers[0], numbers[-1] + 1)) if "…" in listed else numbers
+    return (letter, values) if 0 < len(values) <= _MOST_INDEX_VALUES else None
+
+
+def chain_of(formula: PaperFormula, lead_in: str) -> EquationChain:
+    """A formula up to its first relation that is no equality."""
+    relations = list(takewhile(_EQUALITIES.__contains__, formula.relations))
+    sides = [Side(member, member.text) for member in formula.members[: len(relations) + 1]]
+    exact = relations.index("≈") + 1 if "≈" in relations else len(sides)
+    return EquationChain(formula, tuple(sides[:exact]), tuple(sides[exact:]), lead_in)
+
+
+def lead_ins(manuscript: Manuscript, is_statement: Callable[[PaperFormula], bool]) -> Iterator[tuple[PaperFormula, str]]:
+    """Each formula of the running text with the words since the last statement, in its sentence or the one before."""
+    words, section = "", None
+    for sentence in manuscript.sentences:
+        has_own_words = sentence.section is not section
+        words, section = "" if has_own_words else words, sentence.section
+        for part in sentence.parts:
+            if isinstance(part, PaperFormula):
+                yield part, words
+                if is_statement(part):
+                    words = ""
+            elif any(map(str.isalpha, part)):
+                words = f"{words} {part.strip()}" if has_own_words else part.strip()
+                has_own_words = True

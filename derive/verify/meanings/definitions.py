@@ -1,0 +1,95 @@
+"""Which definition one of the paper's own symbols has at each place. A paper may use N_1 before it defines it, or twice."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from derive.verify.meanings.chains import EquationChain
+from derive.verify.meanings.phrases import ends_with_cue, starts_with_cue
+from derive.verify.meanings.sides import Side, indices_of
+from derive.verify.reading.symbols import PrintedSymbol
+
+_LINKING_WORDS = 3  # So few words between two equations, as "and also", do not part them.
+
+
+@dataclass(frozen=True, eq=False)
+class OwnDefinition:
+    """An equation that says what one of the paper's own symbols stands for. `name` is the symbol as printed."""
+
+    symbol: PrintedSymbol
+    name: str
+    body: Side
+    chain: EquationChain
+
+
+def _spellings(symbol: PrintedSymbol) -> Iterator[PrintedSymbol]:
+    """The symbols whose definition may give this one its value: D'(0) has it from D'(0), D'(s), D(s) or a bare D."""
+    arguments = {"0": ("0", "s", ""), "": ("", "0", "s")}.get(symbol.argument, (symbol.argument, ""))
+    for superscript in dict.fromkeys([symbol.superscript, symbol.superscript.rstrip("'")]):
+        for argument in arguments:
+            yield symbol._replace(superscript=superscript, argument=argument)
+
+
+class OwnDefinitions:
+    """The definitions among a paper's `chains`. One that turns out to give a quantity of the model is `retired`."""
+
+    def __init__(self, chains: Sequence[EquationChain], definitions: Iterable[OwnDefinition]) -> None:
+        self.chains, self._order = chains, {chain: n for n, chain in enumerate(chains)}
+        self.retired: set[EquationChain] = set()
+        self._of: dict[PrintedSymbol, list[OwnDefinition]] = defaultdict(list)
+        self._by: dict[EquationChain, list[OwnDefinition]] = defaultdict(list)
+        self._indexed: list[OwnDefinition] = []
+        self._instantiated: set[PrintedSymbol] = set()
+        for definition in definitions:
+            self._by[definition.chain].append(definition)
+            (self._indexed if indices_of(definition.symbol) else self._of[definition.symbol]).append(definition)
+
+    def made_by(self, chain: EquationChain) -> list[OwnDefinition]:
+        """The definitions that an equation makes."""
+        return [] if chain in self.retired else self._by.get(chain, [])
+
+    def _options(self, symbol: PrintedSymbol) -> list[OwnDefinition]:
+        if symbol.subscript.isdecimal() and symbol not in self._instantiated:
+            self._instantiated.add(symbol)
+            for general in self._indexed:
+                letter = general.symbol.subscript
+                if general.symbol == symbol._replace(subscript=letter) and len(letter) == 1:
+                    body = general.body.at_index(letter, int(symbol.subscript))
+                    self._of[symbol].append(OwnDefinition(symbol, symbol.latex, body, general.chain))
+            self._of[symbol].sort(key=lambda option: option.chain.position)
+        return [option for option in self._of.get(symbol, ()) if option.chain not in self.retired]
+
+    def find(self, symbol: PrintedSymbol, user: EquationChain, at: EquationChain | None = None) -> OwnDefinition | None:
+        """The definition that an equation uses, where it stands or as if it stood after the equation `at`.
+
+        That is the one of its own "where", else the nearest in its section, else the last before it, else the next.
+        """
+        here = self._order[at or user]
+        for spelling in _spellings(symbol):
+            options = [option for option in self._options(spelling) if option.chain is not user]
+            earlier = [option for option in reversed(options) if self._order[option.chain] <= here]
+            later = [option for option in options if self._order[option.chain] > here]
+            if later and not at and self._explains(later[0].chain, user):
+                return later[0]
+            near = [option for option in (*earlier, *later) if option.chain.section is (at or user).section]
+            if options:
+                return (near or earlier or later)[0]
+        return None
+
+    def _explains(self, definition: EquationChain, user: EquationChain) -> bool:
+        """Whether a definition belongs to a "where" that follows an equation, with no other text between them."""
+        run = self.chains[self._order[user] + 1 : self._order[definition] + 1]
+        is_unbroken = all(
+            chain.section is user.section
+            and (chain.formula.sentence is user.formula.sentence or len(chain.lead_in.split()) <= _LINKING_WORDS)
+            for chain in run
+        )
+        return is_unbroken and any(map(is_explanation, run))
+
+
+def is_explanation(chain: EquationChain) -> bool:
+    """Whether an equation is brought in by a word such as "where"."""
+    is_short = len(chain.lead_in.split()) <= _LINKING_WORDS
+    return ends_with_cue("explains", chain.lead_in) or (is_short and starts_with_cue("explains", chain.lead_in))

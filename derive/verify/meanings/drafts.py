@@ -1,0 +1,260 @@
+"""One statement of a paper as a claim, with the definitions, meanings, laws and values in force where it stands."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cache
+
+from derive.verify.claims import Claim, Source
+from derive.verify.meanings.catalogue import CatalogueEntry, named
+from derive.verify.meanings.chains import EquationChain
+from derive.verify.meanings.definitions import OwnDefinition, OwnDefinitions
+from derive.verify.meanings.paper import Paper
+from derive.verify.meanings.proposals import Context, headings_over, proposal_of
+from derive.verify.meanings.sides import Side, indices_of
+from derive.verify.meanings.symbols import FamilyKey, PaperSymbols, SymbolMeaning, long_run
+from derive.verify.proof.decide import HOLDS
+from derive.verify.reading.symbols import PrintedSymbol
+from derive.verify.stated.amounts import number_in
+from derive.verify.stated.situation import questions
+from derive.verify.tables.numbers import printed_number
+
+_NUMERATOR = r"\mathrm{Numerator}"
+
+
+@dataclass
+class Draft:
+    """A claim of an equation, with the paper's definitions that it uses and the meanings that it rests on."""
+
+    claim: Claim
+    chain: EquationChain
+    used: list[OwnDefinition] = field(default_factory=list)
+    meanings: list[SymbolMeaning] = field(default_factory=list)
+
+
+class Drafter:
+    """Makes claims of a paper's equations, under what its symbols are taken to mean at the time."""
+
+    def __init__(self, paper: Paper, definitions: OwnDefinitions) -> None:
+        self.paper, self.definitions, self.symbols = paper, definitions, paper.symbols
+        self.costs = paper.costs
+        self.is_money = cache(self._is_money)
+        self._situation, self._alternatives = cache(paper.stated.for_formula), cache(paper.stated.alternatives)
+
+    def _is_money(self, chain: EquationChain) -> bool:
+        """Whether an equation may be a profit. There B_1 is a measure and K_1 a cost, whatever they are elsewhere."""
+        catalogue, symbol = self.paper.catalogue, chain.head.symbol
+        contexts = [Context(chain.head.label, "", True), Context(chain.lead_in, "", True), *headings_over(chain)]
+        usual = symbol and catalogue.of_symbol(symbol)
+        proposed = [usual] if usual else proposal_of(contexts, catalogue.measures).entries
+        has_costs = len({symbol.name for symbol in chain.mentions} & self.costs) > 1
+        return any(entry.kind == "profit" for entry in proposed) or (has_costs and not proposed)
+
+    def draft(
+        self,
+        chain: EquationChain,
+        left: Side,
+        right: Side,
+        meaning: SymbolMeaning | None = None,
+        at: EquationChain | None = None,
+    ) -> Draft:
+        """The claim that one side equals another. The left one has the `meaning` of a measure or a family, if given.
+
+        With `at`, the claim is read as if it stood after that equation.
+        """
+        paper, place = self.paper, at or chain
+        is_measure = meaning is not None and meaning.entry in paper.catalogue.measures
+        quantity = meaning.entry.quantity if meaning and is_measure else left.name
+        claim = paper.draft(
+            paper.quote(left.member, quantity),
+            left.member.location,
+            formula=paper.quote(right.member, right.text),
+            equation=chain.formula.number,
+            printed=left.text if left.text != quantity else "",
+        )
+        draft = Draft(claim, chain, meanings=[meaning] if meaning else [])
+        own_family = self.symbols.family_key(left.symbol) if left.symbol and meaning and not is_measure else None
+        left_mentions = () if is_measure else [left.symbol] if left.symbol else left.mentions
+        gatherer = _Gatherer(self, draft, at, {own_family: meaning} if own_family and meaning else {})
+        gatherer.take([*left_mentions, *right.mentions], chain)
+        draft.claim = replace(claim, definitions={**self.symbols.given, **gatherer.found})
+        if gatherer.costs and not self.is_money(chain) and not (meaning and meaning.entry.kind in ("own", "profit")):
+            reason = f"it uses ${gatherer.costs[0].latex}$, which is a cost in the model, and which the paper does not define"
+            draft.claim = replace(draft.claim, unchecked=reason)
+        elif (number := number_in(right.text)) and (is_measure or not number.isdigit()):
+            valued = replace(draft.claim, formula=None, value=paper.quote(right.member, number))
+            draft.claim = printed_number(paper, valued, chain.formula, right.member)
+        else:
+            draft.claim = self._in_situation(draft.claim, place, gatherer.is_explicit)
+        return draft
+
+    def holds(self, chain: EquationChain, meaning: SymbolMeaning) -> bool:
+        """Whether one of an equation's formulas is right if its head has a meaning."""
+        sides = chain.closed or chain.rough
+        formulas = [side for side in sides if not side.symbol or self.is_models(side.symbol, chain)] or sides
+        drafts: Iterable[Draft] = (self.draft(chain, chain.head, side, meaning) for side in reversed(formulas))
+        if meaning.entry.is_declared and not meaning.entry.argument:
+            drafts = map(self.over_denominator, drafts)
+        return any(self.paper.trials.holds(draft.claim) for draft in drafts)
+
+    def is_models(self, symbol: PrintedSymbol | None, chain: EquationChain) -> bool:
+        """Whether a symbol is one of the model's quantities, other than a measure, where an equation stands."""
+        if symbol is None:
+            return False
+        symbols, catalogue, key = self.symbols, self.paper.catalogue, self.symbols.family_key(symbol)
+        family = symbols.family_at(key, chain.position)
+        if family and family.is_sure and not catalogue.is_part(symbol):
+            return True
+        return is_always_models(symbols, symbol)
+
+    def _in_situation(self, claim: Claim, chain: EquationChain, is_explicit: bool) -> Claim:
+        """The claim under the laws in force, or under what the words near it say instead.
+
+        Words such as "with no repair" change the test, and never cancel it. A law that is only named matters only to
+        a formula that `is_explicit` in the parameters.
+        """
+        stated, others = self._situation(chain.formula), self._alternatives(chain.formula)
+        if stated.obstacle:
+            return replace(claim, unchecked=stated.obstacle)
+        meant = [other for other in others if other.is_meant and (is_explicit or not other.guesses)]
+        options = [*(meant or [stated]), *(other for other in others if not other.is_meant)]
+        claims = [replace(claim, at=option.settings, particular=option.particular) for option in options]
+        for option, trial in zip(options, claims, strict=True):
+            if len(options) > 1 and self.paper.trials.verdict(trial) == HOLDS:
+                return replace(trial, note=f"it holds {option.words}" if option.words else "")
+        guesses = [guess for option in options if is_explicit for guess in option.guesses]
+        note = f"it is judged {options[0].words}" if options[0].words else ""
+        return replace(claims[0], doubt=questions(guesses), note=note)
+
+    def over_denominator(self, draft: Draft) -> Draft:
+        """Where a paper prints only a numerator, and says that "D is already given", the quotient."""
+        claim, chain = draft.claim, draft.chain
+        if not claim.formula or any(definition.symbol.stem == "D" for definition in draft.used):
+            return draft
+        for name in self._denominators_named(chain):
+            whole = Draft(claim, chain, list(draft.used), list(draft.meanings))
+            gatherer = _Gatherer(self, whole, None, {})
+            gatherer.take(name.mentions, chain)
+            if gatherer.found and not self.paper.trials.holds(claim):
+                whole.claim = replace(
+                    claim,
+                    formula=Source(rf"\frac{{{_NUMERATOR}}}{{{name.text}}}", claim.formula.place),
+                    definitions={**gatherer.found, **claim.definitions, _NUMERATOR: claim.formula},
+                    note=f"it is taken as a numerator over ${name.text}$, as the text says",
+                )
+                return whole
+        return draft
+
+    def _denominators_named(self, chain: EquationChain) -> Iterator[Side]:
+        """Each D that stands alone in the text of an equation's section, or of one beside it under the same heading."""
+        parent = chain.section.parent
+        is_subsection = parent is not None and bool(named(parent.title, self.paper.catalogue.measures))
+        for section in self.paper.manuscript.sections:
+            if section is chain.section or (is_subsection and section.parent is parent):
+                for formula in (formula for sentence in section.sentences for formula in sentence.formulas):
+                    side = Side(formula.members[0], formula.text)
+                    if not formula.relations and side.symbol and side.symbol.stem == "D":
+                        yield side
+
+    def described(self, key: FamilyKey | PrintedSymbol, name: str, position: int) -> SymbolMeaning | None:
+        """The meaning of a family or a symbol that no equation gives, from the words that describe it."""
+        catalogue = self.paper.catalogue
+        contexts = [Context(words, "its description", True) for words in self.symbols.descriptions(key, position)]
+        if isinstance(key, FamilyKey):
+            entries = [entry for entry in catalogue.families if fits(entry, key)]
+        else:
+            entries = [entry for entry in catalogue.measures if not entry.argument]
+        proposal = proposal_of(contexts, entries, key.tag)
+        if not proposal.entries or not (entry := proposal.entries[0]).quantity or not proposal.tells(entry):
+            return None
+        meaning = SymbolMeaning(name, entry, position, key.stem in entry.letters, proposal.source)
+        (self.symbols.families[key] if isinstance(key, FamilyKey) else self.symbols.measures[key]).append(meaning)
+        return meaning
+
+
+def fits(entry: CatalogueEntry, key: FamilyKey) -> bool:
+    """Whether a family of the catalogue has the shape of one of the paper's."""
+    return bool(entry.argument) == key.is_function and ("{ij}" in entry.quantity) == (key.states == 2)
+
+
+class _Gatherer:
+    """Finds the definitions that a draft needs. `trial` has the meaning under test for the family of its left side."""
+
+    def __init__(
+        self, drafter: Drafter, draft: Draft, at: EquationChain | None, trial: dict[FamilyKey, SymbolMeaning]
+    ) -> None:
+        self.drafter, self.draft, self.at, self.trial = drafter, draft, at, trial
+        self.symbols, self.place = drafter.symbols, (at or draft.chain).formula.location
+        self.found: dict[str, Source] = {}
+        self.costs: list[PrintedSymbol] = []
+        self.is_explicit = True
+        self._defined: set[PrintedSymbol] = set()
+
+    def take(self, mentions: Iterable[PrintedSymbol], user: EquationChain) -> None:
+        """Define the symbols that an equation mentions, and then those that their definitions do."""
+        waiting = [(symbol, user) for symbol in mentions]
+        for symbol, chain in waiting:
+            if definition := self._take(symbol, chain):
+                waiting += [(inner, definition.chain) for inner in definition.body.mentions]
+
+    def _take(self, symbol: PrintedSymbol, user: EquationChain) -> OwnDefinition | None:
+        symbols, key = self.symbols, self.symbols.family_key(symbol)
+        is_own_equation = user is self.draft.chain
+        measure = symbols.measure_at(symbol, self.place.position)
+        is_priced = is_own_equation and self.drafter.is_money(user) and (measure or symbol.name in symbols.parameters)
+        if key not in self.trial and not is_priced and not symbols.is_given(symbol):
+            definition = self.drafter.definitions.find(symbol, user, self.at if is_own_equation else None)
+            if definition and definition.symbol in self._defined:
+                return None
+            if definition and definition.chain is not self.draft.chain:
+                self._defined.add(definition.symbol)
+                self.draft.used.append(definition)
+                self.found[definition.name] = self.drafter.paper.quote(definition.body.member, definition.body.text)
+                return definition
+        if symbol.name in self.drafter.costs:
+            self.costs.append(symbol)
+        self.is_explicit &= not (key or symbols.is_law(symbol))
+        if symbol.name not in symbols.parameters and not indices_of(symbol) and not symbols.is_given(symbol):
+            self._take_meaning(symbol, key, measure)
+        return None
+
+    def _take_meaning(self, symbol: PrintedSymbol, key: FamilyKey | None, measure: SymbolMeaning | None) -> None:
+        position, catalogue = self.place.position, self.symbols.catalogue
+        family = (key and self.trial.get(key)) or self.symbols.family_at(key, position)
+        if key and not family and not is_usual(self.symbols.catalogue.families, catalogue.usual_stem(key.stem), key):
+            family = self.drafter.described(key, symbol._replace(subscript="i" if key.states == 1 else "ij").latex, position)
+        if not (family or measure or symbol.argument or catalogue.of_symbol(symbol)):
+            measure = self.drafter.described(long_run(symbol), symbol.latex, position)
+        if measure and key not in self.trial and not (family and (symbol.stars or measure.position > position)):
+            if measure.entry.quantity and symbol.name != measure.entry.quantity:
+                name = symbol.latex if symbol.argument != "infty" else long_run(symbol).latex
+                self._define(name, measure.entry.quantity, measure)
+        elif family and family.entry.quantity and (pair := self.symbols.definition_of(symbol, family.entry)):
+            self._define(*pair, family)
+        elif usual := catalogue.of_symbol(symbol):
+            if usual.quantity and symbol.name != usual.quantity and not symbol.argument and not key:
+                self.found.setdefault(symbol.latex, Source(usual.quantity, self.place.place))
+
+    def _define(self, name: str, text: str, meaning: SymbolMeaning) -> None:
+        self.found.setdefault(name, Source(text, self.place.place))
+        if meaning not in self.draft.meanings:
+            self.draft.meanings.append(meaning)
+
+
+def is_usual(families: Iterable[CatalogueEntry], stem: str, key: FamilyKey) -> CatalogueEntry | None:
+    """The family for which the whole field writes a stem. A passage's (t) may be left out, and a 1 may be a prime."""
+    for entry in families:
+        has_shape = fits(entry, key) or (entry.argument and key.states == 2 and fits(entry, key._replace(is_function=True)))
+        is_plain = not key.tag or stem == "W" or (stem == "mu" and key.tag.strip("()") == "1")
+        if stem in entry.symbols and has_shape and is_plain:
+            return entry
+    return None
+
+
+def is_always_models(symbols: PaperSymbols, symbol: PrintedSymbol) -> bool:
+    """Whether a symbol means the same in every paper, as p_01 and g^*(s) do, or the user has said what it means."""
+    catalogue, key = symbols.catalogue, symbols.family_key(symbol)
+    is_curve = symbol.stem in ("R", "A") and not symbol.subscript and symbol.argument in ("t", "s")
+    is_customary = key is not None and is_usual(catalogue.families, catalogue.usual_stem(key.stem), key) is not None
+    return is_curve or is_customary or symbols.is_law(symbol) or symbols.is_given(symbol)

@@ -1,0 +1,143 @@
+"""From a paper's equations to its claims: sort them, find what their symbols mean, and state what each one asserts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from derive import progress
+from derive.verify.meanings.chains import EquationChain, chain_of, lead_ins
+from derive.verify.meanings.definitions import OwnDefinition, OwnDefinitions
+from derive.verify.meanings.drafts import Drafter, is_always_models
+from derive.verify.meanings.families import find_families
+from derive.verify.meanings.measures import find_measures
+from derive.verify.meanings.paper import Paper
+from derive.verify.meanings.phrases import ends_with_cue, starts_with_cue
+from derive.verify.meanings.sides import Side, indices_of
+from derive.verify.meanings.statements import Statements
+from derive.verify.source.tree import PaperFormula
+from derive.verify.stated.amounts import number_in
+
+GENERAL = "it is general theory, about states that it does not name"
+_LONGEST_CHAIN = 500  # A chain of row sums has one member for each state that a paper could print.
+
+
+def read_equations(paper: Paper) -> None:
+    """Add a claim for each statement about the model, and list with its reason each other equation that serves nothing."""
+    sorter = _Sorter(paper)
+    chains = [chain for formula in paper.manuscript.equations for chain in sorter.chains_of(formula)]
+    definitions = OwnDefinitions(chains, (x for chain in chains for x in sorter.definitions_in(chain)))
+    drafter = Drafter(paper, definitions)
+    stating = [chain for chain in chains if chain not in sorter.general]
+    progress.report(f"finding what the symbols of {paper.manuscript.path.name} mean")
+    meanings = find_families(drafter, stating)
+    undecided = [chain for chain in stating if chain not in definitions.retired and _may_be_measure(drafter, chain)]
+    parts = _parts(drafter, stating)
+    for chain, meaning in find_measures(drafter, undecided, parts).items():
+        if meaning.is_sure or chain not in meanings:
+            meanings[chain] = meaning
+    Statements(drafter, meanings, parts).add(chains, dict.fromkeys(sorter.general, GENERAL))
+
+
+def _may_be_measure(drafter: Drafter, chain: EquationChain) -> bool:
+    symbol = chain.head.symbol
+    if symbol is None:
+        return bool(chain.head.label)
+    is_curve = symbol.argument == "t" and drafter.paper.catalogue.of_symbol(symbol)
+    is_taken = symbol.name in drafter.symbols.parameters or (is_always_models(drafter.symbols, symbol) and not is_curve)
+    is_long_run = chain.has_limit and not symbol.argument and drafter.symbols.family_key(symbol) and symbol.stars
+    return bool(chain.head.label or is_long_run) or (not is_taken and symbol.argument in ("", "infty", "t", "s"))
+
+
+def _parts(drafter: Drafter, chains: list[EquationChain]) -> set[EquationChain]:
+    """The equations whose symbol another formula uses, apart from a profit, which is made of measures."""
+    definitions = drafter.definitions
+    used = {
+        definition.chain
+        for chain in chains
+        if not drafter.is_money(chain)
+        for symbol in chain.mentions
+        if (definition := definitions.find(symbol, chain))
+    }
+    # A symbol that is given anew in terms of its old self names something else from there on.
+    return {chain for chain in used if chain.head.symbol not in chain.mentions}
+
+
+class _Sorter:
+    """Passes over the equations that are plainly no claims. `general` are those kept only for what they may define."""
+
+    def __init__(self, paper: Paper) -> None:
+        self.paper, self.symbols = paper, paper.symbols
+        self.lead_ins = dict(lead_ins(paper.manuscript, self._is_statement))
+        self.general: set[EquationChain] = set()
+
+    def _is_statement(self, formula: PaperFormula) -> bool:
+        is_equation = bool(formula.relations) and formula.relations[0] in ("=", "≈") and not formula.qualifies
+        return is_equation and not self.paper.stated.states(formula)
+
+    def chains_of(self, formula: PaperFormula) -> list[EquationChain]:
+        """An equation as a chain, or as one for each value of its index. It gives none if it is passed over."""
+        paper, states = self.paper, self.paper.stated.states(formula)
+        if formula in paper.stated.unrecognised:
+            paper.pass_over(formula, f"{paper.stated.unrecognised[formula]}; declare it under 'timers'")
+        if formula.qualifies or states in ("law", "value"):
+            return []
+        chain = chain_of(formula, self.lead_ins.get(formula, formula.sentence.words_before(formula)))
+        if reason := self._why_no_claim(chain):
+            paper.pass_over(formula, reason, aside=True)
+            return []
+        ranged, chains = chain.index_values(), [chain]
+        if ranged and any(ranged[0] in symbol.subscript for symbol in chain.head.mentions):
+            chains = [chain.at_index(ranged[0], value) for value in ranged[1]]
+        return [self._without_general_sides(instance) for instance in chains]
+
+    def _without_general_sides(self, chain: EquationChain) -> EquationChain:
+        specific = tuple(side for side in chain.exact if not self._is_general(side))
+        if len(specific) + len(chain.rough) < 2 or chain.exact[0] not in specific:
+            self.general.add(chain)
+            return chain
+        return EquationChain(chain.formula, specific, chain.rough, chain.lead_in)
+
+    def _is_general(self, side: Side) -> bool:
+        named = [symbol for symbol in side.mentions if indices_of(symbol) and symbol.name not in self.symbols.parameters]
+        return "∑" in side.free_indices or bool(named and side.free_indices)
+
+    def _why_no_claim(self, chain: EquationChain) -> str:
+        formula, sides = chain.formula, (*chain.exact, *chain.rough)
+        if len(sides) > _LONGEST_CHAIN:
+            return f"it has more than {_LONGEST_CHAIN} equals signs"
+        if len(sides) < 2:
+            return "it is no equation" if formula.relations else "it has no left-hand side"
+        if sides[-1].is_list:
+            return "it describes a state, or lists some"
+        if sides[-1].is_prose and not number_in(sides[-1].text):
+            return "it explains a symbol in words"
+        head = sides[0].symbol
+        if head and head.name in ("t", "s", *"ijknrx") and head.name not in self.symbols.parameters and number_in(sides[-1].text):
+            return "it names a time or an index in the text"
+        is_supposed = ends_with_cue("supposes", chain.lead_in)
+        is_supposed |= not formula.is_display and starts_with_cue("provides", formula.sentence.words_after(formula))
+        is_own = head is not None and not is_always_models(self.symbols, head) and not self.paper.catalogue.of_symbol(head)
+        if is_supposed and number_in(sides[-1].text) and not is_own and (not formula.is_display or head is None):
+            return "the text only supposes it, or solves it"
+        return ""
+
+    def definitions_in(self, chain: EquationChain) -> Iterator[OwnDefinition]:
+        """What an equation defines, if its symbols turn out to be the paper's own. An approximation defines nothing."""
+        own = [side for side in chain.exact if side.symbol and self._may_be_defined(side)]
+        is_naming = chain.exact[-1] in own and len(chain.exact) > 2  # As in "m_10 + m_12 = ... = K_1 (say)".
+        if chain.head not in own and not is_naming:
+            return
+        others = [side for side in chain.exact if side not in own] or [chain.exact[-1]]
+        body = min(reversed(others), key=lambda side: (side.is_limit, number_in(side.text) is not None))
+        is_summed = chain in self.general and body.free_indices - chain.head.free_indices
+        for side in own:
+            if side is not body and side.symbol and not is_summed:
+                yield OwnDefinition(side.symbol, side.name, body, chain)
+
+    def _may_be_defined(self, side: Side) -> bool:
+        """Whether a symbol can be the paper's own. A cost's letter can: K_1 may be an integral in one place."""
+        symbol = side.symbol
+        assert symbol
+        if symbol.name in self.symbols.parameters and not (symbol.argument or symbol.superscript):
+            return symbol.name in self.paper.costs
+        return not is_always_models(self.symbols, symbol) and symbol.name not in ("s", "t")

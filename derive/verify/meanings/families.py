@@ -1,0 +1,154 @@
+"""What the paper's families of symbols mean, such as psi_i or B_i^R(t): the entry under which most of their equations hold."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cache
+
+from derive.verify.meanings.catalogue import CatalogueEntry, named
+from derive.verify.meanings.chains import EquationChain
+from derive.verify.meanings.drafts import Drafter, fits, is_usual
+from derive.verify.meanings.proposals import Context, has_other_job, headings_over, proposal_of
+from derive.verify.meanings.symbols import FamilyKey, SymbolMeaning
+from derive.verify.reading.symbols import PrintedSymbol
+from derive.verify.source.tree import PaperSection
+
+_CONVINCING = 2  # So many equations must hold under a meaning that nothing else proposes.
+
+
+def find_families(drafter: Drafter, chains: Iterable[EquationChain]) -> dict[EquationChain, SymbolMeaning]:
+    """The family meaning of each equation that has one. A letter may change its meaning from one section to another."""
+    groups: dict[tuple[FamilyKey, PaperSection], list[EquationChain]] = defaultdict(list)
+    for chain in chains:
+        if key := _family_given_by(drafter, chain):
+            groups[key, chain.section].append(chain)
+    found = {}
+    for (key, _), group in groups.items():
+        if meaning := _FamilyEvidence(drafter, key, group).meaning():
+            drafter.symbols.families[key].append(meaning)
+            for chain in group:
+                if meaning.is_sure or drafter.holds(chain, meaning):
+                    drafter.definitions.retired.add(chain)
+                found[chain] = meaning
+    return found
+
+
+def _is_recursive(chain: EquationChain) -> bool:
+    """Whether an equation gives X_i in terms of some X_j and a passage's q or Q."""
+    stems = {symbol.stem for symbol in chain.mentions if symbol.subscript}
+    return chain.head.symbol is not None and chain.head.symbol.stem in stems and not stems.isdisjoint("qQ")
+
+
+def _family_given_by(drafter: Drafter, chain: EquationChain) -> FamilyKey | None:
+    """The family whose member an equation gives, unless it has the marks of a measure or of a numerator."""
+    symbols, symbol = drafter.symbols, chain.head.symbol
+    key = symbols.family_key(symbol) if symbol and not symbols.is_given(symbol) else None
+    if not symbol or not key or chain.head.label or (chain.has_limit and not symbol.argument and key.states == 1):
+        return None
+    if symbols.catalogue.is_part(symbol) and symbol.argument != "t" and not _is_recursive(chain):
+        return key if key in symbols.families and symbol.subscript == symbols.catalogue.start and symbol.stars else None
+    return key
+
+
+class _FamilyEvidence:
+    """The equations of one family in one section, weighed under each entry of its shape."""
+
+    def __init__(self, drafter: Drafter, key: FamilyKey, chains: Sequence[EquationChain]) -> None:
+        self.drafter, self.key, self.chains = drafter, key, chains
+        self.catalogue, self.position = drafter.paper.catalogue, chains[0].position
+        self.name = PrintedSymbol(key.stem, "i" if key.states == 1 else "ij", key.tag).latex
+        self.entries = [entry for entry in self.catalogue.families if fits(entry, key)]
+        self.usual = is_usual(self.catalogue.families, self.catalogue.usual_stem(key.stem), key)
+        described = drafter.symbols.descriptions(key, self.position)
+        self.contexts = [Context(words, "its description", True) for words in described]
+        self.contexts += [Context(chains[0].lead_in, "the sentence before it", False), *headings_over(chains[0])]
+        self.proposal = proposal_of(self.contexts, self.entries, key.tag)
+        self.holds = cache(self._holds)
+
+    def _holds(self, entry: CatalogueEntry, chain: EquationChain) -> bool:
+        return bool(entry.quantity) and self.drafter.holds(chain, SymbolMeaning(self.name, entry, self.position, True))
+
+    def _held(self, entry: CatalogueEntry) -> int:
+        return sum(self.holds(entry, chain) for chain in self.chains)
+
+    def _has_letter(self, entry: CatalogueEntry) -> bool:
+        return self.catalogue.usual_stem(self.key.stem) in (*entry.symbols, *entry.letters)
+
+    def meaning(self) -> SymbolMeaning | None:
+        """The family's meaning, or None if the symbols are rather the paper's own, or measures."""
+        head = self.chains[0].head.symbol
+        given = self.drafter.symbols.given_measure(head) if head and self.key.is_function else None
+        if given:
+            entry = next((x for x in self.entries if x.quantity == given.entry.quantity), None)
+            entry = entry or next((x for x in self.entries if x.kind == given.entry.kind), None)
+            return entry and SymbolMeaning(self.name, entry, self.position, True)
+        if not self.usual and self._may_be_measure():
+            return None
+        likeliest = self._likeliest()
+        is_sure = likeliest is not None and self._is_customary(likeliest)
+        best = self._best(likeliest, is_sure)
+        if best is None:
+            return None
+        if best is likeliest and is_sure:
+            return SymbolMeaning(self.name, best, self.position, True, "" if best is self.usual else self.proposal.source)
+        held, is_proposed = self._held(best), best in self.proposal.entries
+        is_recursive = any(map(_is_recursive, self.chains))
+        is_borne_out = held >= _CONVINCING and 2 * held > len(self.chains)
+        is_suggested = is_proposed and (self.proposal.is_near or is_recursive or self._has_letter(best))
+        if not (is_borne_out or is_suggested or (self._has_letter(best) and (held or is_recursive))):
+            return None
+        against = has_other_job(best, self.contexts, self.entries) or not best.quantity
+        if best.is_declared:
+            # A relation without a gain holds for every measure, so only the words, or all of them together, tell which.
+            is_sure = held == len(self.chains) or (held > 0 and self.proposal.tells(best) and not against)
+        else:
+            is_sure = (held > 0 and is_suggested) or (is_borne_out and (is_recursive or self._has_letter(best)))
+        why = self.proposal.source if is_proposed else "the equations that hold for that"
+        return SymbolMeaning(self.name, best, self.position, is_sure, why, against)
+
+    def _may_be_measure(self) -> bool:
+        """Whether it is one symbol such as T_0 or B_0, which is as often a measure as a member of a family."""
+        if self.key.is_function or len({chain.head.symbol for chain in self.chains}) > 1:
+            return False
+        chain = self.chains[0]
+        words = [chain.lead_in, *(context.words for context in headings_over(chain))]
+        for text in words:
+            if named(text, self.entries):
+                return False
+            if named(text, self.catalogue.measures):
+                return True
+        return not self.proposal.is_near
+
+    def _likeliest(self) -> CatalogueEntry | None:
+        """The entry that the letter and the words favour, before any evidence."""
+        proposed = self.proposal.entries
+        counts = [entry for entry in proposed if entry.kind == "count" and self._has_letter(entry)]
+        if self.usual and (self.usual in proposed or not counts):
+            return self.usual
+        lettered = [entry for entry in self.entries if self._has_letter(entry)]
+        earlier = self.drafter.symbols.family_at(self.key, self.position)
+        options = [entry for entry in proposed if entry in lettered]
+        options += proposed if self.proposal.is_near else []
+        options += [earlier.entry] if earlier else []
+        return next(iter([*options, *lettered, *proposed]), None)
+
+    def _is_customary(self, entry: CatalogueEntry) -> bool:
+        """Whether the letter is the usual one for an entry, and the words agree or say nothing."""
+        earlier = self.drafter.symbols.family_at(self.key, self.position)
+        if entry is self.usual or (earlier and earlier.is_sure and earlier.entry is entry and not self.proposal.entries):
+            return True
+        is_told = self.proposal.tells(entry) and not has_other_job(entry, self.contexts, self.entries)
+        is_meant = self.proposal.is_near or self.key.is_function or self.proposal.source != "the heading"
+        return bool(entry.quantity) and self._has_letter(entry) and is_told and is_meant
+
+    def _best(self, likeliest: CatalogueEntry | None, is_sure: bool) -> CatalogueEntry | None:
+        """The entry under which most equations hold. A rival to a customary one must mend several that it fails."""
+        failing = [chain for chain in self.chains if likeliest is None or not self.holds(likeliest, chain)]
+        needed = _CONVINCING if is_sure or likeliest is None else 1
+        best = likeliest
+        for rival in self.entries if len(failing) >= needed else ():
+            is_mending = rival is not likeliest and sum(self.holds(rival, chain) for chain in failing) >= needed
+            if is_mending and (best is None or self._held(rival) > self._held(best)):
+                best = rival
+        return best

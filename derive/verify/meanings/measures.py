@@ -1,0 +1,191 @@
+"""Which equations give a measure, and which: the one that the formula equals, among those that symbol and words propose."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterable
+from dataclasses import replace
+
+from derive.verify.meanings.catalogue import CatalogueEntry
+from derive.verify.meanings.chains import EquationChain
+from derive.verify.meanings.definitions import is_explanation
+from derive.verify.meanings.drafts import Drafter
+from derive.verify.meanings.phrases import ends_with_cue
+from derive.verify.meanings.proposals import Context, has_other_job, headings_over, proposal_of
+from derive.verify.meanings.sides import Side
+from derive.verify.meanings.symbols import FamilyKey, SymbolMeaning, long_run
+from derive.verify.reading.symbols import whole_symbol
+from derive.verify.stated.amounts import number_in
+
+BY_EVIDENCE = "the fact that its formula is right for that"
+
+
+def find_measures(
+    drafter: Drafter, chains: Iterable[EquationChain], parts: Container[EquationChain]
+) -> dict[EquationChain, SymbolMeaning]:
+    """The measure that each equation gives, if any. `parts` are those whose symbol another formula uses."""
+    found = {}
+    # A profit is made of the other measures, so it comes last.
+    for chain in sorted(chains, key=drafter.is_money):
+        evidence = _MeasureEvidence(drafter, chain, chain in parts)
+        if meaning := evidence.meaning():
+            found[chain] = meaning
+            if meaning.entry.quantity and (meaning.is_sure or not evidence.is_part):
+                drafter.definitions.retired.add(chain)
+                for symbol in filter(None, (side.symbol for side in names_of(drafter, chain))):
+                    drafter.symbols.measures[long_run(symbol)].append(meaning)
+    return found
+
+
+def names_of(drafter: Drafter, chain: EquationChain) -> list[Side]:
+    """The head of an equation and its other names, as T_0 is in MTSF = T_0 = N/D."""
+    aliases = [side for side in chain.exact[1 : None if chain.rough else -1] if side.symbol or side.label]
+    return [chain.head, *(side for side in aliases if not drafter.is_models(side.symbol, chain))]
+
+
+class _MeasureEvidence:
+    """One equation, weighed as each measure that it may give."""
+
+    def __init__(self, drafter: Drafter, chain: EquationChain, is_used: bool) -> None:
+        self.drafter, self.chain, self.symbols = drafter, chain, drafter.symbols
+        self.catalogue, self.symbol = drafter.paper.catalogue, chain.head.symbol
+        self.names = names_of(drafter, chain)
+        argument = self.symbol.argument if self.symbol and self.symbol.argument != "infty" else ""
+        self.entries = [entry for entry in self.catalogue.measures if entry.argument == argument or not entry.quantity]
+        self.usual = next(filter(None, map(self._usual_for, self.names)), None)
+        is_word = bool(chain.head.label or (self.symbol and len(self.symbol.stem) > 3 and self.usual))
+        is_numerator = self.symbol and self.catalogue.is_part(self.symbol) and self.symbol.subscript not in ("0", "10")
+        self.is_part = bool(is_used or is_numerator) and not (chain.has_limit or is_word)
+        self.contexts = self._contexts()
+        self.proposal = proposal_of(self.contexts, self.entries, self.symbol.tag if self.symbol else "")
+
+    def _usual_for(self, side: Side) -> CatalogueEntry | None:
+        return self.catalogue.of_name(side.label) or (side.symbol and self.catalogue.of_symbol(side.symbol))
+
+    def _contexts(self) -> list[Context]:
+        chain = self.chain
+        contexts = [Context(chain.head.label, "its label", True), Context(chain.lead_in, "the sentence before it", True)]
+        if self.symbol and not self.is_part:
+            described = self.symbols.descriptions(long_run(self.symbol), chain.position)
+            contexts += [Context(words, "its description", True) for words in described]
+        return [*contexts, *headings_over(chain)]
+
+    def _meaning(self, entry: CatalogueEntry, is_sure: bool, why: str = "", against: bool = False) -> SymbolMeaning:
+        why = why or ("" if entry is self.usual else self.proposal.source if entry in self.proposal.entries else "its letter")
+        return SymbolMeaning(self.chain.head.name, entry, self.chain.position, is_sure, why, against)
+
+    def _first_right(self, entries: Iterable[CatalogueEntry]) -> CatalogueEntry | None:
+        trials = (self._meaning(entry, True) for entry in entries if entry.quantity)
+        return next((trial.entry for trial in trials if self.drafter.holds(self.chain, trial)), None)
+
+    def meaning(self) -> SymbolMeaning | None:
+        """The equation's measure, or None if it rather defines a symbol of the paper's own."""
+        if self.symbol and not self.symbol.argument.strip("infty") and (given := self.symbols.given_measure(self.symbol)):
+            return given
+        if self.is_part and not self._may_be_more_than_a_part():
+            return None
+        inherited = self._inherited()
+        candidates = self._candidates(inherited)
+        if right := self._first_right(candidates):
+            if inherited and inherited.entry is right:
+                inherited.is_sure = True
+            return self._meaning(right, True, "" if self._is_customary(right) else BY_EVIDENCE)
+        likeliest = candidates[0] if candidates else None
+        is_sure = likeliest is not None and self._is_customary(likeliest)
+        is_sure |= inherited is not None and inherited.is_sure and inherited.entry is likeliest and not self._is_denied(likeliest)
+        other = self._first_right(self.proposal.passed_over if is_sure or self.is_part else self._rest(candidates))
+        if other and (self._is_models_own_symbol(other) or not (is_sure or self.proposal.is_near)):
+            return self._meaning(other, True, BY_EVIDENCE)
+        if likeliest is None:
+            return None
+        if inherited and inherited.entry is likeliest and not inherited.is_sure and inherited.name == self.chain.head.name:
+            return inherited
+        against = bool(other) or self._is_denied(likeliest) or has_other_job(likeliest, self.contexts, self.entries)
+        is_sure = is_sure or (not against and self._is_limit_right(likeliest))
+        return self._meaning(likeliest, is_sure and not other, against=against)
+
+    def _may_be_more_than_a_part(self) -> bool:
+        """Whether a symbol that serves as an abbreviation is announced as a measure, or has a measure's own symbol."""
+        if is_explanation(self.chain) or not self.symbol:
+            return False
+        is_announced = self.proposal.is_near and ends_with_cue("announces", self.chain.lead_in)
+        if self.catalogue.is_part(self.symbol):
+            return is_announced and any(self._has_letter(entry) for entry in self.proposal.entries if entry.quantity)
+        return is_announced or (self.usual is not None and self.usual in self.proposal.entries)
+
+    def _inherited(self) -> SymbolMeaning | None:
+        """The meaning that the symbol had in an earlier equation, or that its family has in this section."""
+        symbol, position = self.symbol, self.chain.position
+        if symbol is None or self.is_part:
+            return None
+        earlier = self.symbols.measure_at(symbol, position)
+        key = FamilyKey(symbol.stem, symbol.tag, 1, True)
+        keys = [key] if symbol.subscript in ("", "infty", self.catalogue.start) else []
+        limits = [x for side in self.chain.others if side.is_limit for x in side.mentions]
+        keys = [*filter(None, map(self.symbols.family_key, limits)), *keys]
+        for family in filter(None, (self.symbols.family_at(key, position) for key in keys)):
+            entry = self.catalogue.of_quantity(family.entry.quantity)
+            if entry in self.entries and entry and (not earlier or earlier.position < family.position <= position):
+                return replace(family, entry=entry)
+        return earlier
+
+    def _has_letter(self, entry: CatalogueEntry) -> bool:
+        return any(side.symbol and self.catalogue.has_letter(entry, side.symbol) for side in self.names)
+
+    def _candidates(self, inherited: SymbolMeaning | None) -> list[CatalogueEntry]:
+        """What the symbol and the words propose, likeliest first. A measure that has a symbol already comes last."""
+        taken = {meaning.entry for meanings in self.symbols.measures.values() for meaning in meanings}
+        proposed = sorted(self.proposal.entries, key=lambda x: (not self._has_letter(x), x.is_declared and x in taken))
+        is_number = all(number_in(side.text) for side in (*self.chain.closed, *self.chain.rough))
+        if is_number and not self.proposal.is_near:
+            proposed = [entry for entry in proposed if self._has_letter(entry) and self.chain.formula.is_display]
+        silenced = [entry for entry in proposed if entry.overrides and self.proposal.is_near]
+        known = [self.usual, inherited.entry if inherited and inherited.entry in self.entries else None]
+        if inherited and self.proposal.is_near and inherited.entry not in proposed and proposed and not silenced:
+            known = [self.usual, *proposed, *known]
+        lettered = [entry for entry in self.entries if self._has_letter(entry) and entry.quantity and not is_number]
+        return list(dict.fromkeys(filter(None, [*known, *proposed, *([] if self.is_part else lettered)])))
+
+    def _rest(self, candidates: list[CatalogueEntry]) -> list[CatalogueEntry]:
+        """The other measures. A bare number or one symbol may equal one by chance, so it is not looked up."""
+        if any(number_in(side.text) or side.symbol for side in self.chain.closed[-1:]) or not self.chain.closed:
+            return []
+        return [entry for entry in self.entries if entry not in candidates]
+
+    def _is_denied(self, entry: CatalogueEntry | None) -> bool:
+        """Whether the words next to the symbol name something else, and not this."""
+        if not self.proposal.is_near or entry in self.proposal.entries:
+            return False
+        is_named = entry is self.usual and bool(self.chain.head.label)
+        return not is_named or any(other.overrides for other in self.proposal.entries)
+
+    def _is_customary(self, entry: CatalogueEntry) -> bool:
+        """Whether the symbol is the field's own for a measure, or has a usual letter and words that agree."""
+        if entry is self.usual:
+            return not self._is_denied(entry)
+        is_named = self._has_letter(entry) or (self.proposal.source == "its label")
+        is_told = self.proposal.tells(entry) and not has_other_job(entry, self.contexts, self.entries)
+        is_result = self.proposal.is_near or self.chain.has_limit or not is_explanation(self.chain)
+        return bool(entry.quantity) and is_named and is_told and is_result and not self._has_twin(entry)
+
+    def _has_twin(self, entry: CatalogueEntry) -> bool:
+        """Whether a like symbol is this measure already, as A_0 may be before an A_1 or an A_0^{(2)}."""
+        symbol = self.symbol and long_run(self.symbol)
+        return bool(symbol and (symbol.subscript or symbol.tag)) and any(
+            symbol and other.stem == symbol.stem and other != symbol and (other.subscript or other.tag) and meaning.entry is entry
+            for other, meanings in self.symbols.measures.items()
+            for meaning in meanings
+        )
+
+    def _is_models_own_symbol(self, entry: CatalogueEntry) -> bool:
+        letters = self.catalogue.letters
+        if not self.symbol or entry.quantity not in self.catalogue.model.measures:
+            return False
+        return self.symbol == whole_symbol(letters.spelling.latex(letters.measure_symbol(entry.quantity)))
+
+    def _is_limit_right(self, entry: CatalogueEntry) -> bool:
+        """Whether a limit in the middle of the equation is this measure, which shows that it is meant."""
+        if not entry.quantity or (entry.is_declared and not self.proposal.tells(entry)):
+            return False
+        trial = self._meaning(entry, True)
+        limits = [side for side in self.chain.others if side.is_limit]
+        return any(self.drafter.paper.trials.holds(self.drafter.draft(self.chain, self.chain.head, side, trial).claim) for side in limits)

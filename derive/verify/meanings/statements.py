@@ -1,0 +1,264 @@
+"""What each equation asserts once its symbols have their meanings, and which of those claims rest on a guess."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Container, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from derive.verify.claims import Claim, Source
+from derive.verify.meanings.chains import EquationChain
+from derive.verify.meanings.definitions import OwnDefinition
+from derive.verify.meanings.drafts import Draft, Drafter
+from derive.verify.meanings.measures import names_of
+from derive.verify.meanings.phrases import ends_with_cue, has_cue
+from derive.verify.meanings.sides import Side
+from derive.verify.meanings.symbols import SymbolMeaning
+from derive.verify.source.tree import PaperFormula
+from derive.verify.stated.amounts import number_in
+
+_OWN_LINES = "it only follows from the paper's other lines, and was not compared with the model"
+_OWN_SYMBOLS = "it relates symbols of the paper's own, for which the model has no quantity"
+_UNUSED = "it defines a symbol that the model lacks, and that no checked formula uses"
+_UNRELATED = "it says nothing of the model's quantities"
+_EXACT_FROM = 3  # After ≈, a number with so many digits is a rounded value. One with fewer is a rough one.
+
+
+class Statements:
+    """`meanings` has the measure or family that some equations give. `parts` are those that other formulas use."""
+
+    def __init__(
+        self, drafter: Drafter, meanings: Mapping[EquationChain, SymbolMeaning], parts: Container[EquationChain]
+    ) -> None:
+        self.drafter, self.meanings, self.parts = drafter, meanings, parts
+        self.paper, self.definitions, self.trials = drafter.paper, drafter.definitions, drafter.paper.trials
+        self.drafts: list[Draft] = []
+        self.reasons: dict[EquationChain, tuple[str, bool]] = {}
+
+    def add(self, chains: Sequence[EquationChain], aside: Mapping[EquationChain, str]) -> None:
+        """Give the paper the claims of its equations. Those that are set `aside` claim nothing, but may serve."""
+        stating = [chain for chain in chains if chain not in aside]
+        for chain in stating:
+            self.drafts += self._drafts_of(chain)
+        self.drafts += self._restated(stating)
+        self._confirm()
+        self.drafts += [draft for chain in stating for draft in self._against_earlier_definition(chain)]
+        claims: dict[PaperFormula, list[Claim]] = defaultdict(list)
+        for draft in self.drafts:
+            claims[draft.chain.formula].append(self._settled(draft))
+        served = {definition.chain.formula for draft in self.drafts for definition in draft.used}
+        for formula, chain in {chain.formula: chain for chain in chains}.items():
+            for claim in claims[formula]:
+                self.paper.add(claim, formula)
+            if not claims[formula] and formula not in served:
+                reason = (aside[chain], True) if chain in aside else self.reasons.get(chain) or self._why_unused(chain)
+                self.paper.pass_over(formula, *reason)
+
+    def _why_unused(self, chain: EquationChain) -> tuple[str, bool]:
+        if not self._is_about_model(chain):
+            return _UNRELATED, True
+        return _UNUSED if self.definitions.made_by(chain) else _OWN_SYMBOLS, False
+
+    def _is_about_model(self, chain: EquationChain) -> bool:
+        """Whether an equation mentions one of the model's parameters or quantities, itself or through a definition."""
+        drafter, symbols = self.drafter, self.drafter.symbols
+        return any(
+            symbol.name in symbols.parameters
+            or drafter.is_models(symbol, chain)
+            or symbols.measure_at(symbol, chain.position)
+            or (symbols.family_key(symbol) and self.definitions.find(symbol, chain))
+            for side in (*chain.exact, *chain.rough)
+            for symbol in side.mentions
+        )
+
+    # What one equation asserts
+
+    def _drafts_of(self, chain: EquationChain) -> list[Draft]:
+        meaning = self.meanings.get(chain)
+        if meaning and not meaning.entry.quantity:
+            return self._lacking(chain, meaning)
+        if meaning and not meaning.is_sure and self.definitions.made_by(chain) and chain in self.parts:
+            meaning = meaning if self._is_nearly_right(chain, meaning) else None
+        if meaning and meaning.entry in self.paper.catalogue.measures:
+            drafts = list(self._of_measure(chain, meaning))
+        else:
+            drafts = list(self._of_quantities(chain, meaning))
+        if meaning or not self.definitions.made_by(chain):
+            drafts += [self._approximation(chain, side, meaning) for side in chain.rough]
+        return [draft for draft in drafts if meaning or self._is_about_quantity(draft)]
+
+    def _lacking(self, chain: EquationChain, meaning: SymbolMeaning) -> list[Draft]:
+        """Note why an equation for something that the model lacks is not checked."""
+        is_unit = meaning.entry.kind == "unit life"
+        advice = "" if meaning.entry.overrides else "; add it to the model under 'measures'"
+        self.reasons[chain] = f"it gives {meaning.entry.title}, which is no measure of the model{advice}", is_unit
+        return []
+
+    def _is_nearly_right(self, chain: EquationChain, meaning: SymbolMeaning) -> bool:
+        drafts = (self.drafter.draft(chain, chain.head, side, meaning) for side in chain.closed[-1:])
+        return not meaning.against and any(self.trials.is_nearly_right(draft.claim) for draft in drafts)
+
+    def _of_measure(self, chain: EquationChain, meaning: SymbolMeaning) -> Iterator[Draft]:
+        names = names_of(self.drafter, chain)
+        for side in chain.closed:
+            if side not in names:
+                draft = self.drafter.draft(chain, chain.head, side, meaning)
+                yield self.drafter.over_denominator(draft) if meaning.entry.is_declared else draft
+
+    def _of_quantities(self, chain: EquationChain, meaning: SymbolMeaning | None) -> Iterator[Draft]:
+        """A chain such as p_01 = p_15 = a, or x + y = u + v = 1, as one claim for each of its sides."""
+        defined = {definition.symbol for definition in self.definitions.made_by(chain)}
+        sides = [side for side in chain.exact if side.symbol not in defined or (meaning and side is chain.head)]
+        sides = [side for side in sides if not side.is_limit or side in (sides[0], sides[-1])]
+        named = [side for side in sides if self.drafter.is_models(side.symbol, chain) or (meaning and side is chain.head)]
+        # In p_21 = p_43 = g^*(0), the last is the value.
+        named = [side for side in named if side.symbol and not self.drafter.symbols.is_law(side.symbol)] or named
+        rest = [side for side in sides if side not in named]
+        if rest and rest[-1].text in ("0", "1"):
+            pairs = [(side, rest[-1]) for side in sides if side is not rest[-1]]
+        elif named and rest:
+            pairs = [*((named[0], side) for side in rest[:-1]), *((side, rest[-1]) for side in named)]
+        else:
+            pairs = [(side, sides[-1]) for side in sides[:-1]] if named else [(sides[0], side) for side in sides[1:]]
+        for left, right in pairs:
+            yield self.drafter.draft(chain, left, right, meaning if left is chain.head else None)
+
+    def _approximation(self, chain: EquationChain, side: Side, meaning: SymbolMeaning | None) -> Draft:
+        draft = self.drafter.draft(chain, chain.head, side, meaning)
+        digits = (number_in(side.text) or "").partition("e")[0]
+        figures = digits.replace(".", "").lstrip("-0") if "." in digits else digits.strip("-0")
+        if side is not chain.rough[0] or len(figures) < _EXACT_FROM:
+            draft.claim = replace(draft.claim, approximate=True)
+        return draft
+
+    def _is_about_quantity(self, draft: Draft) -> bool:
+        """Whether a claim with no meaning for its head compares anything with the model. If not, note why."""
+        chain, claim = draft.chain, draft.claim
+        if self.drafter.is_models(chain.head.symbol, chain) or self.trials.needs_model(claim):
+            return True
+        if draft.used and not self.definitions.made_by(chain) and self._is_about_model(chain):
+            self.reasons[chain] = _OWN_LINES if self.trials.holds(claim) else _OWN_SYMBOLS, False
+        elif not draft.used and self.trials.is_readable(claim):
+            self.reasons.setdefault(chain, (_UNRELATED, True))
+        return False
+
+    # Symbols that are given twice
+
+    def _spare(self, chains: Sequence[EquationChain]) -> list[OwnDefinition]:
+        used = {definition.chain for draft in self.drafts for definition in draft.used}
+        return [x for chain in chains if chain not in used for x in self.definitions.made_by(chain)]
+
+    def _restated(self, chains: Sequence[EquationChain]) -> list[Draft]:
+        """A particular case may give N_1 and D_1 anew, and leave "MTSF = N_1/D_1" unsaid. Say it again there."""
+        found: dict[tuple[object, ...], Draft] = {}
+        spare = [x for x in self._spare(chains) if self.paper.stated.for_formula(x.chain.formula).particular]
+        quotients = [chain for chain in chains if chain in self.meanings and self._is_in_own_symbols(chain)]
+        for section in dict.fromkeys(definition.chain.section for definition in spare):
+            last = [chain for chain in chains if chain.section is section and self.definitions.made_by(chain)][-1]
+            for chain in (chain for chain in quotients if chain.position < last.position):
+                meaning, formula = self.meanings[chain], chain.closed[-1]
+                direct = [x for symbol in formula.mentions if (x := self.definitions.find(symbol, chain, last))]
+                if new := [x for x in direct if x in spare and x.chain.section is section]:
+                    draft = self.drafter.draft(chain, chain.head, formula, meaning, at=last)
+                    first = next(x for x in direct if x.chain.section is section) if new else new[0]
+                    found.setdefault((section, meaning.entry), self._moved(draft, first.chain))
+        return list(found.values())
+
+    def _is_in_own_symbols(self, chain: EquationChain) -> bool:
+        """Whether an equation gives a measure through abbreviations alone, as MTSF = N/D does."""
+        if not chain.closed or not self.meanings[chain].entry.quantity or self.definitions.made_by(chain):
+            return False
+        mentions = chain.closed[-1].mentions
+        is_measure = self.meanings[chain].entry in self.paper.catalogue.measures
+        return is_measure and not any(self.drafter.is_models(symbol, chain) for symbol in mentions)
+
+    def _moved(self, draft: Draft, to: EquationChain) -> Draft:
+        """A restated claim at the place of its new definitions, since its own place is none for a repair."""
+        claim, location = draft.claim, to.formula.location
+        draft.chain = to
+        draft.claim = replace(
+            claim,
+            quantity=self.paper.quote(to.head.member, claim.quantity.text),
+            formula=claim.formula and Source(str(claim.formula.text), location.place),
+            line=location.line,
+            page=location.page,
+            equation=to.formula.number,
+            note="it is the earlier formula, with the definitions of the particular case",
+        )
+        return draft
+
+    def _against_earlier_definition(self, chain: EquationChain) -> Iterator[Draft]:
+        """Compare a symbol that is given again, as D'(0) after D(s), with what its definition makes it in the model."""
+        for definition in self.definitions.made_by(chain):
+            earlier = self.definitions.find(definition.symbol, chain)
+            is_value = earlier is not None and earlier.symbol != definition.symbol and definition.symbol.argument == "0"
+            if not is_value and (definition not in self._spare([chain]) or any(x.chain is chain for x in self.drafts)):
+                continue
+            side = next(side for side in chain.exact if side.symbol == definition.symbol)
+            draft = self.drafter.draft(chain, side, definition.body)
+            if not earlier or not self.trials.needs_model(draft.claim):
+                yield from self._as_models_own(chain, side, definition)
+                continue
+            is_particular = self.paper.stated.for_formula(chain.formula).particular
+            is_meant = is_value or (is_particular and not self.paper.catalogue.is_part(definition.symbol))
+            if not is_meant or not self._is_borne_out(earlier) or self._is_borne_out(definition):
+                draft.claim = replace(draft.claim, doubt=f"Is ${definition.name}$ still as the paper defines it elsewhere?")
+            yield draft
+
+    def _as_models_own(self, chain: EquationChain, side: Side, definition: OwnDefinition) -> Iterator[Draft]:
+        """An unused symbol as the model's own derivation would mean it, such as V_1^*(0), if that makes it right."""
+        if definition.symbol.subscript or len(definition.symbol.stem) > 1:
+            draft = self.drafter.draft(chain, side, definition.body)
+            if not number_in(definition.body.text) or definition.symbol.stars:
+                if self.trials.needs_model(draft.claim) and self.trials.holds(draft.claim):
+                    yield draft
+
+    def _is_borne_out(self, definition: OwnDefinition) -> bool:
+        return any(definition in draft.used and self.trials.holds(draft.claim) for draft in self.drafts)
+
+    # Guesses
+
+    def _confirm(self) -> None:
+        """Make sure each meaning under which an equation holds. A relation without a gain holds for any measure."""
+        for draft in self.drafts:
+            unsure = [meaning for meaning in draft.meanings if not meaning.is_sure]
+            if unsure and self.trials.holds(draft.claim) and draft.meanings[0].entry in self.paper.catalogue.measures:
+                for meaning in unsure:
+                    meaning.is_sure = True
+
+    def _settled(self, draft: Draft) -> Claim:
+        """The claim with a note on how it was read, and with a doubt if it rests on a guess."""
+        claim, chain = draft.claim, draft.chain
+        read = [meaning for meaning in draft.meanings[:1] if meaning.why and meaning is self.meanings.get(chain)]
+        notes = [f"${meaning.name}$ is read as {meaning.entry.title}, from {meaning.why}" for meaning in read]
+        claim = replace(claim, note="; ".join(filter(None, [*notes, claim.note])))
+        if claim.unchecked or claim.approximate:
+            return claim
+        unsure = [meaning for meaning in draft.meanings if not meaning.is_sure]
+        doubt = claim.doubt or self._doubt_from_words(chain)
+        if unsure and not self.trials.holds(claim):
+            is_confirmed = not any(meaning.against for meaning in unsure) and self.trials.is_nearly_right(claim)
+            doubt = doubt if is_confirmed else f"{unsure[0].doubt} {doubt}".strip()
+        return replace(claim, doubt=doubt) if doubt and not self.trials.holds(claim) else replace(claim, doubt="")
+
+    def _doubt_from_words(self, chain: EquationChain) -> str:
+        """The question that an equation's own sentence raises, if it may be about another system or only a wish."""
+        formula = chain.formula
+        if has_cue("elsewhere", f"{chain.lead_in} {formula.sentence.words_after(formula)}"):
+            return "Is this formula about the system of the model, or about another?"
+        is_valued = number_in((chain.rough or chain.exact)[-1].text) is not None
+        is_open = chain.head.symbol is None and ends_with_cue("supposes", chain.lead_in)
+        if is_open or (is_valued and has_cue("wishes", chain.lead_in)):
+            return "Is this a result, or a condition that the text sets?"
+        for condition in formula.conditions:
+            is_harmless = condition.relations in (["≠"], [">"], ["≥"]) and (
+                condition.relations == ["≠"] or condition.members[-1].text == "0"
+            )
+            if not is_harmless and not self.paper.stated.states(condition) and not chain_index(chain):
+                return f"Is this formula meant only for ${condition.text}$?"
+        return ""
+
+
+def chain_index(chain: EquationChain) -> bool:
+    """Whether an equation's condition only gives the values of its index."""
+    return chain.index_values() is not None
