@@ -21,6 +21,7 @@ from derive.verify.reading.choices import Choices, readings
 from derive.verify.reading.denotation import without_title
 from derive.verify.reading.families import CONTROL, Certainty, Family, Role
 from derive.verify.reading.formula import Interpretation, PrintedFormula
+from derive.verify.reading.symbols import PrintedSymbol
 from derive.verify.refusals import NotChecked
 
 Votes = Counter[tuple[str, Role]]  # By a family's name, and a role.
@@ -191,14 +192,10 @@ def standing(found: Sequence[Judged], votes: Votes) -> Judged:
     return min((outcome for outcome in found if CONTROL not in outcome.choices.taken.values()), key=order)
 
 
-def require_certain(claim: Claim, outcome: Outcome, votes: Votes) -> None:
-    """Refuse to accuse a claim where the fault may lie in a guess at what one of its symbols means."""
-    if outcome.decision.verdict != DIFFERS:
-        return
+def doubt_about(claim: Claim, outcome: Outcome, votes: Votes) -> str:
+    """The question to ask about a claim that differs, if the fault may lie in a guess at what a symbol means."""
     least = Certainty.SURE if claim.extracted else Certainty.USUAL
     for family, role in roles_in(outcome.choices).items():
-        if family.certainty < least and not votes[family.name, role]:
-            raise NotChecked(
-                f"it does not hold with {family.name} read as {role.words}, but nothing else confirms that reading;"
-                " bind the symbol under 'definitions'"
-            )
+        if outcome.decision.verdict == DIFFERS and family.certainty < least and not votes[family.name, role]:
+            return f"Is ${PrintedSymbol(family.stem, 'i', family.tag).latex}$ {role.words}?"
+    return ""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from typing import NamedTuple
 
 from derive import progress
@@ -14,20 +14,21 @@ from derive.algebra.precise import number_text
 from derive.algebra.walk import ordered
 from derive.errors import DeriveError
 from derive.kernel.routes import NoClosedForm
-from derive.model.records import CheckedModel, Setting
+from derive.model.records import CheckedModel
 from derive.model.rewards import Reward
-from derive.verify.attempts import Attempt, LeftSide, Votes, attempts, outcomes, require_certain, standing, votes_of
-from derive.verify.calculus.functions import Course
-from derive.verify.cases import Case
+from derive.solve.letters import S
+from derive.verify.attempts import Attempt, LeftSide, Votes, attempts, doubt_about, outcomes, standing, votes_of
+from derive.verify.calculus.functions import Course, depends
 from derive.verify.causes import Causes
-from derive.verify.claims import Claim, Claims, PrintedTable, Source, is_time
+from derive.verify.claims import Claim, Claims, PrintedTable
 from derive.verify.proof import printed
 from derive.verify.proof.decide import DIFFERS, HOLDS, NOT_CHECKED, UNREADABLE, Decision
 from derive.verify.reading.formula import MAIN, Misbracketed
 from derive.verify.records import Finding, TableFinding, Verification
 from derive.verify.refusals import NotChecked
 from derive.verify.relations import Style
-from derive.verify.values import NumberOutcome, Numbers, at_model_values, is_numeric, is_timed
+from derive.verify.trials import printed_value, trials_for
+from derive.verify.values import NumberOutcome, at_model_values, is_numeric, is_timed
 
 __all__ = ["Finding", "TableFinding", "Verification", "verify"]
 
@@ -58,39 +59,32 @@ def _refused(claim: Claim, model: CheckedModel, error: DeriveError, measure: str
     )
 
 
-def _printed_number(claim: Claim) -> Source | None:
-    """The claim's number. A bare decimal is one, too, where it was read from a paper or has its settings."""
-    is_number = claim.formula and (claim.extracted or claim.at) and printed.is_decimal(claim.formula.text)
-    return claim.formula if is_number else claim.value
-
-
 def _in_doubt(finding: Finding, doubt: str) -> Finding:
     """A fault as a question for the author, since it is one only under a guess."""
     reason = "it does not hold in the likeliest reading, but that reading is a guess"
+    if not finding.claim.doubt:
+        reason += "; bind the symbol under 'definitions'"
     return Finding(finding.claim, Decision(NOT_CHECKED), finding.model, reason, doubt=doubt, if_meant=finding)
+
+
+def _as_approximation(finding: Finding, error: float | None) -> Finding:
+    """A fault as the approximation that the paper says it is."""
+    reason = (
+        "it is an approximation" if error is None else f"it is an approximation, with a relative error of {error:.2g}"
+    )
+    return Finding(finding.claim, Decision(NOT_CHECKED), finding.model, reason, finding.notes, relative_error=error)
 
 
 class _Verifier:
     def __init__(self, model: CheckedModel, repair: bool) -> None:
-        self.model, self.repair, self.numbers = model, repair, Numbers(model)
-        self._case = cache(self._case_at)
+        self.model, self.repair, self.trials = model, repair, trials_for(model)
+        self.numbers, self.case = self.trials.numbers, self.trials.case
+        self.doubts: dict[str, str] = {}  # From guesses at the symbols of a claim that has no doubt of its own.
         self.findings: dict[str, Finding] = {}
         self.formulas: dict[str, _Formula] = {}
         self.quantities: dict[str, Node] = {}  # Of the printed numbers.
         self.causes = Causes()
         self.votes: Votes = votes_of([])
-
-    def _case_at(self, at: tuple[tuple[str, str], ...], by_numbers: bool) -> Case:
-        return Case(self.model, [Setting(name, text, self.model.place) for name, text in at], by_numbers)
-
-    def case(self, claim: Claim) -> Case:
-        settings, is_number = claim.at, bool(_printed_number(claim))
-        if is_number:
-            # Plain values change no expression, so a table's cells share one case. Other settings may be valid only
-            # together with the plain ones, as a q is with its p.
-            is_plain = all(map(self.numbers.is_plain, settings))
-            settings = tuple(setting for setting in settings if not (is_plain or is_time(self.model, setting.name)))
-        return self._case(tuple((setting.name, setting.text) for setting in settings), is_number)
 
     def _guarded(self, claim: Claim, step: Callable[[], None]) -> None:
         """Take a step of judging a claim. If it fails, the reason is the claim's finding."""
@@ -106,24 +100,52 @@ class _Verifier:
             self.findings[claim.id] = finding
             if self.repair and case and isinstance(error, Misbracketed) and claim.formula:
                 self.findings[claim.id] = _with_brackets_mended(finding, LeftSide(case, claim), claim.formula.text)
-        if claim.doubt and claim.id in self.findings and self.findings[claim.id].is_fault:
-            self.formulas.pop(claim.id, None)
-            self.findings[claim.id] = _in_doubt(self.findings[claim.id], claim.doubt)
+        if claim.id in self.findings and self.findings[claim.id].is_fault:
+            self._excuse(self.findings[claim.id])
+
+    def _excuse(self, finding: Finding) -> None:
+        """Withdraw a fault that rests on a guess, or that is only the error of an approximation."""
+        claim = finding.claim
+        if doubt := claim.doubt or self.doubts.get(claim.id):
+            self.findings[claim.id] = _in_doubt(finding, doubt)
+        elif claim.approximate:
+            self.findings[claim.id] = _as_approximation(finding, self._relative_error(finding))
+        else:
+            return
+        self.formulas.pop(claim.id, None)
+
+    def _relative_error(self, finding: Finding) -> float | None:
+        """(printed - true)/true at the claim's values, if both sides have one value there."""
+        claim = finding.claim
+        try:
+            if claim.value and finding.derived is not None:
+                claimed, true = printed.read_printed(claim.value.text), finding.derived
+            elif claim.id in self.formulas:
+                found = self.formulas[claim.id].found
+                sides = (found.printed.value, found.quantity) if found.in_time else (found.claimed, found.true)
+                if any(depends(side, S) for side in sides):
+                    return None
+                claimed, true = (self.numbers.estimate(side, claim.at).value for side in sides)
+            else:
+                return None
+        except DeriveError:
+            return None
+        return float((claimed - true) / true) if true.is_finite() and claimed.is_finite() and true else None
 
     def judge(self, claims: Sequence[Claim]) -> None:
         """Read every formula first, since the whole paper tells what its letters stand for."""
         readings: dict[str, tuple[LeftSide, list[Attempt]]] = {}
 
-        def read(claim: Claim, source: Source) -> None:
+        def read(claim: Claim) -> None:
             left = LeftSide(self.case(claim), claim)
-            readings[claim.id] = left, attempts(left, left.case.reader(claim).read(source.text))
+            readings[claim.id] = left, self.trials.attempts(left)
 
         for claim in progress.counted(claims, f"{self.model.name}: judging formula"):
             if claim.unchecked:
                 finding = Finding(claim, Decision(NOT_CHECKED), self.model, claim.unchecked, doubt=claim.doubt)
                 self.findings[claim.id] = finding
-            elif claim.formula and not _printed_number(claim):
-                self._guarded(claim, partial(read, claim, claim.formula))
+            elif claim.formula and not printed_value(claim):
+                self._guarded(claim, partial(read, claim))
         self.votes = votes_of(found for _, found in readings.values())
         for claim in claims:
             if claim.id in readings:
@@ -137,7 +159,7 @@ class _Verifier:
         has_formula = not any(isinstance(node.data, Reward | Course) for node in ordered([found.true]))
         if found.decision.verdict == DIFFERS and is_numeric(found):
             found.decision, has_formula = at_model_values(self.numbers.at(claim.at)[0], found), False
-        require_certain(claim, found, self.votes)
+        self.doubts[claim.id] = doubt_about(claim, found, self.votes)
         if not found.decision.witness:
             found.decision = case.judge.decide(found.claimed, found.true, found.decision)
         if witness := found.decision.witness:
@@ -163,10 +185,10 @@ class _Verifier:
         )
 
     def _number(self, claim: Claim) -> None:
-        source, left = _printed_number(claim), LeftSide(self.case(claim), claim)
+        source, left = printed_value(claim), LeftSide(self.case(claim), claim)
         text = source.text if source else ""
         found: NumberOutcome = standing(outcomes(partial(self.numbers.outcome, left, text)), self.votes)
-        require_certain(claim, found, self.votes)
+        self.doubts[claim.id] = doubt_about(claim, found, self.votes)
         self.quantities[claim.id], point = found.quantity, self.numbers.at(claim.at)[0]
         self.findings[claim.id] = Finding(
             replace(claim, formula=None, value=source),
@@ -243,7 +265,7 @@ class _Verifier:
             curves = [(name, x.found) for name, x in reversed(self.formulas.items()) if self.findings[name].is_fault]
             fitting = (([name], x.printed.value) for name, x in curves if x.in_time and is_right([x.printed.value]))
             return next(fitting, None)
-        found = self.causes.premises(self._case((), False).quantities, [quantity], is_right)
+        found = self.causes.premises(self.trials.case_at((), False).quantities, [quantity], is_right)
         return found and (found[0], found[1][0])
 
     def _as_stated(self, cells: Iterable[Finding]) -> Node | None:
@@ -251,7 +273,7 @@ class _Verifier:
         cell = next((cell for cell in cells if cell.measure and cell.claim.id in self.quantities), None)
         if not cell or not any(self.findings[name].measure == cell.measure for name in self.formulas):
             return None
-        return self.causes.as_stated(self._case((), False).quantities, self.quantities[cell.claim.id])
+        return self.causes.as_stated(self.trials.case_at((), False).quantities, self.quantities[cell.claim.id])
 
     def mend(self) -> None:
         """Seek a repair for each formula that differs."""

@@ -13,7 +13,7 @@ from derive.verify.meanings.paper import Paper
 from derive.verify.side_file import load_hints
 from derive.verify.source.reading import is_paper, open_manuscript
 from derive.verify.source.tree import Manuscript
-from derive.verify.tables.reading import read_tables
+from derive.verify.tables.claims import read_tables
 
 _UNREAD_IDS = {"picture": "pictures", "mathtype": "mathtype"}
 

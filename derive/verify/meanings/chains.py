@@ -98,7 +98,9 @@ def chain_of(formula: PaperFormula, lead_in: str) -> EquationChain:
     return EquationChain(formula, tuple(sides[:exact]), tuple(sides[exact:]), lead_in)
 
 
-def lead_ins(manuscript: Manuscript, is_statement: Callable[[PaperFormula], bool]) -> Iterator[tuple[PaperFormula, str]]:
+def lead_ins(
+    manuscript: Manuscript, is_statement: Callable[[PaperFormula], bool]
+) -> Iterator[tuple[PaperFormula, str]]:
     """Each formula of the running text with the words since the last statement, in its sentence or the one before."""
     words, section = "", None
     for sentence in manuscript.sentences:

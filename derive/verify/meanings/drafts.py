@@ -223,7 +223,9 @@ class _Gatherer:
         position, catalogue = self.place.position, self.symbols.catalogue
         family = (key and self.trial.get(key)) or self.symbols.family_at(key, position)
         if key and not family and not is_usual(self.symbols.catalogue.families, catalogue.usual_stem(key.stem), key):
-            family = self.drafter.described(key, symbol._replace(subscript="i" if key.states == 1 else "ij").latex, position)
+            family = self.drafter.described(
+                key, symbol._replace(subscript="i" if key.states == 1 else "ij").latex, position
+            )
         if not (family or measure or symbol.argument or catalogue.of_symbol(symbol)):
             measure = self.drafter.described(long_run(symbol), symbol.latex, position)
         if measure and key not in self.trial and not (family and (symbol.stars or measure.position > position)):
@@ -245,7 +247,9 @@ class _Gatherer:
 def is_usual(families: Iterable[CatalogueEntry], stem: str, key: FamilyKey) -> CatalogueEntry | None:
     """The family for which the whole field writes a stem. A passage's (t) may be left out, and a 1 may be a prime."""
     for entry in families:
-        has_shape = fits(entry, key) or (entry.argument and key.states == 2 and fits(entry, key._replace(is_function=True)))
+        has_shape = fits(entry, key) or (
+            entry.argument and key.states == 2 and fits(entry, key._replace(is_function=True))
+        )
         is_plain = not key.tag or stem == "W" or (stem == "mu" and key.tag.strip("()") == "1")
         if stem in entry.symbols and has_shape and is_plain:
             return entry

@@ -98,7 +98,9 @@ class _Sorter:
         return EquationChain(chain.formula, specific, chain.rough, chain.lead_in)
 
     def _is_general(self, side: Side) -> bool:
-        named = [symbol for symbol in side.mentions if indices_of(symbol) and symbol.name not in self.symbols.parameters]
+        named = [
+            symbol for symbol in side.mentions if indices_of(symbol) and symbol.name not in self.symbols.parameters
+        ]
         return "∑" in side.free_indices or bool(named and side.free_indices)
 
     def _why_no_claim(self, chain: EquationChain) -> str:
@@ -112,11 +114,18 @@ class _Sorter:
         if sides[-1].is_prose and not number_in(sides[-1].text):
             return "it explains a symbol in words"
         head = sides[0].symbol
-        if head and head.name in ("t", "s", *"ijknrx") and head.name not in self.symbols.parameters and number_in(sides[-1].text):
+        if (
+            head
+            and head.name in ("t", "s", *"ijknrx")
+            and head.name not in self.symbols.parameters
+            and number_in(sides[-1].text)
+        ):
             return "it names a time or an index in the text"
         is_supposed = ends_with_cue("supposes", chain.lead_in)
         is_supposed |= not formula.is_display and starts_with_cue("provides", formula.sentence.words_after(formula))
-        is_own = head is not None and not is_always_models(self.symbols, head) and not self.paper.catalogue.of_symbol(head)
+        is_own = (
+            head is not None and not is_always_models(self.symbols, head) and not self.paper.catalogue.of_symbol(head)
+        )
         if is_supposed and number_in(sides[-1].text) and not is_own and (not formula.is_display or head is None):
             return "the text only supposes it, or solves it"
         return ""

@@ -91,7 +91,9 @@ class _FamilyEvidence:
         if best is None:
             return None
         if best is likeliest and is_sure:
-            return SymbolMeaning(self.name, best, self.position, True, "" if best is self.usual else self.proposal.source)
+            return SymbolMeaning(
+                self.name, best, self.position, True, "" if best is self.usual else self.proposal.source
+            )
         held, is_proposed = self._held(best), best in self.proposal.entries
         is_recursive = any(map(_is_recursive, self.chains))
         is_borne_out = held >= _CONVINCING and 2 * held > len(self.chains)
@@ -136,7 +138,9 @@ class _FamilyEvidence:
     def _is_customary(self, entry: CatalogueEntry) -> bool:
         """Whether the letter is the usual one for an entry, and the words agree or say nothing."""
         earlier = self.drafter.symbols.family_at(self.key, self.position)
-        if entry is self.usual or (earlier and earlier.is_sure and earlier.entry is entry and not self.proposal.entries):
+        if entry is self.usual or (
+            earlier and earlier.is_sure and earlier.entry is entry and not self.proposal.entries
+        ):
             return True
         is_told = self.proposal.tells(entry) and not has_other_job(entry, self.contexts, self.entries)
         is_meant = self.proposal.is_near or self.key.is_function or self.proposal.source != "the heading"

@@ -28,7 +28,9 @@ def short_name(latex: str) -> str:
     if any(atom.is_sign("+") for atom in walk(row)):
         return "sum"
     spelled = "".join(_pieces(latex, row))
-    return "".join(character for character in spelled if character.isalnum() or character in ".,")[:_LONGEST] or "formula"
+    return (
+        "".join(character for character in spelled if character.isalnum() or character in ".,")[:_LONGEST] or "formula"
+    )
 
 
 def _pieces(latex: str, row: Row) -> Iterator[str]:

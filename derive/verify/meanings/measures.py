@@ -63,14 +63,19 @@ class _MeasureEvidence:
 
     def _contexts(self) -> list[Context]:
         chain = self.chain
-        contexts = [Context(chain.head.label, "its label", True), Context(chain.lead_in, "the sentence before it", True)]
+        contexts = [
+            Context(chain.head.label, "its label", True),
+            Context(chain.lead_in, "the sentence before it", True),
+        ]
         if self.symbol and not self.is_part:
             described = self.symbols.descriptions(long_run(self.symbol), chain.position)
             contexts += [Context(words, "its description", True) for words in described]
         return [*contexts, *headings_over(chain)]
 
     def _meaning(self, entry: CatalogueEntry, is_sure: bool, why: str = "", against: bool = False) -> SymbolMeaning:
-        why = why or ("" if entry is self.usual else self.proposal.source if entry in self.proposal.entries else "its letter")
+        why = why or (
+            "" if entry is self.usual else self.proposal.source if entry in self.proposal.entries else "its letter"
+        )
         return SymbolMeaning(self.chain.head.name, entry, self.chain.position, is_sure, why, against)
 
     def _first_right(self, entries: Iterable[CatalogueEntry]) -> CatalogueEntry | None:
@@ -79,7 +84,11 @@ class _MeasureEvidence:
 
     def meaning(self) -> SymbolMeaning | None:
         """The equation's measure, or None if it rather defines a symbol of the paper's own."""
-        if self.symbol and not self.symbol.argument.strip("infty") and (given := self.symbols.given_measure(self.symbol)):
+        if (
+            self.symbol
+            and not self.symbol.argument.strip("infty")
+            and (given := self.symbols.given_measure(self.symbol))
+        ):
             return given
         if self.is_part and not self._may_be_more_than_a_part():
             return None
@@ -91,13 +100,23 @@ class _MeasureEvidence:
             return self._meaning(right, True, "" if self._is_customary(right) else BY_EVIDENCE)
         likeliest = candidates[0] if candidates else None
         is_sure = likeliest is not None and self._is_customary(likeliest)
-        is_sure |= inherited is not None and inherited.is_sure and inherited.entry is likeliest and not self._is_denied(likeliest)
+        is_sure |= (
+            inherited is not None
+            and inherited.is_sure
+            and inherited.entry is likeliest
+            and not self._is_denied(likeliest)
+        )
         other = self._first_right(self.proposal.passed_over if is_sure or self.is_part else self._rest(candidates))
         if other and (self._is_models_own_symbol(other) or not (is_sure or self.proposal.is_near)):
             return self._meaning(other, True, BY_EVIDENCE)
         if likeliest is None:
             return None
-        if inherited and inherited.entry is likeliest and not inherited.is_sure and inherited.name == self.chain.head.name:
+        if (
+            inherited
+            and inherited.entry is likeliest
+            and not inherited.is_sure
+            and inherited.name == self.chain.head.name
+        ):
             return inherited
         against = bool(other) or self._is_denied(likeliest) or has_other_job(likeliest, self.contexts, self.entries)
         is_sure = is_sure or (not against and self._is_limit_right(likeliest))
@@ -171,7 +190,11 @@ class _MeasureEvidence:
         """Whether a like symbol is this measure already, as A_0 may be before an A_1 or an A_0^{(2)}."""
         symbol = self.symbol and long_run(self.symbol)
         return bool(symbol and (symbol.subscript or symbol.tag)) and any(
-            symbol and other.stem == symbol.stem and other != symbol and (other.subscript or other.tag) and meaning.entry is entry
+            symbol
+            and other.stem == symbol.stem
+            and other != symbol
+            and (other.subscript or other.tag)
+            and meaning.entry is entry
             for other, meanings in self.symbols.measures.items()
             for meaning in meanings
         )
@@ -188,4 +211,7 @@ class _MeasureEvidence:
             return False
         trial = self._meaning(entry, True)
         limits = [side for side in self.chain.others if side.is_limit]
-        return any(self.drafter.paper.trials.holds(self.drafter.draft(self.chain, self.chain.head, side, trial).claim) for side in limits)
+        return any(
+            self.drafter.paper.trials.holds(self.drafter.draft(self.chain, self.chain.head, side, trial).claim)
+            for side in limits
+        )

@@ -103,7 +103,10 @@ class Paper:
     def items(self) -> list[PaperItem]:
         """Every equation, table and unread part, with the ids of its claims."""
         manuscript = self.manuscript
-        origins: list[Origin] = [*(x for x in manuscript.equations if not x.qualifies or x in self._ids), *manuscript.tables]
+        origins: list[Origin] = [
+            *(x for x in manuscript.equations if not x.qualifies or x in self._ids),
+            *manuscript.tables,
+        ]
         origins += [origin for origin in self._ids if origin not in set(origins)]
         return [self._item(origin) for origin in sorted(origins, key=lambda origin: origin.location)]
 
@@ -118,7 +121,9 @@ class Paper:
     def check_hints(self) -> None:
         """Refuse a side file that names an id which the paper lacks. An equation that only serves may be skipped."""
         ids = [name for listed in self._ids.values() for name in listed]
-        drafts = (self.draft(self.quote(x.members[0]), x.location, equation=x.number) for x in self.manuscript.equations)
+        drafts = (
+            self.draft(self.quote(x.members[0]), x.location, equation=x.number) for x in self.manuscript.equations
+        )
         known = {*ids, *(f"{place_name(draft)}-{short_name(draft.quantity.text)}" for draft in drafts)}
         wanted = {name: hint.id for name, hint in self.hints.tables.items()} | dict(self.hints.skip)
         lost = [name for name in wanted if not any(x == name or x.startswith((f"{name}-", f"{name}[")) for x in known)]

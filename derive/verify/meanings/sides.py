@@ -82,7 +82,9 @@ class Side:
         found = {letter for symbol in self.mentions for letter in indices_of(symbol)}
         for row in (self.row, *(atom.parts for atom in walk(self.row))):
             for index in (index for index, atom in enumerate(row) if atom.is_sign("∑", "∏")):
-                limits = {atom.text: spelled(atom.parts) for atom in row[index + 1 : index + 3] if atom.role == "script"}
+                limits = {
+                    atom.text: spelled(atom.parts) for atom in row[index + 1 : index + 3] if atom.role == "script"
+                }
                 if not limits.get("^", "").isdigit():
                     return frozenset(found | {"∑"})
                 found.discard(limits.get("_", "")[:1])

@@ -110,7 +110,9 @@ class Statements:
         defined = {definition.symbol for definition in self.definitions.made_by(chain)}
         sides = [side for side in chain.exact if side.symbol not in defined or (meaning and side is chain.head)]
         sides = [side for side in sides if not side.is_limit or side in (sides[0], sides[-1])]
-        named = [side for side in sides if self.drafter.is_models(side.symbol, chain) or (meaning and side is chain.head)]
+        named = [
+            side for side in sides if self.drafter.is_models(side.symbol, chain) or (meaning and side is chain.head)
+        ]
         # In p_21 = p_43 = g^*(0), the last is the value.
         named = [side for side in named if side.symbol and not self.drafter.symbols.is_law(side.symbol)] or named
         rest = [side for side in sides if side not in named]
@@ -202,7 +204,9 @@ class Statements:
             is_particular = self.paper.stated.for_formula(chain.formula).particular
             is_meant = is_value or (is_particular and not self.paper.catalogue.is_part(definition.symbol))
             if not is_meant or not self._is_borne_out(earlier) or self._is_borne_out(definition):
-                draft.claim = replace(draft.claim, doubt=f"Is ${definition.name}$ still as the paper defines it elsewhere?")
+                draft.claim = replace(
+                    draft.claim, doubt=f"Is ${definition.name}$ still as the paper defines it elsewhere?"
+                )
             yield draft
 
     def _as_models_own(self, chain: EquationChain, side: Side, definition: OwnDefinition) -> Iterator[Draft]:

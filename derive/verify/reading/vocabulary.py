@@ -164,12 +164,18 @@ class Vocabulary:
                 ("a function of a state", None if is_guess and (of_passage or density or distribution) else of_state),
             ],
         )
+        if found and not is_transform(symbol):
+            return partial(self._unmarked, symbol, bound, found)
         is_survival = distribution and symbol.accent == "-" and not symbol.stars
-        return (
-            partial(self._not_in_time, symbol, bound, found)
-            if found and is_transform(symbol) and not is_survival
-            else found
-        )
+        return partial(self._not_in_time, symbol, bound, found) if found and not is_survival else found
+
+    def _unmarked(self, symbol: PrintedSymbol, bound: Bindings, function: Function, choices: Choices, x: Node) -> Node:
+        """A function of time. At s it is the transform, which some schools do not mark, as in R(s)."""
+        starred = symbol._replace(superscript=f"{symbol.tag}*" + "'" * symbol.primes)
+        if not depends(x, S) or not (transform := self.function(starred, bound)):
+            return function(choices, x)
+        choices.note(f"{symbol.latex} at s is read as its transform")
+        return transform(choices, x)
 
     def _not_in_time(
         self, symbol: PrintedSymbol, bound: Bindings, transform: Function, choices: Choices, x: Node
