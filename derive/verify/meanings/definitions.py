@@ -1,4 +1,4 @@
-"""Which definition one of the paper's own symbols has at each place. A paper may use N_1 before it defines it, or twice."""
+"""Which definition a symbol has at each place. A paper may use N_1 first and define it afterwards, or twice."""
 
 from __future__ import annotations
 

@@ -80,7 +80,9 @@ class Drafter:
         gatherer.take([*left_mentions, *right.mentions], chain)
         draft.claim = replace(claim, definitions={**self.symbols.given, **gatherer.found})
         if gatherer.costs and not self.is_money(chain) and not (meaning and meaning.entry.kind in ("own", "profit")):
-            reason = f"it uses ${gatherer.costs[0].latex}$, which is a cost in the model, and which the paper does not define"
+            reason = (
+                f"it uses ${gatherer.costs[0].latex}$, which the paper does not define, and the model has for a cost"
+            )
             draft.claim = replace(draft.claim, unchecked=reason)
         elif (number := number_in(right.text)) and (is_measure or not number.isdigit()):
             valued = replace(draft.claim, formula=None, value=paper.quote(right.member, number))
@@ -234,9 +236,8 @@ class _Gatherer:
                 self._define(name, measure.entry.quantity, measure)
         elif family and family.entry.quantity and (pair := self.symbols.definition_of(symbol, family.entry)):
             self._define(*pair, family)
-        elif usual := catalogue.of_symbol(symbol):
-            if usual.quantity and symbol.name != usual.quantity and not symbol.argument and not key:
-                self.found.setdefault(symbol.latex, Source(usual.quantity, self.place.place))
+        elif not symbol.argument and (usual := catalogue.of_symbol(symbol)) and usual.quantity not in ("", symbol.name):
+            self.found.setdefault(symbol.latex, Source(usual.quantity, self.place.place))
 
     def _define(self, name: str, text: str, meaning: SymbolMeaning) -> None:
         self.found.setdefault(name, Source(text, self.place.place))

@@ -22,7 +22,7 @@ _LONGEST_CHAIN = 500  # A chain of row sums has one member for each state that a
 
 
 def read_equations(paper: Paper) -> None:
-    """Add a claim for each statement about the model, and list with its reason each other equation that serves nothing."""
+    """Add a claim for each statement about the model, and list with a reason each equation that has no use."""
     sorter = _Sorter(paper)
     chains = [chain for formula in paper.manuscript.equations for chain in sorter.chains_of(formula)]
     definitions = OwnDefinitions(chains, (x for chain in chains for x in sorter.definitions_in(chain)))

@@ -1,4 +1,4 @@
-"""What the paper's families of symbols mean, such as psi_i or B_i^R(t): the entry under which most of their equations hold."""
+"""What a family of symbols such as psi_i or B_i^R(t) means: the entry under which most of its equations hold."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Which equations give a measure, and which: the one that the formula equals, among those that symbol and words propose."""
+"""Which equations give a measure, and which. Symbol and words propose some, and the formula's value chooses."""
 
 from __future__ import annotations
 

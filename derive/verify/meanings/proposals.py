@@ -11,7 +11,7 @@ from derive.verify.meanings.phrases import stems
 
 
 class Context(NamedTuple):
-    """Words that may say what a symbol is, and their `source`. Those that are `near` speak of it, and not of a section."""
+    """Words that may say what a symbol is, and their `source`. Those that are `near` speak of that symbol alone."""
 
     words: str
     source: str
@@ -19,7 +19,7 @@ class Context(NamedTuple):
 
 
 class Proposal(NamedTuple):
-    """The entries that the nearest words name, likeliest first. `passed_over` are of their kinds, but for other jobs."""
+    """The entries that the nearest words name, likeliest first. `passed_over` are alike, but for other jobs."""
 
     entries: Sequence[CatalogueEntry] = ()
     source: str = ""

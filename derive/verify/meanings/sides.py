@@ -78,7 +78,7 @@ class Side:
 
     @cached_property
     def free_indices(self) -> frozenset[str]:
-        """The letters that stand for unnamed states in its subscripts. A sum with no upper limit leaves its own free."""
+        """The letters that stand for unnamed states in its subscripts. A sum with no upper limit gives a ∑."""
         found = {letter for symbol in self.mentions for letter in indices_of(symbol)}
         for row in (self.row, *(atom.parts for atom in walk(self.row))):
             for index in (index for index, atom in enumerate(row) if atom.is_sign("∑", "∏")):

@@ -211,11 +211,12 @@ class Statements:
 
     def _as_models_own(self, chain: EquationChain, side: Side, definition: OwnDefinition) -> Iterator[Draft]:
         """An unused symbol as the model's own derivation would mean it, such as V_1^*(0), if that makes it right."""
-        if definition.symbol.subscript or len(definition.symbol.stem) > 1:
-            draft = self.drafter.draft(chain, side, definition.body)
-            if not number_in(definition.body.text) or definition.symbol.stars:
-                if self.trials.needs_model(draft.claim) and self.trials.holds(draft.claim):
-                    yield draft
+        symbol, draft = definition.symbol, self.drafter.draft(chain, side, definition.body)
+        is_telling = (symbol.subscript or len(symbol.stem) > 1) and (
+            symbol.stars or not number_in(definition.body.text)
+        )
+        if is_telling and self.trials.needs_model(draft.claim) and self.trials.holds(draft.claim):
+            yield draft
 
     def _is_borne_out(self, definition: OwnDefinition) -> bool:
         return any(definition in draft.used and self.trials.holds(draft.claim) for draft in self.drafts)

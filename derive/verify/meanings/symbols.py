@@ -40,7 +40,7 @@ class SymbolMeaning:
 
 
 class FamilyKey(NamedTuple):
-    """What the symbols of a family share, as B_0^R(t), B_1^R(t) and B_0^{R*}(s) do. `states` is 1, or 2 for a passage."""
+    """What the symbols of a family share, as B_0^R(t), B_1^R(t) and B_0^{R*}(s) do. A passage has 2 `states`."""
 
     stem: str
     tag: str
