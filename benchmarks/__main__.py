@@ -11,7 +11,7 @@ import click
 
 from benchmarks.timing import cap_memory
 
-PARTS = ("derivation", "scale", "large", "arrays", "commands")
+PARTS = ("derivation", "scale", "large", "hard", "arrays", "commands")
 
 
 @click.command()
