@@ -57,7 +57,7 @@ measures:
   availability:
     title: the long-run availability
     quantity: availability
-    symbols: [A_0, A_\infty, A_0(\infty), A_v, A_v(\infty), A_V, Av, AV, AV(\infty), Av(\infty), A_{ss}, A_{av}, Availability]
+    symbols: [A_0, A_\infty, A_0(\infty), A_v, A_v(\infty), A_V, Av, AV, AV(\infty), Av(\infty), 'A_{ss}', 'A_{av}', Availability]
     letters: [A, Av, AV]
     words: [availability, fraction of time system is up, fraction of up time, fraction of time ... system is up]
   unavailability:

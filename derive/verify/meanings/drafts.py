@@ -16,7 +16,7 @@ from derive.verify.meanings.sides import Side, indices_of
 from derive.verify.meanings.symbols import FamilyKey, PaperSymbols, SymbolMeaning, long_run
 from derive.verify.proof.decide import HOLDS
 from derive.verify.reading.symbols import PrintedSymbol
-from derive.verify.stated.amounts import number_in
+from derive.verify.stated.amounts import number_in, value_in
 from derive.verify.stated.situation import questions
 from derive.verify.tables.numbers import printed_number
 
@@ -84,12 +84,16 @@ class Drafter:
                 f"it uses ${gatherer.costs[0].latex}$, which the paper does not define, and the model has for a cost"
             )
             draft.claim = replace(draft.claim, unchecked=reason)
-        elif (number := number_in(right.text)) and (is_measure or not number.isdigit()):
-            valued = replace(draft.claim, formula=None, value=paper.quote(right.member, number))
-            draft.claim = printed_number(paper, valued, chain.formula, right.member)
+        elif self._is_number(right, is_measure):
+            draft.claim = printed_number(paper, draft.claim, chain.formula, right.member)
         else:
             draft.claim = self._in_situation(draft.claim, place, gatherer.is_explicit)
         return draft
+
+    def _is_number(self, side: Side, is_of_measure: bool) -> bool:
+        """Whether a side is a value at some settings. A whole number or a fraction is, only if it is a measure's."""
+        number = number_in(side.text)
+        return bool(number or value_in(side.text)) if is_of_measure else bool(number and not number.isdigit())
 
     def holds(self, chain: EquationChain, meaning: SymbolMeaning) -> bool:
         """Whether one of an equation's formulas is right if its head has a meaning."""
