@@ -9,7 +9,8 @@ from derive import limits
 from derive.errors import DeriveError
 from derive.verify.source.bare import continues_maths, with_bare_maths
 from derive.verify.source.blocks import MATHS, DraftBlock, DraftCell, DraftTable, DraftText, PaperDraft
-from derive.verify.source.equations import FormulaCutter, OpenFormula, attach_conditions, finished
+from derive.verify.source.conditions import attach_conditions
+from derive.verify.source.equations import FormulaCutter, OpenFormula, finished
 from derive.verify.source.grids import header_rows, spread_headings, with_tables_settled
 from derive.verify.source.layout import EQUATION_NUMBER
 from derive.verify.source.transcript import Excerpt, joined

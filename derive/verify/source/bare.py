@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from derive.model.names import GREEK_NAMES
-from derive.verify.source.blocks import HOLE, MATHS, MathsPiece, PaperDraft
+from derive.verify.source.blocks import HOLE, MATHS, ONE_MATHS, MathsPiece, PaperDraft
 from derive.verify.source.delimiters import Bounds
 from derive.verify.source.transcript import Excerpt, joined
 
@@ -15,6 +15,10 @@ _NEVER_MATHS = re.compile(r"\\(?:begin|end|item|ref|eqref|cite|label|caption|par
 _SCRIPT = re.compile(r"[_^]\{[^{}]*\}")
 _SIGN = re.compile(r"(?<![=!\\])[=≈≤≥](?!=)")
 _LINE = re.compile(r"[^\n]+")
+# A line that is broken beside a sign. One that begins "-a = b" is an equation of its own.
+_BREAK_AT_SIGN = re.compile(
+    rf"(?<=[=≈+×/−–-]) *\n(?!\s*{MATHS})|(?<![\n{MATHS}])\n(?= *(?:[=≈+×/]|[−–-][^=\n]*$))", re.M
+)
 _WORD = re.compile(r"(?:[_^]\{[^{}\n]*\}|\S)+")
 _SYMBOL_MARK = re.compile(r"[α-ωΑ-Ωϕϑµ₀-₉\U0001d400-\U0001d7ff]|[\w)][_^][\w{*]|\\[A-Za-z]")
 _PHRASE_BEFORE = re.compile(r"(?:[A-Za-z][A-Za-z-]*[ ]+){0,4}[A-Za-z][A-Za-z-]*(?=\s*\Z)")
@@ -43,6 +47,11 @@ def continues_maths(before: str, line: str) -> bool:
 def with_bare_maths(draft: PaperDraft, text: Excerpt) -> Excerpt:
     """The text with its typed equations and symbols held as mathematics too."""
 
+    def on_own_line(maths: re.Match[str]) -> Excerpt:
+        own = text.cut(*maths.span())
+        gap = Excerpt.made("\n", own.positions[0])
+        return joined([gap, own, gap]) if draft.is_display(text, maths.start()) else own
+
     def held(line: re.Match[str]) -> Excerpt:
         own = text.cut(*line.span())
         before = text.text[max(0, line.start() - 500) : line.start()]
@@ -50,6 +59,7 @@ def with_bare_maths(draft: PaperDraft, text: Excerpt) -> Excerpt:
             return _held(draft, own.stripped())
         return _with_symbols(draft, _with_equations(draft, own))
 
+    text = text.replaced(ONE_MATHS, on_own_line).replaced(_BREAK_AT_SIGN, " ")
     return text.replaced(_LINE, held)
 
 
@@ -98,7 +108,8 @@ def _around(line: str, sign: int, earliest: int) -> Bounds | None:
     start, end = sign, sign + 1
     for first, last in reversed(before):
         word = line[first:last]
-        if not is_maths(word) or word[-1] in ",:;" or (word[-1] == "." and last < sign - 1) or "\t" in line[last:start]:
+        ends_clause = word[-1] in ",:;" or (word[-1] == "." and last < sign - 1)
+        if not is_maths(word) or ends_clause or "\t" in line[last:start]:
             if last == sign and _NEVER_MATHS.search(word):
                 return None
             # An article, or the number in "state 2", belongs to the words before it.

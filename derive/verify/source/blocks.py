@@ -14,7 +14,7 @@ from derive.verify.source.tree import PaperFormat, UnreadKind, UnreadPart
 
 MATHS = "\x01"
 HOLE = "⧠"  # Stands for what was left unread. A formula with a hole in it is not given, lest it be judged.
-_ONE_MATHS = re.compile(MATHS)
+ONE_MATHS = re.compile(MATHS)
 
 
 class MathsPiece(NamedTuple):
@@ -75,7 +75,7 @@ class PaperDraft:
 
     def latex(self, text: Excerpt) -> Excerpt:
         """The text with each piece of mathematics back in its place."""
-        return text.replaced(_ONE_MATHS, lambda match: self.maths[text.positions[match.start()]].latex)
+        return text.replaced(ONE_MATHS, lambda match: self.maths[text.positions[match.start()]].latex)
 
     def is_display(self, text: Excerpt, index: int) -> bool:
         """Whether a character of the text stands for a display."""

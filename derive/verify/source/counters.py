@@ -11,6 +11,7 @@ COUNTER_COMMANDS = dict.fromkeys(("numberwithin", "counterwithin", "counterwitho
 COUNTER_COMMANDS |= {"setcounter": 2, "addtocounter": 2, "stepcounter": 1, "refstepcounter": 1}
 COUNTER_COMMANDS |= {"documentclass": 1, "appendix": 0}
 _STYLED = re.compile(r"\\(arabic|[aA]lph|[rR]oman)\s*\{(\w+)\}|\\the([a-z]+)\s*")
+_ROMAN_TENS = ("", "x", "xx")
 _ROMAN_UNITS = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
 
 
@@ -96,5 +97,5 @@ def _styled(style: str, value: int) -> str:
     if style == "arabic" or not 0 < value <= len(ascii_lowercase):
         return str(value)
     tens, units = divmod(value, 10)
-    text = ascii_lowercase[value - 1] if style.lower() == "alph" else "x" * tens + _ROMAN_UNITS[units]
+    text = ascii_lowercase[value - 1] if style.lower() == "alph" else _ROMAN_TENS[tens] + _ROMAN_UNITS[units]
     return text.upper() if style[0].isupper() else text

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from derive.tex.plain import plain
-from derive.tex.tree import Atom, spelled, walk
+from derive.tex.tree import Atom
 from derive.verify.source.blocks import HOLE, MathsPiece
 from derive.verify.source.layout import INDICES, DisplayRow, PlacedAtom, RowPart, rows_in
 from derive.verify.source.transcript import Excerpt, Transcript, joined
@@ -15,9 +15,6 @@ from derive.verify.source.tree import EquationMember, PaperFormula, Sentence
 
 _TWO_SIGNS = {("<", "="): "≤", (">", "="): "≥"}
 _LOOK_BACK = 500  # Signs, in search of a bracket that is still open.
-_EQUALITIES = ("=", "≡", "≈")
-_LEAD = re.compile(r"(?i)\W*(for|if|when|whenever|provided|at|as)(?: all| every| each| any| that)?\W*")
-_BETWEEN = re.compile(r"(?i)\W*(?:and|where|with)?\W*")
 
 
 @dataclass(eq=False)
@@ -119,13 +116,14 @@ def _whole_parts(rows: list[DisplayRow]) -> Iterator[tuple[DisplayRow, RowPart, 
             if not (atoms := _trimmed(part.atoms)):
                 continue
             before = found[-1].atoms if found else []
-            if before and not separator and (before[-1].divides or (atoms[0].divides and not _has_relation(before))):
+            awaits_sign = atoms[0].divides and not _has_relation(before)
+            if before and not separator and (before[-1].divides or awaits_sign):
                 before += atoms
             elif separator == "," and _are_indices(before, atoms):
                 before += [_comma_before(atoms[0]), *atoms]
             else:
                 found.append(RowPart(atoms, part.column, separator))
-            separator = "." if part.atoms[-1].atom.is_sign(".") and row is not rows[-1] else ""
+            separator = ""
         yield from ((row, part, index == 0) for index, part in enumerate(found))
     if separator:
         yield rows[-1], RowPart(separator=separator), False
@@ -139,7 +137,8 @@ def _are_indices(before: list[PlacedAtom], after: list[PlacedAtom]) -> bool:
 def _formula_above(row_above: list[OpenFormula], part: RowPart, is_first: bool) -> OpenFormula | None:
     """In an alignment of several columns, the formula over a part that may carry it on."""
     is_side_by_side = len({formula.column for formula in row_above}) > 1 and part.column > 0
-    if not (part.atoms and is_side_by_side and (is_first or part.atoms[0].divides or _starts_open(part.atoms))):
+    may_continue = bool(part.atoms) and (is_first or part.atoms[0].divides or _starts_open(part.atoms))
+    if not (is_side_by_side and may_continue):
         return None
     return next((formula for formula in reversed(row_above) if formula.column <= part.column), row_above[0])
 
@@ -219,36 +218,3 @@ def _excerpt(atoms: list[PlacedAtom]) -> Excerpt:
         end = atom.end
     excerpt = joined([*stretches, source.cut(start, end)], " ")
     return excerpt.replaced(re.compile(r"\s{2,}|[^\S ]"), " ")
-
-
-def attach_conditions(sentence: Sentence) -> None:
-    """Tie each formula such as `i = 0, 1` or "for `t > 0`" to the equations of its sentence that it restricts."""
-    equations: list[PaperFormula] = []
-    words, previous = "", None
-    for part in sentence.parts:
-        if isinstance(part, str):
-            words += part
-            continue
-        lead, follows = _LEAD.fullmatch(words), _BETWEEN.fullmatch(words)
-        if part.relations and equations and previous and (lead or follows):
-            indexed = [equation for equation in equations if _is_index_of(part, equation)]
-            is_bound = (
-                not set(part.relations) & set(_EQUALITIES) and follows and equations[-1].relations[0] in _EQUALITIES
-            )
-            is_led = lead and (lead[1].lower() != "as" or part.relations == ["→"])
-            is_further = previous.lead and not part.is_display and part.members[-1].parsed[0].role == "number"
-            if indexed or is_bound or is_led or (follows and is_further):
-                part.qualifies, part.lead = (indexed or equations)[-1], lead[1].lower() if lead else previous.lead
-                for equation in indexed or equations[-1:]:
-                    equation.conditions.append(part)
-        if part.relations and not part.qualifies:
-            equations = [*equations[-20:], part]
-        words, previous = "", part if part.relations or (follows and previous) else None
-
-
-def _is_index_of(condition: PaperFormula, equation: PaperFormula) -> bool:
-    """Whether a formula gives the values of a letter that stands in the subscript of the equation's left side."""
-    letters = {letter for member in condition.members[:2] for letter in spelled(member.parsed).split(",")}
-    scripts = (atom for atom in walk(equation.members[0].parsed) if atom.is_sign("_"))
-    indices = {atom.text for script in scripts for atom in walk(script.parts) if atom.role == "letter"}
-    return bool(letters & indices & set(INDICES))

@@ -23,6 +23,7 @@ _SPECIAL = re.compile(
     |\\begin\{{(?P<environment>{TABLE_ENVIRONMENTS})\}}|\\.""",
     re.DOTALL | re.MULTILINE | re.VERBOSE,
 )
+_FIXED_SPACE = re.compile("[\u00a0\u202f]")
 _HAS_DELIMITERS = re.compile(MATHS_OPENING)
 _NOT_TYPESET = re.compile(r"\(\\#eq:[\w-]+\)|(?<!\\)%[^\n]*[A-Za-z]{3}[^\n]*\n")  # Bookdown's label, and a comment.
 _INLINE = re.compile(
@@ -56,7 +57,7 @@ class _MarkdownReader:
         self.held: dict[int, list[DraftBlock]] = {}
 
     def blocks(self) -> list[DraftBlock]:
-        text = self.shown(0, len(self.transcript.text))
+        text = self.shown(0, len(self.transcript.text)).replaced(_FIXED_SPACE, " ")
         text = text.replaced(_HTML_TABLE, lambda match: self.html_table(text.cut(*match.span())))
         lines = [text.cut(*line.span()) for line in re.finditer(r"(?m)^.*$", text.text)]
         blocks: list[DraftBlock] = []
