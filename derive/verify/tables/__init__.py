@@ -1,0 +1,1 @@
+"""A paper's tables and printed numbers as claims, each judged at the values that the paper states for it."""

@@ -1,0 +1,197 @@
+"""Every table of a paper as claims, or with the reason why it makes none."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import chain
+from typing import NamedTuple
+
+from derive.model import names
+from derive.verify.claims import Claim, PrintedTable, Source
+from derive.verify.meanings.paper import Paper
+from derive.verify.side_file import TableHint
+from derive.verify.source.transcript import Location
+from derive.verify.source.tree import PaperTable
+from derive.verify.stated.situation import Guess, questions
+from derive.verify.tables.evidence import NumberReading, best_reading, misfit, telling_digits
+from derive.verify.tables.headings import HeadingReader
+from derive.verify.tables.hypotheses import TableHypotheses
+from derive.verify.tables.layout import ResultSeries, TableEntry, TableLayout
+
+_CORNER_GUESS = Guess("its corner does not say which parameter runs down the side", "Which parameter do the rows vary?")
+_MOST_REFUTED = 2  # A guess that so many series have failed to bear out is not tried on more.
+_SETTLING_DIGITS = 4
+
+
+class WeighedSeries(NamedTuple):
+    """A series in the reading that stands. It `is_judged` unless that reading is an idle guess or has an obstacle."""
+
+    series: ResultSeries
+    reading: NumberReading
+    is_judged: bool
+
+    @property
+    def cells(self) -> list[tuple[TableEntry, Claim]]:
+        """The entries that have values of their own, each with its claim."""
+        return list(zip((x for x in self.series.entries if x.keys is not None), self.reading.claims, strict=True))
+
+
+def read_tables(paper: Paper) -> None:
+    """Add the claims of every table to the paper. A table that only states values or notation adds none."""
+    reader = HeadingReader(paper)
+    numeric = [table for table in paper.manuscript.tables if paper.stated.has_results(table)]
+    for position, table in enumerate(numeric, 1):
+        _TableReader(paper, reader, table, paper.identifier(f"table{table.number or position}")).read()
+    for table in paper.manuscript.tables:
+        if table not in numeric and paper.stated.reader.in_table(table):
+            _TableReader(paper, reader, table, f"table{table.number}").read(is_of_parameters=True)
+
+
+class _TableReader:
+    def __init__(self, paper: Paper, reader: HeadingReader, table: PaperTable, name: str) -> None:
+        self.paper, self.reader, self.table, self.name = paper, reader, table, name
+        self.hint = paper.hints.tables.get(name, TableHint(Source(name, table.location.place)))
+        self.hypotheses = TableHypotheses(paper, reader, table, self.hint)
+
+    def read(self, is_of_parameters: bool = False) -> None:
+        """Weigh each series, and add its cells or the reason why they are not checked."""
+        if reason := self.paper.hints.skip.get(self.name):
+            self._pass_over(self.name, reason.text or "it is listed under 'skip'", aside=True)
+            return
+        layout = self._layout(is_swapped=False)
+        if is_of_parameters:
+            layout.series = [x for x in layout.series if any(heading.names_measure for heading in x.headings)]
+            layout.series = [x for x in layout.series if not any(heading.key for heading in x.headings)]
+        plain = [series for series in layout.series if not self.hypotheses.is_no_measure(series)]
+        plain = [series for series in plain if self._is_about_model(series)]
+        weighed = self._weighed(plain, layout)
+        if layout.has_open_corner and not any(x.is_judged for x in weighed):
+            swapped = self._layout(is_swapped=True)
+            other = self._weighed([x for x in swapped.series if not self.hypotheses.is_no_measure(x)], swapped)
+            weighed = other if any(x.is_judged for x in other) else weighed
+        groups = defaultdict(list)
+        for x in self._settled(weighed):
+            is_unnamed = not x.is_judged and any(map(self.reader.unexplained, x.series.headings))
+            groups["other" if is_unnamed else x.reading.quantity].append(x)
+        has_rest = len(plain) < len(layout.series)
+        for quantity, group in groups.items():
+            title = quantity.replace("1 - ", "un")
+            self._add_group(self.name if len(groups) == 1 and not has_rest else f"{self.name}-{title}", group)
+        if (has_rest or not groups) and not is_of_parameters:
+            subject = "a part of it" if groups else "it"
+            reason = f"by its caption and headings, {subject} holds no plain values of the model's measures"
+            self._pass_over(f"{self.name}-other" if groups else self.name, reason, aside=True)
+
+    def _layout(self, is_swapped: bool) -> TableLayout:
+        return TableLayout(self.table, self.reader, self.hypotheses.caption, names.key(self.hint.vary), is_swapped)
+
+    def _is_about_model(self, series: ResultSeries) -> bool:
+        """Whether its words name a measure, or its headings one of the model's parameters."""
+        known = self.paper.stated.parameters
+        sets_values = any(value.name in known for heading in series.headings for value in heading.values)
+        is_named = any(
+            not guesses or "near" not in guesses[0].reason for _, guesses in self.hypotheses.quantities(series)
+        )
+        return bool(series.varied) or sets_values or is_named
+
+    def _weighed(self, all_series: Sequence[ResultSeries], layout: TableLayout) -> list[WeighedSeries]:
+        found: list[WeighedSeries] = []
+        for series in all_series:
+            if not any(entry.keys is not None for entry in series.entries):
+                found.append(WeighedSeries(series, NumberReading("other", [], (), "its rows have no values"), False))
+                continue
+            corner = (_CORNER_GUESS,) if layout.has_open_corner else ()
+            readings = (
+                x._replace(guesses=(*x.guesses, *corner)) for x in self.hypotheses.readings(series, all_series[0])
+            )
+            first = next(readings)
+            alike = [x for x in found if (x.reading.quantity, x.reading.guesses) == (first.quantity, first.guesses)]
+            is_refuted = len(alike) >= _MOST_REFUTED and not any(x.is_judged for x in alike) and len(first.claims) > 1
+            reading, is_judged = (first, False) if is_refuted else best_reading(self.paper, chain([first], readings))
+            if obstacle := reading.obstacle or misfit(self.paper.model, reading.claims):
+                reading, is_judged = reading._replace(obstacle=obstacle), False
+            found.append(WeighedSeries(series, reading, is_judged))
+        return found
+
+    def _settled(self, weighed: list[WeighedSeries]) -> list[WeighedSeries]:
+        """The series with a doubt on each cell, unless two thirds of the cells that share each of its guesses hold.
+
+        A series that holds nowhere is judged too, if the others have settled all its guesses.
+        """
+        evidence: dict[tuple[str, Guess], list[int | None]] = defaultdict(list)
+        for _, reading, is_judged in weighed:
+            if is_judged and reading.guesses:
+                holding = zip(reading.claims, self.paper.holding(reading.claims), strict=True)
+                digits = [telling_digits(claim) if holds else None for claim, holds in holding]
+                for guess in reading.guesses:
+                    evidence[reading.quantity, guess] += digits
+        settled = {
+            key
+            for key, digits in evidence.items()
+            if 3 * digits.count(None) <= len(digits) and sum(filter(None, digits)) >= _SETTLING_DIGITS
+        }
+        found = []
+        for series, reading, is_judged in weighed:
+            doubt = questions(guess for guess in reading.guesses if (reading.quantity, guess) not in settled)
+            reading = reading._replace(claims=[replace(claim, doubt=doubt) for claim in reading.claims])
+            found.append(WeighedSeries(series, reading, is_judged or not (doubt or reading.obstacle)))
+        return found
+
+    def _add_group(self, name: str, group: list[WeighedSeries]) -> None:
+        """Add the series of one quantity: as a table if one parameter runs down their side, and else cell by cell."""
+        name = name if name == self.name else self.paper.identifier(name)
+        if reason := self.paper.hints.skip.get(name):
+            self._pass_over(name, reason.text or "it is listed under 'skip'", aside=True)
+            return
+        judged = [x for x in group if x.is_judged]
+        varied = {x.series.varied for x in group}
+        if judged and len(varied) == 1 and len(min(varied)) == 1:
+            self._add_table(name, group)
+        else:
+            for x in judged:
+                for entry, claim in x.cells:
+                    cell = f"{self.name}[{entry.row},{x.series.column}]"
+                    self.paper.add(replace(claim, note=_note([x])), self.table, cell)
+        if unjudged := [x.reading for x in group if not x.is_judged]:
+            guesses = [guess for reading in unjudged for guess in reading.guesses]
+            supposed = ", and ".join(list(dict.fromkeys(guess.reason for guess in guesses))[:3])
+            advice = "give its 'quantity', 'columns' or 'at' in the side file"
+            reason = unjudged[0].obstacle or f"{supposed}, and it does not hold in the likeliest reading; {advice}"
+            self._pass_over(f"{name}-rest" if judged else name, reason, questions(guesses))
+        unplaced = {entry.row: entry for x in judged for entry in x.series.entries if entry.keys is None}
+        for entry in unplaced.values():
+            reason = f"this row has no value of {' and '.join(min(varied)) or 'a parameter'} of its own"
+            self._pass_over(f"{name}-row", reason, location=entry.cell.location)
+
+    def _add_table(self, name: str, group: list[WeighedSeries]) -> None:
+        rows: dict[str, list[Claim | None]] = {}
+        for column, x in enumerate(group):
+            for entry, claim in x.cells if x.is_judged else ():
+                printed = entry.keys[0].amount.text if entry.keys else ""
+                cells = rows.setdefault(claim.at[-1].text, [None] * len(group))
+                cells[column] = replace(claim, id=f"{name}[{printed},{column + 1}]")
+        first = next(x.reading.claims[0] for x in group if x.is_judged)
+        settings = [x.reading.claims[0].at[:-1] if x.is_judged else () for x in group]
+        shared = [own for own, x in zip(settings, group, strict=True) if x.is_judged]
+        at = tuple(setting for setting in first.at[:-1] if all(setting in own for own in shared))
+        columns = tuple(tuple(setting for setting in own if setting not in at) for own in settings)
+        location, body = self.table.location, tuple((value, tuple(cells)) for value, cells in rows.items())
+        note = _note(group)
+        table = PrintedTable(name, first.quantity, first.at[-1].name, at, columns, body, None, note, location.line)
+        self.paper.add_table(replace(table, page=location.page), self.table)
+
+    def _pass_over(
+        self, name: str, reason: str, doubt: str = "", aside: bool = False, location: Location | None = None
+    ) -> None:
+        """List the table, or a part of it, as not checked."""
+        location = location or self.table.location
+        title = Source(f"Table {self.table.number}".strip(), location.place)
+        claim = replace(self.paper.draft(title, location), unchecked=reason, doubt=doubt, aside=aside)
+        self.paper.add(claim, self.table, name)
+
+
+def _note(group: Sequence[WeighedSeries]) -> str:
+    reasons = dict.fromkeys(guess.reason for x in group if x.is_judged for guess in x.reading.guesses)
+    return f"The reading that the numbers bear out is taken, since {', and '.join(reasons)}." if reasons else ""

@@ -1,0 +1,76 @@
+"""Which of several readings some printed numbers bear out.
+
+A reading is a quantity, a situation and a scale. One that rests on a guess is borne out if at least half of a sample
+of the numbers hold in it, to more digits than chance would give.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from derive.errors import DeriveError
+from derive.model.records import CheckedModel
+from derive.verify.claims import Claim, checked_settings
+from derive.verify.meanings.paper import Paper
+from derive.verify.stated.situation import Guess
+
+_SAMPLE = 4
+_MOST_READINGS = 24
+_TELLING_DIGITS = 3
+
+
+class NumberReading(NamedTuple):
+    """The claims that some numbers make in one reading, with its guesses and any obstacle."""
+
+    quantity: str
+    claims: list[Claim]
+    guesses: tuple[Guess, ...] = ()
+    obstacle: str = ""
+
+
+def telling_digits(claim: Claim) -> int:
+    """How many of a number's digits could not be foreseen. In 0.99973 and in 0.0073, two could not."""
+    digits = claim.value.text.partition("e")[0] if claim.value else "1" * _TELLING_DIGITS
+    significant = "".join(filter(str.isdigit, digits)).lstrip("0")
+    is_one = significant.rstrip("0") == "1" and digits.lstrip("+")[:2] in ("1", "1.")
+    return 0 if is_one else len(significant.lstrip("9"))
+
+
+def misfit(model: CheckedModel, claims: Sequence[Claim]) -> str:
+    """Why the settings of some claims cannot be given to the model, if they cannot."""
+    try:
+        for claim in claims:
+            checked_settings(model, claim.at)
+    except DeriveError as error:
+        return f"its settings do not fit the model: {error.problems[0].message}"
+    return ""
+
+
+def is_borne_out(paper: Paper, claims: Sequence[Claim]) -> bool:
+    """Whether at least half of a sample of the claims hold, with enough digits between them."""
+    telling = [claim for claim in claims if telling_digits(claim)]
+    sample = telling[:: -(-len(telling) // _SAMPLE)] if telling else []
+    holding: list[Claim] = []
+    for count, claim in enumerate(sample, 1):
+        if paper.holding([claim])[0]:
+            holding.append(claim)
+        if 2 * len(holding) >= len(sample) and sum(map(telling_digits, holding)) >= min(
+            _TELLING_DIGITS, len(sample) + 1
+        ):
+            return True
+        if 2 * (count - len(holding)) > len(sample):
+            break
+    return False
+
+
+def best_reading(paper: Paper, readings: Iterable[NumberReading]) -> tuple[NumberReading, bool]:
+    """The first reading that the numbers bear out, or else the likeliest; and whether it may be judged."""
+    first, *others = islice(readings, _MOST_READINGS)
+    if not (first.guesses or first.obstacle or others):
+        return first, True
+    for reading in (first, *others):
+        if not reading.obstacle and is_borne_out(paper, reading.claims):
+            return reading, True
+    return first, not (first.guesses or first.obstacle)

@@ -1,0 +1,171 @@
+"""What a heading, a row's label or a caption says of the numbers that it stands over."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from derive.model import names
+from derive.model.laws import names_a_law
+from derive.model.records import Setting
+from derive.tex.brackets import parse_nested
+from derive.tex.plain import parse_plain
+from derive.tex.tree import printed
+from derive.verify.meanings.catalogue import kinds_named
+from derive.verify.meanings.paper import Paper
+from derive.verify.meanings.phrases import stem_set, stems, usage
+from derive.verify.reading.symbols import any_word, symbols_in
+from derive.verify.source.tree import PaperFormula, Sentence, TableCell
+from derive.verify.stated.amounts import NUMBER, plain_number, typed, without_units
+from derive.verify.stated.conditions import conditions_in
+from derive.verify.stated.laws import families_in
+from derive.verify.stated.values import StatedValue, name_in, prose, values_of
+
+TIME = "t"
+SCALE = re.compile(
+    r"(?i)(?P<percent>%|per ?cent(?:age)?)|(?P<thousand>thousands?|'000s?)|(?P<lakh>lakhs?)|(?P<million>millions?)"
+    r"|(?<![\d.])(?<!\d[×x*⋅])(?<!per )(?<!/)[×x*⋅]? ?10\^(?P<power>[-+]?\d{1,2})"
+)
+# Words that a heading may have without saying anything new about its numbers.
+_PLAIN_WORDS = """
+    base baseline nominal default value values exact analytic analytical theoretical computed calculated
+    numerical formula eq equation result results distribution law case set with without no for at when of in on per unit
+    parameter symbol measure index indices metric quantity system model proposed present steady state
+    long run time rate rates repair low medium high level row sr sl s serial variation varying different phase stage
+    function performance cited i ii iii iv v vi b c d"""
+_REFERENCE = (
+    r"(?:Tables?|Fig(?:ure)?s?|Eq(?:uation|n)?s?|Sections?|[Cc]ase|[Ss]et|[Ss]tates?|Erlang|Example)\.?[ ~-]*\(?"
+)
+_STRAY_NUMBER = re.compile(
+    rf"⟦\d+⟧|{_REFERENCE}[\d.,–)( -]+|[(\[]\d+[a-z]?[)\]]|(?<![\w^-])(?P<number>{NUMBER})(?![\w-])"
+)
+
+
+@dataclass(frozen=True)
+class TableHeading:
+    """Some text over or beside numbers, taken apart.
+
+    `values` and `laws` are what it sets. `parameters` are those that it only names, such as "λ" or `TIME`; that
+    `is_guess` if words alone name one, and `is_reciprocal` for 1/λ. `symbols` are its other formulas, in LaTeX.
+    """
+
+    words: str = ""
+    values: tuple[StatedValue, ...] = ()
+    laws: tuple[Setting, ...] = ()
+    parameters: tuple[str, ...] = ()
+    symbols: tuple[str, ...] = ()
+    is_guess: bool = False
+    is_reciprocal: bool = False
+    names_measure: bool = False
+    text: str = field(default="", compare=False)
+
+    @property
+    def key(self) -> str:
+        """The parameter whose values stand under it, if it names one and nothing else."""
+        return self.parameters[0] if len(self.parameters) == 1 and not (self.names_measure or self.symbols) else ""
+
+
+def stray_numbers(words: str, values: Sequence[StatedValue]) -> list[str]:
+    """The numbers in some prose that are none of the values read from it, no scale and no reference."""
+    known = {x for value in values if value.amount.value for x in (value.amount.value, 1 / value.amount.value)}
+    printed_numbers = [match["number"] for match in _STRAY_NUMBER.finditer(SCALE.sub(" ", words)) if match["number"]]
+    known_texts = {float(x) for x in known} | {0.0}
+    return [number for number in printed_numbers if float(plain_number(number) or "nan") not in known_texts]
+
+
+class HeadingReader:
+    """Takes the headings of one paper's tables apart."""
+
+    def __init__(self, paper: Paper) -> None:
+        self.paper, self.stated = paper, paper.stated
+        phrases = [phrase for entry in usage()["measures"].values() for phrase in entry.get("words", ())]
+        own = [name.replace("_", " ") for name in paper.model.measures]
+        self._vocabulary = stem_set([_PLAIN_WORDS, *usage()["common"], *phrases, *own, *paper.model.meanings.values()])
+        self._cells: dict[TableCell, TableHeading] = {}
+
+    def of_cell(self, cell: TableCell) -> TableHeading:
+        """What a cell says."""
+        if cell not in self._cells:
+            self._cells[cell] = self._of_cell(cell)
+        return self._cells[cell]
+
+    def _of_cell(self, cell: TableCell) -> TableHeading:
+        found = self.of_sentences([cell.content])
+        bare = without_units(found.words).strip(" ()[]↓→,")
+        if not (found.parameters or found.symbols) and cell.whole and re.fullmatch(r"[A-Za-z]\w?(?:\(t\)?)?", bare):
+            # A letter that is typed as text, such as t, K1 or R(t).
+            found = self._with_formula(
+                replace(found, words=found.words.replace(bare, " ", 1)), re.sub(r"\(t$", "(t)", bare)
+            )
+        is_measure = bool(kinds_named(found.words) or self.paper.quantities(re.sub(r"[()]", " ", bare)))
+        is_measure = is_measure or any(self.paper.quantities("", symbol) for symbol in found.symbols)
+        if found.key and is_measure and stem_set([bare]) <= stem_set([self.stated.reader.meanings.get(found.key, "")]):
+            is_measure = False  # As in "Cost per visit, K_2".
+        if not (found.parameters or is_measure):
+            if re.fullmatch(r"(?i)(?:mission |operating )?time(?: ?\(?in)?(?: units?)?", bare):
+                return replace(found, parameters=(TIME,))
+            if named := self.stated.reader.named_in(cell)[0]:
+                return replace(found, parameters=(named[0],), is_guess=True, is_reciprocal=named[1])
+        return replace(found, names_measure=is_measure)
+
+    def of_sentences(self, sentences: Sequence[Sentence]) -> TableHeading:
+        """What a caption, or a cell's content, says."""
+        words = " ".join(re.sub(r"⟦\d+⟧", " ", prose(sentence)) for sentence in sentences)
+        text = " ".join(sentence.text for sentence in sentences)
+        values = tuple(value for sentence in sentences for value in self.stated.reader.in_prose(sentence))
+        found = TableHeading(" ".join(words.split()), values, text=text)
+        for formula in (formula for sentence in sentences for formula in sentence.formulas):
+            if own := values_of(formula):
+                found = replace(found, values=(*found.values, *own))
+            elif laws := self._settings_of(formula):
+                found = replace(found, laws=(*found.laws, *laws))
+            elif f"⟦{formula.sentence.parts.index(formula)}⟧" in prose(formula.sentence):
+                found = self._with_formula(found, formula.text)
+        return found
+
+    def _settings_of(self, formula: PaperFormula) -> list[Setting]:
+        """The law in g(t) = θ exp(-θt) or in g ∼ erlang(2, θ), or the tie in λ_1 = 2λ."""
+        place, model = formula.location.place, self.paper.model
+        found = [(law.timer, law.text) for law in self.stated.laws.stated if law.formula is formula and law.text]
+        found += self.stated.ties.get(formula, {}).items()
+        timer, law = (typed(parse_plain(formula.members[n].text)) for n in (0, -1))
+        if names.key(timer).lower() in map(names.key, model.timers) and names_a_law(law.lower(), model.definitions):
+            found.append((names.key(timer).lower(), law[0].lower() + law[1:]))
+        return [Setting(name, text, place) for name, text in found]
+
+    def _with_formula(self, heading: TableHeading, latex: str) -> TableHeading:
+        """The heading with a formula that sets nothing: a parameter, a symbol, or both as in A(λ)."""
+        row = tuple(atom for atom in parse_nested(latex) if not atom.is_sign("→"))
+        bracketed = len(row) > 1 and row[-1].role == "group" and row[-1].text in ("(", "[")
+        inside = typed(row[-1].parts) if bracketed else ""
+        if bracketed and not SCALE.sub("", without_units(inside)).strip(" in"):
+            heading, row = replace(heading, words=f"{heading.words} ({inside})"), row[:-1]
+        elif scale := next((n for n in range(1, len(row)) if SCALE.fullmatch(typed(row[n:]))), 0):
+            heading, row = replace(heading, words=f"{heading.words} {typed(row[scale:])}"), row[:scale]
+        known = {*self.stated.parameters, TIME}
+        named = name_in(row[0].parts if len(row) == 1 and row[0].role == "group" else row)
+        if named and named[0] in known:
+            return replace(heading, parameters=(*heading.parameters, named[0]), is_reciprocal=named[1])
+        mentioned = [symbol.name for symbol in symbols_in(row, any_word) if symbol.name not in ("backslash", "diagbox")]
+        if len(mentioned) > 1 and known.issuperset(mentioned):
+            return replace(heading, parameters=(*heading.parameters, *mentioned))
+        if row and (argument := name_in(row[-1].parts) if bracketed else None) and argument[0] in known - {TIME}:
+            heading, row = replace(heading, parameters=(*heading.parameters, argument[0])), row[:-1]
+        return replace(heading, symbols=(*heading.symbols, printed(latex, row))) if mentioned else heading
+
+    def unexplained(self, heading: TableHeading) -> bool:
+        """Whether a heading has words, numbers or symbols that may make its numbers something else than they seem."""
+        words = SCALE.sub(" ", without_units(heading.words))
+        foreign = [
+            word for word in words.split() if not (families_in(word) or self._vocabulary.issuperset(stems(word)))
+        ]
+        unknown = [value for value in heading.values if value.name not in (*self.stated.parameters, TIME)]
+        symbols = [symbol for symbol in heading.symbols if not self.paper.quantities(heading.words, symbol)]
+        is_ordinal = heading.words.strip(" .()").isdigit()
+        return bool(foreign or unknown or symbols or (stray_numbers(words, heading.values) and not is_ordinal))
+
+    def names_case(self, heading: TableHeading) -> bool:
+        """Whether a heading names a law, a condition, or a case that the paper gives values for."""
+        is_listed = any(value.case == heading.words for value in self.stated.values if value.case)
+        return is_listed or bool(families_in(heading.words) or conditions_in(heading.words))

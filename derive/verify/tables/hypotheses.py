@@ -1,0 +1,182 @@
+"""All that a series of results may be: which measure, at which settings and in which scale, likeliest first."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from derive.model import names
+from derive.model.records import Setting
+from derive.verify.claims import Claim, Source
+from derive.verify.meanings.paper import Paper
+from derive.verify.side_file import TableHint
+from derive.verify.source.tree import PaperTable
+from derive.verify.stated.amounts import TimeUnit, units_named, value_in
+from derive.verify.stated.circumstances import NumberSite
+from derive.verify.stated.situation import Guess, Situation, value_guess
+from derive.verify.tables.evidence import NumberReading
+from derive.verify.tables.headings import TIME, HeadingReader, TableHeading, stray_numbers
+from derive.verify.tables.layout import ResultSeries, TableEntry
+from derive.verify.tables.scales import NumberScale, key_amount, scales_of
+
+_AGAINST = re.compile(
+    r"(?i)\b(?:vs\b|v/s|versus|against|with respect to|w\.r\.t|as a function of|for (?:different|various))"
+)
+_NOT_THE_MEASURE = re.compile(
+    r"(?i)sensitivit(?!y analysis)|derivativ|elasticit|simulat|monte|estimat|posterior|optim|\berror|confidence"
+    r"|∂|\\partial|differen(?:ce|tial)|approx|asymptot|\bbound|observed|measured|\bdata\b"
+    r"|\bchange|\bgain in|improvement|\bratio\b|\brank"
+)
+_EXACT = re.compile(r"(?i)exact|analytic|theor|formula|comput|model")
+_OTHER_SYSTEM = re.compile(
+    r"(?i)compar|\b(?:model|system|configuration|policy)[ -](?:I+|\d|[A-D])\b|existing|earlier|without"
+)
+_AT_A_TIME = {"availability": "A(t)", "1 - availability": "1 - A(t)"}
+
+
+class TableHypotheses:
+    """The readings of one table's series."""
+
+    def __init__(self, paper: Paper, reader: HeadingReader, table: PaperTable, hint: TableHint) -> None:
+        self.paper, self.reader, self.table, self.hint = paper, reader, table, hint
+        # A table without a caption is introduced by the sentence before it.
+        self.sentences = (
+            [*table.caption, *table.notes] if table.caption else [*filter(None, [table.lead_in]), *table.notes]
+        )
+        self.caption = reader.of_sentences(self.sentences)
+
+    def is_no_measure(self, series: ResultSeries) -> bool:
+        """Whether the words say that a series holds derivatives, estimates, approximations or data."""
+        own = " ".join(heading.text for heading in series.headings)
+        if self.hint.quantity or _NOT_THE_MEASURE.search(own):
+            return not self.hint.quantity
+        is_named = any(heading.names_measure for heading in series.headings)
+        return bool(_NOT_THE_MEASURE.search(self.caption.text)) and not (_EXACT.search(own) or is_named)
+
+    def quantities(self, series: ResultSeries) -> list[tuple[str, tuple[Guess, ...]]]:
+        """The quantities that the nearest words name, each with the guess that it is, if it is one."""
+        is_timed = TIME in (*series.varied, *self._values(series, series))
+        if self.hint.quantity:
+            return [(self.hint.quantity, ())]
+        own = [(x.words, symbol, ()) for x in series.headings for symbol in x.symbols or ("",) if x.names_measure]
+        subject = _AGAINST.split(self.caption.words)[0]
+        far = (Guess("only the text near it names its measure", "Which measure does it give?"),)
+        wider = [(subject, "", ()), (self.caption.words, "", ()), *(("", x, ()) for x in self.caption.symbols)]
+        wider += [
+            (x, "", far) for x in (self.table.lead_in and self.table.lead_in.words, self.table.section.title) if x
+        ]
+        joined = [(" ".join(heading.words for heading in reversed(series.headings)), "", ())] if len(own) > 1 else []
+        for words, symbol, guesses in own or wider:
+            namings = self.paper.quantities(words, symbol)
+            if joined and not any(naming.is_sure for naming in namings):
+                namings = self.paper.quantities(*joined[0][:2]) or namings
+            found = {}
+            for naming in namings:
+                quantity = _AT_A_TIME.get(naming.quantity, naming.quantity) if is_timed else naming.quantity
+                guess = () if naming.is_sure else (Guess("its measure is a guess", naming.doubt),)
+                found.setdefault(quantity, (*guesses, *guess))
+            if fitting := [pair for pair in found.items() if ("(t)" in pair[0]) == is_timed] or list(found.items()):
+                return fitting
+        return []
+
+    def readings(self, series: ResultSeries, first: ResultSeries) -> Iterator[NumberReading]:
+        """Each way to read a series. `first` is the table's first series, which may give the values of them all."""
+        stated, local = self.paper.stated, self._values(series, first)
+        is_timed = TIME in (*series.varied, *local)
+        quantities = self.quantities(series)
+        if not quantities:
+            guess = Guess("its caption and headings name no measure of the model", "Which measure does it give?")
+            measures = ["R(t)", "A(t)", "1 - R(t)"] if is_timed else [*self.paper.model.measures, "1 - availability"]
+            quantities = [(name, (guess,)) for name in measures]
+        own_words = " ".join(heading.words for heading in series.headings)
+        names_case = any(map(self.reader.names_case, series.headings))
+        title = own_words if names_case else f"{self.caption.words} {own_words}"
+        site = NumberSite(self.table.location, self.sentences, title, {*series.varied, *local})
+        entries = [entry for entry in series.entries if entry.keys is not None]
+        guesses = (*self._guesses(series), *(x for entry in entries[:1] for x in self._keys(entry)[1]))
+        amounts = [entry.amount for entry in entries]
+        for quantity, own in quantities:
+            obstacle = ""
+            if not self.hint.quantity and is_timed != ("(t)" in quantity):
+                obstacle = (
+                    f"{quantity} in time is not checked" if is_timed else f"it gives {quantity}, but at no time t"
+                )
+            for situation in stated.for_number(site, quantity):
+                situation = situation.changed(local.values())
+                for scale in scales_of(quantity, amounts, own_words, self.caption.words, self._unit(series)):
+                    claims = [self._claim(entry, quantity, situation, scale) for entry in entries]
+                    supposed = (*own, *guesses, *situation.guesses, *scale.guesses)
+                    yield NumberReading(quantity, claims, supposed, obstacle or situation.obstacle)
+
+    def _unit(self, series: ResultSeries) -> TimeUnit | None:
+        """The unit of time of the parameters: the paper's, or else that of the table's keys."""
+        keys = [key for entry in series.entries[:1] for key in entry.keys or ()]
+        return self.paper.stated.unit or next((x for key in keys for x in units_named(key.heading.words)), None)
+
+    def _settings(self, headings: Sequence[TableHeading]) -> dict[str, Setting]:
+        """What some headings set, by key. The first heading beats the others."""
+        stated, found = self.paper.stated, {}
+        for heading in reversed(headings):
+            values = [x for x in heading.values if x.name in (*stated.parameters, TIME) and not x.is_listed]
+            implied = {value: other for value in values if (other := stated.implied(value))}
+            for value in (*implied.values(), *(value for value in values if value not in implied)):
+                found[value.name] = stated.setting(value.name, value.amount, value.location.place)
+            found |= {names.key(law.name): law for law in heading.laws}
+        return found
+
+    def _values(self, series: ResultSeries, first: ResultSeries) -> dict[str, Setting]:
+        """The settings of a series. The first column may give all values, and each other only its changes."""
+        own, base = self._settings(series.headings), self._settings(first.headings)
+        is_change = series.column > 1 and 0 < len(own) < len(base)
+        # The caption's other values are weighed with those of the text, since it may list several.
+        in_caption = {x: y for x, y in self._settings([self.caption]).items() if x not in self.paper.stated.parameters}
+        given = [*self.hint.at, *(self.hint.columns[series.column - 1] if self._is_given(series) else ())]
+        inherited = base if is_change else {}
+        own = {} if self._is_given(series) else own
+        found = in_caption | inherited | own | {names.key(setting.name): setting for setting in given}
+        return {name: setting for name, setting in found.items() if name not in series.varied}
+
+    def _is_given(self, series: ResultSeries) -> bool:
+        return series.column <= len(self.hint.columns)
+
+    def _guesses(self, series: ResultSeries) -> Iterator[Guess]:
+        """What the headings and the caption leave open."""
+        yield from series.guesses
+        for heading in [] if self._is_given(series) else series.headings:
+            if self.reader.unexplained(heading) or any(value.is_listed for value in heading.values):
+                yield Guess(f'the heading "{heading.text}" is not understood', f'What does "{heading.text}" stand for?')
+        if self.hint.quantity or self.hint.at:
+            return
+        known = (*self.paper.stated.parameters, TIME)
+        yield from (value_guess(x.name, "the model has no {}") for x in self.caption.values if x.name not in known)
+        is_mixed = _NOT_THE_MEASURE.search(self.caption.text) and not any(
+            _EXACT.search(x.words) for x in series.headings
+        )
+        if (
+            is_mixed
+            or _OTHER_SYSTEM.search(self.caption.words)
+            or stray_numbers(self.caption.words, self.caption.values)
+        ):
+            yield Guess("its caption may speak of something else than the model", "Is it computed from this model?")
+
+    def _keys(self, entry: TableEntry) -> tuple[list[Setting], list[Guess]]:
+        stated, settings, guesses = self.paper.stated, [], list[Guess]()
+        for key in entry.keys or ():
+            amount, supposed = key_amount(key.name, key.amount, key.heading)
+            settings.append(stated.setting(key.name, amount, key.cell.location.place))
+            guesses += supposed
+        return settings, guesses
+
+    def _claim(self, entry: TableEntry, quantity: str, situation: Situation, scale: NumberScale) -> Claim:
+        assert entry.cell.whole
+        left = Source(scale.quantity(quantity), self.table.location.place)
+        value = self.paper.quote(entry.cell.whole, scale.number(entry.amount.text))
+        at = (*filter(self._is_change, situation.settings), *self._keys(entry)[0])
+        return replace(self.paper.draft(left, entry.cell.location), value=value, at=at)
+
+    def _is_change(self, setting: Setting) -> bool:
+        """Whether a setting does more than repeat the model's value."""
+        default = self.paper.model.defaults.get(setting.name)
+        amount = value_in(setting.text) if default is not None else None
+        return not amount or amount.value != default

@@ -1,0 +1,278 @@
+"""A table of any usual layout as series of results, each with the headings and the parameter values that go with it.
+
+A table is first cut into blocks at each new row of headings. A block whose values run along the top is turned. Then
+each column is one of keys (the values of a parameter), of labels, or of results.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from derive.verify.source.tree import PaperTable, TableCell
+from derive.verify.stated.amounts import Amount, amount_in, value_in
+from derive.verify.stated.situation import Guess
+from derive.verify.stated.values import StatedValue
+from derive.verify.tables.headings import HeadingReader, TableHeading
+
+Line = Sequence[TableCell]
+_CONSTANTS = re.compile(r"(?i)constant|fixed|other|remaining")
+_SERIAL = re.compile(r"(?i)(?:s[rl]?\.? ?)?no\.?|#|serial.*|row|case|set|scenario|run")
+_ANY_PARAMETER = re.compile(r"(?i)(?:\w+ )*(?:rates?|values?|levels?|parameters?|variations?)\b.*")
+
+
+class KeyValue(NamedTuple):
+    """The value that a `cell` gives the parameter `name` in its row. `heading` may have its unit and its scale."""
+
+    name: str
+    amount: Amount
+    cell: TableCell
+    heading: TableHeading
+
+
+class TableEntry(NamedTuple):
+    """A printed result in the `row`-th row of numbers. `keys` is None if the row has no values of its own."""
+
+    cell: TableCell
+    amount: Amount
+    row: int
+    keys: tuple[KeyValue, ...] | None
+
+
+@dataclass(eq=False)
+class ResultSeries:
+    """The results of the `column`-th column of results that have the same `headings`, the nearest of which is first."""
+
+    column: int
+    headings: list[TableHeading]
+    varied: tuple[str, ...]
+    guesses: tuple[Guess, ...] = ()
+    entries: list[TableEntry] = field(default_factory=list)
+
+
+@dataclass(eq=False)
+class _Column:
+    """A column's headings, the lowest first, and its cells. `key` is the parameter whose values it holds, if any."""
+
+    headings: list[TableHeading]
+    cells: list[TableCell]
+    is_numeric: bool
+    key: str = ""
+
+    @property
+    def lowest(self) -> TableHeading:
+        return self.headings[0] if self.headings else TableHeading()
+
+
+def is_blank(cell: TableCell) -> bool:
+    """Whether a cell is empty, or has only a dash or a ditto mark."""
+    return not cell.content.text.strip('-–—$ {}"”〃') or cell.content.text.lower() in ("do", "-do-", "n/a")
+
+
+class TableLayout:
+    """Reads one table. `vary` is the user's name for the first column, and `caption` what the caption says.
+
+    With `is_swapped`, of the two parameters that a corner names, the second runs down the side.
+    """
+
+    def __init__(
+        self, table: PaperTable, reader: HeadingReader, caption: TableHeading, vary: str, is_swapped: bool
+    ) -> None:
+        self.table, self.reader, self.caption, self.vary, self.is_swapped = table, reader, caption, vary, is_swapped
+        texts = [cell.content.text.replace("{,}", ",").strip("$") for row in table.rows for cell in row]
+        self.has_decimal_comma = any(re.fullmatch(r"-?(?:0,\d+|\d+,(?:\d{1,2}|\d{4,}))", text) for text in texts)
+        self.has_open_corner = False
+        self.series: list[ResultSeries] = []
+        self._rows = 0
+        for header, body in self._blocks():
+            self._add_block(*self._upright(header, body))
+
+    def amount(self, cell: TableCell) -> Amount | None:
+        """The number in a cell, if it holds nothing else."""
+        return amount_in(cell.whole.text, self.has_decimal_comma) if cell.whole else None
+
+    def _blocks(self) -> Iterator[tuple[list[Line], list[Line]]]:
+        """The rows of numbers, with the headings over them. A lone heading among them is added to the first ones."""
+        header: list[Line] = []
+        band: list[Line] = []
+        body: list[Line] = []
+        for row in self.table.rows:
+            filled = {cell for cell in row if not is_blank(cell)}
+            if any(map(self.amount, filled)):
+                body.append(row)
+                continue
+            is_band = len(filled) == 1 and bool(body or header) and not is_blank(row[0])
+            is_band = is_band and (bool(body) or len(set(row)) == 1 or not any(map(is_blank, header[-1][:1])))
+            if body:
+                yield [*band, *header], body
+                header, body = header if is_band else [], []
+            if is_band:
+                band = [[row[0]] * len(row)]
+            else:
+                header.append(row)
+        if body:
+            yield [*band, *header], body
+
+    def _headings(self, cells: Line) -> list[TableHeading]:
+        """What some cells say, the last first."""
+        return [self.reader.of_cell(cell) for cell in dict.fromkeys(reversed(cells)) if not is_blank(cell)]
+
+    def _upright(self, header: list[Line], body: list[Line]) -> tuple[list[_Column], list[TableHeading]]:
+        """The columns of a block, with any parameter's values down the side; and the headings of the whole block."""
+        first, width = body[0], len(body[0])
+        start = next(n for n, cell in enumerate(first) if self.amount(cell))
+        above = [self._headings([row[n] for row in header]) for n in range(width)]
+        stub = self._headings(first[:start])
+        is_two_way = any(self.amount(cell) for row in body[1:] for cell in row[:start])
+        if is_two_way and (columns := self._two_way(above, body, start)):
+            return columns, []
+        top = next((heading for heading in above[start][:1] if heading.key), None)
+        is_axis = stub and (stub[0].key or (not stub[0].names_measure and _ANY_PARAMETER.fullmatch(stub[0].words)))
+        has_names_below = any(row[start - 1] is not first[start - 1] for row in body[1:])
+        is_keyed = any(heading.key or heading.names_measure for column in above[start:] for heading in column[:1])
+        is_spanned = bool(top) and all(column[:1] == [top] for column in above[start:]) and start < width - 1
+        if not (
+            start
+            and has_names_below
+            and (is_spanned or (is_axis and not (is_keyed and len(set(header[-1][start:])) > 1)))
+        ):
+            return [self._column(above[n], [row[n] for row in body]) for n in range(width)], []
+        turned, labels = [], list(first[:start])
+        for row in body:
+            labels = [labels[n] if is_blank(cell) else cell for n, cell in enumerate(row[:start])]
+            turned.append(self._column(self._headings(labels), list(row[start:])))
+        if top and is_spanned:
+            turned[0].headings = [top]
+        if header and len(set(header[-1][start:])) > 1:
+            turned.insert(0, _Column([], list(header[-1][start:]), is_numeric=False))
+            header = header[:-1]
+        return turned, [x for x in self._headings([cell for row in header for cell in row]) if x is not top]
+
+    def _column(self, headings: list[TableHeading], cells: list[TableCell]) -> _Column:
+        return _Column(headings, cells, any(map(self.amount, cells)))
+
+    def _two_way(self, above: list[list[TableHeading]], body: list[Line], start: int) -> list[_Column] | None:
+        """The columns of a block in whose first row a second parameter runs along the top, if that one is named."""
+        first = body[0]
+        stubs = [[*self._headings([first[n]]), *above[n]] for n in range(start)]
+        in_corner = list(dict.fromkeys(name for heading in stubs[-1] for name in heading.parameters))
+        if len(in_corner) == 1 and not any(heading.parameters for heading in above[start]):
+            in_corner += [name for name in self.caption.parameters if name not in in_corner][:1]
+        if len(in_corner) == 2:
+            self.has_open_corner = True
+            down, along = in_corner[::-1] if self.is_swapped else in_corner
+            stubs[-1] = [TableHeading(parameters=(down,)), *(replace(x, parameters=()) for x in stubs[-1])]
+            above = [[TableHeading(parameters=(along,)), *headings] for headings in above]
+        columns = [self._column(stubs[n], [row[n] for row in body[1:]]) for n in range(start)]
+        for n in range(start, len(first)):
+            cell, headings = first[n], above[n]
+            if amount := self.amount(cell):
+                owner = next((heading for heading in headings if len(heading.parameters) == 1), None)
+                if not owner:
+                    return None
+                value = StatedValue(owner.parameters[0], amount, cell.location, cell.content)
+                own = TableHeading(values=(value,), text=cell.content.text)
+                headings = [own, *(replace(x, parameters=()) for x in headings if not x.key)]
+            else:
+                headings = [*self._headings([cell]), *headings]
+            columns.append(self._column(headings, [row[n] for row in body[1:]]))
+        return columns
+
+    def _add_block(self, columns: list[_Column], common: list[TableHeading]) -> None:
+        """Give each column of results the keys and the labels on its left, and the constants of the block."""
+        numeric = [x for x in columns if x.is_numeric and not _SERIAL.fullmatch(x.lowest.words or "?")]
+        if not numeric:
+            return
+        self._find_keys(numeric, columns)
+        common = [*common, *self._constants(columns, numeric)]
+        left: list[_Column] = []
+        count = 0
+        for column in columns:
+            is_result = column in numeric and not column.key
+            if column.key and any(x in numeric and not x.key for x in left):
+                left = [x for x in left if not x.is_numeric]  # Another block starts beside the first.
+            if is_result:
+                count += 1
+                self._add_results(count, column, [x for x in left if x.key or not x.is_numeric], common)
+            left.append(column)
+        self._rows += len(columns[0].cells)
+
+    def _find_keys(self, numeric: list[_Column], columns: list[_Column]) -> None:
+        """A key "*" stands for whichever parameter the row's label, or else each result's own heading, names."""
+        first, *others = numeric
+        for column in numeric:
+            column.key = column.lowest.key
+        labels = [self.reader.of_cell(cell) for x in columns[: columns.index(first)] for cell in x.cells]
+        is_open = bool(others) and not (first.lowest.names_measure or first.lowest.values or first.lowest.symbols)
+        each_names_one = all(len(column.lowest.parameters) == 1 for column in others)
+        if self.vary and first is columns[0]:
+            first.key = self.vary
+        elif is_open and not first.key and (each_names_one or any(label.key for label in labels)):
+            first.key = "*"
+        if all(column.key for column in numeric) and first.key in ("*", self.vary):
+            for column in others:
+                column.key = ""
+
+    def _constants(self, columns: list[_Column], numeric: list[_Column]) -> Iterator[TableHeading]:
+        """The values in a column of constants, which holds for the whole block. Such a column is taken out."""
+        last = max(map(columns.index, numeric))
+        for column in [
+            x for n, x in enumerate(columns) if not x.is_numeric and (n > last or _CONSTANTS.search(x.lowest.words))
+        ]:
+            columns.remove(column)
+            values = tuple(value for heading in self._headings(column.cells) for value in heading.values)
+            if len({value.name for value in values}) == len(values):
+                yield TableHeading(values=values)
+            else:
+                columns.insert(0, column)
+
+    def _add_results(self, count: int, results: _Column, left: list[_Column], common: list[TableHeading]) -> None:
+        corner = [replace(x, parameters=(), words=x.words if x.names_measure else "") for y in left for x in y.headings]
+        corner = [heading for heading in corner if heading.values or heading.laws or heading.names_measure]
+        own = [heading for heading in results.headings if heading not in corner or heading.names_measure]
+        found: dict[tuple[object, ...], ResultSeries] = {}
+        latest: dict[int, TableCell] = {}
+        for row, cell in enumerate(results.cells):
+            # A blank cell repeats the one above, as long as something else in the row changes.
+            changed = {n: x.cells[row] for n, x in enumerate(left) if not is_blank(x.cells[row])}
+            latest |= changed
+            labels = [
+                self.reader.of_cell(latest[n]) for n, x in reversed(list(enumerate(left))) if not x.key and n in latest
+            ]
+            named = [x.parameters[0] for x in (*labels, results.lowest) if len(x.parameters) == 1]
+            names = {n: named[0] if x.key == "*" and named else x.key for n, x in enumerate(left) if x.key}
+            keys = [self._key(name, latest.get(n), left[n].lowest) for n, name in names.items()]
+            if any(x.key == "*" for x in left):
+                labels = [label for label in labels if not label.key]
+            elif keys:
+                labels = [label for label in labels if self._tells(label)]
+            if not (amount := self.amount(cell)):
+                continue
+            guesses = [_key_guess(name) for n, name in names.items() if left[n].lowest.is_guess]
+            series = ResultSeries(count, [*labels, *own, *corner, *common], tuple(names.values()), tuple(guesses))
+            series = found.setdefault((series.varied, *(label.text for label in labels)), series)
+            amounts = [key and key.amount for key in keys]
+            is_repeated = any(amounts == [key.amount for key in x.keys] for x in series.entries if x.keys is not None)
+            is_placed = all(keys) and not is_repeated
+            series.entries.append(
+                TableEntry(cell, amount, self._rows + row + 1, tuple(filter(None, keys)) if is_placed else None)
+            )
+        self.series += found.values()
+
+    def _tells(self, label: TableHeading) -> bool:
+        """Whether a row's label says more than a name such as "Case 1" does."""
+        return (
+            bool(label.values or label.laws or label.names_measure)
+            or self.reader.unexplained(label)
+            or self.reader.names_case(label)
+        )
+
+    def _key(self, name: str, cell: TableCell | None, heading: TableHeading) -> KeyValue | None:
+        amount = cell and cell.whole and (self.amount(cell) or value_in(cell.whole.text))
+        return KeyValue(name, amount, cell, heading) if cell and amount and name != "*" else None
+
+
+def _key_guess(name: str) -> Guess:
+    return Guess(f"only words say that it varies {name}", "Which parameter does it vary?")
