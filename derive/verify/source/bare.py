@@ -19,6 +19,7 @@ _LINE = re.compile(r"[^\n]+")
 _BREAK_AT_SIGN = re.compile(
     rf"(?<=[=≈+×/−–-]) *\n(?!\s*{MATHS})|(?<![\n{MATHS}])\n(?= *(?:[=≈+×/]|[−–-][^=\n]*$))", re.M
 )
+_WIDE_GAP = re.compile(r"[ \t]*\t[ \t]*| {3,}")  # It parts two formulas, as a quad does.
 _WORD = re.compile(r"(?:[_^]\{[^{}\n]*\}|\S)+")
 _SYMBOL_MARK = re.compile(r"[α-ωΑ-Ωϕϑµ₀-₉\U0001d400-\U0001d7ff]|[\w)][_^][\w{*]|\\[A-Za-z]")
 _PHRASE_BEFORE = re.compile(r"(?:[A-Za-z][A-Za-z-]*[ ]+){0,4}[A-Za-z][A-Za-z-]*(?=\s*\Z)")
@@ -65,7 +66,7 @@ def with_bare_maths(draft: PaperDraft, text: Excerpt) -> Excerpt:
 
 def _held(draft: PaperDraft, text: Excerpt) -> Excerpt:
     is_display = any(draft.is_display(text, index) for index in range(len(text.text)))
-    return draft.hold(MathsPiece(draft.latex(text), is_display), text.positions[0])
+    return draft.hold(MathsPiece(draft.latex(text.replaced(_WIDE_GAP, "\u2003")), is_display), text.positions[0])
 
 
 def _with_equations(draft: PaperDraft, line: Excerpt) -> Excerpt:
@@ -109,7 +110,7 @@ def _around(line: str, sign: int, earliest: int) -> Bounds | None:
     for first, last in reversed(before):
         word = line[first:last]
         ends_clause = word[-1] in ",:;" or (word[-1] == "." and last < sign - 1)
-        if not is_maths(word) or ends_clause or "\t" in line[last:start]:
+        if not is_maths(word) or ends_clause:
             if last == sign and _NEVER_MATHS.search(word):
                 return None
             # An article, or the number in "state 2", belongs to the words before it.

@@ -8,7 +8,7 @@ from derive.tex.tree import spelled, walk
 from derive.verify.source.layout import INDICES
 from derive.verify.source.tree import PaperFormula, Sentence
 
-_EQUALITIES = frozenset("=≡≈")
+_EQUALITIES = frozenset("=≡≈→")
 _LEAD = re.compile(
     r"(?i)\W*(?:(?P<lead>for|if|when|whenever|provided|at|as)(?: all| every| each| any| that)?|and|where|with)?\W*"
 )

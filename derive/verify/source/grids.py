@@ -3,8 +3,20 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 
-from derive.verify.source.blocks import MATHS, DraftBlock, DraftCell, DraftTable, DraftText, PaperDraft
+from derive.tex.parser import parse
+from derive.tex.tree import Row, cells
+from derive.verify.source.blocks import (
+    MATHS,
+    ONE_MATHS,
+    DraftBlock,
+    DraftCell,
+    DraftTable,
+    DraftText,
+    MathsPiece,
+    PaperDraft,
+)
 from derive.verify.source.layout import EQUATION_NUMBER
 from derive.verify.source.titles import CAPTION_LABEL
 from derive.verify.source.transcript import Excerpt, joined
@@ -20,7 +32,7 @@ _LONGEST_CAPTION = 3  # Paragraphs.
 def with_tables_settled(draft: PaperDraft, blocks: list[DraftBlock]) -> list[DraftBlock]:
     """The blocks with each caption moved into its table, and with equations that a table lays out as paragraphs."""
     settled: list[DraftBlock] = []
-    for block in blocks:
+    for block in (part for whole in blocks for part in _with_arrays_as_tables(draft, whole)):
         if isinstance(block, DraftTable):
             block.rows = _rectangular(block)
         if isinstance(block, DraftTable) and _only_lays_out(draft, block):
@@ -49,6 +61,43 @@ def with_tables_settled(draft: PaperDraft, blocks: list[DraftBlock]) -> list[Dra
             named = CAPTION_LABEL.match(before.text.text)
             table.number = table.number or (named and named["number"]) or ""
     return [block for block in settled if block not in taken]
+
+
+def _with_arrays_as_tables(draft: PaperDraft, block: DraftBlock) -> Iterator[DraftBlock]:
+    """The block, parted at each display that is nothing but an array of numbers under headings."""
+    if isinstance(block, DraftText) and block.level is None:
+        text, done = block.text, 0
+        for maths in ONE_MATHS.finditer(text.text):
+            if table := _array_as_table(draft, text.positions[maths.start()]):
+                yield from _paragraph_of(text.cut(done, maths.start()))
+                yield table
+                done = maths.end()
+        if done:
+            yield from _paragraph_of(text.cut(done))
+            return
+    yield block
+
+
+def _paragraph_of(text: Excerpt) -> list[DraftText]:
+    return [DraftText(text.stripped())] if text.text.strip() else []
+
+
+def _array_as_table(draft: PaperDraft, position: int) -> DraftTable | None:
+    latex = draft.maths[position].latex
+    atoms = parse(latex.text) if latex.text.lstrip().startswith(r"\begin{array}") else ()
+    if not atoms or any(atom.role not in ("tag", "label", "punctuation") for atom in atoms[1:]):
+        return None
+    grid = [[tuple(x for x in cell if not x.is_sign("hline")) for cell in row] for row in cells(atoms[0])]
+    if not any(len(row) > 1 and all([atom.role for atom in cell] == ["number"] for cell in row) for row in grid):
+        return None
+
+    def held(cell: Row) -> DraftCell:
+        if not cell:
+            return DraftCell(Excerpt(), position)
+        own = latex.cut(cell[0].start, cell[-1].end)
+        return DraftCell(draft.hold(MathsPiece(own), own.positions[0]), own.positions[0])
+
+    return DraftTable(position, [list(map(held, row)) for row in grid], has_spans=False)
 
 
 def _rectangular(table: DraftTable) -> list[list[DraftCell]]:

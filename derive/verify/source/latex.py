@@ -243,6 +243,9 @@ class LatexReader:
         if re.search("tabular|tblr|long|Tabular", name):
             start = self._arguments(position, 2 if name[-1] in "xy*" else 1)[1]
             blocks = self._tabular(markup.start(), start, end)
+            if re.search(r"@\{[.,]\}", self.text[position:start]):
+                self.draft.leave_unread("table", start, "a table that splits its numbers at the point was not read")
+                blocks = []
         else:
             blocks = self.blocks(self._arguments(position, _UNSEEN_ARGUMENTS.get(name, 0))[1], end)
         galley.add(self._with_captions(blocks) if is_float else blocks)

@@ -100,6 +100,7 @@ def _opened(row: Sequence[Atom]) -> list[Atom]:
             words = re.match(r"[\W]*(?:[A-Za-z]{2,}\s+)*", atom.text)
             end = atom.parts[-1].start + 1 + (words.end() if words else 0)
             found += [atom._replace(text=words[0] if words else "", end=end), *(x for x in inside if x.start >= end)]
+            found.append(Atom("punctuation", ";", atom.end, atom.end))
         elif atom.role != "environment":
             found += _opened(inside)
         else:
@@ -179,7 +180,19 @@ def _gaps(atoms: list[Atom]) -> Iterator[bool]:
     for index, atom in enumerate(atoms):
         is_double = is_space[index] and any(is_space[max(0, index - 1) : index] + is_space[index + 1 : index + 2])
         is_blank_text = atom.role == "text" and not atom.text.strip()
-        yield atom.role == "cell" or atom.is_sign("quad", "qquad", "hspace") or is_double or is_blank_text
+        is_wide = atom.role == "cell" or atom.is_sign("quad", "qquad", "hspace") or is_double or is_blank_text
+        yield is_wide or (atom.role == "space" and _precedes_equation(atoms, index))
+
+
+def _precedes_equation(atoms: list[Atom], index: int) -> bool:
+    """Whether a narrow space parts two equations, as in p_{01} = a \\; p_{02} = b, rather than two factors."""
+    ahead = [atom for atom in atoms[index + 1 : index + 6] if atom.role not in ("script", "prime")][:2]
+    behind = [atom for atom in atoms[max(0, index - 4) : index] if atom.role != "space"]
+    if [atom.role for atom in ahead] != ["letter", "relation"] or not behind:
+        return False
+    is_same_letter = ahead[0].text == atoms[0].text and atoms[index].is_sign("~", r"\;")
+    is_doubled = atoms[index - 1].role == "space"
+    return behind[-1].role not in ("operator", "relation", "convolution") and (is_same_letter or is_doubled)
 
 
 def _separator(atom: Atom) -> str | None:

@@ -41,7 +41,14 @@ BUILT_IN = {
     **_all_as(Macro("", 2, ""), "color deleted todo"),
     **_all_as(Macro("", 1), "sout xout st DIFdel DIFdelFL"),
     **_all_as(Macro(""), "DIFaddbegin DIFaddend DIFdelbegin DIFdelend normalcolor xspace protect relax"),
-    **_all_as(Macro(""), "DIFaddbeginFL DIFaddendFL DIFdelbeginFL DIFdelendFL"),
+    **_all_as(Macro(""), "DIFaddbeginFL DIFaddendFL DIFdelbeginFL DIFdelendFL IEEEyesnumber IEEEeqnarraynumspace"),
+    # What some classes and packages have in the place of LaTeX's own.
+    r"\IEEEnonumber": Macro(r"\nonumber"),
+    r"\tbl": Macro(r"\caption{#1}#2", 2),
+    r"\begin{empheq}": Macro(r"\begin{align}", 2, ""),
+    r"\end{empheq}": Macro(r"\end{align}"),
+    r"\begin{numcases}": Macro(r"\begin{equation}#1\begin{cases}", 1),
+    r"\end{numcases}": Macro(r"\end{cases}\end{equation}"),
 }
 
 

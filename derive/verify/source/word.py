@@ -25,7 +25,7 @@ _SYMBOL_FONT = str.maketrans(
     "abcdefghijklmnopqrstuvwxyzDFGLPQSWXY£³¹»º´×¥òå®ÎÓÄÅ¢",
     "αβχδεφγηιϕκλμνοπθρστυϖωξψζΔΦΓΛΠΘΣΩΞΨ≤≥≠≈≡×⋅∞∫∑→∈©⊗⊕′",
 )
-_CHARACTERS = {"tab": " ", "br": "\n", "cr": "\n", "noBreakHyphen": "-"}
+_CHARACTERS = {"tab": "\t", "br": "\n", "cr": "\n", "noBreakHyphen": "-"}
 _SCRIPT_MARKS = {"subscript": "_{", "superscript": "^{"}
 _SAME_SCRIPT = re.compile(r"(?P<first>(?P<mark>[_^])\{[^{}]*)(?:\}(?P=mark)\{[^{}]*)+")
 _TYPED_LATEX = re.compile(r"\$\$(?P<display>[^$]+)\$\$")

@@ -60,6 +60,7 @@ def cells(table):
         ("", r"$x = \SI{0.1}{\per\hour}$", r"x=0.1\,\text{perhour}"),
         ("", r"So $x$ = \qty{99}{\percent}.", r"x=99\%"),
         ("", r"\includegraphics[width=3cm]{a} \tabcolsep=2pt \begin{itemize}[label=a]\item $x=1$\end{itemize}", "x=1"),
+        ("", r"\begin{empheq}[box=\fbox]{align} x &= 1 \end{empheq}", "x=1"),
         ("", r"Words.\footnote{With $x = 1$.}", "x=1"),
     ],
 )
@@ -74,6 +75,7 @@ def test_what_is_typeset(tmp_path, preamble, body, expected):
         ("", r"\ifpdf $y = 2$ \else $y = 3$ \fi", r"this \ifpdf"),
         ("", r"$y = 2 \ifodd\value{page} + 1 \fi$", r"this \ifodd"),
         (r"\def\f#1;{$y = #1$}", r"\f 2;", r"macro \f"),
+        ("", r"\begin{tabular}{r@{.}l} 1 & 5 \end{tabular}", "splits its numbers"),
         ("", r"\input{absent}", "is missing"),
         ("", r"\input{../outside}", "outside the paper's folder"),
         ("", r"\begin{table}\includegraphics{results}\end{table}", "picture"),

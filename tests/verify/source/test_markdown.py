@@ -62,6 +62,7 @@ def test_what_is_unread(tmp_path, text, kind):
         "| λ | MTSF | |\n|:-|-|-|\n| | 2 | 3 |\n| 0.1 | 220 | **320** |",
         "λ\tMTSF\t\n\t2\t3\n0.1\t220\t320",
         "<table><tr><th rowspan=2>λ<th colspan='2'>MTSF<tr><td>2<td>3</td></tr>\n\n<tr><td>0.1<td>220<td>320</table>",
+        r"$$\begin{array}{c|cc} λ & MTSF & \\ & 2 & 3\\ \hline 0.1 & 220 & 320 \end{array}$$",
         r"\begin{tabular}{ccc} λ & \multicolumn{2}{c}{MTSF}\\ & 2 & 3\\ 0.1 & 220 & 320 \end{tabular}",
     ],
 )
