@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 PAGE = 432.0  # The points that equations may take on our own pages, at 10 pt, with room for their numbers.
 LATER_LINE = r"\qquad {}"  # How each line of an equation starts, after the first.
 _INDENT = 20.0  # Its width.
-_LEAD = 28.0  # What is kept free before a piece that cannot be broken, for a short left side or a sign.
+_LEAD = 18.0  # What is kept free for the sign before a piece that cannot be broken.
 _GAP = 24.0  # A comma, a \quad, and the gap between columns.
 _DEPTH = 0.11  # A break one bracket further out is worth this share of a line.
 _MOST_COLUMNS = 5

@@ -7,8 +7,8 @@ import pytest
 
 import derive
 from derive.document.derivation import derivation
-from derive.render.terminal import terminal
 from tests.helpers import chain, close, refusal, run, write
+from tests.render.terminal import terminal
 from tests.render.test_documents import assert_compiles, needs_tex
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")

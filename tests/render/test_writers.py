@@ -8,15 +8,18 @@ from functools import cache
 from xml.etree import ElementTree
 
 import pytest
+import sympy
 
 import derive
 from derive.document import blocks as b
 from derive.document.derivation import derivation, paper
+from derive.notation.equations import equal
 from derive.render.formats import document_files, written
+from derive.render.latex import latex_body
 from derive.render.mathml import mathml
-from derive.render.terminal import terminal
 from tests.helpers import chain, close, write
 from tests.markov import random_model
+from tests.render.terminal import terminal
 from tests.render.test_documents import AWKWARD, assert_compiles, needs_tex
 
 MARKUP = AWKWARD + ' <script>alert(1)</script> <img src="x"> </w:t> &amp; [a](b) id="#x'
@@ -153,8 +156,48 @@ def test_a_repair_shows_in_the_formula():
         "struck",
         "inserted",
     ]
-    assert len(word_xml(document)[0].findall(".//m:borderBox", WORD)) == 2
+    in_word = word_xml(document)[0]
+    assert ["".join(x.itertext()) for x in in_word.iterfind(".//m:oMath", WORD)] == ["1a+b", "1a−b"]
+    assert "becomes" in "".join(in_word.itertext())
     assert "a[remove: + b ][insert: - b ]" in terminal(document)
+
+
+def test_a_formula_that_cannot_be_set_stays_as_text(monkeypatch):
+    a, c = sympy.symbols("a c")
+    document = b.Document("t", [b.EquationGroup([equal(a, a + 1), equal(c, c + 2)])], symbol_names={a: r"\nosuchsign"})
+    with pytest.warns(RuntimeWarning, match="could not convert 1 formula,"):
+        in_word = word_xml(document)[0]
+    assert ["".join(x.itertext()) for x in in_word.iterfind(".//m:oMath", WORD)] == ["c=2+c"]
+    assert r"\nosuchsign = 1 + \nosuchsign" in "".join(in_word.itertext())
+
+    def refusing(latex, link):
+        if "nosuchsign" in latex:
+            raise RecursionError
+        return mathml(latex, link)
+
+    monkeypatch.setattr("derive.render.html.mathml", refusing)
+    page = written(document, "html")
+    assert r"<mtext>\nosuchsign = 1 + \nosuchsign,</mtext>" in page
+    assert "<mn>2</mn>" in page
+
+
+@needs_tex
+def test_the_equations_of_a_group_have_one_left_edge(tmp_path):
+    """TeX itself says where each equation starts, on a journal's page, which centres its displays."""
+    a, c = sympy.symbols("a c")
+    starts = sympy.symbols("x:7")
+    values = [a, c, a * c, a + c, sum(a**n * c for n in range(12)), a / c, sum(a**n for n in range(5))]
+    mark = r"\pdfsavepos\write16{EDGE \the\pdflastypos:\the\pdflastxpos}"
+    names = {x: mark + "x" + "_{long}" * (n % 2) for n, x in enumerate(starts)}
+    document = b.Document("t", [b.EquationGroup(list(map(equal, starts, values)))], symbol_names=names)
+    source = (
+        r"\documentclass{article}\usepackage{amsmath}\begin{document}" + latex_body(document, 1) + r"\end{document}"
+    )
+    left_edges = {}
+    for y, x in re.findall(r"EDGE (\d+):(\d+)", assert_compiles(write(tmp_path, source, "a.tex"))):
+        left_edges.setdefault(y, x)
+    assert len(left_edges) > 2
+    assert len(set(left_edges.values())) == 1
 
 
 def test_a_model_chooses_its_notation():

@@ -1,4 +1,4 @@
-"""Blocks as plain text, for the terminal."""
+"""Blocks as plain text, in which tests can look for sentences and formulas."""
 
 from __future__ import annotations
 
