@@ -46,12 +46,14 @@ class Occupation(NamedTuple):
     """A solution, with the `time` in each site and how often each move is made.
 
     These are totals where a site `is_transient`, and otherwise long-run rates. Those that no value needs are 0.
+    `depth` is the number of moves that the farthest site needs.
     """
 
     solution: Solution
     time: Floats
     flows: Floats
     is_transient: Mask
+    depth: int
 
 
 def solve_markov(problem: Problem) -> Occupation:
@@ -60,7 +62,7 @@ def solve_markov(problem: Problem) -> Occupation:
     size, source, ends = process.size, process.source, process.target == FAILED
     if not size:  # It starts failed.
         nothing = Solution(dict.fromkeys(problem.earnings, 0.0), dict.fromkeys(problem.earnings, 0.0), METHOD)
-        return Occupation(nothing, np.zeros(0), np.zeros(0), np.zeros(0, bool))
+        return Occupation(nothing, np.zeros(0), np.zeros(0), np.zeros(0, bool), 1)
     rates = add_up(source, process.weight, size)
     stay = 1 / np.where(rates > 0, rates, 1)
     chance = process.weight * stay[source]
@@ -78,11 +80,12 @@ def solve_markov(problem: Problem) -> Occupation:
     values, errors, *_ = solved.solution
     # Each chance was rounded, and the roundings may add up along the longest path.
     distances = dijkstra(moves, indices=0, unweighted=True)
-    rounding = 4e-16 * (distances[np.isfinite(distances)].max() + 20)
+    depth = 1 + int(distances[np.isfinite(distances)].max())
+    rounding = 4e-16 * (depth + 20)
     for earning, value in values.items():
         if math.isfinite(value):
             errors[earning] += rounding * earning.order * abs(value)
     is_transient = np.zeros(size, bool)
     is_transient[solved.passing] = True
     flows = solved.visits[source] * chance
-    return Occupation(Solution(values, errors, METHOD), solved.visits * stay, flows, is_transient)
+    return Occupation(Solution(values, errors, METHOD), solved.visits * stay, flows, is_transient, depth)

@@ -7,30 +7,33 @@ Timers may race if none of them keeps its age, and one may keep its age if no ot
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
+from derive.laws.numbers import NumericLaw
 from derive.model.arrays import Mask
 from derive.numeric.ages.clocks import Clock, clock_of
 from derive.numeric.ages.race import Precision, Races
-from derive.numeric.exponential import Exponential, TooStiff
+from derive.numeric.exponential import TOLERANCE, Exponential, TooStiff
 from derive.numeric.process import RATE, Floats, Process, add_up
 from derive.numeric.solution import OutOfReach
 from derive.numeric.sparse.equations import Equations
 
 _RACES_AT_ONCE = 2_000
 _MOST_WORK = 1e11  # Multiplications in following one timer's sites, over all iterations: a few minutes.
-_FAINT = 1e-240  # A site with a smaller share of the time has no rate to speak of.
+_FAINT = 1e-240  # A site with a smaller chance keeps the rate of the law as a whole.
+_MOST_CLASSES = 12
 
 
 class Fineness(NamedTuple):
     """How finely mean rates are found.
 
     `races` serves the timers that start afresh. For one that keeps its age, the integrals over its law are cut at ages
-    in the given `ratio`, the `grain` is that of the matrix exponential, and a chance of firing is taken to be at least
-    the `floor`.
+    in the given `ratio`, the `grain` is that of the matrix exponential, and a site's chance at any age is
+    followed down to the share `floor` of its mean.
     """
 
     races: Precision
@@ -82,15 +85,30 @@ def _race(clocks: list[Clock], rates: Floats, precision: Precision) -> Floats:
     return np.array(wins) / stay
 
 
-class ContinuingTimer:
-    """One timer, and the `sites` through which it keeps its age. `doubt` is the relative error of its latest rates."""
+def age_classes(law: NumericLaw) -> Floats:
+    """The ages at which one class ends and the next begins. A law whose hazard does not fall has a single class.
 
-    def __init__(self, process: Process, timer: str, sites: Mask, fineness: Fineness) -> None:
+    Under a falling hazard, young and old timers in one site would make its mean rate swing with their mix.
+    """
+    ages = law.mean * 3.0 ** np.arange(_MOST_CLASSES - 1)
+    hazards = law.hazard(np.append(ages, 3 * ages[-1]))
+    falls = (hazards[1:] < 0.9 * hazards[:-1]) & (law.survival(ages) > 1e-60)
+    is_bimodal = law.survival(ages) > 10 * np.exp(-ages / law.mean)  # As for a mixture of fixed delays.
+    return ages[: np.flatnonzero(falls | is_bimodal).max(initial=-1) + 1]
+
+
+class ContinuingTimer:
+    """One timer, and the `sites` through which it keeps its age.
+
+    Its ages fall into classes, between the `bounds`. In each site and class it has two mean rates: of firing, and of
+    passing into the next class. `plain_rates` has those two for each class where the site makes no difference.
+    `doubt` is the relative error of the latest mean rates that no comparison would show.
+    """
+
+    def __init__(self, process: Process, timer: str, sites: Mask, bounds: Floats, fineness: Fineness) -> None:
         self.process, self.sites, self.fineness = process, np.flatnonzero(sites), fineness
         law, keeps, size = process.laws[timer], process.keeping(timer), len(self.sites)
         self.mean, self.doubt = law.mean, 0.0
-        if not self.mean:
-            raise OutOfReach("it has a delay of zero")
         self._position = position = np.cumsum(sites) - 1
         self._entering = np.flatnonzero(np.append(sites, False)[process.target] & ~keeps)
         inner = keeps & (process.source != process.target)
@@ -100,49 +118,59 @@ class ContinuingTimer:
         leak = add_up(position[process.source[leaving]], process.weight[leaving], size)
         self._exponential = Exponential(Equations(moves, leak), _MOST_WORK, fineness.grain)
 
-        # One list of ages, with a row of weights for the chance of firing and one for the time of waiting.
         first = min(0.1 / self._exponential.speed, self.mean)
-        last = min(max(self.mean, *law.marks), 1e30 * self.mean)
-        cuts = np.geomspace(first, last, 2 + int(math.log(last / first, fineness.ratio)))
-        (fired, chances), (waited, lengths) = law.quadrature(cuts), law.survival_quadrature(cuts)
-        ages = np.concatenate([fired, waited])
-        order = np.argsort(ages)
-        self._ages = ages[order]
-        self._weights = np.array([np.append(chances, 0 * lengths), np.append(0 * chances, lengths)])[:, order]
-        self._defect = max(abs(chances.sum() - 1), abs(lengths.sum() / self.mean - 1))
+        last = min(max([self.mean, *law.marks]), 1e30 * self.mean)
+        cuts = np.union1d(np.geomspace(first, last, 2 + int(math.log(last / first, fineness.ratio))), bounds)
+        rules = law.quadrature(cuts), (bounds, law.survival(bounds)), law.survival_quadrature(cuts)
+        self._ages, self._weights = _by_class(rules, bounds)
+        firing, passing, waiting = np.split(self._weights.sum(axis=1), 3)
+        self.plain_rates = np.array([firing, passing]) / waiting
+        self._defect = max(abs(firing.sum() - 1), abs(waiting.sum() / self.mean - 1))
 
     def mean_rates(self, flows: Floats, starts: Floats, time: Floats) -> Floats:
-        """The mean rate in each of the timer's sites, or NaN in one that is hardly visited.
+        """The mean rates of firing and of passing on (first axis), in each of the timer's sites and in each class.
 
         `flows` tells how often each move is made, and `starts` how often the process begins in each site. `time` is a
         guess at the time that is then spent in each site.
         """
         entering, size = self._entering, len(self.sites)
         entries = starts[self.sites] + add_up(self._position[self.process.target[entering]], flows[entering], size)
-        if not entries.any():
-            return np.full(size, np.nan)
-        floor = self.fineness.floor * time[self.sites] / entries.sum() / self.mean
-        firings, times = self._averages(entries / entries.sum(), floor)
-        rates = np.maximum(firings, 0) / times + self.fineness.floor / self.mean
-        return np.where(times > _FAINT * times.max(), rates, np.nan)
+        count = entries.sum() or 1
+        floor = self.fineness.floor * time[self.sites] / count / self.mean + _FAINT
+        firing, passing, waiting = np.split(self._sums(entries / count, floor).T, 3, axis=1)
+        return np.array([firing, passing]) / waiting
 
-    def _averages(self, entries: Floats, floor: Floats) -> Floats:
-        """From a fresh start with these chances: where the timer fires, and the mean time in each site until then."""
-        sums, row, done = np.zeros((2, len(entries))), entries, 0
-        least = np.outer([1, self.mean], floor + _FAINT)
+    def _sums(self, entries: Floats, floor: Floats) -> Floats:
+        """From a fresh start with these chances, each site's chance (columns) summed by each row of the weights.
 
-        def share_left() -> float:
-            return float((np.outer(self._weights[:, done:].sum(axis=1), np.abs(row)) / (np.abs(sums) + least)).max())
-
+        The floor is added to every chance, so that what lies below it has no effect.
+        """
+        sums, row, done, missed = np.outer(self._weights.sum(axis=1), floor), entries, 0, 0.0
         try:
             for stretch in self._exponential.stretches(entries, self._ages[-1], floor):
                 inside = slice(done, int(np.searchsorted(self._ages, stretch.end, side="right")))
                 sums += self._weights[:, inside] @ stretch.factors(self._ages[inside]) @ stretch.terms
+                # A chain never speeds up, so its latest change bounds that over each later stretch of the same width.
+                change = (np.abs(stretch.last - row) / (np.abs(stretch.last) + floor)).max() + TOLERANCE
                 row, done = stretch.last, inside.stop
-                if share_left() < 1e-17 * self.fineness.grain**20:
+                drift = np.minimum(1, change * (self._ages[done:] - stretch.end) / (stretch.end - stretch.begin))
+                rest = self._weights[:, done:]
+                whole = np.abs(sums + np.outer(rest.sum(axis=1), row)) + 1e-300
+                missed = float((np.outer(rest @ drift, np.abs(row)) / whole).max())
+                if missed < 1e-16:
                     break
         except TooStiff:
-            if not share_left() < 1e-3:
+            if not missed < 1e-3:
                 raise
-        self.doubt = self._defect + share_left()
-        return sums + np.outer(self._weights[:, done:].sum(axis=1), row)  # In the far tail, nothing is taken to move.
+        self.doubt = self._defect + missed
+        return np.abs(sums + np.outer(self._weights[:, done:].sum(axis=1), row))  # In the far tail, nothing moves.
+
+
+def _by_class(rules: Sequence[tuple[Floats, Floats]], bounds: Floats) -> tuple[Floats, Floats]:
+    """The ages of all the rules in order, and a row of their weights for each rule and, within that, for each class."""
+    ages = np.concatenate([own for own, _ in rules])
+    rule = np.repeat(np.arange(len(rules)), [len(own) for own, _ in rules])
+    weights = np.zeros((len(rules), len(bounds) + 1, len(ages)))
+    weights[rule, np.searchsorted(bounds, ages), np.arange(len(ages))] = np.concatenate([own for _, own in rules])
+    order = np.argsort(ages)
+    return ages[order], weights.reshape(-1, len(ages))[:, order]
