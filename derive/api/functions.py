@@ -13,7 +13,6 @@ from derive.errors import Place
 from derive.model.reader import load_model
 from derive.model.records import Setting
 from derive.study import compare as comparing
-from derive.verify.manuscript.recovery import recover
 
 
 def load(
@@ -58,4 +57,6 @@ def compare(
 
 def recover_model(paper: str | PathLike[str]) -> str:
     """The text of a model file, recovered from a paper's kernel. What the paper does not tell is marked `todo`."""
+    from derive.verify.recovery.stages import recover  # It loads SymPy.
+
     return recover(Path(paper))

@@ -34,7 +34,7 @@ def new(file: Path, paper: Path | None, force: bool) -> None:
 
         save({file: render("starter.yaml")}, force)
         return
-    from derive.verify.manuscript.recovery import recover
+    from derive.verify.recovery.stages import recover
 
     text = recover(paper)
     save({file: text}, force)

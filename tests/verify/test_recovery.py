@@ -6,6 +6,7 @@ import yaml
 from tests.helpers import ROOT, close, refusal, run, run_json, write
 
 FOLDER = ROOT / "tests/data/manuscripts"
+CASES = ROOT / "tests/data/recovery"
 
 
 def recovered(folder, paper):
@@ -30,7 +31,7 @@ def test_the_graph_comes_back_from_probabilities_or_densities(tmp_path, paper):
 def test_our_own_derivation_gives_the_model_back(tmp_path):
     recovered(tmp_path, ROOT / "output/chhillar/derivation.tex")
     ours, theirs = run_json("eval", "chhillar"), run_json("eval", tmp_path / "new.yaml")
-    assert theirs == {name: close(ours[name]) for name in ("mtsf", "availability")}
+    assert theirs == {name: close(ours[name]) for name in ("mtsf", "availability", "busy_repair", "busy_maintenance")}
 
 
 def test_what_cannot_be_told_is_marked_and_blocks_results(tmp_path):
@@ -55,3 +56,129 @@ def test_a_paper_without_a_kernel_is_refused(tmp_path):
     assert "no transition probabilities" in refusal("new", tmp_path / "new.yaml", "--from", paper)
     assert "the paper itself" in refusal("new", paper, "--from", paper, "--force")
     assert [path.name for path in tmp_path.iterdir()] == ["paper.md"]
+
+
+KERNEL = (
+    r"$q_{01}(t) = \lambda e^{-\lambda t}$, $q_{10}(t) = e^{-\lambda t} g(t)$,"
+    r" $q_{12}(t) = \lambda e^{-\lambda t} \bar G(t)$, $q_{11}^{(2)}(t) = (1 - e^{-\lambda t}) g(t)$."
+)
+FIRST_STEPS = r"$p_{01} = 1$, $\mu_0 = 1/a$, $p_{10} = h^*(a)$, $p_{12} = 1 - h^*(a)$, "
+
+
+def from_text(folder, text):
+    return recovered(folder, write(folder, text, "paper.md"))
+
+
+def steps_from(model, *states):
+    chosen = [x for x in model["transitions"] if x["from"] in states]
+    assert not any("todo" in x for x in chosen)
+    return {(x["from"], x["to"]): (x.get("rate") or x["timer"], x.get("prob")) for x in chosen}
+
+
+def test_a_down_state_that_is_no_failure(tmp_path):
+    states = recovered(tmp_path, CASES / "down_not_failed.tex")["states"]
+    assert states == {"S0": {"up": True}, "S1": {"up": False}, "S2": {"up": False, "failed": False}}
+
+
+def test_values_in_prose(tmp_path):
+    assert recovered(tmp_path, CASES / "prose_values.tex")["parameters"] == {"lambda": 0.0021, "theta": 0.04}
+
+
+def test_values_in_several_units_are_brought_to_one(tmp_path):
+    text = KERNEL + r" Let $g(t) = \theta e^{-\theta t}$, with λ = 0.1 per hour and a mean $1/\theta = 30$ minutes."
+    assert from_text(tmp_path, text)["parameters"] == {"lambda": 0.1, "theta": 2}
+
+
+@pytest.mark.parametrize(
+    "states",
+    [
+        (CASES / "state_lists.tex").read_text().split("system}")[1].split(r"\section")[0],
+        "The up states are $S_0$ and $S_1$; the remaining states are failed.",
+        "States 0 and 1 are operative, while state 2 is a failed state.",
+        r"The system is up in $S_0, S_1$. The set of failed states is $F = \{S_2\}$.",
+        "Up states:\n\n- $S_0$: both work\n- $S_1$: one has failed\n\nFailed states:\n\n- $S_2$: none works",
+        "- $S_0$: both work (up)\n- $S_1$: one has failed, and the system is up.\n- $S_2$: the system is down.",
+        "State | Unit | System\n---|---|---\n$S_0$ | good | up\n$S_1$ | failed | up\n$S_2$ | failed | down",
+        "State | Up\n---|---\n0 | yes\n1 | yes\n2 | no",
+        "$S_0$ to $S_1$ are regenerative up states, and $S_2$ is failed and non-regenerative.",
+    ],
+)
+def test_lists_of_states(tmp_path, states):
+    found = from_text(tmp_path, f"{states}\n\n{KERNEL}")["states"]
+    assert [(x["up"], "todo" in x, "failed" in x) for x in found.values()] == [(up, False, False) for up in (1, 1, 0)]
+
+
+def test_the_rates_inside_a_passage(tmp_path):
+    model = recovered(tmp_path, CASES / "two_step_passage.tex")
+    expected = {("S2", "S1"): ("g", None), ("S2", "S3"): ("beta", None), ("S3", "S0"): ("g", None)}
+    assert steps_from(model, "S2", "S3") == expected
+    assert model["states"]["S3"]["continues"] == ["g"]
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        r"q_{1%s}^{(2)}(t) = %s(1 - e^{-a t})h(t)",
+        r"q_{1%s.2}(t) = (a e^{-a t} \copyright 1) %s h(t)",
+        r"Q_{1%s}^{(2)}(t) = %s \int_0^t (1 - e^{-a u}) dH(u)",
+        r"p_{1%s}^{(2)} = %s[1 - \tilde{H}(a)]",
+        r"q_{1%s}^{(2)*}(s) = %s[h^*(s) - h^*(s + a)]",
+    ],
+)
+def test_the_branches_inside_a_passage(tmp_path, form):
+    model = from_text(tmp_path, FIRST_STEPS + f"${form % (0, 'p')}$, ${form % (1, 'q')}$")
+    assert steps_from(model, "S2") == {("S2", "S0"): ("h", "p"), ("S2", "S1"): ("h", "q")}
+    assert model["parameters"]["q"] == "1 - p"
+
+
+@pytest.mark.parametrize(
+    ("passages", "expected"),
+    [
+        (  # The same rate twice, which gives a derivative.
+            r"$p_{11}^{(2)} = -a h^{*\prime}(a)$, $p_{12}^{(2,3)} = 1 - h^*(a) + a h^{*\prime}(a)$",
+            {("S2", "S1"): ("h", None), ("S2", "S3"): ("a", None), ("S3", "S2"): ("h", None)},
+        ),
+        (  # A passage that ends at a rate.
+            r"$q_{11}^{(2)}(t) = \frac{a}{a - b}(e^{-bt} - e^{-at})h(t)$,"
+            r" $q_{13}^{(2)}(t) = \frac{ab}{a - b}(e^{-bt} - e^{-at})\bar H(t)$",
+            {("S2", "S1"): ("h", None), ("S2", "S3"): ("b", None)},
+        ),
+        (  # A second timer after the first.
+            r"$q_{11.23}(t) = [(a e^{-at} \copyright 1) h(t)] \copyright g(t)$",
+            {("S2", "S3"): ("h", None), ("S3", "S1"): ("g", None)},
+        ),
+    ],
+)
+def test_longer_passages(tmp_path, passages, expected):
+    assert steps_from(from_text(tmp_path, FIRST_STEPS + passages), "S2", "S3") == expected
+
+
+def test_a_passage_that_is_not_understood_is_marked(tmp_path):
+    model = from_text(tmp_path, FIRST_STEPS + r"$q_{11}^{(2)}(t) = \sin(t) h(t)$")
+    assert "not understood" in model["transitions"][-1]["todo"]
+
+
+def test_busy_period_visits_and_profit(tmp_path):
+    """The paper is that of the bundled standby."""
+    text = rf"""{KERNEL} $S_0$ and $S_1$ are up states, and $S_2$ is failed.
+
+# Busy period
+
+$$B_0(t) = q_{{01}}(t) © B_1(t)$$
+$$B_1(t) = W_1(t) + q_{{10}}(t) © B_0(t) + q_{{11}}^{{(2)}}(t) © B_1(t)$$
+
+# Expected number of visits
+
+$$V_0(t) = Q_{{01}}(t) Ⓢ [1 + V_1(t)]$$
+$$V_1(t) = Q_{{10}}(t) Ⓢ V_0(t) + Q_{{11}}^{{(2)}}(t) Ⓢ V_1(t)$$
+
+# Profit
+
+$$P = C_0 A_0 - C_1 B_0 - C_2 V_0$$
+
+Let $g(t) = \theta e^{{-\theta t}}$, λ = 0.1, θ = 2, $C_0 = 5000$, $C_1 = 150$ and $C_2 = 50$.
+"""
+    from_text(tmp_path, text)
+    assert run_json("eval", tmp_path / "new.yaml") == {
+        name: close(x) for name, x in run_json("eval", "standby").items()
+    }

@@ -57,8 +57,8 @@ class _TableReader:
 
     def read(self, is_of_parameters: bool = False) -> None:
         """Weigh each series, and add its cells or the reason why they are not checked."""
-        if reason := self.paper.hints.skip.get(self.name):
-            self._pass_over(self.name, reason.text or "it is listed under 'skip'", aside=True)
+        if skipped := self.paper.hints.skip.get(self.name):
+            self._pass_over(self.name, skipped.text or "it is listed under 'skip'", aside=True)
             return
         layout = self._layout(is_swapped=False)
         if is_of_parameters:
@@ -91,10 +91,7 @@ class _TableReader:
         """Whether its words name a measure, or its headings one of the model's parameters."""
         known = self.paper.stated.parameters
         sets_values = any(value.name in known for heading in series.headings for value in heading.values)
-        is_named = any(
-            not guesses or "near" not in guesses[0].reason for _, guesses in self.hypotheses.quantities(series)
-        )
-        return bool(series.varied) or sets_values or is_named
+        return bool(series.varied or sets_values or self.hypotheses.quantities(series))
 
     def _weighed(self, all_series: Sequence[ResultSeries], layout: TableLayout) -> list[WeighedSeries]:
         found: list[WeighedSeries] = []
@@ -142,8 +139,8 @@ class _TableReader:
     def _add_group(self, name: str, group: list[WeighedSeries]) -> None:
         """Add the series of one quantity: as a table if one parameter runs down their side, and else cell by cell."""
         name = name if name == self.name else self.paper.identifier(name)
-        if reason := self.paper.hints.skip.get(name):
-            self._pass_over(name, reason.text or "it is listed under 'skip'", aside=True)
+        if skipped := self.paper.hints.skip.get(name):
+            self._pass_over(name, skipped.text or "it is listed under 'skip'", aside=True)
             return
         judged = [x for x in group if x.is_judged]
         varied = {x.series.varied for x in group}

@@ -54,31 +54,27 @@ class TableHypotheses:
         is_named = any(heading.names_measure for heading in series.headings)
         return bool(_NOT_THE_MEASURE.search(self.caption.text)) and not (_EXACT.search(own) or is_named)
 
-    def quantities(self, series: ResultSeries) -> list[tuple[str, tuple[Guess, ...]]]:
-        """The quantities that the nearest words name, each with the guess that it is, if it is one."""
-        is_timed = TIME in (*series.varied, *self._values(series, series))
+    def quantities(self, series: ResultSeries) -> dict[str, tuple[Guess, ...]]:
+        """The quantities that the headings name, or else the caption, each with the guess that it is, if it is one."""
         if self.hint.quantity:
-            return [(self.hint.quantity, ())]
-        own = [(x.words, symbol, ()) for x in series.headings for symbol in x.symbols or ("",) if x.names_measure]
-        subject = _AGAINST.split(self.caption.words)[0]
-        far = (Guess("only the text near it names its measure", "Which measure does it give?"),)
-        wider = [(subject, "", ()), (self.caption.words, "", ()), *(("", x, ()) for x in self.caption.symbols)]
-        wider += [
-            (x, "", far) for x in (self.table.lead_in and self.table.lead_in.words, self.table.section.title) if x
-        ]
-        joined = [(" ".join(heading.words for heading in reversed(series.headings)), "", ())] if len(own) > 1 else []
-        for words, symbol, guesses in own or wider:
-            namings = self.paper.quantities(words, symbol)
-            if joined and not any(naming.is_sure for naming in namings):
-                namings = self.paper.quantities(*joined[0][:2]) or namings
-            found = {}
-            for naming in namings:
-                quantity = _AT_A_TIME.get(naming.quantity, naming.quantity) if is_timed else naming.quantity
-                guess = () if naming.is_sure else (Guess("its measure is a guess", naming.doubt),)
-                found.setdefault(quantity, (*guesses, *guess))
-            if fitting := [pair for pair in found.items() if ("(t)" in pair[0]) == is_timed] or list(found.items()):
-                return fitting
-        return []
+            return {self.hint.quantity: ()}
+        is_timed = TIME in (*series.varied, *self._values(series, series))
+        naming = [heading for heading in series.headings if heading.names_measure]
+        # "Busy period" over "repair" is told by both together.
+        together = " ".join(heading.words for heading in reversed(series.headings))
+        clues = [(heading.words, symbol) for heading in naming for symbol in heading.symbols or [""]]
+        clues += [(together, "")] if naming else [(_AGAINST.split(self.caption.words)[0], ""), (self.caption.words, "")]
+        clues += [] if naming else [("", symbol) for symbol in self.caption.symbols]
+        options = [found for words, symbol in clues if (found := self._named(words, symbol, is_timed))]
+        sure = [found for found in options if not any(found.values()) and found.keys() <= options[0].keys()]
+        return (sure or options or [{}])[0]
+
+    def _named(self, words: str, symbol: str, is_timed: bool) -> dict[str, tuple[Guess, ...]]:
+        found: dict[str, tuple[Guess, ...]] = {}
+        for naming in self.paper.quantities(words, symbol):
+            quantity = _AT_A_TIME.get(naming.quantity, naming.quantity) if is_timed else naming.quantity
+            found.setdefault(quantity, () if naming.is_sure else (Guess("its measure is a guess", naming.doubt),))
+        return {quantity: guesses for quantity, guesses in found.items() if ("(t)" in quantity) == is_timed} or found
 
     def readings(self, series: ResultSeries, first: ResultSeries) -> Iterator[NumberReading]:
         """Each way to read a series. `first` is the table's first series, which may give the values of them all."""
@@ -88,7 +84,7 @@ class TableHypotheses:
         if not quantities:
             guess = Guess("its caption and headings name no measure of the model", "Which measure does it give?")
             measures = ["R(t)", "A(t)", "1 - R(t)"] if is_timed else [*self.paper.model.measures, "1 - availability"]
-            quantities = [(name, (guess,)) for name in measures]
+            quantities = dict.fromkeys(measures, (guess,))
         own_words = " ".join(heading.words for heading in series.headings)
         names_case = any(map(self.reader.names_case, series.headings))
         title = own_words if names_case else f"{self.caption.words} {own_words}"
@@ -96,7 +92,7 @@ class TableHypotheses:
         entries = [entry for entry in series.entries if entry.keys is not None]
         guesses = (*self._guesses(series), *(x for entry in entries[:1] for x in self._keys(entry)[1]))
         amounts = [entry.amount for entry in entries]
-        for quantity, own in quantities:
+        for quantity, own in quantities.items():
             obstacle = ""
             if not self.hint.quantity and is_timed != ("(t)" in quantity):
                 obstacle = (

@@ -76,8 +76,9 @@ def _factors(
     units = [amounts[0].unit] if amounts[0].unit else units_named(own)
     if amounts[0].unit:
         units += [unit for unit in units_named(own) if unit.power != units[0].power][:1]
+    dimension = sum(unit.power for unit in units)
     is_share = bool(re.search(r"availability|\(t\)", quantity))
-    if is_share and sum(unit.power for unit in units):
+    if is_share and dimension:
         return [(Fraction(1), ())]
     options: list[tuple[Fraction, tuple[Guess, ...]]] = []
     if not units and quantity == "mtsf" and base:
@@ -93,7 +94,7 @@ def _factors(
             Fraction(1) if is_same else prod((unit.factor_to(base or HOUR) for unit in measured), start=Fraction(1))
         )
         options.append((factor, ()))
-    if not base and sum(unit.power for unit in units) and options[0][0] != 1:
+    if not base and dimension and options[0][0] != 1:
         options = [(factor, (_UNIT_GUESS,)) for factor in (Fraction(1), *(factor for factor, _ in options))]
     return list(dict.fromkeys(options))
 

@@ -1,0 +1,129 @@
+"""A recovered model as records. Each fact has its sources in the paper, and whatever is supposed has a `todo`.
+
+Nothing here depends on the method by which a paper solves its model.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple, TypeAlias
+
+import sympy
+
+from derive.verify.source.tree import PaperFormula, Sentence
+
+Weight: TypeAlias = sympy.Expr
+Path = tuple[int, ...]  # The numbers of the states that are passed, in order.
+Sources = tuple[PaperFormula | Sentence, ...]
+
+
+class Fact(NamedTuple):
+    """Something that the paper tells, such as "up" or "exponential(theta)", and where it does."""
+
+    text: str
+    sources: Sources = ()
+    remark: str = ""
+
+
+@dataclass(eq=False)
+class Arc:
+    """A transition at the rate `weight`, or with a `timer` the branch of that probability."""
+
+    source: int
+    target: int
+    weight: Weight
+    timer: str | None
+    sources: Sources
+    todo: str = ""
+    tags: list[str] = field(default_factory=list)
+
+
+@dataclass
+class RecoveredState:
+    """`total_rate` is the sum of the rates out of it as the paper prints that, if it does. `facts` back the rest.
+
+    `starts_afresh` has the formulas of passages in which every timer starts anew here.
+    """
+
+    number: int
+    up: bool = True
+    failed: bool = False
+    label: str = ""
+    total_rate: Weight | None = None
+    starts_afresh: Sources = ()
+    continues: list[str] = field(default_factory=list)
+    tags: list[str] = field(default_factory=list)
+    facts: list[Fact] = field(default_factory=list)
+    todo: list[str] = field(default_factory=list)
+
+
+@dataclass
+class RecoveredGraph:
+    """`relations` are the probabilities that must add up to 1, and `regenerative` the paper's list of such states.
+
+    `laws`, `values` and `measures` are by name, as a model file writes them. `meanings` has the paper's words for the
+    measures, and `omitted` says of each other measure why it was not recovered. `todo` is about the whole model.
+    """
+
+    arcs: list[Arc] = field(default_factory=list)
+    states: dict[int, RecoveredState] = field(default_factory=dict)
+    relations: dict[sympy.Symbol, Weight] = field(default_factory=dict)
+    regenerative: list[int] = field(default_factory=list)
+    laws: dict[str, Fact] = field(default_factory=dict)
+    values: dict[str, Fact] = field(default_factory=dict)
+    measures: dict[str, Fact] = field(default_factory=dict)
+    costs: set[str] = field(default_factory=set)
+    meanings: dict[str, str] = field(default_factory=dict)
+    omitted: list[Fact] = field(default_factory=list)
+    todo: list[str] = field(default_factory=list)
+
+    def state(self, number: int) -> RecoveredState:
+        """A state, which is added if it is new."""
+        return self.states.setdefault(number, RecoveredState(number))
+
+    def add(self, arc: Arc) -> Arc:
+        """Add a transition, with its states."""
+        self.state(arc.source), self.state(arc.target)
+        self.arcs.append(arc)
+        return arc
+
+    def leaving(self, state: int) -> list[Arc]:
+        """The transitions out of a state."""
+        return [arc for arc in self.arcs if arc.source == state]
+
+    def between(self, source: int, target: int) -> list[Arc]:
+        """The transitions from one state to another."""
+        return [arc for arc in self.leaving(source) if arc.target == target]
+
+    def running(self, state: int) -> set[str]:
+        """The timers that run in a state."""
+        return {arc.timer for arc in self.leaving(state) if arc.timer}
+
+    def sum_of(self, state: int, timer: str | None) -> Weight:
+        """The sum of a state's rates, or of the branches of one of its timers."""
+        return sympy.Add(*(arc.weight for arc in self.leaving(state) if arc.timer == timer))
+
+    def has(self, path: Path) -> bool:
+        """Whether each step of a path is a transition."""
+        return all(self.between(*step) for step in pairwise(path))
+
+
+def written(value: Weight) -> str:
+    """An expression as a model file has it."""
+    return str(sympy.factor_terms(value) if value.is_Add and len(value.args) > 3 else value).replace("**", "^")
+
+
+def citation(sources: Sequence[PaperFormula | Sentence]) -> str:
+    """Where some formulas or sentences stand, as in "eq. 4, line 52, with line 60"."""
+    places = []
+    for source in sources:
+        parts = [f"eq. {source.number}"] if isinstance(source, PaperFormula) and source.number else []
+        if source.location.line:
+            parts.append(f"line {source.location.line}")
+        if not parts:
+            section = (source.sentence if isinstance(source, PaperFormula) else source).section
+            parts.append(f"the section {section.title}" if section.title else "the text")
+        places.append(", ".join(parts))
+    return ", with ".join(dict.fromkeys(places))

@@ -1,0 +1,31 @@
+"""From a paper to the graph that it describes, and to the text of a model file."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from derive.verify.recovery.evidence import KernelEvidence
+from derive.verify.recovery.graph import RecoveredGraph
+from derive.verify.recovery.measures import add_measures
+from derive.verify.recovery.model_file import model_text
+from derive.verify.recovery.parameters import add_laws_and_values
+from derive.verify.recovery.states import settle_states
+from derive.verify.recovery.transitions import graph_of_kernel
+from derive.verify.source.reading import open_manuscript
+from derive.verify.source.tree import Manuscript
+
+
+def recover_graph(manuscript: Manuscript) -> RecoveredGraph:
+    """The model that a paper's kernel, relations and words describe, with the sources of each fact."""
+    evidence = KernelEvidence(manuscript)
+    graph = graph_of_kernel(evidence)
+    settle_states(evidence, graph)
+    add_measures(evidence, graph)
+    add_laws_and_values(manuscript, graph)
+    return graph
+
+
+def recover(path: Path) -> str:
+    """The text of a model file for the paper at `path`. Each line cites the equation that it comes from."""
+    manuscript = open_manuscript(path)
+    return model_text(manuscript, recover_graph(manuscript))

@@ -1,0 +1,141 @@
+"""Which states of a paper's model are up or failed, and where a timer continues, from its relations and its words."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+from derive.verify.meanings.catalogue import kinds_named
+from derive.verify.reading.symbols import PrintedSymbol
+from derive.verify.recovery.evidence import KernelEvidence, RelationFamily, StateRelation
+from derive.verify.recovery.graph import Fact, Path, RecoveredGraph, RecoveredState, Sources, citation
+from derive.verify.recovery.lists import THE_REST, StateQuality, labels, listed_qualities
+
+Said = Mapping[str, Sources]  # Each quality of one state, with the first place that tells it.
+
+
+def path_in(evidence: KernelEvidence, graph: RecoveredGraph, symbol: PrintedSymbol) -> Path | None:
+    """The shortest path of the graph that a symbol of the kernel may name."""
+    return next((path for path in evidence.paths(symbol) if graph.has(path)), None)
+
+
+def settle_states(evidence: KernelEvidence, graph: RecoveredGraph) -> None:
+    """Give each state of the graph its label, and say whether it is up, whether it has failed, and what continues."""
+    listed = list(listed_qualities(evidence.manuscript))
+    said: dict[int, dict[str, Sources]] = defaultdict(dict)
+    for number, quality, sources, _ in (*listed, *_from_formulas(evidence, graph)):
+        said[number].setdefault(quality, sources)
+    for quality, sources in said.pop(THE_REST, {}).items():
+        rivals = {"regenerative", "passing"} if quality in ("regenerative", "passing") else {"up", "down", "failed"}
+        for number in graph.states.keys() - {x.state for x in listed if x.quality in rivals}:
+            said[number].setdefault(quality, sources)
+    regenerative = {x.state for x in listed if x.quality == "regenerative" and x.is_list} & graph.states.keys()
+    has_both_words = {"down", "failed"} <= {x.quality for x in listed}
+    called_down = {x.state for x in listed if x.quality == "down" and has_both_words}
+    descriptions = labels(evidence.manuscript)
+    for number, state in graph.states.items():
+        state.label = descriptions.get(number, "")
+        _settle_up(state, said[number], graph, number in called_down)
+        _settle_timers(state, said[number], graph, has_list=len(regenerative) > 1)
+    if len(regenerative) > 1 and any(not (n in regenerative or x.continues) for n, x in graph.states.items()):
+        graph.regenerative = sorted(regenerative)
+
+
+def _from_formulas(evidence: KernelEvidence, graph: RecoveredGraph) -> Iterator[StateQuality]:
+    for family in evidence.families:
+        for relation in family.relations:
+            yield from (
+                StateQuality(*pair, (relation.formula,)) for pair in _from_relation(evidence, graph, family, relation)
+            )
+    for state, entries in evidence.of_state.items():
+        for entry in (entry for entry in entries if entry.symbol.stem == "M" and entry.symbol.argument == "t"):
+            yield StateQuality(state, "down" if "0" in entry.values else "up", (entry.formula,))
+    for formula in evidence.equations:
+        symbols = evidence.symbols(formula.text)
+        for path in filter(None, (path_in(evidence, graph, symbol) for symbol in symbols)):
+            yield from (StateQuality(state, "passing", (formula,)) for state in path[1:-1])
+        # A state whose mu_i is in the MTSF has not failed. One in the availability's numerator is up.
+        head = evidence.head(formula.members[0].text)
+        if head and head.stem in ("N", "MTSF", "MTTF") and not head.argument:
+            kinds = set(kinds_named(formula.sentence.section.title))
+            quality = "up" if "availability" in kinds else "unfailed" if "mtsf" in kinds else ""
+            if quality and kinds <= (
+                {"availability", "point availability", "availability transform"}
+                if quality == "up"
+                else {"mtsf", "reliability", "reliability transform"}
+            ):
+                times = [x for x in symbols if x.stem == "mu" and x.subscript.isdigit()]
+                yield from (StateQuality(int(x.subscript), quality, (formula,)) for x in times)
+
+
+def _from_relation(
+    evidence: KernelEvidence, graph: RecoveredGraph, family: RelationFamily, relation: StateRelation
+) -> Iterator[tuple[int, str]]:
+    paths = [(path_in(evidence, graph, kernel), term.goes_on) for term in relation.terms for kernel in term.kernels]
+    known = [(path, goes_on) for path, goes_on in paths if path]
+    if not family.kind or not known:
+        return
+    yield relation.state, "regenerative"
+    if family.kind == "availability":
+        yield relation.state, "up" if relation.gain else "down"
+    if family.kind in ("passage", "reliability"):
+        unfailed = {relation.state, *(state for path, goes_on in known for state in (path if goes_on else path[:-1]))}
+        yield from ((state, "unfailed") for state in unfailed)
+        # A relation for the reliability leaves out the steps into failed states.
+        ends = (
+            {path[-1] for path, _ in known}
+            if family.kind == "passage"
+            else {x.target for x in graph.leaving(relation.state)}
+        )
+        yield from (
+            (state, "failed") for state in ends - unfailed if len(known) == len(paths) or family.kind == "passage"
+        )
+
+
+def _settle_up(state: RecoveredState, said: Said, graph: RecoveredGraph, is_called_down: bool) -> None:
+    """With `is_called_down`, the paper's words call it down, and call other states failed."""
+    name, row = f"S{state.number}", graph.leaving(state.number)
+    # Nothing fails in a system that is down, so a state that only waits for one timer is likely down.
+    looks_up = len(graph.running(state.number)) > 1 or any(not arc.timer and not arc.todo for arc in row)
+    clashes = [(a, b) for a, b in (("up", "down"), ("up", "failed"), ("unfailed", "failed")) if a in said and b in said]
+    told = next((quality for quality in ("up", "failed", "down", "unfailed") if quality in said), None)
+    if clashes or not told:
+        state.up, state.failed = looks_up, not looks_up
+        state.todo += [f"{name} is {a} by {citation(said[a])}, but {b} by {citation(said[b])}" for a, b in clashes[:1]]
+        if not told:
+            state.todo.append(
+                f"the paper does not tell whether {name} is up; {'yes' if looks_up else 'no'} is supposed"
+            )
+        return
+    state.up = told in ("up", "unfailed")
+    state.failed = told == "failed" or (told == "down" and "unfailed" not in said and not is_called_down)
+    state.facts.append(Fact("up" if state.up else "down", said[told]))
+    if told == "unfailed" and not looks_up:
+        state.todo.append(f"{name} is no failure, but the paper does not tell whether it is up; yes is supposed")
+    elif told == "down" and "unfailed" in said:
+        state.facts.append(Fact("no failure", said["unfailed"]))
+    elif told == "down" and is_called_down:
+        state.todo.append(f"the paper calls {name} down, and others failed; it is supposed to be no failure")
+
+
+def _settle_timers(state: RecoveredState, said: Said, graph: RecoveredGraph, has_list: bool) -> None:
+    entries = [arc for arc in graph.arcs if arc.target == state.number != arc.source]
+    running = graph.running(state.number)
+    carried = sorted({timer for arc in entries for timer in running & graph.running(arc.source) if timer != arc.timer})
+    if not carried:
+        return
+    name, timers = f"S{state.number}", " and ".join(carried)
+    is_passing = "passing" in said or (has_list and "regenerative" not in said)
+    if is_passing and any(len(graph.running(n)) > 1 for n in (state.number, *(arc.source for arc in entries))):
+        state.todo.append(
+            f"the paper calls {name} non-regenerative, but its formulas start every timer afresh;"
+            f" list {timers} under 'continues' if it goes on"
+        )
+    elif is_passing and "regenerative" not in said and not state.starts_afresh:
+        state.continues = carried
+        state.facts.append(Fact(f"{timers} continues", said.get("passing", ()), "by the list of regenerative states"))
+    elif state.starts_afresh or ("regenerative" in said and not is_passing):
+        state.facts.append(Fact(f"{timers} starts afresh", state.starts_afresh or said["regenerative"]))
+    else:
+        state.continues = carried
+        state.todo.append(f"the paper does not make clear whether {timers} continues in {name} or starts afresh")

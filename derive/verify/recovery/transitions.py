@@ -1,0 +1,182 @@
+"""The transitions of a paper's model, from its kernel. Whatever is supposed, or does not add up, gets a mark."""
+
+from __future__ import annotations
+
+from itertools import combinations
+
+import sympy
+
+from derive.errors import DeriveError, Place
+from derive.verify.recovery.causes import ExitCause, causes_of
+from derive.verify.recovery.evidence import KernelEntry, KernelEvidence
+from derive.verify.recovery.graph import Arc, Path, RecoveredGraph, Weight, citation, written
+from derive.verify.recovery.kernel_formula import S, T, read_kernel_formula
+from derive.verify.recovery.passages import PassageSteps
+from derive.verify.source.tree import PaperFormula
+
+
+def graph_of_kernel(evidence: KernelEvidence) -> RecoveredGraph:
+    """The graph of the p_ij, q_ij and Q_ij. Passages such as p_ij.k fill in the rows that are not printed."""
+    rows, passages = _DirectSteps(evidence), []
+    # A density says more than a transform at 0, and a plain subscript helps to read the others.
+    entries = [entry for entry in evidence.steps if entry.symbol.stem != "m"]
+    for entry in sorted(entries, key=lambda x: (len(evidence.paths(x.symbol)) > 1, x.symbol.stem == "p", not x.values)):
+        path = rows.path_of(entry)
+        if path and len(path) == 2:
+            rows.add(path, entry)
+        elif path:
+            passages.append((path, entry))
+    graph = rows.graph
+    if not graph.arcs:
+        message = "no transition probabilities p_ij, densities q_ij(t) or distributions Q_ij(t) were found"
+        raise DeriveError(message, Place(str(evidence.manuscript.path)))
+    printed = {arc.source for arc in graph.arcs}
+    for state in sorted(printed):
+        rows.time_shares(state)
+    hidden = PassageSteps(graph, printed)
+    for path, entry in sorted(passages, key=lambda passage: (not passage[1].values, len(passage[0]))):
+        hidden.add(path, entry)
+    hidden.solve()
+    for state in sorted(graph.states):
+        rows.check(state)
+    for arcs, weight, entry in hidden.products:
+        is_sound = not any(arc.todo for arc in arcs) and arcs[-1].source not in printed
+        if is_sound and sympy.cancel((sympy.Mul(*(arc.weight for arc in arcs)) - weight).subs(graph.relations)):
+            arcs[-1].todo = f"{citation([entry.formula])} gives its passage another weight"
+    return graph
+
+
+class _DirectSteps:
+    """The rows that a paper prints, with the cause that each entry tells."""
+
+    def __init__(self, evidence: KernelEvidence) -> None:
+        self.evidence, self.graph = evidence, RecoveredGraph()
+        self.causes: dict[Arc, ExitCause] = {}
+
+    def path_of(self, entry: KernelEntry) -> Path | None:
+        """The path that an entry names. It is a passage if it starts as one does: at a rate, while a timer runs."""
+        options = self.evidence.paths(entry.symbol)
+        for path in (path for path in options if len(path) > 2):
+            if any(not arc.timer for arc in self.graph.between(*path[:2])):
+                timers = {
+                    timer for formula in map(read_kernel_formula, entry.values) if formula for timer in formula.timers
+                }
+                is_direct = any(cause.timer or cause.is_share for cause in causes_of(entry))
+                if len(options[0]) > 2 or (timers & self.graph.running(path[0]) and not is_direct):
+                    return path
+        return options[0] if options else None
+
+    def add(self, path: Path, entry: KernelEntry) -> None:
+        """Add a direct step, unless an earlier entry has told its cause, or it is printed as 0."""
+        source, target = path
+        known = self.graph.between(source, target)
+        is_told = any(arc in self.causes and not self.causes[arc].is_share for arc in known)
+        if is_told or "0" in entry.values:
+            return
+        causes = causes_of(entry)
+        if known and (not causes or (causes[0].is_share and known[0] in self.causes)):
+            return
+        self.graph.arcs = [arc for arc in self.graph.arcs if arc not in known]
+        for cause in causes:
+            self.causes[self.graph.add(Arc(source, target, cause.weight, cause.timer, (entry.formula,)))] = cause
+        if not causes:
+            arc = self.graph.add(Arc(source, target, sympy.S.One, None, (entry.formula,)))
+            self._leave_open(arc, "the paper's formula for this step is not understood; give its rate or its timer")
+
+    def _leave_open(self, arc: Arc, todo: str) -> None:
+        arc.weight, arc.todo = sympy.Symbol(f"rate_S{arc.source}_S{arc.target}"), todo
+        self.causes.pop(arc, None)
+
+    def _give(self, arc: Arc, cause: ExitCause, todo: str = "") -> None:
+        arc.weight, arc.timer, arc.todo = cause.weight, cause.timer, todo
+        self.causes[arc] = cause
+
+    def _duration(self, state: int) -> tuple[str | Weight, PaperFormula] | None:
+        """The one timer that ends a state, or else the sum of its rates, if a mu_i, m_ij, M_i or W_i tells."""
+        evidence = self.evidence
+        means = [x for x in evidence.steps if x.symbol.stem == "m"]
+        means = [x for x in means if any(path[0] == state for path in evidence.paths(x.symbol)[:1])]
+        own = [entry for entry in evidence.of_state.get(state, ()) if not entry.symbol.superscript]
+        for entry in [*(x for x in own if x.symbol.stem == "mu"), *means, *(x for x in own if x.symbol.stem != "mu")]:
+            for formula in filter(None, map(read_kernel_formula, entry.values)):
+                value, has_rates = formula.value, any(argument for _, argument in formula.slopes.values())
+                if len(formula.timers) == 1 and not (value.has(sympy.exp) or formula.transforms or has_rates):
+                    return min(formula.timers), entry.formula
+                if not formula.timers and value and not value.has(S) and entry.symbol.stem != "m":
+                    total = sympy.cancel(sympy.powsimp(-value.diff(T) / value) if value.has(T) else 1 / value)
+                    if not total.has(T) and (value.has(T) or entry.symbol.stem == "mu"):
+                        return total, entry.formula
+        return None
+
+    def time_shares(self, state: int) -> None:
+        """Turn a state's bare probabilities into rates or into the branches of a timer, and note its total rate."""
+        row = [arc for arc in self.graph.leaving(state) if arc in self.causes]
+        shares = [arc for arc in row if self.causes[arc].is_share]
+        timed = [self.causes[arc] for arc in row if arc not in shares]
+        duration, source = (self._duration(state) if shares and not timed else None) or (None, None)
+        below = max((sympy.denom(arc.weight) for arc in shares), key=sympy.count_ops, default=sympy.S.One)
+        for arc in shares:
+            share, total = arc.weight, timed[0].total if timed else duration
+            from_numerator = ExitCause(sympy.cancel(share * below), None, below)
+            arc.sources += (source,) if source else ()
+            if any(cause.running for cause in timed):
+                self._leave_open(arc, "its formula has no timer, unlike the others of its row")
+            elif isinstance(total, str):
+                self._give(arc, ExitCause(share, total, sympy.S.Zero, frozenset([total])))
+            elif total is not None and below.is_Add and below.free_symbols != total.free_symbols:
+                self._give(arc, from_numerator, f"{citation(arc.sources[1:]) or 'its row'} gives the state other rates")
+            elif total is not None:
+                self._give(arc, ExitCause(sympy.cancel(share * total), None, total))
+            elif below.is_Add:
+                todo = "the rate is read from a numerator; the paper gives no sojourn time to confirm it"
+                self._give(arc, from_numerator, todo)
+            else:
+                todo = (
+                    f"the paper gives this step the probability {written(share)}, but does not say what ends S{state}"
+                )
+                self._leave_open(arc, todo)
+        self.graph.state(state).total_rate = next((self.causes[x].total for x in row if x in self.causes), None)
+
+    def check(self, number: int) -> None:
+        """Mark the entries that disagree with the rest of their row, since one of them is a misprint."""
+        graph = self.graph
+        state, row, timers, rates = (
+            graph.state(number),
+            graph.leaving(number),
+            graph.running(number),
+            graph.sum_of(number, None),
+        )
+        if not row:
+            state.todo.append("the paper gives no step out of it; add them, unless it is absorbing")
+        if not row or any(arc.todo for arc in row):
+            return
+        causes = {arc: self.causes[arc] for arc in row if arc in self.causes}
+        is_unanimous = len({cause.total for cause in causes.values()}) <= 1
+        for arc, cause in causes.items():
+            if cause.running != timers:
+                theirs, its = (", ".join(sorted(group)) or "none" for group in (timers, cause.running))
+                arc.todo = f"its formula has the timers {its}, but the state's exits have {theirs}"
+            elif not is_unanimous and not self._agree(cause.total, rates):
+                arc.todo = f"its formula has the total rate {written(cause.total)}, but its row gives {written(rates)}"
+        total = state.total_rate
+        if is_unanimous and total is not None and not state.todo and not self._agree(total, rates):
+            state.todo.append(
+                f"its rates add up to {written(rates)}, but its formulas have {written(total)}; is a step missing?"
+            )
+        for timer in sorted(timers):
+            if not self._agree(graph.sum_of(number, timer), sympy.S.One):
+                state.todo.append(
+                    f"the branches of {timer} add up to {written(graph.sum_of(number, timer))}, and not to 1"
+                )
+
+    def _agree(self, first: Weight, second: Weight) -> bool:
+        """Whether the two are equal, if need be because some probabilities add up to 1, which is then noted."""
+        gap = sympy.expand(sympy.S(first - second).subs(self.graph.relations))
+        if not gap:
+            return True
+        symbols = sorted(gap.free_symbols, key=str)[:8]
+        for *others, last in (group for size in (2, 3, 4) for group in combinations(symbols, size)):
+            if not sympy.expand(gap.subs(last, 1 - sum(others))):
+                self.graph.relations[last] = 1 - sum(others)
+                return True
+        return False
