@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import accumulate
 
 from derive.tex.parser import parse
 from derive.tex.signs import LAYOUT
@@ -29,6 +30,10 @@ def _needs_operands(atom: Atom) -> bool:
     return atom.role in ("operator", "convolution", "relation", "implication")
 
 
+def _is_tall(atom: Atom) -> bool:
+    return any(part.role == "fraction" or part.is_sign("∫") for part in walk((atom,)))
+
+
 class _WordWriter(TexWriter):
     empty_base = _BLANK
 
@@ -49,8 +54,9 @@ class _WordWriter(TexWriter):
     def joined(self, row: Row, written: Sequence[str]) -> str:
         """Brackets round a fraction or under a power become Word's own, which grow. A lone sign gets blank operands."""
         pieces = list(written)
+        tall_before = [0, *accumulate(map(_is_tall, row))]
         for first, last in partners(row).items():
-            is_tall = any(atom.role == "fraction" or atom.is_sign("∫") for atom in walk(row[first:last]))
+            is_tall = tall_before[last] > tall_before[first]
             left, right = (r"\left", r"\right") if is_tall or at(row, last + 1).is_sign("^") else ("", "")
             pieces[first], pieces[last] = left + row[first].text, right + row[last].text
         for index, atom in enumerate(row):

@@ -14,7 +14,7 @@ from derive import limits
 from derive.tex.signs import BY_TEXT, SIGNS
 from derive.tex.tree import Atom, Row
 
-_DEEPEST = 2 * limits.NESTING + 4  # A command and its braces are two levels.
+_DEEPEST = 2 * limits.NESTING + 4  # A command and its braces are two levels, and so is an environment.
 _LOWERED = "₀-₉₊₋ᵢⱼₖₙ"
 _TOKEN = re.compile(
     rf"""(?P<number>(?<=[_^])[0-9]+(?:\.[0-9]+)?|(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+(?![0-9^]))?)
@@ -145,7 +145,7 @@ class _Parser:
         if depth > _DEEPEST:
             return token._replace(role="unknown", text=self.source[token.start : token.end])
         if token.role == "environment":
-            contents = self._row(stop, depth + 1, in_environment=True)
+            contents = self._row(stop, depth + 2, in_environment=True)
             return token._replace(end=self.tokens[self.position - 1].end, parts=contents)
         degree = self._degree(stop) if token.role == "root" else ()
         arguments = tuple(self._argument(token, stop, depth + 1) for _ in range(count))

@@ -73,7 +73,8 @@ def _as_argument(atom: Atom) -> Atom:
 def _in_place_of(wrapper: Atom, row: Row) -> Row:
     """What a wrapper holds. If that is one sign, it takes the wrapper's place in the source."""
     if len(row) == 1 and not row[0].parts:
-        return (row[0]._replace(start=wrapper.start, end=wrapper.end),)
+        font = wrapper.command if row[0].role == "letter" else ""
+        return (row[0]._replace(start=wrapper.start, end=wrapper.end, command=font or row[0].command),)
     return row
 
 
@@ -118,7 +119,8 @@ def _without_font(atom: Atom) -> Row:
     is_decoration = atom.role == "link" or atom.is_sign("mathbf", "mathbin", "textcolor") or atom.command == r"\textbf"
     latin = [letter for letter in inside if letter.role == "letter" and letter.text not in GREEK_NAME]
     has_greek = any(letter.text in GREEK_NAME for letter in inside)
-    if len(inside) <= 1 or not latin or has_greek or is_differential or is_decoration:
+    may_be_name = len(inside) > 1 and latin and not has_greek
+    if not may_be_name or is_differential or is_decoration:
         return _in_place_of(atom, inside)
     is_name = name.isidentifier() and not any(part.parts for part in inside)
     if is_name or name.replace(".", "") in ("MTSF", "MTTF"):

@@ -19,7 +19,8 @@ class Atom(NamedTuple):
     like any other, and so is a brace that has no partner. After `brackets.nested`, a pair of visible brackets is a
     group too, whose text is the opening bracket.
 
-    `command` is the command as written, such as \\dfrac, or the \\left or \\big before a bracket.
+    `command` is the command as written, such as \\dfrac, the \\left or \\big before a bracket, or the font
+    that `plain` has taken from a letter.
     """
 
     role: Role

@@ -66,6 +66,9 @@ TRUE = [
     (r"\mathbf{\mu}_{\mathbf{0}}", r"\frac{\mathbf{2 -}\mathbf{1}}{\mathbf{\lambda}}"),
     ("Q_{11}^{(2)}(t)", r"\int_0^t \lambda e^{-\lambda u} \bar G(u) du \int_u^t \frac{dG(v)}{\bar G(u)}"),
     ("R(t)", r"\mathcal{L}^{-1}\left[\frac{1-\tilde\phi_0(s)}{s}\right]"),
+    ("q_{10}^*(s)", r"\mathcal{L}\{e^{-\lambda t} g(t)\}(s)"),
+    (r"\mu_0", r"{\frac{1}{\lambda}}\mathbf{1}\text{.}0"),
+    (r"\mu_1", "(1 − g*(λ))/λ"),
     (r"\bar R(t)", r"\phi_0(t)"),
     ("E(T)", "M.T.S.F."),
     ("p_{10}", r"\int_{0}^{\infty}{e^{- \lambda t}\text{dG}(t)}"),
@@ -135,6 +138,20 @@ def test_a_function_of_time_is_no_product():
 def test_columns_are_not_taken_for_alignment(name):
     found = judged(STANDBY, r"\mu_0", rf"\begin{{{name}}} 1 & \mu_0 \\ 1 & 1 \end{{{name}}}")
     assert (found.verdict, "a matrix or a list of cases" in found.reason) == ("unreadable", True)
+
+
+def test_a_column_in_brackets_is_no_product():
+    found = judged(STANDBY, r"2\mu_0", r"\left(\begin{array}{c} 2 \\ \mu_0 \end{array}\right)")
+    assert (found.verdict, "a matrix" in found.reason) == ("unreadable", True)
+
+
+def test_a_raised_decimal_point_is_no_product():
+    assert "decimal point" in judged(STANDBY, r"\mu_0/2", r"0·5 \mu_0").reason
+
+
+def test_a_renamed_family_leaves_other_symbols_alone():
+    assert judged(STANDBY, "m_{01}", "m_0", {"m_i": r"\mu_i"}).verdict == "holds"
+    assert judged(STANDBY, r"\mu_0", "m_{01}", {"m_i": r"\mu_i"}).verdict == "holds"
 
 
 def test_a_number_in_brackets_above_a_symbol_is_no_power():

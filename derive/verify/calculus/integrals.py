@@ -57,25 +57,34 @@ def _cancelled(term: Term) -> Term:
 
 def _multiplied(left: _Expanded, right: _Expanded) -> _Expanded:
     result: _Expanded = {}
-    for (a, b), one in left.items():
-        for (c, d), other in right.items():
-            if (a and c) or (b and d):
+    for (known, lagged), one in left.items():
+        for (other_known, other_lagged), other in right.items():
+            if (known and other_known) or (lagged and other_lagged):  # Such a product has no known transform.
                 raise _NotElementary
-            result = _added(result, {(a or c, b or d): Curve(map(_cancelled, (one * other).terms))})
+            factors = known or other_known, lagged or other_lagged
+            result = _added(result, {factors: Curve(map(_cancelled, (one * other).terms))})
     return result
+
+
+def _is_elementary(term: Term) -> bool:
+    """Whether a term is c t^n exp(-a t), and holds no law."""
+    return not (term.density or term.survivals)
 
 
 def _single(expanded: _Expanded, may_survive: bool = False) -> Term:
     """The one term c exp(-a t) that the expansion is, perhaps with survivals."""
     terms = _terms(expanded[_PLAIN]) if expanded.keys() == {_PLAIN} else []
-    if len(terms) != 1 or terms[0].power or terms[0].density or (terms[0].survivals and not may_survive):
+    if len(terms) != 1 or terms[0].power or terms[0].density:
+        raise _NotElementary
+    if terms[0].survivals and not may_survive:
         raise _NotElementary
     return terms[0]
 
 
 def _exponential(power: _Expanded) -> _Expanded:
+    """The exponential of a + b t."""
     terms = _terms(power.get(_PLAIN, Curve()))
-    if power.keys() != {_PLAIN} or any(t.rate or t.density or t.survivals or t.power > 1 for t in terms):
+    if power.keys() != {_PLAIN} or not all(_is_elementary(x) and not x.rate and x.power <= 1 for x in terms):
         raise _NotElementary
     constant, slope = (total(term.coefficient for term in terms if term.power == n) for n in (0, 1))
     return {_PLAIN: decay(-slope, exp(constant))}
@@ -95,6 +104,7 @@ def _function(node: Node, time: Node, lag: Node | None) -> _Expanded:
 
 
 def _expanded(node: Node, time: Node, lag: Node | None = None) -> _Expanded:
+    """A function of `time` as a sum of terms. Factors at the time `lag` - time are allowed, as in a convolution."""
     found: dict[Node, _Expanded] = {time: {_PLAIN: TIME}}
     for part in dependents(node, time):
         args = [found.get(arg) or {_PLAIN: decay(ZERO, arg)} for arg in part.args]
@@ -130,9 +140,10 @@ def _expanded(node: Node, time: Node, lag: Node | None = None) -> _Expanded:
 
 
 def _term_transform(term: Term, known: Node | None, s: Node) -> Node:
+    """The Laplace transform of a term, times the function whose transform is `known` if there is one."""
     if known is None:
         return Curve([term]).transform(s)
-    if term.density or term.survivals:
+    if not _is_elementary(term):
         raise _NotElementary
     # A factor t differentiates a transform, and a factor exp(-a t) shifts it.
     value = derivative_at(known, S, s + term.rate, term.power, None)
@@ -143,10 +154,6 @@ def _term_transform(term: Term, known: Node | None, s: Node) -> Node:
 
 def _transform(expanded: _Expanded, s: Node) -> Node:
     return total(_term_transform(term, known, s) for (known, _), curve in expanded.items() for term in _terms(curve))
-
-
-def _is_elementary(term: Term) -> bool:
-    return not (term.density or term.survivals)
 
 
 def _at(curve: Curve, time: Node) -> Node:
@@ -200,6 +207,7 @@ def integrate(body: Node, time: Node, lower: Node, upper: Node, is_moving: bool,
 
 
 def _from_zero(expanded: _Expanded, end: Node, is_moving: bool, delay: str | None) -> Node:
+    """The integral from 0 to an end, with `is_moving` and `delay` as `integrate` takes them."""
     if not end:
         return ZERO
     if end is INFINITY:
@@ -213,11 +221,12 @@ def _from_zero(expanded: _Expanded, end: Node, is_moving: bool, delay: str | Non
     for (known, lagged), curve in expanded.items():
         for term in _terms(curve):
             unit, is_plain = term._replace(coefficient=ONE), known is None and lagged is None
+            is_bare = not (term.survivals or term.power or term.rate)
             if is_plain and _is_elementary(term):
                 value = _at(Curve([unit]).then_decay(ZERO), end)
             elif is_plain and delay:
                 value = (Curve([unit]) * surviving([delay])).transform()
-            elif is_plain and term.density and not (term.survivals or term.power or term.rate):
+            elif is_plain and term.density and is_bare:
                 value = 1 - call(LawValue(term.density, False), end)
             elif is_moving and not depends(term.rate, S):
                 value = inverse(_term_transform(unit, known, S) * (lagged or 1 / S), end, from_zero=True)

@@ -11,14 +11,14 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from derive.algebra.fingerprint import vanishes
-from derive.algebra.node import INFINITY, ONE, ZERO, Node, call, exp, total, whole_number
+from derive.algebra.node import INFINITY, ONE, ZERO, Node, call, exp, low_power, total
 from derive.errors import DeriveError
 from derive.kernel.atoms import Race, Transform, integral
 from derive.solve.letters import S
 from derive.verify.calculus.functions import Inverse, LawValue, dependents, inverse, substituted
 from derive.verify.proof.identity import ArbitraryLaws
 
-# Each 0/0 uses up a term. Two spare terms serve nearly always, and more are taken only where they do not.
+# Each 0/0 uses up a term. Few spare terms serve nearly always, and more are taken only where they do not.
 _SPARE_TERMS = (1, 2, 4, 7)
 _HIGHEST_DERIVATIVE = 12
 
@@ -61,10 +61,11 @@ class _Expansion:
         self.identities = ArbitraryLaws()
 
     def is_zero(self, node: Node) -> bool:
+        """Whether a coefficient is zero, if need be by the identities that hold for any laws."""
         return vanishes(node) or vanishes(self.identities([node])[0])
 
     def stripped(self, series: Series, below: float = math.inf) -> Series:
-        """The series without its leading terms that are zero, of those below a power."""
+        """The series without its leading zeros, as far as the power `below`."""
         lowest, terms = series
         while terms and lowest < below and self.is_zero(terms[0]):
             lowest, terms = lowest + 1, terms[1:]
@@ -74,6 +75,7 @@ class _Expansion:
         return Series(0, [value, *[ZERO] * (self.length - 1)])
 
     def of(self, node: Node) -> Series:
+        """The series of an expression. A part whose series is known is not opened."""
         parts = dependents(node, self.variable)
         needed = {node}
         for part in reversed(parts):
@@ -102,7 +104,7 @@ class _Expansion:
                 return _times(*args)
             case "/":
                 return self._quotient(*args)
-            case "^" if (power := whole_number(node.args[1])) is not None:
+            case "^" if (power := low_power(node)) is not None:
                 result = self.constant(ONE)
                 for _ in range(abs(power)):
                     result = _times(result, args[0])

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import cache
 
+from derive import limits
 from derive.algebra.node import INFINITY, ONE, ZERO, Node, variable
 from derive.errors import quoted
 from derive.solve.letters import S, T
@@ -12,7 +13,7 @@ from derive.tex.signs import GREEK_NAME
 from derive.tex.tree import Atom, Row, at, cells, runs_on, spelled, walk
 from derive.verify.reading import operations
 from derive.verify.reading.glossary import Glossary
-from derive.verify.reading.grammar import TIMES, Grammar, Read, Stop, grouped, sum_of
+from derive.verify.reading.grammar import TIMES, TOO_DEEP, Grammar, Read, Stop, grouped, sum_of
 from derive.verify.reading.indices import index_values
 from derive.verify.reading.symbols import parenthesized, scans
 from derive.verify.reading.syntax import FoundSymbol, Meaning, Part, Surroundings, constant
@@ -111,7 +112,7 @@ class ModelGrammar(Grammar):
         return self.glossary.look_up(self.text, row, index, around)
 
     def construct(self, row: Row, index: int, around: Surroundings) -> Read | None:
-        """The determinant, derivative, integral, sum, limit, differential or inverse transform at an index."""
+        """The determinant, derivative, integral, sum, limit, differential or transform at an index."""
         atom = row[index]
         match atom.role, atom.text:
             case "environment", "vmatrix":
@@ -126,7 +127,7 @@ class ModelGrammar(Grammar):
                 return self._limit(row, index, around)
         if _is_d(atom):
             return self._differential(row, index, around)
-        return self._inversion(row, index, around) if _letter(atom) == "L" else None
+        return self._transform(row, index, around) if _letter(atom) == "L" else None
 
     def at_point(self, body: Part, row: Row, index: int, around: Surroundings) -> Read | None:
         """The body with the |_{s=0} that stands at an index."""
@@ -229,6 +230,8 @@ class ModelGrammar(Grammar):
             inner += 1 if found == "∫" else -1
             if inner < 0:
                 return found
+            if inner > limits.NESTING:
+                raise self.error(integrand[0].start, TOO_DEEP)
         return None
 
     def _integral(self, row: Row, index: int, around: Surroundings) -> Read:
@@ -299,14 +302,19 @@ class ModelGrammar(Grammar):
             self._densities[density] = around.integrals
         return density, end
 
-    def _inversion(self, row: Row, index: int, around: Surroundings) -> Read | None:
-        """L^{-1} before a bracket."""
-        script, brackets = at(row, index + 1), at(row, index + 2)
-        is_inverse = script.is_sign("^") and spelled(script.parts) == "-1" and brackets.role == "group"
-        if not is_inverse or self.is_parameter("L"):
+    def _transform(self, row: Row, index: int, around: Surroundings) -> Read | None:
+        """L^{-1} before a bracket, or a script L before one. A plain L[...] may be any symbol."""
+        letter, script = row[index], at(row, index + 1)
+        is_inverse = script.is_sign("^") and spelled(script.parts) == "-1"
+        is_script_letter = letter.command in (r"\mathcal", r"\mathscr")
+        bracket = index + 2 if is_inverse else index + 1
+        if not (is_inverse or is_script_letter) or at(row, bracket).role != "group" or self.is_parameter("L"):
             return None
-        argument = self.group(brackets, around)
-        return Part("application", row[index].start, brackets.end, [argument], meaning=operations.INVERSION), index + 3
+        argument, meaning = self.group(row[bracket], around), operations.INVERSION if is_inverse else operations.LAPLACE
+        end = bracket + 1
+        if spelled(row[end : end + 1]) == f"({self.glossary.letters.t if is_inverse else self.glossary.letters.s})":
+            end += 1  # As in L[g](s), where the (s) only names the variable.
+        return Part("application", letter.start, row[end - 1].end, [argument], meaning=meaning), end
 
     def _determinant(self, matrix: Atom, around: Surroundings) -> Part:
         lines = cells(matrix)

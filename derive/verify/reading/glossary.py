@@ -28,6 +28,7 @@ from derive.verify.reading.symbols import (
     word_at,
 )
 from derive.verify.reading.syntax import FoundSymbol, Meaning, Surroundings, constant, position_error
+from derive.verify.reading.transforms import is_transform
 from derive.verify.reading.vocabulary import Vocabulary
 
 _INDEX_LETTERS = ("i", "j", "ij", "i,j")
@@ -163,12 +164,13 @@ class Glossary:
             # Where the (s) is left out for brevity, a bracket full of other transforms is a factor.
             argument = parenthesized(row, scan.end)
             is_plain_argument = argument and not any(atom.is_sign("*", "tilde", "hat") for atom in walk(argument))
-            if not value or is_simple or ((symbol.stars or symbol.accent) and is_plain_argument):
+            if not value or is_simple or (is_transform(symbol) and is_plain_argument):
                 return FoundSymbol(Meaning(function, symbol=symbol), scan.end, scan.exponent, is_function=True)
         if not value:
             return None
         argued = with_argument(row, scan)
-        if not (argued and is_simple) or scan.exponent or symbol.name in (self.letters.s, self.letters.t):
+        is_variable = symbol.name in (self.letters.s, self.letters.t)
+        if not argued or not is_simple or scan.exponent or is_variable:
             return FoundSymbol(Meaning(value, symbol=symbol), scan.end, scan.exponent)
         if symbol.name not in self.vocabulary.parameters:
             return None
@@ -185,9 +187,8 @@ class Glossary:
         if parenthesized(row, scan.end) is not None:
             is_simple = self._has_simple_argument(row, scan.end, around)
             is_models = self.vocabulary.function(symbol, self.bound) is not None
-            may_be_own = (is_simple or symbol not in self.defined) and not (
-                is_models and self.vocabulary.is_sure(symbol, True)
-            )
+            is_sure = is_models and self.vocabulary.is_sure(symbol, True)
+            may_be_own = not is_sure and (is_simple or symbol not in self.defined)
             argument = argued.symbol.argument if argued and is_simple else ""
             if may_be_own and (function := self._defined_function(symbol, argument, is_models)):
                 return FoundSymbol(function, scan.end, scan.exponent, is_function=True)
@@ -207,7 +208,7 @@ class Glossary:
                 return self._applied(key, symbol, variable)
         in_time = symbol._replace(superscript=symbol.tag, argument=self.letters.t)
         if symbol.stars == 1 and in_time in self.defined:
-            return self._applied(in_time, symbol, S, is_transform=True)
+            return self._applied(in_time, symbol, S, of_transform=True)
         # N_1 may be a numerator, and N_1(t) a count, in one paper. So may a bound B_0 and B_0(t).
         is_in_s = argument in (self.letters.s, "0") and (symbol.stem, symbol.tag) not in dict(self.bound)
         if argument and unprimed in self.defined and (is_in_s or not is_models):
@@ -215,7 +216,7 @@ class Glossary:
         return None
 
     def _applied(
-        self, key: PrintedSymbol, symbol: PrintedSymbol, variable: Node, is_transform: bool = False
+        self, key: PrintedSymbol, symbol: PrintedSymbol, variable: Node, of_transform: bool = False
     ) -> Meaning:
         """The definition of `key` as a function of a variable, with the derivative that the symbol's primes ask for."""
         name = self.defined[key]
@@ -223,7 +224,7 @@ class Glossary:
         def compute(_choices: Choices, definition: Node, argument: Node) -> Node:
             if not (key.argument or depends(definition, variable)) and (symbol.primes or argument):
                 raise DeriveError(f"{name} is defined as a constant, but stands here as a function")
-            body = laplace(definition) if is_transform else definition
+            body = laplace(definition) if of_transform else definition
             return derivative_at(body, variable, argument, symbol.primes, self.quantities.known_limits)
 
         return Meaning(compute, name, symbol)

@@ -170,6 +170,8 @@ class Grammar:
             return Connective("convolve", atom.start, atom.end, atom.text), index + 1
         if circled := self._typed_circle(row, index, before):
             return Connective("convolve", atom.start, atom.end, circled), index + 1
+        if atom.is_sign("⋅", "∙") and row[index - 1].is_sign("0") and at(row, index + 1).role == "number":
+            raise self.error(atom.start, "a raised dot after 0 may be a decimal point or a times sign")
         if atom.is_sign("*", *TIMES):
             return Connective("*", atom.start, atom.end, "*" if atom.text == "*" else ""), index + 1
         if atom.is_sign("/", "÷"):

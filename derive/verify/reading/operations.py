@@ -13,7 +13,7 @@ from derive.errors import DeriveError
 from derive.solve.letters import S, T
 from derive.tex.signs import STIELTJES
 from derive.verify.calculus.functions import Inverse, LawValue, dependents, depends, in_time, inverse
-from derive.verify.calculus.integrals import convolution, final_value, integrate
+from derive.verify.calculus.integrals import convolution, final_value, integrate, laplace
 from derive.verify.calculus.series import derivative, limit
 from derive.verify.reading.choices import Choices
 from derive.verify.reading.quantities import Quantities
@@ -72,7 +72,13 @@ def _inverted(transform: Node) -> Node:
     return inverse(transform, T)
 
 
-INVERSION = plain(_inverted)
+def _transformed(function: Node) -> Node:
+    if depends(function, S):
+        raise DeriveError("only a function of time has a Laplace transform")
+    return laplace(function)
+
+
+INVERSION, LAPLACE = plain(_inverted), plain(_transformed)
 
 
 def _determinant(*cells: Node) -> Node:

@@ -17,7 +17,8 @@ def takes_stieltjes(choices: Choices, symbol: PrintedSymbol, is_cumulative: bool
     By custom two stars or a tilde mark it on a distribution function or a count, and one star marks the Laplace
     transform of a probability. Every other use is a choice.
     """
-    if symbol.stars == 2 or symbol.accent == "~" if is_cumulative else symbol.stars == 1:
+    is_customary = (symbol.stars == 2 or symbol.accent == "~") if is_cumulative else symbol.stars == 1
+    if is_customary:
         return is_cumulative
     mark = "*" * symbol.stars or {"~": "tilde", "^": "hat", "-": "bar"}[symbol.accent]
     stieltjes = choices.choose((symbol.stem, mark), (is_cumulative, not is_cumulative))

@@ -93,7 +93,9 @@ def _balanced(left: LeftSide, so_far: _Balanced, printed: Mapping[str, str]) -> 
     except Misbracketed as error:
         name = error.name
         text = so_far.texts.get(name) or printed[name]
-        for new, words in _one_change(text) if len(so_far.words) < _MOST_BRACKETS else ():
+        if len(so_far.words) == _MOST_BRACKETS:
+            return
+        for new, words in _one_change(text):
             step = _Balanced({**so_far.texts, name: new}, [*so_far.words, f"in ${name}$, {words}" if name else words])
             yield from _balanced(left, step, printed)
     except DeriveError:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from itertools import combinations_with_replacement
 
-from derive.algebra.node import ONE, Node, is_named, is_symbol, number, variable
+from derive.algebra.node import ONE, ZERO, Node, is_named, is_symbol, number, variable
 from derive.algebra.walk import evaluate, ordered
 from derive.kernel.atoms import Transform, integral
 from derive.kernel.graph import build_graph
@@ -44,7 +44,7 @@ class _Latex(str):
         return _Latex(self[1:] if self.startswith("-") else f"-{self}")
 
     def bare(self) -> str:
-        """Without the brackets round a sum."""
+        """The text without the brackets round it, if it is a sum."""
         depth = 0
         for character in self[:-1]:
             depth += (character == "(") - (character == ")")
@@ -71,7 +71,7 @@ def latex(node: Node, spelling: Spelling) -> str:
 def symbols(
     vocabulary: Vocabulary, interpretation: Interpretation, context: Reward | None, particular: bool
 ) -> dict[str, Node]:
-    """Each text with its value: first what the formula itself uses, then the model's symbols of the same kinds."""
+    """The factors that an edit may bring in, by their LaTeX: the formula's own, then the model's of the same kinds."""
     formula, found = interpretation.formula, {}
     for name, part in formula.parts():
         value, text = interpretation.values[part], " ".join(formula.text(name, part).split())
@@ -85,14 +85,13 @@ def symbols(
         nodes += _notation(vocabulary, context, has_means)
     if any(node.op == "variable" for node in leaves) or not any(map(is_symbol, leaves)):
         nodes += _rates(vocabulary, particular)
-    return {text: node for text, node in found.items() if node is not ONE} | {
-        text: node
-        for node in nodes
-        if (text := latex(node, vocabulary.letters.spelling)) not in found and node is not ONE
-    }
+    of_model = {latex(node, vocabulary.letters.spelling): node for node in nodes}
+    found |= {text: node for text, node in of_model.items() if text not in found}
+    return {text: node for text, node in found.items() if node is not ONE}
 
 
 def _notation(vocabulary: Vocabulary, context: Reward | None, has_means: bool) -> Iterator[Node]:
+    """The model's p_ij and mu_i, its m_ij if the formula `has_means`, and the gains of the measure `context`."""
     notation = vocabulary.quantities.notation
     steady, graph = notation.steady, notation.graph
     if len(graph.states) > _MOST_STATES:
@@ -101,35 +100,32 @@ def _notation(vocabulary: Vocabulary, context: Reward | None, has_means: bool) -
         for step in dict.fromkeys((site, move.target) for move in graph.steps(site)):
             yield from [steady.path(step), *([steady.mean(step)] if has_means else [])]
         yield steady.sojourn(site)
-    for chain in [
-        steady,
-        *([notation.chain(True, False)] if context == MTSF and not starts_failed(graph) else []),
-    ]:
+    chains = [steady, notation.chain(True, False)] if context == MTSF and not starts_failed(graph) else [steady]
+    steady_reward = context if context and not context.until_failure else None
+    for chain in chains:
         for site in chain.sites:
             yield from (route.symbol for route in chain.routes(site))
             yield chain.length(site)
-            if (
-                not chain.failure
-                and context
-                and not context.until_failure
-                and is_symbol(gain := chain.gain(site, context))
-            ):
+            if steady_reward and not chain.failure and is_symbol(gain := chain.gain(site, steady_reward)):
                 yield gain
 
 
 def _rates(vocabulary: Vocabulary, particular: bool) -> Iterator[Node]:
+    """The parameters and the states' exit rates, and unless the laws are `particular` their transforms at those."""
     model, graph = vocabulary.model, build_graph(vocabulary.model)
     yield from (model.resolve(variable(name)) for name in list(model.parameters)[:_MOST_STATES])
     rates = [graph.exit_rate(site) for site in range(min(len(graph.states), _MOST_STATES))]
     rates = [rate for rate in rates if len(ordered([rate], is_named)) < 30]
     yield from filter(None, rates)
-    for timer in () if particular else model.timers:
-        for rate in [ONE - 1, *rates]:
+    if particular:
+        return
+    for timer in model.timers:
+        for rate in [ZERO, *rates]:
             yield from (integral(timer, (), 0, rate), -integral(timer, (), 1, rate), 1 - integral(timer, (), 0, rate))
 
 
 def products(values: dict[str, complex]) -> dict[str, complex]:
-    """The symbols, and their products in pairs."""
+    """The terms that an edit may bring in, with their values: these symbols, and their products in pairs."""
     plain = [(text, value) for text, value in values.items() if not text[0].isdigit() and abs(value - 1) > 1e-12]
     pairs = combinations_with_replacement(sorted(plain[:_MOST_PAIRED], key=lambda entry: entry[0][0] != "p"), 2)
     return dict(plain) | {f"{a} {b}": x * y for (a, x), (b, y) in pairs}
@@ -146,8 +142,8 @@ def of_relation(style: Style, value: Callable[[str], complex]) -> tuple[dict[str
     routes = [(route.target, route.symbol) for site in starts for route in chain.routes(site)]
     routes += [(move.target, chain.path((site, move.target))) for site in starts for move in chain.graph.steps(site)]
     passages = {style.passage(symbol.data): target for target, symbol in routes}
-    gains = [style.gain(reward, site) for site in starts] * (not style.is_passage)
-    unknowns = [style.of_state(site) for site in sorted(style.quantities.model.reachable)] * style.is_relation
+    gains = [] if style.is_passage else [style.gain(reward, site) for site in starts]
+    unknowns = list(map(style.of_state, sorted(style.quantities.model.reachable))) if style.is_relation else []
     factors = {text: value(text) for text in [*passages, *gains, *unknowns]}
     if not style.is_relation:
         return factors, products(factors)

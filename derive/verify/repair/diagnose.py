@@ -40,6 +40,7 @@ def _scattered(name: str) -> complex:
 
 
 def _complex_leaf(node: Node, args: list[complex]) -> complex:
+    """The value of a node that is no sum, product or quotient, at the point where the search works."""
     if node.op in ("variable", "number"):
         return _scattered(node.data) if node.op == "variable" else complex(node.data)
     if node.op == "^":
@@ -146,6 +147,7 @@ class Diagnoser:
         return best
 
     def _mend(self, search: EditSearch, targets: Sequence[Node], side: int | None, most: int = 2) -> Repair | None:
+        """The repair, by at most so many edits, that gives the formula or one `side` of it a target's value."""
         for pairs in (False, True)[:most]:
             for target in targets[:1] if pairs else targets:
                 wanted = self._at_point(target * S if self.found.in_time and self.style.stieltjes else target)
@@ -153,11 +155,12 @@ class Diagnoser:
                     return repair
         return None
 
-    def is_sound(self, side: int, trusted: Sequence[Node] = ()) -> bool:
+    def _is_sound(self, side: int, trusted: Sequence[Node] = ()) -> bool:
         """Whether one side is right under a usual scaling, or is a D with which another claim holds."""
         value = self._comparable(self.printed.sides[side]) if self.printed.sides else ZERO
         options = [sign * scaling.sides[side] for scaling in self.scalings for sign in (1, -1)]
-        options += trusted if side else ()
+        if SIDES[side] == "denominator":
+            options += trusted
         here = self._at_point(value)
         near = [x for x in options if cmath.isclose(self._at_point(x), here, rel_tol=_SAME_VALUE)]
         return any(self.case.judge.prover.equal(value, option, self.laws) for option in near[:1])
@@ -183,7 +186,7 @@ class Diagnoser:
         if sides is None or self.found.in_time:
             return "", list(filter(None, [self._mend(self._search(whole), [true], None)]))
         values = [self._comparable(self.printed.values[part]) for _, part in sides]
-        sound = [self.is_sound(side, trusted) for side in (0, 1)]
+        sound = [self._is_sound(side, trusted) for side in (0, 1)]
         if sum(sound) == 1:
             side = sound.index(False)
             wanted = self._at_point(values[0] / true if side else true * values[1])

@@ -23,7 +23,7 @@ class Scaling(NamedTuple):
 
 @lru_cache(maxsize=32)
 def scalings_of(model: CheckedModel, reward: Reward | None) -> list[Scaling]:
-    """Authors use the cofactors, or give one state the weight 1."""
+    """The usual N and D of a measure: by the cofactors first, and then with each state given the weight 1."""
     if reward is None or reward.order > 1 or 1 not in route_of(model).levels:
         return []
     chain = notation_of(model).chain(reward.until_failure, False)
