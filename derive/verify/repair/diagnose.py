@@ -155,7 +155,7 @@ class Diagnoser:
                     return repair
         return None
 
-    def _is_sound(self, side: int, trusted: Sequence[Node] = ()) -> bool:
+    def is_sound(self, side: int, trusted: Sequence[Node] = ()) -> bool:
         """Whether one side is right under a usual scaling, or is a D with which another claim holds."""
         value = self._comparable(self.printed.sides[side]) if self.printed.sides else ZERO
         options = [sign * scaling.sides[side] for scaling in self.scalings for sign in (1, -1)]
@@ -186,7 +186,7 @@ class Diagnoser:
         if sides is None or self.found.in_time:
             return "", list(filter(None, [self._mend(self._search(whole), [true], None)]))
         values = [self._comparable(self.printed.values[part]) for _, part in sides]
-        sound = [self._is_sound(side, trusted) for side in (0, 1)]
+        sound = [self.is_sound(side, trusted) for side in (0, 1)]
         if sum(sound) == 1:
             side = sound.index(False)
             wanted = self._at_point(values[0] / true if side else true * values[1])
