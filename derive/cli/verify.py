@@ -21,6 +21,7 @@ _FORMATS = ("tex", "md", "docx", "html")
 @click.option("--out", type=FILE, metavar="DIR", help="Write the report to DIR, with a marked-up copy of a paper.")
 @click.option("--to", type=click.Choice(_FORMATS), multiple=True, help="The report's format; tex and md by default.")
 @click.option("--quick", is_flag=True, help="Give the verdicts alone, with no repairs and no simulation.")
+@click.option("--strict", is_flag=True, help="Exit with 1 also if an equation or table about the model is unchecked.")
 @click.option("--with", "beside", type=FILE, metavar="FILE", help="What the paper's text cannot tell.")
 @click.option("--write-claims", "reading", type=FILE, metavar="FILE", help="Write how the paper was read to FILE.")
 @force_option
@@ -33,6 +34,7 @@ def verify(
     out: Path | None,
     to: Texts,
     quick: bool,
+    strict: bool,
     beside: Path | None,
     reading: Path | None,
     force: bool,
@@ -40,7 +42,7 @@ def verify(
     """Give a verdict on each published formula and table cell.
 
     PAPER is a .tex, .md, .txt or .docx file. Any other is a claims file, which defaults to NAME.claims.yaml beside
-    the model. The exit status is 1 if a claim does not hold; what is not checked does not count.
+    the model. The exit status is 1 if a claim does not hold. What is not checked counts only with --strict.
     """
     from derive.verify.manuscript.files import is_paper, open_manuscript
 
@@ -81,4 +83,4 @@ def verify(
         say_json([verdict.as_json() for verdict in found.verdicts])
     else:
         say(verdict_text(found))
-    click.get_current_context().exit(int(any(finding.is_fault for finding in found.verification.everything)))
+    click.get_current_context().exit(int(found.has_faults or (strict and found.leaves_unchecked)))

@@ -1,185 +1,208 @@
-"""What a report says of each claim and table that does not hold, in words and in no format."""
+"""A verification, arranged for those who present it: the referee's report, the terminal, and a notebook."""
 
 from __future__ import annotations
 
-from collections import Counter
+import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from derive.document.blocks import Quoted, QuotedSpan
-from derive.document.verdicts import Correction, Evidence, Verdict
+from derive.document.verdicts import Evidence, Verdict
+from derive.model.records import Setting
 from derive.notation import digits
-from derive.study.sweep import heading
-from derive.verify.findings import Finding, TableFinding
-from derive.verify.proof.decide import EXPONENTIAL_ONLY, HOLDS, NOT_CHECKED, UNREADABLE, VERDICTS
-from derive.verify.reading.formula import MAIN
+from derive.verify.claims import PaperItem, PrintedTable, Use
+from derive.verify.proof.decide import EXPONENTIAL_ONLY, HOLDS, NOT_CHECKED, UNREADABLE
+from derive.verify.records import Finding, TableFinding
 from derive.verify.repair.records import Change, Repair
+from derive.wording import counted, listed
 
-_FAULTS = {
+SIDES_AT_FAULT = {
     "numerator": "The numerator is at fault.",
     "denominator": "The denominator is at fault.",
     "both": "Both the numerator and the denominator are at fault.",
 }
-_SOURCES = {
-    "model": "the true model",
-    "formula": "the paper's own formula",
-    "neither": "neither the model nor the formula",
-    "unknown": "something other than the model",
-}
-_OUTCOMES = {HOLDS: "exactly right", EXPONENTIAL_ONLY: "right for exponential timers, though not in general"}
+_OUTCOMES = {HOLDS: "exactly right", EXPONENTIAL_ONLY: "right for exponential times, though not in general"}
+_NUMBERED_ID = re.compile(r"(?:eq|equation|table)[ .]?([0-9]+[a-z]?)(?:-.*)?", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class ShownRepair:
-    """A repair's outcome in words, and each part that it changes, by the part's name, with the change marked."""
+class AccountEntry(NamedTuple):
+    """One equation or table of the paper, and what became of it.
 
-    sentence: str
-    parts: dict[str, Quoted]
+    `findings` are those on its formulas and numbers, the cells of its `tables` among them.
+    """
 
-
-@dataclass(frozen=True)
-class Dispute:
-    """A claim that does not hold. `same_as` names an earlier claim under which its long correction stands."""
-
-    finding: Finding
-    record: Verdict
-    definitions: list[tuple[str, str]]
-    sentences: list[str]
-    repairs: list[ShownRepair]
-    correction: Correction | None
-    same_as: str
+    item: PaperItem
+    use: Use
+    findings: list[Finding]
+    tables: list[TableFinding]
 
     @property
-    def outcome(self) -> str:
-        """A few words for a summary."""
-        fault = "both sides" if self.record.fault == "both" else self.record.fault
-        mended = " and ".join(dict.fromkeys(repair["mends"] for repair in self.record.repairs))
-        follows = f"follows from {', '.join(self.finding.follows_from)}" * bool(self.finding.follows_from)
-        return "; ".join(filter(None, [follows, fault and f"{fault} at fault", mended and f"{mended} repaired"]))
-
-
-@dataclass(frozen=True)
-class JudgedTable:
-    """A printed table. Each row has its heading, and for each cell what is printed and any correction."""
-
-    finding: TableFinding
-    source: str
-    sentences: list[str]
-    rows: list[tuple[str, list[tuple[str, str]]]]
+    def is_table(self) -> bool:
+        """Whether the paper prints it as a table."""
+        return self.item.kind == "table"
 
     @property
-    def _shared(self) -> set[str]:
-        columns = [{heading((setting,)) for setting in column} for column in self.finding.table.columns]
-        return set.intersection(*columns) if columns else set()
-
-    @property
-    def at(self) -> str:
-        """The settings of the whole table, among them those that every column repeats."""
-        table = self.finding.table
-        repeated = [x for column in table.columns[:1] for x in column if heading((x,)) in self._shared]
-        return heading((*table.at, *repeated)) if table.at or repeated else ""
-
-    @property
-    def headings(self) -> list[str]:
-        """For each column, the settings that are not the same in all."""
-        shared = self._shared
-        return [
-            heading(tuple(x for x in column if heading((x,)) not in shared)) for column in self.finding.table.columns
-        ]
+    def faults(self) -> list[Finding]:
+        """The findings on what is wrong in it."""
+        return [finding for finding in self.findings if finding.is_fault]
 
 
 class Report:
-    """A verification, with its verdicts and all that is said about them."""
+    """A verification, with a record of each verdict and the account of every equation and table."""
 
     def __init__(self, evidence: Evidence) -> None:
         self.evidence, self.verification = evidence, evidence.verification
         self.verdicts = evidence.verdicts()
         self.records = {record.id: record for record in self.verdicts}
+        self.is_of_manuscript = any(finding.claim.extracted for finding in self.verification.everything)
+
+    @cached_property
+    def entries(self) -> list[AccountEntry]:
+        """Every equation and table, in the paper's order."""
+        findings = {finding.claim.id: finding for finding in self.verification.findings}
+        tables = {table.table.id: table for table in self.verification.tables}
+        entries = []
+        for item, use in self.verification.account:
+            own_tables = [tables[name] for name in item.ids if name in tables]
+            own = [findings[name] for name in item.ids if name not in tables]
+            own += [cell for table in own_tables for cell in table.cells.values()]
+            # In a typed claims file, an id such as eq7-mtsf or table2 gives the paper's number.
+            is_typed = len(item.ids) == 1 and not any(finding.claim.extracted for finding in own)
+            if is_typed and not item.number and (numbered := _NUMBERED_ID.fullmatch(item.ids[0])):
+                item = item._replace(number=numbered[1], kind="table" if item.ids[0][0] in "tT" else item.kind)
+            is_unread = item.kind == "unread" and use is Use.SERVED
+            entries.append(AccountEntry(item, Use.UNCHECKED if is_unread else use, own, own_tables))
+        return entries if self.verification.claims.items else _with_tables_joined(entries)
+
+    @cached_property
+    def entry_of(self) -> dict[str, AccountEntry]:
+        """The equation or table that has each claim and cell, by its id."""
+        return {finding.claim.id: entry for entry in self.entries for finding in entry.findings}
 
     @property
-    def is_of_manuscript(self) -> bool:
-        """Whether the claims were found in a paper, and not typed into a claims file."""
-        return any(finding.claim.extracted for finding in self.verification.everything)
-
-    def counts(self) -> list[list[str]]:
-        """A row of headings, then the number of formulas and of printed numbers with each verdict."""
-        everything = self.verification.everything
-        groups = {
-            "Formulas": Counter(finding.verdict for finding in everything if not finding.claim.value),
-            "Printed numbers": Counter(finding.verdict for finding in everything if finding.claim.value),
-        }
-        shown = [*VERDICTS, *([NOT_CHECKED] if any(tally[NOT_CHECKED] for tally in groups.values()) else [])]
-        rows = [[kind, *(str(tally[x]) for x in shown), str(tally.total())] for kind, tally in groups.items() if tally]
-        return [["", *shown, "total"], *rows]
-
-    @cached_property
-    def disputes(self) -> list[Dispute]:
-        """Root causes first, then what follows from them. A definition or a long correction is given only once."""
-        found = []
-        shown: set[tuple[str, str]] = set()
-        corrected: dict[tuple[str, str], str] = {}
+    def faults(self) -> list[Finding]:
+        """The claims that do not hold: the root causes first, and then what follows from them."""
         faults = [finding for finding in self.verification.findings if finding.is_fault]
-        for finding in sorted(faults, key=lambda finding: bool(finding.follows_from)):
-            record, correction = self.records[finding.claim.id], self.evidence.correction(finding)
-            definitions = [pair for pair in finding.texts.items() if pair[0] != MAIN and pair not in shown]
-            shown.update(definitions)
-            same_as = ""
-            if correction and correction.definitions:
-                first = corrected.setdefault((record.correct, str(record.correct_definitions)), record.id)
-                correction, same_as = (correction, "") if first == record.id else (None, first)
-            repairs = [_shown(repair, finding) for repair in finding.diagnosis.repairs] if finding.diagnosis else []
-            found.append(Dispute(finding, record, definitions, sentences(record), repairs, correction, same_as))
-        return found
+        return sorted(faults, key=lambda finding: bool(finding.follows_from))
+
+    @property
+    def has_faults(self) -> bool:
+        """Whether any claim or cell does not hold."""
+        return any(finding.is_fault for finding in self.verification.everything)
 
     @cached_property
-    def tables(self) -> list[JudgedTable]:
-        """Every printed table, whether it holds or not."""
-        return list(map(self._table, self.verification.tables))
-
-    def _table(self, found: TableFinding) -> JudgedTable:
-        said = [f"Cells that hold: {found.holding} of {len(found.cells)}."]
-        if isinstance(found.own, int):
-            said.append(f"The paper's own formula, as transcribed, reproduces {found.own}.")
-        else:
-            said.append(f"It is not compared with a formula: {found.own}.")
-        said += _following(found.follows_from)
-        if found.first_disputed:
-            said += ["The first cell that does not hold:", *sentences(self.records[found.first_disputed.claim.id])]
-        rows = [
-            (first, [_cell(found.cells[cell.id] if cell else None) for cell in row]) for first, row in found.table.rows
-        ]
-        return JudgedTable(found, _SOURCES[found.source], said + [found.table.note] * bool(found.table.note), rows)
-
-    @cached_property
-    def holding(self) -> dict[str, list[Finding]]:
-        """The claims that hold, by how that was shown."""
+    def unchecked(self) -> dict[str, list[Finding]]:
+        """The claims and cells with no verdict, by the reason. Doubts and approximations are not among them."""
         groups: dict[str, list[Finding]] = {}
-        for finding in (finding for finding in self.verification.findings if finding.verdict == HOLDS):
-            scope = "For the declared laws" if finding.decision.particular else "For arbitrary laws"
-            groups.setdefault(f"{scope}, by {finding.decision.method}", []).append(finding)
+        for finding in self.verification.everything:
+            if finding.verdict == NOT_CHECKED and not finding.doubt and finding.relative_error is None:
+                groups.setdefault(finding.reason, []).append(finding)
         return groups
+
+    @cached_property
+    def doubts(self) -> list[list[Finding]]:
+        """The claims about which the author is asked. The cells of a table that share a question are one group."""
+        groups: dict[object, list[Finding]] = {}
+        for finding in self.verification.everything:
+            if finding.doubt:
+                entry = self.entry_of.get(finding.claim.id)
+                subject = entry.item if entry and entry.is_table else finding.claim.id
+                groups.setdefault((subject, finding.doubt), []).append(finding)
+        return list(groups.values())
+
+    @property
+    def approximations(self) -> list[Finding]:
+        """The claims that the paper gives as approximate, each with its relative error."""
+        return [finding for finding in self.verification.everything if finding.relative_error is not None]
+
+    @property
+    def leaves_unchecked(self) -> bool:
+        """Whether an equation about the model is left unchecked, or a table about it wholly or in part."""
+        cells = (finding for entry in self.entries if entry.is_table for finding in entry.findings)
+        has_open_cell = any(x.verdict == NOT_CHECKED and not x.claim.aside and x.relative_error is None for x in cells)
+        return has_open_cell or any(entry.use is Use.UNCHECKED for entry in self.entries)
+
+    def coverage(self) -> str:
+        """How much was checked, as in "12 of 15 equations and 1 of 2 tables". It is empty if nothing was."""
+        counts, total = [], 0
+        for kind in ("equation", "table"):
+            entries = [entry for entry in self.entries if entry.item.kind == kind]
+            checked = sum(entry.use is Use.CHECKED or bool(entry.faults) for entry in entries)
+            total += checked
+            if entries:
+                counts.append(f"{checked:,} of {counted(len(entries), kind)}")
+        return listed(counts) if total else ""
 
     @cached_property
     def readings(self) -> list[str]:
         """How symbols were read in the claims that hold, each reading once."""
-        holding = (finding for group in self.holding.values() for finding in group)
+        holding = (finding for finding in self.verification.findings if finding.verdict == HOLDS)
         return list(dict.fromkeys(note for finding in holding for note in self.records[finding.claim.id].notes))
 
-    @cached_property
-    def unchecked(self) -> dict[str, list[Finding]]:
-        """The claims that were not checked, by the reason."""
-        groups: dict[str, list[Finding]] = {}
-        for finding in (finding for finding in self.verification.findings if finding.verdict == NOT_CHECKED):
-            groups.setdefault(finding.reason, []).append(finding)
-        return groups
+
+def _with_tables_joined(entries: Iterable[AccountEntry]) -> list[AccountEntry]:
+    """The entries of a claims file, where several may be parts of one numbered table."""
+    joined: dict[object, AccountEntry] = {}
+    for entry in entries:
+        key = entry.item.number if entry.is_table and entry.item.number else entry.item
+        if first := joined.get(key):
+            use = Use.CHECKED if Use.CHECKED in (first.use, entry.use) else entry.use
+            entry = AccountEntry(first.item, use, first.findings + entry.findings, first.tables + entry.tables)
+        joined[key] = entry
+    return sorted(
+        joined.values(), key=lambda entry: (entry.is_table, entry.item.number.zfill(9) if entry.is_table else "")
+    )
+
+
+def shared_settings(table: PrintedTable) -> tuple[list[Setting], list[list[Setting]]]:
+    """The settings of a whole table, among them those that every column repeats, and those of each column alone."""
+    columns = [{(setting.name, setting.text) for setting in column} for column in table.columns]
+    shared = set.intersection(*columns) if columns else set()
+    repeated = [x for column in table.columns[:1] for x in column if (x.name, x.text) in shared]
+    own = [[x for x in column if (x.name, x.text) not in shared] for column in table.columns]
+    return [*table.at, *repeated], own
+
+
+def repair_outcome(repair: Repair) -> str:
+    """What a repair achieves, as in "After one edit, the formula is exactly right"."""
+    count = {1: "one edit", 2: "two edits"}.get(len(repair.edits), f"{len(repair.edits)} edits")
+    return f"After {count}, the {repair.mends} is {_OUTCOMES[repair.verdict]}"
+
+
+def exact_repairs(finding: Finding) -> list[Repair]:
+    """The repairs that together make a formula exactly right: one of the whole, or one of each side at fault."""
+    if finding.diagnosis is None:
+        return []
+    exact = {repair.mends: repair for repair in reversed(finding.diagnosis.repairs) if repair.verdict == HOLDS}
+    fault = finding.diagnosis.fault
+    sides = ["numerator", "denominator"] if fault == "both" else [fault]
+    if "formula" in exact:
+        return [exact["formula"]]
+    return [exact[side] for side in sides] if exact.keys() >= set(sides) else []
+
+
+def marked_parts(repair: Repair, finding: Finding) -> dict[str, Quoted]:
+    """Each part that a repair changes, by the part's name, with what goes and what comes marked in it."""
+    parts = {name: Quoted.of(mended) for name, mended in repair.texts.items()}
+    for name in dict.fromkeys(change.name for change in repair.changes):
+        parts[name] = _marked(finding.texts[name], (change for change in repair.changes if change.name == name))
+    return parts
+
+
+def _marked(printed: str, changes: Iterable[Change]) -> Quoted:
+    spans, position = [], 0
+    for _, start, end, coming in changes:
+        kept, going = printed[position:start], printed[start:end]
+        spans += [QuotedSpan(kept), QuotedSpan(going, "struck"), QuotedSpan(coming, "inserted")]
+        position = end
+    return Quoted(tuple(span for span in [*spans, QuotedSpan(printed[position:])] if span.latex))
 
 
 def printed_at(record: Verdict) -> str:
     """Where the paper prints a claim, as in "line 12, eq. 7", as far as that is known."""
-    return ", ".join(
-        filter(None, [f"line {record.line}" * bool(record.line), record.equation and f"eq. {record.equation}"])
-    )
+    places = {"page": record.page, "line": record.line, "eq.": record.equation}
+    return ", ".join(f"{kind} {number}" for kind, number in places.items() if number)
 
 
 def assignments(values: Mapping[str, str], sign: str = " = ") -> str:
@@ -188,57 +211,46 @@ def assignments(values: Mapping[str, str], sign: str = " = ") -> str:
 
 
 def sentences(record: Verdict) -> list[str]:
-    """What was found, in plain words that hold no formula."""
-    cause = "It cannot be read" if record.verdict == UNREADABLE else "It was not checked"
-    found = [f"{cause}: {record.reason}."] if record.reason else []
+    """What was found about a claim, for whoever runs the check."""
+    found = []
+    if record.reason:
+        found.append(
+            f"{'It cannot be read' if record.verdict == UNREADABLE else 'It was not checked'}: {record.reason}."
+        )
+    if record.doubt:
+        found.append(record.doubt)
+    if record.relative_error is not None:
+        found.append(f"Its relative error is {percentage(record.relative_error)}.")
     if record.verdict == EXPONENTIAL_ONLY:
         found.append("It is true when every timer is exponential, and false in general.")
     if witness := record.witness:
-        printed, derived = _apart(witness["printed"], witness["derived"])
+        printed, derived = told_apart(witness["printed"], witness["derived"])
         where = "; ".join(filter(None, [assignments(witness["at"]), assignments(witness["laws"], ": ")]))
         found.append(f"{f'At {where}, it' if where else 'It'} gives {printed}, and the true value is {derived}.")
     if record.simulation:
         estimate, low, high = (x if isinstance(x, str) else digits.number(x, 6) for x in record.simulation.values())
         found.append(f"The simulation there gives {estimate} (95% interval {low} to {high}).")
-    found += [_FAULTS[record.fault]] if record.fault else []
-    found += [] if record.table else _following(record.follows_from)
+    if record.fault:
+        found.append(SIDES_AT_FAULT[record.fault])
+    if not record.table:
+        found += following(record.follows_from)
     return found + [f"Note: {note.rstrip('.')}." for note in record.notes]
 
 
-def _following(causes: Sequence[str]) -> list[str]:
-    return [f"It follows from the error in {' and '.join(causes)}, and is right given that."] if causes else []
+def following(causes: Sequence[str]) -> list[str]:
+    """The sentence that names the ids of a fault's causes, if it has any."""
+    return [f"It follows from the error in {listed(causes)}, and is right given that."] if causes else []
 
 
-def _apart(first: float | str, second: float | str) -> tuple[str, str]:
+def percentage(share: float) -> str:
+    """A relative error with its sign and three digits, as in "+2.15%"."""
+    return f"{'+' if share > 0 else ''}{digits.number(100 * share, 3)}%"
+
+
+def told_apart(first: float | str, second: float | str) -> tuple[str, str]:
     """Two values, to enough digits to tell them apart."""
     for count in range(7, 18):
         one, other = (x if isinstance(x, str) else digits.number(x, count) for x in (first, second))
         if one != other:
             break
     return one, other
-
-
-def _cell(finding: Finding | None) -> tuple[str, str]:
-    if finding is None or finding.claim.value is None:
-        return "", ""
-    return finding.claim.value.text, "" if finding.verdict == HOLDS else finding.corrected or finding.verdict
-
-
-def _shown(repair: Repair, finding: Finding) -> ShownRepair:
-    count = {1: "one edit", 2: "two edits"}.get(len(repair.edits), f"{len(repair.edits)} edits")
-    parts = {name: Quoted.of(mended) for name, mended in repair.texts.items()}
-    for name in dict.fromkeys(change.name for change in repair.changes):
-        parts[name] = _marked(finding.texts[name], (change for change in repair.changes if change.name == name))
-    return ShownRepair(f"After {count}, the {repair.mends} is {_OUTCOMES[repair.verdict]}:", parts)
-
-
-def _marked(printed: str, changes: Iterable[Change]) -> Quoted:
-    spans, position = [], 0
-    for _, start, end, coming in changes:
-        spans += [
-            QuotedSpan(printed[position:start]),
-            QuotedSpan(printed[start:end], "struck"),
-            QuotedSpan(coming, "inserted"),
-        ]
-        position = end
-    return Quoted(tuple(span for span in [*spans, QuotedSpan(printed[position:])] if span.latex))

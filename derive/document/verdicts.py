@@ -1,24 +1,26 @@
-"""Findings as plain records, with the correct formula and the simulation beside each disputed claim."""
+"""Findings as plain records, with the correct formula and a simulation beside each disputed claim."""
 
 from __future__ import annotations
 
+import math
 from dataclasses import asdict, dataclass, field, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 from derive.errors import DeriveError
 from derive.model.records import CheckedModel
-from derive.notation import digits
-from derive.notation.equations import Equation
-from derive.simulate.estimates import Estimate, simulate
+from derive.notation.digits import json_number
 from derive.solve.measures import rewards_in
-from derive.verify.findings import Finding, Verification
 from derive.verify.proof.decide import DIFFERS, EXPONENTIAL_ONLY, HOLDS
+from derive.verify.proof.printed import read_printed
+from derive.verify.records import Finding, TableFinding, Verification
 from derive.verify.repair.records import Repair
 
 if TYPE_CHECKING:
-    from sympy import Expr
+    from derive.document.corrections import Correction, Corrector
+    from derive.simulate.estimates import Estimate
 
-_EVENTS = 1_000_000
+_EVENTS = (100_000, 1_000_000)  # The longer run is made only if the shorter leaves the dispute open.
 _MOST_SIMULATED = 200  # Of the printed numbers outside tables.
 
 
@@ -45,73 +47,72 @@ class Verdict:
     line: int | None = None
     equation: str = ""
     follows_from: list[str] = field(default_factory=list)
+    doubt: str = ""
+    page: int | None = None
+    relative_error: float | None = None
 
     def as_json(self) -> dict[str, Any]:
         """The fields that apply, as `verify --json` prints them."""
-        return {key: value for key, value in asdict(self).items() if value or key == "id"}
-
-
-class Correction(NamedTuple):
-    """The true formula, and the definitions that it needs."""
-
-    value: Expr
-    definitions: list[Equation]
+        found = {key: value for key, value in asdict(self).items() if value or key == "id"}
+        if self.relative_error is not None:
+            found["relative_error"] = json_number(self.relative_error)
+        return found
 
 
 class Evidence:
-    """Works out correct formulas and simulations, each once."""
+    """Works out the correct formulas and the simulations of one verification, each once."""
 
     def __init__(self, verification: Verification, simulation: bool = True) -> None:
         self.verification, self.wants_simulation = verification, simulation
-        self._measures: dict[tuple[CheckedModel, str, bool], Correction] = {}
         self._runs: dict[object, dict[str, Estimate]] = {}
         self._corrections: dict[str, Correction | None] = {}
 
+    @cached_property
+    def corrector(self) -> Corrector:
+        """What works out the correct formulas. Asking for it loads SymPy."""
+        from derive.document.corrections import Corrector
+
+        return Corrector(self.verification)
+
     def correction(self, finding: Finding) -> Correction | None:
-        """The true formula, at the claim's own level. None if the claim holds, or no closed form is to be had."""
+        """The true formula for a wrong one, unless the finding has it as text or no closed form is to be had."""
         if not finding.is_fault or finding.claim.formula is None or finding.correct_text:
             return None
         if finding.claim.id not in self._corrections:
-            try:
-                self._corrections[finding.claim.id] = self._correction(finding)
-            except DeriveError:
-                self._corrections[finding.claim.id] = None
+            self._corrections[finding.claim.id] = self.corrector.correction(finding)
         return self._corrections[finding.claim.id]
-
-    def _correction(self, finding: Finding) -> Correction | None:
-        from derive.document import corrections  # It loads SymPy.
-
-        model, particular = finding.model, finding.decision.particular
-        if finding.measure:
-            key = model, finding.measure, particular
-            if key not in self._measures:
-                self._measures[key] = Correction(*corrections.measure_formula(*key))
-            return self._measures[key]
-        if finding.true is None:
-            return None
-        return Correction(*corrections.quantity_formula(model, finding.true, particular))
 
     def simulation(self, finding: Finding) -> Estimate | None:
         """The disputed measure, simulated at the point of the dispute."""
         if not self.wants_simulation or not finding.measure or finding.verdict not in (DIFFERS, EXPONENTIAL_ONLY):
             return None
-        model = finding.decision.witness.model if finding.decision.witness else finding.model
+        witness, estimate = finding.decision.witness, None
+        printed, true = (witness.printed, witness.derived) if witness else _both_numbers(finding)
+        for events in _EVENTS:
+            estimate = self._simulated(witness.model if witness else finding.model, finding.measure, events)
+            if estimate is None or _settles(estimate, printed, true):
+                break
+        return estimate
+
+    def _simulated(self, model: CheckedModel, measure: str, events: int) -> Estimate | None:
+        from derive.simulate.estimates import simulate
+
         laws = tuple(timer.law and timer.law.text for timer in model.timers.values())
         relations = tuple(parameter.relation for parameter in model.parameters.values())
         # The MTSF has a run of its own, so that a failure too rare to see spoils nothing else.
         long_run = tuple(name for name in model.measures if not any(x.until_failure for x in rewards_in(model, [name])))
-        measures = long_run if finding.measure in long_run else (finding.measure,)
-        key = tuple(model.defaults.items()), laws, relations, measures
+        measures = long_run if measure in long_run else (measure,)
+        key = tuple(model.defaults.items()), laws, relations, measures, events
         if key not in self._runs:
             try:
-                self._runs[key] = simulate(model, events=_EVENTS, measures=measures)[0]
+                self._runs[key] = simulate(model, events=events, measures=measures)[0]
             except DeriveError:
                 self._runs[key] = {}
-        return self._runs[key].get(finding.measure)
+        return self._runs[key].get(measure)
 
     def verdict(self, finding: Finding, simulated: bool = True) -> Verdict:
         """One finding as a record."""
-        claim, diagnosis, witness = finding.claim, finding.diagnosis, finding.decision.witness
+        claim, diagnosis = finding.claim, finding.diagnosis
         record = Verdict(
             claim.id,
             finding.verdict,
@@ -119,47 +120,87 @@ class Evidence:
             finding.decision.method,
             finding.reason,
             [*finding.notes, *filter(None, [claim.note])],
-            correct=finding.correct_text,
+            _witness(finding),
+            correct=finding.correct_text or (finding.corrected if finding.is_fault else ""),
             formula=claim.formula.text if claim.formula else "",
             file=claim.quantity.place.source if claim.extracted else "",
             line=claim.line,
             equation=claim.equation,
             follows_from=list(finding.follows_from),
+            doubt=finding.doubt and finding.doubt + self._if_so(finding.if_meant),
+            page=claim.page,
+            relative_error=finding.relative_error,
         )
-        if witness:
-            values = {"printed": digits.json_number(witness.printed), "derived": digits.json_number(witness.derived)}
-            record = replace(record, witness={"at": witness.at, "laws": witness.laws, **values})
-        if claim.value and finding.derived is not None and finding.verdict != HOLDS:
-            at = {setting.name: setting.text for setting in claim.at}
-            values = {"printed": claim.value.text, "derived": digits.json_number(float(finding.derived))}
-            record = replace(record, witness={"at": at, "laws": {}, **values}, correct=finding.corrected)
         if diagnosis:
             late = ["the search for a repair reached its time limit"] if diagnosis.timed_out else []
-            record = replace(
-                record, fault=diagnosis.fault, repairs=list(map(_as_json, diagnosis.repairs)), notes=record.notes + late
-            )
+            repairs = list(map(_repair_as_json, diagnosis.repairs))
+            record = replace(record, fault=diagnosis.fault, repairs=repairs, notes=record.notes + late)
         if correction := self.correction(finding):
-            from derive.notation.latex import latex  # It loads SymPy.
-
-            definitions = {latex(x.sides[0]): latex(x.sides[-1]) for x in correction.definitions}
-            record = replace(record, correct=latex(correction.value), correct_definitions=definitions)
+            correct, definitions = correction.latex
+            record = replace(record, correct=correct, correct_definitions=definitions)
         if simulated and (estimate := self.simulation(finding)):
-            record = replace(record, simulation={key: digits.json_number(x) for key, x in estimate._asdict().items()})
+            record = replace(record, simulation={key: json_number(x) for key, x in estimate._asdict().items()})
         return record
 
+    def _if_so(self, fault: Finding | None) -> str:
+        """The sentence that follows a question: what the claim should be, if the answer is yes."""
+        if fault is None:
+            return ""
+        if correction := self.correction(fault):
+            value, definitions = correction.latex
+            where = "".join(f", ${name} = {part}$" for name, part in definitions.items()).replace(",", ", where", 1)
+            return f" If so, {'its transform' if fault.in_time else 'it'} should be ${value}${where}."
+        if fault.correct_text:
+            return f" If so, it should be ${fault.correct_text}$."
+        return f" If so, it should be {fault.corrected}." if fault.corrected else ""
+
     def verdicts(self) -> list[Verdict]:
-        """One for each claim, then one for each cell. Of a table, the first cell that differs is simulated."""
+        """A record for each claim, then one for each cell of each table."""
         found = [
             self.verdict(finding, simulated=n < _MOST_SIMULATED or bool(finding.claim.formula))
             for n, finding in enumerate(self.verification.findings)
         ]
-        for table in self.verification.tables:
-            for cell in table.cells.values():
-                record = self.verdict(cell, simulated=cell is table.first_disputed)
-                record = replace(record, follows_from=list(table.follows_from)) if cell.is_fault else record
-                found.append(replace(record, table=table.table.id, table_follows_from=table.source))
+        return found + [record for table in self.verification.tables for record in self._cells(table)]
+
+    def _cells(self, table: TableFinding) -> list[Verdict]:
+        """The records of a table's cells. Only the first one that is wrong is simulated."""
+        found, first, source = [], first_wrong_cell(table), table.source
+        for cell in table.cells.values():
+            record = self.verdict(cell, simulated=cell is first)
+            record = replace(record, follows_from=list(table.follows_from)) if cell.is_fault else record
+            page = record.page or table.table.page
+            found.append(replace(record, table=table.table.id, table_follows_from=source, page=page))
         return found
 
 
-def _as_json(repair: Repair) -> dict[str, Any]:
+def first_wrong_cell(table: TableFinding) -> Finding | None:
+    """The cell that stands for a table's errors."""
+    return next((cell for cell in table.cells.values() if cell.is_fault), None)
+
+
+def _both_numbers(finding: Finding) -> tuple[float, float]:
+    """A printed number and the true one."""
+    if finding.claim.value is None or finding.derived is None:
+        return math.nan, math.nan
+    return float(read_printed(finding.claim.value.text)), float(finding.derived)
+
+
+def _settles(estimate: Estimate, printed: float, true: float) -> bool:
+    """Whether a simulation's interval has the true value inside it, and the printed one well outside."""
+    return estimate.low <= true <= estimate.high and abs(printed - estimate.estimate) > estimate.high - estimate.low
+
+
+def _witness(finding: Finding) -> dict[str, Any] | None:
+    """Where the claim fails, with the printed value and the true one there."""
+    claim, witness = finding.claim, finding.decision.witness
+    if claim.value and finding.derived is not None and finding.verdict != HOLDS:
+        at = {setting.name: setting.text for setting in claim.at}
+        return {"at": at, "laws": {}, "printed": claim.value.text, "derived": json_number(float(finding.derived))}
+    if witness is None:
+        return None
+    values = {"printed": json_number(witness.printed), "derived": json_number(witness.derived)}
+    return {"at": witness.at, "laws": witness.laws, **values}
+
+
+def _repair_as_json(repair: Repair) -> dict[str, Any]:
     return asdict(repair) | {"changes": [change._asdict() for change in repair.changes]}

@@ -2,100 +2,190 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from derive.document.blocks import Quoted
-from derive.document.disputes import Dispute, JudgedTable, Report, printed_at, sentences
+from derive.document.disputes import (
+    Report,
+    assignments,
+    following,
+    marked_parts,
+    percentage,
+    printed_at,
+    repair_outcome,
+    sentences,
+    shared_settings,
+)
+from derive.document.verdicts import first_wrong_cell
+from derive.model.records import Setting
 from derive.render import text
 from derive.render.writer import plain_inline
-from derive.verify.findings import Finding
+from derive.verify.claims import Use
+from derive.verify.proof.decide import HOLDS, NOT_CHECKED, VERDICTS
+from derive.verify.records import Finding, TableFinding
+from derive.wording import counted, listed, plural
 
 _CONTEXT = 36  # The characters of a formula that are shown on each side of a change.
 _MOST_PLACES = 8
+_SOURCES = {
+    "model": "the true model",
+    "formula": "the paper's own formula",
+    "neither": "neither the model nor the formula",
+    "unknown": "something other than the model",
+}
 
 
 def verdict_text(report: Report) -> str:
-    """The counts, the claims, the tables, and how what holds was proved."""
-    lines = [text.aligned(report.counts()), ""]
-    lines += _manuscript(report) if report.is_of_manuscript else _claims(report)
-    for table in report.tables:
-        lines += ["", *_table(table)]
-    lines += ["", *(f"{len(group)} hold: {how[0].lower()}{how[1:]}." for how, group in report.holding.items())]
+    """How much was checked, the counts, the claims, the tables, and how what holds was proved."""
+    terminal = _TerminalSummary(report)
+    parts = [terminal.coverage(), terminal.counts()]
+    parts += terminal.faults() if report.is_of_manuscript else [terminal.claims()]
+    parts += map(terminal.table, report.verification.tables)
     if report.is_of_manuscript:
-        lines += _indented(f"Note: {reading.rstrip('.')}." for reading in report.readings)
-        lines += ["", *_unchecked(report), *map(text.one_line, report.verification.claims.notes)]
-    return "\n".join(lines).replace("\n\n\n", "\n\n").rstrip()
+        notes = map(text.one_line, report.verification.claims.notes)
+        parts += [terminal.doubts(), terminal.approximations(), terminal.methods(), terminal.unchecked(), notes]
+    else:
+        parts.append(terminal.methods())
+    return "\n\n".join(filter(None, ("\n".join(lines) for lines in parts)))
 
 
-def _claims(report: Report) -> Iterator[str]:
-    findings, disputes = report.verification.findings, {dispute.record.id: dispute for dispute in report.disputes}
-    if any(finding.follows_from for finding in findings):
-        roots = ", ".join(text.one_line(finding.claim.id) for finding in report.verification.root_causes)
-        yield from (f"Root causes: {roots}.", "")
-    rows = [[text.shortened(finding.claim.id, 60), finding.verdict] for finding in findings]
-    for finding, line in zip(findings, text.aligned(rows, left=2).splitlines(), strict=True):
-        dispute = disputes.get(finding.claim.id)
-        yield line
-        yield from _indented(_dispute(dispute) if dispute else sentences(report.records[finding.claim.id]))
+class _TerminalSummary:
+    """The parts of the summary, each as lines."""
 
+    def __init__(self, report: Report) -> None:
+        self.report, self.findings = report, report.verification.findings
+        self._has_files = len({record.file for record in report.verdicts}) > 1
+        self._given: dict[object, str] = {}  # Each definition that a correction has shown, with its claim's id.
 
-def _manuscript(report: Report) -> Iterator[str]:
-    has_files = len({record.file for record in report.verdicts}) > 1
-    for title, follows in (("Root causes:", False), ("Errors that follow from these:", True)):
-        disputes = [dispute for dispute in report.disputes if bool(dispute.finding.follows_from) == follows]
-        yield from [title, ""] if disputes else []
-        for dispute in disputes:
-            record = dispute.record
-            place = ", ".join(filter(None, [Path(record.file).name * has_files, printed_at(record)]))
-            yield "  ".join(filter(None, map(text.one_line, [place, record.id, record.verdict])))
-            yield from (*_indented(_dispute(dispute)), "")
+    def coverage(self) -> Iterator[str]:
+        coverage = self.report.coverage()
+        yield f"Checked {coverage}." if coverage else "No equation or table was checked."
+        uses = Counter(entry.use for entry in self.report.entries if not entry.faults)
+        others = [f"{uses[use]:,} {use.value}" for use in Use if uses[use] and use is not Use.CHECKED]
+        if others:
+            yield f"{'The others' if coverage else 'Found'}: {'; '.join(others)}."
 
+    def counts(self) -> Iterator[str]:
+        everything = self.report.verification.everything
+        groups = {
+            "Formulas": Counter(finding.verdict for finding in everything if not finding.claim.value),
+            "Printed numbers": Counter(finding.verdict for finding in everything if finding.claim.value),
+        }
+        shown = [*VERDICTS, NOT_CHECKED] if any(tally[NOT_CHECKED] for tally in groups.values()) else VERDICTS
+        rows = [[kind, *(str(tally[x]) for x in shown), str(tally.total())] for kind, tally in groups.items() if tally]
+        if rows:
+            yield text.aligned([["", *shown, "total"], *rows])
 
-def _unchecked(report: Report) -> Iterator[str]:
-    def place(finding: Finding) -> str:
-        return f"line {finding.claim.line}" if finding.claim.line else finding.claim.id
+    def claims(self) -> Iterator[str]:
+        if any(finding.follows_from for finding in self.findings):
+            roots = ", ".join(text.one_line(finding.claim.id) for finding in self.report.verification.root_causes)
+            yield from (f"Root causes: {roots}.", "")
+        rows = [[text.shortened(finding.claim.id, 60), finding.verdict] for finding in self.findings]
+        for finding, line in zip(self.findings, text.aligned(rows, left=2).splitlines(), strict=True):
+            yield line
+            yield from _indented(self._details(finding))
 
-    if report.unchecked:
-        yield f"{sum(map(len, report.unchecked.values()))} not checked:"
-    for reason, group in report.unchecked.items():
-        places = list(dict.fromkeys(map(place, group)))
-        more = f" and {len(places) - _MOST_PLACES} more" if len(places) > _MOST_PLACES else ""
-        yield from _indented([f"{', '.join(places[:_MOST_PLACES])}{more}: {reason}."])
+    def faults(self) -> Iterator[list[str]]:
+        for title, follows in (("Root causes:", False), ("Errors that follow from these:", True)):
+            faults = [finding for finding in self.report.faults if bool(finding.follows_from) == follows]
+            if faults:
+                yield [title]
+            for finding in faults:
+                yield [self._heading(finding, finding.verdict), *_indented(self._details(finding))]
 
+    def _heading(self, finding: Finding, outcome: str = "") -> str:
+        record = self.report.records[finding.claim.id]
+        place = ", ".join(filter(None, [Path(record.file).name if self._has_files else "", printed_at(record)]))
+        return "  ".join(filter(None, map(text.one_line, [place, record.id, outcome])))
 
-def _dispute(dispute: Dispute) -> Iterator[str]:
-    yield from dispute.sentences
-    for repair in dispute.repairs:
-        yield repair.sentence
-        yield from (f"  {name and f'{name} = '}{_near_changes(part)}" for name, part in repair.parts.items())
-    if dispute.finding.correct_text:
-        yield f"Correct: {dispute.finding.correct_text}"
-    elif dispute.correction:
-        yield f"Correct{' transform' if dispute.finding.in_time else ''}: {plain_inline(dispute.correction.value)}"
-        yield from (f"  {plain_inline(definition)}" for definition in dispute.correction.definitions)
-    elif dispute.same_as:
-        yield f"Correct: as under {dispute.same_as}"
+    def _details(self, finding: Finding) -> Iterator[str]:
+        yield from sentences(self.report.records[finding.claim.id])
+        for repair in finding.diagnosis.repairs if finding.diagnosis else ():
+            yield f"{repair_outcome(repair)}:"
+            for name, part in marked_parts(repair, finding).items():
+                yield f"  {name} = {_near_changes(part)}" if name else f"  {_near_changes(part)}"
+        if finding.correct_text:
+            yield f"Correct: {finding.correct_text}"
+        elif correction := self.report.evidence.correction(finding):
+            if correction.in_time:
+                yield f"Correct: {plain_inline(correction.in_time)}"
+                return
+            yield f"{'Correct transform' if finding.in_time else 'Correct'}: {plain_inline(correction.value)}"
+            owners = {x: self._given.setdefault(x, finding.claim.id) for x in correction.definitions}
+            yield from (f"  {plain_inline(x)}" for x, owner in owners.items() if owner == finding.claim.id)
+            if earlier := [owner for owner in dict.fromkeys(owners.values()) if owner != finding.claim.id]:
+                yield f"  with the other parts as under {listed(earlier)}"
+
+    def table(self, found: TableFinding) -> Iterator[str]:
+        table, said = found.table, [f"Cells that hold: {found.holding} of {len(found.cells)}."]
+        yield f"{text.one_line(table.id)} follows from {_SOURCES[found.source]}."
+        if isinstance(found.own, int):
+            said.append(f"The paper's own formula, as transcribed, reproduces {found.own}.")
+        else:
+            said.append(f"It is not compared with a formula: {found.own}.")
+        said += following(found.follows_from)
+        if first := first_wrong_cell(found) or found.first_disputed:
+            said += ["The first cell that does not hold:", *sentences(self.report.records[first.claim.id])]
+        yield from _indented(filter(None, [*said, table.note]))
+        if first:
+            shared, columns = shared_settings(table)
+            if shared:
+                yield from _indented([f"Each cell is at {_settings(shared)}:"])
+            headings = [table.vary, *(_settings(column) or "base" for column in columns)]
+            rows = [[key, *(_cell(found.cells[x.id]) if x else "" for x in cells)] for key, cells in table.rows]
+            yield from _indented(text.aligned([headings, *rows]).splitlines())
+
+    def doubts(self) -> Iterator[str]:
+        if self.report.doubts:
+            yield f"{counted(len(self.report.doubts), 'question')} for the author:"
+        for first, *others in self.report.doubts:
+            record = self.report.records[first.claim.id]
+            yield self._heading(first, f"and {len(others)} more" if others else "")
+            yield from _indented([record.doubt, f"It was not checked: {record.reason}."])
+
+    def approximations(self) -> Iterator[str]:
+        if self.report.approximations:
+            yield "Approximations:"
+        for finding in self.report.approximations:
+            yield self._heading(finding, f"relative error {percentage(finding.relative_error or 0)}")
+
+    def methods(self) -> Iterator[str]:
+        decisions = [finding.decision for finding in self.findings if finding.verdict == HOLDS]
+        for (particular, method), count in Counter((x.particular, x.method) for x in decisions).items():
+            laws = "the declared laws" if particular else "arbitrary laws"
+            yield f"{count} {plural(count, 'holds', 'hold')}: for {laws}, by {method}."
+        if self.report.is_of_manuscript:
+            yield from _indented(f"Note: {reading.rstrip('.')}." for reading in self.report.readings)
+
+    def unchecked(self) -> Iterator[str]:
+        if self.report.unchecked:
+            yield f"{sum(map(len, self.report.unchecked.values()))} not checked:"
+        for reason, group in self.report.unchecked.items():
+            places = list(dict.fromkeys(f"line {x.claim.line}" if x.claim.line else x.claim.id for x in group))
+            more = f" and {len(places) - _MOST_PLACES} more" if len(places) > _MOST_PLACES else ""
+            yield from _indented([f"{', '.join(places[:_MOST_PLACES])}{more}: {reason}."])
 
 
 def _near_changes(quoted: Quoted) -> str:
     """The formula with its changes marked, less the long stretches that stay as they are."""
     spans = list(quoted.spans)
-    for n, span in enumerate(spans):
-        before, after = _CONTEXT * (n > 0), _CONTEXT * (n < len(spans) - 1)
+    for position, span in enumerate(spans):
+        before = _CONTEXT if position > 0 else 0
+        after = _CONTEXT if position < len(spans) - 1 else 0
         if not span.change and len(spans) > 1 and len(span.latex) > before + after + _CONTEXT:
-            spans[n] = span._replace(latex=f"{span.latex[:before]} ... {span.latex[len(span.latex) - after :]}")
+            spans[position] = span._replace(latex=f"{span.latex[:before]} ... {span.latex[len(span.latex) - after :]}")
     return plain_inline(Quoted(spans))
 
 
-def _table(judged: JudgedTable) -> Iterator[str]:
-    table = judged.finding.table
-    yield f"{text.one_line(table.id)} follows from {judged.source}."
-    yield from _indented(judged.sentences)
-    if judged.finding.holding < len(judged.finding.cells):
-        yield from _indented([f"Each cell is at {judged.at}:"] if judged.at else [])
-        rows = [[first, *(f"{x} -> {right}" if right else x for x, right in cells)] for first, cells in judged.rows]
-        yield from _indented(text.aligned([[table.vary, *judged.headings], *rows]).splitlines())
+def _settings(settings: Sequence[Setting]) -> str:
+    return assignments({setting.name: setting.text for setting in settings})
+
+
+def _cell(finding: Finding) -> str:
+    printed = finding.claim.value.text if finding.claim.value else ""
+    return printed if finding.verdict == HOLDS else f"{printed} -> {finding.corrected or finding.verdict}"
 
 
 def _indented(lines: Iterable[str]) -> list[str]:

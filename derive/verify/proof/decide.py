@@ -36,6 +36,11 @@ class Decision(NamedTuple):
         """The verdict's place, from the best."""
         return (*VERDICTS, NOT_CHECKED).index(self.verdict)
 
+    @property
+    def is_proved(self) -> bool:
+        """Whether the method is a proof, and not mere agreement to some digits at some points."""
+        return self.method.startswith(("exact evaluation", "interval arithmetic"))
+
 
 @lru_cache(maxsize=16)
 def depends_on_supports(model: CheckedModel) -> bool:

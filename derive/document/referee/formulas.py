@@ -1,0 +1,248 @@
+"""A wrong formula or number as its author reads of it: what is printed, how it fails, and what it should be."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from derive.algebra.symbol import Gathered, Symbol
+from derive.document.blocks import (
+    Block,
+    BulletList,
+    Digits,
+    EquationGroup,
+    Inline,
+    Paragraph,
+    Quoted,
+    Text,
+    listed,
+)
+from derive.document.disputes import SIDES_AT_FAULT, exact_repairs, marked_parts, repair_outcome, told_apart
+from derive.document.habits import symbol_latex
+from derive.document.referee.citing import Citer
+from derive.document.referee.prose import measure_words, prose, sentence, values_of
+from derive.document.verdicts import Verdict
+from derive.notation.digits import number
+from derive.notation.equations import Equation, equal
+from derive.solve.measures import rewards_in
+from derive.verify.claims import Quotation
+from derive.verify.marked.copies import in_printed_scale
+from derive.verify.proof.decide import EXPONENTIAL_ONLY, UNREADABLE
+from derive.verify.reading.formula import MAIN
+from derive.verify.reading.symbols import whole_symbol
+from derive.verify.records import Finding
+from derive.verify.repair.records import Repair
+
+if TYPE_CHECKING:
+    from sympy import Expr
+
+    from derive.document.corrections import Correction
+
+_LONGEST_REPEATED = 160  # Characters. A shorter formula is shown once more, as it reads after its repair.
+_SOJOURNS = (
+    "the mean sojourn time in state {}",
+    "the mean time from entry into state {} to the next regeneration point",
+    "the mean time from entry into state {} to the next regeneration point or failure",
+)
+_GAINS = {"M": "up time", "W": "busy time", "V": "count", "Z": "time before a failure"}
+
+
+def printed_number(finding: Finding) -> str:
+    """A claim's number as the paper prints it, which may be in another scale than it was judged in."""
+    text = finding.claim.value.text if finding.claim.value else ""
+    return text.excerpt.text.strip() if isinstance(text, Quotation) else text
+
+
+def right_number(finding: Finding) -> str:
+    """The true value of a wrong number as LaTeX, in the scale of the printed one."""
+    judged = finding.claim.value.text if finding.claim.value else ""
+    right = in_printed_scale(finding.corrected, printed_number(finding), judged)
+    return right.replace(r"\%", "%").replace("%", r"\%")
+
+
+class FaultWriter:
+    """Writes the faults of one report in turn. A definition or a repair is given the first time only.
+
+    `symbol_names` gathers the paper's own LaTeX for the symbols in the corrections, as the document needs it.
+    """
+
+    def __init__(self, cite: Citer) -> None:
+        self.cite, self.model, self.evidence = cite, cite.model, cite.report.evidence
+        self.symbol_names: dict[object, str] = {}
+        self._given: dict[object, Finding] = {}  # What has been shown, and under which finding.
+        self._explained: set[object] = set()  # The kinds of symbol whose meaning has been given.
+
+    def _is_new(self, part: object, finding: Finding) -> bool:
+        return self._given.setdefault(part, finding) is finding
+
+    def fault(self, finding: Finding) -> list[Block]:
+        """All that is said of one wrong claim."""
+        return [*self.printed(finding), Paragraph(self._evidence(finding)), *self.remedy(finding)]
+
+    def printed(self, finding: Finding) -> list[Block]:
+        """The claim as it is printed, with those of its definitions that have not been shown."""
+        claim = finding.claim
+        if not (claim.formula or claim.value):
+            return []
+        start = "The paper has " if claim.extracted else "As transcribed, the paper has "
+        right = claim.formula.text if claim.formula else printed_number(finding)
+        definitions = [pair for pair in finding.texts.items() if pair[0] != MAIN and self._is_new(pair, finding)]
+        statement = self._statement(finding, Quoted.of(right))
+        return [
+            Paragraph([start, *statement, ", where" if definitions else "."]),
+            BulletList([[Quoted.of(name), " = ", Quoted.of(text)] for name, text in definitions]),
+        ]
+
+    def _statement(self, finding: Finding, right: Quoted) -> list[Inline]:
+        """The claim with this right-hand side."""
+        left = self.cite.left_side(finding)
+        if not isinstance(left[0], Quoted):
+            return [right, " for ", *left]
+        return [*left, " ≈ " if finding.claim.approximate else " = ", right]
+
+    def _evidence(self, finding: Finding) -> list[Inline]:
+        record = self.cite.report.records[finding.claim.id]
+        said: list[list[Inline]] = []
+        if record.verdict == UNREADABLE:
+            said.append(["it cannot be read as printed: ", *prose(self.model, record.reason)])
+        if record.verdict == EXPONENTIAL_ONLY:
+            said.append(["this is true when all times are exponential, but not for general distributions"])
+        if finding.follows_from:
+            said.append(["it is wrong only because of the error in ", *self.cite.causes(finding.follows_from)])
+        said += [*example(finding, record), *simulated(record)]
+        if record.fault and not finding.follows_from:
+            said.append([SIDES_AT_FAULT[record.fault]])
+        # The example says already that it is a transform which is compared.
+        notes = [prose(self.model, x) for x in (*finding.notes, finding.claim.note) if "compared through" not in x]
+        return listed(map(sentence, filter(None, [*said, *notes])), " ", " ")
+
+    def remedy(self, finding: Finding) -> list[Block]:
+        """What the claim should be: its repairs, and unless they make it exactly right, the true formula."""
+        if finding.claim.value and finding.corrected:
+            return [Paragraph(["It should be ", Quoted.of(right_number(finding)), "."])]
+        exact = exact_repairs(finding)
+        repairs = exact or (finding.diagnosis.repairs if finding.diagnosis else [])
+        blocks = [block for repair in repairs for block in self._repair(finding, repair)]
+        if exact:
+            return blocks
+        if finding.correct_text:
+            right = self._statement(finding, Quoted.of(finding.correct_text))
+            return [*blocks, Paragraph(["It should read ", *right, "."])]
+        correction = self.evidence.correction(finding)
+        return blocks + self._correction(finding, correction) if correction else blocks
+
+    def _repair(self, finding: Finding, repair: Repair) -> list[Block]:
+        def stated(name: str, text: Quoted) -> list[Inline]:
+            left = [Quoted.of(name)] if name != MAIN else self.cite.left_side(finding)
+            return [*left, " = ", text] if isinstance(left[0], Quoted) else [text]
+
+        lines: list[Text] = []
+        for name, marked in marked_parts(repair, finding).items():
+            if name != MAIN and not self._is_new((name, marked), finding):
+                lines.append([Quoted.of(name), " is mended as under ", *self.cite.claim(self._given[name, marked])])
+            elif len(repair.texts.get(name, "")) <= _LONGEST_REPEATED and len(marked.spans) > 1:
+                lines.append([*stated(name, marked), ", that is, ", *stated(name, Quoted.of(repair.texts[name]))])
+            else:
+                lines.append(stated(name, marked))
+        return [Paragraph(f"{repair_outcome(repair)}:"), BulletList(lines)]
+
+    def _correction(self, finding: Finding, correction: Correction) -> list[Block]:
+        words: list[Inline] = ["It should read"]
+        if correction.in_time:
+            equations = [correction.in_time]
+            if not self._gives(finding, correction.in_time.sides[0].record):
+                words = ["It should follow from"]
+        else:
+            left = None if finding.in_time else self._left_symbol(finding)
+            main = equal(correction.value) if left is None else equal(left, correction.value)
+            equations = [main, *(x for x in correction.definitions if self._is_new(x, finding))]
+            if left is None:
+                words = ["Its Laplace transform should be" if finding.in_time else "It should be"]
+        formulas = [side for equation in equations for side in equation.sides]
+        self.symbol_names |= self.evidence.corrector.symbol_names(formulas)
+        earlier = [] if correction.in_time else [x for x in correction.definitions if x not in equations]
+        after = [sentence(x) for x in (self._earlier(earlier), self._new_symbols(formulas)) if x]
+        closing = [Paragraph(listed(after, " ", " "))] if after else []
+        return [Paragraph(words), EquationGroup(equations, packed=False, numbered=False), *closing]
+
+    def _gives(self, finding: Finding, record: Symbol) -> bool:
+        """Whether a claim's left-hand side is this function itself, and not its integral, say."""
+        left = whole_symbol(finding.claim.left_side)
+        return left is not None and left.stem == self.evidence.corrector.habits.stem(record.letter)
+
+    def _left_symbol(self, finding: Finding) -> Expr | None:
+        """The paper's own symbol for a claim's quantity, if it has one, as a formula may hold it."""
+        from sympy import Symbol as Variable
+
+        text, habits = finding.claim.left_side, self.evidence.corrector.habits
+        own = habits.measure(text) if text in self.model.measures else whole_symbol(text)
+        if own is None or not (latex := symbol_latex(own)):
+            return None
+        self.symbol_names[symbol := Variable(f"printed {latex}")] = latex
+        return symbol
+
+    def _earlier(self, definitions: list[Equation]) -> list[Inline]:
+        """Where the definitions that are not repeated are to be found."""
+        if not definitions:
+            return []
+        names = [definition.sides[0] for definition in definitions]
+        shown = listed(names) if len(names) < 5 else ["the other parts"]
+        places = self.cite.claims(self._given[definition] for definition in definitions)
+        return ["here ", *shown, " is" if len(names) == 1 else " are", " as in the correction of ", *places]
+
+    def _new_symbols(self, formulas: list[Expr]) -> list[Inline]:
+        """What the symbols of a correction mean, where the paper does not have them. One stands for all of a kind."""
+        habits, meanings = self.evidence.corrector.habits, list[Text]()
+        symbols = {symbol for formula in formulas for symbol in formula.free_symbols if hasattr(symbol, "record")}
+        for symbol in sorted(symbols, key=str):
+            record = symbol.record
+            if habits.uses(habits.written(record)) or not (words := self._meaning(record)):
+                continue
+            kind = record.letter, record.primes, record.ordinal, record.via == (), isinstance(record.via, Gathered)
+            if kind not in self._explained:
+                self._explained.add(kind)
+                meanings.append([symbol, f" is {words}"])
+        return ["in this notation, ", *listed(meanings, "; ", "; ")] if meanings else []
+
+    def _meaning(self, record: Symbol) -> str:
+        letters = self.evidence.corrector.habits.letters
+        for reward in rewards_in(self.model):
+            if letters.reward_symbol(reward) == record:
+                name = letters.measure_of(reward)
+                return measure_words(self.model, name) if name else f"the {reward.words}"
+        if record.kind != "letter" or not record.indices:
+            return ""
+        first, last = record.indices[0], record.indices[-1]
+        if record.letter in ("p", "q") and len(record.indices) == 2:
+            way = f"from state {first} to state {last}"
+            if isinstance(record.via, Gathered):
+                way += f" by {record.via.value}"
+            elif record.via:
+                way += f" through {', '.join(map(str, record.via))}"
+            return f"the {'probability' if record.letter == 'p' else 'density'} of passing {way}"
+        if record.letter == "mu" and not record.ordinal:
+            return _SOJOURNS[record.primes].format(first)
+        if record.letter in _GAINS and record.argument == "0":
+            return f"the expected {_GAINS[record.letter]} from entry into state {first} to the next regeneration point"
+        return ""
+
+
+def example(finding: Finding, record: Verdict) -> Iterator[list[Inline]]:
+    """The values at which the author can see the error."""
+    if not (witness := record.witness):
+        return
+    printed, derived = told_apart(witness["printed"], witness["derived"])
+    values = values_of(witness["at"] | witness["laws"])
+    start: list[Inline] = ["with ", *values, ", "] if values else []
+    if finding.claim.value:
+        yield [*start, "the model gives ", Digits(derived)]
+    else:
+        subject = "its transform" if finding.in_time and "t" not in witness["at"] else "it"
+        yield [*start, f"{subject} gives ", Digits(printed), ", where the true value is ", Digits(derived)]
+
+
+def simulated(record: Verdict) -> Iterator[list[Inline]]:
+    """What a simulation of the system gives there, if one was run."""
+    if record.simulation:
+        estimate, low, high = (Digits(x if isinstance(x, str) else number(x, 5)) for x in record.simulation.values())
+        yield ["a simulation gives ", estimate, " (95% interval ", low, " to ", high, ")"]

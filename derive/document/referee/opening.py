@@ -1,0 +1,75 @@
+"""The report's first paragraph: what was checked, what is wrong, and which results that changes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from derive.document.blocks import Block, Inline, Paragraph, listed
+from derive.document.referee.citing import Citer
+from derive.document.referee.prose import measure_words, sentence
+from derive.verify.claims import Use
+from derive.verify.proof.decide import HOLDS, UNREADABLE
+from derive.verify.records import Finding
+from derive.wording import counted, plural
+
+_MOST_NAMED = 5  # Of the formulas that have no number.
+
+
+def opening(cite: Citer) -> list[Block]:
+    """The citation, if the model has one, and the summary."""
+    said = [_scope(cite), *_errors(cite), *_results(cite), *_open_points(cite)]
+    summary = Paragraph(listed(map(sentence, said), " ", " "))
+    return [Paragraph(cite.model.citation), summary] if cite.model.citation else [summary]
+
+
+def _scope(cite: Citer) -> list[Inline]:
+    if coverage := cite.report.coverage():
+        return [f"this report checks {coverage} against an independent derivation from the paper's model"]
+    return ["no equation or table of the paper could be checked, so this report says nothing of whether it is right"]
+
+
+def _errors(cite: Citer) -> Iterable[list[Inline]]:
+    faults = [finding for finding in cite.report.verification.everything if finding.is_fault]
+    if not faults and cite.report.coverage():
+        yield ["no error was found in what was checked"]
+    inherited = [finding for finding in faults if _causes(cite, finding)]
+    own = [finding for finding in faults if not _causes(cite, finding)]
+    if wrong := [finding for finding in own if finding.verdict != UNREADABLE]:
+        yield ["there is an error in " if len(wrong) == 1 else "there are errors in ", *cite.claims(wrong, _MOST_NAMED)]
+    if unreadable := [finding for finding in own if finding.verdict == UNREADABLE]:
+        yield [*cite.claims(unreadable, _MOST_NAMED), " cannot be read as printed"]
+    if inherited:
+        carry = "this error carries" if len(own) == 1 else "these errors carry"
+        yield [f"{carry} over into ", *cite.claims(inherited, _MOST_NAMED)]
+
+
+def _causes(cite: Citer, finding: Finding) -> list[str]:
+    return cite.report.records[finding.claim.id].follows_from
+
+
+def _results(cite: Citer) -> Iterable[list[Inline]]:
+    """Which measures have a wrong formula or number, and which have none."""
+    if not cite.report.has_faults:
+        return
+    results = [finding for finding in cite.report.verification.everything if finding.measure]
+    changed = _measures(cite, (finding for finding in results if finding.is_fault))
+    standing = _measures(cite, (finding for finding in results if finding.verdict == HOLDS))
+    standing = [words for words in standing if words not in changed]
+    if changed:
+        yield ["the corrections change what is printed for ", *listed(changed)]
+    if standing:
+        yield ["what is printed for ", *listed(standing), " is right as it stands"]
+
+
+def _measures(cite: Citer, findings: Iterable[Finding]) -> list[str]:
+    named = {finding.measure for finding in findings}
+    return [measure_words(cite.model, name) for name in cite.model.measures if name in named]
+
+
+def _open_points(cite: Citer) -> Iterable[list[Inline]]:
+    report = cite.report
+    if count := len(report.doubts):
+        yield [f"there {plural(count, 'is', 'are')} {counted(count, 'question')} for the authors"]
+    unchecked = [x for x in report.entries if x.use is Use.UNCHECKED and not any(y.doubt for y in x.findings)]
+    if unchecked and report.coverage():
+        yield [*cite.entries(unchecked, _MOST_NAMED), " could not be checked"]
