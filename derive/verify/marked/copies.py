@@ -24,7 +24,7 @@ def marked_copy(
     """The copy's file name and content. From `folder`, its place, LaTeX finds the paper's class and figures."""
     path = manuscript.path
     name = f"{path.stem}.marked{'.tex' if manuscript.format == 'tex' else path.suffix}"
-    noted = [x for x in verification.everything if x.is_fault or x.doubt or x.relative_error is not None]
+    noted = [finding for finding in verification.everything if finding.is_fault or finding.doubt]
     placed = [(finding, anchor) for finding in noted if (anchor := _anchor(finding))]
     if manuscript.format == "word":
         from derive.verify.marked.word import with_comments
