@@ -57,6 +57,8 @@ class Forms:
         self._memo: dict[Node, Expr] = {S: self.s, T: self.t}
         self._tidied: dict[Node, Expr] = {}
         self._relations: dict[Expr, Expr] = {}
+        self._symbols: dict[Symbol, Notated] = {}
+        self._factorisations: dict[tuple[int, str], Factored] = {}
 
     def __call__(self, node: Node) -> Expr:
         """The node as it is written, with every named node a symbol."""
@@ -64,7 +66,9 @@ class Forms:
 
     def symbol(self, record: Symbol) -> Notated:
         """A symbol in this model's notation."""
-        return Notated(record, self.letters.spelling)
+        if record not in self._symbols:
+            self._symbols[record] = Notated(record, self.letters.spelling)
+        return self._symbols[record]
 
     def numbered(self, letter: str) -> Notated:
         """The next unused symbol with this letter, such as N_1 and then N_2."""
@@ -148,7 +152,7 @@ class Forms:
             ring = Ring([node], is_named, _TIDY_WORK)
             (ratio,) = ring.convert([node])
             if len(ratio.numerator) <= _LONGEST_TIDIED:
-                forms.append(self.factored(ring, factors(ratio.numerator), factors(ratio.denominator)))
+                forms.append(self.factored(ring, self._factors(ratio.numerator), self._factors(ratio.denominator)))
                 forms += self._collected(ratio, about_one=False)
                 if any(map(_is_transform, ring.generators)):
                     forms += self._collected(ratio, about_one=True)
@@ -159,6 +163,13 @@ class Forms:
         if not forms:
             raise TooLarge("too long for one formula")
         return forms
+
+    def _factors(self, polynomial: Polynomial) -> Factored:
+        """A short polynomial's factors. Those of a model's many transitions are mostly alike, but for their letters."""
+        key = polynomial.context().nvars(), str(polynomial)
+        if key not in self._factorisations:
+            self._factorisations[key] = factors(polynomial)
+        return self._factorisations[key]
 
     def _collected(self, ratio: Ratio, about_one: bool) -> list[Expr]:
         """The ratio as a sum over its transforms: over each g*(x), or with `about_one` over each 1 - g*(x)."""
@@ -181,7 +192,7 @@ class Forms:
         below = reduce(lambda a, b: a.gcd(b), (part.denominator for part in ratios))
 
         def written(top: Polynomial, bottom: Polynomial) -> Expr:
-            return self.factored(ring, factors(top), factors(bottom), flip_below=False)
+            return self.factored(ring, self._factors(top), self._factors(bottom), flip_below=False)
 
         terms = [
             multiply(kernel, written(part.numerator / above, part.denominator / below))

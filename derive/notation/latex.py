@@ -137,7 +137,7 @@ class PaperPrinter(LatexPrinter):
     def _factor(self, factor: Expr, room: float) -> list[TexPiece]:
         match factor:
             case Notated():
-                return [TexPiece(self._named(factor, factor, factor.spelling.latex(factor.record)))]
+                return [TexPiece(self._named(factor, factor, factor.latex))]
             case sympy.Symbol():
                 return [TexPiece(self._named(factor, factor, names.latex(factor.name)))]
             case TimerFunction():

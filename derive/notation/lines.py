@@ -29,6 +29,7 @@ class SetEquation(NamedTuple):
     """An equation in LaTeX, as one line or several. Unless it `shares_row`, no other stands beside it."""
 
     lines: list[str]
+    width: float  # In points, were it on one line.
     shares_row: bool
 
 
@@ -69,11 +70,15 @@ def _best_break(pieces: Sequence[TexPiece], edges: Sequence[float], start: int, 
     return max(fitting, key=lambda n: edges[n] - _DEPTH * room * pieces[n].depth)
 
 
+def _whole_width(equation: Equation, printer: PaperPrinter) -> float:
+    """The points that an equation takes on one line. Its pieces recur, so their widths are mostly known already."""
+    return sum(width(piece.tex) for piece in printer.pieces(equation, math.inf))
+
+
 def equation_lines(equation: Equation, room: float, printer: PaperPrinter) -> list[str]:
     """An equation in lines of `room` points. A short left side never stands on a line alone."""
-    whole = printer.doprint(equation)
-    if width(whole) <= room:
-        return [whole]
+    if _whole_width(equation, printer) <= room:
+        return [printer.doprint(equation)]
     left, *others = equation.sides
     left_width = width(printer.doprint(left))
     is_short = bool(others) and left_width <= room / 4
@@ -89,7 +94,8 @@ def grids(equations: Sequence[Equation], room: float, packed: bool, printer: Pap
     cells = []
     for equation in equations:
         lines = equation_lines(equation, room, printer)
-        cells.append(SetEquation(lines, packed and len(lines) == 1 and not equation.gives_n_or_d))
+        shares_row = packed and len(lines) == 1 and not equation.gives_n_or_d
+        cells.append(SetEquation(lines, _whole_width(equation, printer), shares_row))
     # For each equation, from the last back: the best grid to start with it, given the best for those after it.
     best = {len(cells): _GridPlan(0.0, len(cells), 1)}
     for start in reversed(range(len(cells))):
@@ -119,7 +125,7 @@ def _fitting_grids(cells: Sequence[SetEquation], start: int, room: float) -> Ite
         widths = [0.0] * columns
         for count, cell in enumerate(cells[start : start + columns * _MOST_ROWS], 1):
             column = (count - 1) % columns
-            widths[column] = max(widths[column], width(cell.lines[0]))
+            widths[column] = max(widths[column], cell.width)
             if not cell.shares_row or sum(widths) + _GAP * (columns - 1) > room:
                 break
             if count >= columns:

@@ -23,12 +23,13 @@ _USUAL_SPELLING = Spelling()
 class Notated(sympy.Symbol):
     """A symbol of the field's notation, whose name is its LaTeX. It keeps its record, and its model's spelling."""
 
-    __slots__ = ("record", "spelling")
+    __slots__ = ("latex", "record", "spelling")
 
     def __new__(cls, record: Symbol, spelling: Spelling = _USUAL_SPELLING) -> Notated:
         """The symbol of this record, as this spelling writes it."""
         made = sympy.Symbol.__xnew__(cls, spelling.name(record))
         made.record, made.spelling = record, spelling
+        made.latex = spelling.latex(record) if record.primes else made.name  # The name has its primes placed otherwise.
         return made
 
     def __getnewargs_ex__(self) -> tuple[tuple[Symbol, Spelling], dict[str, object]]:
@@ -39,7 +40,7 @@ class Notated(sympy.Symbol):
         return self.name, self.record.letter
 
     def _latex(self, printer: LatexPrinter, **_: object) -> str:
-        return self.spelling.latex(self.record)
+        return self.latex
 
 
 class TimerFunction(sympy.Function):

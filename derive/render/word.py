@@ -14,7 +14,6 @@ from typing import TYPE_CHECKING
 from derive.document import blocks as b
 from derive.document.blocks import Block, Document, Inline, Text
 from derive.notation.lines import grids
-from derive.notation.widths import width
 from derive.render.diagram.image import image
 from derive.render.pandoc import Element, docx, element
 from derive.render.plots import plot
@@ -91,7 +90,7 @@ def _without(spans: Sequence[b.QuotedSpan], change: str) -> b.Quoted:
 def _equation_rows(block: b.EquationGroup, printer: PaperPrinter) -> Iterator[tuple[list[Element], list[int]]]:
     """Each row's equations, whole and each on its own, and the table's columns that each spans."""
     for grid in grids(block.equations, _EQUATION_ROOM, block.packed, printer):
-        sizes = [max(width(row[n].lines[0]) for row in grid if n < len(row)) for n in range(len(grid[0]))]
+        sizes = [max(row[n].width for row in grid if n < len(row)) for n in range(len(grid[0]))]
         spare = (_EQUATION_ROOM - sum(sizes)) / len(sizes)
         edges = [0, *(round(_SPANS * x / _EQUATION_ROOM) for x in accumulate(size + spare for size in sizes))]
         for row in grid:
