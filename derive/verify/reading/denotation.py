@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import re
+import string
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Literal, NamedTuple
@@ -13,20 +13,19 @@ from derive.errors import DeriveError
 from derive.model.records import CheckedModel
 from derive.model.settings import tie_branches
 from derive.solve.letters import T
+from derive.tex.brackets import parse_nested
+from derive.tex.tree import NO_ATOM, printed, spelled
 from derive.verify.calculus.functions import in_time
 from derive.verify.claims import Source
+from derive.verify.reading import operations
 from derive.verify.reading.choices import Choices, readings
 from derive.verify.reading.families import CONTROL, Certainty, Family
 from derive.verify.reading.formula import MAIN, Interpretation, PrintedFormula, Reader
-from derive.verify.reading.symbols import FONT, PrintedSymbol, whole_symbol
+from derive.verify.reading.symbols import PrintedSymbol, symbol_of, whole_symbol
 from derive.verify.reading.vocabulary import Vocabulary
 from derive.verify.refusals import GeneralTheory
 
-_TITLED = re.compile(
-    rf"\s*(?:{FONT}\s*\{{([^{{}}]{{4,}})\}}|([A-Za-z][A-Za-z. ]{{3,}}))"
-    r"(?:\s|\\[,; ])*(?:\\left)?\((.*?)(?:\\right)?\)\s*"
-)
-_MEASURE_TITLES = {"mtsf": "MTSF", "mttf": "MTSF", "mean time to system failure": "MTSF"}
+_MTSF_TITLES = ("mtsf", "mttf", "meantimetosystemfailure")
 
 
 class Denotation(NamedTuple):
@@ -41,12 +40,15 @@ class Denotation(NamedTuple):
 
 def without_title(text: str) -> str:
     """The symbol in a left-hand side such as Availability (A_0), or the MTSF in MTSF (T_1)."""
-    match = _TITLED.fullmatch(text)
-    symbol = whole_symbol(match[3]) if match else None
-    if not match or not symbol or not (symbol.subscript or symbol.stem.isupper()):
+    *words, brackets = parse_nested(text) or (NO_ATOM,)
+    symbol = symbol_of(brackets.parts) if brackets.role == "group" and brackets.text == "(" else None
+    if not symbol or not (symbol.subscript or symbol.stem.isupper()):
         return text
-    title = (match[1] or match[2]).strip().lower()
-    return text if title in ("gamma", "sqrt", "erfc") else _MEASURE_TITLES.get(title, match[3])
+    is_prose = all(atom.role in ("word", "text") or atom.is_sign(*string.ascii_letters, ".") for atom in words)
+    title = spelled(words).lower()
+    if not is_prose or len(title) < 4 or title in operations.ELEMENTARY:
+        return text
+    return "MTSF" if title in _MTSF_TITLES else printed(text, brackets.parts)
 
 
 @lru_cache(maxsize=4)
@@ -86,18 +88,18 @@ def _denotes(model: CheckedModel, text: str, definitions: tuple[tuple[str, Sourc
 
 def _sorted(vocabulary: Vocabulary, formula: PrintedFormula, choices: Choices, value: Node) -> Denotation:
     name, part = formula.inner(MAIN, formula.trees[MAIN])
-    if whole_symbol(formula.printed[MAIN]) == PrintedSymbol("x") and value is T:
+    if whole_symbol(formula.texts[MAIN]) == PrintedSymbol("x") and value is T:
         return Denotation("own")
     families = [key for key in choices.taken if isinstance(key, Family)]
     if any(family.certainty is Certainty.WILD and family.stem != "P" for family in families) and name == MAIN:
-        return Denotation("own" if whole_symbol(formula.printed[MAIN]) else "expression")
+        return Denotation("own" if whole_symbol(formula.texts[MAIN]) else "expression")
     if measure := vocabulary.quantities.measure_of(value):
         return Denotation("measure", measure)
     if name != MAIN:
         return Denotation("own")
     symbol = part.meaning.symbol
     if symbol is None or part.kind not in ("leaf", "application"):
-        is_differential = part.kind == "application" and formula.texts[MAIN].lstrip().startswith("d")
+        is_differential = part.kind == "application" and spelled(parse_nested(formula.texts[MAIN])[:1]) == "d"
         return Denotation("kernel" if is_differential else "number" if value.op == "number" else "expression")
     letters = {node.data.letter for node in ordered([value], is_symbol) if is_symbol(node)}
     if letters & {"R", "A", "B", "E"}:
