@@ -13,6 +13,7 @@ from derive.algebra.walk import ordered
 from derive.kernel.routes import route_of
 from derive.model.rewards import MTSF, UP, Reward
 from derive.solve.embedded import Route
+from derive.tex.signs import BY_TEXT, STIELTJES
 from derive.verify.attempts import Attempt, LeftSide
 from derive.verify.reading.families import Kind
 from derive.verify.reading.formula import MAIN, PrintedFormula
@@ -66,7 +67,8 @@ class Style:
         ]
         is_cumulative = self.is_passage or bool(self.unknown and self.unknown.reward.is_count)
         self.stieltjes = self.passages[0].stem == "Q" if self.passages else is_cumulative
-        self.times = (signs or [r"\circledS" if self.stieltjes else r"\circledast"])[0] if self.in_time else ""
+        usual_sign = BY_TEXT[STIELTJES if self.stieltjes else "⊛"].latex
+        self.times = (signs or [usual_sign])[0] if self.in_time else ""
         self.argument = f"({self.letters.spelling.latex(Symbol(self.letters.t if self.in_time else self.letters.s))})"
         others = [unknown_of(self.quantities, symbol) for symbol in symbols_in(found.claimed)]
         self.is_relation = bool(self.unknown and with_subscript(self.own, "")) and (
