@@ -49,7 +49,7 @@ class TimerFunction(sympy.Function):
     nargs = 1
     timer: ClassVar[str]
     role: ClassVar[TimerRole]
-    order: ClassVar[int]  # How many times a transform is differentiated.
+    order: ClassVar[int]  # The order of the derivative. Only a transform has one, and programs rely on that.
     latex_name: ClassVar[str]
 
     def fdiff(self, argindex: int = 1) -> Expr:
@@ -60,7 +60,7 @@ class TimerFunction(sympy.Function):
 
     def __reduce_ex__(self, protocol: object) -> tuple[object, ...]:
         # The subclass has no name in any module, so a pickle must make it anew.
-        return timer_call, (self.timer, self.role, self.args[0], self.order)
+        return timer_call, (self.timer, self.role, self.args[0], getattr(self, "order", 0))
 
     def _latex(self, printer: LatexPrinter, exp: str | None = None) -> str:
         shown = f"{self.latex_name}({printer._print(self.args[0])})"
@@ -79,7 +79,10 @@ def timer_call(timer: str, role: TimerRole, argument: Expr, order: int = 0) -> E
 def timer_function(timer: str, role: TimerRole, order: int, /) -> type[TimerFunction]:
     """The SymPy function for a timer's density, survival, transform or the like. `order` is as in `timer_call`."""
     name, latex_name = _timer_names(timer, role, order)
-    return type(name, (TimerFunction,), {"timer": timer, "role": role, "order": order, "latex_name": latex_name})
+    members: dict[str, object] = {"timer": timer, "role": role, "latex_name": latex_name}
+    if role == "transform":
+        members["order"] = order
+    return type(name, (TimerFunction,), members)
 
 
 def _timer_names(timer: str, role: TimerRole, order: int) -> tuple[str, str]:
