@@ -27,7 +27,7 @@ _UNITS = {
 }
 _UNIT_NAMES = "|".join(f"(?P<{name}>(?i:{spellings}))" for name, (_, spellings) in _UNITS.items())
 _UNIT = rf"(?P<per>(?:[Pp]er|/) ?(?:10\^(?P<many>\d)|(?P<million>million))? ?)?(?:{_UNIT_NAMES})(?P<inverse> ?\^?-1)?"
-_UNIT_IN_WORDS = re.compile(rf"(?:(?<![\w'])|(?=/)){_UNIT}(?![\w('])")
+_UNIT_IN_WORDS = re.compile(rf"(?:(?<![^\W\d]|['_])|(?=/)){_UNIT}(?![\w('])")
 _EVENTS = r"(?:failures?|repairs?|events?|times|visits?|f)"
 _MONEY = r"(?:Rs\.?|INR|USD|EUR|[$₹€£]|dollars?|rupees?|euros?)"
 _UNIT_AT_START = re.compile(rf"\(? ?(?:{_EVENTS}|{_MONEY})? ?{_UNIT}(?![\w('])\.?\)?")

@@ -20,12 +20,12 @@ from derive.tex.brackets import parse_nested
 from derive.verify.reading.symbols import symbols_in
 from derive.verify.source.transcript import Location
 from derive.verify.source.tree import Manuscript, PaperFormula, PaperTable, Sentence
-from derive.verify.stated.amounts import Amount, amount_in
+from derive.verify.stated.amounts import Amount
 from derive.verify.stated.conditions import NO_REPAIR, conditions_in, is_lifted
 from derive.verify.stated.laws import families_in, parameters_of
 from derive.verify.stated.situation import Guess, Situation, value_guess
 from derive.verify.stated.timers import TimerLaws
-from derive.verify.stated.values import StatedValue, ValueReader, is_notation, tie_of
+from derive.verify.stated.values import StatedValue, ValueReader, is_notation, looks_numeric, tie_of
 
 _MOST_SITUATIONS = 8  # So many ways to take the stated values are tried on a number.
 
@@ -56,8 +56,8 @@ class Circumstances:
         self.parameters = {names.key(name): name for name in (*in_laws, *model.parameters, *model.sizes)}
         self.reader = ValueReader(manuscript, self.parameters, {names.key(k): v for k, v in model.meanings.items()})
         self.values = self.reader.everything()
-        self._stating = {value.formula for value in self.values if value.name in self.parameters}
-        self._stating -= {value.formula for value in self.values if value.name not in self.parameters}
+        self._stating = {value.formula for value in self.values}
+        self._stating -= {value.formula for value in self.values if not self._only_sets(value)}
         self.ties = {x: tie for x in manuscript.equations if (tie := self._tie(x))}
         self._has_results: dict[PaperTable, bool] = {}
         self.values += [x for value in self.values if (x := self.implied(value))]
@@ -71,6 +71,11 @@ class Circumstances:
         if formula in self._stating or formula in self.ties:
             return "value"
         return "notation" if is_notation(formula) else ""
+
+    def _only_sets(self, value: StatedValue) -> bool:
+        """Whether a value is that of a parameter or of the time, or stands in a heading; and so is no result."""
+        cell, table = value.sentence.cell, value.sentence.table
+        return value.name in (*self.parameters, "t") or bool(cell and table and cell.row < table.header_rows)
 
     def _tie(self, formula: PaperFormula) -> dict[str, str] | None:
         """The settings of a formula such as λ_1 = 2λ, which ties a free parameter to others."""
@@ -164,7 +169,7 @@ class Circumstances:
     def has_results(self, table: PaperTable) -> bool:
         """Whether a table has numbers that are not the values of parameters. Those in its headings are then its own."""
         if table not in self._has_results:
-            has_numbers = any(cell.whole and amount_in(cell.whole.text) for row in table.rows for cell in row[1:])
+            has_numbers = any(looks_numeric(cell) for row in table.rows for cell in row[1:])
             self._has_results[table] = has_numbers and not self.reader.in_table(table)
         return self._has_results[table]
 

@@ -22,7 +22,8 @@ _NO_REPAIR = re.compile(
 _WITH_REPAIR = re.compile(r"(?i)\bwith repairs?\b(?! rates?)")
 _EVERY_TIME = re.compile(r"(?i)\b(?:all|every|each)\b|\brepair|\bexponential (?:case|times|laws|distributions)\b")
 _ARBITRARY = re.compile(r"(?i)\bgeneral|arbitrar|\bnot\b|non-?exponential")
-_OF_WHOLE_PAPER = re.compile(r"(?i)assumption|description|\bmodel\b")
+_ASSUMPTIONS = re.compile(r"(?i)assumption|description|\bmodel\b")
+_FOR_EXAMPLE = re.compile(r"(?i)numeric|particular|special|example|illustrat|graph")
 
 
 class WordedCondition(NamedTuple):
@@ -45,14 +46,18 @@ def conditions_in(words: str) -> list[str]:
 
 
 def worded_conditions(manuscript: Manuscript) -> list[WordedCondition]:
-    """Each condition lasts to the end of its section. A law among the model's assumptions lasts to the paper's end."""
+    """A condition lasts up to the next heading. One in a heading takes in subsections, and an assumed law the rest."""
     found = []
-    headings = [section.heading for section in manuscript.sections if section.heading]
-    for sentence in sorted([*headings, *manuscript.sentences], key=lambda sentence: sentence.location):
-        for kind in conditions_in(sentence.words):
-            is_assumed = kind != NO_REPAIR and _OF_WHOLE_PAPER.search(sentence.section.title)
-            end = len(manuscript.transcript.text) if is_assumed else sentence.section.end
-            found.append(WordedCondition(kind, sentence, end))
+    end = len(manuscript.transcript.text)
+    starts = [*(section.location.position for section in manuscript.sections[1:]), end]
+    for section, next_start in zip(manuscript.sections, starts, strict=False):
+        is_assumed = next_start >= section.end and _ASSUMPTIONS.search(section.title)
+        is_title = section is not manuscript.sections[-1] and section.end >= end and not section.parent
+        for sentence in filter(None, [section.heading, *section.sentences]):
+            own_end = section.end if sentence is section.heading and not is_title else next_start
+            for kind in conditions_in(sentence.words):
+                is_lasting = is_assumed and kind != NO_REPAIR and not _FOR_EXAMPLE.search(sentence.words)
+                found.append(WordedCondition(kind, sentence, end if is_lasting else own_end))
     return found
 
 

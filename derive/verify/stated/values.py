@@ -26,6 +26,7 @@ from derive.verify.stated.amounts import (
     unit_leading,
     units_named,
     value_in,
+    without_units,
 )
 
 # In the prose of a sentence, ⟦3⟧ stands for its fourth part: a formula that is more than a number or a unit.
@@ -41,6 +42,7 @@ _BY_PHRASE = re.compile(rf"(?:{_PHRASE}){_LEADS_TO_VALUE}(?={NUMBER})", re.IGNOR
 _NUMBER_IN_LIST = re.compile(
     rf"({NUMBER})(?![\d/])((?: ?[A-Za-z/^-]+\d?){{0,3}}?(?:{_AND}|,? (?:or|to) )(?={NUMBER}))?"
 )
+_NUMERIC = re.compile(r"(?:[-+\d.,%^×x*⋅()/…$₹€£ ]|(?<=\d)[eE]|per|failures?|repairs?)*")
 _GOES_ON = re.compile(r" ?(?:,|to|and|or|\() ?[\d.]*\d")
 _VALUE_HEADING = re.compile(r"(?i)\b(?:values?|base(?:line)?|nominal|default|estimated?)\b")
 _CASE_HEADING = re.compile(r"(?i)\b(?:case|set|scenario|system|plant|model|example)\b")
@@ -72,9 +74,7 @@ def prose(sentence: Sentence, start: int = 0) -> str:
             pieces.append(part)
             continue
         text = "" if part.relations else typed(parse_plain(part.text))
-        is_typed = re.match(rf"\(?(?:\^-1|[×x]? ?10\^|[$₹€£]?{NUMBER}|%)", text) or (
-            len(text) > 1 and unit_leading(text)
-        )
+        is_typed = _NUMERIC.fullmatch(without_units(text)) and len(text) > 1 or text.isdigit() or text == "%"
         pieces.append(text if is_typed else f"⟦{index}⟧")
     return " ".join("".join(pieces).replace("−", "-").replace("⁻¹", "^-1").split())
 
@@ -283,6 +283,12 @@ class ValueReader:
 
 def _first_unit(words: str) -> TimeUnit | None:
     return next(iter(units_named(words)), None)
+
+
+def looks_numeric(cell: TableCell) -> bool:
+    """Whether a cell has a number for its content, be it a plain one or one such as 0.99 ± 0.01."""
+    text = typed(parse_plain(cell.whole.text)) if cell.whole else ""
+    return bool(_amount_of(cell) or re.fullmatch(r"[-+(\[<>≈]*\d+[.,]\d[-+\d.,±()\[\] eE×^%*]*", text))
 
 
 def _amount_of(cell: TableCell) -> Amount | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
@@ -42,11 +42,18 @@ def read_tables(paper: Paper) -> None:
     """Add the claims of every table to the paper. A table that only states values or notation adds none."""
     reader = HeadingReader(paper)
     numeric = [table for table in paper.manuscript.tables if paper.stated.has_results(table)]
+    counts: Counter[str] = Counter()
     for position, table in enumerate(numeric, 1):
-        _TableReader(paper, reader, table, paper.identifier(f"table{table.number or position}")).read()
+        name = f"table{table.number or position}"
+        counts[name] += 1
+        _TableReader(paper, reader, table, name if counts[name] == 1 else f"{name}-{counts[name]}").read()
     for table in paper.manuscript.tables:
         if table not in numeric and paper.stated.reader.in_table(table):
             _TableReader(paper, reader, table, f"table{table.number}").read(is_of_parameters=True)
+        elif table not in numeric and not any(cell.content.formulas for row in table.rows for cell in row):
+            title = Source(f"Table {table.number}".strip(), table.location.place)
+            claim = paper.draft(title, table.location, unchecked="it has only words", aside=True)
+            paper.add(claim, table, f"table{table.number}")
 
 
 class _TableReader:
@@ -71,14 +78,17 @@ class _TableReader:
             swapped = self._layout(is_swapped=True)
             other = self._weighed([x for x in swapped.series if not self.hypotheses.is_no_measure(x)], swapped)
             weighed = other if any(x.is_judged for x in other) else weighed
+        weighed = [x for x in self._settled(weighed) if x.is_judged or not self.hypotheses.is_suspect(x.series)]
         groups = defaultdict(list)
-        for x in self._settled(weighed):
+        for x in weighed:
             is_unnamed = not x.is_judged and any(map(self.reader.unexplained, x.series.headings))
             groups["other" if is_unnamed else x.reading.quantity].append(x)
-        has_rest = len(plain) < len(layout.series)
+        has_rest = len(weighed) < len(layout.series)
         for quantity, group in groups.items():
             title = quantity.replace("1 - ", "un")
             self._add_group(self.name if len(groups) == 1 and not has_rest else f"{self.name}-{title}", group)
+        for cell in layout.unread if any(x.is_judged for x in weighed) else []:
+            self._pass_over(f"{self.name}-cell", "this cell is no plain number", location=cell.location)
         if (has_rest or not groups) and not is_of_parameters:
             subject = "a part of it" if groups else "it"
             reason = f"by its caption and headings, {subject} holds no plain values of the model's measures"
@@ -138,14 +148,13 @@ class _TableReader:
 
     def _add_group(self, name: str, group: list[WeighedSeries]) -> None:
         """Add the series of one quantity: as a table if one parameter runs down their side, and else cell by cell."""
-        name = name if name == self.name else self.paper.identifier(name)
         if skipped := self.paper.hints.skip.get(name):
             self._pass_over(name, skipped.text or "it is listed under 'skip'", aside=True)
             return
         judged = [x for x in group if x.is_judged]
         varied = {x.series.varied for x in group}
         if judged and len(varied) == 1 and len(min(varied)) == 1:
-            self._add_table(name, group)
+            self._add_table(self.paper.identifier(name), group)
         else:
             for x in judged:
                 for entry, claim in x.cells:

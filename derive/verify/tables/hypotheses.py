@@ -46,13 +46,16 @@ class TableHypotheses:
         )
         self.caption = reader.of_sentences(self.sentences)
 
+    def is_suspect(self, series: ResultSeries) -> bool:
+        """Whether the caption speaks of derivatives, estimates or data, and the headings do not call a series exact."""
+        is_exact = self.hint.quantity or any(_EXACT.search(heading.words) for heading in series.headings)
+        return bool(_NOT_THE_MEASURE.search(self.caption.text)) and not is_exact
+
     def is_no_measure(self, series: ResultSeries) -> bool:
-        """Whether the words say that a series holds derivatives, estimates, approximations or data."""
-        own = " ".join(heading.text for heading in series.headings)
-        if self.hint.quantity or _NOT_THE_MEASURE.search(own):
-            return not self.hint.quantity
-        is_named = any(heading.names_measure for heading in series.headings)
-        return bool(_NOT_THE_MEASURE.search(self.caption.text)) and not (_EXACT.search(own) or is_named)
+        """Whether a series holds such things by its own headings, or by the caption if those name no measure."""
+        if not self.hint.quantity and any(_NOT_THE_MEASURE.search(heading.text) for heading in series.headings):
+            return True
+        return self.is_suspect(series) and not any(heading.names_measure for heading in series.headings)
 
     def quantities(self, series: ResultSeries) -> dict[str, tuple[Guess, ...]]:
         """The quantities that the headings name, or else the caption, each with the guess that it is, if it is one."""
@@ -146,14 +149,8 @@ class TableHypotheses:
             return
         known = (*self.paper.stated.parameters, TIME)
         yield from (value_guess(x.name, "the model has no {}") for x in self.caption.values if x.name not in known)
-        is_mixed = _NOT_THE_MEASURE.search(self.caption.text) and not any(
-            _EXACT.search(x.words) for x in series.headings
-        )
-        if (
-            is_mixed
-            or _OTHER_SYSTEM.search(self.caption.words)
-            or stray_numbers(self.caption.words, self.caption.values)
-        ):
+        has_numbers = stray_numbers(self.caption.words, self.caption.values)
+        if has_numbers or self.is_suspect(series) or _OTHER_SYSTEM.search(self.caption.words):
             yield Guess("its caption may speak of something else than the model", "Is it computed from this model?")
 
     def _keys(self, entry: TableEntry) -> tuple[list[Setting], list[Guess]]:

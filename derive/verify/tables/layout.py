@@ -14,7 +14,7 @@ from typing import NamedTuple
 from derive.verify.source.tree import PaperTable, TableCell
 from derive.verify.stated.amounts import Amount, amount_in, value_in
 from derive.verify.stated.situation import Guess
-from derive.verify.stated.values import StatedValue
+from derive.verify.stated.values import StatedValue, looks_numeric
 from derive.verify.tables.headings import HeadingReader, TableHeading
 
 Line = Sequence[TableCell]
@@ -85,6 +85,7 @@ class TableLayout:
         self.has_decimal_comma = any(re.fullmatch(r"-?(?:0,\d+|\d+,(?:\d{1,2}|\d{4,}))", text) for text in texts)
         self.has_open_corner = False
         self.series: list[ResultSeries] = []
+        self.unread: list[TableCell] = []  # Among the results, those that are no plain number.
         self._rows = 0
         for header, body in self._blocks():
             self._add_block(*self._upright(header, body))
@@ -249,13 +250,14 @@ class TableLayout:
             elif keys:
                 labels = [label for label in labels if self._tells(label)]
             if not (amount := self.amount(cell)):
+                self.unread += [cell] if looks_numeric(cell) else []
                 continue
             guesses = [_key_guess(name) for n, name in names.items() if left[n].lowest.is_guess]
             series = ResultSeries(count, [*labels, *own, *corner, *common], tuple(names.values()), tuple(guesses))
             series = found.setdefault((series.varied, *(label.text for label in labels)), series)
             amounts = [key and key.amount for key in keys]
             is_repeated = any(amounts == [key.amount for key in x.keys] for x in series.entries if x.keys is not None)
-            is_placed = all(keys) and not is_repeated
+            is_placed = all(keys) and not is_repeated and bool(changed or not keys)
             series.entries.append(
                 TableEntry(cell, amount, self._rows + row + 1, tuple(filter(None, keys)) if is_placed else None)
             )
