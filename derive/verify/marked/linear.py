@@ -22,15 +22,15 @@ def in_one_line(row: Sequence[Atom]) -> str:
         is_between = bool(before) and before[0].role not in ("open", "relation") and not atom.is_sign("/", "!", "%")
         if atom.role in ("relation", "operator", "convolution") and is_between:
             text = f" {text} "
-        elif atom.role == "fraction" and not all(map(_is_loose, (*before, *after))):
+        elif atom.role == "fraction" and not (_is_loose(before, "open") and _is_loose(after, "close")):
             text = f"({text})"
         parts.append(text)
     return "".join(parts).replace("-", "−").replace("'", "′").strip()
 
 
-def _is_loose(neighbour: Atom) -> bool:
-    """Whether a fraction beside this atom needs no brackets."""
-    return neighbour.role == "relation" or neighbour.is_sign("+", "-", ",")
+def _is_loose(neighbours: Sequence[Atom], bracket: str) -> bool:
+    """Whether a fraction needs no brackets on the side where these atoms, one or none, stand."""
+    return all(atom.role in ("relation", bracket) or atom.is_sign("+", "-", ",") for atom in neighbours)
 
 
 def _operand(atom: Atom) -> str:

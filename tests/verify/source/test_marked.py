@@ -115,6 +115,7 @@ def test_the_right_number_in_the_printed_scale(corrected, printed, judged, shown
         (r"\frac{1}{2\lambda}\mu_1' - \frac{a}{b}", "(1/(2λ))μ₁′ − a/b"),
         (r"e^{-\lambda t}\overline{G}(t)", "e^(−λt)G\u0304(t)"),
         (r"1 - g^{*}(\lambda_1)", "1 − g*(λ₁)"),
+        (r"[\frac{a}{b}+c]\frac{d}{e}", "[a/b + c](d/e)"),
         (r"\frac{\frac{a}{b}}{c}", "(a/b)/c"),
     ],
 )
