@@ -9,11 +9,12 @@ from derive.errors import DeriveError
 from derive.export.c_names import ascii_identifiers, field_names
 from derive.export.python import with_finite
 from derive.export.runtime_source import runtime_definitions
-from derive.export.scalar import IN_MATH, RuntimeCall, ScalarCalls, comparisons, obstacle
+from derive.export.scalar import IN_MATH, ScalarCalls, comparisons, obstacle
 from derive.export.translate import c_name, c_source
 from derive.model.records import CheckedModel
 from derive.notation.listing import Dialect, Listing
 from derive.notation.words import measure_title
+from derive.numeric.calls import RuntimeCall
 from derive.numeric.program import LAPLACE_S, build_program, without_warning
 from derive.numeric.runtime.driver import DISCOUNTS, NEARER, SETTLED
 from derive.render.templates import render

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from derive.algebra.node import Node
 from derive.algebra.walk import ordered, variables
-from derive.export.scalar import FlatCall, PlainPython, RuntimeCall, ScalarCalls, comparisons, obstacle
+from derive.export.scalar import FlatCall, PlainPython, ScalarCalls, comparisons, obstacle
 from derive.model.checks import Condition
+from derive.numeric.calls import RuntimeCall
 from derive.numeric.program import LAPLACE_S, MeasureProgram
 
 MOST_STEPS = 4_000  # Numba takes about a minute over so many, and its time grows faster than their number.

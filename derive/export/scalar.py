@@ -21,13 +21,12 @@ from derive.laws.logtime import LOG_TIME, log_formulas
 from derive.laws.outline import Outline
 from derive.laws.ranges import SLACK_AT_WHOLE, TESTS
 from derive.notation.listing import Dialect
-from derive.numeric.calls import ageing_arguments, period_arguments
+from derive.numeric.calls import RuntimeCall, ageing_arguments, outlines_of, period_arguments
 from derive.numeric.runtime.scalar import clocks
 from derive.numeric.runtime.scalar.ageing import ageing_cells
 from derive.numeric.runtime.scalar.period import period_cells
 from derive.numeric.runtime.scalar.race import race_cells
 
-RuntimeCall = PeriodCall | RaceCall | AgeingCall
 # The functions that Python's `math` and C's <math.h> both have, by the names that nodes use.
 IN_MATH = {name: name for name in ("exp", "log", "expm1", "log1p", "erfc", "gamma")}
 IN_MATH |= {"log_gamma": "lgamma", "magnitude": "fabs"}
@@ -58,19 +57,13 @@ def obstacle(nodes: Iterable[Node]) -> str:
     for function in (node.data for node in ordered(nodes) if isinstance(node.data, RuntimeCall)):
         if isinstance(function, AgeingCall) and len(function.laws) > _MOST_TIMERS:
             return f"a period has more than {_MOST_TIMERS} timers"
-        for outline in _outlines(function):
+        for outline in outlines_of(function):
             if outline.is_convolved:
                 return "a sum of two random times races or overlaps with another timer, and its density has no formula"
             for form in outline.smooth:
                 if _with_formulas(form, not isinstance(function, PeriodCall)) is None:
                     return f"the survival of the law {quoted(form.name)} has no formula that SymPy can find"
     return ""
-
-
-def _outlines(function: RuntimeCall) -> Sequence[Outline]:
-    if isinstance(function, AgeingCall):
-        return [outline for law in function.laws for outline in law]
-    return [function.law] if isinstance(function, PeriodCall) else function.laws
 
 
 def _with_formulas(form: Distribution, needs_survival: bool) -> Distribution | None:

@@ -248,6 +248,15 @@ class Distribution:
         slope = derivative_at(self.laplace, x, order)
         return None if slope is None else (-1) ** order * slope
 
+    @property
+    def has_moments(self) -> bool:
+        """Whether every moment is sure to be finite, and `moment` may be asked for it."""
+        return True
+
+    def moment(self, order: int) -> Node | None:
+        """E[T^order], in a form that subtracts nothing."""
+        return self.transform(ZERO, order) if order else ONE
+
     def stay(self, rate: Node) -> tuple[Node, Node] | None:
         """Against an exponential rate: the mean stay and the chance of firing first, in any common unit.
 

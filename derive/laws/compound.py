@@ -72,6 +72,11 @@ class Compound(Distribution):
         """The law of the parts with SymPy's formulas."""
         return self.of([part.with_calculus() for part in self.parts], self.own)
 
+    @property
+    def has_moments(self) -> bool:
+        """Whether every part is sure to have all its moments."""
+        return all(form.has_moments for form in self.forms)
+
     def stay(self, rate: Node) -> tuple[Node, Node] | None:
         """None: the kernel puts the stay together from those of the pieces."""
         return None

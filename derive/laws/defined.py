@@ -171,6 +171,11 @@ class Defined(Distribution):
             found = found and -derivative(found, X.data)
         return self._bound(found, x, X)
 
+    @property
+    def has_moments(self) -> bool:
+        """False: its tail may be heavy."""
+        return False
+
     def stay(self, rate: Node) -> tuple[Node, Node] | None:
         """None: quadrature is safer than a closed form that nobody has looked at."""
         return None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from derive.algebra.node import Node, exp
+from derive.algebra.node import ONE, Node, exp
 from derive.laws.base import Distribution, Span
 from derive.laws.calculus import HALF, ROOT_PI, decimal, erfc, log
 from derive.laws.deterministic import Deterministic
@@ -59,6 +59,14 @@ class InverseGaussian(Distribution):
         """exp((shape / mean) (1 - sqrt(1 + 2 mean^2 x / shape)))."""
         mean, shape = self.arguments
         return exp(shape / mean * (1 - (1 + 2 * mean**2 * x / shape) ** HALF))
+
+    def moment(self, order: int) -> Node:
+        """The moments are Bessel functions of half-whole order, and follow their recurrence (DLMF 10.29.1)."""
+        mean, shape = self.arguments
+        moments = [ONE, mean]
+        for n in range(1, order):
+            moments.append(mean**2 * ((2 * n - 1) * moments[n] / shape + moments[n - 1]))
+        return moments[order]
 
     def stay(self, rate: Node) -> tuple[Node, Node]:
         """The transform is that of a fixed delay, which is written here without a subtraction."""

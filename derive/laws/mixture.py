@@ -67,6 +67,10 @@ class Mixture(Compound):
         """The weighted sum of the parts' transforms."""
         return self._average(lambda part: part.transform(x, order))
 
+    def moment(self, order: int) -> Node | None:
+        """The weighted sum of the parts' moments."""
+        return self._average(lambda part: part.moment(order))
+
     @property
     def phase_type(self) -> PhaseType | None:
         """The parts' chains side by side."""

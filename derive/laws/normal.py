@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-from derive.algebra.node import Node, exp
+from derive.algebra.node import ONE, ZERO, Node, exp
 from derive.algebra.precise import exact_value
 from derive.laws.base import Distribution, Span, Values
 from derive.laws.calculus import HALF, ROOT_PI, ROOT_TWO, decimal, erfc, log
@@ -62,6 +62,14 @@ class Normal(Distribution):
         """By completing the square."""
         mean, sd = self.arguments
         return exp(x * (x * sd**2 / 2 - mean)) * erfc(self._score(x * sd**2)) / erfc(self._score(0))
+
+    def moment(self, order: int) -> Node:
+        """Integration by parts gives each moment from the two before it."""
+        mean, sd = self.arguments
+        moments = [ONE, mean + sd**2 * self.density(ZERO)]
+        for n in range(1, order):
+            moments.append(mean * moments[n] + n * sd**2 * moments[n - 1])
+        return moments[order]
 
     @staticmethod
     def draw(random: Generator, count: int, *arguments: float) -> Array:

@@ -52,9 +52,17 @@ class Sum(Compound):
 
     def transform(self, x: Node, order: int = 0) -> Node | None:
         """The product of the parts' transforms, and its derivatives by Leibniz's rule."""
+        return self._convolved(lambda part, n: part.transform(x, n) if x or n else ONE, order)
+
+    def moment(self, order: int) -> Node | None:
+        """From the parts' moments, by the binomial theorem."""
+        return self._convolved(lambda part, n: part.moment(n), order)
+
+    def _convolved(self, of_part: Callable[[Distribution, int], Node | None], order: int) -> Node | None:
+        """The binomial convolution of a sequence that each part has."""
         whole = [ONE] + [ZERO] * order
         for part in self.parts:
-            own = [value for n in range(order + 1) if (value := part.transform(x, n) if x or n else ONE) is not None]
+            own = [value for n in range(order + 1) if (value := of_part(part, n)) is not None]
             if len(own) <= order:
                 return None
             whole = [total(math.comb(n, k) * whole[k] * own[n - k] for k in range(n + 1)) for n in range(order + 1)]

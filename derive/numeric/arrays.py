@@ -15,7 +15,7 @@ from derive.algebra.walk import ordered, run, variables
 from derive.errors import DeriveError, TooLarge
 from derive.kernel.routes import NoClosedForm
 from derive.model.records import CheckedModel
-from derive.numeric.calls import array_leaf, bending
+from derive.numeric.calls import array_leaf, bending, seconds_for
 from derive.numeric.evaluate import remark_exact_route
 from derive.numeric.exact import is_large
 from derive.numeric.program import LAPLACE_S, build_program
@@ -33,12 +33,14 @@ class ArrayFunction:
     """One measure as a function of arrays. Parameters that are not given take the model's values.
 
     `inputs` are the parameters that it depends on. It `is_costly` if each point takes a numeric solution of its own.
+    `seconds_a_point` is a rough guess from the kinds of steps, the same on every machine.
     """
 
     def __init__(self, model: CheckedModel, measure: str) -> None:
         self.model = model
         self._method = _method_for(model, measure)
         self.inputs = self._method.inputs
+        self.seconds_a_point = self._method.seconds_a_point
         self.is_costly = not isinstance(self._method, _Interpreted)
 
     @property
@@ -58,8 +60,8 @@ class ArrayFunction:
 
     def _point(self, given: Mapping[str, ArrayLike]) -> Values:
         point: dict[str, Any] = {name: given.get(name, self.model.defaults.get(name)) for name in self.model.free}
-        for name in given.keys() - point.keys():
-            raise DeriveError(f"'{name}' is a relation, so it follows from the other parameters")
+        if relations := [name for name in given if name not in point]:
+            raise DeriveError(f"'{relations[0]}' is a relation, so it follows from the other parameters")
         for name, value in point.items():
             if value is None and name in self._method.needed:
                 raise DeriveError(f"'{name}' has no value", self.model.parameters[name].place)
@@ -97,6 +99,7 @@ class _Interpreted:
         self.model = model
         self.program = program = build_program(model, [measure])
         self.inputs = program.inputs(measure)
+        self.seconds_a_point = sum(map(seconds_for, ordered([program.measures[measure]])))
         self.needed = {*self.inputs, *variables(condition.value for condition in program.conditions)}
         self._plain = _interpreter([program.measures[measure]], (LAPLACE_S, *model.free))
         self._discounted = _interpreter([program.discounted[measure]], (LAPLACE_S, *model.free))

@@ -24,6 +24,7 @@ from derive.numeric.runtime.shared_age import Flow, shared_age
 
 T = TypeVar("T")
 L = TypeVar("L")
+RuntimeCall = PeriodCall | RaceCall | AgeingCall
 
 
 def period_arguments(function: PeriodCall, args: Sequence[T]) -> tuple[Sequence[T], dict[tuple[int, int], T]]:
@@ -41,6 +42,23 @@ def ageing_arguments(
     leaving = [next(values) for _ in range(sum(function.groups))]
     links: list[tuple[Flow, int, T]] = [(flow[:], target, next(values)) for flow, target in function.links]
     return laws, function.groups, leaving, links, [flow[:] for flow in function.outputs]
+
+
+def outlines_of(function: RuntimeCall) -> Sequence[Outline]:
+    """The pieces of all the laws in a call."""
+    if isinstance(function, AgeingCall):
+        return [outline for law in function.laws for outline in law]
+    return [function.law] if isinstance(function, PeriodCall) else function.laws
+
+
+def seconds_for(node: Node) -> float:
+    """Roughly how long one step of a program takes for each point."""
+    function = node.data
+    if not isinstance(function, RuntimeCall):
+        return 2e-9
+    if isinstance(function, AgeingCall) or any(outline.is_convolved for outline in outlines_of(function)):
+        return 1e-2  # These take one point at a time.
+    return 3e-4 if isinstance(function, RaceCall) else 2e-5 * function.size
 
 
 def bending(outputs: Sequence[Node]) -> list[str]:

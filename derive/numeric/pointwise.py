@@ -47,6 +47,8 @@ def _shared(model: CheckedModel, measures: tuple[str, ...]) -> Approximator:
 class Pointwise:
     """One measure of a model. The measures of a model share their solutions, unless they need higher moments."""
 
+    seconds_a_point = 1.0
+
     def __init__(self, model: CheckedModel, measure: str) -> None:
         model.require_laws()
         self.model, self.measure = model, measure
@@ -106,8 +108,9 @@ class Pointwise:
         if columns[0].size > limits.SOLVED_POINTS:
             message = f"this model is solved point by point, for which the limit is {limits.SOLVED_POINTS:,} points"
             raise DeriveError(message, self.model.place)
-        for name in (name for name, array in given.items() if not np.isfinite(array).all()):
-            raise DeriveError(f"'{name}' must be finite", self.model.parameters[name].place)
+        for name, array in given.items():
+            if not np.isfinite(array).all():
+                raise DeriveError(f"'{name}' must be finite", self.model.parameters[name].place)
         # Fifteen digits undo the rounding in 0.1 + 0.2, so that probabilities still add up and delays still tie.
         rows = zip(*(column.ravel().tolist() for column in columns), strict=True)
         points = [exact | {n: Fraction(f"{x:.15g}") for n, x in zip(given, row[1:], strict=True)} for row in rows]

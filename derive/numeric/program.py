@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import cycle
 
 from derive.algebra.fingerprint import fingerprint
-from derive.algebra.node import Node, call, variable
+from derive.algebra.node import Node, call, item, variable
 from derive.algebra.walk import ordered, rewrite, share, variables
 from derive.kernel.graph import START
 from derive.kernel.particular import PeriodCall
@@ -80,6 +82,8 @@ def build_program(
         return [measure_value(steadied, name, values) for name in names]
 
     discounted = solved(variable(LAPLACE_S))
+    if not all(law.has_moments for law in model.shapes.values()):
+        discounted = _with_finite_means(discounted)
     order, rows = ordered(discounted), long_run_rows(graph, kernel, [])
     is_irreducible = closed_classes(rows, graph.origin) == [[site for site in rows if site != START]]
     # A state that earns nothing cancels its own pivot in a plain total, so a zero rate there would pass unseen.
@@ -121,6 +125,21 @@ def _with_steady_forms(nodes: list[Node], steady: SteadyForms, own: list[Node]) 
         return steady(node) if is_width else forms.get(node)
 
     return rewrite(nodes, rule)
+
+
+def _with_finite_means(discounted: list[Node]) -> list[Node]:
+    """The discounted measures, with each infinite mean as a number that grows as the discount vanishes.
+
+    A zero rate times such a mean is then 0. Each grows at a slightly different pace, so that the ratio of two of them
+    never settles on a limit.
+    """
+    paces = (-Fraction(1, 2) - Fraction(n, 10_000) for n in cycle(range(500)))
+
+    def rule(node: Node, args: list[Node]) -> Node | None:
+        is_integral = node.op == "item"
+        return call("capped", item(args[0], node.data), variable(LAPLACE_S) ** next(paces)) if is_integral else None
+
+    return rewrite(discounted, rule)
 
 
 def _firing(model: CheckedModel, timers: set[str]) -> list[Condition]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -23,6 +23,7 @@ from derive.study.constraints import Constraint, read_constraints, read_quantity
 from derive.study.response import NOISE, Floats, Response, gap_response
 from derive.study.search import Goal, box_points, refine
 from derive.study.sweep import at_sizes, varied
+from derive.study.whole import is_too_long, promising_numbers
 
 Bounds = Mapping[str, tuple[float, float]]
 _MOST_SEARCHES = 500  # Choices of whole numbers, where each needs a graph or a search of its own.
@@ -77,11 +78,12 @@ def optimize(
 ) -> Optimum:
     """The best point within the bounds that meets the constraints. The `measure` may also be a parameter or a size.
 
-    Every choice of the `whole` parameters is tried, and so is every size and every number of Erlang phases.
+    Sizes and numbers of Erlang phases are whole numbers too. Every choice of whole numbers is tried, unless a single
+    parameter has so many that a search must do.
     """
     _check_bounds(bounds)
-    for name in set(whole) - bounds.keys():
-        raise DeriveError(f"'{name}' is to be a whole number, but it does not vary; give it bounds")
+    if fixed := [name for name in whole if name not in bounds]:
+        raise DeriveError(f"'{fixed[0]}' is to be a whole number, but it does not vary; give it bounds")
     constraints = [constraints] if isinstance(constraints, str) else constraints
     held = [constraint for text in constraints for constraint in read_constraints(text)]
     whole = {*whole, *model.sizes, *(c.value.data for c in conditions(model) if c.test == "whole")}
@@ -138,26 +140,46 @@ def _best(
     margins = [gap_response(model, constraint.margin(model), names) for constraint in held]
     objective = Response(model, value, names)
     goal = Goal(objective, sign, margins, [one.is_strict for one in held], scans.effort_for(objective, *margins))
-    for name in () if is_one_of_many else names:
-        if not any(name in response.inputs for response in (goal.objective, *margins)):
-            raise DeriveError(f"{measure} does not depend on '{name}'")
-    # Each choice of the whole numbers has a box of its own, in which they are fixed.
-    sides = [[(n, n) for n in choices[name]] if name in choices else [bounds[name]] for name in names]
-    boxes = np.array(list(itertools.product(*sides)), float).reshape(math.prod(map(len, sides)), len(names), 2)
+    idle = [name for name in names if not any(name in response.inputs for response in (objective, *margins))]
+    if idle and not is_one_of_many:
+        raise DeriveError(f"{measure} does not depend on '{idle[0]}'")
     is_discrete = choices.keys() >= bounds.keys()
-    scanned = [boxes[:, :, 0]] if is_discrete else [box_points(box[:, 0], box[:, 1], goal.effort) for box in boxes]
-    points = np.vstack(scanned)
-    goal = replace(goal, objective=goal.objective.sharpened(goal.best(points)[None]))
-    if not is_discrete:
-        searches = progress.counted(list(zip(scanned, boxes, strict=True)), "searching")
-        scanned = [refine(goal, part, *box.T)[None] for part, box in searches]
-    best = goal.best(np.vstack(scanned))
-    seen = goal.cost(points)
+    goal, tried, best = _search_whole(goal, choices) if is_discrete else _search_boxes(goal, bounds, choices)
+    seen = goal.cost(tried)
     rests = [float(x) for x in (goal.cost(best), seen.min(), seen.max())]
     costs = tuple(sign * goal.objective.offset + Fraction(x) if math.isfinite(x) else x for x in rests)
     at = {name: int(x) if name in choices else x for name, x in zip(names, best.tolist(), strict=True)}
     binding = [one.text for one, margin in zip(held, margins, strict=True) if _is_binding(margin, best)]
     return _Found(float(goal.shortfall(best)), costs, NOISE * np.nan_to_num(abs(rests[0]), posinf=0), at, binding)
+
+
+def _search_whole(goal: Goal, choices: Mapping[str, range]) -> tuple[Goal, Floats, Floats]:
+    """Where every parameter is whole: the goal as sharpened on the way, the points tried, and the best of them."""
+    ranges = [choices[name] for name in goal.objective.names]
+    if len(ranges) != 1 or not is_too_long(goal, ranges[0]):
+        points = np.array(list(itertools.product(*ranges)), float)
+        goal = goal.sharpened(points)
+        return goal, points, goal.best(points)
+    goal = goal.sharpened(promising_numbers(goal, ranges[0])[:, None])
+    points = promising_numbers(goal, ranges[0])[:, None]
+    progress.reassure(
+        f"Of the {len(ranges[0]):,} values of {goal.objective.names[0]}, {len(points):,} were tried:"
+        " those of a scan, and then each of its valleys down to neighbouring numbers."
+    )
+    return goal, points, goal.best(points)
+
+
+def _search_boxes(goal: Goal, bounds: Bounds, choices: Mapping[str, range]) -> tuple[Goal, Floats, Floats]:
+    """Where a parameter is real: the goal as sharpened on the way, the points of the scans, and the best point.
+
+    Each choice of the whole numbers has a box of its own, in which they are fixed.
+    """
+    sides = [[(n, n) for n in choices[name]] if name in choices else [bounds[name]] for name in bounds]
+    boxes = [np.array(box, float).T for box in itertools.product(*sides)]
+    scanned = [box_points(low, high, goal.effort) for low, high in boxes]
+    goal = goal.sharpened(np.vstack(scanned))
+    searches = progress.counted(list(zip(scanned, boxes, strict=True)), "searching")
+    return goal, np.vstack(scanned), goal.best(np.array([refine(goal, points, *box) for points, box in searches]))
 
 
 def _is_binding(margin: Response, point: Floats) -> bool:

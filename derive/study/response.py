@@ -19,12 +19,14 @@ from derive.model.records import CheckedModel, Measure
 from derive.model.rewards import Reward
 from derive.numeric.arrays import ArrayFunction
 from derive.numeric.calls import array_leaf
+from derive.numeric.cancellation import SteadyForms
 from derive.study.sweep import varied
 
 Floats = NDArray[np.float64]
 
 NOISE = 2e-13  # Relative differences below this may be the rounding of an elimination or of a quadrature.
 _NEAR_ONE = 0.99  # A share of time above this has lost two digits, and its complement has not.
+_WORTH_REMEMBERING = 1e-5  # Seconds a point. A search asks for some points several times.
 _MEASURE = "the measure"  # No model can declare a name with a space.
 
 
@@ -47,7 +49,9 @@ class Response:
         except (DeriveError, ZeroDivisionError):  # A constant divisor is 0 here, so the measure is not finite.
             self.offset, rest = Fraction(0), value
         self._function = ArrayFunction(_holding(model, rest), _MEASURE)
-        self._rest, self.is_costly = model.resolve(rest), self._function.is_costly
+        self._rest = SteadyForms(model.defaults)(model.resolve(rest))
+        self.is_costly, self.seconds_a_point = self._function.is_costly, self._function.seconds_a_point
+        self._known: dict[tuple[float, ...], float] = {}
         self.inputs = [name for name in self.names if name in self._function.inputs]
 
     @property
@@ -58,6 +62,14 @@ class Response:
     def __call__(self, points: ArrayLike) -> Floats:
         """The rest at each point. The last axis runs over `names`."""
         at = np.asarray(points, float)
+        if self.seconds_a_point < _WORTH_REMEMBERING:
+            return self._computed(at)
+        keys = list(map(tuple, np.atleast_2d(at).tolist()))
+        if new := [key for key in dict.fromkeys(keys) if key not in self._known]:
+            self._known.update(zip(new, self._computed(np.array(new)).tolist(), strict=True))
+        return np.array([self._known[key] for key in keys]).reshape(at.shape[:-1])
+
+    def _computed(self, at: Floats) -> Floats:
         given = dict(zip(self.names, at.T, strict=True))
         return (self._from_terms(given) if self.is_costly else self._function(given)) + np.zeros(at.shape[:-1])
 

@@ -23,14 +23,20 @@ class Effort(NamedTuple):
 
     even_points: int
     points_a_decade: float
+    near_both_bounds: bool
     box_points: int
     valleys: int
     starts: int
     tolerance: float
 
 
-FULL = Effort(256, 24, 4096, 24, 4, 1e-14)
-THRIFTY = Effort(9, 1, 32, 2, 1, 1e-9)  # For a model that takes a numerical solution of seconds at each point.
+FULL = Effort(
+    even_points=256, points_a_decade=24, near_both_bounds=True, box_points=4096, valleys=24, starts=4, tolerance=1e-14
+)
+# For a model that takes a numerical solution of seconds at each point.
+THRIFTY = Effort(
+    even_points=9, points_a_decade=1, near_both_bounds=False, box_points=32, valleys=2, starts=1, tolerance=1e-9
+)
 
 
 def effort_for(*responses: Response) -> Effort:
@@ -53,7 +59,9 @@ def scan(low: float, high: float, effort: Effort) -> Floats:
     span = high / 2 - low / 2
     parts = [np.linspace(low / 2, high / 2, effort.even_points)[1:-1] * 2]
     origins = [(low, 1), (0.0, 1), (0.0, -1)] if low < 0 < high else [(low, 1)]
-    for origin, direction in [*origins, (high, -1)] if effort is FULL or high <= 0 else origins:
+    if effort.near_both_bounds or high <= 0:
+        origins.append((high, -1))
+    for origin, direction in origins:
         # Near a bound other than 0 only the nearest decades are new, since the curve is smooth on the bound's scale.
         nearest = min(1e-3 * span, 1e-3 * abs(origin) or min(1e-9 * span, _SMALLEST)) or span
         count = int(effort.points_a_decade * (math.log10(span) - math.log10(nearest))) + 2
@@ -103,9 +111,13 @@ def signed_scan(
     `gap` gives a difference and the size of what was subtracted. A difference within rounding is taken as 0.
     Two crossings between neighbouring points have an extremum between them, so they show as changes of sign.
     """
+
+    def facing(sign: int) -> Curve:
+        return lambda x: sign * gap(x)[0]
+
     gaps, sizes = gap(points)
     extrema = [
-        bottom(lambda x, sign=sign: sign * gap(x)[0], points[n - 1], points[n + 1], effort)  # type: ignore[misc]
+        bottom(facing(sign), points[n - 1], points[n + 1], effort)
         for sign in (1, -1)
         for n in valleys(sign * gaps, effort)
         if sign * gaps[n] > 0 and np.ptp(gaps[n - 1 : n + 2]) > NOISE * sizes[n]

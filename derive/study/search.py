@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -43,6 +43,10 @@ class Goal:
     def best(self, points: Floats) -> Floats:
         """The cheapest feasible point, or if there is none the one that misses least. The first wins a tie."""
         return points[np.lexsort((self.cost(points), self.shortfall(points)))[0]]
+
+    def sharpened(self, points: Floats) -> Goal:
+        """The same goal, with the objective in the form that keeps its digits at the best of these points."""
+        return replace(self, objective=self.objective.sharpened(self.best(points)[None]))
 
 
 def box_points(low: Floats, high: Floats, effort: scans.Effort) -> Floats:
@@ -117,9 +121,8 @@ def _across(goal: Goal, points: Floats, low: Floats, high: Floats) -> list[Float
     if not (low < high).any() or not np.isfinite(costs.min()):
         return []
     found = []
-    for start in progress.counted(
-        points[np.lexsort((costs, goal.shortfall(points)))[: goal.effort.starts]], "refining"
-    ):
+    starts = points[np.lexsort((costs, goal.shortfall(points)))[: goal.effort.starts]]
+    for start in progress.counted(starts, "refining"):
         for _ in range(min(3, goal.effort.starts)):
             end = _descend(goal, start, low, high)
             start = goal.best(np.array([*_stepped_inside(goal, end, low, high), start]))
@@ -129,14 +132,8 @@ def _across(goal: Goal, points: Floats, low: Floats, high: Floats) -> list[Float
 
 def _nudges(goal: Goal) -> list[float]:
     """Relative steps that may lead back inside a constraint on whose edge a refinement ended."""
-    return [
-        0.0,
-        *(
-            goal.effort.tolerance * 10.0**power
-            for power in range(-2, 10)
-            if goal.effort is scans.FULL or power in (1, 3)
-        ),
-    ]
+    powers = range(-2, 10) if goal.effort is scans.FULL else (1, 3)
+    return [0.0, *(goal.effort.tolerance * 10.0**power for power in powers)]
 
 
 def _scale(point: Floats, low: Floats, high: Floats) -> Floats:

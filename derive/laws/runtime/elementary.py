@@ -73,6 +73,11 @@ def if_smaller(x: Array, y: Array, then: Array, otherwise: Array) -> Array:
     return np.where(magnitude(x) < magnitude(y), then, otherwise)
 
 
+def capped(x: Array, cap: Array) -> Array:
+    """x, or the cap where x is infinite. An infinite x has no slope."""
+    return np.where(np.real(x) == np.inf, np.nan if np.iscomplexobj(x) else cap, x)
+
+
 def difference(left: Array, right: Array) -> Array:
     """left - right, with what is only rounding error, as in 1 - 0.9 - 0.1, taken as 0."""
     value = left - right

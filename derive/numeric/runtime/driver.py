@@ -47,7 +47,7 @@ def warn_if_cancelled(value: Array, share_left: Array, remark: Callable[[str], N
     least = np.fmin.reduce(np.abs(np.real(share_left)), axis=None)
     if least < CANCELLED:
         digits = int(np.log10(max(least / TERM_ERROR, 1)))
-        right = f"only about {digits} of its digits are right" if digits else "none of its digits may be right"
+        right = f"as few as {digits} of its digits may be right" if digits else "perhaps none of its digits is right"
         remark(f"a measure subtracts terms that are nearly equal, so {right}")
     return value
 

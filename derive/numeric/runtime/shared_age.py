@@ -224,6 +224,17 @@ def on_grid(
     return np.array(found)
 
 
+def finer_edges(edges: Array, coarse: Array) -> Array:
+    """The edges, and the middle of each coarse panel that they leave almost whole.
+
+    On such a panel the two grids would agree whatever their error.
+    """
+    low, high = coarse[:-1].real, coarse[1:].real
+    inner = edges[1::2].real
+    is_lopsided = ~(np.abs(inner - (low + high) / 2) < (high - low) / 4)
+    return np.sort(np.append(edges, (low + high)[is_lopsided] / 2))
+
+
 def at_one_point(
     laws: Sequence[Mixed],
     sizes: Sequence[int],
@@ -253,6 +264,9 @@ def at_one_point(
     rates = [rate for rate in rates if rate > 0]
     stretches = age_stretches(laws, outputs, min(rates, default=0.0), max(rates, default=0.0))
     coarse = [(origin, np.append(edges[:-1:2], edges[-1])) for origin, edges in stretches]
+    stretches = [
+        (origin, finer_edges(edges, wide)) for (origin, edges), (_, wide) in zip(stretches, coarse, strict=True)
+    ]
     earlier = on_grid(age_grid(coarse), laws, groups, links, outputs).real
     while sum(len(edges) for _, edges in stretches) * max(sizes) < MOST_AGE_PANELS:
         found = on_grid(age_grid(stretches), laws, groups, links, outputs)

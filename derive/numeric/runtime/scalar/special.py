@@ -54,6 +54,11 @@ def scalar_if_smaller(x: float, y: float, then: float, otherwise: float) -> floa
     return then if math.fabs(x) < math.fabs(y) else otherwise
 
 
+def scalar_capped(x: float, cap: float) -> float:
+    """x, or the cap if x is infinite."""
+    return cap if x == math.inf else x
+
+
 def scalar_warn_if_cancelled(value: float, share_left: float) -> float:
     """Compiled code cannot warn, so it leaves a measure that has cancelled to NumPy."""
     return math.nan if math.fabs(share_left) < CANCELLED else value
