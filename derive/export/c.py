@@ -11,6 +11,7 @@ from derive.export.python import with_finite
 from derive.export.runtime_source import runtime_definitions
 from derive.export.scalar import IN_MATH, ScalarCalls, comparisons, obstacle
 from derive.export.translate import c_name, c_source
+from derive.model.checks import Condition
 from derive.model.records import CheckedModel
 from derive.notation.listing import Dialect, Listing
 from derive.notation.words import measure_title
@@ -54,6 +55,11 @@ class _C(Dialect):
         return Listing(statements, listing.results)
 
 
+def _is_on_unset_value(model: CheckedModel, condition: Condition) -> bool:
+    """Whether it only asks that a parameter with no value be finite. That is NAN until a measure needs it."""
+    return condition.test == "finite" and not condition.value.args and condition.value.data not in model.defaults
+
+
 def c_file(model: CheckedModel) -> str:
     """The source of the file. Raises `DeriveError` for a law that has no formula."""
     program = build_program(model, all_phases=True)
@@ -61,9 +67,7 @@ def c_file(model: CheckedModel) -> str:
         raise DeriveError(f"the C export cannot take this model: {cause}; export to Python instead", model.place)
     fields = field_names(model.free)
     dialect = _C({name: f"p->{field}" for name, field in fields.items()} | {LAPLACE_S: "laplace_s"})
-    conditions = [
-        c for c in with_finite(program) if c.test != "finite" or c.value.args or c.value.data in model.defaults
-    ]
+    conditions = [condition for condition in with_finite(program) if not _is_on_unset_value(model, condition)]
     checks = dialect.body([condition.value for condition in conditions])
     functions = ascii_identifiers(model.measures, ["parameters", "defaults"])
     measures = [

@@ -15,7 +15,7 @@ from derive.numeric.program import LAPLACE_S, MeasureProgram
 MOST_STEPS = 4_000  # Numba takes about a minute over so many, and its time grows faster than their number.
 
 
-class Kernel(NamedTuple):
+class NumbaKernel(NamedTuple):
     """One measure. `setup` runs once for each share of the points, and `steps` at each point.
 
     Each thread has an array of cells: these `cells` for the calls of the runtime, and then so many for their `work`.
@@ -55,9 +55,11 @@ class Kernels(PlainPython):
         is_long = len(ordered([value])) > MOST_STEPS
         return f"it has more than {MOST_STEPS:,} steps" if is_long else obstacle([value])
 
-    def kernel(self, measure: str) -> Kernel:
+    def kernel(self, measure: str) -> NumbaKernel:
         """The measure for one point, with the conditions on its inputs."""
-        inputs, needs = set(self.program.inputs(measure)), [set(variables([c.value])) for c in self.conditions]
+        inputs = set(self.program.inputs(measure))
+        needs = [set(variables([condition.value])) for condition in self.conditions]
+        # A condition on one input brings in the other parameters that it names.
         while linked := {name for used in needs if inputs & used for name in used} - inputs:
             inputs |= linked
         own = [condition for condition, used in zip(self.conditions, needs, strict=True) if used <= inputs]
@@ -79,5 +81,6 @@ class Kernels(PlainPython):
         ]
         positions = [position for position, name in enumerate(self.parameters) if name in inputs]
         arguments = [identifier for name, identifier in self.parameters.items() if name in inputs]
-        setup += [f"_work = _cells[{len(cells)}:]"] * bool(work)
-        return Kernel(positions, arguments, setup, steps, listing.results[0], tests, cells, work)
+        if work:
+            setup.append(f"_work = _cells[{len(cells)}:]")
+        return NumbaKernel(positions, arguments, setup, steps, listing.results[0], tests, cells, work)

@@ -24,6 +24,11 @@ from derive.numeric.calls import ageing_arguments, bending, period_arguments
 from derive.numeric.program import LAPLACE_S, MeasureProgram, build_program
 from derive.render.templates import render
 
+_BUILT_IN = {
+    "mtsf": "The mean time to the first entry to a down state; infinite if that is not certain",
+    "availability": "The long-run share of time in up states",
+}
+
 
 def identifiers(spellings: Iterable[str]) -> dict[str, str]:
     """Each name as Python takes it: `lambda` becomes `lambda_`."""
@@ -61,11 +66,11 @@ class _NumPy(Dialect):
             law, moves = period_arguments(function, args)
             rates = ", ".join(f"{edge}: {rate}" for edge, rate in moves.items())
             args = [self.timer(function.law, iter(law)), str(function.size), str(function.starts), f"{{{rates}}}"]
-            name, args = "period", args + ["cyclic=True"] * function.cyclic
+            name, args = "period", [*args, f"cyclic={function.cyclic}"]
         elif isinstance(function, RaceCall):
             values = iter(args[1:])
             args = [args[0], *(self.timer(law, values) for law in function.laws)]
-            name, args = "race", args + [f"power={function.power}"] * bool(function.power)
+            name, args = "race", [*args, f"power={function.power}"]
         elif isinstance(function, AgeingCall):
             name, args = "shared_age", list(map(_literal, ageing_arguments(function, args, self.timer)))
         self.used.add(name)
@@ -77,18 +82,15 @@ class _NumPy(Dialect):
         for form, name in self.laws.items():
             arguments = {argument.data: f"a{n}" for n, argument in enumerate(form.arguments, 1)}
             inner, formulas = _NumPy(arguments | {LOG_TIME.data: "u"}), log_formulas(form)
-            roles = ["density", "survival"] + ["hazard", "log_survival", "log_density"] * (
-                formulas.density is None or self.ages
-            )
+            roles = ["density", "survival"]
+            if formulas.density is None or "shared_age" in self.used:
+                roles += ["hazard", "log_survival", "log_density"]
             listings = {role: inner.listing([node]) for role in roles if (node := getattr(formulas, role)) is not None}
-            listings |= {"span": inner.listing(formulas.span)} if formulas.span else {}
+            if formulas.span:
+                listings["span"] = inner.listing(formulas.span)
             self.used |= inner.used
             found.append({"name": name, "title": form.name, "arguments": [*arguments.values()], "listings": listings})
         return found
-
-    @property
-    def ages(self) -> bool:
-        return "shared_age" in self.used
 
 
 def _literal(value: object) -> str:
@@ -96,7 +98,7 @@ def _literal(value: object) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(_literal, value))}]"
     if isinstance(value, tuple):
-        return f"({', '.join(map(_literal, value))}{',' * (len(value) == 1)})"
+        return f"({_literal(value[0])},)" if len(value) == 1 else f"({', '.join(map(_literal, value))})"
     return str(value)
 
 
@@ -110,12 +112,9 @@ def with_finite(program: MeasureProgram) -> list[Condition]:
 
 def condition_message(condition: Condition) -> str:
     """What an exported function says when a condition fails."""
-    used = variables([condition.value])
-    return (
-        condition.message
-        if condition.test == "finite"
-        else f"{condition.message} (it depends on {', '.join(used[:8])})"
-    )
+    if condition.test == "finite":
+        return condition.message
+    return f"{condition.message} (it depends on {', '.join(variables([condition.value])[:8])})"
 
 
 def python_module(model: CheckedModel, compiled: bool = False) -> tuple[str, dict[str, str]]:
@@ -137,7 +136,7 @@ def python_module(model: CheckedModel, compiled: bool = False) -> tuple[str, dic
                 "function": function,
                 "position": position,
                 "title": measure_title(model, name),
-                "definition": model.measures[name].text,
+                "meaning": f"Defined as {text}" if (text := model.measures[name].text) else _BUILT_IN[name],
                 "bends": [parameters[x] for x in bending([program.measures[name]])],
                 "inputs": [parameters[x] for x in inputs],
                 "signature": [_keyword(model, x, parameters[x], x in inputs or x in always_needed) for x in model.free],
@@ -149,7 +148,10 @@ def python_module(model: CheckedModel, compiled: bool = False) -> tuple[str, dic
     discounted = dialect.listing(list(program.discounted.values()), taken)
     laws = dialect.law_sources()
     wanted = {"require", "run", "slopes", *dialect.used, *kernels.used}
-    wanted |= {*["Formulas"] * bool(laws), *["run_compiled", "ROW", "math"] * compiled}
+    if laws:
+        wanted.add("Formulas")
+    if compiled:
+        wanted |= {"run_compiled", "ROW", "math"}
     sensitivity = names.unused("sensitivity", functions.values())
     runtime = runtime_source(wanted, functions.values(), kernels.calls.definitions())
     source = render(

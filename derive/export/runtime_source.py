@@ -8,6 +8,7 @@ import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,7 +23,7 @@ RUNTIME = (
 
 
 @dataclass(frozen=True)
-class Definition:
+class RuntimeDefinition:
     """A function, a class or a constant; or a name that `statement` imports.
 
     Of several names that one statement assigns, the first has the source, and is the `carrier` of the others.
@@ -52,9 +53,9 @@ class Runtime(NamedTuple):
 
 
 @cache
-def runtime_definitions() -> Mapping[str, Definition]:
+def runtime_definitions() -> Mapping[str, RuntimeDefinition]:
     """Everything that the runtime defines or takes from the standard library, by name."""
-    found: dict[str, Definition] = {}
+    found: dict[str, RuntimeDefinition] = {}
     for module in RUNTIME:
         text = (_PACKAGE / f"{module}.py").read_text(encoding="utf-8")
         for name, definition in parse_definitions(text, "/scalar/" in module).items():
@@ -63,9 +64,9 @@ def runtime_definitions() -> Mapping[str, Definition]:
     return found
 
 
-def parse_definitions(text: str, is_compiled: bool) -> dict[str, Definition]:
+def parse_definitions(text: str, is_compiled: bool) -> dict[str, RuntimeDefinition]:
     """The definitions at the top level of a module, each with the comment above it."""
-    found: dict[str, Definition] = {}
+    found: dict[str, RuntimeDefinition] = {}
     lines, above = text.split("\n"), 0
     for statement in ast.parse(text).body:
         start = statement.lineno
@@ -76,14 +77,14 @@ def parse_definitions(text: str, is_compiled: bool) -> dict[str, Definition]:
         if isinstance(statement, ast.Import | ast.ImportFrom):
             origin = getattr(statement, "module", "")
             for name in (alias.name for alias in statement.names if not origin.startswith(("derive", "__"))):
-                written = f"from {origin} " * bool(origin) + f"import {name} as _{name}"
-                found[name] = Definition("", statement=written)
+                written = f"import {name} as _{name}"
+                found[name] = RuntimeDefinition("", statement=f"from {origin} {written}" if origin else written)
         elif isinstance(statement, ast.FunctionDef | ast.ClassDef):
             is_function = isinstance(statement, ast.FunctionDef)
-            found[statement.name] = Definition(source, is_function, is_function and is_compiled)
+            found[statement.name] = RuntimeDefinition(source, is_function, is_function and is_compiled)
         elif isinstance(statement, ast.Assign):
             first, *others = (name.id for name in _names(statement) if isinstance(name.ctx, ast.Store))
-            found |= {first: Definition(source)} | dict.fromkeys(others, Definition("", carrier=first))
+            found |= {first: RuntimeDefinition(source)} | dict.fromkeys(others, RuntimeDefinition("", carrier=first))
     return found
 
 
@@ -103,7 +104,7 @@ def _globals(tree: ast.AST, hidden: set[str]) -> Iterator[ast.Name]:
         yield from _globals(child, hidden)
 
 
-def needed(wanted: Iterable[str], known: Mapping[str, Definition], through_constants: bool = True) -> list[str]:
+def needed(wanted: Iterable[str], known: Mapping[str, RuntimeDefinition], through_constants: bool = True) -> list[str]:
     """The wanted names and all that they use, in the order of their definitions."""
     found = set(wanted)
     queue = list(found)
@@ -114,7 +115,7 @@ def needed(wanted: Iterable[str], known: Mapping[str, Definition], through_const
     return [name for name in known if name in found]
 
 
-def runtime_source(wanted: Iterable[str], public: Collection[str], more: Mapping[str, Definition]) -> Runtime:
+def runtime_source(wanted: Iterable[str], public: Collection[str], more: Mapping[str, RuntimeDefinition]) -> Runtime:
     """The wanted definitions and all that they use, each with an underscore before its name.
 
     `public` are the module's own functions, and `more` the definitions that it adds to the runtime.
@@ -128,15 +129,15 @@ def runtime_source(wanted: Iterable[str], public: Collection[str], more: Mapping
     imports = sorted(filter(None, (known[name].statement for name in names)), key=lambda x: (x[0] == "f", x))
     sources = [_renamed(name, known[name], renamed) for name in names if known[name].source]
     is_block = [bool(re.search("^(def|class) ", source, re.MULTILINE)) for source in sources]
-    gaps = ["\n\n" * (block or before) for block, before in zip(is_block, [True, *is_block], strict=False)]
+    gaps = ["\n\n" if block or before else "" for before, block in pairwise([True, *is_block])]
     return Runtime(imports, [gap + source for gap, source in zip(gaps, sources, strict=True)], aliases)
 
 
-def _renamed(name: str, definition: Definition, renamed: dict[str, str]) -> str:
+def _renamed(name: str, definition: RuntimeDefinition, renamed: dict[str, str]) -> str:
     lines = definition.source.split("\n")
     for node in sorted(definition.names, key=lambda node: -node.col_offset):
         if node.id in renamed:
             line = lines[node.lineno - 1]
             lines[node.lineno - 1] = line[: node.col_offset] + renamed[node.id] + line[node.end_col_offset :]
-    start = "@_jit\n" * definition.is_compiled
+    start = "@_jit\n" if definition.is_compiled else ""
     return re.sub(rf"^(def|class) {name}\b", rf"{start}\1 _{name}", "\n".join(lines), flags=re.MULTILINE)

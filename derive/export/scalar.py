@@ -12,7 +12,7 @@ from typing import NamedTuple
 from derive.algebra.node import Node, variable
 from derive.algebra.walk import ordered, rewrite
 from derive.errors import quoted
-from derive.export.runtime_source import Definition, parse_definitions
+from derive.export.runtime_source import RuntimeDefinition, parse_definitions
 from derive.kernel.ageing import AgeingCall
 from derive.kernel.particular import PeriodCall, RaceCall
 from derive.laws import Distribution
@@ -48,8 +48,11 @@ def comparisons(test: str, value: str, math: str = "") -> list[str]:
     rule = TESTS[test]
     low, high = rule.bounds()
     found = [f"{value} >= {low!r}", f"{value} <= {high!r}"]
-    found += [f"{value} != 0"] * rule.nonzero
-    return found + [f"{math}fabs({value} - {math}floor({value} + 0.5)) < {SLACK_AT_WHOLE!r}"] * rule.whole
+    if rule.nonzero:
+        found.append(f"{value} != 0")
+    if rule.whole:
+        found.append(f"{math}fabs({value} - {math}floor({value} + 0.5)) < {SLACK_AT_WHOLE!r}")
+    return found
 
 
 def obstacle(nodes: Iterable[Node]) -> str:
@@ -73,7 +76,10 @@ def _with_formulas(form: Distribution, needs_survival: bool) -> Distribution | N
         formulas = log_formulas(law)
         return formulas.density is not None and not (needs_survival and formulas.survival is None)
 
-    return form if is_enough(form) else form.with_calculus() if is_enough(form.with_calculus()) else None
+    if is_enough(form):
+        return form
+    completed = form.with_calculus()
+    return completed if is_enough(completed) else None
 
 
 class PlainPython(Dialect):
@@ -131,7 +137,11 @@ class ScalarCalls:
             values, count = iter(args[1:]), len(function.laws)
             given = [args[0], function.power, count, *(x for law in function.laws for x in self._cells(law, values))]
             return FlatCall("scalar_race", given, count + 1, race_cells(count))
+        return self._flat_ageing(function, args)
+
+    def _flat_ageing(self, function: AgeingCall, args: Sequence[str]) -> FlatCall:
         laws, groups, leaving, links, outputs = ageing_arguments(function, args, self._cells)
+        given: list[str | int]
         given = [len(laws), sum(map(len, laws)), len(groups), len(leaving), len(links), len(outputs), *groups, *leaving]
         for flow, target, weight in links:
             given += [*_flow(*flow), target, weight]
@@ -157,7 +167,7 @@ class ScalarCalls:
         cells[clocks.ARGUMENTS : clocks.ARGUMENTS + len(arguments)] = arguments
         return cells
 
-    def definitions(self) -> dict[str, Definition]:
+    def definitions(self) -> dict[str, RuntimeDefinition]:
         """The four functions through which the runtime reaches these laws."""
         lines = []
         for role in ("constants", *_ROLES):
@@ -200,7 +210,9 @@ def _smooth(form: Distribution, kind: int) -> _Smooth:
     nodes = {role: hoisted(node) for role in _ROLES if (node := getattr(formulas, role)) is not None}
     branches = {role: lines([node], ["return"]) for role, node in nodes.items()}
     targets = [f"{cells[name.data]} =" for name in constants.values()]
-    targets += [f"law[{field}] =" for field in ("FIRST", "LAST", "STEP", "PANEL") if formulas.span]
-    branches["constants"] = lines([*constants, *(formulas.span or ())], targets)
-    branches["constants"] += [] if formulas.span else ["search_law(law)"]
+    if formulas.span:
+        targets += [f"law[{field}] =" for field in ("FIRST", "LAST", "STEP", "PANEL")]
+        branches["constants"] = lines([*constants, *formulas.span], targets)
+    else:
+        branches["constants"] = [*lines([*constants], targets), "search_law(law)"]
     return _Smooth(kind, clocks.ARGUMENTS + 2 * count + len(constants), branches)

@@ -12,7 +12,7 @@ import re
 from collections.abc import Iterable, Mapping
 from importlib import import_module
 
-from derive.export.runtime_source import RUNTIME, Definition, needed
+from derive.export.runtime_source import RUNTIME, RuntimeDefinition, needed
 
 _TYPES = {"float": "double", "int": "int", "Array": "double *", "None": "void"}
 _OPERATORS: dict[type, tuple[str, int]] = {  # With C's precedence.
@@ -41,7 +41,7 @@ def c_name(name: str) -> str:
     return first + "".join(word.capitalize() for word in others) or "unused"
 
 
-def c_source(wanted: Iterable[str], known: Mapping[str, Definition]) -> str:
+def c_source(wanted: Iterable[str], known: Mapping[str, RuntimeDefinition]) -> str:
     """The wanted functions and all that they use, each after what it needs."""
     names = needed(wanted, known, through_constants=False)
     trees = {x: ast.parse(known[x].source).body[0] for x in names if known[x].is_function}
@@ -87,14 +87,14 @@ class _Function:
     def text(self) -> str:
         tree = self.tree
         about = ast.get_docstring(tree)
-        body = self.block(tree.body[bool(about) :], 1)
+        body = self.block(tree.body[1:] if about else tree.body, 1)
         used = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
         head = [f"    (void){c_name(name)};" for name in self.arguments if name not in used]
-        for kind in ("int", "double", "double *"):
-            if own := ["*" * ("*" in kind) + c_name(name) for name, x in self.locals.items() if x == kind]:
+        for kind, star in (("int", ""), ("double", ""), ("double *", "*")):
+            if own := [star + c_name(name) for name, x in self.locals.items() if x == kind]:
                 head.append(f"    {kind.rstrip(' *')} {', '.join(own)};")
         arguments = ", ".join(f"{kind} {c_name(name)}".replace("* ", "*") for name, kind in self.arguments.items())
-        comment = [f"/* {' '.join(about.split(chr(10) * 2)[0].split())} */"] if about else []
+        comment = [f"/* {about.splitlines()[0]} */"] if about else []
         signature = f"static {self.globals[tree.name]} {c_name(tree.name)}({arguments})"
         return "\n".join([*comment, signature, "{", *head, *body, "}"])
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from derive.algebra.node import Node
 from derive.algebra.precise import to_float
-from derive.algebra.walk import ordered, run
+from derive.algebra.walk import Leaf, ordered, run
 from derive.laws.base import Distribution
 from derive.laws.logtime import LOG_TIME, log_formulas
 from derive.laws.outline import Outline
@@ -19,20 +19,23 @@ from derive.laws.runtime.elementary import Array
 from derive.laws.runtime.racing import Timer
 
 
-def array_function(outputs: Sequence[Node], names: Sequence[str]) -> Callable[..., list[Array]]:
-    """The nodes as a function of arrays, one for each name."""
+def elementary_leaf(node: Node, args: list[Array]) -> Array:
+    """A number, a power or an elementary function, over NumPy arrays."""
+    if node.op == "number" or node.data == "infinity":
+        return np.float64(to_float(node.data) if node.op == "number" else np.inf)  # type: ignore[return-value]
+    return args[0] ** args[1] if node.op == "^" else getattr(elementary, node.data)(*args)
+
+
+def array_function(
+    outputs: Sequence[Node], names: Sequence[str], leaf: Leaf = elementary_leaf
+) -> Callable[..., list[Array]]:
+    """The nodes as a function of arrays, one for each name. `leaf` works out numbers, powers and calls."""
     order = ordered(outputs)
 
     def function(*arguments: Array) -> list[Array]:
         given = dict(zip(names, arguments, strict=True))
-
-        def leaf(node: Node, args: list[Array]) -> object:
-            if node.op in ("number", "variable"):
-                return given[node.data] if node.op == "variable" else np.float64(to_float(node.data))
-            return args[0] ** args[1] if node.op == "^" else getattr(elementary, node.data)(*args)
-
         values: dict[Node, Array] = {}
-        run(order, leaf, values)
+        run(order, lambda node, args: given[node.data] if node.op == "variable" else leaf(node, args), values)
         return [values[node] for node in outputs]
 
     return function
@@ -57,7 +60,8 @@ def formulas_of(form: Distribution) -> Formulas:
     """A smooth law as the runtime takes it."""
     nodes = log_formulas(form)
     span = array_function(nodes.span, [argument.data for argument in form.arguments]) if nodes.span else None
-    density, survival, hazard, log_survival, log_density = (in_log_time(form, node) for node in nodes[:5])
+    functions = nodes.density, nodes.survival, nodes.hazard, nodes.log_survival, nodes.log_density
+    density, survival, hazard, log_survival, log_density = (in_log_time(form, node) for node in functions)
     return Formulas(form.name, density, survival, hazard, log_survival, log_density, span)
 
 

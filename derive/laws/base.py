@@ -262,7 +262,7 @@ class Distribution:
 
         These forms subtract nothing, and so take the place of a quadrature.
         """
-        mean = None if rate else self.transform(ZERO, 1)
+        mean = self.moment(1) if self.has_moments and not rate else None
         return None if mean is None else (mean, ONE)
 
     # Its structure.

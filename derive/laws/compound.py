@@ -45,18 +45,18 @@ class Compound(Distribution):
         return f"{self.family}({', '.join(form.signature for form in self.forms)})"
 
     def ranges(self) -> Iterator[Requirement]:
-        """Those of the parts, each of which must also fire."""
+        """The conditions on each part's arguments, and that each part fires."""
         for part in self.parts:
             yield from part.ranges()
             if (rate := part.reduced().rate) is not None:
                 yield Requirement(rate, "positive", f"a rate inside a {self.family} must be positive")
 
     def problems(self, values: Values) -> list[Problem]:
-        """Those of the parts."""
+        """Why any of the parts is no distribution at these values."""
         return [problem for part in self.parts for problem in part.problems(values)]
 
     def warnings(self, values: Values) -> list[str]:
-        """Those of the parts."""
+        """What the user should know about each part at these values."""
         return [warning for part in self.parts for warning in part.warnings(values)]
 
     def reduced(self) -> Distribution:
@@ -65,7 +65,7 @@ class Compound(Distribution):
         return parts[0] if len(parts) == 1 else self.of(parts, self.own)
 
     def pinned(self, values: Values) -> Distribution:
-        """The law of the pinned parts."""
+        """The law with the shape of each part as a number."""
         return self.of([part.pinned(values) for part in self.parts], self.own)
 
     def with_calculus(self) -> Distribution:
@@ -76,10 +76,6 @@ class Compound(Distribution):
     def has_moments(self) -> bool:
         """Whether every part is sure to have all its moments."""
         return all(form.has_moments for form in self.forms)
-
-    def stay(self, rate: Node) -> tuple[Node, Node] | None:
-        """None: the kernel puts the stay together from those of the pieces."""
-        return None
 
     def chains(self) -> list[PhaseType] | None:
         """The phases of each part, if all have them and they are not too many."""

@@ -62,7 +62,9 @@ class LawDefinition:
             from derive.laws.symbolic import integrated
 
             alive = self.formula if self.kind == "density" else self.survival
-            weight = exp(-X * T) if not order else T**order if self.kind == "density" else order * T ** (order - 1)
+            weight = exp(-X * T)
+            if order:
+                weight = T**order if self.kind == "density" else order * T ** (order - 1)
             found = None if alive is None else integrated(weight * alive, T.data, ZERO, None)
             if found is not None and not order and self.kind != "density":
                 found = 1 - X * found  # By parts.
@@ -98,7 +100,7 @@ class LawDefinition:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Defined(Distribution):
-    """Numbers never wait for SymPy: only with `by_sympy` does the survival come from it."""
+    """A file's own law with its arguments. Numbers never wait for SymPy, which gives a survival only `by_sympy`."""
 
     definition: LawDefinition
     by_sympy: bool = False
@@ -121,7 +123,7 @@ class Defined(Distribution):
         return None if node is None else substituted(node, given | {letter.data: t})
 
     def ranges(self) -> Iterator[Requirement]:
-        """None is known in advance: `problems` looks at the law itself."""
+        """No condition on the arguments is known in advance: `problems` looks at the law itself."""
         return iter(())
 
     def problems(self, values: Values) -> list[Problem]:
@@ -147,15 +149,15 @@ class Defined(Distribution):
         return replace(self, by_sympy=True) if is_gain else self
 
     def survival(self, t: Node) -> Node | None:
-        """As given, or from the hazard or the density."""
+        """The survival as the file gives it, or as it follows from the hazard or the density."""
         return self._bound(self.definition.survival if self.by_sympy else self.definition.plain_survival, t)
 
     def hazard(self, t: Node) -> Node | None:
-        """Only as given."""
+        """The hazard, if the file defines the law by it."""
         return self._bound(self.definition.formula, t) if self.definition.kind == "hazard" else None
 
     def density(self, t: Node) -> Node | None:
-        """As given, or from the survival or the hazard."""
+        """The density as the file gives it, or as it follows from the survival or the hazard."""
         kind, formula = self.definition.kind, self.definition.formula
         if kind != "hazard":
             return self._bound(formula if kind == "density" else -derivative(formula, T.data), t)
@@ -163,7 +165,7 @@ class Defined(Distribution):
         return None if alive is None or hazard is None else hazard * alive
 
     def transform(self, x: Node, order: int = 0) -> Node | None:
-        """By SymPy, under its time limit."""
+        """The mean of T^order exp(-x T), if SymPy finds it within its time limit."""
         if not x:
             return self._bound(self.definition.transform(order), x, X) if order else ONE
         found = self.definition.transform(0)
@@ -175,10 +177,6 @@ class Defined(Distribution):
     def has_moments(self) -> bool:
         """False: its tail may be heavy."""
         return False
-
-    def stay(self, rate: Node) -> tuple[Node, Node] | None:
-        """None: quadrature is safer than a closed form that nobody has looked at."""
-        return None
 
 
 def placeholders(names: Sequence[str], time: str) -> dict[str, Node]:

@@ -27,7 +27,7 @@ class Gamma(Distribution):
 
     @property
     def rate(self) -> Node:
-        """The second argument."""
+        """The rate, at 0 of which the timer never fires."""
         return self.arguments[1]
 
     def survival(self, t: Node) -> Node:
@@ -39,7 +39,7 @@ class Gamma(Distribution):
         return call("lower_gamma", self.arguments[0], self.rate * t)
 
     def density(self, t: Node) -> Node:
-        """As in the class's description."""
+        """rate^shape t^(shape - 1) exp(-rate t) / gamma(shape)."""
         shape, rate = self.arguments
         return rate**shape * t ** (shape - 1) * exp(-rate * t) / gamma(shape)
 

@@ -34,7 +34,7 @@ class InverseGaussian(Distribution):
         return (erfc(self._score(t, -1)) - self._reflected(t)) / 2
 
     def distribution(self, t: Node) -> Node:
-        """The other normal tail, with those paths."""
+        """A normal tail, plus the paths that have been above the level and come back."""
         return (erfc(-self._score(t, -1)) + self._reflected(t)) / 2
 
     def density(self, t: Node) -> Node:
@@ -52,7 +52,7 @@ class InverseGaussian(Distribution):
         return Span(log(mean) - reach, log(mean) + decimal("1.001") * reach, step, 3 / (ratio + 60) ** HALF)
 
     def transform(self, x: Node, order: int = 0) -> Node | None:
-        """The mean is the first argument."""
+        """The mean of T^order exp(-x T). The plain mean is the first argument."""
         return self.arguments[0] if order == 1 and not x else super().transform(x, order)
 
     def laplace(self, x: Node) -> Node:

@@ -23,7 +23,7 @@ class Lindley(Distribution):
 
     @property
     def rate(self) -> Node:
-        """The one argument."""
+        """The rate of each phase."""
         return self.arguments[0]
 
     def survival(self, t: Node) -> Node:
@@ -31,11 +31,11 @@ class Lindley(Distribution):
         return (1 + self.rate * t / (1 + self.rate)) * exp(-self.rate * t)
 
     def density(self, t: Node) -> Node:
-        """As in the class's description."""
+        """rate^2 / (1 + rate) (1 + t) exp(-rate t)."""
         return self.rate**2 / (1 + self.rate) * (1 + t) * exp(-self.rate * t)
 
     def span(self) -> Span:
-        """That of two phases, which covers one too."""
+        """The span of a gamma law of two phases, which covers one phase too."""
         return Gamma((number(2), self.rate)).span()
 
     def transform(self, x: Node, order: int = 0) -> Node:

@@ -12,13 +12,13 @@ from derive.laws.compound import MOST_PIECES, Compound, moved
 
 
 class Mixture(Compound):
-    """Its own arguments are the weights."""
+    """One of the parts, chosen at random. The weights are the arguments that belong to no part."""
 
     family = "mixture"
 
     @classmethod
     def from_entries(cls, entries: Sequence[Node | Distribution]) -> Distribution:
-        """Weights and laws take turns."""
+        """The mixture from entries in which weights and laws take turns."""
         weights = [entry for entry in entries[::2] if isinstance(entry, Node)]
         parts = [entry for entry in entries[1::2] if isinstance(entry, Distribution)]
         if not entries or not len(entries) == 2 * len(weights) == 2 * len(parts):
@@ -35,7 +35,7 @@ class Mixture(Compound):
         return total(terms) if len(terms) == len(self.forms) else None
 
     def described(self, show: Callable[[Node], object]) -> Described:
-        """Weights and laws take turns."""
+        """The name, with each weight before its law."""
         return self.name, [x for weight, part in self._weighted() for x in (show(weight), part.described(show))]
 
     def ranges(self) -> Iterator[Requirement]:

@@ -127,7 +127,7 @@ class NumericLaw:
 
     @_quiet
     def log_survival_and_hazard(self, t: Array) -> tuple[Array, Array]:
-        """Both at once, and quickly, for many positive times. The logarithm is accurate in absolute terms only."""
+        """The log survival and the hazard, quickly, at many positive times. The first has a small absolute error."""
         clock = self.pieces[0].clock if len(self.pieces) == 1 and not self.pieces[0].delay else None
         if isinstance(clock, Smooth) and clock.formulas.log_survival and clock.formulas.hazard:
             u, functions = np.log(t).reshape(1, -1), (clock.formulas.log_survival, clock.formulas.hazard)

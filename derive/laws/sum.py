@@ -15,13 +15,13 @@ _MOST_WIDTHS = 6  # Each uniform time doubles the number of kinks.
 
 
 class Sum(Compound):
-    """The parts are independent."""
+    """The sum of independent times."""
 
     family = "sum"
 
     @classmethod
     def from_entries(cls, entries: Sequence[Node | Distribution]) -> Distribution:
-        """Every entry is a law."""
+        """The sum of the entries, each of which must be a law."""
         parts = [entry for entry in entries if isinstance(entry, Distribution)]
         if not parts or len(parts) < len(entries):
             raise DeriveError("every entry of a sum is a law, as in sum(deterministic(2), exponential(a))")
@@ -33,7 +33,7 @@ class Sum(Compound):
         return law
 
     def described(self, show: Callable[[Node], object]) -> Described:
-        """The parts."""
+        """The name, with the parts as its arguments."""
         return self.name, [part.described(show) for part in self.parts]
 
     def components(self) -> list[tuple[Node, Distribution]]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from derive.algebra.node import ONE, Node, exp, total
+from derive.algebra.node import Node, exp, total
 from derive.laws.base import Distribution, Piece, Requirement
 
 
@@ -36,7 +36,3 @@ class Uniform(Distribution):
             return total(terms) * exp(-x * t)
 
         return (beyond(a) - beyond(b)) / (b - a)
-
-    def stay(self, rate: Node) -> tuple[Node, Node] | None:
-        """The middle of the range."""
-        return None if rate else (total(self.arguments) / 2, ONE)

@@ -36,7 +36,7 @@ class Weibull(Distribution):
 
     @property
     def rate(self) -> Node:
-        """The second argument."""
+        """The rate or the coefficient, at 0 of which the timer never fires."""
         return self.arguments[1]
 
     @property
@@ -50,7 +50,7 @@ class Weibull(Distribution):
         return (self.rate * t) ** self.arguments[0]
 
     def survival(self, t: Node) -> Node:
-        """As in the class's description."""
+        """The exponential of minus the cumulative hazard."""
         return exp(-self.cumulative_hazard(t))
 
     def distribution(self, t: Node) -> Node:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from derive import progress
-from derive.algebra.node import Node
-from derive.algebra.walk import ordered, run, variables
+from derive.algebra.walk import ordered, variables
 from derive.errors import DeriveError, TooLarge
 from derive.kernel.routes import NoClosedForm
+from derive.laws.arrays import array_function
 from derive.model.records import CheckedModel
 from derive.numeric.calls import array_leaf, bending, seconds_for
 from derive.numeric.evaluate import remark_exact_route
@@ -78,18 +78,6 @@ def _method_for(model: CheckedModel, measure: str) -> _Interpreted | Pointwise:
     return Pointwise(model, measure)
 
 
-def _interpreter(outputs: Sequence[Node], names: Sequence[str]) -> Callable[..., list[Array]]:
-    order = ordered(outputs)
-
-    def function(*arguments: Array | float) -> list[Array]:
-        given = dict(zip(names, arguments, strict=True))
-        values: dict[Node, Array] = {}
-        run(order, lambda node, args: given[node.data] if node.op == "variable" else array_leaf(node, args), values)
-        return [values[node] for node in outputs]
-
-    return function
-
-
 class _Interpreted:
     """A measure's straight-line program, run on whole blocks of points."""
 
@@ -101,9 +89,9 @@ class _Interpreted:
         self.inputs = program.inputs(measure)
         self.seconds_a_point = sum(map(seconds_for, ordered([program.measures[measure]])))
         self.needed = {*self.inputs, *variables(condition.value for condition in program.conditions)}
-        self._plain = _interpreter([program.measures[measure]], (LAPLACE_S, *model.free))
-        self._discounted = _interpreter([program.discounted[measure]], (LAPLACE_S, *model.free))
-        self._conditions = _interpreter([condition.value for condition in program.conditions], model.free)
+        self._plain = array_function([program.measures[measure]], (LAPLACE_S, *model.free), array_leaf)
+        self._discounted = array_function([program.discounted[measure]], (LAPLACE_S, *model.free), array_leaf)
+        self._conditions = array_function([check.value for check in program.conditions], model.free, array_leaf)
         remark_exact_route(model)
 
     def values(self, point: Values) -> Numbers:
@@ -126,7 +114,7 @@ class _Interpreted:
                 raise DeriveError(f"{error} (at every point asked for)", condition.place) from None
 
     def _formula(self, *values: Array) -> Array:
-        return self._plain(0.0, *values)[0]
+        return self._plain(np.float64(0), *values)[0]
 
     def _limit(self, *values: Array) -> Array:
         return self._discounted(*values)[0]

@@ -5,17 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
-import numpy as np
-
 from derive import progress
 from derive.algebra.node import Node
-from derive.algebra.precise import to_float
 from derive.algebra.walk import ordered, variables
 from derive.kernel.ageing import AgeingCall
 from derive.kernel.particular import PeriodCall, RaceCall
-from derive.laws.arrays import timer_of
+from derive.laws.arrays import elementary_leaf, timer_of
 from derive.laws.outline import Outline
-from derive.laws.runtime import elementary
 from derive.laws.runtime.elementary import Array
 from derive.numeric.runtime import driver
 from derive.numeric.runtime.period import period
@@ -80,12 +76,8 @@ def bending(outputs: Sequence[Node]) -> list[str]:
 
 
 def array_leaf(node: Node, args: list[Array]) -> Array:
-    """Numbers, powers and calls, over NumPy arrays."""
+    """A step of a program that is not plain arithmetic, over NumPy arrays."""
     function = node.data
-    if node.op == "number" or function == "infinity":
-        return np.float64(to_float(function) if node.op == "number" else np.inf)  # type: ignore[return-value]
-    if node.op == "^":
-        return args[0] ** args[1]
     if isinstance(function, PeriodCall):
         law, moves = period_arguments(function, args)
         return period(timer_of(function.law, iter(law)), function.size, function.starts, moves, function.cyclic)
@@ -96,4 +88,4 @@ def array_leaf(node: Node, args: list[Array]) -> Array:
         return shared_age(*ageing_arguments(function, args, timer_of))
     if function == "warn_if_cancelled":
         return driver.warn_if_cancelled(args[0], args[1], progress.remark)
-    return getattr(elementary, function)(*args)
+    return elementary_leaf(node, args)

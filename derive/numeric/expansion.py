@@ -25,7 +25,7 @@ _HIGHEST_POWER = 4  # That is multiplied out.
 _SERIES_REACH, _SERIES_TERMS = Fraction(1, 10), 16  # Within this reach, so many terms are exact to rounding.
 
 
-class Forms(Protocol):
+class FormSource(Protocol):
     """What an expansion needs to know about the parts that it does not multiply out."""
 
     def __call__(self, node: Node, /) -> Node:
@@ -57,7 +57,7 @@ class Remainder(NamedTuple):
 class Expander:
     """Multiplies out, with the powers below `order` of each series written out."""
 
-    def __init__(self, forms: Forms, order: int) -> None:
+    def __init__(self, forms: FormSource, order: int) -> None:
         self._forms, self._order = forms, order
         self._factors: list[Node] = []
         self._degrees: list[int] = []  # Of the factors. The remainder of a series counts as its first term.

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +22,7 @@ from derive.model.records import CheckedModel
 from derive.numeric.approximate import Approximator, Values
 from derive.numeric.process import Floats
 from derive.numeric.remarks import remark_on_points, rounded_up
+from derive.numeric.runtime.driver import by_elasticity
 from derive.numeric.solution import Assessed
 from derive.solve.measures import rewards_in
 
@@ -76,7 +78,7 @@ class Pointwise:
         remark_on_points(self.measure, results)
         return _shaped([float(result.value) + 0.0 for result in results], shape)
 
-    def slopes(self, point: Given, names: Sequence[str]) -> dict[str, tuple[Floats | float, Floats | float]]:
+    def slopes(self, point: Given, names: Sequence[str]) -> dict[str, tuple[Any, Any]]:
         """The derivative and the elasticity in each parameter, largest elasticity first."""
         shape, points = self._points(point)
         results = [] if self.is_simulated else list(map(self._at, points))
@@ -84,7 +86,8 @@ class Pointwise:
             message = "this model can only be simulated, and the noise would hide its derivatives"
             raise DeriveError(f"{message}; tabulate it with 'derive sweep'", self.model.place)
         remark_on_points(self.measure, results)
-        found, worst = {}, 0.0
+        found: dict[str, tuple[Any, Any]] = {}
+        worst = 0.0
         for name in progress.counted([name for name in point if name in names], "differentiating in parameter"):
             pairs = [self._slope(values, name, result) for values, result in zip(points, results, strict=True)]
             slopes, errors = np.array(pairs, float).reshape(-1, 2).T
@@ -96,7 +99,7 @@ class Pointwise:
         progress.remark(
             f"Derivatives are found by differences. The estimated error of an elasticity is at most {error}."
         )
-        return dict(sorted(found.items(), key=lambda item: -np.float32(np.nan_to_num(np.abs(item[1][1])).sum())))
+        return by_elasticity(found)
 
     def _points(self, point: Given) -> tuple[tuple[int, ...], list[Values]]:
         exact: dict[str, Fraction] = {name: value for name, value in point.items() if isinstance(value, Fraction)}

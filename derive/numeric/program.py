@@ -87,8 +87,8 @@ def build_program(
     order, rows = ordered(discounted), long_run_rows(graph, kernel, [])
     is_irreducible = closed_classes(rows, graph.origin) == [[site for site in rows if site != START]]
     # A state that earns nothing cancels its own pivot in a plain total, so a zero rate there would pass unseen.
-    has_totals = any(reward.until_failure and not reward.is_moment for reward in rewards)
-    is_single = len(order) > _LONG or has_totals or not is_irreducible
+    has_idle_state = any(reward.until_failure and not all(map(reward.covers, graph.states)) for reward in rewards)
+    is_single = len(order) > _LONG or has_idle_state or not is_irreducible
     checks = _distinct([*checks, *_firing(model, must_fire)])
     nodes = [*discounted, *(discounted if is_single else solved(None)), *(check.value for check in checks)]
     law_arguments = ordered(argument for law in model.shapes.values() for argument in law.arguments)

@@ -96,16 +96,17 @@ def compare(models: Sequence[CheckedModel], study: Study, maximize: bool = True)
     labels = list(map(_label, titles, columns))
     if len(set(labels)) < len(labels):
         raise DeriveError("two of the columns are the same")
-    for label in (label for label, name in zip(labels, own_names, strict=True) if not name):
-        progress.remark(f"{quoted(label)} has no parameter '{parameter}', so its measures stay the same in every row")
+    for label, name in zip(map(quoted, labels), own_names, strict=True):
+        if not name:
+            progress.remark(f"{label} has no parameter '{parameter}', so its measures stay the same in every row")
     found = []
     for measure in study.measures:
-        field = _Field(contenders, own_names, labels, measure, study.values, maximize)
+        contest = _Contest(contenders, own_names, labels, measure, study.values, maximize)
         rows = np.array([float(value) for value in study.values])
-        crossovers, first = field.crossovers()
-        spelt, best = contenders[0].measure_named(measure), field.leaders(rows)
-        words = _conclusion(spelt, parameter, crossovers, first, maximize, field.is_whole)
-        table = spelt, parameter, rows.tolist(), columns, field.cells(rows)
+        crossovers, first = contest.crossovers()
+        spelt, best = contenders[0].measure_named(measure), contest.leaders(rows)
+        words = _conclusion(spelt, parameter, crossovers, first, maximize, contest.is_whole)
+        table = spelt, parameter, rows.tolist(), columns, contest.cells(rows)
         found.append(Comparison(*table, tuple(titles), maximize, best, crossovers, words))
     return found
 
@@ -123,7 +124,7 @@ def _titles(models: Sequence[CheckedModel]) -> list[str]:
     return numbered if len(models) > 1 else [""]
 
 
-class _Field:
+class _Contest:
     """One measure of every contender, each as an exact offset and a rest, so that values near 1 can be told apart."""
 
     def __init__(
@@ -160,7 +161,7 @@ class _Field:
         return self.sign * gaps, np.nan_to_num(np.abs(a) + np.abs(b), posinf=0)
 
     def leaders(self, x: Floats) -> list[str]:
-        """At each point, those that no other beats."""
+        """At each point, the names of the contenders that no other beats."""
         stands = np.array([~np.isnan(curve(x)) for curve in self.curves])
         for first, second in combinations(range(len(self.curves)), 2):
             gaps, sizes = self.gap(first, second, x)
@@ -192,7 +193,7 @@ class _Field:
         return [x for x, _ in scans.sign_changes(lambda x: gap(x)[0], points, gaps, self.effort)]
 
     def _leader_between(self, left: float, right: float, line: Floats) -> str:
-        """No two cross in here, but they may be too close to tell apart in places. The clearest place decides."""
+        """The leader between two crossings, judged where the contenders are easiest to tell apart."""
         inside = line[(left < line) & (line < right)]
         points = np.append(left / 2 + right / 2, inside[:: 1 + len(inside) // 8])
         return min(self.leaders(points), key=lambda leader: (leader == "none", len(leader)))
@@ -213,10 +214,11 @@ class _Curve:
 
     def __call__(self, x: Floats) -> Floats:
         new = [value for value in x.tolist() if value not in self.known]
-        for size in progress.counted(new, "comparing size") if self.size else ():
-            response = _sharp(at_sizes(self.model, {self.size: Fraction(size)}), self.measure, [])
-            self.known[size] = to_float(response.offset - self.offset) + float(response([]))
-        if new and not self.size:
+        if self.size:
+            for size in progress.counted(new, "comparing size"):
+                response = _sharp(at_sizes(self.model, {self.size: Fraction(size)}), self.measure, [])
+                self.known[size] = to_float(response.offset - self.offset) + float(response([]))
+        elif new:
             points = np.array(new)[:, None][:, : len(self.response.names)]
             self.known.update(zip(new, self.response(points).tolist(), strict=True))
         return np.array([self.known[value] for value in x.tolist()])

@@ -18,7 +18,7 @@ _OFF_ROUND = 1 + math.pi * 1e-10  # At a round value, a delay may tie with anoth
 _SMALLEST = 1e-12  # From a bound of 0, the scan goes down at least to here, however wide the bounds are.
 
 
-class Effort(NamedTuple):
+class SearchEffort(NamedTuple):
     """How hard a search tries: the points of its scans, how many it refines, and to what relative tolerance."""
 
     even_points: int
@@ -30,16 +30,16 @@ class Effort(NamedTuple):
     tolerance: float
 
 
-FULL = Effort(
+FULL = SearchEffort(
     even_points=256, points_a_decade=24, near_both_bounds=True, box_points=4096, valleys=24, starts=4, tolerance=1e-14
 )
 # For a model that takes a numerical solution of seconds at each point.
-THRIFTY = Effort(
+THRIFTY = SearchEffort(
     even_points=9, points_a_decade=1, near_both_bounds=False, box_points=32, valleys=2, starts=1, tolerance=1e-9
 )
 
 
-def effort_for(*responses: Response) -> Effort:
+def effort_for(*responses: Response) -> SearchEffort:
     """The effort that these functions allow. A thrifty search says so, and one over simulated values is refused."""
     for response in responses:
         if response.is_simulated:
@@ -54,7 +54,7 @@ def effort_for(*responses: Response) -> Effort:
     return THRIFTY
 
 
-def scan(low: float, high: float, effort: Effort) -> Floats:
+def scan(low: float, high: float, effort: SearchEffort) -> Floats:
     """Points spread evenly, and geometrically away from each bound and from 0, so that no scale is passed over."""
     span = high / 2 - low / 2
     parts = [np.linspace(low / 2, high / 2, effort.even_points)[1:-1] * 2]
@@ -70,7 +70,7 @@ def scan(low: float, high: float, effort: Effort) -> Floats:
     return np.union1d(inside[(low < inside) & (inside < high)], [low, high])
 
 
-def valleys(values: Floats, effort: Effort) -> list[int]:
+def valleys(values: Floats, effort: SearchEffort) -> list[int]:
     """The places of a scan's inner local minima, lowest first. A ripple of rounding error is none."""
     before, here, after = values[:-2], values[1:-1], values[2:]
     with np.errstate(invalid="ignore"):
@@ -78,7 +78,7 @@ def valleys(values: Floats, effort: Effort) -> list[int]:
     return sorted((np.flatnonzero(is_low) + 1).tolist(), key=values.__getitem__)[: effort.valleys]
 
 
-def bottom(curve: Curve, left: float, right: float, effort: Effort) -> float:
+def bottom(curve: Curve, left: float, right: float, effort: SearchEffort) -> float:
     """The lowest point between two others, by Brent's method."""
     from scipy.optimize import minimize_scalar
 
@@ -90,7 +90,7 @@ def bottom(curve: Curve, left: float, right: float, effort: Effort) -> float:
     return left + float(found.x) * (right - left)
 
 
-def root(curve: Curve, left: float, right: float, effort: Effort) -> float:
+def root(curve: Curve, left: float, right: float, effort: SearchEffort) -> float:
     """A zero between two points at which the signs differ."""
     from scipy.optimize import brentq
 
@@ -104,7 +104,7 @@ def root(curve: Curve, left: float, right: float, effort: Effort) -> float:
 
 
 def signed_scan(
-    gap: Callable[[Floats], tuple[Floats, Floats]], points: Floats, effort: Effort
+    gap: Callable[[Floats], tuple[Floats, Floats]], points: Floats, effort: SearchEffort
 ) -> tuple[Floats, Floats]:
     """The points, with one added at each extremum that faces zero, and the gap at each.
 
@@ -129,7 +129,7 @@ def signed_scan(
     return points, np.where(np.isfinite(gaps) & (np.abs(gaps) <= NOISE * sizes), 0, gaps)
 
 
-def sign_changes(curve: Curve, points: Floats, gaps: Floats, effort: Effort) -> list[tuple[float, bool]]:
+def sign_changes(curve: Curve, points: Floats, gaps: Floats, effort: SearchEffort) -> list[tuple[float, bool]]:
     """Each place where the sign changes, and whether the curve passes through 0 there and not by a jump or a pole."""
     signed = np.flatnonzero((gaps != 0) & ~np.isnan(gaps))
     found = []

@@ -23,7 +23,7 @@ class Goal:
     sign: float
     margins: Sequence[Response]
     strict: Sequence[bool]
-    effort: scans.Effort
+    effort: scans.SearchEffort
 
     def cost(self, points: Floats) -> Floats:
         """What is to be least. Where the objective is undefined, it is infinite."""
@@ -49,7 +49,7 @@ class Goal:
         return replace(self, objective=self.objective.sharpened(self.best(points)[None]))
 
 
-def box_points(low: Floats, high: Floats, effort: scans.Effort) -> Floats:
+def box_points(low: Floats, high: Floats, effort: scans.SearchEffort) -> Floats:
     """The points of a scan of the box. A parameter whose bounds are equal stays fixed."""
     from scipy.stats import qmc
 

@@ -29,6 +29,22 @@ LAWS = [
     "mixture(0.5, exponential({0}), 0.5, exponential(1))",
     "sum(deterministic(1), exponential({0}))",
 ]
+# Ways to write a quantity that is tiny when {0} is, each of which cancels in plain floating point.
+COMPLEMENTS = [
+    "1 - exp(-{0})",
+    "1 - (1 - {0})^n",
+    "1 - (1 - {0})(1 - {0}/2)",
+    "1 - 1/(1 + {0})",
+    "1 - 0.5^{0}",
+    "log(1 + {0})",
+    "-log(1 - {0})/2",
+    "sqrt(1 + {0}) - 1",
+    "exp(-{0}) - exp(-2 {0})",
+    "1 - (1 - exp(-{0}))/{0}",
+    "1 - (1 - {0})^n - n {0} (1 - {0})^(n - 1)",
+    "1 - 3 exp(-2 {0}) + 2 exp(-3 {0})",
+]
+TINY = ["1e-17", "1e-14", "1e-9", "1e-4", "0.25"]
 
 
 def seeds(count):
@@ -77,9 +93,23 @@ def typed_keys(seed, extreme=True):
     }
 
 
+def with_complements(keys, seed):
+    """The keys with tiny complements in a rate, in the branches, in a law's argument and in the measures."""
+    rng = random.Random(f"complements {seed}")
+    parameters = keys["parameters"] | {"e": rng.choice(TINY), "n": rng.choice(["2", "72"])}
+    for name in rng.sample(["a", "p", "u", "v"], 2):
+        parameters[name] = rng.choice(COMPLEMENTS).format("e")
+    if rng.random() < 0.5:
+        parameters["p"] = f"1 - ({rng.choice(COMPLEMENTS).format('e')})"
+    measures = {"weighted": f"({rng.choice(COMPLEMENTS).format('e')}) availability", "either": "1 - availability^2"}
+    return keys | {"parameters": parameters, "measures": keys["measures"] | measures}
+
+
 def typed_model(seed, extreme=True):
     """A model and its keys. Two fixed delays that tie are rightly refused, so the next seed's model stands in."""
     keys = typed_keys(seed, extreme)
+    if extreme and seed % 3 == 2:
+        keys = with_complements(keys, seed)
     try:
         return derive.Model(**keys), keys
     except derive.DeriveError as error:

@@ -158,18 +158,18 @@ class Smooth(Clock):
         return np.where(gap < 0, 1, self.own_survival(log_age(gap, u)))
 
     def log_survival(self, origin: Array, u: Array) -> Array:
-        """By the law's own formula if it has one, which holds long after the survival underflows."""
+        """The logarithm of the survival. The law's own formula for it holds long after the survival underflows."""
         gap = origin - self.knots[0]
+        age = log_age(gap, u)
         if self.formulas.log_survival is not None:
-            value = self.formulas.log_survival(log_age(gap, u), *self.arguments)
+            value = self.formulas.log_survival(age, *self.arguments)
         else:
-            age = log_age(gap, u)
             value = self.from_density(age)[0] if self.hazards is None else -self.hazards.below(age)
-        value = np.where(np.isnan(value), np.where(log_age(gap, u).real <= self.extent.first, 0, -np.inf), value)
+        value = np.where(np.isnan(value), np.where(age.real <= self.extent.first, 0, -np.inf), value)
         return np.where(gap < 0, 0, value)
 
     def hazard(self, origin: Array, u: Array) -> Array:
-        """By the law's own formula if it has one."""
+        """The density in u over the survival, by the law's own formula if it has one."""
         gap = origin - self.knots[0]
         age = log_age(gap, u)
         formula = self.formulas.hazard

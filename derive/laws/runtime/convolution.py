@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import numpy as np
 
 from derive.laws.runtime.clocks import Clock, edges_from, located, log_age, seen_from
@@ -45,7 +47,7 @@ def convolved_density(first: Clock, second: Clock, times: Array) -> Array:
     return found
 
 
-class Stretch:
+class DensityTable:
     """The density in u of a sum between two knots, as a Legendre series of it or of its logarithm on each panel."""
 
     def __init__(self, first: Clock, second: Clock, origin: Array, edges: Array) -> None:
@@ -99,17 +101,14 @@ class Convolved(Clock):
         ]
         times = np.concatenate([ones[::3] + modes[1], others[::3] + modes[0]])
         self.stretches = []
-        for knot, following in zip(knots, [*knots[1:], latest][: len(knots) - self.is_bounded], strict=False):
+        for knot, following in pairwise(knots if self.is_bounded else [*knots, latest]):
             top = np.log(following - knot)
-            cuts = np.log(
-                np.concatenate([ones[ones > 0][::3], others[others > 0][::3], times[times > knot.real] - knot.real])
-            )
+            ages = np.concatenate([ones[ones > 0][::3], others[others > 0][::3], times[times > knot.real] - knot.real])
             # Edges on a grid of halves are few, and the table halves them where it must.
-            cuts = np.concatenate(
-                [np.round(2 * cuts) / 2, np.log(np.abs(times - knot.real) + 1e-300)[::2], top.real - BELOW_TOP]
-            )
+            halves = np.round(2 * np.log(ages)) / 2
+            cuts = np.concatenate([halves, np.log(np.abs(times - knot.real) + 1e-300)[::2], top.real - BELOW_TOP])
             cuts = np.unique(cuts[(cuts >= LOWEST) & (cuts < top.real - 1e-3)])
-            self.stretches.append(Stretch(first, second, knot, np.append(cuts, top)))
+            self.stretches.append(DensityTable(first, second, knot, np.append(cuts, top)))
         self.own = [stretch.masses.after[0] for stretch in self.stretches]
         if not abs(sum(self.own).real - 1) < MASS_ERROR:
             raise ValueError("the laws of a sum are too extreme to convolve to 1e-9")

@@ -31,6 +31,7 @@ MOST_NODES = 200_000  # For one point. A law that needs more is refused as too e
 REACH = 256.0  # A density is looked for between exp(-REACH) and exp(REACH), where its square cannot overflow.
 FAINT = 1e-140  # The search ends at this density: beyond it, formulas as users write them start to overflow.
 NEGLIGIBLE = 1e-18  # A share of a sum that is lost in rounding.
+VANISHED = 750.0  # exp(-VANISHED) underflows.
 BORDER = 1e-9  # A tail's power is measured, so one this close to making a mean infinite is taken to do so.
 MASS_ERROR = 1e-9  # How far the mass of a density may be from 1.
 
@@ -111,11 +112,11 @@ class Cumulative:
         return u, np.clip(np.searchsorted(self.edges.real, u.real) - 1, 0, len(self.edges) - 2)
 
     def below(self, u: Array) -> Array:
-        """From the first edge to u."""
+        """The integral from the first edge to u."""
         u, panel = self._located(u)
         return self.before[panel] + self._between(self.edges[panel], u)
 
     def above(self, u: Array) -> Array:
-        """From u to the last edge."""
+        """The integral from u to the last edge."""
         u, panel = self._located(u)
         return self.after[panel + 1] + self._between(u, self.edges[panel + 1])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 import numpy as np
@@ -30,32 +30,48 @@ def clock_of(timer: Timer) -> Clock:
     return clocks[0] if clocks else Clock(delay)
 
 
+def timer_values(timer: Timer) -> list[Array]:
+    """The delay, the widths and the arguments of a timer."""
+    delay, widths, laws = timer
+    return [delay, *widths, *(argument for _, arguments in laws for argument in arguments)]
+
+
+def refilled(timer: Timer, values: Iterator[Array]) -> Timer:
+    """The same timer with the next values, which come in the order of `timer_values`."""
+    _, widths, laws = timer
+    return next(values), [next(values) for _ in widths], [(law, [next(values) for _ in own]) for law, own in laws]
+
+
+def align_knots(clocks: Sequence[Clock]) -> None:
+    """Make knots that differ only by rounding equal. Each keeps its own imaginary step."""
+    for one, other in combinations(clocks, 2):
+        for knot in one.knots:
+            other.knots = [x + (knot - x).real * (np.abs((knot - x).real) <= ROUNDING * x.real) for x in other.knots]
+
+
 def stretches(
     clocks: Sequence[Clock], rate: Array, cuts: Array | None = None
 ) -> list[tuple[Array, Array, Array, Array]]:
     """For each stretch between knots: its origin, its nodes in u, their weights, and the u at which it ends."""
-    for one, other in combinations(clocks, 2):
-        for knot in one.knots:
-            other.knots = [x + (knot - x).real * (np.abs((knot - x).real) <= ROUNDING * x.real) for x in other.knots]
+    align_knots(clocks)
     knots = np.sort(np.hstack(np.broadcast_arrays(0 * rate.real, *(x for clock in clocks for x in clock.knots))))
     decay = DECAY_EDGES - safe_log(rate.real) if rate.any() else np.zeros((len(rate), 0))
     found = []
     for n in range(knots.shape[1]):
         origin = knots[:, n : n + 1]
         top = safe_log(knots[:, n + 1 : n + 2] - origin) if n + 1 < knots.shape[1] else np.inf + 0 * origin.real
-        for end in [
-            *(clock.end(origin) for clock in clocks),
-            np.where(rate.real > 0, decay[:, -1:], np.inf) if rate.any() else np.inf,
-        ]:
-            top = np.minimum(top, end)
-        # Past the last knot of a fixed or uniform clock, the race is over.
+        if rate.any():
+            top = np.minimum(top, np.where(rate.real > 0, decay[:, -1:], np.inf))
         for clock in clocks:
+            top = np.minimum(top, clock.end(origin))
+            # Past the last knot of a fixed or uniform clock, the race is over.
             top = np.where(np.isinf(clock.end(clock.knots[-1])) & (clock.knots[-1] <= origin), LOG_ZERO, top)
         is_empty = top == LOG_ZERO
         if is_empty.all():
             continue
         edges = [*(clock.edges(origin) for clock in clocks), decay, top.real - BELOW_TOP, top]
-        edges += [] if cuts is None else [safe_log(np.maximum(cuts - origin.real, 0))]
+        if cuts is not None:
+            edges.append(safe_log(np.maximum(cuts - origin.real, 0)))
         joined = np.hstack([np.broadcast_to(x, (len(origin), x.shape[1])) for x in edges])
         ordered = np.sort(np.where((joined == LOG_ZERO) | is_empty, top, np.minimum(joined, top)))
         used = np.diff(ordered).any(axis=0)

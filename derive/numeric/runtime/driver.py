@@ -117,13 +117,28 @@ def one_slope(level: Array, x: Array, left: Array, right: Array, step: Array, re
     ]
     noise = KINK * (np.abs(below) + np.abs(above)) + 100 * ROUNDING_ERROR * np.abs(level / x)
     jumps, kinks = moves[0] | moves[1] | ~np.isfinite(above), np.abs(below - above) > noise
-    cause = ""
-    for n in np.flatnonzero((jumps | kinks) & np.isfinite(level))[:1]:
-        sides = f"the slope is {below[n] + 0:.6g} just below and {above[n] + 0:.6g} just above"
-        why = "the least change makes the measure jump" if jumps[n] else f"two timers' ends meet: {sides}"
-        why = why if np.isfinite(above[n]) else "the formula holds an infinite mean or divides by 0"
-        cause = f"{x[n]:.10g}, where {why}"
-    return np.where(jumps | kinks | ~np.isfinite(level), np.nan, (below + above) / 2), cause
+    slope = np.where(jumps | kinks | ~np.isfinite(level), np.nan, (below + above) / 2)
+    faults = np.flatnonzero((jumps | kinks) & np.isfinite(level))
+    if not faults.size:
+        return slope, ""
+    n = faults[0]
+    if not np.isfinite(above[n]):
+        why = "the formula holds an infinite mean or divides by 0"
+    elif jumps[n]:
+        why = "the least change makes the measure jump"
+    else:
+        why = f"two timers' ends meet: the slope is {below[n] + 0:.6g} just below and {above[n] + 0:.6g} just above"
+    return slope, f"{x[n]:.10g}, where {why}"
+
+
+def by_elasticity(found: Mapping[str, tuple[Array, Array]]) -> dict[str, tuple[Array, Array]]:
+    """Derivatives and elasticities by name, with the largest elasticity first."""
+
+    def weight(name: str) -> float:
+        # Rounding keeps equal elasticities in the order of the parameters.
+        return float(np.float32(np.minimum(np.nan_to_num(np.abs(found[name][1])), 1e30).sum()))
+
+    return {name: found[name] for name in sorted(found, key=weight, reverse=True)}
 
 
 def slopes(
@@ -178,7 +193,4 @@ def slopes(
                 remark(f"there is no derivative at {name} = {cause}")
             pair = slope.reshape(shape), (slope * x / level).reshape(shape)
             found[name] = pair if shape else (pair[0].item(), pair[1].item())
-    # Rounding the key keeps equal elasticities in the order of the parameters.
-    return dict(
-        sorted(found.items(), key=lambda entry: -np.float32(np.minimum(np.nan_to_num(np.abs(entry[1][1])), 1e30).sum()))
-    )
+    return by_elasticity(found)

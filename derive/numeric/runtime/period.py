@@ -36,7 +36,7 @@ def generator(size: int, edges: Iterable[tuple[int, int]], rates: Iterable[Array
 
 
 def doubled(flows: list[Array], time: Array) -> list[Array]:
-    """From exp(Qt) and its first and second integrals at t, the same at 2t."""
+    """exp(Qt) and its first and second integrals at 2t, from those at t."""
     chances = flows[0] @ flows[0]
     # Rows that sum to 1 stop the rounding error from doubling with the time.
     chances /= np.einsum("pij->pi", chances)[:, :, None]
@@ -142,7 +142,10 @@ def averaged(clock: Smooth, matrix: Array, rows: int, cyclic: bool) -> tuple[Arr
 
 
 def squared(clock: Smooth, matrix: Array, rows: int, low: Array, high: Array, step: float) -> tuple[Array, Array]:
-    """The same where many events may happen. The step divides log 2, so that a node's matrix squares an earlier one."""
+    """The means of exp(QT) and of its integral where many events may happen.
+
+    The step divides log 2, so that a node's matrix is the square of an earlier one.
+    """
     chains = int(np.ceil(np.log(2) / step))
     step = np.log(2) / chains
     floor = np.clip(-np.log(np.abs(matrix).max(axis=(1, 2))[:, None]), low, high)  # One event, on average.

@@ -8,7 +8,7 @@ import numpy as np
 
 from derive.laws.runtime.clocks import Clock
 from derive.laws.runtime.elementary import Array
-from derive.laws.runtime.racing import Timer, clock_of, heavy_tail, race_terms
+from derive.laws.runtime.racing import Timer, clock_of, heavy_tail, race_terms, refilled, timer_values
 
 RACE_POINTS = 64  # Points at a time: with a thousand nodes each, their arrays stay in the cache.
 
@@ -18,6 +18,13 @@ def columns(*values: Array) -> list[Array]:
     return list(np.array(np.broadcast_arrays(*map(np.atleast_1d, values))) + 0.0)
 
 
+def needs_table(timer: Timer, survivals: bool) -> bool:
+    """Whether the timer's density has no formula, or its survival if `survivals` are needed."""
+    _, widths, laws = timer
+    is_sum = len(widths) + len(laws) > 1
+    return is_sum or any(law.density is None or (survivals and law.survival is None) for law, _ in laws)
+
+
 def batches(
     timers: Sequence[Timer], others: Sequence[Array], most: int, survivals: bool = True
 ) -> Iterator[tuple[list[Clock], list[Array]]]:
@@ -25,20 +32,14 @@ def batches(
 
     A law that is kept as a table takes one value of its arguments, so a batch then ends where those change.
     """
-    own = [x for delay, widths, laws in timers for x in (delay, *widths, *(y for _, law in laws for y in law))]
+    own = [value for timer in timers for value in timer_values(timer)]
     table = np.array(columns(*own, *others))[:, :, None]
     changes = (table[: len(own), 1:, 0] != table[: len(own), :-1, 0]).any(axis=0)
-    is_tabulated = any(
-        len(widths) + len(laws) > 1 or any(x.density is None or (survivals and x.survival is None) for x, _ in laws)
-        for _, widths, laws in timers
-    )
+    is_tabulated = any(needs_table(timer, survivals) for timer in timers)
 
     def clocks(rows: slice) -> list[Clock]:
         values = iter(table[:, rows])
-        return [
-            clock_of((next(values), [next(values) for _ in widths], [(x, [next(values) for _ in y]) for x, y in laws]))
-            for _, widths, laws in timers
-        ]
+        return [clock_of(refilled(timer, values)) for timer in timers]
 
     starts = [0, *(np.flatnonzero(changes) + 1 if is_tabulated else ())]
     for start, end in zip(starts, [*starts[1:], table.shape[1]], strict=True):

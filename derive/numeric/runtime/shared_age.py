@@ -18,8 +18,8 @@ import numpy as np
 from derive.laws.runtime.clocks import Clock
 from derive.laws.runtime.convolution import BELOW_TOP, TO_LEGENDRE
 from derive.laws.runtime.elementary import LOG_ZERO, Array
-from derive.laws.runtime.quadrature import GAUSS_NODES, GAUSS_WEIGHTS, NEGLIGIBLE, gauss
-from derive.laws.runtime.racing import ROUNDING, Timer, clock_of
+from derive.laws.runtime.quadrature import GAUSS_NODES, GAUSS_WEIGHTS, NEGLIGIBLE, VANISHED, gauss
+from derive.laws.runtime.racing import ROUNDING, Timer, align_knots, clock_of, refilled, timer_values
 from derive.numeric.runtime.race import columns
 
 # A site, the law whose density is a factor, the laws whose survivals are, a power of t, and the law whose hazard is.
@@ -30,7 +30,6 @@ Mixed = Sequence[tuple[Array, Clock]]  # A law as weights and clocks.
 AGREEMENT = 1e-9  # Between two grids. The finer is then far better, since its order is above 16.
 UNDERFLOW = 1e-250  # A difference below this is taken as none.
 MOST_AGE_PANELS = 40_000
-GONE = 750.0  # exp(-GONE) underflows.
 # A polynomial's values at the two ends of a panel, from its values at the nodes.
 AT_START, AT_END = np.polynomial.legendre.legval([-1.0, 1.0], TO_LEGENDRE.T).T
 NODE_SLOPES = np.polynomial.legendre.legval(GAUSS_NODES, np.polynomial.legendre.legder(TO_LEGENDRE.T))
@@ -67,11 +66,9 @@ def age_stretches(
 ) -> list[tuple[Array, Array]]:
     """The origin and the edges of each stretch between knots, up to where every output has died away."""
     clocks = [clock for law in laws for _, clock in law]
-    for one, other in combinations(clocks, 2):
-        for knot in one.knots:
-            other.knots = [x + (knot - x).real * (np.abs((knot - x).real) <= ROUNDING * x.real) for x in other.knots]
+    align_knots(clocks)
     knots = np.unique([0.0, *(knot.item() for clock in clocks for knot in clock.knots)])
-    gone = np.log(GONE / slowest) if slowest else np.log(1e100 / fastest) if fastest else 0.0
+    gone = np.log(VANISHED / slowest) if slowest else 0.0
     decays = np.arange(-np.log(fastest), gone + 0.4, 0.4) if fastest else np.zeros(0)
     stretches = []
     for n, knot in enumerate(knots):
@@ -82,7 +79,7 @@ def age_stretches(
             # A clock with no end of its own has fired by the last knot.
             ends = [max(np.nan_to_num(x.end(origin).real.item(), posinf=LOG_ZERO) for _, x in law) for law in laws]
             timed = [[ends[law] for law in (density, *alive) if law >= 0] for _, density, alive, _, _ in outputs]
-            top = max(-GONE, *(min(own, default=gone) for own in timed))
+            top = max(-VANISHED, *(min(own, default=gone) for own in timed))
         edges = np.concatenate([*(clock.edges(origin).real.ravel() for clock in clocks), decays, top.real - BELOW_TOP])
         edges = edges[(edges != LOG_ZERO) & (edges < top.real - 1e-9)]
         edges = np.concatenate([edges, edges.min() - BELOW_TOP, decays[:1] - BELOW_TOP if fastest else []])
@@ -127,7 +124,7 @@ class LawsOnGrid:
         return values * (self.densities[density] if density >= 0 else self.grid.passed), sudden
 
     def times_hazard(self, values: Array, position: int) -> Array:
-        """The rate of minimal repairs."""
+        """The values times the hazard of the law at this position, which is its rate of minimal repairs."""
         law, alive, grid = self.laws[position], self.survivals[position], self.grid
         rate = self.densities[position] / alive
         if (far := alive.real.min(axis=1) < UNDERFLOW).any():
@@ -160,7 +157,10 @@ def single_presence(grid: AgeGrid, rate: Array, inflow: Array, jumps: Array) -> 
 
 
 def cycle_presence(grid: AgeGrid, moves: Array, leaving: Array, inflow: Array, jumps: Array) -> tuple[Array, Array]:
-    """The same for each of the sites of a cycle, which come first in every array. `moves` has their rates."""
+    """The values of a cycle's sites at the nodes and at the end of each panel. `moves` has the rates among them.
+
+    The sites run along the first axis of every array.
+    """
     size, order = len(leaving), len(GAUSS_NODES)
     # The first equation is the sum of them all, in which fast moves within the cycle cancel exactly.
     summing, decay = np.eye(size), np.diag(leaving + moves.sum(axis=1)) - moves.T
@@ -244,9 +244,10 @@ def at_one_point(
 ) -> Array:
     """The outputs, on grids that are halved until two agree."""
     delays = [{clock.knots[0].real.item() for _, clock in law if clock.is_fixed} for law in laws]
-    for a, b in ((a, b) for one, other in combinations(delays, 2) for a in one for b in other):
-        if abs(a - b) <= ROUNDING * a:
-            raise ValueError(f"two timers that began together tie at the age {a:g}; make one of them a little longer")
+    for one, other in combinations(delays, 2):
+        if ties := [a for a in one for b in other if abs(a - b) <= ROUNDING * a]:
+            age = ties[0]
+            raise ValueError(f"two timers that began together tie at the age {age:g}; make one of them a little longer")
     groups, rates = [], []
     for end, size in zip(np.cumsum(sizes).tolist(), sizes, strict=True):
         sites, moves = range(end - size, end), np.zeros((size, size), leaving.dtype)
@@ -256,10 +257,8 @@ def at_one_point(
         groups.append((sites, moves, leaving[sites]))
         # No part of a group decays faster than its fastest site, or slower than its longest mean stay.
         rates += (totals := (leaving[sites] + moves.sum(axis=1)).real).tolist()
-        if size > 1:
-            stays = (
-                np.linalg.pinv(np.diag(totals) - moves.real, rcond=0).sum(axis=1) if leaving[sites].real.any() else [0]
-            )
+        if size > 1 and leaving[sites].real.any():
+            stays = np.linalg.pinv(np.diag(totals) - moves.real, rcond=0).sum(axis=1)
             rates += [1 / longest] if (longest := np.abs(stays).max()) else []
     rates = [rate for rate in rates if rate > 0]
     stretches = age_stretches(laws, outputs, min(rates, default=0.0), max(rates, default=0.0))
@@ -290,20 +289,15 @@ def shared_age(
     each site has a rate of `leaving` its group. A link is a flow, the site that it enters, and its weight.
     """
     values = [*leaving, *(weight for _, _, weight in links)]
-    for weight, (delay, widths, smooth) in (piece for law in laws for piece in law):
-        values += [weight, delay, *widths, *(x for _, arguments in smooth for x in arguments)]
+    for law in laws:
+        for weight, timer in law:
+            values += [weight, *timer_values(timer)]
     results = []
     for point in np.array(columns(*values)).T:
         given = iter(point[len(leaving) + len(links) :, None, None])
         here = []
         for law in laws:
-            pieces = [
-                (
-                    next(given).item(),
-                    (next(given), [next(given) for _ in widths], [(f, [next(given) for _ in x]) for f, x in smooth]),
-                )
-                for _, (_, widths, smooth) in law
-            ]
+            pieces = [(next(given).item(), refilled(timer, given)) for _, timer in law]
             here.append([(weight, clock_of(timer)) for weight, timer in pieces if weight])
         weighted = [(flow, target, x) for (flow, target, _), x in zip(links, point[len(leaving) :], strict=False)]
         results.append(at_one_point(here, sizes, point[: len(leaving)], weighted, outputs))

@@ -9,7 +9,7 @@ import math
 from typing import TYPE_CHECKING
 
 from derive.laws.runtime.elementary import LOG_ZERO, Array
-from derive.laws.runtime.quadrature import FAINT, MASS_ERROR, MOST_NODES, NEGLIGIBLE, REACH, WIDEST_PANEL
+from derive.laws.runtime.quadrature import FAINT, MASS_ERROR, MOST_NODES, NEGLIGIBLE, REACH, VANISHED, WIDEST_PANEL
 from derive.laws.runtime.racing import ROUNDING
 from derive.numeric.runtime.scalar.special import scalar_safe_log
 
@@ -19,7 +19,6 @@ KIND, CELLS, OWNER, WEIGHT, DELAY, WIDTH, COUNT = range(7)
 FIRST, LAST, STEP, PANEL, DECAY, ARGUMENTS = range(7, 13)
 FIXED, FLAT = -2, -1  # Any other kind is the number of a smooth law.
 MOST_EDGES = 4096  # In one stretch between knots.
-VANISHED = 750.0  # exp(-VANISHED) underflows.
 
 if TYPE_CHECKING:  # An export writes these for its own laws. They are in u = log t, and of log T.
 
@@ -27,13 +26,13 @@ if TYPE_CHECKING:  # An export writes these for its own laws. They are in u = lo
         """Work out what does not depend on the time, and the law's extent."""
 
     def law_density(law: Array, u: float) -> float:
-        """The density."""
+        """The density of log T at u."""
 
     def law_survival(law: Array, u: float) -> float:
-        """The survival."""
+        """The survival at exp(u)."""
 
     def law_hazard(law: Array, u: float) -> float:
-        """The hazard."""
+        """The hazard of log T at u."""
 
 
 def finite_density(law: Array, u: float) -> float:

@@ -26,6 +26,15 @@ from derive.numeric.runtime.scalar.clocks import (
 
 MOST_TIMES = 65_536  # Nodes of one law: enough for a gamma or Weibull shape down to 0.01.
 SPREAD_EVENTS = 400.0  # Up to so many events, it is quicker to spread the nodes out and square none.
+# What `given` starts with: the numbers of states and of starts, whether the moves have a cycle, and their number.
+# The moves follow, and then the law.
+BLOCK_SIZE, STARTS, IS_CYCLIC, MOVES, FIRST_MOVE = range(5)
+MOVE_SOURCE, MOVE_TARGET, MOVE_RATE, MOVE_CELLS = range(4)
+
+
+def period_law_start(given: Array) -> int:
+    """Where the timer's law starts."""
+    return FIRST_MOVE + MOVE_CELLS * int(given[MOVES])
 
 
 def multiply(n: int, rows: int, a: Array, b: Array, c: Array) -> None:
@@ -160,7 +169,10 @@ def add_small_block(
     count: int,
     work: Array,
 ) -> None:
-    """One start of `add_few_events` for at most four states, as most papers have: its row stays in registers."""
+    """One start of `add_few_events` for at most four states, as most papers have.
+
+    The chances a, b, c and d of the states stay in registers, which takes a third off the time of a whole measure.
+    """
     chain = later[count:]
     for i in range(4):
         for j in range(4):
@@ -196,9 +208,8 @@ def add_small_block(
 
 def add_few_events(results: Array, given: Array, fastest: float, chances: Array, count: int, work: Array) -> None:
     """Add the sum over k of the chance of k events times the k-th power of the uniformised chain."""
-    size = int(given[0])
-    starts = int(given[1])
-    moves = given[4:]
+    size = int(given[BLOCK_SIZE])
+    starts = int(given[STARTS])
     # `work` starts with the rate out of each state, and the rate matrix.
     row = work[(size + 1) * (size + 2) :]
     moved = row[size + 1 :]
@@ -219,8 +230,9 @@ def add_few_events(results: Array, given: Array, fastest: float, chances: Array,
                 results[start * size + j] += chances[k] * row[j]
                 results[(starts + start) * size + j] += later[k] * row[j]
                 moved[j] = row[j] * ((fastest - work[j]) * inverse)
-            for move in range(int(given[3])):
-                moved[int(moves[3 * move + 1])] += row[int(moves[3 * move])] * (moves[3 * move + 2] * inverse)
+            for n in range(int(given[MOVES])):
+                move = given[FIRST_MOVE + MOVE_CELLS * n :]
+                moved[int(move[MOVE_TARGET])] += row[int(move[MOVE_SOURCE])] * (move[MOVE_RATE] * inverse)
             for j in range(size):
                 row[j] = moved[j]
 
@@ -236,25 +248,25 @@ def add_flow(results: Array, size: int, starts: int, weight: float, flow: Array,
 def start_period(results: Array, given: Array, work: Array) -> float:
     """Clear the results, and put the rate out of each state and then the rate matrix in `work`.
 
-    `given` has the numbers of states and of starts, whether the moves have a cycle, and the number of moves; then
-    each move's source, target and rate; then the law. Returns the fastest rate, or NaN if one is out of range.
+    Returns the fastest rate, or NaN if one is out of range.
     """
-    size = int(given[0])
+    size = int(given[BLOCK_SIZE])
     n = size + 1
     rates = work[n:]
     for i in range(n * n):
         rates[i] = 0.0
-    for move in range(int(given[3])):
-        source = int(given[4 + 3 * move])
-        rates[source * n + int(given[5 + 3 * move])] += given[6 + 3 * move]
-        rates[source * n + source] -= given[6 + 3 * move]
+    for i in range(int(given[MOVES])):
+        move = given[FIRST_MOVE + MOVE_CELLS * i :]
+        source = int(move[MOVE_SOURCE])
+        rates[source * n + int(move[MOVE_TARGET])] += move[MOVE_RATE]
+        rates[source * n + source] -= move[MOVE_RATE]
     fastest = 0.0
-    is_sound = prepare_law(given[4 + 3 * int(given[3]) :])
+    is_sound = prepare_law(given[period_law_start(given) :])
     for i in range(size):
         work[i] = -rates[i * n + i]
         fastest = max(fastest, work[i])
         is_sound = is_sound if 0 <= work[i] < math.inf else 0
-    for i in range(2 * int(given[1]) * size):
+    for i in range(2 * int(given[STARTS]) * size):
         results[i] = 0.0 if is_sound else math.nan
     return fastest if is_sound else math.nan
 
@@ -264,9 +276,9 @@ def scalar_smooth_period(results: Array, given: Array, work: Array) -> None:
     fastest = start_period(results, given, work)
     if math.isnan(fastest):
         return
-    size = int(given[0])
-    starts = int(given[1])
-    law = given[4 + 3 * int(given[3]) :]
+    size = int(given[BLOCK_SIZE])
+    starts = int(given[STARTS])
+    law = given[period_law_start(given) :]
     cells = (size + 1) * (size + 1)
     rates = work[size + 1 :]
     flow = rates[cells:]
@@ -275,7 +287,7 @@ def scalar_smooth_period(results: Array, given: Array, work: Array) -> None:
     times = weights[MOST_TIMES:]
     # The step is that of `trapezoid_step` in the NumPy runtime. For squaring, it must divide log 2.
     sharpness = max(1 / law[STEP], 3.8)
-    step = min(1 / math.sqrt(sharpness * (sharpness + 0.7 * size)), CYCLE_STEP / size if given[2] else 1.0)
+    step = min(1 / math.sqrt(sharpness * (sharpness + 0.7 * size)), CYCLE_STEP / size if given[IS_CYCLIC] else 1.0)
     chains = int(min(math.log(2) / step, 1e9)) + 1
     top = faded_by(law, step, size)
     is_squared = math.log(fastest) + top > math.log(SPREAD_EVENTS)
@@ -313,13 +325,13 @@ def scalar_smooth_period(results: Array, given: Array, work: Array) -> None:
 
 
 def scalar_flat_period(results: Array, given: Array, work: Array) -> None:
-    """The same under a fixed delay, or a delay and a uniform time."""
+    """Under a fixed delay and at most one uniform time: where the timer fires, then the mean time in each state."""
     fastest = start_period(results, given, work)
     if math.isnan(fastest):
         return
-    size = int(given[0])
-    starts = int(given[1])
-    law = given[4 + 3 * int(given[3]) :]
+    size = int(given[BLOCK_SIZE])
+    starts = int(given[STARTS])
+    law = given[period_law_start(given) :]
     n = size + 1
     rates = work[n:]
     early = rates[n * n :]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from derive.laws.runtime.elementary import LOG_ZERO, Array
-from derive.laws.runtime.quadrature import BORDER, GAUSS_NODES, GAUSS_WEIGHTS
+from derive.laws.runtime.quadrature import BORDER, GAUSS_NODES, GAUSS_WEIGHTS, VANISHED
 from derive.numeric.runtime.scalar.clocks import (
     CELLS,
     DECAY,
@@ -13,7 +13,6 @@ from derive.numeric.runtime.scalar.clocks import (
     FIXED,
     KIND,
     MOST_EDGES,
-    VANISHED,
     density_at,
     end_after,
     next_knot,

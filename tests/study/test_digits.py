@@ -1,0 +1,212 @@
+"""Differences that cancel in floating point keep their digits on every route, against mpmath."""
+
+import ctypes
+import math
+import os
+import re
+import shutil
+import subprocess
+import warnings
+
+import mpmath
+import numpy as np
+import pytest
+
+from tests.helpers import chain, close, module_of, write
+
+needs_c = pytest.mark.skipif(not shutil.which("cc") and not os.environ.get("CI"), reason="needs a C compiler")
+RATES = [
+    "1 - exp(-x)",
+    "-1 + exp(x)",
+    "n - n*exp(-x)",
+    "1 - (1 - x)^n",
+    "1 - (1 - x)^72",
+    "1 - (1 - x)^(1/n)",
+    "1 - 0.5^x",
+    "1 - (1 - x)*(1 - x/n)",
+    "1 - (1 - x)*(1 - x/2)*(1 - x/3)*(1 - x/n)*(1 - x*x)*exp(-x)*exp(-n*x)",
+    "1 - (1 - (1 - (1 - x)^n)^2)^n",
+    "1 - n/(n + x)",
+    "1 - (n/(n + x))^2.5",
+    "1 - exp((n/9)^2.5 - ((n + x)/9)^2.5)",
+    "1 - 0.3*exp(-x) - 0.7*exp(-2*x)",
+    "(n + x) - n",
+    "sqrt(1 + x) - 1",
+    "-log(1 - x)",
+    "log(n + x) - log(n)",
+    "exp(-n) - exp(-n - x)",
+    "(1 - x)^n - (1 - x)^(n + 1)",
+    "1 - (1 - exp(-x*n))/(x*n)",
+    "x - log(1 + x)",
+    "1 - 3*exp(-2*x) + 2*exp(-3*x)",
+    "1 - exp(-x)*(1 + x + x^2/2)",
+    "1 - (1 - x)^n - n*x*(1 - x)^(n - 1)",
+    "1 - (1 - x)^n - n*x*(1 - x)^(n - 1) - 0.5*n*(n - 1)*x^2*(1 - x)^(n - 2)",
+]
+POINTS = [1e-30, 1e-17, 1e-9, 1e-3, 0.09, 0.11, 0.9]
+OWN_LAWS = {
+    "lomax": {"arguments": ["a", "b"], "survival": "(1 + t/b)^(-a)"},
+    "gompertz": {"arguments": ["a", "b"], "hazard": "a exp(b t)"},
+    "exponentiated": {"arguments": ["a", "b", "c"], "survival": "1 - (1 - exp(-(t/a)^b))^c"},
+}
+
+
+def exactly(text, x):
+    """The expression at n = 7, and its elasticity in x."""
+    source = re.sub(r"[\d.]+", r"mpf('\g<0>')", text).replace("^", "**")
+    with mpmath.workdps(200):
+        step = mpmath.mpf("1e-40")
+        here, beside = (eval(source, vars(mpmath) | {"n": mpmath.mpf(7), "x": x * (1 + h)}) for h in (0 * step, step))
+        return float(here), float((beside / here - 1) / step)
+
+
+def in_c(model, folder):
+    """Each measure of the C export at the model's own values."""
+    calls = "".join(f"out[{n}] = model_{name}(&p);" for n, name in enumerate(model.measures))
+    source = model.export("c") + f"void all(double *out) {{ model_parameters p = model_defaults(); {calls} }}\n"
+    command = ["cc", "-Wall", "-Werror", "-shared", "-fPIC", write(folder, source, "a.c"), "-o", folder / "a.so", "-lm"]
+    subprocess.run(command, check=True)
+    found = (ctypes.c_double * len(model.measures))()
+    ctypes.CDLL(str(folder / "a.so")).all(found)
+    return dict(zip(model.measures, found, strict=True))
+
+
+def rebuild(ber=1e-14):
+    """A mirrored pair whose rebuild must read every bit."""
+    return chain(
+        "110",
+        (0, 1, "2 lambda"),
+        (1, 2, "lambda"),
+        (1, 0, "mu", {"prob": "ok"}),
+        (1, 2, "mu", {"prob": "1 - ok"}),
+        parameters={"lambda": 1e-6, "mu": "1/24", "ber": ber, "bits": 4.8e13, "ok": "(1 - ber)^bits"},
+    )
+
+
+def patched(law, age):
+    """A unit under minimal repair that is replaced at a fixed age."""
+    return chain(
+        "1",
+        (0, 0, "a", {"tags": "new"}),
+        (0, 0, "f", {"tags": "patch", "keeps": "f"}),
+        parameters={"T": age},
+        laws=OWN_LAWS,
+        timers={"f": law, "a": "deterministic(T)"},
+        continues={0: ["a"]},
+        measures={"n": "count(patch)", "cost": "count(new) + 5 n"},
+    )
+
+
+@pytest.mark.parametrize("rate", RATES)
+def test_a_rate_and_its_slope(rate, tmp_path):
+    model = chain("10", (0, 1, rate), parameters={"x": 0.1, "n": 7})
+    values, elasticities = np.transpose([exactly(rate, x) for x in POINTS])
+    module = module_of(model, tmp_path)
+    assert (1 / model.function("mtsf")(x=POINTS)).tolist() == close(values.tolist(), 1e-12)
+    assert (1 / module["mtsf"](x=POINTS)).tolist() == close(values.tolist(), 1e-12)
+    assert -module["sensitivity"]("mtsf", x=POINTS)["x"][1] == pytest.approx(elasticities, abs=1e-11)
+
+
+@needs_c
+@pytest.mark.parametrize("x", [1e-17, 0.5])
+def test_reward_weights_in_c(x, tmp_path):
+    measures = {f"m{n}": f"({weight}) mtsf" for n, weight in enumerate(RATES)}
+    found = in_c(chain("10", (0, 1, "1"), parameters={"x": x, "n": 7}, measures=measures), tmp_path)
+    assert [found[name] for name in measures] == close([exactly(weight, x)[0] for weight in RATES], 1e-12)
+
+
+def test_a_rebuild_on_every_route(tmp_path):
+    rates, right = [1e-14, 1e-16, 1e-17], [1311602.146, 103903618.7, 992361709.9]
+    assert rebuild().sweep("mtsf", "ber", rates).cells[0] == close(right, 1e-9)
+    assert module_of(rebuild(), tmp_path, compiled=True)["mtsf"](ber=rates).tolist() == close(right, 1e-9)
+    (crossing,) = rebuild().break_even("mtsf", "ber", (1e-18, 1e-14), 5e8)
+    assert rebuild(crossing).evaluate()["mtsf"] == close(5e8)
+
+
+@pytest.mark.parametrize(
+    ("ber", "bits", "lost"), [(0, 5, 0), (1, 5, 1), (1, 0, 0), (0.5, 1, 0.5), (2, 2, 0), (2, 3, 2)]
+)
+def test_powers_at_the_edges(ber, bits, lost):
+    model = chain("10", (0, 1, "1"), parameters={"ber": 0.1, "bits": 2}, measures={"lost": "1 - (1 - ber)^bits"})
+    assert model.function("lost")(ber=ber, bits=bits) == close(lost)
+
+
+@pytest.mark.parametrize(("rate", "right"), [("1 - c", 1e-12), ("1 - c c", 2e-12), ("1 - c^2.5", 2.5e-12)])
+def test_a_typed_chance_close_to_one(rate, right):
+    assert chain("10", (0, 1, rate), parameters={"c": "0.999999999999"}).function("mtsf")() == close(1 / right)
+
+
+def test_the_arguments_of_laws():
+    timers = {"f": "deterministic(1 - exp(-x))", "g": "lognormal(log(1 - exp(-x)), 1)"}
+    model = chain("110", (0, 1, "f"), (1, 2, "g"), parameters={"x": 1e-17}, timers=timers)
+    assert model.function("mtsf")() == close(1e-17 * (1 + math.exp(0.5)))
+
+
+@pytest.mark.parametrize(("measure", "times"), [("1 - availability^3", 3), ("-log(availability)", 1), ("5 - 5 up", 5)])
+def test_measures_of_an_availability_close_to_one(measure, times):
+    measures = {"up": "availability", "m": measure}
+    model = chain("10", (0, 1, "x"), (1, 0, "1"), parameters={"x": 1e-20}, measures=measures)
+    assert model.function("m")() == close(times * 1e-20)
+
+
+def spread_of(law):
+    return chain("10", (0, 1, "f"), timers={"f": law}, measures={"sd": "sqrt(moment(2) - mtsf^2)"})
+
+
+@pytest.mark.parametrize(
+    ("law", "sd"),
+    [
+        ("normal(8760, 1)", 1),
+        ("deterministic(0.3)", 0),
+        ("uniform(1e6, 1e6 + 1)", 12**-0.5),
+        ("inverse_gaussian(100, 1e12)", 1e-3),
+        ("sum(deterministic(1e8), normal(100, 2))", 2),
+    ],
+)
+def test_a_narrow_law_keeps_its_deviation_or_warns(law, sd):
+    assert spread_of(law).evaluate()["sd"] == close(sd)
+    with pytest.warns(RuntimeWarning, match="nearly equal"):
+        assert spread_of(law).function("sd")() >= 0
+
+
+@pytest.mark.parametrize("compiled", [False, True])
+def test_only_the_measure_that_cancels_warns_in_an_export(compiled, tmp_path):
+    module = module_of(spread_of("normal(8760, 1)"), tmp_path, compiled=compiled)
+    with pytest.warns(RuntimeWarning, match="as few as 5 of its digits"):
+        assert module["sd"]() == close(1, 1e-5)
+    with warnings.catch_warnings(action="error"):
+        assert module["mtsf"]() == close(8760)
+        assert module_of(spread_of("normal(100, 2)"), tmp_path)["sd"]() == close(2)
+
+
+@needs_c
+@pytest.mark.parametrize(
+    ("law", "age", "hazard"),
+    [
+        ("gompertz(1e-4, 1e-4)", 1e6, math.expm1(100)),
+        ("gompertz(1e-4, 1e-4)", 3e5, math.expm1(30)),
+        ("weibull(30, 1)", 50, 50.0**30),
+        ("exponentiated(1000, 5, 0.1)", 1100, -math.log(1 - (-math.expm1(-(1.1**5))) ** 0.1)),
+    ],
+)
+def test_minimal_repairs_number_the_cumulative_hazard(law, age, hazard, tmp_path):
+    model = patched(law, age)
+    assert [model.evaluate()["n"], in_c(model, tmp_path)["n"]] == close([hazard / age] * 2, 1e-9)
+
+
+@needs_c
+@pytest.mark.parametrize(("repair", "availability"), [("exponential(1)", 1), ("lomax(0.5, 1)", math.nan)])
+def test_an_infinite_mean_beside_a_zero_rate(repair, availability, tmp_path):
+    timers = {"f": "lomax(0.8, 1)", "g": repair}
+    model = chain("10", (0, 1, "f"), (0, 1, "l"), (1, 0, "g"), parameters={"l": 0}, timers=timers, laws=OWN_LAWS)
+    module, right = module_of(model, tmp_path), {"mtsf": math.inf, "availability": availability}
+    assert {name: module[name]() for name in right} == pytest.approx(right, nan_ok=True)
+    assert in_c(model, tmp_path) == pytest.approx(right, nan_ok=True)
+
+
+@pytest.mark.parametrize(("constraints", "allowed"), [([], range(1, 8761)), (["n <= 1e-4"], range(1, 216))])
+def test_the_best_of_thousands_of_whole_numbers(constraints, allowed):
+    model = patched("weibull(2.5, scale=1000)", 400)
+    best = model.optimize("cost", {"T": (1, 8760)}, maximize=False, constraints=constraints, whole=["T"])
+    cost, age = min(((1 + 5 * (age / 1000) ** 2.5) / age, age) for age in allowed)
+    assert (best.at, best.value) == ({"T": age}, close(cost))
