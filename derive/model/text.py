@@ -6,7 +6,7 @@ import codecs
 import re
 from pathlib import Path
 
-from derive import limits
+from derive import limits, progress
 from derive.errors import DeriveError, Place
 
 # A private-use character carries LaTeX's backslashes past YAML's escapes.
@@ -46,13 +46,13 @@ def read_text(path: Path) -> str:
     if data.startswith((b"PK\x03\x04", b"%PDF", b"{\\rtf", b"\xd0\xcf\x11\xe0")):
         raise DeriveError("this is a Word, RTF or PDF file; save it as plain text", place)
     try:
-        return _decode(data)
+        return _decode(data, path)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise DeriveError("the encoding is not known; save the file as UTF-8", Place(str(path), line)) from None
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, path: Path) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
@@ -60,9 +60,15 @@ def _decode(data: bytes) -> str:
         return data.decode("utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le")
     try:
         return data.decode("utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
         if data.startswith(codecs.BOM_UTF8):
             raise
+        if not data.decode("utf-8", "ignore").isascii():
+            place = Place(str(path), data.count(b"\n", 0, error.start) + 1)
+            progress.remark(
+                f"{place}: this line is not UTF-8, so the whole file is read as Windows-1252, although other parts"
+                " of it look like UTF-8; if signs come out wrong, retype the line and save the file as UTF-8"
+            )
         return data.decode("cp1252")
 
 

@@ -5,7 +5,7 @@ import re
 import pytest
 
 import derive
-from tests.helpers import STANDBY, STANDBY_CLAIMS, refusal, run_json, write
+from tests.helpers import STANDBY, STANDBY_CLAIMS, refusal, run, run_json, write
 
 EXPECTED = derive.load("standby").evaluate()
 VERDICTS = [x.verdict for x in derive.load("standby").verify()]
@@ -134,3 +134,9 @@ def test_bad_claims_files(text, cause, tmp_path):
     message = refusal("verify", "standby", write(tmp_path, text, "claims.yaml"))
     assert "claims.yaml:1: " in message
     assert cause in message
+
+
+def test_a_stray_byte_in_utf_8_is_named(tmp_path):
+    text = STANDBY.encode() + "# λ is the rate\n".encode() + b"# caf\xe9\n"
+    line = text.count(b"\n")
+    assert f"model.yaml:{line}: this line is not UTF-8" in run("check", write(tmp_path, text)).stderr
