@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import os
 import signal
 from collections.abc import Iterator, Mapping, Sequence
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 Files = dict[str, str | bytes]  # Each file's name, which may lead into a subfolder, and its content.
 FORMATS = ("tex", "docx", "html")
+_STAGES = ("document.derivation", "document.report", "export.python", "render.formats", "simulate.estimates")
 _WHOLE_DOCUMENTS = ("derivation.tex", "paper.tex", "appendix.tex", "verification.tex")
 
 
@@ -90,10 +92,14 @@ class Request(NamedTuple):
     keep_ages: bool = False
     choices: Choices = Choices()
 
+    def model(self) -> CheckedModel:
+        """The model, with the changes that were asked for."""
+        model = load_model(self.path, self.values, self.laws)
+        return with_ageing_timers(model) if self.keep_ages else model
+
     def load(self) -> tuple[CheckedModel, Claims | None]:
         """The model, and the claims beside it, if there are any."""
-        model, beside = load_model(self.path, self.values, self.laws), claims_beside(self.path)
-        model = with_ageing_timers(model) if self.keep_ages else model
+        model, beside = self.model(), claims_beside(self.path)
         if not beside.is_file():
             return model, None
         from derive.verify.claims import load_claims
@@ -121,6 +127,8 @@ def contents_of_all(requests: Sequence[Request]) -> list[Files]:
     import multiprocessing
     from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, wait
 
+    for stage in _STAGES:  # Where workers are forked, they share these, and need not each load SymPy and NumPy.
+        importlib.import_module(f"derive.{stage}")
     others = set(multiprocessing.active_children())
     with ProcessPoolExecutor(workers, initializer=_start_worker) as pool:
         try:

@@ -70,7 +70,7 @@ def _write(requests: Sequence[Request], out: Path) -> list[Path]:
 
     names: list[str] = []
     for request in requests:
-        model, _ = request.load()
+        model = request.model()
         if model.name in names:
             raise DeriveError(f"two models are called '{model.name}', so one would overwrite the other's folder")
         names.append(model.name)

@@ -30,6 +30,7 @@ _AGREEING_POINTS = 4
 _TRIED_POINTS = 6
 _FEWEST_DIGITS = 7  # Agreement to fewer says too little.
 _PLAIN_GAP = Decimal("1e-6")  # A witness that shows in the first six digits is preferred.
+_FAINT_MARGIN = 1000  # An error estimate may be a little low, so a faint difference must be this far outside it.
 _ROUNDING = Decimal("1e-45")  # What a true 0 may come out as.
 
 
@@ -80,13 +81,13 @@ def agreement(model: CheckedModel, laws: GivenLaws, pair: Sequence[Node]) -> str
             f"interval arithmetic at {_AGREEING_POINTS} random points, where both sides"
             f" agree to a relative error below 1e-{_BALL_DIGITS}"
         )
-    digits = []
+    digits: list[int] = []
     for _, claimed, derived in _at_points(model, laws, pair, _TRIED_POINTS):
         if _gap(claimed, derived):
             return None
         with decimal.localcontext(CONTEXT):
             error = (claimed.error + derived.error) / abs(derived.value) if claimed.error + derived.error else _ROUNDING
-        if error.is_finite() and -error.adjusted() > _FEWEST_DIGITS - 1:
+        if error.is_finite() and -error.adjusted() >= _FEWEST_DIGITS:
             digits.append(min(-error.adjusted() - 1, 9))
         if len(digits) == _AGREEING_POINTS:
             return f"numerical agreement at {_AGREEING_POINTS} points, to {min(digits)} digits; this is not a proof"
@@ -94,6 +95,7 @@ def agreement(model: CheckedModel, laws: GivenLaws, pair: Sequence[Node]) -> str
 
 
 def _agree_as_balls(model: CheckedModel, pair: Sequence[Node]) -> bool:
+    """Whether two closed forms agree to hundreds of digits at random points, in FLINT's interval arithmetic."""
     points = list(sample_points(model, _AGREEING_POINTS + 1, digits=18))[1:]
     with ctx.workdps(3 * _BALL_DIGITS):
         for point in points:
@@ -112,11 +114,20 @@ def _agree_as_balls(model: CheckedModel, pair: Sequence[Node]) -> bool:
 
 
 def _timers_in(model: CheckedModel, nodes: Sequence[Node]) -> set[str]:
+    """The timers on whose laws some expressions depend."""
     functions = [node.data for node in ordered(nodes) if node.op == "call"]
     if any(isinstance(function, Reward | Inverse) for function in functions):
         return set(model.shapes)
     timers = {function.timer for function in functions if isinstance(function, LawValue)}
     return timers | {timer for function in functions if isinstance(function, Atom) for timer in timers_of(function)}
+
+
+def _variables_in(model: CheckedModel, nodes: Sequence[Node], timers: set[str]) -> list[str]:
+    """The parameters, and s, on which some expressions depend, themselves or through these timers' laws."""
+    used = set(variables([*nodes, *(x for timer in timers for x in model.shapes[timer].arguments)]))
+    if any(isinstance(node.data, Reward | Inverse) for node in ordered(nodes)):
+        used.update(model.free)
+    return [name for name in [*model.free, S.data] if name in used]
 
 
 def find_witness(printed: Node, true: Node, models: Sequence[CheckedModel]) -> Witness | None:
@@ -128,14 +139,11 @@ def find_witness(printed: Node, true: Node, models: Sequence[CheckedModel]) -> W
         for point, claimed, derived in _at_points(model, laws, pair, _TRIED_POINTS):
             if not (gap := _gap(claimed, derived)):
                 continue
-            used = variables([*pair, *(x for timer in sorted(timers) for x in model.shapes[timer].arguments)])
-            used += model.free if any(isinstance(node.data, Reward | Inverse) for node in ordered(pair)) else ()
-            at = {name.lstrip("@"): number_text(point[name]) for name in [*model.free, S.data] if name in used}
+            at = {name.lstrip("@"): number_text(point[name]) for name in _variables_in(model, pair, timers)}
             texts = {name: timer.law.text for name, timer in model.timers.items() if name in timers and timer.law}
             witness = Witness(at, texts, float(claimed.value), float(derived.value), with_values(model, point))
             if gap > _PLAIN_GAP:
                 return witness
-            # An error estimate may be a little low, so a faint difference must be far outside it.
-            if abs(claimed.value - derived.value) > 1000 * (claimed.error + derived.error):
+            if abs(claimed.value - derived.value) > _FAINT_MARGIN * (claimed.error + derived.error):
                 faint = faint or witness
     return faint

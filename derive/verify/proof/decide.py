@@ -24,7 +24,10 @@ NOT_CHECKED = "not-checked"
 
 
 class Decision(NamedTuple):
-    """`particular` says that the formula was taken to speak of the declared laws."""
+    """A verdict, with the `method` that showed it or the `witness` against it.
+
+    `particular` says that the formula was taken to speak of the declared laws.
+    """
 
     verdict: str
     method: str = ""
@@ -96,16 +99,18 @@ class Judge:
             return Decision(HOLDS, str(proof), particular=True)
         # A formula with no g* and no p_ij may speak of laws such as exponential(2), which have no parameter.
         is_explicit = not any(isinstance(node.data, Atom) or is_symbol(node) for node in ordered([printed], is_symbol))
-        if (particular or (self.given and is_explicit)) and (method := self._under(self.model, printed, true)):
+        is_of_declared_laws = particular or (bool(self.given) and is_explicit)
+        if is_of_declared_laws and (method := self._under(self.model, printed, true)):
             return Decision(HOLDS, method, particular=True)
-        if not particular:
-            if proof := self.prover.equal(printed, true, self.exponential):
-                return Decision(EXPONENTIAL_ONLY, str(proof))
-            if self.given:
-                return self._with_given_laws(printed, true)
-            if is_explicit and (method := self._under(self.model, printed, true)):
-                return Decision(HOLDS, method, particular=True)
-        return Decision(DIFFERS, particular=particular)
+        if particular:
+            return Decision(DIFFERS, particular=True)
+        if proof := self.prover.equal(printed, true, self.exponential):
+            return Decision(EXPONENTIAL_ONLY, str(proof))
+        if self.given:
+            return self._with_given_laws(printed, true)
+        if is_explicit and (method := self._under(self.model, printed, true)):
+            return Decision(HOLDS, method, particular=True)
+        return Decision(DIFFERS)
 
     def _with_given_laws(self, printed: Node, true: Node) -> Decision:
         """The verdict where the given laws leave functions that the exact test cannot match."""

@@ -18,7 +18,7 @@ import mpmath
 from flint import arb, ctx
 
 from derive.algebra.node import Node
-from derive.algebra.precise import CONTEXT
+from derive.algebra.precise import CONTEXT, decimal_leaf
 from derive.algebra.walk import evaluate, ordered, run
 from derive.errors import DeriveError
 from derive.kernel.ageing import nested_integral
@@ -40,6 +40,7 @@ _ARITHMETIC_ERROR = Decimal("1e-45")  # Of the 60 digits, 15 are allowed for can
 _SAFETY = 4  # Two disturbances may partly cancel.
 _NUDGE = Fraction(1, 10**55)  # Moves equal rates apart, far below the last digit that is kept.
 _LIMIT_DIGITS = 1200  # Enough for a 0/0 of order 20 at that distance.
+_POLE = 1e40  # A value this large so near the point is a pole, and no limit.
 _CUTS = (0.03, 0.1, 0.3, 1, 2, 4, 8, 16, 32, 64)  # In units of 1/x, where exp(-x t) changes.
 _SPECIAL: dict[str, Callable[..., mpmath.mpf]] = {
     "gamma": mpmath.gamma,
@@ -61,6 +62,24 @@ def _order(nodes: tuple[Node, ...]) -> list[Node]:
     return ordered(nodes, _is_opaque)
 
 
+@lru_cache(maxsize=1 << 12)
+def _special(function: str, args: tuple[Decimal, ...], digits: int) -> Decimal:
+    """A special function's value. The cells of a table ask for the same few again and again."""
+    if not all(x.is_finite() for x in args):
+        return Decimal("NaN")
+    with mpmath.workdps(digits):
+        try:
+            return Decimal(str(_SPECIAL[function](*(mpmath.mpf(str(x)) for x in args))))
+        except (ValueError, OverflowError):
+            return Decimal("NaN")
+
+
+@lru_cache(maxsize=1 << 12)
+def _power(node: Node, base: Decimal, exponent: Decimal, _digits: int) -> Decimal:
+    """A power's value at the precision in force. A root takes far longer than all the arithmetic around it."""
+    return decimal_leaf(node, [base, exponent])
+
+
 class _Evaluation(Point):
     """Evaluates every kind of node. With `disturbed`, each inexact number is moved by about its error."""
 
@@ -78,10 +97,13 @@ class _Evaluation(Point):
         return [self.found[node] for node in nodes]
 
     def _taken(self, estimate: Estimate) -> Decimal:
+        """The value that stands for an inexact number in this evaluation."""
         if not estimate.error:
             return estimate.value
         self.is_inexact = True
-        shift = self.noise.choice((-1, 1)) * self.noise.uniform(0.5, 1) * self.disturbed
+        if not self.disturbed:
+            return estimate.value
+        shift = self.noise.choice((-1, 1)) * self.noise.uniform(0.5, 1)
         return estimate.value + estimate.error * Decimal(shift)
 
     def _float(self, value: float | Decimal) -> Decimal:
@@ -105,6 +127,8 @@ class _Evaluation(Point):
         function = node.data
         if node.op == "variable" and function not in self.values:
             raise DeriveError(f"'{function.lstrip('@')}' has no value")
+        if node.op == "^":
+            return _power(node, *args, decimal.getcontext().prec)
         if node.op != "call":
             return cast(Decimal, super().leaf(node, args))
         if isinstance(function, Reward):
@@ -126,13 +150,9 @@ class _Evaluation(Point):
             raise NotChecked("the model has no formula for this transform; its curve in time can be checked")
         if function in ("min", "max"):
             return min(args) if function == "min" else max(args)
-        if function in _SPECIAL and all(x.is_finite() for x in args):
-            with mpmath.workdps(decimal.getcontext().prec):
-                try:
-                    return Decimal(str(_SPECIAL[function](*(mpmath.mpf(str(x)) for x in args))))
-                except (ValueError, OverflowError):
-                    return Decimal("NaN")
-        return Decimal("NaN") if function in _SPECIAL else cast(Decimal, super().leaf(node, args))
+        if function in _SPECIAL:
+            return _special(function, tuple(args), decimal.getcontext().prec)
+        return cast(Decimal, super().leaf(node, args))
 
     def _law_value(self, function: LawValue, time: float) -> Decimal:
         law = self.law(function.timer)
@@ -154,12 +174,14 @@ class _Evaluation(Point):
         size = len(args) - len(atom.edges)
         edges = (*atom.edges, *((site, size) for site in range(size)))
         results = period_integrals(laws[0], size, 1, dict(zip(edges, args, strict=True)), True)
-        return results[atom.site + size * (not atom.fires)]
+        fired, stayed = results[:size], results[size:]
+        return fired[atom.site] if atom.fires else stayed[atom.site]
 
     def _discrete(self, timer: str, cuts: tuple[float, ...]) -> list[tuple[arb, arb]]:
         """A law on finitely many times, as close to the timer's as floating point allows."""
         times, weights = self.law(timer).quadrature(cuts)
-        self.is_inexact, error = True, float(FLOAT_ERROR) * self.disturbed
+        self.is_inexact = True
+        error = float(FLOAT_ERROR) if self.disturbed else 0.0
         return [
             (arb(time) * (1 + arb(error * self.noise.random())), arb(weight) * (1 + arb(error * self.noise.random())))
             for time, weight in zip(times.tolist(), weights.tolist(), strict=True)
@@ -181,6 +203,7 @@ class _Evaluation(Point):
             return Decimal((value / sum(w for _, w in points)).mid().str(digits, radius=False))
 
     def _in_time(self, function: Inverse, transform: Node, time: Decimal) -> Estimate:
+        """A function at a time: from the model's curve if it has one, and else by inverting its transform."""
         if not time.is_finite() or time < 0:
             raise DeriveError("a time cannot be negative")
         if function.course and (found := self.numbers.course(function.course, float(time))):
@@ -199,7 +222,9 @@ def _inverted(transform: Node, moving: set[Node], constant: Callable[[Node], Dec
 
     def at(s: mpmath.mpc) -> mpmath.mpc:
         def leaf(part: Node, args: list[mpmath.mpc]) -> mpmath.mpc:
-            return mpmath.mpf(str(constant(part))) if part not in moving else s if part is S else args[0] ** args[1]
+            if part not in moving:
+                return mpmath.mpf(str(constant(part)))
+            return s if part is S else args[0] ** args[1]
 
         return evaluate([transform], leaf, lambda part: part not in moving)[0]
 
@@ -213,17 +238,18 @@ def estimates(numbers: ModelNumbers, laws: GivenLaws, nodes: Sequence[Node], val
     closed = laws.closed(nodes)
     with decimal.localcontext(CONTEXT):
         found = _estimates(numbers, laws, closed, values)
-    if all(estimate.value.is_finite() for estimate in found) or any(
-        isinstance(x.data, Reward) for x in ordered(closed)
-    ):
+    if all(estimate.value.is_finite() for estimate in found):
+        return found
+    if any(isinstance(node.data, Reward) for node in ordered(closed)):  # The solvers take their own limits.
         return found
     with decimal.localcontext(CONTEXT, prec=_LIMIT_DIGITS):
         nudged = {name: (value + _NUDGE**2) * (1 + n * n * _NUDGE) for n, (name, value) in enumerate(values.items(), 1)}
         limits = _estimates(numbers, laws, closed, nudged)
-        return [
-            at if at.value.is_finite() or not (near.value.is_finite() and abs(near.value) < 1e40) else near
-            for at, near in zip(found, limits, strict=True)
-        ]
+        has_limit = [near.value.is_finite() and abs(near.value) < _POLE for near in limits]
+    return [
+        near if exists and not at.value.is_finite() else at
+        for at, near, exists in zip(found, limits, has_limit, strict=True)
+    ]
 
 
 def _estimates(numbers: ModelNumbers, laws: GivenLaws, nodes: Sequence[Node], values: Values) -> list[Estimate]:

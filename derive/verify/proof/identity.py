@@ -1,9 +1,9 @@
 """Whether two expressions are the same function: for arbitrary timers, for exponential ones, or for the declared laws.
 
 Both are evaluated exactly, modulo a large prime, at pseudo-random points. By the Schwartz-Zippel lemma (Schwartz,
-J. ACM 27, 1980), different
-rational functions of degree d agree at such a point with chance at most d / prime. Whatever is not rational is
-taken as an unknown function, which can make equal things look different, but never different things equal.
+J. ACM 27, 1980), different rational functions of degree d agree at such a point with chance at most d / prime.
+Whatever is not rational is taken as an unknown function, which can make equal things look different, but never
+different things equal.
 """
 
 from __future__ import annotations
@@ -32,7 +32,7 @@ Assumption = Callable[[Sequence[Node]], list[Node]]  # What is assumed of the la
 
 
 class Proof(NamedTuple):
-    """The chance that different functions would have passed is below 10^-digits."""
+    """An identity, tested modulo primes of `bits` bits. A false one would pass with a chance below 10^-digits."""
 
     bits: int
     digits: int
@@ -75,6 +75,7 @@ def _with_identities(mixtures: Mixtures, node: Node, args: list[Node]) -> Node |
 
 
 def _mixture(timer: str, size: int) -> list[Erlang]:
+    """A mixture of exponential laws whose weights and rates are all unknowns."""
     weights = [variable(f"@weight {n} of {timer}") for n in range(1, size)]
     return [
         Erlang(weight, 1, variable(f"@rate {n} of {timer}")) for n, weight in enumerate([1 - total(weights), *weights])
@@ -88,10 +89,8 @@ def _by_the_others(atom: Race, x: Node) -> Node | None:
         return None
     repeats = timers.count(atom.density)
     whole = atom.power * integral(None, tuple(timers), atom.power - 1, x) if atom.power else ONE
-    others = [integral(timer, (*timers[:n], *timers[n + 1 :]), atom.power, x) for n, timer in enumerate(timers)][
-        repeats:
-    ]
-    return (whole - x * integral(None, tuple(timers), atom.power, x) - total(others)) / repeats
+    each = [integral(timer, (*timers[:n], *timers[n + 1 :]), atom.power, x) for n, timer in enumerate(timers)]
+    return (whole - x * integral(None, tuple(timers), atom.power, x) - total(each[repeats:])) / repeats
 
 
 class GivenLaws:
@@ -134,14 +133,18 @@ class _Degree(NamedTuple):
 
 def _degree(node: Node, args: list[_Degree]) -> _Degree:
     if node.op == "^" and (power := whole_number(node.args[1])) is not None:
-        return _Degree(*[abs(power) * max(args[0])] * 2)
+        bound = abs(power) * max(args[0])
+        return _Degree(bound, bound)
     # A call counts its arguments' degrees, for the chance that two different arguments coincide.
-    return _Degree(int(node.op != "number") + sum(map(sum, args)), 0)
+    own = 0 if node.op == "number" else 1
+    return _Degree(own + sum(map(sum, args)), 0)
 
 
 @cache
 def _field(bits: int, point: int) -> fmpz_mod_ctx:
-    prime = (1 << bits - 1) + scatter(f"prime {point}", 1 << bits - 1) | 1
+    """The integers modulo a prime of so many bits, which is another for each point."""
+    least = 2 ** (bits - 1)
+    prime = (least + scatter(f"prime {point}", least)) | 1
     while not fmpz(prime).is_probable_prime():
         prime += 2
     return fmpz_mod_ctx(prime)

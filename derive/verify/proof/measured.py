@@ -48,6 +48,7 @@ class ModelNumbers:
 
     @contextmanager
     def _heard(self) -> Iterator[None]:
+        """Gather in `remarks` what the solvers remark meanwhile."""
         token = progress.remark_listener.set(self.remarks.append)
         try:
             yield
@@ -57,33 +58,32 @@ class ModelNumbers:
     def reward(self, reward: Reward) -> Estimate:
         """The value of a term of a measure."""
         if reward not in self._rewards:
-            # Those that one elimination gives are worked out together.
-            asked = {
-                reward,
-                *(
-                    x
-                    for x in rewards_in(self.model)
-                    if (x.until_failure, x.order) == (reward.until_failure, reward.order)
-                ),
-            }
-            is_exact = all(law.phase_type for law in self.model.shapes.values())
-            # A share of time near 1 is as good as its small complement is.
-            asked |= {other.complement for other in asked if other.complement and not is_exact}
-            with self._heard():
-                found = assessed_measures(with_terms(self.model, sorted(asked)))
-            for other in asked:
-                value, error = found[repr(other)].value, Decimal(found[repr(other)].error)
-                if value.is_finite() and not error and not is_exact:
-                    error = min(value, found[repr(other.complement or other)].value) * FLOAT_ERROR
-                self._rewards[other] = Estimate(value, error if value.is_finite() else Decimal(0))
+            self._solve(reward)
         return self._rewards[reward]
 
+    def _solve(self, reward: Reward) -> None:
+        """Work out a reward, and with it the others that the same elimination gives."""
+        alike = (
+            x for x in rewards_in(self.model) if (x.until_failure, x.order) == (reward.until_failure, reward.order)
+        )
+        asked = {reward, *alike}
+        is_exact = all(law.phase_type for law in self.model.shapes.values())
+        if not is_exact:  # A share of time near 1 is as good as its small complement is.
+            asked |= {other.complement for other in asked if other.complement}
+        with self._heard():
+            found = assessed_measures(with_terms(self.model, sorted(asked)))
+        for other in asked:
+            value, error = found[repr(other)].value, Decimal(found[repr(other)].error)
+            if value.is_finite() and not error and not is_exact:
+                error = min(value, found[repr(other.complement or other)].value) * FLOAT_ERROR
+            self._rewards[other] = Estimate(value, error if value.is_finite() else Decimal(0))
+
     def has_curve(self, course: Course) -> bool:
-        """Whether it is R(t) or A(t), which every route gives."""
+        """Whether a function of time is R(t) or A(t), which every route gives."""
         return course.reward in (MTSF, UP)
 
     def course(self, course: Course, time: float) -> Estimate | None:
-        """R(t) or A(t). Other measures have no curve."""
+        """R(t) or A(t) at a time, or None for another measure, which has no curve."""
         if not self.has_curve(course):
             return None
         for times in (sorted({time, *self.times}), [time]):
@@ -103,7 +103,8 @@ class ModelNumbers:
                 raise NotChecked(doubts[0])
             self.times = []  # Only some times may be in doubt, so from now on each is taken alone.
             return
-        self.remarks += curves.warnings if curves.intervals else []
+        if curves.intervals:
+            self.remarks += curves.warnings
         for reward, name in ((MTSF, "reliability"), (UP, "availability")):
             values, complements = getattr(curves, name), getattr(curves, f"un{name}")
             for n, time in enumerate(times):

@@ -23,9 +23,9 @@ _TRIES_EACH = 20  # A drawn point may break a law's range, and is then drawn aga
 
 
 def sample_points(model: CheckedModel, count: int, digits: int = 2) -> Iterator[dict[str, Fraction]]:
-    """Valid values: the model's own first, then seeded ones.
+    """So many valid values of the parameters: the model's own first, then seeded ones of so many digits.
 
-    These are by turns near the model's, and near 1, where no term of a formula is too small to be seen.
+    The seeded ones are by turns near the model's and near 1, where no term of a formula is too small to be seen.
     """
     rng = random.Random(0)
     whole = variables(x for timer in model.timers.values() if timer.law for x in timer.law.declared.whole_arguments)
@@ -36,13 +36,16 @@ def sample_points(model: CheckedModel, count: int, digits: int = 2) -> Iterator[
             given = model.defaults.get(name)
             if given is not None and (attempt == 0 or name in whole):
                 point[name] = given
+            elif name in whole:
+                point[name] = Fraction(2)
+            elif attempt % 3 == 2:
+                point[name] = share
             else:
-                point[name] = (
-                    Fraction(2) if name in whole else share * (1 if attempt % 3 == 2 else given or Fraction(1, 2))
-                )
+                point[name] = share * (given or Fraction(1, 2))
         if not value_problems(model, point):
             yield point
-            if not (count := count - 1):
+            count -= 1
+            if count == 0:
                 return
 
 
@@ -74,7 +77,7 @@ def _rate(model: CheckedModel, timer: str, position: int) -> tuple[Node, str]:
 
 
 def with_erlangs(model: CheckedModel, phases: int, kept: Collection[str]) -> CheckedModel:
-    """Every timer but the `kept` ones as an Erlang. One that is declared exponential keeps its mean."""
+    """The model with an Erlang law for every timer but the `kept` ones. An exponential timer keeps its mean."""
     timers = dict(model.timers)
     for position, (name, timer) in enumerate(model.timers.items()):
         if name not in kept:

@@ -35,7 +35,8 @@ def read_printed(text: str) -> Decimal:
         if "." not in digits and digits.count(",") == 1:
             choices = f"{digits.replace(',', '')} or {digits.replace(',', '.')}"
             raise DeriveError(f"{quoted(text)} may have a thousands separator or a decimal comma: write {choices}")
-    return Decimal(f"{digits.replace(',', '')}e{int(match['exponent'] or match['power'] or 0) - 2 * is_percent}")
+    exponent = int(match["exponent"] or match["power"] or 0) - (2 if is_percent else 0)
+    return Decimal(f"{digits.replace(',', '')}e{exponent}")
 
 
 def is_decimal(text: str) -> bool:
@@ -47,7 +48,7 @@ def is_decimal(text: str) -> bool:
 
 
 def last_place(printed: Decimal) -> Decimal:
-    """One unit in the last place."""
+    """One unit in the last digit of a printed number."""
     return Decimal(f"1e{printed.as_tuple().exponent}")
 
 
@@ -56,9 +57,9 @@ def agrees(printed: Decimal, true: Decimal, error: Decimal) -> bool:
     if not (printed.is_finite() and true.is_finite()):
         return not true.is_nan() and printed == true
     with decimal.localcontext(CONTEXT):
-        unit, slack = last_place(printed), error
-        is_rounded = abs(true - printed) <= unit / 2 + slack
-        is_cut = printed * true >= 0 and -slack <= abs(true) - abs(printed) < unit - min(slack, unit * _HAIR)
+        unit = last_place(printed)
+        is_rounded = abs(true - printed) <= unit / 2 + error
+        is_cut = printed * true >= 0 and -error <= abs(true) - abs(printed) < unit - min(error, unit * _HAIR)
         return is_rounded or is_cut
 
 
@@ -67,8 +68,10 @@ def like(text: str, true: Decimal) -> str:
     printed = read_printed(text)
     if "%" in text and true.is_finite():
         return like(str(printed.scaleb(2)), true.scaleb(2, CONTEXT)) + "%"
-    if not true.is_finite():
-        return "undefined" if true.is_nan() else "inf" if true > 0 else "-inf"
+    if true.is_nan():
+        return "undefined"
+    if true.is_infinite():
+        return "inf" if true > 0 else "-inf"
     last = int(printed.as_tuple().exponent) if printed.is_finite() else true.adjusted() - 6
     digits = min(max(true.adjusted() - last + 1, 4), 30)
     return f"{true:.{digits - 1 - true.adjusted()}f}" if -6 < true.adjusted() < digits else f"{true:.{digits - 1}e}"

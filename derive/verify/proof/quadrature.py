@@ -45,14 +45,16 @@ def _function(name: object) -> Callable[..., Array]:
 
 
 def _depth(node: Node) -> int:
+    """How many integrals stand within one another in an expression."""
     depths: dict[Node, int] = {}
     for part in ordered([node]):
-        depths[part] = max((depths[arg] for arg in part.args), default=0) + isinstance(part.data, Quadrature)
+        inside = max((depths[arg] for arg in part.args), default=0)
+        depths[part] = inside + 1 if isinstance(part.data, Quadrature) else inside
     return depths[node]
 
 
 class Integrator:
-    """`constant` gives the parts that hold no variable of integration. With `coarse`, the step is doubled."""
+    """Computes a printed integral. `constant` values the parts with no variable in them; `coarse` doubles the step."""
 
     def __init__(self, constant: Callable[[Node], float], law: Callable[[str], NumericLaw], coarse: bool) -> None:
         self.constant, self.law, self.coarse = constant, law, coarse
@@ -89,6 +91,7 @@ class Integrator:
         return evaluate([node], leaf, lambda part: part not in moving or isinstance(part.data, Quadrature))[0]
 
     def _integral(self, node: Node, outer: Mapping[str, Array], grid: Array) -> Array:
+        """An integral at each value of the `outer` variables, piece by piece between the kinks of its laws."""
         body, name = node.args[0], node.data.variable
         lower, upper = (np.asarray(math.inf) if x is INFINITY else self._values(x, outer, grid) for x in node.args[1:])
         laws = {part.data: self.law(part.data.timer) for part in ordered([body]) if isinstance(part.data, LawValue)}
@@ -107,7 +110,9 @@ class Integrator:
             is_dying = np.abs(terms[..., [0, -1]]).sum(axis=-1) <= 1e-11 * np.abs(terms).sum(axis=-1)
             found = found + np.where(is_dying | bool(outer), terms.sum(axis=-1) * (grid[1] - grid[0]), np.nan)
         for function, law in laws.items():  # A fixed delay is a spike in the density.
-            for weight, time in law.atoms if function.is_density else ():
+            if not function.is_density:
+                continue
+            for weight, time in law.atoms:
                 at = {**outer, name: np.asarray(time)}
                 height = self._values(body, at, grid, function.timer) - self._values(body, at, grid)
                 found = found + np.where((lower <= time) & (time <= upper), weight * height, 0.0)
