@@ -141,7 +141,7 @@ class Corrector:
 
     def _name(self, letter: str, value: Expr, own: PrintedSymbol | None) -> Expr:
         """The name of a numerator or a denominator: the paper's `own` if that is free, or else a new one."""
-        if own and not (own.superscript or own.argument or own.accent) and symbol_latex(own):
+        if own and own == PrintedSymbol(own.stem, own.subscript) and symbol_latex(own):
             name = Notated(Symbol(own.stem, (own.subscript,) if own.subscript else (), kind="parameter"))
             if self._names.setdefault(name, value) == value:
                 return name

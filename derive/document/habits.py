@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import chain
 
 from derive.algebra.symbol import Symbol
 from derive.model import names
@@ -56,15 +57,14 @@ class PaperHabits:
         self.model, self.letters = verification.model, Letters(verification.model)
         self.stems = dict(verification.claims.letters)
         self._findings = [finding.if_meant or finding for finding in verification.findings]
-        self._definitions = {
-            name: source.text for finding in self._findings for name, source in finding.claim.definitions.items()
-        }
+        pairs = ((name, x.text) for finding in self._findings for name, x in finding.claim.definitions.items())
+        self._definitions = list(dict.fromkeys(pairs))
         texts = [finding.claim.left_side for finding in self._findings]
         texts += [finding.claim.formula.text for finding in self._findings if finding.claim.formula]
-        self.printed = Counter(symbols_of(dict.fromkeys([*texts, *self._definitions, *self._definitions.values()])))
+        self.printed = Counter(symbols_of(dict.fromkeys(chain(texts, *self._definitions))))
         # For a quantity of one state, by its usual letter and its primes, a symbol that the paper has for it.
         self._patterns: dict[tuple[str, int], PrintedSymbol] = {}
-        for name, text in self._definitions.items():
+        for name, text in self._definitions:
             usual = whole_symbol(text)
             if usual and usual.subscript == "i":  # As in K_i: \mu_i.
                 self._learn(Symbol(usual.stem, ("i",), primes=usual.primes), whole_symbol(name))
@@ -100,7 +100,9 @@ class PaperHabits:
     def measure(self, name: str) -> PrintedSymbol | None:
         """The paper's symbol for a measure, if it has one."""
         texts = [finding.claim.left_side for finding in self._findings if finding.measure == name]
-        texts += [symbol for symbol, text in self._definitions.items() if text == name]
+        # A paper may use one symbol both for a measure and for its numerator.
+        parts = {symbol for symbol, text in self._definitions if text != name}
+        texts += [symbol for symbol, text in self._definitions if text == name and symbol not in parts]
         symbols = (whole_symbol(text) for text in texts if text not in self.model.measures)
         usual = PrintedSymbol("MTSF") if name == "mtsf" else None
         return next((symbol for symbol in symbols if symbol and symbol_latex(symbol)), usual)

@@ -21,7 +21,7 @@ def report_document(report: Report) -> Document:
     faults = [finding for finding in report.faults if not report.entry_of[finding.claim.id].is_table]
     tables = [entry for entry in report.entries if entry.is_table and entry.faults]
     sections: dict[str, list[Block]] = {
-        "Errors": _errors(writer, [finding for finding in faults if not finding.follows_from]),
+        "Errors": [_error(writer, finding) for finding in faults if not finding.follows_from],
         "Errors that follow from these": [_error(writer, finding) for finding in faults if finding.follows_from],
         "Errors in the tables": [_section(table_title(cite, x), table_errors(cite, x)) for x in tables],
         "Questions for the authors": [_question(writer, group) for group in report.doubts],
@@ -29,7 +29,7 @@ def report_document(report: Report) -> Document:
         "Every equation and table": account(cite),
         "How the paper was checked": method(cite),
     }
-    title = report.verification.claims.title or cite.model.title
+    title = cite.model.title if report.is_of_manuscript else report.verification.claims.title or cite.model.title
     return Document(
         f"Check of the formulas and tables: {title}" if title else "Check of the formulas and tables",
         [*opening(cite), *(Section(heading, blocks) for heading, blocks in sections.items() if blocks)],
@@ -39,13 +39,6 @@ def report_document(report: Report) -> Document:
 
 def _section(title: list[Inline], blocks: list[Block]) -> Section:
     return Section([capitalised(str(title[0])), *title[1:]], blocks)
-
-
-def _errors(writer: FaultWriter, faults: list[Finding]) -> list[Block]:
-    found: list[Block] = [_error(writer, finding) for finding in faults]
-    if any(finding.diagnosis and finding.diagnosis.repairs for finding in faults):
-        found.insert(0, Paragraph("Where a formula is mended, what goes is struck out and what comes is boxed."))
-    return found
 
 
 def _error(writer: FaultWriter, finding: Finding) -> Section:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
     from derive.document.corrections import Correction, Corrector
     from derive.simulate.estimates import Estimate
 
-_EVENTS = (100_000, 1_000_000)  # The longer run is made only if the shorter leaves the dispute open.
+_EVENTS = (100_000, 1_000_000)  # The longer run is made only if it may settle what the shorter leaves open.
 _MOST_SIMULATED = 200  # Of the printed numbers outside tables.
 
 
@@ -87,10 +88,9 @@ class Evidence:
         if not self.wants_simulation or not finding.measure or finding.verdict not in (DIFFERS, EXPONENTIAL_ONLY):
             return None
         witness, estimate = finding.decision.witness, None
-        printed, true = (witness.printed, witness.derived) if witness else _both_numbers(finding)
         for events in _EVENTS:
             estimate = self._simulated(witness.model if witness else finding.model, finding.measure, events)
-            if estimate is None or _settles(estimate, printed, true):
+            if estimate is None or not _is_worth_repeating(estimate, *disputed_values(finding)):
                 break
         return estimate
 
@@ -160,13 +160,17 @@ class Evidence:
             self.verdict(finding, simulated=n < _MOST_SIMULATED or bool(finding.claim.formula))
             for n, finding in enumerate(self.verification.findings)
         ]
-        return found + [record for table in self.verification.tables for record in self._cells(table)]
+        simulated: dict[str | None, Finding] = {}  # Of all the tables of one measure, the first wrong cell.
+        for table in self.verification.tables:
+            if first := first_wrong_cell(table):
+                simulated.setdefault(first.measure, first)
+            found += self._cells(table, simulated)
+        return found
 
-    def _cells(self, table: TableFinding) -> list[Verdict]:
-        """The records of a table's cells. Only the first one that is wrong is simulated."""
-        found, first, source = [], first_wrong_cell(table), table.source
+    def _cells(self, table: TableFinding, simulated: Mapping[str | None, Finding]) -> list[Verdict]:
+        found, source = [], table.source
         for cell in table.cells.values():
-            record = self.verdict(cell, simulated=cell is first)
+            record = self.verdict(cell, simulated=cell is simulated.get(cell.measure))
             record = replace(record, follows_from=list(table.follows_from)) if cell.is_fault else record
             page = record.page or table.table.page
             found.append(replace(record, table=table.table.id, table_follows_from=source, page=page))
@@ -178,16 +182,21 @@ def first_wrong_cell(table: TableFinding) -> Finding | None:
     return next((cell for cell in table.cells.values() if cell.is_fault), None)
 
 
-def _both_numbers(finding: Finding) -> tuple[float, float]:
-    """A printed number and the true one."""
+def disputed_values(finding: Finding) -> tuple[float, float]:
+    """The printed value of a wrong formula or number, and the true one."""
+    if witness := finding.decision.witness:
+        return witness.printed, witness.derived
     if finding.claim.value is None or finding.derived is None:
         return math.nan, math.nan
     return float(read_printed(finding.claim.value.text)), float(finding.derived)
 
 
-def _settles(estimate: Estimate, printed: float, true: float) -> bool:
-    """Whether a simulation's interval has the true value inside it, and the printed one well outside."""
-    return estimate.low <= true <= estimate.high and abs(printed - estimate.estimate) > estimate.high - estimate.low
+def _is_worth_repeating(estimate: Estimate, printed: float, true: float) -> bool:
+    """Whether a short run misses the true value, or admits a printed one that the longer run is likely to exclude."""
+    if not estimate.low <= true <= estimate.high:
+        return True
+    longer_margin = (estimate.high - estimate.low) / 2 * math.sqrt(_EVENTS[0] / _EVENTS[1])
+    return estimate.low <= printed <= estimate.high and abs(printed - true) > longer_margin
 
 
 def _witness(finding: Finding) -> dict[str, Any] | None:

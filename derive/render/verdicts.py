@@ -40,7 +40,7 @@ _SOURCES = {
 def verdict_text(report: Report) -> str:
     """How much was checked, the counts, the claims, the tables, and how what holds was proved."""
     terminal = _TerminalSummary(report)
-    parts = [terminal.coverage(), terminal.counts()]
+    parts: list[Iterable[str]] = [terminal.coverage(), terminal.counts()]
     parts += terminal.faults() if report.is_of_manuscript else [terminal.claims()]
     parts += map(terminal.table, report.verification.tables)
     if report.is_of_manuscript:

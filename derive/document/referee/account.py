@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from derive.algebra.precise import number_text
-from derive.document.blocks import Block, BulletList, Inline, Paragraph, Strong, Text
+from derive.document.blocks import Block, BulletList, Inline, Paragraph, Strong, Text, listed
 from derive.document.disputes import AccountEntry
 from derive.document.referee.citing import Citer
-from derive.document.referee.prose import prose, sentence, values_of
+from derive.document.referee.prose import prose, readings, sentence, values_of
 from derive.verify.claims import Use
 from derive.verify.proof.decide import HOLDS
 from derive.wording import counted
@@ -70,6 +70,6 @@ def method(cite: Citer) -> list[Block]:
     blocks: list[Block] = [Paragraph(words)]
     notes = (prose(model, note) for note in report.verification.claims.notes)
     blocks += [Paragraph(note) for note in notes if note]
-    if readings := [sentence(words) for note in report.readings if (words := prose(model, note))]:
-        blocks += [Paragraph("The notation was read as follows."), BulletList(readings)]
+    if said := readings(model, report.readings):
+        blocks.append(Paragraph(["The notation was read as follows. ", *listed(said, " ", " ")]))
     return blocks

@@ -13,7 +13,7 @@ from derive.document.referee.prose import measure_words, prose
 from derive.notation.words import shortened
 from derive.verify.claims import PaperItem
 from derive.verify.records import Finding
-from derive.wording import plural
+from derive.wording import counted, plural
 
 _LONGEST_QUOTED = 60  # Characters of a formula or a caption that stands for an item with no number.
 _SHORTEST_RANGE = 3
@@ -58,7 +58,14 @@ class Citer:
             return [f"equation ({entry.item.number})"]
         place = self.place(entry.item) or (f"line {finding.claim.line}" if finding.claim.line else "")
         kind = "the value of " if (finding.if_meant or finding).claim.value else "the formula for "
+        if not place and finding.measure and finding.claim.formula and self._is_particular_case(finding):
+            place = "particular case"
         return [kind, *self.subject(finding), *([f" ({place})"] if place else [])]
+
+    def _is_particular_case(self, finding: Finding) -> bool:
+        """Whether a measure's formula is for the declared laws, where the paper has one for any laws too."""
+        others = (x for x in self.report.verification.findings if x.measure == finding.measure and x.claim.formula)
+        return finding.decision.particular and not all(other.decision.particular for other in others)
 
     def title(self, finding: Finding) -> list[Inline]:
         """A claim with what it is about, as in "equation (7): the MTSF"."""
@@ -78,8 +85,9 @@ class Citer:
         return [f"the table “{shortened(entry.item.text, _LONGEST_QUOTED)}”" if entry.item.text else "a table"]
 
     def causes(self, ids: Iterable[str]) -> list[Inline]:
-        """The claims with these ids."""
-        return self.claims([self.findings[name] for name in ids])
+        """The claims with these ids as the cause of another fault, as in "the error in equation (3)"."""
+        findings = [self.findings[name] for name in ids]
+        return [f"the {plural(len(findings), 'error')} in ", *self.claims(findings)]
 
     def claims(self, findings: Iterable[Finding], most: int | None = None) -> list[Inline]:
         """Several claims, as in "equations (2) to (4) and Table 1"."""
@@ -111,7 +119,7 @@ class Citer:
         others = [entry.item for entry in entries if not (entry.findings and entry.item.kind == "equation")]
         groups: list[Text] = []
         if subjects := list({str(x): x for entry in named for x in [self.subject(entry.findings[0])]}.values()):
-            shown: list[Text] = list(subjects[:most])
+            shown: list[Text] = list(subjects if most is None or len(subjects) <= most else subjects[: most - 1])
             if len(shown) < len(subjects):
                 shown.append(f"{len(subjects) - len(shown)} more")
             is_values = all(entry.findings[0].claim.value for entry in named)
@@ -124,8 +132,11 @@ class Citer:
             groups.append(["what stands on ", *listed(places)])
         unplaced = [item for item in others if not self.place(item)]
         quoted = [Quoted.of(x.text) for x in unplaced if x.kind == "equation" and 0 < len(x.text) <= _LONGEST_QUOTED]
-        rest = len(unplaced) - len(quoted)
-        return [*groups, *quoted, *([f"{rest} with no number"] if rest else [])]
+        groups += quoted
+        unread = sum(item.kind == "unread" for item in unplaced)
+        if rest := len(unplaced) - len(quoted) - unread:
+            groups.append(f"{counted(rest, 'equation')} with no number")
+        return [*groups, "some other parts"] if unread else groups
 
 
 def _distinct(texts: Iterable[str]) -> list[str]:

@@ -20,14 +20,14 @@ from derive.document.blocks import (
 from derive.document.disputes import SIDES_AT_FAULT, exact_repairs, marked_parts, repair_outcome, told_apart
 from derive.document.habits import symbol_latex
 from derive.document.referee.citing import Citer
-from derive.document.referee.prose import measure_words, prose, sentence, values_of
-from derive.document.verdicts import Verdict
+from derive.document.referee.prose import measure_words, prose, readings, sentence, values_of
+from derive.document.verdicts import Verdict, disputed_values
 from derive.notation.digits import number
 from derive.notation.equations import Equation, equal
 from derive.solve.measures import rewards_in
 from derive.verify.claims import Quotation
 from derive.verify.marked.copies import in_printed_scale
-from derive.verify.proof.decide import EXPONENTIAL_ONLY, UNREADABLE
+from derive.verify.proof.decide import EXPONENTIAL_ONLY, HOLDS, UNREADABLE
 from derive.verify.reading.formula import MAIN
 from derive.verify.reading.symbols import whole_symbol
 from derive.verify.records import Finding
@@ -38,7 +38,9 @@ if TYPE_CHECKING:
 
     from derive.document.corrections import Correction
 
-_LONGEST_REPEATED = 160  # Characters. A shorter formula is shown once more, as it reads after its repair.
+_LONGEST_REPEATED = 160  # Characters. A shorter formula is also shown as it reads after its repair, without marks.
+_FEW_VALUES = 3  # A longer list of values is not repeated from one finding to the next.
+_SHORT_FORMULA = 4  # In operations. So short a correction stands in its sentence.
 _SOJOURNS = (
     "the mean sojourn time in state {}",
     "the mean time from entry into state {} to the next regeneration point",
@@ -70,6 +72,7 @@ class FaultWriter:
         self.cite, self.model, self.evidence = cite, cite.model, cite.report.evidence
         self.symbol_names: dict[object, str] = {}
         self._given: dict[object, Finding] = {}  # What has been shown, and under which finding.
+        self._last_values: dict[str, str] = {}
         self._explained: set[object] = set()  # The kinds of symbol whose meaning has been given.
 
     def _is_new(self, part: object, finding: Finding) -> bool:
@@ -86,7 +89,9 @@ class FaultWriter:
             return []
         start = "The paper has " if claim.extracted else "As transcribed, the paper has "
         right = claim.formula.text if claim.formula else printed_number(finding)
-        definitions = [pair for pair in finding.texts.items() if pair[0] != MAIN and self._is_new(pair, finding)]
+        blamed = {name: x.text for name, x in claim.definitions.items() if f"in {name}:" in finding.reason}
+        texts = finding.texts | blamed
+        definitions = [pair for pair in texts.items() if pair[0] != MAIN and self._is_new(pair, finding)]
         statement = self._statement(finding, Quoted.of(right))
         return [
             Paragraph([start, *statement, ", where" if definitions else "."]),
@@ -108,13 +113,30 @@ class FaultWriter:
         if record.verdict == EXPONENTIAL_ONLY:
             said.append(["this is true when all times are exponential, but not for general distributions"])
         if finding.follows_from:
-            said.append(["it is wrong only because of the error in ", *self.cite.causes(finding.follows_from)])
-        said += [*example(finding, record), *simulated(record)]
+            said.append(["it is wrong only because of ", *self.cite.causes(finding.follows_from)])
+        said += [*self._example(finding, record), *simulated(finding, record)]
         if record.fault and not finding.follows_from:
             said.append([SIDES_AT_FAULT[record.fault]])
         # The example says already that it is a transform which is compared.
-        notes = [prose(self.model, x) for x in (*finding.notes, finding.claim.note) if "compared through" not in x]
-        return listed(map(sentence, filter(None, [*said, *notes])), " ", " ")
+        notes = readings(self.model, (x for x in (*finding.notes, finding.claim.note) if "compared through" not in x))
+        return listed(map(sentence, [*said, *notes]), " ", " ")
+
+    def _example(self, finding: Finding, record: Verdict) -> Iterator[list[Inline]]:
+        """The values at which the author can see the error."""
+        if not (witness := record.witness):
+            return
+        printed, derived = told_apart(witness["printed"], witness["derived"])
+        values = witness["at"] | witness["laws"]
+        start: list[Inline] = ["with ", *values_of(values), ", "] if values else []
+        if len(values) > _FEW_VALUES and values.items() <= self._last_values.items():
+            start = ["with the values last given, "]
+        elif values:
+            self._last_values = values
+        if finding.claim.value:
+            yield [*start, "the model gives ", Digits(derived)]
+        else:
+            subject = "its transform" if finding.in_time and "t" not in values else "it"
+            yield [*start, f"{subject} gives ", Digits(printed), ", where the true value is ", Digits(derived)]
 
     def remedy(self, finding: Finding) -> list[Block]:
         """What the claim should be: its repairs, and unless they make it exactly right, the true formula."""
@@ -122,6 +144,8 @@ class FaultWriter:
             return [Paragraph(["It should be ", Quoted.of(right_number(finding)), "."])]
         exact = exact_repairs(finding)
         repairs = exact or (finding.diagnosis.repairs if finding.diagnosis else [])
+        if not exact:  # A partial repair that was shown before adds nothing to the true formula.
+            repairs = [x for x in repairs if not self._given.keys() >= set(marked_parts(x, finding).items())]
         blocks = [block for repair in repairs for block in self._repair(finding, repair)]
         if exact:
             return blocks
@@ -140,30 +164,40 @@ class FaultWriter:
         for name, marked in marked_parts(repair, finding).items():
             if name != MAIN and not self._is_new((name, marked), finding):
                 lines.append([Quoted.of(name), " is mended as under ", *self.cite.claim(self._given[name, marked])])
-            elif len(repair.texts.get(name, "")) <= _LONGEST_REPEATED and len(marked.spans) > 1:
-                lines.append([*stated(name, marked), ", that is, ", *stated(name, Quoted.of(repair.texts[name]))])
             else:
                 lines.append(stated(name, marked))
-        return [Paragraph(f"{repair_outcome(repair)}:"), BulletList(lines)]
+        blocks: list[Block] = [Paragraph(f"{repair_outcome(repair)}:"), BulletList(lines)]
+        if repair.verdict == HOLDS and sum(map(len, repair.texts.values())) <= _LONGEST_REPEATED:
+            mended = (stated(name, Quoted.of(text)) for name, text in repair.texts.items())
+            blocks.insert(0, Paragraph(["It should read ", *listed(mended), "."]))
+        return blocks
 
     def _correction(self, finding: Finding, correction: Correction) -> list[Block]:
-        words: list[Inline] = ["It should read"]
-        if correction.in_time:
-            equations = [correction.in_time]
-            if not self._gives(finding, correction.in_time.sides[0].record):
-                words = ["It should follow from"]
-        else:
-            left = None if finding.in_time else self._left_symbol(finding)
-            main = equal(correction.value) if left is None else equal(left, correction.value)
-            equations = [main, *(x for x in correction.definitions if self._is_new(x, finding))]
-            if left is None:
-                words = ["Its Laplace transform should be" if finding.in_time else "It should be"]
+        """The true formula with its new definitions, where the others stand, and what its new symbols mean."""
+        words, main = self._lead(finding, correction)
+        definitions = [] if correction.in_time else correction.definitions
+        equations = [*main, *(x for x in definitions if self._is_new(x, finding))]
         formulas = [side for equation in equations for side in equation.sides]
+        if not main:
+            formulas.append(correction.value)
+            words.append(", where" if equations else ".")
         self.symbol_names |= self.evidence.corrector.symbol_names(formulas)
-        earlier = [] if correction.in_time else [x for x in correction.definitions if x not in equations]
-        after = [sentence(x) for x in (self._earlier(earlier), self._new_symbols(formulas)) if x]
-        closing = [Paragraph(listed(after, " ", " "))] if after else []
+        remarks = [self._earlier([x for x in definitions if x not in equations]), self._new_symbols(formulas)]
+        closing = [Paragraph(listed(map(sentence, filter(None, remarks)), " ", " "))] if any(remarks) else []
         return [Paragraph(words), EquationGroup(equations, packed=False, numbered=False), *closing]
+
+    def _lead(self, finding: Finding, correction: Correction) -> tuple[list[Inline], list[Equation]]:
+        """The words that bring in a correction, and its main equation unless the words have it."""
+        if correction.in_time:
+            is_same = self._gives(finding, correction.in_time.sides[0].record)
+            return ["It should read" if is_same else "It should follow from"], [correction.in_time]
+        if finding.in_time:
+            return ["Its Laplace transform should be"], [equal(correction.value)]
+        if (left := self._left_symbol(finding)) is not None:
+            return ["It should read"], [equal(left, correction.value)]
+        if correction.value.count_ops() < _SHORT_FORMULA:
+            return ["It should be ", correction.value], []
+        return ["It should be"], [equal(correction.value)]
 
     def _gives(self, finding: Finding, record: Symbol) -> bool:
         """Whether a claim's left-hand side is this function itself, and not its integral, say."""
@@ -227,22 +261,11 @@ class FaultWriter:
         return ""
 
 
-def example(finding: Finding, record: Verdict) -> Iterator[list[Inline]]:
-    """The values at which the author can see the error."""
-    if not (witness := record.witness):
+def simulated(finding: Finding, record: Verdict) -> Iterator[list[Inline]]:
+    """What a simulation of the system gives, if one was run and is not too rough to tell the two values apart."""
+    if not (record.simulation and record.witness):
         return
-    printed, derived = told_apart(witness["printed"], witness["derived"])
-    values = values_of(witness["at"] | witness["laws"])
-    start: list[Inline] = ["with ", *values, ", "] if values else []
-    if finding.claim.value:
-        yield [*start, "the model gives ", Digits(derived)]
-    else:
-        subject = "its transform" if finding.in_time and "t" not in witness["at"] else "it"
-        yield [*start, f"{subject} gives ", Digits(printed), ", where the true value is ", Digits(derived)]
-
-
-def simulated(record: Verdict) -> Iterator[list[Inline]]:
-    """What a simulation of the system gives there, if one was run."""
-    if record.simulation:
-        estimate, low, high = (Digits(x if isinstance(x, str) else number(x, 5)) for x in record.simulation.values())
-        yield ["a simulation gives ", estimate, " (95% interval ", low, " to ", high, ")"]
+    estimate, low, high = map(float, record.simulation.values())
+    if not all(low <= value <= high for value in disputed_values(finding)):
+        shown = [Digits(number(value, 6)) for value in (estimate, low, high)]
+        yield ["a simulation gives ", shown[0], " (95% interval ", shown[1], " to ", shown[2], ")"]

@@ -42,13 +42,15 @@ def _note(cite: Citer, finding: Finding, is_marked: bool) -> str:
 
 
 def _complaint(cite: Citer, finding: Finding) -> list[Inline]:
+    """What is wrong. It names the quantity, since a note stands beside a display that may have several."""
+    subject = ["the value of " if finding.claim.value else "the formula for ", *cite.subject(finding)]
     if finding.verdict == UNREADABLE:
-        return ["this cannot be read as printed"]
+        return [*subject, " cannot be read as printed"]
     if finding.follows_from:
-        return ["this is wrong because of the error in ", *cite.causes(finding.follows_from)]
+        return [*subject, " is wrong because of ", *cite.causes(finding.follows_from)]
     if finding.verdict == EXPONENTIAL_ONLY:
-        return ["this holds only when all times are exponential"]
-    return ["this does not hold"]
+        return [*subject, " holds only when all times are exponential"]
+    return [*subject, " does not hold"]
 
 
 def _right_form(cite: Citer, finding: Finding) -> str:

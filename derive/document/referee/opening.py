@@ -12,7 +12,7 @@ from derive.verify.proof.decide import HOLDS, UNREADABLE
 from derive.verify.records import Finding
 from derive.wording import counted, plural
 
-_MOST_NAMED = 5  # Of the formulas that have no number.
+_MOST_NAMED = 4  # Of the formulas that have no number, and of the measures.
 
 
 def opening(cite: Citer) -> list[Block]:
@@ -55,10 +55,12 @@ def _results(cite: Citer) -> Iterable[list[Inline]]:
     changed = _measures(cite, (finding for finding in results if finding.is_fault))
     standing = _measures(cite, (finding for finding in results if finding.verdict == HOLDS))
     standing = [words for words in standing if words not in changed]
-    if changed:
+    if len(changed) > _MOST_NAMED and not standing:
+        yield [f"the corrections change what is printed for all {len(changed)} measures that were checked"]
+    elif changed:
         yield ["the corrections change what is printed for ", *listed(changed)]
     if standing:
-        yield ["what is printed for ", *listed(standing), " is right as it stands"]
+        yield ["no error was found in what is printed for ", *listed(standing)]
 
 
 def _measures(cite: Citer, findings: Iterable[Finding]) -> list[str]:

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from derive.document.blocks import DeclaredName, Inline, Quoted, listed
-from derive.model.names import GREEK_NAMES
+from derive.model import names
 from derive.model.records import CheckedModel
 from derive.notation.words import capitalised, greek
 
 _SCRIPT = r"(?:[_^]\{[^{}]*\}|[_^]\w)"
-_GREEK = rf"\\(?:{'|'.join(sorted(GREEK_NAMES))})(?![A-Za-z])"
+_GREEK_NAME = "|".join(sorted(names.GREEK_NAMES))
+_GREEK = rf"\\(?:{_GREEK_NAME})(?![A-Za-z])"
+_TYPED_SYMBOL = re.compile(
+    rf"(?<!\S)({_GREEK_NAME}|[A-Za-z])_(\d+(?:,\d+)*)(?=[,.;]?(?:\s|$))(?![^$]*\$)"
+)  # As p_12,13.
 # Mathematics between dollar signs, or a bare symbol in LaTeX: a Greek letter's command, or a letter with a script.
 _MATHEMATICS = re.compile(
     rf"\$([^$]+)\$|(?<![\w\\'])((?:{_GREEK}|[A-Za-z](?={_SCRIPT}))(?:{_SCRIPT}|')*(?:\([st0]\))?)(?!\w)"
@@ -47,13 +51,23 @@ def measure_words(model: CheckedModel, name: str) -> str:
 
 def prose(model: CheckedModel, message: str) -> list[Inline]:
     """A message with its mathematics set as such, each measure's name in words, and no advice."""
-    text = without_advice(message)
+    text = _TYPED_SYMBOL.sub(lambda match: f"${names.latex(match[1])}_{{{match[2]}}}$", without_advice(message))
     found: list[Inline] = []
     position = 0
     for match in _MATHEMATICS.finditer(text):
         found += [_in_words(model, text[position : match.start()]), Quoted.of(match[1] or match[2])]
         position = match.end()
     return [part for part in (*found, _in_words(model, text[position:])) if part != ""]
+
+
+def readings(model: CheckedModel, notes: Iterable[str]) -> list[list[Inline]]:
+    """The notes on how symbols were read, as sentences. Of those that differ only in states, one is an example."""
+    alike: dict[str, list[str]] = {}
+    for note in dict.fromkeys(notes):
+        is_of_states = "→" in note and "ambiguous" not in note
+        alike.setdefault(re.sub(r"^\S+| \S+ →| \S+$", "", note) if is_of_states else note, []).append(note)
+    said = (f"{first}, and others like it likewise" if others else first for first, *others in alike.values())
+    return [sentence(words) for note in said if (words := prose(model, note))]
 
 
 def _in_words(model: CheckedModel, text: str) -> str:
@@ -76,12 +90,18 @@ def sentence(parts: list[Inline]) -> list[Inline]:
 
 
 def _value_of(name: str, text: str) -> list[Inline]:
-    """One setting, as in "λ = 0.1", or for a timer "the distribution exponential(θ) for g"."""
+    """One setting, as in "λ = 0.1", or for a timer "g ~ exponential(θ)"."""
     if _NUMBER.fullmatch(text):
         return [DeclaredName(name, text)]
     shown = re.sub(r"\*(?=\D)", "", greek(text))
     if _LAW.match(text):
-        return [f"the distribution {_LAWS_OF_PEOPLE.sub(lambda law: law[0].title(), shown)} for ", DeclaredName(name)]
+        return [
+            DeclaredName(name),
+            " ",
+            Quoted.of(r"\sim"),
+            " ",
+            _LAWS_OF_PEOPLE.sub(lambda law: law[0].title(), shown),
+        ]
     return [DeclaredName(name), f" = {shown}"]
 
 

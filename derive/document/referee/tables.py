@@ -40,11 +40,12 @@ def table_errors(cite: Citer, entry: AccountEntry) -> list[Block]:
     wrong, tables = len(entry.faults), [x for x in entry.tables if any(y.is_fault for y in x.cells.values())]
     share = "all" if wrong == len(judged) else f"{wrong:,} of the"
     count = f"{share} {counted(len(judged), 'entry', 'entries')} checked {plural(wrong, 'is', 'are')} wrong"
-    said = [[count if len(judged) > 1 else "the one entry checked is wrong"], *_origin(cite, entry, tables)]
+    said: list[list[Inline]] = [[count if len(judged) > 1 else "the one entry checked is wrong"]]
+    said += _origin(cite, entry, tables)
     in_grids = {name for table in tables for name in table.cells}
     loose = [finding for finding in entry.faults if finding.claim.id not in in_grids]
     said += filter(None, (prose(cite.model, note) for note in dict.fromkeys(table.table.note for table in tables)))
-    said += list(_first_simulated(cite, entry))
+    said += _first_simulated(cite, entry)
     blocks: list[Block] = [Paragraph(listed(map(sentence, said), " ", " "))]
     for table in tables:
         blocks += _grid(cite, table)
@@ -60,7 +61,7 @@ def _origin(cite: Citer, entry: AccountEntry, tables: list[TableFinding]) -> Ite
     """What the wrong entries seem to have been computed from."""
     records = cite.report.records
     if causes := dict.fromkeys(name for x in entry.faults for name in records[x.claim.id].follows_from):
-        yield ["this is due to the error in ", *cite.causes(causes)]
+        yield ["this is due to ", *cite.causes(causes)]
     for table in tables:
         if isinstance(table.own, int) and table.source != "model":
             some = f"{table.own:,}" if table.own else "none"
@@ -69,7 +70,7 @@ def _origin(cite: Citer, entry: AccountEntry, tables: list[TableFinding]) -> Ite
 
 def _first_simulated(cite: Citer, entry: AccountEntry) -> Iterator[list[Inline]]:
     for finding in entry.faults[:1]:
-        for words in simulated(cite.report.records[finding.claim.id]):
+        for words in simulated(finding, cite.report.records[finding.claim.id]):
             yield ["for the first wrong entry, ", *words]
 
 
