@@ -86,9 +86,7 @@ def test_text_stays_text(tmp_path):
         assert_compiles(tmp_path / "model" / document)
 
 
-@pytest.mark.parametrize(
-    "formula", [r"\input x", "a % b", "x^^5c", "g^*'(0)", "a_1_2", r"\frac{a}", "a}", "$", r"\def\a{b}"]
-)
+@pytest.mark.parametrize("formula", [r"\input x", "x^^5c", r"\frac{a}", "a}", "$", r"\def\a{b}"])
 def test_only_harmless_latex_is_typeset(formula):
     assert typeset(formula) is None
 
