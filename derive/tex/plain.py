@@ -130,9 +130,12 @@ def _without_font(atom: Atom) -> Row:
 
 
 def _add_script(found: list[Atom], script: Atom, after_limits: bool) -> None:
-    """Add a script. It may show that lim was typed as three letters, or be MathType's \\mathop Q\\limits^\\sim."""
-    if script.text == "_" and [atom.text for atom in found[-3:]] in (list("lim"), list("Lim")):
-        found[-3:] = [Atom("function", "lim", found[-3].start, found[-1].end)]
+    """Add a script. It may show that lim was typed as letters, or be MathType's \\mathop Q\\limits^\\sim."""
+    for word in _LIMIT_WORDS:
+        letters = found[-len(word) :]
+        is_typed = script.text == "_" and [atom.text for atom in letters] == list(word)
+        if is_typed and any(atom.role == "relation" for atom in script.argument):
+            found[-len(word) :] = [Atom("function", "lim", letters[0].start, letters[-1].end)]
     is_over_letter = after_limits and script.text == "^" and found and found[-1].role == "letter"
     if is_over_letter and (accent := _accent_for(script.parts[0])):
         found[-1] = Atom("accent", accent, found[-1].start, script.end, (found[-1],))

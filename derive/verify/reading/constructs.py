@@ -90,6 +90,41 @@ def _approach(script: Atom) -> tuple[str, Row] | None:
     return _letter(inside[0]), inside[2:-1] if spelled(inside[-1:]) == "+" else inside[2:]
 
 
+def _end_of_range(script: Atom) -> Row:
+    """A limit of an integral, without the t= before it, and without the side that 0+ or 0^- names."""
+    inside = script.argument
+    if at(inside, 1).is_sign("=") and _letter(inside[0]):
+        inside = inside[2:]
+    return inside[:1] if spelled(inside) in ("0+", "0-") else inside
+
+
+def _is_differential(row: Row) -> bool:
+    return len(row) == 2 and _differential_at(row, 0) in _VARIABLES_OF_INTEGRATION
+
+
+def _with_plain_differentials(row: Row) -> Row:
+    """The row with each dt in its usual place: Feller's G(dt) as dG(t), and dt out of braces or a numerator."""
+    found: list[Atom] = []
+    index = 0
+    while index < len(row):
+        atom, end = row[index], next((scan.end for scan in scans(row, index)), index + 1)
+        argument = parenthesized(row, end) or ()
+        numerator = atom.parts[0].contents if atom.role == "fraction" else ()
+        function = (*row[index:end], row[end]._replace(parts=argument[1:])) if _is_differential(argument) else ()
+        if _distribution_argument(function, 0):
+            found += [argument[0], *function]
+            end += 1
+        elif atom.is_braced and _is_differential(atom.parts):
+            found += [*atom.parts, *row[index + 1 : end]]
+        elif _is_differential(numerator[-2:]) and not _is_d(at(atom.parts[1].contents, 0)):
+            top = atom.parts[0]._replace(parts=numerator[:-2] or (numerator[0]._replace(role="number", text="1"),))
+            found += [atom._replace(parts=(top, atom.parts[1])), *numerator[-2:]]
+        else:
+            found += row[index:end]
+        index = end
+    return tuple(found)
+
+
 def _point_at(row: Row, index: int) -> int | None:
     """The index of the subscript of a |_{s=0} that stands at an index. After a bracket, it needs no bar."""
     script = index + 1 if row[index].role == "bar" else index
@@ -111,6 +146,12 @@ class ModelGrammar(Grammar):
         """The symbol at an index, as the glossary has it."""
         return self.glossary.look_up(self.text, row, index, around)
 
+    def whole(self, row: Row, around: Surroundings, position: int = 0) -> Part:
+        """A whole row as a sum, wherever its integrals have their differentials."""
+        if any(atom.is_sign("∫") for atom in row) and not self.is_parameter("d"):
+            row = _with_plain_differentials(row)
+        return super().whole(row, around, position)
+
     def construct(self, row: Row, index: int, around: Surroundings) -> Read | None:
         """The determinant, derivative, integral, sum, limit, differential or transform at an index."""
         atom = row[index]
@@ -125,6 +166,8 @@ class ModelGrammar(Grammar):
                 return self._repetition(row, index, around)
             case "function", "lim":
                 return self._limit(row, index, around)
+            case "group", "[":
+                return self._between_ends(row, index, around)
         if _is_d(atom):
             return self._differential(row, index, around)
         return self._transform(row, index, around) if _letter(atom) == "L" else None
@@ -176,6 +219,15 @@ class ModelGrammar(Grammar):
         meaning, point = self._approached(row[index], at(row, index + 1), around)
         body, end = self._term(row, index + 2, around)
         return _construct(row[index], body.end, meaning, body, point), end
+
+    def _between_ends(self, row: Row, index: int, around: Surroundings) -> Read | None:
+        """A square bracket with two limits, as [F(t)]_0^\\infty."""
+        scripts, end = _scripts(row, index + 1)
+        if len(scripts) < 2 or around.integrals or _approach(scripts["_"]):
+            return None
+        ends = [self.whole(_end_of_range(scripts[mark]), around, scripts[mark].end) for mark in "_^"]
+        meaning = operations.between_ends(self.quantities)
+        return _construct(row[index], row[end - 1].end, meaning, *ends, self.group(row[index], around)), end
 
     def _derivative(self, row: Row, index: int, around: Surroundings) -> Read | None:
         """d/ds before a term, or a fraction with the function in its numerator."""
@@ -240,7 +292,7 @@ class ModelGrammar(Grammar):
         if name is None or len(scripts) == 1:
             raise self.error(sign.start, f"an integral lacks {'one of its limits' if name else 'its dt'}")
         if scripts:
-            ends = [self.whole(scripts[mark].argument, around, scripts[mark].end) for mark in "_^"]
+            ends = [self.whole(_end_of_range(scripts[mark]), around, scripts[mark].end) for mark in "_^"]
         else:  # With no limits, papers mean the whole time axis.
             ends = [_implied(ZERO, sign.end), _implied(INFINITY, sign.end)]
         bound = _bound_variable(around.integrals)

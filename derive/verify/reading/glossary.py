@@ -155,7 +155,7 @@ class Glossary:
         if not self.is_parameter("x"):
             variables.add("x")
         is_number = len(inside) == 1 and [atom.role for atom in inside[0].contents] == ["number"]
-        return is_number or variables.issuperset(spelled(inside).split("-"))
+        return is_number or variables.issuperset(spelled(inside).removeprefix("+").split("-"))
 
     def _of_model(self, row: Row, scan: Scan, around: Surroundings) -> FoundSymbol | None:
         symbol, is_simple = scan.symbol, self._has_simple_argument(row, scan.end, around)

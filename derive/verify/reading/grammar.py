@@ -64,7 +64,7 @@ def _without_condition(row: Row) -> Row:
         return row
     end = len(row)
     for index in reversed(range(len(row))):
-        if row[index].is_sign(",", ";"):
+        if row[index].is_sign(",", ";") or (row[index].role == "word" and row[index].text in ("for", "where")):
             end = index
         elif not (row[index].role in ("letter", "word", "text") or row[index].is_sign(">", "≥", "0")):
             break

@@ -146,6 +146,19 @@ def approach(quantities: Quantities, variable: Node) -> Meaning:
     return plain(compute)
 
 
+def between_ends(quantities: Quantities) -> Meaning:
+    """The [F(t)] with two limits that integration leaves. The operands are the limits and the function."""
+    at_time = approach(quantities, T).compute
+    assert at_time  # Every limit computes.
+
+    def compute(choices: Choices, lower: Node, upper: Node, body: Node) -> Node:
+        if not in_time(body):
+            raise NotChecked("a bracket with two limits must hold a function of time")
+        return at_time(choices, body, upper) - at_time(choices, body, lower)
+
+    return Meaning(compute)
+
+
 def integration(quantities: Quantities, variable: Node, outer: bool) -> Meaning:
     """An integral over a variable, perhaps inside an `outer` one. The operands are the limits and the body."""
 
