@@ -31,7 +31,7 @@ def read_manuscript(manuscript: Manuscript, model: CheckedModel, beside: Path | 
     """Every equation and table of a paper: as a claim, as a definition in one, or listed with a reason."""
     progress.report(f"reading {manuscript.path.name}")
     reasons = {part: "; ".join(filter(None, [part.reason, part.advice])) for part in manuscript.unread}
-    if not manuscript.equations and not manuscript.tables:
+    if not (manuscript.equations or manuscript.tables or any(part.kind in ("formula", "text") for part in reasons)):
         causes = ["no equations were found; they must be LaTeX, or Word's own", *reasons.values()]
         raise DeriveError("; ".join(causes), Place(str(manuscript.path)))
     paper = Paper(manuscript, model, load_hints(manuscript.path, model, beside))

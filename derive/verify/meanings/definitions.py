@@ -25,11 +25,13 @@ class OwnDefinition:
 
 
 def _spellings(symbol: PrintedSymbol) -> Iterator[PrintedSymbol]:
-    """The symbols whose definition may give this one its value: D'(0) has it from D'(0), D'(s), D(s) or a bare D."""
-    arguments = {"0": ("0", "s", ""), "": ("", "0", "s")}.get(symbol.argument, (symbol.argument, ""))
-    for superscript in dict.fromkeys([symbol.superscript, symbol.superscript.rstrip("'")]):
-        for argument in arguments:
-            yield symbol._replace(superscript=superscript, argument=argument)
+    """The symbols whose definition may give this one its value: D'(0) has it from D'(0), D'(s), a bare D' or D(s)."""
+    arguments = {"0": ("0", "s", ""), "": ("", "0", "s"), "s": ("s", "")}.get(symbol.argument, (symbol.argument,))
+    if symbol.stars or symbol.accent:
+        arguments = tuple(filter(None, arguments)) if symbol.argument else arguments
+    yield from (symbol._replace(argument=argument) for argument in arguments)
+    if symbol.primes and symbol.argument:
+        yield symbol._replace(superscript=symbol.superscript.rstrip("'"), argument="t" if symbol.argument == "t" else "s")
 
 
 class OwnDefinitions:
@@ -67,16 +69,17 @@ class OwnDefinitions:
         That is the one of its own "where", else the nearest in its section, else the last before it, else the next.
         """
         here = self._order[at or user]
+        elsewhere = []
         for spelling in _spellings(symbol):
             options = [option for option in self._options(spelling) if option.chain is not user]
             earlier = [option for option in reversed(options) if self._order[option.chain] <= here]
             later = [option for option in options if self._order[option.chain] > here]
             if later and not at and self._explains(later[0].chain, user):
                 return later[0]
-            near = [option for option in (*earlier, *later) if option.chain.section is (at or user).section]
-            if options:
-                return (near or earlier or later)[0]
-        return None
+            if near := [option for option in (*earlier, *later) if option.chain.section is (at or user).section]:
+                return near[0]
+            elsewhere += (earlier or later)[:1]
+        return min(elsewhere, key=lambda option: self._order[option.chain] > here, default=None)
 
     def _explains(self, definition: EquationChain, user: EquationChain) -> bool:
         """Whether a definition belongs to a "where" that follows an equation, with no other text between them."""

@@ -155,7 +155,10 @@ class _MeasureEvidence:
         taken = {meaning.entry for meanings in self.symbols.measures.values() for meaning in meanings}
         proposed = sorted(self.proposal.entries, key=lambda x: (not self._has_letter(x), x.is_declared and x in taken))
         is_number = all(number_in(side.text) for side in (*self.chain.closed, *self.chain.rough))
-        if is_number and not self.proposal.is_near:
+        is_led_to = self.proposal.source == "the sentence before it"
+        if is_number and is_led_to and not ends_with_cue("announces", self.chain.lead_in):
+            proposed = [entry for entry in proposed if self._has_letter(entry)]
+        elif is_number and not self.proposal.is_near:
             proposed = [entry for entry in proposed if self._has_letter(entry) and self.chain.formula.is_display]
         silenced = [entry for entry in proposed if entry.overrides and self.proposal.is_near]
         known = [self.usual, inherited.entry if inherited and inherited.entry in self.entries else None]

@@ -122,7 +122,7 @@ class Paper:
         """Refuse a side file that names an id which the paper lacks. An equation that only serves may be skipped."""
         ids = [name for listed in self._ids.values() for name in listed]
         drafts = (
-            self.draft(self.quote(x.members[0]), x.location, equation=x.number) for x in self.manuscript.equations
+            self.draft(self.quote(x.members[0]), x.location, equation=x.number) for x in self.manuscript.formulas
         )
         known = {*ids, *(f"{place_name(draft)}-{short_name(draft.quantity.text)}" for draft in drafts)}
         wanted = {name: hint.id for name, hint in self.hints.tables.items()} | dict(self.hints.skip)
@@ -153,7 +153,7 @@ class Paper:
         if not proposal.entries and symbol:
             found = [x for x in lettered if x.quantity and x.argument == symbol.argument.replace("infty", "")]
         # The long-run availability and that at a time are no rivals, since the table's other headings tell them apart.
-        is_sure = bool(proposal.entries) and len({entry.words for entry in found}) == 1
+        is_sure = bool(proposal.entries)
         namings = []
         for entry in found:
             is_alone = sum(other.argument == entry.argument for other in found) == 1

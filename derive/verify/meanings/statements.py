@@ -193,12 +193,13 @@ class Statements:
         """Compare a symbol that is given again, as D'(0) after D(s), with what its definition makes it in the model."""
         for definition in self.definitions.made_by(chain):
             earlier = self.definitions.find(definition.symbol, chain)
-            is_value = earlier is not None and earlier.symbol != definition.symbol and definition.symbol.argument == "0"
+            is_value = earlier is not None and (earlier.symbol.argument, definition.symbol.argument) == ("s", "0")
             if not is_value and (definition not in self._spare([chain]) or any(x.chain is chain for x in self.drafts)):
                 continue
             side = next(side for side in chain.exact if side.symbol == definition.symbol)
             draft = self.drafter.draft(chain, side, definition.body)
-            if not earlier or not self.trials.needs_model(draft.claim):
+            is_of_model = is_value and any(self.drafter.is_models(x, chain) for x in earlier.body.mentions)
+            if not earlier or not (is_of_model or self.trials.needs_model(draft.claim)):
                 yield from self._as_models_own(chain, side, definition)
                 continue
             is_particular = self.paper.stated.for_formula(chain.formula).particular
