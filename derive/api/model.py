@@ -46,13 +46,13 @@ from derive.solve.time_domain import closed_form_in_time
 from derive.study import decisions, sweep
 from derive.study.sensitivity import Sensitivity, sensitivities
 from derive.verify.claims import Claims, load_claims, read_claims
+from derive.verify.claims_text import claims_text
 from derive.verify.findings import verify
-from derive.verify.manuscript.claims_file import claims_text
-from derive.verify.manuscript.files import open_manuscript
-from derive.verify.manuscript.markup import marked_copy
-from derive.verify.manuscript.reading import load as load_paper
-from derive.verify.manuscript.reading import read_manuscript
+from derive.verify.marked.copies import marked_copy
+from derive.verify.papers import load as load_paper
+from derive.verify.papers import read_manuscript
 from derive.verify.reading.denotation import read_quantity
+from derive.verify.source.reading import open_manuscript
 
 File = str | PathLike[str]
 _MOST_TERMS = 2_000  # A longer N/D comes in compact form, unless it is asked for.
@@ -275,10 +275,10 @@ class Model:
     def marked_up(self, paper: File, *, beside: File | None = None) -> str:
         """The text of a LaTeX or Markdown paper, with each error noted and each repair shown in its formula."""
         manuscript = open_manuscript(Path(paper))
+        if manuscript.format == "word":
+            raise DeriveError("a Word paper's marked-up copy is no text; use 'derive verify --out'", Place(str(paper)))
         claims = read_manuscript(manuscript, self._model, Path(beside) if beside else None)
-        for text in marked_copy(manuscript, verify(self._model, claims)).values():
-            return text
-        raise DeriveError("a Word paper gets no marked-up copy; use verify()", Place(str(paper)))
+        return str(marked_copy(manuscript, verify(self._model, claims), lambda x, _: x.doubt or x.verdict)[1])
 
     def claims_of(self, paper: File, *, beside: File | None = None) -> str:
         """How a paper is read, as the text of a claims file to edit."""

@@ -44,7 +44,7 @@ def verify(
     PAPER is a .tex, .md, .txt or .docx file. Any other is a claims file, which defaults to NAME.claims.yaml beside
     the model. The exit status is 1 if a claim does not hold. What is not checked counts only with --strict.
     """
-    from derive.verify.manuscript.files import is_paper, open_manuscript
+    from derive.verify.source.reading import is_paper, open_manuscript
 
     if to and not out:
         raise DeriveError("--to needs --out DIR, the folder for the report")
@@ -56,9 +56,9 @@ def verify(
     from derive.files import sealed, write_files
     from derive.render.verdicts import verdict_text
     from derive.verify.claims import load_claims
-    from derive.verify.manuscript.claims_file import claims_text
-    from derive.verify.manuscript.markup import marked_copy
-    from derive.verify.manuscript.reading import read_manuscript
+    from derive.verify.claims_text import claims_text
+    from derive.verify.marked.copies import marked_copy
+    from derive.verify.papers import read_manuscript
 
     loaded = open_model(model, values, laws)
     file = claims or resources.claims_beside(resources.find_model(model))
@@ -68,10 +68,18 @@ def verify(
     found = report(loaded, read, simulation=not quick, repair=not quick)
     reports = {out / name: x for name, x in report_files(found, to).items()} if out else {}
     # These two are written to be edited, so they never replace edited work unasked, as a report does.
-    editable = {reading: claims_text(read)} if reading else {}
+    editable: dict[Path, str | bytes] = {reading: claims_text(read)} if reading else {}
     if manuscript and out:
-        editable |= {out / name: text for name, text in marked_copy(manuscript, found.verification, out).items()}
-    inputs = [resources.find_model(model), file, beside, *(x.path for x in (manuscript.files if manuscript else ()))]
+        name, content = marked_copy(
+            manuscript, found.verification, lambda finding, _: finding.doubt or finding.verdict, out
+        )
+        editable[out / name] = content
+    inputs = [
+        resources.find_model(model),
+        file,
+        beside,
+        *(x.path for x in (manuscript.transcript.files if manuscript else ())),
+    ]
     for path in (*reports, *editable):
         if path.exists() and any(path.samefile(source) for source in inputs if source):
             raise DeriveError("this is one of the files being read; write the results elsewhere", Place(str(path)))

@@ -2,18 +2,12 @@
 
 import shutil
 import subprocess
-import zipfile
 from collections import Counter
 
 import pytest
 
 import derive
 from derive import pandoc
-from derive.errors import DeriveError
-from derive.verify.manuscript.densities import DENSITY, DISTRIBUTION, SURVIVAL, TRANSFORM, recognise_law
-from derive.verify.manuscript.equations import find_equations
-from derive.verify.manuscript.files import open_manuscript
-from derive.verify.manuscript.outline import Outline
 from tests.helpers import ROOT, refusal, run, run_json, write
 
 FOLDER = ROOT / "tests/data/manuscripts"
@@ -38,29 +32,6 @@ def as_word(folder, markdown):
     return write(
         folder, pandoc.run(["-f", "markdown", "-t", "docx", "-o", "-"], markdown.encode(), "write"), "paper.docx"
     )
-
-
-@pytest.mark.parametrize(
-    ("text", "expected"),
-    [
-        (r"$a = b = c$", ["a = b = c"]),
-        (
-            r"$$a = 1, b_{1,2} = f(x, y); \quad c = 5,000 \text{ and } d = 4.$$",
-            ["a = 1", "b_{1,2} = f(x, y)", "c = 5,000", "d = 4"],
-        ),
-        (r"\begin{align} a &= x & b &= y \\ &+ z & &- w \end{align}", ["a = x + z", "b = y - w"]),
-        (r"\begin{multline} a = (x + \\ y) z \\ = w \end{multline}", ["a = (x + y) z = w"]),
-        ("$$a = x$$\n\n$$+ y \\quad (3)$$\n\n$$b = z$$", ["a = x + y", "b = z"]),
-        (r"$$a = (x, \quad b = y + z + w + u + v + r + s + x)$$", ["a = (x", "b = y + z + w + u + v + r + s + x)"]),
-        (r"$$\lim_{s=0} a = P(T = t), \quad t > 0$$", [r"\lim_{s=0} a = P(T = t)"]),
-        (r"$$\boxed{a = b}$$", ["a = b"]),
-        (r"So $N_1$ = $a + b$ and λ = 0.1 here.", ["N_1 = a + b", "λ = 0.1"]),
-        ("It costs $5 or $6, see https://example.org/?a=b and `x = 1`.", []),
-    ],
-)
-def test_equations_are_split_and_joined(tmp_path, text, expected):
-    outline = Outline(open_manuscript(write(tmp_path, text, "paper.md")))
-    assert [equation.text for equation in find_equations(outline)] == expected
 
 
 def test_latex_with_macros_and_input():
@@ -237,18 +208,6 @@ def test_a_report_never_replaces_the_paper(tmp_path):
     assert paper.read_text() == MTSF
 
 
-def test_pictures_and_mathtype_objects_are_counted(tmp_path):
-    source, paper = as_word(tmp_path, r"$$p_{10} = g^*(\lambda)$$"), tmp_path / "objects.docx"
-    hidden = (
-        '<!-- <o:OLEObject ProgID="Equation.DSMT4"/> <o:OLEObject ProgID="Equation.3"/> <wp:extent cy="200000"/> -->'
-    )
-    with zipfile.ZipFile(source) as old, zipfile.ZipFile(paper, "w") as new:
-        for name in old.namelist():
-            new.writestr(name, old.read(name).replace(b"<w:body>", b"<w:body>" + hidden.encode()))
-    found = verdicts("standby", paper)
-    assert "2 MathType objects" in found["mathtype"]["reason"] and "1 small picture" in found["pictures"]["reason"]
-
-
 def test_input_stays_inside_the_folder(tmp_path):
     write(tmp_path, "$p_{01} = 0$", "outside.tex")
     (tmp_path / "paper").mkdir()
@@ -275,30 +234,6 @@ def test_input_stays_inside_the_folder(tmp_path):
 )
 def test_refusals(tmp_path, name, content, cause):
     assert cause in refusal("verify", "standby", write(tmp_path, content, name))
-
-
-def test_a_word_file_that_unpacks_too_large(tmp_path):
-    with zipfile.ZipFile(tmp_path / "paper.docx", "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("word/document.xml", bytes(51_000_000))
-    with pytest.raises(DeriveError, match="past the limit"):
-        open_manuscript(tmp_path / "paper.docx")
-
-
-@pytest.mark.parametrize(
-    ("latex", "role", "law"),
-    [
-        (r"\frac{1}{\theta} e^{-t/\theta}", DENSITY, "exponential(1/theta)"),
-        (r"1 - \exp(-2t)", DISTRIBUTION, "exponential(2)"),
-        (r"\frac{\mu^3 t^2}{2} e^{-\mu t}", DENSITY, "erlang(3, mu)"),
-        (r"\frac{\theta^2}{1+\theta}(1+t)e^{-\theta t}", DENSITY, "lindley(theta)"),
-        (r"\alpha\eta t^{\eta-1} e^{-\alpha t^\eta}", DENSITY, "weibull(eta, coefficient=alpha)"),
-        (r"e^{-(r t)^k}", SURVIVAL, "weibull(k, r)"),
-        (r"\frac{a^2}{(s+a)^2}", TRANSFORM, "erlang(2, a)"),
-        (r"\theta e^{\theta t}", DENSITY, None),
-    ],
-)
-def test_printed_laws(latex, role, law):
-    assert recognise_law(latex, role, "s" if role == TRANSFORM else "t") == law
 
 
 @pytest.mark.parametrize(

@@ -31,7 +31,9 @@ def _spellings(symbol: PrintedSymbol) -> Iterator[PrintedSymbol]:
         arguments = tuple(filter(None, arguments)) if symbol.argument else arguments
     yield from (symbol._replace(argument=argument) for argument in arguments)
     if symbol.primes and symbol.argument:
-        yield symbol._replace(superscript=symbol.superscript.rstrip("'"), argument="t" if symbol.argument == "t" else "s")
+        yield symbol._replace(
+            superscript=symbol.superscript.rstrip("'"), argument="t" if symbol.argument == "t" else "s"
+        )
 
 
 class OwnDefinitions:

@@ -121,9 +121,7 @@ class Paper:
     def check_hints(self) -> None:
         """Refuse a side file that names an id which the paper lacks. An equation that only serves may be skipped."""
         ids = [name for listed in self._ids.values() for name in listed]
-        drafts = (
-            self.draft(self.quote(x.members[0]), x.location, equation=x.number) for x in self.manuscript.formulas
-        )
+        drafts = (self.draft(self.quote(x.members[0]), x.location, equation=x.number) for x in self.manuscript.formulas)
         known = {*ids, *(f"{place_name(draft)}-{short_name(draft.quantity.text)}" for draft in drafts)}
         wanted = {name: hint.id for name, hint in self.hints.tables.items()} | dict(self.hints.skip)
         lost = [name for name in wanted if not any(x == name or x.startswith((f"{name}-", f"{name}[")) for x in known)]
