@@ -22,6 +22,7 @@ from derive.api.formula import Formula
 from derive.api.notebook import Verdicts, shown_model
 from derive.document.derivation import derivation
 from derive.document.derivation import paper as paper_of
+from derive.document.referee.notes import finding_note
 from derive.document.verdicts import Verdict
 from derive.errors import DeriveError, Place, unknown
 from derive.export.targets import export
@@ -47,7 +48,6 @@ from derive.study import decisions, sweep
 from derive.study.sensitivity import Sensitivity, sensitivities
 from derive.verify.claims import Claims, load_claims, read_claims
 from derive.verify.claims_text import claims_text
-from derive.verify.findings import verify
 from derive.verify.marked.copies import marked_copy
 from derive.verify.papers import load as load_paper
 from derive.verify.papers import read_manuscript
@@ -278,7 +278,8 @@ class Model:
         if manuscript.format == "word":
             raise DeriveError("a Word paper's marked-up copy is no text; use 'derive verify --out'", Place(str(paper)))
         claims = read_manuscript(manuscript, self._model, Path(beside) if beside else None)
-        return str(marked_copy(manuscript, verify(self._model, claims), lambda x, _: x.doubt or x.verdict)[1])
+        found = build.report(self._model, claims, simulation=False)
+        return str(marked_copy(manuscript, found.verification, finding_note(found))[1])
 
     def claims_of(self, paper: File, *, beside: File | None = None) -> str:
         """How a paper is read, as the text of a claims file to edit."""

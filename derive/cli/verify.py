@@ -53,6 +53,7 @@ def verify(
     if manuscript is None and (beside or reading):
         raise DeriveError("--with and --write-claims need a paper: a .tex, .md, .txt or .docx file")
     from derive.build import report, report_files
+    from derive.document.referee.notes import finding_note
     from derive.files import sealed, write_files
     from derive.render.verdicts import verdict_text
     from derive.verify.claims import load_claims
@@ -70,9 +71,7 @@ def verify(
     # These two are written to be edited, so they never replace edited work unasked, as a report does.
     editable: dict[Path, str | bytes] = {reading: claims_text(read)} if reading else {}
     if manuscript and out:
-        name, content = marked_copy(
-            manuscript, found.verification, lambda finding, _: finding.doubt or finding.verdict, out
-        )
+        name, content = marked_copy(manuscript, found.verification, finding_note(found), out)
         editable[out / name] = content
     inputs = [
         resources.find_model(model),

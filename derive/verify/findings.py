@@ -180,7 +180,7 @@ class _Verifier:
             measure=case.quantities.measure_of(found.true),
             true=found.true if has_formula and not (case.time is not None and not found.in_time) else None,
             in_time=found.in_time,
-            texts=found.printed.formula.printed,
+            texts=found.printed.formula.texts,
             correct_text=style.correct() if style and style.is_relation else "",
         )
 

@@ -73,7 +73,7 @@ class Paper:
         ids = [f"{place_name(claim)}-{short_name(text)}" for text in (claim.quantity.text, claim.left_side)]
         # A side file may know an equation by its printed symbol, from before that symbol's meaning was found.
         is_known_as_printed = ids[1] in self.hints.skip and ids[0] not in self.hints.skip
-        claim = replace(claim, id=self.identifier(name or ids[0 if is_measure and not is_known_as_printed else 1]))
+        claim = replace(claim, id=name or self.identifier(ids[0 if is_measure and not is_known_as_printed else 1]))
         if reason := self.hints.skip.get(claim.id):
             claim = replace(claim, unchecked=reason.text or "it is listed under 'skip'", doubt="", aside=True)
         self._claims[origin].append(claim)
