@@ -39,7 +39,11 @@ def read_manuscript(manuscript: Manuscript, model: CheckedModel, beside: Path | 
     read_tables(paper)
     for part, reason in reasons.items():
         name = _UNREAD_IDS.get(part.kind, "unread")
-        paper.add(paper.draft(Source(name, part.location.place), part.location, unchecked=reason), part, paper.identifier(name))
+        paper.add(
+            paper.draft(Source(name, part.location.place), part.location, unchecked=reason),
+            part,
+            paper.identifier(name),
+        )
     paper.check_hints()
     notes = (f"{paper.hints.path.name} was read with the paper.",) if paper.hints.path else ()
     claims, tables = tuple(paper.claims), tuple(paper.tables)
