@@ -310,12 +310,6 @@ class Distribution:
         return tuple(time for piece in self.pieces() for time in piece.knots if time)
 
     @property
-    def earliest(self) -> Node:
-        """A time before which it never fires. For a mixture this is 0; `pieces` says more."""
-        pieces = self.pieces()
-        return pieces[0].delay if len(pieces) == 1 else ZERO
-
-    @property
     def latest(self) -> Node | None:
         """A time by which it has surely fired. For a mixture this is None; `pieces` says more."""
         pieces = self.pieces()

@@ -23,7 +23,6 @@ from derive.laws.runtime.racing import race_terms
 
 P = ParamSpec("P")
 T = TypeVar("T")
-_NORMAL_TAIL = 0.158655  # The normal law has this much beyond one deviation.
 
 
 def _quiet(method: Callable[P, T]) -> Callable[P, T]:
@@ -157,12 +156,6 @@ class NumericLaw:
     def typical(self) -> float:
         """The median."""
         return float(self.inverse_survival(0.5))
-
-    @cached_property
-    def spread(self) -> float:
-        """Half the range that holds the middle 68% of the times, as a share of the median."""
-        late, early = self.inverse_survival([_NORMAL_TAIL, 1 - _NORMAL_TAIL]).tolist()
-        return (late - early) / 2 / self.typical if 0 < self.typical < np.inf else 0.0
 
     @_quiet
     def inverse_survival(self, chance: ArrayLike) -> Array:

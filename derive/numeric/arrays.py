@@ -18,7 +18,7 @@ from derive.model.records import CheckedModel
 from derive.numeric.calls import array_leaf, bending, seconds_for
 from derive.numeric.evaluate import remark_exact_route
 from derive.numeric.exact import is_large
-from derive.numeric.program import LAPLACE_S, build_program
+from derive.numeric.program import LAPLACE_S, build_program, without_warning
 from derive.numeric.runtime import driver
 
 if TYPE_CHECKING:
@@ -34,11 +34,12 @@ class ArrayFunction:
 
     `inputs` are the parameters that it depends on. It `is_costly` if each point takes a numeric solution of its own.
     `seconds_a_point` is a rough guess from the kinds of steps, the same on every machine.
+    If it `warns`, it says when its terms cancel.
     """
 
-    def __init__(self, model: CheckedModel, measure: str) -> None:
+    def __init__(self, model: CheckedModel, measure: str, warns: bool = True) -> None:
         self.model = model
-        self._method = _method_for(model, measure)
+        self._method = _method_for(model, measure, warns)
         self.inputs = self._method.inputs
         self.seconds_a_point = self._method.seconds_a_point
         self.is_costly = not isinstance(self._method, _Interpreted)
@@ -68,10 +69,10 @@ class ArrayFunction:
         return point
 
 
-def _method_for(model: CheckedModel, measure: str) -> _Interpreted | Pointwise:
+def _method_for(model: CheckedModel, measure: str, warns: bool) -> _Interpreted | Pointwise:
     if not is_large(model):
         with suppress(NoClosedForm, TooLarge):
-            return _Interpreted(model, measure)
+            return _Interpreted(model, measure, warns)
 
     from derive.numeric.pointwise import Pointwise  # It imports SciPy, which most models do without.
 
@@ -83,13 +84,14 @@ class _Interpreted:
 
     is_simulated = False
 
-    def __init__(self, model: CheckedModel, measure: str) -> None:
+    def __init__(self, model: CheckedModel, measure: str, warns: bool) -> None:
         self.model = model
         self.program = program = build_program(model, [measure])
         self.inputs = program.inputs(measure)
         self.seconds_a_point = sum(map(seconds_for, ordered([program.measures[measure]])))
         self.needed = {*self.inputs, *variables(condition.value for condition in program.conditions)}
-        self._plain = array_function([program.measures[measure]], (LAPLACE_S, *model.free), array_leaf)
+        plain = program.measures[measure] if warns else without_warning(program.measures[measure])
+        self._plain = array_function([plain], (LAPLACE_S, *model.free), array_leaf)
         self._discounted = array_function([program.discounted[measure]], (LAPLACE_S, *model.free), array_leaf)
         self._conditions = array_function([check.value for check in program.conditions], model.free, array_leaf)
         remark_exact_route(model)

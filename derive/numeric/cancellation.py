@@ -126,8 +126,11 @@ class SteadyForms:
         remainders = self._remainders(node, is_rational)
         if remainders and remainders[0].is_product and _holds_everywhere(remainders[0].value):
             return remainders[0].value, remainders[0].size
-        if not (is_rational and remainders) and (by_ratio := self._by_ratio(node, value, size)):
-            return by_ratio
+        added, subtracted = _signed_terms(node)
+        if len(added) == len(subtracted) == 1 and not (is_rational and remainders):
+            a, b = added[0], subtracted[0]
+            if found := self._by_ratio(a, b, value, size) or self._by_squares(a, b, value, size):
+                return found
         for remainder in remainders:
             value = _if_smaller(remainder.size, size, remainder.value, value)
             size = _smaller(remainder.size, size)
@@ -147,12 +150,8 @@ class SteadyForms:
                     found.append(remainder)
         return found if first.has_cancelled else found[1:]
 
-    def _by_ratio(self, node: Node, value: Node, size: Node) -> tuple[Node, Node] | None:
+    def _by_ratio(self, a: Node, b: Node, value: Node, size: Node) -> tuple[Node, Node] | None:
         """a - b by way of a / b: as b (exp(log a - log b) - 1), or for two logarithms as that of one quotient."""
-        added, subtracted = _signed_terms(node)
-        if len(added) != 1 or len(subtracted) != 1:
-            return None
-        a, b = added[0], subtracted[0]
         if _is_call(a, "log") and _is_call(b, "log") and self.is_near_one(ratio := a.args[0] / b.args[0]):
             logarithm = self(call("log", ratio))
             return logarithm, call("magnitude", logarithm)
@@ -166,6 +165,15 @@ class SteadyForms:
         if not near:
             return None
         return _if_smaller(self(gap), _HALF, near, value), _if_smaller(self(gap), _HALF, near_size, size)
+
+    def _by_squares(self, a: Node, b: Node, value: Node, size: Node) -> tuple[Node, Node] | None:
+        """a - b as (a^2 - b^2) / (a + b), if one of them is a square root."""
+        if not (_is_root(a) or _is_root(b)):
+            return None
+        squares = [x.args[0] if _is_root(x) else x * x for x in (a, b)]
+        gap, both = squares[0] - squares[1], self(a) + self(b)
+        near, near_size = self(gap) / both, self._size(gap) / call("magnitude", both)
+        return _if_smaller(value, both, near, value), _if_smaller(value, both, near_size, size)
 
 
 def cancelling_sums(measure: Node) -> list[Node]:
@@ -224,6 +232,10 @@ def _subtracts(node: Node) -> bool:
 
 def _is_call(node: Node, function: str) -> bool:
     return node.op == "call" and node.data == function
+
+
+def _is_root(node: Node) -> bool:
+    return node.op == "^" and same(node.args[1], _HALF)
 
 
 def _is_transcendental(node: Node) -> bool:

@@ -35,10 +35,16 @@ class Response:
 
     An availability of 1 - 1e-20 is 1 in floating point. So each share of time in `near_one` is written as 1 minus
     its complement, and the 1 goes into the offset. The rest then has all its digits.
+    If it `is_gap`, its zero is sought, so it is no fault that it cancels there.
     """
 
     def __init__(
-        self, model: CheckedModel, value: Node, names: Sequence[str], near_one: Collection[Reward] = ()
+        self,
+        model: CheckedModel,
+        value: Node,
+        names: Sequence[str],
+        near_one: Collection[Reward] = (),
+        is_gap: bool = False,
     ) -> None:
         self.model, self.value, self.names = model, value, tuple(names)
         self._freed = model = _with_terms(model, self.names)
@@ -48,7 +54,7 @@ class Response:
             self.offset = exact_value(constant, model.defaults)
         except (DeriveError, ZeroDivisionError):  # A constant divisor is 0 here, so the measure is not finite.
             self.offset, rest = Fraction(0), value
-        self._function = ArrayFunction(_holding(model, rest), _MEASURE)
+        self._function = ArrayFunction(_holding(model, rest), _MEASURE, warns=not is_gap or bool(self.offset))
         self._rest = SteadyForms(model.defaults)(model.resolve(rest))
         self.is_costly, self.seconds_a_point = self._function.is_costly, self._function.seconds_a_point
         self._known: dict[tuple[float, ...], float] = {}
@@ -112,10 +118,12 @@ class Response:
 
 def gap_response(model: CheckedModel, value: Node, names: Sequence[str]) -> Response:
     """The response of a difference whose sign matters. It takes complements if that leaves less to cancel."""
-    plain = Response(model, value, names)
+    plain = Response(model, value, names, is_gap=True)
     for term in terms_in(value):
-        if term.complement and abs((other := Response(model, value, names, [term])).offset) < abs(plain.offset):
-            return other
+        if term.complement:
+            other = Response(model, value, names, [term], is_gap=True)
+            if abs(other.offset) < abs(plain.offset):
+                return other
     return plain
 
 

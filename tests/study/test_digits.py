@@ -32,6 +32,7 @@ RATES = [
     "1 - 0.3*exp(-x) - 0.7*exp(-2*x)",
     "(n + x) - n",
     "sqrt(1 + x) - 1",
+    "sqrt(n^2 + x) - n",
     "-log(1 - x)",
     "log(n + x) - log(n)",
     "exp(-n) - exp(-n - x)",
@@ -210,3 +211,9 @@ def test_the_best_of_thousands_of_whole_numbers(constraints, allowed):
     best = model.optimize("cost", {"T": (1, 8760)}, maximize=False, constraints=constraints, whole=["T"])
     cost, age = min(((1 + 5 * (age / 1000) ** 2.5) / age, age) for age in allowed)
     assert (best.at, best.value) == ({"T": age}, close(cost))
+
+
+def test_a_break_even_point_is_no_cause_for_a_warning():
+    model = chain("10", (0, 1, "x"), (1, 0, "1"), parameters={"x": 1}, measures={"profit": "6 availability - 1/mtsf"})
+    with warnings.catch_warnings(action="error"):
+        assert model.break_even("profit", "x", (1, 10), 0) == close([2])
