@@ -37,11 +37,6 @@ class PrintedFormula:
     texts: dict[str, str] = field(default_factory=dict)
     trees: dict[str, Part] = field(default_factory=dict)
 
-    @property
-    def printed(self) -> dict[str, str]:
-        """The same as `texts`."""
-        return self.texts
-
     def parts(self) -> Iterator[Located]:
         """Every part, with the name of the text that it stands in."""
         return ((name, part) for name, tree in self.trees.items() for part in tree.walk())

@@ -16,7 +16,6 @@ from derive.tex.brackets import parse_nested
 from derive.tex.signs import GREEK_NAME
 from derive.tex.tree import NO_ATOM, Atom, Row, at, spelled, walk
 
-BRACED = r"\{(?:[^{}]|\{[^{}]*\})*\}"
 ACCENTS = {"tilde": "~", "hat": "^", "bar": "-"}
 _LONGEST_NAME = 100  # Characters, as in a model file.
 # A superscript as it is spelled: stars and primes, round a short tag such as R or (2,3).
