@@ -17,7 +17,7 @@ from scipy.sparse import csr_array
 from derive import progress
 from derive.model.arrays import Indices
 from derive.numeric.ages.axes import Axis
-from derive.numeric.ages.entries import Cohort, Entries, Step
+from derive.numeric.ages.entries import Cohort, Entries, Step, waiting_to_fire
 from derive.numeric.ages.race import Outcome, Precision, Races, Rule
 from derive.numeric.problem import Earning
 from derive.numeric.process import FAILED, Floats, add_up
@@ -130,7 +130,17 @@ class Assembler:
         entry, steps, count = self.entries.entries[index], self.entries.steps[index], ages.shape[1]
         if not steps:  # Nothing ever happens again. A step of length 1 back to the same place says as much.
             return [], Rule(np.arange(count), np.full((count, 1), 0.5), np.ones((count, 1)))
-        members = {timer: ages[slot] + float(lead) for slot, c in enumerate(entry.cohorts) for timer, lead in c}
+        if waiting_to_fire(entry, self.entries.clocks):
+            at_once = Rule(np.arange(count), np.zeros((count, 1)), np.ones((count, 1)))
+            return [at_once] * len(steps), at_once._replace(weights=at_once.times)
+        # A fixed delay that is sure to be forestalled, or to lose a tie, takes no part in the race.
+        causes = {step.cause.timer for step in steps}
+        members = {
+            timer: ages[slot] + float(lead)
+            for slot, cohort in enumerate(entry.cohorts)
+            for timer, lead in cohort
+            if timer in causes or not self.entries.clocks[timer].law.is_fixed
+        }
         clocks = [self.entries.clocks[timer] for timer in members]
         rate = sum(self.process.weight[step.move] for step in steps if step.cause.timer is None)
         landings = {

@@ -124,6 +124,11 @@ class Axis:
         beyond = longer.edges[longer.edges > 1.2 * self.edges[-1]]
         return replace(longer, edges=np.unique(np.concatenate([self.edges, beyond, longer.kinks])))
 
+    def cut_at(self, age: float) -> Axis:
+        """This axis, ending at an earlier age."""
+        edges, kinks = (np.append(ages[ages < age * (1 - 1e-6)], age) for ages in (self.edges, self.kinks))
+        return replace(self, edges=edges, kinks=kinks)
+
     def like(self, other: Axis) -> Axis | None:
         """An axis with the panels of another, stretched to fit this one's kinks. None if the kinks do not match."""
         if len(self.kinks) != len(other.kinks):

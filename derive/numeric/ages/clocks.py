@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 _LOG_RANGE = 680.0  # Ages are sought between exp(-680) and exp(680), which floats can hold.
 _HAZARD_MARKS = 1e-6, 0.02, 0.7, 6.0, 32.0, 250.0, 740.0  # Cumulative hazards, up to where survival underflows.
 _EARLIEST_HAZARD = 1e-15
+_SOUND_HAZARD = 300.0  # Up to this cumulative hazard, every law keeps its digits.
 _PARTS = 64  # A search for an age cuts its range into so many parts at a time.
 _NODES, _WEIGHTS = gauss_rule(8)
 
@@ -105,6 +106,17 @@ class Clock:
         for knot in self.knots:
             apart &= np.abs(ages - knot) > 1e-6 * knot
         return ages[apart]
+
+    def oldest_under_repair(self, hazard: float, limit: float) -> float:
+        """The age up to which a timer under minimal repair is followed: where its cumulative hazard is `hazard`.
+
+        It is less if that lies past the `limit`, or where the law's own numbers underflow, as those of a sum do.
+        """
+        if self.latest < math.inf:
+            return float(self.latest)
+        age = min(float(self.age_at(hazard)[0]), limit)
+        is_sound = np.isfinite(self.law.log_survival(1.5 * age)) and 0 < self.law.hazard(1.5 * age) < math.inf
+        return age if is_sound else min(age, float(self.age_at(_SOUND_HAZARD)[0]))
 
     def oldest(self, hazard: float, longest: float, order: int, share: float) -> float:
         """The age up to which the timer is followed: where its cumulative hazard is `hazard`.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from derive.errors import DeriveError, quoted
+from derive.model.ties import first_to_fire
 from derive.numeric.ages.clocks import Clock
 from derive.numeric.process import FAILED, Process
 from derive.numeric.solution import OutOfReach
@@ -66,6 +66,13 @@ class Entries:
         return max((len(entry.cohorts) - 1 for entry in self.entries), default=0)
 
 
+def waiting_to_fire(entry: Entry, clocks: Mapping[str, Clock]) -> list[str]:
+    """The fixed timers that have just lost a tie, so that the entry is left at once."""
+    return [
+        timer for timer, lead in entry.cohorts[0] if lead and clocks[timer].law.is_fixed and lead in clocks[timer].atoms
+    ]
+
+
 def find_entries(process: Process, clocks: Mapping[str, Clock]) -> Entries:
     """The entries with the fewest carried ages.
 
@@ -84,7 +91,10 @@ def find_entries(process: Process, clocks: Mapping[str, Clock]) -> Entries:
     plain = _Search(process, clocks, lambda _: ()).run(_MOST_ENTRIES)
     room = min(_MOST_ENTRIES, _SPARE_ENTRIES + 3 * len(plain.entries)) if plain else _MOST_ENTRIES
     policies = (delays_only, with_company) if any(clocks[timer].atoms for timer in process.timers) else ()
-    found = [*(_Search(process, clocks, policy).run(room) for policy in policies), plain]
+    searches = [_Search(process, clocks, policy) for policy in policies]
+    found = [*(search.run(room) for search in searches), plain]
+    if any(search.has_ties for search in searches):  # Only known ages keep a tie: a grid would break it at random.
+        found = found[:1]
     if not any(found):
         raise OutOfReach(f"it carries more than {MOST_AGES} ages at once, or carries them in too many ways")
     return min(filter(None, found), key=lambda entries: entries.dimension)
@@ -109,6 +119,7 @@ class _Search:
                 self.leaving[source].setdefault(timer, []).append(move)
         self.entries: list[Entry] = []
         self.positions: dict[Entry, int] = {}
+        self.has_ties = False
 
     def run(self, most: int) -> Entries | None:
         """The entries, or None if there are more than this many or one has too many ages."""
@@ -132,22 +143,35 @@ class _Search:
 
     def _causes(self, entry: Entry) -> Iterator[Cause]:
         """The causes that no timer of the same cohort is sure to forestall."""
+        if due_now := waiting_to_fire(entry, self.clocks):
+            timer = self._first(entry, due_now)
+            yield Cause(timer, dict(entry.cohorts[0])[timer])
+            return
         if None in self.leaving[entry.site]:
             yield Cause(None)
         for cohort in entry.cohorts:
             end = min((self.clocks[timer].latest - lead for timer, lead in cohort), default=0)
-            due: dict[Fraction, str] = {}
+            due: dict[Fraction, list[str]] = {}
             for timer, lead in cohort:
                 clock = self.clocks[timer]
                 if clock.has_density and clock.earliest - lead < end:
                     yield Cause(timer)
                 for delay in clock.atoms:
                     if 0 < delay - lead <= end or delay == lead == 0:
-                        if due.setdefault(delay - lead, timer) != timer:
-                            state = self.process.model.states[self.process.state[entry.site]]
-                            tie = f"the fixed delays of '{due[delay - lead]}' and '{timer}' tie in {quoted(state.name)}"
-                            raise DeriveError(f"{tie}; change one a little, to say which ends first", state.place)
-                        yield Cause(timer, delay)
+                        due.setdefault(delay - lead, []).append(timer)
+            for wait, timers in due.items():
+                timer = self._first(entry, timers)
+                yield Cause(timer, wait + dict(cohort)[timer])
+
+    def _first(self, entry: Entry, due: list[str]) -> str:
+        """Which of the timers that are due together fires first. The others stay due, if they keep their ages."""
+        if len(due) == 1:
+            return due[0]
+        self.has_ties = True
+        timer = first_to_fire(self.process.model, int(self.process.state[entry.site]), due)
+        if not all(self.clocks[other].law.is_fixed for other in due):
+            raise OutOfReach("a fixed delay ties with one that is only part of a mixture")
+        return timer
 
     def _step(self, entry: Entry, cause: Cause, move: int) -> Step:
         site = int(self.process.target[move])

@@ -15,9 +15,10 @@ from derive.numeric.ages.blame import panel_errors
 from derive.numeric.ages.clocks import clock_of
 from derive.numeric.ages.entries import Cohort, Entries, find_entries
 from derive.numeric.ages.race import Precision
+from derive.numeric.ages.tails import CUTS, average_beyond, total_beyond
 from derive.numeric.phases import expandable, with_phases, with_rates
 from derive.numeric.problem import Earning, Problem, Solution, Solver
-from derive.numeric.process import Floats, Process
+from derive.numeric.process import Floats, Process, links, reached
 from derive.numeric.solution import OutOfReach
 from derive.numeric.sparse.chain import solve_chain
 
@@ -49,16 +50,25 @@ _PATIENCE = 4  # Refinement ends once all the grids together have had this many 
 _MOST_PHASE_SITES = 1_000
 _LENGTHENING = 8
 _FARTHEST_HAZARD = 1e6  # Under minimal repair. Beyond it, ratios of survivals lose their digits.
-_ROUNDING = 1e-13  # What the laws' own numbers and the sums may lose, which no refinement shows.
+_FAR, _FARTHEST = (
+    1e30,
+    1e90,
+)  # Ages under minimal repair, at first and at most, in units of the longest scale.
+_ROUNDING = 1e-12  # What the laws' own numbers and the sums may lose, which no refinement shows.
 _METHODS = "by integration between events", "with one carried age", "with two carried ages"
 
 
 class Attempt(NamedTuple):
-    """A solution on one grid, the share of the error that each panel causes, and the chance of outgrowing each axis."""
+    """A solution on one grid, the share of the error that each panel causes, and the chance of outgrowing each axis.
+
+    `births` tells how often each age begins to be carried: in all until failure, or else in a unit of time.
+    """
 
     solution: Solution
     blame: dict[Cohort, Floats]
     overflow: dict[Cohort, float]
+    precision: Precision
+    births: dict[Cohort, float]
 
     @property
     def doubt(self) -> float:
@@ -71,6 +81,7 @@ class AgeGuide(NamedTuple):
 
     axes: Axes
     reach: float
+    limit: float
     entries: int
     busiest: tuple[int, Floats] | None
 
@@ -103,17 +114,30 @@ class AgeSolver(Solver[Solution]):
         scales = [scale for scale in scales if scale] or [1.0]
         self.shortest, self.longest = min(scales), max(scales)
         self._busiest: tuple[int, Floats] | None = None
-        self.reach, self._nodes_solved = self.effort.reach, 0
+        self.ending = [timer for timer in self.repaired if _repairs_end(process, timer)]
+        self.reach, self.limit, self._nodes_solved = self.effort.reach, _FAR, 0
         self.axes = self._first_axes(self.reach)
 
     def solve(self) -> Solution:
         """The values on the problem's guide if that fits, and otherwise on a grid that is refined for them."""
         guide = self.problem.guide
         if isinstance(guide, AgeGuide) and (axes := self._axes_like(guide)) is not None:
-            self._busiest = guide.busiest
-            return self._attempt(axes, self.effort.working).solution
+            self._busiest, self.reach = guide.busiest, guide.reach
+            attempt = self._attempt(axes, self.effort.working)
+            return self._with_tails(attempt.solution, attempt, axes)
         solution = self._refined()
-        return solution._replace(guide=AgeGuide(self.axes, self.reach, len(self.entries.entries), self._busiest))
+        if solution.relative_error > self.effort.target and self._at_limit() and self.entries.dimension == 1:
+            self.limit = max(_FAR, _FARTHEST ** (1 / self.order))
+            if any(axis.edges[-1] > self.axes[cohort].edges[-1] for cohort, axis in self._lengthened().items()):
+                self.axes, self.reach = self._lengthened(), self.reach * _LENGTHENING
+                solution = self._refined()
+        if solution.relative_error > self.effort.target:
+            self._require_moments()
+        if solution.relative_error > _HOPELESS and (timers := self._at_limit()):
+            message = f"minimal repair gives '{timers[0]}' so heavy a tail that the measures do not converge"
+            raise DeriveError(message, self.entries.process.model.timers[timers[0]].place)
+        guide = AgeGuide(self.axes, self.reach, self.limit, len(self.entries.entries), self._busiest)
+        return solution._replace(guide=guide)
 
     def _refined(self) -> Solution:
         """The values, with errors that are within the target if the limit on nodes allows."""
@@ -138,16 +162,53 @@ class AgeSolver(Solver[Solution]):
                 break
             goal = min(goal, coarse.doubt / 8)
             is_finer = is_finer or self._refine(coarse, goal)
-            if self._outgrown(coarse, solution.relative_error / 100) and self.reach < _FARTHEST_HAZARD:
+            outgrown = self._outgrown(coarse, solution.relative_error / 100 if is_finer else 0)
+            if outgrown and self.reach < _FARTHEST_HAZARD:
                 self.axes, self.reach = self._lengthened(), self.reach * _LENGTHENING
             elif not is_finer:
                 break
-        if solution.relative_error > effort.target:
-            self._require_moments()
-        return solution
+        assert checked is not None
+        return self._with_tails(solution, checked[1], self._lengthened())
+
+    def _at_limit(self, reach: float = 0.0) -> list[str]:
+        """The minimally repaired timers without a latest age whose axes cannot be made longer than at this reach.
+
+        By default that is the reach of the grid that checks.
+        """
+        reach, limit = reach or self.reach * _LENGTHENING, self.limit * self.longest
+        clocks = {timer: self.entries.clocks[timer] for timer in self.repaired}
+        return [
+            timer
+            for timer, clock in clocks.items()
+            if clock.latest == math.inf and clock.oldest_under_repair(reach, limit) < clock.age_at(reach)[0]
+        ]
+
+    def _with_tails(self, solution: Solution, attempt: Attempt, axes: Axes) -> Solution:
+        """The solution with what lies beyond those axes that are at their limit, where no comparison shows it."""
+        timers, clocks = self._at_limit(), self.entries.clocks
+        cut = {c: (timer, lead) for c in axes for timer, lead in c if timer in timers and attempt.overflow[c]}
+        if not cut:
+            return solution
+        shorter = []
+        for share in CUTS:
+            own = dict(axes)
+            for cohort, (timer, lead) in cut.items():
+                hazard = -float(clocks[timer].law.log_survival(axes[cohort].edges[-1] + float(lead)))
+                own[cohort] = axes[cohort].cut_at(clocks[timer].age_at(share * hazard)[0] - float(lead))
+            shorter.append(self._attempt(own, attempt.precision))
+        values, errors, attempts = dict(solution.values), dict(solution.errors), [*shorter, attempt]
+        cycles = np.array([1 / (found.births[next(iter(cut))] or 1) for found in attempts])
+        for earning in values:
+            sequence = np.array([found.solution.values[earning] for found in attempts])
+            if self.problem.until_failure:
+                values[earning], errors[earning] = total_beyond(sequence, errors[earning])
+            else:
+                values[earning], errors[earning] = average_beyond(sequence, errors[earning], cycles)
+        return solution._replace(values=values, errors=errors)
 
     def _axes_like(self, guide: AgeGuide) -> Axes | None:
         """The guide's axes, stretched to this process. None if it has other entries or other kinks."""
+        self.limit = guide.limit
         own = self._first_axes(guide.reach)
         if len(own) != len(guide.axes) or len(self.entries.entries) != guide.entries:
             return None
@@ -159,8 +220,7 @@ class AgeSolver(Solver[Solution]):
         for timer in {timer for entry in self.entries.entries for cohort in entry.cohorts[1:] for timer, _ in cohort}:
             clock = self.entries.clocks[timer]
             if timer in self.repaired:  # Its survival does not bound its age.
-                ends = float(clock.latest), float(clock.age_at(reach)[0]), 1e30 * self.longest
-                oldest[timer] = ends[0] if ends[0] < math.inf else min(ends)
+                oldest[timer] = clock.oldest_under_repair(reach, self.limit * self.longest)
             else:
                 oldest[timer] = clock.oldest(effort.reach, self.longest, self.order, effort.tail)
         shortest = self.shortest / 50 if effort is _ONE_AGE else math.inf
@@ -179,9 +239,14 @@ class AgeSolver(Solver[Solution]):
         return {cohort: axis.carried_on(longer[cohort]) for cohort, axis in self.axes.items()}
 
     def _outgrown(self, attempt: Attempt, chance: float) -> list[str]:
-        """The minimally repaired timers that a larger share of the steps than this takes past the end of an axis."""
+        """The minimally repaired timers that a larger share of the steps than this takes past the end of an axis.
+
+        Those whose repairs surely end are left out if their axes cannot be longer: `_with_tails` sees to them.
+        """
         cohorts = [cohort for cohort, share in attempt.overflow.items() if share > chance]
-        return [timer for cohort in cohorts for timer, _ in cohort if timer in self.repaired]
+        bounded = [timer for timer in self.repaired if self.entries.clocks[timer].latest < math.inf]
+        growing = set(self.repaired) - set(self.ending).intersection([*bounded, *self._at_limit(self.reach)])
+        return [timer for cohort in cohorts for timer, _ in cohort if timer in growing]
 
     def _within_reach(self) -> Attempt:
         """A working solution, on axes that hold most of the ages that minimal repair leads to."""
@@ -216,8 +281,14 @@ class AgeSolver(Solver[Solution]):
                     if survivals[cohort][-1] < 1:  # Under minimal repair, a longer axis shows what is missed.
                         missed = self._missed(assembled, visits, cohort, axes[cohort].edges[-1], earning, abs(value))
                         errors[earning] += steps * chance * missed
+                    elif any(self.entries.clocks[timer].latest < math.inf for timer, _ in cohort):
+                        # Repairs that crowd at the end of a law each take the gap that rounding leaves there.
+                        held = visits * assembled.chain.holding[0]
+                        errors[earning] += 2 * abs(value) * float(held @ assembled.overflow[cohort] / held.sum())
         solution = Solution(values, errors, _METHODS[self.entries.dimension])
-        return Attempt(solution, panel_errors(self.entries, axes, assembled, solved, survivals), overflow)
+        births = {cohort: float(solved.visits @ chances) for cohort, chances in assembled.births.items()}
+        blame = panel_errors(self.entries, axes, assembled, solved, survivals)
+        return Attempt(solution, blame, overflow, precision, births)
 
     def _likely(self, axes: Axes, assembled: Assembled) -> int | None:
         """The node nearest to the one that the last solution visited most."""
@@ -240,7 +311,10 @@ class AgeSolver(Solver[Solution]):
         carrying = np.array([cohort in entry.cohorts[1:] for entry in self.entries.entries])
         shares = np.add.reduceat(visits, assembled.first[:-1]) * carrying
         longest_step = np.maximum.reduceat(chain.gains[earning], assembled.first[:-1]) @ shares / (shares.sum() or 1)
-        return float(longest_step + top * value / (visits @ chain.holding[0]))
+        # What is earned meanwhile may be far above the average, as down time is while a repair drags on.
+        old = visits * assembled.overflow[cohort]
+        meanwhile = (old @ chain.gains[earning]) / (old @ chain.holding[0] or 1)
+        return float(longest_step + top * (2 * meanwhile + value / (visits @ chain.holding[0])))
 
     def _survivals(self, cohort: Cohort, edges: Floats) -> Floats:
         """A bound on the chance that a cohort's age reaches each edge of its axis."""
@@ -277,6 +351,14 @@ class AgeSolver(Solver[Solution]):
                     f"the law of '{timer}' has an infinite {what}, and the measures that wait for it do not converge"
                 )
                 raise DeriveError(message, process.model.timers[timer].place)
+
+
+def _repairs_end(process: Process, timer: str) -> bool:
+    """Whether, wherever the timer runs, its own firings lead sooner or later to one that does not keep its age."""
+    repeats = process.repeating(timer)
+    backwards = links(process.target[repeats], process.source[repeats], process.size)
+    ending = reached(backwards, np.unique(process.source[process.caused_by(timer) & ~repeats]))
+    return len(ending) == process.running(timer).sum()
 
 
 def _fewest_ages(process: Process) -> Entries:

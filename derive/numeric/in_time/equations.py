@@ -11,12 +11,13 @@ from scipy import sparse
 from scipy.sparse.csgraph import shortest_path
 
 from derive import limits
-from derive.errors import DeriveError, quoted
+from derive.errors import DeriveError
 from derive.laws.numbers import NumericLaw
 from derive.model.arrays import Indices
+from derive.model.ties import firing_order, first_to_fire
 from derive.numeric.in_time import pieces
 from derive.numeric.in_time.pieces import DEGREE, EPSILON, INTEGRATE, NODES
-from derive.numeric.process import RATE, Floats, Process, links
+from derive.numeric.process import RATE, Floats, Process, add_up, links
 from derive.numeric.solution import OutOfReach
 
 NEGLIGIBLE = 1e-30  # Probabilities are not followed below this.
@@ -89,26 +90,33 @@ class ForwardEquations:
 
     def jump(self, present: Floats, age: float) -> tuple[Floats, Floats]:
         """The unknowns once the fixed delays of this age have fired, and what went by each flow."""
-        chances, is_over = np.zeros(len(self.laws) + 1), np.zeros(len(self.laws), bool)
-        for n, law in enumerate(self.laws):
-            weight = sum(weight for weight, time in law.atoms if abs(time - age) <= SAME_TIME * age)
-            chances[n] = weight and weight / (weight + float(law.survival(age * (1 + SAME_TIME))))
-            is_over[n] = age * (1 + SAME_TIME) >= law.support[1]
-        for unknown in np.flatnonzero((self.runs @ (chances[:-1] > 0).astype(int) > 1) & (present > NEGLIGIBLE)):
-            state = self.process.model.states[self.process.state[self.site[unknown]]]
-            raise DeriveError(f"two deterministic timers tie in {quoted(state.name)}", state.place)
-        flows = present[self.source] * self.weight * chances[self.clock]
-        after = present * (1 - self.runs @ chances[:-1])
-        np.add.at(after, self.target[self.enters | ~self.leaves], flows[self.enters | ~self.leaves])
-        for flow in np.flatnonzero(
-            self.repeats & np.append(is_over, False)[self.clock] & (after[self.source] > _LEFT_OVER)
-        ):
-            name = self.process.timers[self.clock[flow]]
-            message = (
-                f"'{name}' keeps its age up to {age:g}, which its law cannot outlive, so it would fire without end"
+        process, stays = self.process, self.enters | ~self.leaves
+        chances = np.array([_chance_at(law, age) for law in self.laws])
+        due = self.runs & (chances > 0)
+        for site in np.unique(self.site[(due.sum(axis=1) > 1) & (present > NEGLIGIBLE)]):
+            timers = [process.timers[n] for n in np.flatnonzero(process.runs[site] & (chances > 0))]
+            first_to_fire(process.model, int(process.state[site]), timers)  # This refuses a tie that is left open.
+        flows = np.zeros(len(self.source))
+        for n in (process.timers.index(timer) for timer in firing_order(process.model) if timer in process.timers):
+            own = present[self.source] * self.weight * chances[n] * (self.clock == n)
+            present = present * (1 - self.runs[:, n] * chances[n]) + add_up(
+                self.target[stays], own[stays], len(present)
             )
-            raise DeriveError(message, self.process.model.timers[name].place)
-        return np.where(self.runs[:, is_over].any(axis=1), 0, after), flows
+            flows += own
+        for n, law in enumerate(self.laws):
+            if age * (1 + SAME_TIME) >= law.support[1]:
+                if (present[self.source[self.repeats & (self.clock == n)]] > _LEFT_OVER).any():
+                    name = process.timers[n]
+                    message = f"'{name}' keeps its age up to {age:g}, which its law cannot outlive"
+                    raise DeriveError(f"{message}, so it would fire without end", process.model.timers[name].place)
+                present = np.where(self.runs[:, n], 0, present)
+        return present, flows
+
+
+def _chance_at(law: NumericLaw, age: float) -> float:
+    """The chance that a timer which has reached this age fires just then, by a fixed delay."""
+    weight = sum(weight for weight, time in law.atoms if abs(time - age) <= SAME_TIME * age)
+    return weight / (weight + float(law.survival(age * (1 + SAME_TIME)))) if weight else 0.0
 
 
 def _hazards(law: NumericLaw, left: float, right: float) -> Floats | None:

@@ -158,6 +158,8 @@ class MeanRateSolver(Solver[Solution]):
             found = self._chain(racing, rates)
             logs.append(np.log(rates[is_open]))
             steps.append(np.log(self._next_rates(timers, found, rates)[is_open] / rates[is_open]))
+            if not np.isfinite(steps[-1]).all():
+                raise OutOfReach("its numbers pass the range of floating point")
             latest, idle = _Iterate(found, rates, np.abs(steps[-1])), idle + 1
             if best is None or latest.change < best.change:
                 best, idle = latest, 0

@@ -92,9 +92,9 @@ def age_classes(law: NumericLaw) -> Floats:
     """
     ages = law.mean * 3.0 ** np.arange(_MOST_CLASSES - 1)
     hazards = law.hazard(np.append(ages, 3 * ages[-1]))
-    falls = (hazards[1:] < 0.9 * hazards[:-1]) & (law.survival(ages) > 1e-60)
+    falls = hazards[1:] < 0.9 * hazards[:-1]
     is_bimodal = law.survival(ages) > 10 * np.exp(-ages / law.mean)  # As for a mixture of fixed delays.
-    return ages[: np.flatnonzero(falls | is_bimodal).max(initial=-1) + 1]
+    return ages[: np.flatnonzero((falls | is_bimodal) & (law.survival(ages) > 1e-60)).max(initial=-1) + 1]
 
 
 class ContinuingTimer:
