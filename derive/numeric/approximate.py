@@ -18,9 +18,9 @@ from derive.algebra.walk import variables
 from derive.errors import DeriveError, TooLarge
 from derive.kernel.routes import NoClosedForm
 from derive.model.records import CheckedModel
-from derive.model.rewards import DOWN, UP, Reward
+from derive.model.rewards import DOWN, UP
 from derive.numeric import planner
-from derive.numeric.exact import elimination_work, exact_rewards, is_large, measures_from
+from derive.numeric.exact import eliminated, elimination_work, is_large, with_error
 from derive.numeric.problem import Earning, Problem, Solution, Solver
 from derive.numeric.process import Process, lower
 from derive.numeric.solution import TINY, Assessed, OutOfReach
@@ -78,7 +78,8 @@ class Approximator:
             if all(answers[horizon].solution for horizon in horizons[name])
         }
         # Decimals hold what floating point cannot, such as an MTSF of 1e400.
-        lost = [n for n in names if troubles[n] or (results[n].error < TINY and results[n].relative_error > 1e-9)]
+        underflowed = {name for name, result in results.items() if result.error < TINY and result.relative_error > 1e-9}
+        lost = [name for name in names if troubles[name] or name in underflowed]
         if lost and (exact := self._eliminated(values, lost)):
             results |= exact
         elif doubtful := {name: trouble for name, trouble in troubles.items() if trouble}:
@@ -122,7 +123,7 @@ class Approximator:
         return self._answers[key]
 
     def _assessed(self, values: Values, name: str, solutions: Mapping[bool, Solution]) -> Assessed:
-        """A measure from its terms. Its error is the sum of the changes that each term's error makes."""
+        """A measure from the solutions for its terms. A share of time near 1 is taken from its complement."""
         terms, errors, methods, worst = {}, {}, [], 0.0
         for reward in self._terms[name]:
             solution, earning = solutions[reward.until_failure], self._earnings[reward]
@@ -133,23 +134,14 @@ class Approximator:
             terms[reward] = value if known is earning else CONTEXT.subtract(1, value)
             methods.append(solution.method)
             worst = max(worst, 0 if errors[reward] < TINY else solution.share(known))
-
-        def measure(changes: Mapping[Reward, Decimal]) -> Decimal:
-            return measures_from(self.model, values, {**terms, **changes}, [name])[0]
-
-        centre, error = measure({}), 0.0
-        for reward, change in errors.items() if centre.is_finite() else ():
-            if change:
-                moved = measure({reward: CONTEXT.add(terms[reward], Decimal(change))})
-                error += abs(float(CONTEXT.subtract(moved, centre)))
-        return Assessed(centre, math.inf if math.isnan(error) else error, tuple(dict.fromkeys(methods)), worst)
+        result = with_error(self.model, values, name, terms, errors)
+        return result._replace(methods=tuple(dict.fromkeys(methods)), term_error=float(worst))
 
     def _eliminated(self, values: Values, names: Sequence[str]) -> dict[str, Assessed]:
         """The measures by elimination, if that was passed over only for its cost and is within the limits."""
         if is_large(self.model) and elimination_work(self.model) <= 10 * limits.ELIMINATION_STEPS:
             with suppress(NoClosedForm, TooLarge):
-                rewards = exact_rewards(self.model, values, rewards_in(self.model, names))
-                return dict(zip(names, map(Assessed, measures_from(self.model, values, rewards, names)), strict=True))
+                return eliminated(self.model, values, names)
         return {}
 
     def _simulated(self, values: Values, causes: Mapping[str, str]) -> dict[str, Assessed]:

@@ -9,9 +9,9 @@ from derive import progress
 from derive.errors import TooLarge
 from derive.kernel.routes import NONE, NoClosedForm, route_of
 from derive.model.records import CheckedModel
-from derive.numeric.exact import exact_rewards, is_large, measures_from
+from derive.numeric.exact import eliminated, is_large
+from derive.numeric.remarks import remark_on_point
 from derive.numeric.solution import Assessed
-from derive.solve.measures import rewards_in
 
 
 def assessed_measures(model: CheckedModel, measures: Sequence[str] | None = None) -> dict[str, Assessed]:
@@ -23,15 +23,15 @@ def assessed_measures(model: CheckedModel, measures: Sequence[str] | None = None
     model.require_values(names)
     if not is_large(model):
         try:
-            rewards = exact_rewards(model, model.defaults, rewards_in(model, names))
+            results = eliminated(model, model.defaults, names)
         except (NoClosedForm, TooLarge):
             pass
         else:
             remark_exact_route(model)
-            return dict(zip(names, map(Assessed, measures_from(model, model.defaults, rewards, names)), strict=True))
+            remark_on_point(results)
+            return results
 
-    from derive.numeric.approximate import Approximator
-    from derive.numeric.remarks import remark_on_point
+    from derive.numeric.approximate import Approximator  # It imports SciPy, which most models do without.
 
     results = Approximator(model, names).at(model.defaults, names)
     remark_on_point(results)

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
-from derive import progress
+from derive import limits, progress
 from derive.algebra.node import Node
 from derive.algebra.precise import CONTEXT, decimal_leaf, to_decimal
 from derive.algebra.walk import evaluate
@@ -17,18 +17,24 @@ from derive.kernel.ageing import AgeingCall
 from derive.kernel.particular import PeriodCall, RaceCall
 from derive.model.records import CheckedModel
 from derive.model.rewards import UP, Reward
-from derive.solve.measures import declared, reward_quotients
+from derive.numeric.solution import Assessed
+from derive.solve.measures import declared, reward_quotients, rewards_in
 
 _FEW_STATES = 150  # Even a complete graph of this size is eliminated within a second or two.
 _MANY_STATES = 5_000  # Beyond this, making a node for each transition costs more than a sparse solution.
 _CHEAP_WORK = 500_000  # Steps of elimination that take about as long as importing and running the sparse solvers.
+_QUADRATURE_ERROR = 3e-12  # Of a term, relative to itself, if it rests on integrals in floating point.
+_SHOWS = 2e-10  # A relative error that touches the ten digits that are printed.
 
 
 class Point:
-    """Evaluates nodes at given values, with `rewards` for the terms. Use it inside `decimal.localcontext(CONTEXT)`."""
+    """Evaluates nodes at given values, with `rewards` for the terms. Use it inside `decimal.localcontext(CONTEXT)`.
 
-    def __init__(self, model: CheckedModel, values: Mapping[str, Fraction]) -> None:
-        self.model, self.values = model, values
+    With `roots_from_zero`, a root of a negative number is 0. `has_integrated` tells whether floating point was needed.
+    """
+
+    def __init__(self, model: CheckedModel, values: Mapping[str, Fraction], roots_from_zero: bool = False) -> None:
+        self.model, self.values, self.roots_from_zero, self.has_integrated = model, values, roots_from_zero, False
         self.rewards: dict[Reward, Decimal] = {}
         self._memo: dict[Node, Decimal | list[Decimal]] = {}
 
@@ -43,7 +49,10 @@ class Point:
         if isinstance(node.data, Reward):
             return self.rewards[node.data]
         if isinstance(node.data, PeriodCall | RaceCall | AgeingCall):
+            self.has_integrated = True
             return self.integrate(node, args)
+        if self.roots_from_zero and node.op == "^" and args[0].is_signed() and args[1] % 1:
+            args = [Decimal(0), args[1]]
         return decimal_leaf(node, args)
 
     def integrate(self, node: Node, args: list[Decimal]) -> list[Decimal]:
@@ -65,13 +74,60 @@ class Point:
         return list(map(Decimal, results))
 
 
-def exact_rewards(
-    model: CheckedModel, values: Mapping[str, Fraction], rewards: Sequence[Reward]
-) -> dict[Reward, Decimal]:
-    """The terms at these values. Raises `NoClosedForm` if the model has no kernel, and `TooLarge` past a limit."""
-    graph, kernel = declared(model, values)
+def eliminated(model: CheckedModel, values: Mapping[str, Fraction], names: Sequence[str]) -> dict[str, Assessed]:
+    """The measures at these values. Raises `NoClosedForm` if the model has no kernel, and `TooLarge` past a limit.
+
+    A measure has an error only if it cancels so far that the rounding of its integrals shows.
+    """
+    point = Point(model, values)
+    terms = _exact_terms(point, rewards_in(model, names))
+    results = dict(zip(names, map(Assessed, measures_from(model, values, terms, names)), strict=True))
+    if point.has_integrated:
+        for name in names:
+            # A share of time and its complement come from the same integrals, so each is as exact as the smaller.
+            own = {reward: float(terms[reward]) for reward in rewards_in(model, [name])}
+            sizes = {reward: min(x, abs(1 - x)) if reward.complement else x for reward, x in own.items()}
+            errors = {reward: _QUADRATURE_ERROR * size for reward, size in sizes.items() if math.isfinite(size)}
+            if (result := with_error(model, values, name, terms, errors)).relative_error > _SHOWS:
+                results[name] = result
+    return results
+
+
+def with_error(
+    model: CheckedModel,
+    values: Mapping[str, Fraction],
+    name: str,
+    terms: Mapping[Reward, Decimal],
+    errors: Mapping[Reward, float],
+) -> Assessed:
+    """A measure from its terms. Its error is the sum of the largest changes that each term's error can make.
+
+    A root whose argument is negative within those errors, as for the deviation of a fixed time, is taken as 0.
+    """
+
+    def measure(changes: Mapping[Reward, Decimal], roots_from_zero: bool = True) -> Decimal:
+        return measures_from(model, values, {**terms, **changes}, [name], roots_from_zero)[0]
+
+    moves = [
+        [{reward: CONTEXT.add(terms[reward], Decimal(sign * error))} for sign in (1, -1)]
+        for reward, error in errors.items()
+        if error
+    ]
+    centre = measure({}, roots_from_zero=False)
+    if centre.is_nan() and any(measure(move, roots_from_zero=False).is_finite() for pair in moves for move in pair):
+        centre = measure({})
+    if not centre.is_finite():
+        return Assessed(centre)
+    changes = [[abs(float(CONTEXT.subtract(measure(move), centre))) for move in pair] for pair in moves]
+    return Assessed(centre, sum(max((x for x in pair if not math.isnan(x)), default=math.inf) for pair in changes))
+
+
+def _exact_terms(point: Point, rewards: Sequence[Reward]) -> dict[Reward, Decimal]:
+    graph, kernel = declared(point.model, point.values)
+    if len(graph.sites) > limits.CONTINUING_STATES and not all(reward.until_failure for reward in rewards):
+        for starts in {tuple(starts) for starts in graph.starts_with.values()}:
+            graph.block(list(starts))  # If one is past the limit, that shows before any work is done.
     with decimal.localcontext(CONTEXT):
-        point = Point(model, values)
         quotients = reward_quotients(graph, kernel, rewards, convert=point)
         if UP in quotients and quotients[UP][1].is_infinite():
             complements = [reward.complement for reward in rewards if reward.complement]
@@ -88,10 +144,14 @@ def exact_rewards(
 
 
 def measures_from(
-    model: CheckedModel, values: Mapping[str, Fraction], rewards: Mapping[Reward, Decimal], names: Sequence[str]
+    model: CheckedModel,
+    values: Mapping[str, Fraction],
+    rewards: Mapping[Reward, Decimal],
+    names: Sequence[str],
+    roots_from_zero: bool = False,
 ) -> list[Decimal]:
     """The measures, given the values of their terms."""
-    point = Point(model, values)
+    point = Point(model, values, roots_from_zero)
     point.rewards.update(rewards)
     with decimal.localcontext(CONTEXT):
         return point([model.resolve(model.measures[name].value) for name in names])

@@ -12,6 +12,7 @@ import numpy as np
 from derive.numeric.ages.solver import AgeSolver
 from derive.numeric.in_time.markov import MarkovCurves
 from derive.numeric.in_time.solver import RenewalCurves
+from derive.numeric.insensitive import InsensitiveSolver
 from derive.numeric.problem import Curves, Problem, Result, Solution, Solver
 from derive.numeric.schedules.curves import ScheduleCurves
 from derive.numeric.schedules.solver import ScheduleSolver
@@ -19,7 +20,7 @@ from derive.numeric.solution import OutOfReach
 from derive.numeric.sparse.markov import MarkovSolver
 from derive.numeric.sparse.mean_rates import MeanRateSolver
 
-SOLVERS: Sequence[type[Solver[Solution]]] = (MarkovSolver, MeanRateSolver, ScheduleSolver, AgeSolver)
+SOLVERS: Sequence[type[Solver[Solution]]] = (MarkovSolver, InsensitiveSolver, MeanRateSolver, ScheduleSolver, AgeSolver)
 SOLVERS_IN_TIME: Sequence[type[Solver[Curves]]] = (MarkovCurves, ScheduleCurves, RenewalCurves)
 
 _GOOD_ENOUGH = 1e-5  # With a larger relative error, the next solver is tried too.

@@ -194,6 +194,8 @@ def links(sources: Indices, targets: Indices, size: int) -> csr_array:
 
 def reached(graph: csr_array, starts: Indices) -> Indices:
     """The starts and all the vertices that they lead to, in breadth-first order."""
+    if len(starts) == 1:
+        return breadth_first_order(graph, int(starts[0]), return_predecessors=False).astype(np.intp)
     size = graph.shape[0]
     targets = np.concatenate([graph.indices, starts]).astype(np.int32)  # One more vertex leads to all the starts.
     rows = np.append(graph.indptr, len(targets)).astype(np.int32)

@@ -12,11 +12,11 @@ _UNSEEN = 1e-11  # A relative error below this touches none of the ten digits th
 _MOST_NAMED = 8
 
 
-def rounded_up(error: float, to_decade: bool = False) -> str:
+def rounded_up(error: float, to_decade: bool = False, least: float = 1e-15) -> str:
     """An error with one digit, or as a power of ten, and never understated."""
     if not math.isfinite(error):
         return "unbounded"
-    error = max(error, 1e-15)
+    error = max(error, least)
     exponent = math.floor(math.log10(error))
     digit = math.ceil(error / 10.0**exponent - 1e-9)
     return f"1e{exponent + 1}" if digit == 10 or (to_decade and digit > 1) else f"{digit}e{exponent}"
@@ -30,8 +30,13 @@ def remark_on_point(results: Mapping[str, Assessed]) -> None:
         worse = {name: x for name, x in solved.items() if x.relative_error > 10 * max(terms, _UNSEEN)}
         error = max((x.relative_error for name, x in solved.items() if name not in worse), default=terms)
         text = f"{_how(solved.values())} The estimated relative error is at most {rounded_up(error)}"
-        named = [f"{name} is within {rounded_up(x.error) if x.error > TINY else TINY}" for name, x in worse.items()]
+        named = [f"{name} is within {rounded_up(x.error, least=TINY)}" for name, x in worse.items()]
         progress.remark(f"{text}, but in absolute terms {_listed(named)}." if worse else f"{text}.")
+    for name, result in results.items():
+        if result.error and not (result.methods or result.is_simulated):
+            progress.remark(
+                f"The terms of {name} nearly cancel, so it is only within {rounded_up(result.error, least=TINY)}."
+            )
     simulated = {name: result for name, result in results.items() if result.is_simulated}
     if simulated:
         named = [f"{name} {x.interval[0]:.7g} to {x.interval[1]:.7g}" for name, x in simulated.items()]
@@ -62,4 +67,5 @@ def _why(results: Iterable[Assessed]) -> str:
 
 
 def _listed(items: Sequence[str]) -> str:
-    return ", ".join(items[:_MOST_NAMED]) + (f" and {len(items) - _MOST_NAMED} more" * (len(items) > _MOST_NAMED))
+    rest = f" and {len(items) - _MOST_NAMED} more" if len(items) > _MOST_NAMED else ""
+    return ", ".join(items[:_MOST_NAMED]) + rest

@@ -12,7 +12,7 @@ TINY = 1e-200  # An absolute error below this comes from the underflow of floati
 
 
 class Assessed(NamedTuple):
-    """A measure with its absolute `error`, which is 0 after elimination.
+    """A measure with its absolute `error`, which is 0 after elimination unless its terms cancel.
 
     A numeric solution has its `methods`, and `term_error`, the largest relative error of the measure's terms.
     A simulated one has the `cause` of that, and its `error` is half the width of its 95% confidence interval.

@@ -189,7 +189,8 @@ class Assembler:
         # A race's segments come in the order of time, so those that land in one cell are neighbours.
         heads = np.flatnonzero(np.diff(race * self.size + corner, prepend=-1))
         shares = np.add.reduceat(shares.reshape(len(race), -1), heads)
-        shares[np.abs(shares) < _LEAST_SHARE] = 0
+        chances = add_up(race, weights.sum(axis=1), count)[race[heads], None]
+        shares[np.abs(shares) < np.maximum(_LEAST_SHARE, self.precision.negligible * chances)] = 0
         columns = (self.first[target] + corner[heads, None] + within).astype(np.int32)
         ends = (len(within) * np.searchsorted(race[heads], np.arange(count + 1))).astype(np.int32)
         return csr_array((shares.ravel(), columns.ravel(), ends), shape=(count, self.size))

@@ -162,7 +162,8 @@ class AgeSolver(Solver[Solution]):
                 break
             goal = min(goal, coarse.doubt / 8)
             is_finer = is_finer or self._refine(coarse, goal)
-            outgrown = self._outgrown(coarse, solution.relative_error / 100 if is_finer else 0)
+            is_the_grids = is_finer and solution.relative_error < 100 * coarse.doubt
+            outgrown = self._outgrown(coarse, solution.relative_error / 100 if is_the_grids else 0)
             if outgrown and self.reach < _FARTHEST_HAZARD:
                 self.axes, self.reach = self._lengthened(), self.reach * _LENGTHENING
             elif not is_finer:

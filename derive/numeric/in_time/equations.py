@@ -24,6 +24,7 @@ NEGLIGIBLE = 1e-30  # Probabilities are not followed below this.
 SAME_TIME = 8 * EPSILON  # 0.1 + 0.2 and 0.3 are one knot.
 _AT_ONCE = 1e17  # A hazard times a width, where a timer cannot run on.
 _MISSED = 1e-11  # The probability of firing that the nodes of a piece may miss.
+_MOST_REPEATS = 50_000
 _LEFT_OVER = 1e-12  # What rounding may leave in a site when one of its timers has surely fired.
 
 
@@ -105,12 +106,24 @@ class ForwardEquations:
             flows += own
         for n, law in enumerate(self.laws):
             if age * (1 + SAME_TIME) >= law.support[1]:
-                if (present[self.source[self.repeats & (self.clock == n)]] > _LEFT_OVER).any():
-                    name = process.timers[n]
-                    message = f"'{name}' keeps its age up to {age:g}, which its law cannot outlive"
-                    raise DeriveError(f"{message}, so it would fire without end", process.model.timers[name].place)
+                present, last_flows = self._fire_until_done(present, n, age)
+                flows += last_flows
                 present = np.where(self.runs[:, n], 0, present)
         return present, flows
+
+    def _fire_until_done(self, present: Floats, position: int, age: float) -> tuple[Floats, Floats]:
+        """At the end of its law a timer under minimal repair fires again and again, until a firing ends its age."""
+        flows, weights = np.zeros(len(self.source)), self.weight * (self.clock == position)
+        stays, repeating = self.enters | ~self.leaves, self.source[self.repeats & (self.clock == position)]
+        for _ in range(_MOST_REPEATS):
+            if not (present[repeating] > _LEFT_OVER).any():
+                return present, flows
+            own = present[self.source] * weights
+            present = present * ~self.runs[:, position] + add_up(self.target[stays], own[stays], len(present))
+            flows += own
+        name = self.process.timers[position]
+        message = f"'{name}' keeps its age up to {age:g}, which its law cannot outlive, so it would fire without end"
+        raise DeriveError(message, self.process.model.timers[name].place)
 
 
 def _chance_at(law: NumericLaw, age: float) -> float:

@@ -1,6 +1,6 @@
-"""A Markov chain at given times, by uniformization (Jensen's method).
+"""A Markov chain at given times: by the sparse exponential, or for a small stiff chain by squaring a full matrix.
 
-Only sums and products of positive numbers occur, so a probability keeps its digits however small it is.
+Either way a probability keeps its digits, however small it is.
 """
 
 from __future__ import annotations
@@ -12,14 +12,18 @@ from scipy import sparse, special
 
 from derive import limits, progress
 from derive.errors import DeriveError
-from derive.model.arrays import Indices
+from derive.numeric.exponential import TOLERANCE, Exponential
 from derive.numeric.phases import expandable, with_phases
 from derive.numeric.problem import Curves, Problem, Solver
 from derive.numeric.process import Floats, Process
+from derive.numeric.solution import OutOfReach
+from derive.numeric.sparse.equations import Equations
 
 _TERMS = 32  # Of the series over half a mean step. The next term is below 1e-45.
 _MOST_DENSE = 2_500  # Sites for which a full matrix is squared. Each copy of it takes 50 MB.
 _DENSE_SPEED = 25  # Products in a dense multiplication that take the time of one in a sparse one.
+_FLOOR = 1e-100  # The sparse exponential keeps the digits of probabilities down to this.
+_STIFF_WORK = 3e9  # Roughly the most that it takes for a chain that could be squared, however stiff.
 _STEP_OVERHEAD = 10_000  # The fixed cost of a sparse step, in products.
 
 
@@ -53,30 +57,27 @@ def _markov_curves(process: Process, in_site: Floats, on_move: Floats, times: Fl
         raise DeriveError("a rate is too large to follow in time", process.model.place)
     # A power of two, so that times divide exactly.
     speed = 2.0 ** math.ceil(math.log2(max(1.01 * leaving.max(), 1 / times.max() if times.any() else 1)))
-    between = sparse.csr_array(
-        (process.weight[moving] / speed, (process.source[moving], process.target[moving])), (size, size)
-    )
-    step = sparse.csr_array(between + sparse.diags_array(1 - leaving / speed))
+    ends = process.source[moving].astype(np.int32), process.target[moving].astype(np.int32)
+    rates = sparse.csr_array((process.weight[moving], ends), (size, size))
     doublings = max(0, math.ceil(math.log2(speed) + math.log2(times.max() or 1 / speed)) + 2)
     squaring = (doublings * (size + len(times)) * size**2 / _DENSE_SPEED) if size <= _MOST_DENSE else math.inf
-    stepping = (speed * float(times.max()) + 100) * (step.nnz + size * earning.shape[1] + _STEP_OVERHEAD + len(times))
-    if min(squaring, stepping) > limits.TRANSIENT_WORK:
-        raise DeriveError(
-            f"following {size:,} states up to t = {times.max():g} is past the limit of {limits.TRANSIENT_WORK:,}"
-            " operations; ask for earlier times, or use 'derive eval' for the long run",
-            process.model.place,
-        )
-    if squaring < stepping:
+    stepping = (speed * float(times.max()) + 100) * (rates.nnz + size * earning.shape[1] + _STEP_OVERHEAD)
+    noise = np.zeros((len(times), in_site.shape[1]))
+    # Long chains of phases ring for many cycles, which the sparse exponential would have to follow one by one.
+    has_phases = size > len(np.unique(process.state))
+    if squaring < min(stepping, limits.TRANSIENT_WORK if has_phases else _STIFF_WORK):
+        step = sparse.csr_array(rates / speed + sparse.diags_array(1 - leaving / speed))
         shares, totals = _by_squaring(step, speed, process.start, in_site, earning, times, doublings)
     else:
-        shares, totals = _by_stepping(step, speed, process.start, in_site, earning, times)
+        try:
+            shares, totals = _by_stretches(rates, process.start, in_site, earning, times)
+        except OutOfReach as obstacle:
+            message = f"the model cannot be followed up to t = {times.max():g}, since {obstacle}"
+            advice = "ask for earlier times, or use 'derive eval' for the long run"
+            raise DeriveError(f"{message}; {advice}", process.model.place) from None
+        noise += TOLERANCE * _FLOOR
     errors = np.abs(shares[:, :2].sum(axis=1) - 1)
-    return Curves(shares, totals, errors, np.zeros(shares.shape), np.zeros(len(times), bool))
-
-
-def _poisson(counts: Indices | int, mean: Floats | float) -> tuple[Floats, Floats]:
-    """The chance of exactly so many steps, and of more."""
-    return np.exp(special.xlogy(counts, mean) - mean - special.gammaln(counts + 1)), special.pdtrc(counts, mean)
+    return Curves(shares, totals, errors, noise, np.zeros(len(times), bool))
 
 
 def _briefly(
@@ -84,9 +85,12 @@ def _briefly(
 ) -> tuple[Floats, Floats]:
     """Each row's distribution after its own short time, and what it has earned by then."""
     after, earned = np.zeros(rows.shape), np.zeros((len(rows), earning.shape[1]))
+    means = speed * times[:, None]
+    exactly = np.exp(-means)
     for count in range(_TERMS):
-        exactly, more = _poisson(count, speed * times[:, None])
-        after, earned, rows = after + exactly * rows, earned + more / speed * (rows @ earning), rows @ step
+        after += exactly * rows
+        earned += special.pdtrc(count, means) / speed * (rows @ earning)
+        exactly, rows = exactly * means / (count + 1), rows @ step
     return after, earned
 
 
@@ -108,26 +112,16 @@ def _by_squaring(
     return rows @ in_site, totals
 
 
-def _reach(mean: float) -> tuple[int, int]:
-    """The counts outside which a Poisson law has less than 1e-30."""
-    margin = 12 * math.sqrt(mean) + 60
-    return max(0, int(mean - margin)), int(mean + margin)
-
-
-def _by_stepping(
-    step: sparse.csr_array, speed: float, start: Floats, in_site: Floats, earning: Floats, times: Floats
+def _by_stretches(
+    rates: sparse.csr_array, start: Floats, in_site: Floats, earning: Floats, times: Floats
 ) -> tuple[Floats, Floats]:
-    """Take the steps one by one, and weight each by its Poisson probability."""
-    forward, both = sparse.csr_array(step.T), sparse.csr_array(np.hstack([in_site, earning]).T)
-    seen, row = np.zeros((_reach(speed * times.max())[1], both.shape[0])), start
-    for count in progress.counted(range(len(seen)), "stepping"):
-        seen[count], row = both @ row, forward @ row
-    present, rates = np.hsplit(seen, 2)
-    before = np.vstack([0 * rates[0], np.cumsum(rates, axis=0)])
-    shares, totals = np.zeros((2, len(times), in_site.shape[1]))
-    for n, time in enumerate(times):
-        first, last = _reach(speed * time)
-        exactly, more = _poisson(np.arange(first, last), speed * time)
-        shares[n] = exactly @ present[first:last] / exactly.sum()
-        totals[n] = (before[first] + more @ rates[first:last]) / speed
+    """Follow the chain's one row of probabilities, and read off the times within each stretch."""
+    exponential = Exponential(Equations(rates, np.zeros(len(start))), limits.TRANSIENT_WORK)
+    shares, totals = np.tile(start @ in_site, (len(times), 1)), np.zeros((len(times), earning.shape[1]))
+    so_far = np.zeros(earning.shape[1])
+    for stretch in exponential.stretches(start, float(times[-1]), _FLOOR):
+        inside = slice(*np.searchsorted(times, [stretch.begin, stretch.end], side="right"))
+        shares[inside] = stretch.factors(times[inside]) @ (stretch.terms @ in_site)
+        earned = so_far + stretch.summed_factors(np.append(times[inside], stretch.end)) @ (stretch.terms @ earning)
+        totals[inside], so_far = earned[:-1], earned[-1]
     return shares, totals

@@ -106,7 +106,8 @@ class Anchored:
 
 def without_loops(moves: csr_array) -> csr_array:
     """The moves between different states."""
-    return csr_array(moves - sparse.diags_array(moves.diagonal()))
+    loops = moves.diagonal()
+    return csr_array(moves - sparse.diags_array(loops)) if loops.any() else moves
 
 
 def much_visited(moves: csr_array, start: Floats) -> int:

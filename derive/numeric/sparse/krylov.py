@@ -112,8 +112,10 @@ class GridIteration:
     def __init__(self, equations: Equations) -> None:
         assert equations.grid is not None
         self.equations, cell, moves = equations, equations.grid.cell, equations.moves
-        inside = np.flatnonzero(cell[equations.sources] == cell[moves.indices])
-        within = csr_array((moves.data[inside], (equations.sources[inside], moves.indices[inside])), shape=moves.shape)
+        cell = cell.astype(np.int32)
+        inside = np.flatnonzero(np.repeat(cell, np.diff(moves.indptr)) == cell.take(moves.indices))
+        rows = np.searchsorted(inside, moves.indptr).astype(moves.indices.dtype)
+        within = csr_array((moves.data[inside], moves.indices[inside], rows), shape=moves.shape)
         self._cells = Factors(equations.outflow, within, is_signed=True)
         self._weight = np.ones(equations.size)
 
@@ -127,7 +129,7 @@ class GridIteration:
             progress.report(f"iterating on {len(x):,} equations, round {attempt + 1}")
             scale = equations.scale(x if attempt else guess)
             scale[scale <= SMALLEST] = scale[scale > SMALLEST].min(initial=1)
-            correction = self._correction(source - equations.net(x), scale, 1e-3 if attempt else 1e-10)
+            correction = self._correction(source - equations.net(x), scale, 1e-2 if attempt else 1e-10)
             x = x + correction
             doubt = np.abs(correction) / equations.scale(x)
             if doubt.max() < 10 * GRID_ACCEPTED:
@@ -140,7 +142,7 @@ class GridIteration:
         outflow, moves = self.equations.outflow, self.equations.moves
         weight, solve = self._weight, self._cells.solve  # An equation matters as much as its family is visited.
         return _gmres(
-            lambda v: weight * (outflow * v - moves @ v), lambda y: solve(y / weight, True), weight * gains, 1e-9
+            lambda v: weight * (outflow * v - moves @ v), lambda y: solve(y / weight, True), weight * gains, 1e-8
         )
 
     def _correction(self, residual: Floats, scale: Floats, tolerance: float) -> Floats:
