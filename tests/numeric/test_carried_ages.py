@@ -10,9 +10,11 @@ import yaml
 from scipy import integrate
 
 import derive
+from derive.numeric.ages.solver import AgeSolver
 from derive.numeric.approximate import Approximator
 from derive.numeric.arrays import ArrayFunction
 from derive.numeric.evaluate import assessed_measures
+from derive.numeric.planner import SOLVERS
 from tests.helpers import chain, close, refusal, run, write
 from tests.markov import Chain, random_overlaps, with_new_keys
 from tests.solve.test_until_failure import without_phases
@@ -75,7 +77,9 @@ def assert_honest(results, expected, target):
 def assert_product_form(laws, target):
     means = [(MEANS[life], MEANS[repair]) for life, repair in laws]
     expected = {"down": math.prod(b / (a + b) for a, b in means), "failures": 1 / sum(means[0])}
-    assert_honest(assessed_measures(derive.Model(**own_repairers(*laws))._model, list(expected)), expected, target)
+    model, names = derive.Model(**own_repairers(*laws))._model, list(expected)
+    assert_honest(Approximator(model, names, [AgeSolver]).at(model.defaults, names), expected, target)
+    assert_honest(assessed_measures(model, names), expected, 1e-8)
 
 
 def numerically(model):
@@ -199,9 +203,74 @@ def test_periodic_tests_keep_their_offset():
     assert_honest(results, {"down": both_down(10 / 3)}, 1e-8)
 
 
-def test_delays_that_tie_are_refused():
-    with pytest.raises(derive.DeriveError, match="tie in"):
-        staggered("deterministic(20)").evaluate()
+@pytest.mark.parametrize("solvers", [SOLVERS, [AgeSolver]])
+def test_a_tie_whose_order_changes_nothing(solvers):
+    model = staggered("deterministic(20)")._model
+    assert_honest(Approximator(model, ["down"], solvers).at(model.defaults, ["down"]), {"down": both_down(0)}, 1e-8)
+
+
+def test_aligned_tests_of_a_part_that_wears():
+    """A yearly test mends one part. Every third, an overhaul also replaces another, whose life is Weibull."""
+    model = derive.Model(
+        timers={"test": "deterministic(0.1)", "overhaul": "deterministic(0.3)", "life": "weibull(2, 1)"},
+        variables={"a": "0..1", "b": "0..1"},
+        up="a + b = 0",
+        rules=[
+            {"when": "a = 0", "set": {"a": 1}, "rate": 0.5},
+            {"when": "b = 0", "set": {"b": 1}, "timer": "life"},
+            {"set": {"a": 0}, "timer": "test"},
+            {"set": {"b": 0}, "timer": "overhaul", "restarts": "life"},
+        ],
+    )
+    years = [integrate.quad(lambda t, n=n: math.exp(-0.5 * t - (t + n / 10) ** 2), 0, 0.1)[0] for n in range(3)]
+    assert_honest(assessed_measures(model._model, ["availability"]), {"availability": sum(years) / 0.3}, 1e-8)
+
+
+@pytest.mark.parametrize(("ties", "down"), [(["g", "h"], 0), (["h", "g"], 0.5)])
+def test_the_declared_order_settles_a_tie(ties, down):
+    keys = {"timers": {"g": "deterministic(2)", "h": "deterministic(2)"}, "ties": ties}
+    model = chain("10", (0, 0, "g"), (0, 1, "h"), (1, 0, "0.5"), measures={"down": "1 - availability"}, **keys)
+    found = Approximator(model._model, ["down"], [AgeSolver]).at(model._model.defaults, ["down"])["down"]
+    assert float(found.value) == close(down)
+    assert model.transient([3]).unavailability == close([2 * down * math.exp(-0.5)], 1e-8)
+
+
+def imperfect_repair(law, p):
+    """Each failure ends the life with the chance p, and is otherwise mended minimally, so R(t) = S(t)^p."""
+    moves = (0, 1, "f", {"prob": p}), (0, 0, "f", {"prob": f"1 - {p}", "keeps": "f"}), (1, 0, "1")
+    laws = {"lomax": {"arguments": ["a", "b"], "survival": "(1 + t/b)^(-a)"}}
+    return chain("10", *moves, timers={"f": law}, laws=laws)
+
+
+@pytest.mark.parametrize(
+    ("law", "p", "life"),
+    [
+        ("lomax(3, 1000)", "0.35", 20_000),
+        ("lomax(30, 1000)", "0.035", 20_000),
+        ("uniform(0, 100)", "0.1", 100 / 1.1),
+        ("uniform(0, 100)", "0.001", 100 / 1.001),
+        ("sum(exponential(0.001), exponential(0.01))", "0.5", 2102.5635135297),
+    ],
+)
+def test_minimal_repair_into_a_long_tail_or_to_the_end_of_a_law(law, p, life):
+    expected = {"mtsf": life, "availability": life / (life + 1)}
+    assert_honest(assessed_measures(imperfect_repair(law, p)._model), expected, 1e-8)
+
+
+@pytest.mark.parametrize("p", ["0.2", "1/3"])
+def test_minimal_repair_can_make_a_life_infinite(p):
+    assert imperfect_repair("lomax(3, 1000)", p).evaluate() == {"mtsf": math.inf, "availability": 1}
+
+
+def test_curves_under_minimal_repair_to_the_end_of_a_law():
+    curves = imperfect_repair("uniform(0, 100)", "0.5").transient([50, 101])
+    assert curves.reliability == pytest.approx([0.5**0.5, 0], abs=1e-8)
+
+
+def test_any_number_of_units_with_their_own_repairers():
+    laws = [("weibull(2, 0.1)", "deterministic(1)"), ("pareto(1.1, 1)", "lognormal(0, 0.5)")] * 2
+    expected = {"down": math.prod(MEANS[repair] / (MEANS[life] + MEANS[repair]) for life, repair in laws)}
+    assert_honest(assessed_measures(derive.Model(**own_repairers(*laws))._model, ["down"]), expected, 1e-9)
 
 
 def test_a_system_that_may_never_fail():
@@ -236,6 +305,7 @@ def test_sweeps_slopes_and_optima():
 
 def test_three_carried_ages_are_simulated_and_labelled(tmp_path):
     keys = own_repairers(*[("weibull(2, lambda)", "weibull(2, 1)")] * 4, parameters={"lambda": 1})
+    keys["transitions"].append({"from": "S0000", "to": "S0000", "rate": 1e-6, "restarts": "f0"})  # Means no longer do.
     path = write(tmp_path, yaml.safe_dump(keys, sort_keys=False))
     result = run("eval", path, "down")
     value, low, high = map(

@@ -3,7 +3,6 @@
 No reference is needed: the two results may differ by the sum of their errors at most.
 """
 
-import os
 import random
 import re
 from contextlib import suppress
@@ -17,10 +16,11 @@ from derive.kernel.routes import NoClosedForm
 from derive.numeric import planner
 from derive.numeric.approximate import Approximator
 from derive.numeric.exact import eliminated
+from tests.properties.typed_models import seeds
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
-SEEDS = range(*map(int, os.environ.get("DERIVE_SEEDS", "0:5").split(":")))
+SEEDS = seeds(5)
 NAMES = ["down", "life", "failures"]
 # Two spellings of each law, on the scale m.
 SMOOTH = [
@@ -63,7 +63,7 @@ def shared_repairer(draw):
 
 def periodic_tests(draw):
     rate, (one, other) = draw.choice([1e-6, 0.01, 1]), draw.choice([(1, 3), (2, 3), (0.1, 0.3), (1, 1)])
-    rules = [rule("x = 0", {"x": 1}, rate=f"{rate}/u"), rule("y = 0", {"y": 1}, rate=f"2 {rate}/u")]
+    rules = [rule("x = 0", {"x": 1}, rate=f"{rate}/u"), rule("y = 0", {"y": 1}, rate=f"{2 * rate}/u")]
     rules += [rule("true", {"x": 0}, timer="f"), rule("true", {"y": 0}, timer="g")]
     return Draft({"x": "0..1", "y": "0..1"}, "x + y < 2", {"f": (FIXED, one), "g": (FIXED, other)}, rules)
 
