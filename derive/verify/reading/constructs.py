@@ -102,6 +102,12 @@ def _is_differential(row: Row) -> bool:
     return len(row) == 2 and _differential_at(row, 0) in _VARIABLES_OF_INTEGRATION
 
 
+def _is_plain_quotient(fraction: Atom) -> bool:
+    """Whether a fraction is no derivative, and has no integral of its own in the numerator."""
+    top, bottom = fraction.parts
+    return not _is_d(at(bottom.contents, 0)) and not any(atom.is_sign("∫") for atom in walk((top,)))
+
+
 def _with_plain_differentials(row: Row) -> Row:
     """The row with each dt in its usual place: Feller's G(dt) as dG(t), and dt out of braces or a numerator."""
     found: list[Atom] = []
@@ -116,7 +122,7 @@ def _with_plain_differentials(row: Row) -> Row:
             end += 1
         elif atom.is_braced and _is_differential(atom.parts):
             found += [*atom.parts, *row[index + 1 : end]]
-        elif _is_differential(numerator[-2:]) and not _is_d(at(atom.parts[1].contents, 0)):
+        elif _is_differential(numerator[-2:]) and _is_plain_quotient(atom):
             top = atom.parts[0]._replace(parts=numerator[:-2] or (numerator[0]._replace(role="number", text="1"),))
             found += [atom._replace(parts=(top, atom.parts[1])), *numerator[-2:]]
         else:
