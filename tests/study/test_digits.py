@@ -12,6 +12,7 @@ import mpmath
 import numpy as np
 import pytest
 
+import derive
 from tests.helpers import chain, close, module_of, write
 
 needs_c = pytest.mark.skipif(not shutil.which("cc") and not os.environ.get("CI"), reason="needs a C compiler")
@@ -217,3 +218,9 @@ def test_a_break_even_point_is_no_cause_for_a_warning():
     model = chain("10", (0, 1, "x"), (1, 0, "1"), parameters={"x": 1}, measures={"profit": "6 availability - 1/mtsf"})
     with warnings.catch_warnings(action="error"):
         assert model.break_even("profit", "x", (1, 10), 0) == close([2])
+
+
+def test_a_race_with_a_law_too_narrow_for_floats_is_refused():
+    timers = {"f": "inverse_gaussian(5e-18, 2)", "g": "erlang(2, 1e-6)"}
+    with pytest.raises(derive.DeriveError, match="too extreme"):
+        chain("100", (0, 1, "f"), (0, 2, "g"), timers=timers).evaluate()

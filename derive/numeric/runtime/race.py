@@ -11,6 +11,7 @@ from derive.laws.runtime.elementary import Array
 from derive.laws.runtime.racing import Timer, clock_of, heavy_tail, race_terms, refilled, timer_values
 
 RACE_POINTS = 64  # Points at a time: with a thousand nodes each, their arrays stay in the cache.
+RACE_ERROR = 1e-7  # How far the chances of all the ways to end a race may sum from 1.
 
 
 def columns(*values: Array) -> list[Array]:
@@ -58,6 +59,9 @@ def race(rate: Array, *timers: Timer, power: int = 0) -> Array:
     for clocks, (here,) in batches(timers, [rate], RACE_POINTS):
         terms = race_terms(clocks, here)
         sums = [(np.where(x == 0, 0, x * time**power) if power else x).sum(axis=1) for time, x in terms]
+        # One of the timers or the rate must end the race. A law too narrow for floating point fails this.
+        if not power and (np.abs(np.real(here[:, 0] * sums[0] + sum(sums[1:])) - 1) > RACE_ERROR).any():
+            raise ValueError("the laws in a race are too extreme to integrate: their chances do not sum to 1")
         sums[0] = sums[0] + np.ravel(heavy_tail(clocks, here, power))
         results.append(sums)
     return np.hstack(results)

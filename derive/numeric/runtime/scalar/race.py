@@ -6,6 +6,7 @@ import math
 
 from derive.laws.runtime.elementary import LOG_ZERO, Array
 from derive.laws.runtime.quadrature import BORDER, GAUSS_NODES, GAUSS_WEIGHTS, VANISHED
+from derive.numeric.runtime.race import RACE_ERROR
 from derive.numeric.runtime.scalar.clocks import (
     CELLS,
     DECAY,
@@ -96,6 +97,13 @@ def scalar_race(results: Array, given: Array, work: Array) -> None:
         origin = following
     if is_sound:
         add_race_delays(results, laws, count, rate, power)
+    # One of the timers or the rate must end the race. A law too narrow for floating point fails this.
+    chances = rate * results[0] if rate else 0.0
+    for n in range(count):
+        chances += results[n + 1]
+    if power == 0 and math.fabs(chances - 1) > RACE_ERROR:
+        for n in range(count + 1):
+            results[n] = math.nan
 
 
 def race_cells(count: int) -> int:
