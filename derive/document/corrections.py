@@ -157,13 +157,13 @@ class Corrector:
                 return name
             index += 1
 
-    def in_papers_letters(self, finding: Finding, correction: Correction) -> list[str]:
-        """A correction as one formula in LaTeX. There is none if it needs definitions, or is a mere transform."""
+    def in_papers_letters(self, finding: Finding, correction: Correction) -> str:
+        """A correction as one formula in LaTeX. It is empty if it needs definitions, or is a mere transform."""
         if correction.in_time:
-            return [latex(correction.in_time, self.symbol_names(correction.in_time.sides))]
+            return latex(correction.in_time, self.symbol_names(correction.in_time.sides))
         if correction.definitions or finding.in_time:
-            return []
-        return [latex(correction.value, self.symbol_names([correction.value]))]
+            return ""
+        return latex(correction.value, self.symbol_names([correction.value]))
 
     def symbol_names(self, formulas: Iterable[Expr]) -> dict[object, str]:
         """The paper's own LaTeX for the symbols and the transforms in some formulas, as the printer takes it."""

@@ -43,6 +43,11 @@ class AccountEntry(NamedTuple):
         return self.item.kind == "table"
 
     @property
+    def is_result(self) -> bool:
+        """Whether it states something about the model, and is no definition, value or general theory."""
+        return self.use in (Use.CHECKED, Use.UNCHECKED)
+
+    @property
     def faults(self) -> list[Finding]:
         """The findings on what is wrong in it."""
         return [finding for finding in self.findings if finding.is_fault]
@@ -71,8 +76,7 @@ class Report:
             is_typed = len(item.ids) == 1 and not any(finding.claim.extracted for finding in own)
             if is_typed and not item.number and (numbered := _NUMBERED_ID.fullmatch(item.ids[0])):
                 item = item._replace(number=numbered[1], kind="table" if item.ids[0][0] in "tT" else item.kind)
-            is_unread = item.kind == "unread" and use is Use.SERVED
-            entries.append(AccountEntry(item, Use.UNCHECKED if is_unread else use, own, own_tables))
+            entries.append(AccountEntry(item, use, own, own_tables))
         return entries if self.verification.claims.items else _with_tables_joined(entries)
 
     @cached_property
@@ -124,10 +128,10 @@ class Report:
         return has_open_cell or any(entry.use is Use.UNCHECKED for entry in self.entries)
 
     def coverage(self) -> str:
-        """How much was checked, as in "12 of 15 equations and 1 of 2 tables". It is empty if nothing was."""
+        """How many of the results were checked, as in "12 of 15 equations and 1 of 2 tables", or "" if none was."""
         counts, total = [], 0
         for kind in ("equation", "table"):
-            entries = [entry for entry in self.entries if entry.item.kind == kind]
+            entries = [entry for entry in self.entries if entry.item.kind == kind and entry.is_result]
             checked = sum(entry.use is Use.CHECKED or bool(entry.faults) for entry in entries)
             total += checked
             if entries:

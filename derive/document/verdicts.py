@@ -105,7 +105,7 @@ class Evidence:
         key = tuple(model.defaults.items()), laws, relations, measures, events
         if key not in self._runs:
             try:
-                self._runs[key] = simulate(model, events=events, measures=measures)[0]
+                self._runs[key] = simulate(model, 0, events, measures, lengthen=events == max(_EVENTS))[0]
             except DeriveError:
                 self._runs[key] = {}
         return self._runs[key].get(measure)
@@ -147,6 +147,8 @@ class Evidence:
         if fault is None:
             return ""
         if correction := self.correction(fault):
+            if short := self.corrector.in_papers_letters(fault, correction):
+                return f" If so, it should be ${short}$."
             value, definitions = correction.latex
             where = "".join(f", ${name} = {part}$" for name, part in definitions.items()).replace(",", ", where", 1)
             return f" If so, {'its transform' if fault.in_time else 'it'} should be ${value}${where}."

@@ -63,9 +63,9 @@ class _TerminalSummary:
         coverage = self.report.coverage()
         yield f"Checked {coverage}." if coverage else "No equation or table was checked."
         uses = Counter(entry.use for entry in self.report.entries if not entry.faults)
-        others = [f"{uses[use]:,} {use.value}" for use in Use if uses[use] and use is not Use.CHECKED]
+        others = [f"{uses[use]:,} {use.value}" for use in (Use.UNCHECKED, Use.SERVED, Use.ASIDE) if uses[use]]
         if others:
-            yield f"{'The others' if coverage else 'Found'}: {'; '.join(others)}."
+            yield f"{'The rest' if coverage else 'Found'}: {'; '.join(others)}."
 
     def counts(self) -> Iterator[str]:
         everything = self.report.verification.everything

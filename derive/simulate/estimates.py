@@ -75,9 +75,16 @@ def _estimate(model: CheckedModel, name: str, samples: Sequence[_Sample]) -> Est
 
 
 def simulate(
-    model: CheckedModel, seed: int = 0, events: int = DEFAULT_EVENTS, measures: Sequence[str] | None = None
+    model: CheckedModel,
+    seed: int = 0,
+    events: int = DEFAULT_EVENTS,
+    measures: Sequence[str] | None = None,
+    lengthen: bool = True,
 ) -> tuple[dict[str, Estimate], list[str]]:
-    """Estimates from about this many events, and warnings where an interval should not be trusted."""
+    """Estimates from about this many events, and warnings where an interval should not be trusted.
+
+    With `lengthen`, a run whose long-run averages still drift is made again, longer.
+    """
     if not 10_000 <= events <= limits.SIMULATED_EVENTS:
         raise DeriveError(f"the number of events must lie between 10,000 and the limit of {limits.SIMULATED_EVENTS:,}")
     if seed < 0:
@@ -91,7 +98,7 @@ def simulate(
     with np.errstate(all="ignore"):
         if lasting := [reward for reward in rewards if not reward.until_failure]:
             tables = Tables(model, np.random.default_rng([seed, 0]))
-            averages, drifting, horizon = long_run_sample(tables, lasting, events)
+            averages, drifting, horizon = long_run_sample(tables, lasting, events, lengthen)
             samples.append(_Sample(dict(zip(lasting, averages, strict=True)), unseen_tails(tables, horizon / 4)))
             doubts += map(long_run_doubt, lasting, averages, drifting)
         if ending := [reward for reward in rewards if reward.until_failure]:

@@ -64,10 +64,10 @@ def _windows(tables: Tables, rewards: list[Reward], horizon: float, steps: int) 
     raise DeriveError(f"the simulation is past the limit of {limits.SIMULATED_EVENTS:,} events", tables.model.place)
 
 
-def long_run_sample(tables: Tables, rewards: list[Reward], events: int) -> tuple[Floats, Mask, float]:
+def long_run_sample(tables: Tables, rewards: list[Reward], events: int, lengthen: bool) -> tuple[Floats, Mask, float]:
     """Each history's average of each reward, whether each reward is still drifting, and the histories' length.
 
-    While the averages drift, the start has not been forgotten, so the run is made again, three times as long.
+    While the averages drift, the start has not been forgotten, so `lengthen` has the run made again, thrice as long.
     """
     steps = max(events // HISTORIES, 20)
     while True:
@@ -75,7 +75,7 @@ def long_run_sample(tables: Tables, rewards: list[Reward], events: int) -> tuple
         probe, early, late = _windows(tables, rewards, horizon, steps)
         drift = np.maximum(_in_standard_errors(late - early), _in_standard_errors(probe - (early + late) / 2))
         steps *= 3
-        if drift.max() < _DRIFT or steps * HISTORIES > limits.SIMULATED_EVENTS // 2:
+        if not lengthen or drift.max() < _DRIFT or steps * HISTORIES > limits.SIMULATED_EVENTS // 2:
             return (early + late).T / 2, drift >= _DRIFT, horizon
 
 

@@ -36,12 +36,9 @@ def account(cite: Citer) -> list[Block]:
         groups["Taken as given"].append(" (definitions, distributions and values)")
     items: list[Text] = [[Strong(f"{title}: "), *parts, "."] for title, parts in groups.items() if parts]
     for reason, findings in report.unchecked.items():
-        why = prose(cite.model, reason.rstrip("."))
+        is_unread = report.entry_of[findings[0].claim.id].item.kind == "unread"  # Its reason ends with advice.
+        why = prose(cite.model, reason.partition("; ")[0] if is_unread else reason)
         items.append([Strong("Not checked: "), *cite.claims(findings), *([". ", *sentence(why)] if why else ["."])])
-    for entry in report.entries:
-        if entry.item.kind == "unread" and not entry.findings:
-            why = sentence(prose(cite.model, entry.item.text))
-            items.append([Strong("Not read: "), *cite.entries([entry]), ". ", *why])
     for what, reason in report.verification.claims.untranscribed:
         items.append([Strong("Not transcribed: "), *prose(cite.model, what), ". ", *prose(cite.model, reason)])
     return [BulletList(items)] if items else []

@@ -12,6 +12,7 @@ from derive.document.disputes import AccountEntry, Report
 from derive.document.referee.prose import measure_words, prose
 from derive.notation.words import shortened
 from derive.verify.claims import PaperItem
+from derive.verify.reading.symbols import whole_symbol
 from derive.verify.records import Finding
 from derive.wording import counted, plural
 
@@ -114,29 +115,34 @@ class Citer:
         return listed(groups)
 
     def _unnumbered(self, entries: Sequence[AccountEntry], most: int | None) -> list[Text]:
-        """Equations with no number: by what they give, or if they claim nothing by their places or their text."""
-        named = [entry for entry in entries if entry.findings and entry.item.kind == "equation"]
-        others = [entry.item for entry in entries if not (entry.findings and entry.item.kind == "equation")]
+        """Equations with no number: by what they give, and failing that by their places."""
+        subjects = [self._gives(entry) for entry in entries]
         groups: list[Text] = []
-        if subjects := list({str(x): x for entry in named for x in [self.subject(entry.findings[0])]}.values()):
-            shown: list[Text] = list(subjects if most is None or len(subjects) <= most else subjects[: most - 1])
-            if len(shown) < len(subjects):
-                shown.append(f"{len(subjects) - len(shown)} more")
-            is_values = all(entry.findings[0].claim.value for entry in named)
+        if named := list({str(subject): subject for subject in subjects if subject}.values()):
+            shown: list[Text] = list(named if most is None or len(named) <= most else named[: most - 1])
+            if len(shown) < len(named):
+                shown.append(f"{len(named) - len(shown)} more")
+            is_values = all(entry.findings and entry.findings[0].claim.value for entry in entries)
             kind = f"{plural(len(named), 'value')} of" if is_values else f"{plural(len(named), 'formula')} for"
             groups.append([f"the {kind} ", *listed(shown)])
+        others = [entry.item for entry, subject in zip(entries, subjects, strict=True) if not subject]
         if places := _distinct(map(self.place, others)):
-            kinds = {place.partition(" ")[0] for place in places}
-            if len(kinds) == 1 and len(places) > 1 and not self._has_files:
-                places = [f"{min(kinds)}s {places[0].partition(' ')[2]}", *(x.partition(" ")[2] for x in places[1:])]
-            groups.append(["what stands on ", *listed(places)])
-        unplaced = [item for item in others if not self.place(item)]
-        quoted = [Quoted.of(x.text) for x in unplaced if x.kind == "equation" and 0 < len(x.text) <= _LONGEST_QUOTED]
-        groups += quoted
-        unread = sum(item.kind == "unread" for item in unplaced)
-        if rest := len(unplaced) - len(quoted) - unread:
-            groups.append(f"{counted(rest, 'equation')} with no number")
-        return [*groups, "some other parts"] if unread else groups
+            groups.append(
+                ["what stands on ", *listed(places[:most]), " and elsewhere" if places[:most] != places else ""]
+            )
+        if unplaced := sum(not self.place(item) for item in others):
+            groups.append(f"{counted(unplaced, 'part')} with no number")
+        return groups
+
+    def _gives(self, entry: AccountEntry) -> list[Inline]:
+        """What an equation is for, if that can be said in a few symbols."""
+        if entry.item.kind != "equation":
+            return []
+        if entry.findings:
+            is_short = len(entry.findings[0].claim.left_side) <= _LONGEST_QUOTED
+            return self.subject(entry.findings[0]) if is_short else []
+        left = entry.item.text.partition("=")[0].strip(" &")
+        return [Quoted.of(left)] if whole_symbol(left) else []
 
 
 def _distinct(texts: Iterable[str]) -> list[str]:

@@ -166,11 +166,11 @@ class FaultWriter:
                 lines.append([Quoted.of(name), " is mended as under ", *self.cite.claim(self._given[name, marked])])
             else:
                 lines.append(stated(name, marked))
-        blocks: list[Block] = [Paragraph(f"{repair_outcome(repair)}:"), BulletList(lines)]
+        words: list[Inline] = [f"{repair_outcome(repair)}:"]
         if repair.verdict == HOLDS and sum(map(len, repair.texts.values())) <= _LONGEST_REPEATED:
             mended = (stated(name, Quoted.of(text)) for name, text in repair.texts.items())
-            blocks.insert(0, Paragraph(["It should read ", *listed(mended), "."]))
-        return blocks
+            words = ["It should read ", *listed(mended), ". The change is:"]
+        return [Paragraph(words), BulletList(lines)]
 
     def _correction(self, finding: Finding, correction: Correction) -> list[Block]:
         """The true formula with its new definitions, where the others stand, and what its new symbols mean."""

@@ -62,8 +62,8 @@ def _right_form(cite: Citer, finding: Finding) -> str:
     if not forms and finding.correct_text:
         forms = [finding.correct_text]
     if not forms and (correction := cite.report.evidence.correction(finding)):
-        forms = cite.report.evidence.corrector.in_papers_letters(finding, correction)
-    if not forms or sum(map(len, forms)) > _LONGEST_FORMULA:
+        forms = [cite.report.evidence.corrector.in_papers_letters(finding, correction)]
+    if not any(forms) or sum(map(len, forms)) > _LONGEST_FORMULA:
         return ""
     return " and ".join(f"${form.strip()}$" for form in forms)
 

@@ -23,9 +23,15 @@ def opening(cite: Citer) -> list[Block]:
 
 
 def _scope(cite: Citer) -> list[Inline]:
-    if coverage := cite.report.coverage():
-        return [f"this report checks {coverage} against an independent derivation from the paper's model"]
-    return ["no equation or table of the paper could be checked, so this report says nothing of whether it is right"]
+    coverage = cite.report.coverage()
+    if not coverage:
+        return [
+            "no equation or table of the paper could be checked, so this report says nothing of whether it is right"
+        ]
+    words = f"this report checks {coverage} against an independent derivation from the paper's model"
+    if not all(entry.is_result for entry in cite.report.entries):
+        words += "; definitions, stated values and general theory are not counted"
+    return [words]
 
 
 def _errors(cite: Citer) -> Iterable[list[Inline]]:

@@ -85,7 +85,7 @@ def _grid(cite: Citer, found: TableFinding) -> list[Block]:
     words: list[Inline] = ["Each wrong value of ", *subject, " is followed by the true one, in bold"]
     if shared:
         words += ["; all are for ", *_settings(shared)]
-    unchanged = "the stated values" if len(columns) > 1 else "value"
+    unchanged = "the stated values" if len(columns) > 1 else subject
     headings: list[Text] = [DeclaredName(table.vary), *(_settings(column) or unchanged for column in columns)]
     rows: list[list[Text]] = [
         [first, *(_cell(found.cells[cell.id]) if cell else "" for cell in cells)] for first, cells in table.rows
