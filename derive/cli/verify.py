@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from derive import resources
 from derive.cli.console import FILE, Texts, force_option, json_option, open_model, say, say_json, settings_options
 from derive.errors import DeriveError, Place
+
+if TYPE_CHECKING:
+    from derive.document.disputes import Report
+    from derive.verify.source.tree import Manuscript
 
 _FORMATS = ("tex", "md", "docx", "html")
 
@@ -18,7 +23,7 @@ _FORMATS = ("tex", "md", "docx", "html")
 @click.argument("claims", type=FILE, required=False, metavar="[PAPER|CLAIMS]")
 @settings_options
 @json_option
-@click.option("--out", type=FILE, metavar="DIR", help="Write the report to DIR, with a marked-up copy of a paper.")
+@click.option("--out", type=FILE, metavar="DIR", help="Write the report to DIR, with a marked copy of a paper.")
 @click.option("--to", type=click.Choice(_FORMATS), multiple=True, help="The report's format; tex and md by default.")
 @click.option("--quick", is_flag=True, help="Give the verdicts alone, with no repairs and no simulation.")
 @click.option("--strict", is_flag=True, help="Exit with 1 also if an equation or table about the model is unchecked.")
@@ -52,13 +57,9 @@ def verify(
     manuscript = open_manuscript(claims) if claims and is_paper(claims) else None
     if manuscript is None and (beside or reading):
         raise DeriveError("--with and --write-claims need a paper: a .tex, .md, .txt or .docx file")
-    from derive.build import report, report_files
-    from derive.document.referee.notes import finding_note
-    from derive.files import sealed, write_files
+    from derive.build import report
     from derive.render.verdicts import verdict_text
     from derive.verify.claims import load_claims
-    from derive.verify.claims_text import claims_text
-    from derive.verify.marked.copies import marked_copy
     from derive.verify.papers import read_manuscript
 
     loaded = open_model(model, values, laws)
@@ -67,18 +68,39 @@ def verify(
         raise DeriveError(f"there is no {file.name} beside the model; name a paper or a claims file")
     read = read_manuscript(manuscript, loaded, beside) if manuscript else load_claims(file, loaded)
     found = report(loaded, read, simulation=not quick, repair=not quick)
-    reports = {out / name: x for name, x in report_files(found, to).items()} if out else {}
+    if out or reading:
+        _write(found, manuscript, out, to, reading, [resources.find_model(model), file, beside], force)
+    if as_json:
+        say_json([verdict.as_json() for verdict in found.verdicts])
+    else:
+        say(verdict_text(found, corrections=not quick))
+    click.get_current_context().exit(int(found.has_faults or (strict and found.leaves_unchecked)))
+
+
+def _write(
+    found: Report,
+    manuscript: Manuscript | None,
+    out: Path | None,
+    formats: Texts,
+    reading: Path | None,
+    inputs: list[Path | None],
+    force: bool,
+) -> None:
+    """Write the report and a paper's marked copy into `out`, and its claims to `reading`. No input is replaced."""
+    from derive.build import report_files
+    from derive.document.referee.notes import finding_note
+    from derive.files import sealed, write_files
+    from derive.verify.claims_text import claims_text
+    from derive.verify.marked.copies import marked_copy
+
+    reports = {out / name: content for name, content in report_files(found, formats).items()} if out else {}
     # These two are written to be edited, so they never replace edited work unasked, as a report does.
-    editable: dict[Path, str | bytes] = {reading: claims_text(read)} if reading else {}
+    editable: dict[Path, str | bytes] = {reading: claims_text(found.verification.claims)} if reading else {}
     if manuscript and out:
         name, content = marked_copy(manuscript, found.verification, finding_note(found), out)
         editable[out / name] = content
-    inputs = [
-        resources.find_model(model),
-        file,
-        beside,
-        *(x.path for x in (manuscript.transcript.files if manuscript else ())),
-    ]
+    if manuscript:
+        inputs = [*inputs, *(file.path for file in manuscript.transcript.files)]
     for path in (*reports, *editable):
         if path.exists() and any(path.samefile(source) for source in inputs if source):
             raise DeriveError("this is one of the files being read; write the results elsewhere", Place(str(path)))
@@ -86,8 +108,3 @@ def verify(
         write_files({path: sealed(x) if isinstance(x, str) else x for path, x in files.items()}, may_replace)
         for path in files:
             say(f"wrote {path}", err=True)
-    if as_json:
-        say_json([verdict.as_json() for verdict in found.verdicts])
-    else:
-        say(verdict_text(found))
-    click.get_current_context().exit(int(found.has_faults or (strict and found.leaves_unchecked)))

@@ -58,9 +58,13 @@ class Report:
 
     def __init__(self, evidence: Evidence) -> None:
         self.evidence, self.verification = evidence, evidence.verification
-        self.verdicts = evidence.verdicts()
-        self.records = {record.id: record for record in self.verdicts}
+        self.records = {record.id: record for record in evidence.verdicts()}
         self.is_of_manuscript = any(finding.claim.extracted for finding in self.verification.everything)
+
+    @cached_property
+    def verdicts(self) -> list[Verdict]:
+        """The whole record of each claim and cell. Unlike `records`, these have the true formulas, which take time."""
+        return [self.evidence.with_correction(self.records[x.claim.id], x) for x in self.verification.everything]
 
     @cached_property
     def entries(self) -> list[AccountEntry]:

@@ -111,7 +111,7 @@ class Evidence:
         return self._runs[key].get(measure)
 
     def verdict(self, finding: Finding, simulated: bool = True) -> Verdict:
-        """One finding as a record."""
+        """One finding as a record, as yet without a true formula that must be worked out."""
         claim, diagnosis = finding.claim, finding.diagnosis
         record = Verdict(
             claim.id,
@@ -135,12 +135,16 @@ class Evidence:
             late = ["the search for a repair reached its time limit"] if diagnosis.timed_out else []
             repairs = list(map(_repair_as_json, diagnosis.repairs))
             record = replace(record, fault=diagnosis.fault, repairs=repairs, notes=record.notes + late)
-        if correction := self.correction(finding):
-            correct, definitions = correction.latex
-            record = replace(record, correct=correct, correct_definitions=definitions)
         if simulated and (estimate := self.simulation(finding)):
             record = replace(record, simulation={key: json_number(x) for key, x in estimate._asdict().items()})
         return record
+
+    def with_correction(self, record: Verdict, finding: Finding) -> Verdict:
+        """A finding's record with the true formula, if there is one to give."""
+        if not (correction := self.correction(finding)):
+            return record
+        correct, definitions = correction.latex
+        return replace(record, correct=correct, correct_definitions=definitions)
 
     def _if_so(self, fault: Finding | None) -> str:
         """The sentence that follows a question: what the claim should be, if the answer is yes."""

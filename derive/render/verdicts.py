@@ -37,9 +37,12 @@ _SOURCES = {
 }
 
 
-def verdict_text(report: Report) -> str:
-    """How much was checked, the counts, the claims, the tables, and how what holds was proved."""
-    terminal = _TerminalSummary(report)
+def verdict_text(report: Report, corrections: bool = True) -> str:
+    """How much was checked, the counts, the claims, the tables, and how what holds was proved.
+
+    Without `corrections`, the true formula of a wrong one is not worked out.
+    """
+    terminal = _TerminalSummary(report, corrections)
     parts: list[Iterable[str]] = [terminal.coverage(), terminal.counts()]
     parts += terminal.faults() if report.is_of_manuscript else [terminal.claims()]
     parts += map(terminal.table, report.verification.tables)
@@ -54,9 +57,9 @@ def verdict_text(report: Report) -> str:
 class _TerminalSummary:
     """The parts of the summary, each as lines."""
 
-    def __init__(self, report: Report) -> None:
-        self.report, self.findings = report, report.verification.findings
-        self._has_files = len({record.file for record in report.verdicts}) > 1
+    def __init__(self, report: Report, corrections: bool) -> None:
+        self.report, self.findings, self._corrects = report, report.verification.findings, corrections
+        self._has_files = len({record.file for record in report.records.values()}) > 1
         self._given: dict[object, str] = {}  # Each definition that a correction has shown, with its claim's id.
 
     def coverage(self) -> Iterator[str]:
@@ -108,7 +111,7 @@ class _TerminalSummary:
                 yield f"  {name} = {_near_changes(part)}" if name else f"  {_near_changes(part)}"
         if finding.correct_text:
             yield f"Correct: {finding.correct_text}"
-        elif correction := self.report.evidence.correction(finding):
+        elif self._corrects and (correction := self.report.evidence.correction(finding)):
             if correction.in_time:
                 yield f"Correct: {plain_inline(correction.in_time)}"
                 return

@@ -153,17 +153,17 @@ def random_system(seed):
     rates, timer_rates, ups = rng.choice(RATES), rng.choice(TIMERS), rng.choice([2, 3, 3])
     timers = ["", *(rng.choice(list(timer_rates)) for _ in range(1, ups))]
     steps, waiting = [], set()
-    for state in range(ups):
-        free = rng.sample(rates, len(rates))
+    # No two states fail at one rate. They might be alike in all, and then a wrong index would be no error.
+    for state, failure in enumerate(rng.sample(rates, ups)):
         if state + 1 < ups:
-            steps.append(Step(state, state + 1, free.pop()))
+            steps.append(Step(state, state + 1, rng.choice([rate for rate in rates if rate != failure])))
         if state:
             steps.append(Step(state, rng.randrange(state)))
         if state + 1 == ups or rng.random() < 0.5:
             down, waits = len(timers), state and rng.random() < 0.6
             timers.append(timers[state] if waits else rng.choice(list(timer_rates)))
             waiting |= {down} if waits else set()
-            steps += [Step(state, down, free.pop()), Step(down, state if waits else rng.randrange(state + 1))]
+            steps += [Step(state, down, failure), Step(down, state if waits else rng.randrange(state + 1))]
     timer_rates = {timer: rate for timer, rate in timer_rates.items() if timer in timers}
     values = dict(zip(rates, (Fraction(n, 100) for n in rng.sample(range(5, 60), len(rates))), strict=True))
     values = {name: x for name, x in values.items() if any(step.rate == name for step in steps)}
