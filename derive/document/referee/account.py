@@ -30,10 +30,8 @@ def account(cite: Citer) -> list[Block]:
         "With errors": cite.entries([_with_faults(entry) for entry in report.entries if entry.faults]),
         "In question": cite.claims(group[0] for group in report.doubts),
         "Approximate": cite.claims(report.approximations),
-        "Taken as given": cite.entries([entry for entry in report.entries if entry.use is Use.SERVED]),
+        "Used as definitions or values": cite.entries([entry for entry in report.entries if entry.use is Use.SERVED]),
     }
-    if groups["Taken as given"]:
-        groups["Taken as given"].append(" (definitions, distributions and values)")
     items: list[Text] = [[Strong(f"{title}: "), *parts, "."] for title, parts in groups.items() if parts]
     for reason, findings in report.unchecked.items():
         is_unread = report.entry_of[findings[0].claim.id].item.kind == "unread"  # Its reason ends with advice.

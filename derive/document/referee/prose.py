@@ -76,7 +76,7 @@ def _in_words(model: CheckedModel, text: str) -> str:
         before = r"(?:the measure |the |\b)" if "_" in name or name == "mtsf" else r"(?:the measure |(?<=read as ))"
         words = measure_words(model, name).replace("\\", r"\\")
         text = re.sub(rf"{before}{re.escape(name)}\b", words, text)
-    return greek(text)
+    return greek(re.sub(r'"([^"]*)"', r"“\1”", text))
 
 
 def sentence(parts: list[Inline]) -> list[Inline]:
