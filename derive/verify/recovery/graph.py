@@ -112,7 +112,8 @@ class RecoveredGraph:
 
 def written(value: Weight) -> str:
     """An expression as a model file has it."""
-    return str(sympy.factor_terms(value) if value.is_Add and len(value.args) > 3 else value).replace("**", "^")
+    forms = (str(form).replace("**", "^") for form in (value, sympy.factor_terms(value)))
+    return min(forms, key=len)
 
 
 def citation(sources: Sequence[PaperFormula | Sentence]) -> str:

@@ -136,6 +136,6 @@ def labels(manuscript: Manuscript) -> dict[int, str]:
     found: dict[int, str] = {}
     for formula in manuscript.equations:
         state, row = _state_in(formula.members[0].text), parse_nested(formula.members[-1].text)
-        if state is not None and formula.relations[:1] in (["="], ["≡"]):
+        if state is not None and formula.relations[:1] in (["="], ["≡"]) and row and row[0].role != "open":
             found.setdefault(state, re.sub(r", ?", ", ", typed(row).replace("_", "").strip("()[] "))[:60])
     return found

@@ -45,7 +45,7 @@ def add_measures(evidence: KernelEvidence, graph: RecoveredGraph) -> None:
         texts = (formula.members[0].text, formula.sentence.words_before(formula), formula.sentence.section.title)
         is_profit = any("profit" in kinds_named(text) for text in texts)
         has_availability = any(x.stem == "A" for x in evidence.symbols(formula.members[-1].text) if x.argument != "t")
-        if is_profit and has_availability and "profit" not in graph.measures and _add_profit(graph, formula, meant):
+        if is_profit and has_availability and _add_profit(graph, formula, meant):
             return
 
 
@@ -68,7 +68,7 @@ def _name_of(evidence: KernelEvidence, graph: RecoveredGraph, family: RelationFa
         name = "busy" if len(alike) == 1 else f"busy_{job or family.tag or family.stem}"
     else:
         name = {"fail": "failures", "": f"count_{family.stem}{family.tag}"}.get(job, f"{job}s")
-    is_titled = has_own_section and family.kind in kinds_named(section.title)
+    is_titled = has_own_section and len(jobs_in(section.title)) <= 1 and family.kind in kinds_named(section.title)
     return names.unused(re.sub(r"\W", "", name), graph.measures, "2"), section.title.lower().lstrip(
         "0123456789. "
     ) if is_titled else ""
@@ -140,7 +140,7 @@ def _add_profit(graph: RecoveredGraph, formula: PaperFormula, meant: Mapping[tup
 
     def measure(symbol: PrintedSymbol) -> Node | None:
         name = meant.get((symbol.stem, symbol.tag))
-        is_from_start = symbol.subscript in ("", "0", "10", "infty", str(min(graph.states)))
+        is_from_start = symbol.subscript in ("", "0", "10", "infty", "ss", str(min(graph.states)))
         if name and is_from_start:
             return variable(name)
         if symbol.stem in _LETTERS or name:
@@ -166,5 +166,6 @@ def _add_profit(graph: RecoveredGraph, formula: PaperFormula, meant: Mapping[tup
         )
     else:
         graph.costs = {str(symbol) for symbol in value.free_symbols} - set(meant.values())
-        graph.measures["profit"] = Fact(written(sympy.expand(value)), (formula,))
+        is_cost = sympy.expand(value).coeff(sympy.Symbol("availability")).could_extract_minus_sign()
+        graph.measures["cost" if is_cost else "profit"] = Fact(written(value), (formula,))
     return True

@@ -24,15 +24,16 @@ def add_laws_and_values(manuscript: Manuscript, graph: RecoveredGraph) -> None:
     unit = next((value.amount.unit for value in stated if value.amount.unit), None)
     relations = {str(symbol): written(value) for symbol, value in graph.relations.items()}
     for name in sorted(used):
-        own = sorted((value for value in stated if value.name == name), key=lambda value: value.is_guess)
+        own = sorted((value for value in stated if value.name == name), key=lambda x: (x.is_condition, x.is_guess))
         if name in relations:
             graph.values[name] = Fact(relations[name], (), "without this, the rows of the kernel would not add up")
-        elif own:
+        elif own and not (own[0].is_condition and own[0].amount.value == 0):
             first, text = own[0], own[0].amount.measured_in(unit)
             remarks = ["the first of several values"] if len({value.amount.value for value in own}) > 1 else []
             remarks += [f"with time in {unit.name}s"] if unit and text != first.amount.text else []
             graph.values[name] = Fact(text, (first.formula or first.sentence,), ", ".join(remarks))
-            if first.is_guess:
-                graph.todo.append(f"only the words of {citation([first.sentence])} say that {name} is {text}")
+            if first.is_guess or first.is_condition:
+                source = "a special case in" if first.is_condition else "the words of"
+                graph.todo.append(f"{name} is {text} only by {source} {citation([first.sentence])}")
         else:
             graph.values[name] = Fact("", (), "the paper gives no value")

@@ -224,9 +224,10 @@ class Circumstances:
         here = site.location.position
         stated = [value for value in self.values if value.name == name]
         stated.sort(key=lambda value: (value.location.position > here, abs(value.location.position - here)))
-        general = [value for value in stated if self._is_general(value.sentence.table)]
+        general = [value for value in stated if self._is_general(value.sentence.table) and not value.is_condition]
         own = [value for value in stated if value.sentence in site.sentences]
-        picked = [value for value in own or general if _is_case(value.case, site.title)]
+        cases = own or [value for value in stated if self._is_general(value.sentence.table)]
+        picked = [value for value in cases if _is_case(value.case, site.title)]
         paragraphs = [sentence.paragraph for sentence in site.sentences if not sentence.table]
         earlier = [value for value in general if value.location.position < here]
         likely = picked[:1] or own or [x for x in earlier[:1] if x.sentence.paragraph in paragraphs]

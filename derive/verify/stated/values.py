@@ -54,6 +54,7 @@ class StatedValue(NamedTuple):
 
     `case` has the words that go with it, as "it is exponential" does in "when k = 1 it is exponential".
     It `is_listed` with other values, or `is_guess` if only words such as "the repair rate" say whose it is.
+    It `is_condition` if it only sets the case of its own sentence, as in "if θ = 0, the MTSF is 2/λ".
     """
 
     name: str
@@ -64,6 +65,7 @@ class StatedValue(NamedTuple):
     case: str = ""
     is_listed: bool = False
     is_guess: bool = False
+    is_condition: bool = False
 
 
 def prose(sentence: Sentence, start: int = 0) -> str:
@@ -101,6 +103,7 @@ def _listed(latex: str) -> list[Row]:
 
 def _amounts_in(latex: str) -> list[Amount]:
     """The one value that a formula is, or those of a list such as 0.1, 0.2, ..., 0.5 or 0.1(0.1)0.5."""
+    latex = next((latex[: atom.start] for atom in parse_nested(latex)[1:] if atom.role == "open"), latex)  # A remark.
     steps = re.fullmatch(r"([\d.]+)(?:\([\d.]+\)|:[\d.]+:)([\d.]+)", typed(parse_plain(latex)))
     if not steps and (amount := value_in(latex)):
         return [amount]
@@ -189,6 +192,8 @@ class ValueReader:
     def everything(self) -> list[StatedValue]:
         """All the values of the paper in reading order, those in the captions and headings of tables too."""
         found = [value for formula in self.manuscript.equations for value in values_of(formula)]
+        stating = {value.formula for value in found}
+        found = [value._replace(is_condition=_is_condition(value, stating)) for value in found]
         captions = [sentence for table in self.manuscript.tables for sentence in (*table.caption, *table.notes)]
         found += [value for sentence in (*self.manuscript.sentences, *captions) for value in self.in_prose(sentence)]
         found += [value for table in self.manuscript.tables for value in self.in_table(table)]
@@ -283,6 +288,15 @@ class ValueReader:
 
 def _first_unit(words: str) -> TimeUnit | None:
     return next(iter(units_named(words)), None)
+
+
+def _is_condition(value: StatedValue, stating: Container[PaperFormula | None]) -> bool:
+    """Whether a value follows an "if", or is a round one beside a formula that is neither a value nor a law."""
+    sentence = value.sentence
+    if value.formula and re.search(r"(?i)\b(?:if|unless|special case)\b", sentence.words_before(value.formula)):
+        return True
+    others = [whole_symbol(x.members[0].text) for x in sentence.formulas if x.relations == ["="] and x not in stating]
+    return value.amount.value in (0, 1) and any(not (symbol and symbol.argument) for symbol in others)
 
 
 def looks_numeric(cell: TableCell) -> bool:

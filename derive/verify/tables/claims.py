@@ -19,6 +19,7 @@ from derive.verify.tables.evidence import NumberReading, best_reading, misfit, t
 from derive.verify.tables.headings import HeadingReader
 from derive.verify.tables.hypotheses import TableHypotheses
 from derive.verify.tables.layout import ResultSeries, TableEntry, TableLayout
+from derive.verify.tables.numbers import read_worded_results
 
 _CORNER_GUESS = Guess("its corner does not say which parameter runs down the side", "Which parameter do the rows vary?")
 _MOST_REFUTED = 2  # A guess that so many series have failed to bear out is not tried on more.
@@ -39,8 +40,9 @@ class WeighedSeries(NamedTuple):
 
 
 def read_tables(paper: Paper) -> None:
-    """Add the claims of every table to the paper. A table that only states values or notation adds none."""
+    """Add the claims of every table, and of the results in prose. A table that only states something adds none."""
     reader = HeadingReader(paper)
+    read_worded_results(paper, reader)
     numeric = [table for table in paper.manuscript.tables if paper.stated.has_results(table)]
     counts: Counter[str] = Counter()
     for position, table in enumerate(numeric, 1):
@@ -117,7 +119,7 @@ class _TableReader:
             alike = [x for x in found if (x.reading.quantity, x.reading.guesses) == (first.quantity, first.guesses)]
             is_refuted = len(alike) >= _MOST_REFUTED and not any(x.is_judged for x in alike) and len(first.claims) > 1
             reading, is_judged = (first, False) if is_refuted else best_reading(self.paper, chain([first], readings))
-            if obstacle := reading.obstacle or misfit(self.paper.model, reading.claims):
+            if obstacle := reading.obstacle or misfit(self.paper, reading.claims if is_judged else []):
                 reading, is_judged = reading._replace(obstacle=obstacle), False
             found.append(WeighedSeries(series, reading, is_judged))
         return found

@@ -11,13 +11,12 @@ from itertools import islice
 from typing import NamedTuple
 
 from derive.errors import DeriveError
-from derive.model.records import CheckedModel
-from derive.verify.claims import Claim, checked_settings
+from derive.verify.claims import Claim
 from derive.verify.meanings.paper import Paper
 from derive.verify.stated.situation import Guess
 
 _SAMPLE = 4
-_MOST_READINGS = 24
+_MOST_READINGS = 40
 _TELLING_DIGITS = 3
 
 
@@ -38,11 +37,11 @@ def telling_digits(claim: Claim) -> int:
     return 0 if is_one else len(significant.lstrip("9"))
 
 
-def misfit(model: CheckedModel, claims: Sequence[Claim]) -> str:
+def misfit(paper: Paper, claims: Sequence[Claim]) -> str:
     """Why the settings of some claims cannot be given to the model, if they cannot."""
     try:
         for claim in claims:
-            checked_settings(model, claim.at)
+            paper.trials.numbers.at(claim.at)
     except DeriveError as error:
         return f"its settings do not fit the model: {error.problems[0].message}"
     return ""

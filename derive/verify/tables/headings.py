@@ -33,7 +33,7 @@ _PLAIN_WORDS = """
     numerical formula eq equation result results distribution law case set with without no for at when of in on per unit
     parameter symbol measure index indices metric quantity system model proposed present steady state
     long run time rate rates repair low medium high level row sr sl s serial variation varying different phase stage
-    function performance cited i ii iii iv v vi b c d"""
+    annual function performance cited i ii iii iv v vi b c d"""
 _REFERENCE = (
     r"(?:Tables?|Fig(?:ure)?s?|Eq(?:uation|n)?s?|Sections?|[Cc]ase|[Ss]et|[Ss]tates?|Erlang|Example)\.?[ ~-]*\(?"
 )

@@ -25,7 +25,7 @@ _AGAINST = re.compile(
 )
 _NOT_THE_MEASURE = re.compile(
     r"(?i)sensitivit(?!y analysis)|derivativ|elasticit|simulat|monte|estimat|posterior|optim|\berror|confidence"
-    r"|∂|\\partial|differen(?:ce|tial)|approx|asymptot|\bbound|observed|measured|\bdata\b"
+    r"|∂|\\partial|differen(?:ce|tial)|approx|asymptot|\bbound|observed|measured|\bdata (?:from|of|on|coll)|(?:failure|field|raw|plant) data"
     r"|\bchange|\bgain in|improvement|\bratio\b|\brank"
 )
 _EXACT = re.compile(r"(?i)exact|analytic|theor|formula|comput|model")
@@ -84,10 +84,11 @@ class TableHypotheses:
         stated, local = self.paper.stated, self._values(series, first)
         is_timed = TIME in (*series.varied, *local)
         quantities = self.quantities(series)
-        if not quantities:
+        if all(quantities.values()):
+            # With no sure name, the numbers themselves may tell which measure they are.
             guess = Guess("its caption and headings name no measure of the model", "Which measure does it give?")
             measures = ["R(t)", "A(t)", "1 - R(t)"] if is_timed else [*self.paper.model.measures, "1 - availability"]
-            quantities = dict.fromkeys(measures, (guess,))
+            quantities |= {name: (guess,) for name in measures if name not in quantities}
         own_words = " ".join(heading.words for heading in series.headings)
         names_case = any(map(self.reader.names_case, series.headings))
         title = own_words if names_case else f"{self.caption.words} {own_words}"

@@ -1,64 +1,136 @@
-"""A number printed in the text, judged at the values that the paper states. None is accused at supposed values."""
+"""Numbers printed in the text, judged at the values that the paper states. None is accused at supposed values."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
-from derive.verify.claims import Claim
+from derive.model.records import Setting
+from derive.verify.claims import Claim, Source
 from derive.verify.meanings.paper import Paper
-from derive.verify.source.tree import EquationMember, PaperFormula
-from derive.verify.stated.amounts import Amount, amount_in, unit_leading
+from derive.verify.meanings.phrases import has_cue
+from derive.verify.source.transcript import Excerpt, Location
+from derive.verify.source.tree import EquationMember, PaperFormula, Sentence
+from derive.verify.stated.amounts import NUMBER, Amount, amount_in, unit_leading, without_units
 from derive.verify.stated.circumstances import NumberSite
 from derive.verify.stated.situation import Guess, questions
 from derive.verify.stated.values import prose
 from derive.verify.tables.evidence import NumberReading, best_reading, misfit
-from derive.verify.tables.headings import SCALE, TIME, stray_numbers
+from derive.verify.tables.headings import SCALE, TIME, HeadingReader, TableHeading, stray_numbers
 from derive.verify.tables.scales import NumberScale, scales_of
 
 _CHANGES = re.compile(
     r"(?i)\b(?:doubl|halv|tripl|twice|tenfold|instead|would|if the|(?:increas|decreas|reduc|rais|lower)ing)"
 )
 _CHANGE_GUESS = Guess("its sentence may speak of other values than those stated", "At which values was it computed?")
+_CLAUSE_END = re.compile(r"[,;⟦]|\.(?: |\Z)| (?:and|at|for|when|with|or|which|while) ")
+_WORDED_RESULT = re.compile(
+    r"(?:\b[Tt]he (?P<words>(?:(?!the |and )[A-Za-z-]+ ){1,7}?(?:of the system )?))?(?:⟦(?P<symbol>\d+)⟧ )?"
+    r"(?:is|equals|becomes|comes to|(?:is|was) found to be|works out (?:at|to))(?: then| now| therefore)?"
+    rf"(?: about| approximately)? [$₹€£]?(?P<number>{NUMBER})(?![\d/^])"
+)
+
+
+class TextNumber(NamedTuple):
+    """A number at a place in a sentence. `after` are the words that follow it, where its unit may be."""
+
+    member: EquationMember
+    sentence: Sentence
+    after: str
+
+    @property
+    def clause(self) -> str:
+        """The words after it, up to the end of its clause."""
+        return _CLAUSE_END.split(f" {self.after} ")[0].strip()
 
 
 def printed_number(paper: Paper, claim: Claim, formula: PaperFormula, member: EquationMember) -> Claim:
     """The claim that a member of a formula makes, with the settings in force there and with any doubt about them."""
-    reading, _ = best_reading(paper, _readings(paper, claim, formula, member))
+    sentence = formula.sentence
+    after = formula.remark or prose(sentence, sentence.parts.index(formula) + 1)
+    return _at_stated_values(paper, claim, TextNumber(member, sentence, after if member is formula.members[-1] else ""))
+
+
+def read_worded_results(paper: Paper, reader: HeadingReader) -> None:
+    """Add a claim for each result in words, such as "the availability is 99.92%"."""
+    for sentence in paper.manuscript.sentences:
+        text = prose(sentence) if any(map(str.isdigit, sentence.text)) else ""
+        for match in _WORDED_RESULT.finditer(text):
+            part = sentence.parts[int(match["symbol"])] if match["symbol"] else None
+            symbol, words = part.text if isinstance(part, PaperFormula) else "", (match["words"] or "").strip()
+            namings = [x for x in paper.quantities(words, symbol) if x.is_sure and "(t)" not in x.quantity]
+            member = _member_at(paper, sentence, match["number"])
+            if len(namings) != 1 or not member:
+                continue
+            number = TextNumber(member, sentence, text[match.end() :])
+            left = EquationMember(
+                Excerpt.made(symbol or rf"\text{{{words}}}", member.location.position), member.location
+            )
+            claim = paper.draft(Source(namings[0].quantity, member.location.place), member.location, printed=left.text)
+            is_qualified = reader.unexplained(TableHeading(f"{words} {number.clause}"))
+            if is_qualified or has_cue("wishes", sentence.words) or has_cue("elsewhere", sentence.words):
+                claim = replace(claim, doubt=f"Is {match['number']} a result of this model?")
+            claim = _at_stated_values(paper, claim, number)
+            # Prose is full of figures from elsewhere, so a doubtful one is listed only if it turns out to be a result.
+            if not (claim.doubt or claim.unchecked) or paper.holding([claim])[0]:
+                paper.add(claim, PaperFormula([left, member], ["="], sentence))
+
+
+def _member_at(paper: Paper, sentence: Sentence, number: str) -> EquationMember | None:
+    """A number in a sentence's words, with its place in the paper."""
+    transcript, digits = paper.manuscript.transcript, number.rstrip("% ")
+    start = sentence.location.position
+    found = re.compile(rf"(?<![\d.]){re.escape(digits)}(?!\d)").search(
+        transcript.text, start, start + 20 * len(sentence.text)
+    )
+    if not found or not amount_in(digits):
+        return None
+    excerpt = transcript.excerpt(*found.span())
+    excerpt = excerpt.joined(Excerpt.made("%" if "%" in number else "", found.end() - 1), "")
+    return EquationMember(excerpt, transcript.location(found.start()))
+
+
+def _at_stated_values(paper: Paper, claim: Claim, number: TextNumber) -> Claim:
+    reading, _ = best_reading(paper, _readings(paper, claim, number))
     (claim,) = reading.claims
-    if reason := reading.obstacle or misfit(paper.model, [claim]):
+    if reason := reading.obstacle or misfit(paper, [claim]):
         return replace(claim, at=(), unchecked=reason, doubt=questions(reading.guesses))
     supposed = " and ".join(guess.reason for guess in reading.guesses)
     note = "; ".join(filter(None, [claim.note, supposed and f"the likeliest reading is taken, since {supposed}"]))
     return replace(claim, doubt=f"{claim.doubt} {questions(reading.guesses)}".strip(), note=note)
 
 
-def _readings(paper: Paper, claim: Claim, formula: PaperFormula, member: EquationMember) -> Iterator[NumberReading]:
-    stated, sentence, quantity = paper.stated, formula.sentence, claim.quantity.text
+def _readings(paper: Paper, claim: Claim, number: TextNumber) -> Iterator[NumberReading]:
+    stated, (member, sentence, _), quantity = paper.stated, number, claim.quantity.text
     amount = amount_in(member.text)
-    after = formula.remark or prose(sentence, sentence.parts.index(formula) + 1)
-    own = re.split(r"[,;⟦]| (?:and|at|for|when|with|or|which) ", f"{after} ")[0]
-    own = own if member is formula.members[-1] and (unit_leading(own) or SCALE.match(own)) else ""
+    own = number.clause if unit_leading(number.clause) or SCALE.match(number.clause) else ""
     scales = scales_of(quantity, [amount], own, "", stated.unit) if amount else [NumberScale()]
-    values = [value for value in stated.values if value.sentence is sentence]
-    given = [*claim.at] if not amount else []
-    if "(t)" in quantity:
-        times = sorted((x for x in values if x.name == TIME), key=lambda x: x.location > formula.location)
-        before = [x for x in times if x.location < formula.location]
-        given = [stated.setting(TIME, x.amount, x.location.place) for x in before[-1:] or times[:1]]
-    has_results = any(value.formula and value.name not in stated.parameters for value in values)
-    is_changed = _CHANGES.search(sentence.words) and not any(value.name in stated.parameters for value in values)
-    is_ratio = has_results and any(
-        x.name in ("rho", "sigma", "gamma") for x in values if x.name not in stated.parameters
-    )
-    guesses = [_CHANGE_GUESS] if is_changed or is_ratio or stray_numbers(prose(sentence), values) else []
-    for situation in stated.for_number(NumberSite(formula.location, [sentence], sentence.words), quantity):
+    time = _time_at(paper, member.location, sentence) if "(t)" in quantity else []
+    guesses = [_CHANGE_GUESS] if _may_change_values(paper, sentence) else []
+    for situation in stated.for_number(NumberSite(member.location, [sentence], sentence.words), quantity):
         for scale in scales:
-            found = replace(claim, at=situation.changed(given).settings, particular=False)
+            found = replace(claim, at=situation.changed(time).settings, particular=False)
             if amount:
                 found = _scaled(paper, found, member, amount, scale)
             yield NumberReading(quantity, [found], (*situation.guesses, *guesses, *scale.guesses), situation.obstacle)
+
+
+def _time_at(paper: Paper, location: Location, sentence: Sentence) -> list[Setting]:
+    """The time that a sentence gives last before a place, or else first after it."""
+    times = [value for value in paper.stated.values if value.sentence is sentence and value.name == TIME]
+    chosen = [value for value in times if value.location < location][-1:] or times[:1]
+    return [paper.stated.setting(TIME, value.amount, value.location.place) for value in chosen]
+
+
+def _may_change_values(paper: Paper, sentence: Sentence) -> bool:
+    """Whether a sentence may set values in a way that is not read: by a verb, a bare number, or a ratio such as ρ."""
+    values = [value for value in paper.stated.values if value.sentence is sentence]
+    known = [value for value in values if value.name in paper.stated.parameters]
+    has_ratio = any(value.name in ("rho", "sigma", "gamma") for value in values if value not in known)
+    words = without_units(_WORDED_RESULT.sub(" ", prose(sentence)))
+    return bool(has_ratio or stray_numbers(words, values) or (_CHANGES.search(sentence.words) and not known))
 
 
 def _scaled(paper: Paper, claim: Claim, member: EquationMember, amount: Amount, scale: NumberScale) -> Claim:

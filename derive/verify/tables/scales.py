@@ -94,6 +94,8 @@ def _factors(
             Fraction(1) if is_same else prod((unit.factor_to(base or HOUR) for unit in measured), start=Fraction(1))
         )
         options.append((factor, ()))
+    if not is_share and quantity != "mtsf":  # A measure of the model's own may have the unit built in.
+        options.append((Fraction(1), ()))
     if not base and dimension and options[0][0] != 1:
         options = [(factor, (_UNIT_GUESS,)) for factor in (Fraction(1), *(factor for factor, _ in options))]
     return list(dict.fromkeys(options))
