@@ -101,6 +101,12 @@ def test_a_value_that_is_not_plainly_stated_is_a_guess(tmp_path, text, reason):
     assert reason in guess.reason
 
 
+@pytest.mark.parametrize("latex", [r"\bar G(t) = 1 - G(t)", r"G(t) = \int_0^t g(u) du", r"G(t) = P(X \le t)"])
+def test_a_definition_of_a_distribution_function_is_no_law(tmp_path, latex):
+    stated, (formula,) = read(tmp_path, f"${latex}$")
+    assert (stated.states(formula), stated.laws.stated) == ("law", [])
+
+
 def test_statements_are_no_claims(tmp_path):
     text = (
         "# Notation\n\n- $n_i$: mean repair time, $n_i = \\int \\bar G(t) dt$\n\n# Results\n\n"

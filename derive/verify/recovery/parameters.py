@@ -14,7 +14,7 @@ def add_laws_and_values(manuscript: Manuscript, graph: RecoveredGraph) -> None:
     graph.laws = dict.fromkeys(timers, Fact("", (), "arbitrary; give it a law to get numbers"))
     for formula in manuscript.equations:
         law = printed_law(formula, timers)
-        if law and not graph.laws[law.timer].text:
+        if law and not law.is_definition and not graph.laws[law.timer].text:
             text = law.recognised()
             graph.laws[law.timer] = Fact(text or "", (formula,), "" if text else "its law there is not recognised")
     weights = [*(arc.weight for arc in graph.arcs), *graph.relations, *graph.relations.values()]

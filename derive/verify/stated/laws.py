@@ -18,8 +18,10 @@ from derive.laws import Distribution
 from derive.model import names
 from derive.model.expressions import names_in, read_expression
 from derive.model.laws import read_law
+from derive.tex.brackets import parse_nested
+from derive.tex.tree import walk
 from derive.verify.reading.arithmetic import read_arithmetic
-from derive.verify.reading.symbols import whole_symbol
+from derive.verify.reading.symbols import symbols_in, whole_symbol
 from derive.verify.source.tree import PaperFormula
 
 _STEP = Fraction(1, 10**12)  # Of the central difference that gives the density of a distribution function.
@@ -71,6 +73,13 @@ class PrintedLaw(NamedTuple):
     def symbols(self) -> list[str]:
         """The names of the parameters in it."""
         return [name for name in variables(self.readings) if name != _TIME]
+
+    @property
+    def is_definition(self) -> bool:
+        """Whether it only says what the function is, as in "1 - G(t)" or "P(X ≤ t)", and so gives no law."""
+        row = parse_nested(self.formula.members[-1].text)
+        own = [x for x in symbols_in(row) if x.name.lower() == names.key(self.timer).lower() and x.argument]
+        return bool(own) or any(atom.is_sign("Pr", "≤", "<", ">") for atom in walk(row)) and not self.readings
 
     def recognised(self) -> str | None:
         """The law as a model file writes it, if it is a usual one."""

@@ -36,8 +36,11 @@ class TimerLaws:
         self.unrecognised: dict[PaperFormula, str] = {}
         self.conditions = worded_conditions(manuscript)
         for formula in manuscript.equations:
-            if law := printed_law(formula, model.timers):
+            law = printed_law(formula, model.timers)
+            if law and not law.is_definition:
                 self._take(law)
+            elif law and law.function is not LawFunction.TRANSFORM:
+                self.formulas.add(formula)
 
     def _take(self, law: PrintedLaw) -> None:
         timer, formula = law.timer, law.formula

@@ -25,7 +25,8 @@ _AGAINST = re.compile(
 )
 _NOT_THE_MEASURE = re.compile(
     r"(?i)sensitivit(?!y analysis)|derivativ|elasticit|simulat|monte|estimat|posterior|optim|\berror|confidence"
-    r"|∂|\\partial|differen(?:ce|tial)|approx|asymptot|\bbound|observed|measured|\bdata (?:from|of|on|coll)|(?:failure|field|raw|plant) data"
+    r"|∂|\\partial|differen(?:ce|tial)|approx|asymptot|\bbound|observed|measured"
+    r"|\bdata (?:from|of|on|coll)|(?:failure|field|raw|plant) data"
     r"|\bchange|\bgain in|improvement|\bratio\b|\brank"
 )
 _EXACT = re.compile(r"(?i)exact|analytic|theor|formula|comput|model")

@@ -88,7 +88,8 @@ def _member_at(paper: Paper, sentence: Sentence, number: str) -> EquationMember 
     if not found or not amount_in(digits):
         return None
     excerpt = transcript.excerpt(*found.span())
-    excerpt = excerpt.joined(Excerpt.made("%" if "%" in number else "", found.end() - 1), "")
+    if "%" in number:
+        excerpt = Excerpt(f"{excerpt.text}%", (*excerpt.positions, found.end() - 1))
     return EquationMember(excerpt, transcript.location(found.start()))
 
 
