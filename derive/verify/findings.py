@@ -25,7 +25,7 @@ from derive.verify.proof import printed
 from derive.verify.proof.decide import DIFFERS, HOLDS, NOT_CHECKED, UNREADABLE, Decision
 from derive.verify.reading.formula import MAIN, Misbracketed
 from derive.verify.records import Finding, TableFinding, Verification
-from derive.verify.refusals import NotChecked
+from derive.verify.refusals import GeneralTheory, NotChecked
 from derive.verify.relations import Style
 from derive.verify.trials import printed_value, trials_for
 from derive.verify.values import NumberOutcome, at_model_values, is_numeric, is_timed
@@ -54,6 +54,7 @@ def _refused(claim: Claim, model: CheckedModel, error: DeriveError, measure: str
     texts = {MAIN: source.text} if isinstance(error, Misbracketed) else {}
     if isinstance(error, Misbracketed) and error.name:
         texts = {error.name: claim.definitions[error.name].text} | texts
+    claim = replace(claim, aside=True) if isinstance(error, GeneralTheory) else claim
     return Finding(
         claim, Decision(NOT_CHECKED if is_excused else UNREADABLE), model, reason, measure=measure, texts=texts
     )

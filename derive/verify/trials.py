@@ -18,6 +18,7 @@ from derive.verify.proof import printed
 from derive.verify.proof.decide import DIFFERS, EXPONENTIAL_ONLY, HOLDS, NOT_CHECKED
 from derive.verify.reading.choices import Choices
 from derive.verify.reading.formula import Interpretation
+from derive.verify.reading.symbols import PrintedSymbol
 from derive.verify.values import Numbers, at_model_values, is_numeric
 
 
@@ -85,6 +86,10 @@ class Trials:
     def holds(self, claim: Claim) -> bool:
         """Whether a claim is true, at least for exponential timers."""
         return self.verdict(claim) in (HOLDS, EXPONENTIAL_ONLY)
+
+    def knows(self, symbol: PrintedSymbol) -> bool:
+        """Whether a symbol with no argument has a meaning in the model as it stands."""
+        return self.case_at((), False).vocabulary.constant(symbol, ()) is not None
 
     def is_readable(self, claim: Claim) -> bool:
         """Whether both sides of a claim have a value in the model."""

@@ -7,7 +7,9 @@ The entries are data, in catalogue.yaml. To add one, give it these keys:
 - `symbols`: what the whole field writes for it. Such a symbol is sure, unless the paper says something against it.
 - `letters`: stems that are usual for it, and so are sure if the paper's words agree.
 - `words`: the phrases that propose it. If it `overrides`, they silence the other entries, as "variance of" does.
-- `each`: it stands for one entry for each of the model's measures of a sort, whose name fills the {} of its quantity.
+- `is_vague`: papers use its words for other things too, so it is sure only where a formula equals it.
+- `each`: it stands for one entry for each of the model's timers, or of its measures of a sort,
+  whose name fills the {} of its quantity.
 """
 
 from __future__ import annotations
@@ -22,6 +24,7 @@ from derive.model.records import CheckedModel
 from derive.model.rewards import MTSF, UP, Reward
 from derive.solve.letters import Letters
 from derive.verify.meanings.phrases import places, stem_set, stems, usage
+from derive.verify.meanings.sides import OF_PARAMETERS
 from derive.verify.reading.symbols import PrintedSymbol, whole_symbol
 
 _OF_THE_SYSTEM = ("s", "S", "sys", "system")  # Subscripts that say no more than none does.
@@ -40,6 +43,7 @@ class CatalogueEntry:
     letters: tuple[str, ...] = ()
     words: tuple[str, ...] = ()
     overrides: bool = False
+    is_vague: bool = False
     each: str = ""
     telling: frozenset[str] = frozenset()
 
@@ -135,6 +139,11 @@ class Catalogue:
         for kind, data in usage()[group].items():
             if "each" not in data:
                 yield _entry(kind, data)
+            elif data["each"] == "timer":
+                for name in self.model.timers:
+                    title = data["title"].format(f"the {self.model.meanings.get(name) or f'timer {name}'}")
+                    quantity, telling = data["quantity"].format(names.latex(name)), stem_set([self._words_of(name)])
+                    yield _entry(kind, data, title=title, quantity=quantity, telling=telling)
             elif data["each"] != "all times":
                 own = [self._of_measure(kind, data, name) for name in sorts if sorts[name] == data["each"]]
                 yield from own or [_entry(kind, data, title=f"a {kind} measure", quantity="")]
@@ -166,7 +175,10 @@ class Catalogue:
             subscript = "" if is_word or symbol.argument in ("t", "s") else "0"
         if symbol.subscript.isdigit() and symbol.subscript != self.start and not is_word:
             subscript = f"state {symbol.subscript}"
-        return symbol._replace(subscript=subscript, argument=symbol.argument.replace("infty", ""))
+        return symbol._replace(
+            subscript=subscript,
+            argument="" if is_limit and symbol.argument == "infty" else symbol.argument.strip(OF_PARAMETERS),
+        )
 
     def of_quantity(self, quantity: str) -> CatalogueEntry | None:
         """The entry of one of the model's measures, by its name."""

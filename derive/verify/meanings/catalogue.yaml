@@ -32,6 +32,8 @@ cues:
   supposes: [if, when, whenever, unless, suppose, assume, assuming, setting, set, putting, letting, taking, case, until,
              suppose that, assume that, such that, so long as, provided, provided that, solving, solve, roots of, root of,
              solution of, solutions of, zeros of, condition, requiring, require, require that]
+  # Anywhere in the words before it, these make an equation with no name on its left one to be solved.
+  solves: [solve, solving, solution, root, roots, zero, optimal, optimum, minimizes, maximizes, condition, equating, satisfies]
   # The words after it begin so.
   provides: [if, only if, when, only when, unless, provided]
   # The words after a symbol begin so if they describe it.
@@ -51,9 +53,10 @@ measures:
     title: the mean time to system failure
     quantity: mtsf
     symbols: [MTSF, MTTF, MTTFF, MTTSF, MTTDL, MTFF, MTTFS, mttf]
-    letters: [T, E(T), MTSF, MTTF]
+    letters: [T, E(T), MTSF, MTTF, l]
     words: [mtsf, mean time to fail, mean time to data loss, mean life, mean time until fail, mean time to absorption,
-            mean time to absorbing, mean time before fail, mean first passage time]
+            mean time to absorbing, mean time to down, mean time to breakdown,
+            mean time before fail, mean first passage time]
   availability:
     title: the long-run availability
     quantity: availability
@@ -104,6 +107,17 @@ measures:
     argument: s
     letters: [A, Av, AV]
     words: [availability]
+  up time:
+    title: the expected up time until a time
+    quantity: \int_0^t A(u)\,du
+    argument: t
+    symbols: ['\mu_{up}(t)']
+    words: [mean up time]
+  up time transform:
+    title: the Laplace transform of the expected up time
+    quantity: A^*(s)/s
+    argument: s
+    symbols: ['\mu_{up}^*(s)']
   busy:
     each: time
     letters: [B, BP]
@@ -125,7 +139,7 @@ measures:
     quantity: 1 - {}
   count:
     each: count
-    letters: [V, N, E, R]
+    letters: [V, N, E, R, EV, M]
     words: [mean number, number of, visit, rate of visit]
   interval:
     title: the reciprocal of {}
@@ -134,9 +148,15 @@ measures:
     words: [mean time between, mean interval between]
   profit:
     each: money
-    letters: [P, G, C, PF]
+    letters: [P, G, C, PF, NP, TC]
     symbols: [Profit]
     words: [profit, cost benefit, net gain, net revenue, total cost, mean cost, cost rate, net income]
+  mean of timer:
+    title: the mean of {}
+    each: timer
+    quantity: -{}^{{*'}}(0)
+    is_vague: true
+    words: [mttr, mean time to repair, mean repair time]
   own:
     each: other
   # These have no quantity, unless the model has a measure with such words. They keep a formula from being mistaken.
@@ -163,8 +183,8 @@ measures:
             difference between, gain in, increase in, improvement]
   cycle:
     title: a mean time of the cycle of failure and repair
-    symbols: [MTBF, MTTR, MUT, MDT]
-    words: [mtbf, mttr, mean time between fail, mean time to repair, mean repair time, mean up time, mean down time]
+    symbols: [MTBF, MUT, MDT]
+    words: [mtbf, mean time between fail, mean up time, mean down time]
 
 # Symbols with one state or two as their subscript. `symbols` and `letters` are their stems.
 families:

@@ -25,12 +25,13 @@ _NUMERATOR = r"\mathrm{Numerator}"
 
 @dataclass
 class Draft:
-    """A claim of an equation, with the paper's definitions that it uses and the meanings that it rests on."""
+    """A claim of an equation, with the definitions that it uses, the meanings that it rests on, and what has neither."""
 
     claim: Claim
     chain: EquationChain
     used: list[OwnDefinition] = field(default_factory=list)
     meanings: list[SymbolMeaning] = field(default_factory=list)
+    unknown: list[PrintedSymbol] = field(default_factory=list)
 
 
 class Drafter:
@@ -48,8 +49,8 @@ class Drafter:
         contexts = [Context(chain.head.label, "", True), Context(chain.lead_in, "", True), *headings_over(chain)]
         usual = symbol and catalogue.of_symbol(symbol)
         proposed = [usual] if usual else proposal_of(contexts, catalogue.measures).entries
-        has_costs = len({symbol.name for symbol in chain.mentions} & self.costs) > 1
-        return any(entry.kind == "profit" for entry in proposed) or (has_costs and not proposed)
+        costs = {x.name for x in chain.mentions if x.name in self.costs and not self.definitions.find(x, chain)}
+        return any(entry.kind == "profit" for entry in proposed) or (len(costs) > 1 and not usual)
 
     def draft(
         self,
@@ -242,6 +243,8 @@ class _Gatherer:
             self._define(*pair, family)
         elif not symbol.argument and (usual := catalogue.of_symbol(symbol)) and usual.quantity not in ("", symbol.name):
             self.found.setdefault(symbol.latex, Source(usual.quantity, self.place.place))
+        elif not (symbol.argument or symbol.superscript) and not self.drafter.paper.trials.knows(symbol):
+            self.draft.unknown.append(symbol)
 
     def _define(self, name: str, text: str, meaning: SymbolMeaning) -> None:
         self.found.setdefault(name, Source(text, self.place.place))

@@ -12,8 +12,9 @@ from derive.verify.meanings.families import find_families
 from derive.verify.meanings.measures import find_measures
 from derive.verify.meanings.paper import Paper
 from derive.verify.meanings.phrases import ends_with_cue, starts_with_cue
-from derive.verify.meanings.sides import Side, indices_of
+from derive.verify.meanings.sides import OF_PARAMETERS, Side, indices_of
 from derive.verify.meanings.statements import Statements
+from derive.verify.meanings.unexplained import explain_by_use
 from derive.verify.source.tree import PaperFormula
 from derive.verify.stated.amounts import number_in
 
@@ -30,11 +31,16 @@ def read_equations(paper: Paper) -> None:
     stating = [chain for chain in chains if chain not in sorter.general]
     progress.report(f"finding what the symbols of {paper.manuscript.path.name} mean")
     meanings = find_families(drafter, stating)
-    undecided = [chain for chain in stating if chain not in definitions.retired and _may_be_measure(drafter, chain)]
-    parts = _parts(drafter, stating)
-    for chain, meaning in find_measures(drafter, undecided, parts).items():
-        if meaning.is_sure or chain not in meanings:
-            meanings[chain] = meaning
+    parts, retired = _parts(drafter, stating), set(definitions.retired)
+    undecided = [chain for chain in stating if chain not in retired and _may_be_measure(drafter, chain)]
+    measures = find_measures(drafter, undecided, parts)
+    if explained := explain_by_use(drafter, measures):
+        # More formulas can now be read, so the evidence is weighed anew.
+        definitions.retired = retired
+        paper.symbols.measures.clear()
+        paper.symbols.measures.update({symbol: [meaning] for symbol, meaning in explained.items()})
+        measures = find_measures(drafter, undecided, parts)
+    meanings |= {chain: meaning for chain, meaning in measures.items() if meaning.is_sure or chain not in meanings}
     Statements(drafter, meanings, parts).add(chains, dict.fromkeys(sorter.general, GENERAL))
 
 
@@ -42,6 +48,9 @@ def _may_be_measure(drafter: Drafter, chain: EquationChain) -> bool:
     symbol = chain.head.symbol
     if symbol is None:
         return bool(chain.head.label)
+    if symbol.argument == OF_PARAMETERS:
+        is_free = symbol.name not in drafter.symbols.parameters and not drafter.symbols.is_law(symbol)
+        return is_free and all(x and x.name in drafter.symbols.parameters for x in chain.head.arguments)
     is_curve = symbol.argument == "t" and drafter.paper.catalogue.of_symbol(symbol)
     is_taken = symbol.name in drafter.symbols.parameters or (is_always_models(drafter.symbols, symbol) and not is_curve)
     is_long_run = chain.has_limit and not symbol.argument and drafter.symbols.family_key(symbol) and symbol.stars
@@ -54,7 +63,7 @@ def _parts(drafter: Drafter, chains: list[EquationChain]) -> set[EquationChain]:
     used = {
         definition.chain
         for chain in chains
-        if not drafter.is_money(chain)
+        if not drafter.is_money(chain) and (chain.head.symbol or chain.head.label)
         for symbol in chain.mentions
         if (definition := definitions.find(symbol, chain))
     }
@@ -149,4 +158,5 @@ class _Sorter:
         assert symbol
         if symbol.name in self.symbols.parameters and not (symbol.argument or symbol.superscript):
             return symbol.name in self.paper.costs
-        return not is_always_models(self.symbols, symbol) and symbol.name not in ("s", "t")
+        is_fixed = symbol.name in ("s", "t") or symbol.argument == OF_PARAMETERS
+        return not (is_fixed or is_always_models(self.symbols, symbol))

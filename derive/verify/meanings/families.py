@@ -9,7 +9,7 @@ from functools import cache
 from derive.verify.meanings.catalogue import CatalogueEntry, named
 from derive.verify.meanings.chains import EquationChain
 from derive.verify.meanings.drafts import Drafter, fits, is_usual
-from derive.verify.meanings.proposals import Context, has_other_job, headings_over, proposal_of
+from derive.verify.meanings.proposals import HEADING, Context, has_other_job, headings_over, proposal_of
 from derive.verify.meanings.symbols import FamilyKey, SymbolMeaning
 from derive.verify.reading.symbols import PrintedSymbol
 from derive.verify.source.tree import PaperSection
@@ -64,6 +64,14 @@ class _FamilyEvidence:
         self.contexts = [Context(words, "its description", True) for words in described]
         self.contexts += [Context(chains[0].lead_in, "the sentence before it", False), *headings_over(chains[0])]
         self.proposal = proposal_of(self.contexts, self.entries, key.tag)
+        # A formula in the model's own symbols hardly equals a function of the model by chance.
+        is_telling = key.is_function and any(drafter.is_models(x, chain) for chain in chains for x in chain.mentions)
+        self.convincing = 1 if is_telling else _CONVINCING
+        # Some schools write a function's transform with its small letter.
+        capital = key._replace(stem=key.stem.upper()) if key.is_function else key
+        self.earlier = drafter.symbols.family_at(key, self.position) or drafter.symbols.family_at(
+            capital, self.position
+        )
         self.holds = cache(self._holds)
 
     def _holds(self, entry: CatalogueEntry, chain: EquationChain) -> bool:
@@ -96,7 +104,7 @@ class _FamilyEvidence:
             )
         held, is_proposed = self._held(best), best in self.proposal.entries
         is_recursive = any(map(_is_recursive, self.chains))
-        is_borne_out = held >= _CONVINCING and 2 * held > len(self.chains)
+        is_borne_out = held >= self.convincing and 2 * held > len(self.chains)
         is_suggested = is_proposed and (self.proposal.is_near or is_recursive or self._has_letter(best))
         if not (is_borne_out or is_suggested or (self._has_letter(best) and (held or is_recursive))):
             return None
@@ -105,7 +113,7 @@ class _FamilyEvidence:
             # A relation without a gain holds for every measure, so only the words, or all of them together, tell which.
             is_sure = held == len(self.chains) or (held > 0 and self.proposal.tells(best) and not against)
         else:
-            is_sure = (held > 0 and is_suggested) or (is_borne_out and (is_recursive or self._has_letter(best)))
+            is_sure = (held > 0 and is_suggested) or (is_borne_out and (self.key.is_function or self._has_letter(best)))
         why = self.proposal.source if is_proposed else "the equations that hold for that"
         return SymbolMeaning(self.name, best, self.position, is_sure, why, against)
 
@@ -129,27 +137,26 @@ class _FamilyEvidence:
         if self.usual and (self.usual in proposed or not counts):
             return self.usual
         lettered = [entry for entry in self.entries if self._has_letter(entry)]
-        earlier = self.drafter.symbols.family_at(self.key, self.position)
         options = [entry for entry in proposed if entry in lettered]
         options += proposed if self.proposal.is_near else []
-        options += [earlier.entry] if earlier else []
+        options += [self.earlier.entry] if self.earlier else []
         return next(iter([*options, *lettered, *proposed]), None)
 
     def _is_customary(self, entry: CatalogueEntry) -> bool:
         """Whether the letter is the usual one for an entry, and the words agree or say nothing."""
-        earlier = self.drafter.symbols.family_at(self.key, self.position)
+        earlier = self.earlier
         if entry is self.usual or (
             earlier and earlier.is_sure and earlier.entry is entry and not self.proposal.entries
         ):
             return True
         is_told = self.proposal.tells(entry) and not has_other_job(entry, self.contexts, self.entries)
-        is_meant = self.proposal.is_near or self.key.is_function or self.proposal.source != "the heading"
+        is_meant = self.proposal.is_near or self.key.is_function or self.proposal.source != HEADING
         return bool(entry.quantity) and self._has_letter(entry) and is_told and is_meant
 
     def _best(self, likeliest: CatalogueEntry | None, is_sure: bool) -> CatalogueEntry | None:
-        """The entry under which most equations hold. A rival to a customary one must mend several that it fails."""
+        """The entry under which most equations hold. A rival to a customary one must mend most of them."""
         failing = [chain for chain in self.chains if likeliest is None or not self.holds(likeliest, chain)]
-        needed = _CONVINCING if is_sure or likeliest is None else 1
+        needed = max(_CONVINCING, len(self.chains) // 2 + 1) if is_sure else 1 if likeliest else self.convincing
         best = likeliest
         for rival in self.entries if len(failing) >= needed else ():
             is_mending = rival is not likeliest and sum(self.holds(rival, chain) for chain in failing) >= needed

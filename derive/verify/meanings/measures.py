@@ -11,11 +11,12 @@ from derive.verify.meanings.definitions import is_explanation
 from derive.verify.meanings.drafts import Drafter
 from derive.verify.meanings.phrases import ends_with_cue
 from derive.verify.meanings.proposals import Context, has_other_job, headings_over, proposal_of
-from derive.verify.meanings.sides import Side
+from derive.verify.meanings.sides import OF_PARAMETERS, Side
 from derive.verify.meanings.symbols import FamilyKey, SymbolMeaning, long_run
 from derive.verify.reading.symbols import whole_symbol
 from derive.verify.stated.amounts import number_in
 
+BY_LETTER = "its letter"
 BY_EVIDENCE = "the fact that its formula is right for that"
 
 
@@ -29,8 +30,9 @@ def find_measures(
         evidence = _MeasureEvidence(drafter, chain, chain in parts)
         if meaning := evidence.meaning():
             found[chain] = meaning
-            if meaning.entry.quantity and (meaning.is_sure or not evidence.is_part):
+            if meaning.is_sure:
                 drafter.definitions.retired.add(chain)
+            if meaning.entry.quantity and (meaning.is_sure or not evidence.is_part):
                 for symbol in filter(None, (side.symbol for side in names_of(drafter, chain))):
                     drafter.symbols.measures[long_run(symbol)].append(meaning)
     return found
@@ -49,8 +51,8 @@ class _MeasureEvidence:
         self.drafter, self.chain, self.symbols = drafter, chain, drafter.symbols
         self.catalogue, self.symbol = drafter.paper.catalogue, chain.head.symbol
         self.names = names_of(drafter, chain)
-        argument = self.symbol.argument if self.symbol and self.symbol.argument != "infty" else ""
-        self.entries = [entry for entry in self.catalogue.measures if entry.argument == argument or not entry.quantity]
+        argument = self.symbol.argument if self.symbol and self.symbol.argument not in ("infty", OF_PARAMETERS) else ""
+        self.entries = [entry for entry in self.catalogue.measures if entry.argument == argument or entry.overrides]
         self.usual = next(filter(None, map(self._usual_for, self.names)), None)
         is_word = bool(chain.head.label or (self.symbol and len(self.symbol.stem) > 3 and self.usual))
         is_numerator = self.symbol and self.catalogue.is_part(self.symbol) and self.symbol.subscript not in ("0", "10")
@@ -74,7 +76,7 @@ class _MeasureEvidence:
 
     def _meaning(self, entry: CatalogueEntry, is_sure: bool, why: str = "", against: bool = False) -> SymbolMeaning:
         why = why or (
-            "" if entry is self.usual else self.proposal.source if entry in self.proposal.entries else "its letter"
+            "" if entry is self.usual else self.proposal.source if entry in self.proposal.entries else BY_LETTER
         )
         return SymbolMeaning(self.chain.head.name, entry, self.chain.position, is_sure, why, against)
 
@@ -91,7 +93,9 @@ class _MeasureEvidence:
         ):
             return given
         if self.is_part and not self._may_be_more_than_a_part():
-            return None
+            is_free = self.symbol and not self.catalogue.is_part(self.symbol)
+            right = self._first_right(self.proposal.entries if is_free else ())
+            return right and self._meaning(right, True, BY_EVIDENCE)
         inherited = self._inherited()
         candidates = self._candidates(inherited)
         if right := self._first_right(candidates):
@@ -118,7 +122,12 @@ class _MeasureEvidence:
             and inherited.name == self.chain.head.name
         ):
             return inherited
-        against = bool(other) or self._is_denied(likeliest) or has_other_job(likeliest, self.contexts, self.entries)
+        against = (
+            bool(other)
+            or likeliest.is_vague
+            or self._is_denied(likeliest)
+            or has_other_job(likeliest, self.contexts, self.entries)
+        )
         is_sure = is_sure or (not against and self._is_limit_right(likeliest))
         return self._meaning(likeliest, is_sure and not other, against=against)
 
@@ -161,6 +170,8 @@ class _MeasureEvidence:
         elif is_number and not self.proposal.is_near:
             proposed = [entry for entry in proposed if self._has_letter(entry) and self.chain.formula.is_display]
         silenced = [entry for entry in proposed if entry.overrides and self.proposal.is_near]
+        if self.drafter.is_money(self.chain):
+            proposed = [*(entry for entry in self.entries if entry.kind == "profit" and entry.quantity), *proposed]
         known = [self.usual, inherited.entry if inherited and inherited.entry in self.entries else None]
         if inherited and self.proposal.is_near and inherited.entry not in proposed and proposed and not silenced:
             known = [self.usual, *proposed, *known]
@@ -186,8 +197,19 @@ class _MeasureEvidence:
             return not self._is_denied(entry)
         is_named = self._has_letter(entry) or (self.proposal.source == "its label")
         is_told = self.proposal.tells(entry) and not has_other_job(entry, self.contexts, self.entries)
+        is_told |= entry.kind == "profit" and self.drafter.is_money(self.chain) and self._is_only(entry)
         is_result = self.proposal.is_near or self.chain.has_limit or not is_explanation(self.chain)
-        return bool(entry.quantity) and is_named and is_told and is_result and not self._has_twin(entry)
+        return (
+            bool(entry.quantity)
+            and not entry.is_vague
+            and is_named
+            and is_told
+            and is_result
+            and not self._has_twin(entry)
+        )
+
+    def _is_only(self, entry: CatalogueEntry) -> bool:
+        return all(other is entry for other in self.entries if other.kind == entry.kind)
 
     def _has_twin(self, entry: CatalogueEntry) -> bool:
         """Whether a like symbol is this measure already, as A_0 may be before an A_1 or an A_0^{(2)}."""

@@ -9,6 +9,8 @@ from derive.verify.meanings.catalogue import CatalogueEntry, jobs_in, named, tol
 from derive.verify.meanings.chains import EquationChain
 from derive.verify.meanings.phrases import stems
 
+HEADING = "the heading"
+
 
 class Context(NamedTuple):
     """Words that may say what a symbol is, and their `source`. Those that are `near` speak of that symbol alone."""
@@ -33,7 +35,7 @@ class Proposal(NamedTuple):
 
 def headings_over(chain: EquationChain) -> list[Context]:
     """The titles of the sections that hold an equation, innermost first."""
-    return [Context(section.title, "the heading", False) for section in chain.section.lineage]
+    return [Context(section.title, HEADING, False) for section in chain.section.lineage]
 
 
 def proposal_of(contexts: Sequence[Context], entries: Sequence[CatalogueEntry], tag: str = "") -> Proposal:

@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 
 from derive.tex.brackets import parse_nested
 from derive.tex.signs import GREEK_NAME
-from derive.tex.tree import Atom, Row, printed, spelled, walk
+from derive.tex.tree import Atom, Row, printed, spelled, split, walk
 from derive.verify.reading.indices import with_indices
 from derive.verify.reading.symbols import (
     PrintedSymbol,
@@ -21,6 +21,7 @@ from derive.verify.reading.symbols import (
 )
 from derive.verify.source.tree import EquationMember
 
+OF_PARAMETERS = "⋅"  # The argument of a symbol that is written as a function of parameters, as C(θ) is.
 _SHORTEST_LABEL = 4  # Fewer letters side by side are a product, or a symbol such as AV.
 
 
@@ -48,7 +49,20 @@ class Side:
     @cached_property
     def symbol(self) -> PrintedSymbol | None:
         """The one symbol that it is, apart from a label."""
-        return _mean_time(self._name[1]) or symbol_of(self._name[1])
+        return _mean_time(self._name[1]) or symbol_of(self._name[1]) or self._applied
+
+    @property
+    def arguments(self) -> list[PrintedSymbol | None]:
+        """What stands between the commas in the brackets at its end, each if it is one symbol."""
+        inside = parenthesized(self.row, len(self.row) - 1) if self.row else None
+        return list(map(symbol_of, split(inside, lambda atom: atom.is_sign(",")))) if inside else []
+
+    @property
+    def _applied(self) -> PrintedSymbol | None:
+        symbol = symbol_of(self.row[:-1]) if self.arguments else None
+        is_plain = all(x and not (x.superscript or x.argument or x.stem in ("t", "s")) for x in self.arguments)
+        is_function = symbol and is_plain and not (symbol.stars or symbol.accent or symbol.argument)
+        return symbol._replace(argument=OF_PARAMETERS) if symbol and is_function else None
 
     @property
     def name(self) -> str:

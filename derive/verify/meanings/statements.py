@@ -10,8 +10,9 @@ from derive.verify.claims import Claim, Source
 from derive.verify.meanings.chains import EquationChain
 from derive.verify.meanings.definitions import OwnDefinition
 from derive.verify.meanings.drafts import Draft, Drafter
-from derive.verify.meanings.measures import names_of
+from derive.verify.meanings.measures import BY_LETTER, names_of
 from derive.verify.meanings.phrases import ends_with_cue, has_cue
+from derive.verify.meanings.proposals import HEADING
 from derive.verify.meanings.sides import Side
 from derive.verify.meanings.symbols import SymbolMeaning
 from derive.verify.source.tree import PaperFormula
@@ -76,8 +77,9 @@ class Statements:
     def _drafts_of(self, chain: EquationChain) -> list[Draft]:
         meaning = self.meanings.get(chain)
         if meaning and not meaning.entry.quantity:
-            return self._lacking(chain, meaning)
-        if meaning and not meaning.is_sure and self.definitions.made_by(chain) and chain in self.parts:
+            self._note_lacking(chain, meaning)
+            meaning = None
+        if meaning and not meaning.is_sure and self._is_idle_guess(chain, meaning):
             meaning = meaning if self._is_nearly_right(chain, meaning) else None
         if meaning and meaning.entry in self.paper.catalogue.measures:
             drafts = list(self._of_measure(chain, meaning))
@@ -87,12 +89,17 @@ class Statements:
             drafts += [self._approximation(chain, side, meaning) for side in chain.rough]
         return [draft for draft in drafts if meaning or self._is_about_quantity(draft)]
 
-    def _lacking(self, chain: EquationChain, meaning: SymbolMeaning) -> list[Draft]:
+    def _is_idle_guess(self, chain: EquationChain, meaning: SymbolMeaning) -> bool:
+        """Whether a guess is not worth a question: the symbol is an abbreviation, or only shares a measure's section."""
+        is_taken = any(other.is_sure and other.entry is meaning.entry for other in self.meanings.values())
+        is_far_fetched = meaning.why == BY_LETTER or (meaning.why == HEADING and (is_taken or bool(meaning.entry.argument)))
+        return bool(self.definitions.made_by(chain)) and (chain in self.parts or is_far_fetched)
+
+    def _note_lacking(self, chain: EquationChain, meaning: SymbolMeaning) -> None:
         """Note why an equation for something that the model lacks is not checked."""
         is_unit = meaning.entry.kind == "unit life"
         advice = "" if meaning.entry.overrides else "; add it to the model under 'measures'"
         self.reasons[chain] = f"it gives {meaning.entry.title}, which is no measure of the model{advice}", is_unit
-        return []
 
     def _is_nearly_right(self, chain: EquationChain, meaning: SymbolMeaning) -> bool:
         drafts = (self.drafter.draft(chain, chain.head, side, meaning) for side in chain.closed[-1:])
@@ -139,7 +146,7 @@ class Statements:
         if self.drafter.is_models(chain.head.symbol, chain) or self.trials.needs_model(claim):
             return True
         if draft.used and not self.definitions.made_by(chain) and self._is_about_model(chain):
-            self.reasons[chain] = _OWN_LINES if self.trials.holds(claim) else _OWN_SYMBOLS, False
+            self.reasons.setdefault(chain, (_OWN_LINES if self.trials.holds(claim) else _OWN_SYMBOLS, False))
         elif not draft.used and self.trials.is_readable(claim):
             self.reasons.setdefault(chain, (_UNRELATED, True))
         return False
@@ -247,24 +254,28 @@ class Statements:
             doubt = doubt if is_confirmed else f"{unsure[0].doubt} {doubt}".strip()
         return replace(claim, doubt=doubt) if doubt and not self.trials.holds(claim) else replace(claim, doubt="")
 
+    def _may_be_condition(self, chain: EquationChain) -> bool:
+        """Whether an equation that gives no one symbol may be one to solve, as that for an optimum is."""
+        if chain.head.symbol or chain.head.label:
+            return False
+        left = chain.head.mentions
+        is_in_own_symbols = any(self.definitions.find(symbol, chain) for symbol in left)
+        has_cost = any(symbol.name in self.paper.costs for symbol in chain.mentions)
+        is_to_solve = ends_with_cue("supposes", chain.lead_in) or has_cue("solves", chain.lead_in)
+        return is_in_own_symbols or has_cost or is_to_solve
+
     def _doubt_from_words(self, chain: EquationChain) -> str:
         """The question that an equation's own sentence raises, if it may be about another system or only a wish."""
         formula = chain.formula
         if has_cue("elsewhere", f"{chain.lead_in} {formula.sentence.words_after(formula)}"):
             return "Is this formula about the system of the model, or about another?"
         is_valued = number_in((chain.rough or chain.exact)[-1].text) is not None
-        is_open = chain.head.symbol is None and ends_with_cue("supposes", chain.lead_in)
-        if is_open or (is_valued and has_cue("wishes", chain.lead_in)):
+        if self._may_be_condition(chain) or (is_valued and has_cue("wishes", chain.lead_in)):
             return "Is this a result, or a condition that the text sets?"
         for condition in formula.conditions:
             is_harmless = condition.relations in (["≠"], [">"], ["≥"]) and (
                 condition.relations == ["≠"] or condition.members[-1].text == "0"
             )
-            if not is_harmless and not self.paper.stated.states(condition) and not chain_index(chain):
+            if not is_harmless and not self.paper.stated.states(condition) and not chain.index_values():
                 return f"Is this formula meant only for ${condition.text}$?"
         return ""
-
-
-def chain_index(chain: EquationChain) -> bool:
-    """Whether an equation's condition only gives the values of its index."""
-    return chain.index_values() is not None

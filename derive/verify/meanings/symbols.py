@@ -11,7 +11,7 @@ from derive.model import names
 from derive.verify.claims import Source
 from derive.verify.meanings.catalogue import Catalogue, CatalogueEntry
 from derive.verify.meanings.descriptions import Description
-from derive.verify.meanings.sides import indices_of
+from derive.verify.meanings.sides import OF_PARAMETERS, indices_of
 from derive.verify.reading.symbols import PrintedSymbol, whole_symbol
 
 _PASSAGE_STEMS = ("p", "P", "q", "Q", "m")
@@ -50,7 +50,7 @@ class FamilyKey(NamedTuple):
 
 def long_run(symbol: PrintedSymbol) -> PrintedSymbol:
     """A measure's symbol without the marks that papers put on it in one place and not in another."""
-    if symbol.argument in ("t", "s"):
+    if symbol.argument in ("t", "s", OF_PARAMETERS):
         return symbol
     return symbol._replace(superscript=symbol.superscript.replace("*", ""), argument="")
 

@@ -170,12 +170,21 @@ class Vocabulary:
         return partial(self._not_in_time, symbol, bound, found) if found and not is_survival else found
 
     def _unmarked(self, symbol: PrintedSymbol, bound: Bindings, function: Function, choices: Choices, x: Node) -> Node:
-        """A function of time. At s it is the transform, which some schools do not mark, as in R(s)."""
-        starred = symbol._replace(superscript=f"{symbol.tag}*" + "'" * symbol.primes)
-        if not depends(x, S) or not (transform := self.function(starred, bound)):
+        """A function of time. At s or at a rate it is the transform, which some schools do not mark: R(s), g(λ)."""
+        transform = self.function(symbol._replace(superscript=f"{symbol.tag}*" + "'" * symbol.primes), bound)
+        letters = set(variables([x]))
+        is_rate = S.data in letters or (bool(letters) and letters <= self._rates)
+        if not transform or not (is_rate or (x is ZERO and choices.choose("no mark at 0", (False, True)))):
             return function(choices, x)
-        choices.note(f"{symbol.latex} at s is read as its transform")
+        choices.note(f"{symbol.latex} has no mark, but is read as a transform")
         return transform(choices, x)
+
+    @cached_property
+    def _rates(self) -> set[str]:
+        """The parameters that make up rates, and so are no times."""
+        rates = (transition.weight for transition in self.model.distinct_transitions if transition.rate is not None)
+        delays = variables(time for law in self.model.shapes.values() for _, time in law.atoms)
+        return set(variables(map(self.model.resolve, rates))) - set(delays)
 
     def _not_in_time(
         self, symbol: PrintedSymbol, bound: Bindings, transform: Function, choices: Choices, x: Node

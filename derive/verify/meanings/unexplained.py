@@ -1,0 +1,77 @@
+"""Symbols that a paper uses but gives only in words, such as the n_i of "the repair time has the mean n_i"."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import islice, product
+
+from derive.model import names
+from derive.verify.meanings.catalogue import CatalogueEntry
+from derive.verify.meanings.chains import EquationChain
+from derive.verify.meanings.drafts import Drafter
+from derive.verify.meanings.symbols import SymbolMeaning
+from derive.verify.reading.symbols import PrintedSymbol, whole_symbol
+
+Assignment = dict[PrintedSymbol, CatalogueEntry]
+_MOST_ASSIGNMENTS = 24
+_FAMILIES = ("period", "sojourn", "busy time")  # Those that a paper may use without giving one member.
+
+
+def explain_by_use(
+    drafter: Drafter, meanings: Mapping[EquationChain, SymbolMeaning]
+) -> dict[PrintedSymbol, SymbolMeaning]:
+    """The meanings of the unknown symbols under which most of the measures' equations hold, if they can then be read."""
+    trials, measures = drafter.paper.trials, drafter.symbols.measures
+    blocked, by_stem = {}, defaultdict(list)
+    for chain, meaning in meanings.items():
+        if chain.closed and meaning.entry.quantity:
+            draft = drafter.draft(chain, chain.head, chain.closed[-1], meaning)
+            if draft.unknown and not trials.is_readable(draft.claim):
+                blocked[chain] = meaning
+                for symbol in draft.unknown:
+                    by_stem[symbol.stem] += [] if symbol in by_stem[symbol.stem] else [symbol]
+    options = [found for symbols in by_stem.values() if (found := list(_assignments(drafter, symbols)))]
+    best: dict[PrintedSymbol, SymbolMeaning] = {}
+    most = (0, 0)
+    for choice in islice(product(*options), _MOST_ASSIGNMENTS if options else 0):
+        trial = {x: SymbolMeaning(x.latex, entry, 0, False, "its use") for part in choice for x, entry in part.items()}
+        measures.update({symbol: [meaning] for symbol, meaning in trial.items()})
+        claims = [
+            drafter.draft(chain, chain.head, chain.closed[-1], meaning).claim for chain, meaning in blocked.items()
+        ]
+        score = sum(map(trials.holds, claims)), sum(map(trials.is_readable, claims))
+        for symbol in trial:
+            del measures[symbol]
+        if score > most:
+            best, most = trial, score
+        if most[0] == len(claims):
+            break
+    return best
+
+
+def _assignments(drafter: Drafter, symbols: Sequence[PrintedSymbol]) -> Iterator[Assignment]:
+    """What some symbols with one letter may be, likeliest first: the means of timers, or quantities of states."""
+    catalogue = drafter.paper.catalogue
+    means = dict(zip(catalogue.model.timers, (x for x in catalogue.measures if x.each == "timer"), strict=False))
+    by_subscript = {names.parts(timer)[1]: entry for timer, entry in means.items()}
+    if all(symbol.subscript and symbol.subscript in by_subscript for symbol in symbols):
+        yield {symbol: by_subscript[symbol.subscript] for symbol in symbols}
+    if all(symbol.subscript in drafter.symbols.states for symbol in symbols):
+        for kind in _FAMILIES:
+            (family,) = (entry for entry in catalogue.families if entry.kind == kind)
+            yield {symbol: _member(drafter, family, symbol.subscript) for symbol in symbols}
+    if len(symbols) <= len(means):
+        for entries in product(means.values(), repeat=len(symbols)):
+            if len(set(entries)) == len(entries):
+                yield dict(zip(symbols, entries, strict=True))
+
+
+def _member(drafter: Drafter, family: CatalogueEntry, state: str) -> CatalogueEntry:
+    usual = whole_symbol(family.quantity)
+    assert usual  # A family's quantity is one symbol.
+    stem = drafter.paper.catalogue.letters.stems.get(usual.stem, usual.stem)
+    return replace(
+        family, title=f"{family.title} in state {state}", quantity=usual._replace(stem=stem, subscript=state).latex
+    )
