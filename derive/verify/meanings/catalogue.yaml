@@ -264,6 +264,11 @@ families:
     argument: t
     symbols: [W]
     words: [busy ... without]
+  count gain:
+    title: the expected count before the next regeneration point
+    quantity: V_i
+    argument: t
+    letters: [V]
   availability:
     title: the availability
     quantity: A_i

@@ -44,7 +44,7 @@ def _words_before(formula: PaperFormula) -> str:
     before = parts[parts.index(formula) - 1] if parts[0] is not formula else ""
     if not isinstance(before, str) or formula.is_display:
         return ""
-    clause = re.split(r"[,;:.]", before)[-1]
+    clause = re.split(r"[,;:.]| (?:at|in|by|on|with|from|during|until|and|when|that) ", f" {before} ")[-1]
     return "" if ends_with_cue("leads on", clause) else " ".join(clause.split()[-_WORDS_BEFORE:])
 
 

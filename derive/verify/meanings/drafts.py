@@ -170,11 +170,15 @@ class Drafter:
         contexts = [Context(words, "its description", True) for words in self.symbols.descriptions(key, position)]
         if isinstance(key, FamilyKey):
             entries = [entry for entry in catalogue.families if fits(entry, key)]
+        elif key.stem.islower() and len(key.stem) == 1:
+            return None  # A variable, as in "busy at the instant t".
         else:
             entries = [entry for entry in catalogue.measures if not entry.argument]
         proposal = proposal_of(contexts, entries, key.tag)
         if not proposal.entries or not (entry := proposal.entries[0]).quantity or not proposal.tells(entry):
             return None
+        if entry.is_declared and isinstance(key, FamilyKey):
+            return None  # Its words may be those of a measure or of its gain, so each formula is tried with both.
         meaning = SymbolMeaning(name, entry, position, key.stem in entry.letters, proposal.source)
         (self.symbols.families[key] if isinstance(key, FamilyKey) else self.symbols.measures[key]).append(meaning)
         return meaning

@@ -151,7 +151,9 @@ class _FamilyEvidence:
             return True
         is_told = self.proposal.tells(entry) and not has_other_job(entry, self.contexts, self.entries)
         is_meant = self.proposal.is_near or self.key.is_function or self.proposal.source != HEADING
-        return bool(entry.quantity) and self._has_letter(entry) and is_told and is_meant
+        heads = {chain.head.symbol.subscript for chain in self.chains if chain.head.symbol}
+        may_be_gain = entry.is_declared and heads != {self.catalogue.start} and not any(map(_is_recursive, self.chains))
+        return bool(entry.quantity) and self._has_letter(entry) and is_told and is_meant and not may_be_gain
 
     def _best(self, likeliest: CatalogueEntry | None, is_sure: bool) -> CatalogueEntry | None:
         """The entry under which most equations hold. A rival to a customary one must mend most of them."""

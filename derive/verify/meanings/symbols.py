@@ -138,7 +138,8 @@ class PaperSymbols:
         usual = usual._replace(stem=self.catalogue.letters.stems.get(usual.stem, usual.stem))
         if usual.argument:
             return symbol.latex, usual._replace(subscript=symbol.subscript).latex
-        if self.catalogue.usual_stem(symbol.stem) in entry.symbols and not (symbol.tag.isalpha() and usual.stem != "W"):
+        is_usual = symbol.stem == usual.stem or self.catalogue.usual_stem(symbol.stem) in entry.symbols
+        if is_usual and not usual.superscript and (not symbol.tag.isalpha() or usual.stem in ("W", "V")):
             return None
         tag = symbol.tag if usual.subscript == "i" else ""
         return PrintedSymbol(symbol.stem, usual.subscript, tag).latex, usual.latex
