@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -15,10 +14,11 @@ from derive.errors import DeriveError, quoted
 from derive.model import names
 from derive.model.records import CheckedModel, Setting
 from derive.model.settings import tie_branches
+from derive.tex.brackets import parse_nested
 from derive.verify.claims import Claim, Source, checked_settings
 from derive.verify.proof.decide import Judge
 from derive.verify.reading.formula import Reader
-from derive.verify.reading.symbols import whole_symbol
+from derive.verify.reading.symbols import symbols_in, whole_symbol
 from derive.verify.reading.transforms import is_transform
 from derive.verify.reading.vocabulary import Vocabulary
 
@@ -64,13 +64,11 @@ class Case:
     def _definitions(self, claim: Claim) -> Mapping[str, Source]:
         """The claim's definitions. In a relation between counts, N_1^*(s) is no numerator that shares its name."""
         own = whole_symbol(claim.quantity.text)
-        if not (
-            own and own.stem == "N" and own.argument and claim.formula and re.search("[qQ].*N", claim.formula.text)
-        ):
+        if not (own and own.stem == "N" and claim.formula) or not (own.argument == "t" or is_transform(own)):
             return claim.definitions
-        if not self.vocabulary.function(own._replace(argument=""), ()) or not (
-            is_transform(own) or own.argument == "t"
-        ):
+        stems = {symbol.stem for symbol in symbols_in(parse_nested(claim.formula.text))}
+        is_relation = "N" in stems and not stems.isdisjoint("qQ")
+        if not (own.argument and is_relation and self.vocabulary.function(own._replace(argument=""), ())):
             return claim.definitions
         symbols = {name: whole_symbol(name) for name in claim.definitions}
         return {

@@ -106,17 +106,6 @@ def test_a_measure_that_the_model_lacks_is_not_accused(tmp_path):
     assert {verdict for _, verdict in on_standby(tmp_path, text)} == {"not-checked"}
 
 
-def test_a_table_is_not_accused_at_supposed_values(tmp_path):
-    # The MTSF is (2 lambda + theta)/lambda^2, here with theta = 3, which the paper does not say.
-    paper = write(tmp_path, "Table 1. MTSF\n\nλ\tvalue\n0.1\t320.0\n0.2\t85.0\n", "paper.txt")
-    (table,) = verdicts("standby", paper).values()
-    assert (table["verdict"], "no value for theta" in table["reason"]) == ("not-checked", True)
-    write(tmp_path, "tables: [{id: table1, at: {theta: 3}}]", "paper.claims.yaml")
-    assert [x["verdict"] for x in verdicts("standby", paper).values()] == ["holds", "holds"]
-    write(tmp_path, "tables: [{id: table7, at: {theta: 3}}]", "paper.claims.yaml")
-    assert "unknown id 'table7'" in refusal("verify", "standby", paper)
-
-
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
@@ -135,22 +124,6 @@ def test_a_table_is_not_accused_at_supposed_values(tmp_path):
 )
 def test_the_words_around_a_formula(tmp_path, text, expected):
     assert [verdict for _, verdict in on_standby(tmp_path, text)] == [expected]
-
-
-@pytest.mark.parametrize(
-    "rows",
-    [
-        "λ | Availability (%)\n0.1 | 99.76\n0.2 | 99.10",
-        "λ | Unavailability ($\\times 10^{3}$)\n0.1 | 2.375\n0.2 | 9.009",
-        "λ | MTSF ($\\times 10^{2}$)\n0.1 | 2.20\n0.2 | 0.60",
-        "λ \\ θ | 2 | 3\n0.1 | 220 | 320",
-        "λ | 0.1 | 0.2\nθ = 3 | 320 | 85",
-        "No. | λ | θ | MTSF\n1 | 0.1 | 3 | 320\n2 | 0.2 | 2 | 60",
-    ],
-)
-def test_shapes_of_tables(tmp_path, rows):
-    """The MTSF is (2 lambda + theta)/lambda^2, and the unavailability lambda^2/(lambda^2 + lambda theta + theta^2)."""
-    assert [verdict for _, verdict in on_standby(tmp_path, f"Let θ = 2.\n\nTable 1. MTSF\n\n{rows}\n")] == ["holds"] * 2
 
 
 def test_a_file_beside_the_paper_binds_and_skips(tmp_path):

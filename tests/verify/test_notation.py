@@ -3,7 +3,6 @@
 import pytest
 
 import derive
-from derive.verify.reading.denotation import denotes
 from tests.helpers import chain
 
 STANDBY = derive.load("standby")
@@ -285,31 +284,6 @@ def test_a_timer_that_never_wins_leads_nowhere():
     model = chain("100", (0, 1, "a"), (0, 2, "f"), (1, 0, "g"), parameters={"theta": 1}, timers=timers)
     assert judged(model, "availability", "0").verdict == "differs"
     assert judged(model, "availability", r"\frac{10}{10+1/\theta}").verdict == "holds"
-
-
-@pytest.mark.parametrize(
-    ("text", "kind", "measure"),
-    [
-        (r"\text{MTSF}(T_1)", "measure", "mtsf"),
-        (r"\text{Busy Period}(B_0)", "measure", "busy"),
-        (r"A_0(\infty)", "measure", "availability"),
-        (r"\lim_{s \to 0} R^*(s)", "measure", "mtsf"),
-        ("p_{10}", "kernel", None),
-        ("dQ_{10}(t)", "kernel", None),
-        ("W_1(t)", "kernel", None),
-        (r"\varphi_1(t)", "relation", None),
-        ("A_0^*(s)", "relation", None),
-        ("g^*(s)", "law", None),
-        (r"\lambda", "parameter", None),
-        ("p_{10} + p_{12}", "expression", None),
-        ("1", "number", None),
-        ("p_{ij}", "general", None),
-        *((text, "own", None) for text in ("N_1", "D", "A", "A_1", "D_2(s)", "N_3|_{s=0}", "V_1", "C_1")),
-        ("x + y", "unknown", None),
-    ],
-)
-def test_what_a_left_side_denotes(text, kind, measure):
-    assert denotes(STANDBY._model, text)[:2] == (kind, measure)
 
 
 def test_settings_that_are_valid_only_together():

@@ -94,6 +94,11 @@ def jobs_in(words: str) -> frozenset[str]:
     return stem_set(usage()["jobs"]).intersection(stems(words))
 
 
+def is_work(words: str) -> bool:
+    """Whether some words speak of a server that is busy, or of a job."""
+    return bool(jobs_in(words)) or "busy" in stems(words)
+
+
 def told_apart(words: str, entries: Sequence[CatalogueEntry]) -> list[CatalogueEntry]:
     """Those of some like entries whose telling words are met, in the order in which they are."""
     text = stems(words)
@@ -135,7 +140,7 @@ class Catalogue:
 
     def _entries(self, group: str) -> Iterator[CatalogueEntry]:
         sorts = {name: self._sort_of(name) for name in self.model.measures}
-        times = [name for name, sort in sorts.items() if sort == "time"]
+        times = self._busy_times([name for name, sort in sorts.items() if sort == "time"])
         for kind, data in usage()[group].items():
             if "each" not in data:
                 yield _entry(kind, data)
@@ -149,6 +154,17 @@ class Catalogue:
                 yield from own or [_entry(kind, data, title=f"a {kind} measure", quantity="")]
             elif len(times) > 1 or (times and "quantity" in data):
                 yield _entry(kind, data, quantity=data.get("quantity", "{}").format(" + ".join(times)))
+
+    def _busy_times(self, times: Sequence[str]) -> list[str]:
+        """The shares of time that add up to the server's busy time, or none if they overlap in part."""
+        states = {}
+        for name in times:
+            reward = self.model.measures[name].value.data
+            if is_work(f"{self._words_of(name)} {reward.tag}"):
+                states[frozenset(n for n, state in enumerate(self.model.states) if reward.covers(state))] = name
+        widest = [own for own in states if not any(own < other for other in states)]
+        is_partition = sum(map(len, widest)) == len(frozenset().union(*widest))
+        return [states[own] for own in widest] if is_partition else []
 
     def _of_measure(self, kind: str, data: Mapping[str, Any], name: str) -> CatalogueEntry:
         reward, spoken = self.model.measures[name].value.data, name.replace("_", " ")

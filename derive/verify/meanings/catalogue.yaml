@@ -269,6 +269,14 @@ families:
     quantity: V_i
     argument: t
     letters: [V]
+  numbered time:
+    title: the model's own share of time with that number
+    quantity: B_i
+    argument: t
+  numbered count:
+    title: the model's own count with that number
+    quantity: E_i
+    argument: t
   availability:
     title: the availability
     quantity: A_i

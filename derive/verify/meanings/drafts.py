@@ -25,7 +25,7 @@ _NUMERATOR = r"\mathrm{Numerator}"
 
 @dataclass
 class Draft:
-    """A claim of an equation, with the definitions that it uses, the meanings that it rests on, and what has neither."""
+    """A claim of an equation, with the definitions and meanings that it rests on, and the symbols with neither."""
 
     claim: Claim
     chain: EquationChain
@@ -49,8 +49,11 @@ class Drafter:
         contexts = [Context(chain.head.label, "", True), Context(chain.lead_in, "", True), *headings_over(chain)]
         usual = symbol and catalogue.of_symbol(symbol)
         proposed = [usual] if usual else proposal_of(contexts, catalogue.measures).entries
-        costs = {x.name for x in chain.mentions if x.name in self.costs and not self.definitions.find(x, chain)}
-        return any(entry.kind == "profit" for entry in proposed) or (len(costs) > 1 and not usual)
+        return any(entry.kind == "profit" for entry in proposed) or (self.has_costs(chain) and not usual)
+
+    def has_costs(self, chain: EquationChain) -> bool:
+        """Whether an equation uses several of the model's costs, which the paper does not define."""
+        return len({x.name for x in chain.mentions if x.name in self.costs and not self.definitions.find(x, chain)}) > 1
 
     def draft(
         self,

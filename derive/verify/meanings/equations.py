@@ -16,7 +16,7 @@ from derive.verify.meanings.sides import OF_PARAMETERS, Side, indices_of
 from derive.verify.meanings.statements import Statements
 from derive.verify.meanings.unexplained import explain_by_use
 from derive.verify.source.tree import PaperFormula
-from derive.verify.stated.amounts import number_in
+from derive.verify.stated.amounts import number_in, value_in
 
 GENERAL = "it is general theory, about states that it does not name"
 _LONGEST_CHAIN = 500  # A chain of row sums has one member for each state that a paper could print.
@@ -135,7 +135,7 @@ class _Sorter:
         is_own = (
             head is not None and not is_always_models(self.symbols, head) and not self.paper.catalogue.of_symbol(head)
         )
-        if is_supposed and number_in(sides[-1].text) and not is_own and (not formula.is_display or head is None):
+        if is_supposed and value_in(sides[-1].text) and not is_own and (not formula.is_display or head is None):
             return "the text only supposes it, or solves it"
         return ""
 

@@ -9,6 +9,7 @@ from functools import cache
 from derive.verify.meanings.catalogue import CatalogueEntry, named
 from derive.verify.meanings.chains import EquationChain
 from derive.verify.meanings.drafts import Drafter, fits, is_usual
+from derive.verify.meanings.phrases import ends_with_cue
 from derive.verify.meanings.proposals import HEADING, Context, has_other_job, headings_over, proposal_of
 from derive.verify.meanings.symbols import FamilyKey, SymbolMeaning
 from derive.verify.reading.symbols import PrintedSymbol
@@ -58,11 +59,12 @@ class _FamilyEvidence:
         self.drafter, self.key, self.chains = drafter, key, chains
         self.catalogue, self.position = drafter.paper.catalogue, chains[0].position
         self.name = PrintedSymbol(key.stem, "i" if key.states == 1 else "ij", key.tag).latex
-        self.entries = [entry for entry in self.catalogue.families if fits(entry, key)]
+        self.entries = [entry for entry in self.catalogue.families if fits(entry, key) and self._may_be(entry)]
         self.usual = is_usual(self.catalogue.families, self.catalogue.usual_stem(key.stem), key)
         described = drafter.symbols.descriptions(key, self.position)
         self.contexts = [Context(words, "its description", True) for words in described]
-        self.contexts += [Context(chains[0].lead_in, "the sentence before it", False), *headings_over(chains[0])]
+        is_announced = not key.is_function and ends_with_cue("announces", chains[0].lead_in)
+        self.contexts += [Context(chains[0].lead_in, "the sentence before it", is_announced), *headings_over(chains[0])]
         self.proposal = proposal_of(self.contexts, self.entries, key.tag)
         # A formula in the model's own symbols hardly equals a function of the model by chance.
         is_telling = key.is_function and any(drafter.is_models(x, chain) for chain in chains for x in chain.mentions)
@@ -74,6 +76,12 @@ class _FamilyEvidence:
         )
         self.holds = cache(self._holds)
 
+    def _may_be(self, entry: CatalogueEntry) -> bool:
+        """Whether an entry is open to the family. The model's own letters, as B_i^(2), are only where they are used."""
+        if entry.kind.startswith("numbered"):
+            return self.key.tag.startswith("(") and entry.quantity.startswith(self.catalogue.usual_stem(self.key.stem))
+        return entry.kind != "count gain" or not any(map(_is_recursive, self.chains))
+
     def _holds(self, entry: CatalogueEntry, chain: EquationChain) -> bool:
         return bool(entry.quantity) and self.drafter.holds(chain, SymbolMeaning(self.name, entry, self.position, True))
 
@@ -81,7 +89,10 @@ class _FamilyEvidence:
         return sum(self.holds(entry, chain) for chain in self.chains)
 
     def _has_letter(self, entry: CatalogueEntry) -> bool:
-        return self.catalogue.usual_stem(self.key.stem) in (*entry.symbols, *entry.letters)
+        return entry.kind.startswith("numbered") or self.catalogue.usual_stem(self.key.stem) in (
+            *entry.symbols,
+            *entry.letters,
+        )
 
     def meaning(self) -> SymbolMeaning | None:
         """The family's meaning, or None if the symbols are rather the paper's own, or measures."""
@@ -98,6 +109,8 @@ class _FamilyEvidence:
         best = self._best(likeliest, is_sure)
         if best is None:
             return None
+        if best.kind.startswith("numbered"):
+            return SymbolMeaning(self.name, best, self.position, self._held(best) == len(self.chains))
         if best is likeliest and is_sure:
             return SymbolMeaning(
                 self.name, best, self.position, True, "" if best is self.usual else self.proposal.source
@@ -158,7 +171,9 @@ class _FamilyEvidence:
     def _best(self, likeliest: CatalogueEntry | None, is_sure: bool) -> CatalogueEntry | None:
         """The entry under which most equations hold. A rival to a customary one must mend most of them."""
         failing = [chain for chain in self.chains if likeliest is None or not self.holds(likeliest, chain)]
-        needed = max(_CONVINCING, len(self.chains) // 2 + 1) if is_sure else 1 if likeliest else self.convincing
+        needed = 1 if likeliest else self.convincing
+        if is_sure and not self.key.tag.startswith("("):
+            needed = max(_CONVINCING, len(self.chains) // 2 + 1)
         best = likeliest
         for rival in self.entries if len(failing) >= needed else ():
             is_mending = rival is not likeliest and sum(self.holds(rival, chain) for chain in failing) >= needed

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Container, Iterable
 from dataclasses import replace
 
-from derive.verify.meanings.catalogue import CatalogueEntry
+from derive.verify.meanings.catalogue import CatalogueEntry, named
 from derive.verify.meanings.chains import EquationChain
 from derive.verify.meanings.definitions import is_explanation
 from derive.verify.meanings.drafts import Drafter
@@ -69,6 +69,9 @@ class _MeasureEvidence:
             Context(chain.head.label, "its label", True),
             Context(chain.lead_in, "the sentence before it", True),
         ]
+        is_qualified = any(entry.overrides for entry in named(chain.lead_in, self.entries))
+        if is_qualified and ends_with_cue("announces", chain.lead_in):
+            contexts.reverse()  # As in "the mean life of one unit is MTTF = ...".
         if self.symbol and not self.is_part:
             described = self.symbols.descriptions(long_run(self.symbol), chain.position)
             contexts += [Context(words, "its description", True) for words in described]
@@ -102,6 +105,9 @@ class _MeasureEvidence:
             if inherited and inherited.entry is right:
                 inherited.is_sure = True
             return self._meaning(right, True, "" if self._is_customary(right) else BY_EVIDENCE)
+        if self._is_models_term():
+            self.drafter.definitions.retired.add(self.chain)
+            return None
         likeliest = candidates[0] if candidates else None
         is_sure = likeliest is not None and self._is_customary(likeliest)
         is_sure |= (
@@ -170,7 +176,7 @@ class _MeasureEvidence:
         elif is_number and not self.proposal.is_near:
             proposed = [entry for entry in proposed if self._has_letter(entry) and self.chain.formula.is_display]
         silenced = [entry for entry in proposed if entry.overrides and self.proposal.is_near]
-        if self.drafter.is_money(self.chain):
+        if self.drafter.has_costs(self.chain):
             proposed = [*(entry for entry in self.entries if entry.kind == "profit" and entry.quantity), *proposed]
         known = [self.usual, inherited.entry if inherited and inherited.entry in self.entries else None]
         if inherited and self.proposal.is_near and inherited.entry not in proposed and proposed and not silenced:
@@ -197,7 +203,7 @@ class _MeasureEvidence:
             return not self._is_denied(entry)
         is_named = self._has_letter(entry) or (self.proposal.source == "its label")
         is_told = self.proposal.tells(entry) and not has_other_job(entry, self.contexts, self.entries)
-        is_told |= entry.kind == "profit" and self.drafter.is_money(self.chain) and self._is_only(entry)
+        is_told |= entry.kind == "profit" and self.drafter.has_costs(self.chain) and self._is_only(entry)
         is_result = self.proposal.is_near or self.chain.has_limit or not is_explanation(self.chain)
         return (
             bool(entry.quantity)
@@ -229,6 +235,15 @@ class _MeasureEvidence:
         if not self.symbol or entry.quantity not in self.catalogue.model.measures:
             return False
         return self.symbol == whole_symbol(letters.spelling.latex(letters.measure_symbol(entry.quantity)))
+
+    def _is_models_term(self) -> bool:
+        """Whether the equation is right for one of the model's numbered terms that is no measure, such as B_0^(2)."""
+        chain = self.chain
+        if not (self.symbol and self.symbol.tag.startswith("(") and chain.closed):
+            return False
+        if self._first_right(entry for entry in self.entries if self._is_models_own_symbol(entry)):
+            return False
+        return self.drafter.paper.trials.holds(self.drafter.draft(chain, chain.head, chain.closed[-1]).claim)
 
     def _is_limit_right(self, entry: CatalogueEntry) -> bool:
         """Whether a limit in the middle of the equation is this measure, which shows that it is meant."""

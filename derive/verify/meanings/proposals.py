@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from derive.verify.meanings.catalogue import CatalogueEntry, jobs_in, named, told_apart
+from derive.verify.meanings.catalogue import CatalogueEntry, is_work, jobs_in, named, told_apart
 from derive.verify.meanings.chains import EquationChain
 from derive.verify.meanings.phrases import stems
 
@@ -73,10 +73,12 @@ def _narrowed(
 
 
 def has_other_job(entry: CatalogueEntry, contexts: Sequence[Context], entries: Sequence[CatalogueEntry]) -> bool:
-    """Whether the nearest words that name any job name none of a measure's, so that the paper's may be another."""
+    """Whether the words name a job that a measure is not about, so that the paper's measure may be another."""
     own = jobs_in(" ".join(entry.telling))
     if not entry.is_declared or entry.each == "all times":
         return False
+    if entry.each == "time" and not own and not is_work(f"{entry.quantity} {entry.title}"):
+        return all(entry.telling.isdisjoint(stems(context.words)) for context in contexts)
     jobs = next(filter(None, (jobs_in(context.words) for context in contexts)), frozenset())
     is_general = not own and sum(other.kind == entry.kind for other in entries) == 1
     return bool(jobs) and jobs.isdisjoint(own) and not is_general

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
+from derive.errors import DeriveError
 from derive.tex.brackets import parse_nested
 from derive.tex.signs import GREEK_NAME
 from derive.tex.tree import Atom, Row, printed, spelled, split, walk
-from derive.verify.reading.indices import with_indices
+from derive.verify.reading.indices import index_values, with_indices
 from derive.verify.reading.symbols import (
     PrintedSymbol,
     any_word,
@@ -92,17 +93,10 @@ class Side:
 
     @cached_property
     def free_indices(self) -> frozenset[str]:
-        """The letters that stand for unnamed states in its subscripts. A sum with no upper limit gives a ∑."""
+        """The letters that stand for unnamed states in its subscripts. A sum with no stated range gives a ∑."""
         found = {letter for symbol in self.mentions for letter in indices_of(symbol)}
-        for row in (self.row, *(atom.parts for atom in walk(self.row))):
-            for index in (index for index, atom in enumerate(row) if atom.is_sign("∑", "∏")):
-                limits = {
-                    atom.text: spelled(atom.parts) for atom in row[index + 1 : index + 3] if atom.role == "script"
-                }
-                if not limits.get("^", "").isdigit():
-                    return frozenset(found | {"∑"})
-                found.discard(limits.get("_", "")[:1])
-        return frozenset(found)
+        ranges = list(_sum_ranges(self.row))
+        return frozenset(found | {"∑"} if None in ranges else found - {ranged[0] for ranged in ranges if ranged})
 
     def at_index(self, letter: str, value: int) -> Side:
         """The side with a number for one of its index letters."""
@@ -134,24 +128,32 @@ def _is_wording(atom: Atom) -> bool:
     return is_latin or atom.role in ("text", "word") or atom.is_sign(".")
 
 
+def _words_in(row: Row) -> str:
+    """Some letters and texts as words, parted where the source parts them."""
+    atoms = [inner for atom in row for inner in (atom.parts if atom.role == "word" and atom.parts else (atom,))]
+    typed = "".join(
+        f" {atom.text}" if n and atoms[n - 1].end < atom.start else atom.text for n, atom in enumerate(atoms)
+    )
+    words = typed.replace(".", " ").split()
+    return "".join(words) if all(len(word) == 1 for word in words) else " ".join(words)
+
+
 def _labelled(row: Row) -> tuple[str, Row]:
     """The words at the start of a row, and the row that names the symbol: the one after them, or else all of it."""
     count = next((index for index, atom in enumerate(row) if not _is_wording(atom)), len(row))
     if count and row[0].role == "text":
         count = next((index for index, atom in enumerate(row) if atom.role != "text"), len(row))
-    label = ""
-    for before, atom in zip((None, *row), row[:count], strict=False):
-        label += atom.text if before is None or before.end == atom.start else f" {atom.text}"
+    label = _words_in(row[:count])
     rest = row[count:]
     inside = parenthesized(rest, 0) if len(rest) == 1 else None
     if inside and (not count or len(label) >= _SHORTEST_LABEL):
         symbol = _mean_time(inside) or symbol_of(inside)
         if symbol and symbol.stem[0].isupper():
-            return label.strip(), inside
-        return (label.strip(), row[:count]) if count and symbol and not symbol_of(row) else ("", row)
+            return label, inside
+        return (label, row[:count]) if count and symbol and not symbol_of(row) else ("", row)
     if len(label) < _SHORTEST_LABEL or (rest and row[0].role != "text"):
         return "", row
-    return (label.strip(), rest or row) if not rest or symbol_of(rest) else ("", row)
+    return (label, rest or row) if not rest or symbol_of(rest) else ("", row)
 
 
 def _mean_time(row: Row) -> PrintedSymbol | None:
@@ -165,7 +167,22 @@ def _mean_time(row: Row) -> PrintedSymbol | None:
 @lru_cache(maxsize=1 << 12)
 def mentions(text: str) -> tuple[PrintedSymbol, ...]:
     """Each symbol that a text may use. Letters side by side count as a word too, and a power as a tag too."""
-    return tuple(dict.fromkeys(_mentions(parse_nested(text))))
+    found = list(_mentions(parse_nested(text)))
+    for letter, values in filter(None, _sum_ranges(parse_nested(text))):
+        indexed = [symbol for symbol in found if letter in symbol.subscript]
+        found += [x._replace(subscript=with_indices(x.subscript, {letter: value})) for x in indexed for value in values]
+    return tuple(dict.fromkeys(found))
+
+
+def _sum_ranges(row: Row) -> Iterator[tuple[str, list[int]] | None]:
+    """The index of each sum or product with its values, or None where they are not stated."""
+    for atoms in (row, *(atom.parts for atom in walk(row))):
+        for index in (index for index, atom in enumerate(atoms) if atom.is_sign("∑", "∏")):
+            limits = {atom.text: spelled(atom.parts) for atom in atoms[index + 1 : index + 3] if atom.role == "script"}
+            try:
+                yield index_values(limits, {})
+            except DeriveError:
+                yield None
 
 
 def _mentions(row: Row) -> Iterator[PrintedSymbol]:

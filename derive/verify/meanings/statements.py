@@ -90,9 +90,11 @@ class Statements:
         return [draft for draft in drafts if meaning or self._is_about_quantity(draft)]
 
     def _is_idle_guess(self, chain: EquationChain, meaning: SymbolMeaning) -> bool:
-        """Whether a guess is not worth a question: the symbol is an abbreviation, or only shares a measure's section."""
+        """Whether a guess is not worth a question: the symbol is an abbreviation, or just in a measure's section."""
         is_taken = any(other.is_sure and other.entry is meaning.entry for other in self.meanings.values())
-        is_far_fetched = meaning.why == BY_LETTER or (meaning.why == HEADING and (is_taken or bool(meaning.entry.argument)))
+        is_far_fetched = meaning.why == BY_LETTER or (
+            meaning.why == HEADING and (is_taken or bool(meaning.entry.argument))
+        )
         return bool(self.definitions.made_by(chain)) and (chain in self.parts or is_far_fetched)
 
     def _note_lacking(self, chain: EquationChain, meaning: SymbolMeaning) -> None:

@@ -22,7 +22,7 @@ _FAMILIES = ("period", "sojourn", "busy time")  # Those that a paper may use wit
 def explain_by_use(
     drafter: Drafter, meanings: Mapping[EquationChain, SymbolMeaning]
 ) -> dict[PrintedSymbol, SymbolMeaning]:
-    """The meanings of the unknown symbols under which most of the measures' equations hold, if they can then be read."""
+    """The meanings of the unknown symbols under which most of the measures' equations hold, or can be read."""
     trials, measures = drafter.paper.trials, drafter.symbols.measures
     blocked, by_stem = {}, defaultdict(list)
     for chain, meaning in meanings.items():

@@ -1,0 +1,193 @@
+"""What symbols are taken to mean, and what may then be said of an author. The texts are model-written.
+
+For `standby` with exponential repair, solved by hand: the MTSF is (2 lambda + theta)/lambda^2, and the states have
+the long-run weights theta^2, lambda theta and lambda^2. For the pair, the MTSF is (3 lambda + mu)/(2 lambda^2).
+"""
+
+import pytest
+
+import derive
+from derive.verify.claims import Use
+from derive.verify.findings import verify
+from derive.verify.papers import load
+from tests.helpers import chain, write
+
+HOLDS, DIFFERS, DOUBT, UNCHECKED, ASIDE, ROUGH = "holds", "differs", "doubt", "unchecked", "aside", "rough"
+MTSF = r"\frac{2\lambda+\theta}{\lambda^2}"
+SUM = r"\theta^2+\lambda\theta+\lambda^2"
+LAW = r"Let $g(t)=\theta e^{-\theta t}$. "
+
+
+@pytest.fixture(scope="module")
+def standby():
+    return derive.load("standby")._model
+
+
+@pytest.fixture(scope="module")
+def pair():
+    moves = [(0, 1, "2 lambda"), (1, 0, "mu"), (1, 2, "lambda"), (2, 1, "mu")]
+    return chain("110", *moves, parameters={"lambda": 0.02, "mu": 0.5})._model
+
+
+def verified(model, folder, text):
+    return verify(model, load(write(folder, text, "paper.md"), model), repair=False)
+
+
+def outcome(finding):
+    if finding.verdict != "not-checked":
+        return finding.verdict
+    if finding.relative_error is not None:
+        return ROUGH
+    return DOUBT if finding.doubt else ASIDE if finding.claim.aside else UNCHECKED
+
+
+def outcomes(model, folder, text):
+    return [outcome(finding) for finding in verified(model, folder, text).findings]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        # Evidence chooses a meaning, whatever the letter and with or without words.
+        (rf"We find $$\Xi = {MTSF}$$", [HOLDS]),
+        (rf"The repairer is idle for the fraction $$I = \frac{{\theta^2}}{{{SUM}}}$$", [HOLDS]),
+        (rf"The fraction of time for which the system is down is $$F = \frac{{\lambda^2}}{{{SUM}}}$$", [HOLDS]),
+        (rf"The mean time between visits is $$Y = \frac{{{SUM}}}{{\lambda\theta^2}}$$", [HOLDS]),
+        (r"The mean repair time is $m = 1/\theta$.", [HOLDS]),
+        # An edit or two make a guess sure.
+        (r"The average time to failure is $$L = \frac{2\lambda+\theta}{\lambda^3}$$", [DIFFERS]),
+        (rf"The server is idle for the fraction $$J = \frac{{\theta}}{{{SUM}}}$$", [DIFFERS]),
+        # So does the field's own symbol, or another equation that holds.
+        (r"$$MTTDL = e^{\lambda} + 7$$", [DIFFERS]),
+        (rf"The MTSF is $$L = {MTSF}$$ that is, $$L = e^\lambda + 7$$", [HOLDS, DIFFERS]),
+        (r"$$L = \lim_{s \to 0} R^*(s) = e^\lambda + 7$$ is the mean life.", [DIFFERS]),
+        # A guess never accuses.
+        (r"The mean time to failure is $$L = e^{\lambda} + 7$$", [DOUBT]),
+        (r"The mean time to failure of a single unit is $$L = \frac{1}{\lambda}$$", [ASIDE]),
+        (r"Each unit has $MTTF = 1/\lambda$.", [DOUBT]),
+        (r"The mean life of a component is $$MTTF = 1/\lambda$$", [DOUBT]),
+        (r"The variance of the time to failure is $$V = 1/\lambda^2$$", [UNCHECKED]),
+        (r"The MTBF is $$MTBF = e^\lambda + 7$$", [UNCHECKED]),
+        (r"The expected number of replacements is $$R_0 = p_{12}/\mu_0$$", [DOUBT]),
+        (r"The busy period due to inspection is $$B_0 = p_{12}$$", [DOUBT]),
+        (r"The availability target is $A_0 = 0.9999$ for $\lambda = 0.1$ and $\theta = 2$.", [DOUBT]),
+        (rf"The repairer is idle for the fraction $$I = 1 - \frac{{\theta^2}}{{{SUM}}}$$", [DIFFERS]),
+        (r"We choose $\lambda$ such that $$g^*(\lambda) = 1/2$$", [ASIDE]),
+        (r"The optimum satisfies $$K_1 g^*(\lambda) = K_2 \mu_0$$", [DOUBT]),
+        (r"A clerk may take $e = 2$ calls, and leaves at $8 + 6 = 2$ pm.", [ASIDE, ASIDE]),
+        (r"The poles are the roots of $$s^2 + (2\lambda + \theta)s + \lambda^2 = 0$$", [ASIDE]),
+        (r"Then $$s^2 + (2\lambda + \theta)s + \lambda^2 = 0$$", [ASIDE]),
+        ("# Availability\n\nPut $A = \\lambda + \\theta$. Then $$A_v = \\theta A/(\\theta A + \\lambda^2)$$", [HOLDS]),
+        # An excuse changes the test, and never cancels it.
+        (r"All times are exponential, and $$MTSF = \frac{\lambda+\theta}{\lambda^2}$$", [DIFFERS]),
+        (r"Taking all repairs to be zero, $$MTTF = 2/\lambda$$", [HOLDS]),
+        (r"Taking all repairs to be zero, $$MTTF = 3/\lambda$$", [DIFFERS]),
+        (rf"$$MTTF = {MTSF} \approx \theta/\lambda^2$$", [HOLDS, ROUGH]),
+        (r"$$MTTF = \frac{\lambda+\theta}{\lambda^2} \approx \theta/\lambda^2$$", [DIFFERS, ROUGH]),
+        (r"For $\lambda = 0.1$ and $\theta = 2$, $A_0 \approx 1$.", [HOLDS]),
+        (r"For $\lambda = 0.1$ and $\theta = 2$, $MTSF \approx 200$.", [ROUGH]),
+        (r"For $\lambda = 0.1$ and $\theta = 2$, $A_0 \approx 0.9876$.", [DIFFERS]),
+        # Definitions and statements over an index.
+        (r"$$A_v = \frac{1+\rho_1}{1+\rho_1+\rho_2}$$ where $\rho_i=(\lambda/\theta)^i$, $i=1,2$.", [HOLDS]),
+        (r"$$A_v = \frac{1+\rho_1}{1+\rho_1+\rho_2}$$ where $\rho_i=i\lambda/\theta$.", [DIFFERS]),
+        (r"$$A_v = \frac{1+r_1}{\sum_{k=0}^{2} r_k}$$ where $r_k=(\lambda/\theta)^k$, $k=0,1,2$.", [HOLDS]),
+        (r"$$\mu_i = 1/\lambda, \quad i = 0, 1$$", [HOLDS, DIFFERS]),
+        # Other schools' letters.
+        (r"$$\nu_0 = 1/\lambda, \quad \nu_1 = (1 - g^*(\lambda))/\lambda$$", [HOLDS, HOLDS]),
+        (
+            r"The mean sojourn times are $$\xi_0 = 1/\lambda, \quad \xi_1 = (1 + g^*(\lambda))/\lambda$$",
+            [HOLDS, DIFFERS],
+        ),
+        (r"$$H_0(t) = Q_{01}(t) * H_1(t), \quad H_1(t) = Q_{12}(t) + Q_{10}(t) * H_0(t)$$", [HOLDS, HOLDS]),
+        (
+            r"$$q_{10}(s) = g(s + \lambda), \quad p_{10} = g(\lambda), \quad p_{12} = g(\lambda)$$",
+            [HOLDS, HOLDS, DIFFERS],
+        ),
+        (r"$$T_0 = \mu_0 + T_1, \quad T_1 = \mu_1 + p_{10} T_0$$", [HOLDS, HOLDS]),
+        (r"$$A_0 = \frac{p_{10}\mu_0 + \mu_1}{p_{10}\mu_0 + m}$$ where $m$ is the mean repair time.", [HOLDS]),
+        (r"$$A_0 = \frac{p_{12}\mu_0 + \mu_1}{p_{10}\mu_0 + m}$$ where $m$ is the mean repair time.", [DIFFERS]),
+        (rf"$$MTSF(\lambda) = {MTSF}$$", [HOLDS]),
+        (r"$$\text{Mean time to failure} = (\mu_0 + \mu_1)/p_{10}$$", [DIFFERS]),
+        # A row of notation leaks into no other.
+        (
+            "| | |\n|---|---|\n| $n_i$ | mean repair time, $n_i=\\int \\bar{G}(t)\\,dt$ |\n"
+            "| $\\psi_i$ | mean sojourn time |\n\n$$A_0=\\frac{p_{10}\\psi_0+\\psi_1}{p_{10}\\psi_0+n_1}$$\n\n"
+            "# Particular case\n\n" + LAW + "Then $$n_1=1/\\theta$$",
+            [HOLDS, HOLDS],
+        ),
+        (
+            r"$A_0^*(s)=N(s)/D(s)$, where $$N(s)=M_0^*(1-q_{11}^{(2)*})+q_{01}^*M_1^*$$ "
+            r"$$D(s)=1-q_{11}^{(2)*}-q_{01}^*q_{10}^*$$ Since $D(0)=0$, $$A_0=\frac{N(0)}{D'(0)}$$",
+            [HOLDS, HOLDS, HOLDS],
+        ),
+    ],
+)
+def test_on_the_standby(standby, tmp_path, text, expected):
+    assert outcomes(standby, tmp_path, text) == expected
+
+
+def test_what_only_follows_from_the_papers_own_lines_does_not_hold(pair, tmp_path):
+    text = (
+        r"$$\lambda P_0 = \mu P_1$$ Solving gives $$P_1 = \frac{\lambda}{\mu} P_0$$ $$P_0 = \frac{\mu}{\mu + \lambda}$$"
+    )
+    first, *rest = verified(pair, tmp_path, text).findings
+    assert "only follows from the paper's other lines" in first.reason
+    assert list(map(outcome, [first, *rest])) == [UNCHECKED] * 3
+
+
+def test_an_identity_in_the_models_symbols_is_no_check(standby, tmp_path):
+    assert HOLDS not in outcomes(standby, tmp_path, r"$$X = \mu_0 + \mu_1$$ $$2X = 2\mu_1 + 2\mu_0$$")
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (r"$$R(s) = \frac{s + 3\lambda + \mu}{s^2 + (3\lambda + \mu)s + 2\lambda^2}$$", [HOLDS]),
+        (r"$$R(s) = \frac{s + 2\lambda + \mu}{s^2 + (3\lambda + \mu)s + 2\lambda^2}$$", [DIFFERS]),
+        (r"Per year, $\mu = \frac{8760}{4} = 2190$, and $P_0 \approx 1$.", [ASIDE]),
+        (
+            r"Take $\lambda = 0.2\ \mathrm h^{-1}$ and $\mu = 1\ \mathrm h^{-1}$. Then $$A_\infty = \frac{35}{37}$$",
+            [HOLDS],
+        ),
+        (r"Lifetimes and repair times are exponential. $$MTTF = \frac{2\lambda + \mu}{2\lambda^2}$$", [DIFFERS]),
+    ],
+)
+def test_on_a_markov_pair(pair, tmp_path, text, expected):
+    assert outcomes(pair, tmp_path, text) == expected
+
+
+def test_an_approximation_has_its_relative_error(pair, tmp_path):
+    (finding,) = verified(pair, tmp_path, r"$$MTTF \approx \frac{\mu}{2\lambda^2}$$").findings
+    assert finding.relative_error == pytest.approx(0.5 / 0.56 - 1)
+
+
+def test_a_doubt_keeps_the_finding_that_it_would_be(standby, tmp_path):
+    (finding,) = verified(standby, tmp_path, r"The mean time to failure is $$L = e^{\lambda} + 7$$").findings
+    assert finding.doubt == "Is $L$ the mean time to system failure?"
+    assert (finding.if_meant.verdict, finding.claim.left_side) == (DIFFERS, "L")
+
+
+def test_every_equation_is_accounted_for(standby, tmp_path):
+    text = LAW + r"$$MTSF = N/\lambda^2$$ where $N = 2\lambda + \theta$. $$\mu_i = \sum_j m_{ij}$$ $$Z = \lambda\mu_1$$"
+    found = verified(standby, tmp_path, text)
+    assert [use for _, use in found.account] == [Use.SERVED, Use.CHECKED, Use.SERVED, Use.ASIDE, Use.UNCHECKED]
+
+
+def test_the_papers_own_letters_are_kept(standby, tmp_path):
+    assert verified(standby, tmp_path, r"$$\psi_0 = 1/\lambda$$ $$\psi_1 = p_{12}/\lambda$$").claims.letters == {
+        "mu": "psi"
+    }
+
+
+@pytest.mark.parametrize(
+    "measures", [{"full_availability": "time(x = 0)"}, {"waiting": "mean(x)", "idle": "time(x = 0)"}]
+)
+def test_a_measures_name_in_our_own_derivation_misleads_nothing(tmp_path, measures):
+    rules = [
+        {"when": "x < 2", "set": {"x": "x + 1"}, "rate": "(2 - x) lambda"},
+        {"when": "x > 0", "set": {"x": "x - 1"}, "rate": "mu"},
+    ]
+    keys = {"parameters": {"lambda": 0.01, "mu": 2}, "variables": {"x": "0..2"}, "up": "x < 2"}
+    model = derive.Model(rules=rules, measures=measures, **keys)
+    found = verify(model._model, load(write(tmp_path, model.latex(), "own.tex"), model._model), repair=False)
+    assert {outcome(finding) for finding in found.everything} <= {HOLDS, ASIDE}
