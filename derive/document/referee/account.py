@@ -25,15 +25,19 @@ def account(cite: Citer) -> list[Block]:
     correct = cite.entries([entry for entry in right if name(entry) not in faulty])
     if beside_errors:
         correct += ["; also the rest of " if correct else "the rest of ", *cite.entries(beside_errors)]
+    unchecked = [finding for findings in report.unchecked.values() for finding in findings]
     groups: dict[str, list[Inline]] = {
         "Correct": correct,
         "With errors": cite.entries([_with_faults(entry) for entry in report.entries if entry.faults]),
         "In question": cite.claims(group[0] for group in report.doubts),
         "Approximate": cite.claims(report.approximations),
         "Used as definitions or values": cite.entries([entry for entry in report.entries if entry.use is Use.SERVED]),
+        "General theory, or not about the model": cite.claims(x for x in unchecked if x.claim.aside),
     }
     items: list[Text] = [[Strong(f"{title}: "), *parts, "."] for title, parts in groups.items() if parts]
-    for reason, findings in report.unchecked.items():
+    for reason, group in report.unchecked.items():
+        if not (findings := [finding for finding in group if not finding.claim.aside]):
+            continue
         is_unread = report.entry_of[findings[0].claim.id].item.kind == "unread"  # Its reason ends with advice.
         why = prose(cite.model, reason.partition("; ")[0] if is_unread else reason)
         items.append([Strong("Not checked: "), *cite.claims(findings), *([". ", *sentence(why)] if why else ["."])])

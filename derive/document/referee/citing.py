@@ -68,6 +68,12 @@ class Citer:
         others = (x for x in self.report.verification.findings if x.measure == finding.measure and x.claim.formula)
         return finding.decision.particular and not all(other.decision.particular for other in others)
 
+    def exactly(self, finding: Finding) -> list[Inline]:
+        """One claim, told from any other wrong one under its number, as in "the MTSF in equation (17)"."""
+        number = self.report.entry_of[finding.claim.id].item.number
+        alike = [x for x in self.report.faults if number and self.report.entry_of[x.claim.id].item.number == number]
+        return [*self.subject(finding), " in ", *self.claim(finding)] if len(alike) > 1 else self.claim(finding)
+
     def title(self, finding: Finding) -> list[Inline]:
         """A claim with what it is about, as in "equation (7): the MTSF"."""
         entry = self.report.entry_of[finding.claim.id]

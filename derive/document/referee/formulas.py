@@ -32,6 +32,7 @@ from derive.verify.reading.formula import MAIN
 from derive.verify.reading.symbols import whole_symbol
 from derive.verify.records import Finding
 from derive.verify.repair.records import Repair
+from derive.wording import plural
 
 if TYPE_CHECKING:
     from sympy import Expr
@@ -163,7 +164,7 @@ class FaultWriter:
         lines: list[Text] = []
         for name, marked in marked_parts(repair, finding).items():
             if name != MAIN and not self._is_new((name, marked), finding):
-                lines.append([Quoted.of(name), " is mended as under ", *self.cite.claim(self._given[name, marked])])
+                lines.append([Quoted.of(name), " is mended as under ", *self.cite.exactly(self._given[name, marked])])
             else:
                 lines.append(stated(name, marked))
         words: list[Inline] = [f"{repair_outcome(repair)}:"]
@@ -182,7 +183,7 @@ class FaultWriter:
             formulas.append(correction.value)
             words.append(", where" if equations else ".")
         self.symbol_names |= self.evidence.corrector.symbol_names(formulas)
-        remarks = [self._earlier([x for x in definitions if x not in equations]), self._new_symbols(formulas)]
+        remarks = [self._earlier([x for x in definitions if x not in equations], formulas), self._new_symbols(formulas)]
         closing = [Paragraph(listed(map(sentence, filter(None, remarks)), " ", " "))] if any(remarks) else []
         return [Paragraph(words), EquationGroup(equations, packed=False, numbered=False), *closing]
 
@@ -190,14 +191,14 @@ class FaultWriter:
         """The words that bring in a correction, and its main equation unless the words have it."""
         if correction.in_time:
             is_same = self._gives(finding, correction.in_time.sides[0].record)
-            return ["It should read" if is_same else "It should follow from"], [correction.in_time]
+            return ["The true formula is" if is_same else "It should follow from"], [correction.in_time]
         if finding.in_time:
             return ["Its Laplace transform should be"], [equal(correction.value)]
         if (left := self._left_symbol(finding)) is not None:
-            return ["It should read"], [equal(left, correction.value)]
+            return ["The true formula is"], [equal(left, correction.value)]
         if correction.value.count_ops() < _SHORT_FORMULA:
-            return ["It should be ", correction.value], []
-        return ["It should be"], [equal(correction.value)]
+            return ["The true formula is " if correction.value.free_symbols else "It should be ", correction.value], []
+        return ["The true formula is"], [equal(correction.value)]
 
     def _gives(self, finding: Finding, record: Symbol) -> bool:
         """Whether a claim's left-hand side is this function itself, and not its integral, say."""
@@ -215,14 +216,14 @@ class FaultWriter:
         self.symbol_names[symbol := Variable(f"printed {latex}")] = latex
         return symbol
 
-    def _earlier(self, definitions: list[Equation]) -> list[Inline]:
-        """Where the definitions that are not repeated are to be found."""
-        if not definitions:
+    def _earlier(self, definitions: list[Equation], formulas: list[Expr]) -> list[Inline]:
+        """Where those definitions stand that some formulas use, and that are not repeated."""
+        used = [x for x in definitions if any(x.sides[0] in formula.free_symbols for formula in formulas)]
+        if not used:
             return []
-        names = [definition.sides[0] for definition in definitions]
-        shown = listed(names) if len(names) < 5 else ["the other parts"]
-        places = self.cite.claims(self._given[definition] for definition in definitions)
-        return ["here ", *shown, " is" if len(names) == 1 else " are", " as in the correction of ", *places]
+        sources = {self._given[x].claim.id: self._given[x] for x in used}.values()
+        names, places = listed(x.sides[0] for x in used), listed(map(self.cite.exactly, sources))
+        return ["here ", *names, f" {plural(len(used), 'is', 'are')} as in the correction of ", *places]
 
     def _new_symbols(self, formulas: list[Expr]) -> list[Inline]:
         """What the symbols of a correction mean, where the paper does not have them. One stands for all of a kind."""

@@ -52,6 +52,7 @@ def measure_words(model: CheckedModel, name: str) -> str:
 def prose(model: CheckedModel, message: str) -> list[Inline]:
     """A message with its mathematics set as such, each measure's name in words, and no advice."""
     text = _TYPED_SYMBOL.sub(lambda match: f"${names.latex(match[1])}_{{{match[2]}}}$", without_advice(message))
+    text = re.sub(r"(?<=symbol )'([^'$]+'*)'", r"$\1$", text)
     found: list[Inline] = []
     position = 0
     for match in _MATHEMATICS.finditer(text):
