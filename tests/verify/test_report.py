@@ -7,6 +7,7 @@ import zipfile
 
 import pytest
 
+from derive import pandoc
 from derive.document.referee.prose import without_advice
 from derive.render.pdf import compile_document
 from tests.helpers import STANDBY, close, run, run_json, write
@@ -78,6 +79,20 @@ def test_passages_are_written_as_the_paper_writes_them(tmp_path, printed, expect
 def test_a_function_of_time_is_corrected_in_time(tmp_path):
     text = report(tmp_path, claims(tmp_path, {"quantity": "q_{10}(t)", "formula": "g(t)"}), "--quick")
     assert r"q_{10}(t) = e^{- \lambda t} g(t)" in text
+
+
+def test_the_true_formula_is_given_where_it_is_plainer_than_the_repair(tmp_path):
+    text = report(tmp_path, paper(tmp_path, r"The mean sojourn time is $$\mu_0 = \frac{1}{2\lambda}$$"))
+    assert r"\mu_{0} = \frac{1}{\lambda}" in text
+    assert "boxed" not in text
+
+
+def test_a_word_paper_gets_a_comment_in_its_own_letters(tmp_path):
+    text = "The mean sojourn times are\n\n" r"$$\psi_0 = 1/\lambda$$ $$\psi_1 = \frac{1 + g^*(\lambda)}{\lambda}$$"
+    content = pandoc.run(["--from=markdown", "--to=docx", "--output=-"], text.encode(), "write the paper")
+    assert run("verify", "standby", write(tmp_path, content, "paper.docx"), "--out", tmp_path / "out").exit_code == 1
+    comments = zipfile.ZipFile(tmp_path / "out/paper.marked.docx").read("word/comments.xml").decode()
+    assert "The formula for ψ₁ does not hold. It should be" in comments
 
 
 def test_a_report_has_no_ids_and_no_names_from_the_model_file(tmp_path):

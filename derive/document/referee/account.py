@@ -69,6 +69,7 @@ def method(cite: Citer) -> list[Block]:
     blocks: list[Block] = [Paragraph(words)]
     notes = (prose(model, note) for note in report.verification.claims.notes)
     blocks += [Paragraph(note) for note in notes if note]
-    if said := readings(model, report.readings):
+    # A note that begins with "it" is about one formula, and means nothing away from that.
+    if said := readings(model, (note for note in report.readings if not note.lower().startswith("it "))):
         blocks.append(Paragraph(["The notation was read as follows. ", *listed(said, " ", " ")]))
     return blocks

@@ -21,10 +21,12 @@ from derive.document.disputes import SIDES_AT_FAULT, exact_repairs, marked_parts
 from derive.document.habits import symbol_latex
 from derive.document.referee.citing import Citer
 from derive.document.referee.prose import measure_words, prose, readings, sentence, values_of
-from derive.document.verdicts import Verdict, disputed_values
+from derive.document.verdicts import Evidence, Verdict, disputed_values
 from derive.notation.digits import number
 from derive.notation.equations import Equation, equal
 from derive.solve.measures import rewards_in
+from derive.tex.brackets import parse_nested
+from derive.tex.tree import walk
 from derive.verify.claims import Quotation
 from derive.verify.marked.copies import in_printed_scale
 from derive.verify.proof.decide import EXPONENTIAL_ONLY, HOLDS, UNREADABLE
@@ -61,6 +63,23 @@ def right_number(finding: Finding) -> str:
     judged = finding.claim.value.text if finding.claim.value else ""
     right = in_printed_scale(finding.corrected, printed_number(finding), judged)
     return right.replace(r"\%", "%").replace("%", r"\%")
+
+
+def is_repair_clumsy(evidence: Evidence, finding: Finding) -> bool:
+    """Whether the true formula serves better than an exact repair, as 1/λ does than 2/(2λ).
+
+    A particular case that inherits its error is mended only by a symbol that has no place in it.
+    """
+    correction = evidence.correction(finding)
+    if correction is None or finding.measure:
+        return correction is not None and finding.decision.particular and bool(finding.follows_from)
+    true = evidence.corrector.in_papers_letters(finding, correction)
+    mended = "".join(text for repair in exact_repairs(finding) for text in repair.texts.values())
+    return bool(true) and _operands(true) < _operands(mended)
+
+
+def _operands(formula: str) -> int:
+    return sum(atom.role in ("letter", "number") for atom in walk(parse_nested(formula)))
 
 
 class FaultWriter:
@@ -145,6 +164,8 @@ class FaultWriter:
             return [Paragraph(["It should be ", Quoted.of(right_number(finding)), "."])]
         exact = exact_repairs(finding)
         repairs = exact or (finding.diagnosis.repairs if finding.diagnosis else [])
+        if exact and is_repair_clumsy(self.evidence, finding):
+            exact = repairs = []
         if not exact:  # A partial repair that was shown before adds nothing to the true formula.
             repairs = [x for x in repairs if not self._given.keys() >= set(marked_parts(x, finding).items())]
         blocks = [block for repair in repairs for block in self._repair(finding, repair)]

@@ -7,7 +7,7 @@ from functools import partial
 from derive.document.blocks import Inline, Quoted
 from derive.document.disputes import Report, exact_repairs
 from derive.document.referee.citing import Citer
-from derive.document.referee.formulas import right_number
+from derive.document.referee.formulas import is_repair_clumsy, right_number
 from derive.document.referee.prose import prose, sentence
 from derive.verify.marked.copies import NoteWriter
 from derive.verify.proof.decide import EXPONENTIAL_ONLY, UNREADABLE
@@ -57,7 +57,8 @@ def _right_form(cite: Citer, finding: Finding) -> str:
     """What a wrong claim should be, in the paper's letters, if that is short."""
     if finding.claim.value:
         return f"${right_number(finding)}$" if finding.corrected else ""
-    mended = {name: text for repair in exact_repairs(finding) for name, text in repair.texts.items()}
+    repairs = [] if is_repair_clumsy(cite.report.evidence, finding) else exact_repairs(finding)
+    mended = {name: text for repair in repairs for name, text in repair.texts.items()}
     forms = [text if name == MAIN else f"{name} = {text}" for name, text in mended.items()]
     if not forms and finding.correct_text:
         forms = [finding.correct_text]

@@ -42,11 +42,11 @@ def _errors(cite: Citer) -> Iterable[list[Inline]]:
     own = [finding for finding in faults if not _causes(cite, finding)]
     if wrong := [finding for finding in own if finding.verdict != UNREADABLE]:
         yield ["there is an error in " if len(wrong) == 1 else "there are errors in ", *cite.claims(wrong, _MOST_NAMED)]
+    if inherited:
+        carry = "this error carries" if len(wrong) == 1 else "these errors carry"
+        yield [f"{carry} over into ", *cite.claims(inherited, _MOST_NAMED)]
     if unreadable := [finding for finding in own if finding.verdict == UNREADABLE]:
         yield [*cite.claims(unreadable, _MOST_NAMED), " cannot be read as printed"]
-    if inherited:
-        carry = "this error carries" if len(own) == 1 else "these errors carry"
-        yield [f"{carry} over into ", *cite.claims(inherited, _MOST_NAMED)]
 
 
 def _causes(cite: Citer, finding: Finding) -> list[str]:
