@@ -37,6 +37,7 @@ class SteadyForms:
         self._defaults, self._checked, self._watched = defaults, checked, watched
         self._forms: dict[Node, Node] = {}
         self._sizes: dict[Node, Node] = {}  # Of the terms of each sum.
+        self._logarithms: dict[Node, Node | None] = {}
         self._expanders = [Expander(self, order) for order in range(1, _HIGHEST_ORDER + 1)]
         self._excess = cache(self._excess_over_one)
         self.is_near_one = cache(self._is_near_one)
@@ -60,10 +61,15 @@ class SteadyForms:
 
     def logarithm(self, node: Node) -> Node | None:
         """The logarithm of a product of exponentials, powers and factors near 1, as a sum. None for anything else."""
+        for part in ordered([node], lambda part: part.op not in ("named", "^", "*", "/"), self._logarithms):
+            self._logarithms[part] = self._log_from_operands(part)
+        return self._logarithms[node]
+
+    def _log_from_operands(self, node: Node) -> Node | None:
         if _is_call(node, "exp"):
             return node.args[0]
         if node.op == "named":
-            return self.logarithm(node.args[0])
+            return self._logarithms[node.args[0]]
         if node.op == "^":
             base, exponent = node.args
             inner = self._log_of_factor(base)
@@ -77,7 +83,7 @@ class SteadyForms:
         return ZERO if node is ONE else None
 
     def _log_of_factor(self, node: Node) -> Node | None:
-        found = self.logarithm(node)
+        found = self._logarithms[node]
         return call("log", node) if found is None and self.is_near_one(node) else found
 
     def _is_near_one(self, node: Node) -> bool:
@@ -206,9 +212,11 @@ def _signed_terms(node: Node) -> tuple[list[Node], list[Node]]:
     added: list[Node] = []
     subtracted: list[Node] = []
     pending = [(node, True)]
+    opened: set[Node] = set()  # A sum that occurs again counts as one term, or shared parts would multiply.
     while pending:
         part, is_added = pending.pop()
-        if part.op in ("+", "-"):
+        if part.op in ("+", "-") and part not in opened:
+            opened.add(part)
             pending += [(part.args[0], is_added), (part.args[1], is_added == (part.op == "+"))]
         elif part.op == "neg":
             pending.append((part.args[0], not is_added))

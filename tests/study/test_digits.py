@@ -224,3 +224,9 @@ def test_a_race_with_a_law_too_narrow_for_floats_is_refused():
     timers = {"f": "inverse_gaussian(5e-18, 2)", "g": "erlang(2, 1e-6)"}
     with pytest.raises(derive.DeriveError, match="too extreme"):
         chain("100", (0, 1, "f"), (0, 2, "g"), timers=timers).evaluate()
+
+
+def test_relations_that_share_their_parts_are_not_written_out():
+    squares = {f"q{n + 1}": f"q{n} q{n}" for n in range(40)}
+    model = chain("10", (0, 1, "1 - q40"), parameters={"x": 1e-30, "q0": "1 - x", **squares})
+    assert model.function("mtsf")() == close(1e30 / 2**40)
