@@ -59,6 +59,16 @@ LAYOUTS = {
     "in time": ("t | R(t) | Availability\n0 | 1.0000 | 1.0000\n10 | <0.9574> | 0.9976", "Results"),
     "a key in words": ("Failure rate | MTSF\n0.1 | 220.0\n0.2 | <60.00>\n0.5 | 12.00", "Results"),
     "a symbol that only its numbers explain": ("λ | $Ω$\n0.1 | 220.0\n0.2 | <60.00>\n0.5 | 12.00", "Results"),
+    "arrows": ("θ → | 2 | 3\nλ ↓ | | \n0.1 | 220.0 | 320.0\n0.2 | <60.00> | 85.00", "MTSF"),
+    "a row of units": ("λ | MTSF | Availability\n(per hour) | (hours) | (%)\n0.2 | <60.00> | 99.099", "Results"),
+    "tuples": ("$(λ, θ)$ | MTSF\n(0.1, 3) | <320.0>\n(0.2, 2) | 60.00", "Results"),
+    "keys on the right": ("MTSF | λ | θ\n<320.0> | 0.1 | 3\n85.00 | 0.2 | 3", "Results"),
+    "panels": ("λ | θ = 3\n(a) MTSF | \n0.1 | <320.0>\n(b) Availability | \n0.1 | 0.99893", "Results"),
+    "the kernel": (
+        "λ | $p_{10}$ | $μ_1$\n0.1 | 0.95238 | 0.47619\n0.2 | <0.90909> | 0.45455\n0.5 | 0.80000 | 0.40000",
+        "Results",
+    ),
+    "with and without repair": ("λ | With repair | Without repair\n0.1 | 220.0 | 20.00\n0.2 | <60.00> | 10.00", "MTSF"),
     "laws in words": ("λ | Exponential | Constant repair time\n0.1 | 220.0 | 215.04\n0.2 | <60.00> | 57.542", "MTSF"),
 }
 
@@ -111,6 +121,22 @@ def test_the_ids_of_cells(tmp_path):
 def test_a_guess_never_accuses(tmp_path, text, reason):
     (record,) = found(tmp_path, text).values()
     assert record["verdict"] == "not-checked" and reason in record["reason"] and record["doubt"]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "λ | Model I | Model II\n0.1 | 220.0 | 10.00\n0.2 | 60.00 | 5.000",
+        "Parameter | Low | High | MTSF (low) | MTSF (high)\nλ | 0.05 | 0.2 | 840.0 | 60.00\nθ | 1 | 3 | 120.0 | 320.0",
+        "Parameter | +10% | +50%\nλ | 183.5 | 102.2\nθ | 240.0 | 320.0",
+        "Number of units n | MTSF\n2 | 220.0\n3 | 4430.0",
+        "λ | Spares | MTSF\n0.1 | 1 | 220.0\n0.2 | 2 | 615.0",
+        "$λ/θ$ | MTSF\n0.05 | 220.0\n0.1 | 60.00",
+        "λ | MTSF\n0.1 | 221.0 (3.1)\n0.2 | 60.4 (1.2)",
+    ],
+)
+def test_a_layout_that_is_not_understood_is_listed_and_never_accused(tmp_path, rows):
+    assert set(verdicts(tmp_path, table(rows))) - {"holds"} == {"not-checked"}
 
 
 def test_a_table_that_is_wrong_throughout_at_stated_values_differs(tmp_path):

@@ -330,7 +330,8 @@ def is_notation(formula: PaperFormula) -> bool:
     if table and sentence.cell:
         first = table.rows[sentence.cell.row][0]
         is_explained = first.whole and whole_symbol(first.whole.text) and len(sentence.words.split()) > 1
-        return is_titled or bool(is_explained)
+        is_arrow = "→" in formula.relations  # In a heading, it points to a parameter's values.
+        return is_titled or is_arrow or bool(is_explained)
     first_formula = sentence.formulas[0]
     opens_with_symbol = not first_formula.relations and not sentence.words_before(first_formula).strip(" -•*")
     return is_titled and not formula.is_display and (sentence.is_list_item or opens_with_symbol)

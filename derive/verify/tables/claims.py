@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -20,8 +21,10 @@ from derive.verify.tables.headings import HeadingReader
 from derive.verify.tables.hypotheses import TableHypotheses
 from derive.verify.tables.layout import ResultSeries, TableEntry, TableLayout
 from derive.verify.tables.numbers import read_worded_results
+from derive.verify.tables.scales import AS_PRINTED
 
 _CORNER_GUESS = Guess("its corner does not say which parameter runs down the side", "Which parameter do the rows vary?")
+_FIRST_COLUMN_GUESS = Guess("its first column is not understood", "What does the first column of numbers hold?")
 _MOST_REFUTED = 2  # A guess that so many series have failed to bear out is not tried on more.
 _SETTLING_DIGITS = 4
 
@@ -73,28 +76,31 @@ class _TableReader:
         if is_of_parameters:
             layout.series = [x for x in layout.series if any(heading.names_measure for heading in x.headings)]
             layout.series = [x for x in layout.series if not any(heading.key for heading in x.headings)]
-        plain = [series for series in layout.series if not self.hypotheses.is_no_measure(series)]
-        plain = [series for series in plain if self._is_about_model(series)]
-        weighed = self._weighed(plain, layout)
+        weighed = self._weighed(layout)
         if layout.has_open_corner and not any(x.is_judged for x in weighed):
-            swapped = self._layout(is_swapped=True)
-            other = self._weighed([x for x in swapped.series if not self.hypotheses.is_no_measure(x)], swapped)
-            weighed = other if any(x.is_judged for x in other) else weighed
+            swapped = self._weighed(self._layout(is_swapped=True))
+            weighed = swapped if any(x.is_judged for x in swapped) else weighed
         weighed = [x for x in self._settled(weighed) if x.is_judged or not self.hypotheses.is_suspect(x.series)]
         groups = defaultdict(list)
         for x in weighed:
-            is_unnamed = not x.is_judged and any(map(self.reader.unexplained, x.series.headings))
-            groups["other" if is_unnamed else x.reading.quantity].append(x)
+            groups["other" if self._is_obscure(x) else x.reading.quantity].append(x)
         has_rest = len(weighed) < len(layout.series)
         for quantity, group in groups.items():
-            title = quantity.replace("1 - ", "un")
+            title = re.sub(r"[\\{}]", "", quantity.replace("1 - ", "un"))
             self._add_group(self.name if len(groups) == 1 and not has_rest else f"{self.name}-{title}", group)
         for cell in layout.unread if any(x.is_judged for x in weighed) else []:
             self._pass_over(f"{self.name}-cell", "this cell is no plain number", location=cell.location)
         if (has_rest or not groups) and not is_of_parameters:
             subject = "a part of it" if groups else "it"
             reason = f"by its caption and headings, {subject} holds no plain values of the model's measures"
-            self._pass_over(f"{self.name}-other" if groups else self.name, reason, aside=True)
+            names_measure = any(self.reader.of_cell(cell).names_measure for cell in self.table.rows[0])
+            is_unread = names_measure and not layout.series
+            reason = "its cells are no plain numbers" if is_unread else reason
+            self._pass_over(f"{self.name}-other" if groups else self.name, reason, aside=not is_unread)
+
+    def _is_obscure(self, weighed: WeighedSeries) -> bool:
+        """Whether neither its headings nor its numbers tell what a series is."""
+        return not weighed.is_judged and any(map(self.reader.unexplained, weighed.series.headings))
 
     def _layout(self, is_swapped: bool) -> TableLayout:
         return TableLayout(self.table, self.reader, self.hypotheses.caption, names.key(self.hint.vary), is_swapped)
@@ -105,16 +111,23 @@ class _TableReader:
         sets_values = any(value.name in known for heading in series.headings for value in heading.values)
         return bool(series.varied or sets_values or self.hypotheses.quantities(series))
 
-    def _weighed(self, all_series: Sequence[ResultSeries], layout: TableLayout) -> list[WeighedSeries]:
+    def _weighed(self, layout: TableLayout) -> list[WeighedSeries]:
+        """The series that may be the model's results, each in the reading that its numbers bear out, if any."""
+        plain = [x for x in layout.series if not self.hypotheses.is_no_measure(x) and self._is_about_model(x)]
+        placed = [series for series in plain if any(entry.keys is not None for entry in series.entries)]
+        likeliest = {series: next(self.hypotheses.readings(series, plain[0])) for series in placed}
+        claimed = Counter(_what_is_claimed(reading) for reading in likeliest.values())
         found: list[WeighedSeries] = []
-        for series in all_series:
-            if not any(entry.keys is not None for entry in series.entries):
-                found.append(WeighedSeries(series, NumberReading("other", [], (), "its rows have no values"), False))
+        for series in plain:
+            if series not in placed:
+                reason = "its rows differ in something that is no parameter of the model"
+                found.append(WeighedSeries(series, NumberReading("other", [], (), reason), False))
                 continue
-            corner = (_CORNER_GUESS,) if layout.has_open_corner else ()
-            readings = (
-                x._replace(guesses=(*x.guesses, *corner)) for x in self.hypotheses.readings(series, all_series[0])
-            )
+            guesses = [_CORNER_GUESS] if layout.has_open_corner else []
+            if claimed[_what_is_claimed(likeliest[series])] > 1:
+                reason = f"its column {series.column} differs from another in something that is not understood"
+                guesses.append(Guess(reason, f"What sets column {series.column} of the results apart?"))
+            readings = (x._replace(guesses=(*x.guesses, *guesses)) for x in self.hypotheses.readings(series, plain[0]))
             first = next(readings)
             alike = [x for x in found if (x.reading.quantity, x.reading.guesses) == (first.quantity, first.guesses)]
             is_refuted = len(alike) >= _MOST_REFUTED and not any(x.is_judged for x in alike) and len(first.claims) > 1
@@ -141,12 +154,19 @@ class _TableReader:
             for key, digits in evidence.items()
             if 3 * digits.count(None) <= len(digits) and sum(filter(None, digits)) >= _SETTLING_DIGITS
         }
+        # An obscure first column may hold the values of something that changes from row to row.
+        is_open = bool(weighed) and self._is_obscure(weighed[0]) and not weighed[0].series.headings[0].values
         found = []
         for series, reading, is_judged in weighed:
-            doubt = questions(guess for guess in reading.guesses if (reading.quantity, guess) not in settled)
+            unsettled = [guess for guess in reading.guesses if (reading.quantity, guess) not in settled]
+            is_beside = is_open and series.column > weighed[0].series.column and not self._holds_mostly(reading)
+            doubt = questions([*unsettled, _FIRST_COLUMN_GUESS] if is_beside else unsettled)
             reading = reading._replace(claims=[replace(claim, doubt=doubt) for claim in reading.claims])
             found.append(WeighedSeries(series, reading, is_judged or not (doubt or reading.obstacle)))
         return found
+
+    def _holds_mostly(self, reading: NumberReading) -> bool:
+        return 4 * sum(self.paper.holding(reading.claims)) > 3 * len(reading.claims)
 
     def _add_group(self, name: str, group: list[WeighedSeries]) -> None:
         """Add the series of one quantity: as a table if one parameter runs down their side, and else cell by cell."""
@@ -200,6 +220,12 @@ class _TableReader:
         self.paper.add(claim, self.table, name)
 
 
+def _what_is_claimed(reading: NumberReading) -> tuple[object, ...]:
+    settings = (frozenset((x.name, x.text) for x in claim.at) for claim in reading.claims)
+    return reading.claims[0].quantity.text, *settings
+
+
 def _note(group: Sequence[WeighedSeries]) -> str:
-    reasons = dict.fromkeys(guess.reason for x in group if x.is_judged for guess in x.reading.guesses)
+    guesses = [guess for x in group if x.is_judged for guess in x.reading.guesses]
+    reasons = dict.fromkeys(guess.reason for guess in guesses if guess != AS_PRINTED)
     return f"The reading that the numbers bear out is taken, since {', and '.join(reasons)}." if reasons else ""

@@ -15,9 +15,9 @@ from derive.tex.tree import printed
 from derive.verify.meanings.catalogue import kinds_named
 from derive.verify.meanings.paper import Paper
 from derive.verify.meanings.phrases import stem_set, stems, usage
-from derive.verify.reading.symbols import any_word, symbols_in
+from derive.verify.reading.symbols import any_word, symbols_in, whole_symbol
 from derive.verify.source.tree import PaperFormula, Sentence, TableCell
-from derive.verify.stated.amounts import NUMBER, plain_number, typed, without_units
+from derive.verify.stated.amounts import NUMBER, amount_in, plain_number, typed, without_units
 from derive.verify.stated.conditions import conditions_in
 from derive.verify.stated.laws import families_in
 from derive.verify.stated.values import StatedValue, name_in, prose, values_of
@@ -29,11 +29,10 @@ SCALE = re.compile(
 )
 # Words that a heading may have without saying anything new about its numbers.
 _PLAIN_WORDS = """
-    base baseline nominal default value values exact analytic analytical theoretical computed calculated
-    numerical formula eq equation result results distribution law case set with without no for at when of in on per unit
-    parameter symbol measure index indices metric quantity system model proposed present steady state
-    long run time rate rates repair low medium high level row sr sl s serial variation varying different phase stage
-    annual function performance cited i ii iii iv v vi b c d"""
+    base baseline nominal default value exact analytic analytical theoretical computed calculated numerical formula eq
+    equation result distribution law with without no for at when of in on per unit parameter symbol measure index
+    indices metric quantity system proposed present steady state long run time rate repair variation varying different
+    phase stage annual function performance"""
 _REFERENCE = (
     r"(?:Tables?|Fig(?:ure)?s?|Eq(?:uation|n)?s?|Sections?|[Cc]ase|[Ss]et|[Ss]tates?|Erlang|Example)\.?[ ~-]*\(?"
 )
@@ -65,6 +64,19 @@ class TableHeading:
         """The parameter whose values stand under it, if it names one and nothing else."""
         return self.parameters[0] if len(self.parameters) == 1 and not (self.names_measure or self.symbols) else ""
 
+    @property
+    def is_unit(self) -> bool:
+        """Whether it is only a unit or a scale, such as (per hour) or (%)."""
+        rest = SCALE.sub("", without_units(self.words)).replace("in ", "")
+        return bool(self.words) and not (rest.strip("()[] /") or self.values or self.parameters or self.symbols)
+
+
+def is_of_kernel(latex: str) -> bool:
+    """Whether a symbol is a transition probability or a mean time with its states, such as p_10 or μ_1."""
+    symbol = whole_symbol(latex)
+    digits = {"p": 2, "m": 2, "mu": 1}.get(symbol.stem, 0) if symbol and not symbol.argument else 0
+    return bool(symbol and digits and symbol.subscript[:1].isdigit() and len(symbol.subscript) >= digits)
+
 
 def stray_numbers(words: str, values: Sequence[StatedValue]) -> list[str]:
     """The numbers in some prose that are none of the values read from it, no scale and no reference."""
@@ -91,23 +103,36 @@ class HeadingReader:
         return self._cells[cell]
 
     def _of_cell(self, cell: TableCell) -> TableHeading:
+        if values := self._tuple_in(cell):
+            return TableHeading(values=values, text=cell.content.text)
         found = self.of_sentences([cell.content])
-        bare = without_units(found.words).strip(" ()[]↓→,")
-        if not (found.parameters or found.symbols) and cell.whole and re.fullmatch(r"[A-Za-z]\w?(?:\(t\)?)?", bare):
+        bare = without_units(found.words).strip(" []↓→,").removesuffix("( )").strip()
+        if not (found.parameters or found.symbols) and re.fullmatch(r"[A-Za-z]\w?(?:\(t\))?", bare) and bare != "No":
             # A letter that is typed as text, such as t, K1 or R(t).
-            found = self._with_formula(
-                replace(found, words=found.words.replace(bare, " ", 1)), re.sub(r"\(t$", "(t)", bare)
-            )
-        is_measure = bool(kinds_named(found.words) or self.paper.quantities(re.sub(r"[()]", " ", bare)))
-        is_measure = is_measure or any(self.paper.quantities("", symbol) for symbol in found.symbols)
-        if found.key and is_measure and stem_set([bare]) <= stem_set([self.stated.reader.meanings.get(found.key, "")]):
-            is_measure = False  # As in "Cost per visit, K_2".
+            found = self._with_formula(replace(found, words=found.words.replace(bare, " ", 1)), bare)
+        is_measure = bool(self.paper.quantities(bare))
+        is_measure |= any(is_of_kernel(symbol) or self.paper.quantities("", symbol) for symbol in found.symbols)
+        if found.key and stem_set([bare]) <= stem_set([self.stated.reader.meanings.get(found.key, "")]):
+            return found  # As in "Cost per visit, K_2".
         if not (found.parameters or is_measure):
-            if re.fullmatch(r"(?i)(?:mission |operating )?time(?: ?\(?in)?(?: units?)?", bare):
+            if re.fullmatch(r"(?i)(?:mission |operating )?time(?: ?\(?in)?(?: units?)?[ ()]*", bare):
                 return replace(found, parameters=(TIME,))
             if named := self.stated.reader.named_in(cell)[0]:
                 return replace(found, parameters=(named[0],), is_guess=True, is_reciprocal=named[1])
-        return replace(found, names_measure=is_measure)
+        return replace(found, names_measure=is_measure or bool(kinds_named(found.words)))
+
+    def _tuple_in(self, cell: TableCell) -> tuple[StatedValue, ...]:
+        """The values in a cell such as (0.1, 2), under or beside a heading such as (λ, θ)."""
+        table, text = cell.content.table, typed(parse_plain(cell.whole.text)) if cell.whole else ""
+        amounts = [amount_in(item) for item in text[1:-1].split(",")] if text[:1] + text[-1:] == "()" else []
+        if not table or len(amounts) < 2 or not all(amounts):
+            return ()
+        before = [*table.rows[cell.row][: cell.column], *(row[cell.column] for row in table.rows[: cell.row])]
+        for heading in map(self.of_cell, before):
+            if len(heading.parameters) == len(amounts):
+                pairs = zip(heading.parameters, filter(None, amounts), strict=True)
+                return tuple(StatedValue(*pair, cell.location, cell.content) for pair in pairs)
+        return ()
 
     def of_sentences(self, sentences: Sequence[Sentence]) -> TableHeading:
         """What a caption, or a cell's content, says."""
@@ -156,16 +181,22 @@ class HeadingReader:
 
     def unexplained(self, heading: TableHeading) -> bool:
         """Whether a heading has words, numbers or symbols that may make its numbers something else than they seem."""
-        words = SCALE.sub(" ", without_units(heading.words))
+        words = SCALE.sub(" ", without_units(re.sub(r"^\(?[a-h]\)", "", heading.words)))
         foreign = [
             word for word in words.split() if not (families_in(word) or self._vocabulary.issuperset(stems(word)))
         ]
         unknown = [value for value in heading.values if value.name not in (*self.stated.parameters, TIME)]
-        symbols = [symbol for symbol in heading.symbols if not self.paper.quantities(heading.words, symbol)]
-        is_ordinal = heading.words.strip(" .()").isdigit()
-        return bool(foreign or unknown or symbols or (stray_numbers(words, heading.values) and not is_ordinal))
+        symbols = [x for x in heading.symbols if not (is_of_kernel(x) or self.paper.quantities(heading.words, x))]
+        is_told = heading.values or self.is_listed_case(heading)
+        if is_told and re.fullmatch(r"(?i)\W*(?:case|set|scenario) \w+\W*", words):
+            return bool(unknown)
+        is_expression = len(heading.parameters) > 1 and not heading.names_measure
+        return bool(foreign or unknown or symbols or is_expression or stray_numbers(words, heading.values))
+
+    def is_listed_case(self, heading: TableHeading) -> bool:
+        """Whether a heading is that of a case in a table of parameters."""
+        return any(value.case == heading.words for value in self.stated.values if value.case)
 
     def names_case(self, heading: TableHeading) -> bool:
         """Whether a heading names a law, a condition, or a case that the paper gives values for."""
-        is_listed = any(value.case == heading.words for value in self.stated.values if value.case)
-        return is_listed or bool(families_in(heading.words) or conditions_in(heading.words))
+        return self.is_listed_case(heading) or bool(families_in(heading.words) or conditions_in(heading.words))

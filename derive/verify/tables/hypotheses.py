@@ -10,13 +10,14 @@ from derive.model import names
 from derive.model.records import Setting
 from derive.verify.claims import Claim, Source
 from derive.verify.meanings.paper import Paper
+from derive.verify.meanings.phrases import has_cue
 from derive.verify.side_file import TableHint
 from derive.verify.source.tree import PaperTable
 from derive.verify.stated.amounts import TimeUnit, units_named, value_in
 from derive.verify.stated.circumstances import NumberSite
 from derive.verify.stated.situation import Guess, Situation, value_guess
 from derive.verify.tables.evidence import NumberReading
-from derive.verify.tables.headings import TIME, HeadingReader, TableHeading, stray_numbers
+from derive.verify.tables.headings import TIME, HeadingReader, TableHeading, is_of_kernel, stray_numbers
 from derive.verify.tables.layout import ResultSeries, TableEntry
 from derive.verify.tables.scales import NumberScale, key_amount, scales_of
 
@@ -74,6 +75,8 @@ class TableHypotheses:
         return (sure or options or [{}])[0]
 
     def _named(self, words: str, symbol: str, is_timed: bool) -> dict[str, tuple[Guess, ...]]:
+        if is_of_kernel(symbol):
+            return {symbol: (Guess("its symbol is taken in the usual sense", f"What is ${symbol}$?"),)}
         found: dict[str, tuple[Guess, ...]] = {}
         for naming in self.paper.quantities(words, symbol):
             quantity = _AT_A_TIME.get(naming.quantity, naming.quantity) if is_timed else naming.quantity
@@ -152,7 +155,8 @@ class TableHypotheses:
         known = (*self.paper.stated.parameters, TIME)
         yield from (value_guess(x.name, "the model has no {}") for x in self.caption.values if x.name not in known)
         has_numbers = stray_numbers(self.caption.words, self.caption.values)
-        if has_numbers or self.is_suspect(series) or _OTHER_SYSTEM.search(self.caption.words):
+        is_of_others = _OTHER_SYSTEM.search(self.caption.words) or has_cue("elsewhere", self.caption.words)
+        if has_numbers or is_of_others or self.is_suspect(series):
             yield Guess("its caption may speak of something else than the model", "Is it computed from this model?")
 
     def _keys(self, entry: TableEntry) -> tuple[list[Setting], list[Guess]]:

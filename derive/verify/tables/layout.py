@@ -7,6 +7,7 @@ each column is one of keys (the values of a parameter), of labels, or of results
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -18,6 +19,9 @@ from derive.verify.stated.values import StatedValue, looks_numeric
 from derive.verify.tables.headings import HeadingReader, TableHeading
 
 Line = Sequence[TableCell]
+_WHICHEVER = "*"  # The key of a column of values that serve one parameter here, and another there.
+_KEY_GUESS = Guess("it is not clear what its first column holds", "Which values does it vary?")
+_NAME = re.compile(r"(?i)(?:case|set|scenario|level)? ?\(?(?:\d+|[a-z]|[ivx]+|low|medium|high)\)?")
 _CONSTANTS = re.compile(r"(?i)constant|fixed|other|remaining")
 _SERIAL = re.compile(r"(?i)(?:s[rl]?\.? ?)?no\.?|#|serial.*|row|case|set|scenario|run")
 _ANY_PARAMETER = re.compile(r"(?i)(?:\w+ )*(?:rates?|values?|levels?|parameters?|variations?)\b.*")
@@ -101,15 +105,15 @@ class TableLayout:
         body: list[Line] = []
         for row in self.table.rows:
             filled = {cell for cell in row if not is_blank(cell)}
+            is_lone = filled == {row[0]} and bool(body or header)
             if any(map(self.amount, filled)):
                 body.append(row)
-                continue
-            is_band = len(filled) == 1 and bool(body or header) and not is_blank(row[0])
-            is_band = is_band and (bool(body) or len(set(row)) == 1 or not any(map(is_blank, header[-1][:1])))
-            if body:
+            elif is_lone and len(set(row)) > 1 and len(body) <= 1 and self.reader.of_cell(row[0]).key:
+                header.append(row)  # The name of the side, under that of the top.
+            elif body:
                 yield [*band, *header], body
-                header, body = header if is_band else [], []
-            if is_band:
+                header, band, body = (header, [[row[0]] * len(row)], []) if is_lone else ([row], band, [])
+            elif is_lone and (len(set(row)) == 1 or not is_blank(header[-1][0])):
                 band = [[row[0]] * len(row)]
             else:
                 header.append(row)
@@ -117,39 +121,50 @@ class TableLayout:
             yield [*band, *header], body
 
     def _headings(self, cells: Line) -> list[TableHeading]:
-        """What some cells say, the last first."""
-        return [self.reader.of_cell(cell) for cell in dict.fromkeys(reversed(cells)) if not is_blank(cell)]
+        """What some cells say, the last first. A unit in a cell of its own goes with the heading before it."""
+        found: list[TableHeading] = []
+        for heading in (self.reader.of_cell(cell) for cell in dict.fromkeys(cells) if not is_blank(cell)):
+            if found and heading.is_unit:
+                found[-1] = replace(found[-1], words=f"{found[-1].words} {heading.words}")
+            else:
+                found.append(heading)
+        return found[::-1]
 
     def _upright(self, header: list[Line], body: list[Line]) -> tuple[list[_Column], list[TableHeading]]:
         """The columns of a block, with any parameter's values down the side; and the headings of the whole block."""
         first, width = body[0], len(body[0])
         start = next(n for n, cell in enumerate(first) if self.amount(cell))
         above = [self._headings([row[n] for row in header]) for n in range(width)]
-        stub = self._headings(first[:start])
-        is_two_way = any(self.amount(cell) for row in body[1:] for cell in row[:start])
-        if is_two_way and (columns := self._two_way(above, body, start)):
+        has_keys_below = any(self.amount(cell) for row in body[1:] for cell in row[:start])
+        if has_keys_below and (columns := self._two_way(above, body, start)):
             return columns, []
-        top = next((heading for heading in above[start][:1] if heading.key), None)
-        is_axis = stub and (stub[0].key or (not stub[0].names_measure and _ANY_PARAMETER.fullmatch(stub[0].words)))
-        has_names_below = any(row[start - 1] is not first[start - 1] for row in body[1:])
-        is_keyed = any(heading.key or heading.names_measure for column in above[start:] for heading in column[:1])
-        is_spanned = bool(top) and all(column[:1] == [top] for column in above[start:]) and start < width - 1
-        if not (
-            start
-            and has_names_below
-            and (is_spanned or (is_axis and not (is_keyed and len(set(header[-1][start:])) > 1)))
-        ):
-            return [self._column(above[n], [row[n] for row in body]) for n in range(width)], []
-        turned, labels = [], list(first[:start])
-        for row in body:
+        has_names_below = start and any(row[start - 1] is not first[start - 1] for row in body[1:])
+        if has_names_below and (axis := self._along_top(self._headings(first[:start]), above[start:])):
+            return self._turned(header, body, start, axis)
+        return [self._column(above[n], [row[n] for row in body]) for n in range(width)], []
+
+    def _along_top(self, stub: list[TableHeading], above: list[list[TableHeading]]) -> list[TableHeading]:
+        """The headings of a first row of numbers, above it or beside it, if it holds a parameter's values."""
+        lowest = [headings[0] if headings else TableHeading() for headings in above]
+        is_one_heading = all(heading == lowest[0] for heading in lowest)
+        if is_one_heading and len(lowest) > 1 and lowest[0].key:
+            return lowest[:1]
+        has_own_headings = not is_one_heading and any(heading.key or heading.names_measure for heading in lowest)
+        is_named = stub and (stub[0].key or (not stub[0].names_measure and _ANY_PARAMETER.fullmatch(stub[0].words)))
+        return stub if is_named and not has_own_headings else []
+
+    def _turned(
+        self, header: list[Line], body: list[Line], start: int, axis: list[TableHeading]
+    ) -> tuple[list[_Column], list[TableHeading]]:
+        """Each row as a column, under the labels on its left. The first has the `axis` for its headings."""
+        columns, labels = [self._column(axis, list(body[0][start:]))], body[0][:start]
+        for row in body[1:]:
             labels = [labels[n] if is_blank(cell) else cell for n, cell in enumerate(row[:start])]
-            turned.append(self._column(self._headings(labels), list(row[start:])))
-        if top and is_spanned:
-            turned[0].headings = [top]
+            columns.append(self._column(self._headings(labels), list(row[start:])))
         if header and len(set(header[-1][start:])) > 1:
-            turned.insert(0, _Column([], list(header[-1][start:]), is_numeric=False))
+            columns.insert(0, _Column([], list(header[-1][start:]), is_numeric=False))
             header = header[:-1]
-        return turned, [x for x in self._headings([cell for row in header for cell in row]) if x is not top]
+        return columns, [x for x in self._headings([cell for row in header for cell in row]) if x not in axis]
 
     def _column(self, headings: list[TableHeading], cells: list[TableCell]) -> _Column:
         return _Column(headings, cells, any(map(self.amount, cells)))
@@ -188,6 +203,8 @@ class TableLayout:
             return
         self._find_keys(numeric, columns)
         common = [*common, *self._constants(columns, numeric)]
+        if not numeric[0].key and numeric[-1].key:
+            columns.sort(key=lambda column: not column.key)  # The keys stand on the right.
         left: list[_Column] = []
         count = 0
         for column in columns:
@@ -201,18 +218,18 @@ class TableLayout:
         self._rows += len(columns[0].cells)
 
     def _find_keys(self, numeric: list[_Column], columns: list[_Column]) -> None:
-        """A key "*" stands for whichever parameter the row's label, or else each result's own heading, names."""
+        """Mark the columns of keys. The first may be of `_WHICHEVER` parameter a row's label or each result names."""
         first, *others = numeric
         for column in numeric:
             column.key = column.lowest.key
         labels = [self.reader.of_cell(cell) for x in columns[: columns.index(first)] for cell in x.cells]
-        is_open = bool(others) and not (first.lowest.names_measure or first.lowest.values or first.lowest.symbols)
+        is_named = first.key or first.lowest.names_measure or first.lowest.values or first.lowest.symbols
         each_names_one = all(len(column.lowest.parameters) == 1 for column in others)
         if self.vary and first is columns[0]:
             first.key = self.vary
-        elif is_open and not first.key and (each_names_one or any(label.key for label in labels)):
-            first.key = "*"
-        if all(column.key for column in numeric) and first.key in ("*", self.vary):
+        elif others and not is_named and (each_names_one or any(label.key for label in labels)):
+            first.key = _WHICHEVER
+        if all(column.key for column in numeric) and first.key in (_WHICHEVER, self.vary):
             for column in others:
                 column.key = ""
 
@@ -230,51 +247,52 @@ class TableLayout:
                 columns.insert(0, column)
 
     def _add_results(self, count: int, results: _Column, left: list[_Column], common: list[TableHeading]) -> None:
-        corner = [replace(x, parameters=(), words=x.words if x.names_measure else "") for y in left for x in y.headings]
-        corner = [heading for heading in corner if heading.values or heading.laws or heading.names_measure]
-        own = [heading for heading in results.headings if heading not in corner or heading.names_measure]
-        found: dict[tuple[object, ...], ResultSeries] = {}
-        latest: dict[int, TableCell] = {}
+        """Add a series for each set of labels that the rows of a column of results have."""
+        corner = [x for column in left for x in column.headings if x.values or x.laws or x.names_measure]
+        corner = [replace(x, parameters=(), words=x.words if x.names_measure else "") for x in corner]
+        headings = [*results.headings, *corner, *common]
+        key_columns = [column for column in left if column.key]
+        guesses = tuple(_KEY_GUESS for column in key_columns if _is_key_a_guess(column))
+        found: dict[tuple[str, ...], ResultSeries] = {}
+        latest: dict[_Column, TableCell] = {}
         for row, cell in enumerate(results.cells):
             # A blank cell repeats the one above, as long as something else in the row changes.
-            changed = {n: x.cells[row] for n, x in enumerate(left) if not is_blank(x.cells[row])}
+            changed = {column: column.cells[row] for column in left if not is_blank(column.cells[row])}
             latest |= changed
-            labels = [
-                self.reader.of_cell(latest[n]) for n, x in reversed(list(enumerate(left))) if not x.key and n in latest
-            ]
-            named = [x.parameters[0] for x in (*labels, results.lowest) if len(x.parameters) == 1]
-            names = {n: named[0] if x.key == "*" and named else x.key for n, x in enumerate(left) if x.key}
-            keys = [self._key(name, latest.get(n), left[n].lowest) for n, name in names.items()]
-            if any(x.key == "*" for x in left):
-                labels = [label for label in labels if not label.key]
-            elif keys:
-                labels = [label for label in labels if self._tells(label)]
             if not (amount := self.amount(cell)):
                 self.unread += [cell] if looks_numeric(cell) else []
                 continue
-            guesses = [_key_guess(name) for n, name in names.items() if left[n].lowest.is_guess]
-            series = ResultSeries(count, [*labels, *own, *corner, *common], tuple(names.values()), tuple(guesses))
-            series = found.setdefault((series.varied, *(label.text for label in labels)), series)
-            amounts = [key and key.amount for key in keys]
-            is_repeated = any(amounts == [key.amount for key in x.keys] for x in series.entries if x.keys is not None)
-            is_placed = all(keys) and not is_repeated and bool(changed or not keys)
-            series.entries.append(
-                TableEntry(cell, amount, self._rows + row + 1, tuple(filter(None, keys)) if is_placed else None)
-            )
-        self.series += found.values()
+            labels = [self.reader.of_cell(latest[x]) for x in reversed(left) if not x.key and x in latest]
+            named = next((x.parameters[0] for x in (*labels, results.lowest) if len(x.parameters) == 1), "")
+            varied = tuple(named if column.key == _WHICHEVER else column.key for column in key_columns)
+            keys = [self._key(name, latest.get(x), x.lowest) for name, x in zip(varied, key_columns, strict=True)]
+            labels = [label for label in labels if not keys or self._tells(label)]
+            series = ResultSeries(count, [*labels, *headings], varied, guesses)
+            series = found.setdefault((*varied, *(label.text for label in labels)), series)
+            own = tuple(filter(None, keys)) if all(keys) and (changed or not keys) else None
+            series.entries.append(TableEntry(cell, amount, self._rows + row + 1, own))
+        self.series += map(_without_repeats, found.values())
 
     def _tells(self, label: TableHeading) -> bool:
-        """Whether a row's label says more than a name such as "Case 1" does."""
-        return (
-            bool(label.values or label.laws or label.names_measure)
-            or self.reader.unexplained(label)
-            or self.reader.names_case(label)
-        )
+        """Whether a row's label says more than a name such as "Case 1" does, or than the name of its key."""
+        is_telling = label.values or label.laws or label.names_measure or self.reader.names_case(label)
+        return bool(is_telling) or (self.reader.unexplained(label) and not (label.key or _NAME.fullmatch(label.words)))
 
     def _key(self, name: str, cell: TableCell | None, heading: TableHeading) -> KeyValue | None:
         amount = cell and cell.whole and (self.amount(cell) or value_in(cell.whole.text))
-        return KeyValue(name, amount, cell, heading) if cell and amount and name != "*" else None
+        return KeyValue(name, amount, cell, heading) if cell and amount and name else None
 
 
-def _key_guess(name: str) -> Guess:
-    return Guess(f"only words say that it varies {name}", "Which parameter does it vary?")
+def _is_key_a_guess(column: _Column) -> bool:
+    """Whether only words name a column's parameter, or its numbers may be changes to a value, such as +10%."""
+    is_relative = any("%" in cell.content.text for cell in column.cells) or "%" in column.lowest.words
+    is_plain = _ANY_PARAMETER.fullmatch(column.lowest.words) and not is_relative
+    return column.lowest.is_guess or (column.key == _WHICHEVER and not is_plain)
+
+
+def _without_repeats(series: ResultSeries) -> ResultSeries:
+    """Rows with the same keys differ in something that was not understood, so none of them can be placed."""
+    values = [entry.keys and tuple(key.amount.value for key in entry.keys) for entry in series.entries]
+    counts = Counter(values)
+    entries = [x if counts[own] == 1 else x._replace(keys=None) for x, own in zip(series.entries, values, strict=True)]
+    return replace(series, entries=entries)

@@ -16,6 +16,7 @@ from derive.verify.tables.headings import SCALE, TIME, TableHeading
 _NAMED_POWERS = {"percent": -2, "thousand": 3, "lakh": 5, "million": 6}
 _OTHER_LENGTHS = {"year": Fraction(8766), "month": Fraction(720)}  # Hours, by the other usual convention.
 _SCALE_GUESS = Guess("the scale of its numbers is left open", "By which factor are the numbers scaled?")
+AS_PRINTED = Guess("the scale in its words may be that of other numbers", _SCALE_GUESS.question)
 _UNIT_GUESS = Guess("its unit of time may not be that of the parameters", "In which unit of time are the parameters?")
 
 
@@ -67,7 +68,9 @@ def _powers(amounts: Sequence[Amount], own: str, caption: str) -> list[tuple[int
         return [(0, ()), (-2, (_SCALE_GUESS,))] if may_be_percent else [(0, ())]
     if scale.string is own and not scale["power"]:
         return [(_power(scale), ())]
-    return [(power, (_SCALE_GUESS,)) for power in dict.fromkeys([_power(scale), -_power(scale), 0])]
+    return [
+        (power, (_SCALE_GUESS if power else AS_PRINTED,)) for power in dict.fromkeys([_power(scale), -_power(scale), 0])
+    ]
 
 
 def _factors(
