@@ -1,7 +1,7 @@
 """The method of stages: a timer with a phase-type law becomes a small Markov chain inside each state where it runs.
 
 An exponential timer has one phase, and so becomes a rate. See Neuts, Matrix-Geometric Solutions in Stochastic
-Models (1981), chapter 2.
+Models (1981), chapter 2. The weights here are formulas; `numeric.phases` does the same for arrays of numbers.
 """
 
 from __future__ import annotations
@@ -75,9 +75,8 @@ def expand_phases(graph: Graph, shapes: Mapping[str, Distribution], phases: Mapp
     if not phases:
         return graph
     chains = {timer: chain for timer in phases if (chain := shapes[timer].phase_type)}
-    if max(phases.values()) > 1:
-        for timer in sorted(phases.keys() - phase_counts(graph, shapes).keys()):
-            raise DeriveError(f"'{timer}' keeps its age when it fires, which no Markov chain of phases can follow")
+    if max(phases.values()) > 1 and (repaired := phases.keys() - phase_counts(graph, shapes).keys()):
+        raise DeriveError(f"'{min(repaired)}' keeps its age when it fires, which no Markov chain of phases can follow")
     entries = {timer: [(n, p) for n, p in enumerate(chain.start) if p] for timer, chain in chains.items()}
     advances: dict[tuple[str, int], list[tuple[int, Node]]] = {}
     for timer, chain in chains.items():

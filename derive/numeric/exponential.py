@@ -25,7 +25,7 @@ from scipy import sparse, special
 from derive import progress
 from derive.numeric.process import Floats
 from derive.numeric.solution import OutOfReach
-from derive.numeric.sparse.direct import Factors, fundamental_matrix
+from derive.numeric.sparse.direct import LuFactors, fundamental_matrix
 from derive.numeric.sparse.equations import Equations, banded_work
 
 TOLERANCE = 1e-13  # Of each entry on each stretch.
@@ -46,7 +46,7 @@ class TooStiff(OutOfReach):
     """The chain cannot be followed any further in time."""
 
 
-class Stretch(NamedTuple):
+class TimeStretch(NamedTuple):
     """From `begin` to `end`, p is the sum of the `terms` (rows), each times a function of `rate` times the time since.
 
     Those are Poisson's probabilities if it `is_uniformised`, and otherwise Laguerre's polynomials. `last` is p(end).
@@ -80,7 +80,7 @@ def _laguerre_values(x: Floats, count: int) -> Floats:
     return np.asarray(np.polynomial.laguerre.lagvander(x, count - 1), float)
 
 
-class Exponential:
+class SparseExponential:
     """exp(Qt) for the chain of these equations, whose moves and leaks are rates.
 
     `grain` scales every stretch and the speed of uniformisation, so that two grains round and truncate differently.
@@ -95,7 +95,7 @@ class Exponential:
         self._events = min(_EVENTS, _CELLS / 2 / equations.size)
         self._resolvents: dict[float, Callable[[Floats, float], Floats]] = {}
 
-    def stretches(self, start: Floats, horizon: float, floor: Floats | float) -> Iterator[Stretch]:
+    def stretches(self, start: Floats, horizon: float, floor: Floats | float) -> Iterator[TimeStretch]:
         """The stretches from p(0) = `start` to the horizon. An entry below its floor is as exact as the floor."""
         now, row, longest, floor = 0.0, start, math.inf, np.maximum(floor, _LOST)
         while now < horizon:
@@ -127,7 +127,7 @@ class Exponential:
         if self.work > self.most_work:
             raise OutOfReach(f"following {self.equations.size:,} states in time takes too many operations")
 
-    def _uniformised(self, row: Floats, now: float, horizon: float, floor: Floats) -> Stretch:
+    def _uniformised(self, row: Floats, now: float, horizon: float, floor: Floats) -> TimeStretch:
         end = min(now + self._events / self.speed, horizon)
         if end == now:
             raise TooStiff("its rates and times are too far apart")
@@ -138,9 +138,9 @@ class Exponential:
             terms.append(self._step @ terms[-1])
             last += chance * terms[-1]
         self._spend(len(terms) * (self._step.nnz + 2 * len(row) + _CALL_WORK))
-        return Stretch(now, end, self.speed, True, np.array(terms), last)
+        return TimeStretch(now, end, self.speed, True, np.array(terms), last)
 
-    def _by_resolvent(self, row: Floats, now: float, width: float, floor: Floats) -> Stretch | None:
+    def _by_resolvent(self, row: Floats, now: float, width: float, floor: Floats) -> TimeStretch | None:
         """None if the series does not converge, or cancels, on so wide a stretch."""
         resolvent, factors = self._resolvent(_REACH / width), _laguerre_values(np.array([_REACH]), _MOST_TERMS)[0]
         terms, last, sizes = [], np.zeros(len(row)), [1.0]
@@ -151,7 +151,7 @@ class Exponential:
             if 10 * max(sizes[-2:]) <= TOLERANCE:
                 series = np.array(terms)
                 has_cancelled = (np.abs(factors[: len(terms)]) @ np.abs(series) > 3e3 * (np.abs(last) + floor)).any()
-                return None if has_cancelled else Stretch(now, now + width, _REACH / width, False, series, last)
+                return None if has_cancelled else TimeStretch(now, now + width, _REACH / width, False, series, last)
         return None
 
     def _resolvent(self, rate: float) -> Callable[[Floats, float], Floats]:
@@ -180,7 +180,7 @@ class Exponential:
     def _factorised(self, shifted: Equations, loss: float) -> Callable[[Floats, float], Floats]:
         """An LU's pivots cancel, which makes probability leak. Each refinement cuts that by the factor `loss`."""
         self._spend(self._break_even * (self._step.nnz + _CALL_WORK))
-        factors = Factors(shifted.outflow, shifted.moves, is_signed=False)
+        factors = LuFactors(shifted.outflow, shifted.moves, is_signed=False)
 
         def product(row: Floats, size: float) -> Floats:
             found, error = factors.solve(row), size * loss

@@ -48,7 +48,9 @@ def solve_in_time(problem: Problem, solvers: Sequence[type[Solver[Curves]]] = SO
 
 def is_within_reach(problem: Problem, solvers: Sequence[type[Solver[Solution]]] = SOLVERS) -> bool:
     """Whether some solver takes on the problem. Nothing is solved to find out."""
-    for solver in [] if problem.process.is_extreme else _plan(problem, solvers):
+    if problem.process.is_extreme:
+        return False
+    for solver in _plan(problem, solvers):
         try:
             solver(problem)
         except OutOfReach:

@@ -60,12 +60,16 @@ def _estimate(model: CheckedModel, name: str, samples: Sequence[_Sample]) -> Est
     """The measure at the sample means, with the jackknife's variance from each independent sample."""
     means = {reward: values.mean() for sample in samples for reward, values in sample.values.items()}
     centre, variance, bias = float(_measure(model, name, means)), 0.0, 0.0
-    for sample in samples if math.isfinite(centre) else ():
+    if not math.isfinite(centre):
+        return Estimate(centre, centre, centre)
+    for sample in samples:
         finite = {reward: values for reward, values in sample.values.items() if np.isfinite(values).all()}
         left_out = {reward: (values.sum() - values) / (len(values) - 1) for reward, values in finite.items()}
         spread = np.atleast_1d(_measure(model, name, means | left_out))
         variance += (len(spread) - 1) * spread.var()
-        for reward in finite if sample.tails else ():
+        if not sample.tails:
+            continue
+        for reward in finite:
             # What the tails leave unseen may multiply a total, or the odds of a share of time, by this much.
             factors = math.prod(1 - min(tail.share, 0.99) for tail in sample.tails) ** np.array([1, -1])
             moved = means[reward] * factors / (1 + means[reward] * (factors - 1) if reward.complement else 1)

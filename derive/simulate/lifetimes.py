@@ -33,12 +33,8 @@ class _Lives:
 
     def sample(self, count: int, budget: int) -> Floats | None:
         """Each history's total of each reward, or None if the budget of events runs out."""
-        histories, totals, found, spent = (
-            Histories(self.tables, count),
-            np.zeros((count, self.in_state.shape[1])),
-            [],
-            0,
-        )
+        histories, totals = Histories(self.tables, count), np.zeros((count, self.in_state.shape[1]))
+        found, spent = [], 0
         while spent < budget:
             if (is_over := self.is_over[histories.state]).any():
                 found.append(np.where(self.is_endless[histories.state[is_over]], np.inf, totals[is_over]))

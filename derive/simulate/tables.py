@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,9 @@ from derive.laws.numbers import NumericLaw
 from derive.model.arrays import Indices, Mask
 from derive.model.records import CheckedModel
 from derive.model.rewards import Reward
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 Floats = NDArray[np.float64]
 
@@ -61,9 +65,11 @@ class Tables:
         self.last_of_group = np.searchsorted(groups, np.arange(len(totals)), side="right") - 1
         kept = np.array([[timer in kind.kept for timer in self.timers] for kind in arrays.kinds], bool)
         self.keeps = kept.reshape(len(arrays.kinds), len(self.timers))[self.kinds]
-        self.repeating = [n for n, timer in enumerate(self.timers) if self.keeps[clocks[self.kinds] == n + 1, n].any()]
         self.delays = [n for n, law in enumerate(self.laws) if law.atoms]
-        self.ageing = {n: Ageing(self.laws[n], model, self.timers[n]) for n in self.repeating}
+        self.ageing: dict[int, Ageing] = {}
+        for n, timer in enumerate(self.timers):
+            if (is_minimal := self.keeps[clocks[self.kinds] == n + 1, n]).any():
+                self.ageing[n] = Ageing(self.laws[n], model, timer, is_always_minimal=bool(is_minimal.all()))
         self.first_states = np.array([state for state, _ in model.start])
         self.first_chances = np.array([value(chance) for _, chance in model.start])
         self._drawn: list[Floats] = [np.zeros(0) for _ in self.laws]
@@ -86,30 +92,38 @@ class Tables:
 
     def leading_to(self, goals: Mask) -> Mask:
         """The states from which one of the goals can be reached without a failure on the way."""
-        from scipy.sparse import csr_array
         from scipy.sparse.csgraph import dijkstra
 
-        alive = ~self.model.arrays.failed[self.sources]
-        back = csr_array((np.ones(alive.sum()), (self.targets[alive], self.sources[alive])), (len(goals),) * 2)
-        return np.isfinite(dijkstra(back, indices=np.flatnonzero(goals), min_only=True)) if goals.any() else goals
+        if not goals.any():
+            return goals
+        return np.isfinite(dijkstra(self._until_failure.T, indices=np.flatnonzero(goals), min_only=True))
 
     def closed_states(self) -> Mask:
         """The states of the classes that are never left, and in which the system has not failed."""
-        from scipy.sparse import csr_array
         from scipy.sparse.csgraph import connected_components
 
+        group: Indices = connected_components(self._until_failure, connection="strong")[1]
+        sources, targets = (group[ends] for ends in self._until_failure.nonzero())
+        return ~self.model.arrays.failed & ~np.isin(group, sources[sources != targets])
+
+    @cached_property
+    def _until_failure(self) -> csr_array:
+        """The graph of the moves from states that have not failed. Older releases of SciPy need 32-bit indices."""
+        from scipy.sparse import csr_array
+
         failed = self.model.arrays.failed
-        sources, targets = self.sources[~failed[self.sources]], self.targets[~failed[self.sources]]
-        links = csr_array((np.ones(len(sources)), (sources, targets)), (len(failed),) * 2)
-        group: Indices = connected_components(links, connection="strong")[1]
-        return ~failed & ~np.isin(group, group[sources[group[sources] != group[targets]]])
+        alive = ~failed[self.sources]
+        ends = self.sources[alive].astype(np.int32), self.targets[alive].astype(np.int32)
+        return csr_array((np.ones(alive.sum()), ends), (len(failed),) * 2)
 
 
 class Ageing:
     """The firings of a timer that keeps its age when it fires: a Poisson process in its cumulative hazard."""
 
-    def __init__(self, law: NumericLaw, model: CheckedModel, name: str) -> None:
+    def __init__(self, law: NumericLaw, model: CheckedModel, name: str, is_always_minimal: bool) -> None:
         self.law, self.name, self.place = law, name, model.timers[name].place
+        # At the end of its law the timer fires again and again, which is no harm if some firing ends its age.
+        self.may_reach_end = not (is_always_minimal or law.atoms)
 
     @cached_property
     def _table(self) -> tuple[Floats, Floats]:
@@ -130,7 +144,7 @@ class Ageing:
         logs, levels = self._table
         after = np.log(ages * (1 + 1e-13))  # Past any fixed delay that has just fired.
         wanted = np.log(np.exp(np.interp(after, logs, levels)) + random.standard_exponential(len(ages)))
-        if (after >= logs[-1]).any():
+        if (after >= logs[-1]).any() and not self.may_reach_end:
             raise DeriveError(
                 f"'{self.name}' keeps its age up to {ages.max():g}, which its law cannot outlive,"
                 " so it would fire without end",

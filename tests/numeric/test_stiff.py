@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 import derive
 from derive.numeric.approximate import Approximator
 from derive.numeric.evaluate import assessed_measures
-from derive.numeric.exponential import Exponential
+from derive.numeric.exponential import SparseExponential
 from derive.numeric.sparse.equations import Equations
 from derive.numeric.sparse.mean_rates import MeanRateSolver
 from derive.numeric.transient import transient
@@ -88,7 +88,7 @@ def test_the_sparse_exponential_against_a_dense_one(size):
     np.fill_diagonal(moves, 0)
     leak, start = 1e-3 * random.random(size), np.full(size, 1 / size)
     generator = moves - np.diag(moves.sum(axis=1) + leak)
-    stretches = list(Exponential(Equations(csr_array(moves), leak), 1e10).stretches(start, 300.0, 1e-30))
+    stretches = list(SparseExponential(Equations(csr_array(moves), leak), 1e10).stretches(start, 300.0, 1e-30))
     assert not stretches[-1].is_uniformised and len(stretches) < 60
     for stretch in stretches[0], stretches[-1]:
         middle = np.array([(stretch.begin + stretch.end) / 2])

@@ -16,6 +16,7 @@ from derive.kernel.routes import NoClosedForm
 from derive.numeric import planner
 from derive.numeric.approximate import Approximator
 from derive.numeric.exact import eliminated
+from derive.numeric.transient import transient
 from tests.properties.typed_models import seeds
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
@@ -113,6 +114,11 @@ def built(draft, unit=1, spelling=0):
     )._model
 
 
+def with_a_part(draft, speed):
+    part = [rule("q < 2", {"q": "q + 1"}, rate=speed), rule("q > 0", {"q": "q - 1"}, rate=2 * speed)]
+    return draft._replace(variables={**draft.variables, "q": "0..2"}, rules=[*draft.rules, *part])
+
+
 def spelled(law, scale):
     return re.sub(r"\bm\b", f"({scale} u)", law)
 
@@ -140,9 +146,7 @@ def test_an_independent_part_far_faster_or_slower(seed, speed):
     if FAMILIES[seed % len(FAMILIES)] is ageing_standby:
         # Both timers would outlast the part's moves, which makes two carried ages and takes too long here.
         draft = draft._replace(timers={**draft.timers, "f": (SMOOTH[1], draft.timers["f"][1])})
-    part = [rule("q < 2", {"q": "q + 1"}, rate=speed), rule("q > 0", {"q": "q - 1"}, rate=2 * speed)]
-    larger = draft._replace(variables={**draft.variables, "q": "0..2"}, rules=[*draft.rules, *part])
-    assert_alike(solved(built(larger)), solved(built(draft)))
+    assert_alike(solved(built(with_a_part(draft, speed))), solved(built(draft)))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -179,3 +183,16 @@ def test_every_solver_that_applies(seed):
     assert tried
     with suppress(NoClosedForm):
         assert_alike(eliminated(model, model.defaults, NAMES), original(seed), slack=1e-11)
+
+
+@pytest.mark.parametrize("seed", seeds(2))
+def test_curves_keep_their_accuracy_under_the_same_changes(seed):
+    draft, times = FAMILIES[seed % 3](random.Random(seed)), [0.013, 0.77, 4.37]
+    expected = transient(built(draft), times)
+    changed = [(built(draft, 3600), 3600), (built(draft, spelling=1), 1), (built(with_a_part(draft, 1e7)), 1)]
+    for model, unit in changed:
+        curves = transient(model, [time * unit for time in times])
+        assert not curves.warnings
+        for name in ("unreliability", "unavailability"):
+            assert getattr(curves, name) == pytest.approx(getattr(expected, name), abs=2e-8)
+            assert getattr(curves, name) == pytest.approx(getattr(expected, name), rel=2e-6, abs=1e-22)

@@ -18,7 +18,7 @@ from derive import progress
 from derive.model.arrays import Indices
 from derive.numeric.ages.axes import Axis
 from derive.numeric.ages.entries import Cohort, Entries, Step, waiting_to_fire
-from derive.numeric.ages.race import Outcome, Precision, Races, Rule
+from derive.numeric.ages.race import Precision, RaceOutcome, RaceRule, Races
 from derive.numeric.problem import Earning
 from derive.numeric.process import FAILED, Floats, add_up
 from derive.numeric.sparse.chain import StepChain
@@ -125,13 +125,13 @@ class Assembler:
                     matrices.append(self._spread(step.target, rule.race, weights, bases, count))
         return [sum(matrices[1:], matrices[0]) for matrices in parts]
 
-    def _rules(self, index: int, ages: Floats, rows: slice) -> tuple[list[Rule], Rule]:
+    def _rules(self, index: int, ages: Floats, rows: slice) -> tuple[list[RaceRule], RaceRule]:
         """The rule of each step's cause, and that of the waiting time."""
         entry, steps, count = self.entries.entries[index], self.entries.steps[index], ages.shape[1]
         if not steps:  # Nothing ever happens again. A step of length 1 back to the same place says as much.
-            return [], Rule(np.arange(count), np.full((count, 1), 0.5), np.ones((count, 1)))
+            return [], RaceRule(np.arange(count), np.full((count, 1), 0.5), np.ones((count, 1)))
         if waiting_to_fire(entry, self.entries.clocks):
-            at_once = Rule(np.arange(count), np.zeros((count, 1)), np.ones((count, 1)))
+            at_once = RaceRule(np.arange(count), np.zeros((count, 1)), np.ones((count, 1)))
             return [at_once] * len(steps), at_once._replace(weights=at_once.times)
         # A fixed delay that is sure to be forestalled, or to lose a tie, takes no part in the race.
         causes = {step.cause.timer for step in steps}
@@ -157,7 +157,7 @@ class Assembler:
         return [_rule_of(step, outcome, list(members)) for step in steps], outcome.waiting
 
     def _bases(
-        self, step: Step, rule: Rule, ages: Floats, rows: slice, known: dict[object, tuple[Indices, Floats]]
+        self, step: Step, rule: RaceRule, ages: Floats, rows: slice, known: dict[object, tuple[Indices, Floats]]
     ) -> list[tuple[Indices, Floats]]:
         """For each age that the step carries: the panel that each segment lands in, and its nodes' shares."""
         bases = []
@@ -196,7 +196,7 @@ class Assembler:
         return csr_array((shares.ravel(), columns.ravel(), ends), shape=(count, self.size))
 
 
-def _rule_of(step: Step, outcome: Outcome, timers: list[str]) -> Rule:
+def _rule_of(step: Step, outcome: RaceOutcome, timers: list[str]) -> RaceRule:
     timer, delay = step.cause
     if timer is None:
         return outcome.waiting

@@ -32,7 +32,7 @@ def as_fraction(time: float) -> Fraction:
     return exact
 
 
-class Clock:
+class TimerLaw:
     """`atoms` maps each fixed delay to its chance. `knots` maps each rough point to 0 for a jump or 1 for a kink."""
 
     def __init__(self, law: NumericLaw) -> None:
@@ -134,6 +134,6 @@ class Clock:
 
 
 @lru_cache(maxsize=64)
-def clock_of(law: NumericLaw) -> Clock:
+def clock_of(law: NumericLaw) -> TimerLaw:
     """The law's clock, which the long run and the time to failure share."""
-    return Clock(law)
+    return TimerLaw(law)

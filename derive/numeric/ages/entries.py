@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from derive.model.ties import first_to_fire
-from derive.numeric.ages.clocks import Clock
+from derive.numeric.ages.clocks import TimerLaw
 from derive.numeric.process import FAILED, Process
 from derive.numeric.solution import OutOfReach
 
@@ -55,7 +55,7 @@ class Entries:
     """All the entries of a process, the starts first. `idle` lists each site's moves that change nothing."""
 
     process: Process
-    clocks: Mapping[str, Clock]
+    clocks: Mapping[str, TimerLaw]
     entries: list[Entry]
     steps: list[list[Step]]
     idle: Mapping[int, list[int]]
@@ -66,14 +66,14 @@ class Entries:
         return max((len(entry.cohorts) - 1 for entry in self.entries), default=0)
 
 
-def waiting_to_fire(entry: Entry, clocks: Mapping[str, Clock]) -> list[str]:
+def waiting_to_fire(entry: Entry, clocks: Mapping[str, TimerLaw]) -> list[str]:
     """The fixed timers that have just lost a tie, so that the entry is left at once."""
     return [
         timer for timer, lead in entry.cohorts[0] if lead and clocks[timer].law.is_fixed and lead in clocks[timer].atoms
     ]
 
 
-def find_entries(process: Process, clocks: Mapping[str, Clock]) -> Entries:
+def find_entries(process: Process, clocks: Mapping[str, TimerLaw]) -> Entries:
     """The entries with the fewest carried ages.
 
     After a fixed delay, the ages of its cohort are known numbers. Keeping them so saves a dimension, and preserves the
@@ -103,7 +103,7 @@ def find_entries(process: Process, clocks: Mapping[str, Clock]) -> Entries:
 class _Search:
     """A breadth-first search for the entries."""
 
-    def __init__(self, process: Process, clocks: Mapping[str, Clock], policy: Policy) -> None:
+    def __init__(self, process: Process, clocks: Mapping[str, TimerLaw], policy: Policy) -> None:
         self.process, self.clocks, self.policy = process, clocks, policy
         self.leaving: list[dict[str | None, list[int]]] = [{} for _ in range(process.size)]
         self.idle: dict[int, list[int]] = {}

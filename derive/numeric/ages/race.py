@@ -16,7 +16,7 @@ from numpy.polynomial import legendre
 
 from derive.laws.runtime.quadrature import gauss_rule, laguerre_rule
 from derive.model.arrays import Indices, Mask
-from derive.numeric.ages.clocks import Clock
+from derive.numeric.ages.clocks import TimerLaw
 from derive.numeric.process import Floats, add_up
 
 _DECAY_MARKS = np.array([1.5, 7.0, 35.0, 150.0, 740.0])  # Cuts, in units of the mean time to an event.
@@ -39,7 +39,7 @@ class Precision(NamedTuple):
     decades: float
 
 
-class Rule(NamedTuple):
+class RaceRule(NamedTuple):
     """Segments of integrals: the race that each belongs to, in rising order, and a row of times and weights."""
 
     race: Indices
@@ -51,15 +51,15 @@ class Rule(NamedTuple):
         return add_up(self.race, (self.weights * self.times**power if power else self.weights).sum(axis=1), count)
 
 
-class Outcome(NamedTuple):
+class RaceOutcome(NamedTuple):
     """The rules for the time spent waiting, for each timer's density, and for its fixed delays.
 
     `defect` is how far each race's chances are from adding up to 1.
     """
 
-    waiting: Rule
-    firing: list[Rule]
-    delays: list[dict[Fraction, Rule]]
+    waiting: RaceRule
+    firing: list[RaceRule]
+    delays: list[dict[Fraction, RaceRule]]
     defect: Floats
 
 
@@ -74,7 +74,9 @@ def _gauss(points: int) -> tuple[Floats, Floats, Floats]:
 class Races:
     """Races that differ only in their `ages`, which has a row for each clock, and in their exponential `rates`."""
 
-    def __init__(self, clocks: Sequence[Clock], ages: Floats, rates: Floats, order: int, precision: Precision) -> None:
+    def __init__(
+        self, clocks: Sequence[TimerLaw], ages: Floats, rates: Floats, order: int, precision: Precision
+    ) -> None:
         self.clocks, self.ages, self.rates, self.order, self.precision = clocks, ages, rates, order, precision
         self.count = len(rates)
         self._youngest = ages.min(axis=0) if len(clocks) else np.zeros(self.count)
@@ -82,12 +84,12 @@ class Races:
         own = zip(clocks, ages, strict=True)
         self._survived = [np.where(age > 0, clock.log_survival(age), 0) if age.any() else age for clock, age in own]
 
-    def run(self, cuts: Sequence[Floats], longest: float) -> Outcome:
+    def run(self, cuts: Sequence[Floats], longest: float) -> RaceOutcome:
         """Integrate. `cuts` have a row for each race, with times that no segment may straddle."""
         if not self.clocks:
             nodes, gauss = laguerre_rule(self.order)
-            waiting = Rule(np.arange(self.count), nodes / self.rates[:, None], gauss / self.rates[:, None])
-            return Outcome(waiting, [], [], np.zeros(self.count))
+            waiting = RaceRule(np.arange(self.count), nodes / self.rates[:, None], gauss / self.rates[:, None])
+            return RaceOutcome(waiting, [], [], np.zeros(self.count))
         race, times, weights, is_blurred = self._refined(*self._segments(cuts, longest))
         delays = [{delay: self._at(n, delay) for delay in clock.atoms} for n, clock in enumerate(self.clocks)]
         ending = weights[1:].sum(axis=(0, 2)) + self.rates[race] * weights[0].sum(axis=1)
@@ -98,8 +100,8 @@ class Races:
         blurred = add_up(race, ending * is_blurred, self.count)
         factor = np.clip(np.divide(defect, blurred, out=np.zeros(self.count), where=blurred > 0), -1, 30)
         weights[:, is_blurred] *= 1 + factor[race[is_blurred], None]
-        waiting, *firing = (Rule(race, times, part) for part in weights)
-        return Outcome(waiting, firing, delays, np.abs(defect - factor * blurred))
+        waiting, *firing = (RaceRule(race, times, part) for part in weights)
+        return RaceOutcome(waiting, firing, delays, np.abs(defect - factor * blurred))
 
     def _log_survivals(self, race: Indices, times: Floats) -> list[Floats]:
         """The logarithm of the chance that each clock, and then the exponential moves, let this much time pass."""
@@ -107,7 +109,7 @@ class Races:
         logs = [clock.log_survival(age[race, None] + times) - before[race, None] for clock, age, before in own]
         return [*logs, -self.rates[race, None] * times]
 
-    def _at(self, index: int, delay: Fraction) -> Rule:
+    def _at(self, index: int, delay: Fraction) -> RaceRule:
         """The chance that a clock reaches one of its fixed delays first."""
         race = np.flatnonzero((self.ages[index] < float(delay)) | (self.ages[index] == 0))
         times = float(delay) - self.ages[index][race]
@@ -123,7 +125,7 @@ class Races:
                         is_later, np.minimum(ages, rival * (1 - 1e-15)), np.maximum(ages, rival * (1 + 1e-15))
                     )
                 log = log + clock.log_survival(ages)
-        return Rule(race, times[:, None], self.clocks[index].atoms[delay] * np.exp(log)[:, None])
+        return RaceRule(race, times[:, None], self.clocks[index].atoms[delay] * np.exp(log)[:, None])
 
     def _segments(self, cuts: Sequence[Floats], longest: float) -> tuple[Indices, Floats, Floats]:
         """The first segments, without those that bounds from their ends show to be negligible for every cause."""

@@ -58,7 +58,7 @@ _ROUNDING = 1e-12  # What the laws' own numbers and the sums may lose, which no 
 _METHODS = "by integration between events", "with one carried age", "with two carried ages"
 
 
-class Attempt(NamedTuple):
+class GridAttempt(NamedTuple):
     """A solution on one grid, the share of the error that each panel causes, and the chance of outgrowing each axis.
 
     `births` tells how often each age begins to be carried: in all until failure, or else in a unit of time.
@@ -142,7 +142,7 @@ class AgeSolver(Solver[Solution]):
     def _refined(self) -> Solution:
         """The values, with errors that are within the target if the limit on nodes allows."""
         effort, goal = self.effort, self.effort.target / 4
-        checked: tuple[Axes, Attempt] | None = None
+        checked: tuple[Axes, GridAttempt] | None = None
         for left in reversed(range(_MOST_ROUNDS)):
             coarse = self._within_reach()
             left *= self._nodes_solved < _PATIENCE * effort.most_nodes
@@ -184,7 +184,7 @@ class AgeSolver(Solver[Solution]):
             if clock.latest == math.inf and clock.oldest_under_repair(reach, limit) < clock.age_at(reach)[0]
         ]
 
-    def _with_tails(self, solution: Solution, attempt: Attempt, axes: Axes) -> Solution:
+    def _with_tails(self, solution: Solution, attempt: GridAttempt, axes: Axes) -> Solution:
         """The solution with what lies beyond those axes that are at their limit, where no comparison shows it."""
         timers, clocks = self._at_limit(), self.entries.clocks
         cut = {c: (timer, lead) for c in axes for timer, lead in c if timer in timers and attempt.overflow[c]}
@@ -239,7 +239,7 @@ class AgeSolver(Solver[Solution]):
         longer = self._first_axes(self.reach * _LENGTHENING) if self.repaired else self.axes
         return {cohort: axis.carried_on(longer[cohort]) for cohort, axis in self.axes.items()}
 
-    def _outgrown(self, attempt: Attempt, chance: float) -> list[str]:
+    def _outgrown(self, attempt: GridAttempt, chance: float) -> list[str]:
         """The minimally repaired timers that a larger share of the steps than this takes past the end of an axis.
 
         Those whose repairs surely end are left out if their axes cannot be longer: `_with_tails` sees to them.
@@ -249,7 +249,7 @@ class AgeSolver(Solver[Solution]):
         growing = set(self.repaired) - set(self.ending).intersection([*bounded, *self._at_limit(self.reach)])
         return [timer for cohort in cohorts for timer, _ in cohort if timer in growing]
 
-    def _within_reach(self) -> Attempt:
+    def _within_reach(self) -> GridAttempt:
         """A working solution, on axes that hold most of the ages that minimal repair leads to."""
         while timers := self._outgrown(attempt := self._attempt(self.axes, self.effort.working), 0.01):
             if self.reach > _FARTHEST_HAZARD:
@@ -262,7 +262,7 @@ class AgeSolver(Solver[Solution]):
             self.axes, self.reach = self._lengthened(), self.reach * _LENGTHENING
         return attempt
 
-    def _attempt(self, axes: Axes, precision: Precision) -> Attempt:
+    def _attempt(self, axes: Axes, precision: Precision) -> GridAttempt:
         assembled = Assembler(self.entries, axes, self.earnings, precision, self.longest).run()
         solved = solve_chain(replace(assembled.chain, likely=self._likely(axes, assembled)), self.problem.until_failure)
         self._nodes_solved += len(solved.visits)
@@ -289,7 +289,7 @@ class AgeSolver(Solver[Solution]):
         solution = Solution(values, errors, _METHODS[self.entries.dimension])
         births = {cohort: float(solved.visits @ chances) for cohort, chances in assembled.births.items()}
         blame = panel_errors(self.entries, axes, assembled, solved, survivals)
-        return Attempt(solution, blame, overflow, precision, births)
+        return GridAttempt(solution, blame, overflow, precision, births)
 
     def _likely(self, axes: Axes, assembled: Assembled) -> int | None:
         """The node nearest to the one that the last solution visited most."""
@@ -326,7 +326,7 @@ class AgeSolver(Solver[Solution]):
                 bound = np.fmin(bound, chances / chances[0])
         return bound
 
-    def _refine(self, attempt: Attempt, goal: float) -> bool:
+    def _refine(self, attempt: GridAttempt, goal: float) -> bool:
         """Split the panels that are most to blame, as far as there is room. False if none can be."""
         shares = np.sort(np.concatenate([[0.0], *attempt.blame.values()]))
         threshold = max(shares[np.cumsum(shares) <= goal / 2].max(), 1e-16)
@@ -380,7 +380,7 @@ def _fewest_ages(process: Process) -> Entries:
     return min(found, key=lambda entries: entries.dimension)
 
 
-def _compared(coarse: Solution, fine: Attempt) -> Solution:
+def _compared(coarse: Solution, fine: GridAttempt) -> Solution:
     """The finer solution, with twice its distance from the coarser as its error. Two may agree by chance, so the
     error is never put below what the finer one's own last coefficients suggest."""
     values, errors, method, _ = fine.solution

@@ -12,7 +12,7 @@ from scipy import sparse, special
 
 from derive import limits, progress
 from derive.errors import DeriveError
-from derive.numeric.exponential import TOLERANCE, Exponential
+from derive.numeric.exponential import TOLERANCE, SparseExponential
 from derive.numeric.phases import expandable, with_phases
 from derive.numeric.problem import Curves, Problem, Solver
 from derive.numeric.process import Floats, Process
@@ -116,7 +116,7 @@ def _by_stretches(
     rates: sparse.csr_array, start: Floats, in_site: Floats, earning: Floats, times: Floats
 ) -> tuple[Floats, Floats]:
     """Follow the chain's one row of probabilities, and read off the times within each stretch."""
-    exponential = Exponential(Equations(rates, np.zeros(len(start))), limits.TRANSIENT_WORK)
+    exponential = SparseExponential(Equations(rates, np.zeros(len(start))), limits.TRANSIENT_WORK)
     shares, totals = np.tile(start @ in_site, (len(times), 1)), np.zeros((len(times), earning.shape[1]))
     so_far = np.zeros(earning.shape[1])
     for stretch in exponential.stretches(start, float(times[-1]), _FLOOR):

@@ -12,7 +12,7 @@ from scipy.sparse.linalg import splu
 
 from derive.laws.runtime.quadrature import gauss_rule
 from derive.model.arrays import Indices
-from derive.numeric.process import Floats
+from derive.numeric.process import Floats, spread
 
 DEGREE = 12
 EPSILON = float(np.finfo(float).eps)
@@ -56,9 +56,8 @@ def blocks(rows: Indices, columns: Indices) -> tuple[Indices, Indices]:
 
 def ranges(first: Indices, last: Indices) -> tuple[Indices, Indices]:
     """All the numbers from each `first` up to its `last`, and for each the position of its range."""
-    counts = last - first
-    owner = np.repeat(np.arange(len(counts)), counts)
-    return np.arange(len(owner)) + (first - np.cumsum(counts) + counts)[owner], owner
+    owner, offset = spread(last - first)
+    return first[owner] + offset, owner
 
 
 class Piecewise(NamedTuple):

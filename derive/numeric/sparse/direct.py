@@ -16,7 +16,7 @@ MOST_DENSE = 4_000  # A dense matrix of so many states takes 128 MB, and its inv
 _SHIFT = 2.0**-48  # The share by which the factorised diagonal is raised, so that rounding leaves no pivot at zero.
 
 
-class Factors:
+class LuFactors:
     """The LU factors of D - P. If some moves are negative the diagonal may be small, so the pivots are chosen."""
 
     def __init__(self, outflow: Floats, moves: csr_array, is_signed: bool) -> None:
@@ -47,7 +47,7 @@ class Refinement:
 
     def __init__(self, equations: Equations) -> None:
         self.equations = equations
-        self._factors = Factors(equations.outflow, equations.moves, equations.grid is not None)
+        self._factors = LuFactors(equations.outflow, equations.moves, equations.grid is not None)
 
     def visits(self, source: Floats) -> tuple[Floats, float]:
         """The visits from this source, and their relative error."""

@@ -11,7 +11,7 @@ from scipy.sparse.linalg import LinearOperator, bicgstab, gmres, splu
 
 from derive import progress
 from derive.numeric.process import Floats
-from derive.numeric.sparse.direct import Factors
+from derive.numeric.sparse.direct import LuFactors
 from derive.numeric.sparse.equations import ACCEPTED, GOAL, GRID_ACCEPTED, SMALLEST, Equations, Trapped
 
 _MOST_STEPS = 200  # Of BiCGSTAB in one go. A chain that needs many more is better served by another solver.
@@ -116,7 +116,7 @@ class GridIteration:
         inside = np.flatnonzero(np.repeat(cell, np.diff(moves.indptr)) == cell.take(moves.indices))
         rows = np.searchsorted(inside, moves.indptr).astype(moves.indices.dtype)
         within = csr_array((moves.data[inside], moves.indices[inside], rows), shape=moves.shape)
-        self._cells = Factors(equations.outflow, within, is_signed=True)
+        self._cells = LuFactors(equations.outflow, within, is_signed=True)
         self._weight = np.ones(equations.size)
 
     def visits(self, source: Floats) -> tuple[Floats, float]:

@@ -15,9 +15,9 @@ from scipy.sparse import csr_array
 
 from derive.laws.numbers import NumericLaw
 from derive.model.arrays import Mask
-from derive.numeric.ages.clocks import Clock, clock_of
+from derive.numeric.ages.clocks import TimerLaw, clock_of
 from derive.numeric.ages.race import Precision, Races
-from derive.numeric.exponential import TOLERANCE, Exponential, TooStiff
+from derive.numeric.exponential import TOLERANCE, SparseExponential, TooStiff
 from derive.numeric.process import RATE, Floats, Process, add_up
 from derive.numeric.solution import OutOfReach
 from derive.numeric.sparse.equations import Equations
@@ -70,7 +70,7 @@ def racing_rates(process: Process, sites: Mask, precision: Precision) -> Floats:
     return firing
 
 
-def _race(clocks: list[Clock], rates: Floats, precision: Precision) -> Floats:
+def _race(clocks: list[TimerLaw], rates: Floats, precision: Precision) -> Floats:
     """Each clock's chance of winning over the mean stay, against each of the exponential rates."""
     count = len(rates)
     longest = max([*(clock.typical for clock in clocks), *(1 / rates[rates > 0])])
@@ -116,7 +116,7 @@ class ContinuingTimer:
         ends = (position[end[inner]].astype(np.int32) for end in (process.source, process.target))
         moves = csr_array((process.weight[inner], tuple(ends)), shape=(size, size))
         leak = add_up(position[process.source[leaving]], process.weight[leaving], size)
-        self._exponential = Exponential(Equations(moves, leak), _MOST_WORK, fineness.grain)
+        self._exponential = SparseExponential(Equations(moves, leak), _MOST_WORK, fineness.grain)
 
         first = min(0.1 / self._exponential.speed, self.mean)
         last = min(max([self.mean, *law.marks]), 1e30 * self.mean)
