@@ -159,11 +159,13 @@ _METHODS = {
     " that have no memory. With the phase as part of the state, the age of such a timer need not be carried.",
     routes.SHARED_AGE: "Every timer that runs between two regeneration points has run since the first of them. So each"
     " probability and mean time is an integral, over that one age, of the timers' densities and survival functions.",
+    routes.SCHEDULE: "There is no closed form. Between two instants at which a delay ends the process is a Markov"
+    " chain, so it is followed from each such instant to the next by a matrix exponential.",
     routes.CARRIED_AGES: "The process need not regenerate, and has no closed form. Watched at its events, it is a"
     " Markov chain on the states and the ages that are carried over. Its integral equations are solved on a grid of"
     " ages, and the error is estimated by refining the grid.",
-    routes.SIMULATION: "There is no closed form, and no grid is practical. Every value below is an estimate from"
-    " simulated histories.",
+    routes.SIMULATION: "There is no closed form, and no grid is practical. The values below are estimates from"
+    " simulated histories, but for long-run measures that depend on the laws through their means alone.",
 }
 
 

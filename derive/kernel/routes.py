@@ -1,12 +1,13 @@
 """Which method solves a model in which timers overlap, and which formulas that method gives.
 
-The first that applies is taken: phases, one shared age, carried ages, simulation. docs/method.md describes them.
+The first that applies is taken: phases, one shared age, a schedule, carried ages, simulation. docs/method.md
+describes them. The last three give no formulas, and `numeric.planner` chooses their solver at each point.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Set
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from derive.errors import DeriveError, TooLarge, quoted
 from derive.kernel.ageing import LARGEST_CYCLE
 from derive.kernel.graph import Graph, Move, build_graph
 from derive.kernel.phases import expand_phases, phase_counts, with_rates, worth_expanding
+from derive.laws.deterministic import Deterministic
 from derive.model.records import CheckedModel
 from derive.wording import listed
 
@@ -22,6 +24,7 @@ NONE = "none needed"
 PHASES = "phases"
 SHARED_AGE = "shared age"
 CARRIED_AGES = "carried ages"
+SCHEDULE = "schedule"
 SIMULATION = "simulation"
 
 _MOST_CARRIED = 2  # Each carried age is one more dimension of a grid.
@@ -68,9 +71,12 @@ def route_of(model: CheckedModel) -> Route:
     as_rates = as_rates if levels else ()
 
     if (found := _expansion(model, graph, counts)) is None:
+        if _is_schedule(graph, model, involved - counts.keys()):
+            return Route(SCHEDULE, "The fixed delays follow a schedule, which is solved exactly, in numbers.", ())
         carried = max(sum(counts.get(timer) != 1 for timer in move.keeps) for _, move in overlaps)
         if carried > _MOST_CARRIED:
-            return Route(SIMULATION, f"Up to {carried} timers keep their ages at once, so the model is simulated.", ())
+            sentence = f"Up to {carried} timers keep their ages at once, so what depends on those ages is simulated."
+            return Route(SIMULATION, sentence, ())
         sentence = (
             "Timers of different ages overlap, so the model is solved numerically over the ages that are carried."
         )
@@ -106,6 +112,17 @@ def _expansion(model: CheckedModel, graph: Graph, counts: Mapping[str, int]) -> 
         if has_kernel(expanded := expand_phases(graph, model.shapes, phases)):
             return phases, expanded
     return None
+
+
+def _is_schedule(graph: Graph, model: CheckedModel, timers: Set[str]) -> bool:
+    """Whether these timers are several fixed delays, of which none starts at a random time beside an older one."""
+    if len(timers) < 2 or not all(isinstance(model.shapes[timer], Deterministic) for timer in timers):
+        return False
+    for _, move in graph.overlaps():
+        kept = timers & set(move.keeps)
+        if move.timer not in timers and kept and kept != timers & set(graph.running[move.target]):
+            return False
+    return True
 
 
 def _is_shared(graph: Graph, site: int, move: Move) -> bool:

@@ -19,8 +19,16 @@ from derive.numeric.schedules.solver import ScheduleSolver
 from derive.numeric.solution import OutOfReach
 from derive.numeric.sparse.markov import MarkovSolver
 from derive.numeric.sparse.mean_rates import MeanRateSolver
+from derive.numeric.sparse.moments import TransformSolver
 
-SOLVERS: Sequence[type[Solver[Solution]]] = (MarkovSolver, InsensitiveSolver, MeanRateSolver, ScheduleSolver, AgeSolver)
+SOLVERS: Sequence[type[Solver[Solution]]] = (
+    MarkovSolver,
+    InsensitiveSolver,
+    MeanRateSolver,
+    TransformSolver,
+    ScheduleSolver,
+    AgeSolver,
+)
 SOLVERS_IN_TIME: Sequence[type[Solver[Curves]]] = (MarkovCurves, ScheduleCurves, RenewalCurves)
 
 _GOOD_ENOUGH = 1e-5  # With a larger relative error, the next solver is tried too.

@@ -19,6 +19,7 @@ from tests.helpers import chain, close, run, write
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
 NAMES = ["down", "mtsf"]
+MEASURES = {"down": "1 - availability", "second": "moment(2)", "third": "moment(3)"}
 
 
 def standby(law, variables, *rules, failing="1e-4", units=2):
@@ -28,7 +29,7 @@ def standby(law, variables, *rules, failing="1e-4", units=2):
         {"when": "x > 0", "set": {"x": "x - 1"}, "timer": "g"},
     ]
     keys = {"variables": {"x": f"0..{units}", **variables}, "up": f"x < {units}", "rules": [*own, *rules]}
-    return derive.Model(timers={"g": law}, measures={"down": "1 - availability"}, **keys)._model
+    return derive.Model(timers={"g": law}, measures=MEASURES, **keys)._model
 
 
 def walk(name, room, up, down):
@@ -72,6 +73,16 @@ def test_a_long_queue_under_a_falling_hazard(law, rate):
     model = standby(law, {}, failing=rate, units=40)
     expected = {name: float(result.value) for name, result in assessed_measures(model, NAMES).items()}
     assert_within_errors(Approximator(model, NAMES, [MeanRateSolver]).at(model.defaults, NAMES), expected)
+
+
+@pytest.mark.parametrize(("law", "failing"), [("deterministic(720)", 1e-4), ("uniform(100, 900)", 1e-2)])
+def test_higher_moments_beside_fast_moves(law, failing):
+    names = ["second", "third"]
+    expected = assessed_measures(standby(law, {}, failing=failing), names)
+    results = assessed_measures(standby(law, {"q": "0..410"}, *walk("q", 410, 1800, 3600), failing=failing), names)
+    for name, result in results.items():
+        assert result.methods and result.relative_error < 1e-5
+        assert float(result.value) == close(float(expected[name].value), result.relative_error)
 
 
 def test_a_timer_that_must_outlast_fast_moves_keeps_its_tiny_chance():

@@ -292,3 +292,14 @@ def test_a_nested_integral_as_a_number(repair):
 
 def test_a_repair_that_takes_no_time():
     assert standby("weibull(2, 1)", "deterministic(0)").evaluate() == {"mtsf": math.inf, "availability": 1, "down": 0}
+
+
+def test_fixed_delays_on_a_schedule_have_a_route_of_their_own():
+    def tested(start_of_second):
+        rules = [{"when": f"{x} = 0", "set": {x: 1}, "rate": 0.01} for x in "xy"]
+        rules += [{"set": {"x": 0}, "timer": "f"}, {**start_of_second, "set": {"y": 0}, "timer": "g"}]
+        timers = {"f": "deterministic(2)", "g": "deterministic(3)"}
+        return derive.Model(timers=timers, variables={"x": "0..1", "y": "0..1"}, up="x + y < 2", rules=rules)
+
+    assert route(tested({})).name == routes.SCHEDULE
+    assert route(tested({"when": "y = 1"})).name == routes.CARRIED_AGES

@@ -143,14 +143,16 @@ class AgeSolver(Solver[Solution]):
         """The values, with errors that are within the target if the limit on nodes allows."""
         effort, goal = self.effort, self.effort.target / 4
         checked: tuple[Axes, GridAttempt] | None = None
-        for left in reversed(range(_MOST_ROUNDS)):
-            coarse = self._within_reach()
-            left *= self._nodes_solved < _PATIENCE * effort.most_nodes
+        coarse = None
+        for rounds_left in reversed(range(_MOST_ROUNDS)):
+            before, coarse = coarse, self._within_reach()
+            is_stalled = before is not None and _is_stalled(before, coarse, effort.target)
+            may_go_on = rounds_left > 0 and not is_stalled and self._nodes_solved < _PATIENCE * effort.most_nodes
             if coarse.solution.relative_error > _HOPELESS:
                 self._require_moments()
             is_checked = checked is not None and checked[0] is self.axes
-            is_finer = not is_checked and coarse.doubt > goal and self._refine(coarse, goal)
-            if left and is_finer and coarse.doubt > effort.target:
+            is_finer = not (is_checked or is_stalled) and coarse.doubt > goal and self._refine(coarse, goal)
+            if may_go_on and is_finer and coarse.doubt > effort.target:
                 continue
             if checked is None or checked[0] is not self.axes:
                 checked = self.axes, self._attempt(self._lengthened(), effort.checking)
@@ -158,7 +160,7 @@ class AgeSolver(Solver[Solution]):
             # What is left may be rounding or a very heavy tail, which no finer grid would mend.
             if solution.relative_error <= max(effort.target, 1.5 * checked[1].solution.relative_error):
                 break
-            if not left:
+            if not may_go_on:
                 break
             goal = min(goal, coarse.doubt / 8)
             is_finer = is_finer or self._refine(coarse, goal)
@@ -352,6 +354,13 @@ class AgeSolver(Solver[Solution]):
                     f"the law of '{timer}' has an infinite {what}, and the measures that wait for it do not converge"
                 )
                 raise DeriveError(message, process.model.timers[timer].place)
+
+
+def _is_stalled(before: GridAttempt, after: GridAttempt, target: float) -> bool:
+    """Whether a finer grid has changed no value and has not lessened the doubt, which is then only rounding."""
+    earlier, later = before.solution.values, after.solution.values
+    is_same = all(abs(value - earlier[earning]) <= 1e-4 * target * abs(value) for earning, value in later.items())
+    return is_same and target < after.doubt < 1e4 * target and after.doubt > 0.7 * before.doubt
 
 
 def _repairs_end(process: Process, timer: str) -> bool:
