@@ -124,6 +124,7 @@ class Catalogue:
             for entry in self.measures
             for symbol in filter(None, map(whole_symbol, entry.symbols))
         }
+        self.of_symbol = cache(self._of_symbol)
         self._by_quantity = {entry.quantity: entry for entry in reversed(self.measures)}
         self._by_name = {names.key(name).lower(): name for name in model.measures if len(name) > 2}
 
@@ -206,7 +207,7 @@ class Catalogue:
         name = self._by_name.get(names.key("_".join(words.split())).lower()) or next(meant, "")
         return self.of_quantity(name)
 
-    def of_symbol(self, symbol: PrintedSymbol) -> CatalogueEntry | None:
+    def _of_symbol(self, symbol: PrintedSymbol) -> CatalogueEntry | None:
         """The measure for which a symbol is the model's name, or the whole field's symbol."""
         is_bare = not (symbol.superscript or symbol.accent or symbol.argument)
         own = self.of_quantity(symbol.name) or self.of_name(symbol.name)

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from derive.verify.meanings.phrases import ends_with_cue, starts_with_cue
 from derive.verify.meanings.sides import Side
 from derive.verify.reading.symbols import PrintedSymbol
-from derive.verify.source.tree import Manuscript, PaperFormula
+from derive.verify.source.tree import PaperFormula
 
 _WORDS_AFTER, _WORDS_BEFORE = 40, 8
 _CONNECTIVES = ("", "and", "or", ",", "/", ", and")
@@ -24,9 +24,9 @@ class Description(NamedTuple):
     position: int
 
 
-def descriptions(manuscript: Manuscript) -> Iterator[Description]:
-    """All that the paper says of its symbols, in order."""
-    for formula in manuscript.formulas:
+def descriptions(formulas: Iterable[PaperFormula]) -> Iterator[Description]:
+    """All that the paper says of the symbols that some formulas are, or start with."""
+    for formula in formulas:
         side = Side(formula.members[0], formula.members[0].text)
         if side.symbol and not formula.qualifies:
             for words in (_words_after(formula), _words_before(formula), _words_in_formula(formula)):

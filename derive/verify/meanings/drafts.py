@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cache
 
@@ -16,6 +16,7 @@ from derive.verify.meanings.sides import Side, indices_of
 from derive.verify.meanings.symbols import FamilyKey, PaperSymbols, SymbolMeaning, long_run
 from derive.verify.proof.decide import HOLDS
 from derive.verify.reading.symbols import PrintedSymbol
+from derive.verify.source.tree import PaperSection
 from derive.verify.stated.amounts import number_in, value_in
 from derive.verify.stated.situation import questions
 from derive.verify.tables.numbers import printed_number
@@ -40,7 +41,7 @@ class Drafter:
     def __init__(self, paper: Paper, definitions: OwnDefinitions) -> None:
         self.paper, self.definitions, self.symbols = paper, definitions, paper.symbols
         self.costs = paper.costs
-        self.is_money = cache(self._is_money)
+        self.is_money, self._denominators = cache(self._is_money), cache(self._denominators_named)
         self._situation, self._alternatives = cache(paper.stated.for_formula), cache(paper.stated.alternatives)
 
     def _is_money(self, chain: EquationChain) -> bool:
@@ -142,7 +143,7 @@ class Drafter:
         claim, chain = draft.claim, draft.chain
         if not claim.formula or any(definition.symbol.stem == "D" for definition in draft.used):
             return draft
-        for name in self._denominators_named(chain):
+        for name in self._denominators(chain.section):
             whole = Draft(claim, chain, list(draft.used), list(draft.meanings))
             gatherer = _Gatherer(self, whole, None, {})
             gatherer.take(name.mentions, chain)
@@ -156,19 +157,20 @@ class Drafter:
                 return whole
         return draft
 
-    def _denominators_named(self, chain: EquationChain) -> Iterator[Side]:
-        """Each D that stands alone in the text of an equation's section, or of one beside it under the same heading."""
-        parent = chain.section.parent
-        is_subsection = parent is not None and bool(named(parent.title, self.paper.catalogue.measures))
-        for section in self.paper.manuscript.sections:
-            if section is chain.section or (is_subsection and section.parent is parent):
-                for formula in (formula for sentence in section.sentences for formula in sentence.formulas):
-                    side = Side(formula.members[0], formula.text)
-                    if not formula.relations and side.symbol and side.symbol.stem == "D":
-                        yield side
+    def _denominators_named(self, here: PaperSection) -> list[Side]:
+        """Each D that stands alone in the text of a section, or of one beside it under a measure's heading."""
+        is_subsection = here.parent is not None and bool(named(here.parent.title, self.paper.catalogue.measures))
+        sections = [
+            x for x in self.paper.manuscript.sections if x is here or (is_subsection and x.parent is here.parent)
+        ]
+        formulas = [formula for section in sections for sentence in section.sentences for formula in sentence.formulas]
+        sides = [Side(formula.members[0], formula.text) for formula in formulas if not formula.relations]
+        return [side for side in sides if side.symbol and side.symbol.stem == "D"]
 
     def described(self, key: FamilyKey | PrintedSymbol, name: str, position: int) -> SymbolMeaning | None:
         """The meaning of a family or a symbol that no equation gives, from the words that describe it."""
+        if not self.symbols.described.get(key):
+            return None
         catalogue = self.paper.catalogue
         contexts = [Context(words, "its description", True) for words in self.symbols.descriptions(key, position)]
         if isinstance(key, FamilyKey):
@@ -203,12 +205,16 @@ class _Gatherer:
         self.found: dict[str, Source] = {}
         self.costs: list[PrintedSymbol] = []
         self.is_explicit = True
+        self._taken: set[tuple[PrintedSymbol, EquationChain]] = set()
         self._defined: set[PrintedSymbol] = set()
 
     def take(self, mentions: Iterable[PrintedSymbol], user: EquationChain) -> None:
         """Define the symbols that an equation mentions, and then those that their definitions do."""
         waiting = [(symbol, user) for symbol in mentions]
         for symbol, chain in waiting:
+            if (symbol, chain) in self._taken:
+                continue
+            self._taken.add((symbol, chain))
             if definition := self._take(symbol, chain):
                 waiting += [(inner, definition.chain) for inner in definition.body.mentions]
 

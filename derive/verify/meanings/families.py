@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cache
+from itertools import islice
 
 from derive.verify.meanings.catalogue import CatalogueEntry, named
 from derive.verify.meanings.chains import EquationChain
@@ -176,7 +177,9 @@ class _FamilyEvidence:
             needed = max(_CONVINCING, len(self.chains) // 2 + 1)
         best = likeliest
         for rival in self.entries if len(failing) >= needed else ():
-            is_mending = rival is not likeliest and sum(self.holds(rival, chain) for chain in failing) >= needed
+            # The trials stop as soon as the rival has failed too many.
+            missed = (chain for chain in failing if not self.holds(rival, chain))
+            is_mending = rival is not likeliest and next(islice(missed, len(failing) - needed, None), None) is None
             if is_mending and (best is None or self._held(rival) > self._held(best)):
                 best = rival
         return best

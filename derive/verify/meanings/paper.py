@@ -42,7 +42,9 @@ class Paper:
         self.manuscript, self.model, self.hints = manuscript, model, hints
         self.stated, self.trials = Circumstances(model, manuscript, hints.at), trials_for(model)
         self.catalogue = Catalogue(model)
-        self.symbols = PaperSymbols(self.catalogue, descriptions(manuscript), hints.definitions)
+        results = {table for table in manuscript.tables if self.stated.has_results(table)}
+        outside = [x for x in manuscript.formulas if not x.sentence.cell or x.sentence.table not in results]
+        self.symbols = PaperSymbols(self.catalogue, descriptions(outside), hints.definitions)
         # The parameters that only measures use, so that a paper may use their letters twice.
         self.costs = set(map(names.key, model.free)) - set(self.stated.needed("", Situation()))
         self.tables: list[PrintedTable] = []
@@ -107,8 +109,10 @@ class Paper:
             *(x for x in manuscript.equations if not x.qualifies or x in self._ids),
             *manuscript.tables,
         ]
-        origins += [origin for origin in self._ids if origin not in set(origins)]
-        return [self._item(origin) for origin in sorted(origins, key=lambda origin: origin.location)]
+        return [
+            self._item(origin)
+            for origin in sorted(dict.fromkeys([*origins, *self._ids]), key=lambda origin: origin.location)
+        ]
 
     def _item(self, origin: Origin) -> PaperItem:
         where = origin.location.place, tuple(self._ids.get(origin, ())), origin.location.page

@@ -50,9 +50,12 @@ def stem_set(words: Iterable[str]) -> frozenset[str]:
     return frozenset(stem for word in words for stem in stems(word))
 
 
+@lru_cache(maxsize=1 << 14)
 def places(phrase: str, text: Stems) -> frozenset[int]:
     """Where the words of a phrase stand in a text, at its last occurrence. It is empty if the text lacks the phrase."""
     first, *rest = stems(phrase) or ("",)
+    if first not in text:
+        return frozenset()
     for start in reversed([index for index, stem in enumerate(text) if stem == first]):
         found, reach = [start], _WIDEST_GAP
         for stem in rest:

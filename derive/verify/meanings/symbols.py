@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 from derive.model import names
@@ -64,6 +65,7 @@ class PaperSymbols:
         self.parameters = set(map(names.key, model.parameters))
         timers = list(map(names.key, model.timers))
         self._laws = {*timers, *(name[0].upper() + name[1:] for name in timers)}
+        self.family_key = cache(self._family_key)
         self.measures: dict[PrintedSymbol, list[SymbolMeaning]] = defaultdict(list)
         self.families: dict[FamilyKey, list[SymbolMeaning]] = defaultdict(list)
         self.described: dict[FamilyKey | PrintedSymbol, list[Description]] = defaultdict(list)
@@ -81,7 +83,7 @@ class PaperSymbols:
             if (symbol := whole_symbol(name)) and (entry := catalogue.of_quantity(source.text))
         }
 
-    def family_key(self, symbol: PrintedSymbol) -> FamilyKey | None:
+    def _family_key(self, symbol: PrintedSymbol) -> FamilyKey | None:
         """The family of a symbol whose subscript names a state or a passage, or stands for any."""
         subscript, is_function = symbol.subscript, bool(symbol.argument or symbol.stars or symbol.accent)
         if symbol.name in self.parameters or self.is_law(symbol) or not subscript:
