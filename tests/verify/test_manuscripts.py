@@ -112,7 +112,7 @@ def test_a_measure_that_the_model_lacks_is_not_accused(tmp_path):
         (r"If $p_{12} = 0$, the system never fails.", "not-checked"),
         (r"With no repair, that is for $\theta = 0$, we get $MTSF = 2/\lambda$.", "holds"),
         (r"With no repair, that is for $\theta = 0$, we get $MTSF = 3/\lambda$.", "differs"),
-        (r"When the repair time is constant, $p_{10} = e^{-\lambda/\theta}$.", "not-checked"),
+        (r"When the repair time is constant, $p_{10} = e^{-\lambda/\theta}$.", "holds"),
         (r"For comparison, a single unit has $MTSF = 1/\lambda$.", "not-checked"),
         (r"As in \cite{x}, we obtain $MTSF = 1/\lambda$.", "differs"),
         (r"The availability is $A_0 = (p_{10}\mu_0 + \mu_1)/(p_{10}\mu_0 + K_1)$.", "not-checked"),
@@ -158,7 +158,7 @@ def test_the_marked_copy_shows_repairs_and_compiles(tmp_path):
     text = copy.read_text()
     assert paper.read_bytes() == before
     assert r"\p{02} {\,\deriveOut{-}\,\deriveIn{+}\,} \p{01}" in text
-    assert r"\deriveOut{\textbf{2.6680}} \deriveIn{2.5893}" in text
+    assert r"\textbf{\deriveOut{2.6680} \deriveIn{2.5893}}" in text
     assert "% An earlier draft" in text and r"\MTSF = \frac{N_1}{D_1}" in text
     if shutil.which("pdflatex"):
         command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", copy.name]

@@ -149,6 +149,18 @@ def test_an_identity_in_the_models_symbols_is_no_check(standby, tmp_path):
             r"Take $\lambda = 0.2\ \mathrm h^{-1}$ and $\mu = 1\ \mathrm h^{-1}$. Then $$A_\infty = \frac{35}{37}$$",
             [HOLDS],
         ),
+        (
+            r"The mean life of one pump is $MTTF_1 = 1/\lambda$. Its availability is $A_1 = \mu/(\lambda+\mu)$.",
+            [DOUBT] * 2,
+        ),
+        (r"A component has reliability $R(t) = e^{-\lambda t}$, and so $MTTF = 1/\lambda$.", [DOUBT] * 2),
+        (r"With two crews it would be $$A_\infty = \frac{\mu^2+2\lambda\mu}{(\lambda+\mu)^2}$$", [DOUBT]),
+        (r"Starting with one unit down, $$MTTF = \frac{2\lambda+\mu}{2\lambda^2}$$", [DOUBT]),
+        (r"For $\mu \gg \lambda$, $MTTF = \mu/(2\lambda^2)$.", [ASIDE, ROUGH]),
+        (r"The MTTF is approximately $$MTTF = \frac{\mu}{2\lambda^2}$$", [ROUGH]),
+        (r"$$P_0(0) = 1, \quad P_1(0) = 0$$ $$A(t) = P_0(t) + P_1(t)$$", [ASIDE, ASIDE, UNCHECKED]),
+        (r"We have $q_{01} = 2\lambda$. The repair rates are $\mu_1 = \mu$ and $\mu_2 = \mu$.", [DOUBT] * 3),
+        (r"$$\int_0^\infty R(t)dt = \frac{3\lambda+\mu}{2\lambda^2}, \quad R(0) = 1$$", [HOLDS] * 2),
         (r"Lifetimes and repair times are exponential. $$MTTF = \frac{2\lambda + \mu}{2\lambda^2}$$", [DIFFERS]),
     ],
 )

@@ -41,12 +41,29 @@ cues:
   # The words before a symbol end so if they lead on to it, and do not name it as "the availability A" does.
   leads on: [of, for, in, to, and, or, by, get, obtain, have, with, from, "on", at, than, that, is, are, as, where, let, if]
   # Anywhere in its sentence, these say that a formula may be about something else than the model as it stands.
-  elsewhere: [for comparison, in contrast, whereas, single unit, one unit alone, each unit, individual unit, single component,
-              each component, single disk, without standby, without spare, without redundancy, cited has, cited had,
-              cited have, cited obtained, cited found, cited gave, cited give, cited showed, cited derived, cited reported,
-              model of cited, system of cited]
+  elsewhere: [for comparison, in contrast, whereas, would, without standby, without spare, without redundancy, cited has,
+              cited had, cited have, cited obtained, cited found, cited gave, cited give, cited showed, cited derived,
+              cited reported, model of cited, system of cited]
+  # So do these, unless the model is of one unit itself.
+  one unit: [single unit, one unit alone, each unit, individual unit, single component, each component]
+  # These say that it is about the model, even if it is right for one unit alone.
+  our system: [we, system]
+  other start: [starting, started, from state, initially]
+  approximates: [approximately, approximation, approximate, approximated, asymptotically, roughly, first order, leading term]
+  # With these, a p_ij or a mu_i that has no denominator may be a rate of a Markov chain.
+  rates: [rate, generator, intensity, intensities, infinitesimal, short step, small interval]
   # In the words before it, these make a formula a wish or an estimate.
   wishes: [target, required, requirement, desired, at least, specified, threshold, observed, simulated, naive, wrongly, bound]
+
+# The measures of one unit alone, with the rates {a} and {b}. A formula that equals one may not be about the system.
+one unit alone:
+  - 1/{a}
+  - 1/(s + {a})
+  - \exp(-{a} t)
+  - 1 - \exp(-{a} t)
+  - '{b}/({a} + {b})'
+  - ({b} + {a} \exp(-({a} + {b}) t))/({a} + {b})
+  - '{a} (1 - \exp(-({a} + {b}) t))/({a} + {b})'
 
 measures:
   mtsf:
@@ -54,7 +71,8 @@ measures:
     quantity: mtsf
     symbols: [MTSF, MTTF, MTTFF, MTTSF, MTTDL, MTFF, MTTFS, mttf]
     letters: [T, E(T), MTSF, MTTF, l]
-    words: [mtsf, mean time to fail, mean time to data loss, mean life, mean time until fail, mean time to absorption,
+    words: [mtsf, mean time to fail, mean time to data loss, mean life, mean time until ... fail, mean time until ... lost,
+            mean time to absorption,
             mean time to absorbing, mean time to down, mean time to breakdown,
             mean time before fail, mean first passage time]
   availability:

@@ -12,7 +12,7 @@ from derive.verify.meanings.sides import Side
 from derive.verify.reading.symbols import PrintedSymbol, whole_symbol
 from derive.verify.source.tree import Manuscript, PaperFormula, PaperSection
 
-_EQUALITIES = ("=", "≡", "≈")
+_EQUALITIES = ("=", "≡", "≈", "∼")
 _MOST_INDEX_VALUES = 200
 
 
@@ -94,7 +94,7 @@ def chain_of(formula: PaperFormula, lead_in: str) -> EquationChain:
     """A formula up to its first relation that is no equality."""
     relations = list(takewhile(_EQUALITIES.__contains__, formula.relations))
     sides = [Side(member, member.text) for member in formula.members[: len(relations) + 1]]
-    exact = relations.index("≈") + 1 if "≈" in relations else len(sides)
+    exact = next((n + 1 for n, sign in enumerate(relations) if sign in ("≈", "∼")), len(sides))
     return EquationChain(formula, tuple(sides[:exact]), tuple(sides[exact:]), lead_in)
 
 

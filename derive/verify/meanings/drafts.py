@@ -82,7 +82,9 @@ class Drafter:
         own_family = self.symbols.family_key(left.symbol) if left.symbol and meaning and not is_measure else None
         left_mentions = () if is_measure else [left.symbol] if left.symbol else left.mentions
         gatherer = _Gatherer(self, draft, at, {own_family: meaning} if own_family and meaning else {})
-        gatherer.take([*left_mentions, *right.mentions], chain)
+        gatherer.take(right.mentions, chain)
+        is_explicit = gatherer.is_explicit
+        gatherer.take(left_mentions, chain)
         draft.claim = replace(claim, definitions={**self.symbols.given, **gatherer.found})
         if gatherer.costs and not self.is_money(chain) and not (meaning and meaning.entry.kind in ("own", "profit")):
             reason = (
@@ -92,7 +94,7 @@ class Drafter:
         elif self._is_number(right, is_measure):
             draft.claim = printed_number(paper, draft.claim, chain.formula, right.member)
         else:
-            draft.claim = self._in_situation(draft.claim, place, gatherer.is_explicit)
+            draft.claim = self._in_situation(draft.claim, place, is_explicit)
         return draft
 
     def _is_number(self, side: Side, is_of_measure: bool) -> bool:
@@ -247,7 +249,7 @@ class _Gatherer:
                 key, symbol._replace(subscript="i" if key.states == 1 else "ij").latex, position
             )
         if not (family or measure or symbol.argument or catalogue.of_symbol(symbol)):
-            measure = self.drafter.described(long_run(symbol), symbol.latex, position)
+            measure = self.drafter.described(long_run(symbol), symbol.latex, position) or self._by_letter(symbol)
         if measure and key not in self.trial and not (family and (symbol.stars or measure.position > position)):
             if measure.entry.quantity and symbol.name != measure.entry.quantity:
                 name = symbol.latex if symbol.argument != "infty" else long_run(symbol).latex
@@ -258,6 +260,14 @@ class _Gatherer:
             self.found.setdefault(symbol.latex, Source(usual.quantity, self.place.place))
         elif not (symbol.argument or symbol.superscript) and not self.drafter.paper.trials.knows(symbol):
             self.draft.unknown.append(symbol)
+
+    def _by_letter(self, symbol: PrintedSymbol) -> SymbolMeaning | None:
+        """In a profit, a guess at a B_0 or a V_0 that the paper never gives: the only measure with that letter."""
+        catalogue = self.symbols.catalogue
+        if symbol.subscript != catalogue.start or not self.drafter.has_costs(self.draft.chain):
+            return None
+        entries = [x for x in catalogue.measures if x.is_declared and x.quantity and catalogue.has_letter(x, symbol)]
+        return SymbolMeaning(symbol.latex, entries[0], 0, False) if len(entries) == 1 else None
 
     def _define(self, name: str, text: str, meaning: SymbolMeaning) -> None:
         self.found.setdefault(name, Source(text, self.place.place))
@@ -280,6 +290,7 @@ def is_usual(families: Iterable[CatalogueEntry], stem: str, key: FamilyKey) -> C
 def is_always_models(symbols: PaperSymbols, symbol: PrintedSymbol) -> bool:
     """Whether a symbol means the same in every paper, as p_01 and g^*(s) do, or the user has said what it means."""
     catalogue, key = symbols.catalogue, symbols.family_key(symbol)
-    is_curve = symbol.stem in ("R", "A") and not symbol.subscript and symbol.argument in ("t", "s")
+    arguments = ("t", "s", "0", "infty") if symbol.stem == "R" else ("t", "s", "0")
+    is_curve = symbol.stem in ("R", "A") and not symbol.subscript and symbol.argument in arguments
     is_customary = key is not None and is_usual(catalogue.families, catalogue.usual_stem(key.stem), key) is not None
     return is_curve or is_customary or symbols.is_law(symbol) or symbols.is_given(symbol)

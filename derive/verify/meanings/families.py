@@ -48,6 +48,9 @@ def _family_given_by(drafter: Drafter, chain: EquationChain) -> FamilyKey | None
     key = symbols.family_key(symbol) if symbol and not symbols.is_given(symbol) else None
     if not symbol or not key or chain.head.label or (chain.has_limit and not symbol.argument and key.states == 1):
         return None
+    is_usual_letter = drafter.is_models(symbol, chain) or key in symbols.families
+    if symbol.argument == "0" and not (is_usual_letter or symbol.stars) and chain.exact[-1].text in ("0", "1"):
+        return None  # Many functions start at 0 or 1, so this is no evidence.
     if symbols.catalogue.is_part(symbol) and symbol.argument != "t" and not _is_recursive(chain):
         return key if key in symbols.families and symbol.subscript == symbols.catalogue.start and symbol.stars else None
     return key
@@ -158,15 +161,12 @@ class _FamilyEvidence:
 
     def _is_customary(self, entry: CatalogueEntry) -> bool:
         """Whether the letter is the usual one for an entry, and the words agree or say nothing."""
-        earlier = self.earlier
-        if entry is self.usual or (
-            earlier and earlier.is_sure and earlier.entry is entry and not self.proposal.entries
-        ):
+        is_as_before = self.earlier is not None and self.earlier.is_sure and self.earlier.entry is entry
+        if entry is self.usual or (is_as_before and entry in (self.proposal.entries or [entry])):
             return True
         is_told = self.proposal.tells(entry) and not has_other_job(entry, self.contexts, self.entries)
         is_meant = self.proposal.is_near or self.key.is_function or self.proposal.source != HEADING
-        heads = {chain.head.symbol.subscript for chain in self.chains if chain.head.symbol}
-        may_be_gain = entry.is_declared and heads != {self.catalogue.start} and not any(map(_is_recursive, self.chains))
+        may_be_gain = self.key.stem == "V" and not any(map(_is_recursive, self.chains))
         return bool(entry.quantity) and self._has_letter(entry) and is_told and is_meant and not may_be_gain
 
     def _best(self, likeliest: CatalogueEntry | None, is_sure: bool) -> CatalogueEntry | None:

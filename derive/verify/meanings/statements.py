@@ -11,7 +11,7 @@ from derive.verify.meanings.chains import EquationChain
 from derive.verify.meanings.definitions import OwnDefinition
 from derive.verify.meanings.drafts import Draft, Drafter
 from derive.verify.meanings.measures import BY_LETTER, names_of
-from derive.verify.meanings.phrases import ends_with_cue, has_cue
+from derive.verify.meanings.misgivings import is_called_approximate, misgiving
 from derive.verify.meanings.proposals import HEADING
 from derive.verify.meanings.sides import Side
 from derive.verify.meanings.symbols import SymbolMeaning
@@ -145,7 +145,8 @@ class Statements:
     def _is_about_quantity(self, draft: Draft) -> bool:
         """Whether a claim with no meaning for its head compares anything with the model. If not, note why."""
         chain, claim = draft.chain, draft.claim
-        if self.drafter.is_models(chain.head.symbol, chain) or self.trials.needs_model(claim):
+        is_of_model = not draft.used and any(self.drafter.is_models(x, chain) for x in chain.head.mentions)
+        if is_of_model or self.drafter.is_models(chain.head.symbol, chain) or self.trials.needs_model(claim):
             return True
         if draft.used and not self.definitions.made_by(chain) and self._is_about_model(chain):
             self.reasons.setdefault(chain, (_OWN_LINES if self.trials.holds(claim) else _OWN_SYMBOLS, False))
@@ -249,35 +250,12 @@ class Statements:
         claim = replace(claim, note="; ".join(filter(None, [*notes, claim.note])))
         if claim.unchecked or claim.approximate:
             return claim
+        if self.trials.holds(claim):
+            return replace(claim, doubt="")
+        if is_called_approximate(chain) and claim.formula and claim.formula.text == chain.exact[-1].text:
+            return replace(claim, approximate=True, doubt="")
+        doubt = claim.doubt or misgiving(self.drafter, chain, claim)
         unsure = [meaning for meaning in draft.meanings if not meaning.is_sure]
-        doubt = claim.doubt or self._doubt_from_words(chain)
-        if unsure and not self.trials.holds(claim):
-            is_confirmed = not any(meaning.against for meaning in unsure) and self.trials.is_nearly_right(claim)
-            doubt = doubt if is_confirmed else f"{unsure[0].doubt} {doubt}".strip()
-        return replace(claim, doubt=doubt) if doubt and not self.trials.holds(claim) else replace(claim, doubt="")
-
-    def _may_be_condition(self, chain: EquationChain) -> bool:
-        """Whether an equation that gives no one symbol may be one to solve, as that for an optimum is."""
-        if chain.head.symbol or chain.head.label:
-            return False
-        left = chain.head.mentions
-        is_in_own_symbols = any(self.definitions.find(symbol, chain) for symbol in left)
-        has_cost = any(symbol.name in self.paper.costs for symbol in chain.mentions)
-        is_to_solve = ends_with_cue("supposes", chain.lead_in) or has_cue("solves", chain.lead_in)
-        return is_in_own_symbols or has_cost or is_to_solve
-
-    def _doubt_from_words(self, chain: EquationChain) -> str:
-        """The question that an equation's own sentence raises, if it may be about another system or only a wish."""
-        formula = chain.formula
-        if has_cue("elsewhere", f"{chain.lead_in} {formula.sentence.words_after(formula)}"):
-            return "Is this formula about the system of the model, or about another?"
-        is_valued = number_in((chain.rough or chain.exact)[-1].text) is not None
-        if self._may_be_condition(chain) or (is_valued and has_cue("wishes", chain.lead_in)):
-            return "Is this a result, or a condition that the text sets?"
-        for condition in formula.conditions:
-            is_harmless = condition.relations in (["≠"], [">"], ["≥"]) and (
-                condition.relations == ["≠"] or condition.members[-1].text == "0"
-            )
-            if not is_harmless and not self.paper.stated.states(condition) and not chain.index_values():
-                return f"Is this formula meant only for ${condition.text}$?"
-        return ""
+        if unsure and (any(meaning.against for meaning in unsure) or not self.trials.is_nearly_right(claim)):
+            doubt = f"{unsure[0].doubt} {doubt}".strip()
+        return replace(claim, doubt=doubt)

@@ -120,6 +120,8 @@ class _WordReader:
         text = text.replaced(_TYPED_LATEX, held).stripped()
         style = self.styles.get(select(element, "string(w:pPr/w:pStyle/@w:val)"))
         style_name = "" if style is None else select(style, "string(w:name/@w:val)").lower()
+        if style_name == "source code":
+            return []
         is_bold = not select(element, f".//w:r[normalize-space(w:t)][not(w:rPr/w:b[{IS_ON}])]")
         is_listed = bool(select(element, "w:pPr/w:numPr")) or style_name.startswith("list")
         level = typed_heading_level(text.text, is_bold)
