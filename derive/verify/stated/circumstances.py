@@ -6,6 +6,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from functools import cache
 from itertools import islice, product
 from typing import Literal, NamedTuple
 
@@ -50,6 +51,7 @@ class Circumstances:
 
     def __init__(self, model: CheckedModel, manuscript: Manuscript, given: Sequence[Setting] = ()) -> None:
         self.model, self.given = model, given
+        self._needed = cache(self._find_needed)
         self.laws = TimerLaws(model, manuscript)
         self.unrecognised = self.laws.unrecognised
         in_laws = sorted(set().union(*(parameters_of(law.text) for law in self.laws.stated)))
@@ -103,10 +105,13 @@ class Circumstances:
 
     def needed(self, quantity: str, situation: Situation) -> list[str]:
         """The keys of the free parameters on which a quantity may depend in a situation."""
+        return self._needed(quantity, tuple(self.laws.texts(situation).values()))
+
+    def _find_needed(self, quantity: str, laws: tuple[str, ...]) -> list[str]:
         model = self.model
         used = [transition.weight for transition in model.distinct_transitions] + [chance for _, chance in model.start]
         used += [measure.value for name, measure in model.measures.items() if names.key(name) in names_in(quantity)]
-        in_laws = [key for law in self.laws.texts(situation).values() for key in sorted(parameters_of(law))]
+        in_laws = [key for law in laws for key in sorted(parameters_of(law))]
         used += [variable(self.parameters.get(key, key)) for key in in_laws]
         return [names.key(name) for name in variables(map(model.resolve, used))]
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from enum import Enum
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from itertools import permutations
 from typing import NamedTuple
 
@@ -194,6 +194,7 @@ def _arguments(atoms: Mapping[str, Fraction], has_shape: bool) -> Iterator[tuple
             yield {"a": text, "b": shape}, {"a": exact_value(form, {"x": atoms[name]}), "b": atoms[shape]}
 
 
+@lru_cache(maxsize=1 << 10)
 def families_in(words: str) -> list[str]:
     """The families of laws that some words, or a law as a model file writes it, name."""
     return [family for family, pattern in _FAMILIES.items() if re.search(pattern, words.lower())]

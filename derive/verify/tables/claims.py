@@ -115,7 +115,8 @@ class _TableReader:
         """The series that may be the model's results, each in the reading that its numbers bear out, if any."""
         plain = [x for x in layout.series if not self.hypotheses.is_no_measure(x) and self._is_about_model(x)]
         placed = [series for series in plain if any(entry.keys is not None for entry in series.entries)]
-        likeliest = {series: next(self.hypotheses.readings(series, plain[0])) for series in placed}
+        options = {series: self.hypotheses.readings(series, plain[0]) for series in placed}
+        likeliest = {series: next(readings) for series, readings in options.items()}
         claimed = Counter(_what_is_claimed(reading) for reading in likeliest.values())
         found: list[WeighedSeries] = []
         for series in plain:
@@ -127,7 +128,8 @@ class _TableReader:
             if claimed[_what_is_claimed(likeliest[series])] > 1:
                 reason = f"its column {series.column} differs from another in something that is not understood"
                 guesses.append(Guess(reason, f"What sets column {series.column} of the results apart?"))
-            readings = (x._replace(guesses=(*x.guesses, *guesses)) for x in self.hypotheses.readings(series, plain[0]))
+            unweighed = chain([likeliest[series]], options[series])
+            readings = (reading._replace(guesses=(*reading.guesses, *guesses)) for reading in unweighed)
             first = next(readings)
             alike = [x for x in found if (x.reading.quantity, x.reading.guesses) == (first.quantity, first.guesses)]
             is_refuted = len(alike) >= _MOST_REFUTED and not any(x.is_judged for x in alike) and len(first.claims) > 1

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from derive.model import names
 from derive.model.records import Setting
@@ -15,7 +14,7 @@ from derive.verify.side_file import TableHint
 from derive.verify.source.tree import PaperTable
 from derive.verify.stated.amounts import TimeUnit, units_named, value_in
 from derive.verify.stated.circumstances import NumberSite
-from derive.verify.stated.situation import Guess, Situation, value_guess
+from derive.verify.stated.situation import Guess, value_guess
 from derive.verify.tables.evidence import NumberReading
 from derive.verify.tables.headings import TIME, HeadingReader, TableHeading, is_of_kernel, stray_numbers
 from derive.verify.tables.layout import ResultSeries, TableEntry
@@ -109,7 +108,8 @@ class TableHypotheses:
             for situation in stated.for_number(site, quantity):
                 situation = situation.changed(local.values())
                 for scale in scales_of(quantity, amounts, own_words, self.caption.words, self._unit(series)):
-                    claims = [self._claim(entry, quantity, situation, scale) for entry in entries]
+                    left, at = scale.quantity(quantity), tuple(filter(self._is_change, situation.settings))
+                    claims = [self._claim(entry, left, at, scale) for entry in entries]
                     supposed = (*own, *guesses, *situation.guesses, *scale.guesses)
                     yield NumberReading(quantity, claims, supposed, obstacle or situation.obstacle)
 
@@ -167,12 +167,11 @@ class TableHypotheses:
             guesses += supposed
         return settings, guesses
 
-    def _claim(self, entry: TableEntry, quantity: str, situation: Situation, scale: NumberScale) -> Claim:
+    def _claim(self, entry: TableEntry, quantity: str, at: tuple[Setting, ...], scale: NumberScale) -> Claim:
         assert entry.cell.whole
-        left = Source(scale.quantity(quantity), self.table.location.place)
         value = self.paper.quote(entry.cell.whole, scale.number(entry.amount.text))
-        at = (*filter(self._is_change, situation.settings), *self._keys(entry)[0])
-        return replace(self.paper.draft(left, entry.cell.location), value=value, at=at)
+        left, own = Source(quantity, self.table.location.place), self._keys(entry)[0]
+        return self.paper.draft(left, entry.cell.location, value=value, at=(*at, *own))
 
     def _is_change(self, setting: Setting) -> bool:
         """Whether a setting does more than repeat the model's value."""
