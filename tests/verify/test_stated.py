@@ -7,8 +7,9 @@ import pytest
 import derive
 from derive.verify.source.reading import open_manuscript
 from derive.verify.stated.amounts import number_in, value_in
-from derive.verify.stated.circumstances import Circumstances, NumberSite
+from derive.verify.stated.circumstances import Circumstances
 from derive.verify.stated.laws import printed_law
+from derive.verify.stated.number_sites import NumberSite, situations_at
 from tests.helpers import write
 
 STANDBY = derive.load("standby")._model
@@ -26,7 +27,7 @@ def texts(situation):
 def likeliest(folder, text):
     stated, equations = read(folder, f"{text}\n\nThen $MTSF = 1.0$.")
     site = NumberSite(equations[-1].location, [equations[-1].sentence])
-    return stated.for_number(site, "mtsf")[0]
+    return situations_at(stated, site, "mtsf")[0]
 
 
 @pytest.mark.parametrize(
@@ -92,7 +93,8 @@ def test_values_are_read_however_they_are_stated(tmp_path, text):
         (r"Let $\lambda = 0.1, 0.2, 0.3$ and θ = 4.", "several values for lambda"),
         (r"Let $\lambda = 0.1(0.1)0.5$ and θ = 4.", "several values for lambda"),
         (r"Let $\lambda = 0.1$ to 0.5 and θ = 4.", "several values for lambda"),
-        ("Let λ = 0.2, with a mean repair time of 0.25.", "only words give theta"),
+        ("Let λ = 0.2, with a mean repair time of 0.25.", "theta is not plainly"),
+        ("Let θ = 4 per hour and λ = 0.2 per shift.", "lambda is not plainly"),
         ("Let λ = 0.2.\n\nTable 1. MTSF for θ = 3\n\nλ | MTSF\n---|---\n0.1 | 320", "no value for theta"),
     ],
 )

@@ -54,6 +54,7 @@ LAYOUTS = {
     "the other scale": ("λ | MTSF ($\\times 10^{2}$)\n0.1 | 2.200\n0.2 | <0.600>\n0.5 | 0.120", "Results"),
     "a scaled key": ("λ ($\\times 10^{-3}$) | MTSF\n100 | 220.0\n200 | <60.00>\n500 | 12.00", "Results"),
     "a mean time as key": ("$1/θ$ | MTSF\n0.5 | 220.0\n0.25 | <420.0>", "Results"),
+    "a mean time in words": ("MTTR | MTSF\n0.5 | 220.0\n0.25 | <420.0>\n1 | 120.0", "Results"),
     "thousands": ("λ | MTSF\n0.01 | <20,200>\n0.001 | 2,002,000", "Results"),
     "decimal commas": ("λ | MTSF\n0,1 | 220,0\n0,2 | <60,00>", "Results"),
     "in time": ("t | R(t) | Availability\n0 | 1.0000 | 1.0000\n10 | <0.9574> | 0.9976", "Results"),
@@ -213,9 +214,28 @@ def test_other_schools_layouts(paper):
         (r"The mean time to system failure is 230 hours.", "differs"),
         (r"If $\theta = 0$, nothing is repaired. The MTSF is 220 hours.", "holds"),
         (r"The MTSF of the older plant is 90 hours, and here $MTSF = 220$.", "holds"),
+        (r"If repair is made twice as fast, things improve. Then $MTSF = 420$.", "not-checked"),
+        (r"Now let θ = 3 per hour. Then $MTSF = 220$.", "differs"),
+        (r"With $\lambda = 10^8$ FIT, $MTSF = 220$ hours.", "holds"),
+        (r"With a constant repair time of the same mean, $MTSF = 215.04$.", "holds"),
         (r"Doubling the failure rate gives $MTSF = 60$.", "not-checked"),
         (r"With 3 units, $MTSF = 4430$.", "not-checked"),
     ],
 )
 def test_numbers_in_the_text(tmp_path, sentence, verdict):
     assert verdicts(tmp_path, f"Let λ = 0.1 per hour and θ = 2 per hour.\n\n{sentence}\n") == [verdict]
+
+
+def test_each_result_of_a_sentence_has_its_own_values(tmp_path):
+    text = "Let λ = 0.1. For θ = 3, $MTSF = 320$, while for θ = 4, $MTSF = 320$."
+    assert verdicts(tmp_path, text) == ["holds", "differs"]
+
+
+def test_figures_from_elsewhere_are_no_claims(tmp_path):
+    text = "Today the availability is 95%. The MTTF is 1000 hours.\n\nLet λ = 0.1 and θ = 2. Then $MTSF = 220$."
+    assert verdicts(tmp_path, text) == ["holds"]
+
+
+def test_a_table_is_for_whichever_of_several_laws_it_fits(tmp_path):
+    before = r"Case 1 has $g(t) = θ e^{-θ t}$. Case 2 has $g(t) = 4 θ^2 t e^{-2 θ t}$. Let θ = 2."
+    assert verdicts(tmp_path, table("λ | MTSF\n0.1 | 220.0\n0.2 | 60.00", "Case 1", before)) == ["holds"] * 2

@@ -85,7 +85,8 @@ class RecoveredGraph:
 
     def add(self, arc: Arc) -> Arc:
         """Add a transition, with its states."""
-        self.state(arc.source), self.state(arc.target)
+        self.state(arc.source)
+        self.state(arc.target)
         self.arcs.append(arc)
         return arc
 

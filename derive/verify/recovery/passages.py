@@ -197,7 +197,8 @@ class PassageSteps:
                 arc.todo = "its passage runs through this step twice; give its weight"
             else:
                 arc.weight = sympy.factor(sympy.cancel(-equation.subs(symbol, 0) / equation.diff(symbol)))
-            if not arc.weight or arc.weight.could_extract_minus_sign() and not arc.weight.has(sympy.Add):
+            is_negative = arc.weight.could_extract_minus_sign() and not arc.weight.has(sympy.Add)
+            if not arc.weight or is_negative:
                 arc.todo = "its passage does not fit the other steps out of the state; one of them is a misprint"
         for arc in self.unknown.values():
             arc.todo = arc.todo or f"the passages do not tell its {'probability' if arc.timer else 'rate'}"

@@ -21,6 +21,7 @@ _UNITS = {
     "minute": (Fraction(1, 60), "min(?:ute)?s?"),
     "hour": (Fraction(1), "h(?:ou)?rs?|(?-i:h)"),
     "day": (Fraction(24), "days?|(?-i:d)"),
+    "FIT": (Fraction(10**9), "(?-i:FITs?)"),  # Failures in 10^9 hours.
     "week": (Fraction(168), "weeks?|wks?"),
     "month": (Fraction(730), "months?"),
     "year": (Fraction(8760), "y(?:ea)?rs?|annum|(?-i:y)"),
@@ -101,7 +102,7 @@ def typed(row: Row) -> str:
 def _unit(match: re.Match[str]) -> TimeUnit:
     name = next(name for name in _UNITS if match[name])
     zeros = 6 if match["million"] else int(match["many"] or 0)
-    return TimeUnit(name, _UNITS[name][0] * 10**zeros, -1 if match["per"] or match["inverse"] else 1)
+    return TimeUnit(name, _UNITS[name][0] * 10**zeros, -1 if match["per"] or match["inverse"] or name == "FIT" else 1)
 
 
 def units_named(words: str) -> list[TimeUnit]:

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import cache
-from itertools import islice, product
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from derive.algebra.node import variable
 from derive.algebra.precise import exact_value, number_text
@@ -19,28 +17,13 @@ from derive.model.expressions import names_in
 from derive.model.records import CheckedModel, Setting
 from derive.tex.brackets import parse_nested
 from derive.verify.reading.symbols import symbols_in
-from derive.verify.source.transcript import Location
-from derive.verify.source.tree import Manuscript, PaperFormula, PaperTable, Sentence
+from derive.verify.source.tree import Manuscript, PaperFormula, PaperTable
 from derive.verify.stated.amounts import Amount
-from derive.verify.stated.conditions import NO_REPAIR, conditions_in, is_lifted
-from derive.verify.stated.laws import families_in, parameters_of
-from derive.verify.stated.situation import Guess, Situation, value_guess
+from derive.verify.stated.conditions import is_lifted
+from derive.verify.stated.laws import parameters_of
+from derive.verify.stated.situation import Situation
 from derive.verify.stated.timers import TimerLaws
 from derive.verify.stated.values import StatedValue, ValueReader, is_notation, looks_numeric, tie_of
-
-_MOST_SITUATIONS = 8  # So many ways to take the stated values are tried on a number.
-
-
-class NumberSite(NamedTuple):
-    """Where a number is printed: in one of its own `sentences`, or in a table that has them for caption and notes.
-
-    `title` has the words over it, which may name a law or a case. `fixed` are the keys of what its headings set.
-    """
-
-    location: Location
-    sentences: Sequence[Sentence]
-    title: str = ""
-    fixed: Collection[str] = ()
 
 
 class Circumstances:
@@ -115,8 +98,6 @@ class Circumstances:
         used += [variable(self.parameters.get(key, key)) for key in in_laws]
         return [names.key(name) for name in variables(map(model.resolve, used))]
 
-    # Formulas
-
     def for_formula(self, formula: PaperFormula) -> Situation:
         """The laws in force where a formula stands."""
         particular = self.laws.is_particular(formula)
@@ -156,7 +137,7 @@ class Circumstances:
         stated = [
             (value.location, value.sentence, self.setting(value.name, value.amount, value.location.place))
             for value in self.values
-            if self._is_general(value.sentence.table)
+            if self.is_general(value.sentence.table)
         ]
         for tying, tie in self.ties.items():
             stated += [(tying.location, tying.sentence, Setting(*pair, tying.location.place)) for pair in tie.items()]
@@ -169,8 +150,6 @@ class Circumstances:
         nearest = {setting.name: setting for _, setting in sorted(near, key=lambda pair: -pair[0])}
         return [setting for name, setting in nearest.items() if names.key(name) in needed]
 
-    # Numbers
-
     def has_results(self, table: PaperTable) -> bool:
         """Whether a table has numbers that are not the values of parameters. Those in its headings are then its own."""
         if table not in self._has_results:
@@ -178,98 +157,6 @@ class Circumstances:
             self._has_results[table] = has_numbers and not self.reader.in_table(table)
         return self._has_results[table]
 
-    def _is_general(self, table: PaperTable | None) -> bool:
+    def is_general(self, table: PaperTable | None) -> bool:
+        """Whether what stands in a table, or in the text if that is None, is stated for the whole paper."""
         return table is None or not self.has_results(table)
-
-    def for_number(self, site: NumberSite, quantity: str) -> list[Situation]:
-        """The situations in which a printed number may have been computed, likeliest first. There is at least one."""
-        own = site.sentences[0] if site.sentences else None
-        base = self.laws.situation(self.laws.in_force(site.location, own))
-        timers = set(map(names.key, self.model.timers))
-        if base.obstacle and timers & {names.key(setting.name) for setting in self.given}:
-            base = Situation()
-        bases = [base] if timers & set(site.fixed) else self._worded(base, site, quantity)
-        options = (situation for x in bases for situation in islice(self._valued(x, site, quantity), _MOST_SITUATIONS))
-        return [situation.changed(self.given) for situation in options]
-
-    def _worded(self, base: Situation, site: NumberSite, quantity: str) -> list[Situation]:
-        """The situation under the conditions that the number's own words state, or else under those of its section."""
-        families = families_in(site.title)
-        picks_value = any(set(families) & set(families_in(x.case)) for x in self.values if x.name in self.parameters)
-        own = [kind for kind in {*families, *conditions_in(site.title)} if kind == NO_REPAIR or not picks_value]
-        kinds = dict.fromkeys(sorted(own), site.title)
-        for condition in self.laws.conditions_at(site.location):
-            is_of_lifetime = condition.kind == NO_REPAIR and re.match(r"mtsf|R\(", quantity)
-            if is_of_lifetime or not (families or condition.kind == NO_REPAIR):
-                kinds.setdefault(condition.kind, condition.sentence.words)
-        found = [x for kind, words in kinds.items() for x in self.laws.under(base, kind, words, site.location)]
-        if NO_REPAIR in kinds:  # Any law that is named as well is then of no account.
-            found.sort(key=lambda situation: "repair" not in situation.words)
-        is_demanded = bool(own) and not re.search(r"(?i)\bwith (?:and without )?repair", site.title)
-        return list({x.settings: x for x in (found if is_demanded else [*found, base])[::-1]}.values())[::-1]
-
-    def _valued(self, base: Situation, site: NumberSite, quantity: str) -> Iterator[Situation]:
-        """The situation with each choice among the stated values of the parameters that the quantity needs."""
-        fixed = {*site.fixed, *(names.key(setting.name) for setting in (*base.settings, *self.given))}
-        needed = self.needed(quantity, base.changed(self.given))
-        choices = []
-        for name in (name for name in needed if name not in fixed):
-            options, guesses = self._options(name, site)
-            if not options and self.parameters.get(name) not in self.model.defaults:
-                base = base._replace(obstacle=base.obstacle or f"the paper gives no value for {name}")
-            base = base.changed([], *guesses)
-            choices += [options] if options else []
-        base = base.changed([], *self._misnumbered(needed))
-        for count, chosen in enumerate(product(*choices)):
-            other = Guess("it is at values that the paper states elsewhere", "At which values was it computed?")
-            yield base.changed(chosen, other) if count else base.changed(chosen)
-
-    def _options(self, name: str, site: NumberSite) -> tuple[list[Setting], list[Guess]]:
-        """The values that a parameter may have at a site, likeliest first, and the guess that the first is."""
-        here = site.location.position
-        stated = [value for value in self.values if value.name == name]
-        stated.sort(key=lambda value: (value.location.position > here, abs(value.location.position - here)))
-        general = [value for value in stated if self._is_general(value.sentence.table) and not value.is_condition]
-        own = [value for value in stated if value.sentence in site.sentences]
-        cases = own or [value for value in stated if self._is_general(value.sentence.table)]
-        picked = [value for value in cases if _is_case(value.case, site.title)]
-        paragraphs = [sentence.paragraph for sentence in site.sentences if not sentence.table]
-        earlier = [value for value in general if value.location.position < here]
-        likely = picked[:1] or own or [x for x in earlier[:1] if x.sentence.paragraph in paragraphs]
-        if likely and not (picked or own):
-            likely = [value for value in earlier if value.sentence is likely[0].sentence]
-        likely = likely or [x for x in earlier if x.sentence.section is earlier[0].sentence.section] or general
-        settings = [self.setting(name, value.amount, value.location.place) for value in likely]
-        guesses = []
-        if not likely or all(value.is_guess for value in likely):
-            guesses.append(
-                value_guess(name, "the paper gives no value for {}" if not likely else "only words give {} a value")
-            )
-        elif len({Fraction(setting.text) for setting in settings}) > 1 or likely[0].is_listed:
-            guesses.append(value_guess(name, "the paper gives several values for {}"))
-        if not (picked or own):
-            settings += [self.setting(name, value.amount, value.location.place) for value in general or stated]
-            for tying, tie in self.ties.items():
-                if name in tie and tying.location.position < here:
-                    is_latest = not earlier or earlier[0].location < tying.location
-                    settings.insert(0 if is_latest else len(settings), Setting(name, tie[name], tying.location.place))
-        default = self.model.defaults.get(self.parameters.get(name, ""))
-        if not likely and default is not None:
-            settings.append(Setting(self.parameters[name], number_text(default), self.model.place))
-        return list({setting.text: setting for setting in settings}.values()), guesses
-
-    def _misnumbered(self, needed: Collection[str]) -> list[Guess]:
-        """A list of values with a name that the model lacks, as C_1 to C_7 for C0 to C6, may be numbered otherwise."""
-        stems = {names.parts(name)[0] for name in needed} - {"p", "q", "m", "mu"}
-        lists = {value.sentence for value in self.values if value.name in needed}
-        return [
-            Guess(f"the model has no {value.name}", f"What is ${names.latex(value.name)}$?")
-            for value in self.values
-            if value.name not in self.parameters and names.parts(value.name)[0] in stems and value.sentence in lists
-        ]
-
-
-def _is_case(case: str, title: str) -> bool:
-    """Whether a title names the case that a value belongs to: by a law, or as in "Case II"."""
-    label = re.fullmatch(r"\w+[ -](?:\d|[A-Z]{1,3})", case)
-    return bool(set(families_in(case)) & set(families_in(title)) or (label and re.search(rf"\b{case}\b", title)))

@@ -79,7 +79,8 @@ class PrintedLaw(NamedTuple):
         """Whether it only says what the function is, as in "1 - G(t)" or "P(X ≤ t)", and so gives no law."""
         row = parse_nested(self.formula.members[-1].text)
         own = [x for x in symbols_in(row) if x.name.lower() == names.key(self.timer).lower() and x.argument]
-        return bool(own) or any(atom.is_sign("Pr", "≤", "<", ">") for atom in walk(row)) and not self.readings
+        is_chance = any(atom.is_sign("Pr", "≤", "<", ">") for atom in walk(row)) and not self.readings
+        return bool(own) or is_chance
 
     def recognised(self) -> str | None:
         """The law as a model file writes it, if it is a usual one."""

@@ -43,6 +43,7 @@ _NUMBER_IN_LIST = re.compile(
     rf"({NUMBER})(?![\d/])((?: ?[A-Za-z/^-]+\d?){{0,3}}?(?:{_AND}|,? (?:or|to) )(?={NUMBER}))?"
 )
 _NUMERIC = re.compile(r"(?:[-+\d.,%^×x*⋅()/…$₹€£ ]|(?<=\d)[eE]|per|failures?|repairs?)*")
+_ODD_UNIT = re.compile(r"%|per ?cent|[×x] ?10|(?:\w+ )?(?:per |/ ?)(?:shift|cycle|demand|km|mile|mission|\d+ |thous)")
 _GOES_ON = re.compile(r" ?(?:,|to|and|or|\() ?[\d.]*\d")
 _VALUE_HEADING = re.compile(r"(?i)\b(?:values?|base(?:line)?|nominal|default|estimated?)\b")
 _CASE_HEADING = re.compile(r"(?i)\b(?:case|set|scenario|system|plant|model|example)\b")
@@ -53,7 +54,7 @@ class StatedValue(NamedTuple):
     """A value of the parameter `name`, which a sentence, or the `formula` in it, states.
 
     `case` has the words that go with it, as "it is exponential" does in "when k = 1 it is exponential".
-    It `is_listed` with other values, or `is_guess` if only words such as "the repair rate" say whose it is.
+    It `is_listed` with other values, or `is_guess` if its unit is odd, or only words say whose it is.
     It `is_condition` if it only sets the case of its own sentence, as in "if θ = 0, the MTSF is 2/λ".
     """
 
@@ -76,7 +77,8 @@ def prose(sentence: Sentence, start: int = 0) -> str:
             pieces.append(part)
             continue
         text = "" if part.relations else typed(parse_plain(part.text))
-        is_typed = _NUMERIC.fullmatch(without_units(text)) and len(text) > 1 or text.isdigit() or text == "%"
+        # One letter alone is a parameter, even an h or an x.
+        is_typed = text and _NUMERIC.fullmatch(without_units(text)) and not (len(text) == 1 and text.isalpha())
         pieces.append(text if is_typed else f"⟦{index}⟧")
     return " ".join("".join(pieces).replace("−", "-").replace("⁻¹", "^-1").split())
 
@@ -136,15 +138,16 @@ def values_of(formula: PaperFormula) -> list[StatedValue]:
         named = together + [name_in(parse_nested(member.text)) for member in left[1:]] if together[0] else []
         pairs = [_stated(name, amount) for name in named if name for amount in amounts]
         is_listed = len(amounts) > 1 or bool(_GOES_ON.match(after))
-    case = after.partition("⟦")[0]
-    return [StatedValue(*pair, formula.location, sentence, formula, case, is_listed) for pair in pairs]
+    case, is_guess = after.partition("⟦")[0], bool(_ODD_UNIT.match(after) or "units of" in sentence.words)
+    return [StatedValue(*pair, formula.location, sentence, formula, case, is_listed, is_guess) for pair in pairs]
 
 
 def tie_of(formula: PaperFormula, parameters: Container[str]) -> dict[str, str] | None:
     """What a formula such as λ_1 = λ_2 = 2λ sets each parameter to, if it has only parameters in a sum or a product."""
     *left, last = formula.members
     symbols = [whole_symbol(member.text) for member in left]
-    tied = [x.name for x in symbols if x and x.name in parameters and not (x.superscript or x.argument or x.accent)]
+    plain = [x for x in symbols if x and not (x.superscript or x.argument or x.accent)]
+    tied = [symbol.name for symbol in plain if symbol.name in parameters]
     if not tied or len(tied) < len(left) or set(formula.relations) != {"="}:
         return None
     try:

@@ -31,7 +31,9 @@ class NumberReading(NamedTuple):
 
 def telling_digits(claim: Claim) -> int:
     """How many of a number's digits could not be foreseen. In 0.99973 and in 0.0073, two could not."""
-    digits = claim.value.text.partition("e")[0] if claim.value else "1" * _TELLING_DIGITS
+    if not claim.value:
+        return _TELLING_DIGITS  # An exact fraction.
+    digits = claim.value.text.partition("e")[0]
     significant = "".join(filter(str.isdigit, digits)).lstrip("0")
     is_one = significant.rstrip("0") == "1" and digits.lstrip("+")[:2] in ("1", "1.")
     return 0 if is_one else len(significant.lstrip("9"))

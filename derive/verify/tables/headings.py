@@ -68,7 +68,8 @@ class TableHeading:
     def is_unit(self) -> bool:
         """Whether it is only a unit or a scale, such as (per hour) or (%)."""
         rest = SCALE.sub("", without_units(self.words)).replace("in ", "")
-        return bool(self.words) and not (rest.strip("()[] /") or self.values or self.parameters or self.symbols)
+        has_formulas = self.values or self.parameters or self.symbols
+        return bool(self.words) and not (rest.strip("()[] /") or has_formulas)
 
 
 def is_of_kernel(latex: str) -> bool:
@@ -114,7 +115,7 @@ class HeadingReader:
         is_measure |= any(is_of_kernel(symbol) or self.paper.quantities("", symbol) for symbol in found.symbols)
         if found.key and stem_set([bare]) <= stem_set([self.stated.reader.meanings.get(found.key, "")]):
             return found  # As in "Cost per visit, K_2".
-        if not (found.parameters or is_measure):
+        if not found.parameters and (cell.column == 0 or not is_measure):
             if re.fullmatch(r"(?i)(?:mission |operating )?time(?: ?\(?in)?(?: units?)?[ ()]*", bare):
                 return replace(found, parameters=(TIME,))
             if named := self.stated.reader.named_in(cell)[0]:
@@ -191,7 +192,8 @@ class HeadingReader:
         if is_told and re.fullmatch(r"(?i)\W*(?:case|set|scenario) \w+\W*", words):
             return bool(unknown)
         is_expression = len(heading.parameters) > 1 and not heading.names_measure
-        return bool(foreign or unknown or symbols or is_expression or stray_numbers(words, heading.values))
+        has_unknown_formula = unknown or symbols or is_expression
+        return bool(foreign or has_unknown_formula or stray_numbers(words, heading.values))
 
     def is_listed_case(self, heading: TableHeading) -> bool:
         """Whether a heading is that of a case in a table of parameters."""

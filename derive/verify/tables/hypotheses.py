@@ -13,7 +13,7 @@ from derive.verify.meanings.phrases import has_cue
 from derive.verify.side_file import TableHint
 from derive.verify.source.tree import PaperTable
 from derive.verify.stated.amounts import TimeUnit, units_named, value_in
-from derive.verify.stated.circumstances import NumberSite
+from derive.verify.stated.number_sites import NumberSite, situations_at
 from derive.verify.stated.situation import Guess, value_guess
 from derive.verify.tables.evidence import NumberReading
 from derive.verify.tables.headings import TIME, HeadingReader, TableHeading, is_of_kernel, stray_numbers
@@ -95,7 +95,7 @@ class TableHypotheses:
         own_words = " ".join(heading.words for heading in series.headings)
         names_case = any(map(self.reader.names_case, series.headings))
         title = own_words if names_case else f"{self.caption.words} {own_words}"
-        site = NumberSite(self.table.location, self.sentences, title, {*series.varied, *local})
+        site = NumberSite(self.table.location, self.sentences, title, {*series.varied, *local}, self.table.lead_in)
         entries = [entry for entry in series.entries if entry.keys is not None]
         guesses = (*self._guesses(series), *(x for entry in entries[:1] for x in self._keys(entry)[1]))
         amounts = [entry.amount for entry in entries]
@@ -105,7 +105,7 @@ class TableHypotheses:
                 obstacle = (
                     f"{quantity} in time is not checked" if is_timed else f"it gives {quantity}, but at no time t"
                 )
-            for situation in stated.for_number(site, quantity):
+            for situation in situations_at(stated, site, quantity):
                 situation = situation.changed(local.values())
                 for scale in scales_of(quantity, amounts, own_words, self.caption.words, self._unit(series)):
                     left, at = scale.quantity(quantity), tuple(filter(self._is_change, situation.settings))

@@ -292,7 +292,7 @@ def _is_key_a_guess(column: _Column) -> bool:
 
 def _without_repeats(series: ResultSeries) -> ResultSeries:
     """Rows with the same keys differ in something that was not understood, so none of them can be placed."""
-    values = [entry.keys and tuple(key.amount.value for key in entry.keys) for entry in series.entries]
+    values = [None if x.keys is None else tuple(key.amount.value for key in x.keys) for x in series.entries]
     counts = Counter(values)
     entries = [x if counts[own] == 1 else x._replace(keys=None) for x, own in zip(series.entries, values, strict=True)]
     return replace(series, entries=entries)

@@ -14,22 +14,18 @@ from derive.verify.meanings.phrases import has_cue
 from derive.verify.source.transcript import Excerpt, Location
 from derive.verify.source.tree import EquationMember, PaperFormula, Sentence
 from derive.verify.stated.amounts import NUMBER, Amount, amount_in, unit_leading, without_units
-from derive.verify.stated.circumstances import NumberSite
-from derive.verify.stated.situation import Guess, questions
+from derive.verify.stated.number_sites import CHANGE_GUESS, NumberSite, situations_at
+from derive.verify.stated.situation import questions
 from derive.verify.stated.values import prose
-from derive.verify.tables.evidence import NumberReading, best_reading, misfit
+from derive.verify.tables.evidence import NumberReading, best_reading, misfit, telling_digits
 from derive.verify.tables.headings import SCALE, TIME, HeadingReader, TableHeading, stray_numbers
 from derive.verify.tables.scales import NumberScale, scales_of
 
-_CHANGES = re.compile(
-    r"(?i)\b(?:doubl|halv|tripl|twice|tenfold|instead|would|if the|(?:increas|decreas|reduc|rais|lower)ing)"
-)
-_CHANGE_GUESS = Guess("its sentence may speak of other values than those stated", "At which values was it computed?")
 _CLAUSE_END = re.compile(r"[,;⟦]|\.(?: |\Z)| (?:and|at|for|when|with|or|which|while) ")
 _WORDED_RESULT = re.compile(
     r"(?:\b[Tt]he (?P<words>(?:(?!the |and )[A-Za-z-]+ ){1,7}?(?:of the system )?))?(?:⟦(?P<symbol>\d+)⟧ )?"
     r"(?:is|equals|becomes|comes to|(?:is|was) found to be|works out (?:at|to))(?: then| now| therefore)?"
-    rf"(?: about| approximately)? [$₹€£]?(?P<number>{NUMBER})(?![\d/^])"
+    rf"(?P<about> about| approximately| roughly| nearly)? [$₹€£]?(?P<number>{NUMBER})(?![\d/^])"
 )
 
 
@@ -62,14 +58,15 @@ def read_worded_results(paper: Paper, reader: HeadingReader) -> None:
             symbol, words = part.text if isinstance(part, PaperFormula) else "", (match["words"] or "").strip()
             namings = [x for x in paper.quantities(words, symbol) if x.is_sure and "(t)" not in x.quantity]
             member = _member_at(paper, sentence, match["number"])
-            if len(namings) != 1 or not member:
+            if len(namings) != 1 or not member or not re.fullmatch(r"(?:1 - )?\w+", namings[0].quantity):
                 continue
             number = TextNumber(member, sentence, text[match.end() :])
             left = EquationMember(
                 Excerpt.made(symbol or rf"\text{{{words}}}", member.location.position), member.location
             )
             claim = paper.draft(Source(namings[0].quantity, member.location.place), member.location, printed=left.text)
-            is_qualified = reader.unexplained(TableHeading(f"{words} {number.clause}"))
+            claim = replace(claim, value=paper.quote(member), approximate=bool(match["about"]))
+            is_qualified = reader.unexplained(TableHeading(f"{words} {number.clause}")) or telling_digits(claim) < 3
             if is_qualified or has_cue("wishes", sentence.words) or has_cue("elsewhere", sentence.words):
                 claim = replace(claim, doubt=f"Is {match['number']} a result of this model?")
             claim = _at_stated_values(paper, claim, number)
@@ -109,8 +106,8 @@ def _readings(paper: Paper, claim: Claim, number: TextNumber) -> Iterator[Number
     own = number.clause if unit_leading(number.clause) or SCALE.match(number.clause) else ""
     scales = scales_of(quantity, [amount], own, "", stated.unit) if amount else [NumberScale()]
     time = _time_at(paper, member.location, sentence) if "(t)" in quantity else []
-    guesses = [_CHANGE_GUESS] if _may_change_values(paper, sentence) else []
-    for situation in stated.for_number(NumberSite(member.location, [sentence], sentence.words), quantity):
+    guesses = [CHANGE_GUESS] if _may_change_values(paper, sentence) else []
+    for situation in situations_at(stated, NumberSite(member.location, [sentence], sentence.words), quantity):
         for scale in scales:
             found = replace(claim, at=situation.changed(time).settings, particular=False)
             if amount:
@@ -126,12 +123,12 @@ def _time_at(paper: Paper, location: Location, sentence: Sentence) -> list[Setti
 
 
 def _may_change_values(paper: Paper, sentence: Sentence) -> bool:
-    """Whether a sentence may set values in a way that is not read: by a verb, a bare number, or a ratio such as ρ."""
+    """Whether a sentence may set values in a way that is not read: by a bare number, or by a ratio such as ρ."""
     values = [value for value in paper.stated.values if value.sentence is sentence]
     known = [value for value in values if value.name in paper.stated.parameters]
     has_ratio = any(value.name in ("rho", "sigma", "gamma") for value in values if value not in known)
     words = without_units(_WORDED_RESULT.sub(" ", prose(sentence)))
-    return bool(has_ratio or stray_numbers(words, values) or (_CHANGES.search(sentence.words) and not known))
+    return bool(has_ratio or stray_numbers(words, values))
 
 
 def _scaled(paper: Paper, claim: Claim, member: EquationMember, amount: Amount, scale: NumberScale) -> Claim:
