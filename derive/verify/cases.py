@@ -64,7 +64,8 @@ class Case:
     def _definitions(self, claim: Claim) -> Mapping[str, Source]:
         """The claim's definitions. In a relation between counts, N_1^*(s) is no numerator that shares its name."""
         own = whole_symbol(claim.quantity.text)
-        if not (own and own.stem == "N" and claim.formula) or not (own.argument == "t" or is_transform(own)):
+        is_function = own is not None and (own.argument == "t" or is_transform(own))
+        if not (own and is_function and own.stem == "N" and claim.formula):
             return claim.definitions
         stems = {symbol.stem for symbol in symbols_in(parse_nested(claim.formula.text))}
         is_relation = "N" in stems and not stems.isdisjoint("qQ")

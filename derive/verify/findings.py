@@ -26,7 +26,7 @@ from derive.verify.proof.decide import DIFFERS, HOLDS, NOT_CHECKED, UNREADABLE, 
 from derive.verify.reading.formula import MAIN, Misbracketed
 from derive.verify.records import Finding, TableFinding, Verification
 from derive.verify.refusals import GeneralTheory, NotChecked
-from derive.verify.relations import Style
+from derive.verify.relations import RelationStyle
 from derive.verify.trials import printed_value, trials_for
 from derive.verify.values import NumberOutcome, at_model_values, is_numeric, is_timed
 
@@ -169,7 +169,7 @@ class _Verifier:
             found.decision = found.decision._replace(witness=witness._replace(at=fixed | witness.at))
         notes = list(found.choices.notes)
         notes += [f"a fixed time is read as the delay of the timer {name}" for name in sorted(found.choices.delays)]
-        style = Style(left, found) if found.decision.verdict != HOLDS else None
+        style = RelationStyle(left, found) if found.decision.verdict != HOLDS else None
         if found.in_time and has_formula and style:
             notes.append("a function of time is compared through its Laplace transform, at s")
         self.formulas[claim.id] = _Formula(left, found)

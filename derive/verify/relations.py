@@ -15,7 +15,7 @@ from derive.model.rewards import MTSF, UP, Reward
 from derive.solve.embedded import Route
 from derive.tex.signs import BY_TEXT, STIELTJES
 from derive.verify.attempts import Attempt, LeftSide
-from derive.verify.reading.families import Kind
+from derive.verify.reading.families import RoleKind
 from derive.verify.reading.formula import MAIN, PrintedFormula
 from derive.verify.reading.quantities import Quantities
 from derive.verify.reading.symbols import PrintedSymbol, with_subscript
@@ -48,7 +48,7 @@ def is_model_symbol(node: Node) -> bool:
     return is_symbol(node) and bool(node.data.letter)
 
 
-class Style:
+class RelationStyle:
     """How a paper writes the terms of a relation, learnt from one of its formulas."""
 
     def __init__(self, left: LeftSide, found: Attempt) -> None:
@@ -57,7 +57,7 @@ class Style:
         unknowns = [unknown_of(self.quantities, symbol) for symbol in symbols_in(found.true)]
         self.unknown = unknowns[0] if len(unknowns) == 1 and 1 in route_of(left.case.model).levels else None
         self.own = left.formula.texts[MAIN].strip(" &$") if left.formula else ""
-        self.is_passage = any(getattr(role, "kind", None) is Kind.PASSAGE for role in found.choices.taken.values())
+        self.is_passage = any(getattr(role, "kind", None) is RoleKind.PASSAGE for role in found.choices.taken.values())
         self.passages = _passages(formula, {self.letters.stems.get(x, x) for x in "qQ"} | {"q", "Q"})
         signs = [
             formula.texts[name][link.start : link.end].strip()

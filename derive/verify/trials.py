@@ -103,7 +103,7 @@ class Trials:
 
         with suppress(DeriveError):
             diagnosis = Diagnoser(*self._standing(claim)).diagnose([])
-            return bool(diagnosis) and any(repair.mends == "formula" for repair in diagnosis.repairs)
+            return diagnosis is not None and any(repair.mends == "formula" for repair in diagnosis.repairs)
         return False
 
     def needs_model(self, claim: Claim) -> bool:

@@ -10,9 +10,10 @@ import derive
 from derive.verify.claims import Use
 from derive.verify.findings import verify
 from derive.verify.papers import load
-from tests.helpers import chain, write
+from tests.helpers import ROOT, chain, write
 
 HOLDS, DIFFERS, DOUBT, UNCHECKED, ASIDE, ROUGH = "holds", "differs", "doubt", "unchecked", "aside", "rough"
+SMALL = ROOT / "tests/data/manuscripts/small"
 MTSF = r"\frac{2\lambda+\theta}{\lambda^2}"
 SUM = r"\theta^2+\lambda\theta+\lambda^2"
 LAW = r"Let $g(t)=\theta e^{-\theta t}$. "
@@ -166,6 +167,38 @@ def test_an_identity_in_the_models_symbols_is_no_check(standby, tmp_path):
 )
 def test_on_a_markov_pair(pair, tmp_path, text, expected):
     assert outcomes(pair, tmp_path, text) == expected
+
+
+def test_the_formula_of_another_measure_is_not_approved(tmp_path):
+    model = derive.load(ROOT / "tests/data/manuscripts/inspected.yaml")._model
+    formula = r"$$B_0 = p_{20}p_{01}\mu_1/(p_{20}(\mu_0 + p_{01}\mu_1) + (p_{02} + p_{01}p_{12})\mu_2')$$"
+    assert outcomes(model, tmp_path, f"The busy period due to inspection is {formula}") == [HOLDS]
+    assert outcomes(model, tmp_path, f"The busy period due to repair is {formula}") == [DOUBT]
+
+
+@pytest.mark.parametrize(
+    ("model", "paper", "expected"),
+    [
+        ("pair.yaml", "approximation_as_definition.md", [UNCHECKED] * 3 + [ASIDE] * 2),
+        ("standby", "column_vector_splits.tex", [UNCHECKED, HOLDS]),
+        ("standby", "derivative_of_definition.tex", [HOLDS] * 4),
+        ("pair.yaml", "exact_then_approximate.md", [DIFFERS, ROUGH]),
+        ("standby", "formula_reproduces_0.tex", [ASIDE] + [HOLDS] * 4),
+        ("pair.yaml", "measure_name.md", [DIFFERS]),
+        ("standby", "mttf_without_repair.tex", [HOLDS]),
+        ("standby", "notation_row_leaks.tex", [HOLDS] * 2),
+        ("unit.yaml", "plain_transform.md", [HOLDS] * 2),
+        ("standby", "range_number_multiplied.tex", [HOLDS] * 3),
+        ("pair.yaml", "self_approval.md", [UNCHECKED] * 5),
+        ("spare.yaml", "self_consistency_approved.tex", [UNCHECKED] * 4),
+        ("unit.yaml", "value_statement.md", [HOLDS]),
+        ("standby", "idle.md", [HOLDS]),
+        ("standby", "prose_bracket.md", [UNCHECKED]),
+    ],
+)
+def test_whole_small_papers(model, paper, expected):
+    checked = derive.load(SMALL / model if "." in model else model)._model
+    assert list(map(outcome, verify(checked, load(SMALL / paper, checked), repair=False).everything)) == expected
 
 
 def test_an_approximation_has_its_relative_error(pair, tmp_path):

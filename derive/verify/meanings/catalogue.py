@@ -217,9 +217,8 @@ class Catalogue:
         """Whether a symbol has one of a measure's usual letters, and no mark that makes it something else."""
         is_marked = symbol.primes or (symbol.accent and symbol.argument != "s")
         is_of_system = symbol.subscript in ("", "0", "1", "10", "infty", "ss", self.start, *_OF_THE_SYSTEM)
-        return (
-            symbol.stem in entry.letters and not is_marked and (entry.is_declared or (is_of_system and not symbol.tag))
-        )
+        has_fitting_scripts = entry.is_declared or (is_of_system and not symbol.tag)
+        return symbol.stem in entry.letters and has_fitting_scripts and not is_marked
 
     def is_part(self, symbol: PrintedSymbol) -> bool:
         """Whether a symbol has the usual letter of a numerator or a denominator."""

@@ -11,7 +11,7 @@ from derive.verify.meanings.catalogue import CatalogueEntry, named
 from derive.verify.meanings.chains import EquationChain
 from derive.verify.meanings.definitions import OwnDefinition, OwnDefinitions
 from derive.verify.meanings.paper import Paper
-from derive.verify.meanings.proposals import Context, headings_over, proposal_of
+from derive.verify.meanings.proposals import DESCRIPTION, Context, headings_over, proposal_of
 from derive.verify.meanings.sides import Side, indices_of
 from derive.verify.meanings.symbols import FamilyKey, PaperSymbols, SymbolMeaning, long_run
 from derive.verify.proof.decide import HOLDS
@@ -174,7 +174,7 @@ class Drafter:
         if not self.symbols.described.get(key):
             return None
         catalogue = self.paper.catalogue
-        contexts = [Context(words, "its description", True) for words in self.symbols.descriptions(key, position)]
+        contexts = [Context(words, DESCRIPTION, True) for words in self.symbols.descriptions(key, position)]
         if isinstance(key, FamilyKey):
             entries = [entry for entry in catalogue.families if fits(entry, key)]
         elif key.stem.islower() and len(key.stem) == 1:
@@ -250,7 +250,8 @@ class _Gatherer:
             )
         if not (family or measure or symbol.argument or catalogue.of_symbol(symbol)):
             measure = self.drafter.described(long_run(symbol), symbol.latex, position) or self._by_letter(symbol)
-        if measure and key not in self.trial and not (family and (symbol.stars or measure.position > position)):
+        is_member = key in self.trial or (family and measure and (symbol.stars or measure.position > position))
+        if measure and not is_member:
             if measure.entry.quantity and symbol.name != measure.entry.quantity:
                 name = symbol.latex if symbol.argument != "infty" else long_run(symbol).latex
                 self._define(name, measure.entry.quantity, measure)

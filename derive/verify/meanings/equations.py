@@ -19,6 +19,7 @@ from derive.verify.source.tree import PaperFormula
 from derive.verify.stated.amounts import number_in, value_in
 
 GENERAL = "it is general theory, about states that it does not name"
+_VARIABLES = frozenset("stxijknr")
 _LONGEST_CHAIN = 500  # A chain of row sums has one member for each state that a paper could print.
 
 
@@ -123,19 +124,16 @@ class _Sorter:
         if sides[-1].is_prose and not number_in(sides[-1].text):
             return "it explains a symbol in words"
         head = sides[0].symbol
-        if (
-            head
-            and head.name in ("t", "s", *"ijknrx")
-            and head.name not in self.symbols.parameters
-            and number_in(sides[-1].text)
-        ):
+        is_variable = head is not None and head.name in _VARIABLES - self.symbols.parameters
+        if is_variable and number_in(sides[-1].text):
             return "it names a time or an index in the text"
         is_supposed = ends_with_cue("supposes", chain.lead_in)
         is_supposed |= not formula.is_display and starts_with_cue("provides", formula.sentence.words_after(formula))
         is_own = (
             head is not None and not is_always_models(self.symbols, head) and not self.paper.catalogue.of_symbol(head)
         )
-        if is_supposed and value_in(sides[-1].text) and not is_own and (not formula.is_display or head is None):
+        is_in_passing = not formula.is_display or head is None
+        if is_supposed and is_in_passing and not is_own and value_in(sides[-1].text):
             return "the text only supposes it, or solves it"
         return ""
 

@@ -11,7 +11,15 @@ from derive.verify.meanings.catalogue import CatalogueEntry, named
 from derive.verify.meanings.chains import EquationChain
 from derive.verify.meanings.drafts import Drafter, fits, is_usual
 from derive.verify.meanings.phrases import ends_with_cue
-from derive.verify.meanings.proposals import HEADING, Context, has_other_job, headings_over, proposal_of
+from derive.verify.meanings.proposals import (
+    DESCRIPTION,
+    HEADING,
+    LEAD_IN,
+    Context,
+    has_other_job,
+    headings_over,
+    proposal_of,
+)
 from derive.verify.meanings.symbols import FamilyKey, SymbolMeaning
 from derive.verify.reading.symbols import PrintedSymbol
 from derive.verify.source.tree import PaperSection
@@ -46,7 +54,9 @@ def _family_given_by(drafter: Drafter, chain: EquationChain) -> FamilyKey | None
     """The family whose member an equation gives, unless it has the marks of a measure or of a numerator."""
     symbols, symbol = drafter.symbols, chain.head.symbol
     key = symbols.family_key(symbol) if symbol and not symbols.is_given(symbol) else None
-    if not symbol or not key or chain.head.label or (chain.has_limit and not symbol.argument and key.states == 1):
+    if not symbol or not key or chain.head.label:
+        return None
+    if chain.has_limit and not symbol.argument and key.states == 1:
         return None
     is_usual_letter = drafter.is_models(symbol, chain) or key in symbols.families
     if symbol.argument == "0" and not (is_usual_letter or symbol.stars) and chain.exact[-1].text in ("0", "1"):
@@ -66,9 +76,9 @@ class _FamilyEvidence:
         self.entries = [entry for entry in self.catalogue.families if fits(entry, key) and self._may_be(entry)]
         self.usual = is_usual(self.catalogue.families, self.catalogue.usual_stem(key.stem), key)
         described = drafter.symbols.descriptions(key, self.position)
-        self.contexts = [Context(words, "its description", True) for words in described]
+        self.contexts = [Context(words, DESCRIPTION, True) for words in described]
         is_announced = not key.is_function and ends_with_cue("announces", chains[0].lead_in)
-        self.contexts += [Context(chains[0].lead_in, "the sentence before it", is_announced), *headings_over(chains[0])]
+        self.contexts += [Context(chains[0].lead_in, LEAD_IN, is_announced), *headings_over(chains[0])]
         self.proposal = proposal_of(self.contexts, self.entries, key.tag)
         # A formula in the model's own symbols hardly equals a function of the model by chance.
         is_telling = key.is_function and any(drafter.is_models(x, chain) for chain in chains for x in chain.mentions)
@@ -93,10 +103,8 @@ class _FamilyEvidence:
         return sum(self.holds(entry, chain) for chain in self.chains)
 
     def _has_letter(self, entry: CatalogueEntry) -> bool:
-        return entry.kind.startswith("numbered") or self.catalogue.usual_stem(self.key.stem) in (
-            *entry.symbols,
-            *entry.letters,
-        )
+        stem = self.catalogue.usual_stem(self.key.stem)
+        return stem in (*entry.symbols, *entry.letters) or entry.kind.startswith("numbered")
 
     def meaning(self) -> SymbolMeaning | None:
         """The family's meaning, or None if the symbols are rather the paper's own, or measures."""
@@ -105,7 +113,7 @@ class _FamilyEvidence:
         if given:
             entry = next((x for x in self.entries if x.quantity == given.entry.quantity), None)
             entry = entry or next((x for x in self.entries if x.kind == given.entry.kind), None)
-            return entry and SymbolMeaning(self.name, entry, self.position, True)
+            return SymbolMeaning(self.name, entry, self.position, True) if entry else None
         if not self.usual and self._may_be_measure():
             return None
         likeliest = self._likeliest()
@@ -119,20 +127,27 @@ class _FamilyEvidence:
             return SymbolMeaning(
                 self.name, best, self.position, True, "" if best is self.usual else self.proposal.source
             )
-        held, is_proposed = self._held(best), best in self.proposal.entries
+        return self._by_evidence(best)
+
+    def _by_evidence(self, entry: CatalogueEntry) -> SymbolMeaning | None:
+        """The meaning that is not customary, if enough speaks for it. It is sure if equations bear it out."""
+        held, is_proposed, has_letter = self._held(entry), entry in self.proposal.entries, self._has_letter(entry)
         is_recursive = any(map(_is_recursive, self.chains))
         is_borne_out = held >= self.convincing and 2 * held > len(self.chains)
-        is_suggested = is_proposed and (self.proposal.is_near or is_recursive or self._has_letter(best))
-        if not (is_borne_out or is_suggested or (self._has_letter(best) and (held or is_recursive))):
+        is_suggested = is_proposed and (self.proposal.is_near or is_recursive or has_letter)
+        is_hinted = has_letter and (held > 0 or is_recursive)
+        if not (is_borne_out or is_suggested or is_hinted):
             return None
-        against = has_other_job(best, self.contexts, self.entries) or not best.quantity
-        if best.is_declared:
+        against = has_other_job(entry, self.contexts, self.entries) or not entry.quantity
+        if entry.is_declared:
             # A relation without a gain holds for every measure, so only the words, or all of them together, tell which.
-            is_sure = held == len(self.chains) or (held > 0 and self.proposal.tells(best) and not against)
+            is_sure = held == len(self.chains) or (held > 0 and self.proposal.tells(entry) and not against)
         else:
-            is_sure = (held > 0 and is_suggested) or (is_borne_out and (self.key.is_function or self._has_letter(best)))
+            # Abbreviations such as K_1 and K_2 may equal a family's members by chance.
+            is_no_chance = is_borne_out and (self.key.is_function or has_letter)
+            is_sure = is_no_chance or (held > 0 and is_suggested)
         why = self.proposal.source if is_proposed else "the equations that hold for that"
-        return SymbolMeaning(self.name, best, self.position, is_sure, why, against)
+        return SymbolMeaning(self.name, entry, self.position, is_sure, why, against)
 
     def _may_be_measure(self) -> bool:
         """Whether it is one symbol such as T_0 or B_0, which is as often a measure as a member of a family."""
@@ -167,7 +182,8 @@ class _FamilyEvidence:
         is_told = self.proposal.tells(entry) and not has_other_job(entry, self.contexts, self.entries)
         is_meant = self.proposal.is_near or self.key.is_function or self.proposal.source != HEADING
         may_be_gain = self.key.stem == "V" and not any(map(_is_recursive, self.chains))
-        return bool(entry.quantity) and self._has_letter(entry) and is_told and is_meant and not may_be_gain
+        can_be_sure = bool(entry.quantity) and not may_be_gain
+        return can_be_sure and self._has_letter(entry) and is_told and is_meant
 
     def _best(self, likeliest: CatalogueEntry | None, is_sure: bool) -> CatalogueEntry | None:
         """The entry under which most equations hold. A rival to a customary one must mend most of them."""

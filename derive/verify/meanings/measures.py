@@ -10,7 +10,15 @@ from derive.verify.meanings.chains import EquationChain
 from derive.verify.meanings.definitions import is_explanation
 from derive.verify.meanings.drafts import Drafter
 from derive.verify.meanings.phrases import ends_with_cue
-from derive.verify.meanings.proposals import Context, has_other_job, headings_over, proposal_of
+from derive.verify.meanings.proposals import (
+    DESCRIPTION,
+    LABEL,
+    LEAD_IN,
+    Context,
+    has_other_job,
+    headings_over,
+    proposal_of,
+)
 from derive.verify.meanings.sides import OF_PARAMETERS, Side
 from derive.verify.meanings.symbols import FamilyKey, SymbolMeaning, long_run
 from derive.verify.reading.symbols import whole_symbol
@@ -66,21 +74,20 @@ class _MeasureEvidence:
     def _contexts(self) -> list[Context]:
         chain = self.chain
         contexts = [
-            Context(chain.head.label, "its label", True),
-            Context(chain.lead_in, "the sentence before it", True),
+            Context(chain.head.label, LABEL, True),
+            Context(chain.lead_in, LEAD_IN, True),
         ]
         is_qualified = any(entry.overrides for entry in named(chain.lead_in, self.entries))
         if is_qualified and ends_with_cue("announces", chain.lead_in):
             contexts.reverse()  # As in "the mean life of one unit is MTTF = ...".
         if self.symbol and not self.is_part:
             described = self.symbols.descriptions(long_run(self.symbol), chain.position)
-            contexts += [Context(words, "its description", True) for words in described]
+            contexts += [Context(words, DESCRIPTION, True) for words in described]
         return [*contexts, *headings_over(chain)]
 
     def _meaning(self, entry: CatalogueEntry, is_sure: bool, why: str = "", against: bool = False) -> SymbolMeaning:
-        why = why or (
-            "" if entry is self.usual else self.proposal.source if entry in self.proposal.entries else BY_LETTER
-        )
+        if not why and entry is not self.usual:
+            why = self.proposal.source if entry in self.proposal.entries else BY_LETTER
         return SymbolMeaning(self.chain.head.name, entry, self.chain.position, is_sure, why, against)
 
     def _first_right(self, entries: Iterable[CatalogueEntry]) -> CatalogueEntry | None:
@@ -89,53 +96,45 @@ class _MeasureEvidence:
 
     def meaning(self) -> SymbolMeaning | None:
         """The equation's measure, or None if it rather defines a symbol of the paper's own."""
-        if (
-            self.symbol
-            and not self.symbol.argument.strip("infty")
-            and (given := self.symbols.given_measure(self.symbol))
-        ):
+        is_constant = self.symbol is not None and self.symbol.argument in ("", "infty", OF_PARAMETERS)
+        if self.symbol and is_constant and (given := self.symbols.given_measure(self.symbol)):
             return given
         if self.is_part and not self._may_be_more_than_a_part():
             is_free = self.symbol and not self.catalogue.is_part(self.symbol)
             right = self._first_right(self.proposal.entries if is_free else ())
-            return right and self._meaning(right, True, BY_EVIDENCE)
+            return self._meaning(right, True, BY_EVIDENCE) if right else None
         inherited = self._inherited()
         candidates = self._candidates(inherited)
-        if right := self._first_right(candidates):
+        likeliest = candidates[0] if candidates else None
+        is_sure = likeliest is not None and self._is_sure(likeliest, inherited)
+        right = self._first_right([*candidates, *self.proposal.passed_over, *([] if is_sure else self._rest())])
+        if right and (right is likeliest or self._may_replace_likeliest(right, is_sure)):
             if inherited and inherited.entry is right:
                 inherited.is_sure = True
             return self._meaning(right, True, "" if self._is_customary(right) else BY_EVIDENCE)
         if self._is_models_term():
             self.drafter.definitions.retired.add(self.chain)
             return None
-        likeliest = candidates[0] if candidates else None
-        is_sure = likeliest is not None and self._is_customary(likeliest)
-        is_sure |= (
-            inherited is not None
-            and inherited.is_sure
-            and inherited.entry is likeliest
-            and not self._is_denied(likeliest)
-        )
-        other = self._first_right(self.proposal.passed_over if is_sure or self.is_part else self._rest(candidates))
-        if other and (self._is_models_own_symbol(other) or not (is_sure or self.proposal.is_near)):
-            return self._meaning(other, True, BY_EVIDENCE)
         if likeliest is None:
             return None
-        if (
-            inherited
-            and inherited.entry is likeliest
-            and not inherited.is_sure
-            and inherited.name == self.chain.head.name
-        ):
+        if right and (likeliest is not self.usual or not is_sure):
+            # The formula is right for something else than the words say, and either may be the slip.
+            return self._meaning(likeliest, False, against=True)
+        is_repeated = inherited and inherited.entry is likeliest and inherited.name == self.chain.head.name
+        if inherited and is_repeated and not inherited.is_sure:
             return inherited
-        against = (
-            bool(other)
-            or likeliest.is_vague
-            or self._is_denied(likeliest)
-            or has_other_job(likeliest, self.contexts, self.entries)
-        )
-        is_sure = is_sure or (not against and self._is_limit_right(likeliest))
-        return self._meaning(likeliest, is_sure and not other, against=against)
+        is_of_other_job = has_other_job(likeliest, self.contexts, self.entries)
+        against = likeliest.is_vague or is_of_other_job or self._is_denied(likeliest)
+        return self._meaning(likeliest, is_sure or (not against and self._is_limit_right(likeliest)), against=against)
+
+    def _is_sure(self, entry: CatalogueEntry, inherited: SymbolMeaning | None) -> bool:
+        is_as_before = inherited is not None and inherited.is_sure and inherited.entry is entry
+        return self._is_customary(entry) or (is_as_before and not self._is_denied(entry))
+
+    def _may_replace_likeliest(self, right: CatalogueEntry, is_sure: bool) -> bool:
+        """Whether the measure that the formula equals may be meant, though symbol and words favour another."""
+        is_allowed = right in self.proposal.entries or not self.proposal.is_near
+        return self._is_models_own_symbol(right) or (is_allowed and not is_sure)
 
     def _may_be_more_than_a_part(self) -> bool:
         """Whether a symbol that serves as an abbreviation is announced as a measure, or has a measure's own symbol."""
@@ -170,25 +169,24 @@ class _MeasureEvidence:
         taken = {meaning.entry for meanings in self.symbols.measures.values() for meaning in meanings}
         proposed = sorted(self.proposal.entries, key=lambda x: (not self._has_letter(x), x.is_declared and x in taken))
         is_number = all(number_in(side.text) for side in (*self.chain.closed, *self.chain.rough))
-        is_led_to = self.proposal.source == "the sentence before it"
+        is_led_to = self.proposal.source == LEAD_IN
         if is_number and is_led_to and not ends_with_cue("announces", self.chain.lead_in):
             proposed = [entry for entry in proposed if self._has_letter(entry)]
         elif is_number and not self.proposal.is_near:
             proposed = [entry for entry in proposed if self._has_letter(entry) and self.chain.formula.is_display]
-        silenced = [entry for entry in proposed if entry.overrides and self.proposal.is_near]
         if self.drafter.has_costs(self.chain):
             proposed = [*(entry for entry in self.entries if entry.kind == "profit" and entry.quantity), *proposed]
-        known = [self.usual, inherited.entry if inherited and inherited.entry in self.entries else None]
-        if inherited and self.proposal.is_near and inherited.entry not in proposed and proposed and not silenced:
-            known = [self.usual, *proposed, *known]
+        before = inherited.entry if inherited and inherited.entry in self.entries else None
+        # A symbol keeps its measure, unless new words give it another.
+        anew = [x for x in proposed if not x.overrides and (self.proposal.is_near or self._has_letter(x))]
+        known = [self.usual, *([] if before in proposed else anew), before]
         lettered = [entry for entry in self.entries if self._has_letter(entry) and entry.quantity and not is_number]
         return list(dict.fromkeys(filter(None, [*known, *proposed, *([] if self.is_part else lettered)])))
 
-    def _rest(self, candidates: list[CatalogueEntry]) -> list[CatalogueEntry]:
-        """The other measures. A bare number or one symbol may equal one by chance, so it is not looked up."""
-        if any(number_in(side.text) or side.symbol for side in self.chain.closed[-1:]) or not self.chain.closed:
-            return []
-        return [entry for entry in self.entries if entry not in candidates]
+    def _rest(self) -> list[CatalogueEntry]:
+        """Every measure, unless the formula is a bare number or one symbol, which may equal one by chance."""
+        is_telling = any(not (number_in(side.text) or side.symbol) for side in self.chain.closed[-1:])
+        return self.entries if is_telling and not self.is_part else []
 
     def _is_denied(self, entry: CatalogueEntry | None) -> bool:
         """Whether the words next to the symbol name something else, and not this."""
@@ -201,18 +199,12 @@ class _MeasureEvidence:
         """Whether the symbol is the field's own for a measure, or has a usual letter and words that agree."""
         if entry is self.usual:
             return not self._is_denied(entry)
-        is_named = self._has_letter(entry) or (self.proposal.source == "its label")
+        is_named = self._has_letter(entry) or self.proposal.source == LABEL
         is_told = self.proposal.tells(entry) and not has_other_job(entry, self.contexts, self.entries)
         is_told |= entry.kind == "profit" and self.drafter.has_costs(self.chain) and self._is_only(entry)
         is_result = self.proposal.is_near or self.chain.has_limit or not is_explanation(self.chain)
-        return (
-            bool(entry.quantity)
-            and not entry.is_vague
-            and is_named
-            and is_told
-            and is_result
-            and not self._has_twin(entry)
-        )
+        can_be_sure = bool(entry.quantity) and not entry.is_vague and not self._has_twin(entry)
+        return can_be_sure and is_named and is_told and is_result
 
     def _is_only(self, entry: CatalogueEntry) -> bool:
         return all(other is entry for other in self.entries if other.kind == entry.kind)
@@ -220,15 +212,9 @@ class _MeasureEvidence:
     def _has_twin(self, entry: CatalogueEntry) -> bool:
         """Whether a like symbol is this measure already, as A_0 may be before an A_1 or an A_0^{(2)}."""
         symbol = self.symbol and long_run(self.symbol)
-        return bool(symbol and (symbol.subscript or symbol.tag)) and any(
-            symbol
-            and other.stem == symbol.stem
-            and other != symbol
-            and (other.subscript or other.tag)
-            and meaning.entry is entry
-            for other, meanings in self.symbols.measures.items()
-            for meaning in meanings
-        )
+        taken = [x for x, meanings in self.symbols.measures.items() if any(y.entry is entry for y in meanings)]
+        marked = {x for x in (symbol, *taken) if x and symbol and x.stem == symbol.stem and (x.subscript or x.tag)}
+        return symbol in marked and len(marked) > 1
 
     def _is_models_own_symbol(self, entry: CatalogueEntry) -> bool:
         letters = self.catalogue.letters

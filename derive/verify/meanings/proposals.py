@@ -9,7 +9,8 @@ from derive.verify.meanings.catalogue import CatalogueEntry, is_work, jobs_in, n
 from derive.verify.meanings.chains import EquationChain
 from derive.verify.meanings.phrases import stems
 
-HEADING = "the heading"
+# Where words stand, as a note says it.
+LABEL, DESCRIPTION, LEAD_IN, HEADING = "its label", "its description", "the sentence before it", "the heading"
 
 
 class Context(NamedTuple):

@@ -62,8 +62,9 @@ class Side:
     def _applied(self) -> PrintedSymbol | None:
         symbol = symbol_of(self.row[:-1]) if self.arguments else None
         is_plain = all(x and not (x.superscript or x.argument or x.stem in ("t", "s")) for x in self.arguments)
-        is_function = symbol and is_plain and not (symbol.stars or symbol.accent or symbol.argument)
-        return symbol._replace(argument=OF_PARAMETERS) if symbol and is_function else None
+        if symbol is None or symbol.stars or symbol.accent or symbol.argument:
+            return None
+        return symbol._replace(argument=OF_PARAMETERS) if is_plain else None
 
     @property
     def name(self) -> str:

@@ -63,14 +63,11 @@ class Statements:
     def _is_about_model(self, chain: EquationChain) -> bool:
         """Whether an equation mentions one of the model's parameters or quantities, itself or through a definition."""
         drafter, symbols = self.drafter, self.drafter.symbols
-        return any(
-            symbol.name in symbols.parameters
-            or drafter.is_models(symbol, chain)
-            or symbols.measure_at(symbol, chain.position)
-            or (symbols.family_key(symbol) and self.definitions.find(symbol, chain))
-            for side in (*chain.exact, *chain.rough)
-            for symbol in side.mentions
-        )
+        used = [symbol for side in (*chain.exact, *chain.rough) for symbol in side.mentions]
+        has_parameter = any(symbol.name in symbols.parameters for symbol in used)
+        has_quantity = any(drafter.is_models(x, chain) or symbols.measure_at(x, chain.position) for x in used)
+        has_state = any(symbols.family_key(symbol) and self.definitions.find(symbol, chain) for symbol in used)
+        return has_parameter or has_quantity or has_state
 
     # What one equation asserts
 
@@ -208,7 +205,8 @@ class Statements:
                 continue
             side = next(side for side in chain.exact if side.symbol == definition.symbol)
             draft = self.drafter.draft(chain, side, definition.body)
-            is_of_model = is_value and any(self.drafter.is_models(x, chain) for x in earlier.body.mentions)
+            used = earlier.body.mentions if earlier and is_value else ()
+            is_of_model = any(self.drafter.is_models(symbol, chain) for symbol in used)
             if not earlier or not (is_of_model or self.trials.needs_model(draft.claim)):
                 yield from self._as_models_own(chain, side, definition)
                 continue

@@ -24,7 +24,8 @@ def explain_by_use(
 ) -> dict[PrintedSymbol, SymbolMeaning]:
     """The meanings of the unknown symbols under which most of the measures' equations hold, or can be read."""
     trials, measures = drafter.paper.trials, drafter.symbols.measures
-    blocked, by_stem = {}, defaultdict(list)
+    blocked: dict[EquationChain, SymbolMeaning] = {}
+    by_stem: dict[str, list[PrintedSymbol]] = defaultdict(list)
     for chain, meaning in meanings.items():
         if chain.closed and meaning.entry.quantity:
             draft = drafter.draft(chain, chain.head, chain.closed[-1], meaning)

@@ -14,7 +14,7 @@ from derive.model.rewards import MTSF, UP, Reward
 from derive.solve.letters import Letters
 
 
-class Kind(Enum):
+class RoleKind(Enum):
     """The roles that a family can play, each with its words."""
 
     SOJOURN = "the mean sojourn time"
@@ -29,7 +29,7 @@ class Kind(Enum):
 class Role(NamedTuple):
     """`reward` is None for a gain that is of the claim's own measure. `name` is that of the measure, if it has one."""
 
-    kind: Kind
+    kind: RoleKind
     reward: Reward | None = None
     name: str = ""
 
@@ -40,7 +40,7 @@ class Role(NamedTuple):
         return self.kind.value.format(measure or "the measure")
 
 
-CONTROL = Role(Kind.CONTROL)
+CONTROL = Role(RoleKind.CONTROL)
 
 
 class Certainty(IntEnum):
@@ -87,7 +87,7 @@ def family_of(letters: Letters, stem: str, letter: str, tag: str, bound: str | N
     """The family of a printed stem, which stands for the usual `letter`. `bound` is a measure that a claim gives it."""
     model = letters.model
 
-    def of(kind: Kind, rewards: Sequence[Reward], mark: str = tag) -> list[Role]:
+    def of(kind: RoleKind, rewards: Sequence[Reward], mark: str = tag) -> list[Role]:
         return [Role(kind, reward, letters.measure_of(reward) or "") for reward in _ordered(rewards, mark, letters)]
 
     def family(roles: Sequence[Role], certainty: Certainty) -> Family | None:
@@ -97,17 +97,21 @@ def family_of(letters: Letters, stem: str, letter: str, tag: str, bound: str | N
         return Certainty.SURE if is_sure else Certainty.USUAL
 
     if bound and isinstance(reward := model.measures[bound].value.data, Reward) and reward != MTSF:
-        return family([Role(Kind.MEASURE, reward, bound)], Certainty.SURE)
+        return family([Role(RoleKind.MEASURE, reward, bound)], Certainty.SURE)
     is_own = not tag or bool(re.fullmatch(r"\([0-9]+\)", tag))  # As derive's documents write it.
-    times, counts = of(Kind.MEASURE, letters.times), of(Kind.MEASURE, letters.counts)
-    reliability, availability = Role(Kind.MEASURE, MTSF, "mtsf"), Role(Kind.MEASURE, UP, "availability")
+    times, counts = of(RoleKind.MEASURE, letters.times), of(RoleKind.MEASURE, letters.counts)
+    reliability, availability = Role(RoleKind.MEASURE, MTSF, "mtsf"), Role(RoleKind.MEASURE, UP, "availability")
     if letter in ("phi", "Phi") and not tag:
-        return family([Role(Kind.PASSAGE)], Certainty.SURE)
+        return family([Role(RoleKind.PASSAGE)], Certainty.SURE)
     if letter in ("M", "Z") and not tag:
-        others = [Role(Kind.STAY), Role(Kind.GAIN)] if letter == "Z" else []
-        return family([Role(Kind.GAIN, MTSF if others else UP), *others], Certainty.SURE)
+        others = [Role(RoleKind.STAY), Role(RoleKind.GAIN)] if letter == "Z" else []
+        return family([Role(RoleKind.GAIN, MTSF if others else UP), *others], Certainty.SURE)
     if letter == "W":
-        return family(of(Kind.GAIN, letters.times) if tag else [Role(Kind.GAIN)] * bool(times), sure_if(is_own))
+        return (
+            family(of(RoleKind.GAIN, letters.times) if tag else [Role(RoleKind.GAIN)], sure_if(is_own))
+            if times
+            else None
+        )
     if letter == "A":
         return family([availability, *(times if tag else ())], sure_if(not tag))
     if letter == "B":
@@ -117,20 +121,23 @@ def family_of(letters: Letters, stem: str, letter: str, tag: str, bound: str | N
     if letter == "N" and stem != "N":
         return None  # The model's own letter for a numerator.
     if letter in _COUNT_LETTERS:
-        gains = of(Kind.GAIN, letters.counts) if letter == "V" else []
+        gains = of(RoleKind.GAIN, letters.counts) if letter == "V" else []
         return family(
             [*gains, *counts] if tag and is_own else [*counts, *gains],
             sure_if(letter == "E" and is_own and len(counts) == 1),
         )
     if not tag and letter in (*_SOJOURN_LETTERS, *_PASSAGE_LETTERS):
-        roles = [Role(Kind.SOJOURN)] * (letter in _SOJOURN_LETTERS) + [Role(Kind.PASSAGE)] * (
-            letter in _PASSAGE_LETTERS
-        )
-        return family(roles + [Role(Kind.NAMED, name="mtsf")] * (letter in ("T", "E(T)")), Certainty.USUAL)
-    if len(letter) > 1 and letter[0] in "AB" and letter.isascii() and len(letter) <= 3:
-        return family([availability] * (letter[0] == "A") + of(Kind.MEASURE, letters.times, letter[1:]), Certainty.WILD)
+        lettered = {
+            Role(RoleKind.SOJOURN): _SOJOURN_LETTERS,
+            Role(RoleKind.PASSAGE): _PASSAGE_LETTERS,
+            Role(RoleKind.NAMED, name="mtsf"): ("T", "E(T)"),
+        }
+        return family([role for role, usual in lettered.items() if letter in usual], Certainty.USUAL)
+    if len(letter) in (2, 3) and letter[0] in "AB" and letter.isascii():
+        busy = of(RoleKind.MEASURE, letters.times, letter[1:])
+        return family([availability, *busy] if letter[0] == "A" else busy, Certainty.WILD)
     if letter[0].isupper() and len(letter) <= 3 and letter.isascii():
         sums = [name for name, measure in model.measures.items() if not isinstance(measure.value.data, Reward)]
-        named = [Role(Kind.NAMED, name=name) for name in sums if letter == "P" or name.upper().startswith(letter)]
+        named = [Role(RoleKind.NAMED, name=name) for name in sums if letter == "P" or name.upper().startswith(letter)]
         return family([*named, *counts, *times], Certainty.WILD)
     return None

@@ -13,7 +13,7 @@ from derive.solve.letters import S
 from derive.verify.calculus.functions import Course, inverse
 from derive.verify.calculus.series import derivative_at, limit
 from derive.verify.reading.choices import Choices, Constant, Function
-from derive.verify.reading.families import CONTROL, Certainty, Family, Kind, Role, family_of
+from derive.verify.reading.families import CONTROL, Certainty, Family, Role, RoleKind, family_of
 from derive.verify.reading.quantities import Quantities
 from derive.verify.reading.symbols import PrintedSymbol
 from derive.verify.reading.transforms import is_transform, takes_stieltjes
@@ -45,7 +45,7 @@ class StateSymbols:
 
     def _role(self, choices: Choices, family: Family, fitting: Sequence[Role], symbol: PrintedSymbol) -> Role:
         """The family's role in this reading, which must fit the way in which the symbol is used."""
-        is_tested = family.certainty < Certainty.SURE and any(role.kind is Kind.MEASURE for role in fitting)
+        is_tested = family.certainty < Certainty.SURE and any(role.kind is RoleKind.MEASURE for role in fitting)
         role = choices.choose(family, [*fitting, CONTROL] if is_tested else fitting)
         if role is CONTROL:
             return role
@@ -76,34 +76,28 @@ class StateSymbols:
             family = family._replace(certainty=Certainty.WILD)  # A bare A is as often the name of a bracket.
 
         def fits(role: Role) -> bool:
-            if role.kind is Kind.SOJOURN:
+            if role.kind is RoleKind.SOJOURN:
                 return site is not None and symbol.superscript in _SOJOURN_MARKS
-            if role.kind is Kind.MEASURE:
+            if role.kind is RoleKind.MEASURE:
                 is_long_run = role.reward is not None and not (role.reward.is_moment or symbol.primes)
-                return (
-                    is_long_run
-                    and (site == self.model.initial or is_from_start)
-                    and (letter in _LONG_RUN_LETTERS or family.certainty is Certainty.SURE)
-                )
-            if role.kind is Kind.NAMED:
-                return (
-                    not symbol.primes
-                    and symbol.subscript in ("", "0", "1")
-                    and (letter in ("P", "E(T)") or site is not None or role.name != "mtsf")
-                )
-            return role.kind is Kind.GAIN and site is not None and not symbol.primes
+                has_letter = letter in _LONG_RUN_LETTERS or family.certainty is Certainty.SURE
+                return is_long_run and has_letter and (site == self.model.initial or is_from_start)
+            if role.kind is RoleKind.NAMED:
+                has_letter = letter in ("P", "E(T)") or site is not None or role.name != "mtsf"
+                return has_letter and not symbol.primes and symbol.subscript in ("", "0", "1")
+            return role.kind is RoleKind.GAIN and site is not None and not symbol.primes
 
-        fitting = sorted(filter(fits, family.roles), key=lambda role: role.kind is Kind.GAIN)
+        fitting = sorted(filter(fits, family.roles), key=lambda role: role.kind is RoleKind.GAIN)
 
         def compute(choices: Choices) -> Node:
             role = self._role(choices, family, fitting, symbol)
-            if role.kind is Kind.NAMED:
+            if role.kind is RoleKind.NAMED:
                 return self.measure(choices, role.name)
-            if role.kind is Kind.MEASURE:
+            if role.kind is RoleKind.MEASURE:
                 return self.quantities.reward(self._reward(choices, role, site))
-            if role.kind is Kind.CONTROL or site is None:
+            if role.kind is RoleKind.CONTROL or site is None:
                 return ZERO
-            if role.kind is Kind.SOJOURN:
+            if role.kind is RoleKind.SOJOURN:
                 return self.quantities.sojourn(site, _SOJOURN_MARKS[symbol.superscript])
             return self.quantities.gain(self._reward(choices, role, site), site, False)
 
@@ -142,13 +136,13 @@ class StateSymbols:
         site, family = self.sites.get(symbol.subscript), self._family(letter, symbol, bound)
         if family is None or (site is None and (symbol.subscript or letter not in ("B", "E", "phi", "Phi"))):
             return None
-        fitting = [role for role in family.roles if role.kind not in (Kind.SOJOURN, Kind.NAMED)]
+        fitting = [role for role in family.roles if role.kind not in (RoleKind.SOJOURN, RoleKind.NAMED)]
         if not fitting or (symbol.primes and not is_transform(symbol)):
             return None
 
         def compute(choices: Choices, x: Node) -> Node:
             # A measure's transform has a pole at 0, so V_i^*(0) can only be a gain.
-            gains = [role for role in fitting if role.kind is Kind.GAIN and is_transform(symbol) and vanishes(x)]
+            gains = [role for role in fitting if role.kind is RoleKind.GAIN and is_transform(symbol) and vanishes(x)]
             role = self._role(choices, family, gains or fitting, symbol)
             return ZERO if role is CONTROL else self.of_role(role, site, symbol)(choices, x)
 
@@ -156,9 +150,9 @@ class StateSymbols:
 
     def _reward(self, choices: Choices, role: Role, site: int | None) -> Reward:
         """The role's reward. A gain with none is of the claim's own measure, or else of the tag that the state has."""
-        if role.kind is not Kind.GAIN:
+        if role.kind is not RoleKind.GAIN:
             choices.context = choices.context or role.reward or MTSF
-        if role.reward or role.kind is not Kind.GAIN or site is None:
+        if role.reward or role.kind is not RoleKind.GAIN or site is None:
             return role.reward or MTSF
         times = self.quantities.letters.times
         if choices.context in times or len(times) == 1:
@@ -175,21 +169,21 @@ class StateSymbols:
 
         def compute(choices: Choices, x: Node) -> Node:
             reward = self._reward(choices, role, site)
-            is_cumulative = role.kind is Kind.PASSAGE or reward.is_count
-            if role.kind is Kind.STAY and site is not None:
+            is_cumulative = role.kind is RoleKind.PASSAGE or reward.is_count
+            if role.kind is RoleKind.STAY and site is not None:
                 transform = quantities.notation.chain(False, True).sojourn(site)
-            elif role.kind is Kind.GAIN and site is not None:
+            elif role.kind is RoleKind.GAIN and site is not None:
                 transform = quantities.gain(reward, site, True)
             else:
                 transform = quantities.transform(reward, site)
             if not is_transform(symbol):
                 return self._in_time(role, Course(reward, site), transform / (S if reward.is_count else ONE), x)
             # So far a count has its Laplace-Stieltjes transform, and all else its Laplace transform.
-            transform = 1 - S * transform if role.kind is Kind.PASSAGE else transform
-            is_own = reward.is_count and role.kind is Kind.GAIN and symbol.stars == 1
+            transform = 1 - S * transform if role.kind is RoleKind.PASSAGE else transform
+            is_own = reward.is_count and role.kind is RoleKind.GAIN and symbol.stars == 1
             if not is_own and takes_stieltjes(choices, symbol, is_cumulative) != is_cumulative:
                 transform = transform / S if is_cumulative else transform * S
-            elif role.kind is Kind.GAIN and site is not None and vanishes(x) and not symbol.primes:
+            elif role.kind is RoleKind.GAIN and site is not None and vanishes(x) and not symbol.primes:
                 return quantities.gain(reward, site, False)
             return derivative_at(transform, S, x, symbol.primes, quantities.known_limits)
 
@@ -199,6 +193,6 @@ class StateSymbols:
         if x is INFINITY:
             value = limit(S * transform, S, ZERO, self.quantities.known_limits)
         else:
-            is_measure = role.kind in (Kind.MEASURE, Kind.PASSAGE)
+            is_measure = role.kind in (RoleKind.MEASURE, RoleKind.PASSAGE)
             value = inverse(transform, x, course.reward.is_count, course if is_measure else None)
-        return 1 - value if role.kind is Kind.PASSAGE else value
+        return 1 - value if role.kind is RoleKind.PASSAGE else value

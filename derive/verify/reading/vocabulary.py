@@ -19,7 +19,7 @@ from derive.solve.letters import S, T
 from derive.verify.calculus.functions import LawValue, depends
 from derive.verify.reading import operations
 from derive.verify.reading.choices import Choices, Constant, Function
-from derive.verify.reading.families import Kind, Role
+from derive.verify.reading.families import Role, RoleKind
 from derive.verify.reading.passages import Passages
 from derive.verify.reading.quantities import Quantities
 from derive.verify.reading.states import Bindings, StateSymbols
@@ -211,7 +211,7 @@ class Vocabulary:
             return None
         if symbol.accent == "-" and symbol.name in self.distributions:
             return None
-        role = Role(Kind.MEASURE, MTSF if word.endswith("reliability") else UP)
+        role = Role(RoleKind.MEASURE, MTSF if word.endswith("reliability") else UP)
         curve = self.states.of_role(role, None, symbol)
         if word.startswith("un"):
             return None if is_transform(symbol) or symbol.primes else lambda choices, x: 1 - curve(choices, x)

@@ -17,7 +17,7 @@ from derive.solve.spelling import Spelling
 from derive.verify.calculus.functions import in_time
 from derive.verify.reading.formula import Interpretation
 from derive.verify.reading.vocabulary import Vocabulary
-from derive.verify.relations import Style
+from derive.verify.relations import RelationStyle
 
 _MOST_STATES = 40  # Past this, a formula can only be mended with its own symbols.
 _MOST_PAIRED = 110  # Symbols whose products in pairs are tried as a lost term.
@@ -131,7 +131,7 @@ def products(values: dict[str, complex]) -> dict[str, complex]:
     return dict(plain) | {f"{a} {b}": x * y for (a, x), (b, y) in pairs}
 
 
-def of_relation(style: Style, value: Callable[[str], complex]) -> tuple[dict[str, complex], dict[str, complex]]:
+def of_relation(style: RelationStyle, value: Callable[[str], complex]) -> tuple[dict[str, complex], dict[str, complex]]:
     """The factors and the terms of a relation, or of its solution in s, as the paper writes them."""
     assert style.unknown  # The caller has seen that the quantity is one.
     reward, own = style.unknown

@@ -22,7 +22,7 @@ from derive.verify.calculus.integrals import laplace
 from derive.verify.calculus.series import limit
 from derive.verify.proof.decide import DIFFERS, HOLDS
 from derive.verify.reading.formula import MAIN, Interpretation, Located, is_defined
-from derive.verify.relations import Style
+from derive.verify.relations import RelationStyle
 from derive.verify.repair import candidates
 from derive.verify.repair.changes import changes_of, mended_texts
 from derive.verify.repair.edits import Edit, applied
@@ -57,7 +57,7 @@ class Diagnoser:
 
     def __init__(self, left: LeftSide, found: Attempt, deadline: float | None = None) -> None:
         self.left, self.found, self.case = left, found, left.case
-        self.printed, self.formula, self.style = found.printed, found.printed.formula, Style(left, found)
+        self.printed, self.formula, self.style = found.printed, found.printed.formula, RelationStyle(left, found)
         self.particular = found.decision.particular
         self.laws = self.case.judge.weakest(self.particular)
         is_measure = self.case.quantities.measure_of(found.true) is not None
