@@ -182,3 +182,9 @@ Let $g(t) = \theta e^{{-\theta t}}$, λ = 0.1, θ = 2, $C_0 = 5000$, $C_1 = 150$
     assert run_json("eval", tmp_path / "new.yaml") == {
         name: close(x) for name, x in run_json("eval", "standby").items()
     }
+
+
+def test_a_profit_with_a_measure_that_is_not_recovered_is_left_out(tmp_path):
+    model = from_text(tmp_path, KERNEL + "\n\n$$O_0 = N_4/D_1$$\n\nThe profit is $P = K_0 A_0 - K_1 O_0$.")
+    assert "measures" not in model
+    assert "Not recovered: profit" in (tmp_path / "new.yaml").read_text()

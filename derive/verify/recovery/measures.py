@@ -20,6 +20,8 @@ from derive.verify.recovery.graph import Fact, Path, RecoveredGraph, Sources, wr
 from derive.verify.recovery.kernel_formula import in_sympy
 from derive.verify.recovery.states import path_in
 from derive.verify.source.tree import PaperFormula
+from derive.verify.stated.values import values_of
+from derive.wording import listed
 
 Step = tuple[int, int]
 _LETTERS = ("A", "B", "V", "N", "E", "R")  # In a profit, these are measures and never costs.
@@ -45,7 +47,7 @@ def add_measures(evidence: KernelEvidence, graph: RecoveredGraph) -> None:
         texts = (formula.members[0].text, formula.sentence.words_before(formula), formula.sentence.section.title)
         is_profit = any("profit" in kinds_named(text) for text in texts)
         has_availability = any(x.stem == "A" for x in evidence.symbols(formula.members[-1].text) if x.argument != "t")
-        if is_profit and has_availability and _add_profit(graph, formula, meant):
+        if is_profit and has_availability and _add_profit(evidence, graph, formula, meant):
             return
 
 
@@ -55,7 +57,7 @@ def _name_of(evidence: KernelEvidence, graph: RecoveredGraph, family: RelationFa
     section = family.first.sentence.section
     has_own_section = sum(other.first.sentence.section is section for other in alike) == 1
     words = evidence.words_of(family.first)
-    texts = [section.title, *words[:2]] if has_own_section else words[:1]
+    texts = [section.title, *words[:2]] if has_own_section else words[:2]
     jobs = next((found for text in texts if (found := jobs_in(text))), frozenset())
     job = (
         next(word for word in usage()["jobs"] if stems(word)[0] in jobs)
@@ -130,20 +132,29 @@ def _tag_counted(evidence: KernelEvidence, graph: RecoveredGraph, family: Relati
         if all(sum(step in tagged for step in steps) == 1 for steps in counted):
             for arc in (arc for arc in graph.arcs if (arc.source, arc.target) in tagged):
                 arc.tags.append(name)
+            untold = {x.state for other in evidence.families if other.kind == "availability" for x in other.relations}
+            if untold := sorted(untold - {relation.state for relation in family.relations}):
+                states = listed([f"S{state}" for state in untold], "or")
+                graph.todo.append(f"the paper has no relation for {name} in {states}; nothing is counted there")
             return tuple(relation.formula for relation in family.relations) if tagged else ()
     return ()
 
 
-def _add_profit(graph: RecoveredGraph, formula: PaperFormula, meant: Mapping[tuple[str, str], str]) -> bool:
+def _add_profit(
+    evidence: KernelEvidence, graph: RecoveredGraph, formula: PaperFormula, meant: Mapping[tuple[str, str], str]
+) -> bool:
     """Add the profit, or say why not. Gives False if the formula is no sum of measures with their costs."""
     missing: list[str] = []
+    # What the paper has a formula for is a measure, whatever its letter.
+    heads = (evidence.head(x.members[0].text) for x in evidence.equations if not values_of(x) and x is not formula)
+    defined = {(head.stem, head.subscript) for head in heads if head and head.stem[0].isupper()}
 
     def measure(symbol: PrintedSymbol) -> Node | None:
         name = meant.get((symbol.stem, symbol.tag))
         is_from_start = symbol.subscript in ("", "0", "10", "infty", "ss", str(min(graph.states)))
         if name and is_from_start:
             return variable(name)
-        if symbol.stem in _LETTERS or name:
+        if name or symbol.stem in _LETTERS or (symbol.stem, symbol.subscript) in defined:
             missing.append(symbol.latex)
             return variable(symbol.name)
         return None
@@ -153,7 +164,7 @@ def _add_profit(graph: RecoveredGraph, formula: PaperFormula, meant: Mapping[tup
         return None if value is None else lambda _: value
 
     try:
-        words = {stem for stem, _ in meant}
+        words = {stem for stem, _ in (*meant, *defined)}
         node = read_arithmetic(
             formula.members[-1].text, is_word=words.__contains__, value_of=measure, function_of=at_infinity
         )

@@ -25,7 +25,7 @@ _CLAUSE_END = re.compile(r"[,;⟦]|\.(?: |\Z)| (?:and|at|for|when|with|or|which|
 _WORDED_RESULT = re.compile(
     r"(?:\b[Tt]he (?P<words>(?:(?!the |and )[A-Za-z-]+ ){1,7}?(?:of the system )?))?(?:⟦(?P<symbol>\d+)⟧ )?"
     r"(?:is|equals|becomes|comes to|(?:is|was) found to be|works out (?:at|to))(?: then| now| therefore)?"
-    rf"(?P<about> about| approximately| roughly| nearly)? [$₹€£]?(?P<number>{NUMBER})(?![\d/^])"
+    rf"(?P<about> about| approximately| roughly| nearly)? (?:[$₹€£] ?|Rs\.? ?)?(?P<number>{NUMBER})(?![\d/^])"
 )
 
 
