@@ -24,7 +24,7 @@ _FEW_STATES = 150  # Even a complete graph of this size is eliminated within a s
 _MANY_STATES = 5_000  # Beyond this, making a node for each transition costs more than a sparse solution.
 _CHEAP_WORK = 500_000  # Steps of elimination that take about as long as importing and running the sparse solvers.
 _QUADRATURE_ERROR = 3e-12  # Of a term, relative to itself, if it rests on integrals in floating point.
-_SHOWS = 2e-10  # A relative error that touches the ten digits that are printed.
+_SHOWS = 3e-9  # That error is a cautious one, so a measure is named only if it loses three digits of its terms.
 
 
 class Point:

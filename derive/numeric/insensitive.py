@@ -48,7 +48,7 @@ class InsensitiveSolver(Solver[Solution]):
         values, errors, *_ = _with_means(self.problem, process).solution
         share = _MEAN_ERROR * len(process.timers)
         errors = {earning: error + share * values[earning] for earning, error in errors.items()}
-        return Solution(values, errors, "from the means of the laws, on which alone the long run depends")
+        return Solution(values, errors, "from the laws' means alone")
 
 
 def _has_the_form(process: Process) -> bool:

@@ -11,6 +11,7 @@ import sympy
 from scipy import integrate, special, stats
 
 import derive
+from derive import limits
 from tests.helpers import chain, close
 
 
@@ -213,7 +214,7 @@ def test_two_ages_are_simulated_and_said_to_be():
     assert "reliability" not in result.intervals  # Two repairs are under way only after the first failure.
 
 
-def test_a_large_markov_chain():
+def test_a_large_markov_chain(monkeypatch):
     # Each of 3,000 units fails at rate 1 and is mended at rate 2, so the number that are down is binomial.
     rules = [
         {"when": "down < 3000", "set": {"down": "down + 1"}, "rate": "3000 - down"},
@@ -222,7 +223,8 @@ def test_a_large_markov_chain():
     model = derive.Model(variables={"down": {"range": "0..3000", "initial": 0}}, up="down <= 1050", rules=rules)
     exact = stats.binom.sf(1050, 3000, -np.expm1(-3 * np.array([0.6, 2])) / 3)
     assert model.transient([0.6, 2]).unavailability == close(exact, 1e-8)
-    with pytest.raises(derive.DeriveError, match="past the limit"):
+    monkeypatch.setattr(limits, "TRANSIENT_WORK", 10**7)
+    with pytest.raises(derive.DeriveError, match="too many operations; ask for earlier times"):
         model.transient([1e9])
 
 
