@@ -11,11 +11,11 @@ from derive.algebra.node import ZERO, Node, number
 from derive.errors import DeriveError
 from derive.model.rewards import UP
 from derive.solve.letters import S, T
-from derive.verify.calculus.functions import Course, depends, in_time, inverse, substituted
 from derive.verify.calculus.integrals import laplace
 from derive.verify.calculus.series import limit
 from derive.verify.cases import Case
 from derive.verify.claims import Claim
+from derive.verify.functions import Course, depends, in_time, inverse, substituted
 from derive.verify.proof.decide import DIFFERS, EXPONENTIAL_ONLY, HOLDS, Decision
 from derive.verify.reading.choices import Choices, readings
 from derive.verify.reading.denotation import without_title

@@ -18,9 +18,9 @@ from derive.model.records import CheckedModel
 from derive.model.rewards import Reward
 from derive.solve.letters import S
 from derive.verify.attempts import Attempt, LeftSide, Votes, attempts, doubt_about, outcomes, standing, votes_of
-from derive.verify.calculus.functions import Course, depends
 from derive.verify.causes import Causes
 from derive.verify.claims import Claim, Claims, PrintedTable
+from derive.verify.functions import Course, depends
 from derive.verify.proof import printed
 from derive.verify.proof.decide import DIFFERS, HOLDS, NOT_CHECKED, UNREADABLE, Decision
 from derive.verify.reading.formula import MAIN, Misbracketed

@@ -19,10 +19,10 @@ from derive.model import names
 from derive.model.records import CheckedModel, Setting
 from derive.solve.letters import S, T
 from derive.verify.attempts import Attempt, LeftSide
-from derive.verify.calculus.functions import Inverse, dependents, depends, in_time, substituted
 from derive.verify.calculus.integrals import laplace
 from derive.verify.calculus.series import derivative
 from derive.verify.claims import Claim, checked_settings, is_time
+from derive.verify.functions import Inverse, dependents, depends, in_time, substituted
 from derive.verify.proof import printed
 from derive.verify.proof.comparison import Witness
 from derive.verify.proof.decide import DIFFERS, HOLDS, Decision

@@ -15,8 +15,8 @@ from derive.algebra.node import INFINITY, ONE, ZERO, Node, call, exp, total, var
 from derive.errors import DeriveError
 from derive.kernel.curves import TIME, Curve, Term, decay, surviving
 from derive.solve.letters import S, T
-from derive.verify.calculus.functions import Inverse, LawValue, Quadrature, dependents, depends, inverse, substituted
 from derive.verify.calculus.series import Series, derivative, derivative_at, limit
+from derive.verify.functions import Inverse, LawValue, Quadrature, dependents, depends, inverse, substituted
 
 _HIGHEST_POWER = 20  # Of a function of time. Each power multiplies the number of terms.
 _DAMPING = variable("@damping")  # exp(-damping t) makes the terms of a convergent sum converge one by one.

@@ -15,7 +15,7 @@ from derive.algebra.node import INFINITY, ONE, ZERO, Node, call, exp, low_power,
 from derive.errors import DeriveError
 from derive.kernel.atoms import Race, Transform, integral
 from derive.solve.letters import S
-from derive.verify.calculus.functions import Inverse, LawValue, dependents, inverse, substituted
+from derive.verify.functions import Inverse, LawValue, dependents, inverse, substituted
 from derive.verify.proof.identity import ArbitraryLaws
 
 # Each 0/0 uses up a term. Few spare terms serve nearly always, and more are taken only where they do not.

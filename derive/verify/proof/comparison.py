@@ -17,7 +17,7 @@ from derive.kernel.atoms import Atom, timers_of
 from derive.model.records import CheckedModel
 from derive.model.rewards import Reward
 from derive.solve.letters import S
-from derive.verify.calculus.functions import Inverse, LawValue
+from derive.verify.functions import Inverse, LawValue
 from derive.verify.proof.estimates import estimates
 from derive.verify.proof.identity import GivenLaws
 from derive.verify.proof.measured import Estimate, ModelNumbers

@@ -14,7 +14,7 @@ from derive.kernel.routes import route_of
 from derive.kernel.supports import general_caveat
 from derive.model.records import CheckedModel
 from derive.solve.measures import general
-from derive.verify.calculus.functions import Inverse, LawValue, Quadrature
+from derive.verify.functions import Inverse, LawValue, Quadrature
 from derive.verify.proof import comparison, points
 from derive.verify.proof.comparison import Witness
 from derive.verify.proof.identity import ArbitraryLaws, Assumption, GivenLaws, Prover

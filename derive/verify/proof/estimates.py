@@ -27,7 +27,7 @@ from derive.kernel.particular import period_integrals, race_integrals
 from derive.model.rewards import Reward
 from derive.numeric.exact import Point
 from derive.solve.letters import S
-from derive.verify.calculus.functions import Course, Inverse, LawValue, Quadrature, dependents
+from derive.verify.functions import Course, Inverse, LawValue, Quadrature, dependents
 from derive.verify.proof.identity import GivenLaws
 from derive.verify.proof.measured import FLOAT_ERROR, Estimate, ModelNumbers
 from derive.verify.proof.points import Values

@@ -15,7 +15,7 @@ from derive.model.records import CheckedModel, Measure
 from derive.model.rewards import MTSF, UP, Reward
 from derive.numeric.evaluate import assessed_measures
 from derive.solve.measures import rewards_in
-from derive.verify.calculus.functions import Course
+from derive.verify.functions import Course
 from derive.verify.refusals import NotChecked
 
 # An estimate allows for up to four times these errors.

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from derive.algebra.node import INFINITY, Node
 from derive.algebra.walk import evaluate, ordered
-from derive.verify.calculus.functions import LawValue, Quadrature
+from derive.verify.functions import LawValue, Quadrature
 from derive.verify.refusals import NotChecked
 
 if TYPE_CHECKING:

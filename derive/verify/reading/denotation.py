@@ -9,7 +9,7 @@ from derive.errors import DeriveError
 from derive.model.records import CheckedModel
 from derive.tex.brackets import parse_nested
 from derive.tex.tree import NO_ATOM, printed, spelled
-from derive.verify.calculus.functions import in_time
+from derive.verify.functions import in_time
 from derive.verify.reading import operations
 from derive.verify.reading.choices import Choices
 from derive.verify.reading.families import CONTROL

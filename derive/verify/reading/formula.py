@@ -12,8 +12,8 @@ from derive import limits
 from derive.algebra.node import MAX_BITS, Node, bits, total
 from derive.errors import DeriveError
 from derive.tex.brackets import parse_nested
-from derive.verify.calculus.functions import in_time
 from derive.verify.claims import Source
+from derive.verify.functions import in_time
 from derive.verify.reading import operations
 from derive.verify.reading.choices import Choices
 from derive.verify.reading.constructs import ModelGrammar

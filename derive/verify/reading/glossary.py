@@ -11,9 +11,9 @@ from derive.model import names
 from derive.solve.letters import S, T
 from derive.tex.brackets import parse_nested
 from derive.tex.tree import Row, at, printed, spelled, walk
-from derive.verify.calculus.functions import depends
 from derive.verify.calculus.integrals import laplace
 from derive.verify.calculus.series import derivative_at
+from derive.verify.functions import depends
 from derive.verify.reading.choices import Choices, Constant
 from derive.verify.reading.indices import with_indices
 from derive.verify.reading.symbols import (

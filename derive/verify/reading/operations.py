@@ -12,9 +12,9 @@ from derive.algebra.node import INFINITY, ONE, Node, call, exp, number, total, w
 from derive.errors import DeriveError
 from derive.solve.letters import S, T
 from derive.tex.signs import STIELTJES
-from derive.verify.calculus.functions import Inverse, LawValue, dependents, depends, in_time, inverse
 from derive.verify.calculus.integrals import convolution, final_value, integrate, laplace
 from derive.verify.calculus.series import derivative, limit
+from derive.verify.functions import Inverse, LawValue, dependents, depends, in_time, inverse
 from derive.verify.reading.choices import Choices
 from derive.verify.reading.quantities import Quantities
 from derive.verify.reading.syntax import Meaning

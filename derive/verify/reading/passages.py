@@ -11,8 +11,8 @@ from derive.algebra.node import INFINITY, ZERO, Node, named
 from derive.algebra.symbol import Gathered, Symbol
 from derive.errors import DeriveError
 from derive.solve.letters import S, T
-from derive.verify.calculus.functions import inverse
 from derive.verify.calculus.series import derivative_at
+from derive.verify.functions import inverse
 from derive.verify.reading import subscripts
 from derive.verify.reading.choices import Choices, Constant, Function
 from derive.verify.reading.quantities import Quantities

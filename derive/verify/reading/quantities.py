@@ -22,8 +22,8 @@ from derive.solve.letters import Letters, S
 from derive.solve.levels import compact
 from derive.solve.measures import general, measure_value, reward_quotients, rewards_in, starts_failed
 from derive.solve.weights import is_certain_to_fail
-from derive.verify.calculus.functions import Course
 from derive.verify.calculus.series import Series
+from derive.verify.functions import Course
 from derive.verify.proof.decide import depends_on_supports
 from derive.verify.proof.measured import with_terms
 from derive.verify.reading.choices import Choices

@@ -10,8 +10,8 @@ from derive.algebra.node import INFINITY, ONE, ZERO, Node
 from derive.errors import DeriveError
 from derive.model.rewards import MTSF, UP, Reward
 from derive.solve.letters import S
-from derive.verify.calculus.functions import Course, inverse
 from derive.verify.calculus.series import derivative_at, limit
+from derive.verify.functions import Course, inverse
 from derive.verify.reading.choices import Choices, Constant, Function
 from derive.verify.reading.families import CONTROL, Certainty, Family, Role, RoleKind, family_of
 from derive.verify.reading.quantities import Quantities

@@ -16,7 +16,7 @@ from derive.model import names
 from derive.model.records import CheckedModel
 from derive.model.rewards import MTSF, UP
 from derive.solve.letters import S, T
-from derive.verify.calculus.functions import LawValue, depends
+from derive.verify.functions import LawValue, depends
 from derive.verify.reading import operations
 from derive.verify.reading.choices import Choices, Constant, Function
 from derive.verify.reading.families import Role, RoleKind

@@ -14,7 +14,7 @@ from derive.model import names
 from derive.model.rewards import MTSF, Reward
 from derive.solve.measures import starts_failed
 from derive.solve.spelling import Spelling
-from derive.verify.calculus.functions import in_time
+from derive.verify.functions import in_time
 from derive.verify.reading.formula import Interpretation
 from derive.verify.reading.vocabulary import Vocabulary
 from derive.verify.relations import RelationStyle

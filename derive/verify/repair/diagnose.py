@@ -17,9 +17,9 @@ from derive.algebra.walk import evaluate
 from derive.errors import DeriveError
 from derive.solve.letters import S
 from derive.verify.attempts import Attempt, LeftSide, attempt
-from derive.verify.calculus.functions import depends, in_time
 from derive.verify.calculus.integrals import laplace
 from derive.verify.calculus.series import limit
+from derive.verify.functions import depends, in_time
 from derive.verify.proof.decide import DIFFERS, HOLDS
 from derive.verify.reading.formula import MAIN, Interpretation, Located, is_defined
 from derive.verify.relations import RelationStyle
