@@ -109,6 +109,13 @@ def outcomes(model, folder, text):
         (r"$$A_0 = \frac{p_{12}\mu_0 + \mu_1}{p_{10}\mu_0 + m}$$ where $m$ is the mean repair time.", [DIFFERS]),
         (rf"$$MTSF(\lambda) = {MTSF}$$", [HOLDS]),
         (r"$$\text{Mean time to failure} = (\mu_0 + \mu_1)/p_{10}$$", [DIFFERS]),
+        (
+            r"The mean sojourn time is $\Psi_i = \int P(T_i > t) dt$. $$MTSF = (\Psi_0 + \Psi_1)/p_{12}$$",
+            [ASIDE, HOLDS],
+        ),
+        (r"$$dQ_{11}^{(2)}(t) = (1 - e^{-\lambda t}) g(t) dt, \quad dQ_{10}(t) = g(t) dt$$", [HOLDS, DIFFERS]),
+        (r"$$\pi_1(t) = Q_{12}(t) + Q_{10}(t) * \pi_0(t)$$ Hence $\tilde\pi_0(0) = 1$.", [HOLDS, HOLDS]),
+        (r"$$MTSF = (2\lambda + \alpha)/(7 + \alpha^5)$$", [UNCHECKED]),
         # A row of notation leaks into no other.
         (
             "| | |\n|---|---|\n| $n_i$ | mean repair time, $n_i=\\int \\bar{G}(t)\\,dt$ |\n"

@@ -25,7 +25,7 @@ common: [and, analysis, at, busy, by, count, due, for, fraction, in, is, it, lon
 
 cues:
   # The words before a formula end so if it gives what they have just named.
-  announces: [is, are, equals, becomes, by, as, then, follows, therefore, be]
+  announces: [is, are, equals, becomes, by, as, then, follows, therefore, be, respectively]
   # They end so if it explains a symbol of the formula before it.
   explains: [where, wherein, with, here, which, where we have]
   # They end so if it is only supposed, or is to be solved.
@@ -85,7 +85,7 @@ measures:
     title: the long-run unavailability
     quantity: 1 - availability
     symbols: [Unavailability]
-    letters: [U, Q, UA]
+    letters: [U, Q, UA, DT]
     words: [unavailability, fraction of time ... system is down, down time, fraction of down]
   reliability:
     title: the reliability

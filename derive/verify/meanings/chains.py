@@ -101,7 +101,10 @@ def chain_of(formula: PaperFormula, lead_in: str) -> EquationChain:
 def lead_ins(
     manuscript: Manuscript, is_statement: Callable[[PaperFormula], bool]
 ) -> Iterator[tuple[PaperFormula, str]]:
-    """Each formula of the running text with the words since the last statement, in its sentence or the one before."""
+    """Each formula of the running text with the words since the last statement, in its sentence or the one before.
+
+    Words that end in "respectively" lead to each statement of the list that follows.
+    """
     words, section = "", None
     for sentence in manuscript.sentences:
         has_own_words = sentence.section is not section
@@ -109,8 +112,10 @@ def lead_ins(
         for part in sentence.parts:
             if isinstance(part, PaperFormula):
                 yield part, words
-                if is_statement(part):
+                if is_statement(part) and not words.endswith("respectively"):
                     words = ""
-            elif any(map(str.isalpha, part)):
+            elif words.endswith("respectively") and part.strip(" ,") != "and" and any(map(str.isalpha, part)):
+                words, has_own_words = part.strip(), True
+            elif any(map(str.isalpha, part)) and not words.endswith("respectively"):
                 words = f"{words} {part.strip()}" if has_own_words else part.strip()
                 has_own_words = True

@@ -16,12 +16,16 @@ _LINKING_WORDS = 3  # So few words between two equations, as "and also", do not 
 
 @dataclass(frozen=True, eq=False)
 class OwnDefinition:
-    """An equation that says what one of the paper's own symbols stands for. `name` is the symbol as printed."""
+    """An equation that says what one of the paper's own symbols stands for.
+
+    `name` is the symbol as printed. One that `is_general` is an instance of a definition over an index.
+    """
 
     symbol: PrintedSymbol
     name: str
     body: Side
     chain: EquationChain
+    is_general: bool = False
 
 
 def _spellings(symbol: PrintedSymbol) -> Iterator[PrintedSymbol]:
@@ -61,7 +65,7 @@ class OwnDefinitions:
                 letter = general.symbol.subscript
                 if general.symbol == symbol._replace(subscript=letter) and len(letter) == 1:
                     body = general.body.at_index(letter, int(symbol.subscript))
-                    self._of[symbol].append(OwnDefinition(symbol, symbol.latex, body, general.chain))
+                    self._of[symbol].append(OwnDefinition(symbol, symbol.latex, body, general.chain, True))
             self._of[symbol].sort(key=lambda option: option.chain.position)
         return [option for option in self._of.get(symbol, ()) if option.chain not in self.retired]
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from derive.verify.meanings.phrases import ends_with_cue, starts_with_cue
-from derive.verify.meanings.sides import Side
+from derive.verify.meanings.sides import Side, indices_of
 from derive.verify.reading.symbols import PrintedSymbol
 from derive.verify.source.tree import PaperFormula
 
@@ -29,7 +29,11 @@ def descriptions(formulas: Iterable[PaperFormula]) -> Iterator[Description]:
     for formula in formulas:
         side = Side(formula.members[0], formula.members[0].text)
         if side.symbol and not formula.qualifies:
-            for words in (_words_after(formula), _words_before(formula), _words_in_formula(formula)):
+            before = formula.sentence.words_before(formula)
+            # As in "the mean sojourn time is psi_i = ...".
+            is_announced = indices_of(side.symbol) and formula.relations and ends_with_cue("announces", before)
+            before = " ".join(before.split()[-2 * _WORDS_BEFORE :]) if is_announced else _words_before(formula)
+            for words in (_words_after(formula), before, _words_in_formula(formula)):
                 if words:
                     yield Description(side.symbol, words, formula.location.position)
 

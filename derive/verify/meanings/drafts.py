@@ -227,6 +227,8 @@ class _Gatherer:
         is_priced = is_own_equation and self.drafter.is_money(user) and (measure or symbol.name in symbols.parameters)
         if key not in self.trial and not is_priced and not symbols.is_given(symbol):
             definition = self.drafter.definitions.find(symbol, user, self.at if is_own_equation else None)
+            if definition and key and definition.is_general and self._is_surely_member(symbol, key):
+                definition = None  # As psi_i = ∫ P(T_i > t) dt only explains the mean sojourn time.
             if definition and definition.symbol in self._defined:
                 return None
             if definition and definition.chain is not self.draft.chain:
@@ -241,13 +243,20 @@ class _Gatherer:
             self._take_meaning(symbol, key, measure)
         return None
 
+    def _family(self, symbol: PrintedSymbol, key: FamilyKey) -> SymbolMeaning | None:
+        catalogue, position = self.symbols.catalogue, self.place.position
+        family = self.trial.get(key) or self.symbols.family_at(key, position)
+        if family or is_usual(catalogue.families, catalogue.usual_stem(key.stem), key):
+            return family
+        return self.drafter.described(key, symbol._replace(subscript="i" if key.states == 1 else "ij").latex, position)
+
+    def _is_surely_member(self, symbol: PrintedSymbol, key: FamilyKey) -> bool:
+        family = self._family(symbol, key)
+        return family is not None and family.is_sure
+
     def _take_meaning(self, symbol: PrintedSymbol, key: FamilyKey | None, measure: SymbolMeaning | None) -> None:
         position, catalogue = self.place.position, self.symbols.catalogue
-        family = (key and self.trial.get(key)) or self.symbols.family_at(key, position)
-        if key and not family and not is_usual(self.symbols.catalogue.families, catalogue.usual_stem(key.stem), key):
-            family = self.drafter.described(
-                key, symbol._replace(subscript="i" if key.states == 1 else "ij").latex, position
-            )
+        family = self._family(symbol, key) if key else None
         if not (family or measure or symbol.argument or catalogue.of_symbol(symbol)):
             measure = self.drafter.described(long_run(symbol), symbol.latex, position) or self._by_letter(symbol)
         is_member = key in self.trial or (family and measure and (symbol.stars or measure.position > position))

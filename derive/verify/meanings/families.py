@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cache
 from itertools import islice
 
@@ -22,25 +22,31 @@ from derive.verify.meanings.proposals import (
 )
 from derive.verify.meanings.symbols import FamilyKey, SymbolMeaning
 from derive.verify.reading.symbols import PrintedSymbol
+from derive.verify.reading.transforms import is_transform
 from derive.verify.source.tree import PaperSection
 
 _CONVINCING = 2  # So many equations must hold under a meaning that nothing else proposes.
 
 
-def find_families(drafter: Drafter, chains: Iterable[EquationChain]) -> dict[EquationChain, SymbolMeaning]:
+def find_families(drafter: Drafter, chains: Sequence[EquationChain]) -> dict[EquationChain, SymbolMeaning]:
     """The family meaning of each equation that has one. A letter may change its meaning from one section to another."""
+    symbols = drafter.symbols
+    keys = {chain: key for chain in chains if (key := _family_given_by(drafter, chain))}
     groups: dict[tuple[FamilyKey, PaperSection], list[EquationChain]] = defaultdict(list)
-    for chain in chains:
-        if key := _family_given_by(drafter, chain):
+    for chain, key in keys.items():
+        if _is_evidence(drafter, chain):
             groups[key, chain.section].append(chain)
     found = {}
     for (key, _), group in groups.items():
         if meaning := _FamilyEvidence(drafter, key, group).meaning():
-            drafter.symbols.families[key].append(meaning)
-            for chain in group:
-                if meaning.is_sure or drafter.holds(chain, meaning):
-                    drafter.definitions.retired.add(chain)
-                found[chain] = meaning
+            symbols.families[key].append(meaning)
+            drafter.definitions.retired.update(group if meaning.is_sure else ())
+            found |= dict.fromkeys(group, meaning)
+    for chain, key in keys.items():
+        known = symbols.family_at(key, chain.position)
+        if known and known.is_sure and not _is_evidence(drafter, chain) and _may_join(drafter, chain):
+            found[chain] = known
+    drafter.definitions.retired |= {chain for chain, x in found.items() if x.is_sure or drafter.holds(chain, x)}
     return found
 
 
@@ -51,19 +57,30 @@ def _is_recursive(chain: EquationChain) -> bool:
 
 
 def _family_given_by(drafter: Drafter, chain: EquationChain) -> FamilyKey | None:
-    """The family whose member an equation gives, unless it has the marks of a measure or of a numerator."""
+    """The family whose member an equation gives, unless it has the marks of a measure."""
     symbols, symbol = drafter.symbols, chain.head.symbol
     key = symbols.family_key(symbol) if symbol and not symbols.is_given(symbol) else None
     if not symbol or not key or chain.head.label:
         return None
     if chain.has_limit and not symbol.argument and key.states == 1:
         return None
-    is_usual_letter = drafter.is_models(symbol, chain) or key in symbols.families
-    if symbol.argument == "0" and not (is_usual_letter or symbol.stars) and chain.exact[-1].text in ("0", "1"):
-        return None  # Many functions start at 0 or 1, so this is no evidence.
-    if symbols.catalogue.is_part(symbol) and symbol.argument != "t" and not _is_recursive(chain):
-        return key if key in symbols.families and symbol.subscript == symbols.catalogue.start and symbol.stars else None
     return key
+
+
+def _is_evidence(drafter: Drafter, chain: EquationChain) -> bool:
+    """Whether an equation tells what its family is. Many functions start at 0 or 1, and N_1(s) may be a numerator."""
+    symbol = chain.head.symbol
+    assert symbol
+    if drafter.paper.catalogue.is_part(symbol):
+        return symbol.argument == "t" or _is_recursive(chain)
+    return symbol.argument != "0" or chain.exact[-1].text not in ("0", "1")
+
+
+def _may_join(drafter: Drafter, chain: EquationChain) -> bool:
+    """Whether an equation that is no evidence belongs to its letter's family. Of the N, only N_0^*(s) does."""
+    symbol, catalogue = chain.head.symbol, drafter.paper.catalogue
+    assert symbol
+    return not catalogue.is_part(symbol) or (symbol.subscript == catalogue.start and is_transform(symbol))
 
 
 class _FamilyEvidence:

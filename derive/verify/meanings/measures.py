@@ -64,7 +64,9 @@ class _MeasureEvidence:
         self.usual = next(filter(None, map(self._usual_for, self.names)), None)
         is_word = bool(chain.head.label or (self.symbol and len(self.symbol.stem) > 3 and self.usual))
         is_numerator = self.symbol and self.catalogue.is_part(self.symbol) and self.symbol.subscript not in ("0", "10")
-        self.is_part = bool(is_used or is_numerator) and not (chain.has_limit or is_word)
+        # What is divided by a D is a result, even if a later formula uses it.
+        is_result = not is_numerator and any(symbol.stem == "D" for symbol in chain.mentions)
+        self.is_part = bool(is_used or is_numerator) and not (chain.has_limit or is_word or is_result)
         self.contexts = self._contexts()
         self.proposal = proposal_of(self.contexts, self.entries, self.symbol.tag if self.symbol else "")
 

@@ -50,7 +50,9 @@ class Side:
     @cached_property
     def symbol(self) -> PrintedSymbol | None:
         """The one symbol that it is, apart from a label."""
-        return _mean_time(self._name[1]) or symbol_of(self._name[1]) or self._applied
+        symbol = _mean_time(self._name[1]) or symbol_of(self._name[1]) or self._applied
+        is_differential = symbol and symbol.argument and symbol.stem[0] == "d" and symbol.stem[1:].isupper()
+        return None if is_differential else symbol
 
     @property
     def arguments(self) -> list[PrintedSymbol | None]:

@@ -89,10 +89,11 @@ class Statements:
     def _is_idle_guess(self, chain: EquationChain, meaning: SymbolMeaning) -> bool:
         """Whether a guess is not worth a question: the symbol is an abbreviation, or just in a measure's section."""
         is_taken = any(other.is_sure and other.entry is meaning.entry for other in self.meanings.values())
+        is_abbreviation = chain in self.parts and not any(symbol.stem == "D" for symbol in chain.mentions)
         is_far_fetched = meaning.why == BY_LETTER or (
             meaning.why == HEADING and (is_taken or bool(meaning.entry.argument))
         )
-        return bool(self.definitions.made_by(chain)) and (chain in self.parts or is_far_fetched)
+        return bool(self.definitions.made_by(chain)) and (is_abbreviation or is_far_fetched)
 
     def _note_lacking(self, chain: EquationChain, meaning: SymbolMeaning) -> None:
         """Note why an equation for something that the model lacks is not checked."""

@@ -143,8 +143,9 @@ class PaperSymbols:
         is_usual = symbol.stem == usual.stem or self.catalogue.usual_stem(symbol.stem) in entry.symbols
         if is_usual and not usual.superscript and (not symbol.tag.isalpha() or usual.stem in ("W", "V")):
             return None
-        tag = symbol.tag if usual.subscript == "i" else ""
-        return PrintedSymbol(symbol.stem, usual.subscript, tag).latex, usual.latex
+        if usual.subscript != "i":  # A passage keeps the states between, which may stand above it.
+            usual = usual._replace(superscript=symbol.tag)
+        return PrintedSymbol(symbol.stem, usual.subscript, symbol.tag).latex, usual.latex
 
 
 def _distance(place: int, position: int) -> tuple[bool, int]:

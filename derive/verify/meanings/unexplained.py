@@ -22,7 +22,7 @@ _FAMILIES = ("period", "sojourn", "busy time")  # Those that a paper may use wit
 def explain_by_use(
     drafter: Drafter, meanings: Mapping[EquationChain, SymbolMeaning]
 ) -> dict[PrintedSymbol, SymbolMeaning]:
-    """The meanings of the unknown symbols under which most of the measures' equations hold, or can be read."""
+    """The meanings of the unknown symbols under which most of the measures' equations hold, or nearly do."""
     trials, measures = drafter.paper.trials, drafter.symbols.measures
     blocked: dict[EquationChain, SymbolMeaning] = {}
     by_stem: dict[str, list[PrintedSymbol]] = defaultdict(list)
@@ -43,6 +43,8 @@ def explain_by_use(
             drafter.draft(chain, chain.head, chain.closed[-1], meaning).claim for chain, meaning in blocked.items()
         ]
         score = sum(map(trials.holds, claims)), sum(map(trials.is_readable, claims))
+        if not score[0] and score > most and not any(map(trials.is_nearly_right, claims)):
+            score = (0, 0)
         for symbol in trial:
             del measures[symbol]
         if score > most:
