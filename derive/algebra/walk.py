@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Container, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from typing import Any
 
 from derive.algebra.node import Node
@@ -25,18 +25,21 @@ def ordered(outputs: Iterable[Node], stop: Stop | None = None, done: Container[N
     """Every node under the outputs once, operands first. A `stop` node counts as a leaf."""
     order: list[Node] = []
     seen: set[Node] = set()
-    stack = [(node, False) for node in reversed(list(outputs))]
+    # Each node that is being worked on, with the operands that are still to be looked at.
+    stack: list[tuple[Node | None, Iterator[Node]]] = [(None, iter(outputs))]
     while stack:
-        node, finished = stack.pop()
-        if finished:
-            order.append(node)
-        elif node not in seen and node not in done:
+        for node in stack[-1][1]:
+            if node in seen or node in done:
+                continue
             seen.add(node)
-            if not node.args or (stop and stop(node)):
-                order.append(node)
-            else:
-                stack.append((node, True))
-                stack.extend([(arg, False) for arg in reversed(node.args)])
+            if node.args and not (stop and stop(node)):
+                stack.append((node, iter(node.args)))
+                break
+            order.append(node)
+        else:
+            finished, _ = stack.pop()
+            if finished is not None:
+                order.append(finished)
     return order
 
 

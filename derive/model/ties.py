@@ -43,13 +43,19 @@ class _Outcome(NamedTuple):
 class Rivals(NamedTuple):
     """Two timers with fixed delays that run side by side. They tie where one of the `gaps` between those delays is 0.
 
-    `open_in` is a state in which nothing settles their order, and None if there is no such state.
+    They `begin_together` if some state is only ever entered with both fresh. `open_in` is a state in which nothing
+    settles their order, and None if there is no such state.
     """
 
     timers: tuple[str, str]
     gaps: tuple[Node, ...]
     begin_together: bool
     open_in: int | None
+
+    @property
+    def is_open(self) -> bool:
+        """Whether their order matters in some state, and the model gives none."""
+        return self.open_in is not None
 
 
 def firing_order(model: CheckedModel) -> list[str]:
@@ -105,8 +111,12 @@ def laws_without_ties(model: CheckedModel) -> Mapping[str, Distribution]:
     """The declared laws, with each fixed delay whose ties are settled a hair longer than those that fire before it.
 
     That is how a kernel keeps to their order. It begins all its timers anew in each period, so the hairs never add up.
+    A tie that is left open must stay a tie, so that the kernel refuses it, unless the model's checks exclude it.
     """
-    tying = {timer for pair in rivals(model) if pair.open_in is None for timer in pair.timers}
+    unchecked = {timer for pair in rivals(model) if pair.is_open and not pair.begin_together for timer in pair.timers}
+    tying = {timer for pair in rivals(model) if not pair.is_open for timer in pair.timers}
+    if tying & unchecked:
+        return model.shapes
     ranks = {timer: rank for rank, timer in enumerate(timer for timer in firing_order(model) if timer in tying)}
     return {name: _stretched(law, 1 + _HAIR * ranks.get(name, 0)) for name, law in model.shapes.items()}
 

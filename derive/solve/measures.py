@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 
+from derive import progress
 from derive.algebra.fingerprint import vanishes
 from derive.algebra.node import INFINITY, ONE, ZERO, Node, number
 from derive.algebra.precise import exact_value
@@ -45,16 +46,21 @@ def rewards_in(model: CheckedModel, measures: Iterable[str] | None = None) -> li
 
 
 def require_no_tie(model: CheckedModel) -> None:
-    """Refuse formulas for a model whose fixed delays tie. Every formula takes it that no two timers end together."""
+    """Refuse formulas for a model whose fixed delays tie. Every formula takes it that no two timers end together.
+
+    If the model allows a tie at other values of its parameters, the user is told that the formulas do not hold there.
+    """
 
     def is_zero(gap: Node) -> bool:
         has_values = model.defaults.keys() >= set(variables([gap]))
         return not exact_value(gap, model.defaults) if has_values else vanishes(gap)
 
     for pair in rivals(model):
+        delays = f"the fixed delays {listed(map(quoted, pair.timers))}"
         if any(map(is_zero, pair.gaps)):
-            cause = f"the fixed delays {listed(map(quoted, pair.timers))} tie"
-            raise NoClosedForm(f"there is no formula, since {cause}; 'derive eval' gives numbers", model.place)
+            raise NoClosedForm(f"there is no formula, since {delays} tie; 'derive eval' gives numbers", model.place)
+        if not pair.is_open and variables(pair.gaps):
+            progress.remark(f"the formulas hold only for values at which {delays} differ")
 
 
 def general(model: CheckedModel, s: Node = ZERO, level: int = 2) -> tuple[Graph, Kernel]:

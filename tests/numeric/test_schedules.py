@@ -149,3 +149,36 @@ def test_a_tie_that_changes_nothing_needs_no_order(tmp_path):
 
 def test_ties_names_timers(tmp_path):
     assert "model.yaml:10: in ties: unknown timer 'c'" in refusal("check", write(tmp_path, RACE + "ties: [a, c]\n"))
+
+
+@pytest.mark.parametrize("period", ["8760 sqrt(2)", "1234.56789012345678", "1e4/3^0.5", "146.779926762207"])
+def test_a_multiple_of_a_period_with_many_digits_still_ties(period, tmp_path):
+    path = write(tmp_path, f"{ALIGNED}  tests: L count(test)\nties: [overhaul, test]\n")
+    assert run_json("eval", path, "tests", "--set", f"T={period}", "--set", "L=15 T")["tests"] == close(14)
+
+
+def test_a_settled_tie_does_not_hide_an_open_one(tmp_path):
+    text = """\
+timers: {c: deterministic(5), a: deterministic(1), b: deterministic(1)}
+states:
+  U: {up: yes, continues: [a, b]}
+  V: {up: yes, continues: [a, b]}
+  W: {up: yes}
+  D: {up: no}
+transitions:
+  - {from: U, to: V, rate: 1}
+  - {from: V, to: U, rate: 1}
+  - {from: U, to: D, timer: a}
+  - {from: V, to: D, timer: a}
+  - {from: U, to: W, timer: b}
+  - {from: V, to: W, timer: b}
+  - {from: W, to: D, timer: c}
+  - {from: W, to: D, timer: a}
+  - {from: D, to: U, rate: 1}
+"""
+    assert " tie " in refusal("eval", write(tmp_path, text))
+
+
+def test_formulas_say_that_they_do_not_hold_at_a_tie(tmp_path):
+    result = run("show", write(tmp_path, RACE + "ties: [a, b]\n"), "--level", "3", "--set", "T=4")
+    assert result.stderr.count("only for values at which the fixed delays 'a' and 'b' differ") == 1

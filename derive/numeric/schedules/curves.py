@@ -20,6 +20,7 @@ from derive.numeric.schedules.timetable import ROUNDING, Epoch, Passing, Timetab
 from derive.numeric.solution import OutOfReach
 
 _MOST_WORK = 2e10  # The cube of the sites, times the times that are asked for: about a minute.
+_MOST_CYCLES = 20_000  # Of the longest delay. Each epoch on the way is a step of its own.
 _BLOCK_ENTRIES = 2_000_000  # Of the matrices that are exponentiated at once.
 
 
@@ -45,6 +46,8 @@ class ScheduleCurves(Solver[Curves]):
         if len(problem.times) * self.process.size**3 > _MOST_WORK:
             raise OutOfReach("its schedule has too many states for so many times")
         self.asked = [as_fraction(time) * timetable.ticks_a_unit for time in problem.times.tolist()]
+        if max(self.asked, default=0) > _MOST_CYCLES * max(timetable.delays):
+            raise OutOfReach(f"its fixed delays end more than {_MOST_CYCLES:,} times by the last time")
         self.in_sites, self.on_moves = problem.columns(self.process)
         self.earning_rates = self.in_sites + timetable.earned_by(timetable.is_rate, self.on_moves)
         self._queue: list[tuple[int, int, Epoch]] = []

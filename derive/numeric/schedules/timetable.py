@@ -8,7 +8,8 @@ chain, as in the multi-phase Markov method of IEC 61508-6, annex B.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
@@ -25,6 +26,8 @@ from derive.numeric.solution import OutOfReach
 Epoch = tuple[int | None, ...]  # The ticks left on each timer, or None where it does not run.
 MOST_SITES = 1_000  # The chain between two epochs is a dense matrix.
 ROUNDING = 1e-15  # The relative error that each epoch may add to a product of chances.
+_SIMPLE_RATIO = 10_000  # The largest denominator of a ratio between two delays that is taken to be meant.
+_SPOILT = 2e-15  # The relative error that rounding may leave in such a ratio.
 
 
 class Passing(NamedTuple):
@@ -41,6 +44,15 @@ def has_only_fixed_delays(process: Process) -> bool:
     return len(left) > 1 and all(process.laws[timer].is_fixed for timer in left)
 
 
+def as_fractions(delays: Iterable[float]) -> list[Fraction]:
+    """The delays as fractions, with the simple ratios between them that rounding has spoilt, as in T and 15 T."""
+    found: list[Fraction] = []
+    for delay in map(as_fraction, delays):
+        multiples = (earlier * (delay / earlier).limit_denominator(_SIMPLE_RATIO) for earlier in found if earlier)
+        found.append(next((multiple for multiple in multiples if abs(multiple - delay) <= _SPOILT * delay), delay))
+    return found
+
+
 class Timetable:
     """A process with its times in whole ticks. Raises `OutOfReach` if its delays follow no schedule.
 
@@ -52,9 +64,9 @@ class Timetable:
         self.process = process = with_phases(process, process.timers, MOST_SITES)
         if process.size > MOST_SITES:
             raise OutOfReach(f"its fixed delays run in a graph of more than {MOST_SITES:,} states")
-        delays = [as_fraction(process.laws[timer].support[1]) for timer in process.timers]
+        delays = as_fractions(process.laws[timer].support[1] for timer in process.timers)
         self.ticks_a_unit = math.lcm(*(delay.denominator for delay in delays))
-        self._delays = [int(delay * self.ticks_a_unit) for delay in delays]
+        self.delays = [int(delay * self.ticks_a_unit) for delay in delays]
         self._kept = np.zeros((len(process.source), len(delays)), bool)
         for column, timer in enumerate(process.timers):
             self._kept[:, column] = process.keeping(timer)
@@ -76,7 +88,7 @@ class Timetable:
 
     def fresh(self, site: int) -> Epoch:
         """The epoch at which all the timers of a site have just started."""
-        return tuple(delay if runs else None for delay, runs in zip(self._delays, self._runs[site], strict=True))
+        return tuple(delay if runs else None for delay, runs in zip(self.delays, self._runs[site], strict=True))
 
     def starts(self) -> Iterator[Passing]:
         """The ways into the first epochs, from one row that stands for time 0."""
