@@ -218,6 +218,7 @@ def test_other_schools_layouts(paper):
         (r"Now let θ = 3 per hour. Then $MTSF = 220$.", "differs"),
         (r"With $\lambda = 10^8$ FIT, $MTSF = 220$ hours.", "holds"),
         (r"With a constant repair time of the same mean, $MTSF = 215.04$.", "holds"),
+        (r"For these data the availability is 99.86%.", "differs"),
         (r"Doubling the failure rate gives $MTSF = 60$.", "not-checked"),
         (r"With 3 units, $MTSF = 4430$.", "not-checked"),
     ],

@@ -24,7 +24,7 @@ _QUALITIES = {
 }
 _QUALITY = re.compile("|".join(rf"\b(?P<{name}>{words})\b" for name, words in _QUALITIES.items()), re.IGNORECASE)
 _ONE = rf"(?:(?:completely|totally|fully) )?(?:{'|'.join(_QUALITIES.values())})\b"
-_SEVERAL = rf"{_ONE}(?:(?: states?)?(?: and | but |, but | or |/| \(| ){_ONE}\)?)*"
+_SEVERAL = rf"{_ONE}(?:(?: states?)?(?: and | but |, but | or |/| \(| ){_ONE}\)?){{0,3}}"
 # In the prose of a sentence, S3 is a state, however the paper prints it.
 _AND = r"(?:[ ,;]+(?:and |& )?)"
 _RANGE = r"(?: ?(?:to|through|[-–]|,? ?(?:…|\.\.\.) ?,?) ?)"

@@ -44,6 +44,7 @@ _NUMBER_IN_LIST = re.compile(
 )
 _NUMERIC = re.compile(r"(?:[-+\d.,%^×x*⋅()/…$₹€£ ]|(?<=\d)[eE]|per|failures?|repairs?)*")
 _ODD_UNIT = re.compile(r"%|per ?cent|[×x] ?10|(?:\w+ )?(?:per |/ ?)(?:shift|cycle|demand|km|mile|mission|\d+ |thous)")
+_PARTS_AFTER = 6  # Of a sentence. A unit such as "per $10^6$ h$^{-1}$" takes several.
 _GOES_ON = re.compile(r" ?(?:,|to|and|or|\() ?[\d.]*\d")
 _VALUE_HEADING = re.compile(r"(?i)\b(?:values?|base(?:line)?|nominal|default|estimated?)\b")
 _CASE_HEADING = re.compile(r"(?i)\b(?:case|set|scenario|system|plant|model|example)\b")
@@ -69,10 +70,10 @@ class StatedValue(NamedTuple):
     is_condition: bool = False
 
 
-def prose(sentence: Sentence, start: int = 0) -> str:
-    """A sentence from one of its parts on, as plain text. Numbers and units are typed out; other formulas are ⟦n⟧."""
+def prose(sentence: Sentence, start: int = 0, stop: int | None = None) -> str:
+    """A sentence, or a stretch of its parts, as plain text. Numbers and units are typed out; other formulas are ⟦n⟧."""
     pieces = []
-    for index, part in enumerate(sentence.parts[start:], start):
+    for index, part in enumerate(sentence.parts[start:stop], start):
         if isinstance(part, str):
             pieces.append(part)
             continue
@@ -81,6 +82,12 @@ def prose(sentence: Sentence, start: int = 0) -> str:
         is_typed = text and _NUMERIC.fullmatch(without_units(text)) and not (len(text) == 1 and text.isalpha())
         pieces.append(text if is_typed else f"⟦{index}⟧")
     return " ".join("".join(pieces).replace("−", "-").replace("⁻¹", "^-1").split())
+
+
+def prose_after(formula: PaperFormula) -> str:
+    """What follows a formula in its sentence, up to the next one that is more than a number or a unit."""
+    start = formula.sentence.parts.index(formula) + 1
+    return prose(formula.sentence, start, start + _PARTS_AFTER).partition("⟦")[0]
 
 
 def name_in(row: Row) -> tuple[str, bool] | None:
@@ -127,7 +134,7 @@ def values_of(formula: PaperFormula) -> list[StatedValue]:
     if not (amounts := _amounts_in(last.text)):
         return []
     sentence = formula.sentence
-    after = prose(sentence, sentence.parts.index(formula) + 1)
+    after = prose_after(formula)
     unit = amounts[-1].unit or unit_leading(formula.remark or after)
     amounts = [amount._replace(unit=amount.unit or unit) for amount in amounts]
     together = [name_in(item) for item in _listed(left[0].text)]
@@ -138,8 +145,8 @@ def values_of(formula: PaperFormula) -> list[StatedValue]:
         named = together + [name_in(parse_nested(member.text)) for member in left[1:]] if together[0] else []
         pairs = [_stated(name, amount) for name in named if name for amount in amounts]
         is_listed = len(amounts) > 1 or bool(_GOES_ON.match(after))
-    case, is_guess = after.partition("⟦")[0], bool(_ODD_UNIT.match(after) or "units of" in sentence.words)
-    return [StatedValue(*pair, formula.location, sentence, formula, case, is_listed, is_guess) for pair in pairs]
+    is_guess = bool(_ODD_UNIT.match(after) or "units of" in sentence.words)
+    return [StatedValue(*pair, formula.location, sentence, formula, after, is_listed, is_guess) for pair in pairs]
 
 
 def tie_of(formula: PaperFormula, parameters: Container[str]) -> dict[str, str] | None:
@@ -319,7 +326,7 @@ def _description(formula: PaperFormula) -> str:
         row = sentence.table.rows[sentence.cell.row]
         return row[1].content.words if sentence.cell is row[0] and len(row) > 1 else ""
     index = sentence.parts.index(formula)
-    before, after = sentence.parts[index - 1] if index else "", prose(sentence, index + 1).partition("⟦")[0]
+    before, after = sentence.parts[index - 1] if index else "", prose_after(formula)
     if isinstance(before, str) and (phrase := re.search(r"\w+ rate(?=(?: is| be)?[ ,(]*\Z)", before)):
         return phrase[0]
     return after if re.match(r":|(?:is|be|denotes?) the ", after) else ""

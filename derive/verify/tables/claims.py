@@ -209,6 +209,8 @@ class _TableReader:
         columns = tuple(tuple(setting for setting in own if setting not in at) for own in settings)
         location, body = self.table.location, tuple((value, tuple(cells)) for value, cells in rows.items())
         note = _note(group)
+        if any(cell and not cell.id.startswith(f"{name}[{value},") for value, cells in body for cell in cells):
+            note = f"{note} The values down its side are converted to the unit of the other parameters.".strip()
         table = PrintedTable(name, first.quantity, first.at[-1].name, at, columns, body, None, note, location.line)
         self.paper.add_table(replace(table, page=location.page), self.table)
 

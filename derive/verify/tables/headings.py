@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 
 from derive.model import names
 from derive.model.laws import names_a_law
@@ -82,9 +83,8 @@ def is_of_kernel(latex: str) -> bool:
 def stray_numbers(words: str, values: Sequence[StatedValue]) -> list[str]:
     """The numbers in some prose that are none of the values read from it, no scale and no reference."""
     known = {x for value in values if value.amount.value for x in (value.amount.value, 1 / value.amount.value)}
-    printed_numbers = [match["number"] for match in _STRAY_NUMBER.finditer(SCALE.sub(" ", words)) if match["number"]]
-    known_texts = {float(x) for x in known} | {0.0}
-    return [number for number in printed_numbers if float(plain_number(number) or "nan") not in known_texts]
+    numbers = [match["number"] for match in _STRAY_NUMBER.finditer(SCALE.sub(" ", words)) if match["number"]]
+    return [number for number in numbers if not (text := plain_number(number)) or Fraction(text) not in {0, *known}]
 
 
 class HeadingReader:

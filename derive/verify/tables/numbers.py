@@ -16,11 +16,12 @@ from derive.verify.source.tree import EquationMember, PaperFormula, Sentence
 from derive.verify.stated.amounts import NUMBER, Amount, amount_in, unit_leading, without_units
 from derive.verify.stated.number_sites import CHANGE_GUESS, NumberSite, situations_at
 from derive.verify.stated.situation import questions
-from derive.verify.stated.values import prose
-from derive.verify.tables.evidence import NumberReading, best_reading, misfit, telling_digits
+from derive.verify.stated.values import prose, prose_after
+from derive.verify.tables.evidence import NumberReading, best_reading, misfit
 from derive.verify.tables.headings import SCALE, TIME, HeadingReader, TableHeading, stray_numbers
 from derive.verify.tables.scales import NumberScale, scales_of
 
+_ROUND = re.compile(r"\d\d ?%|0?\.\d\d?|0?\.9+5?|99\.9*5? ?%|\d[0,]*")  # As a target is, and a result seldom.
 _CLAUSE_END = re.compile(r"[,;⟦]|\.(?: |\Z)| (?:and|at|for|when|with|or|which|while) ")
 _WORDED_RESULT = re.compile(
     r"(?:\b[Tt]he (?P<words>(?:(?!the |and )[A-Za-z-]+ ){1,7}?(?:of the system )?))?(?:⟦(?P<symbol>\d+)⟧ )?"
@@ -45,7 +46,7 @@ class TextNumber(NamedTuple):
 def printed_number(paper: Paper, claim: Claim, formula: PaperFormula, member: EquationMember) -> Claim:
     """The claim that a member of a formula makes, with the settings in force there and with any doubt about them."""
     sentence = formula.sentence
-    after = formula.remark or prose(sentence, sentence.parts.index(formula) + 1)
+    after = formula.remark or prose_after(formula)
     return _at_stated_values(paper, claim, TextNumber(member, sentence, after if member is formula.members[-1] else ""))
 
 
@@ -66,8 +67,9 @@ def read_worded_results(paper: Paper, reader: HeadingReader) -> None:
             )
             claim = paper.draft(Source(namings[0].quantity, member.location.place), member.location, printed=left.text)
             claim = replace(claim, value=paper.quote(member), approximate=bool(match["about"]))
-            is_qualified = reader.unexplained(TableHeading(f"{words} {number.clause}")) or telling_digits(claim) < 3
-            if is_qualified or has_cue("wishes", sentence.words) or has_cue("elsewhere", sentence.words):
+            is_qualified = reader.unexplained(TableHeading(f"{words} {number.clause}"))
+            is_round = _ROUND.fullmatch(match["number"])
+            if is_qualified or is_round or has_cue("wishes", sentence.words) or has_cue("elsewhere", sentence.words):
                 claim = replace(claim, doubt=f"Is {match['number']} a result of this model?")
             claim = _at_stated_values(paper, claim, number)
             # Prose is full of figures from elsewhere, so a doubtful one is listed only if it turns out to be a result.
