@@ -61,7 +61,7 @@ def read_worded_results(paper: Paper, reader: HeadingReader) -> None:
             member = _member_at(paper, sentence, match["number"])
             if len(namings) != 1 or not member or not re.fullmatch(r"(?:1 - )?\w+", namings[0].quantity):
                 continue
-            number = TextNumber(member, sentence, text[match.end() :])
+            number = TextNumber(member, sentence, text[match.start("number") + len(member.text) :])
             left = EquationMember(
                 Excerpt.made(symbol or rf"\text{{{words}}}", member.location.position), member.location
             )
@@ -86,10 +86,7 @@ def _member_at(paper: Paper, sentence: Sentence, number: str) -> EquationMember 
     )
     if not found or not amount_in(digits):
         return None
-    excerpt = transcript.excerpt(*found.span())
-    if "%" in number:
-        excerpt = Excerpt(f"{excerpt.text}%", (*excerpt.positions, found.end() - 1))
-    return EquationMember(excerpt, transcript.location(found.start()))
+    return EquationMember(transcript.excerpt(*found.span()), transcript.location(found.start()))
 
 
 def _at_stated_values(paper: Paper, claim: Claim, number: TextNumber) -> Claim:
