@@ -182,3 +182,9 @@ transitions:
 def test_formulas_say_that_they_do_not_hold_at_a_tie(tmp_path):
     result = run("show", write(tmp_path, RACE + "ties: [a, b]\n"), "--level", "3", "--set", "T=4")
     assert result.stderr.count("only for values at which the fixed delays 'a' and 'b' differ") == 1
+
+
+def test_a_curve_at_a_multiple_of_a_period_with_many_digits_is_past_the_jump(tmp_path):
+    period = math.sqrt(2)
+    model = derive.load(write(tmp_path, ALIGNED), {"T": "sqrt(2)", "L": "15 T", "c": 1})
+    assert max(model.transient([n * period for n in range(1, 30)]).unavailability) == 0

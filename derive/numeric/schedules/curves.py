@@ -12,11 +12,10 @@ from itertools import count
 import numpy as np
 
 from derive import limits
-from derive.numeric.ages.clocks import as_fraction
 from derive.numeric.phases import expanded_size
 from derive.numeric.problem import Curves, Problem, Solver
 from derive.numeric.process import Floats
-from derive.numeric.schedules.timetable import ROUNDING, Epoch, Passing, Timetable, has_only_fixed_delays
+from derive.numeric.schedules.timetable import ROUNDING, Epoch, Passing, Timetable, has_only_fixed_delays, in_step
 from derive.numeric.solution import OutOfReach
 
 _MOST_WORK = 2e10  # The cube of the sites, times the times that are asked for: about a minute.
@@ -45,9 +44,9 @@ class ScheduleCurves(Solver[Curves]):
             raise OutOfReach("its fixed delays start at random times")
         if len(problem.times) * self.process.size**3 > _MOST_WORK:
             raise OutOfReach("its schedule has too many states for so many times")
-        self.asked = [as_fraction(time) * timetable.ticks_a_unit for time in problem.times.tolist()]
-        if max(self.asked, default=0) > _MOST_CYCLES * max(timetable.delays):
+        if problem.times.max(initial=0) > _MOST_CYCLES * max(timetable.delays):
             raise OutOfReach(f"its fixed delays end more than {_MOST_CYCLES:,} times by the last time")
+        self.asked = [in_step(time, timetable.delays) * timetable.ticks_a_unit for time in problem.times.tolist()]
         self.in_sites, self.on_moves = problem.columns(self.process)
         self.earning_rates = self.in_sites + timetable.earned_by(timetable.is_rate, self.on_moves)
         self._queue: list[tuple[int, int, Epoch]] = []

@@ -44,13 +44,11 @@ def has_only_fixed_delays(process: Process) -> bool:
     return len(left) > 1 and all(process.laws[timer].is_fixed for timer in left)
 
 
-def as_fractions(delays: Iterable[float]) -> list[Fraction]:
-    """The delays as fractions, with the simple ratios between them that rounding has spoilt, as in T and 15 T."""
-    found: list[Fraction] = []
-    for delay in map(as_fraction, delays):
-        multiples = (earlier * (delay / earlier).limit_denominator(_SIMPLE_RATIO) for earlier in found if earlier)
-        found.append(next((multiple for multiple in multiples if abs(multiple - delay) <= _SPOILT * delay), delay))
-    return found
+def in_step(time: float, delays: Iterable[Fraction]) -> Fraction:
+    """The time as a fraction. A simple ratio to one of the delays, as of 15 T to T, is restored after its rounding."""
+    rounded = as_fraction(time)
+    multiples = (delay * (rounded / delay).limit_denominator(_SIMPLE_RATIO) for delay in delays if delay)
+    return next((multiple for multiple in multiples if abs(multiple - rounded) <= _SPOILT * rounded), rounded)
 
 
 class Timetable:
@@ -64,9 +62,12 @@ class Timetable:
         self.process = process = with_phases(process, process.timers, MOST_SITES)
         if process.size > MOST_SITES:
             raise OutOfReach(f"its fixed delays run in a graph of more than {MOST_SITES:,} states")
-        delays = as_fractions(process.laws[timer].support[1] for timer in process.timers)
+        delays: list[Fraction] = []
+        for timer in process.timers:
+            delays.append(in_step(process.laws[timer].support[1], delays))
+        self.delays = delays
         self.ticks_a_unit = math.lcm(*(delay.denominator for delay in delays))
-        self.delays = [int(delay * self.ticks_a_unit) for delay in delays]
+        self._ticks = [int(delay * self.ticks_a_unit) for delay in delays]
         self._kept = np.zeros((len(process.source), len(delays)), bool)
         for column, timer in enumerate(process.timers):
             self._kept[:, column] = process.keeping(timer)
@@ -88,7 +89,7 @@ class Timetable:
 
     def fresh(self, site: int) -> Epoch:
         """The epoch at which all the timers of a site have just started."""
-        return tuple(delay if runs else None for delay, runs in zip(self.delays, self._runs[site], strict=True))
+        return tuple(delay if runs else None for delay, runs in zip(self._ticks, self._runs[site], strict=True))
 
     def starts(self) -> Iterator[Passing]:
         """The ways into the first epochs, from one row that stands for time 0."""
