@@ -188,3 +188,22 @@ def test_a_profit_with_a_measure_that_is_not_recovered_is_left_out(tmp_path):
     model = from_text(tmp_path, KERNEL + "\n\n$$O_0 = N_4/D_1$$\n\nThe profit is $P = K_0 A_0 - K_1 O_0$.")
     assert "measures" not in model
     assert "Not recovered: profit" in (tmp_path / "new.yaml").read_text()
+
+
+def test_passages_that_list_their_states_in_order(tmp_path):
+    text = (
+        r"$Q_{01}(x) = 1 - e^{-a x}$, $Q_{10}(x) = \int_0^x g(y) e^{-b y} dy$,"
+        r" $Q_{121}(x) = \int_0^x g(y) (1 - e^{-b y}) dy$, $p_{11} = 1 - \tilde g(b)$"
+    )
+    steps = steps_from(from_text(tmp_path, text), "S0", "S1", "S2")
+    assert {step: cause for step, (cause, _) in steps.items()} == {
+        ("S0", "S1"): "a",
+        ("S1", "S0"): "g",
+        ("S1", "S2"): "b",
+        ("S2", "S1"): "g",
+    }
+
+
+def test_the_value_of_a_special_case_is_not_the_models(tmp_path):
+    text = KERNEL + " When nothing fails (λ = 0), all is well. We take λ = 0.2."
+    assert from_text(tmp_path, text)["parameters"] == {"lambda": 0.2}

@@ -240,3 +240,8 @@ def test_figures_from_elsewhere_are_no_claims(tmp_path):
 def test_a_table_is_for_whichever_of_several_laws_it_fits(tmp_path):
     before = r"Case 1 has $g(t) = θ e^{-θ t}$. Case 2 has $g(t) = 4 θ^2 t e^{-2 θ t}$. Let θ = 2."
     assert verdicts(tmp_path, table("λ | MTSF\n0.1 | 220.0\n0.2 | 60.00", "Case 1", before)) == ["holds"] * 2
+
+
+def test_columns_for_two_printed_laws(tmp_path):
+    before = r"Take $g(t) = θ e^{-θ t}$, with θ = 2 and λ = 0.1 and exponential repair. Or $g(t) = 4 θ^2 t e^{-2 θ t}$."
+    assert verdicts(tmp_path, table("λ | Exponential | Erlang\n0.1 | 220.00 | 217.53", before=before)) == ["holds"] * 2

@@ -80,7 +80,10 @@ def is_of_path(symbol: PrintedSymbol) -> bool:
 
 
 class KernelEvidence:
-    """`steps` are the p_ij, q_ij, Q_ij and m_ij, and `of_state` the mu_i, M_i(t) and their like, by state."""
+    """`steps` are the p_ij, q_ij, Q_ij and m_ij, and `of_state` the mu_i, M_i(t) and their like, by state.
+
+    With `lists_in_order`, a subscript has a passage's states as they are passed, and a p_ij sums all passages to j.
+    """
 
     def __init__(self, manuscript: Manuscript) -> None:
         self.manuscript = manuscript
@@ -100,6 +103,10 @@ class KernelEvidence:
         self._highest = max(
             [*named, *self.of_state, *(x.state for family in self.families for x in family.relations), 9]
         )
+        # In Q_121, the last digit can only be the end, since no passage runs through its own start.
+        subscripts = [entry.symbol.subscript for entry in self.steps if entry.symbol.stem in ("q", "Q")]
+        has_one_digit = self._highest <= 9 and not any("," in subscript for subscript in subscripts)
+        self.lists_in_order = has_one_digit and any(re.fullmatch(r"(\d)\d\1", subscript) for subscript in subscripts)
 
     def words_of(self, formula: PaperFormula) -> list[str]:
         """The words that may say what a formula is about, nearest first."""
@@ -220,6 +227,8 @@ class KernelEvidence:
             lists = [states for states in self._lists(ends) if len(states) > 1]
             if not lists and re.fullmatch(r"\d{1,3},\d{1,3}", ends):  # States that the paper has not listed.
                 lists = [tuple(map(int, ends.split(",")))]
+            if self.lists_in_order:
+                return sorted(lists, key=len)
         return sorted(((states[0], *states[2:], states[1]) for states in lists), key=len)
 
     def _lists(self, text: str) -> Iterator[Path]:

@@ -132,11 +132,13 @@ def read_kernel_formula(latex: str) -> KernelFormula | None:
 
 
 def in_time(formula: KernelFormula, symbol: PrintedSymbol) -> Weight:
-    """The formula as a density. A distribution function Q_ij(t) in closed form is differentiated."""
-    if symbol.stem != "Q" or symbol.argument != "t" or formula.is_integral:
-        return formula.value
-    slope = formula.value.diff(T)
+    """The formula as a density in T. A distribution function Q_ij(t) in closed form is differentiated."""
+    is_timed = symbol.argument in _TIMES and not formula.is_integral
+    value = formula.value.subs(sympy.Symbol(symbol.argument), T) if is_timed else formula.value
+    if symbol.stem != "Q" or not is_timed:
+        return value
+    slope = value.diff(T)
     for survival, timer in formula.survivals.items():
         formula.densities[sympy.Symbol(f"density_{timer}")] = timer
-        slope -= formula.value.diff(survival) * sympy.Symbol(f"density_{timer}")
+        slope -= value.diff(survival) * sympy.Symbol(f"density_{timer}")
     return slope

@@ -57,7 +57,7 @@ class StateQuality(NamedTuple):
 
 def _state_in(latex: str) -> int | None:
     symbol = whole_symbol(latex)
-    is_state = symbol and symbol.stem in ("S", "s") and re.fullmatch(r"\d{1,3}", symbol.subscript)
+    is_state = symbol and symbol.stem in ("S", "s", "Z") and re.fullmatch(r"\d{1,3}", symbol.subscript)
     return int(symbol.subscript) if symbol and is_state else None
 
 
@@ -68,8 +68,8 @@ def _prose(sentence: Sentence) -> str:
         if isinstance(part, PaperFormula):
             is_labelled = _state_in(part.members[0].text) is not None
             text = typed(parse_plain(part.members[0 if is_labelled else -1].text)).replace("_", "")
-            is_list = re.fullmatch(r"[{(]?(?:[Ss]?\d+|[…,;. –-]|and)+[})]?", text)
-            part = f" {text.upper().replace('AND', ', ')} " if is_list else " ⟦⟧ "
+            is_list = re.fullmatch(r"[{(]?(?:[SsZ]?\d+|[…,;. –-]|and)+[})]?", text)
+            part = f" {text.upper().replace('AND', ', ').replace('Z', 'S')} " if is_list else " ⟦⟧ "
         pieces.append(part)
     text = re.sub(r" ([,.;:])", r"\1", " ".join("".join(pieces).split()))
     text = re.sub(r"(?<=[Ss]tates)(?: are|:)? \{?(?=\d)|(?<=[Ss]tate) (?=\d)", " #", text)

@@ -67,7 +67,7 @@ def _name_of(evidence: KernelEvidence, graph: RecoveredGraph, family: RelationFa
         else ""
     )
     if family.kind == "busy":
-        name = "busy" if len(alike) == 1 else f"busy_{job or family.tag or family.stem}"
+        name = "busy" if len(alike) == 1 and not family.tag else f"busy_{job or family.tag or family.stem}"
     else:
         name = {"fail": "failures", "": f"count_{family.stem}{family.tag}"}.get(job, f"{job}s")
     is_titled = has_own_section and len(jobs_in(section.title)) <= 1 and family.kind in kinds_named(section.title)

@@ -48,7 +48,9 @@ def _from_formulas(evidence: KernelEvidence, graph: RecoveredGraph) -> Iterator[
                 StateQuality(*pair, (relation.formula,)) for pair in _from_relation(evidence, graph, family, relation)
             )
     for state, entries in evidence.of_state.items():
-        for entry in (entry for entry in entries if entry.symbol.stem == "M" and entry.symbol.argument == "t"):
+        for entry in (
+            entry for entry in entries if entry.symbol.stem == "M" and entry.symbol.argument == "t" and entry.values
+        ):
             yield StateQuality(state, "down" if "0" in entry.values else "up", (entry.formula,))
     for formula in evidence.equations:
         symbols = evidence.symbols(formula.text)

@@ -22,9 +22,10 @@ def graph_of_kernel(evidence: KernelEvidence) -> RecoveredGraph:
     entries = [entry for entry in evidence.steps if entry.symbol.stem != "m"]
     for entry in sorted(entries, key=lambda x: (len(evidence.paths(x.symbol)) > 1, x.symbol.stem == "p", not x.values)):
         path = rows.path_of(entry)
-        if path and len(path) == 2:
+        is_sum = path and evidence.lists_in_order and any((x[0], x[-1]) == path for x, _ in passages)
+        if path and len(path) == 2 and not is_sum:
             rows.add(path, entry)
-        elif path:
+        elif path and len(path) > 2:
             passages.append((path, entry))
     graph = rows.graph
     if not graph.arcs:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 from typing import Literal
 
 from derive.algebra.node import variable
@@ -20,7 +20,7 @@ from derive.verify.reading.symbols import symbols_in
 from derive.verify.source.tree import Manuscript, PaperFormula, PaperTable
 from derive.verify.stated.amounts import Amount
 from derive.verify.stated.conditions import is_lifted
-from derive.verify.stated.laws import parameters_of
+from derive.verify.stated.laws import families_in, parameters_of
 from derive.verify.stated.situation import Situation
 from derive.verify.stated.timers import TimerLaws
 from derive.verify.stated.values import StatedValue, ValueReader, is_notation, looks_numeric, tie_of
@@ -48,6 +48,13 @@ class Circumstances:
         self.values += [x for value in self.values if (x := self.implied(value))]
         self.units = {x.name: x.amount.unit for x in self.values if x.amount.unit and x.name in self.parameters}
         self.unit = next(iter(self.units.values()), None)
+
+    @cached_property
+    def shapes(self) -> list[StatedValue]:
+        """The values by which a law becomes one family or another, as in "it is exponential when k = 1"."""
+        in_laws = set().union(*map(parameters_of, [*self.laws.declared.values(), *(x.text for x in self.laws.stated)]))
+        named = [value for value in self.values if value.name in in_laws and families_in(value.case)]
+        return [x for x in named if any(x.name == other.name and x.amount != other.amount for other in named)]
 
     def states(self, formula: PaperFormula) -> Literal["", "value", "law", "notation"]:
         """What a formula only states, so that it is no claim; or "" if it may be one."""

@@ -81,8 +81,7 @@ def _under_printed_laws(stated: Circumstances, site: NumberSite) -> list[Situati
 def _under_words(stated: Circumstances, base: Situation, site: NumberSite, quantity: str) -> list[Situation]:
     """The situation under the conditions that the number's own words state, or else under those of its section."""
     families = families_in(site.title)
-    # A title may name a law by which the paper tells its values apart, as in "when k = 1 it is exponential".
-    picks_value = any(set(families) & set(families_in(x.case)) for x in stated.values if x.name in stated.parameters)
+    picks_value = any(set(families) & set(families_in(value.case)) for value in stated.shapes)
     own = [kind for kind in {*families, *conditions_in(site.title)} if kind == NO_REPAIR or not picks_value]
     kinds = dict.fromkeys(sorted(own), site.title)
     says_repair = re.search(r"(?i)\bwith (?:and without )?repair", site.title)
@@ -131,7 +130,9 @@ def _options(stated: Circumstances, name: str, site: NumberSite) -> tuple[list[S
     values = [value for value in stated.values if value.name == name]
     values.sort(key=lambda value: (value.location.position > here, abs(value.location.position - here)))
     general = [value for value in values if stated.is_general(value.sentence.table)]
-    near = _nearest(values, general, site)
+    is_shape = any(value in stated.shapes for value in values)
+    picked = [value for value in general if _is_case(value.case, site.title, is_shape)]
+    near = picked[:1] or _nearest(values, general, site)
     general = [value for value in general if not value.is_condition]
     # Else it is stated in the last section that has it before the site, or else later.
     earlier = [value for value in general if value.location.position < here]
@@ -155,10 +156,8 @@ def _options(stated: Circumstances, name: str, site: NumberSite) -> tuple[list[S
 
 
 def _nearest(values: Sequence[StatedValue], general: Sequence[StatedValue], site: NumberSite) -> list[StatedValue]:
-    """The values that are tied to a site: by the case that its title names, by its own words, or by its paragraph."""
+    """The values that are tied to a site: by its own words, or by its paragraph."""
     own = [value for value in values if value.sentence in site.sentences]
-    if picked := [value for value in own or general if _is_case(value.case, site.title)]:
-        return picked[:1]
     if own and site.in_text:
         # "For θ = 3, A = 0.9, and for θ = 4, ..." or "A = 0.9 for θ = 3, and ...": the sentence's start tells which.
         first = min(value.location for value in own)
@@ -176,10 +175,10 @@ def _is_result(formula: PaperFormula) -> bool:
     return not symbol or (symbol.stem[0].isupper() and symbol.stem not in ("C", "K"))
 
 
-def _is_case(case: str, title: str) -> bool:
-    """Whether a title names the case that a value belongs to: by a law, or as in "Case II"."""
+def _is_case(case: str, title: str, is_shape: bool) -> bool:
+    """Whether a title names the case that a value belongs to: as in "Case II", or for a law's shape by that law."""
     is_label = re.fullmatch(r"\w+[ -](?:\d|[A-Z]{1,3})", case) and re.search(rf"(?i)\b{case}\b", title)
-    return bool(is_label or set(families_in(case)) & set(families_in(title)))
+    return bool(is_label or (is_shape and set(families_in(case)) & set(families_in(title))))
 
 
 def _misnumbered(stated: Circumstances, needed: Collection[str]) -> list[Guess]:

@@ -303,7 +303,8 @@ def _first_unit(words: str) -> TimeUnit | None:
 def _is_condition(value: StatedValue, stating: Container[PaperFormula | None]) -> bool:
     """Whether a value follows an "if", or is a round one beside a formula that is neither a value nor a law."""
     sentence = value.sentence
-    if value.formula and re.search(r"(?i)\b(?:if|unless|special case)\b", sentence.words_before(value.formula)):
+    cues = "if|unless|special case|when" if value.amount.value == 0 else "if|unless|special case"
+    if value.formula and re.search(rf"(?i)\b(?:{cues})\b", sentence.words_before(value.formula)):
         return True
     others = [whole_symbol(x.members[0].text) for x in sentence.formulas if x.relations == ["="] and x not in stating]
     return value.amount.value in (0, 1) and any(not (symbol and symbol.argument) for symbol in others)
