@@ -20,9 +20,7 @@ from derive.model.records import CheckedModel
 from derive.model.settings import tie_branches
 from derive.notation.equations import Equation
 from derive.notation.latex import latex
-from derive.notation.symbols import (
-    Notated,
-)
+from derive.notation.symbols import Notated
 
 _UNKNOWNS = ("phi", "A", "B", "E")  # Their relations in time hold convolutions, and are no formulas.
 

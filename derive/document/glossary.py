@@ -20,10 +20,7 @@ from derive.document.blocks import (
 )
 from derive.document.exposition import Exposition
 from derive.notation.equations import Equation, equal
-from derive.notation.symbols import (
-    Notated,
-    timer_call,
-)
+from derive.notation.symbols import Notated, timer_call
 from derive.solve.measures import rewards_in
 
 Entry = tuple[Text, Text]

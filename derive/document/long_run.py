@@ -19,9 +19,7 @@ from derive.document.relations import Relations
 from derive.kernel.curves import Curve
 from derive.model.rewards import UP, Reward
 from derive.notation.equations import Equation, equal
-from derive.notation.symbols import (
-    OrderedProduct,
-)
+from derive.notation.symbols import OrderedProduct
 from derive.notation.words import capitalised, measure_title
 from derive.solve.elimination import closed_classes
 from derive.solve.embedded import Chain

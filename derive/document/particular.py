@@ -25,12 +25,7 @@ from derive.laws.defined import Defined
 from derive.notation.arithmetic import quotient, size
 from derive.notation.equations import Equation, equal
 from derive.notation.forms import Forms
-from derive.notation.symbols import (
-    NamedLaw,
-    Notated,
-    TimerRole,
-    timer_call,
-)
+from derive.notation.symbols import NamedLaw, Notated, TimerRole, timer_call
 from derive.solve.letters import S, T
 from derive.solve.levels import Expanded, by_denominator, solve
 from derive.wording import plural

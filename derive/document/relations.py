@@ -11,12 +11,7 @@ from derive.algebra.node import ZERO
 from derive.algebra.symbol import Symbol
 from derive.document.exposition import Exposition
 from derive.notation.equations import Equation, equal
-from derive.notation.symbols import (
-    Convolution,
-    OrderedProduct,
-    OrderedSum,
-    StieltjesConvolution,
-)
+from derive.notation.symbols import Convolution, OrderedProduct, OrderedSum, StieltjesConvolution
 from derive.solve.embedded import Chain
 from derive.solve.weights import Gain
 

@@ -27,9 +27,7 @@ from derive.kernel import routes
 from derive.model.checks import regenerative_states
 from derive.model.records import State
 from derive.notation.arithmetic import multiply
-from derive.notation.symbols import (
-    timer_call,
-)
+from derive.notation.symbols import timer_call
 
 
 def model_section(text: Exposition) -> Section:
@@ -54,7 +52,9 @@ def model_section(text: Exposition) -> Section:
         picture,
     ]
     blocks += [] if isinstance(picture, DiagramBlock) or 1 in text.route.levels else [_transitions(text)]
-    return Section("The model", [*blocks, *_instants(text), *_minimal_repair(text), *_route(text)], "model")
+    return Section(
+        "The model", [*blocks, *_ties(text), *_instants(text), *_minimal_repair(text), *_route(text)], "model"
+    )
 
 
 def _start(text: Exposition) -> list[Inline]:
@@ -118,6 +118,15 @@ def _diagram(text: Exposition, regenerative: Collection[int]) -> Block:
         kinds.append("states out of service are dashed")
     caption = f"State diagram. {', '.join(kinds)}, and regenerative states have a double border."
     return DiagramBlock(drawing, caption, "diagram")
+
+
+def _ties(text: Exposition) -> list[Block]:
+    """The order of fixed delays that end together, if the model gives one."""
+    if len(text.model.ties) < 2:
+        return []
+    order = listed(map(DeclaredName, text.model.ties), ", then ")
+    words: list[Inline] = ["Fixed delays that end at the same instant fire one after another, in the order ", *order]
+    return [Paragraph([*words, ". One that an earlier firing stops or restarts does not fire."])]
 
 
 def _instants(text: Exposition) -> list[Block]:

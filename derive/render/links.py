@@ -11,10 +11,7 @@ from derive.algebra.symbol import Gathered
 from derive.document import blocks as b
 from derive.document.blocks import DeclaredName
 from derive.notation.equations import Equation
-from derive.notation.symbols import (
-    Notated,
-    TimerFunction,
-)
+from derive.notation.symbols import Notated, TimerFunction
 
 
 def _meanings(symbol: b.Inline) -> list[Hashable]:

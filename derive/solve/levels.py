@@ -147,8 +147,8 @@ def _kernel(model: CheckedModel, level: int, laplace: bool, all_phases: bool) ->
     if level == 2:
         return general(model, s)
     model.require_laws()
-    require_no_tie(model)
     phases, graph = require_level(model, 3).phases, build_graph(model)
+    require_no_tie(model)
     if phases is None:
         phases = worth_expanding(graph, model.shapes, all_phases)
         if not is_phase_type(graph, model.shapes):

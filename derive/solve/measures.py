@@ -65,8 +65,9 @@ def require_no_tie(model: CheckedModel) -> None:
 
 def general(model: CheckedModel, s: Node = ZERO, level: int = 2) -> tuple[Graph, Kernel]:
     """The graph and the kernel for arbitrary laws. Raises `NoClosedForm` if they have no formulas."""
+    route = require_level(model, level)
     require_no_tie(model)
-    graph = with_rates(build_graph(model), model.shapes, require_level(model, level).as_rates)
+    graph = with_rates(build_graph(model), model.shapes, route.as_rates)
     return graph, lambda part: GeneralKernel(part, s, "" if part is graph else "'").stays
 
 

@@ -188,3 +188,25 @@ def test_a_curve_at_a_multiple_of_a_period_with_many_digits_is_past_the_jump(tmp
     period = math.sqrt(2)
     model = derive.load(write(tmp_path, ALIGNED), {"T": "sqrt(2)", "L": "15 T", "c": 1})
     assert max(model.transient([n * period for n in range(1, 30)]).unavailability) == 0
+
+
+def test_the_derivation_gives_the_order_of_ties(tmp_path):
+    run("build", write(tmp_path, ALIGNED + "ties: [overhaul, test]\n"), "--out", tmp_path / "built")
+    (page,) = (tmp_path / "built").rglob("derivation.tex")
+    assert r"in the order $\mathit{overhaul}$, then $\mathit{test}$." in " ".join(page.read_text().split())
+
+
+def test_a_count_inside_a_loop_of_instant_states_makes_an_order_matter(tmp_path):
+    text = """\
+timers: {a: deterministic(1), b: deterministic(1)}
+states: {U: {up: yes}, Try: {instant: yes}, D: {up: no}}
+transitions:
+  - {from: U, to: Try, timer: a}
+  - {from: U, to: D, timer: b}
+  - {from: Try, to: Try, prob: 0.5, tags: retry}
+  - {from: Try, to: D, prob: 0.5}
+  - {from: D, to: U, rate: 1}
+measures: {retries: count(retry)}
+"""
+    assert "must not tie" in refusal("eval", write(tmp_path, text))
+    assert run_json("eval", write(tmp_path, text + "ties: [a, b]\n"))["retries"] == close(0.5)
