@@ -26,10 +26,10 @@ _TOKEN = re.compile(
     |(?P<size>\\(?:left|right|middle|[bB]igg?[lrm]?))(?![A-Za-z])
         (?:\s*(?P<sized>[][()|./]|\\[{{}}]|\\[lr]?(?:brac[ek]|vert|paren)))?
     |(?P<newline>\\\\\*?(?:\s*\[\s*-?[0-9.]+\s*[a-z]{{2}}\s*\])?)
-    |(?P<kern>\\m?kern\s*-?\s*(?:[0-9.]+\s*[a-z]{{2}}|\\nulldelimiterspace))
+    |(?P<kern>\\(?:m?kern|mskip)\s*-?\s*(?:[0-9.]+\s*[a-z]{{2}}|\\nulldelimiterspace))
     |(?P<starred>\\(?:tag|[hv]space|operatorname))\*
     |(?P<lowered>[{_LOWERED}]+(?:[,.][{_LOWERED}]+)*)|(?P<raised>[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺⁽⁾ⁿ]+)
-    |(?P<blank>\\\s|\\\Z)
+    |(?P<unequal>\\not\s*(?:=|\\equiv))|(?P<blank>\\\s|\\\Z)
     |(?P<sign>\\[A-Za-z]+|\\.|:=|->|\.\.\.|[\u2001\u2003]|[^\s\u200b-\u200d\u2060-\u2063\ufeff\u00ad▒])""",
     re.VERBOSE,
 )
@@ -84,7 +84,7 @@ def _compound_token(match: re.Match[str], kind: str) -> Atom:
             )
         case "starred":
             return _token(match[kind], start, end, match[kind])
-    return _token({"newline": r"\\", "kern": r"\!", "blank": "~"}[kind], start, end)
+    return _token({"newline": r"\\", "kern": r"\!", "blank": "~", "unequal": "≠"}[kind], start, end)
 
 
 def _placed(latex: str, start: int, end: int) -> list[Atom]:
@@ -126,12 +126,16 @@ class _Parser:
         return self._row(len(self.tokens), 0)
 
     def _row(self, stop: int, depth: int, in_environment: bool = False) -> Row:
-        row = []
+        row: list[Atom] = []
         while self.position < stop:
             if in_environment and self.tokens[self.position].command == r"\end":
                 self.position += 1
                 break
-            row.append(self._atom(stop, depth))
+            atom = self._atom(stop, depth)
+            is_wrapped = atom.is_braced and [part.role for part in atom.parts] == ["environment"]
+            if is_wrapped and row and row[-1].role in ("open", "bar"):  # MathType puts a matrix in braces.
+                atom = atom.parts[0]._replace(start=atom.start, end=atom.end)
+            row.append(atom)
         return tuple(row)
 
     def _atom(self, stop: int, depth: int) -> Atom:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from functools import lru_cache
 
 from derive.tex.parser import parse
 from derive.tex.signs import BY_TEXT, GREEK_NAME, LAYOUT, MATRICES
-from derive.tex.tree import Atom, Row, spelled
+from derive.tex.tree import Atom, Row, cells, repeated_signs, spelled, split
 
 # What is set over a letter in the place of an accent.
 _ACCENT_MARKS = {"∼": "tilde", "~": "tilde", r"\wedge": "hat", r"\land": "hat"}
@@ -37,7 +38,10 @@ def plain(row: Sequence[Atom]) -> Row:
 def _plain_row(row: Sequence[Atom], keeps_cells: bool) -> Row:
     found: list[Atom] = []
     run_start = 0  # From this index of `found` on, no space parts the atoms.
+    repeated = set() if keeps_cells else repeated_signs(row)
     for index, atom in enumerate(row):
+        if index in repeated:
+            continue
         first_new = len(found)
         if row[index - 1].end != atom.start or row[index - 1].role in LAYOUT:
             run_start = first_new
@@ -120,7 +124,8 @@ def _without_font(atom: Atom) -> Row:
     latin = [letter for letter in inside if letter.role == "letter" and letter.text not in GREEK_NAME]
     has_greek = any(letter.text in GREEK_NAME for letter in inside)
     may_be_name = len(inside) > 1 and latin and not has_greek
-    if not may_be_name or is_differential or is_decoration:
+    has_terms = re.search(r"\+|(?<![A-Za-z])-|-(?![A-Za-z])", name)  # A hyphen between letters is no minus.
+    if not may_be_name or is_differential or is_decoration or has_terms:
         return _in_place_of(atom, inside)
     is_name = name.isidentifier() and not any(part.parts for part in inside)
     if is_name or name.replace(".", "") in ("MTSF", "MTTF"):
@@ -136,11 +141,32 @@ def _add_script(found: list[Atom], script: Atom, after_limits: bool) -> None:
         is_typed = script.text == "_" and [atom.text for atom in letters] == list(word)
         if is_typed and any(atom.role == "relation" for atom in script.argument):
             found[-len(word) :] = [Atom("function", "lim", letters[0].start, letters[-1].end)]
+    if script.text == "_" and found and found[-1].is_sign("∫") and (limits := _range_as_limits(script)):
+        found += limits
+        return
     is_over_letter = after_limits and script.text == "^" and found and found[-1].role == "letter"
     if is_over_letter and (accent := _accent_for(script.parts[0])):
         found[-1] = Atom("accent", accent, found[-1].start, script.end, (found[-1],))
     else:
         found.append(Atom("script", script.text, script.start, script.end, (_as_argument(script.parts[0]),)))
+
+
+def _range_as_limits(script: Atom) -> list[Atom]:
+    """The two limits of an integral whose subscript is a range, such as [0, t] or R_+; none if it is not."""
+    inside = plain(script.argument)
+    if spelled(inside) in ("R+", "R_+"):
+        ends: list[Row] = [
+            (inside[0]._replace(role="number", text="0"),),
+            (inside[0]._replace(role="infinity", text="∞"),),
+        ]
+    else:
+        ends = split(inside[1:-1], lambda atom: atom.is_sign(","))
+    if len(ends) != 2 or not all(ends):
+        return []
+    return [
+        script._replace(text=mark, parts=(Atom("group", "", end[0].start, end[-1].end, end),))
+        for mark, end in zip("_^", ends, strict=True)
+    ]
 
 
 def _join_number(found: list[Atom], run_start: int, last: int) -> None:
@@ -161,12 +187,16 @@ def _join_initials(found: list[Atom]) -> None:
 def is_matrix(environment: Atom, before: Atom) -> bool:
     """Whether the cells of an environment that follows an atom have a meaning, and do not just lay out a long formula.
 
-    An array in brackets is a matrix or a vector, unless an operator stands at each of its line breaks.
+    An array in brackets is a matrix if two of its lines have several entries. Otherwise it is a vector, unless an
+    operator stands at each of its line breaks.
     """
     if environment.text not in _GRIDS:
         return environment.text in MATRICES
     seen = [atom for atom in environment.parts if atom.role not in LAYOUT or atom.role in ("cell", "newline")]
     if environment.text != "array" and any(atom.role == "cell" for atom in seen):
+        return True
+    entries = [sum(not LAYOUT.issuperset(atom.role for atom in cell) for cell in line) for line in cells(environment)]
+    if before.role in ("bar", "open") and sum(count > 1 for count in entries) > 1:
         return True
     breaks = [index for index in range(1, len(seen) - 1) if seen[index].role in ("cell", "newline")]
     is_bracketed = before.role == "bar" or before.is_sign("(", "[")

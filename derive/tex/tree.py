@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from derive.tex.signs import CLOSING_OF, GREEK_NAME, LAYOUT, Role
@@ -104,6 +105,18 @@ def split(row: Row, is_separator: Callable[[Atom], bool]) -> list[Row]:
     """The pieces of a row between the separators that stand outside brackets, such as the members of a = b = c."""
     cuts = [index for index in outside_brackets(row) if is_separator(row[index])]
     return [row[before + 1 : after] for before, after in zip([-1, *cuts], [*cuts, len(row)], strict=True)]
+
+
+def repeated_signs(row: Sequence[Atom]) -> set[int]:
+    """The indices of the operators that end a line and stand again at the start of the next, as some schools print."""
+    seen = [index for index, atom in enumerate(row) if atom.role not in LAYOUT and (atom.text or atom.parts)]
+    return {
+        first
+        for first, second in pairwise(seen)
+        if row[first].role in ("operator", "convolution")
+        and row[first].text == row[second].text
+        and any(atom.role == "newline" for atom in row[first:second])
+    }
 
 
 def cells(environment: Atom) -> list[list[Row]]:

@@ -131,6 +131,13 @@ def _with_plain_differentials(row: Row) -> Row:
     return tuple(found)
 
 
+def _lone_function(part: Part) -> Part | None:
+    """The function with its argument that a part is, in brackets or not, if it is nothing else."""
+    while part.kind in ("sum", "group") and len(part.parts) == 1 and all(link.sign == "+" for link in part.links):
+        part = part.parts[0]
+    return part if part.kind == "application" and part.meaning.symbol else None
+
+
 def _point_at(row: Row, index: int) -> int | None:
     """The index of the subscript of a |_{s=0} that stands at an index. After a bracket, it needs no bar."""
     script = index + 1 if row[index].role == "bar" else index
@@ -164,6 +171,9 @@ class ModelGrammar(Grammar):
         match atom.role, atom.text:
             case "environment", "vmatrix":
                 return self._determinant(atom, around), index + 1
+            case "function", "det" if [part.role for part in at(row, index + 1).parts] == ["environment"]:
+                matrix = row[index + 1].parts[0]._replace(start=atom.start, end=row[index + 1].end)
+                return self._determinant(matrix, around), index + 2
             case "fraction", _:
                 return self._derivative(row, index, around)
             case "large", "∫":
@@ -249,11 +259,15 @@ class ModelGrammar(Grammar):
         order = spelled(top[1:2]) if at(top, 1).is_sign("^") else ""
         if [atom.text for atom in bottom[2:]] != (["^", order] if order else []) or order not in "123456789":
             return None
-        meaning = operations.differentiation(self._variable(_letter(bottom[1]), fraction, around), int(order or 1))
-        if function := top[2 if order else 1 :]:
-            return _construct(fraction, fraction.end, meaning, self.whole(function, around)), index + 1
-        body, end = self._term(row, index + 1, around)
-        return _construct(fraction, body.end, meaning, body), end
+        by = self._variable(_letter(bottom[1]), fraction, around)
+        if numerator := top[2 if order else 1 :]:
+            body, end = self.whole(numerator, around), index + 1
+        else:
+            body, end = self._term(row, index + 1, around)
+        function = _lone_function(body)
+        meaning = operations.slope(by, int(order or 1), function.meaning if function else Meaning(), self.quantities)
+        argument = function.parts if function else ()
+        return _construct(fraction, max(fraction.end, body.end), meaning, body, *argument), end
 
     def _repetition(self, row: Row, index: int, around: Surroundings) -> Read:
         """A sum or a product, written out for each value of its index."""

@@ -15,7 +15,7 @@ from derive.tex.brackets import brackets_in, parse_nested
 from derive.tex.signs import CLOSING_OF, STIELTJES
 from derive.tex.tree import Atom, Row, at, spelled, split
 from derive.verify.reading import operations
-from derive.verify.reading.symbols import ACCENTS, word_at
+from derive.verify.reading.symbols import ACCENTS, primes_in, word_at
 from derive.verify.reading.syntax import Connective, FoundSymbol, Meaning, Part, Surroundings, constant, position_error
 from derive.verify.refusals import Unbalanced
 
@@ -86,6 +86,14 @@ def _is_number(part: Part) -> bool:
     return _is_number(part.parts[0]) if part.kind == "negation" else part.kind == "leaf" and bool(part.meaning.digits)
 
 
+def _is_numeral(atom: Atom) -> bool:
+    """Whether an atom is a number, or a fraction such as the ½ in 1½, which may be a term or a factor."""
+    if atom.role == "fraction":
+        top, bottom = (spelled(side.contents) for side in atom.parts)
+        return len(top + bottom) == 2 and "1" <= top < bottom <= "9"
+    return atom.role == "number"
+
+
 class Grammar:
     """Reads the rows of one text by recursive descent."""
 
@@ -137,7 +145,7 @@ class Grammar:
                 parts, links = [factor], [Connective("+", factor.start, factor.start)]
                 continue
             link, index = self._link(row, index, factor)
-            if link is None and row[index].role == "number" and _is_number(factor):
+            if link is None and _is_numeral(row[index]) and _is_number(factor):
                 raise self.error(row[index].start, "two numbers stand side by side")
             factor, index = self._signed(self._power, row, index, around)
             parts.append(factor)
@@ -201,16 +209,17 @@ class Grammar:
         part, index = self.factor(row, index, around)
         while True:
             atom, following = at(row, index), at(row, index + 1)
-            if atom.role == "script" and atom.text == "^":
+            if primes_in(atom) and part.kind in ("group", "application", "construct"):
+                meaning = operations.prime(primes_in(atom))
+                part, index = Part("construct", part.start, atom.end, [part], meaning=meaning), index + 1
+            elif atom.role == "script" and atom.text == "^":
                 part, index = self._raised(part, atom, row, index + 1, around)
             elif atom.is_sign("*") and following.is_sign("*") and following.end - atom.start == len("**"):
                 exponent, index = self._signed(self.factor, row, index + 2, around)
                 part = Part("power", part.start, exponent.end, [part, exponent])
             elif atom.is_sign(*_POSTFIXES):
-                part, index = (
-                    Part("application", part.start, atom.end, [part], meaning=_POSTFIXES[atom.text]),
-                    index + 1,
-                )
+                meaning = _POSTFIXES[atom.text]
+                part, index = Part("application", part.start, atom.end, [part], meaning=meaning), index + 1
             else:
                 return part, index
 
@@ -220,6 +229,9 @@ class Grammar:
         if raised.is_sign("+", "-"):  # As in 10^-3.
             exponent, count = self._signed(self.factor, (raised, *row[index:]), 0, around)
             index += count - 1
+            may_go_on = at(row, index).start == exponent.end or not _is_number(exponent)
+            if may_go_on and at(row, index).role == "letter":  # As in e^-λt.
+                raise self.error(script.start, "put the exponent in brackets, to show where it ends,")
         else:
             exponent, index = self._argument(raised, row, index, around)
         if raised.role == "number" and len(raised.text) > 1:
@@ -297,6 +309,10 @@ class Grammar:
             name, after = word_at(row, index, operations.ELEMENTARY.__contains__)
         if name not in operations.ELEMENTARY or self.is_parameter(name):
             return None
+        if name == "log" and at(row, after).is_sign("_"):
+            base, _ = self._argument(row[after].parts[0], (), 0, around)
+            argument, end = self._after_logarithm(row, after + 1, around)
+            return Part("construct", atom.start, argument.end, [base, argument], meaning=operations.LOGARITHM), end
         brackets, meaning = at(row, after), operations.ELEMENTARY[name]
         if brackets.role == "group" and name in operations.OF_SEVERAL:
             listed = split(brackets.parts, lambda sign: sign.is_sign(","))
@@ -305,17 +321,19 @@ class Grammar:
         if brackets.role == "group":
             argument, end = self.group(brackets, around), after + 1
         elif atom.role == "function" and name in ("ln", "log"):
-            argument, end = self.factor(row, after, around._replace(depth=self._inner_depth(atom, around)))
-            if end < len(row) and not row[end].is_sign("+", "-"):
-                raise self.error(brackets.start, f"put the argument of {name} in brackets")
+            argument, end = self._after_logarithm(row, after, around)
         else:
             return None
         return Part("application", atom.start, argument.end, [argument], meaning=meaning), end
 
-    def _inner_depth(self, atom: Atom, around: Surroundings) -> int:
+    def _after_logarithm(self, row: Row, index: int, around: Surroundings) -> Read:
+        """A logarithm's argument. It needs no brackets if it is one factor that ends its term."""
         if around.depth > limits.NESTING:
-            raise self.error(atom.start, TOO_DEEP)
-        return around.depth + 1
+            raise self.error(row[index - 1].start, TOO_DEEP)
+        argument, end = self.factor(row, index, around._replace(depth=around.depth + 1))
+        if row[index].role != "group" and end < len(row) and not row[end].is_sign("+", "-"):
+            raise self.error(row[index].start, "put the argument of the logarithm in brackets")
+        return argument, end
 
     def _root(self, row: Row, index: int, around: Surroundings) -> Read:
         root = row[index]

@@ -13,7 +13,7 @@ from derive.errors import DeriveError
 from derive.solve.letters import S, T
 from derive.tex.signs import STIELTJES
 from derive.verify.calculus.integrals import convolution, final_value, integrate, laplace
-from derive.verify.calculus.series import derivative, limit
+from derive.verify.calculus.series import derivative, derivative_at, limit
 from derive.verify.functions import Inverse, LawValue, dependents, depends, in_time, inverse
 from derive.verify.reading.choices import Choices
 from derive.verify.reading.quantities import Quantities
@@ -59,6 +59,7 @@ ELEMENTARY = {
     "max": plain(lambda *args: call("max", *args)),
 }
 OF_SEVERAL = ("min", "max", "Gamma")  # With two arguments, Gamma is the upper incomplete gamma function.
+LOGARITHM = plain(lambda base, x: call("log", x) if base is EULER else call("log", x) / call("log", base))
 FACTORIAL = plain(lambda x: gamma(x + 1))
 PERCENT = plain(lambda x: x / 100)
 BINOMIAL = plain(lambda n, k: gamma(n + 1) / (gamma(k + 1) * gamma(n - k + 1)))
@@ -131,6 +132,36 @@ def power_of_digits(digits: str) -> Meaning:
 def differentiation(variable: Node, order: int = 1) -> Meaning:
     """A derivative by s or by a time."""
     return plain(lambda body: derivative(body, variable, order))
+
+
+def slope(variable: Node, order: int, function: Meaning, quantities: Quantities) -> Meaning:
+    """A derivative of a value. In d/ds g*(0), where the argument has no s, it is the function's slope there.
+
+    The operands are the function's definition, if it has one, then the value, and then the argument, if there is one.
+    """
+
+    def compute(choices: Choices, *operands: Node) -> Node:
+        definition = operands[:1] if function.definition else ()
+        value, *argument = operands[len(definition) :]
+        if depends(value, variable):
+            return derivative(value, variable, order)
+        if not (argument and function.compute):
+            raise NotChecked("it takes the derivative of something that does not vary")
+        whole = function.compute(choices, *definition, variable)
+        return derivative_at(whole, variable, argument[0], order, quantities.known_limits if variable is S else None)
+
+    return Meaning(compute, function.definition)
+
+
+def prime(order: int) -> Meaning:
+    """The primes on a bracket: a derivative by s or by the time, whichever the bracket holds."""
+
+    def compute(body: Node) -> Node:
+        if depends(body, S) == in_time(body):
+            raise NotChecked("a bracket with a prime must hold a function of s alone, or of the time alone")
+        return derivative(body, T if in_time(body) else S, order)
+
+    return plain(compute)
 
 
 def approach(quantities: Quantities, variable: Node) -> Meaning:

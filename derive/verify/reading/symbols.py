@@ -106,6 +106,12 @@ def word_at(row: Row, index: int, is_word: IsWord) -> tuple[str, int]:
     return found
 
 
+def primes_in(atom: Atom) -> int:
+    """How many primes an atom is: one, or a superscript of nothing else."""
+    signs = atom.argument if atom.is_sign("^") else (atom,)
+    return len(signs) if all(sign.role == "prime" for sign in signs) else 0
+
+
 def _stem(row: Row, index: int, is_word: IsWord) -> _Pieces | None:
     atom = at(row, index)
     if atom.role == "letter":
@@ -113,7 +119,8 @@ def _stem(row: Row, index: int, is_word: IsWord) -> _Pieces | None:
     if atom.role == "word":
         return _Pieces(atom.text, index + 1)
     is_accent = atom.role == "accent" and atom.text in ACCENTS
-    if not (is_accent or atom.is_braced):
+    is_primed_function = atom.is_sign("(") and primes_in(at(row, index + 1))  # As in (g^*)'(0).
+    if not (is_accent or atom.is_braced or is_primed_function):
         return None
     # Equation editors put braces round a symbol, or round a part of one.
     inside = atom.argument if is_accent else atom.parts

@@ -55,9 +55,8 @@ def _one_change(text: str) -> Iterator[tuple[str, str]]:
         return f"after ${landmark}$" if landmark else "at the start"
 
     def changed(bracket: Atom, new: str) -> tuple[str, str]:
-        is_sized = text.startswith(bracket.command, bracket.start) and bracket.end - bracket.start > len(
-            bracket.command
-        )
+        spelling = text[bracket.start : bracket.end]
+        is_sized = spelling.startswith(bracket.command) and spelling != bracket.command
         size = bracket.command if is_sized else ""
         which = f"the {bracket.text} {near(bracket.start)}"
         words = f"change {which} to {new}" if new else f"remove {which}"

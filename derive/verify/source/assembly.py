@@ -65,9 +65,8 @@ def _carries_on(draft: PaperDraft, before: DraftText, block: DraftText) -> bool:
     )
     is_led_to = ending.endswith((":", ",")) or re.search(r"\b(?:[Ww]here|[Aa]nd|is|are|by|as|get|have)\Z", ending)
     is_typed_formula = is_led_to and (text[0] == MATHS or "=" in text[:40])
-    return bool(is_formula or is_typed_formula or (follows_formula and _CARRIES_ON.match(text))) or continues_maths(
-        ending, text
-    )
+    is_explanation = follows_formula and _CARRIES_ON.match(text)
+    return bool(is_formula or is_typed_formula or is_explanation) or continues_maths(ending, text)
 
 
 class _TreeBuilder:

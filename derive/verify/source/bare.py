@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import pairwise
 
 from derive.model.names import GREEK_NAMES
 from derive.verify.source.blocks import HOLE, MATHS, ONE_MATHS, MathsPiece, PaperDraft
@@ -14,11 +15,13 @@ _ENGLISH = re.compile(r"(?<![\\A-Za-z])[A-Za-z]{3,}|\b(?:a[nst]|b[ey]|i[fnst]|o[
 _NEVER_MATHS = re.compile(r"\\(?:begin|end|item|ref|eqref|cite|label|caption|par|\\)|[&|@]|://|<\w+>")
 _SCRIPT = re.compile(r"[_^]\{[^{}]*\}")
 _SIGN = re.compile(r"(?<![=!\\])[=≈≤≥](?!=)")
+_TIED_TO_MORE = re.compile(rf"{MATHS}(?={MATHS}| *[-+−–×/*·] *\(?[{MATHS}\dα-ω]| (?:times|plus|minus|divided) )")
 _LINE = re.compile(r"[^\n]+")
 # A line that is broken beside a sign. One that begins "-a = b" is an equation of its own.
 _BREAK_AT_SIGN = re.compile(
     rf"(?<=[=≈+×/−–-]) *\n(?!\s*{MATHS})|(?<![\n{MATHS}])\n(?= *(?:[=≈+×/]|[−–-][^=\n]*$))", re.M
 )
+_REPEATED_SIGN = re.compile(r"([+×−–-]) *(?=\n *\1)")  # At the end of a line, and again at the start of the next.
 _WIDE_GAP = re.compile(r"[ \t]*\t[ \t]*| {3,}")  # It parts two formulas, as a quad does.
 _WORD = re.compile(r"(?:[_^]\{[^{}\n]*\}|\S)+")
 _SYMBOL_MARK = re.compile(r"[α-ωΑ-Ωϕϑµ₀-₉\U0001d400-\U0001d7ff]|[\w)][_^][\w{*]|\\[A-Za-z]")
@@ -60,7 +63,7 @@ def with_bare_maths(draft: PaperDraft, text: Excerpt) -> Excerpt:
             return _held(draft, own.stripped())
         return _with_symbols(draft, _with_equations(draft, own))
 
-    text = text.replaced(ONE_MATHS, on_own_line).replaced(_BREAK_AT_SIGN, " ")
+    text = text.replaced(ONE_MATHS, on_own_line).replaced(_REPEATED_SIGN).replaced(_BREAK_AT_SIGN, " ")
     return text.replaced(_LINE, held)
 
 
@@ -69,15 +72,25 @@ def _held(draft: PaperDraft, text: Excerpt) -> Excerpt:
     return draft.hold(MathsPiece(draft.latex(text.replaced(_WIDE_GAP, "\u2003")), is_display), text.positions[0])
 
 
+def _is_carried_on(draft: PaperDraft, line: Excerpt, index: int) -> bool:
+    """Whether the mathematics at an index is an equation that goes on in the text, as `$a = x$ + $y$` does."""
+    own, following = (draft.latex(line.cut(start, end)).text for start, end in pairwise((index, index + 1, index + 3)))
+    is_next_equation = line.text[index + 1] == MATHS and "=" in following
+    is_range = re.search(r"\d\Z", own) and re.match(r"[-–]\d", following)
+    return "=" in own and not (is_next_equation or is_range)
+
+
 def _with_equations(draft: PaperDraft, line: Excerpt) -> Excerpt:
     parts, done = [], 0
-    for sign in _SIGN.finditer(line.text):
+    carried = (maths for maths in _TIED_TO_MORE.finditer(line.text) if _is_carried_on(draft, line, maths.start()))
+    for sign in sorted([*_SIGN.finditer(line.text), *carried], key=re.Match.start):
         if sign.start() < done or not (bounds := _around(line.text, sign.start(), done)):
             continue
         start, end = bounds
         formula = line.cut(start, end)
         # In "the mean life = 1/λ", the words are the left-hand side.
-        if start == sign.start() and (phrase := _PHRASE_BEFORE.search(line.text, max(done, start - 100), start)):
+        lacks_left_side = start == sign.start() and sign[0] != MATHS
+        if lacks_left_side and (phrase := _PHRASE_BEFORE.search(line.text, max(done, start - 100), start)):
             article = _BEFORE_PHRASE.match(phrase[0])
             start = phrase.start() + (article.end() if article else 0)
             words = line.cut(start, phrase.end())
@@ -96,16 +109,14 @@ def _runs_into_words(line: str, start: int, end: int) -> bool:
     before, after = line[max(0, start - 40) : start].strip(), line[end : end + 40]
     starts_open = bool(before) and (line[start] in "+×/" or before[-1] in "+×/")
     ends_open = bool(after.strip(" .,;")) and line[end - 1] in "+-−–×/"
-    return (
-        starts_open
-        or ends_open
-        or bool(re.match(r" +(?:[-+−×]|\S*[_^+]\S*[A-Za-z]{3}|(?:times|plus|minus|divided) )", after))
-    )
+    goes_on = re.match(r" +(?:[-+−×]|\S*[_^+]\S*[A-Za-z]{3}|(?:times|plus|minus|divided) )", after)
+    return starts_open or ends_open or bool(goes_on)
 
 
 def _around(line: str, sign: int, earliest: int) -> Bounds | None:
     """The words on both sides of a relation sign that are mathematics."""
-    before = [word.span() for word in _WORD.finditer(line, max(earliest, sign - 2000), sign)]
+    earliest = sign if line[sign] == MATHS else max(earliest, sign - 2000)  # Set mathematics has its own left side.
+    before = [word.span() for word in _WORD.finditer(line, earliest, sign)]
     start, end = sign, sign + 1
     for first, last in reversed(before):
         word = line[first:last]
@@ -137,11 +148,8 @@ def _without_prose_marks(line: str, start: int, sign: int, end: int) -> Bounds:
         if line[start] == opening and line.count(opening, start, sign) > line.count(closing, start, sign):
             start += 1
         in_brackets = line.count(opening, 0, start) > line.count(closing, 0, start)
-        if (
-            in_brackets
-            and line[end - 1] == closing
-            and line.count(closing, start, end) > line.count(opening, start, end)
-        ):
+        closes_more = line.count(closing, start, end) > line.count(opening, start, end)
+        if in_brackets and closes_more and line[end - 1] == closing:
             end -= 1
     return start, max(end, start + 1)
 

@@ -9,7 +9,7 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from derive.verify.source.transcript import Excerpt, Transcript
+from derive.verify.source.transcript import Excerpt, Transcript, joined
 from derive.verify.source.tree import PaperFormat, UnreadKind, UnreadPart
 
 MATHS = "\x01"
@@ -75,7 +75,14 @@ class PaperDraft:
 
     def latex(self, text: Excerpt) -> Excerpt:
         """The text with each piece of mathematics back in its place."""
-        return text.replaced(ONE_MATHS, lambda match: self.maths[text.positions[match.start()]].latex)
+
+        def piece(maths: re.Match[str]) -> Excerpt:
+            latex = self.maths[text.positions[maths.start()]].latex
+            following = text.text[maths.end() : maths.end() + 1]
+            would_merge = (following == MATHS or following.isalpha()) and re.search(r"\\[A-Za-z]+\Z", latex.text)
+            return joined([latex, Excerpt.made(" ", latex.positions[-1])]) if would_merge else latex
+
+        return text.replaced(ONE_MATHS, piece)
 
     def is_display(self, text: Excerpt, index: int) -> bool:
         """Whether a character of the text stands for a display."""

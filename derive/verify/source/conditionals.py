@@ -54,6 +54,9 @@ class Conditionals:
 
     def read(self, command: str) -> tuple[bool | None, Branches] | None:
         """Take a whole conditional from the stream: its truth, None if that cannot be told, and its two branches."""
+        if command == r"\unless" and self.stream.peek().startswith(r"\if"):
+            found = self.read(text_of(self.stream.single()))
+            return found and (found[0], (found[1][1], found[1][0]))
         if command in _WITH_ARGUMENTS:
             test, first, second = self._argument(), self.stream.argument(), self.stream.argument()
             truth = self._ifthen_test(test) if command == r"\ifthenelse" else self.switches.get(test)

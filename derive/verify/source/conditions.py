@@ -46,7 +46,8 @@ def _restricted(
     is_led = bool(lead) and (lead != "as" or formula.relations == ["→"])
     is_bound = _EQUALITIES.isdisjoint(formula.relations) and equations[-1].relations[0] in _EQUALITIES
     is_value = [atom.role for atom in formula.members[-1].parsed[:1]] == ["number"]
-    is_further_value = bool(previous.lead) and is_value and not formula.is_display
+    is_next_result = formula.members[0].text == equations[-1].members[0].text
+    is_further_value = bool(previous.lead) and is_value and not (formula.is_display or is_next_result)
     return equations[-1:] if is_led or is_bound or is_further_value else []
 
 

@@ -8,7 +8,7 @@ from derive.errors import DeriveError
 from derive.verify.source.blocks import PaperDraft
 from derive.verify.source.transcript import DelimitedMaths
 
-DISPLAY_ENVIRONMENTS = "equation|align|flalign|xalignat|gather|multline|eqnarray|IEEEeqnarray|displaymath|dmath|math"
+DISPLAY_ENVIRONMENTS = "equation|align|flalign|xalignat|gather|multline|(?:sub|IEEE)?eqnarray|displaymath|dmath|math"
 MATHS_OPENING = rf"\\begin\s*\{{(?:{DISPLAY_ENVIRONMENTS})(?:at)?\*?\}}|\\[\[(]|\$\$?"
 _INLINE_END = re.compile(r"(?:\\(?:text|mbox)\{[^{}]*\}|\\.|[^$\\\n]|\n(?![ \t]*\n))++(?P<closing>\$)", re.DOTALL)
 _CLOSINGS = {"$$": r"\$\$", r"\[": r"\\\](?<!\\\\\])", r"\(": r"\\\)"}

@@ -51,6 +51,8 @@ class FormulaCutter:
             elif last and _is_listed(part, last):
                 last.atoms += [_comma_before(part.atoms[0]), *part.atoms]
             elif last and _continues(part, last, is_first, is_same_display=bool(row_above)):
+                if _starts_open(part.atoms[:1]) and last.atoms[-1].atom.is_sign(part.atoms[0].atom.text):
+                    last.atoms.pop()  # The sign is repeated on the new line.
                 last.atoms += part.atoms
             else:
                 is_alone = not row_above and not part.separator
@@ -111,6 +113,7 @@ def _whole_parts(rows: list[DisplayRow]) -> Iterator[tuple[DisplayRow, RowPart, 
     separator = ""
     for row in rows:
         found: list[RowPart] = []
+        is_paired = _are_paired(row)
         for part in row.parts:
             separator = f"{separator} {part.separator}".strip()
             if not (atoms := _trimmed(part.atoms)):
@@ -119,7 +122,7 @@ def _whole_parts(rows: list[DisplayRow]) -> Iterator[tuple[DisplayRow, RowPart, 
             awaits_sign = atoms[0].divides and not _has_relation(before)
             if before and not separator and (before[-1].divides or awaits_sign):
                 before += atoms
-            elif separator == "," and _are_indices(before, atoms):
+            elif separator == "," and (_are_indices(before, atoms) or (before and is_paired)):
                 before += [_comma_before(atoms[0]), *atoms]
             else:
                 found.append(RowPart(atoms, part.column, separator))
@@ -132,6 +135,15 @@ def _whole_parts(rows: list[DisplayRow]) -> Iterator[tuple[DisplayRow, RowPart, 
 def _are_indices(before: list[PlacedAtom], after: list[PlacedAtom]) -> bool:
     """Whether a comma only parts two indices that take the same values, as in i, j = 1, 2."""
     return len(before) == 1 and before[0].atom.is_sign(*INDICES) and _has_relation(after[1:2])
+
+
+def _are_paired(row: DisplayRow) -> bool:
+    """Whether a row sets a list equal to a list of the same length, as in a, b = x, y."""
+    parts = [part for part in row.parts if part.atoms]
+    middle = len(parts) // 2
+    has_relation = [_has_relation(part.atoms) for part in parts]
+    are_symbols = all(part.atoms[0].atom.role == "letter" and len(part.atoms) <= 3 for part in parts[:middle])
+    return are_symbols and has_relation == [False] * middle + [True] + [False] * middle
 
 
 def _formula_above(row_above: list[OpenFormula], part: RowPart, is_first: bool) -> OpenFormula | None:

@@ -25,7 +25,9 @@ _UNSEEN = {
             \*?\}.*?(?:\\end\s*\{(?P=name)\*?\}|\Z))|\\(?:url|href)\s*\{[^{}\n]*\}|\\.""",
         re.DOTALL | re.VERBOSE,
     ),
-    "markdown": re.compile(r"`[^`\n]+`|(?P<unseen><!--.*?(?:-->|\Z)|^%[^\n]*)", re.DOTALL | re.MULTILINE),
+    "markdown": re.compile(
+        r"`[^`\n]+`|(?P<unseen><!--(?! formula-not-decoded).*?(?:-->|\Z)|^%[^\n]*)", re.DOTALL | re.MULTILINE
+    ),
 }
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _MAY_HOLD_MATHS = re.compile(r"[$=]|\\\[|\\(?:begin|input|include)")
@@ -99,6 +101,8 @@ class _TexExpander:
         self.length += len(token.text)
         if token.text[0] in "$\\":
             self.track_mode(token.name)
+        if self.is_tex and self.in_body:
+            self.macros.track_groups(token.text)
         if self.length > limits.FILE_BYTES:
             raise DeriveError(f"the paper is past the limit of {limits.FILE_BYTES:,} characters", token.place)
 
@@ -175,6 +179,7 @@ class _TexExpander:
     def unwrite_brace(self) -> None:
         origins = self.draft.transcript.origins
         self.length -= len(self.written.pop())
+        self.macros.track_groups("}")
         last = origins.pop()
         if last.position < self.length:
             origins.append(last._replace(end=last.end - 1) if last.is_copied else last)

@@ -21,7 +21,9 @@ from derive.verify.source.layout import EQUATION_NUMBER
 from derive.verify.source.titles import CAPTION_LABEL
 from derive.verify.source.transcript import Excerpt, joined
 
-_NUMERIC = re.compile(r"(?:\\[a-z]+\{|[\s{($₹€£+−–-])*\.?\d(?:[^A-Za-z=α-ω]|[eEx]|\\(?:times|cdot|pm))*(?:\\text.*)?\Z")
+_NUMERIC = re.compile(
+    r"(?:\\[a-z]+\{|[\s{($₹€£+−–-])*\.?\d(?:[^A-Za-z=α-ω]|[eEx]|\\(?:times|cdot|pm))*(?:\\text.*|\^\{?[a-z]\}?)?\Z"
+)
 _NUMBER_CELL = re.compile(rf"[\s.…]*{EQUATION_NUMBER}")
 _NOTE = re.compile(r"(?i)notes?\s*[:.]|[*†]")
 # "Table 2 shows ..." begins a sentence of the running text.

@@ -9,15 +9,17 @@ from derive import limits
 from derive.errors import DeriveError
 from derive.tex.signs import SIGNS
 from derive.verify.source.blocks import DraftBlock, DraftCell, DraftTable, DraftText, MathsPiece, PaperDraft
+from derive.verify.source.braces import as_typeset
 from derive.verify.source.counters import COUNTER_COMMANDS, LatexCounters
 from derive.verify.source.delimiters import MATHS_OPENING, Bounds, closed_maths, group_end, is_display, rows_of
 from derive.verify.source.transcript import DelimitedMaths, Excerpt, joined
 
 TABLE_ENVIRONMENTS = r"(?:(?:sideways|wrap|long)?table|x?tabular[xy]?|(?:long|tall)?tblr|supertabular|NiceTabular)\*?"
-PICTURE_OF_MATHS = re.compile(r"(?i)(?<![a-z])(?:eq|tab)|formula|math")
+PICTURE_OF_MATHS = re.compile(r"(?i)(?<![a-z])(?:eq|tab)|formula|math|\.wmf")  # MathType leaves .wmf pictures.
+_LENGTH = r"\s*-?[\d.]+\s*(?:[a-z]{2}|\\[a-z]+)"
 _MARKUP = re.compile(
     rf"""(?P<maths>{MATHS_OPENING})|\\(?P<edge>begin|end)\s*\{{(?P<environment>[^{{}}]*)\}}
-    |(?P<gap>\n[ \t]*\n|\\\\\*?(?:\[[^\[\]]*\])?)|\\[A-Za-z]+\s*=\s*-?[\d.]+\s*[a-z]{{2}}
+    |(?P<gap>\n[ \t]*\n|\\\\\*?(?:\[[^\[\]]*\])?|\\vskip{_LENGTH})|\\(?:[A-Za-z]+\s*=|kern|(?P<skip>hskip)){_LENGTH}
     |\\(?P<command>[A-Za-z@]+|.)(?P<star>\*?)|(?P<sign>[~&]|---?|``|'')|[{{}}]""",
     re.VERBOSE | re.DOTALL,
 )
@@ -31,10 +33,12 @@ _UNSEEN_ARGUMENTS = {
     **dict.fromkeys("url href vspace hspace phantom index cline hhline cmidrule rowcolor cellcolor".split(), 1),
     **dict.fromkeys("noalign scalebox rotatebox raisebox parbox bibliography bibliographystyle tnote".split(), 1),
     **dict.fromkeys("pagestyle thispagestyle captionsetup sisetup arrayrulecolor minipage subtable".split(), 1),
-    **dict.fromkeys("adjustbox multicols spacing subfigure SetCell".split(), 1),
-    **dict.fromkeys("setlength addtolength resizebox rule fontsize multicolumn multirow wraptable".split(), 2),
+    **dict.fromkeys("adjustbox multicols spacing subfigure SetCell hphantom vphantom Xhline cdashline".split(), 1),
+    **dict.fromkeys("setlength addtolength resizebox rule fontsize multicolumn multirow wraptable Xcline".split(), 2),
     **dict.fromkeys("specialrule rowcolors definecolor".split(), 3),
 }
+_SCRIPTS = {"textsubscript": "_{", "textsuperscript": "^{"}
+_WITH_ARGUMENT = (*_LEVELS, *_SCRIPTS, "caption", "subcaption", "footnote", "label", "includegraphics")
 _COLUMN_SPAN = re.compile(r"\\multicolumn\s*\{?\s*(\d{1,3})|\\SetCell\s*\[[^\]]*c=(\d{1,3})")
 _ROW_SPAN = re.compile(r"\\multirow\s*(?:\[\w\])?\s*\{?\s*(-?\d{1,3})|\\SetCell\s*\[[^\]]*r=(\d{1,3})")
 _REPEATED_HEAD = re.compile(r"(?s)\\end(?:firsthead|head).*\\end(?:head|foot|lastfoot)")
@@ -50,10 +54,7 @@ def read_latex(draft: PaperDraft) -> list[DraftBlock]:
     for _ in range(2 if "ref{" in text else 1):
         draft.unread, draft.transcript.delimited = list(unread), []
         reader = LatexReader(draft, labels)
-        for command in _MARKUP.finditer(text, 0, body):
-            if command["command"] in COUNTER_COMMANDS:
-                reader.count(command["command"], command.end())
-        blocks = reader.blocks(body, len(text))
+        blocks = reader.preamble(body) + reader.blocks(body, len(text))
     return blocks
 
 
@@ -87,6 +88,17 @@ class LatexReader:
         self.captions: list[tuple[int, Excerpt, str]] = []  # Of the table that is being read: position, text, number.
         self.depth = 0
 
+    def preamble(self, end: int) -> list[DraftBlock]:
+        """Set the counters as the preamble does, and give the abstract, which some classes want there."""
+        blocks: list[DraftBlock] = []
+        for markup in _MARKUP.finditer(self.text, 0, end):
+            if markup["command"] in COUNTER_COMMANDS:
+                self._count(markup["command"], markup.end())
+            elif markup["command"] == "abstract":
+                (abstract,), _ = self._arguments(markup.end(), 1)
+                blocks += self.blocks(*abstract)
+        return blocks
+
     def blocks(self, start: int, end: int) -> list[DraftBlock]:
         """The blocks between two positions."""
         galley = _Galley()
@@ -105,8 +117,8 @@ class LatexReader:
                 start = self._command(galley, markup)
             elif markup["gap"]:
                 galley.end_paragraph()
-            elif markup["sign"]:
-                galley.parts.append(Excerpt.made(_WORDS[markup[0]], markup.start()))
+            elif markup["sign"] or markup["skip"]:
+                galley.parts.append(Excerpt.made(_WORDS.get(markup[0], " "), markup.start()))
         galley.parts.append(self.draft.transcript.excerpt(start, end))
         galley.add([])
         self.depth -= 1
@@ -130,7 +142,7 @@ class LatexReader:
             position = end
         return found + [(position, position)] * (count - len(found)), position
 
-    def count(self, command: str, position: int) -> int:
+    def _count(self, command: str, position: int) -> int:
         """Obey a command that changes a counter, and give the position after its arguments."""
         arguments, end = self._arguments(position, COUNTER_COMMANDS[command])
         self.counters.obey(command, [self.text[slice(*bounds)].strip() for bounds in arguments])
@@ -139,7 +151,7 @@ class LatexReader:
     def _command(self, galley: _Galley, markup: re.Match[str]) -> int:
         name, position = markup["command"], markup.end()
         if name in COUNTER_COMMANDS:
-            return self.count(name, position)
+            return self._count(name, position)
         if name in _WORDS or (markup[0] in SIGNS and SIGNS[markup[0]].role == "letter"):
             galley.parts.append(Excerpt.made(_WORDS.get(name) or SIGNS[markup[0]].text, markup.start()))
         elif name in ("par", "item"):
@@ -150,7 +162,7 @@ class LatexReader:
                 return end
         elif name in ("diagbox", "backslashbox", "slashbox", "nomenclature", "captionof"):
             return self._with_two_arguments(galley, markup)
-        elif name in (*_LEVELS, "caption", "subcaption", "footnote", "label", "includegraphics") or _is_reference(name):
+        elif name in _WITH_ARGUMENT or _is_reference(name):
             (argument,), end = self._arguments(position, 1)
             self._with_argument(galley, markup, argument)
             return end
@@ -181,6 +193,9 @@ class LatexReader:
             self.captions.append((position, self._line(argument), self.last_number))
         elif name in ("caption", "subcaption"):
             self._caption(galley, argument, "figure")
+        elif name in _SCRIPTS:
+            opening, closing = Excerpt.made(_SCRIPTS[name], position), Excerpt.made("}", argument[1])
+            galley.parts += [opening, self._line(argument), closing]
         elif name == "footnote":
             galley.footnotes += self.blocks(*argument)
         elif name == "label":
@@ -204,7 +219,7 @@ class LatexReader:
             return opening.end()
         is_numbered = opening[0].startswith(r"\begin") and not re.search(r"\*|\{(?:display)?math", opening[0])
         latex = self._numbered(maths, opening[0]) if is_numbered else self.draft.transcript.excerpt(*maths[:2])
-        galley.parts.append(self.draft.hold(MathsPiece(latex, is_display(opening[0])), opening.start()))
+        galley.parts.append(self.draft.hold(MathsPiece(as_typeset(latex), is_display(opening[0])), opening.start()))
         return maths.after
 
     def _numbered(self, maths: DelimitedMaths, opening: str) -> Excerpt:

@@ -8,11 +8,13 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from derive.tex.parser import parse
-from derive.tex.tree import Atom, outside_brackets, partners, spelled
+from derive.tex.signs import MATRICES
+from derive.tex.tree import Atom, outside_brackets, partners, repeated_signs, spelled
 from derive.verify.source.transcript import Excerpt
 
-_ONE_NUMBER = r"(?:[A-Z]\.?)?\d{1,3}(?:\.\d{1,3}){0,2}[a-z]?"
-EQUATION_NUMBER = rf"\(\s*(?P<number>{_ONE_NUMBER}(?:\s*(?:[-–−]+|to)\s*(?:{_ONE_NUMBER}|[a-z]))?)\s*\)"
+_DIGITS, _TO = r"(?:[A-Z]\.?)?[1-9]\d{0,2}(?:\.\d{1,3}){0,2}", r"\s*(?:[-–−]+|to)\s*"
+# Such as (7), (A.2), (17-32) or (4a-c), but not the factors (1-p), (1-2a) and (1-0.95).
+EQUATION_NUMBER = rf"\(\s*(?P<number>{_DIGITS}(?:{_TO}{_DIGITS}|[a-z](?:{_TO}(?:{_DIGITS})?[a-z])?)?)\s*\)"
 _CONNECTIVE = re.compile(
     r"""(?ix)\W*(?:and|where|with|as|for|if|when|whenever|while|provided|we|thus|hence|so|then|also|here|let|now|since
     |therefore|similarly|respectively|is|are|or|at|gives?|which|i\.e|etc)\b|\s*(?:\\?&|[,;.])|.*\s(?:is|are|by|that)\W*\Z"""
@@ -21,7 +23,6 @@ _TYPED_WORD = re.compile(r"(?<![A-Za-z\\])(?:and|where|for|when)(?![A-Za-z])|\((
 _SAY = re.compile(r"(?i)(?:\\[a-z]+\{)?[\s\\~]*\(say\)\s*\}?")
 INDICES = "ijklmnr"
 _AFTER_FORMULA = ("newline", "tag", "label", "style", "punctuation", "space")
-_BRACKETED = ("pmatrix", "bmatrix", "Bmatrix", "vmatrix", "Vmatrix", "cases", "dcases", "rcases")
 _UNSEEN = "$ nonumber displaystyle textstyle allowbreak displaybreak hline vspace end phantom hphantom vphantom".split()
 _UNSEEN += "color small footnotesize scriptsize qedhere".split()
 # An equals sign inside brackets that are this close together, as in P(T = t), starts no new member.
@@ -58,7 +59,10 @@ def rows_in(latex: Excerpt) -> list[DisplayRow]:
     atoms = _with_conditions_opened(_with_typed_words(_opened(parse(latex.text)), latex.text))
     enclosed = _enclosed(atoms)
     lines: list[list[tuple[Atom, bool]]] = [[]]
+    repeated = repeated_signs(atoms)
     for index, atom in enumerate(atoms):
+        if index in repeated:
+            continue
         if atom.role == "newline" and index not in enclosed:
             lines.append([])
         elif atom.role not in ("newline", "label") and not atom.is_sign(*_UNSEEN):
@@ -108,7 +112,7 @@ def _opened(row: Sequence[Atom]) -> list[Atom]:
             before = [other for other in (found[:-1] if has_bracket else found) if other.role not in ("space", "style")]
             is_operand = bool(before) and not (before[-1].role in ("newline", "cell") or _separator(before[-1]))
             is_operand = is_operand or any(other.role == "relation" for other in before[-2:])
-            if is_operand and (has_bracket or atom.text in _BRACKETED):
+            if is_operand and (has_bracket or atom.text in MATRICES):
                 found.append(atom)
             else:
                 # The brace beside a system of equations is no part of them.
@@ -214,16 +218,16 @@ def _typed_number(atoms: list[Atom], source: str) -> tuple[int, str]:
         end = start
         while end and (atoms[end - 1].role in ("space", "cell", "dots") or _leads_to_number(atoms[end - 1])):
             end -= 1
-        if not number or number["number"].startswith("0"):
+        if not number:
             break
         if not end:
             return 0, number["number"]
         last = atoms[end - 1]
         takes_argument = last.role in ("function", "prime") or spelled([last]) in ("*", "Gamma")
         is_apart = source[last.end : atoms[start].start].isspace() and not takes_argument
-        is_difference = re.search(r"\s[-−]", source[atoms[start].start :])
+        may_be_factor = re.search(r"\s[-−]|[a-z]\)", source[atoms[start].start : atoms[-1].end])
         is_set_off = end < start or atoms[start].role == "text"
-        if last.role not in ("operator", "relation") and (is_set_off or (is_apart and not is_difference)):
+        if last.role not in ("operator", "relation") and (is_set_off or (is_apart and not may_be_factor)):
             return end, number["number"]
         break
     return len(atoms), ""

@@ -32,13 +32,13 @@ def _all_as(macro: Macro, names: str) -> dict[str, Macro]:
     return {f"\\{name}": macro for name in names.split()}
 
 
-# Colours, boxes that do not show, and the marks of ulem, soul, changes, todonotes and latexdiff, all accepted.
+# Colours, boxes that do not show, and the marks of ulem, soul, (track)changes, todonotes and latexdiff, accepted.
 BUILT_IN = {
-    **_all_as(Macro("#2", 2, ""), "added highlight"),
-    **_all_as(Macro("#2", 3, ""), "replaced"),
-    **_all_as(Macro("#3", 3, ""), "textcolor mathcolor colorbox"),
+    **_all_as(Macro("#2", 2, ""), "added chadded highlight add"),
+    **_all_as(Macro("#2", 3, ""), "replaced chreplaced annote"),
+    **_all_as(Macro("#3", 3, ""), "textcolor mathcolor colorbox change"),
     **_all_as(Macro("#1", 1), "hl uline uwave DIFadd DIFaddFL lefteqn shoveleft shoveright mathclap smash"),
-    **_all_as(Macro("", 2, ""), "color deleted todo"),
+    **_all_as(Macro("", 2, ""), "color deleted chdeleted chcomment remove todo"),
     **_all_as(Macro("", 1), "sout xout st DIFdel DIFdelFL"),
     **_all_as(Macro(""), "DIFaddbegin DIFaddend DIFdelbegin DIFdelend normalcolor xspace protect relax"),
     **_all_as(Macro(""), "DIFaddbeginFL DIFaddendFL DIFdelbeginFL DIFdelendFL IEEEyesnumber IEEEeqnarraynumspace"),
@@ -61,9 +61,20 @@ class Macros:
         self.unexpandable: dict[str, str] = {}
         self.excluded: set[str] = set()  # Environments that the package comment hides.
         self.expansions = 0
+        self._outer: list[dict[str, Macro]] = []  # For each open group, the macros that it has defined anew.
+        self._is_global = False
+
+    def track_groups(self, token: str) -> None:
+        """Follow a token that is typeset. At the end of a group, what it defined anew gets its old meaning back."""
+        if token in ("{", r"\begingroup") or token.startswith(r"\begin{"):
+            self._outer.append({})
+        elif self._outer and (token in ("}", r"\endgroup") or token.startswith(r"\end{")):
+            self.known |= self._outer.pop()
 
     def define(self, definer: str) -> bool:
         """Take in the definition that a command such as \\newcommand begins, and say whether it was one."""
+        if definer in (r"\global", r"\gdef", r"\xdef"):
+            self._is_global = True
         if definer in _LATEX_DEFINERS:
             name, macro = self._name(), self._latex_macro()
             if definer != r"\providecommand" or name not in self.known:
@@ -74,7 +85,10 @@ class Macros:
             self._add(rf"\end{{{name}}}", Macro(self._argument()))
         elif definer in (r"\def", r"\gdef", r"\edef", r"\xdef"):
             name, parameters = self._name(), text_of(self.stream.until("{"))
-            macro = Macro(text_of(self.stream.until("}")), parameters.count("#"))
+            body = text_of(self.stream.until("}"))
+            if definer in (r"\edef", r"\xdef"):
+                body = re.sub(r"\\[A-Za-z]+", lambda inner: self._present_body(inner[0]), body)
+            macro = Macro(body, parameters.count("#"))
             self._add(name, macro, is_plain=bool(re.fullmatch(r"(#\d)*", parameters)))
         elif definer in _XPARSE_DEFINERS:
             name, form, body = self._name(), self._argument(), self._argument()
@@ -99,6 +113,10 @@ class Macros:
     def _argument(self) -> str:
         return text_of(self.stream.argument())
 
+    def _present_body(self, name: str) -> str:
+        macro = self.known.get(name)
+        return name if macro is None or macro.arguments else macro.body
+
     def _name(self) -> str:
         self.stream.accept("*")
         return self._argument()
@@ -109,6 +127,9 @@ class Macros:
         return Macro(self._argument(), arguments, None if default is None else text_of(default))
 
     def _add(self, name: str, macro: Macro, is_plain: bool = True) -> None:
+        if self._outer and name in self.known and not self._is_global:
+            self._outer[-1].setdefault(name, self.known[name])
+        self._is_global = False
         if _STRUCTURE.fullmatch(name):
             return
         if re.fullmatch(r"\\the(?:equation|table|(?:sub)?section|chapter)", name):

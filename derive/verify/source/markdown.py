@@ -9,23 +9,30 @@ from itertools import groupby
 
 from derive.verify.source.bare import continues_maths
 from derive.verify.source.blocks import MATHS, DraftBlock, DraftCell, DraftTable, DraftText, MathsPiece, PaperDraft
+from derive.verify.source.braces import as_typeset
 from derive.verify.source.delimiters import MATHS_OPENING, closed_maths, is_display
 from derive.verify.source.latex import PICTURE_OF_MATHS, TABLE_ENVIRONMENTS, LatexReader, environment_end
 from derive.verify.source.titles import CAPTION_LABEL, typed_heading_level
 from derive.verify.source.transcript import DelimitedMaths, Excerpt, joined
 
 _BLOCKS = "\x02"  # Stands, on a line of its own, for a table in LaTeX or HTML.
+_REVISION = r"\{--[^\n]*?--\}|\{~~[^\n]*?~>|~~\}|\{\+\+|\+\+\}|\{>>[^\n]*?<<\}"  # CriticMarkup, accepted.
 _SPECIAL = re.compile(
-    rf"""(?P<hidden>\A---\n(?:\#[^\n]*\n)*\w+:.*?\n(?:---|\.\.\.)\n|(?<![$`])`[^`\n]+`(?![$`])|~~[^~\n]+~~
+    rf"""(?P<hidden>\A---\n(?:\#[^\n]*\n)*\w+:.*?\n(?:---|\.\.\.)\n|(?<![$`])`[^`\n]+`(?![$`])|(?<!\{{)~~[^~\n]+~~
+        |{_REVISION}
         |<(?P<struck>del|s|strike)>[^\n]*?</(?P=struck)>|\{{\#[\w:-]+\}})
     |^[ ]*(?P<fence>```+|~~~+)[ ]*\{{?[.=]?(?P<language>\w*)[^\n`]*\n(?P<fenced>.*?)(?:^[ ]*(?P=fence)|\Z)
+    |(?P<mathml><math\b.*?</math>)|(?P<lost><!--\ formula-not-decoded\ -->)
     |(?P<picture>!\[[^\]\n]*\]\([^)\n]*\)|<img\b[^<>]*>)|(?P<citation>\\\[[^\\=_^\n]*\\\])|(?P<maths>{MATHS_OPENING})
     |\\begin\{{(?P<environment>{TABLE_ENVIRONMENTS})\}}|\\.""",
     re.DOTALL | re.MULTILINE | re.VERBOSE,
 )
 _FIXED_SPACE = re.compile("[\u00a0\u202f]")
 _HAS_DELIMITERS = re.compile(MATHS_OPENING)
-_NOT_TYPESET = re.compile(r"\(\\#eq:[\w-]+\)|(?<!\\)%[^\n]*[A-Za-z]{3}[^\n]*\n")  # Bookdown's label, and a comment.
+# Bookdown's label, a comment, and the marks of a revision.
+_NOT_TYPESET = re.compile(r"\(\\#eq:[\w-]+\)|(?<!\\)%[^\n]*[A-Za-z]{3}[^\n]*\n|" + _REVISION)
+_QUOTATION_MARKS = re.compile(r"(?<=\n)(?:> ?)+")
+_ENTITY = re.compile("&(?:amp|lt|gt);")
 _INLINE = re.compile(
     r"""(?<![\w*)}])(?P<stars>\*{1,3}|__?)(?P<emphasised>[^\s*_(][^*\n]{0,400}?)(?<!\s)(?P=stars)(?![\w(*])
     |\\(?:text(?:bf|it)|emph)\{(?P<styled>[^{}]*)\}|\[(?P<linked>[^\[\]\n]*)\]\((?:\w+:|\#)[^()\s]*\)
@@ -74,7 +81,9 @@ class _MarkdownReader:
             start = special.end()
             if special["fence"]:
                 parts.append(self.fenced(special))
-            elif special["picture"] and PICTURE_OF_MATHS.search(special[0]):
+            elif special["mathml"]:
+                self.draft.leave_unread("formula", special.start(), "MathML cannot be read", "write it as LaTeX")
+            elif special["lost"] or (special["picture"] and PICTURE_OF_MATHS.search(special[0])):
                 self.draft.leave_picture(special.start())
             elif special["environment"]:
                 start = environment_end(self.draft, special, end)[1]
@@ -88,7 +97,12 @@ class _MarkdownReader:
 
     def maths(self, maths: DelimitedMaths, position: int, is_displayed: bool) -> Excerpt:
         latex = self.transcript.excerpt(maths.start, maths.end).replaced(_NOT_TYPESET)
-        return self.draft.hold(MathsPiece(latex, is_displayed), position)
+        if self.transcript.text[self.transcript.text.rfind("\n", 0, position) + 1] == ">":
+            latex = latex.replaced(_QUOTATION_MARKS)
+        latex = latex.replaced(
+            _ENTITY, lambda name: Excerpt.made(html.unescape(name[0]), latex.positions[name.start()])
+        )
+        return self.draft.hold(MathsPiece(as_typeset(latex), is_displayed), position)
 
     def hold(self, blocks: list[DraftBlock], position: int) -> Excerpt:
         self.held[position] = blocks

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from derive.errors import DeriveError, Place
 from derive.verify.source.blocks import HOLE, DraftBlock, DraftCell, DraftTable, DraftText, MathsPiece, PaperDraft
+from derive.verify.source.braces import as_typeset
 from derive.verify.source.titles import typed_heading_level
 from derive.verify.source.transcript import Excerpt, Origin, SourceFile, Transcript, joined
 from derive.verify.source.word_file import (
@@ -32,6 +33,7 @@ _TYPED_LATEX = re.compile(r"\$\$(?P<display>[^$]+)\$\$")
 _MATHTYPE_ADVICE = "in Word, choose MathType > Convert Equations > to Office Math, or right-click one and convert it"
 # A picture lower than this, in English Metric Units (2.5 cm), is more likely an equation than a figure.
 _TALLEST_EQUATION = 900_000
+_LEAST_SHIFT = 4  # Half points. Text is moved by less only to align it.
 _WIDEST_SPAN = 63  # Word allows no more columns.
 
 
@@ -64,6 +66,14 @@ def _count(element: Element, path: str) -> int:
     return min(int(value), _WIDEST_SPAN) if re.fullmatch("[0-9]{1,9}", value) else 0
 
 
+def _shift(run: Element, text: str) -> str:
+    """The script that a short run is, if the author has raised or lowered it by hand."""
+    half_points = select(run, "number(w:rPr/w:position/@w:val)")
+    if abs(half_points) >= _LEAST_SHIFT and re.fullmatch(r"\S{1,8} ?", text):
+        return "superscript" if half_points > 0 else "subscript"
+    return ""
+
+
 class _WordReader:
     def __init__(self, path: Path) -> None:
         document = open_document(path)
@@ -74,7 +84,7 @@ class _WordReader:
         roots = [self.body, *self.notes.values()]
         for root in roots:
             accept_changes(root)
-        equations = [equation for root in roots for equation in select(root, ".//m:oMath[.//m:t]")]
+        equations = [equation for root in roots for equation in select(root, ".//m:oMath[.//m:t or .//w:t]")]
         self.latex = dict(zip(equations, equations_as_latex(equations), strict=True)) if equations else {}
         self.draft = PaperDraft("word", Transcript([SourceFile(path, "")]))
         self.written: list[str] = []
@@ -139,7 +149,8 @@ class _WordReader:
                 return self.write(HOLE, element)
             return Excerpt()
         is_display = _name(element.getparent()) == "oMathPara"
-        return self.draft.hold(MathsPiece(self.write(self.latex[element], element), is_display), position)
+        latex = as_typeset(self.write(self.latex[element], element))
+        return self.draft.hold(MathsPiece(latex, is_display), position)
 
     def run(self, run: Element) -> Excerpt:
         style = self.styles.get(select(run, "string(w:rPr/w:rStyle/@w:val)"))
@@ -151,7 +162,7 @@ class _WordReader:
             text = text.translate(_SYMBOL_FONT)
         sources = [run] if style is None else [run, style]
         script = "".join(select(source, "string(w:rPr/w:vertAlign/@w:val)") for source in sources)
-        if (mark := _SCRIPT_MARKS.get(script)) and text.strip():
+        if (mark := _SCRIPT_MARKS.get(script or _shift(run, text))) and text.strip():
             text = mark + text.replace(" ", "") + "}" + (" " if text.endswith(" ") else "")
         return self.write(text, run) if text else Excerpt()
 

@@ -39,6 +39,7 @@ _REMOVED = (
     ".//w:tr[w:trPr/w:del] | .//w:tc[w:tcPr/w:cellDel] | .//*[local-name()='Fallback']"
     " | .//*[self::w:del or self::w:moveFrom][not(parent::w:rPr or parent::m:ctrlPr)]"
     " | .//w:rPrChange | .//w:pPrChange | .//w:tcPrChange | .//w:trPrChange | .//m:r[w:rPr/w:del]"
+    " | .//m:borderBox[m:borderBoxPr/m:strikeH[not(@m:val='0' or @m:val='off' or @m:val='false')]]"
     f" | .//*[self::w:r or self::m:r][(w:rPr | w:ins/w:rPr)/*[{_HIDES}][{IS_ON}]]"
 )
 _BRACED_LETTER = r"\{([A-Za-z])\}"
@@ -102,7 +103,7 @@ def equations_as_latex(equations: Sequence[Element]) -> list[str]:
     for equation in equations:
         paragraph = etree.SubElement(body, qn("w:p"))
         etree.SubElement(etree.SubElement(paragraph, qn("w:r")), qn("w:t")).text = "x"  # No paragraph is left empty.
-        paragraph.append(deepcopy(equation))
+        paragraph.append(_for_pandoc(equation))
     package = io.BytesIO()
     with zipfile.ZipFile(package, "w") as archive:
         archive.writestr("_rels/.rels", _RELATIONSHIPS)
@@ -110,6 +111,18 @@ def equations_as_latex(equations: Sequence[Element]) -> list[str]:
     tree = json.loads(pandoc.run(["--from=docx", "--to=json"], package.getvalue(), "read this file's equations"))
     found = (" ".join(part["c"][1] for part in block["c"] if part["t"] == "Math") for block in tree["blocks"])
     return [_STYLED_LETTERS.sub(_as_one_name, " ".join(latex.split())) for latex in found]
+
+
+def _for_pandoc(equation: Element) -> Element:
+    """A copy of an equation, with what Pandoc would leave out in a form that it reads."""
+    copy = deepcopy(equation)
+    for run in select(copy, ".//w:r"):
+        run.tag = qn("m:r")
+    for line_break in select(copy, ".//w:br[following::m:t]"):
+        line_break.tag, line_break.text = qn("m:t"), "\u2001"
+    for phantom in select(copy, ".//m:phant[not(m:phantPr/m:show[@m:val='0' or @m:val='off' or @m:val='false'])]"):
+        phantom.tag = qn("m:box")
+    return copy
 
 
 def _as_one_name(letters: re.Match[str]) -> str:
