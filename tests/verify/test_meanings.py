@@ -116,6 +116,17 @@ def outcomes(model, folder, text):
         (r"$$dQ_{11}^{(2)}(t) = (1 - e^{-\lambda t}) g(t) dt, \quad dQ_{10}(t) = g(t) dt$$", [HOLDS, DIFFERS]),
         (r"$$\pi_1(t) = Q_{12}(t) + Q_{10}(t) * \pi_0(t)$$ Hence $\tilde\pi_0(0) = 1$.", [HOLDS, HOLDS]),
         (r"$$MTSF = (2\lambda + \alpha)/(7 + \alpha^5)$$", [UNCHECKED]),
+        (r"$$Q_{121}(t) = \int_0^t (1 - e^{-\lambda x}) g(x) dx$$", [HOLDS]),
+        (r"$$MTTF_{S0} = \mu_0 + MTTF_{S1}, \quad MTTF_{S1} = \mu_1 + p_{10} MTTF_{S0}$$", [HOLDS, HOLDS]),
+        (
+            r"$$A_0 = \frac{\tilde g(\lambda)\mu_0 + \mu_1}{\tilde g(\lambda)\mu_0 + MTTR}$$"
+            "\n\n# Example\n\nA clerk has $MTTR = 10$.",
+            [HOLDS, UNCHECKED],
+        ),
+        # Quoted and supposed formulas.
+        ("# Introduction\n\nTwo units in parallel have $$MTSF = 3/(2\\lambda)$$", [DOUBT]),
+        (r"It is known that $$MTSF = 3/(2\lambda), \quad A_0 = 1/2$$", [DOUBT, DOUBT]),
+        (r"If the repairer never comes, so that $g^*(s) \equiv 0$, then $$MTSF = 2/\lambda$$", [DOUBT, DOUBT]),
         # A row of notation leaks into no other.
         (
             "| | |\n|---|---|\n| $n_i$ | mean repair time, $n_i=\\int \\bar{G}(t)\\,dt$ |\n"
@@ -206,6 +217,16 @@ def test_the_formula_of_another_measure_is_not_approved(tmp_path):
 def test_whole_small_papers(model, paper, expected):
     checked = derive.load(SMALL / model if "." in model else model)._model
     assert list(map(outcome, verify(checked, load(SMALL / paper, checked), repair=False).everything)) == expected
+
+
+def test_a_probability_may_be_that_between_regeneration_points(tmp_path):
+    """Three units under one repair that goes on: 1 leads to 1 through 2, and to 2 through 2 and 3."""
+    moves = [(0, 1, "3 a"), (1, 0, "g"), (1, 2, "2 a"), (2, 1, "g"), (2, 3, "a"), (3, 2, "g")]
+    keys = {"parameters": {"a": 1, "r": 3}, "timers": {"g": "exponential(r)"}}
+    model = chain("1110", *moves, continues={2: "g", 3: "g"}, **keys)._model
+    text = r"$$P_{10} = %s, \quad P_{11} = 2 g^*(a) - 2 g^*(2a), \quad P_{12} = 1 - 2 g^*(a) + g^*(2a)$$"
+    assert outcomes(model, tmp_path, text % "g^*(2a)") == [HOLDS] * 3
+    assert outcomes(model, tmp_path, text % "g^*(a)") == [DIFFERS, HOLDS, HOLDS]
 
 
 def test_an_approximation_has_its_relative_error(pair, tmp_path):

@@ -185,7 +185,7 @@ class Catalogue:
     def _plain(self, symbol: PrintedSymbol) -> PrintedSymbol:
         """A measure's symbol without what papers write in several ways: A_s(∞) is A_0, and so is A_∞."""
         is_limit = "infty" in (symbol.argument, symbol.subscript)
-        is_of_system = symbol.subscript in (*_OF_THE_SYSTEM, self.start, "0", "infty")
+        is_of_system = symbol.subscript in (*_OF_THE_SYSTEM, self.start, f"S{self.start}", "0", "infty")
         is_word = len(symbol.stem) > 1
         subscript = symbol.subscript
         if is_of_system or (is_limit and not subscript):
@@ -210,13 +210,23 @@ class Catalogue:
     def _of_symbol(self, symbol: PrintedSymbol) -> CatalogueEntry | None:
         """The measure for which a symbol is the model's name, or the whole field's symbol."""
         is_bare = not (symbol.superscript or symbol.accent or symbol.argument)
-        own = self.of_quantity(symbol.name) or self.of_name(symbol.name)
+        own = self.of_quantity(symbol.name) or self.of_name(symbol.name) or self.of_name(self._plain(symbol).name)
         return own if own and is_bare else self._by_symbol.get(self._plain(symbol))
 
     def has_letter(self, entry: CatalogueEntry, symbol: PrintedSymbol) -> bool:
         """Whether a symbol has one of a measure's usual letters, and no mark that makes it something else."""
         is_marked = symbol.primes or (symbol.accent and symbol.argument != "s")
-        is_of_system = symbol.subscript in ("", "0", "1", "10", "infty", "ss", self.start, *_OF_THE_SYSTEM)
+        is_of_system = symbol.subscript in (
+            "",
+            "0",
+            "1",
+            "10",
+            "infty",
+            "ss",
+            self.start,
+            f"S{self.start}",
+            *_OF_THE_SYSTEM,
+        )
         has_fitting_scripts = entry.is_declared or (is_of_system and not symbol.tag)
         return symbol.stem in entry.letters and has_fitting_scripts and not is_marked
 

@@ -25,7 +25,7 @@ common: [and, analysis, at, busy, by, count, due, for, fraction, in, is, it, lon
 
 cues:
   # The words before a formula end so if it gives what they have just named.
-  announces: [is, are, equals, becomes, by, as, then, follows, therefore, be, respectively]
+  announces: [is, are, equals, becomes, by, as, then, follows, therefore, be, respectively, thus, hence]
   # They end so if it explains a symbol of the formula before it.
   explains: [where, wherein, with, here, which, where we have]
   # They end so if it is only supposed, or is to be solved.
@@ -43,13 +43,16 @@ cues:
   # Anywhere in its sentence, these say that a formula may be about something else than the model as it stands.
   elsewhere: [for comparison, in contrast, whereas, would, without standby, without spare, without redundancy, cited has,
               cited had, cited have, cited obtained, cited found, cited gave, cited give, cited showed, cited derived,
-              cited reported, model of cited, system of cited]
+              cited reported, model of cited, system of cited, known, textbook, classical, earlier studies,
+              previous work, literature]
+  # So does a heading with these.
+  background: [introduction, literature, related work, background]
   # So do these, unless the model is of one unit itself.
   one unit: [single unit, one unit alone, each unit, individual unit, single component, each component]
   # These say that it is about the model, even if it is right for one unit alone.
   our system: [we, system]
   other start: [starting, started, from state, initially]
-  approximates: [approximately, approximation, approximate, approximated, asymptotically, roughly, first order, leading term]
+  approximates: [approximately, approximation, approximate, approximated, roughly, first order, leading term]
   # With these, a p_ij or a mu_i that has no denominator may be a rate of a Markov chain.
   rates: [rate, generator, intensity, intensities, infinitesimal, short step, small interval]
   # In the words before it, these make a formula a wish or an estimate.
@@ -79,7 +82,7 @@ measures:
     title: the long-run availability
     quantity: availability
     symbols: [A_0, A_\infty, A_0(\infty), A_v, A_v(\infty), A_V, Av, AV, AV(\infty), Av(\infty), 'A_{ss}', 'A_{av}', Availability]
-    letters: [A, Av, AV]
+    letters: [A, Av, AV, PA, AA]
     words: [availability, fraction of time system is up, fraction of up time, fraction of time ... system is up]
   unavailability:
     title: the long-run unavailability
@@ -157,7 +160,7 @@ measures:
     quantity: 1 - {}
   count:
     each: count
-    letters: [V, N, E, R, EV, M]
+    letters: [V, N, E, R, EV, M, n]
     words: [mean number, number of, visit, rate of visit]
   interval:
     title: the reciprocal of {}
@@ -188,7 +191,7 @@ measures:
   part:
     title: a numerator or a denominator
     overrides: true
-    letters: [N, D]
+    letters: [N, D, Delta]
     words: [numerator, denominator, determinant, per cycle, in one cycle, cycle length]
   spread:
     title: a moment or a spread
@@ -211,6 +214,9 @@ families:
     quantity: p_{ij}
     symbols: [p, P]
     words: [transition probability]
+  embedded probability:
+    title: the probability that one regeneration point follows another, by any route
+    quantity: p_{ij}^{(\bullet)}
   mean passage:
     title: a transition's share of the mean sojourn time
     quantity: m_{ij}
@@ -237,7 +243,7 @@ families:
   period:
     title: the mean time to the next regeneration point
     quantity: \mu'_i
-    words: [mean time ... next regeneration, mean time ... any other regenerative]
+    words: [mean time ... next regeneration, mean time ... any other regenerative, mean time ... regeneration ... next]
   lifetime:
     title: the mean time to system failure from a state
     quantity: R_i^*(0)
@@ -300,7 +306,7 @@ families:
     quantity: A_i
     argument: t
     symbols: [A]
-    letters: [AV, Av, AH]
+    letters: [AV, Av, AH, PA]
     words: [availability, system is up]
   busy:
     each: time
@@ -310,5 +316,5 @@ families:
   count:
     each: count
     argument: t
-    letters: [V, N, E, R]
+    letters: [V, N, E, R, M]
     words: [mean number, number of, visit]

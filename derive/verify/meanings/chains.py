@@ -13,6 +13,7 @@ from derive.verify.reading.symbols import PrintedSymbol, whole_symbol
 from derive.verify.source.tree import Manuscript, PaperFormula, PaperSection
 
 _EQUALITIES = ("=", "≡", "≈", "∼")
+_DENOMINATORS = ("D", "Delta")
 _MOST_INDEX_VALUES = 200
 
 
@@ -61,6 +62,12 @@ class EquationChain:
         """The symbols that its formulas use."""
         sides = [*self.closed, *self.rough] if self.head.symbol else self.exact
         return tuple(symbol for side in sides for symbol in side.mentions)
+
+    @property
+    def is_quotient(self) -> bool:
+        """Whether it gives its head through a denominator D or Δ, so that it is a result and no abbreviation."""
+        is_denominator = self.head.symbol is not None and self.head.symbol.stem in _DENOMINATORS
+        return not is_denominator and any(symbol.stem in _DENOMINATORS for symbol in self.mentions)
 
     def at_index(self, letter: str, value: int) -> EquationChain:
         """The equation for one value of an index."""

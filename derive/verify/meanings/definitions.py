@@ -10,6 +10,7 @@ from derive.verify.meanings.chains import EquationChain
 from derive.verify.meanings.phrases import ends_with_cue, starts_with_cue
 from derive.verify.meanings.sides import Side, indices_of
 from derive.verify.reading.symbols import PrintedSymbol
+from derive.verify.stated.amounts import number_in
 
 _LINKING_WORDS = 3  # So few words between two equations, as "and also", do not part them.
 
@@ -67,13 +68,20 @@ class OwnDefinitions:
                     body = general.body.at_index(letter, int(symbol.subscript))
                     self._of[symbol].append(OwnDefinition(symbol, symbol.latex, body, general.chain, True))
             self._of[symbol].sort(key=lambda option: option.chain.position)
-        return [option for option in self._of.get(symbol, ()) if option.chain not in self.retired]
+        # A measure that is given in terms of an abbreviation with its own symbol leaves that abbreviation in force.
+        options = self._of.get(symbol, ())
+        return [x for x in options if x.chain not in self.retired or symbol not in x.chain.mentions]
 
     def find(self, symbol: PrintedSymbol, user: EquationChain, at: EquationChain | None = None) -> OwnDefinition | None:
         """The definition that an equation uses, where it stands or as if it stood after the equation `at`.
 
         That is the one of its own "where", else the nearest in its section, else the last before it, else the next.
+        If that equation is retired, the symbol is the model's there, and has no definition.
         """
+        found = self._nearest(symbol, user, at)
+        return None if found is None or found.chain in self.retired else found
+
+    def _nearest(self, symbol: PrintedSymbol, user: EquationChain, at: EquationChain | None) -> OwnDefinition | None:
         here = self._order[at or user]
         elsewhere = []
         for spelling in _spellings(symbol):
@@ -84,7 +92,8 @@ class OwnDefinitions:
                 return later[0]
             if near := [option for option in (*earlier, *later) if option.chain.section is (at or user).section]:
                 return near[0]
-            elsewhere += (earlier or later)[:1]
+            # A value in a later example, such as MTTR = 10, is no definition for a general formula.
+            elsewhere += (earlier or [option for option in later if not number_in(option.body.text)])[:1]
         return min(elsewhere, key=lambda option: self._order[option.chain] > here, default=None)
 
     def _explains(self, definition: EquationChain, user: EquationChain) -> bool:

@@ -268,8 +268,8 @@ class _Gatherer:
             self._define(*pair, family)
         elif not symbol.argument and (usual := catalogue.of_symbol(symbol)) and usual.quantity not in ("", symbol.name):
             self.found.setdefault(symbol.latex, Source(usual.quantity, self.place.place))
-        elif not (symbol.argument or symbol.superscript) and not self.drafter.paper.trials.knows(symbol):
-            self.draft.unknown.append(symbol)
+        elif symbol == PrintedSymbol(symbol.stem, symbol.subscript) and symbol.name not in self.symbols.laws:
+            self.draft.unknown += [] if self.drafter.paper.trials.knows(symbol) else [symbol]
 
     def _by_letter(self, symbol: PrintedSymbol) -> SymbolMeaning | None:
         """In a profit, a guess at a B_0 or a V_0 that the paper never gives: the only measure with that letter."""

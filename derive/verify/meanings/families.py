@@ -203,16 +203,18 @@ class _FamilyEvidence:
         return can_be_sure and self._has_letter(entry) and is_told and is_meant
 
     def _best(self, likeliest: CatalogueEntry | None, is_sure: bool) -> CatalogueEntry | None:
-        """The entry under which most equations hold. A rival to a customary one must mend most of them."""
+        """The entry under which most equations hold. To oust a customary one, a rival must mend several."""
         failing = [chain for chain in self.chains if likeliest is None or not self.holds(likeliest, chain)]
         needed = 1 if likeliest else self.convincing
         if is_sure and not self.key.tag.startswith("("):
-            needed = max(_CONVINCING, len(self.chains) // 2 + 1)
+            needed = _CONVINCING
         best = likeliest
-        for rival in self.entries if len(failing) >= needed else ():
+        rivals = sorted(self.entries, key=lambda entry: entry not in self.proposal.entries)  # Words break a tie.
+        for rival in rivals if len(failing) >= needed else ():
             # The trials stop as soon as the rival has failed too many.
             missed = (chain for chain in failing if not self.holds(rival, chain))
             is_mending = rival is not likeliest and next(islice(missed, len(failing) - needed, None), None) is None
             if is_mending and (best is None or self._held(rival) > self._held(best)):
-                best = rival
+                breaks_none = all(self.holds(rival, chain) for chain in self.chains if chain not in failing)
+                best = rival if breaks_none or not is_sure or 2 * len(failing) > len(self.chains) else best
         return best

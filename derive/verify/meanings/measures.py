@@ -12,6 +12,7 @@ from derive.verify.meanings.drafts import Drafter
 from derive.verify.meanings.phrases import ends_with_cue
 from derive.verify.meanings.proposals import (
     DESCRIPTION,
+    HEADING,
     LABEL,
     LEAD_IN,
     Context,
@@ -64,9 +65,7 @@ class _MeasureEvidence:
         self.usual = next(filter(None, map(self._usual_for, self.names)), None)
         is_word = bool(chain.head.label or (self.symbol and len(self.symbol.stem) > 3 and self.usual))
         is_numerator = self.symbol and self.catalogue.is_part(self.symbol) and self.symbol.subscript not in ("0", "10")
-        # What is divided by a D is a result, even if a later formula uses it.
-        is_result = not is_numerator and any(symbol.stem == "D" for symbol in chain.mentions)
-        self.is_part = bool(is_used or is_numerator) and not (chain.has_limit or is_word or is_result)
+        self.is_part = bool(is_used or is_numerator) and not (chain.has_limit or is_word or chain.is_quotient)
         self.contexts = self._contexts()
         self.proposal = proposal_of(self.contexts, self.entries, self.symbol.tag if self.symbol else "")
 
@@ -85,6 +84,10 @@ class _MeasureEvidence:
         if self.symbol and not self.is_part:
             described = self.symbols.descriptions(long_run(self.symbol), chain.position)
             contexts += [Context(words, DESCRIPTION, True) for words in described]
+        if not chain.lead_in.removeprefix(
+            "and"
+        ).strip():  # A later formula of a list shares the words before the first.
+            contexts.append(Context(chain.formula.sentence.words_before(chain.formula), LEAD_IN, False))
         return [*contexts, *headings_over(chain)]
 
     def _meaning(self, entry: CatalogueEntry, is_sure: bool, why: str = "", against: bool = False) -> SymbolMeaning:
@@ -135,7 +138,7 @@ class _MeasureEvidence:
 
     def _may_replace_likeliest(self, right: CatalogueEntry, is_sure: bool) -> bool:
         """Whether the measure that the formula equals may be meant, though symbol and words favour another."""
-        is_allowed = right in self.proposal.entries or not self.proposal.is_near
+        is_allowed = right in self.proposal.entries or self._has_letter(right) or not self.proposal.is_near
         return self._is_models_own_symbol(right) or (is_allowed and not is_sure)
 
     def _may_be_more_than_a_part(self) -> bool:
@@ -180,7 +183,9 @@ class _MeasureEvidence:
             proposed = [*(entry for entry in self.entries if entry.kind == "profit" and entry.quantity), *proposed]
         before = inherited.entry if inherited and inherited.entry in self.entries else None
         # A symbol keeps its measure, unless new words give it another.
-        anew = [x for x in proposed if not x.overrides and (self.proposal.is_near or self._has_letter(x))]
+        is_new_section = inherited is None or inherited.position < self.chain.section.location.position
+        retitled = [x for x in proposed if is_new_section and self._has_letter(x)]
+        anew = [x for x in proposed if not x.overrides] if self.proposal.is_near else retitled
         known = [self.usual, *([] if before in proposed else anew), before]
         lettered = [entry for entry in self.entries if self._has_letter(entry) and entry.quantity and not is_number]
         return list(dict.fromkeys(filter(None, [*known, *proposed, *([] if self.is_part else lettered)])))
@@ -204,6 +209,8 @@ class _MeasureEvidence:
         is_named = self._has_letter(entry) or self.proposal.source == LABEL
         is_told = self.proposal.tells(entry) and not has_other_job(entry, self.contexts, self.entries)
         is_told |= entry.kind == "profit" and self.drafter.has_costs(self.chain) and self._is_only(entry)
+        if entry.is_declared and self.proposal.source == HEADING:  # It may be that of several measures.
+            is_told &= all(other.letters == entry.letters for other in self.proposal.entries)
         is_result = self.proposal.is_near or self.chain.has_limit or not is_explanation(self.chain)
         can_be_sure = bool(entry.quantity) and not entry.is_vague and not self._has_twin(entry)
         return can_be_sure and is_named and is_told and is_result

@@ -11,7 +11,7 @@ from derive.tex.tree import walk
 from derive.verify.claims import Claim
 from derive.verify.meanings.chains import EquationChain
 from derive.verify.meanings.drafts import Drafter
-from derive.verify.meanings.phrases import ends_with_cue, has_cue, usage
+from derive.verify.meanings.phrases import ends_with_cue, has_cue, stems, usage
 from derive.verify.meanings.sides import mentions
 from derive.verify.stated.amounts import number_in
 
@@ -23,6 +23,8 @@ def misgiving(drafter: Drafter, chain: EquationChain, claim: Claim) -> str:
     is_valued = number_in((chain.rough or chain.exact)[-1].text) is not None
     if _may_be_condition(drafter, chain) or (is_valued and has_cue("wishes", chain.lead_in)):
         return "Is this a result, or a condition that the text sets?"
+    if _is_under_unread_if(drafter, chain):
+        return "Is this formula meant only under the condition of its sentence?"
     if _may_be_rate(drafter, chain):
         return f"Is ${chain.head.name}$ a quantity of the embedded chain, or a rate?"
     for condition in [] if chain.index_values() else chain.formula.conditions:
@@ -40,7 +42,9 @@ def is_called_approximate(chain: EquationChain) -> bool:
 
 
 def _may_be_of_another_system(drafter: Drafter, chain: EquationChain, claim: Claim) -> bool:
-    words = f"{chain.lead_in} {chain.formula.sentence.words_after(chain.formula)}"
+    words = f"{chain.lead_in} {chain.formula.sentence.words}"
+    if any(has_cue("background", section.title) for section in chain.section.lineage[:1]):
+        return True
     has_spares = sum(state.up for state in drafter.paper.model.states) > 1
     if has_cue("elsewhere", words) or (has_spares and has_cue("one unit", words)):
         return True
@@ -72,6 +76,19 @@ def _may_be_condition(drafter: Drafter, chain: EquationChain) -> bool:
     has_cost = any(symbol.name in drafter.costs for symbol in chain.mentions)
     is_to_solve = ends_with_cue("supposes", chain.lead_in) or has_cue("solves", chain.lead_in)
     return is_in_own_symbols or has_cost or is_to_solve
+
+
+def _is_under_unread_if(drafter: Drafter, chain: EquationChain) -> bool:
+    """Whether an equation follows an "if" whose condition is no value or law that could be put to the test."""
+    formula, stated = chain.formula, drafter.paper.stated
+    if "if" not in stems(formula.sentence.words_before(formula)):
+        return False
+    inline = [
+        x for x in formula.sentence.formulas if x.relations and not x.is_display and x.location < formula.location
+    ]
+    if inline:
+        return not all(map(stated.states, inline))
+    return not any(situation.is_meant for situation in stated.alternatives(formula))
 
 
 def _may_be_rate(drafter: Drafter, chain: EquationChain) -> bool:

@@ -63,9 +63,11 @@ def _narrowed(
 ) -> list[CatalogueEntry]:
     """Those of the entries of one kind that the words or the tag single out."""
     options = [entry for entry in alike if entry in found]
+    is_told = False
     for context in contexts:
-        if len(options) > 1:
-            options = told_apart(context.words, options) or options
+        if len(options) > 1 and (context.is_near or not is_told):
+            told = told_apart(context.words, options)
+            options, is_told = told or options, is_told or bool(told)
     hint = tag.strip("()").lower()
     if hint.isdecimal() and 0 < int(hint) <= len(options):  # As in "B^1 and B^2, for repair and inspection".
         return sorted(options, key=lambda entry: entry is not options[int(hint) - 1])

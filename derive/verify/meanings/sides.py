@@ -192,7 +192,8 @@ def _mentions(row: Row) -> Iterator[PrintedSymbol]:
     index = 0
     while index < len(row):
         letters = scans(row, index, no_word)
-        for scan in (*scans(row, index, any_word), *letters):
+        is_within_word = index > 0 and row[index - 1].text.isupper() and row[index - 1].end == row[index].start
+        for scan in letters if is_within_word else (*scans(row, index, any_word), *letters):
             yield (with_argument(row, scan) or scan).symbol
         if mean := _mean_time(row[index : index + 2]):
             yield mean

@@ -89,10 +89,10 @@ class Statements:
     def _is_idle_guess(self, chain: EquationChain, meaning: SymbolMeaning) -> bool:
         """Whether a guess is not worth a question: the symbol is an abbreviation, or just in a measure's section."""
         is_taken = any(other.is_sure and other.entry is meaning.entry for other in self.meanings.values())
-        is_abbreviation = chain in self.parts and not any(symbol.stem == "D" for symbol in chain.mentions)
-        is_far_fetched = meaning.why == BY_LETTER or (
-            meaning.why == HEADING and (is_taken or bool(meaning.entry.argument))
-        )
+        is_relation = bool(meaning.entry.argument) and meaning.entry in self.paper.catalogue.families
+        is_abbreviation = chain in self.parts and not (chain.is_quotient or is_relation)
+        is_far_fetched = meaning.why == BY_LETTER or meaning.entry.is_vague
+        is_far_fetched |= meaning.why == HEADING and (is_taken or bool(meaning.entry.argument))
         return bool(self.definitions.made_by(chain)) and (is_abbreviation or is_far_fetched)
 
     def _note_lacking(self, chain: EquationChain, meaning: SymbolMeaning) -> None:
@@ -253,7 +253,10 @@ class Statements:
             return replace(claim, doubt="")
         if is_called_approximate(chain) and claim.formula and claim.formula.text == chain.exact[-1].text:
             return replace(claim, approximate=True, doubt="")
+        valued = [x.name for x in draft.used if number_in(x.body.text) not in (None, "0", "1") and claim.formula]
         doubt = claim.doubt or misgiving(self.drafter, chain, claim)
+        if valued and not doubt and not self.trials.is_nearly_right(claim):
+            doubt = f"Is ${valued[0]}$ here the number that the paper gives it?"
         unsure = [meaning for meaning in draft.meanings if not meaning.is_sure]
         if unsure and (any(meaning.against for meaning in unsure) or not self.trials.is_nearly_right(claim)):
             doubt = f"{unsure[0].doubt} {doubt}".strip()

@@ -13,6 +13,7 @@ from derive.verify.claims import Source
 from derive.verify.meanings.catalogue import Catalogue, CatalogueEntry
 from derive.verify.meanings.descriptions import Description
 from derive.verify.meanings.sides import OF_PARAMETERS, indices_of
+from derive.verify.reading.states import sites_by_subscript
 from derive.verify.reading.symbols import PrintedSymbol, whole_symbol
 
 _PASSAGE_STEMS = ("p", "P", "q", "Q", "m")
@@ -61,10 +62,10 @@ class PaperSymbols:
 
     def __init__(self, catalogue: Catalogue, described: Iterable[Description], given: Mapping[str, Source]) -> None:
         self.catalogue, model = catalogue, catalogue.model
-        self.states = {str(state.subscript) for state in model.states}
+        self.states = set(sites_by_subscript(model))
         self.parameters = set(map(names.key, model.parameters))
         timers = list(map(names.key, model.timers))
-        self._laws = {*timers, *(name[0].upper() + name[1:] for name in timers)}
+        self.laws = {*timers, *(name[0].upper() + name[1:] for name in timers)}
         self.family_key = cache(self._family_key)
         self.measures: dict[PrintedSymbol, list[SymbolMeaning]] = defaultdict(list)
         self.families: dict[FamilyKey, list[SymbolMeaning]] = defaultdict(list)
@@ -97,7 +98,7 @@ class PaperSymbols:
 
     def is_law(self, symbol: PrintedSymbol) -> bool:
         """Whether a symbol is a timer's density or distribution function, or a transform of one."""
-        return symbol.name in self._laws and bool(symbol.argument or symbol.stars)
+        return symbol.name in self.laws and bool(symbol.argument or symbol.stars or symbol.accent)
 
     def is_given(self, symbol: PrintedSymbol) -> bool:
         """Whether the user has defined the symbol or its family, as something else than a measure."""
@@ -143,7 +144,7 @@ class PaperSymbols:
         is_usual = symbol.stem == usual.stem or self.catalogue.usual_stem(symbol.stem) in entry.symbols
         if is_usual and not usual.superscript and (not symbol.tag.isalpha() or usual.stem in ("W", "V")):
             return None
-        if usual.subscript != "i":  # A passage keeps the states between, which may stand above it.
+        if usual.subscript != "i" and symbol.tag:  # A passage keeps the states between, which may stand above it.
             usual = usual._replace(superscript=symbol.tag)
         return PrintedSymbol(symbol.stem, usual.subscript, symbol.tag).latex, usual.latex
 

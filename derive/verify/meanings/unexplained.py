@@ -10,7 +10,7 @@ from itertools import islice, product
 from derive.model import names
 from derive.verify.meanings.catalogue import CatalogueEntry
 from derive.verify.meanings.chains import EquationChain
-from derive.verify.meanings.drafts import Drafter
+from derive.verify.meanings.drafts import Draft, Drafter
 from derive.verify.meanings.symbols import SymbolMeaning
 from derive.verify.reading.symbols import PrintedSymbol, whole_symbol
 
@@ -31,7 +31,7 @@ def explain_by_use(
             draft = drafter.draft(chain, chain.head, chain.closed[-1], meaning)
             if draft.unknown and not trials.is_readable(draft.claim):
                 blocked[chain] = meaning
-                for symbol in draft.unknown:
+                for symbol in _whole_symbols(drafter, draft):
                     by_stem[symbol.stem] += [] if symbol in by_stem[symbol.stem] else [symbol]
     options = [found for symbols in by_stem.values() if (found := list(_assignments(drafter, symbols)))]
     best: dict[PrintedSymbol, SymbolMeaning] = {}
@@ -52,6 +52,16 @@ def explain_by_use(
         if most[0] == len(claims):
             break
     return best
+
+
+def _whole_symbols(drafter: Drafter, draft: Draft) -> Iterator[PrintedSymbol]:
+    """A draft's unknown symbols, without the letters of a word such as MTTR, and without a product such as rA_0."""
+    known = filter(None, map(whole_symbol, draft.claim.definitions))
+    words = {symbol.stem for symbol in (*draft.unknown, *known) if len(symbol.stem) > 1 and symbol.stem.isupper()}
+    for symbol in draft.unknown:
+        is_product = len(symbol.stem) > 1 and symbol.stem[0] in drafter.symbols.parameters
+        if not is_product and not (len(symbol.stem) == 1 and any(symbol.stem in word for word in words)):
+            yield symbol
 
 
 def _assignments(drafter: Drafter, symbols: Sequence[PrintedSymbol]) -> Iterator[Assignment]:

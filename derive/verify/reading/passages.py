@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from functools import partial
 
 from derive.algebra.fingerprint import vanishes
-from derive.algebra.node import INFINITY, ZERO, Node, named
+from derive.algebra.node import INFINITY, ZERO, Node, named, total
 from derive.algebra.symbol import Gathered, Symbol
 from derive.errors import DeriveError
 from derive.solve.letters import S, T
@@ -105,6 +105,9 @@ class Passages:
         if subscripts.is_loop(subscript):
             return self._looped(quantity, shown, subscripts.loops(notation, subscript, self.sites), choices)
         found, exists = subscripts.paths(notation, subscript, self.sites)
+        in_order = tuple(self.sites[digit] for digit in subscript if digit in self.sites)
+        if not exists and len(in_order) == len(subscript) > 2 and subscripts.exists(notation, in_order, is_dotted=True):
+            found, exists = [in_order], True  # Some list the states as they are passed, as in Q_121.
         if not exists:
             choices.note(f"the graph has no such transition as {shown}, so it is 0")
             record = self.quantities.letters.of_path(quantity, found[0])
@@ -126,12 +129,18 @@ class Passages:
         return " → ".join(self.quantities.model.states[site].name for site in path)
 
     def _gathered(self, quantity: str, ends: str, gathered: Gathered) -> Node:
+        """The sum over all routes from one regeneration point to the next."""
         chain = self.quantities.notation.chain(gathered is Gathered.UP, quantity == "q")
-        for site in chain.sites if quantity != "m" else ():
-            for route in chain.routes(site):
-                if route.path is None and chain.letters.index((site, route.target)) == ends:
-                    return route.symbol
-        raise DeriveError("the derivation gathers no routes between these states")
+        routes = [
+            route
+            for site in chain.sites
+            for route in chain.routes(site)
+            if ends in (chain.letters.index((site, route.target)), ",".join(chain.letters.index((site, route.target))))
+        ]
+        gathering = [route for route in routes if route.path is None]
+        if quantity == "m" or not routes:
+            raise DeriveError("no routes between these regeneration points are gathered")
+        return total(route.symbol for route in gathering or routes)
 
     def _looped(self, quantity: str, shown: str, loops: list[Loop], choices: Choices) -> Node:
         if not loops:

@@ -8,6 +8,7 @@ from functools import cache
 from derive.algebra.fingerprint import vanishes
 from derive.algebra.node import INFINITY, ONE, ZERO, Node
 from derive.errors import DeriveError
+from derive.model.records import CheckedModel
 from derive.model.rewards import MTSF, UP, Reward
 from derive.solve.letters import S
 from derive.verify.calculus.series import derivative_at, limit
@@ -23,6 +24,11 @@ Bindings = tuple[tuple[tuple[str, str], str], ...]
 _SOJOURN_MARKS = {"": 0, "'": 1, "1": 1, "(1)": 1, "''": 2}
 _FROM_START_LETTERS = ("A", "B", "E")  # With no subscript, these speak of the model's own start.
 _LONG_RUN_LETTERS = ("A", "B", "E", "N", "V", "R")
+
+
+def sites_by_subscript(model: CheckedModel) -> dict[str, int]:
+    """The position of the state that each subscript of one state names: 1, or S1 as in R_{S1}."""
+    return {f"{prefix}{state.subscript}": site for site, state in enumerate(model.states) for prefix in ("", "S")}
 
 
 class StateSymbols:

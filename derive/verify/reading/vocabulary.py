@@ -22,7 +22,7 @@ from derive.verify.reading.choices import Choices, Constant, Function
 from derive.verify.reading.families import Role, RoleKind
 from derive.verify.reading.passages import Passages
 from derive.verify.reading.quantities import Quantities
-from derive.verify.reading.states import Bindings, StateSymbols
+from derive.verify.reading.states import Bindings, StateSymbols, sites_by_subscript
 from derive.verify.reading.symbols import PrintedSymbol, whole_symbol
 from derive.verify.reading.transforms import is_transform, takes_stieltjes
 from derive.verify.refusals import NotChecked
@@ -75,7 +75,8 @@ class Vocabulary:
             | {names.key(name): name for name in model.measures}
         )
         sites = {str(state.subscript): site for site, state in enumerate(model.states)}
-        self.passages, self.states = Passages(self.quantities, sites), StateSymbols(self.quantities, sites)
+        self.passages = Passages(self.quantities, sites)
+        self.states = StateSymbols(self.quantities, sites_by_subscript(model))
         self._whole_system = ("", "s", "S", "sys", str(model.states[model.initial].subscript))
         self.constant, self.function = cache(self._constant), cache(self._function)
 
