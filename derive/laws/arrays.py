@@ -14,7 +14,7 @@ from derive.laws.base import Distribution
 from derive.laws.logtime import LOG_TIME, log_formulas
 from derive.laws.outline import Outline
 from derive.laws.runtime import elementary
-from derive.laws.runtime.clocks import Formulas
+from derive.laws.runtime.clocks import Formulas, Smooth
 from derive.laws.runtime.elementary import Array
 from derive.laws.runtime.racing import Timer
 
@@ -63,6 +63,16 @@ def formulas_of(form: Distribution) -> Formulas:
     functions = nodes.density, nodes.survival, nodes.hazard, nodes.log_survival, nodes.log_density
     density, survival, hazard, log_survival, log_density = (in_log_time(form, node) for node in functions)
     return Formulas(form.name, density, survival, hazard, log_survival, log_density, span)
+
+
+@lru_cache(maxsize=256)
+def rounding_in(form: Distribution, arguments: tuple[float, ...]) -> float:
+    """The relative error that rounding leaves in an integral over a smooth law.
+
+    Each node is rounded in log time, which matters the more the narrower the law's panels are.
+    """
+    extent = Smooth(np.zeros((1, 1)), formulas_of(form), [np.full((1, 1), x) for x in arguments]).extent
+    return float(elementary.ROUNDING_ERROR * (1 + np.abs(extent.last.item())) / extent.panel.item())
 
 
 def timer_of(outline: Outline, arguments: Iterator[Array]) -> Timer:

@@ -10,7 +10,8 @@ from derive.algebra.node import Node
 from derive.algebra.walk import ordered, variables
 from derive.kernel.ageing import AgeingCall
 from derive.kernel.particular import PeriodCall, RaceCall
-from derive.laws.arrays import elementary_leaf, timer_of
+from derive.laws.arrays import elementary_leaf, rounding_in, timer_of
+from derive.laws.base import Distribution
 from derive.laws.outline import Outline
 from derive.laws.runtime.elementary import Array
 from derive.numeric.runtime import driver
@@ -57,22 +58,25 @@ def seconds_for(node: Node) -> float:
     return 3e-4 if isinstance(function, RaceCall) else 2e-5 * function.size
 
 
+def pieces_in(function: RuntimeCall, args: Sequence[T]) -> list[tuple[T, list[T], list[tuple[Distribution, list[T]]]]]:
+    """The delay, the widths and the smooth laws with their arguments, of each piece of a law in a call."""
+    if isinstance(function, AgeingCall):
+        return [piece for law in ageing_arguments(function, args, Outline.take)[0] for _, piece in law]
+    values = iter(args[1:] if isinstance(function, RaceCall) else args)
+    return [outline.take(values) for outline in outlines_of(function)]
+
+
+def rounding_of(function: RuntimeCall, args: Sequence[float]) -> float:
+    """The relative error that the narrowest law of a call leaves in its results."""
+    laws = [law for _, _, smooth in pieces_in(function, args) for law in smooth]
+    return max((rounding_in(form, tuple(arguments)) for form, arguments in laws), default=0.0)
+
+
 def bending(outputs: Sequence[Node]) -> list[str]:
     """The parameters that move a time at which a law in a race starts, jumps or bends. Only they can meet a kink."""
-    times: list[Node] = []
-
-    def note(outline: Outline, values: Iterator[Node]) -> None:
-        delay, widths, _ = outline.take(values)
-        times.extend([delay, *widths])
-
-    for node in ordered(outputs):
-        if isinstance(node.data, AgeingCall):
-            ageing_arguments(node.data, node.args, note)
-        elif isinstance(node.data, RaceCall):
-            values = iter(node.args[1:])
-            for law in node.data.laws:
-                note(law, values)
-    return variables(times)
+    races = [node for node in ordered(outputs) if isinstance(node.data, AgeingCall | RaceCall)]
+    pieces = [piece for node in races for piece in pieces_in(node.data, node.args)]
+    return variables(time for delay, widths, _ in pieces for time in (delay, *widths))
 
 
 def array_leaf(node: Node, args: list[Array]) -> Array:

@@ -8,12 +8,13 @@ its terms (Higham, Accuracy and Stability of Numerical Algorithms, 2002, section
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+import math
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache, reduce
 
-from derive.algebra.fingerprint import same
-from derive.algebra.node import INFINITY, ONE, ZERO, Node, call, exp, low_power, number, whole_number
+from derive.algebra.fingerprint import fingerprint, same
+from derive.algebra.node import INFINITY, ONE, ZERO, Node, call, exp, low_power, number, total, whole_number
 from derive.algebra.walk import ordered, rewrite
 from derive.model.rewards import Reward
 from derive.numeric.expansion import Expander, Remainder
@@ -36,9 +37,12 @@ class SteadyForms:
     ) -> None:
         self._defaults, self._checked, self._watched = defaults, checked, watched
         self._forms: dict[Node, Node] = {}
-        self._sizes: dict[Node, Node] = {}  # Of the terms of each sum.
+        self._sizes: dict[Node, Node] = {}  # Of the terms of each sum, and of each product of sums.
         self._logarithms: dict[Node, Node | None] = {}
-        self._expanders = [Expander(self, order) for order in range(1, _HIGHEST_ORDER + 1)]
+        self._products: set[Node] = set()  # The sums whose form is a product, in which nothing can cancel.
+        self._open_ratios: set[tuple[int, int]] = set()  # The fingerprints of each a and b that `_by_ratio` is at.
+        orders = range(1, _HIGHEST_ORDER + 1)
+        self._expanders = [[Expander(self, order, keeps) for order in orders] for keeps in (False, True)]
         self._excess = cache(self._excess_over_one)
         self.is_near_one = cache(self._is_near_one)
 
@@ -46,10 +50,23 @@ class SteadyForms:
         """The form of an expression that keeps its digits."""
         return rewrite([node], self._steady, self._forms)[0]
 
-    def share_left(self, node: Node) -> Node | None:
-        """The least share of its terms' size that a watched sum in the expression keeps. None if there is none."""
-        shares = [self(part) / self._size(part) for part in ordered([node]) if part in self._watched]
+    def share_left(self, sums: Iterable[Node]) -> Node | None:
+        """The least share of its terms' size that the form of one of these sums keeps. None if there is no sum."""
+        shares = [_if_smaller(ZERO, self._size(part), self(part) / self._size(part), ONE) for part in sums]
         return reduce(_smaller, shares) if shares else None
+
+    def open_differences(self, expressions: Iterable[Node]) -> list[Node]:
+        """The sums that are factors of these expressions, and may cancel in spite of their forms.
+
+        A rational sum is left out: multiplied out, it cancels only where it is meant to, as 1 - p - q does. So is a sum
+        of a measure's terms, which `cancelling_sums` judges.
+        """
+        factors = ordered(expressions, lambda part: part.op not in ("named", "neg", "*", "/", "^"))
+        sums = [part for part in factors if part.op in ("+", "-") and _subtracts(part)]
+        sums = [part for part in sums if not (_is_rational(part) or _has_terms(part))]
+        for part in sums:
+            self(part)
+        return [part for part in sums if part not in self._products]
 
     def complement(self, leaf: Node) -> Node | None:
         """1 minus a share of time, or minus a parameter whose own value is close to 1."""
@@ -89,13 +106,15 @@ class SteadyForms:
     def _is_near_one(self, node: Node) -> bool:
         if node.op == "number":
             return bool(abs(node.data - 1) <= _NEAR_ONE)
-        remainder = self._expanders[0].remainder(node, -ONE)
-        return remainder is not None and remainder.has_cancelled
+        remainders = (expanders[0].remainder(node, -ONE) for expanders in self._expanders)
+        return any(remainder and remainder.has_cancelled for remainder in remainders)
 
     def _steady(self, node: Node, args: list[Node]) -> Node | None:
         """The rule for one node, whose operands have their forms already."""
         if node.op in ("+", "-"):
             return self._steady_sum(node, args)
+        if node.op in ("named", "neg", "*", "/") and any(arg in self._sizes for arg in node.args):
+            self._sizes[node] = self._size_of_product(node)
         is_high_power = node.op == "^" and low_power(node) is None
         if (is_high_power or _is_call(node, "log")) and (excess := self._excess(node.args[0])):
             logarithm = call("log1p", excess)
@@ -111,6 +130,12 @@ class SteadyForms:
 
     def _size(self, node: Node) -> Node:
         return self._sizes.get(node) or call("magnitude", self(node))
+
+    def _size_of_product(self, node: Node) -> Node:
+        """What has cancelled in a factor still counts in the size of the product."""
+        if node.op == "/":
+            return self._size(node.args[0]) / call("magnitude", self(node.args[1]))
+        return math.prod(map(self._size, node.args), start=ONE)
 
     def _steady_sum(self, node: Node, args: list[Node]) -> Node:
         left, right = node.args
@@ -128,36 +153,38 @@ class SteadyForms:
 
     def _best_form(self, node: Node, value: Node, size: Node) -> tuple[Node, Node]:
         """A difference and the size of its terms, given those of its plain form."""
-        is_rational = not any(_is_transcendental(part) for part in ordered([node]))
-        remainders = self._remainders(node, is_rational)
-        if remainders and remainders[0].is_product and _holds_everywhere(remainders[0].value):
-            return remainders[0].value, remainders[0].size
+        is_rational = _is_rational(node)
+        ways = [self._expanders[0][:1]] if is_rational else self._expanders
+        remainders = list(dict.fromkeys(found for way in ways for found in _remainders(node, way)))
+        for remainder in remainders:
+            if remainder.is_product and _holds_everywhere(remainder.value):
+                self._products.add(node)
+                return remainder.value, remainder.size
         added, subtracted = _signed_terms(node)
-        if len(added) == len(subtracted) == 1 and not (is_rational and remainders):
-            a, b = added[0], subtracted[0]
-            if found := self._by_ratio(a, b, value, size) or self._by_squares(a, b, value, size):
-                return found
+        if added and subtracted and not (is_rational and remainders):
+            a, b = total(added), total(subtracted)
+            if found := self._by_ratio(a, b, value, size):
+                value, size = found
+                remainders = [remainder for remainder in remainders if not remainder.is_product]  # The same again.
+            else:
+                value, size = self._by_squares(a, b, value, size) or (value, size)
         for remainder in remainders:
             value = _if_smaller(remainder.size, size, remainder.value, value)
             size = _smaller(remainder.size, size)
         return value, size
 
-    def _remainders(self, node: Node, is_rational: bool) -> list[Remainder]:
-        """What is left of a sum, for each order of the series at which more of it cancels."""
-        left, right = node.args[0], node.args[1] if node.op == "+" else -node.args[1]
-        first = self._expanders[0].remainder(left, right)
-        if first is None:
-            return []
-        found = [first]
-        if not is_rational:
-            for expander in self._expanders[1:]:
-                remainder = expander.remainder(left, right)
-                if remainder and remainder.degree > found[-1].degree:
-                    found.append(remainder)
-        return found if first.has_cancelled else found[1:]
-
     def _by_ratio(self, a: Node, b: Node, value: Node, size: Node) -> tuple[Node, Node] | None:
-        """a - b by way of a / b: as b (exp(log a - log b) - 1), or for two logarithms as that of one quotient."""
+        """a - b by way of a / b. None if that leads back to a - b, as log a - log b and a / b - 1 do to each other."""
+        key = fingerprint(a), fingerprint(b)
+        if key in self._open_ratios:
+            return None
+        self._open_ratios.add(key)
+        found = self._ratio_form(a, b, value, size)
+        self._open_ratios.remove(key)
+        return found
+
+    def _ratio_form(self, a: Node, b: Node, value: Node, size: Node) -> tuple[Node, Node] | None:
+        """a - b as b (exp(log a - log b) - 1), or for two logarithms as that of one quotient."""
         if _is_call(a, "log") and _is_call(b, "log") and self.is_near_one(ratio := a.args[0] / b.args[0]):
             logarithm = self(call("log", ratio))
             return logarithm, call("magnitude", logarithm)
@@ -182,11 +209,25 @@ class SteadyForms:
         return _if_smaller(value, both, near, value), _if_smaller(value, both, near_size, size)
 
 
+def _remainders(node: Node, expanders: Sequence[Expander]) -> list[Remainder]:
+    """What is left of a sum, for each order of the series at which more of it cancels."""
+    left, right = node.args[0], node.args[1] if node.op == "+" else -node.args[1]
+    first = expanders[0].remainder(left, right)
+    if first is None:
+        return []
+    found = [first]
+    for expander in expanders[1:]:
+        remainder = expander.remainder(left, right)
+        if remainder and remainder.degree > found[-1].degree:
+            found.append(remainder)
+    return found if first.has_cancelled else found[1:]
+
+
 def cancelling_sums(measure: Node) -> list[Node]:
     """The sums in a measure that subtract one term from another, as a variance does.
 
-    A linear sum with prices, such as a profit, is left out. It is small only near its break-even point, where the
-    last digits of the prices themselves decide it.
+    A linear sum of long-run terms with prices, such as a profit, is left out. It is small only near its break-even
+    point, where the last digits of the prices themselves decide it.
     """
     order = ordered([measure])
     holds_terms: set[Node] = set()
@@ -195,7 +236,10 @@ def cancelling_sums(measure: Node) -> list[Node]:
             holds_terms.add(node)
 
     def is_priced(node: Node) -> bool:
-        others = [x for x in ordered([node]) if x in holds_terms and x.args and x.op not in ("+", "-", "neg")]
+        parts = ordered([node])
+        if any(isinstance(x.data, Reward) and x.data.until_failure for x in parts):
+            return False
+        others = [x for x in parts if x in holds_terms and x.args and x.op not in ("+", "-", "neg")]
         return bool(others) and all(map(is_price_times_term, others))
 
     def is_price_times_term(node: Node) -> bool:
@@ -244,6 +288,14 @@ def _is_call(node: Node, function: str) -> bool:
 
 def _is_root(node: Node) -> bool:
     return node.op == "^" and same(node.args[1], _HALF)
+
+
+def _has_terms(node: Node) -> bool:
+    return any(isinstance(part.data, Reward) for part in ordered([node]))
+
+
+def _is_rational(node: Node) -> bool:
+    return not any(map(_is_transcendental, ordered([node])))
 
 
 def _is_transcendental(node: Node) -> bool:

@@ -23,18 +23,19 @@ from derive.solve.measures import declared, reward_quotients, rewards_in
 _FEW_STATES = 150  # Even a complete graph of this size is eliminated within a second or two.
 _MANY_STATES = 5_000  # Beyond this, making a node for each transition costs more than a sparse solution.
 _CHEAP_WORK = 500_000  # Steps of elimination that take about as long as importing and running the sparse solvers.
-_QUADRATURE_ERROR = 3e-12  # Of a term, relative to itself, if it rests on integrals in floating point.
+_QUADRATURE_ERROR = 3e-12  # The least relative error of a term that rests on integrals in floating point.
 _SHOWS = 3e-9  # That error is a cautious one, so a measure is named only if it loses three digits of its terms.
 
 
 class Point:
     """Evaluates nodes at given values, with `rewards` for the terms. Use it inside `decimal.localcontext(CONTEXT)`.
 
-    With `roots_from_zero`, a root of a negative number is 0. `has_integrated` tells whether floating point was needed.
+    With `roots_from_zero`, a root of a negative number is 0. `error` is the largest relative error of an integral
+    so far, and 0 while floating point has not been needed.
     """
 
     def __init__(self, model: CheckedModel, values: Mapping[str, Fraction], roots_from_zero: bool = False) -> None:
-        self.model, self.values, self.roots_from_zero, self.has_integrated = model, values, roots_from_zero, False
+        self.model, self.values, self.roots_from_zero, self.error = model, values, roots_from_zero, 0.0
         self.rewards: dict[Reward, Decimal] = {}
         self._memo: dict[Node, Decimal | list[Decimal]] = {}
 
@@ -49,7 +50,6 @@ class Point:
         if isinstance(node.data, Reward):
             return self.rewards[node.data]
         if isinstance(node.data, PeriodCall | RaceCall | AgeingCall):
-            self.has_integrated = True
             return self.integrate(node, args)
         if self.roots_from_zero and node.op == "^" and args[0].is_signed() and args[1] % 1:
             args = [Decimal(0), args[1]]
@@ -60,11 +60,12 @@ class Point:
         # NumPy is imported only for the laws that need it, to keep the start quick.
         import numpy as np
 
-        from derive.numeric.calls import array_leaf
+        from derive.numeric.calls import array_leaf, rounding_of
 
         try:
             with np.errstate(all="ignore"):
                 results = array_leaf(node, [np.array(float(arg)) for arg in args])[:, 0].tolist()
+                self.error = max(self.error, _QUADRATURE_ERROR, rounding_of(node.data, list(map(float, args))))
         except ValueError as error:
             raise DeriveError(str(error), self.model.place) from None
         except OverflowError:
@@ -77,17 +78,17 @@ class Point:
 def eliminated(model: CheckedModel, values: Mapping[str, Fraction], names: Sequence[str]) -> dict[str, Assessed]:
     """The measures at these values. Raises `NoClosedForm` if the model has no kernel, and `TooLarge` past a limit.
 
-    A measure has an error only if it cancels so far that the rounding of its integrals shows.
+    A measure has an error only if the rounding of its integrals shows, because it cancels or a law is very narrow.
     """
     point = Point(model, values)
     terms = _exact_terms(point, rewards_in(model, names))
     results = dict(zip(names, map(Assessed, measures_from(model, values, terms, names)), strict=True))
-    if point.has_integrated:
+    if point.error:
         for name in names:
             # A share of time and its complement come from the same integrals, so each is as exact as the smaller.
             own = {reward: float(terms[reward]) for reward in rewards_in(model, [name])}
             sizes = {reward: min(x, abs(1 - x)) if reward.complement else x for reward, x in own.items()}
-            errors = {reward: _QUADRATURE_ERROR * size for reward, size in sizes.items() if math.isfinite(size)}
+            errors = {reward: point.error * size for reward, size in sizes.items() if math.isfinite(size)}
             if (result := with_error(model, values, name, terms, errors)).relative_error > _SHOWS:
                 results[name] = result
     return results

@@ -13,7 +13,7 @@ from functools import reduce
 from typing import NamedTuple, Protocol
 
 from derive.algebra.fingerprint import fingerprint
-from derive.algebra.node import INFINITY, ONE, ZERO, Node, call, number, total, whole_number
+from derive.algebra.node import INFINITY, ONE, ZERO, Node, call, exp, number, total, whole_number
 from derive.algebra.walk import ordered
 
 Monomial = tuple[tuple[int, int], ...]  # Each factor's number and its exponent, which may be negative.
@@ -55,10 +55,14 @@ class Remainder(NamedTuple):
 
 
 class Expander:
-    """Multiplies out, with the powers below `order` of each series written out."""
+    """Multiplies out, with the powers below `order` of each series written out.
 
-    def __init__(self, forms: FormSource, order: int) -> None:
-        self._forms, self._order = forms, order
+    If it `keeps_innermost`, an exponential that holds no other stays as it is. That suits one which is itself tiny,
+    as in 1 - (1 - exp(-x))^n at a large x.
+    """
+
+    def __init__(self, forms: FormSource, order: int, keeps_innermost: bool) -> None:
+        self._forms, self._order, self._keeps_innermost = forms, order, keeps_innermost
         self._factors: list[Node] = []
         self._degrees: list[int] = []  # Of the factors. The remainder of a series counts as its first term.
         self._numbers: dict[int, int] = {}  # Of the factors, by fingerprint.
@@ -157,7 +161,14 @@ class Expander:
         is_near_one = self._forms.is_near_one(base)
         return self._exponential(node.args[1] * call("log", base)) if is_near_one else None
 
+    def _is_exponential(self, node: Node) -> bool:
+        if node.op == "^":
+            return self._forms.is_near_one(node.args[0])
+        return node.op == "call" and node.data == "exp"
+
     def _exponential(self, exponent: Node) -> Polynomial:
+        if self._keeps_innermost and not any(map(self._is_exponential, ordered([exponent]))):
+            return self._factor(exp(self._forms(exponent)))
         inner = self._expanded(exponent)
         if self._order == 1 or len(inner) > _MOST_MONOMIALS // self._order:
             return _sum(_UNIT, self._factor(call("expm1", self._forms(exponent)), self._degree(inner)))

@@ -21,6 +21,7 @@ from derive.solve.measures import declared, long_run_rows, measure_value, reward
 
 LAPLACE_S = "@laplace_s"
 _LONG = 50_000  # A program of more steps is kept only in its discounted form.
+_FINER_THAN_TERMS = 30  # An elementary function is so many times more exact than a measure's terms.
 _BLOCK = 8192  # Points at a time: so many keep a short program's intermediates in the processor's cache.
 _BLOCK_CELLS = 1 << 24  # All the intermediates of one block may take this many floats, which is 128 MB.
 
@@ -66,11 +67,10 @@ def build_program(
     checks = list(conditions(model))
     checked = ordered(check.value for check in checks)
     written = {name: model.resolve(model.measures[name].value) for name in names}
-    watched = {node for value in written.values() for node in cancelling_sums(value)}
-    steady = SteadyForms(model.defaults, set(checked), watched)
-    steadied = replace(
-        model, measures={name: replace(model.measures[name], value=_watched(steady, written[name])) for name in names}
-    )
+    watched = {name: cancelling_sums(value) for name, value in written.items()}
+    steady = SteadyForms(model.defaults, set(checked), set().union(*watched.values()))
+    warned = {name: _with_warning(steady(written[name]), steady.share_left(watched[name])) for name in names}
+    steadied = replace(model, measures={name: replace(model.measures[name], value=warned[name]) for name in names})
     rewards = rewards_in(steadied)
 
     def solved(laplace_s: Node | None) -> list[Node]:
@@ -90,9 +90,14 @@ def build_program(
     has_idle_state = any(reward.until_failure and not all(map(reward.covers, graph.states)) for reward in rewards)
     is_single = len(order) > _LONG or has_idle_state or not is_irreducible
     checks = _distinct([*checks, *_firing(model, must_fire)])
-    nodes = [*discounted, *(discounted if is_single else solved(None)), *(check.value for check in checks)]
-    law_arguments = ordered(argument for law in model.shapes.values() for argument in law.arguments)
-    nodes = _with_steady_forms(nodes, steady, [*checked, *law_arguments])
+    law_arguments = [argument for law in model.shapes.values() for argument in law.arguments]
+    differences = steady.open_differences([*(check.value for check in checks), *law_arguments])
+    plain = [
+        _with_own_warning(node, written[name], differences, steady)
+        for name, node in zip(names, discounted if is_single else solved(None), strict=True)
+    ]
+    nodes = [*discounted, *plain, *(check.value for check in checks)]
+    nodes = _with_steady_forms(nodes, steady, [*checked, *ordered(law_arguments)])
     results = iter(nodes if is_single else share(nodes))
     return MeasureProgram(
         model,
@@ -106,12 +111,20 @@ def build_program(
 
 def without_warning(measure: Node) -> Node:
     """A program's measure without its call of `warn_if_cancelled`."""
-    return measure.args[0] if measure.data == "warn_if_cancelled" else measure
+    while measure.data == "warn_if_cancelled":
+        measure = measure.args[0]
+    return measure
 
 
-def _watched(steady: SteadyForms, measure: Node) -> Node:
-    share_left = steady.share_left(measure)
-    return steady(measure) if share_left is None else call("warn_if_cancelled", steady(measure), share_left)
+def _with_warning(measure: Node, share_left: Node | None) -> Node:
+    return measure if share_left is None else call("warn_if_cancelled", measure, share_left)
+
+
+def _with_own_warning(measure: Node, written: Node, differences: Sequence[Node], steady: SteadyForms) -> Node:
+    """The measure, which warns if a weight in its `written` form has cancelled, or one of the model's `differences`."""
+    parts = set(ordered([measure])) if differences else set()
+    share_left = steady.share_left([*(x for x in differences if x in parts), *steady.open_differences([written])])
+    return _with_warning(measure, None if share_left is None else _FINER_THAN_TERMS * share_left)
 
 
 def _with_steady_forms(nodes: list[Node], steady: SteadyForms, own: list[Node]) -> list[Node]:

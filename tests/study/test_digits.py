@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 import derive
+from derive.numeric.evaluate import assessed_measures
 from tests.helpers import chain, close, module_of, write
 
 needs_c = pytest.mark.skipif(not shutil.which("cc") and not os.environ.get("CI"), reason="needs a C compiler")
@@ -42,6 +43,14 @@ RATES = [
     "x - log(1 + x)",
     "1 - 3*exp(-2*x) + 2*exp(-3*x)",
     "1 - exp(-x)*(1 + x + x^2/2)",
+    "1 - (1 - exp(-x^-0.07))^n",
+    "1 - (1 - exp(-x^-0.07))^n - n*exp(-x^-0.07)*(1 - exp(-x^-0.07))^(n - 1)",
+    "1 - (1 - (1 - x)^(x^-1.07))^n",
+    "1 - 1/(1 + exp(-x^-0.07))",
+    "1 - exp(x^-0.07)/(1 + exp(x^-0.07))",
+    "log(1 + exp(-x^-0.07))",
+    "n + 3*x - sqrt(n^2 + 6*n*x + x^2)",
+    "1 - (1 - x^1.5)/(1 + x)",
     "1 - (1 - x)^n - n*x*(1 - x)^(n - 1)",
     "1 - (1 - x)^n - n*x*(1 - x)^(n - 1) - 0.5*n*(n - 1)*x^2*(1 - x)^(n - 2)",
 ]
@@ -109,6 +118,18 @@ def test_a_rate_and_its_slope(rate, tmp_path):
     assert -module["sensitivity"]("mtsf", x=POINTS)["x"][1] == pytest.approx(elasticities, abs=1e-11)
 
 
+@pytest.mark.parametrize("text", ["1 - exp(-x)*(1 + x + x^2/2 + x^3/6 + x^4/24)", "1 - (1/x)/sqrt(1 + 1/x^2)"])
+@pytest.mark.parametrize("is_weight", [False, True])
+def test_a_difference_that_no_form_saves_warns_where_it_cancels(text, is_weight, tmp_path):
+    rate, measure = ("1", f"({text}) mtsf") if is_weight else (text, "1/mtsf")
+    model = chain("10", (0, 1, rate), parameters={"x": 0.9}, measures={"m": measure})
+    for function in model.function("m"), module_of(model, tmp_path)["m"]:
+        with warnings.catch_warnings(action="error"):
+            assert function() == close(exactly(text, 0.9)[0])
+        with pytest.warns(RuntimeWarning, match="nearly equal"):
+            function(x=1e-12)
+
+
 @needs_c
 @pytest.mark.parametrize("x", [1e-17, 0.5])
 def test_reward_weights_in_c(x, tmp_path):
@@ -125,6 +146,7 @@ def test_a_rebuild_on_every_route(tmp_path):
     assert rebuild(crossing).evaluate()["mtsf"] == close(5e8)
 
 
+@pytest.mark.filterwarnings("ignore:a measure rests on a difference")  # At a ber of 1 or 2, it is 1 - 1.
 @pytest.mark.parametrize(
     ("ber", "bits", "lost"), [(0, 5, 0), (1, 5, 1), (1, 0, 0), (0.5, 1, 0.5), (2, 2, 0), (2, 3, 2)]
 )
@@ -169,6 +191,21 @@ def test_a_narrow_law_keeps_its_deviation_or_warns(law, sd):
     assert spread_of(law).evaluate()["sd"] == close(sd)
     with pytest.warns(RuntimeWarning, match="nearly equal"):
         assert spread_of(law).function("sd")() >= 0
+
+
+@pytest.mark.filterwarnings("ignore:sd is only within")
+@pytest.mark.parametrize(("mean", "sd"), [(8760, 1), (8760, 0.01), (8760, 0.001), (1, 1e-6), (1e9, 1e4)])
+def test_the_stated_error_covers_the_integrals_of_a_narrow_law(mean, sd):
+    timers, measures = {"f": f"normal({mean}, {sd})"}, {"sd": "sqrt(moment(2) - mtsf^2)"}
+    model = chain("10", (0, 1, "f"), (0, 1, "1e-40"), timers=timers, measures=measures)
+    result = assessed_measures(model._model, ["sd"])["sd"]
+    assert abs(float(result.value) - sd) <= result.error < 1e-3 * mean
+
+
+def test_a_mean_life_close_to_its_limit_warns():
+    timers, measures = {"f": "deterministic(1000)"}, {"lost": "1 - mtsf/1000"}
+    with pytest.warns(RuntimeWarning, match="nearly equal"):
+        chain("10", (0, 1, "f"), (0, 1, "1e-15"), timers=timers, measures=measures).function("lost")()
 
 
 @pytest.mark.parametrize("compiled", [False, True])

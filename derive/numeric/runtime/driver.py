@@ -48,7 +48,7 @@ def warn_if_cancelled(value: Array, share_left: Array, remark: Callable[[str], N
     if least < CANCELLED:
         digits = int(np.log10(max(least / TERM_ERROR, 1)))
         right = f"as few as {digits} of its digits may be right" if digits else "perhaps none of its digits is right"
-        remark(f"a measure subtracts terms that are nearly equal, so {right}")
+        remark(f"a measure rests on a difference of terms that are nearly equal, so {right}")
     return value
 
 
