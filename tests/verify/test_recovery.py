@@ -94,6 +94,7 @@ def test_values_in_several_units_are_brought_to_one(tmp_path):
     [
         (CASES / "state_lists.tex").read_text().split("system}")[1].split(r"\section")[0],
         "The up states are $S_0$ and $S_1$; the remaining states are failed.",
+        "All states except $S_2$ are up states.",
         "States 0 and 1 are operative, while state 2 is a failed state.",
         r"The system is up in $S_0, S_1$. The set of failed states is $F = \{S_2\}$.",
         "Up states:\n\n- $S_0$: both work\n- $S_1$: one has failed\n\nFailed states:\n\n- $S_2$: none works",
@@ -207,3 +208,8 @@ def test_passages_that_list_their_states_in_order(tmp_path):
 def test_the_value_of_a_special_case_is_not_the_models(tmp_path):
     text = KERNEL + " When nothing fails (λ = 0), all is well. We take λ = 0.2."
     assert from_text(tmp_path, text)["parameters"] == {"lambda": 0.2}
+
+
+def test_the_start_and_rival_values(tmp_path):
+    model = from_text(tmp_path, KERNEL + " The system starts in state $S_1$. Others used λ = 0.5. We take λ = 0.2.")
+    assert (model["initial"], model["todo"]) == ("S1", ["the text gives lambda several values; the first is taken"])

@@ -70,6 +70,7 @@ def test_a_value_may_be_arithmetic_with_a_unit():
         r"Let $\lambda = 0.2$ and $\theta = \frac{12}{3} = 4$.",
         r"Take $\lambda = 0.2\ \mathrm h^{-1}$ and $1/\theta = 15$ minutes.",
         r"Take $\lambda = 0.2$ per hour and $\theta = 96$ per day.",
+        r"Take $\theta = 4$ per hour. The rate $\lambda$ is 200 per 1000 hours.",
         r"Let $(\lambda, \theta) = (0.2, 4)$.",
         r"The failure rate ($\lambda$) is estimated at 0.2 per hour, and $\theta$ is taken as $4$.",
         r"The rates $\lambda$ and $\theta$ are 0.2 and 4, respectively.",
@@ -157,7 +158,12 @@ def test_words_change_the_test(tmp_path, words, settings):
 
 @pytest.mark.parametrize(
     "words",
-    ["Lives are exponential, and repair times arbitrary, so", "It is short without repair, but with repair"],
+    [
+        "Lives are exponential, and repair times arbitrary, so",
+        "It is short without repair, but with repair",
+        "Unlike a system without repair, ours has",
+        "Without repair it is short. We now let the crew work, and get",
+    ],
 )
 def test_words_that_change_nothing(tmp_path, words):
     stated, (formula,) = read(tmp_path, rf"{words} $MTSF = 2/\lambda$.")

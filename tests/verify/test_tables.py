@@ -116,6 +116,13 @@ def test_the_ids_of_cells(tmp_path):
         (table("λ | ρ = 0.5\n0.1 | 40.0\n0.2 | 20.0"), "is not understood"),
         (table("λ | MTSF\n0.1 | 330.0\n0.2 | 90.0", "MTSF with 2 spares"), "its caption"),
         (table("λ | Weibull\n0.1 | 217.0\n0.2 | 58.5"), "weibull"),
+        (table("λ | MTSF\n0.1 | 220.0\n0.2 | 60.00", "MTSF for Weibull repair with shape 2"), "weibull"),
+        (table("λ | MTSF\n0.1 | 320.0\n0.2 | 66.00", "Change in MTSF with the failure rate"), "its caption"),
+        (table("λ | Loss of MTSF\n0.2 | 160.0\n0.5 | 208.0"), "is not understood"),
+        (table("λ | $λ \\cdot$ MTSF\n0.1 | 22.00\n0.2 | 12.00"), "is not understood"),
+        (table("Increase of θ (%) | MTSF\n50 | 320.0\n100 | 420.0"), "is not understood"),
+        (table("t | Unit reliability\n1 | 0.9048\n2 | 0.8187", "Results"), "is not understood"),
+        (table("λ | MTSF\n0.1 | 218.7\n0.2 | 60.41", before="Let θ = 2. We ran a simulation."), "before it"),
         (table("λ | X\n0.1 | 1.234\n0.2 | 5.678", "Results"), "name no measure"),
     ],
 )
@@ -154,7 +161,7 @@ def test_supposed_values_are_trusted_once_most_cells_hold(tmp_path):
     [
         ("Supplier | Cost | Quality\nNorth | 0.3 | 0.5\nSouth | 0.7 | 0.5", "Decision matrix"),
         ("Month | Failures | Availability\nMay | 3 | 0.97\nJune | 2 | 0.98", "Data from the plant"),
-        ("λ | MTSF\n0.1 | -4200\n0.2 | -550", "Sensitivity of the MTSF"),
+        ("λ | θ = 2\n0.1 | -4200\n0.2 | -550", "Sensitivity of the MTSF"),
     ],
 )
 def test_a_table_that_is_not_about_the_model_is_left_alone(tmp_path, rows, caption):
@@ -219,6 +226,9 @@ def test_other_schools_layouts(paper):
         (r"With $\lambda = 10^8$ FIT, $MTSF = 220$ hours.", "holds"),
         (r"With a constant repair time of the same mean, $MTSF = 215.04$.", "holds"),
         (r"For these data the availability is 99.86%.", "differs"),
+        (r"Then $A_0 = 1$.", "differs"),
+        (r"For λ = 0.07 per hour, $MTSF = 440$ hours, to two figures.", "holds"),
+        (r"We would expect long lives. The MTSF is 330.5 hours.", "not-checked"),
         (r"Doubling the failure rate gives $MTSF = 60$.", "not-checked"),
         (r"With 3 units, $MTSF = 4430$.", "not-checked"),
     ],

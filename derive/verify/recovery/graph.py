@@ -70,6 +70,7 @@ class RecoveredGraph:
     arcs: list[Arc] = field(default_factory=list)
     states: dict[int, RecoveredState] = field(default_factory=dict)
     relations: dict[sympy.Symbol, Weight] = field(default_factory=dict)
+    initial: Fact | None = None
     regenerative: list[int] = field(default_factory=list)
     laws: dict[str, Fact] = field(default_factory=dict)
     values: dict[str, Fact] = field(default_factory=dict)

@@ -22,6 +22,13 @@ _QUALITIES = {
     "down": r"down|unavailable|out of service",
     "failed": r"failed|failure",
 }
+_OPPOSITES = {
+    "regenerative": "not regenerative",
+    "passing": "regenerative",
+    "up": "down",
+    "down": "up",
+    "failed": "not failed",
+}
 _QUALITY = re.compile("|".join(rf"\b(?P<{name}>{words})\b" for name, words in _QUALITIES.items()), re.IGNORECASE)
 _ONE = rf"(?:(?:completely|totally|fully) )?(?:{'|'.join(_QUALITIES.values())})\b"
 _SEVERAL = rf"{_ONE}(?:(?: states?)?(?: and | but |, but | or |/| \(| ){_ONE}\)?){{0,3}}"
@@ -91,6 +98,29 @@ def _said(states: list[int], qualities: str, sentence: Sentence) -> Iterator[Sta
     return (StateQuality(state, quality, (sentence,), len(named) == 1) for state in states for quality in named)
 
 
+def _said_in(text: str, match: re.Match[str], sentence: Sentence) -> Iterator[StateQuality]:
+    """What a list says. After "all states except", its states are the ones that lack the quality."""
+    states, before = _numbers(match["states"]), text[: match.start("states")]
+    if re.search(r"(?i)\b(?:all|every)\b.{0,20}(?:except|but|other than|apart from)(?: for)?(?: states?)? \Z", before):
+        for said in _said([THE_REST], match["qualities"], sentence):
+            yield said
+            yield from _said(states, _OPPOSITES.get(said.quality, ""), sentence)
+    elif not re.search(r"(?i)\b(?:except|neither|nor|none of|from|to|if|when)(?: the)?(?: states?)? \Z", before):
+        yield from _said(states, match["qualities"], sentence)
+
+
+def starting_state(manuscript: Manuscript) -> StateQuality | None:
+    """The state in which a sentence says that the system starts."""
+    pattern = (
+        r"(?:system|process) (?:starts|is initially) (?:in|from|at) (?:the )?(?:state )?S(\d+)|initial state is S(\d+)"
+    )
+    for sentence in manuscript.sentences:
+        match = re.search(pattern, _prose(sentence))
+        if match and not re.search(r"(?i)\b(?:if|when|given|let)\b", sentence.words):
+            return StateQuality(int(match[1] or match[2]), "initial", (sentence,))
+    return None
+
+
 def listed_qualities(manuscript: Manuscript) -> Iterator[StateQuality]:
     """What sentences such as "S_2 and S_5 are non-regenerative", lists under "Up states:", and tables say."""
     for section in manuscript.sections:
@@ -99,7 +129,7 @@ def listed_qualities(manuscript: Manuscript) -> Iterator[StateQuality]:
             text = _prose(sentence)
             matches = [match for pattern in _LISTS for match in pattern.finditer(text)]
             for match in matches:
-                yield from _said(_numbers(match["states"]), match["qualities"], sentence)
+                yield from _said_in(text, match, sentence)
             item = re.match(rf"\W*({_STATES})", text)
             if opened and item and not matches:
                 yield from _said(_numbers(item[1]), opened["qualities"], sentence)
@@ -126,8 +156,7 @@ def _in_table(table: PaperTable) -> Iterator[StateQuality]:
                 is_of_unit = re.search(r"(?i)unit|component|server|repair", heading) and row is not table.rows[0]
                 yield from _said([] if is_of_unit else states, text, cell.content)
             elif text.lower() in ("yes", "no") and (asked := _QUALITY.search(heading)):
-                opposite = {"regenerative": "not regenerative", "up": "down", "failed": "not failed"}
-                answer = asked[0] if text.lower() == "yes" else opposite.get(asked.lastgroup or "", "")
+                answer = asked[0] if text.lower() == "yes" else _OPPOSITES.get(asked.lastgroup or "", "")
                 yield from _said(states, answer, cell.content)
 
 

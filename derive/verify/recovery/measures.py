@@ -59,21 +59,15 @@ def _name_of(evidence: KernelEvidence, graph: RecoveredGraph, family: RelationFa
     words = evidence.words_of(family.first)
     texts = [section.title, *words[:2]] if has_own_section else words[:2]
     jobs = next((found for text in texts if (found := jobs_in(text))), frozenset())
-    job = (
-        next(word for word in usage()["jobs"] if stems(word)[0] in jobs)
-        if len(jobs) == 1
-        else "visit"
-        if "visit" in jobs
-        else ""
-    )
+    named = [word for word in usage()["jobs"] if stems(word)[0] in jobs]
+    job = "visit" if "visit" in named else "".join(named if len(named) == 1 else [])
     if family.kind == "busy":
         name = "busy" if len(alike) == 1 and not family.tag else f"busy_{job or family.tag or family.stem}"
     else:
         name = {"fail": "failures", "": f"count_{family.stem}{family.tag}"}.get(job, f"{job}s")
     is_titled = has_own_section and len(jobs_in(section.title)) <= 1 and family.kind in kinds_named(section.title)
-    return names.unused(re.sub(r"\W", "", name), graph.measures, "2"), section.title.lower().lstrip(
-        "0123456789. "
-    ) if is_titled else ""
+    title = section.title.lower().lstrip("0123456789. ") if is_titled else ""
+    return names.unused(re.sub(r"\W", "", name), graph.measures, "2"), title
 
 
 def _tag_busy(evidence: KernelEvidence, graph: RecoveredGraph, family: RelationFamily, name: str) -> Sources:
@@ -132,8 +126,8 @@ def _tag_counted(evidence: KernelEvidence, graph: RecoveredGraph, family: Relati
         if all(sum(step in tagged for step in steps) == 1 for steps in counted):
             for arc in (arc for arc in graph.arcs if (arc.source, arc.target) in tagged):
                 arc.tags.append(name)
-            untold = {x.state for other in evidence.families if other.kind == "availability" for x in other.relations}
-            if untold := sorted(untold - {relation.state for relation in family.relations}):
+            embedded = {x.state for other in evidence.families if other.kind == "availability" for x in other.relations}
+            if untold := sorted(embedded - {relation.state for relation in family.relations}):
                 states = listed([f"S{state}" for state in untold], "or")
                 graph.todo.append(f"the paper has no relation for {name} in {states}; nothing is counted there")
             return tuple(relation.formula for relation in family.relations) if tagged else ()

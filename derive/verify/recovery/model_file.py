@@ -25,12 +25,15 @@ def model_text(manuscript: Manuscript, graph: RecoveredGraph) -> str:
     arcs = sorted(graph.arcs, key=lambda arc: (arc.source, arc.target))
     regenerative = ", ".join(f"S{number}" for number in graph.regenerative)
     unread = [f"line {x.location.line}: {x.reason}" if x.location.line else x.reason for x in manuscript.unread]
+    start = "# The system starts in the first state."
+    if graph.initial:
+        start = f"initial: {graph.initial.text}  # {_one_line(citation(graph.initial.sources))}"
     blocks = [
         _HEADER.format(name=_one_line(manuscript.path.name)),
         _block("parameters", _facts(graph.values)),
         _block("timers", _facts(graph.laws)),
         regenerative and f"regenerative: [{regenerative}]  # as the paper lists them",
-        "# The system starts in the first state.\n" + _block("states", states),
+        f"{start}\n{_block('states', states)}",
         _block("transitions", list(map(_transition, arcs))),
         _block("measures", _facts(graph.measures)) or _HOW_TO_MEASURE,
         "\n".join(

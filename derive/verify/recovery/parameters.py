@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from derive.verify.recovery.graph import Fact, RecoveredGraph, citation, written
 from derive.verify.source.tree import Manuscript
-from derive.verify.stated.laws import parameters_of, printed_law
+from derive.verify.stated.laws import families_in, parameters_of, printed_law
 from derive.verify.stated.values import ValueReader
 
 
@@ -32,6 +32,9 @@ def add_laws_and_values(manuscript: Manuscript, graph: RecoveredGraph) -> None:
             remarks = ["the first of several values"] if len({value.amount.value for value in own}) > 1 else []
             remarks += [f"with time in {unit.name}s"] if unit and text != first.amount.text else []
             graph.values[name] = Fact(text, (first.formula or first.sentence,), ", ".join(remarks))
+            in_text = [x for x in own if not (x.sentence.table or x.is_condition or x.is_listed or families_in(x.case))]
+            if len({value.amount.value for value in in_text}) > 1:
+                graph.todo.append(f"the text gives {name} several values; the first is taken")
             if first.is_guess or first.is_condition:
                 source = "a special case in" if first.is_condition else "the words of"
                 graph.todo.append(f"{name} is {text} only by {source} {citation([first.sentence])}")

@@ -9,7 +9,8 @@ from derive.verify.meanings.catalogue import kinds_named
 from derive.verify.reading.symbols import PrintedSymbol
 from derive.verify.recovery.evidence import KernelEvidence, RelationFamily, StateRelation
 from derive.verify.recovery.graph import Fact, Path, RecoveredGraph, RecoveredState, Sources, citation
-from derive.verify.recovery.lists import THE_REST, StateQuality, labels, listed_qualities
+from derive.verify.recovery.lists import THE_REST, StateQuality, labels, listed_qualities, starting_state
+from derive.verify.source.tree import PaperFormula
 
 Said = Mapping[str, Sources]  # Each quality of one state, with the first place that tells it.
 
@@ -32,6 +33,8 @@ def settle_states(evidence: KernelEvidence, graph: RecoveredGraph) -> None:
     regenerative = {x.state for x in listed if x.quality == "regenerative" and x.is_list} & graph.states.keys()
     has_both_words = {"down", "failed"} <= {x.quality for x in listed}
     called_down = {x.state for x in listed if x.quality == "down" and has_both_words}
+    if (start := starting_state(evidence.manuscript)) and start.state in graph.states:
+        graph.initial = Fact(f"S{start.state}", start.sources)
     descriptions = labels(evidence.manuscript)
     for number, state in graph.states.items():
         state.label = descriptions.get(number, "")
@@ -44,30 +47,30 @@ def settle_states(evidence: KernelEvidence, graph: RecoveredGraph) -> None:
 def _from_formulas(evidence: KernelEvidence, graph: RecoveredGraph) -> Iterator[StateQuality]:
     for family in evidence.families:
         for relation in family.relations:
-            yield from (
-                StateQuality(*pair, (relation.formula,)) for pair in _from_relation(evidence, graph, family, relation)
-            )
+            for state, quality in _from_relation(evidence, graph, family, relation):
+                yield StateQuality(state, quality, (relation.formula,))
     for state, entries in evidence.of_state.items():
-        for entry in (
-            entry for entry in entries if entry.symbol.stem == "M" and entry.symbol.argument == "t" and entry.values
-        ):
-            yield StateQuality(state, "down" if "0" in entry.values else "up", (entry.formula,))
+        for symbol, values, formula in entries:
+            if (symbol.stem, symbol.argument) == ("M", "t") and values:
+                yield StateQuality(state, "down" if "0" in values else "up", (formula,))
     for formula in evidence.equations:
         symbols = evidence.symbols(formula.text)
         for path in filter(None, (path_in(evidence, graph, symbol) for symbol in symbols)):
             yield from (StateQuality(state, "passing", (formula,)) for state in path[1:-1])
-        # A state whose mu_i is in the MTSF has not failed. One in the availability's numerator is up.
-        head = evidence.head(formula.members[0].text)
-        if head and head.stem in ("N", "MTSF", "MTTF") and not head.argument:
-            kinds = set(kinds_named(formula.sentence.section.title))
-            quality = "up" if "availability" in kinds else "unfailed" if "mtsf" in kinds else ""
-            if quality and kinds <= (
-                {"availability", "point availability", "availability transform"}
-                if quality == "up"
-                else {"mtsf", "reliability", "reliability transform"}
-            ):
-                times = [x for x in symbols if x.stem == "mu" and x.subscript.isdigit()]
-                yield from (StateQuality(int(x.subscript), quality, (formula,)) for x in times)
+        if quality := _quality_of_its_times(evidence, formula):
+            times = [x for x in symbols if x.stem == "mu" and x.subscript.isdigit()]
+            yield from (StateQuality(int(x.subscript), quality, (formula,)) for x in times)
+
+
+def _quality_of_its_times(evidence: KernelEvidence, formula: PaperFormula) -> str:
+    """A state whose mu_i is in the MTSF has not failed, and one whose mu_i is in the availability's numerator is up."""
+    head = evidence.head(formula.members[0].text)
+    kinds = kinds_named(formula.sentence.section.title)
+    if not head or head.stem not in ("N", "MTSF", "MTTF") or head.argument:
+        return ""
+    if kinds and all("availability" in kind.split() for kind in kinds):
+        return "up"
+    return "unfailed" if "mtsf" in kinds and all(x == "mtsf" or "reliability" in x.split() for x in kinds) else ""
 
 
 def _from_relation(

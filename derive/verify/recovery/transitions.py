@@ -17,7 +17,8 @@ from derive.verify.source.tree import PaperFormula
 
 def graph_of_kernel(evidence: KernelEvidence) -> RecoveredGraph:
     """The graph of the p_ij, q_ij and Q_ij. Passages such as p_ij.k fill in the rows that are not printed."""
-    rows, passages = _DirectSteps(evidence), []
+    rows = _DirectSteps(evidence)
+    passages: list[tuple[Path, KernelEntry]] = []
     # A density says more than a transform at 0, and a plain subscript helps to read the others.
     entries = [entry for entry in evidence.steps if entry.symbol.stem != "m"]
     for entry in sorted(entries, key=lambda x: (len(evidence.paths(x.symbol)) > 1, x.symbol.stem == "p", not x.values)):
@@ -140,13 +141,8 @@ class _DirectSteps:
 
     def check(self, number: int) -> None:
         """Mark the entries that disagree with the rest of their row, since one of them is a misprint."""
-        graph = self.graph
-        state, row, timers, rates = (
-            graph.state(number),
-            graph.leaving(number),
-            graph.running(number),
-            graph.sum_of(number, None),
-        )
+        graph, state = self.graph, self.graph.state(number)
+        row, timers, rates = graph.leaving(number), graph.running(number), graph.sum_of(number, None)
         if not row:
             state.todo.append("the paper gives no step out of it; add them, unless it is absorbing")
         if not row or any(arc.todo for arc in row):

@@ -27,7 +27,8 @@ _UNITS = {
     "year": (Fraction(8760), "y(?:ea)?rs?|annum|(?-i:y)"),
 }
 _UNIT_NAMES = "|".join(f"(?P<{name}>(?i:{spellings}))" for name, (_, spellings) in _UNITS.items())
-_UNIT = rf"(?P<per>(?:[Pp]er|/) ?(?:10\^(?P<many>\d)|(?P<million>million))? ?)?(?:{_UNIT_NAMES})(?P<inverse> ?\^?-1)?"
+_PER = r"(?:[Pp]er|/) ?(?:10\^(?P<many>\d)|(?P<million>million)|(?P<count>1[0,]+))? ?"
+_UNIT = rf"(?P<per>{_PER})?(?:{_UNIT_NAMES})(?P<inverse> ?\^?-1)?"
 _UNIT_IN_WORDS = re.compile(rf"(?:(?<![^\W\d]|['_])|(?=/)){_UNIT}(?![\w('])")
 _EVENTS = r"(?:failures?|repairs?|events?|times|visits?|f)"
 _MONEY = r"(?:Rs\.?|INR|USD|EUR|[$₹€£]|dollars?|rupees?|euros?)"
@@ -101,7 +102,7 @@ def typed(row: Row) -> str:
 
 def _unit(match: re.Match[str]) -> TimeUnit:
     name = next(name for name in _UNITS if match[name])
-    zeros = 6 if match["million"] else int(match["many"] or 0)
+    zeros = 6 if match["million"] else int(match["many"] or (match["count"] or "").count("0"))
     return TimeUnit(name, _UNITS[name][0] * 10**zeros, -1 if match["per"] or match["inverse"] or name == "FIT" else 1)
 
 

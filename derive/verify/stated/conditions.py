@@ -19,7 +19,8 @@ _NO_REPAIR = re.compile(
     r"(?: any| all)?(?: the)? repairs?\b(?! (?:is|are) (?:done|possible|allowed) (?:in|during|wh))"
     r"|(?:non-?|un)repairable"
 )
-_WITH_REPAIR = re.compile(r"(?i)\bwith repairs?\b(?! rates?)")
+_WITH_REPAIR = re.compile(r"(?i)\bwith repairs?\b(?! rates?)|\bnow\b")
+_CONTRAST = re.compile(r"(?i)\b(?:unlike|compared|in contrast|than)\b")
 _EVERY_TIME = re.compile(r"(?i)\b(?:all|every|each)\b|\brepair|\bexponential (?:case|times|laws|distributions)\b")
 _ARBITRARY = re.compile(r"(?i)\bgeneral|arbitrar|\bnot\b|non-?exponential")
 _ASSUMPTIONS = re.compile(r"(?i)assumption|description|\bmodel\b")
@@ -42,7 +43,8 @@ def conditions_in(words: str) -> list[str]:
     families = families_in(words)
     is_of_all = families == ["exponential"] and _EVERY_TIME.search(words) and not _ARBITRARY.search(words)
     found = [family for family in families if family != "exponential" or is_of_all]
-    return [*found, NO_REPAIR] if _NO_REPAIR.search(words) else found
+    without = _NO_REPAIR.search(words)
+    return [*found, NO_REPAIR] if without and not _CONTRAST.search(words, 0, without.start()) else found
 
 
 def worded_conditions(manuscript: Manuscript) -> list[WordedCondition]:
@@ -57,7 +59,9 @@ def worded_conditions(manuscript: Manuscript) -> list[WordedCondition]:
             own_end = section.end if sentence is section.heading and not is_title else next_start
             for kind in conditions_in(sentence.words):
                 is_lasting = is_assumed and kind != NO_REPAIR and not _FOR_EXAMPLE.search(sentence.words)
-                found.append(WordedCondition(kind, sentence, end if is_lasting else own_end))
+                later = (x for x in section.sentences if x.location > sentence.location and kind == NO_REPAIR)
+                lifted_at = next((x.location.position for x in later if _WITH_REPAIR.search(x.words)), own_end)
+                found.append(WordedCondition(kind, sentence, end if is_lasting else lifted_at))
     return found
 
 
@@ -103,18 +107,23 @@ def laws_meant(
     named = [name for name in model.timers if name in model.meanings and model.meanings[name].lower() in words.lower()]
     timers = named if named and family != "exponential" else list(model.timers)
     rates = {name: re.split("[(,=]", laws[name])[-1].strip(" )") if name in laws else f"rate_{name}" for name in timers}
-    shape = re.search(r"(?i)erlang\D{0,25}?(\d)\b|\b(\d|two|three)[- ](?:stage|phase)", words)
-    phases = {"two": "2", "three": "3"}.get(shape[1] or shape[2], shape[1] or shape[2]) if shape else "2"
+    told = re.search(
+        r"(?i)(?:erlang-?|shape(?: parameter)?(?: of)?|order) ?(\d(?:\.\d+)?)\b|\b(\d|three)[- ](?:stage|phase)", words
+    )
+    shape = (told[1] or told[2]).replace("three", "3") if told else "2"
     forms = {
         "exponential": ["exponential({})"],
         "deterministic": ["deterministic(1/({}))"],
-        "erlang": [f"erlang({phases}, {{}})", f"erlang({phases}, {phases}*({{}}))"],
+        "erlang": [f"erlang({shape}, {{}})", f"erlang({shape}, {shape}*({{}}))"],
+        "gamma": [f"gamma({shape}, {{}})", f"gamma({shape}, {shape}*({{}}))"],
+        "weibull": [f"weibull({shape}, {{}})"],
+        "lognormal": ["lognormal(-log({}) - 1/2, 1)"],
         "rayleigh": ["rayleigh({})"],
         "lindley": ["lindley({})"],
         "uniform": ["uniform(0, 2/({}))"],
-    }.get(family, [])
+    }[family]
     for form in forms:
         yield {name: form.format(rate) for name, rate in rates.items()}
-    if len(timers) == 1 and forms:
+    if len(timers) == 1 and family not in ("weibull", "lognormal"):
         form = "deterministic({})" if family == "deterministic" else forms[0]
         yield from ({timers[0]: form.format(letter)} for letter in letters)

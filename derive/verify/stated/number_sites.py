@@ -89,6 +89,7 @@ def _under_words(stated: Circumstances, base: Situation, site: NumberSite, quant
         is_of_lifetime = re.match(r"mtsf|R\(", quantity) and not says_repair
         if is_of_lifetime if condition.kind == NO_REPAIR else not families:
             kinds.setdefault(condition.kind, condition.sentence.words)
+            own += [NO_REPAIR] if condition.kind == NO_REPAIR and condition.sentence is site.lead_in else []
     # With no repair, any law that is named as well is of no account.
     ordered = sorted(kinds, key=lambda kind: kind != NO_REPAIR)
     found = [option for kind in ordered for option in stated.laws.under(base, kind, kinds[kind], site.location)]
@@ -137,7 +138,9 @@ def _options(stated: Circumstances, name: str, site: NumberSite) -> tuple[list[S
     # Else it is stated in the last section that has it before the site, or else later.
     earlier = [value for value in general if value.location.position < here]
     likely = near or [x for x in earlier if x.sentence.section is earlier[0].sentence.section] or general
-    settings = [stated.setting(name, x.amount, x.location.place) for x in near or [*likely, *(general or values)]]
+    is_final = near and (picked or near[0].sentence.table or not site.lead_in)  # Else the text may go on to correct it.
+    tried = near if is_final else [*likely, *(general or values)]
+    settings = [stated.setting(name, value.amount, value.location.place) for value in tried]
     for formula, tie in stated.ties.items():
         is_latest = not likely or likely[0].location < formula.location
         if name in tie and formula.location.position < here and (is_latest or not near):

@@ -128,6 +128,9 @@ class TimerLaws:
         printed = {law.timer: law.text for law in reversed(self.stated) if kind in families_in(law.text)}
         if printed:
             yield with_texts(printed)
-        else:
+        elif self.model.timers:
             yield from (with_texts(texts, guess) for texts in laws_meant(self.model, laws, kind, words, letters))
-            yield with_texts({}, guess)._replace(words="")
+        else:
+            yield with_texts({}, guess)._replace(
+                words="", obstacle=f"it speaks of a {kind} law, and the model has no timer"
+            )

@@ -35,7 +35,9 @@ _AND = r"(?:,? and |, ?)"
 _VERBS = (
     "is|are|was|were|be|being|equals?|to|of|as|at|has|the|values?|taken|set|fixed|kept|held|assumed|estimated|chosen"
 )
-_LEADS_TO_VALUE = rf"\)?,?(?: ?(?:[=:]|\b(?:{_VERBS}|about|here|now|then|respectively)\b))+ ?(?:Rs\.? ?|[$₹€£])?"
+_LEADS_TO_VALUE = (
+    rf"\)?,?(?: ?(?:[=:]|(?=Rs\b|[$₹€£])|\b(?:{_VERBS}|about|here|now|then|respectively)\b))+ ?(?:Rs\.? ?|[$₹€£])?"
+)
 _BY_SYMBOL = re.compile(rf"(?P<symbols>⟦\d+⟧(?:{_AND}⟦\d+⟧)*){_LEADS_TO_VALUE}(?={NUMBER})")
 _PHRASE = r"(?P<rate>\w+ rate)|mean (?P<timed>\w+) time|mean time to (?P<event>\w+)|\bMTT(?P<letter>R)\b"
 _BY_PHRASE = re.compile(rf"(?:{_PHRASE}){_LEADS_TO_VALUE}(?={NUMBER})", re.IGNORECASE)
@@ -145,7 +147,7 @@ def values_of(formula: PaperFormula) -> list[StatedValue]:
         named = together + [name_in(parse_nested(member.text)) for member in left[1:]] if together[0] else []
         pairs = [_stated(name, amount) for name in named if name for amount in amounts]
         is_listed = len(amounts) > 1 or bool(_GOES_ON.match(after))
-    is_guess = bool(_ODD_UNIT.match(after) or "units of" in sentence.words)
+    is_guess = bool((_ODD_UNIT.match(after) and not unit) or "units of" in sentence.words)
     return [StatedValue(*pair, formula.location, sentence, formula, after, is_listed, is_guess) for pair in pairs]
 
 
@@ -222,11 +224,13 @@ class ValueReader:
             symbols = [part for part in parts if isinstance(part, PaperFormula) and not part.relations]
             amounts = _amounts_from(text, match.end())
             is_listed = len(amounts) not in (1, len(symbols))
+            is_odd = bool(_ODD_UNIT.match(re.sub(rf"^{NUMBER} ?", "", text[match.end() :])))
             for position, symbol in enumerate(symbols):
                 named = name_in(parse_nested(symbol.text))
                 if named and named[0] in self.parameters:
                     for amount in [amounts[position]] if len(amounts) == len(symbols) else amounts:
-                        yield StatedValue(*_stated(named, amount), symbol.location, sentence, is_listed=is_listed)
+                        value = StatedValue(*_stated(named, amount), symbol.location, sentence)
+                        yield value._replace(is_listed=is_listed, is_guess=is_odd and not amount.unit)
         for match in _BY_PHRASE.finditer(text):
             if named := self._named_by(match):
                 for amount in _amounts_from(text, match.end()):

@@ -80,7 +80,7 @@ class _TableReader:
         if layout.has_open_corner and not any(x.is_judged for x in weighed):
             swapped = self._weighed(self._layout(is_swapped=True))
             weighed = swapped if any(x.is_judged for x in swapped) else weighed
-        weighed = [x for x in self._settled(weighed) if x.is_judged or not self.hypotheses.is_suspect(x.series)]
+        weighed = [x for x in self._settled(weighed) if x.is_judged or not self._is_data(x.series)]
         groups = defaultdict(list)
         for x in weighed:
             groups["other" if self._is_obscure(x) else x.reading.quantity].append(x)
@@ -96,7 +96,11 @@ class _TableReader:
             names_measure = any(self.reader.of_cell(cell).names_measure for cell in self.table.rows[0])
             is_unread = names_measure and not layout.series
             reason = "its cells are no plain numbers" if is_unread else reason
-            self._pass_over(f"{self.name}-other" if groups else self.name, reason, aside=not is_unread)
+            part = "rest" if "other" in groups else "other"
+            self._pass_over(f"{self.name}-{part}" if groups else self.name, reason, aside=not is_unread)
+
+    def _is_data(self, series: ResultSeries) -> bool:
+        return self.hypotheses.is_suspect(series) and not series.varied
 
     def _is_obscure(self, weighed: WeighedSeries) -> bool:
         """Whether neither its headings nor its numbers tell what a series is."""
@@ -140,22 +144,11 @@ class _TableReader:
         return found
 
     def _settled(self, weighed: list[WeighedSeries]) -> list[WeighedSeries]:
-        """The series with a doubt on each cell, unless two thirds of the cells that share each of its guesses hold.
+        """The series with a doubt on each cell, unless the numbers have settled all its guesses.
 
         A series that holds nowhere is judged too, if the others have settled all its guesses.
         """
-        evidence: dict[tuple[str, Guess], list[int | None]] = defaultdict(list)
-        for _, reading, is_judged in weighed:
-            if is_judged and reading.guesses:
-                holding = zip(reading.claims, self.paper.holding(reading.claims), strict=True)
-                digits = [telling_digits(claim) if holds else None for claim, holds in holding]
-                for guess in reading.guesses:
-                    evidence[reading.quantity, guess] += digits
-        settled = {
-            key
-            for key, digits in evidence.items()
-            if 3 * digits.count(None) <= len(digits) and sum(filter(None, digits)) >= _SETTLING_DIGITS
-        }
+        settled = self._settled_guesses(weighed)
         # An obscure first column may hold the values of something that changes from row to row.
         is_open = bool(weighed) and self._is_obscure(weighed[0]) and not weighed[0].series.headings[0].values
         found = []
@@ -167,8 +160,21 @@ class _TableReader:
             found.append(WeighedSeries(series, reading, is_judged or not (doubt or reading.obstacle)))
         return found
 
+    def _settled_guesses(self, weighed: list[WeighedSeries]) -> set[tuple[str, Guess]]:
+        """Each quantity's guesses under which two thirds of the cells hold, to enough digits."""
+        cells: dict[tuple[str, Guess], list[Claim]] = defaultdict(list)
+        for reading in (x.reading for x in weighed if x.is_judged):
+            for guess in reading.guesses:
+                cells[reading.quantity, guess] += reading.claims
+        settled = set()
+        for key, claims in cells.items():
+            holding = list(filter(self.paper.trials.holds, claims))
+            if 3 * len(holding) >= 2 * len(claims) and sum(map(telling_digits, holding)) >= _SETTLING_DIGITS:
+                settled.add(key)
+        return settled
+
     def _holds_mostly(self, reading: NumberReading) -> bool:
-        return 4 * sum(self.paper.holding(reading.claims)) > 3 * len(reading.claims)
+        return 4 * sum(map(self.paper.trials.holds, reading.claims)) > 3 * len(reading.claims)
 
     def _add_group(self, name: str, group: list[WeighedSeries]) -> None:
         """Add the series of one quantity: as a table if one parameter runs down their side, and else cell by cell."""

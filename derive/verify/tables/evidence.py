@@ -53,13 +53,12 @@ def is_borne_out(paper: Paper, claims: Sequence[Claim]) -> bool:
     """Whether at least half of a sample of the claims hold, with enough digits between them."""
     telling = [claim for claim in claims if telling_digits(claim)]
     sample = telling[:: -(-len(telling) // _SAMPLE)] if telling else []
+    enough = _TELLING_DIGITS if len(sample) > 1 else _TELLING_DIGITS - 1  # A lone number is often short.
     holding: list[Claim] = []
     for count, claim in enumerate(sample, 1):
-        if paper.holding([claim])[0]:
+        if paper.trials.holds(claim):
             holding.append(claim)
-        if 2 * len(holding) >= len(sample) and sum(map(telling_digits, holding)) >= min(
-            _TELLING_DIGITS, len(sample) + 1
-        ):
+        if 2 * len(holding) >= len(sample) and sum(map(telling_digits, holding)) >= enough:
             return True
         if 2 * (count - len(holding)) > len(sample):
             break

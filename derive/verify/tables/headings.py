@@ -15,7 +15,7 @@ from derive.tex.plain import parse_plain
 from derive.tex.tree import printed
 from derive.verify.meanings.catalogue import kinds_named
 from derive.verify.meanings.paper import Paper
-from derive.verify.meanings.phrases import stem_set, stems, usage
+from derive.verify.meanings.phrases import places, stem_set, stems, usage
 from derive.verify.reading.symbols import any_word, symbols_in, whole_symbol
 from derive.verify.source.tree import PaperFormula, Sentence, TableCell
 from derive.verify.stated.amounts import NUMBER, amount_in, plain_number, typed, without_units
@@ -33,7 +33,9 @@ _PLAIN_WORDS = """
     base baseline nominal default value exact analytic analytical theoretical computed calculated numerical formula eq
     equation result distribution law with without no for at when of in on per unit parameter symbol measure index
     indices metric quantity system proposed present steady state long run time rate repair variation varying different
-    phase stage annual function performance"""
+    phase stage annual function performance fail visit server these this data then thus so hence we find
+    given above"""
+_PER_UNIT = re.compile(r"(?i)per unit(?: of)?(?: up)?(?: time)?|time units?|units? of time")
 _REFERENCE = (
     r"(?:Tables?|Fig(?:ure)?s?|Eq(?:uation|n)?s?|Sections?|[Cc]ase|[Ss]et|[Ss]tates?|Erlang|Example)\.?[ ~-]*\(?"
 )
@@ -92,9 +94,10 @@ class HeadingReader:
 
     def __init__(self, paper: Paper) -> None:
         self.paper, self.stated = paper, paper.stated
-        phrases = [phrase for entry in usage()["measures"].values() for phrase in entry.get("words", ())]
-        own = [name.replace("_", " ") for name in paper.model.measures]
-        self._vocabulary = stem_set([_PLAIN_WORDS, *usage()["common"], *phrases, *own, *paper.model.meanings.values()])
+        entries = [entry for entry in usage()["measures"].values() if not entry.get("overrides")]
+        self._phrases = [phrase for entry in entries for phrase in entry.get("words", ())]
+        own = [f"{name.replace('_', ' ')} {paper.model.meanings.get(name, '')}" for name in paper.model.measures]
+        self._vocabulary = stem_set([_PLAIN_WORDS, *usage()["common"], *own]) - {"unit"}
         self._cells: dict[TableCell, TableHeading] = {}
 
     def of_cell(self, cell: TableCell) -> TableHeading:
@@ -183,17 +186,26 @@ class HeadingReader:
     def unexplained(self, heading: TableHeading) -> bool:
         """Whether a heading has words, numbers or symbols that may make its numbers something else than they seem."""
         words = SCALE.sub(" ", without_units(re.sub(r"^\(?[a-h]\)", "", heading.words)))
-        foreign = [
-            word for word in words.split() if not (families_in(word) or self._vocabulary.issuperset(stems(word)))
+        text = stems(" ".join(word for word in _PER_UNIT.sub(" ", words).split() if not families_in(word)))
+        in_phrases = {place for phrase in self._phrases for place in places(phrase, text)}
+        meanings = [
+            self.stated.reader.meanings.get(x, "") for x in (*heading.parameters, *(y.name for y in heading.values))
         ]
+        foreign = (
+            {stem for place, stem in enumerate(text) if place not in in_phrases} - self._vocabulary - stem_set(meanings)
+        )
         unknown = [value for value in heading.values if value.name not in (*self.stated.parameters, TIME)]
-        symbols = [x for x in heading.symbols if not (is_of_kernel(x) or self.paper.quantities(heading.words, x))]
+        symbols = [x for x in heading.symbols if not self._is_measure(x, heading.words)]
         is_told = heading.values or self.is_listed_case(heading)
         if is_told and re.fullmatch(r"(?i)\W*(?:case|set|scenario) \w+\W*", words):
             return bool(unknown)
         is_expression = len(heading.parameters) > 1 and not heading.names_measure
         has_unknown_formula = unknown or symbols or is_expression
         return bool(foreign or has_unknown_formula or stray_numbers(words, heading.values))
+
+    def _is_measure(self, latex: str, words: str) -> bool:
+        """Whether a formula is a quantity by itself, or a symbol that some words beside it explain."""
+        return is_of_kernel(latex) or bool(self.paper.quantities(words if whole_symbol(latex) else "", latex))
 
     def is_listed_case(self, heading: TableHeading) -> bool:
         """Whether a heading is that of a case in a table of parameters."""

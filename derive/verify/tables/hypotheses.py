@@ -11,8 +11,9 @@ from derive.verify.claims import Claim, Source
 from derive.verify.meanings.paper import Paper
 from derive.verify.meanings.phrases import has_cue
 from derive.verify.side_file import TableHint
-from derive.verify.source.tree import PaperTable
+from derive.verify.source.tree import PaperTable, Sentence
 from derive.verify.stated.amounts import TimeUnit, units_named, value_in
+from derive.verify.stated.conditions import NO_REPAIR, conditions_in
 from derive.verify.stated.number_sites import NumberSite, situations_at
 from derive.verify.stated.situation import Guess, value_guess
 from derive.verify.tables.evidence import NumberReading
@@ -32,6 +33,10 @@ _NOT_THE_MEASURE = re.compile(
 _EXACT = re.compile(r"(?i)exact|analytic|theor|formula|comput|model")
 _OTHER_SYSTEM = re.compile(
     r"(?i)compar|\b(?:model|system|configuration|policy)[ -](?:I+|\d|[A-D])\b|existing|earlier|without"
+)
+_QUALIFIES = re.compile(
+    r"(?i)\b(?:if|unless|suppos\w+|simulat\w+|monte|approximat\w+|observed|measured)\b"
+    r"|\b(?:is|of|to) (?:zero|one|two|three|four|five|ten|half)(?: per|\W*$)"
 )
 _AT_A_TIME = {"availability": "A(t)", "1 - availability": "1 - A(t)"}
 
@@ -147,7 +152,8 @@ class TableHypotheses:
     def _guesses(self, series: ResultSeries) -> Iterator[Guess]:
         """What the headings and the caption leave open."""
         yield from series.guesses
-        for heading in [] if self._is_given(series) else series.headings:
+        keys = [key.heading for entry in series.entries[:1] for key in entry.keys or () if key.heading.key]
+        for heading in [] if self._is_given(series) else [*series.headings, *keys]:
             if self.reader.unexplained(heading) or any(value.is_listed for value in heading.values):
                 yield Guess(f'the heading "{heading.text}" is not understood', f'What does "{heading.text}" stand for?')
         if self.hint.quantity or self.hint.at:
@@ -158,6 +164,12 @@ class TableHypotheses:
         is_of_others = _OTHER_SYSTEM.search(self.caption.words) or has_cue("elsewhere", self.caption.words)
         if has_numbers or is_of_others or self.is_suspect(series):
             yield Guess("its caption may speak of something else than the model", "Is it computed from this model?")
+        elif self.table.lead_in and self._is_qualified_by(self.table.lead_in):
+            yield Guess("the sentence before it may qualify it", "Is it computed from this model, at these values?")
+
+    def _is_qualified_by(self, sentence: Sentence) -> bool:
+        """Whether a sentence has a condition, a method or a value in words, other than that nothing is repaired."""
+        return bool(_QUALIFIES.search(sentence.words)) and NO_REPAIR not in conditions_in(sentence.words)
 
     def _keys(self, entry: TableEntry) -> tuple[list[Setting], list[Guess]]:
         stated, settings, guesses = self.paper.stated, [], list[Guess]()

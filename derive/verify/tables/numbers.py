@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from fractions import Fraction
 from typing import NamedTuple
 
 from derive.model.records import Setting
@@ -15,13 +16,14 @@ from derive.verify.source.transcript import Excerpt, Location
 from derive.verify.source.tree import EquationMember, PaperFormula, Sentence
 from derive.verify.stated.amounts import NUMBER, Amount, amount_in, unit_leading, without_units
 from derive.verify.stated.number_sites import CHANGE_GUESS, NumberSite, situations_at
-from derive.verify.stated.situation import questions
+from derive.verify.stated.situation import Guess, questions
 from derive.verify.stated.values import prose, prose_after
 from derive.verify.tables.evidence import NumberReading, best_reading, misfit
 from derive.verify.tables.headings import SCALE, TIME, HeadingReader, TableHeading, stray_numbers
 from derive.verify.tables.scales import NumberScale, scales_of
 
 _ROUND = re.compile(r"\d\d ?%|0?\.\d\d?|0?\.9+5?|99\.9*5? ?%|\d[0,]*")  # As a target is, and a result seldom.
+_ROUNDING_GUESS = Guess("its last zeros may be from rounding", "To how many figures is it given?")
 _CLAUSE_END = re.compile(r"[,;⟦]|\.(?: |\Z)| (?:and|at|for|when|with|or|which|while) ")
 _WORDED_RESULT = re.compile(
     r"(?:\b[Tt]he (?P<words>(?:(?!the |and )[A-Za-z-]+ ){1,7}?(?:of the system )?))?(?:⟦(?P<symbol>\d+)⟧ )?"
@@ -67,14 +69,25 @@ def read_worded_results(paper: Paper, reader: HeadingReader) -> None:
             )
             claim = paper.draft(Source(namings[0].quantity, member.location.place), member.location, printed=left.text)
             claim = replace(claim, value=paper.quote(member), approximate=bool(match["about"]))
-            is_qualified = reader.unexplained(TableHeading(f"{words} {number.clause}"))
             is_round = _ROUND.fullmatch(match["number"])
-            if is_qualified or is_round or has_cue("wishes", sentence.words) or has_cue("elsewhere", sentence.words):
+            is_foreign = is_round or _is_qualified(paper, reader, sentence, f"{words} {number.clause}")
+            if is_foreign:
                 claim = replace(claim, doubt=f"Is {match['number']} a result of this model?")
             claim = _at_stated_values(paper, claim, number)
-            # Prose is full of figures from elsewhere, so a doubtful one is listed only if it turns out to be a result.
-            if not (claim.doubt or claim.unchecked) or paper.holding([claim])[0]:
+            # Prose is full of figures from elsewhere. One that may be such is listed only if it proves to be a result.
+            has_values = any(
+                x.location < member.location and x.name in paper.stated.parameters for x in paper.stated.values
+            )
+            if paper.trials.holds(claim) or not (is_foreign or (claim.doubt and not has_values)):
                 paper.add(claim, PaperFormula([left, member], ["="], sentence))
+
+
+def _is_qualified(paper: Paper, reader: HeadingReader, sentence: Sentence, own_words: str) -> bool:
+    """Whether a result's own words, or those that open a sentence with no values, say more than what it is."""
+    has_values = any(value.sentence is sentence for value in paper.stated.values)
+    opening = "" if has_values else _WORDED_RESULT.split(prose(sentence))[0]
+    is_other = has_cue("wishes", sentence.words) or has_cue("elsewhere", sentence.words)
+    return is_other or reader.unexplained(TableHeading(f"{opening} {own_words}"))
 
 
 def _member_at(paper: Paper, sentence: Sentence, number: str) -> EquationMember | None:
@@ -90,9 +103,12 @@ def _member_at(paper: Paper, sentence: Sentence, number: str) -> EquationMember 
 
 
 def _at_stated_values(paper: Paper, claim: Claim, number: TextNumber) -> Claim:
-    reading, _ = best_reading(paper, _readings(paper, claim, number))
+    reading, is_judged = best_reading(paper, _readings(paper, claim, number))
     (claim,) = reading.claims
-    if reason := reading.obstacle or misfit(paper, [claim]):
+    reason = reading.obstacle or misfit(paper, [claim])
+    if not (reason or is_judged) and paper.trials.holds(claim):
+        reason = "it holds at values that are only supposed, but has too few digits to bear them out"
+    if reason:
         return replace(claim, at=(), unchecked=reason, doubt=questions(reading.guesses))
     supposed = " and ".join(guess.reason for guess in reading.guesses)
     note = "; ".join(filter(None, [claim.note, supposed and f"the likeliest reading is taken, since {supposed}"]))
@@ -101,7 +117,7 @@ def _at_stated_values(paper: Paper, claim: Claim, number: TextNumber) -> Claim:
 
 def _readings(paper: Paper, claim: Claim, number: TextNumber) -> Iterator[NumberReading]:
     stated, (member, sentence, _), quantity = paper.stated, number, claim.quantity.text
-    amount = amount_in(member.text)
+    amount = amount_in(member.text) if member.text not in ("0", "1") or not claim.formula else None  # These are exact.
     own = number.clause if unit_leading(number.clause) or SCALE.match(number.clause) else ""
     scales = scales_of(quantity, [amount], own, "", stated.unit) if amount else [NumberScale()]
     time = _time_at(paper, member.location, sentence) if "(t)" in quantity else []
@@ -111,7 +127,13 @@ def _readings(paper: Paper, claim: Claim, number: TextNumber) -> Iterator[Number
             found = replace(claim, at=situation.changed(time).settings, particular=False)
             if amount:
                 found = _scaled(paper, found, member, amount, scale)
-            yield NumberReading(quantity, [found], (*situation.guesses, *guesses, *scale.guesses), situation.obstacle)
+            supposed = (*situation.guesses, *guesses, *scale.guesses)
+            yield NumberReading(quantity, [found], supposed, situation.obstacle)
+            if amount and (zeros := re.fullmatch(r"(\d+[1-9])(0+)", amount.text)):
+                rounded = _scaled(
+                    paper, found, member, Amount(f"{zeros[1]}e{len(zeros[2])}"), scale._replace(factor=Fraction(1))
+                )
+                yield NumberReading(quantity, [rounded], (*supposed, _ROUNDING_GUESS), situation.obstacle)
 
 
 def _time_at(paper: Paper, location: Location, sentence: Sentence) -> list[Setting]:
