@@ -85,7 +85,9 @@ def test_values_in_prose(tmp_path):
 
 
 def test_values_in_several_units_are_brought_to_one(tmp_path):
-    text = KERNEL + r" Let $g(t) = \theta e^{-\theta t}$, with λ = 0.1 per hour and a mean $1/\theta = 30$ minutes."
+    text = (
+        KERNEL + r" Let $g(t) = \theta e^{-\theta t}$, with λ = 100 per 1000 hours and a mean $1/\theta = 30$ minutes."
+    )
     assert from_text(tmp_path, text)["parameters"] == {"lambda": 0.1, "theta": 2}
 
 

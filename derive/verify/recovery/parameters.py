@@ -21,7 +21,7 @@ def add_laws_and_values(manuscript: Manuscript, graph: RecoveredGraph) -> None:
     used = {str(symbol) for weight in weights for symbol in weight.free_symbols} | graph.costs
     used = used.union(*(parameters_of(law.text) for law in graph.laws.values()))
     stated = [value for value in ValueReader(manuscript, used, {}).everything() if value.name in used]
-    unit = next((value.amount.unit for value in stated if value.amount.unit), None)
+    unit = next((value.amount.unit.single for value in stated if value.amount.unit), None)
     relations = {str(symbol): written(value) for symbol, value in graph.relations.items()}
     for name in sorted(used):
         own = sorted((value for value in stated if value.name == name), key=lambda x: (x.is_condition, x.is_guess))

@@ -50,6 +50,12 @@ class TimeUnit(NamedTuple):
     hours: Fraction
     power: int
 
+    @property
+    def single(self) -> TimeUnit:
+        """One of the unit, such as the hour for "per 1000 hours" and for FIT."""
+        name = "hour" if self.name == "FIT" else self.name
+        return TimeUnit(name, _UNITS[name][0], self.power)
+
     def factor_to(self, other: TimeUnit) -> Fraction:
         """What a number in this unit is multiplied by when time is measured in the other unit."""
         return (self.hours / other.hours) ** self.power

@@ -47,7 +47,7 @@ class Circumstances:
         self._has_results: dict[PaperTable, bool] = {}
         self.values += [x for value in self.values if (x := self.implied(value))]
         self.units = {x.name: x.amount.unit for x in self.values if x.amount.unit and x.name in self.parameters}
-        self.unit = next(iter(self.units.values()), None)
+        self.unit = next((unit.single for unit in self.units.values()), None)
 
     @cached_property
     def shapes(self) -> list[StatedValue]:
