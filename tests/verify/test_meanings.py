@@ -85,7 +85,7 @@ def outcomes(model, folder, text):
         (r"Taking all repairs to be zero, $$MTTF = 3/\lambda$$", [DIFFERS]),
         (rf"$$MTTF = {MTSF} \approx \theta/\lambda^2$$", [HOLDS, ROUGH]),
         (r"$$MTTF = \frac{\lambda+\theta}{\lambda^2} \approx \theta/\lambda^2$$", [DIFFERS, ROUGH]),
-        (r"For $\lambda = 0.1$ and $\theta = 2$, $A_0 \approx 1$.", [HOLDS]),
+        (r"For $\lambda = 0.1$ and $\theta = 2$, $A_0 \approx 1$.", [ROUGH]),
         (r"For $\lambda = 0.1$ and $\theta = 2$, $MTSF \approx 200$.", [ROUGH]),
         (r"For $\lambda = 0.1$ and $\theta = 2$, $A_0 \approx 0.9876$.", [DIFFERS]),
         # Definitions and statements over an index.
@@ -127,6 +127,21 @@ def outcomes(model, folder, text):
         ("# Introduction\n\nTwo units in parallel have $$MTSF = 3/(2\\lambda)$$", [DOUBT]),
         (r"It is known that $$MTSF = 3/(2\lambda), \quad A_0 = 1/2$$", [DOUBT, DOUBT]),
         (r"If the repairer never comes, so that $g^*(s) \equiv 0$, then $$MTSF = 2/\lambda$$", [DOUBT, DOUBT]),
+        (r"When both units are needed, $$MTSF = 1/(2\lambda)$$", [DOUBT]),
+        (r"The probability that both units work is $$A_0 = p_{10}$$", [DOUBT]),
+        ("# Profit\n\nThe expected revenue per unit time is $$G = K_0 A_0$$", [DOUBT]),
+        (f"# Model I\n\n$$MTSF = {MTSF}$$\n\n# Model II\n\n$$MTSF = 3/\\lambda$$", [HOLDS, DOUBT]),
+        (r"$$p_{12} = 1, \quad p_{21} = g^*(\lambda), \quad p_{23} = 1 - g^*(\lambda)$$", [DOUBT, DOUBT, UNCHECKED]),
+        # What is right only for something else is not approved.
+        (r"Let $\lambda = 1$ in the plots. In general, $$MTSF = \frac{2\lambda+\theta}{\lambda^3}$$", [DIFFERS]),
+        (r"When the repair time is Erlang, $$p_{10} = \theta/(\lambda + \theta)$$", [DOUBT]),
+        (r"$$P_1 = \lambda P_0/\theta, \quad P_2 = \lambda P_0/\theta$$", [UNCHECKED] * 2),
+        (
+            "# Availability\n\n$$A_0(t) = q_{01}(t) * A_1(t)$$"
+            "$$A_1(t) = W_1(t) + q_{10}(t) * A_0(t) + q_{11.2}(t) * A_1(t)$$",
+            [DIFFERS] * 2,
+        ),
+        (r"$$0 < p_{10} = 1 - g^*(\lambda)$$", [DIFFERS]),
         # A row of notation leaks into no other.
         (
             "| | |\n|---|---|\n| $n_i$ | mean repair time, $n_i=\\int \\bar{G}(t)\\,dt$ |\n"

@@ -3,6 +3,7 @@
 
 synonyms:
   mean: [average, expected]
+  profit: [benefit]
   number: [frequency, nos, "no."]
   fraction: [share, proportion]
   server: [repairman, repairmen, repairer, repairperson, technician, crew]
@@ -44,7 +45,11 @@ cues:
   elsewhere: [for comparison, in contrast, whereas, would, without standby, without spare, without redundancy, cited has,
               cited had, cited have, cited obtained, cited found, cited gave, cited give, cited showed, cited derived,
               cited reported, model of cited, system of cited, known, textbook, classical, earlier studies,
-              previous work, literature]
+              previous work, literature, mistake, per cent, percent, in units of, per year]
+  # These set a condition, which must be one that can be put to the test.
+  conditions: [when, whenever, unless, provided, suppose, assume, assuming, tends, limit of]
+  # Headings with these may each have a system of their own.
+  variants: [model, configuration, policy]
   # So does a heading with these.
   background: [introduction, literature, related work, background]
   # So do these, unless the model is of one unit itself.
@@ -83,7 +88,8 @@ measures:
     quantity: availability
     symbols: [A_0, A_\infty, A_0(\infty), A_v, A_v(\infty), A_V, Av, AV, AV(\infty), Av(\infty), 'A_{ss}', 'A_{av}', Availability]
     letters: [A, Av, AV, PA, AA]
-    words: [availability, fraction of time system is up, fraction of up time, fraction of time ... system is up]
+    words: [availability, fraction of time system is up, fraction of up time, fraction of time ... system is up,
+            probability that ... is up]
   unavailability:
     title: the long-run unavailability
     quantity: 1 - availability
@@ -201,7 +207,10 @@ measures:
     title: a derivative, an optimum or an estimate
     overrides: true
     words: [sensitivity, elasticity, estimator, estimate of, posterior, optimal, optimum, break even, breakeven, ratio of,
-            difference between, gain in, increase in, improvement]
+            difference between, gain in, increase in, improvement, length of busy, duration of busy]
+  event:
+    title: the probability of an event
+    words: [probability that]
   cycle:
     title: a mean time of the cycle of failure and repair
     symbols: [MTBF, MUT, MDT]
@@ -248,7 +257,8 @@ families:
     title: the mean time to system failure from a state
     quantity: R_i^*(0)
     letters: [T, m, M, tau, MTTF, MTSF]
-    words: [mean time to fail ... from state, mean time to fail ... starting, mtsf ... from state, mtsf ... starting]
+    words: [mean time to fail ... from state, mean time ... fail ... starting,
+            mean time ... fail ... from, mtsf ... from state, mtsf ... starting]
   up time:
     title: the mean up time before the next regeneration point
     quantity: M_i^*(0)

@@ -98,9 +98,10 @@ def _index_range(condition: PaperFormula) -> tuple[str, list[int]] | None:
 
 
 def chain_of(formula: PaperFormula, lead_in: str) -> EquationChain:
-    """A formula up to its first relation that is no equality."""
-    relations = list(takewhile(_EQUALITIES.__contains__, formula.relations))
-    sides = [Side(member, member.text) for member in formula.members[: len(relations) + 1]]
+    """The first run of equalities in a formula, as p = x is in 0 < p = x < 1. Without one, its first member."""
+    first = next((n for n, sign in enumerate(formula.relations) if sign in _EQUALITIES), 0)
+    relations = list(takewhile(_EQUALITIES.__contains__, formula.relations[first:]))
+    sides = [Side(member, member.text) for member in formula.members[first : first + len(relations) + 1]]
     exact = next((n + 1 for n, sign in enumerate(relations) if sign in ("≈", "∼")), len(sides))
     return EquationChain(formula, tuple(sides[:exact]), tuple(sides[exact:]), lead_in)
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cache
 
+from derive.model import names
 from derive.verify.claims import Claim, Source
 from derive.verify.meanings.catalogue import CatalogueEntry, named
 from derive.verify.meanings.chains import EquationChain
@@ -24,7 +25,7 @@ from derive.verify.tables.numbers import printed_number
 _NUMERATOR = r"\mathrm{Numerator}"
 
 
-@dataclass
+@dataclass(eq=False)
 class Draft:
     """A claim of an equation, with the definitions and meanings that it rests on, and the symbols with neither."""
 
@@ -33,6 +34,7 @@ class Draft:
     used: list[OwnDefinition] = field(default_factory=list)
     meanings: list[SymbolMeaning] = field(default_factory=list)
     unknown: list[PrintedSymbol] = field(default_factory=list)
+    is_explicit: bool = True  # Whether its formula is in the parameters alone, without the model's other symbols.
 
 
 class Drafter:
@@ -83,7 +85,7 @@ class Drafter:
         left_mentions = () if is_measure else [left.symbol] if left.symbol else left.mentions
         gatherer = _Gatherer(self, draft, at, {own_family: meaning} if own_family and meaning else {})
         gatherer.take(right.mentions, chain)
-        is_explicit = gatherer.is_explicit
+        draft.is_explicit, letters = gatherer.is_explicit, {symbol.name for symbol, _ in gatherer.taken}
         gatherer.take(left_mentions, chain)
         draft.claim = replace(claim, definitions={**self.symbols.given, **gatherer.found})
         if gatherer.costs and not self.is_money(chain) and not (meaning and meaning.entry.kind in ("own", "profit")):
@@ -94,7 +96,7 @@ class Drafter:
         elif self._is_number(right, is_measure):
             draft.claim = printed_number(paper, draft.claim, chain.formula, right.member)
         else:
-            draft.claim = self._in_situation(draft.claim, place, is_explicit)
+            draft.claim = self._in_situation(draft, place, letters)
         return draft
 
     def _is_number(self, side: Side, is_of_measure: bool) -> bool:
@@ -121,24 +123,40 @@ class Drafter:
             return True
         return is_always_models(symbols, symbol)
 
-    def _in_situation(self, claim: Claim, chain: EquationChain, is_explicit: bool) -> Claim:
+    def _in_situation(self, draft: Draft, chain: EquationChain, letters: set[str]) -> Claim:
         """The claim under the laws in force, or under what the words near it say instead.
 
         Words such as "with no repair" change the test, and never cancel it. A law that is only named matters only to
-        a formula that `is_explicit` in the parameters.
+        an explicit formula. A value matters only if the formula has lost that parameter: it has the `letters`.
         """
-        stated, others = self._situation(chain.formula), self._alternatives(chain.formula)
+        claim, stated, others = draft.claim, self._situation(chain.formula), self._alternatives(chain.formula)
         if stated.obstacle:
             return replace(claim, unchecked=stated.obstacle)
-        meant = [other for other in others if other.is_meant and (is_explicit or not other.guesses)]
-        options = [*(meant or [stated]), *(other for other in others if not other.is_meant)]
-        claims = [replace(claim, at=option.settings, particular=option.particular) for option in options]
+        doubt = questions(guess for other in others if draft.is_explicit for guess in other.guesses)
+        others = [other for other in others if other.words and (draft.is_explicit or not other.guesses)]
+        options = [other for other in others if other.is_meant] or [stated]
+        options += [other for other in others if not other.is_meant]
+        if draft.is_explicit and letters.isdisjoint(self.symbols.parameters) and not letters.isdisjoint("st"):
+            # A curve in numbers is meant at the values that the paper has just given.
+            options = [option for option in options if set(option.settings) - set(stated.settings)] or options
+            doubt = doubt or ("" if options[0] is not stated else "At which values was it computed?")
+        kept = (letters & self.symbols.parameters) - {names.key(setting.name) for setting in stated.settings}
+        claims = [
+            replace(
+                claim,
+                at=tuple(x for x in option.settings if names.key(x.name) not in kept),
+                particular=option.particular,
+            )
+            for option in options
+        ]
+        has_choice = len(options) > 1
         for option, trial in zip(options, claims, strict=True):
-            if len(options) > 1 and self.paper.trials.verdict(trial) == HOLDS:
+            if has_choice and self.paper.trials.verdict(trial) == HOLDS:
                 return replace(trial, note=f"it holds {option.words}" if option.words else "")
-        guesses = [guess for option in options if is_explicit for guess in option.guesses]
         note = f"it is judged {options[0].words}" if options[0].words else ""
-        return replace(claims[0], doubt=questions(guesses), note=note)
+        if doubt and options[0] is stated and any(other.is_meant for other in self._alternatives(chain.formula)):
+            return replace(claim, unchecked="its sentence names a law whose parameters are not stated", doubt=doubt)
+        return replace(claims[0], doubt=doubt, note=note)
 
     def over_denominator(self, draft: Draft) -> Draft:
         """Where a paper prints only a numerator, and says that "D is already given", the quotient."""
@@ -146,7 +164,7 @@ class Drafter:
         if not claim.formula or any(definition.symbol.stem == "D" for definition in draft.used):
             return draft
         for name in self._denominators(chain.section):
-            whole = Draft(claim, chain, list(draft.used), list(draft.meanings))
+            whole = replace(draft, used=list(draft.used), meanings=list(draft.meanings))
             gatherer = _Gatherer(self, whole, None, {})
             gatherer.take(name.mentions, chain)
             if gatherer.found and not self.paper.trials.holds(claim):
@@ -207,16 +225,16 @@ class _Gatherer:
         self.found: dict[str, Source] = {}
         self.costs: list[PrintedSymbol] = []
         self.is_explicit = True
-        self._taken: set[tuple[PrintedSymbol, EquationChain]] = set()
+        self.taken: set[tuple[PrintedSymbol, EquationChain]] = set()
         self._defined: set[PrintedSymbol] = set()
 
     def take(self, mentions: Iterable[PrintedSymbol], user: EquationChain) -> None:
         """Define the symbols that an equation mentions, and then those that their definitions do."""
         waiting = [(symbol, user) for symbol in mentions]
         for symbol, chain in waiting:
-            if (symbol, chain) in self._taken:
+            if (symbol, chain) in self.taken:
                 continue
-            self._taken.add((symbol, chain))
+            self.taken.add((symbol, chain))
             if definition := self._take(symbol, chain):
                 waiting += [(inner, definition.chain) for inner in definition.body.mentions]
 
@@ -259,7 +277,8 @@ class _Gatherer:
         family = self._family(symbol, key) if key else None
         if not (family or measure or symbol.argument or catalogue.of_symbol(symbol)):
             measure = self.drafter.described(long_run(symbol), symbol.latex, position) or self._by_letter(symbol)
-        is_member = key in self.trial or (family and measure and (symbol.stars or measure.position > position))
+        is_later = measure is not None and measure.position > position
+        is_member = key in self.trial or (family and (symbol.stars or is_later))
         if measure and not is_member:
             if measure.entry.quantity and symbol.name != measure.entry.quantity:
                 name = symbol.latex if symbol.argument != "infty" else long_run(symbol).latex

@@ -11,7 +11,7 @@ from derive.verify.meanings.drafts import Drafter, is_always_models
 from derive.verify.meanings.families import find_families
 from derive.verify.meanings.measures import find_measures
 from derive.verify.meanings.paper import Paper
-from derive.verify.meanings.phrases import ends_with_cue, starts_with_cue
+from derive.verify.meanings.phrases import ends_with_cue
 from derive.verify.meanings.sides import OF_PARAMETERS, Side, indices_of
 from derive.verify.meanings.statements import Statements
 from derive.verify.meanings.unexplained import explain_by_use
@@ -93,7 +93,7 @@ class _Sorter:
             return []
         chain = chain_of(formula, self.lead_ins.get(formula, formula.sentence.words_before(formula)))
         if reason := self._why_no_claim(chain):
-            paper.pass_over(formula, reason, aside=True)
+            paper.pass_over(formula, reason, aside=not self._is_unjudged_result(chain))
             return []
         ranged, chains = chain.index_values(), [chain]
         if ranged and any(ranged[0] in symbol.subscript for symbol in chain.head.mentions):
@@ -113,6 +113,13 @@ class _Sorter:
         ]
         return "∑" in side.free_indices or bool(named and side.free_indices)
 
+    def _is_unjudged_result(self, chain: EquationChain) -> bool:
+        """Whether what is no equation still says something of the model: a bare formula, or a bound on a measure."""
+        formula, symbol = chain.formula, chain.head.symbol
+        if not formula.relations:
+            return any(other.name in self.symbols.parameters for other in chain.head.mentions)
+        return formula.relations[0] in ("<", "≤", ">", "≥") and bool(symbol and self.paper.catalogue.of_symbol(symbol))
+
     def _why_no_claim(self, chain: EquationChain) -> str:
         formula, sides = chain.formula, (*chain.exact, *chain.rough)
         if len(sides) > _LONGEST_CHAIN:
@@ -128,7 +135,6 @@ class _Sorter:
         if is_variable and number_in(sides[-1].text):
             return "it names a time or an index in the text"
         is_supposed = ends_with_cue("supposes", chain.lead_in)
-        is_supposed |= not formula.is_display and starts_with_cue("provides", formula.sentence.words_after(formula))
         is_own = (
             head is not None and not is_always_models(self.symbols, head) and not self.paper.catalogue.of_symbol(head)
         )

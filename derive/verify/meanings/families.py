@@ -36,7 +36,7 @@ def find_families(drafter: Drafter, chains: Sequence[EquationChain]) -> dict[Equ
     for chain, key in keys.items():
         if _is_evidence(drafter, chain):
             groups[key, chain.section].append(chain)
-    found = {}
+    found: dict[EquationChain, SymbolMeaning] = {}
     for (key, _), group in groups.items():
         if meaning := _FamilyEvidence(drafter, key, group).meaning():
             symbols.families[key].append(meaning)
@@ -140,6 +140,11 @@ class _FamilyEvidence:
             return None
         if best.kind.startswith("numbered"):
             return SymbolMeaning(self.name, best, self.position, self._held(best) == len(self.chains))
+        is_other_reading = best is not likeliest and bool(best.words)
+        if likeliest and is_sure and is_other_reading and likeliest in self.proposal.entries:
+            # Letter and words agree, so being right for something else is no excuse. Two like measures may be swapped.
+            is_swapped = best.kind == likeliest.kind
+            return SymbolMeaning(self.name, likeliest, self.position, not is_swapped, against=is_swapped)
         if best is likeliest and is_sure:
             return SymbolMeaning(
                 self.name, best, self.position, True, "" if best is self.usual else self.proposal.source
@@ -151,6 +156,9 @@ class _FamilyEvidence:
         held, is_proposed, has_letter = self._held(entry), entry in self.proposal.entries, self._has_letter(entry)
         is_recursive = any(map(_is_recursive, self.chains))
         is_borne_out = held >= self.convincing and 2 * held > len(self.chains)
+        if not (is_proposed or has_letter or is_recursive):
+            # Ratios between members, as P_1 = r P_0, hold for many families.
+            is_borne_out &= any(self.holds(entry, chain) for chain in self.chains if not self._is_ratio(chain))
         is_suggested = is_proposed and (self.proposal.is_near or is_recursive or has_letter)
         is_hinted = has_letter and (held > 0 or is_recursive)
         if not (is_borne_out or is_suggested or is_hinted):
@@ -162,9 +170,16 @@ class _FamilyEvidence:
         else:
             # Abbreviations such as K_1 and K_2 may equal a family's members by chance.
             is_no_chance = is_borne_out and (self.key.is_function or has_letter)
-            is_sure = is_no_chance or (held > 0 and is_suggested)
+            is_sure = is_no_chance or (2 * held >= len(self.chains) and is_suggested)
         why = self.proposal.source if is_proposed else "the equations that hold for that"
         return SymbolMeaning(self.name, entry, self.position, is_sure, why, against)
+
+    def _score(self, entry: CatalogueEntry) -> tuple[int, int]:
+        """How many equations hold, and then how many of those between members, which seldom hold by chance."""
+        return self._held(entry), sum(self.holds(entry, chain) for chain in self.chains if self._is_ratio(chain))
+
+    def _is_ratio(self, chain: EquationChain) -> bool:
+        return self.key in map(self.drafter.symbols.family_key, chain.mentions)
 
     def _may_be_measure(self) -> bool:
         """Whether it is one symbol such as T_0 or B_0, which is as often a measure as a member of a family."""
@@ -214,7 +229,7 @@ class _FamilyEvidence:
             # The trials stop as soon as the rival has failed too many.
             missed = (chain for chain in failing if not self.holds(rival, chain))
             is_mending = rival is not likeliest and next(islice(missed, len(failing) - needed, None), None) is None
-            if is_mending and (best is None or self._held(rival) > self._held(best)):
+            if is_mending and (best is None or self._score(rival) > self._score(best)):
                 breaks_none = all(self.holds(rival, chain) for chain in self.chains if chain not in failing)
                 best = rival if breaks_none or not is_sure or 2 * len(failing) > len(self.chains) else best
         return best

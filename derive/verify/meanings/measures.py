@@ -138,7 +138,8 @@ class _MeasureEvidence:
 
     def _may_replace_likeliest(self, right: CatalogueEntry, is_sure: bool) -> bool:
         """Whether the measure that the formula equals may be meant, though symbol and words favour another."""
-        is_allowed = right in self.proposal.entries or self._has_letter(right) or not self.proposal.is_near
+        is_named = self.proposal.is_near and any(entry.kind != "event" for entry in self.proposal.entries)
+        is_allowed = right in self.proposal.entries or self._has_letter(right) or not is_named
         return self._is_models_own_symbol(right) or (is_allowed and not is_sure)
 
     def _may_be_more_than_a_part(self) -> bool:
@@ -207,8 +208,8 @@ class _MeasureEvidence:
         if entry is self.usual:
             return not self._is_denied(entry)
         is_named = self._has_letter(entry) or self.proposal.source == LABEL
-        is_told = self.proposal.tells(entry) and not has_other_job(entry, self.contexts, self.entries)
-        is_told |= entry.kind == "profit" and self.drafter.has_costs(self.chain) and self._is_only(entry)
+        is_priced = entry.kind == "profit" and self.drafter.has_costs(self.chain) and self._is_only(entry)
+        is_told = (self.proposal.tells(entry) or is_priced) and not has_other_job(entry, self.contexts, self.entries)
         if entry.is_declared and self.proposal.source == HEADING:  # It may be that of several measures.
             is_told &= all(other.letters == entry.letters for other in self.proposal.entries)
         is_result = self.proposal.is_near or self.chain.has_limit or not is_explanation(self.chain)
@@ -222,7 +223,8 @@ class _MeasureEvidence:
         """Whether a like symbol is this measure already, as A_0 may be before an A_1 or an A_0^{(2)}."""
         symbol = self.symbol and long_run(self.symbol)
         taken = [x for x, meanings in self.symbols.measures.items() if any(y.entry is entry for y in meanings)]
-        marked = {x for x in (symbol, *taken) if x and symbol and x.stem == symbol.stem and (x.subscript or x.tag)}
+        alike = [x for x in (symbol, *taken) if x and symbol and x.stem == symbol.stem]
+        marked = {x for x in alike if x.subscript or x.tag}
         return symbol in marked and len(marked) > 1
 
     def _is_models_own_symbol(self, entry: CatalogueEntry) -> bool:

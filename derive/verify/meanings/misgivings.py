@@ -10,20 +10,21 @@ from derive.model import names
 from derive.tex.tree import walk
 from derive.verify.claims import Claim
 from derive.verify.meanings.chains import EquationChain
-from derive.verify.meanings.drafts import Drafter
-from derive.verify.meanings.phrases import ends_with_cue, has_cue, stems, usage
+from derive.verify.meanings.drafts import Draft, Drafter
+from derive.verify.meanings.phrases import ends_with_cue, has_cue, starts_with_cue, stems, usage
 from derive.verify.meanings.sides import mentions
 from derive.verify.stated.amounts import number_in
 
 
-def misgiving(drafter: Drafter, chain: EquationChain, claim: Claim) -> str:
+def misgiving(drafter: Drafter, draft: Draft) -> str:
     """The question that an equation's own sentence raises about one of its claims, or "" if it raises none."""
+    chain, claim = draft.chain, draft.claim
     if _may_be_of_another_system(drafter, chain, claim):
         return "Is this formula about the system of the model, or about another?"
     is_valued = number_in((chain.rough or chain.exact)[-1].text) is not None
     if _may_be_condition(drafter, chain) or (is_valued and has_cue("wishes", chain.lead_in)):
         return "Is this a result, or a condition that the text sets?"
-    if _is_under_unread_if(drafter, chain):
+    if _has_unread_condition(drafter, chain, draft.is_explicit):
         return "Is this formula meant only under the condition of its sentence?"
     if _may_be_rate(drafter, chain):
         return f"Is ${chain.head.name}$ a quantity of the embedded chain, or a rate?"
@@ -38,11 +39,15 @@ def is_called_approximate(chain: EquationChain) -> bool:
     """Whether the words before an equation, or a ≫ in its sentence, say that its equals sign is a rough one."""
     is_asymptotic = any(sign in ("≪", "≫") for other in chain.formula.sentence.formulas for sign in other.relations)
     is_valued = number_in(chain.exact[-1].text) is not None
-    return not (chain.rough or is_valued) and (is_asymptotic or has_cue("approximates", chain.lead_in))
+    return not (chain.rough or is_valued) and (
+        is_asymptotic or has_cue("approximates", chain.lead_in.rpartition(", and ")[2])
+    )
 
 
 def _may_be_of_another_system(drafter: Drafter, chain: EquationChain, claim: Claim) -> bool:
-    words = f"{chain.lead_in} {chain.formula.sentence.words}"
+    formula = chain.formula
+    after = "" if formula.is_display else formula.sentence.words_after(formula)
+    words = f"{chain.lead_in} {formula.sentence.words_before(formula)} {after}"
     if any(has_cue("background", section.title) for section in chain.section.lineage[:1]):
         return True
     has_spares = sum(state.up for state in drafter.paper.model.states) > 1
@@ -57,7 +62,8 @@ def _of_other_systems(drafter: Drafter, chain: EquationChain, claim: Claim) -> I
     """What a measure's formula would be for one unit alone, or from another state, if the words allow that."""
     model, symbol = drafter.paper.model, chain.head.symbol
     key = symbol and drafter.symbols.family_key(symbol)
-    if key and drafter.is_models(symbol, chain) and claim.quantity.text not in model.measures:
+    is_of_kernel = key and key.stem not in ("R", "A") and drafter.is_models(symbol, chain)
+    if is_of_kernel and claim.quantity.text not in model.measures:
         return
     used = mentions(claim.formula.text if claim.formula else "")
     rates = [names.latex(name) for name in model.free if any(x.name == names.key(name) for x in used)]
@@ -78,14 +84,17 @@ def _may_be_condition(drafter: Drafter, chain: EquationChain) -> bool:
     return is_in_own_symbols or has_cost or is_to_solve
 
 
-def _is_under_unread_if(drafter: Drafter, chain: EquationChain) -> bool:
-    """Whether an equation follows an "if" whose condition is no value or law that could be put to the test."""
+def _has_unread_condition(drafter: Drafter, chain: EquationChain, is_explicit: bool) -> bool:
+    """Whether an equation has an "if" or a "when" that is no value or law, and so could not be put to the test."""
     formula, stated = chain.formula, drafter.paper.stated
-    if "if" not in stems(formula.sentence.words_before(formula)):
+    before, after = formula.sentence.words_before(formula), formula.sentence.words_after(formula)
+    has_if = "if" in stems(before) or (not formula.is_display and starts_with_cue("provides", after))
+    if not (has_if or (is_explicit and has_cue("conditions", before))):
         return False
     inline = [
         x for x in formula.sentence.formulas if x.relations and not x.is_display and x.location < formula.location
     ]
+    inline += formula.conditions
     if inline:
         return not all(map(stated.states, inline))
     return not any(situation.is_meant for situation in stated.alternatives(formula))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from derive.verify.meanings.catalogue import CatalogueEntry, is_work, jobs_in, named, told_apart
 from derive.verify.meanings.chains import EquationChain
-from derive.verify.meanings.phrases import stems
+from derive.verify.meanings.phrases import ends_with_cue, stems
 
 # Where words stand, as a note says it.
 LABEL, DESCRIPTION, LEAD_IN, HEADING = "its label", "its description", "the sentence before it", "the heading"
@@ -42,7 +42,9 @@ def headings_over(chain: EquationChain) -> list[Context]:
 def proposal_of(contexts: Sequence[Context], entries: Sequence[CatalogueEntry], tag: str = "") -> Proposal:
     """What the first context that names anything proposes. Any context, or a tag, may tell which job is meant."""
     for context in contexts:
-        if found := named(context.words, entries):
+        found = named(context.words, entries)
+        # "The probability that" proposes nothing beside the words that go on to say which.
+        if found := [entry for entry in found if entry.kind != "event"] or found:
             chosen = []
             for kind in dict.fromkeys(entry.kind for entry in found):
                 chosen += _narrowed([entry for entry in entries if entry.kind == kind], found, contexts, tag)
@@ -78,6 +80,15 @@ def _narrowed(
 def has_other_job(entry: CatalogueEntry, contexts: Sequence[Context], entries: Sequence[CatalogueEntry]) -> bool:
     """Whether the words name a job that a measure is not about, so that the paper's measure may be another."""
     own = jobs_in(" ".join(entry.telling))
+    if entry.each == "money":  # A cost or a revenue is only a part of a profit.
+        said = {stem for context in contexts for stem in stems(context.words)}
+        announced = [
+            stems(x.words)[-8:] for x in contexts if x.source == LEAD_IN and ends_with_cue("announces", x.words)
+        ]
+        if announced and stems("revenue")[0] in announced[0] and "cost" not in announced[0]:
+            said = set(announced[0])
+        is_part = not said.isdisjoint(stems("cost revenue")) and said.isdisjoint(stems("profit net gain"))
+        return is_part and entry.telling.isdisjoint(stems("cost revenue"))
     if not entry.is_declared or entry.each == "all times":
         return False
     if entry.each == "time" and not own and not is_work(f"{entry.quantity} {entry.title}"):

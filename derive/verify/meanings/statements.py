@@ -12,6 +12,7 @@ from derive.verify.meanings.definitions import OwnDefinition
 from derive.verify.meanings.drafts import Draft, Drafter
 from derive.verify.meanings.measures import BY_LETTER, names_of
 from derive.verify.meanings.misgivings import is_called_approximate, misgiving
+from derive.verify.meanings.phrases import has_cue
 from derive.verify.meanings.proposals import HEADING
 from derive.verify.meanings.sides import Side
 from derive.verify.meanings.symbols import SymbolMeaning
@@ -92,6 +93,7 @@ class Statements:
         is_relation = bool(meaning.entry.argument) and meaning.entry in self.paper.catalogue.families
         is_abbreviation = chain in self.parts and not (chain.is_quotient or is_relation)
         is_far_fetched = meaning.why == BY_LETTER or meaning.entry.is_vague
+        is_far_fetched |= meaning.entry.kind == "profit" and not any(x.name in self.paper.costs for x in chain.mentions)
         is_far_fetched |= meaning.why == HEADING and (is_taken or bool(meaning.entry.argument))
         return bool(self.definitions.made_by(chain)) and (is_abbreviation or is_far_fetched)
 
@@ -108,7 +110,7 @@ class Statements:
     def _of_measure(self, chain: EquationChain, meaning: SymbolMeaning) -> Iterator[Draft]:
         names = names_of(self.drafter, chain)
         for side in chain.closed:
-            if side not in names:
+            if side not in names and side.text != chain.head.text:
                 draft = self.drafter.draft(chain, chain.head, side, meaning)
                 yield self.drafter.over_denominator(draft) if meaning.entry.is_declared else draft
 
@@ -168,9 +170,9 @@ class Statements:
             for chain in (chain for chain in quotients if chain.position < last.position):
                 meaning, formula = self.meanings[chain], chain.closed[-1]
                 direct = [x for symbol in formula.mentions if (x := self.definitions.find(symbol, chain, last))]
-                if new := [x for x in direct if x in spare and x.chain.section is section]:
+                if any(x in spare and x.chain.section is section for x in direct):
                     draft = self.drafter.draft(chain, chain.head, formula, meaning, at=last)
-                    first = next(x for x in direct if x.chain.section is section) if new else new[0]
+                    first = next(x for x in direct if x.chain.section is section)
                     found.setdefault((section, meaning.entry), self._moved(draft, first.chain))
         return list(found.values())
 
@@ -241,6 +243,25 @@ class Statements:
                 for meaning in unsure:
                     meaning.is_sure = True
 
+    def _doubt_from_others(self, draft: Draft) -> str:
+        """The question that the rest of the paper raises: it may have a second model, or other states' numbers."""
+        section, symbols = draft.chain.section, self.drafter.symbols
+        alike = [other for other in self.drafts if other.claim.quantity.text == draft.claim.quantity.text]
+        titles = {
+            other.chain.section.title
+            for other in alike
+            if other.chain.section is not section and self.trials.holds(other.claim)
+        }
+        if has_cue("variants", section.title) and any(has_cue("variants", title) for title in titles):
+            return "Is this formula about the system of the model, or about another?"
+        keyed = {x: symbols.family_key(x.chain.head.symbol) for x in self.drafts if x.chain.head.symbol}
+        passages = [x for x, key in keyed.items() if key and key.states == 2]
+        subscripts = [x.chain.head.symbol.subscript for x in passages if x.chain.head.symbol]
+        has_foreign_state = any(len(pair) == 2 and not set(pair) <= symbols.states for pair in subscripts)
+        if keyed.get(draft) and has_foreign_state and not any(self.trials.holds(x.claim) for x in passages):
+            return "Are the states numbered as in the model?"
+        return ""
+
     def _settled(self, draft: Draft) -> Claim:
         """The claim with a note on how it was read, and with a doubt if it rests on a guess."""
         claim, chain = draft.claim, draft.chain
@@ -254,7 +275,7 @@ class Statements:
         if is_called_approximate(chain) and claim.formula and claim.formula.text == chain.exact[-1].text:
             return replace(claim, approximate=True, doubt="")
         valued = [x.name for x in draft.used if number_in(x.body.text) not in (None, "0", "1") and claim.formula]
-        doubt = claim.doubt or misgiving(self.drafter, chain, claim)
+        doubt = claim.doubt or misgiving(self.drafter, draft) or self._doubt_from_others(draft)
         if valued and not doubt and not self.trials.is_nearly_right(claim):
             doubt = f"Is ${valued[0]}$ here the number that the paper gives it?"
         unsure = [meaning for meaning in draft.meanings if not meaning.is_sure]
