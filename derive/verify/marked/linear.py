@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from derive.tex.tree import Atom
@@ -47,7 +48,7 @@ def _atom_in_one_line(atom: Atom) -> str:
             text, small = in_one_line(atom.argument).replace(" ", "").replace("−", "-"), _SMALL[atom.text]
             if all(character in small for character in text):
                 return "".join(small[character] for character in text)
-            return atom.text + (text if len(text) == 1 else f"({text})")
+            return atom.text + (text if len(text) == 1 or re.fullmatch(r"\([^()]*\)", text) else f"({text})")
         case "accent":
             text = in_one_line(atom.argument)
             return text[:1] + _COMBINING[atom.text] + text[1:]

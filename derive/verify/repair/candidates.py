@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from itertools import combinations_with_replacement
+from contextlib import suppress
+from itertools import combinations_with_replacement, product
 
 from derive.algebra.node import ONE, ZERO, Node, is_named, is_symbol, number, variable
 from derive.algebra.walk import evaluate, ordered
+from derive.errors import DeriveError
 from derive.kernel.atoms import Transform, integral
 from derive.kernel.graph import build_graph
 from derive.kernel.routes import route_of
@@ -16,10 +18,12 @@ from derive.solve.measures import starts_failed
 from derive.solve.spelling import Spelling
 from derive.verify.functions import in_time
 from derive.verify.reading.formula import Interpretation
+from derive.verify.reading.transforms import is_transform
 from derive.verify.reading.vocabulary import Vocabulary
 from derive.verify.relations import RelationStyle
 
 _MOST_STATES = 40  # Past this, a formula can only be mended with its own symbols.
+_LONGEST_NODE = 30  # Parts of an expression that is brought in whole.
 _MOST_PAIRED = 110  # Symbols whose products in pairs are tried as a lost term.
 
 
@@ -62,7 +66,8 @@ def latex(node: Node, spelling: Spelling) -> str:
         if part.op in ("number", "variable"):
             return _Latex(f"{part.data}" if part.op == "number" else names.latex(part.data.lstrip("@")))
         if isinstance(part.data, Transform):
-            return _Latex(f"{names.latex(part.data.timer)}^{{*{chr(39) * part.data.order}}}({args[0].bare()})")
+            primes = "'" * part.data.order
+            return _Latex(f"{names.latex(part.data.timer)}^{{*{primes}}}({args[0].bare()})")
         return _Latex(f"({args[0].bare()})^{{{args[1]}}}" if part.op == "^" else rf"\{part.data}({args[0].bare()})")
 
     return str(evaluate([node], leaf, is_named)[0])
@@ -72,7 +77,7 @@ def symbols(
     vocabulary: Vocabulary, interpretation: Interpretation, context: Reward | None, particular: bool
 ) -> dict[str, Node]:
     """The factors that an edit may bring in, by their LaTeX: the formula's own, then the model's of the same kinds."""
-    formula, found = interpretation.formula, {}
+    formula, spelling, found = interpretation.formula, vocabulary.letters.spelling, {}
     for name, part in formula.parts():
         value, text = interpretation.values[part], " ".join(formula.text(name, part).split())
         is_short_sum = part.kind == "group" and text[0] != "{" and len(text) < 40
@@ -84,8 +89,10 @@ def symbols(
         has_means = any(is_symbol(x) and x.data.letter == "m" for x in leaves)
         nodes += _notation(vocabulary, context, has_means)
     if any(node.op == "variable" for node in leaves) or not any(map(is_symbol, leaves)):
-        nodes += _rates(vocabulary, particular)
-    of_model = {latex(node, vocabulary.letters.spelling): node for node in nodes}
+        rates = _rates(vocabulary)
+        nodes += rates if particular else [*rates, *_transforms(vocabulary)]
+        found |= _at_other_rates(interpretation, {latex(rate, spelling): rate for rate in rates})
+    of_model = {latex(node, spelling): node for node in nodes}
     found |= {text: node for text, node in of_model.items() if text not in found}
     return {text: node for text, node in found.items() if node is not ONE}
 
@@ -107,21 +114,42 @@ def _notation(vocabulary: Vocabulary, context: Reward | None, has_means: bool) -
             yield from (route.symbol for route in chain.routes(site))
             yield chain.length(site)
             if steady_reward and not chain.failure and is_symbol(gain := chain.gain(site, steady_reward)):
-                yield gain
+                # A count's gain has no symbol in papers, so the chance that a period adds to it is written out.
+                is_written_out = steady_reward.is_count and len(ordered(gain.args, is_named)) < _LONGEST_NODE
+                yield gain.args[0] if is_written_out else gain
 
 
-def _rates(vocabulary: Vocabulary, particular: bool) -> Iterator[Node]:
-    """The parameters and the states' exit rates, and unless the laws are `particular` their transforms at those."""
-    model, graph = vocabulary.model, build_graph(vocabulary.model)
-    yield from (model.resolve(variable(name)) for name in list(model.parameters)[:_MOST_STATES])
+def _exit_rates(vocabulary: Vocabulary) -> list[Node]:
+    graph = build_graph(vocabulary.model)
     rates = [graph.exit_rate(site) for site in range(min(len(graph.states), _MOST_STATES))]
-    rates = [rate for rate in rates if len(ordered([rate], is_named)) < 30]
-    yield from filter(None, rates)
-    if particular:
-        return
-    for timer in model.timers:
-        for rate in [ZERO, *rates]:
-            yield from (integral(timer, (), 0, rate), -integral(timer, (), 1, rate), 1 - integral(timer, (), 0, rate))
+    return [rate for rate in rates if rate and len(ordered([rate], is_named)) < _LONGEST_NODE]
+
+
+def _rates(vocabulary: Vocabulary) -> list[Node]:
+    """The parameters and the states' exit rates."""
+    model = vocabulary.model
+    return [model.resolve(variable(name)) for name in list(model.parameters)[:_MOST_STATES]] + _exit_rates(vocabulary)
+
+
+def _transforms(vocabulary: Vocabulary) -> Iterator[Node]:
+    """Each law's transform at 0 and at the exit rates, with its slope and its complement."""
+    for timer, rate in product(vocabulary.model.timers, [ZERO, *_exit_rates(vocabulary)]):
+        yield from (integral(timer, (), 0, rate), -integral(timer, (), 1, rate), 1 - integral(timer, (), 0, rate))
+
+
+def _at_other_rates(interpretation: Interpretation, rates: dict[str, Node]) -> dict[str, Node]:
+    """The formula's own transforms at each of some rates, so that a repair keeps the paper's way of writing them."""
+    formula, found = interpretation.formula, {}
+    transforms = {
+        formula.texts[name][part.start : part.parts[0].start]: part.meaning.compute
+        for name, part in formula.parts()
+        if part.kind == "application" and part.meaning.symbol and is_transform(part.meaning.symbol)
+        if part.meaning.compute and not part.meaning.definition
+    }
+    for (function, compute), (text, rate) in product(transforms.items(), rates.items()):
+        with suppress(DeriveError, ZeroDivisionError):
+            found[f"{function}({_Latex(text).bare()})"] = compute(interpretation.choices.again(), rate)
+    return found
 
 
 def products(values: dict[str, complex]) -> dict[str, complex]:

@@ -137,7 +137,7 @@ class Diagnoser:
             except DeriveError:
                 continue
             if verdict == HOLDS or (verdict != DIFFERS and best is None):
-                in_order = sorted(edits, key=lambda edit: (edit.name, edit.splices))
+                in_order = sorted((x for x in edits if x.splices), key=lambda edit: (edit.name, edit.splices))
                 words = [f"in ${edit.name}$, {edit.words}" if edit.name else edit.words for edit in in_order]
                 changes = changes_of(self.formula.texts, edits)
                 mends = "formula" if side is None else SIDES[side]

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
+from itertools import islice
 from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from derive.verify.reading.formula import PrintedFormula, is_defined, operators
+from derive.verify.reading.formula import is_defined, operators
 from derive.verify.reading.syntax import Part
 
 _MOST_BRACKETED = 16  # Factors within a pair of brackets that was lost.
+_MOST_REARRANGEMENTS = 2_000  # Of one sum.
 _LONGEST_QUOTE = 70  # Characters. A longer stretch is named by its position, and is too long to be a slip.
 # What each kind of edit costs, from the likeliest slip up. Replacing a symbol costs from 1 to 1.8.
 SIGN_COST, OPERATOR_COST, _MOVED_BRACKET_COST, _BRACKETS_COST, FACTOR_COST = 1.0, 1.1, 1.2, 1.25, 1.3
@@ -110,8 +112,8 @@ def _brackets_round(first: Part, last: Part) -> tuple[Splice, Splice]:
 class SumEdits:
     """The edits of one sum. In a relation in time, `times` is the convolution sign, and values are transforms."""
 
-    def __init__(self, formula: PrintedFormula, name: str, part: Part, tight: bool, times: str = "") -> None:
-        self.text, self.name, self.part, self.tight, self.times = formula.texts[name], name, part, tight, times
+    def __init__(self, text: str, name: str, part: Part, tight: bool, times: str) -> None:
+        self.text, self.name, self.part, self.tight, self.times = text, name, part, tight, times
         self.parts, self.factors = part.parts, _factors(part, tight)
         self.operators = [operator for operator, _ in self.factors]
         starts = [n for n, operator in enumerate(self.operators) if operator in "+-"]
@@ -188,13 +190,18 @@ class SumEdits:
     def replace(self, part: Part, new: str) -> Edit:
         """Put another symbol for a factor."""
         old = self.printed(part)
-        splice = Splice(
-            part.start, part.end, f" ({new}) " if new[0].isdigit() and not old[:1].isdigit() else f" {new} "
-        )
+        if new == old:  # The search in pairs finds a lone edit beside one that does nothing.
+            return self._edit("", SIGN_COST)
+        needs_brackets = new[0].isdigit() and not old[:1].isdigit()
+        splice = Splice(part.start, part.end, f" ({new}) " if needs_brackets else f" {new} ")
         return self._edit(f"replace {self._quote(part)} by ${new}$", replacement_cost(old, new), splice)
 
-    def rearrangements(self) -> Iterator[Rearrangement]:
+    @cached_property
+    def rearrangements(self) -> list[Rearrangement]:
         """A lost or stray operator, factor or term; a lost or stray pair of brackets; and a bracket out of place."""
+        return list(islice(self._rearrangements(), _MOST_REARRANGEMENTS))
+
+    def _rearrangements(self) -> Iterator[Rearrangement]:
         for term in self.terms:
             for index in term:
                 yield from self._other_operators(index, term)

@@ -10,8 +10,7 @@ from __future__ import annotations
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cache, cached_property, partial
-from itertools import islice
+from functools import cache, cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -33,8 +32,9 @@ _TOLERANCE = 1e-9  # Relative. It is far above rounding error, and far below any
 _CELLS = 1_200_000  # Parts times first edits, which keeps the arrays to some tens of megabytes.
 _MOST_WORK = 15 * _CELLS  # Factors of all rearrangements, times first edits. Past it, only operators are tried.
 _MOST_HITS = 600
-_MOST_REARRANGEMENTS = 2_000  # Of one sum.
 _SYMBOLS = ("leaf", "application")
+_sum_edits = lru_cache(maxsize=256)(SumEdits)  # Formulas, and the searches in one, share their definitions.
+
 Values = NDArray[np.complex128]  # One for each column.
 Indices = NDArray[np.intp]
 Hits = Iterator[tuple[int, list[Edit]]]  # Columns, each with the edits that give the formula its value there.
@@ -42,8 +42,8 @@ Hits = Iterator[tuple[int, list[Edit]]]  # Columns, each with the edits that giv
 
 def _near_zero(errors: Values, sizes: NDArray[np.float64]) -> Indices:
     """The indices at which an error is negligible beside a size. The real parts rule out nearly all, and cheaply."""
-    close = np.flatnonzero(np.abs(errors.real) < _TOLERANCE * sizes)
-    return close[np.abs(errors[close]) < _TOLERANCE * sizes[close]][:_MOST_HITS]
+    (close,) = (np.abs(errors.real) < _TOLERANCE * sizes).nonzero()
+    return close[np.abs(errors[close]) < _TOLERANCE * sizes[close]][:_MOST_HITS] if len(close) else close
 
 
 def _edits_for(make: Callable[[str], Edit], texts: Sequence[str]) -> list[Edit]:
@@ -63,6 +63,7 @@ class Candidates:
         is_new = np.abs(np.diff(values[order], prepend=0)) > _TOLERANCE * np.abs(values[order])
         starts, listed, texts = np.flatnonzero(is_new).tolist(), order.tolist(), list(entries)
         self.values: Values = values[order[is_new]]
+        self._boundaries = self.values.real[:-1].copy()  # Without the last, so that every search ends on a value.
         self.texts = [
             [texts[n] for n in sorted(listed[start:stop])[:4]]
             for start, stop in zip(starts, [*starts[1:], len(listed)], strict=False)
@@ -72,7 +73,7 @@ class Candidates:
         """The columns in which a candidate has the wanted value, each with the edits that `make` makes of its texts."""
         if len(self.values):
             sizes = np.abs(wanted.real)
-            nearest = np.searchsorted(self.values.real, wanted.real - _TOLERANCE * sizes).clip(max=len(self.values) - 1)
+            nearest = self._boundaries.searchsorted(wanted.real - _TOLERANCE * sizes)
             for column in _near_zero(self.values[nearest] - wanted, sizes + np.abs(wanted.imag)):
                 yield column, _edits_for(make, self.texts[nearest[column]])
 
@@ -149,16 +150,13 @@ class EditSearch:
             if part not in self.children:
                 waiting.append((name, part, True))
                 if part.kind == "sum":
-                    self.sums[part] = SumEdits(formula, name, part, tight, times)
+                    self.sums[part] = _sum_edits(formula.texts[name], name, part, tight, times)
                 if is_defined(part):
                     name = part.meaning.definition or name
                     self.children[part] = [formula.trees[name]]
                 else:
                     self.children[part] = () if part in fixed else part.parts
                 waiting += [(name, child, False) for child in self.children[part]]
-        self.rearrangements = {
-            part: list(islice(sums.rearrangements(), _MOST_REARRANGEMENTS)) for part, sums in self.sums.items()
-        }
         self.unedited = self._evaluate(_Columns())
 
     def find(self, wanted: complex, pairs: bool, deadline: float) -> list[list[Edit]]:
@@ -204,8 +202,8 @@ class EditSearch:
         gains = {}
         for part, sums in self.sums.items():
             old_value = cache(partial(sums.value, values=values))
-            gains[part] = np.full(len(self.rearrangements[part]), np.nan, complex)
-            for index, option in enumerate(self.rearrangements[part]):
+            gains[part] = np.full(len(sums.rearrangements), np.nan, complex)
+            for index, option in enumerate(sums.rearrangements):
                 try:
                     gains[part][index] = value_of(option.new, values) - old_value(option.old)
                 except ZeroDivisionError:
@@ -220,7 +218,7 @@ class EditSearch:
         return columns, self._evaluate(columns)
 
     def _first_edits(self, part: Part) -> Iterator[_FirstEdits]:
-        sums, options, symbols = self.sums[part], self.rearrangements[part], self.symbols
+        sums, options, symbols = self.sums[part], self.sums[part].rearrangements, self.symbols
 
         def of_symbols(make: Callable[[str], Edit]) -> Callable[[int], list[Edit]]:
             return lambda index: _edits_for(make, symbols.texts[index])
@@ -285,7 +283,7 @@ class EditSearch:
 
     def _rearranged(self, part: Part, gap: Values, sizes: NDArray[np.float64], values: dict[Part, Values]) -> Hits:
         """The rearrangements of a sum that add just the gap between its value and the wanted one."""
-        options = self.rearrangements[part]
+        options = self.sums[part].rearrangements
         if values is self.unedited:
             for index in _near_zero(self._gains[part] - gap, np.repeat(sizes, len(options))):
                 yield 0, [options[index].edit()]
@@ -299,4 +297,4 @@ class EditSearch:
 
     @cached_property
     def _rearranged_factors(self) -> int:
-        return sum(len(option.old) for options in self.rearrangements.values() for option in options)
+        return sum(len(option.old) for sums in self.sums.values() for option in sums.rearrangements)

@@ -12,7 +12,7 @@ from derive.verify.source.blocks import MATHS, DraftBlock, DraftCell, DraftTable
 from derive.verify.source.conditions import attach_conditions
 from derive.verify.source.equations import FormulaCutter, OpenFormula, finished
 from derive.verify.source.grids import header_rows, spread_headings, with_tables_settled
-from derive.verify.source.layout import EQUATION_NUMBER
+from derive.verify.source.numbering import EQUATION_NUMBER
 from derive.verify.source.transcript import Excerpt, joined
 from derive.verify.source.tree import EquationMember, Manuscript, PaperSection, PaperTable, Sentence, TableCell
 
@@ -101,6 +101,7 @@ class _TreeBuilder:
                 break
             other.end = section.location.position
         self.tree.sections.append(section)
+        self.cutter.displayed = None
         section.heading = self.one_sentence(title, title.positions[0])
 
     def add_paragraph(self, block: DraftText) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from itertools import pairwise
 
 from derive.model.names import GREEK_NAMES
 from derive.verify.source.blocks import HOLE, MATHS, ONE_MATHS, MathsPiece, PaperDraft
@@ -11,7 +10,9 @@ from derive.verify.source.delimiters import Bounds
 from derive.verify.source.transcript import Excerpt, joined
 
 _NAMES = frozenset("exp log lim sqrt MTSF MTTF MTBF MTTR".split()) | GREEK_NAMES
-_ENGLISH = re.compile(r"(?<![\\A-Za-z])[A-Za-z]{3,}|\b(?:a[nst]|b[ey]|i[fnst]|o[fnr]|so|to|we|i\.e|e\.g|vs)\b", re.I)
+_ENGLISH = re.compile(
+    r"(?<![\\A-Za-z])[A-Za-z]{3,}|\b(?:a[nst]|b[ey]|i[fnst]|o[fnr]|so|to|we|i\.e|e\.g|vs|eq|cf)\b", re.I
+)
 _NEVER_MATHS = re.compile(r"\\(?:begin|end|item|ref|eqref|cite|label|caption|par|\\)|[&|@]|://|<\w+>")
 _SCRIPT = re.compile(r"[_^]\{[^{}]*\}")
 _SIGN = re.compile(r"(?<![=!\\])[=≈≤≥](?!=)")
@@ -74,8 +75,9 @@ def _held(draft: PaperDraft, text: Excerpt) -> Excerpt:
 
 def _is_carried_on(draft: PaperDraft, line: Excerpt, index: int) -> bool:
     """Whether the mathematics at an index is an equation that goes on in the text, as `$a = x$ + $y$` does."""
-    own, following = (draft.latex(line.cut(start, end)).text for start, end in pairwise((index, index + 1, index + 3)))
-    is_next_equation = line.text[index + 1] == MATHS and "=" in following
+    own, following = draft.latex(line.cut(index, index + 1)).text, draft.latex(line.cut(index + 1, index + 5)).text
+    next_piece = re.compile(f" *[-–/]? *({MATHS})").match(line.text, index + 1)
+    is_next_equation = next_piece and "=" in draft.latex(line.cut(*next_piece.span(1))).text
     is_range = re.search(r"\d\Z", own) and re.match(r"[-–]\d", following)
     return "=" in own and not (is_next_equation or is_range)
 

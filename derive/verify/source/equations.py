@@ -29,10 +29,14 @@ class OpenFormula:
 
 
 class FormulaCutter:
-    """Cuts the pieces of a paper in order. `last` is the formula that the next piece may carry on, if any."""
+    """Cuts the pieces of a paper in order. `last` is the formula that the next piece may carry on, if any.
+
+    `displayed` is the latest displayed equation, which a line that starts with + carries on even after other text.
+    """
 
     def __init__(self) -> None:
         self.last: OpenFormula | None = None
+        self.displayed: OpenFormula | None = None
 
     def cut(self, piece: MathsPiece) -> list[str | OpenFormula]:
         """The formulas that a piece begins, with the words between them."""
@@ -46,19 +50,23 @@ class FormulaCutter:
             if not part.atoms:
                 found.append(_spaced(part.separator))
                 continue
-            if last and row_above and _is_remark(part) and not is_first:
+            follows_display = bool(last and piece.is_display and last is self.displayed and not last.number)
+            if piece.is_display and self.displayed and (part.separator or not last) and _is_orphan(part):
+                last = self.last = self.displayed
+                last.atoms += part.atoms
+            elif last and row_above and _is_remark(part) and not is_first:
                 last.remarks.append(" ".join(placed.atom.text.strip() for placed in part.atoms))
             elif last and _is_listed(part, last):
                 last.atoms += [_comma_before(part.atoms[0]), *part.atoms]
-            elif last and _continues(part, last, is_first, is_same_display=bool(row_above)):
+            elif last and _continues(part, last, is_first, is_same_display=bool(row_above) or follows_display):
                 if _starts_open(part.atoms[:1]) and last.atoms[-1].atom.is_sign(part.atoms[0].atom.text):
                     last.atoms.pop()  # The sign is repeated on the new line.
                 last.atoms += part.atoms
             else:
                 is_alone = not row_above and not part.separator
-                last = OpenFormula(
-                    part.atoms, piece.is_display and (_has_relation(part.atoms) or is_alone), part.column
-                )
+                is_equation = piece.is_display and _has_relation(part.atoms)
+                last = OpenFormula(part.atoms, is_equation or (piece.is_display and is_alone), part.column)
+                self.displayed = last if is_equation else self.displayed
                 found += [_spaced(part.separator), last]
                 row_above = [last] if is_first else [*row_above, last]
                 self.last = last
@@ -157,6 +165,11 @@ def _formula_above(row_above: list[OpenFormula], part: RowPart, is_first: bool) 
 
 def _is_remark(part: RowPart) -> bool:
     return not part.separator and all(placed.atom.role == "text" for placed in part.atoms)
+
+
+def _is_orphan(part: RowPart) -> bool:
+    """Whether a part can only be the rest of an equation, from which a page's foot or some words have parted it."""
+    return part.atoms[0].atom.is_sign("+", "×") and len(part.atoms) > 1 and not _has_relation(part.atoms)
 
 
 def _is_listed(part: RowPart, last: OpenFormula) -> bool:

@@ -17,7 +17,7 @@ from derive.verify.source.blocks import (
     MathsPiece,
     PaperDraft,
 )
-from derive.verify.source.layout import EQUATION_NUMBER
+from derive.verify.source.numbering import EQUATION_NUMBER
 from derive.verify.source.titles import CAPTION_LABEL
 from derive.verify.source.transcript import Excerpt, joined
 

@@ -10,11 +10,9 @@ from typing import NamedTuple
 from derive.tex.parser import parse
 from derive.tex.signs import MATRICES
 from derive.tex.tree import Atom, outside_brackets, partners, repeated_signs, spelled
+from derive.verify.source.numbering import tidy_number, typed_number
 from derive.verify.source.transcript import Excerpt
 
-_DIGITS, _TO = r"(?:[A-Z]\.?)?[1-9]\d{0,2}(?:\.\d{1,3}){0,2}", r"\s*(?:[-–−]+|to)\s*"
-# Such as (7), (A.2), (17-32) or (4a-c), but not the factors (1-p), (1-2a) and (1-0.95).
-EQUATION_NUMBER = rf"\(\s*(?P<number>{_DIGITS}(?:{_TO}{_DIGITS}|[a-z](?:{_TO}(?:{_DIGITS})?[a-z])?)?)\s*\)"
 _CONNECTIVE = re.compile(
     r"""(?ix)\W*(?:and|where|with|as|for|if|when|whenever|while|provided|we|thus|hence|so|then|also|here|let|now|since
     |therefore|similarly|respectively|is|are|or|at|gives?|which|i\.e|etc)\b|\s*(?:\\?&|[,;.])|.*\s(?:is|are|by|that)\W*\Z"""
@@ -68,12 +66,6 @@ def rows_in(latex: Excerpt) -> list[DisplayRow]:
         elif atom.role not in ("newline", "label") and not atom.is_sign(*_UNSEEN):
             lines[-1].append((atom, index in enclosed))
     return [_row(line, latex) for line in lines]
-
-
-def tidy_number(printed: str) -> str:
-    """An equation's number without brackets or spaces, and with a hyphen in a range."""
-    number = re.sub(r"\\[a-z]+|[\\\s{}()$~]", "", printed)
-    return re.sub(r"[-–−]+|(?<=\d)to(?=\d)", "-", number)
 
 
 def _holds_equation(row: Sequence[Atom]) -> bool:
@@ -166,7 +158,7 @@ def _enclosed(atoms: list[Atom]) -> set[int]:
 def _row(line: list[tuple[Atom, bool]], latex: Excerpt) -> DisplayRow:
     tags = [atom.text for atom, _ in line if atom.role == "tag"]
     line = [(atom, is_enclosed) for atom, is_enclosed in line if atom.role != "tag"]
-    count, number = (len(line), tags[0]) if tags else _typed_number([atom for atom, _ in line], latex.text)
+    count, number = (len(line), tags[0]) if tags else typed_number([atom for atom, _ in line], latex.text)
     parts, column = [RowPart()], 0
     for (atom, is_enclosed), is_gap in zip(line[:count], _gaps([atom for atom, _ in line[:count]]), strict=True):
         separator = None if is_enclosed else _separator(atom)
@@ -189,14 +181,17 @@ def _gaps(atoms: list[Atom]) -> Iterator[bool]:
 
 
 def _precedes_equation(atoms: list[Atom], index: int) -> bool:
-    """Whether a narrow space parts two equations, as in p_{01} = a \\; p_{02} = b, rather than two factors."""
+    """Whether a narrow space parts two formulas, as in p_{01} = a \\; p_{02} = b, rather than two factors."""
     ahead = [atom for atom in atoms[index + 1 : index + 6] if atom.role not in ("script", "prime")][:2]
     behind = [atom for atom in atoms[max(0, index - 4) : index] if atom.role != "space"]
     if [atom.role for atom in ahead] != ["letter", "relation"] or not behind:
         return False
     is_same_letter = ahead[0].text == atoms[0].text and atoms[index].is_sign("~", r"\;")
     is_doubled = atoms[index - 1].role == "space"
-    return behind[-1].role not in ("operator", "relation", "convolution") and (is_same_letter or is_doubled)
+    is_bound = ahead[1].is_sign(">", "≥") or ahead[0].is_sign(*INDICES)
+    is_condition = is_bound and any(atom.is_sign("=") for atom in atoms[:index]) and not atoms[index].is_sign(r"\,")
+    is_finished = behind[-1].role not in ("operator", "relation", "convolution")
+    return is_finished and (is_same_letter or is_doubled or is_condition)
 
 
 def _separator(atom: Atom) -> str | None:
@@ -207,31 +202,3 @@ def _separator(atom: Atom) -> str | None:
     words = " ".join(re.sub(r"\\[A-Za-z]+|\\[ ,;:!]|[{}~$]", " ", words).split())
     is_prose = atom.command.endswith("intertext") or _CONNECTIVE.match(words)
     return words if is_prose and (atom.role == "text" or words.islower()) else None
-
-
-def _typed_number(atoms: list[Atom], source: str) -> tuple[int, str]:
-    """How many atoms precede the number that is typed at a row's end, such as (7) or (17-32), and that number."""
-    for start in reversed(range(max(0, len(atoms) - 16), len(atoms))):
-        if not (atoms[start].role in ("open", "text", "group", "font") and spelled([atoms[start]]).startswith("(")):
-            continue
-        number = re.fullmatch(rf"{EQUATION_NUMBER}[.,]?", spelled(atoms[start:]))
-        end = start
-        while end and (atoms[end - 1].role in ("space", "cell", "dots") or _leads_to_number(atoms[end - 1])):
-            end -= 1
-        if not number:
-            break
-        if not end:
-            return 0, number["number"]
-        last = atoms[end - 1]
-        takes_argument = last.role in ("function", "prime") or spelled([last]) in ("*", "Gamma")
-        is_apart = source[last.end : atoms[start].start].isspace() and not takes_argument
-        may_be_factor = re.search(r"\s[-−]|[a-z]\)", source[atoms[start].start : atoms[-1].end])
-        is_set_off = end < start or atoms[start].role == "text"
-        if last.role not in ("operator", "relation") and (is_set_off or (is_apart and not may_be_factor)):
-            return end, number["number"]
-        break
-    return len(atoms), ""
-
-
-def _leads_to_number(atom: Atom) -> bool:
-    return atom.is_sign("#", ".", ",", r"\eqno", r"\leqno") or (atom.role == "text" and not atom.text.strip(" ."))

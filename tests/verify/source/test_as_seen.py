@@ -10,6 +10,7 @@ from tests.verify.source.test_latex import cells, equations
 from tests.verify.source.test_word import run, signs
 
 STANDBY = derive.load("standby")
+SAME = ["a=x", "b=x", "c=x", "d=x"]
 
 
 def verdict(quantity, formula):
@@ -27,6 +28,14 @@ def verdict(quantity, formula):
         (r"\[a = x (1-p)\] \[b = x \, (1-0.95)\] \[c = x (2a)\]", ["a=x(1-p)", r"b=x\,(1-0.95)", "c=x(2a)"]),
         (r"\[a = x \quad (4a-c)\] \[b = x (17-32)\]", ["a=x", "b=x"]),
         (r"\begin{align} a &= x - \\ &- y \\ b &= [x - \\ &- y] \end{align}", ["a=x-y", "b=[x-y]"]),
+        (r"\[a = x \qquad [5]\] \[b = x \qquad (5.a)\] \[c = x \quad (iv)\] \[d = x \hfill 5\]", SAME),
+        (r"\[a = x ---- (7)\] \[b = x \longrightarrow (8)\] \[c = x [12]\] \[d = x \quad (*)\]", SAME),
+        (r"\[a = x - (7)\] \[b = x\,5\] \[c = 2 + \quad 5\]", ["a=x-(7)", r"b=x\,5", "c=2+5"]),
+        (r"\[i = 1, \dots, 5\] \[j = 1, \quad 2\]", [r"i=1,\dots,5", "j=1,2"]),
+        (r"\[a = x \; t \ge 0\]", ["a=x", "t≥0"]),
+        (r"\[a = x\] Journal of Tests, 12 \[+ y\] \[b = x\] \[(y + z)\]", ["a=x+y", "b=x(y+z)"]),
+        (r"\begin{align} a &= x \\ \intertext{and the term} &+ y \end{align}", ["a=x+y"]),
+        (r"$a=x$ - $b=x$ and $c=x$/$d=x$", SAME),
         (r"\[a = x -\] \[- y\]", ["a=x-y"]),
         (r"$a=x$ + $y$ and $b=x$/$y$ and $c=2$$\lambda$ and $d=x$ - 1", ["a=x+y", "b=x/y", r"c=2\lambda", "d=x-1"]),
         (r"$a=0.1$/h and $b=1$$c=2$ and $d=1$ - the rate", ["a=0.1", "b=1", "c=2", "d=1"]),
@@ -142,3 +151,13 @@ def test_a_formula_holds_and_its_double_does_not(quantity, formula):
 )
 def test_what_has_no_sure_reading_is_not_judged(formula):
     assert verdict("p_{10}", formula) in ("unreadable", "not-checked")
+
+
+def test_a_repair_keeps_the_papers_way_to_write_a_transform():
+    found = STANDBY.verify({"claims": [{"quantity": "p_{12}", "formula": r"1 - \tilde G(\theta)"}]})[0]
+    assert found.repairs[0]["texts"] == {"": r"1 - \tilde G(\lambda)"}
+
+
+def test_a_repair_has_no_edit_that_does_nothing():
+    found = STANDBY.verify({"claims": [{"quantity": r"\mu_0", "formula": r"\lambda \lambda^{2}"}]})[0]
+    assert len(found.repairs[0]["edits"]) == 1
