@@ -72,23 +72,39 @@ def _special(name: str, x: Decimal) -> Decimal:
 
 
 def exact_value(node: Node, values: Mapping[str, Fraction], memo: dict[Node, Fraction] | None = None) -> Fraction:
-    """The value of a user's expression: exact while it is rational and short, else to 60 digits."""
+    """The value of a user's expression: exact while it is rational and short, else to 60 digits.
+
+    A part may be too small for a fraction, as in 1 - 0.5^5000, so long as the whole is not.
+    """
     known = {} if memo is None else memo
+    tiny: dict[Node, Decimal] = {}
     for part in ordered([node], None, known):
-        args = [known[arg] for arg in part.args]
-        if part.op in ("number", "variable"):
-            value = part.data if part.op == "number" else values[part.data]
-        elif part.op in ARITHMETIC:
-            if part.op == "/" and not args[1]:
-                raise DeriveError("it divides by zero")
-            value = ARITHMETIC[part.op](*args)
-        elif part.op == "^" and _power_is_exact(*args):
-            value = args[0] ** int(args[1])
+        value = _from_operands(part, [tiny[arg] if arg in tiny else known[arg] for arg in part.args], values)
+        if not isinstance(value, Decimal) and bits(value) > MAX_BITS:
+            value = to_decimal(value)
+        if not isinstance(value, Decimal):
+            known[part] = value
+        elif part is not node and value and value.adjusted() < -limits.DECIMAL_DIGITS:
+            tiny[part] = value
         else:
-            with decimal.localcontext(CONTEXT):
-                value = _bounded(decimal_leaf(part, [to_decimal(arg) for arg in args]))
-        known[part] = _bounded(to_decimal(value)) if bits(value) > MAX_BITS else value
+            known[part] = _bounded(value)
     return known[node]
+
+
+def _from_operands(part: Node, args: list[Any], values: Mapping[str, Fraction]) -> Any:
+    """A fraction if the operands are fractions and the result can be exact, and otherwise a decimal."""
+    if part.op in ("number", "variable"):
+        return part.data if part.op == "number" else values[part.data]
+    if part.op == "/" and not args[1]:
+        raise DeriveError("it divides by zero")
+    if not any(isinstance(arg, Decimal) for arg in args):
+        if part.op in ARITHMETIC:
+            return ARITHMETIC[part.op](*args)
+        if part.op == "^" and _power_is_exact(*args):
+            return args[0] ** int(args[1])
+    with decimal.localcontext(CONTEXT):
+        args = [arg if isinstance(arg, Decimal) else to_decimal(arg) for arg in args]
+        return ARITHMETIC[part.op](*args) if part.op in ARITHMETIC else decimal_leaf(part, args)
 
 
 def _power_is_exact(base: Fraction, exponent: Fraction) -> bool:

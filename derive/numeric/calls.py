@@ -21,6 +21,7 @@ from derive.numeric.runtime.shared_age import Flow, shared_age
 
 T = TypeVar("T")
 L = TypeVar("L")
+TakenPiece = tuple[T, list[T], list[tuple[Distribution, Sequence[T]]]]
 RuntimeCall = PeriodCall | RaceCall | AgeingCall
 
 
@@ -58,7 +59,7 @@ def seconds_for(node: Node) -> float:
     return 3e-4 if isinstance(function, RaceCall) else 2e-5 * function.size
 
 
-def pieces_in(function: RuntimeCall, args: Sequence[T]) -> list[tuple[T, list[T], list[tuple[Distribution, list[T]]]]]:
+def pieces_in(function: RuntimeCall, args: Sequence[T]) -> list[TakenPiece[T]]:
     """The delay, the widths and the smooth laws with their arguments, of each piece of a law in a call."""
     if isinstance(function, AgeingCall):
         return [piece for law in ageing_arguments(function, args, Outline.take)[0] for _, piece in law]

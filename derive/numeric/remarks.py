@@ -34,8 +34,8 @@ def remark_on_point(results: Mapping[str, Assessed]) -> None:
         progress.remark(f"{text}, but in absolute terms {_listed(named)}." if worse else f"{text}.")
     for name, result in results.items():
         if result.error and not (result.methods or result.is_simulated):
-            error = rounded_up(result.error, least=TINY)
-            progress.remark(f"{name} is only within {error}, since its terms nearly cancel or a law is very narrow.")
+            bound = rounded_up(result.error, least=TINY)
+            progress.remark(f"{name} is only within {bound}, since its terms nearly cancel or a law is very narrow.")
     simulated = {name: result for name, result in results.items() if result.is_simulated}
     if simulated:
         named = [f"{name} {x.interval[0]:.7g} to {x.interval[1]:.7g}" for name, x in simulated.items()]

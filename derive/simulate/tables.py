@@ -123,7 +123,7 @@ class Ageing:
     def __init__(self, law: NumericLaw, model: CheckedModel, name: str, is_always_minimal: bool) -> None:
         self.law, self.name, self.place = law, name, model.timers[name].place
         # At the end of its law the timer fires again and again, which is no harm if some firing ends its age.
-        self.may_reach_end = not (is_always_minimal or law.atoms)
+        self.may_reach_end = law.support[1] < np.inf and not (is_always_minimal or law.atoms)
 
     @cached_property
     def _table(self) -> tuple[Floats, Floats]:
@@ -145,9 +145,9 @@ class Ageing:
         after = np.log(ages * (1 + 1e-13))  # Past any fixed delay that has just fired.
         wanted = np.log(np.exp(np.interp(after, logs, levels)) + random.standard_exponential(len(ages)))
         if (after >= logs[-1]).any() and not self.may_reach_end:
-            raise DeriveError(
-                f"'{self.name}' keeps its age up to {ages.max():g}, which its law cannot outlive,"
-                " so it would fire without end",
-                self.place,
-            )
+            if self.law.support[1] < np.inf:
+                cause = "which its law cannot outlive, so it would fire without end"
+            else:
+                cause = "where its law passes the range of floating point"
+            raise DeriveError(f"'{self.name}' keeps its age up to {ages.max():g}, {cause}", self.place)
         return np.maximum(np.exp(np.interp(wanted, levels, logs)), ages)

@@ -233,6 +233,53 @@ def test_minimal_repairs_number_the_cumulative_hazard(law, age, hazard, tmp_path
     assert [model.evaluate()["n"], in_c(model, tmp_path)["n"]] == close([hazard / age] * 2, 1e-9)
 
 
+def test_minimal_repairs_of_a_mixture_whose_survival_underflows():
+    model = patched("mixture(0.5, exponential(1), 0.5, exponential(1.001))", 1000)
+    assert model.evaluate()["n"] == close(1 - math.log((1 + math.exp(-1)) / 2) / 1000)
+
+
+def test_ages_past_the_table_of_a_sum_are_refused_in_time_and_in_simulation():
+    moves = (0, 1, "f", {"prob": 0.004}), (0, 0, "f", {"prob": 0.996, "keeps": "f"})
+    model = chain("10", *moves, timers={"f": "sum(exponential(1), exponential(3))"})
+    with pytest.raises(derive.DeriveError, match="range of floating point"):
+        model.transient([2000])
+    with pytest.raises(derive.DeriveError, match="range of floating point"):
+        model.simulate(measures=["mtsf"], events=2_000_000)
+
+
+def test_a_part_of_a_rate_may_be_too_small_to_hold():
+    assert chain("10", (0, 1, "2 - 3 x^5000"), parameters={"x": 0.5}).evaluate()["mtsf"] == 0.5
+
+
+def test_a_settled_tie_has_no_slope_where_the_order_matters():
+    timers = {"a": "deterministic(T)", "b": "deterministic(U)"}
+    moves = (0, 1, "a"), (0, 2, "b"), (0, 2, "l"), (2, 0, "1")
+    model = chain("101", *moves, parameters={"T": 1, "U": 1, "l": 0.5}, timers=timers, ties=["a", "b"])
+    with pytest.warns(RuntimeWarning, match="no derivative"):
+        slopes = {found.parameter: found.derivative for found in model.sensitivities("mtsf")}
+    assert [math.isnan(slopes[name]) for name in ("T", "U", "l")] == [True, True, False]
+
+
+@pytest.mark.filterwarnings("ignore:Solved numerically")
+@pytest.mark.parametrize("period", ["0.3", "sqrt(2)", "sqrt(3)", "exp(-1)", "log(2)"])
+def test_delays_in_a_whole_ratio_tie_on_a_grid_of_ages(period):
+    """The third test ties with the overhaul, which comes first and restarts it."""
+    model = derive.Model(
+        parameters={"T": period},
+        timers={"test": "deterministic(T)", "overhaul": "deterministic(3 T)", "life": "weibull(2, scale=5)"},
+        ties=["overhaul", "test"],
+        variables={"x": "0..1"},
+        up="x = 0",
+        rules=[
+            {"when": "x = 0", "set": {"x": 1}, "timer": "life"},
+            {"set": {"x": 0}, "timer": "test", "tags": "test"},
+            {"set": {"x": 0}, "timer": "overhaul", "restarts": ["test"], "tags": "overhaul"},
+        ],
+        measures={"tests": "count(test) / count(overhaul)"},
+    )
+    assert model.evaluate()["tests"] == close(2, 1e-7)
+
+
 @needs_c
 @pytest.mark.parametrize(("repair", "availability"), [("exponential(1)", 1), ("lomax(0.5, 1)", math.nan)])
 def test_an_infinite_mean_beside_a_zero_rate(repair, availability, tmp_path):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
@@ -20,6 +21,8 @@ _HAZARD_MARKS = 1e-6, 0.02, 0.7, 6.0, 32.0, 250.0, 740.0  # Cumulative hazards, 
 _EARLIEST_HAZARD = 1e-15
 _SOUND_HAZARD = 300.0  # Up to this cumulative hazard, every law keeps its digits.
 _PARTS = 64  # A search for an age cuts its range into so many parts at a time.
+_SIMPLE_RATIO = 10_000  # The largest denominator of a ratio between two delays that is taken to be meant.
+_SPOILT = 2e-15  # The relative error that rounding may leave in such a ratio.
 _NODES, _WEIGHTS = gauss_rule(8)
 
 
@@ -32,19 +35,30 @@ def as_fraction(time: float) -> Fraction:
     return exact
 
 
-class TimerLaw:
-    """`atoms` maps each fixed delay to its chance. `knots` maps each rough point to 0 for a jump or 1 for a kink."""
+def in_step(time: float, delays: Iterable[Fraction]) -> Fraction:
+    """The time as a fraction. A simple ratio to one of the delays, as of 15 T to T, is restored after its rounding."""
+    rounded = as_fraction(time)
+    multiples = (delay * (rounded / delay).limit_denominator(_SIMPLE_RATIO) for delay in delays if delay)
+    return next((multiple for multiple in multiples if abs(multiple - rounded) <= _SPOILT * rounded), rounded)
 
-    def __init__(self, law: NumericLaw) -> None:
+
+class TimerLaw:
+    """`atoms` maps each fixed delay to its chance. `knots` maps each rough point to 0 for a jump or 1 for a kink.
+
+    Its times keep their simple ratios to the `delays` of other timers.
+    """
+
+    def __init__(self, law: NumericLaw, delays: Sequence[Fraction]) -> None:
         self.law = law
         self._ages: dict[float, float] = {}
         self.atoms: dict[Fraction, float] = {}
         for chance, time in law.atoms:
             if chance > 0:
-                self.atoms[as_fraction(time)] = chance + self.atoms.get(as_fraction(time), 0)
+                delay = in_step(time, delays)
+                self.atoms[delay] = chance + self.atoms.get(delay, 0)
         self.has_density = sum(self.atoms.values()) < 1 - 1e-15
-        self.earliest, self.latest = (as_fraction(end) if end < math.inf else math.inf for end in law.support)
-        self.knots = {float(as_fraction(knot)): 1 for knot in law.knots} | dict.fromkeys(map(float, self.atoms), 0)
+        self.earliest, self.latest = (in_step(end, delays) if end < math.inf else math.inf for end in law.support)
+        self.knots = {float(in_step(knot, delays)): 1 for knot in law.knots} | dict.fromkeys(map(float, self.atoms), 0)
 
     def log_survival(self, ages: Floats) -> Floats:
         """log P(T > age), by the law's quicker method, which is accurate in absolute terms."""
@@ -134,6 +148,6 @@ class TimerLaw:
 
 
 @lru_cache(maxsize=64)
-def clock_of(law: NumericLaw) -> TimerLaw:
+def clock_of(law: NumericLaw, delays: tuple[Fraction, ...] = ()) -> TimerLaw:
     """The law's clock, which the long run and the time to failure share."""
-    return TimerLaw(law)
+    return TimerLaw(law, delays)

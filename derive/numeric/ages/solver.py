@@ -12,7 +12,7 @@ from derive.errors import DeriveError
 from derive.numeric.ages.assembly import Assembled, Assembler, Axes, node_ages, node_counts
 from derive.numeric.ages.axes import first_axes
 from derive.numeric.ages.blame import panel_errors
-from derive.numeric.ages.clocks import clock_of
+from derive.numeric.ages.clocks import TimerLaw, clock_of
 from derive.numeric.ages.entries import Cohort, Entries, find_entries
 from derive.numeric.ages.race import Precision
 from derive.numeric.ages.tails import CUTS, average_beyond, total_beyond
@@ -374,7 +374,9 @@ def _repairs_end(process: Process, timer: str) -> bool:
 def _fewest_ages(process: Process) -> Entries:
     """The entries with exponential timers as rates, and with other laws as phases if that saves a dimension."""
     process = with_rates(process)
-    clocks = {timer: clock_of(process.laws[timer]) for timer in process.timers}
+    clocks: dict[str, TimerLaw] = {}
+    for timer in process.timers:
+        clocks[timer] = clock_of(process.laws[timer], tuple(delay for one in clocks.values() for delay in one.atoms))
     found: list[Entries] = []
     reason = None
     for timers in ((), expandable(process)):

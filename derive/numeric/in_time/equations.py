@@ -73,10 +73,20 @@ class ForwardEquations:
         hazards = np.zeros((len(self.laws) + 1, DEGREE))
         hazards[RATE] = right - left
         for n in np.flatnonzero(self.runs[is_live].any(axis=0)):
+            self._require_tail(n, left, present)
             if (own := _hazards(self.laws[n], left, right)) is None:
                 return None
             hazards[n] = own
         return self.weight[:, None] * hazards[self.clock]
+
+    def _require_tail(self, position: int, age: float, present: Floats) -> None:
+        """Minimal repair may take a timer to ages at which its survival underflows, and its hazard is lost with it."""
+        law, repeating = self.laws[position], self.source[self.repeats & (self.clock == position)]
+        is_needed = law.support[1] == np.inf and (present[repeating] > _LEFT_OVER).any()
+        if is_needed and law.log_survival(1.1 * age) == -np.inf:
+            name = self.process.timers[position]
+            message = f"'{name}' keeps its age up to {age:g}, where its law passes the range of floating point"
+            raise DeriveError(f"{message}; ask for earlier times", self.process.model.timers[name].place)
 
     def advance(self, present: Floats, rates: Floats) -> Floats:
         """The unknowns at the nodes of one piece, each in a row."""

@@ -185,10 +185,12 @@ def slopes(
             right = stepped(position, step)
             left = np.where(x == 0, right.conj(), stepped(position, -step)) if name in bends else right.conj()
             slope, cause = one_slope(level, x, left, right, step, step)
-            if cause and name in bends and x.all():
-                # A law need not be analytic at the time at which it starts, so look again just beside the tie.
+            if name in bends and x.all():
+                # Look again just beside x: a law need not be analytic where it starts, and a settled tie is parted.
                 left, right = stepped(position, -step, -ASIDE), stepped(position, step, ASIDE)
-                slope, cause = one_slope(level, x, left, right, step, 100 * ASIDE * np.abs(x))
+                beside, cause_beside = one_slope(level, x, left, right, step, 100 * ASIDE * np.abs(x))
+                if cause or cause_beside:
+                    slope, cause = beside, cause_beside
             if cause:
                 remark(f"there is no derivative at {name} = {cause}")
             pair = slope.reshape(shape), (slope * x / level).reshape(shape)

@@ -128,13 +128,15 @@ class LawsOnGrid:
         law, alive, grid = self.laws[position], self.survivals[position], self.grid
         rate = self.densities[position] / alive
         if (far := alive.real.min(axis=1) < UNDERFLOW).any():
-            # There the hazard is the slope of minus the log survival, of whichever clock lasts longest.
-            logs = np.max([np.log(w) + self.at_nodes([(np.ones(()), x)], "log_survival") for w, x in law], axis=0)[far]
+            # There the hazard is the slope of minus the log survival.
+            parts = np.array([np.log(w) + self.at_nodes([(np.ones(()), x)], "log_survival")[far] for w, x in law])
+            longest = parts.real.max(axis=0)
+            logs = longest + np.log(np.exp(parts - longest).sum(axis=0))
             rate[far] = (logs[:, :1] - logs) @ NODE_SLOPES * GAUSS_WEIGHTS / grid.weights[far]
         first_delay = min(self.origins[self.masses[position] != 0].real, default=np.inf)
         is_lost, present = ~np.isfinite(rate) | (grid.times.real >= first_delay), np.abs(values * grid.passed)
         if present[is_lost].sum() > NEGLIGIBLE**2 * present.sum():
-            raise ValueError("a timer under minimal repair grows so old that it is all but sure to fire again at once")
+            raise ValueError("a timer under minimal repair reaches the end of its law, or an age where that underflows")
         return np.where(is_lost | (values == 0), 0, values * rate)
 
 

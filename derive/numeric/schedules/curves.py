@@ -12,10 +12,11 @@ from itertools import count
 import numpy as np
 
 from derive import limits
+from derive.numeric.ages.clocks import in_step
 from derive.numeric.phases import expanded_size
 from derive.numeric.problem import Curves, Problem, Solver
 from derive.numeric.process import Floats
-from derive.numeric.schedules.timetable import ROUNDING, Epoch, Passing, Timetable, has_only_fixed_delays, in_step
+from derive.numeric.schedules.timetable import ROUNDING, Epoch, Passing, Timetable, has_only_fixed_delays
 from derive.numeric.solution import OutOfReach
 
 _MOST_WORK = 2e10  # The cube of the sites, times the times that are asked for: about a minute.

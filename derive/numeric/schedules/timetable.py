@@ -8,7 +8,7 @@ chain, as in the multi-phase Markov method of IEC 61508-6, annex B.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
@@ -17,7 +17,7 @@ import numpy as np
 
 from derive.model.arrays import Indices, Mask
 from derive.model.ties import first_to_fire
-from derive.numeric.ages.clocks import as_fraction
+from derive.numeric.ages.clocks import in_step
 from derive.numeric.phases import expandable, with_phases
 from derive.numeric.process import FAILED, RATE, Floats, Process
 from derive.numeric.runtime.period import flows_at
@@ -26,8 +26,6 @@ from derive.numeric.solution import OutOfReach
 Epoch = tuple[int | None, ...]  # The ticks left on each timer, or None where it does not run.
 MOST_SITES = 1_000  # The chain between two epochs is a dense matrix.
 ROUNDING = 1e-15  # The relative error that each epoch may add to a product of chances.
-_SIMPLE_RATIO = 10_000  # The largest denominator of a ratio between two delays that is taken to be meant.
-_SPOILT = 2e-15  # The relative error that rounding may leave in such a ratio.
 
 
 class Passing(NamedTuple):
@@ -42,13 +40,6 @@ def has_only_fixed_delays(process: Process) -> bool:
     """Whether several timers are left once phases are expanded, and all of them are fixed delays."""
     left = set(process.timers) - set(expandable(process))
     return len(left) > 1 and all(process.laws[timer].is_fixed for timer in left)
-
-
-def in_step(time: float, delays: Iterable[Fraction]) -> Fraction:
-    """The time as a fraction. A simple ratio to one of the delays, as of 15 T to T, is restored after its rounding."""
-    rounded = as_fraction(time)
-    multiples = (delay * (rounded / delay).limit_denominator(_SIMPLE_RATIO) for delay in delays if delay)
-    return next((multiple for multiple in multiples if abs(multiple - rounded) <= _SPOILT * rounded), rounded)
 
 
 class Timetable:
