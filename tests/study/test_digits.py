@@ -262,12 +262,13 @@ def test_a_settled_tie_has_no_slope_where_the_order_matters():
 
 @pytest.mark.filterwarnings("ignore:Solved numerically")
 @pytest.mark.parametrize("period", ["0.3", "sqrt(2)", "sqrt(3)", "exp(-1)", "log(2)"])
-def test_delays_in_a_whole_ratio_tie_on_a_grid_of_ages(period):
-    """The third test ties with the overhaul, which comes first and restarts it."""
+@pytest.mark.parametrize(("order", "tests"), [(["overhaul", "test"], 2), (["test", "overhaul"], 3)])
+def test_delays_in_a_whole_ratio_tie_on_a_grid_of_ages(period, order, tests):
+    """The third test ties with the overhaul. If that comes first, it restarts the test."""
     model = derive.Model(
         parameters={"T": period},
         timers={"test": "deterministic(T)", "overhaul": "deterministic(3 T)", "life": "weibull(2, scale=5)"},
-        ties=["overhaul", "test"],
+        ties=order,
         variables={"x": "0..1"},
         up="x = 0",
         rules=[
@@ -277,7 +278,7 @@ def test_delays_in_a_whole_ratio_tie_on_a_grid_of_ages(period):
         ],
         measures={"tests": "count(test) / count(overhaul)"},
     )
-    assert model.evaluate()["tests"] == close(2, 1e-7)
+    assert model.evaluate()["tests"] == close(tests, 1e-7)
 
 
 @needs_c

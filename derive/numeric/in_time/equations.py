@@ -73,7 +73,7 @@ class ForwardEquations:
         hazards = np.zeros((len(self.laws) + 1, DEGREE))
         hazards[RATE] = right - left
         for n in np.flatnonzero(self.runs[is_live].any(axis=0)):
-            self._require_tail(n, left, present)
+            self._require_tail(int(n), left, present)
             if (own := _hazards(self.laws[n], left, right)) is None:
                 return None
             hazards[n] = own
