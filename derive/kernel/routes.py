@@ -1,6 +1,6 @@
 """Which method solves a model in which timers overlap, and which formulas that method gives.
 
-The first that applies is taken: phases, one shared age, a schedule, carried ages, simulation. docs/method.md
+The first that applies is taken: phases, one shared age, a schedule, carried ages, simulation. docs/overlap.md
 describes them. The last three give no formulas, and `numeric.planner` chooses their solver at each point.
 """
 
@@ -85,10 +85,7 @@ def route_of(model: CheckedModel) -> Route:
     levels += (3,) if has_formulas(expanded) else ()
     staged = listed(map(quoted, sorted(involved & phases.keys())))
     if next(expanded.overlaps(), None) is None:
-        name, sentence = (
-            PHASES,
-            f"Timers overlap, and the model is solved exactly by the phases of {staged}.",
-        )
+        name, sentence = PHASES, f"Timers overlap, and the model is solved exactly by the phases of {staged}."
     else:
         beside = f", and the phases of {staged}" if staged else ""
         name = SHARED_AGE

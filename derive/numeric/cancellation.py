@@ -4,6 +4,7 @@ The elimination subtracts nothing, but a user does: 1 - exp(-x), 1 - (1 - ber)^b
 gets a second form, in which what cancels has been taken out exactly. That form may be the worse one where nothing is
 small, so the program chooses at each point: the rounding error of a sum is proportional to the sum of the sizes of
 its terms (Higham, Accuracy and Stability of Numerical Algorithms, 2002, section 4.2), and the smaller size wins.
+The same size tells when even the best form has cancelled, so that the program can warn.
 """
 
 from __future__ import annotations

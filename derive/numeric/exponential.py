@@ -9,7 +9,8 @@ W = g (g - Q)^-1 (Weeks, 1966):
 W damps a mode the more the faster it is, so the stretches can double, and the work grows only with the logarithm of
 the stiffness. A series is accepted when its own terms have fallen below the tolerance in every entry.
 
-Small dense matrices, at many points at once, are served by `runtime.period.flows_at`.
+Small dense matrices, at many points at once, are served by `runtime.period.flows_at`. `in_time.markov` squares one
+dense matrix for many times at once.
 """
 
 from __future__ import annotations
@@ -33,10 +34,8 @@ _LOST = 1e-290  # No entry is followed below this, where arithmetic becomes slow
 _EVENTS = 256.0  # In a stretch of Poisson's series, on average, if its terms fit in `_CELLS` numbers.
 _CELLS = 1e7
 _REACH = 8.0  # g times the width of a stretch. Laguerre's polynomials, and so the rounding, grow as exp(_REACH / 2).
-_EASY_TERMS, _MOST_TERMS = (
-    48,
-    80,
-)  # Of Laguerre's series. With so few the stretch doubles; past the most it halves.
+_EASY_TERMS = 48  # If Laguerre's series needs no more, the next stretch is twice as wide.
+_MOST_TERMS = 80  # If it needs more, the stretch is halved.
 _LU_ERROR = 1e-14  # What one solution by LU loses, for each event of the fastest rate in the time 1/g.
 _FEW_STATES, _MOST_INVERTED = 100, 600  # W is a full matrix for so few states, or for up to so many if LU would fail.
 _CALL_WORK = 5_000  # The fixed cost of a product of a matrix and a row, in multiplications.

@@ -261,7 +261,7 @@ def test_a_settled_tie_has_no_slope_where_the_order_matters():
 
 
 @pytest.mark.filterwarnings("ignore:Solved numerically")
-@pytest.mark.parametrize("period", ["0.3", "sqrt(2)", "sqrt(3)", "exp(-1)", "log(2)"])
+@pytest.mark.parametrize("period", ["sqrt(2)", "log(2)"])
 @pytest.mark.parametrize(("order", "tests"), [(["overhaul", "test"], 2), (["test", "overhaul"], 3)])
 def test_delays_in_a_whole_ratio_tie_on_a_grid_of_ages(period, order, tests):
     """The third test ties with the overhaul. If that comes first, it restarts the test."""

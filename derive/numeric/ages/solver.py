@@ -50,10 +50,8 @@ _PATIENCE = 4  # Refinement ends once all the grids together have had this many 
 _MOST_PHASE_SITES = 1_000
 _LENGTHENING = 8
 _FARTHEST_HAZARD = 1e6  # Under minimal repair. Beyond it, ratios of survivals lose their digits.
-_FAR, _FARTHEST = (
-    1e30,
-    1e90,
-)  # Ages under minimal repair, at first and at most, in units of the longest scale.
+_FAR = 1e30  # How far an age under minimal repair is followed at first, in units of the longest scale.
+_FARTHEST = 1e90  # How far it is followed at most.
 _ROUNDING = 1e-12  # What the laws' own numbers and the sums may lose, which no refinement shows.
 _METHODS = "by integration between events", "with one carried age", "with two carried ages"
 
