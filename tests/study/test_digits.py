@@ -233,9 +233,18 @@ def test_minimal_repairs_number_the_cumulative_hazard(law, age, hazard, tmp_path
     assert [model.evaluate()["n"], in_c(model, tmp_path)["n"]] == close([hazard / age] * 2, 1e-9)
 
 
-def test_minimal_repairs_of_a_mixture_whose_survival_underflows():
-    model = patched("mixture(0.5, exponential(1), 0.5, exponential(1.001))", 1000)
-    assert model.evaluate()["n"] == close(1 - math.log((1 + math.exp(-1)) / 2) / 1000)
+@pytest.mark.parametrize(
+    ("one", "other", "age", "hazards"),
+    [
+        ("exponential(1)", "exponential(1.001)", 1000, [1000, 1001]),
+        ("weibull(2, 1)", "weibull(3, scale=10)", 1001, [1001**2, 100.1**3]),
+        ("weibull(2, 1)", "weibull(3, scale=10)", 3000, [3000**2, 300**3]),
+    ],
+)
+def test_minimal_repairs_of_a_mixture_whose_survival_underflows(one, other, age, hazards, tmp_path):
+    model = patched(f"mixture(0.5, {one}, 0.5, {other})", age)
+    right = (math.log(2) - np.logaddexp(-hazards[0], -hazards[1])) / age
+    assert [model.evaluate()["n"], module_of(model, tmp_path)["n"]()] == close([right] * 2)
 
 
 def test_ages_past_the_table_of_a_sum_are_refused_in_time_and_in_simulation():

@@ -93,8 +93,8 @@ class LawsOnGrid:
     def __init__(self, laws: Sequence[Mixed], grid: AgeGrid) -> None:
         self.laws, self.grid = laws, grid
         self.origins = np.array([origin.item() for origin, _ in grid.stretches])
-        self.densities = [self.at_nodes(law, "density") for law in laws]
-        self.survivals = [self.at_nodes(law, "survival") for law in laws]
+        self.densities = [self.at_times(law, "density", grid.u) for law in laws]
+        self.survivals = [self.at_times(law, "survival", grid.u) for law in laws]
         self.masses = [sum(w * x.is_fixed * (self.origins == x.knots[0].item()) for w, x in law) for law in laws]
         just_after = np.full((1, 1), LOG_ZERO)
         self.left = [
@@ -102,11 +102,11 @@ class LawsOnGrid:
             for law in laws
         ]
 
-    def at_nodes(self, law: Mixed, method: str) -> Array:
-        """A law's density, survival or hazard at every node."""
-        parts = zip(self.grid.stretches, np.split(self.grid.u, self.grid.first[1:]), strict=True)
+    def at_times(self, law: Mixed, method: str, times: Array) -> Array:
+        """A law's density, survival or log survival at these log times, which have a row for each panel."""
+        parts = zip(self.grid.stretches, np.split(times, self.grid.first[1:]), strict=True)
         rows = [sum(w * getattr(x, method)(origin, u.reshape(1, -1)) for w, x in law) for (origin, _), u in parts]
-        return np.hstack(rows).reshape(self.grid.u.shape)
+        return np.hstack(rows).reshape(times.shape)
 
     def flow(self, flow: Flow, nodes: Array, before: Array) -> tuple[Array, Array]:
         """A flow at each node, times its weight; and what a fixed delay moves at once at the start of each stretch.
@@ -123,16 +123,30 @@ class LawsOnGrid:
             return self.times_hazard(values, hazard), sudden
         return values * (self.densities[density] if density >= 0 else self.grid.passed), sudden
 
+    def log_survival(self, law: Mixed, u: Array) -> Array:
+        """The logarithm of a law's survival at these log times, which have a row for each panel."""
+        parts = np.array([np.log(w) + self.at_times([(np.ones(()), x)], "log_survival", u) for w, x in law])
+        longest = parts.real.max(axis=0)
+        return longest + np.log(np.exp(parts - longest).sum(axis=0))
+
+    def far_hazard(self, law: Mixed) -> Array:
+        """The hazard at every node as the slope of minus the log survival, for where the survival underflows."""
+        grid = self.grid
+        logs = self.log_survival(law, grid.u)
+        shares = (logs[:, :1] - logs) @ NODE_SLOPES * GAUSS_WEIGHTS
+        if len(law) > 1:
+            # One part of a mixture may outlast another from between two nodes on, so each panel's total is put right.
+            ends = np.vstack([np.column_stack([edges[:-1], edges[1:]]) for _, edges in grid.stretches])
+            missed = -np.diff(self.log_survival(law, ends)) - shares.sum(axis=1, keepdims=True)
+            shares = shares + np.where(np.isfinite(missed), missed, 0) * GAUSS_WEIGHTS / 2
+        return shares / grid.weights
+
     def times_hazard(self, values: Array, position: int) -> Array:
         """The values times the hazard of the law at this position, which is its rate of minimal repairs."""
         law, alive, grid = self.laws[position], self.survivals[position], self.grid
         rate = self.densities[position] / alive
         if (far := alive.real.min(axis=1) < UNDERFLOW).any():
-            # There the hazard is the slope of minus the log survival.
-            parts = np.array([np.log(w) + self.at_nodes([(np.ones(()), x)], "log_survival")[far] for w, x in law])
-            longest = parts.real.max(axis=0)
-            logs = longest + np.log(np.exp(parts - longest).sum(axis=0))
-            rate[far] = (logs[:, :1] - logs) @ NODE_SLOPES * GAUSS_WEIGHTS / grid.weights[far]
+            rate[far] = self.far_hazard(law)[far]
         first_delay = min(self.origins[self.masses[position] != 0].real, default=np.inf)
         is_lost, present = ~np.isfinite(rate) | (grid.times.real >= first_delay), np.abs(values * grid.passed)
         if present[is_lost].sum() > NEGLIGIBLE**2 * present.sum():
