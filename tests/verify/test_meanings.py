@@ -142,6 +142,7 @@ def outcomes(model, folder, text):
             [DIFFERS] * 2,
         ),
         (r"$$0 < p_{10} = 1 - g^*(\lambda)$$", [DIFFERS]),
+        (r"Put $D = 2\lambda + \theta$. If $\theta = 0$, then $$MTSF = 4/D$$", [HOLDS]),
         # A row of notation leaks into no other.
         (
             "| | |\n|---|---|\n| $n_i$ | mean repair time, $n_i=\\int \\bar{G}(t)\\,dt$ |\n"

@@ -3,11 +3,11 @@
 
 synonyms:
   mean: [average, expected]
-  profit: [benefit]
+  profit: [benefit, earning, earnings]
   number: [frequency, nos, "no."]
   fraction: [share, proportion]
   server: [repairman, repairmen, repairer, repairperson, technician, crew]
-  fail: [fails, failed, failure, failures]
+  fail: [fails, failed, failure, failures, downs, breakdown, breakdowns]
   life: [lifetime, lifetimes]
   up: [upstate, uptime, operative, working]
   down: [downtime]
@@ -81,7 +81,7 @@ measures:
     letters: [T, E(T), MTSF, MTTF, l]
     words: [mtsf, mean time to fail, mean time to data loss, mean life, mean time until ... fail, mean time until ... lost,
             mean time to absorption,
-            mean time to absorbing, mean time to down, mean time to breakdown,
+            mean time to absorbing, mean time to down,
             mean time before fail, mean first passage time]
   availability:
     title: the long-run availability

@@ -13,7 +13,7 @@ from derive.verify.meanings.chains import EquationChain
 from derive.verify.meanings.definitions import OwnDefinition, OwnDefinitions
 from derive.verify.meanings.paper import Paper
 from derive.verify.meanings.proposals import DESCRIPTION, Context, headings_over, proposal_of
-from derive.verify.meanings.sides import Side, indices_of
+from derive.verify.meanings.sides import Side, indices_of, mentions
 from derive.verify.meanings.symbols import FamilyKey, PaperSymbols, SymbolMeaning, long_run
 from derive.verify.proof.decide import HOLDS
 from derive.verify.reading.symbols import PrintedSymbol
@@ -127,7 +127,7 @@ class Drafter:
         """The claim under the laws in force, or under what the words near it say instead.
 
         Words such as "with no repair" change the test, and never cancel it. A law that is only named matters only to
-        an explicit formula. A value matters only if the formula has lost that parameter: it has the `letters`.
+        an explicit formula. Another sentence's value matters only for a parameter that is none of its `letters`.
         """
         claim, stated, others = draft.claim, self._situation(chain.formula), self._alternatives(chain.formula)
         if stated.obstacle:
@@ -141,6 +141,8 @@ class Drafter:
             options = [option for option in options if set(option.settings) - set(stated.settings)] or options
             doubt = doubt or ("" if options[0] is not stated else "At which values was it computed?")
         kept = (letters & self.symbols.parameters) - {names.key(setting.name) for setting in stated.settings}
+        own = [x for x in chain.formula.sentence.formulas if self.paper.stated.states(x)]
+        kept -= {symbol.name for formula in own for member in formula.members for symbol in mentions(member.text)}
         claims = [
             replace(
                 claim,

@@ -173,7 +173,10 @@ class _MeasureEvidence:
     def _candidates(self, inherited: SymbolMeaning | None) -> list[CatalogueEntry]:
         """What the symbol and the words propose, likeliest first. A measure that has a symbol already comes last."""
         taken = {meaning.entry for meanings in self.symbols.measures.values() for meaning in meanings}
-        proposed = sorted(self.proposal.entries, key=lambda x: (not self._has_letter(x), x.is_declared and x in taken))
+        # Where one busy time has a symbol, the next symbol is rather another than their sum.
+        has_one_job = any(entry.kind == "busy" for entry in taken)
+        last = {x for x in self.entries if (x.is_declared and x in taken) or (x.kind == "total busy" and has_one_job)}
+        proposed = sorted(self.proposal.entries, key=lambda entry: (not self._has_letter(entry), entry in last))
         is_number = all(number_in(side.text) for side in (*self.chain.closed, *self.chain.rough))
         is_led_to = self.proposal.source == LEAD_IN
         if is_number and is_led_to and not ends_with_cue("announces", self.chain.lead_in):
@@ -213,6 +216,8 @@ class _MeasureEvidence:
         if entry.is_declared and self.proposal.source == HEADING:  # It may be that of several measures.
             is_told &= all(other.letters == entry.letters for other in self.proposal.entries)
         is_result = self.proposal.is_near or self.chain.has_limit or not is_explanation(self.chain)
+        if entry.kind == "total busy" and self.symbol:  # B_1 or B^R is the time of one job.
+            is_told &= not self.symbol.tag and self.symbol.subscript in ("", "infty", self.catalogue.start)
         can_be_sure = bool(entry.quantity) and not entry.is_vague and not self._has_twin(entry)
         return can_be_sure and is_named and is_told and is_result
 

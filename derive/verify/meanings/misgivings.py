@@ -95,6 +95,9 @@ def _has_unread_condition(drafter: Drafter, chain: EquationChain, is_explicit: b
         x for x in formula.sentence.formulas if x.relations and not x.is_display and x.location < formula.location
     ]
     inline += formula.conditions
+    is_exponential = all(law.rate is not None for law in drafter.paper.model.shapes.values())
+    if is_exponential and stems(before)[-1:] == stems("exponential"):
+        return False
     if inline:
         return not all(map(stated.states, inline))
     return not any(situation.is_meant for situation in stated.alternatives(formula))

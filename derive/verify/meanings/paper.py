@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -59,10 +58,6 @@ class Paper:
     def draft(self, quantity: Source, location: Location, **fields: Any) -> Claim:
         """A claim that the paper prints at a location, as yet without an id."""
         return replace(Claim("", quantity, line=location.line, page=location.page, extracted=True), **fields)
-
-    def holding(self, claims: Sequence[Claim]) -> list[bool]:
-        """Whether each of some drafts is true, at least for exponential timers."""
-        return list(map(self.trials.holds, claims))
 
     def identifier(self, wanted: str) -> str:
         """The id, with a number after it if it is taken."""

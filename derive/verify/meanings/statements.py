@@ -13,7 +13,7 @@ from derive.verify.meanings.drafts import Draft, Drafter
 from derive.verify.meanings.measures import BY_LETTER, names_of
 from derive.verify.meanings.misgivings import is_called_approximate, misgiving
 from derive.verify.meanings.phrases import has_cue
-from derive.verify.meanings.proposals import HEADING
+from derive.verify.meanings.proposals import DESCRIPTION, HEADING, LEAD_IN
 from derive.verify.meanings.sides import Side
 from derive.verify.meanings.symbols import SymbolMeaning
 from derive.verify.source.tree import PaperFormula
@@ -77,6 +77,9 @@ class Statements:
         if meaning and not meaning.entry.quantity:
             self._note_lacking(chain, meaning)
             meaning = None
+        is_priced = any(x.name in self.paper.costs for x in chain.mentions)
+        if meaning and meaning.entry.kind == "profit" and meaning.why == BY_LETTER and not is_priced:
+            meaning = None  # P_1 is as often the probability of a state.
         if meaning and not meaning.is_sure and self._is_idle_guess(chain, meaning):
             meaning = meaning if self._is_nearly_right(chain, meaning) else None
         if meaning and meaning.entry in self.paper.catalogue.measures:
@@ -90,7 +93,8 @@ class Statements:
     def _is_idle_guess(self, chain: EquationChain, meaning: SymbolMeaning) -> bool:
         """Whether a guess is not worth a question: the symbol is an abbreviation, or just in a measure's section."""
         is_taken = any(other.is_sure and other.entry is meaning.entry for other in self.meanings.values())
-        is_relation = bool(meaning.entry.argument) and meaning.entry in self.paper.catalogue.families
+        is_told = bool(meaning.entry.argument) or meaning.why in (DESCRIPTION, LEAD_IN)
+        is_relation = is_told and meaning.entry in self.paper.catalogue.families
         is_abbreviation = chain in self.parts and not (chain.is_quotient or is_relation)
         is_far_fetched = meaning.why == BY_LETTER or meaning.entry.is_vague
         is_far_fetched |= meaning.entry.kind == "profit" and not any(x.name in self.paper.costs for x in chain.mentions)
