@@ -255,3 +255,9 @@ def test_a_table_is_for_whichever_of_several_laws_it_fits(tmp_path):
 def test_columns_for_two_printed_laws(tmp_path):
     before = r"Take $g(t) = θ e^{-θ t}$, with θ = 2 and λ = 0.1 and exponential repair. Or $g(t) = 4 θ^2 t e^{-2 θ t}$."
     assert verdicts(tmp_path, table("λ | Exponential | Erlang\n0.1 | 220.00 | 217.53", before=before)) == ["holds"] * 2
+
+
+@pytest.mark.parametrize(("after", "verdict"), [("It is for θ = 3.", "holds"), ("# Other\n\nLet θ = 3.", "differs")])
+def test_only_the_next_paragraph_may_give_a_table_other_values(tmp_path, after, verdict):
+    text = table("λ | MTSF\n0.1 | 320.0\n0.2 | 85.00", before="# Results\n\nLet θ = 2.") + f"\n{after}\n"
+    assert verdicts(tmp_path, text) == [verdict] * 2

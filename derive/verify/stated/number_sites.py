@@ -138,8 +138,7 @@ def _options(stated: Circumstances, name: str, site: NumberSite) -> tuple[list[S
     # Else it is stated in the last section that has it before the site, or else later.
     earlier = [value for value in general if value.location.position < here]
     likely = near or [x for x in earlier if x.sentence.section is earlier[0].sentence.section] or general
-    is_final = near and (picked or near[0].sentence.table or not site.lead_in)  # Else the text may go on to correct it.
-    tried = near if is_final else [*likely, *(general or values)]
+    tried = likely if picked else [*likely, *_rivals(likely, general or values, site)]
     settings = [stated.setting(name, value.amount, value.location.place) for value in tried]
     for formula, tie in stated.ties.items():
         is_latest = not likely or likely[0].location < formula.location
@@ -156,6 +155,17 @@ def _options(stated: Circumstances, name: str, site: NumberSite) -> tuple[list[S
     elif all(value.is_guess for value in likely) or (site.in_text and not (near or earlier)):
         reason = "the value of {} is not plainly stated before it"
     return list({setting.text: setting for setting in settings}.values()), [value_guess(name, reason)] if reason else []
+
+
+def _rivals(likely: Sequence[StatedValue], values: Sequence[StatedValue], site: NumberSite) -> Sequence[StatedValue]:
+    """The other values that a number may be at. One in its own section yields only to a table's next paragraph."""
+    own = site.in_text or site.lead_in
+    if likely and likely[0].sentence.table and likely[0].sentence in site.sentences:
+        return []
+    if not (likely and own and likely[0].sentence.section is own.section):
+        return values
+    after = next((x for x in own.section.sentences if x.location > site.location), None) if site.lead_in else None
+    return [value for value in values if after and value.sentence.paragraph == after.paragraph]
 
 
 def _nearest(values: Sequence[StatedValue], general: Sequence[StatedValue], site: NumberSite) -> list[StatedValue]:
