@@ -11,7 +11,7 @@ from derive.document.blocks import Quoted, QuotedSpan
 from derive.document.verdicts import Evidence, Verdict
 from derive.model.records import Setting
 from derive.notation import digits
-from derive.verify.claims import PaperItem, PrintedTable, Use
+from derive.verify.claims import PaperItem, PrintedTable, Quotation, Use
 from derive.verify.proof.decide import EXPONENTIAL_ONLY, HOLDS, NOT_CHECKED, UNREADABLE
 from derive.verify.records import Finding, TableFinding
 from derive.verify.repair.records import Change, Repair
@@ -51,6 +51,12 @@ class AccountEntry(NamedTuple):
     def faults(self) -> list[Finding]:
         """The findings on what is wrong in it."""
         return [finding for finding in self.findings if finding.is_fault]
+
+    @property
+    def unchecked(self) -> list[Finding]:
+        """The findings on what it says of the model, and that has neither a verdict nor a relative error."""
+        about_model = (finding for finding in self.findings if not finding.claim.aside)
+        return [x for x in about_model if x.verdict == NOT_CHECKED and x.relative_error is None]
 
 
 class Report:
@@ -126,10 +132,30 @@ class Report:
 
     @property
     def leaves_unchecked(self) -> bool:
-        """Whether an equation about the model is left unchecked, or a table about it wholly or in part."""
-        cells = (finding for entry in self.entries if entry.is_table for finding in entry.findings)
-        has_open_cell = any(x.verdict == NOT_CHECKED and not x.claim.aside and x.relative_error is None for x in cells)
-        return has_open_cell or any(entry.use is Use.UNCHECKED for entry in self.entries)
+        """Whether an equation or a table about the model is left unchecked, wholly or in part."""
+        return any(entry.use is Use.UNCHECKED or entry.unchecked for entry in self.entries)
+
+    def definition_of(self, finding: Finding, name: str) -> AccountEntry | None:
+        """The equation that defines a part of a claim, if it has a number, and that is another than the claim's."""
+        source = finding.claim.definitions.get(name)
+        if source is None or not isinstance(source.text, Quotation):
+            return None
+        printed, own = source.text.excerpt.text.strip(), self.entry_of[finding.claim.id].item
+        equations = [x for x in self.entries if x.item.kind == "equation" and printed in x.item.text]
+        defining = [x for x in equations if x.item.text.partition("=")[0].strip(" &") == name]
+        return defining[0] if len(defining) == 1 and defining[0].item.number not in ("", own.number) else None
+
+    def mended_definitions(self, finding: Finding) -> dict[str, AccountEntry]:
+        """Each part that the exact repair of a root cause changes, with its own equation, if it has one.
+
+        A repair is not always what the author meant, so a part that also serves a correct formula is not blamed.
+        """
+        if finding.follows_from:
+            return {}
+        sound = {pair for x in self.verification.findings if x.verdict == HOLDS for pair in x.texts.items()}
+        names = (name for repair in exact_repairs(finding) for name in repair.texts)
+        blamed = (name for name in names if (name, finding.texts.get(name)) not in sound)
+        return {name: entry for name in blamed if (entry := self.definition_of(finding, name))}
 
     def coverage(self) -> str:
         """How many of the results were checked, as in "12 of 15 equations and 1 of 2 tables", or "" if none was."""

@@ -95,7 +95,9 @@ class PaperHabits:
     def uses(self, symbol: PrintedSymbol) -> bool:
         """Whether the paper prints this quantity, itself or as its transform."""
         wanted = symbol.stem, symbol.subscript.replace(",", ""), symbol.tag, symbol.primes
-        return any((x.stem, x.subscript.replace(",", ""), x.tag, x.primes) == wanted for x in self.printed)
+        alike = [x for x in self.printed if (x.stem, x.subscript.replace(",", ""), x.tag, x.primes) == wanted]
+        # V_0 and V_0(t) are often the measure itself, and so tell nothing of what V_0*(0) is.
+        return any(x.argument == "0" for x in alike) if symbol.argument == "0" else bool(alike)
 
     def measure(self, name: str) -> PrintedSymbol | None:
         """The paper's symbol for a measure, if it has one."""

@@ -10,6 +10,7 @@ from derive.document.referee.formulas import FaultWriter, printed_number, right_
 from derive.document.referee.opening import opening
 from derive.document.referee.prose import prose, sentence, values_of
 from derive.document.referee.tables import table_errors, table_title
+from derive.document.verdicts import granting
 from derive.notation.words import capitalised
 from derive.verify.records import Finding
 
@@ -46,17 +47,17 @@ def _error(writer: FaultWriter, finding: Finding) -> Section:
 
 
 def _question(writer: FaultWriter, findings: list[Finding]) -> Section:
-    """A doubt about one claim, or about the cells of one table, with what follows if the answer is yes."""
+    """A doubt about one claim, or about the cells of one table, with what follows from the guess."""
     cite, first = writer.cite, findings[0]
     question = prose(cite.model, first.doubt)
     faults = [finding.if_meant for finding in findings if finding.if_meant]
     if not cite.report.entry_of[first.claim.id].is_table:
         remedy = writer.remedy(faults[0]) if faults else []
-        closing = " If so, it does not hold." if faults else ""
+        closing = f" {granting(first.doubt)}, it does not hold." if faults else ""
         blocks = [*writer.printed(faults[0] if faults else first), Paragraph([*question, closing]), *remedy]
         return _section(cite.title(first), blocks)
     changes = [[printed_number(x), " should be ", Quoted.of(right_number(x))] for x in faults if x.corrected]
-    consequence = [" If so, ", *listed(changes), "."] if changes else []
+    consequence = [f" {granting(first.doubt)}, ", *listed(changes), "."] if changes else []
     return _section(cite.claim(first), [Paragraph([*question, *consequence])])
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 
 _EVENTS = (100_000, 1_000_000)  # The longer run is made only if it may settle what the shorter leaves open.
 _MOST_SIMULATED = 200  # Of the printed numbers outside tables.
+_OF_ONE_MEANING = re.compile(r"Is \$[^$]+\$ (?!.*\bor\b)|Are these values of ")
 
 
 @dataclass(frozen=True)
@@ -112,7 +114,7 @@ class Evidence:
 
     def verdict(self, finding: Finding, simulated: bool = True) -> Verdict:
         """One finding as a record, as yet without a true formula that must be worked out."""
-        claim, diagnosis = finding.claim, finding.diagnosis
+        claim, diagnosis, remedy = finding.claim, finding.diagnosis, self._remedy(finding.if_meant)
         record = Verdict(
             claim.id,
             finding.verdict,
@@ -127,7 +129,7 @@ class Evidence:
             line=claim.line,
             equation=claim.equation,
             follows_from=list(finding.follows_from),
-            doubt=finding.doubt and finding.doubt + self._if_so(finding.if_meant),
+            doubt=f"{finding.doubt} {granting(finding.doubt)}, {remedy}." if remedy else finding.doubt,
             page=claim.page,
             relative_error=finding.relative_error,
         )
@@ -146,19 +148,19 @@ class Evidence:
         correct, definitions = correction.latex
         return replace(record, correct=correct, correct_definitions=definitions)
 
-    def _if_so(self, fault: Finding | None) -> str:
-        """The sentence that follows a question: what the claim should be, if the answer is yes."""
+    def _remedy(self, fault: Finding | None) -> str:
+        """What a claim in doubt should be under the guess, as in "it should be $x$", if that is known."""
         if fault is None:
             return ""
         if correction := self.correction(fault):
             if short := self.corrector.in_papers_letters(fault, correction):
-                return f" If so, it should be ${short}$."
+                return f"it should be ${short}$"
             value, definitions = correction.latex
             where = "".join(f", ${name} = {part}$" for name, part in definitions.items()).replace(",", ", where", 1)
-            return f" If so, {'its transform' if fault.in_time else 'it'} should be ${value}${where}."
+            return f"{'its transform' if fault.in_time else 'it'} should be ${value}${where}"
         if fault.correct_text:
-            return f" If so, it should be ${fault.correct_text}$."
-        return f" If so, it should be {fault.corrected}." if fault.corrected else ""
+            return f"it should be ${fault.correct_text}$"
+        return f"it should be {fault.corrected}" if fault.corrected else ""
 
     def verdicts(self) -> list[Verdict]:
         """A record for each claim, then one for each cell of each table."""
@@ -181,6 +183,11 @@ class Evidence:
             page = record.page or table.table.page
             found.append(replace(record, table=table.table.id, table_follows_from=source, page=page))
         return found
+
+
+def granting(question: str) -> str:
+    """The words that lead from a doubt to what follows from the guess. "If so" fits only "Is $L$ the MTSF?"."""
+    return "If so" if _OF_ONE_MEANING.match(question) else "As it was read here"
 
 
 def first_wrong_cell(table: TableFinding) -> Finding | None:

@@ -1,15 +1,20 @@
 """The report for the authors, the terminal's summary, and --strict."""
 
+import ast
 import json
 import re
 import shutil
 import zipfile
+from pathlib import Path
 
 import pytest
 
-from derive import pandoc
-from derive.document.referee.prose import without_advice
+from derive import pandoc, progress, resources, verify
+from derive.document.referee.prose import cause, measure_words, prose
+from derive.model.reader import load_model
+from derive.model.rewards import UP
 from derive.render.pdf import compile_document
+from derive.verify.proof.measured import ModelNumbers
 from tests.helpers import STANDBY, close, run, run_json, write
 
 WRONG_AVAILABILITY = r"\frac{P_{10}\psi_0 + \psi_1}{P_{10}\psi_0 + \psi_1 + P_{12}\psi_2}"
@@ -49,7 +54,7 @@ def test_the_report_opens_with_what_was_checked_and_what_that_changes(tmp_path):
     )
     assert report(tmp_path, file, "--quick").split("\n\n")[1] == (
         "This report checks 4 of 4 equations against an independent derivation from the paper's model."
-        " There is an error in equation (2). This error carries over into equation (3)."
+        " There is an error in equation (2). The error in equation (2) carries over into equation (3)."
         " The corrections change what is printed for the MTSF."
         " No error was found in what is printed for the availability."
     )
@@ -104,20 +109,105 @@ def test_a_report_has_no_ids_and_no_names_from_the_model_file(tmp_path):
     )
 
 
+def as_reported(message):
+    return "".join(map(str, prose(load_model(resources.find_model("standby")), cause(message))))
+
+
 @pytest.mark.parametrize(
     ("message", "kept"),
     [
-        ("line 3: unknown symbol 'x' at character 2, near 'a + x'; bind it under 'definitions'", "unknown symbol 'x'"),
+        ("line 3: unknown name 'x' at character 2, near 'a + x'; bind it under 'definitions'", "unknown name 'x'"),
+        ("unknown name 'x'; choose from 'a', 'b'", "unknown name 'x'"),
         ("it has no value of k; give its 'at' in the side file", "it has no value of k"),
         ("It is too long. Run it with --quick.", "It is too long."),
-        (
-            "the word 'spare' names no measure; it may be a state",
-            "the word 'spare' names no measure; it may be a state",
-        ),
+        ("'0,5' looks like a decimal comma: write 0.5", "'0,5' looks like a decimal comma"),
     ],
 )
 def test_advice_stays_out_of_the_report(message, kept):
-    assert without_advice(message) == kept
+    assert as_reported(message) == kept
+
+
+def refusals(package):
+    """The message of each `NotChecked` or `DeriveError` in a package, with X for what is filled in."""
+    for path in (Path(verify.__file__).parent / package).rglob("*.py"):
+        for call in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(call, ast.Call) and getattr(call.func, "id", "") in ("NotChecked", "DeriveError"):
+                parts = getattr(call.args[0], "values", call.args[:1])
+                yield "".join(part.value if isinstance(part, ast.Constant) else "X" for part in parts)
+
+
+def test_no_refusal_of_a_formula_has_advice_in_its_cause():
+    messages = [message for package in ("reading", "calculus", "proof") for message in refusals(package)]
+    assert len(messages) > 30
+    advice = re.compile(r"--[a-z]|yaml| file\b|under '|\b(?:bind|declare|give|write|add) (?:it|the|its)\b")
+    assert [message for message in messages if advice.search(as_reported(message))] == []
+
+
+def test_a_typed_reason_or_note_stands_whole(tmp_path):
+    reason, note = "it is a picture; the word 'spare' is all that can be read", "The sign is faint; we read 'plus'."
+    file = claims(
+        tmp_path, {"quantity": "mtsf", "unchecked": reason}, {"quantity": "p_{01}", "formula": "2", "note": note}
+    )
+    text = report(tmp_path, file, "--quick")
+    assert "is all that can be read" in text
+    assert "The sign is faint; we read" in text
+
+
+@pytest.mark.parametrize(
+    ("question", "lead"),
+    [
+        ("Is $L$ the MTSF?", "If so"),
+        ("Is $L$ a mean time, or a rate?", "As it was read here"),
+        ("Is this formula meant only for $c = 1$?", "As it was read here"),
+        ("Which value was used?", "As it was read here"),
+    ],
+)
+def test_if_so_follows_only_a_question_whose_yes_is_the_guess(tmp_path, question, lead):
+    file = claims(tmp_path, {"quantity": "mtsf", "value": "5.0", "doubt": question})
+    assert run_json("verify", "standby", file, "--quick")[0]["doubt"] == f"{question} {lead}, it should be 220.0."
+    assert f"{lead}, it does not hold." in report(tmp_path, file, "--quick")
+
+
+def test_a_misprint_in_a_definition_is_placed_in_its_own_equation(tmp_path):
+    body = r"""The MTSF is \begin{equation} MTSF = \frac{N}{D} \end{equation} where
+    \begin{equation} N = \mu_0 + \mu_1 \end{equation} \begin{equation} D = 1 + p_{10} \end{equation}"""
+    text = report(tmp_path, paper(tmp_path, body))
+    assert "The correction of equation (1) is made to $D$, in equation (3)." in text
+    assert "**With errors:** equations (1) and (3)." in text
+    assert "**Used as definitions or values:** equation (2)." in text
+
+
+def test_a_shared_misprint_is_corrected_once(tmp_path):
+    entries = [
+        {"id": "eq1", "quantity": "availability", "formula": r"\frac{p_{10}\mu_0 + \mu_1}{D}"},
+        {"id": "eq2", "quantity": "busy", "formula": r"\frac{\mu_1'}{D}"},
+    ]
+    file = write(tmp_path, json.dumps({"definitions": {"D": r"p_{10}\mu_0 - \mu_1'"}, "claims": entries}), "a.yaml")
+    text = report(tmp_path, file)
+    assert "is right once $D$ is corrected as under equation (1)." in text
+    assert text.count("It should read") == 1
+
+
+def test_a_symbol_keeps_its_case_at_the_start_of_a_sentence(tmp_path):
+    file = claims(tmp_path, {"quantity": "p_{10}", "formula": r"g(2\lambda)"})
+    assert "$g$ has no mark" in report(tmp_path, file, "--quick")
+
+
+def test_a_table_that_is_checked_in_part_is_not_called_correct(tmp_path):
+    right, open_cell = {"quantity": "mtsf", "value": "220.0"}, {"quantity": "mtsf", "unchecked": "it is smudged"}
+    file = claims(tmp_path, right | {"id": "table1-a"}, open_cell | {"id": "table1-b"})
+    text = report(tmp_path, file, "--quick")
+    assert "Table 1 could be checked only in part." in text
+    assert "**Correct:** the rest of Table 1." in text
+    assert "**Not checked:** part of Table 1." in text
+    assert run("verify", "standby", file, "--strict").exit_code == 1
+
+
+def test_a_remark_of_the_solvers_names_a_term_in_words():
+    numbers = ModelNumbers(load_model(resources.find_model("standby")))
+    with numbers._heard([UP]):
+        progress.remark(f"{UP!r} is within 1e-9.")
+    assert numbers.remarks == ["the availability is within 1e-9."]
 
 
 def test_a_doubt_is_a_question_and_fails_only_a_strict_check(tmp_path):
@@ -153,10 +243,17 @@ def test_what_is_not_about_the_model_passes_a_strict_check(tmp_path):
     assert run("verify", "standby", claims(tmp_path, right, other), "--strict").exit_code == 1
 
 
-def test_a_measure_without_words_is_named_without_its_underscore(tmp_path):
-    model = write(tmp_path, STANDBY + "  busy_pm: time(repair)\n")
-    text = report(tmp_path, claims(tmp_path, {"quantity": "busy_pm", "value": "0.5"}), "--quick", model=model)
-    assert "the busy period (pm)" in text
+@pytest.mark.parametrize(
+    ("name", "value", "words"),
+    [
+        ("busy_pm", "time(repair)", "the busy period (pm)"),
+        ("busy1", "time(repair)", "the busy period 1"),
+        ("derated", "time(repair)", "the fraction of time (derated)"),
+        ("net_gain", "5 availability", "the net gain"),
+    ],
+)
+def test_a_measure_without_words_is_named_as_a_reader_would(tmp_path, name, value, words):
+    assert measure_words(load_model(write(tmp_path, f"{STANDBY}  {name}: {value}\n")), name) == words
 
 
 @pytest.mark.parametrize(

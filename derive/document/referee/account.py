@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from itertools import compress
+
 from derive.algebra.precise import number_text
 from derive.document.blocks import Block, BulletList, Inline, Paragraph, Strong, Text, listed
 from derive.document.disputes import AccountEntry
 from derive.document.referee.citing import Citer
-from derive.document.referee.prose import prose, readings, sentence, values_of
+from derive.document.referee.prose import prose, readings, reason_of, sentence, values_of
 from derive.verify.claims import Use
 from derive.verify.proof.decide import HOLDS
 from derive.wording import counted
@@ -16,38 +18,42 @@ def account(cite: Citer) -> list[Block]:
     """Every equation and table, under what became of it."""
     report = cite.report
 
-    def name(entry: AccountEntry) -> str:
-        return str(cite.entries([entry]))
-
-    faulty = {name(_with_faults(entry)) for entry in report.entries if entry.faults}
+    with_errors = [entry._replace(findings=entry.faults) for entry in report.entries if entry.faults]
+    with_errors += [entry for fault in report.faults for entry in report.mended_definitions(fault).values()]
+    in_doubt = [entry for entry in report.entries if any(finding.doubt for finding in entry.findings)]
+    flawed = [*with_errors, *in_doubt, *(entry for entry in report.entries if entry.unchecked)]
     right = [x for x in report.entries if not x.faults and any(y.verdict == HOLDS for y in x.findings)]
-    beside_errors = [entry for entry in right if name(entry) in faulty]
-    correct = cite.entries([entry for entry in right if name(entry) not in faulty])
-    if beside_errors:
-        correct += ["; also the rest of " if correct else "the rest of ", *cite.entries(beside_errors)]
-    unchecked = [finding for findings in report.unchecked.values() for finding in findings]
+    served = [entry for entry in report.entries if entry.use is Use.SERVED and entry not in with_errors]
+    aside = [entry for entry in report.entries if any(x.claim.aside for x in entry.findings)]
     groups: dict[str, list[Inline]] = {
-        "Correct": correct,
-        "With errors": cite.entries([_with_faults(entry) for entry in report.entries if entry.faults]),
+        "Correct": _wholly_or_partly(cite, right, flawed, "the rest of "),
+        "With errors": cite.entries(with_errors),
         "In question": cite.claims(group[0] for group in report.doubts),
         "Approximate": cite.claims(report.approximations),
-        "Used as definitions or values": cite.entries([entry for entry in report.entries if entry.use is Use.SERVED]),
-        "General theory, or not about the model": cite.claims(x for x in unchecked if x.claim.aside),
+        "Used as definitions or values": _wholly_or_partly(cite, served, [*right, *flawed], "part of "),
+        "General theory, or not about the model": _wholly_or_partly(cite, aside, [*right, *flawed], "part of "),
     }
     items: list[Text] = [[Strong(f"{title}: "), *parts, "."] for title, parts in groups.items() if parts]
-    for reason, group in report.unchecked.items():
-        if not (findings := [finding for finding in group if not finding.claim.aside]):
-            continue
-        is_unread = report.entry_of[findings[0].claim.id].item.kind == "unread"  # Its reason ends with advice.
-        why = prose(cite.model, reason.partition("; ")[0] if is_unread else reason)
-        items.append([Strong("Not checked: "), *cite.claims(findings), *([". ", *sentence(why)] if why else ["."])])
+    for group in report.unchecked.values():
+        if findings := [finding for finding in group if not finding.claim.aside]:
+            entries = [report.entry_of[finding.claim.id]._replace(findings=[finding]) for finding in findings]
+            named, why = (
+                _wholly_or_partly(cite, entries, [*right, *with_errors], "part of "),
+                reason_of(cite.model, findings[0]),
+            )
+            items.append([Strong("Not checked: "), *named, *([". ", *sentence(why)] if why else ["."])])
     for what, reason in report.verification.claims.untranscribed:
         items.append([Strong("Not transcribed: "), *prose(cite.model, what), ". ", *prose(cite.model, reason)])
     return [BulletList(items)] if items else []
 
 
-def _with_faults(entry: AccountEntry) -> AccountEntry:
-    return entry._replace(findings=entry.faults)
+def _wholly_or_partly(cite: Citer, entries: list[AccountEntry], others: list[AccountEntry], part: str) -> list[Inline]:
+    """Some equations and tables. One that goes by the same name as any of the `others` is named after `part`."""
+    names = {str(cite.entries([entry])) for entry in others}
+    is_shared = [str(cite.entries([entry])) in names for entry in entries]
+    shared = list(compress(entries, is_shared))
+    whole = cite.entries([entry for entry, shares in zip(entries, is_shared, strict=True) if not shares])
+    return [*whole, f"; also {part}" if whole else part, *cite.entries(shared)] if shared else whole
 
 
 def method(cite: Citer) -> list[Block]:

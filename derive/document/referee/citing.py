@@ -128,9 +128,7 @@ class Citer:
             shown: list[Text] = list(named if most is None or len(named) <= most else named[: most - 1])
             if len(shown) < len(named):
                 shown.append(f"{len(named) - len(shown)} more")
-            is_values = all(entry.findings and entry.findings[0].claim.value for entry in entries)
-            kind = f"{plural(len(named), 'value')} of" if is_values else f"{plural(len(named), 'formula')} for"
-            groups.append([f"the {kind} ", *listed(shown)])
+            groups.append([_kind_of(entries, len(named)), *listed(shown)])
         others = [entry.item for entry, subject in zip(entries, subjects, strict=True) if not subject]
         if places := _distinct(map(self.place, others)):
             groups.append(
@@ -149,6 +147,15 @@ class Citer:
             return self.subject(entry.findings[0]) if is_short else []
         left = entry.item.text.partition("=")[0].strip(" &")
         return [Quoted.of(left)] if whole_symbol(left) else []
+
+
+def _kind_of(entries: Sequence[AccountEntry], count: int) -> str:
+    """The words before the symbols that some equations with no number are about."""
+    if not any(entry.is_result for entry in entries):  # Values, lists of states and the like.
+        return "what is said of "
+    if all(entry.findings and entry.findings[0].claim.value for entry in entries):
+        return f"the {plural(count, 'value')} of "
+    return f"the {plural(count, 'formula')} for "
 
 
 def _distinct(texts: Iterable[str]) -> list[str]:

@@ -18,9 +18,9 @@ from derive.document.blocks import (
     listed,
 )
 from derive.document.disputes import SIDES_AT_FAULT, exact_repairs, marked_parts, repair_outcome, told_apart
-from derive.document.habits import symbol_latex
+from derive.document.habits import symbol_latex, symbols_of
 from derive.document.referee.citing import Citer
-from derive.document.referee.prose import measure_words, prose, readings, sentence, values_of
+from derive.document.referee.prose import measure_words, readings, reason_of, sentence, values_of
 from derive.document.verdicts import Evidence, Verdict, disputed_values
 from derive.notation.digits import number
 from derive.notation.equations import Equation, equal
@@ -78,6 +78,11 @@ def is_repair_clumsy(evidence: Evidence, finding: Finding) -> bool:
     return bool(true) and _operands(true) < _operands(mended)
 
 
+def _notated(formulas: list[Expr]) -> list[Expr]:
+    """The symbols of the field in some formulas, in order."""
+    return sorted({x for formula in formulas for x in formula.free_symbols if hasattr(x, "record")}, key=str)
+
+
 def _operands(formula: str) -> int:
     return sum(atom.role in ("letter", "number") for atom in walk(parse_nested(formula)))
 
@@ -115,8 +120,13 @@ class FaultWriter:
         statement = self._statement(finding, Quoted.of(right))
         return [
             Paragraph([start, *statement, ", where" if definitions else "."]),
-            BulletList([[Quoted.of(name), " = ", Quoted.of(text)] for name, text in definitions]),
+            BulletList([self._definition(finding, name, Quoted.of(text)) for name, text in definitions]),
         ]
+
+    def _definition(self, finding: Finding, name: str, text: Quoted) -> list[Inline]:
+        """A part of a claim, with the number of its own equation if it has one."""
+        entry = self.cite.report.definition_of(finding, name)
+        return [Quoted.of(name), " = ", text, *([", in ", *self.cite.entries([entry])] if entry else [])]
 
     def _statement(self, finding: Finding, right: Quoted) -> list[Inline]:
         """The claim with this right-hand side."""
@@ -129,7 +139,7 @@ class FaultWriter:
         record = self.cite.report.records[finding.claim.id]
         said: list[list[Inline]] = []
         if record.verdict == UNREADABLE:
-            said.append(["it cannot be read as printed: ", *prose(self.model, record.reason)])
+            said.append(["it cannot be read as printed: ", *reason_of(self.model, finding)])
         if record.verdict == EXPONENTIAL_ONLY:
             said.append(["this is true when all times are exponential, but not for general distributions"])
         if finding.follows_from:
@@ -170,24 +180,41 @@ class FaultWriter:
             repairs = [x for x in repairs if not self._given.keys() >= set(marked_parts(x, finding).items())]
         blocks = [block for repair in repairs for block in self._repair(finding, repair)]
         if exact:
-            return blocks
+            return blocks + self._brought_in(finding, exact)
         if finding.correct_text:
             right = self._statement(finding, Quoted.of(finding.correct_text))
             return [*blocks, Paragraph(["It should read ", *right, "."])]
         correction = self.evidence.correction(finding)
         return blocks + self._correction(finding, correction) if correction else blocks
 
+    def _brought_in(self, finding: Finding, repairs: list[Repair]) -> list[Block]:
+        """What the symbols mean that some repairs insert, where the paper does not have them."""
+        inserted = symbols_of(change.text for repair in repairs for change in repair.changes)
+        correction, corrector = self.evidence.correction(finding), self.evidence.corrector
+        if correction is None:
+            return []
+        formulas = [correction.value, *(definition.sides[-1] for definition in correction.definitions)]
+        names = {symbol.name for symbol in inserted}
+        symbols = [x for x in _notated(formulas) if corrector.habits.written(x.record).name in names]
+        self.symbol_names |= corrector.symbol_names(symbols)
+        return [Paragraph(sentence(words))] if (words := self._new_symbols(symbols)) else []
+
     def _repair(self, finding: Finding, repair: Repair) -> list[Block]:
         def stated(name: str, text: Quoted) -> list[Inline]:
-            left = [Quoted.of(name)] if name != MAIN else self.cite.left_side(finding)
+            if name != MAIN:
+                return self._definition(finding, name, text)
+            left = self.cite.left_side(finding)
             return [*left, " = ", text] if isinstance(left[0], Quoted) else [text]
 
-        lines: list[Text] = []
-        for name, marked in marked_parts(repair, finding).items():
-            if name != MAIN and not self._is_new((name, marked), finding):
-                lines.append([Quoted.of(name), " is mended as under ", *self.cite.exactly(self._given[name, marked])])
-            else:
-                lines.append(stated(name, marked))
+        parts = marked_parts(repair, finding)
+        earlier = {
+            name: [Quoted.of(name), " is corrected as under ", *self.cite.exactly(self._given[name, marked])]
+            for name, marked in parts.items()
+            if name != MAIN and not self._is_new((name, marked), finding)
+        }
+        if repair.verdict == HOLDS and earlier.keys() == parts.keys():
+            return [Paragraph([f"The {repair.mends} is right once ", *listed(earlier.values()), "."])]
+        lines: list[Text] = [earlier.get(name) or stated(name, marked) for name, marked in parts.items()]
         words: list[Inline] = [f"{repair_outcome(repair)}:"]
         if repair.verdict == HOLDS and sum(map(len, repair.texts.values())) <= _LONGEST_REPEATED:
             mended = (stated(name, Quoted.of(text)) for name, text in repair.texts.items())
@@ -217,9 +244,12 @@ class FaultWriter:
             return ["Its Laplace transform should be"], [equal(correction.value)]
         if (left := self._left_symbol(finding)) is not None:
             return ["The true formula is"], [equal(left, correction.value)]
+        lead = (
+            "The right-hand side should be" if isinstance(self.cite.left_side(finding)[0], Quoted) else "It should be"
+        )
         if correction.value.count_ops() < _SHORT_FORMULA:
-            return ["The true formula is " if correction.value.free_symbols else "It should be ", correction.value], []
-        return ["The true formula is"], [equal(correction.value)]
+            return [f"{lead} ", correction.value], []
+        return [lead], [equal(correction.value)]
 
     def _gives(self, finding: Finding, record: Symbol) -> bool:
         """Whether a claim's left-hand side is this function itself, and not its integral, say."""
@@ -249,8 +279,7 @@ class FaultWriter:
     def _new_symbols(self, formulas: list[Expr]) -> list[Inline]:
         """What the symbols of a correction mean, where the paper does not have them. One stands for all of a kind."""
         habits, meanings = self.evidence.corrector.habits, list[Text]()
-        symbols = {symbol for formula in formulas for symbol in formula.free_symbols if hasattr(symbol, "record")}
-        for symbol in sorted(symbols, key=str):
+        for symbol in _notated(formulas):
             record = symbol.record
             if habits.uses(habits.written(record)) or not (words := self._meaning(record)):
                 continue

@@ -9,6 +9,7 @@ from derive.document.disputes import Report, exact_repairs
 from derive.document.referee.citing import Citer
 from derive.document.referee.formulas import is_repair_clumsy, right_number
 from derive.document.referee.prose import prose, sentence
+from derive.document.verdicts import granting
 from derive.verify.marked.copies import NoteWriter
 from derive.verify.proof.decide import EXPONENTIAL_ONLY, UNREADABLE
 from derive.verify.reading.formula import MAIN
@@ -30,7 +31,9 @@ def _note(cite: Citer, finding: Finding, is_marked: bool) -> str:
         is_first = any(group[0] is finding for group in cite.report.doubts)
         right = finding.if_meant and not is_cell and _right_form(cite, finding.if_meant)
         question = _with_dollars(prose(cite.model, finding.doubt))
-        return (f"{question} If so, it should be {right}." if right else question) if is_first else ""
+        return (
+            (f"{question} {granting(finding.doubt)}, it should be {right}." if right else question) if is_first else ""
+        )
     if is_cell:
         return "" if is_marked or not finding.corrected else f"This should be ${right_number(finding)}$."
     if is_marked:

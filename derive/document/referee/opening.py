@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 
-from derive.document.blocks import Block, Inline, Paragraph, listed
+from derive.document.blocks import Block, Inline, Paragraph, Quoted, listed
 from derive.document.referee.citing import Citer
 from derive.document.referee.prose import measure_words, sentence
 from derive.verify.claims import Use
@@ -29,6 +30,9 @@ def _scope(cite: Citer) -> list[Inline]:
             "no equation or table of the paper could be checked, so this report says nothing of whether it is right"
         ]
     words = f"this report checks {coverage} against an independent derivation from the paper's model"
+    numbers = [entry.item.number for entry in cite.report.entries if entry.is_result and not entry.is_table]
+    if any(number and count > 1 for number, count in Counter(numbers).items()):
+        words += "; equations that share a number are counted singly"
     if not all(entry.is_result for entry in cite.report.entries):
         words += "; definitions, stated values and general theory are not counted"
     return [words]
@@ -42,9 +46,14 @@ def _errors(cite: Citer) -> Iterable[list[Inline]]:
     own = [finding for finding in faults if not _causes(cite, finding)]
     if wrong := [finding for finding in own if finding.verdict != UNREADABLE]:
         yield ["there is an error in " if len(wrong) == 1 else "there are errors in ", *cite.claims(wrong, _MOST_NAMED)]
+    for finding in wrong:
+        for name, entry in cite.report.mended_definitions(finding).items():
+            where = [Quoted.of(name), ", in ", *cite.entries([entry])]
+            yield ["the correction of ", *cite.claim(finding), " is made to ", *where]
     if inherited:
-        carry = "this error carries" if len(wrong) == 1 else "these errors carry"
-        yield [f"{carry} over into ", *cite.claims(inherited, _MOST_NAMED)]
+        causes = dict.fromkeys(name for finding in inherited for name in _causes(cite, finding))
+        carry = plural(len(causes), "carries", "carry")
+        yield [*cite.causes(causes), f" {carry} over into ", *cite.claims(inherited, _MOST_NAMED)]
     if unreadable := [finding for finding in own if finding.verdict == UNREADABLE]:
         yield [*cite.claims(unreadable, _MOST_NAMED), " cannot be read as printed"]
 
@@ -78,6 +87,10 @@ def _open_points(cite: Citer) -> Iterable[list[Inline]]:
     report = cite.report
     if count := len(report.doubts):
         yield [f"there {plural(count, 'is', 'are')} {counted(count, 'question')} for the authors"]
-    unchecked = [x for x in report.entries if x.use is Use.UNCHECKED and not any(y.doubt for y in x.findings)]
-    if unchecked and report.coverage():
+    if not report.coverage():
+        return
+    unasked = [entry for entry in report.entries if not any(finding.doubt for finding in entry.findings)]
+    if unchecked := [entry for entry in unasked if entry.use is Use.UNCHECKED]:
         yield [*cite.entries(unchecked, _MOST_NAMED), " could not be checked"]
+    if partly := [entry for entry in unasked if entry.use is Use.CHECKED and entry.unchecked]:
+        yield [*cite.entries(partly, _MOST_NAMED), " could be checked only in part"]

@@ -8,7 +8,9 @@ from collections.abc import Iterable, Mapping
 from derive.document.blocks import DeclaredName, Inline, Quoted, listed
 from derive.model import names
 from derive.model.records import CheckedModel
+from derive.model.rewards import Reward
 from derive.notation.words import capitalised, greek
+from derive.verify.records import Finding
 
 _SCRIPT = r"(?:[_^]\{[^{}]*\}|[_^]\w)"
 _GREEK_NAME = "|".join(sorted(names.GREEK_NAMES))
@@ -20,38 +22,53 @@ _TYPED_SYMBOL = re.compile(
 _MATHEMATICS = re.compile(
     rf"\$([^$]+)\$|(?<![\w\\'])((?:{_GREEK}|[A-Za-z](?={_SCRIPT}))(?:{_SCRIPT}|')*(?:\([st0]\))?)(?!\w)"
 )
-# What only serves whoever runs the check: a clause that names a flag, a file's key or a side file, and a position.
-_ADVICE = re.compile(r"(?:^|; |(?<=\. ))[^;.]*(?:--[a-z]|\.yaml|(?:side|claims|model) file|'[a-z_]{2,}[':]).*$")
+# A clause that names a flag or a file serves only whoever runs the check, and so does all that follows it.
+_ADVICE = re.compile(r"(?:^|; |(?<=\. ))[^;.]*(?:--[a-z]|\.yaml|(?:side|claims|model) file).*$")
+_AFTER_CAUSE = re.compile(r"(?:; |: write ).*")
 _POSITION = re.compile(r"^line \d+: | (?:at|from) character \d+|, near '.*$")
+_READING = re.compile(r"(?P<symbol>\S+) (?P<reading>(?:is read|is ambiguous|has no) .*)")
+_GROUNDS = re.compile(r", from (?:the|its) .*")  # Why a symbol was read so, as in ", from the heading".
 _NUMBER = re.compile(r"-?[0-9.]+(?:e-?[0-9]+)?")
 _LAW = re.compile(r"(?!sqrt)[a-z]{4,}\w*\(")
 _LAWS_OF_PEOPLE = re.compile(r"\b(?:erlang|weibull|rayleigh|lindley|pareto|lomax|gompertz)\b")
 
 
-def without_advice(message: str) -> str:
-    """A message without what it says about files, flags and positions in a formula's source."""
-    advice = _ADVICE.search(message)
-    # A message's first clause gives the cause, and may quote a word of the paper's.
-    if advice and not advice.start() and not re.search(r"--[a-z]|\.yaml|side file", message.partition(";")[0]):
-        advice = _ADVICE.search(message, 1)
-    return _POSITION.sub("", message[: advice.start()] if advice else message).strip()
+def cause(message: str) -> str:
+    """The cause that a refusal gives, less its position in the source and the advice that follows a semicolon."""
+    return _AFTER_CAUSE.sub("", _POSITION.sub("", message)).strip()
+
+
+def reason_of(model: CheckedModel, finding: Finding) -> list[Inline]:
+    """Why a claim has no verdict or cannot be read. A reason that was typed in a claims file stands whole."""
+    is_typed = finding.claim.unchecked and not finding.claim.extracted
+    return prose(model, finding.reason if is_typed else cause(finding.reason))
 
 
 def measure_words(model: CheckedModel, name: str) -> str:
     """A measure as a sentence names it, such as "the MTSF" or "the busy period due to repair"."""
-    first, *rest = name.split("_")
-    if model.meanings.get(name):
-        words = model.meanings[name]
-    elif first == "busy":
-        words = f"busy period ({' '.join(rest)})" if rest else "busy period"
-    else:
-        words = " ".join(word.upper() if word in ("mtsf", "mttf", "mtbf") else word for word in (first, *rest))
+    words = model.meanings.get(name) or _name_in_words(name, model.measures[name].value.data)
     return words if words.lower().startswith("the ") else f"the {words}"
+
+
+def _name_in_words(name: str, term: object) -> str:
+    """Words for a measure that the model gives none: what its one term is, if it has but one, and its name."""
+    parts = re.findall(r"[^\W\d_]+|\d+", name)
+    words = " ".join(part.upper() if part in ("mtsf", "mttf", "mtbf") else part for part in parts)
+    if parts[:1] == ["busy"]:
+        rest = " ".join(parts[1:])
+        return f"busy period ({rest})" if rest and not rest.isdigit() else f"busy period {rest}".strip()
+    if isinstance(term, Reward) and term.kind == "count":
+        return f"expected number of {words}" if words.endswith("s") else f"expected number of events ({words})"
+    if isinstance(term, Reward) and term.kind == "time" and "availability" not in parts:
+        return f"fraction of time ({words})"
+    return words
 
 
 def prose(model: CheckedModel, message: str) -> list[Inline]:
     """A message with its mathematics set as such, each measure's name in words, and no advice."""
-    text = _TYPED_SYMBOL.sub(lambda match: f"${names.latex(match[1])}_{{{match[2]}}}$", without_advice(message))
+    text = _TYPED_SYMBOL.sub(
+        lambda match: f"${names.latex(match[1])}_{{{match[2]}}}$", _ADVICE.sub("", message).strip()
+    )
     text = re.sub(r"(?<=symbol )'([^'$]+'*)'", r"$\1$", text)
     found: list[Inline] = []
     position = 0
@@ -62,13 +79,30 @@ def prose(model: CheckedModel, message: str) -> list[Inline]:
 
 
 def readings(model: CheckedModel, notes: Iterable[str]) -> list[list[Inline]]:
-    """The notes on how symbols were read, as sentences. Of those that differ only in states, one is an example."""
+    """The notes on how symbols were read, as sentences.
+
+    Symbols that are read alike share a sentence. Of the paths through states, one is an example.
+    """
     alike: dict[str, list[str]] = {}
-    for note in dict.fromkeys(notes):
-        is_of_states = "→" in note and "ambiguous" not in note
-        alike.setdefault(re.sub(r"^\S+| \S+ →| \S+$", "", note) if is_of_states else note, []).append(note)
-    said = (f"{first}, and others like it likewise" if others else first for first, *others in alike.values())
-    return [sentence(words) for note in said if (words := prose(model, note))]
+    for note in dict.fromkeys(_GROUNDS.sub("", note) if " is read as " in note else note for note in notes):
+        match = _READING.fullmatch(note)
+        if match and match["reading"].startswith("is read as the path"):
+            alike.setdefault("path", []).append(note)
+        else:
+            alike.setdefault(match["reading"] if match else note, []).append(note)
+    said = (_said_once(model, key, group) for key, group in alike.items())
+    return [sentence(words) for words in said if words]
+
+
+def _said_once(model: CheckedModel, shared: str, notes: list[str]) -> list[Inline]:
+    """Some notes that are alike. A symbol is set as mathematics, so that it keeps its case at a sentence's start."""
+    if shared == "path":
+        return prose(model, notes[0] + (", and others like it likewise" if len(notes) > 1 else ""))
+    if not _READING.fullmatch(notes[0]):
+        return prose(model, notes[0])
+    symbols = [note.partition(" ")[0] for note in notes]
+    shown = listed([Quoted.of(x)] if len(x) == 1 and x.isalpha() else prose(model, x) for x in symbols)
+    return [*(["each of "] if len(notes) > 1 else []), *shown, " ", *prose(model, shared)]
 
 
 def _in_words(model: CheckedModel, text: str) -> str:

@@ -26,6 +26,8 @@ from derive.verify.proof.decide import HOLDS, NOT_CHECKED
 from derive.verify.records import Finding, TableFinding
 from derive.wording import counted, plural
 
+_BORNE_OUT = "the table can be read in more than one way, and is read in the way that its entries bear out"
+
 
 def table_title(cite: Citer, entry: AccountEntry) -> list[Inline]:
     """A table with the quantities that are wrong in it, as in "Table 2: the availability"."""
@@ -44,7 +46,7 @@ def table_errors(cite: Citer, entry: AccountEntry) -> list[Block]:
     said += _origin(cite, entry, tables)
     in_grids = {name for table in tables for name in table.cells}
     loose = [finding for finding in entry.faults if finding.claim.id not in in_grids]
-    said += filter(None, (prose(cite.model, note) for note in dict.fromkeys(table.table.note for table in tables)))
+    said += _notes(cite, (table.table.note for table in tables))
     said += _first_simulated(cite, entry)
     blocks: list[Block] = [Paragraph(listed(map(sentence, said), " ", " "))]
     for table in tables:
@@ -52,16 +54,23 @@ def table_errors(cite: Citer, entry: AccountEntry) -> list[Block]:
     if loose:
         rows = [[cite.subject(x), _settings(x.claim.at), _shown(printed_number(x)), _right(x)] for x in loose]
         blocks.append(TableBlock(["Quantity", "At", "Printed", "True"], rows, "pprr"))
-        notes = (prose(cite.model, note) for note in dict.fromkeys(finding.claim.note for finding in loose))
-        blocks += [Paragraph(sentence(note)) for note in notes if note]
+        blocks += [Paragraph(sentence(note)) for note in _notes(cite, (finding.claim.note for finding in loose))]
     return blocks
+
+
+def _notes(cite: Citer, notes: Iterable[str]) -> list[list[Inline]]:
+    """The notes on a table. What the reader made of its layout is said in one plain sentence."""
+    plain = (_BORNE_OUT if "bear out" in note else note for note in notes)
+    return [words for note in dict.fromkeys(plain) if (words := prose(cite.model, note))]
 
 
 def _origin(cite: Citer, entry: AccountEntry, tables: list[TableFinding]) -> Iterator[list[Inline]]:
     """What the wrong entries seem to have been computed from."""
     records = cite.report.records
     if causes := dict.fromkeys(name for x in entry.faults for name in records[x.claim.id].follows_from):
-        yield ["this is due to ", *cite.causes(causes)]
+        explained = sum(bool(finding.follows_from) for finding in entry.faults)
+        some = f"{explained:,} of them {plural(explained, 'is', 'are')}"
+        yield [f"{'this is' if explained == len(entry.faults) else some} due to ", *cite.causes(causes)]
     for table in tables:
         if isinstance(table.own, int) and table.source != "model":
             some = f"{table.own:,}" if table.own else "none"
@@ -71,7 +80,7 @@ def _origin(cite: Citer, entry: AccountEntry, tables: list[TableFinding]) -> Ite
 def _first_simulated(cite: Citer, entry: AccountEntry) -> Iterator[list[Inline]]:
     for finding in entry.faults[:1]:
         for words in simulated(finding, cite.report.records[finding.claim.id]):
-            yield ["for the first wrong entry, ", *words]
+            yield ["for the first wrong entry, " if len(entry.faults) > 1 else "for that entry, ", *words]
 
 
 def _settings(settings: Iterable[Setting]) -> list[Inline]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from decimal import Decimal
@@ -47,9 +47,15 @@ class ModelNumbers:
         self._curves: dict[tuple[Course, float], Estimate] = {}
 
     @contextmanager
-    def _heard(self) -> Iterator[None]:
-        """Gather in `remarks` what the solvers remark meanwhile."""
-        token = progress.remark_listener.set(self.remarks.append)
+    def _heard(self, rewards: Collection[Reward] = ()) -> Iterator[None]:
+        """Gather in `remarks` what the solvers remark meanwhile, with words for the names that `with_terms` gives."""
+
+        def hear(remark: str) -> None:
+            for reward in rewards:
+                remark = remark.replace(repr(reward), f"the {reward.words}")
+            self.remarks.append(remark)
+
+        token = progress.remark_listener.set(hear)
         try:
             yield
         finally:
@@ -70,7 +76,7 @@ class ModelNumbers:
         is_exact = all(law.phase_type for law in self.model.shapes.values())
         if not is_exact:  # A share of time near 1 is as good as its small complement is.
             asked |= {other.complement for other in asked if other.complement}
-        with self._heard():
+        with self._heard(asked):
             found = assessed_measures(with_terms(self.model, sorted(asked)))
         for other in asked:
             value, error = found[repr(other)].value, Decimal(found[repr(other)].error)
