@@ -119,7 +119,11 @@ def as_reported(message):
         ("line 3: unknown name 'x' at character 2, near 'a + x'; bind it under 'definitions'", "unknown name 'x'"),
         ("unknown name 'x'; choose from 'a', 'b'", "unknown name 'x'"),
         ("it has no value of k; give its 'at' in the side file", "it has no value of k"),
-        ("It is too long. Run it with --quick.", "It is too long."),
+        ("It is too long. Run it with --quick.", "It is too long"),
+        (
+            "there is no formula at level 1. 'derive eval' gives numbers. With 'restarts: [b]' it may",
+            "there is no formula",
+        ),
         ("'0,5' looks like a decimal comma: write 0.5", "'0,5' looks like a decimal comma"),
     ],
 )
@@ -130,6 +134,8 @@ def test_advice_stays_out_of_the_report(message, kept):
 def refusals(package):
     """The message of each `NotChecked` or `DeriveError` in a package, with X for what is filled in."""
     for path in (Path(verify.__file__).parent / package).rglob("*.py"):
+        if path.name == "denotation.py":  # It answers a caller in Python, and judges no claim.
+            continue
         for call in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(call, ast.Call) and getattr(call.func, "id", "") in ("NotChecked", "DeriveError"):
                 parts = getattr(call.args[0], "values", call.args[:1])
@@ -173,6 +179,7 @@ def test_a_misprint_in_a_definition_is_placed_in_its_own_equation(tmp_path):
     \begin{equation} N = \mu_0 + \mu_1 \end{equation} \begin{equation} D = 1 + p_{10} \end{equation}"""
     text = report(tmp_path, paper(tmp_path, body))
     assert "The correction of equation (1) is made to $D$, in equation (3)." in text
+    assert "The correction is marked in equation (3)." in (tmp_path / "out/paper.marked.tex").read_text()
     assert "**With errors:** equations (1) and (3)." in text
     assert "**Used as definitions or values:** equation (2)." in text
 
@@ -191,6 +198,12 @@ def test_a_shared_misprint_is_corrected_once(tmp_path):
 def test_a_symbol_keeps_its_case_at_the_start_of_a_sentence(tmp_path):
     file = claims(tmp_path, {"quantity": "p_{10}", "formula": r"g(2\lambda)"})
     assert "$g$ has no mark" in report(tmp_path, file, "--quick")
+
+
+def test_what_cannot_be_read_is_not_said_to_be_corrected(tmp_path):
+    text = report(tmp_path, claims(tmp_path, {"id": "eq1", "quantity": "mtsf", "formula": "zeta"}), "--quick")
+    assert "Equation (1) cannot be read as printed." in text
+    assert "what is printed for the MTSF" not in text
 
 
 def test_a_table_that_is_checked_in_part_is_not_called_correct(tmp_path):

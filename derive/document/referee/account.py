@@ -77,5 +77,5 @@ def method(cite: Citer) -> list[Block]:
     blocks += [Paragraph(note) for note in notes if note]
     # A note that begins with "it" is about one formula, and means nothing away from that.
     if said := readings(model, (note for note in report.readings if not note.lower().startswith("it "))):
-        blocks.append(Paragraph(["The notation was read as follows. ", *listed(said, " ", " ")]))
+        blocks.append(Paragraph(listed(said, " ", " ")))
     return blocks

@@ -194,8 +194,9 @@ class FaultWriter:
         if correction is None:
             return []
         formulas = [correction.value, *(definition.sides[-1] for definition in correction.definitions)]
-        names = {symbol.name for symbol in inserted}
-        symbols = [x for x in _notated(formulas) if corrector.habits.written(x.record).name in names]
+        wanted = {(symbol.name, symbol.superscript) for symbol in inserted}
+        written = {symbol: corrector.habits.written(symbol.record) for symbol in _notated(formulas)}
+        symbols = [symbol for symbol, own in written.items() if (own.name, own.superscript) in wanted]
         self.symbol_names |= corrector.symbol_names(symbols)
         return [Paragraph(sentence(words))] if (words := self._new_symbols(symbols)) else []
 

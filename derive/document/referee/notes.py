@@ -37,11 +37,23 @@ def _note(cite: Citer, finding: Finding, is_marked: bool) -> str:
     if is_cell:
         return "" if is_marked or not finding.corrected else f"This should be ${right_number(finding)}$."
     if is_marked:
-        remedy = "The correction is marked." if finding.claim.value or exact_repairs(finding) else _PARTLY_MARKED
+        remedy = _where_marked(cite, finding) if finding.claim.value or exact_repairs(finding) else _PARTLY_MARKED
     else:
         right = _right_form(cite, finding)
         remedy = f"It should be {right}." if right else "See the report."
     return f"{_with_dollars(sentence(_complaint(cite, finding)))} {remedy}"
+
+
+def _where_marked(cite: Citer, finding: Finding) -> str:
+    """The sentence that points to a marked correction, which may stand in the equation of a definition."""
+    names = [name for repair in exact_repairs(finding) for name in repair.texts]
+    entries = [entry for name in names if (entry := cite.report.definition_of(finding, name))]
+    is_elsewhere = entries and len(entries) == len(names)
+    return (
+        f"The correction is marked in {_with_dollars(cite.entries(entries))}."
+        if is_elsewhere
+        else "The correction is marked."
+    )
 
 
 def _complaint(cite: Citer, finding: Finding) -> list[Inline]:

@@ -67,10 +67,11 @@ def _results(cite: Citer) -> Iterable[list[Inline]]:
     if not cite.report.has_faults:
         return
     results = [finding for finding in cite.report.verification.everything if finding.measure]
-    changed = _measures(cite, (finding for finding in results if finding.is_fault))
+    changed = _measures(cite, (x for x in results if x.is_fault and x.verdict != UNREADABLE))
+    faulty = _measures(cite, (finding for finding in results if finding.is_fault))
     standing = _measures(cite, (finding for finding in results if finding.verdict == HOLDS))
-    standing = [words for words in standing if words not in changed]
-    if len(changed) > _MOST_NAMED and not standing:
+    standing = [words for words in standing if words not in faulty]
+    if len(changed) > _MOST_NAMED and changed == faulty and not standing:
         yield [f"the corrections change what is printed for all {len(changed)} measures that were checked"]
     elif changed:
         yield ["the corrections change what is printed for ", *listed(changed)]

@@ -24,7 +24,7 @@ _MATHEMATICS = re.compile(
 )
 # A clause that names a flag or a file serves only whoever runs the check, and so does all that follows it.
 _ADVICE = re.compile(r"(?:^|; |(?<=\. ))[^;.]*(?:--[a-z]|\.yaml|(?:side|claims|model) file).*$")
-_AFTER_CAUSE = re.compile(r"(?:; |: write ).*")
+_AFTER_CAUSE = re.compile(r"(?:; |: write | at level \d|\. (?=['A-Z])).*")
 _POSITION = re.compile(r"^line \d+: | (?:at|from) character \d+|, near '.*$")
 _READING = re.compile(r"(?P<symbol>\S+) (?P<reading>(?:is read|is ambiguous|has no) .*)")
 _GROUNDS = re.compile(r", from (?:the|its) .*")  # Why a symbol was read so, as in ", from the heading".
@@ -34,7 +34,7 @@ _LAWS_OF_PEOPLE = re.compile(r"\b(?:erlang|weibull|rayleigh|lindley|pareto|lomax
 
 
 def cause(message: str) -> str:
-    """The cause that a refusal gives, less its position in the source and the advice that follows a semicolon."""
+    """The cause that a refusal gives, less its position in the source. Advice follows a semicolon or a full stop."""
     return _AFTER_CAUSE.sub("", _POSITION.sub("", message)).strip()
 
 

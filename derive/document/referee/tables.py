@@ -46,8 +46,8 @@ def table_errors(cite: Citer, entry: AccountEntry) -> list[Block]:
     said += _origin(cite, entry, tables)
     in_grids = {name for table in tables for name in table.cells}
     loose = [finding for finding in entry.faults if finding.claim.id not in in_grids]
-    said += _notes(cite, (table.table.note for table in tables))
     said += _first_simulated(cite, entry)
+    said += _notes(cite, (table.table.note for table in tables))
     blocks: list[Block] = [Paragraph(listed(map(sentence, said), " ", " "))]
     for table in tables:
         blocks += _grid(cite, table)

@@ -19,7 +19,7 @@ from flint import arb, ctx
 
 from derive.algebra.node import Node
 from derive.algebra.precise import CONTEXT, decimal_leaf
-from derive.algebra.walk import evaluate, ordered, run
+from derive.algebra.walk import Stop, evaluate, ordered, run
 from derive.errors import DeriveError
 from derive.kernel.ageing import nested_integral
 from derive.kernel.atoms import Atom, Circuit, Nested, Race, Transform, timers_of
@@ -56,10 +56,11 @@ def _is_opaque(node: Node) -> bool:
     return isinstance(node.data, Quadrature | Inverse)
 
 
-@lru_cache(maxsize=16)
-def _order(nodes: tuple[Node, ...]) -> list[Node]:
-    """The order of evaluation, which the cells of a table share."""
-    return ordered(nodes, _is_opaque)
+@lru_cache(maxsize=64)
+def _order(nodes: tuple[Node, ...]) -> tuple[list[Node], Stop | None]:
+    """The order of evaluation, which the cells of a table share, and the test for opaque nodes if there are any."""
+    order = ordered(nodes, _is_opaque)
+    return order, _is_opaque if any(map(_is_opaque, order)) else None
 
 
 @lru_cache(maxsize=1 << 12)
@@ -93,7 +94,8 @@ class _Evaluation(Point):
     def __call__(self, nodes: Sequence[Node]) -> list[Decimal]:
         if self.found:
             return evaluate(nodes, self.leaf, _is_opaque, self.found)
-        run(_order(tuple(nodes)), self.leaf, self.found, _is_opaque)
+        order, stop = _order(tuple(nodes))
+        run(order, self.leaf, self.found, stop)
         return [self.found[node] for node in nodes]
 
     def _taken(self, estimate: Estimate) -> Decimal:
