@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from derive.document.blocks import Block, Inline, Paragraph, Quoted, listed
+from derive.document.disputes import exact_repairs
 from derive.document.referee.citing import Citer
 from derive.document.referee.prose import measure_words, sentence
 from derive.verify.claims import Use
@@ -14,6 +15,7 @@ from derive.verify.records import Finding
 from derive.wording import counted, plural
 
 _MOST_NAMED = 4  # Of the formulas that have no number, and of the measures.
+_MOST_CAUSES = 2  # More are not listed a second time.
 
 
 def opening(cite: Citer) -> list[Block]:
@@ -52,8 +54,11 @@ def _errors(cite: Citer) -> Iterable[list[Inline]]:
             yield ["the correction of ", *cite.claim(finding), " is made to ", *where]
     if inherited:
         causes = dict.fromkeys(name for finding in inherited for name in _causes(cite, finding))
+        named: list[Inline] = cite.causes(causes)
+        if len(causes) > _MOST_CAUSES:
+            named = ["these errors" if len(causes) == len(wrong) else "some of these errors"]
         carry = plural(len(causes), "carries", "carry")
-        yield [*cite.causes(causes), f" {carry} over into ", *cite.claims(inherited, _MOST_NAMED)]
+        yield [*named, f" {carry} over into ", *cite.claims(inherited, _MOST_NAMED)]
     if unreadable := [finding for finding in own if finding.verdict == UNREADABLE]:
         yield [*cite.claims(unreadable, _MOST_NAMED), " cannot be read as printed"]
 
@@ -67,7 +72,7 @@ def _results(cite: Citer) -> Iterable[list[Inline]]:
     if not cite.report.has_faults:
         return
     results = [finding for finding in cite.report.verification.everything if finding.measure]
-    changed = _measures(cite, (x for x in results if x.is_fault and x.verdict != UNREADABLE))
+    changed = _measures(cite, (x for x in results if x.is_fault and (x.verdict != UNREADABLE or exact_repairs(x))))
     faulty = _measures(cite, (finding for finding in results if finding.is_fault))
     standing = _measures(cite, (finding for finding in results if finding.verdict == HOLDS))
     standing = [words for words in standing if words not in faulty]
