@@ -27,6 +27,7 @@ from derive.verify.reading.formula import MAIN, Misbracketed
 from derive.verify.records import Finding, TableFinding, Verification
 from derive.verify.refusals import GeneralTheory, NotChecked
 from derive.verify.relations import RelationStyle
+from derive.verify.repair.sides import SideCheck
 from derive.verify.trials import printed_value, trials_for
 from derive.verify.values import NumberOutcome, at_model_values, is_numeric, is_timed
 
@@ -240,12 +241,10 @@ class _Verifier:
         }
         if not sharing or any(other.decision.rank < found.decision.rank for other in sharing.values()):
             return ()
-        from derive.verify.repair.diagnose import Diagnoser
-
-        diagnoser, prove = Diagnoser(left, found), partial(left.case.judge.prove, particular=found.decision.particular)
-        if diagnoser.is_sound(1):
+        check, prove = SideCheck(left, found), partial(left.case.judge.prove, particular=found.decision.particular)
+        if check.is_sound(1):
             return ()
-        if found.decision.verdict == DIFFERS and diagnoser.is_sound(0):
+        if found.decision.verdict == DIFFERS and check.is_sound(0):
             return list(sharing)[:1]
         # Two formulas that are wrong by the same factor owe it to what they share.
         return [
