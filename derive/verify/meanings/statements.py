@@ -247,6 +247,12 @@ class Statements:
                 for meaning in unsure:
                     meaning.is_sure = True
 
+    def _is_contested(self, guess: SymbolMeaning) -> bool:
+        """Whether the words are against a guess, or a symbol in the same sentence surely has that meaning."""
+        sentences = {chain.formula.sentence for chain, meaning in self.meanings.items() if meaning is guess}
+        beside = [meaning for chain, meaning in self.meanings.items() if chain.formula.sentence in sentences]
+        return guess.against or any(x.is_sure and x.entry is guess.entry and x.name != guess.name for x in beside)
+
     def _doubt_from_others(self, draft: Draft) -> str:
         """The question that the rest of the paper raises: it may have a second model, or other states' numbers."""
         section, symbols = draft.chain.section, self.drafter.symbols
@@ -283,6 +289,6 @@ class Statements:
         if valued and not doubt and not self.trials.is_nearly_right(claim):
             doubt = f"Is ${valued[0]}$ here the number that the paper gives it?"
         unsure = [meaning for meaning in draft.meanings if not meaning.is_sure]
-        if unsure and (any(meaning.against for meaning in unsure) or not self.trials.is_nearly_right(claim)):
+        if unsure and (any(map(self._is_contested, unsure)) or not self.trials.is_nearly_right(claim)):
             doubt = f"{unsure[0].doubt} {doubt}".strip()
         return replace(claim, doubt=doubt)

@@ -114,12 +114,8 @@ class Passages:
             return named(record.transformed() if quantity == "q" else record, ZERO)
         path = choices.choose(("path", subscript), found)
         is_spelled = notation.letters.index(path) == subscript or (len(path) == 2 and "," in subscript)
-        if (
-            len(found) > 1
-            or not is_spelled
-            or symbol.stem == "mu"
-            or (symbol.tag and not notation.model.style.via_above)
-        ):
+        is_unusual = symbol.stem == "mu" or (symbol.tag and not notation.model.style.via_above)
+        if len(found) > 1 or not is_spelled or is_unusual:
             doubt = "is ambiguous, and " if len(found) > 1 else ""
             choices.note(f"{shown} {doubt}is read as the path {self._route(path)}")
         chain = notation.chain(False, quantity == "q")

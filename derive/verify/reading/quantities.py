@@ -173,14 +173,12 @@ class Quantities:
         finite = [reward for reward in rewards if not reward.is_moment or is_certain_to_fail(chain)]
         gains = [chain.gain(site, reward) for reward in finite for site in chain.sites]
         found = {node.data: node for node in ordered([*gains, *map(self.reward, rewards)]) if is_symbol(node)}
-        return {
-            symbol: node
-            for symbol, node in found.items()
-            if symbol.ordinal
-            or symbol.letter == "T"
-            or symbol.kind == "word"
-            or (symbol.primes == 2 and symbol.letter != "mu")
-        }
+        return {symbol: node for symbol, node in found.items() if _is_until_failure(symbol)}
+
+
+def _is_until_failure(symbol: Symbol) -> bool:
+    is_total = symbol.primes == 2 and symbol.letter != "mu"
+    return is_total or bool(symbol.ordinal) or symbol.letter == "T" or symbol.kind == "word"
 
 
 def _at_level_3(model: CheckedModel, rewards: Sequence[Reward], laplace: bool) -> dict[Reward, tuple[Node, Node]]:
