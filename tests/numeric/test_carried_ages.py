@@ -314,3 +314,11 @@ def test_three_carried_ages_are_simulated_and_labelled(tmp_path):
     assert abs(value - 1 / 16) < high - low < 0.002
     assert "by simulation, since it carries more than 2 ages" in result.stderr
     assert "can only be simulated" in refusal("sensitivity", path, "down")
+
+
+def test_a_heavier_tail_that_takes_over_past_the_axis_is_not_missed():
+    law = "mixture(0.5, lomax(3, 1), 0.5, lomax(2.8, 1e-9))"
+    with pytest.raises(derive.DeriveError, match="so heavy a tail"):
+        imperfect_repair(law, "0.35").evaluate()  # The mean is infinite, since 0.35 times 2.8 is below 1.
+    assert imperfect_repair(law, "1").evaluate()["mtsf"] == close(0.25 + 0.5e-9 / 1.8, 1e-8)
+    assert 0.25 < imperfect_repair(law, "0.8").evaluate()["mtsf"] < 1

@@ -15,7 +15,7 @@ from derive.numeric.ages.blame import panel_errors
 from derive.numeric.ages.clocks import TimerLaw, clock_of
 from derive.numeric.ages.entries import Cohort, Entries, find_entries
 from derive.numeric.ages.race import Precision
-from derive.numeric.ages.tails import CUTS, average_beyond, total_beyond
+from derive.numeric.ages.tails import CUTS, average_beyond, may_diverge_later, total_beyond
 from derive.numeric.phases import expandable, with_phases, with_rates
 from derive.numeric.problem import Earning, Problem, Solution, Solver
 from derive.numeric.process import Floats, Process, links, reached
@@ -190,6 +190,10 @@ class AgeSolver(Solver[Solution]):
         cut = {c: (timer, lead) for c in axes for timer, lead in c if timer in timers and attempt.overflow[c]}
         if not cut:
             return solution
+        for cohort, (timer, lead) in cut.items():
+            end = axes[cohort].edges[-1] + float(lead)
+            if may_diverge_later(clocks[timer].law, end, attempt.overflow[cohort], self.order):
+                return solution._replace(errors=dict.fromkeys(solution.errors, math.inf))
         shorter = []
         for share in CUTS:
             own = dict(axes)

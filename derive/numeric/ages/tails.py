@@ -10,10 +10,26 @@ import math
 
 import numpy as np
 
+from derive.laws.numbers import NumericLaw
 from derive.laws.runtime.quadrature import BORDER
 from derive.numeric.process import Floats
 
 CUTS = 0.7, 0.8, 0.9  # As shares of the cumulative hazard at the end of the axis.
+_LAST_AGE = 1e300
+_MARGIN = 1.2  # The p that one chance suggests is only rough.
+
+
+def may_diverge_later(law: NumericLaw, end: float, chance: float, order: int) -> bool:
+    """Whether a tail gets heavier past the `end` of its axis, and so heavy that a moment of this order may diverge.
+
+    That happens in a mixture whose heaviest part takes over late. A survival that falls as t^-index has the hazard
+    index / t. With the `chance` exp(-p H) of reaching a cumulative hazard H, the moment is finite if p index > order.
+    """
+    ages = np.geomspace(end, _LAST_AGE, 50)
+    indices = ages * law.hazard(ages)
+    heaviest = np.min(indices, where=indices > 0, initial=math.inf)
+    replacing = math.log(chance) / float(law.log_survival(end))
+    return bool(heaviest < 0.999 * indices[0] and replacing * heaviest < _MARGIN * order)
 
 
 def total_beyond(values: Floats, noise: float) -> tuple[float, float]:
