@@ -12,6 +12,7 @@ from derive.cli.console import (
     warn,
 )
 from derive.errors import DeriveError
+from derive.wording import plural
 
 
 @click.command()
@@ -35,8 +36,10 @@ def check(models: Texts, values: Texts, laws: Texts) -> None:
             continue
         warn(model.missing_values())
         instants = f", besides {len(model.instants)} instant" if model.instants else ""
-        states = f"{len(model.states)} states ({len(regenerative_states(model))} regenerative){instants}"
-        say(f"{model.name}: ok; {states}, {len(model.transitions)} transitions; measures: {', '.join(model.measures)}")
+        states = f"{len(model.states)} {plural(len(model.states), 'state')}"
+        states += f" ({len(regenerative_states(model))} regenerative){instants}"
+        transitions = f"{len(model.transitions)} {plural(len(model.transitions), 'transition')}"
+        say(f"{model.name}: ok; {states}, {transitions}; measures: {', '.join(model.measures)}")
         if route.name != NONE:
             say(f"{model.name}: {route.sentence}")
     if failures:

@@ -41,7 +41,7 @@ def _open_models(paths: Texts, values: Texts, laws: Texts) -> list[CheckedModel]
 
 
 def _as_json(found: Comparison) -> dict[str, object]:
-    from derive.render.text import json_number
+    from derive.notation.digits import json_number
 
     return {
         "parameter": found.parameter,
@@ -54,7 +54,9 @@ def _as_json(found: Comparison) -> dict[str, object]:
 
 
 def _as_text(found: Comparison) -> str:
-    from derive.render.text import aligned, number, one_line
+    from derive.notation.digits import number
+    from derive.notation.words import one_line
+    from derive.render.text import aligned
 
     rows = zip(found.values, *found.cells, strict=True)
     body = [[*map(number, row), one_line(best)] for row, best in zip(rows, found.best, strict=True)]

@@ -33,8 +33,8 @@ def evaluate(model: str, measures: Texts, values: Texts, laws: Texts, as_json: b
 
     If timers overlap or the model is large, a note says how it was solved, and with what error.
     """
+    from derive.notation.digits import json_number
     from derive.numeric.evaluate import assessed_measures
-    from derive.render.text import json_number
 
     loaded = open_model(model, values, laws)
     results = assessed_measures(loaded, list(dict.fromkeys(map(loaded.measure_named, measures))))
@@ -54,7 +54,7 @@ def _is_past_floats(result: Assessed) -> bool:
 
 def _text(result: Assessed) -> str:
     """The value, with no more than two digits that its error leaves in doubt."""
-    from derive.render.text import number
+    from derive.notation.digits import number
 
     if _is_past_floats(result):
         return f"{result.value:.{_DIGITS - 1}e}"

@@ -40,7 +40,7 @@ def _bounds(model: CheckedModel, texts: Texts) -> dict[str, tuple[float, float]]
 
 
 def _optimum_lines(best: Optimum, maximize: bool) -> list[str]:
-    from derive.render.text import number
+    from derive.notation.digits import number
 
     if best.flat and not best.binding:
         return [f"{best.measure} is flat: it is {number(best.value)} throughout the bounds, so no point is best"]
@@ -93,7 +93,7 @@ def optimize(
     from dataclasses import asdict
 
     from derive.model.studies import read_constant, varied_name
-    from derive.render.text import json_number, number
+    from derive.notation.digits import json_number, number
     from derive.study import decisions
 
     loaded = open_model(model, values, laws)

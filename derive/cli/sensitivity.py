@@ -24,7 +24,8 @@ def sensitivity(model: str, measures: Texts, values: Texts, laws: Texts, as_json
 
     An elasticity of 2 means that 1% more of the parameter gives 2% more of the measure.
     """
-    from derive.render.text import aligned, json_number, number
+    from derive.notation.digits import json_number, number
+    from derive.render.text import aligned
     from derive.study.sensitivity import sensitivities
 
     loaded = open_model(model, values, laws)

@@ -35,7 +35,8 @@ def simulate(
 
     It runs any model, however many timers overlap.
     """
-    from derive.render.text import aligned, json_number, number
+    from derive.notation.digits import json_number, number
+    from derive.render.text import aligned
     from derive.simulate import estimates as simulation
 
     loaded = open_model(model, values, laws)

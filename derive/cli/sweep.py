@@ -73,8 +73,8 @@ def sweep(
     """
     from dataclasses import replace
 
+    from derive.notation.words import one_line
     from derive.render import tables
-    from derive.render.text import one_line
     from derive.study.compare import Comparison
     from derive.study.declared import run_study
 

@@ -59,7 +59,7 @@ def _closed_forms(model: CheckedModel) -> tuple[dict[str, str], dict[str, str]]:
 
 def _finite(data: object) -> object:
     """The data with each number as JSON can hold it."""
-    from derive.render.text import json_number
+    from derive.notation.digits import json_number
 
     if isinstance(data, dict):
         return {key: _finite(value) for key, value in data.items()}

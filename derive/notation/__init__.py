@@ -1,1 +1,1 @@
-"""Formulas as a reader sees them, and their printers. SymPy is imported only for a law's own integrals."""
+"""Formulas as a reader sees them, and their printers. A formula is a SymPy expression."""

@@ -12,12 +12,12 @@ from derive.errors import DeriveError
 from derive.notation.latex import TIMES, PaperPrinter
 from derive.notation.lines import PAGE, broken, continued, grids
 from derive.notation.pieces import TexPiece
+from derive.notation.words import one_line
 from derive.render.diagram.svg import svg
 from derive.render.links import Links
 from derive.render.mathml import mathml
 from derive.render.plots import plot
 from derive.render.templates import render
-from derive.render.text import one_line
 from derive.render.writer import OPERATORS, Writer, kind_of, plain_decimal, quoted_latex, spaced
 from derive.tex.parser import parse
 

@@ -9,12 +9,13 @@ from derive.document import blocks as b
 from derive.document.blocks import Digits, Document, Inline, Text
 from derive.files import MARK
 from derive.notation.lines import PAGE, grids, latex_rows
+from derive.notation.words import one_line
 from derive.render import text as escape
 from derive.render.writer import OPERATORS, Writer, plain_decimal, plain_inline, quoted_latex, spaced
 
 
 def _code(words: str) -> str:
-    return "`` " + re.sub("`+", "`", escape.one_line(words)) + " ``"
+    return "`` " + re.sub("`+", "`", one_line(words)) + " ``"
 
 
 class _Markdown(Writer[str]):

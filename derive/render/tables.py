@@ -7,6 +7,8 @@ import io
 from collections.abc import Sequence
 
 from derive.model.records import Study
+from derive.notation.digits import number
+from derive.notation.words import one_line
 from derive.render import text
 from derive.study.sweep import Table, heading
 
@@ -22,14 +24,14 @@ def as_csv(headings: Sequence[str], columns: Sequence[Sequence[float]]) -> str:
 
 def as_text(headings: Sequence[str], columns: Sequence[Sequence[float]], digits: int = 10) -> str:
     """The columns for the terminal."""
-    rows = [[text.number(value, digits) for value in row] for row in zip(*columns, strict=True)]
-    return text.aligned([list(map(text.one_line, headings)), *rows], left=0)
+    rows = [[number(value, digits) for value in row] for row in zip(*columns, strict=True)]
+    return text.aligned([list(map(one_line, headings)), *rows], left=0)
 
 
 def study_text(study: Study, tables: Sequence[Table]) -> str:
     """One table of all the measures if there are no variations, and otherwise one for each measure."""
     remarks = study.title, heading(study.fixed) if study.fixed else ""
-    title = "".join(f", {text.one_line(words)}" for words in remarks if words)
+    title = "".join(f", {one_line(words)}" for words in remarks if words)
     if study.columns == ((),) and not title:
         return as_text(*side_by_side(tables))
     return "\n\n".join(

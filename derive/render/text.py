@@ -1,4 +1,4 @@
-"""Users' text made safe for each target, and numbers as they are printed."""
+"""Users' text made safe for each target."""
 
 from __future__ import annotations
 
@@ -7,12 +7,8 @@ import unicodedata
 from collections.abc import Sequence
 
 from derive.model import names
-from derive.notation.digits import json_number as json_number
-from derive.notation.digits import number as number
-from derive.notation.digits import tex_digits as tex_digits
-from derive.notation.words import greek as greek
-from derive.notation.words import one_line as one_line
-from derive.notation.words import shortened as shortened
+from derive.notation.digits import number, tex_digits
+from derive.notation.words import one_line
 from derive.tex.signs import TABLE
 
 _TEX = {character: "\\" + character for character in "&%_#${}"} | {

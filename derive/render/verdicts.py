@@ -20,6 +20,7 @@ from derive.document.disputes import (
 )
 from derive.document.verdicts import first_wrong_cell
 from derive.model.records import Setting
+from derive.notation.words import one_line, shortened
 from derive.render import text
 from derive.render.writer import plain_inline
 from derive.verify.claims import Use
@@ -47,7 +48,7 @@ def verdict_text(report: Report, corrections: bool = True) -> str:
     parts += terminal.faults() if report.is_of_manuscript else [terminal.claims()]
     parts += map(terminal.table, report.verification.tables)
     if report.is_of_manuscript:
-        notes = map(text.one_line, report.verification.claims.notes)
+        notes = map(one_line, report.verification.claims.notes)
         parts += [terminal.doubts(), terminal.approximations(), terminal.methods(), terminal.unchecked(), notes]
     else:
         parts.append(terminal.methods())
@@ -83,9 +84,9 @@ class _TerminalSummary:
 
     def claims(self) -> Iterator[str]:
         if any(finding.follows_from for finding in self.findings):
-            roots = ", ".join(text.one_line(finding.claim.id) for finding in self.report.verification.root_causes)
+            roots = ", ".join(one_line(finding.claim.id) for finding in self.report.verification.root_causes)
             yield from (f"Root causes: {roots}.", "")
-        rows = [[text.shortened(finding.claim.id, 60), finding.verdict] for finding in self.findings]
+        rows = [[shortened(finding.claim.id, 60), finding.verdict] for finding in self.findings]
         for finding, line in zip(self.findings, text.aligned(rows, left=2).splitlines(), strict=True):
             yield line
             yield from _indented(self._details(finding))
@@ -101,7 +102,7 @@ class _TerminalSummary:
     def _heading(self, finding: Finding, outcome: str = "") -> str:
         record = self.report.records[finding.claim.id]
         place = ", ".join(filter(None, [Path(record.file).name if self._has_files else "", printed_at(record)]))
-        return "  ".join(filter(None, map(text.one_line, [place, record.id, outcome])))
+        return "  ".join(filter(None, map(one_line, [place, record.id, outcome])))
 
     def _details(self, finding: Finding) -> Iterator[str]:
         yield from sentences(self.report.records[finding.claim.id])
@@ -123,7 +124,7 @@ class _TerminalSummary:
 
     def table(self, found: TableFinding) -> Iterator[str]:
         table, said = found.table, [f"Cells that hold: {found.holding} of {len(found.cells)}."]
-        yield f"{text.one_line(table.id)} follows from {_SOURCES[found.source]}."
+        yield f"{one_line(table.id)} follows from {_SOURCES[found.source]}."
         if isinstance(found.own, int):
             said.append(f"The paper's own formula, as transcribed, reproduces {found.own}.")
         else:

@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING
 from derive.document import blocks as b
 from derive.document.blocks import Block, Document, Inline, Text
 from derive.notation.lines import grids
+from derive.notation.words import one_line
 from derive.render.diagram.image import image
 from derive.render.pandoc import Element, docx, element
 from derive.render.plots import plot
-from derive.render.text import one_line
 from derive.render.word_math import for_word
 from derive.render.writer import (
     OPERATOR_SIGNS,

@@ -15,8 +15,8 @@ from derive.document.blocks import Block, DeclaredName, Digits, Document, Inline
 from derive.model import names
 from derive.notation.digits import tex_digits
 from derive.notation.widths import width
+from derive.notation.words import one_line
 from derive.render.quoting import typeset
-from derive.render.text import one_line
 from derive.tex.signs import BY_TEXT, STIELTJES
 
 if TYPE_CHECKING:

@@ -15,6 +15,7 @@ from derive import resources
 from derive.diagram.drawing import draw
 from derive.render.diagram.tikz import label_latex
 from tests.helpers import STANDBY, chain, refusal, run, write
+from tests.properties.typed_models import seeds
 
 RATES = ["a", "2 a", "lambda_1 p", "(1 - p) a", "3e-7", "a^2/(1 + lambda_1)", "exp(-a p)", "wear a + 1/3", "Omega"]
 PARAMETERS = {"a": 1, "p": 0.5, "lambda_1": 2, "wear": 1, "Omega": 3}
@@ -52,7 +53,7 @@ def test_bundled_diagrams_are_clear(name):
     assert_clear(diagram)
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("DERIVE_SEEDS", 14))))
+@pytest.mark.parametrize("seed", seeds(14))
 def test_random_diagrams_are_clear(seed):
     assert_clear(draw(random_model(seed)._model))
 
