@@ -143,6 +143,8 @@ def outcomes(model, folder, text):
         ),
         (r"$$0 < p_{10} = 1 - g^*(\lambda)$$", [DIFFERS]),
         (r"Put $D = 2\lambda + \theta$. If $\theta = 0$, then $$MTSF = 4/D$$", [HOLDS]),
+        (r"$$W_0(t) = e^{-\lambda t}, \quad W_1(t) = e^{-\lambda t}\bar G(t)$$", [DOUBT, DOUBT]),
+        (r"Should the repairer never come, $$MTSF = 2/\lambda$$", [DOUBT]),
         # A row of notation leaks into no other.
         (
             "| | |\n|---|---|\n| $n_i$ | mean repair time, $n_i=\\int \\bar{G}(t)\\,dt$ |\n"

@@ -47,11 +47,11 @@ cues:
               cited reported, model of cited, system of cited, known, textbook, classical, earlier studies,
               previous work, literature, mistake, per cent, percent, in units of, per year]
   # These set a condition, which must be one that can be put to the test.
-  conditions: [when, whenever, unless, provided, suppose, assume, assuming, tends, limit of]
+  conditions: [should, when, whenever, unless, provided, suppose, assume, assuming, tends, limit of]
   # Headings with these may each have a system of their own.
   variants: [model, configuration, policy]
   # So does a heading with these.
-  background: [introduction, literature, related work, background]
+  background: [introduction, literature, related work, background, extension, generalization, generalisation]
   # So do these, unless the model is of one unit itself.
   one unit: [single unit, one unit alone, each unit, individual unit, single component, each component]
   # These say that it is about the model, even if it is right for one unit alone.
@@ -204,7 +204,7 @@ measures:
     overrides: true
     words: [variance, second moment, standard deviation, coefficient of variation]
   derived:
-    title: a derivative, an optimum or an estimate
+    title: a quantity that is derived from a measure
     overrides: true
     words: [sensitivity, elasticity, estimator, estimate of, posterior, optimal, optimum, break even, breakeven, ratio of,
             difference between, gain in, increase in, improvement, length of busy, duration of busy]

@@ -145,6 +145,8 @@ class _FamilyEvidence:
             # Letter and words agree, so being right for something else is no excuse. Two like measures may be swapped.
             is_swapped = best.kind == likeliest.kind
             return SymbolMeaning(self.name, likeliest, self.position, not is_swapped, against=is_swapped)
+        if likeliest and likeliest is self.usual and is_other_reading and best not in self.proposal.entries:
+            return SymbolMeaning(self.name, likeliest, self.position, False, against=True)
         if best is likeliest and is_sure:
             return SymbolMeaning(
                 self.name, best, self.position, True, "" if best is self.usual else self.proposal.source
