@@ -27,7 +27,7 @@ _STAGES = ("document.derivation", "document.report", "export.python", "render.fo
 _WHOLE_DOCUMENTS = ("derivation.tex", "paper.tex", "appendix.tex", "verification.tex")
 
 
-class Choices(NamedTuple):
+class BuildChoices(NamedTuple):
     """What to write. With no `formats`, that is LaTeX, and the report in Markdown too.
 
     `paper` adds the paper-length form; `body_columns` each body alone, for a page of so many columns; and `parts`
@@ -39,7 +39,7 @@ class Choices(NamedTuple):
     body_columns: int | None = None
     parts: bool = False
 
-    def with_latex(self) -> Choices:
+    def with_latex(self) -> BuildChoices:
         """The same choices with LaTeX among the formats, which a PDF is compiled from."""
         return self._replace(formats=(*self.formats, "tex")) if self.formats and "tex" not in self.formats else self
 
@@ -61,14 +61,14 @@ def report_files(found: Report, formats: Sequence[str] = ()) -> Files:
     return document_files("verification", report_document(found), formats or ("tex", "md"))
 
 
-def contents(model: CheckedModel, claims: Claims | None, choices: Choices | None = None) -> Files:
+def contents(model: CheckedModel, claims: Claims | None, choices: BuildChoices | None = None) -> Files:
     """A model's files. One with a timer that has no law, or with no closed form, gets no module."""
     from derive.document.derivation import derivation, paper
     from derive.export.python import python_module
     from derive.kernel.routes import NoClosedForm
     from derive.render.formats import document_files
 
-    choices = choices or Choices()
+    choices = choices or BuildChoices()
     documents = {"derivation": derivation(model).document}
     if choices.paper:
         documents["paper"], documents["appendix"] = paper(model)
@@ -90,7 +90,7 @@ class Request(NamedTuple):
     values: Sequence[Setting] = ()
     laws: Sequence[Setting] = ()
     keep_ages: bool = False
-    choices: Choices = Choices()
+    choices: BuildChoices = BuildChoices()
 
     def model(self) -> CheckedModel:
         """The model, with the changes that were asked for."""

@@ -20,7 +20,7 @@ from derive.notation.lines import aligned
 from derive.notation.plain import plain
 from derive.notation.solutions import WrittenForms, polynomial_text, written
 from derive.notation.symbols import Notated
-from derive.solve.levels import Expanded, Solution
+from derive.solve.levels import ClosedForms, Expanded
 
 _Adjust = Callable[[Expr, Expr], tuple[Expr, Expr]]
 _FEW_TERMS = 12
@@ -35,7 +35,7 @@ class Formula:
     """
 
     def __init__(
-        self, name: str, solution: Solution, measure: str, forms: Forms, adjust: _Adjust | None = None
+        self, name: str, solution: ClosedForms, measure: str, forms: Forms, adjust: _Adjust | None = None
     ) -> None:
         self.name, self.level, self.expanded = name, solution.level, solution.expanded
         self._solution, self._nodes = solution, solution.quotients[measure]

@@ -41,7 +41,7 @@ from derive.numeric.transient import Transient, transient
 from derive.render.diagram.formats import diagram_file
 from derive.render.latex import latex_document
 from derive.simulate.estimates import DEFAULT_EVENTS, Estimate, simulate
-from derive.solve.levels import Solution, solve
+from derive.solve.levels import ClosedForms, solve
 from derive.solve.measures import is_linear
 from derive.solve.time_domain import closed_form_in_time
 from derive.study import decisions, sweep
@@ -155,10 +155,10 @@ class Model:
         return settings.tie_branches(self._model)
 
     @cached_property
-    def _solutions(self) -> dict[object, tuple[Solution, Forms]]:
+    def _solutions(self) -> dict[object, tuple[ClosedForms, Forms]]:
         return {}
 
-    def _solve(self, measure: str, level: int, alone: bool, expand: bool, laplace: bool) -> tuple[Solution, Forms]:
+    def _solve(self, measure: str, level: int, alone: bool, expand: bool, laplace: bool) -> tuple[ClosedForms, Forms]:
         if level not in (1, 2, 3):
             raise DeriveError("the level must be 1, 2 or 3")
         model = self._tied

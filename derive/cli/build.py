@@ -50,9 +50,9 @@ def build(
 
     With no MODEL, the bundled papers are built. Claims are read from NAME.claims.yaml beside the model.
     """
-    from derive.build import Choices, Request
+    from derive.build import BuildChoices, Request
 
-    choices = Choices(tuple(dict.fromkeys(formats)), paper, columns or (2 if body else None), parts)
+    choices = BuildChoices(tuple(dict.fromkeys(formats)), paper, columns or (2 if body else None), parts)
     choices = choices.with_latex() if pdf else choices
     files = list(map(resources.find_model, models)) or [resources.bundled_models()[x] for x in resources.papers()]
     requests = [Request(file, *read_changes(values, laws), keeps_ages(), choices) for file in dict.fromkeys(files)]

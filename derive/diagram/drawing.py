@@ -15,7 +15,8 @@ from derive.diagram.routing import Link, route
 from derive.errors import DeriveError, TooLarge, quoted
 from derive.model import names
 from derive.model.checks import regenerative_states
-from derive.model.records import CheckedModel, State, Transition
+from derive.model.records import CheckedModel
+from derive.model.states import State, Transition
 from derive.solve.letters import Letters
 
 # In centimetres.

@@ -9,7 +9,7 @@ from derive.algebra.node import ONE, Node
 from derive.algebra.precise import number_text
 from derive.algebra.walk import ordered
 from derive.model import names
-from derive.model.records import Transition
+from derive.model.states import Transition
 
 POINT = 2.54 / 72.27  # In centimetres.
 LABEL_POINTS = 8

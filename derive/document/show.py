@@ -19,7 +19,7 @@ from derive.notation.arithmetic import multiply, quotient, size
 from derive.notation.equations import Equation, equal
 from derive.notation.forms import Forms
 from derive.notation.solutions import written, written_quickly
-from derive.solve.levels import Solution, by_denominator, solve
+from derive.solve.levels import ClosedForms, by_denominator, solve
 from derive.solve.measures import rewards_in
 
 MOST_TERMS = 500  # A longer N/D is expanded only on request.
@@ -66,7 +66,9 @@ def show(
         yield ShownLevel(heading, [*equations, *{x.sides[0]: x for x in symbols}.values()], remark, forms.variables)
 
 
-def _equations(solution: Solution, forms: Forms, latex: bool, laplace: bool) -> tuple[list[Equation], list[Equation]]:
+def _equations(
+    solution: ClosedForms, forms: Forms, latex: bool, laplace: bool
+) -> tuple[list[Equation], list[Equation]]:
     """The measures, then their N and D, then any steps; and apart from those, the definitions of symbols."""
     nodes: list[Node] = list(dict.fromkeys(node for pair in solution.quotients.values() for node in pair))
     is_long = not latex and (solution.terms > _LONG or len(ordered(nodes)) > _LONG)

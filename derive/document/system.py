@@ -25,7 +25,7 @@ from derive.document.exposition import Exposition
 from derive.errors import TooLarge
 from derive.kernel import routes
 from derive.model.checks import regenerative_states
-from derive.model.records import State
+from derive.model.states import State
 from derive.notation.arithmetic import multiply
 from derive.notation.symbols import timer_call
 

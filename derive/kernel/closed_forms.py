@@ -22,7 +22,7 @@ from derive.laws.gamma import Gamma
 from derive.laws.mixture import Mixture
 
 
-class Erlang(NamedTuple):
+class ErlangComponent(NamedTuple):
     """One component of a mixture of Erlang laws. Under such laws every atom is rational."""
 
     weight: Node
@@ -30,7 +30,7 @@ class Erlang(NamedTuple):
     rate: Node
 
 
-Mixtures = Mapping[str, Sequence[Erlang]]
+Mixtures = Mapping[str, Sequence[ErlangComponent]]
 Laws = Mapping[str, Distribution]
 
 

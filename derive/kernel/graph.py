@@ -15,7 +15,8 @@ from derive.algebra.fingerprint import vanishes
 from derive.algebra.node import Node, total
 from derive.algebra.precise import exact_value
 from derive.errors import TooLarge
-from derive.model.records import CheckedModel, State
+from derive.model.records import CheckedModel
+from derive.model.states import State
 
 START = -3  # Not a site: where a system that has several initial states is before it enters one.
 

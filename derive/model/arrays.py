@@ -5,23 +5,21 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple, TypeVar, overload
+from typing import NamedTuple, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from derive.algebra.node import Node
 from derive.model.rewards import Reward
-
-if TYPE_CHECKING:
-    from derive.model.records import CheckedModel
+from derive.model.states import State, Transition
 
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 Record = TypeVar("Record")
 
 
-class Kind(NamedTuple):
+class TransitionKind(NamedTuple):
     """What many transitions share. `weight` is in the declared parameters; `first` is the first such transition."""
 
     weight: Node
@@ -44,7 +42,7 @@ class ModelArrays:
     source: Indices
     target: Indices
     kind: Indices
-    kinds: tuple[Kind, ...]
+    kinds: tuple[TransitionKind, ...]
 
     def covered(self, reward: Reward) -> Mask:
         """The states whose time the reward counts: `Reward.covers` for all of them at once."""
@@ -53,28 +51,30 @@ class ModelArrays:
         return (self.tags.get(reward.tag, np.zeros_like(self.up)) if reward.tag else self.up) ^ reward.outside
 
 
-def arrays_of(model: CheckedModel) -> ModelArrays:
-    """The arrays of a model that lists its states and transitions."""
+def arrays_of(
+    states: Sequence[State], transitions: Sequence[Transition], kept_across: Callable[[Transition], tuple[str, ...]]
+) -> ModelArrays:
+    """The arrays of a model that lists its states and transitions. `kept_across` gives the timers that age on."""
     tags: dict[str, Mask] = {}
-    for index, state in enumerate(model.states):
+    for index, state in enumerate(states):
         for tag in state.tags:
             if tag not in tags:
-                tags[tag] = np.zeros(len(model.states), bool)
+                tags[tag] = np.zeros(len(states), bool)
             tags[tag][index] = True
     numbers: dict[object, int] = {}
-    kinds: list[Kind] = []
+    kinds: list[TransitionKind] = []
     kind = []
-    for index, move in enumerate(model.transitions):
-        kept = model.kept(move)
+    for index, move in enumerate(transitions):
+        kept = kept_across(move)
         kind.append(numbers.setdefault((move.rate, move.prob, move.timer, move.tags, kept), len(numbers)))
         if len(numbers) > len(kinds):
-            kinds.append(Kind(move.weight, move.timer, move.tags, kept, index))
+            kinds.append(TransitionKind(move.weight, move.timer, move.tags, kept, index))
     return ModelArrays(
-        up=np.array([state.up for state in model.states], bool),
-        failed=np.array([state.failed for state in model.states], bool),
+        up=np.array([state.up for state in states], bool),
+        failed=np.array([state.failed for state in states], bool),
         tags=tags,
-        source=np.array([move.source for move in model.transitions], np.intp),
-        target=np.array([move.target for move in model.transitions], np.intp),
+        source=np.array([move.source for move in transitions], np.intp),
+        target=np.array([move.target for move in transitions], np.intp),
         kind=np.array(kind, np.intp),
         kinds=tuple(kinds),
     )

@@ -14,7 +14,8 @@ from derive.algebra.walk import variables
 from derive.errors import DeriveError, Place, Problem, quoted
 from derive.laws.ranges import TESTS
 from derive.model.laws import law_problems, law_warnings
-from derive.model.records import CheckedModel, Transition
+from derive.model.records import CheckedModel
+from derive.model.states import Transition
 from derive.model.ties import open_tie_message, rivals
 from derive.wording import listed
 

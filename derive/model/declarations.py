@@ -12,7 +12,8 @@ from derive.model import names, settings
 from derive.model.expressions import read_expression
 from derive.model.fields import FieldReader
 from derive.model.laws import read_definitions, read_law
-from derive.model.records import Instant, Parameter, Start, State, Timer, Transition
+from derive.model.records import Parameter, Timer
+from derive.model.states import Instant, Start, State, Transition
 from derive.model.yaml_tree import Text, Value
 
 

@@ -20,7 +20,7 @@ from derive.algebra.node import ONE, ZERO, Node, total
 from derive.errors import DeriveError, quoted
 from derive.model import names
 from derive.model.declarations import Effects, Repeats, StateGraph, state_key
-from derive.model.records import Branch, Instant, Start, Transition
+from derive.model.states import Branch, Instant, Start, Transition
 
 Key = TypeVar("Key", bound=Hashable)
 Exits = Mapping[int, Sequence[Transition]]

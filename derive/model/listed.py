@@ -14,7 +14,7 @@ from derive.model.declarations import Declarations, StateGraph, state_key
 from derive.model.expressions import read_expression
 from derive.model.fields import is_empty
 from derive.model.instants import without_instants
-from derive.model.records import Start, State, Transition
+from derive.model.states import Start, State, Transition
 from derive.model.yaml_tree import Fields, Text, Value
 
 _STATE_KEYS = ("up", "label", "tags", "continues", "failed", "instant", "position", "todo")

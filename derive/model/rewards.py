@@ -7,12 +7,10 @@ transitions, and is either averaged over the long run or added up until the firs
 from __future__ import annotations
 
 from collections.abc import Collection
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from derive.errors import DeriveError, quoted, unknown
-
-if TYPE_CHECKING:
-    from derive.model.records import State
+from derive.model.states import State
 
 HIGHEST_MOMENT = 10  # The work grows with the square of the order, and papers stop at the fourth.
 

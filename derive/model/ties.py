@@ -19,8 +19,9 @@ from derive.errors import DeriveError, quoted
 from derive.laws import Distribution
 from derive.laws.deterministic import Deterministic
 from derive.laws.mixture import Mixture
-from derive.model.records import CheckedModel, Transition
+from derive.model.records import CheckedModel
 from derive.model.rewards import Reward
+from derive.model.states import Transition
 from derive.wording import listed
 
 _HAIR = Fraction(1, 10**12)  # Far enough apart for the quadratures to tell two delays from one another.

@@ -19,7 +19,7 @@ from derive.notation.forms import Forms
 from derive.notation.listing import Dialect
 from derive.notation.plain import plain
 from derive.solve.letters import S
-from derive.solve.levels import Expanded, Solution
+from derive.solve.levels import ClosedForms, Expanded
 
 
 class WrittenForms(NamedTuple):
@@ -30,7 +30,7 @@ class WrittenForms(NamedTuple):
     symbols: list[Equation]
 
 
-def written(solution: Solution, nodes: Sequence[Node], forms: Forms) -> WrittenForms:
+def written(solution: ClosedForms, nodes: Sequence[Node], forms: Forms) -> WrittenForms:
     """The nodes of the solution, written out if it is expanded, and in steps if not."""
     if any(isinstance(node.data, Expanded) and len(node.data.polynomial) > limits.SYMPY_TERMS for node in nodes):
         raise TooLarge(

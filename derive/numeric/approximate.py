@@ -21,7 +21,7 @@ from derive.model.records import CheckedModel
 from derive.model.rewards import DOWN, UP
 from derive.numeric import planner
 from derive.numeric.exact import eliminated, elimination_work, is_large, with_error
-from derive.numeric.problem import Earning, Problem, Solution, Solver
+from derive.numeric.problem import Earning, RewardProblem, Solution, Solver
 from derive.numeric.process import Process, lower
 from derive.numeric.solution import TINY, Assessed, OutOfReach
 from derive.solve.measures import rewards_in
@@ -99,12 +99,12 @@ class Approximator:
     def _key(self, values: Values) -> tuple[Fraction | None, ...]:
         return tuple(map(values.get, self.shaping))
 
-    def _problem(self, values: Values, horizon: bool) -> Problem:
+    def _problem(self, values: Values, horizon: bool) -> RewardProblem:
         if self._process is None or self._process[0] != self._key(values):
             self._process = self._key(values), lower(self.model, values)
         process = self._process[1].until_failure() if horizon else self._process[1]
         earnings = [earning for reward, earning in self._earnings.items() if reward.until_failure == horizon]
-        return Problem(process, earnings, horizon)
+        return RewardProblem(process, earnings, horizon)
 
     def _answer(self, values: Values, horizon: bool, near: Values | None) -> _Answer:
         key = horizon, self._key(values), near and self._key(near)

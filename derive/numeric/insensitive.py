@@ -14,7 +14,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from derive.numeric.phases import with_rates
-from derive.numeric.problem import Problem, Solution, Solver
+from derive.numeric.problem import RewardProblem, Solution, Solver
 from derive.numeric.process import RATE, Process, add_up, links
 from derive.numeric.solution import OutOfReach
 from derive.numeric.sparse.markov import Occupation, solve_markov
@@ -27,7 +27,7 @@ class InsensitiveSolver(Solver[Solution]):
     """Solves a process whose timers are in partial balance."""
 
     @staticmethod
-    def applies(problem: Problem) -> bool:
+    def applies(problem: RewardProblem) -> bool:
         """Whether timers overlap in the long run, and are in partial balance. That takes one Markov solution."""
         if problem.until_failure or not (problem.process.runs.sum(axis=1) > 1).any():
             return False
@@ -38,7 +38,7 @@ class InsensitiveSolver(Solver[Solution]):
             return False
 
     @staticmethod
-    def cost(problem: Problem) -> float:
+    def cost(problem: RewardProblem) -> float:
         """Less than any grid of ages."""
         return 0.5
 
@@ -71,7 +71,7 @@ def _has_the_form(process: Process) -> bool:
     return bool(connected_components(links(process.source, process.target, process.size), connection="strong")[0] == 1)
 
 
-def _with_means(problem: Problem, process: Process) -> Occupation:
+def _with_means(problem: RewardProblem, process: Process) -> Occupation:
     means = np.array([*(process.laws[timer].mean for timer in process.timers), 1.0])
     return solve_markov(problem._replace(process=replace(process, weight=process.weight / means[process.clock])))
 

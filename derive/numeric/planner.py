@@ -13,7 +13,7 @@ from derive.numeric.ages.solver import AgeSolver
 from derive.numeric.in_time.markov import MarkovCurves
 from derive.numeric.in_time.solver import RenewalCurves
 from derive.numeric.insensitive import InsensitiveSolver
-from derive.numeric.problem import Curves, Problem, Result, Solution, Solver
+from derive.numeric.problem import Curves, Result, RewardProblem, Solution, Solver
 from derive.numeric.schedules.curves import ScheduleCurves
 from derive.numeric.schedules.solver import ScheduleSolver
 from derive.numeric.solution import OutOfReach
@@ -34,7 +34,7 @@ SOLVERS_IN_TIME: Sequence[type[Solver[Curves]]] = (MarkovCurves, ScheduleCurves,
 _GOOD_ENOUGH = 1e-5  # With a larger relative error, the next solver is tried too.
 
 
-def solve(problem: Problem, solvers: Sequence[type[Solver[Solution]]] = SOLVERS) -> Solution:
+def solve(problem: RewardProblem, solvers: Sequence[type[Solver[Solution]]] = SOLVERS) -> Solution:
     """The first solution that is good enough, or else the best. Raises `OutOfReach` if there is none.
 
     Tests force a solver by giving it alone.
@@ -49,12 +49,12 @@ def solve(problem: Problem, solvers: Sequence[type[Solver[Solution]]] = SOLVERS)
     return min(solutions, key=lambda solution: solution.relative_error)
 
 
-def solve_in_time(problem: Problem, solvers: Sequence[type[Solver[Curves]]] = SOLVERS_IN_TIME) -> Curves:
+def solve_in_time(problem: RewardProblem, solvers: Sequence[type[Solver[Curves]]] = SOLVERS_IN_TIME) -> Curves:
     """The curves, from the first solver that gives them. Raises `OutOfReach` if none does."""
     return next(_results(problem, solvers))
 
 
-def is_within_reach(problem: Problem, solvers: Sequence[type[Solver[Solution]]] = SOLVERS) -> bool:
+def is_within_reach(problem: RewardProblem, solvers: Sequence[type[Solver[Solution]]] = SOLVERS) -> bool:
     """Whether some solver takes on the problem. Nothing is solved to find out."""
     if problem.process.is_extreme:
         return False
@@ -67,11 +67,11 @@ def is_within_reach(problem: Problem, solvers: Sequence[type[Solver[Solution]]] 
     return False
 
 
-def _plan(problem: Problem, solvers: Sequence[type[Solver[Result]]]) -> list[type[Solver[Result]]]:
+def _plan(problem: RewardProblem, solvers: Sequence[type[Solver[Result]]]) -> list[type[Solver[Result]]]:
     return sorted((solver for solver in solvers if solver.applies(problem)), key=lambda solver: solver.cost(problem))
 
 
-def _results(problem: Problem, solvers: Sequence[type[Solver[Result]]]) -> Iterator[Result]:
+def _results(problem: RewardProblem, solvers: Sequence[type[Solver[Result]]]) -> Iterator[Result]:
     """The result of each solver that has one, in turn. If none has, the first one's reason is raised."""
     plan, obstacles = _plan(problem, solvers), []
     for solver in plan:

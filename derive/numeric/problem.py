@@ -47,7 +47,7 @@ class Earning:
         return self.on_kind[np.array([kind.declared for kind in process.kinds], np.intp)][process.kind]
 
 
-class Problem(NamedTuple):
+class RewardProblem(NamedTuple):
     """The `earnings` of a process, over one horizon: summed `until_failure`, or else averaged over the long run.
 
     Until failure, the process is already stopped there. With `times`, in rising order, the curves up to those are
@@ -118,17 +118,17 @@ class Solver(ABC, Generic[Result]):
     raises `OutOfReach`, and the planner goes on to the next.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: RewardProblem) -> None:
         self.problem = problem
 
     @staticmethod
     @abstractmethod
-    def applies(problem: Problem) -> bool:
+    def applies(problem: RewardProblem) -> bool:
         """Whether the method is meant for a problem of this kind."""
 
     @staticmethod
     @abstractmethod
-    def cost(problem: Problem) -> float:
+    def cost(problem: RewardProblem) -> float:
         """Very roughly, the seconds that it would take. This only orders the solvers."""
 
     @abstractmethod

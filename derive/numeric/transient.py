@@ -18,7 +18,7 @@ from derive.model.arrays import Mask
 from derive.model.records import CheckedModel
 from derive.model.rewards import DOWN, UP, Reward
 from derive.numeric.planner import solve_in_time
-from derive.numeric.problem import Curves, Earning, Problem
+from derive.numeric.problem import Curves, Earning, RewardProblem
 from derive.numeric.process import FAILED, Floats, Process, lower
 from derive.numeric.solution import OutOfReach
 from derive.simulate.curves import BATCHES, simulate_curves
@@ -150,7 +150,7 @@ class _Part:
         totals = self._bounded(totals)
         self.totals = {name: self._total(form, totals) for name, form in self.measures.items()}
 
-    def _problem(self, process: Process) -> Problem:
+    def _problem(self, process: Process) -> RewardProblem:
         """Until failure, the first two earnings stand for not having failed and for having failed."""
         earnings = [Earning.of(reward, process.model.arrays) for reward in self.rewards]
         if self.until_failure:
@@ -159,7 +159,7 @@ class _Part:
             has_failed = np.zeros(len(earnings[0].in_state))
             has_failed[FAILED] = 1
             earnings[:2] = (Earning(in_state, earnings[0].on_kind) for in_state in (1 - has_failed, has_failed))
-        return Problem(process, earnings, self.until_failure, self.at)
+        return RewardProblem(process, earnings, self.until_failure, self.at)
 
     def _total(self, form: _Linear, totals: Floats) -> Floats:
         """A constant in a long-run measure is a rate. In a total until failure it is paid once."""

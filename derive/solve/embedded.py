@@ -28,7 +28,7 @@ _SOURCE = -2  # A copy of the site that a row starts from, since the row may als
 _LENGTH = "length"  # The key of the whole time among a row's gains.
 
 
-class Route(NamedTuple):
+class ChainRoute(NamedTuple):
     """One way to the next embedded state. With no `path`, it gathers all the ways that have no symbol."""
 
     target: int
@@ -187,7 +187,7 @@ class Chain:
         left = eliminate(rows, {here for here in rows if here == _SOURCE or self.ends_at(here)})[_SOURCE]
         return Row({target: value for target, value in left.exits.items() if target != FAILED}, left.gains)
 
-    def _routes(self, site: int) -> list[Route]:
+    def _routes(self, site: int) -> list[ChainRoute]:
         paths = self._paths_from(site, self.ends_at)
         routes = []
         for target in sorted(self.row(site).exits, key=self.letters.subscripts.__getitem__):
@@ -195,13 +195,13 @@ class Chain:
             indirect = [path for path in found if path is None or len(path) > 2]
             if None in indirect or len(indirect) > _MOST_PATHS:
                 found = [path for path in found if path not in indirect]
-            listed = [Route(target, path, self.path(path)) for path in sorted(filter(None, found), key=len)]
+            listed = [ChainRoute(target, path, self.path(path)) for path in sorted(filter(None, found), key=len)]
             rest = self.row(site).exits[target] - total(route.symbol for route in listed)
             if not vanishes(rest):
                 symbol = self.letters.transition(
                     (site, target), self.laplace, Gathered.UP if self.failure else Gathered.ALL
                 )
-                listed.append(Route(target, None, named(symbol, rest)))
+                listed.append(ChainRoute(target, None, named(symbol, rest)))
             routes += listed
         return routes
 

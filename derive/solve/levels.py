@@ -56,7 +56,7 @@ class Expanded:
     polynomial: Polynomial
 
 
-class Solution(NamedTuple):
+class ClosedForms(NamedTuple):
     """Each measure's N and D at one level, and whether they are written out."""
 
     level: int
@@ -72,7 +72,7 @@ class Solution(NamedTuple):
 
 def solve(
     model: CheckedModel, measures: Sequence[str], level: int, most_terms: int | None = None, laplace: bool = False
-) -> Solution:
+) -> ClosedForms:
     """The measures as N/D: one group of `by_denominator`. Raises `NoClosedForm` if the level has no formulas.
 
     With `laplace`, the transform of a term until failure, as R*(s) for the MTSF, and s times that of any other.
@@ -100,7 +100,7 @@ def _warn_of_declared_laws(model: CheckedModel, measures: Sequence[str], level: 
             progress.remark(caveat)
 
 
-def _is_plain(solution: Solution) -> bool:
+def _is_plain(solution: ClosedForms) -> bool:
     rings = {node.data.ring for _, node in solution.quotients.values() if isinstance(node.data, Expanded)}
     return all(x.op == "variable" or isinstance(x.data, Transform) for ring in rings for x in ring.generators)
 
@@ -112,7 +112,7 @@ def by_denominator(model: CheckedModel, measures: Sequence[str]) -> list[list[st
     return [group for group in [*groups[:1], long_run_only, *groups[1:]] if group]
 
 
-def _in_symbols(notation: Notation, measures: Sequence[str], laplace: bool) -> Solution:
+def _in_symbols(notation: Notation, measures: Sequence[str], laplace: bool) -> ClosedForms:
     model, graph = notation.model, notation.graph
     rewards = rewards_in(model, measures)
     quotients: dict[Reward, Quotient] = {}
@@ -131,7 +131,7 @@ def _in_symbols(notation: Notation, measures: Sequence[str], laplace: bool) -> S
         found, is_short = _symbolic_quotients(notation.chain(False, laplace), others)
         quotients |= {reward: (S * n if laplace else n, d) for reward, (n, d) in found.items()}
         expanded &= is_short
-    return Solution(1, {name: measure_quotient(model, name, quotients) for name in measures}, expanded)
+    return ClosedForms(1, {name: measure_quotient(model, name, quotients) for name in measures}, expanded)
 
 
 def _symbolic_quotients(chain: Chain, rewards: list[Reward]) -> tuple[dict[Reward, Quotient], bool]:
@@ -174,17 +174,17 @@ def _kernel(model: CheckedModel, level: int, laplace: bool, all_phases: bool) ->
     return expanded, kernel
 
 
-def compact(model: CheckedModel, measures: Sequence[str], level: int, laplace: bool = False) -> Solution:
+def compact(model: CheckedModel, measures: Sequence[str], level: int, laplace: bool = False) -> ClosedForms:
     """N and D as the elimination leaves them: a straight-line program, which is never too large."""
     graph, kernel = _kernel(model, level, laplace, all_phases=False)
     quotients = reward_quotients(graph, kernel, rewards_in(model, measures), S if laplace else None)
     nodes = share([node for name in measures for node in measure_quotient(model, name, quotients)])
-    return Solution(level, dict(zip(measures, zip(nodes[::2], nodes[1::2], strict=True), strict=True)), False)
+    return ClosedForms(level, dict(zip(measures, zip(nodes[::2], nodes[1::2], strict=True), strict=True)), False)
 
 
 def expand(
     model: CheckedModel, measures: Sequence[str], level: int, laplace: bool = False, work: int | None = None
-) -> Solution:
+) -> ClosedForms:
     """N and D as polynomials with no factor common to all of them. Raises `TooLarge` past the budget."""
     graph, kernel = _kernel(model, level, laplace, all_phases=True)
     rewards = rewards_in(model, measures)
@@ -236,4 +236,4 @@ def expand(
                 polynomials = [-polynomial for polynomial in polynomials]
             *tops, shared = (call(Expanded(ring, polynomial)) for polynomial in polynomials)
             quotients |= {name: (top, shared) for name, top in zip(group, tops, strict=True)}
-    return Solution(level, {name: quotients[name] for name in measures}, True)
+    return ClosedForms(level, {name: quotients[name] for name in measures}, True)

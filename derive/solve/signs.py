@@ -13,7 +13,7 @@ from derive.algebra.precise import CONTEXT, decimal_leaf
 from derive.algebra.rational import Polynomial, Ring
 from derive.algebra.walk import evaluate, rewrite
 from derive.kernel.atoms import Atom
-from derive.kernel.closed_forms import Erlang, rational_form
+from derive.kernel.closed_forms import ErlangComponent, rational_form
 from derive.model.records import CheckedModel
 
 _MOST_TERMS = 3_000  # Nobody looks at the sign of a longer polynomial.
@@ -23,7 +23,7 @@ def looks_negative(model: CheckedModel, ring: Ring, polynomial: Polynomial) -> b
     """Whether the polynomial is negative at a typical point. Only the look of a formula hangs on this."""
     if len(polynomial) > _MOST_TERMS or min(polynomial.coeffs()) > 0:
         return False
-    laws = {timer: [Erlang(ONE, 1, ONE)] for timer in model.timers}
+    laws = {timer: [ErlangComponent(ONE, 1, ONE)] for timer in model.timers}
 
     def exponential(node: Node, args: list[Node]) -> Node | None:
         return rational_form(node.data, args, laws) if isinstance(node.data, Atom) else None

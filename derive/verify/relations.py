@@ -12,7 +12,7 @@ from derive.algebra.symbol import Symbol
 from derive.algebra.walk import ordered
 from derive.kernel.routes import route_of
 from derive.model.rewards import MTSF, UP, Reward
-from derive.solve.embedded import Route
+from derive.solve.embedded import ChainRoute
 from derive.tex.signs import BY_TEXT, STIELTJES
 from derive.verify.attempts import Attempt, LeftSide
 from derive.verify.reading.families import RoleKind
@@ -120,7 +120,7 @@ class RelationStyle:
                 terms.append(passage)
         return " + ".join(terms) or "0"
 
-    def _counted(self, routes: list[Route], reward: Reward, gain: Node) -> list[Route]:
+    def _counted(self, routes: list[ChainRoute], reward: Reward, gain: Node) -> list[ChainRoute]:
         """The routes that each add 1 to a count, if the count is as simple as that."""
         graph = self.quantities.notation.graph
 

@@ -28,7 +28,7 @@ from derive.verify.proof.comparison import Witness
 from derive.verify.proof.decide import DIFFERS, HOLDS, Decision
 from derive.verify.proof.estimates import estimates
 from derive.verify.proof.identity import GivenLaws
-from derive.verify.proof.measured import Estimate, ModelNumbers
+from derive.verify.proof.measured import ModelNumbers, ValueWithError
 from derive.verify.reading.choices import Choices
 from derive.verify.reading.formula import Interpretation
 from derive.verify.refusals import NotChecked
@@ -62,7 +62,7 @@ class AtSettings:
             if model.defaults.keys() >= set(variables([node]))
         }
 
-    def __call__(self, nodes: Sequence[Node]) -> list[Estimate]:
+    def __call__(self, nodes: Sequence[Node]) -> list[ValueWithError]:
         """The expressions' values."""
         return estimates(self.numbers, self.laws, nodes, self.values)
 
@@ -107,7 +107,7 @@ class Numbers:
         for point, times in columns.items():
             point.numbers.times = times
 
-    def estimate(self, node: Node, settings: Sequence[Setting]) -> Estimate:
+    def estimate(self, node: Node, settings: Sequence[Setting]) -> ValueWithError:
         """An expression's value at a claim's settings."""
         point, time = self.at(settings)
         if is_timed(node) != (time is not None):
@@ -130,7 +130,7 @@ class Numbers:
             return False
 
 
-def _decision(value: Decimal, true: Estimate) -> Decision:
+def _decision(value: Decimal, true: ValueWithError) -> Decision:
     if true.error.is_nan():
         raise NotChecked("the true value cannot be computed reliably here")
     with decimal.localcontext(CONTEXT):

@@ -14,8 +14,9 @@ from derive.errors import DeriveError
 from derive.model import names
 from derive.model.declarations import state_key
 from derive.model.expressions import known_names, names_in, plain_signs, read_expression
-from derive.model.records import CheckedModel, Measure, State, Transition
+from derive.model.records import CheckedModel, Measure
 from derive.model.rewards import Reward, read_term
+from derive.model.states import State, Transition
 from derive.model.writing import Data, as_data, model_text, written
 
 _COPIED = ("name", "title", "citation", "notes", "style", "regenerative", "laws", "ties")

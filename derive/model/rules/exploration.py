@@ -14,7 +14,7 @@ from derive.algebra.node import Node, lift, whole_number
 from derive.errors import DeriveError, Place, Problem
 from derive.model.arrays import Indices, Mask
 from derive.model.declarations import Effects
-from derive.model.rules.space import Columns, Space, Table, Wholes
+from derive.model.rules.space import Columns, Space, StateTable, Wholes
 from derive.model.rules.values import Exact, Valuation, operation
 
 _NARROW = 24  # Below this many states, the fixed cost of each NumPy call outweighs its speed.
@@ -37,7 +37,7 @@ class Rule:
     place: Place
 
 
-class Move(NamedTuple):
+class RuleMove(NamedTuple):
     """A rule with the rate and the prob that it has in some states."""
 
     rule: Rule
@@ -53,7 +53,7 @@ class Explored:
     source: Indices
     target: Indices
     move: Indices
-    moves: Sequence[Move]
+    moves: Sequence[RuleMove]
 
 
 @contextmanager
@@ -68,16 +68,16 @@ def naming_the_state(space: Space, state: Valuation, what: str, place: Place) ->
 class _Step:
     """One rule at work. Its moves are numbered in a list that all rules share, and -1 is a move that has weight 0."""
 
-    def __init__(self, space: Space, rule: Rule, moves: list[Move]) -> None:
+    def __init__(self, space: Space, rule: Rule, moves: list[RuleMove]) -> None:
         self.space, self.rule, self.moves = space, rule, moves
         self.when = space.condition(rule.when)
         self.changes = [(row, space.variables[row], space.whole(value)) for row, value in rule.changes.items()]
-        self.weights = Table(space, [rule.prob] if rule.rate is None else [rule.prob, rule.rate], self.numbered)
+        self.weights = StateTable(space, [rule.prob] if rule.rate is None else [rule.prob, rule.rate], self.numbered)
 
     def numbered(self, prob: Exact, rate: Exact | None = None) -> int:
         if not prob or (rate is not None and not rate):
             return -1
-        self.moves.append(Move(self.rule, None if rate is None else lift(rate), lift(prob)))
+        self.moves.append(RuleMove(self.rule, None if rate is None else lift(rate), lift(prob)))
         return len(self.moves) - 1
 
     def one(self, state: Valuation, code: int) -> tuple[int, int] | None:
@@ -159,7 +159,7 @@ class Explorer:
 
     def __init__(self, space: Space, rules: Sequence[Rule], instant: Node | None, place: Place) -> None:
         self._space, self._place = space, place
-        self._moves: list[Move] = []
+        self._moves: list[RuleMove] = []
         steps = [_Step(space, rule, self._moves) for rule in rules]
         self._lasting = _Steps(space, [step for step in steps if step.rule.rate is not None or step.rule.timer])
         self._instant = _Steps(space, [step for step in steps if step.rule.rate is None and not step.rule.timer])

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from derive.errors import Place
-from derive.model.arrays import Indices, Kind, Mask, ModelArrays, OnDemand
+from derive.model.arrays import Indices, Mask, ModelArrays, OnDemand, TransitionKind
 from derive.model.declarations import StateGraph
 from derive.model.instants import without_instants
-from derive.model.records import Start, State, Transition
-from derive.model.rules.exploration import Explored, Move
+from derive.model.rules.exploration import Explored, RuleMove
 from derive.model.rules.space import distinct_columns
 from derive.model.rules.terms import Tagging
+from derive.model.states import Start, State, Transition
 
 _MADE_AT_ONCE = 500  # Up to this many states, making every record costs less than the import of NumPy did.
 
@@ -70,7 +70,7 @@ def state_graph(
     return replace(graph, states=_with_continuing_timers(graph), transitions=tuple(graph.transitions))
 
 
-def _kinds(explored: Explored, added: Mapping[str, Mask]) -> tuple[Indices, tuple[Kind, ...], list[Move]]:
+def _kinds(explored: Explored, added: Mapping[str, Mask]) -> tuple[Indices, tuple[TransitionKind, ...], list[RuleMove]]:
     """The kind of each transition, the kinds, and the move of each kind. Added tags can split a move's transitions."""
     if not len(explored.move):
         return explored.move, (), []
@@ -81,7 +81,7 @@ def _kinds(explored: Explored, added: Mapping[str, Mask]) -> tuple[Indices, tupl
     kinds = []
     for index, (rule, rate, prob) in zip(first.tolist(), moves, strict=True):
         tags = (*rule.effects.tags, *(tag for tag, mask in added.items() if mask[index]))
-        kinds.append(Kind(prob if rate is None else prob * rate, rule.timer, tags, (), index))
+        kinds.append(TransitionKind(prob if rate is None else prob * rate, rule.timer, tags, (), index))
     return kind, tuple(kinds), moves
 
 

@@ -214,7 +214,7 @@ class Space:
         if is_safe:
             function = self.in_numpy(node)
             return Quantity(evaluator(node, self.slots), lambda columns: _spread(function(columns), columns, kind))
-        table = Table(self, [node], read)
+        table = StateTable(self, [node], read)
 
         def many(columns: Columns) -> NDArray[np.generic]:
             numbers = table.many(columns)
@@ -230,7 +230,7 @@ class Quantity(NamedTuple, Generic[Result, Array]):
     many: Callable[[Columns], Array]
 
 
-class Table(Generic[Result]):
+class StateTable(Generic[Result]):
     """What `read` makes of the values of some bound expressions, in each state. States share `results` by number."""
 
     def __init__(self, space: Space, nodes: Sequence[Node], read: Callable[..., Result]) -> None:

@@ -22,7 +22,7 @@ from derive.model.declarations import state_key
 from derive.model.laws import split_outside_brackets
 from derive.model.rewards import KINDS
 from derive.model.rules.exploration import Explored, naming_the_state
-from derive.model.rules.space import Columns, Space, Table
+from derive.model.rules.space import Columns, Space, StateTable
 from derive.model.writing import written
 
 _TERM = re.compile(r"(?<![^\W\d])(mean|time|count|total_time|total_count)\s*\(", re.IGNORECASE)
@@ -111,7 +111,7 @@ class Tagging:
 
     def _parts(self, node: Node, columns: Columns, text: str, place: Place) -> list[tuple[Node, str, Mask]]:
         """An expression as a sum of values, each of which counts in some states: with a name for each set of states."""
-        table = Table(self._space, [node], lift)
+        table = StateTable(self._space, [node], lift)
         try:
             numbers = table.many(columns)
         except DeriveError:

@@ -17,7 +17,7 @@ from derive.numeric.ages.entries import Cohort, Entries, find_entries
 from derive.numeric.ages.race import Precision
 from derive.numeric.ages.tails import CUTS, average_beyond, may_diverge_later, total_beyond
 from derive.numeric.phases import expandable, with_phases, with_rates
-from derive.numeric.problem import Earning, Problem, Solution, Solver
+from derive.numeric.problem import Earning, RewardProblem, Solution, Solver
 from derive.numeric.process import Floats, Process, links, reached
 from derive.numeric.solution import OutOfReach
 from derive.numeric.sparse.chain import solve_chain
@@ -88,16 +88,16 @@ class AgeSolver(Solver[Solution]):
     """Solves a process on a grid of the ages that its events carry over. `axes` is the latest grid."""
 
     @staticmethod
-    def applies(problem: Problem) -> bool:
+    def applies(problem: RewardProblem) -> bool:
         """Whether there are timers."""
         return bool(problem.process.timers)
 
     @staticmethod
-    def cost(problem: Problem) -> float:
+    def cost(problem: RewardProblem) -> float:
         """A small graph is quick, but in a larger one the grids add up to minutes."""
         return 1 if problem.process.size <= _FEW_SITES else problem.process.size
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: RewardProblem) -> None:
         super().__init__(problem)
         self.earnings, self.order = problem.earnings, problem.order
         self.entries = entries = _fewest_ages(problem.process)

@@ -14,7 +14,7 @@ from derive import limits, progress
 from derive.errors import DeriveError
 from derive.numeric.exponential import TOLERANCE, SparseExponential
 from derive.numeric.phases import expandable, with_phases
-from derive.numeric.problem import Curves, Problem, Solver
+from derive.numeric.problem import Curves, RewardProblem, Solver
 from derive.numeric.process import Floats, Process
 from derive.numeric.solution import OutOfReach
 from derive.numeric.sparse.equations import Equations
@@ -31,12 +31,12 @@ class MarkovCurves(Solver[Curves]):
     """The curves of a process that is a Markov chain once its timers are phases."""
 
     @staticmethod
-    def applies(problem: Problem) -> bool:
+    def applies(problem: RewardProblem) -> bool:
         """Whether every timer has phases."""
         return len(expandable(problem.process)) == len(problem.process.timers)
 
     @staticmethod
-    def cost(problem: Problem) -> float:
+    def cost(problem: RewardProblem) -> float:
         """Less than any other method, where it applies."""
         return 0.1
 

@@ -11,7 +11,7 @@ from derive.numeric.in_time.instants import find_instants, in_whole_units
 from derive.numeric.in_time.periods import Periods, follow_periods
 from derive.numeric.in_time.renewal import Renewal
 from derive.numeric.phases import with_phases, with_rates
-from derive.numeric.problem import Curves, Problem, Solver
+from derive.numeric.problem import Curves, RewardProblem, Solver
 from derive.numeric.process import Floats, Process
 from derive.numeric.solution import OutOfReach
 
@@ -24,13 +24,13 @@ class RenewalCurves(Solver[Curves]):
     """The curves of a process in which the timers that run together began together, apart from those with phases."""
 
     @staticmethod
-    def applies(problem: Problem) -> bool:
+    def applies(problem: RewardProblem) -> bool:
         """Whether some timer is not exponential."""
         phases = problem.process.phases
         return any(timer not in phases or len(phases[timer].start) > 1 for timer in problem.process.timers)
 
     @staticmethod
-    def cost(problem: Problem) -> float:
+    def cost(problem: RewardProblem) -> float:
         """About a second, for a model within the limits."""
         return 1
 
@@ -51,7 +51,7 @@ def _mixes_ages(process: Process) -> Mask:
     return (process.ages_kept > 0) & (process.ages_kept < process.runs.sum(axis=1)[process.target])
 
 
-def _until_ages_mix(process: Process, problem: Problem) -> Curves:
+def _until_ages_mix(process: Process, problem: RewardProblem) -> Curves:
     """Follow each history until it holds two ages. That may never happen, as when a repair ends long before a test."""
     # Such a history goes to one more site, which earns as the start does, and has one more column to itself.
     stopped = process.with_sink(_mixes_ages(process), _MIXED).trimmed()

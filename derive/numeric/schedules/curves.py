@@ -14,7 +14,7 @@ import numpy as np
 from derive import limits
 from derive.numeric.ages.clocks import in_step
 from derive.numeric.phases import expanded_size
-from derive.numeric.problem import Curves, Problem, Solver
+from derive.numeric.problem import Curves, RewardProblem, Solver
 from derive.numeric.process import Floats
 from derive.numeric.schedules.timetable import ROUNDING, Epoch, Passing, Timetable, has_only_fixed_delays
 from derive.numeric.solution import OutOfReach
@@ -28,16 +28,16 @@ class ScheduleCurves(Solver[Curves]):
     """Curves where every epoch comes at a known time, since no exponential move starts a timer."""
 
     @staticmethod
-    def applies(problem: Problem) -> bool:
+    def applies(problem: RewardProblem) -> bool:
         """Whether several timers have no phases, and all of those are fixed delays."""
         return has_only_fixed_delays(problem.process)
 
     @staticmethod
-    def cost(problem: Problem) -> float:
+    def cost(problem: RewardProblem) -> float:
         """That of a dense matrix exponential for each time."""
         return 3e-9 * len(problem.times) * expanded_size(problem.process) ** 3
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: RewardProblem) -> None:
         super().__init__(problem)
         self.timetable = timetable = Timetable(problem.process)
         self.process = timetable.process

@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import shortest_path
 from derive.laws.runtime.quadrature import gauss_rule
 from derive.model.arrays import Indices, Mask
 from derive.numeric.phases import expanded_size
-from derive.numeric.problem import Problem, Solution, Solver
+from derive.numeric.problem import RewardProblem, Solution, Solver
 from derive.numeric.process import Floats, add_up
 from derive.numeric.schedules.timetable import ROUNDING, Epoch, Passing, Timetable, has_only_fixed_delays
 from derive.numeric.solution import OutOfReach
@@ -47,16 +47,16 @@ class ScheduleSolver(Solver[Solution]):
     """Solves fixed delays that follow a schedule, with no grid. Only rounding is left as an error."""
 
     @staticmethod
-    def applies(problem: Problem) -> bool:
+    def applies(problem: RewardProblem) -> bool:
         """Whether several timers have no phases, and all of those are fixed delays."""
         return has_only_fixed_delays(problem.process)
 
     @staticmethod
-    def cost(problem: Problem) -> float:
+    def cost(problem: RewardProblem) -> float:
         """That of some dense matrix exponentials."""
         return 0.1 + 2e-8 * expanded_size(problem.process) ** 3
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: RewardProblem) -> None:
         super().__init__(problem)
         self.timetable = timetable = Timetable(problem.process)
         self.process = timetable.process

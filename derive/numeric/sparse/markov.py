@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from derive.model.arrays import Mask
 from derive.numeric.phases import expandable, expanded_size, with_phases
-from derive.numeric.problem import Problem, Solution, Solver
+from derive.numeric.problem import RewardProblem, Solution, Solver
 from derive.numeric.process import FAILED, Floats, add_up
 from derive.numeric.sparse.chain import StepChain, solve_chain
 
@@ -24,16 +24,16 @@ class MarkovSolver(Solver[Solution]):
     """Solves a process that is a Markov chain once its timers are phases."""
 
     @staticmethod
-    def applies(problem: Problem) -> bool:
+    def applies(problem: RewardProblem) -> bool:
         """Whether every timer has phases."""
         return len(expandable(problem.process)) == len(problem.process.timers)
 
     @staticmethod
-    def cost(problem: Problem) -> float:
+    def cost(problem: RewardProblem) -> float:
         """In proportion to the sites."""
         return 2e-5 * min(expanded_size(problem.process), MOST_SITES)
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: RewardProblem) -> None:
         process = problem.process
         super().__init__(problem._replace(process=with_phases(process, process.timers, MOST_SITES)))
 
@@ -56,7 +56,7 @@ class Occupation(NamedTuple):
     depth: int
 
 
-def solve_markov(problem: Problem) -> Occupation:
+def solve_markov(problem: RewardProblem) -> Occupation:
     """A process whose weights are all taken as rates, as the chain of its jumps. An absorbing site has steps of 1."""
     process = problem.process
     size, source, ends = process.size, process.source, process.target == FAILED

@@ -18,7 +18,7 @@ from derive import progress
 from derive.model.arrays import Indices
 from derive.numeric.ages.race import Precision
 from derive.numeric.phases import expandable, expanded_size, with_phases
-from derive.numeric.problem import Problem, Solution, Solver
+from derive.numeric.problem import RewardProblem, Solution, Solver
 from derive.numeric.process import FAILED, RATE, UNDECLARED, Floats, MoveKind, add_up, spread
 from derive.numeric.solution import OutOfReach
 from derive.numeric.sparse.markov import METHOD, MOST_SITES, Occupation, solve_markov
@@ -59,16 +59,16 @@ class MeanRateSolver(Solver[Solution]):
     """
 
     @staticmethod
-    def applies(problem: Problem) -> bool:
+    def applies(problem: RewardProblem) -> bool:
         """Whether there are timers, and only means are wanted: mean rates do not give higher moments."""
         return bool(problem.process.timers) and problem.order == 1
 
     @staticmethod
-    def cost(problem: Problem) -> float:
+    def cost(problem: RewardProblem) -> float:
         """A start-up, and a dozen solutions of the chain."""
         return 2 + 2e-5 * min(expanded_size(problem.process), MOST_SITES)
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: RewardProblem) -> None:
         process = problem.process
         for timer in expandable(process):
             with suppress(OutOfReach):  # It may still be served as any other law is.

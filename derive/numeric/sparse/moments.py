@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from derive.numeric.problem import Earning, Problem, Solution, Solver
+from derive.numeric.problem import Earning, RewardProblem, Solution, Solver
 from derive.numeric.process import FAILED, UNDECLARED, Floats, MoveKind
 from derive.numeric.solution import OutOfReach
 from derive.numeric.sparse.mean_rates import MeanRateSolver
@@ -26,7 +26,7 @@ class TransformSolver(Solver[Solution]):
     """Solves for moments what `MeanRateSolver` solves for means."""
 
     @staticmethod
-    def applies(problem: Problem) -> bool:
+    def applies(problem: RewardProblem) -> bool:
         """Whether a higher moment is wanted, under laws whose tails leave the transform smooth at 0."""
         process = problem.process
         if problem.order == 1 or not process.timers:
@@ -34,11 +34,11 @@ class TransformSolver(Solver[Solution]):
         return all(math.isfinite(process.laws[timer].moment(problem.order + 2)) for timer in process.timers)
 
     @staticmethod
-    def cost(problem: Problem) -> float:
+    def cost(problem: RewardProblem) -> float:
         """A mean for each node."""
         return len(_NODES) * MeanRateSolver.cost(problem)
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: RewardProblem) -> None:
         super().__init__(problem)
         self.moments = [earning for earning in problem.earnings if earning.order > 1]
         self.life = Earning(self.moments[0].in_state, self.moments[0].on_kind)
@@ -74,7 +74,7 @@ class TransformSolver(Solver[Solution]):
             kind=np.append(process.kind, np.full(process.size, len(process.kinds))),
             kinds=(*process.kinds, MoveKind(None, (), UNDECLARED)),
         )
-        solution = MeanRateSolver(Problem(hastened, [self.life], until_failure=True)).solve()
+        solution = MeanRateSolver(RewardProblem(hastened, [self.life], until_failure=True)).solve()
         return solution.values[self.life], solution.errors[self.life]
 
 

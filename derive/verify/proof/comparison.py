@@ -20,7 +20,7 @@ from derive.solve.letters import S
 from derive.verify.functions import Inverse, LawValue
 from derive.verify.proof.estimates import estimates
 from derive.verify.proof.identity import GivenLaws
-from derive.verify.proof.measured import Estimate, ModelNumbers
+from derive.verify.proof.measured import ModelNumbers, ValueWithError
 from derive.verify.proof.points import Values, sample_points, with_values
 from derive.verify.refusals import NotChecked
 
@@ -46,7 +46,7 @@ class Witness(NamedTuple):
 
 def _at_points(
     model: CheckedModel, laws: GivenLaws, pair: Sequence[Node], count: int
-) -> Iterator[tuple[Values, Estimate, Estimate]]:
+) -> Iterator[tuple[Values, ValueWithError, ValueWithError]]:
     """Both expressions at each sample point at which they have values."""
     for point in sample_points(model, count):
         try:
@@ -59,7 +59,7 @@ def _at_points(
             yield point, claimed, derived
 
 
-def _gap(claimed: Estimate, derived: Estimate) -> Decimal:
+def _gap(claimed: ValueWithError, derived: ValueWithError) -> Decimal:
     """The relative difference, or 0 if the errors explain it."""
     if claimed.value == derived.value:
         return Decimal(0)

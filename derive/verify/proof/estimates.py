@@ -29,7 +29,7 @@ from derive.numeric.exact import Point
 from derive.solve.letters import S
 from derive.verify.functions import Course, Inverse, LawValue, Quadrature, dependents
 from derive.verify.proof.identity import GivenLaws
-from derive.verify.proof.measured import FLOAT_ERROR, Estimate, ModelNumbers
+from derive.verify.proof.measured import FLOAT_ERROR, ModelNumbers, ValueWithError
 from derive.verify.proof.points import Values
 from derive.verify.refusals import NotChecked
 
@@ -98,7 +98,7 @@ class _Evaluation(Point):
         run(order, self.leaf, self.found, stop)
         return [self.found[node] for node in nodes]
 
-    def _taken(self, estimate: Estimate) -> Decimal:
+    def _taken(self, estimate: ValueWithError) -> Decimal:
         """The value that stands for an inexact number in this evaluation."""
         if not estimate.error:
             return estimate.value
@@ -110,7 +110,7 @@ class _Evaluation(Point):
 
     def _float(self, value: float | Decimal) -> Decimal:
         value = Decimal(value)
-        return self._taken(Estimate(value, abs(value) * FLOAT_ERROR if value.is_finite() else Decimal(0)))
+        return self._taken(ValueWithError(value, abs(value) * FLOAT_ERROR if value.is_finite() else Decimal(0)))
 
     def _law(self, timer: str) -> NumericLaw:
         if timer not in self.model.shapes:
@@ -204,14 +204,14 @@ class _Evaluation(Point):
             value = sum((w * (-t) ** atom.order * (-rate * t).exp() for t, w in points), arb(0))
             return Decimal((value / sum(w for _, w in points)).mid().str(digits, radius=False))
 
-    def _in_time(self, function: Inverse, transform: Node, time: Decimal) -> Estimate:
+    def _in_time(self, function: Inverse, transform: Node, time: Decimal) -> ValueWithError:
         """A function at a time: from the model's curve if it has one, and else by inverting its transform."""
         if not time.is_finite() or time < 0:
             raise DeriveError("a time cannot be negative")
         if function.course and (found := self.numbers.course(function.course, float(time))):
             return found
         if not time and function.from_zero:
-            return Estimate(Decimal(0), Decimal(0))
+            return ValueWithError(Decimal(0), Decimal(0))
         (closed,) = self.laws.closed([transform])
         moving = set(dependents(closed, S))
         if any(part.op == "call" for part in moving) or not time:
@@ -219,7 +219,7 @@ class _Evaluation(Point):
         return _inverted(closed, moving, lambda part: self([part])[0], time)
 
 
-def _inverted(transform: Node, moving: set[Node], constant: Callable[[Node], Decimal], time: Decimal) -> Estimate:
+def _inverted(transform: Node, moving: set[Node], constant: Callable[[Node], Decimal], time: Decimal) -> ValueWithError:
     """A transform that has poles only, at a time, on Talbot's contour at two lengths."""
 
     def at(s: mpmath.mpc) -> mpmath.mpc:
@@ -232,10 +232,10 @@ def _inverted(transform: Node, moving: set[Node], constant: Callable[[Node], Dec
 
     with mpmath.workdps(CONTEXT.prec):
         short, long = (mpmath.invertlaplace(at, mpmath.mpf(str(time)), method="talbot", degree=n) for n in (40, 64))
-        return Estimate(Decimal(str(long)), Decimal(str(abs(long - short))))
+        return ValueWithError(Decimal(str(long)), Decimal(str(abs(long - short))))
 
 
-def estimates(numbers: ModelNumbers, laws: GivenLaws, nodes: Sequence[Node], values: Values) -> list[Estimate]:
+def estimates(numbers: ModelNumbers, laws: GivenLaws, nodes: Sequence[Node], values: Values) -> list[ValueWithError]:
     """The expressions under the model's laws, at these values. Where equal rates make 0/0, the limit is taken."""
     closed = laws.closed(nodes)
     with decimal.localcontext(CONTEXT):
@@ -254,12 +254,12 @@ def estimates(numbers: ModelNumbers, laws: GivenLaws, nodes: Sequence[Node], val
     ]
 
 
-def _estimates(numbers: ModelNumbers, laws: GivenLaws, nodes: Sequence[Node], values: Values) -> list[Estimate]:
+def _estimates(numbers: ModelNumbers, laws: GivenLaws, nodes: Sequence[Node], values: Values) -> list[ValueWithError]:
     evaluation = _Evaluation(numbers, laws, values, disturbed=False)
     found = evaluation(nodes)
     others = _Evaluation(numbers, laws, values, disturbed=True)(nodes) if evaluation.is_inexact else found
     return [
-        Estimate(
+        ValueWithError(
             value, _SAFETY * abs(other - value) + abs(value) * _ARITHMETIC_ERROR if value.is_finite() else Decimal(0)
         )
         for value, other in zip(found, others, strict=True)

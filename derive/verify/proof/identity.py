@@ -21,7 +21,7 @@ from derive.algebra.node import ONE, Node, total, variable, whole_number
 from derive.algebra.walk import evaluate, ordered, rewrite
 from derive.errors import DeriveError
 from derive.kernel.atoms import Circuit, Race, Transform, integral, timers_of
-from derive.kernel.closed_forms import Erlang, Mixtures, rational_form, with_laws
+from derive.kernel.closed_forms import ErlangComponent, Mixtures, rational_form, with_laws
 from derive.laws import Distribution
 
 POINTS = 2
@@ -74,11 +74,12 @@ def _with_identities(mixtures: Mixtures, node: Node, args: list[Node]) -> Node |
     return rational_form(atom, args, mixtures) if is_mixed else None
 
 
-def _mixture(timer: str, size: int) -> list[Erlang]:
+def _mixture(timer: str, size: int) -> list[ErlangComponent]:
     """A mixture of exponential laws whose weights and rates are all unknowns."""
     weights = [variable(f"@weight {n} of {timer}") for n in range(1, size)]
     return [
-        Erlang(weight, 1, variable(f"@rate {n} of {timer}")) for n, weight in enumerate([1 - total(weights), *weights])
+        ErlangComponent(weight, 1, variable(f"@rate {n} of {timer}"))
+        for n, weight in enumerate([1 - total(weights), *weights])
     ]
 
 

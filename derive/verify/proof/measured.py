@@ -24,7 +24,7 @@ _CURVE_ERROR = Decimal("2.5e-9")  # Absolute, of R(t) and A(t).
 _TINY_CURVE_ERROR = Decimal("2.5e-7")  # Relative, of their complements.
 
 
-class Estimate(NamedTuple):
+class ValueWithError(NamedTuple):
     """A value, and how far it may be from the truth."""
 
     value: Decimal
@@ -43,8 +43,8 @@ class ModelNumbers:
         self.model = model
         self.times: list[float] = []  # At which the curves will be asked for.
         self.remarks: list[str] = []  # How the numbers were reached, where that is worth saying.
-        self._rewards: dict[Reward, Estimate] = {}
-        self._curves: dict[tuple[Course, float], Estimate] = {}
+        self._rewards: dict[Reward, ValueWithError] = {}
+        self._curves: dict[tuple[Course, float], ValueWithError] = {}
 
     @contextmanager
     def _heard(self, rewards: Collection[Reward] = ()) -> Iterator[None]:
@@ -61,7 +61,7 @@ class ModelNumbers:
         finally:
             progress.remark_listener.reset(token)
 
-    def reward(self, reward: Reward) -> Estimate:
+    def reward(self, reward: Reward) -> ValueWithError:
         """The value of a term of a measure."""
         if reward not in self._rewards:
             self._solve(reward)
@@ -82,13 +82,13 @@ class ModelNumbers:
             value, error = found[repr(other)].value, Decimal(found[repr(other)].error)
             if value.is_finite() and not error and not is_exact:
                 error = min(value, found[repr(other.complement or other)].value) * FLOAT_ERROR
-            self._rewards[other] = Estimate(value, error if value.is_finite() else Decimal(0))
+            self._rewards[other] = ValueWithError(value, error if value.is_finite() else Decimal(0))
 
     def has_curve(self, course: Course) -> bool:
         """Whether a function of time is R(t) or A(t), which every route gives."""
         return course.reward in (MTSF, UP)
 
-    def course(self, course: Course, time: float) -> Estimate | None:
+    def course(self, course: Course, time: float) -> ValueWithError | None:
         """R(t) or A(t) at a time, or None for another measure, which has no curve."""
         if not self.has_curve(course):
             return None
@@ -116,9 +116,9 @@ class ModelNumbers:
             for n, time in enumerate(times):
                 if name in curves.intervals:
                     lows, highs = curves.intervals[name]
-                    found = Estimate(Decimal(values[n]), Decimal(highs[n] - lows[n]) / 2)
+                    found = ValueWithError(Decimal(values[n]), Decimal(highs[n] - lows[n]) / 2)
                 elif (small := Decimal(complements[n])) < values[n]:
-                    found = Estimate(CONTEXT.subtract(1, small), min(_CURVE_ERROR, small * _TINY_CURVE_ERROR))
+                    found = ValueWithError(CONTEXT.subtract(1, small), min(_CURVE_ERROR, small * _TINY_CURVE_ERROR))
                 else:
-                    found = Estimate(Decimal(values[n]), _CURVE_ERROR)
+                    found = ValueWithError(Decimal(values[n]), _CURVE_ERROR)
                 self._curves[Course(reward, site), time] = found
