@@ -81,7 +81,9 @@ class Statements:
         if meaning and meaning.entry.kind == "profit" and meaning.why == BY_LETTER and not is_priced:
             meaning = None  # P_1 is as often the probability of a state.
         if meaning and not meaning.is_sure and self._is_idle_guess(chain, meaning):
-            meaning = meaning if self._is_nearly_right(chain, meaning) else None
+            # In a short formula two edits reach almost anything, so a heading alone cannot make a part a measure.
+            is_part_under_heading = chain in self.parts and meaning.why == HEADING
+            meaning = meaning if not is_part_under_heading and self._is_nearly_right(chain, meaning) else None
         if meaning and meaning.entry in self.paper.catalogue.measures:
             drafts = list(self._of_measure(chain, meaning))
         else:

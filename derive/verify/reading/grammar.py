@@ -88,7 +88,7 @@ def _is_number(part: Part) -> bool:
 
 def _is_numeral(atom: Atom) -> bool:
     """Whether an atom is a number, or a fraction such as the ½ in 1½, which may be a term or a factor."""
-    if atom.role == "fraction":
+    if atom.role == "fraction" and len(atom.parts) == 2:
         top, bottom = (spelled(side.contents) for side in atom.parts)
         return len(top + bottom) == 2 and "1" <= top < bottom <= "9"
     return atom.role == "number"

@@ -50,7 +50,7 @@ def _one_change(text: str) -> Iterator[tuple[str, str]]:
     loose = unpaired(brackets)
 
     def near(position: int) -> str:
-        earlier = (piece.text for piece in reversed(pieces) if piece.start < position)
+        earlier = (piece.text for piece in reversed(pieces) if piece.text and piece.start < position)
         landmark = next((piece for piece in earlier if piece[-1] not in "()[]{}+-"), None)
         return f"after ${landmark}$" if landmark else "at the start"
 
