@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, lru_cache, partial
@@ -86,6 +87,15 @@ class Trials:
     def holds(self, claim: Claim) -> bool:
         """Whether a claim is true, at least for exponential timers."""
         return self.verdict(claim) in (HOLDS, EXPONENTIAL_ONLY)
+
+    def holds_with(self, claim: Claim, parameters: Mapping[str, Node]) -> bool:
+        """Whether a formula is right once something else is put for some of its parameters."""
+        try:
+            left, found = self._standing(claim)
+            (claimed,) = rewrite([found.claimed], lambda x, _: parameters.get(x.data) if x.op == "variable" else None)
+            return left.case.judge.prove(claimed, found.true, claim.particular).verdict in (HOLDS, EXPONENTIAL_ONLY)
+        except DeriveError:
+            return False
 
     def knows(self, symbol: PrintedSymbol) -> bool:
         """Whether a symbol with no argument has a meaning in the model as it stands."""

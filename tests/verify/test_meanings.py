@@ -65,6 +65,11 @@ def outcomes(model, folder, text):
         # A guess never accuses.
         (r"The mean time to failure is $$L = e^{\lambda} + 7$$", [DOUBT]),
         (r"The mean time to failure of a single unit is $$L = \frac{1}{\lambda}$$", [ASIDE]),
+        (r"For a hot spare we get $$MTSF = \frac{3\lambda+\theta}{2\lambda^2}$$", [DOUBT]),
+        (r"Repairs have the mean $\theta$. $$MTSF = \frac{2\lambda\theta+1}{\lambda^2\theta}$$", [DOUBT]),
+        (r"Repairs have the mean $\theta$. $$MTSF = \frac{3\lambda\theta+1}{\lambda^2\theta}$$", [DIFFERS]),
+        (r"The failure rate is $\theta$. $$MTSF = \frac{2\theta+\lambda}{\theta^2}$$", [DOUBT]),
+        (r"The repair rate is $\theta$. $$MTSF = \frac{2\theta+\lambda}{\theta^2}$$", [DIFFERS]),
         (r"Each unit has $MTTF = 1/\lambda$.", [DOUBT]),
         (r"The mean life of a component is $$MTTF = 1/\lambda$$", [DOUBT]),
         (r"The variance of the time to failure is $$V = 1/\lambda^2$$", [UNCHECKED]),
@@ -282,3 +287,8 @@ def test_a_measures_name_in_our_own_derivation_misleads_nothing(tmp_path, measur
     model = derive.Model(rules=rules, measures=measures, **keys)
     found = verify(model._model, load(write(tmp_path, model.latex(), "own.tex"), model._model), repair=False)
     assert {outcome(finding) for finding in found.everything} <= {HOLDS, ASIDE}
+
+
+def test_a_table_of_formulas_without_equals_signs_is_not_passed_as_used(standby, tmp_path):
+    text = "$p_{01} = 1$\n\n| Step | Chance |\n|--|--|\n| $p_{12}$ | $1+g^*(\\lambda)$ |\n"
+    assert [use for _, use in verified(standby, tmp_path, text).account] == [Use.CHECKED, Use.UNCHECKED]

@@ -6,14 +6,20 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import permutations
 
+from derive.algebra.node import variable
 from derive.model import names
 from derive.tex.tree import walk
 from derive.verify.claims import Claim
+from derive.verify.meanings.catalogue import jobs_in
 from derive.verify.meanings.chains import EquationChain
 from derive.verify.meanings.drafts import Draft, Drafter
 from derive.verify.meanings.phrases import ends_with_cue, has_cue, starts_with_cue, stems, usage
 from derive.verify.meanings.sides import mentions
+from derive.verify.reading.symbols import whole_symbol
 from derive.verify.stated.amounts import number_in
+
+_ANOTHER_CASE = ("for a ", "for an ", "with a ", "with an ")  # As in "For a hot spare, the MTSF is".
+_NAMING_WORDS = 3  # So many words before a parameter may say what it is, as "failure rate is" does.
 
 
 def misgiving(drafter: Drafter, draft: Draft) -> str:
@@ -26,6 +32,8 @@ def misgiving(drafter: Drafter, draft: Draft) -> str:
         return "Is this a result, or a condition that the text sets?"
     if _has_unread_condition(drafter, chain, draft.is_explicit):
         return "Is this formula meant only under the condition of its sentence?"
+    if draft.is_explicit and (name := _parameter_in_other_sense(drafter, claim)):
+        return f"Does ${names.latex(name)}$ mean the same as in the model?"
     if _may_be_rate(drafter, chain):
         return f"Is ${chain.head.name}$ a quantity of the embedded chain, or a rate?"
     for condition in [] if chain.index_values() else chain.formula.conditions:
@@ -89,7 +97,8 @@ def _has_unread_condition(drafter: Drafter, chain: EquationChain, is_explicit: b
     formula, stated = chain.formula, drafter.paper.stated
     before, after = formula.sentence.words_before(formula), formula.sentence.words_after(formula)
     has_if = "if" in stems(before) or (not formula.is_display and starts_with_cue("provides", after))
-    if not (has_if or (is_explicit and has_cue("conditions", before))):
+    names_a_case = has_cue("conditions", before) or before.lower().lstrip().startswith(_ANOTHER_CASE)
+    if not (has_if or (is_explicit and names_a_case)):
         return False
     inline = [
         x for x in formula.sentence.formulas if x.relations and not x.is_display and x.location < formula.location
@@ -101,6 +110,25 @@ def _has_unread_condition(drafter: Drafter, chain: EquationChain, is_explicit: b
     if inline:
         return not all(map(stated.states, inline))
     return not any(situation.is_meant for situation in stated.alternatives(formula))
+
+
+def _parameter_in_other_sense(drafter: Drafter, claim: Claim) -> str:
+    """A parameter that the paper calls a mean, or the rate of something else, if the formula is right in that sense."""
+    paper, model = drafter.paper, drafter.paper.model
+    free = {names.key(name): name for name in model.free}
+    for formula in paper.manuscript.formulas if claim.formula else ():
+        symbol = None if formula.relations else whole_symbol(formula.text)
+        if not symbol or symbol.name not in free:
+            continue
+        name = free[symbol.name]
+        words = " ".join(formula.sentence.words_before(formula).split()[-_NAMING_WORDS:])
+        own_jobs, models_jobs = jobs_in(words), jobs_in(model.meanings.get(name, ""))
+        senses = [{name: 1 / variable(name)}] if "mean" in stems(words) else []
+        if own_jobs and models_jobs and own_jobs.isdisjoint(models_jobs) and "and" not in stems(words):
+            senses += [{name: variable(other), other: variable(name)} for other in model.free if other != name]
+        if any(paper.trials.holds_with(claim, sense) for sense in senses):
+            return name
+    return ""
 
 
 def _may_be_rate(drafter: Drafter, chain: EquationChain) -> bool:

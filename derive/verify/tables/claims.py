@@ -6,7 +6,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from derive.model import names
@@ -14,10 +14,10 @@ from derive.verify.claims import Claim, PrintedTable, Source
 from derive.verify.meanings.paper import Paper
 from derive.verify.side_file import TableHint
 from derive.verify.source.transcript import Location
-from derive.verify.source.tree import PaperTable
+from derive.verify.source.tree import PaperTable, TableCell
 from derive.verify.stated.situation import Guess, questions
 from derive.verify.tables.evidence import NumberReading, best_reading, misfit, telling_digits
-from derive.verify.tables.headings import HeadingReader
+from derive.verify.tables.headings import HeadingReader, is_of_kernel
 from derive.verify.tables.hypotheses import TableHypotheses
 from derive.verify.tables.layout import ResultSeries, TableEntry, TableLayout
 from derive.verify.tables.numbers import read_worded_results
@@ -55,10 +55,23 @@ def read_tables(paper: Paper) -> None:
     for table in paper.manuscript.tables:
         if table not in numeric and paper.stated.reader.in_table(table):
             _TableReader(paper, reader, table, f"table{table.number}").read(is_of_parameters=True)
+        elif table not in numeric and any(map(_is_formula_beside_symbol, table.rows)):
+            title = Source(f"Table {table.number}".strip(), table.location.place)
+            reason = "its formulas stand beside their symbols with no equals sign, and are not read"
+            paper.add(paper.draft(title, table.location, unchecked=reason), table, f"table{table.number}")
         elif table not in numeric and not any(cell.content.formulas for row in table.rows for cell in row):
             title = Source(f"Table {table.number}".strip(), table.location.place)
             claim = paper.draft(title, table.location, unchecked="it has only words", aside=True)
             paper.add(claim, table, f"table{table.number}")
+
+
+def _is_formula_beside_symbol(row: Sequence[TableCell]) -> bool:
+    """Whether a row has a symbol such as p_12 alone in one cell, and only a formula in the next."""
+    alone = [cell.content.formulas if not any(map(str.isalpha, cell.content.words)) else [] for cell in row]
+    return any(
+        len(left) == len(right) == 1 and is_of_kernel(left[0].text) and not (left[0].relations or right[0].relations)
+        for left, right in pairwise(alone)
+    )
 
 
 class _TableReader:
