@@ -292,3 +292,21 @@ def test_a_measures_name_in_our_own_derivation_misleads_nothing(tmp_path, measur
 def test_a_table_of_formulas_without_equals_signs_is_not_passed_as_used(standby, tmp_path):
     text = "$p_{01} = 1$\n\n| Step | Chance |\n|--|--|\n| $p_{12}$ | $1+g^*(\\lambda)$ |\n"
     assert [use for _, use in verified(standby, tmp_path, text).account] == [Use.CHECKED, Use.UNCHECKED]
+
+
+@pytest.mark.parametrize(("factor", "expected"), [("4", HOLDS), ("3", DOUBT)])
+def test_letters_side_by_side_do_not_hide_a_named_law(factor, expected, tmp_path):
+    moves = [
+        (0, 1, "lambda"),
+        (1, 0, "g", {"prob": "a"}),
+        (1, 2, "g", {"prob": "1 - a"}),
+        (1, 2, "lambda"),
+        (2, 0, "1"),
+    ]
+    keys = {"parameters": {"lambda": 0.1, "a": 0.7, "r1": 2}, "timers": {"g": "exponential(r1)"}}
+    text = (
+        "When the repair time is Erlang of order two with the same mean $1/r_1$,\n"
+        rf"$$p_{{10}}=\frac{{{factor}ar_1^2}}{{(\lambda+2r_1)^2}}$$"
+    )
+    found = verified(chain("110", *moves, **keys)._model, tmp_path, text).findings
+    assert list(map(outcome, found)) == [expected]
