@@ -104,7 +104,7 @@ def _error(value: float | None, reference: float | None) -> str:
 
 def _compare(cases: Iterator[Case]) -> None:
     """Print a row for each case. With no exact value, Storm's error is taken against derive's value."""
-    header("Model", "States", "Measure", "derive", "Storm", "Ratio", "derive states", "derive's error", "Storm's error")
+    header("Model", "States", "Measure", "derive", "Storm", "Ratio", "Stated error", "derive's error", "Storm's error")
     for case in cases:
         ours, theirs = _by_derive(case), _by_storm(case)
         value = json.loads(ours.output)[case.measure] if ours.output else None
