@@ -255,7 +255,7 @@ class Model:
         formats = as_list(to)
         if unknown_formats := [kind for kind in formats if kind not in build.FORMATS]:
             raise DeriveError(unknown("format", unknown_formats[0], build.FORMATS))
-        choices = build.Choices(formats, paper, 2 if body else None, parts)
+        choices = build.BuildChoices(formats, paper, 2 if body else None, parts)
         choices = choices.with_latex() if pdf else choices
         paths = build.write_folder(Path(out) / self.name, build.contents(self._model, self._claims(None), choices))
         return paths + (list(build.write_pdfs(paths)) if pdf else [])

@@ -51,7 +51,8 @@ class FormulaCutter:
                 found.append(_spaced(part.separator))
                 continue
             follows_display = bool(last and piece.is_display and last is self.displayed and not last.number)
-            if piece.is_display and self.displayed and (part.separator or not last) and _is_orphan(part):
+            is_adrift = (part.separator or not last) and _is_orphan(part)
+            if piece.is_display and self.displayed and is_adrift:
                 last = self.last = self.displayed
                 last.atoms += part.atoms
             elif last and row_above and _is_remark(part) and not is_first:

@@ -39,7 +39,8 @@ def typed_number(atoms: Sequence[Atom], source: str) -> tuple[int, str]:
     takes_argument = last.role in ("function", "prime") or spelled([last]) in ("*", "Gamma")
     is_spaced = source[last.end : atoms[start].start].isspace() and not takes_argument
     may_be_factor = re.search(r"\s[-−]|[a-z]\)", source[atoms[start].start : atoms[-1].end])
-    if usual and (end < start or atoms[start].role == "text" or (is_spaced and not may_be_factor)):
+    is_set_apart = end < start or atoms[start].role == "text" or (is_spaced and not may_be_factor)
+    if usual and is_set_apart:
         return end, usual["number"]
     leaders = atoms[end:start]
     may_be_listed = other and other["bare"] and any(atom.role != "space" for atom in leaders)  # As in 1, ..., 5.

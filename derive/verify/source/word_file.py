@@ -12,19 +12,16 @@ from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
+from docx.opc.exceptions import OpcError
+from docx.opc.part import PartFactory
+from docx.oxml.ns import nsmap, qn
+from docx.oxml.parser import parse_xml
+from docx.package import Package
+from docx.parts.document import DocumentPart
+from lxml import etree
+
 from derive import limits, pandoc
 from derive.errors import DeriveError, Place
-
-try:
-    from docx.opc.exceptions import OpcError
-    from docx.opc.part import PartFactory
-    from docx.oxml.ns import nsmap, qn
-    from docx.oxml.parser import parse_xml
-    from docx.package import Package
-    from docx.parts.document import DocumentPart
-    from lxml import etree
-except ImportError:
-    raise DeriveError("Word files need a library that is not installed; run: pip install python-docx") from None
 
 Element = Any  # lxml has no types of its own.
 
