@@ -322,3 +322,8 @@ def test_a_heavier_tail_that_takes_over_past_the_axis_is_not_missed():
         imperfect_repair(law, "0.35").evaluate()  # The mean is infinite, since 0.35 times 2.8 is below 1.
     assert imperfect_repair(law, "1").evaluate()["mtsf"] == close(0.25 + 0.5e-9 / 1.8, 1e-8)
     assert 0.25 < imperfect_repair(law, "0.8").evaluate()["mtsf"] < 1
+
+
+def test_a_heavy_tail_that_has_added_less_than_the_noise_is_not_missed():
+    with pytest.raises(derive.DeriveError, match="so heavy a tail"):
+        imperfect_repair("mixture(0.5, lomax(4, 1), 0.5, lomax(2.8, 1e-18))", "0.35").evaluate()

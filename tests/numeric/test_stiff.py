@@ -13,6 +13,7 @@ from derive.numeric.evaluate import assessed_measures
 from derive.numeric.exponential import SparseExponential
 from derive.numeric.sparse.equations import Equations
 from derive.numeric.sparse.mean_rates import MeanRateSolver
+from derive.numeric.sparse.moments import TransformSolver
 from derive.numeric.transient import transient
 from tests.helpers import chain, close, run, write
 
@@ -129,3 +130,28 @@ measures: {{sd: sqrt(moment(2) - mtsf^2)}}
     result = assessed_measures(derive.load(path)._model, ["sd"])["sd"]
     assert abs(float(result.value) - deviation) <= result.error + 1e-10
     assert ("nearly cancel" in run("eval", path, "sd").stderr) == bool(result.error)
+
+
+def test_a_rare_slow_way_to_fail_is_within_the_error_of_a_moment(tmp_path):
+    text = """
+parameters: {p: 1e-12, L: 1e5}
+timers: {g: deterministic(0.01)}
+variables: {n: 0..24, k: 0..24, m: 0..3}
+up: m < 3
+rules:
+  - {when: m = 0, set: {m: 1}, rate: 1e3 (1 - p)}
+  - {when: m = 0, set: {m: 2}, rate: 1e3 p}
+  - {when: m = 2, set: {m: 3}, rate: 1/L}
+  - {when: m = 1, set: {m: 3}, rate: 1}
+  - {when: m = 1 and n < 24, set: {n: n + 1}, rate: 50}
+  - {when: m = 1 and n > 0, set: {n: n - 1}, timer: g}
+  - {when: m = 1 and k < 24, set: {k: k + 1}, rate: 1}
+  - {when: m = 1 and k > 0, set: {k: k - 1}, rate: 2}
+measures: {second: moment(2)}
+"""
+    model = derive.load(write(tmp_path, text))._model
+    problem = Approximator(model, ["second"])._problem(model.defaults, True)
+    solution = TransformSolver(problem).solve()
+    ((earning, value),) = solution.values.items()
+    # Only m matters: a stay of mean 1e-3, then one of mean 1 or, with the chance p, of mean L.
+    assert abs(value - (2e-6 + 2e-3 + 2 + 2 * 1e-12 * 1e10)) <= solution.errors[earning] < 0.1

@@ -15,7 +15,7 @@ from derive.numeric.ages.blame import panel_errors
 from derive.numeric.ages.clocks import TimerLaw, clock_of
 from derive.numeric.ages.entries import Cohort, Entries, find_entries
 from derive.numeric.ages.race import Precision
-from derive.numeric.ages.tails import CUTS, average_beyond, may_diverge_later, total_beyond
+from derive.numeric.ages.tails import CUTS, average_beyond, diverges_already, may_diverge_later, total_beyond
 from derive.numeric.phases import expandable, with_phases, with_rates
 from derive.numeric.problem import Earning, RewardProblem, Solution, Solver
 from derive.numeric.process import Floats, Process, links, reached
@@ -190,10 +190,12 @@ class AgeSolver(Solver[Solution]):
         cut = {c: (timer, lead) for c in axes for timer, lead in c if timer in timers and attempt.overflow[c]}
         if not cut:
             return solution
-        for cohort, (timer, lead) in cut.items():
-            end = axes[cohort].edges[-1] + float(lead)
-            if may_diverge_later(clocks[timer].law, end, attempt.overflow[cohort], self.order):
-                return solution._replace(errors=dict.fromkeys(solution.errors, math.inf))
+        ends = [
+            (clocks[timer].law, axes[cohort].edges[-1] + float(lead), attempt.overflow[cohort])
+            for cohort, (timer, lead) in cut.items()
+        ]
+        if any(may_diverge_later(*end, self.order) for end in ends):
+            return solution._replace(errors=dict.fromkeys(solution.errors, math.inf))
         shorter = []
         for share in CUTS:
             own = dict(axes)
@@ -209,6 +211,11 @@ class AgeSolver(Solver[Solution]):
                 values[earning], errors[earning] = total_beyond(sequence, errors[earning])
             else:
                 values[earning], errors[earning] = average_beyond(sequence, errors[earning], cycles)
+        totals_of_time = [earning for earning in values if self.problem.until_failure and earning.in_state.any()]
+        if all(math.isfinite(values[earning]) for earning in totals_of_time):
+            for earning in totals_of_time:
+                if any(diverges_already(*end, earning.order) for end in ends):
+                    errors[earning] = math.inf
         return solution._replace(values=values, errors=errors)
 
     def _axes_like(self, guide: AgeGuide) -> Axes | None:

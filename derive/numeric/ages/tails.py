@@ -28,8 +28,17 @@ def may_diverge_later(law: NumericLaw, end: float, chance: float, order: int) ->
     ages = np.geomspace(end, _LAST_AGE, 50)
     indices = ages * law.hazard(ages)
     heaviest = np.min(indices, where=indices > 0, initial=math.inf)
-    replacing = math.log(chance) / float(law.log_survival(end))
-    return bool(heaviest < 0.999 * indices[0] and replacing * heaviest < _MARGIN * order)
+    return bool(heaviest < 0.999 * indices[0] and _replacing(law, end, chance) * heaviest < _MARGIN * order)
+
+
+def diverges_already(law: NumericLaw, end: float, chance: float, order: int) -> bool:
+    """Whether the tail at the `end` of an axis makes a moment of this order infinite, however little it has added."""
+    return bool(_replacing(law, end, chance) * end * law.hazard(end) < order)
+
+
+def _replacing(law: NumericLaw, end: float, chance: float) -> float:
+    """The share p of repairs that are no minimal ones, from the chance of reaching an age."""
+    return math.log(chance) / float(law.log_survival(end))
 
 
 def total_beyond(values: Floats, noise: float) -> tuple[float, float]:

@@ -19,6 +19,7 @@ from derive.numeric.sparse.mean_rates import MeanRateSolver
 
 _NODES = (1 - np.cos(np.linspace(0, np.pi, 10))) / 2  # Chebyshev's, from 0 to 1.
 _WIDTH = 0.2  # The largest s, times the scale of the time to failure. Less would magnify the errors of the means.
+_CHECKS = np.array([1e-3, 1e-4, 1e-5, 1e-6])  # Where the polynomial is compared with the transform, as the nodes are.
 _PROBE = 1e-4  # The s at which that scale is found, times the MTSF.
 
 
@@ -36,7 +37,7 @@ class TransformSolver(Solver[Solution]):
     @staticmethod
     def cost(problem: RewardProblem) -> float:
         """A mean for each node."""
-        return len(_NODES) * MeanRateSolver.cost(problem)
+        return (len(_NODES) + len(_CHECKS)) * MeanRateSolver.cost(problem)
 
     def __init__(self, problem: RewardProblem) -> None:
         super().__init__(problem)
@@ -46,7 +47,7 @@ class TransformSolver(Solver[Solution]):
         self.for_means = MeanRateSolver(problem._replace(earnings=[*means, self.life]))
 
     def solve(self) -> Solution:
-        """The values. A moment's error is that of the means, magnified, and what the last node adds to it."""
+        """The values. A moment's error is the means', magnified, what the last node adds, and what the checks show."""
         solution = self.for_means.solve()
         values, errors = solution.values, solution.errors
         life, life_error = values.pop(self.life), errors.pop(self.life)
@@ -54,11 +55,17 @@ class TransformSolver(Solver[Solution]):
             raise OutOfReach("it is large, and asks for a higher moment of a time to failure that is 0 or infinite")
         scale = max(life, (life - self._transform(_PROBE / life)[0]) / _PROBE)
         means, noise = np.array([(life, life_error), *(self._transform(x * _WIDTH / scale) for x in _NODES[1:])]).T
+        # A rare and very slow way to fail bends the transform only close to 0, between the first two nodes.
+        checks, check_noise = np.array([self._transform(x * _WIDTH / scale) for x in _CHECKS]).T
+        fitted = chebyshev.chebval(2 * _CHECKS - 1, chebyshev.chebfit(2 * _NODES - 1, means, len(_NODES) - 1))
+        missed = np.maximum(np.abs(checks - fitted) - 2 * (check_noise + noise.max()), 0)
         for earning in self.moments:
             factor = earning.order * np.float64(-scale / _WIDTH) ** (earning.order - 1)
             weights, fewer = (factor * _derivative_at_zero(nodes, earning.order - 1) for nodes in (_NODES, _NODES[:-1]))
             values[earning] = float(weights @ means)
             errors[earning] = float(np.abs(weights) @ noise + 10 * abs(values[earning] - fewer @ means[:-1]))
+            hidden = missed / (_CHECKS * _WIDTH / scale) ** (earning.order - 1)
+            errors[earning] += 2 * math.factorial(earning.order) * float(hidden.max())
         if not np.isfinite([errors[earning] for earning in self.moments]).all():
             raise OutOfReach("its numbers pass the range of floating point")
         return solution
