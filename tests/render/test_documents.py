@@ -93,7 +93,7 @@ def test_only_harmless_latex_is_typeset(formula):
 
 def test_subscripts_and_greek_names():
     text = (ROOT / "output/nandal/derivation.tex").read_text()
-    assert r"p_{3,10} &= \frac{\lambda_{1} [1 - f^{*}(\lambda + \lambda_{1})]}{\lambda + \lambda_{1}}" in text
+    assert r"&p_{3,10} = \frac{\lambda_{1} [1 - f^{*}(\lambda + \lambda_{1})]}{\lambda + \lambda_{1}}" in text
 
 
 def test_a_parameter_never_looks_like_a_sojourn_time():
