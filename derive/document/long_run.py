@@ -167,7 +167,7 @@ class LongRun:
         words: list[Inline] = ["In the long run,"]
         if text.is_brief:
             words = ["Taking transforms and solving for ", transform, " gives, in the long run,"]
-        if (classes := len(closed_classes(self.steady.rows(), self.steady.graph.origin))) > 1:
+        if (classes := len(closed_classes(self.steady.rows()))) > 1:
             words.append(f" with each of the {classes} closed classes weighted by the chance of reaching it,")
         limit = sympy.Limit(OrderedProduct(s, transform), s, 0)
         result = equal(self.forms.symbol(self.letters.reward_symbol(reward)), limit, top / self.bottom)

@@ -85,7 +85,7 @@ def build_program(
     if not all(law.has_moments for law in model.shapes.values()):
         discounted = _with_finite_means(discounted)
     order, rows = ordered(discounted), long_run_rows(graph, kernel, [])
-    is_irreducible = closed_classes(rows, graph.origin) == [[site for site in rows if site != START]]
+    is_irreducible = closed_classes(rows) == [[site for site in rows if site != START]]
     # A state that earns nothing cancels its own pivot in a plain total, so a zero rate there would pass unseen.
     has_idle_state = any(reward.until_failure and not all(map(reward.covers, graph.states)) for reward in rewards)
     is_single = len(order) > _LONG or has_idle_state or not is_irreducible

@@ -156,7 +156,7 @@ def leads_to(rows: Rows, goal: int) -> bool:
     return nx.ancestors(network, goal) >= rows.keys() - {goal}
 
 
-def closed_classes(rows: Rows, start: int) -> list[list[int]]:
+def closed_classes(rows: Rows) -> list[list[int]]:
     """The classes that are never left, not even for `FAILED`, each in the order in which its states were found."""
     position = {site: index for index, site in enumerate(rows)}
     classes = [
@@ -167,12 +167,12 @@ def closed_classes(rows: Rows, start: int) -> list[list[int]]:
     return sorted(classes, key=lambda group: position[group[0]])
 
 
-def without_traps(rows: Rows, start: int) -> tuple[Rows, set[Hashable] | None]:
+def without_traps(rows: Rows) -> tuple[Rows, set[Hashable] | None]:
     """Rows up to a failure, ended also where failure can no longer come; and the gains that go on for ever there.
 
     The gains are None if failure is certain. The rows are empty if the start itself is in such a trap.
     """
-    trapped = {site for group in closed_classes(rows, start) for site in group}
+    trapped = {site for group in closed_classes(rows) for site in group}
     if not trapped:
         return rows, None
     ended = {site: Row({}, row.gains) for site, row in rows.items() if site not in trapped}
@@ -187,7 +187,7 @@ def long_run(rows: Rows, start: int, laplace_s: Value = None, reducer: Reducer =
 
     With a Laplace variable s, this is s times the gain's transform, which tends to that value.
     """
-    classes = closed_classes(rows, start)
+    classes = closed_classes(rows)
     anchors = [group[0] for group in classes]
     if start in anchors or (len(classes) == 1 and laplace_s is None):
         cycle = reducer({site: rows[site] for site in classes[0]}, anchors, laplace_s)[anchors[0]]

@@ -73,7 +73,7 @@ class Notation:
         if self.model.embedded is None:
             return frozenset(rows) - {START}
         chosen = {*dict(graph.start), *self.model.embedded} & rows.keys()
-        classes = closed_classes(rows, graph.origin)
+        classes = closed_classes(rows)
         return frozenset(chosen | {group[0] for group in classes if chosen.isdisjoint(group)})
 
 

@@ -212,7 +212,7 @@ def expand(
 
     to_failure, endless = to_ring(ring, to_failure), None
     if to_failure and not laplace:
-        to_failure, endless = without_traps(to_failure, graph.origin)
+        to_failure, endless = without_traps(to_failure)
     has_endless_total = endless is not None and any(x.is_moment or x in endless for x in totals)
     if has_endless_total or (INFINITY, ONE) in moments.values():
         return compact(model, measures, level, laplace)._replace(expanded=len(rewards) == 1)

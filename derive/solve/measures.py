@@ -190,7 +190,7 @@ class _System:
             return dict.fromkeys(rewards, (self.zero, self.one))
         rows, endless = self._reached(rows), None
         if self.s is None:
-            rows, endless = without_traps(rows, self.graph.origin)
+            rows, endless = without_traps(rows)
         found = {}
         for reward in rewards:
             if endless is not None and (reward.is_moment or reward in endless):
@@ -211,7 +211,7 @@ class _System:
         part, origin = self.graph.until_failure(), self.graph.origin
         stays = self.kernel(part)
         rows = self._reached(period_rows(part, lambda site: stays(site, 0), [UP, DOWN], stop_at_failure=True))
-        if self.s is None and without_traps(rows, origin)[1] is not None:
+        if self.s is None and without_traps(rows)[1] is not None:
             return dict.fromkeys(rewards, (self.infinity, self.one))
         powers = range(1, max(reward.order for reward in rewards))
         higher = [self._converted(rows_at_power(part, stays, rows, power)) for power in powers]
@@ -229,7 +229,7 @@ class _System:
         """The long-run rewards, with up time and down time among them."""
         rows, origin = self._reached(long_run_rows(self.graph, self.kernel, rewards)), self.graph.origin
         if self.convert:
-            for group in closed_classes(rows, origin):
+            for group in closed_classes(rows):
                 if all(duration(rows[site]) is None for site in group):
                     place = self.graph.states[group[0]].place
                     raise DeriveError("a loop of zero delays never lets time pass, so there is no long run", place)

@@ -62,7 +62,7 @@ def compact_quotients(chain: Chain, gains: Mapping[Key, Gain]) -> dict[Key, tupl
         elif not chain.failure:
             row.gains[UP] = chain.length(site)
     if chain.failure and not chain.laplace:
-        rows, endless = without_traps(rows, start)
+        rows, endless = without_traps(rows)
     if not rows:
         found, denominator = {}, ONE
     elif chain.laplace or chain.failure:
@@ -101,7 +101,7 @@ class _Cofactors:
 
     def steady(self) -> Weights:
         """The weights of the long run, which are proportional to the visits to each state."""
-        classes = closed_classes(self.rows, self.start)
+        classes = closed_classes(self.rows)
         for site in self.chain.sites:
             self.rows[site].gains[UP] = self.chain.length(site) if len(classes) > 1 else ONE
         ring = Ring([*entries(self.rows), *self.pivots.values()], self.is_generator, _WORK)
