@@ -6,8 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache, cached_property
-from string import ascii_lowercase
+from functools import cache
 
 from derive.algebra.node import ONE, ZERO, Node, call, number, total
 from derive.algebra.symbol import Symbol
@@ -83,7 +82,7 @@ class GeneralKernel:
         edges = {(i + n * size, j + n * size): x for n in range(power + 1) for (i, j), x in block.inner.items()}
         edges |= {(i, i + size): ONE for i in range(power * size)}
         leaving = [self.s + rate - int(n < power) for n in range(power + 1) for rate in block.leaving]
-        subscripts = [self._indices[site] for site in block.sites]
+        subscripts = [self.graph.subscripts[site] for site in block.sites]
         stays = {}
         for position, site in enumerate(block.sites):
             indices, stars = (subscripts[0], subscripts[position]), int(bool(self.s))
@@ -94,19 +93,6 @@ class GeneralKernel:
             )
             stays[site] = Stay(time, {block.timer: fires})
         return stays
-
-    @cached_property
-    def _indices(self) -> list[int | str]:
-        """Each site's subscript. The phases of one state are told apart as 3a, 3b and so on."""
-        sharing: dict[int, list[int]] = {}
-        for site, state in enumerate(self.graph.states):
-            sharing.setdefault(state.subscript, []).append(site)
-        names = {
-            site: f"{subscript}{ascii_lowercase[n % 26] * (1 + n // 26)}" if len(sites) > 1 else subscript
-            for subscript, sites in sharing.items()
-            for n, site in enumerate(sites)
-        }
-        return [names[site] for site in range(len(names))]
 
     def time_curves(self, start: int) -> dict[int, Curve] | None:
         """The chance of being in each site at t, still in the first period. None if that is no plain curve."""

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
+from string import ascii_lowercase
 from typing import NamedTuple
 
 import networkx as nx
@@ -73,6 +74,24 @@ class Graph:
         network.add_edges_from((START, site) for site, _ in self.start)
         network.add_edges_from((site, move.target) for site, moves in enumerate(self.moves) for move in moves)
         return [site for _, site in nx.bfs_edges(network, START)]
+
+    @cached_property
+    def by_subscript(self) -> list[int]:
+        """The sites that can be reached, in the order of their states' subscripts."""
+        return sorted(self.sites, key=lambda site: (self.states[site].subscript, site))
+
+    @cached_property
+    def subscripts(self) -> list[int | str]:
+        """Each site's subscript. The phases of one state are told apart as 3a, 3b and so on."""
+        sharing: dict[int, list[int]] = {}
+        for site, state in enumerate(self.states):
+            sharing.setdefault(state.subscript, []).append(site)
+        names = {
+            site: f"{subscript}{ascii_lowercase[n % 26] * (1 + n // 26)}" if len(sites) > 1 else subscript
+            for subscript, sites in sharing.items()
+            for n, site in enumerate(sites)
+        }
+        return [names[site] for site in range(len(names))]
 
     @cached_property
     def running(self) -> list[tuple[str, ...]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import TypeVar
 
@@ -19,6 +19,7 @@ from derive.model.records import CheckedModel
 from derive.solve.letters import Letters
 
 Number = TypeVar("Number", fmpq, acb)
+Earned = Callable[[Graph, int], Node]  # What a site of a Markov chain earns per unit of time.
 
 _MOST_STATES = 40  # Phases included.
 _MOST_POLES = 12  # Past this, the form is too long to read.
@@ -39,15 +40,22 @@ def closed_form_in_time(model: CheckedModel, measure: str) -> sympy.Expr | None:
         return None
 
 
-def form_in_time(model: CheckedModel, until_failure: bool) -> sympy.Expr:
-    """R(t), or else A(t). Rational poles are exact, and other numbers have twelve digits or more."""
-    top, bottom = _transform(model, until_failure)
+def form_in_time(model: CheckedModel, until_failure: bool, earning: Earned | None = None) -> sympy.Expr:
+    """R(t), or else A(t); or the expected rate of an `earning` at t, such as the probability of one state.
+
+    Rational poles are exact, and other numbers have twelve digits or more.
+    """
+    return inverted(model, *transform_at_values(model, until_failure, earning))
+
+
+def inverted(model: CheckedModel, top: fmpq_poly, bottom: fmpq_poly, least_digits: int = _DIGITS) -> sympy.Expr:
+    """The function of time whose transform is this proper fraction, as a sum of exponentials."""
     if bottom.degree() > _MOST_POLES:
         raise NoFormInTime(f"its transform has {bottom.degree()} poles, and a form is given for up to {_MOST_POLES}")
     t, terms = sympy.Symbol(Letters(model).t), []
     with ctx.workprec(_WORKING_BITS):
         parts = list(_partial_fractions(top, bottom))
-        digits = _digits([x for _, coefficients in parts for x in coefficients[:1]])
+        digits = least_digits + _extra_digits([x for _, coefficients in parts for x in coefficients[:1]])
         for pole, coefficients in parts:
             (decay, frequency), pairs = _parts(pole, digits), [_parts(x, digits) for x in coefficients]
             real, imaginary = (sum(pair[n] * t**power for power, pair in enumerate(pairs)) for n in (0, 1))
@@ -88,8 +96,13 @@ def _chain(model: CheckedModel, until_failure: bool) -> tuple[Graph, list[int]]:
     return graph, sites_of(graph)
 
 
-def _transform(model: CheckedModel, until_failure: bool) -> tuple[fmpq_poly, fmpq_poly]:
-    """p (sI - Q)^-1 u in lowest terms. By the matrix determinant lemma it is 1 - det(sI - Q - up) / det(sI - Q)."""
+def transform_at_values(
+    model: CheckedModel, until_failure: bool, earning: Earned | None = None
+) -> tuple[fmpq_poly, fmpq_poly]:
+    """The transform of what `form_in_time` gives, as a numerator and a denominator in lowest terms.
+
+    It is p (sI - Q)^-1 u, which by the matrix determinant lemma is 1 - det(sI - Q - up) / det(sI - Q).
+    """
     graph, sites = _chain(model, until_failure)
     position = {site: n for n, site in enumerate(sites)}
 
@@ -102,9 +115,10 @@ def _transform(model: CheckedModel, until_failure: bool) -> tuple[fmpq_poly, fmp
             generator[row, row] -= value(move.weight)
             if move.target in position:
                 generator[row, position[move.target]] += value(move.weight)
-        for start, chance in graph.start if until_failure or graph.states[site].up else ():
+        earned = value(earning(graph, site)) if earning else int(until_failure or graph.states[site].up)
+        for start, chance in graph.start:
             if start in position:
-                outer[row, position[start]] += value(chance)
+                outer[row, position[start]] += earned * value(chance)
     bottom = generator.charpoly()
     top = bottom - (generator + outer).charpoly()
     return top // top.gcd(bottom), bottom // top.gcd(bottom)
@@ -135,11 +149,11 @@ def _coefficients(top: fmpq_poly, bottom: fmpq_poly, pole: Number, power: int) -
     return [x / math.factorial(order) for order, x in enumerate(reversed(series))]
 
 
-def _digits(leading: Sequence[fmpq | acb]) -> int:
-    """Twelve, and more where close poles make the terms cancel, or where one coefficient would round to 1."""
+def _extra_digits(leading: Sequence[fmpq | acb]) -> int:
+    """The digits to add where close poles make the terms cancel, or where one coefficient would round to 1."""
     sizes = [float(abs(acb(x)).log()) / math.log(10) for x in leading if abs(acb(x)) > 1]
     gaps = [-float(abs(acb(x) - 1).log()) / math.log(10) for x in leading if abs(acb(x) - 1) > 0]
-    return _DIGITS + int(max([0, *sizes, *(min(gap, 60) - 5 for gap in gaps)]))
+    return int(max([0, *sizes, *(min(gap, 60) - 5 for gap in gaps)]))
 
 
 def _parts(value: fmpq | acb, digits: int) -> tuple[sympy.Expr, sympy.Expr]:
