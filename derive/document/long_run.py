@@ -122,6 +122,8 @@ class LongRun:
             "in a state not tagged " if reward.outside else "in a state tagged ",
             Emphasis(reward.tag),
         ]
+        if reward.state is not None:
+            where = ["in any state but " if reward.outside else "in the state ", self.text.state(reward.state)]
         words = ["Let ", function, " be the probability that the system is "]
         words += where if reward.tag else ["down" if reward.outside else "up"]
         return [*words, " at time ", t, *start, " the probability of that with no regeneration point since."]

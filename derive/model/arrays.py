@@ -48,6 +48,8 @@ class ModelArrays:
         """The states whose time the reward counts: `Reward.covers` for all of them at once."""
         if not reward.is_time:
             return np.full(len(self.up), reward.covers_all)
+        if reward.state is not None:
+            return (np.arange(len(self.up)) == reward.state) ^ reward.outside
         return (self.tags.get(reward.tag, np.zeros_like(self.up)) if reward.tag else self.up) ^ reward.outside
 
 

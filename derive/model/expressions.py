@@ -14,7 +14,7 @@ from derive import limits
 from derive.algebra.node import MAX_BITS, ONE, ZERO, Node, bits, call, exp, number, variable
 from derive.errors import DeriveError, quoted, unknown
 from derive.model import names
-from derive.model.rewards import TERMS
+from derive.model.rewards import KINDS, TERMS
 
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _SIGNS = str.maketrans("−–‒‐‑—×·⋅∙∗÷⁄∕＋（）", "------*****///+()")
@@ -83,6 +83,16 @@ def _is_value(spelling: str) -> bool:
 def names_in(text: str) -> set[str]:
     """The keys of all the names in a text, known or not."""
     return {names.key(match[2]) for match in _TOKEN.finditer(plain_signs(text)) if match[2]}
+
+
+def closing_bracket(text: str, start: int) -> int | None:
+    """The position of the round bracket that closes the one just before `start`, if there is one."""
+    depth = 1
+    for position in range(start, len(text)):
+        depth += (text[position] == "(") - (text[position] == ")")
+        if not depth:
+            return position
+    return None
 
 
 class Parser:
@@ -195,14 +205,27 @@ class Parser:
             self.position = start
             raise self.unexpected()
         if self.peek() == "(" and self.tagged and self.is_term(token):
-            tag, closed, _ = self.text[self.take().end() :].partition(")")
-            self.position += len(tag) + len(closed)
-            if not closed:
-                raise self.unexpected()
-            return [self.tagged(token.lower(), tag.strip().strip("'\""))]
+            return [self.tagged(token.lower(), self.argument(is_state=KINDS[token.lower()].argument == "state"))]
+        is_undeclared_call = self.peek() == "(" and names.key(token) not in self.known
+        if is_undeclared_call and self.tagged and token.lower() in ("mean", "total"):
+            instead = "time(tag)" if token.lower() == "mean" else "total_time(tag)"
+            raise DeriveError(
+                f"{token.lower()}() takes an expression in the variables of a model with rules;"
+                f" where the states are listed, tag them and write {instead}"
+            )
         if self.peek() == "(" and token.lower() in self.functions and token not in self.known:
             return [self.functions[token.lower()](self.bracketed())]
         return self.variables(token, after_slash=self.text[:start].rstrip().endswith(("/", "^", "**")))
+
+    def argument(self, is_state: bool) -> str:
+        """What stands in a term's brackets. A state's name may itself hold brackets, or end in a prime."""
+        start = self.take().end()
+        end = closing_bracket(self.text, start) if is_state else self.text.find(")", start)
+        if end is None or end < 0:
+            self.position = len(self.text)
+            raise self.unexpected()
+        self.position, text = end + 1, self.text[start:end].strip()
+        return text if is_state else text.strip("'\"")
 
     def is_term(self, word: str) -> bool:
         """Whether the word begins a term of a measure. Only time() and count() are older than any declared name."""

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from derive.algebra.node import ONE, ZERO, Node, call, total, variable
 from derive.algebra.walk import rewrite
-from derive.errors import DeriveError
+from derive.errors import DeriveError, quoted, unknown
 from derive.model import names
 from derive.model.declarations import Declarations, StateGraph, state_key
 from derive.model.dependencies import circle_problems, definition_order
-from derive.model.expressions import read_expression
-from derive.model.records import Measure
-from derive.model.rewards import MTSF, UP, Reward, read_term
+from derive.model.expressions import plain_signs, read_expression
+from derive.model.records import CheckedModel, Measure
+from derive.model.rewards import MTSF, TERMS, UP, Reward, probability, read_term
+from derive.model.states import Instant, State
 
 BUILT_IN = {"mtsf": MTSF, "availability": UP}
 
@@ -21,6 +24,8 @@ def read_measures(file: Declarations, graph: StateGraph) -> dict[str, Measure]:
     """The built-in measures, and those that the file declares."""
 
     def term(name: str, argument: str) -> Node:
+        if name == "probability":
+            return call(probability(graph.states, state_position(argument, graph.states, graph.instants)))
         reward = read_term(name, state_key(argument), graph.state_tags, graph.transition_tags)
         if not (reward.is_count and reward.tag in graph.repeats):
             return call(reward)
@@ -41,8 +46,35 @@ def read_measures(file: Declarations, graph: StateGraph) -> dict[str, Measure]:
         text = file.text(value, f"the measure '{name}'")
         measures[name] = Measure(name, ZERO, text, place)
         with file.at(place, f"in the measure '{name}': "):
-            measures[name] = Measure(name, read_expression(graph.spelled_out.get(name, text), known, term), text, place)
+            # No measure is defined by itself, so in `probability: probability(S1)` the term is meant.
+            others = {key: x for key, x in known.items() if x != name} if name in TERMS else known
+            node = read_expression(graph.spelled_out.get(name, text), others, term)
+            measures[name] = Measure(name, node, text, place)
     return _expanded(file, measures)
+
+
+def state_position(text: str, states: Sequence[State], instants: Iterable[Instant] = ()) -> int:
+    """The position of the state that a user's spelling names. The name may stand in quotes."""
+    for name in (text.strip(), text.strip().strip("'\"")):
+        # Rules number their states, and a large model makes a record only of those that are asked for.
+        if re.fullmatch("S[0-9]{1,9}", name) and int(name[1:]) < len(states) and states[int(name[1:])].name == name:
+            return int(name[1:])
+        for fold in (str, lambda x: state_key(plain_signs(x))):
+            if found := [position for position, state in enumerate(states) if fold(state.name) == fold(name)]:
+                return found[0]
+        if any(state_key(instant.name) == state_key(name) for instant in instants):
+            raise DeriveError(f"{quoted(name)} is an instant state, in which no time is spent")
+    raise DeriveError(unknown("state", text, (state.name for state in states)))
+
+
+def with_probabilities(model: CheckedModel, texts: Iterable[str]) -> CheckedModel:
+    """The model with a measure for each text of the form probability(STATE). That text is the measure's name."""
+    added = {}
+    for text in texts:
+        if match := re.fullmatch(r"\s*probability\s*\((.*)\)\s*", text, re.IGNORECASE):
+            term = probability(model.states, state_position(match[1], model.states, model.instants))
+            added[text] = Measure(text, call(term), term.text, model.place)
+    return replace(model, measures={**model.measures, **added}) if added else model
 
 
 def _expanded(file: Declarations, measures: dict[str, Measure]) -> dict[str, Measure]:

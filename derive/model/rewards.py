@@ -6,7 +6,7 @@ transitions, and is either averaged over the long run or added up until the firs
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Literal, NamedTuple
 
 from derive.errors import DeriveError, quoted, unknown
@@ -23,7 +23,7 @@ class TermKind(NamedTuple):
     """
 
     earns: Literal["time", "count", "moment"]
-    argument: Literal["state tag", "transition tag", "order"] | None
+    argument: Literal["state", "state tag", "transition tag", "order"] | None
     until_failure: bool
     letter: str
     gain_letter: str
@@ -32,6 +32,7 @@ class TermKind(NamedTuple):
 
 KINDS = {
     "time": TermKind("time", "state tag", False, "B", "W", "long-run share of time {}"),
+    "probability": TermKind("time", "state", False, "B", "W", "long-run probability of being {}"),
     "count": TermKind("count", "transition tag", False, "E", "V", "long-run number of {} per unit of time"),
     "mtsf": TermKind("moment", None, True, "R", "Z", "mean time to system failure"),
     "moment": TermKind("moment", "order", True, "R", "Z", "moment of order {} of the time to system failure"),
@@ -44,13 +45,15 @@ TERMS = tuple(name for name, kind in KINDS.items() if kind.argument)  # Those wr
 class Reward(NamedTuple):
     """One term of a measure. A time with no tag is up time, and `outside` takes the other states instead.
 
-    `order` is k in moment(k), and 1 for every other kind.
+    `order` is k in moment(k), and 1 for every other kind. The probability of one state has that state's name as its
+    `tag`, and its position in the model as `state`.
     """
 
     kind: str
     tag: str = ""
     outside: bool = False
     order: int = 1
+    state: int | None = None
 
     @property
     def until_failure(self) -> bool:
@@ -59,7 +62,7 @@ class Reward(NamedTuple):
 
     @property
     def is_time(self) -> bool:
-        """Whether it is the time in some states: time(tag) or total_time(tag)."""
+        """Whether it is the time in some states: time(tag), probability(state) or total_time(tag)."""
         return KINDS[self.kind].earns == "time"
 
     @property
@@ -74,6 +77,8 @@ class Reward(NamedTuple):
 
     def covers(self, state: State) -> bool:
         """Whether time in the state counts. A moment counts all the time up to the failure, where it stops."""
+        if self.state is not None:
+            return (state.name == self.tag) != self.outside
         if self.is_time:
             return (self.tag in state.tags if self.tag else state.up) != self.outside
         return self.covers_all
@@ -110,6 +115,7 @@ class Reward(NamedTuple):
             return "availability"
         if self.is_time:
             states = f"the states tagged {self.tag}" if self.tag else "the up states"
+            states = states if self.state is None else f"the state {self.tag}"
             return KINDS[self.kind].words.format(f"{'outside' if self.outside else 'in'} {states}")
         return KINDS[self.kind].words.format(f"transitions tagged {self.tag}" if self.is_count else self.order)
 
@@ -134,8 +140,13 @@ def moment(order: int) -> Reward:
     return MTSF if order == 1 else Reward("moment", order=order)
 
 
+def probability(states: Sequence[State], position: int) -> Reward:
+    """The long-run probability of the state at this position."""
+    return Reward("probability", states[position].name, state=position)
+
+
 def read_term(name: str, argument: str, state_tags: Collection[str], transition_tags: Collection[str]) -> Reward:
-    """The term written as `name(argument)`, where the name is one of `TERMS`. A declared tag wins over up and down."""
+    """The term written as `name(argument)`, for one of `TERMS` that takes no state. A declared tag wins over up and down."""
     takes = KINDS[name].argument
     if takes == "order":
         if argument not in map(str, range(1, HIGHEST_MOMENT + 1)):

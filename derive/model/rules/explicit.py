@@ -14,8 +14,9 @@ from derive.errors import DeriveError
 from derive.model import names
 from derive.model.declarations import state_key
 from derive.model.expressions import known_names, names_in, plain_signs, read_expression
+from derive.model.measures import state_position
 from derive.model.records import CheckedModel, Measure
-from derive.model.rewards import Reward, read_term
+from derive.model.rewards import Reward, probability, read_term
 from derive.model.states import State, Transition
 from derive.model.writing import Data, as_data, model_text, written
 
@@ -124,7 +125,7 @@ def _measure(model: CheckedModel, measure: Measure) -> str:
     transition_tags = {tag for kind in model.arrays.kinds for tag in kind.tags}
 
     def without_unused_tags(node: Node, _: list[Node]) -> Node | None:
-        if not isinstance(reward := node.data, Reward) or not reward.tag:
+        if not isinstance(reward := node.data, Reward) or not reward.tag or reward.state is not None:
             return None
         is_used = (
             reward.tag in transition_tags
@@ -142,6 +143,8 @@ def _measure(model: CheckedModel, measure: Measure) -> str:
 
 def _reads_alike(model: CheckedModel, measure: Measure) -> bool:
     def term(name: str, argument: str) -> Node:
+        if name == "probability":
+            return call(probability(model.states, state_position(argument, model.states)))
         tags = [node.data.tag for node in ordered([measure.value]) if isinstance(node.data, Reward)]
         return call(read_term(name, state_key(argument), tags, tags))
 

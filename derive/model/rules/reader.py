@@ -70,9 +70,9 @@ class _RuleReader:
             tag: in_each_state(self.space, x, explored.columns, f"the tag {quoted(tag)}", at) for tag, x, at in tags
         }
         rule_tags = dict.fromkeys(tag for rule in rules for tag in rule.effects.tags)
-        tagging = Tagging(self.space, explored, masks, rule_tags)
-        spelled_out = self.spell_out_measures(tagging)
         standing, start = self.standing(conditions, explored), tuple(enumerate(starts.values()))
+        tagging = Tagging(self.space, explored, masks, rule_tags, standing.failed)
+        spelled_out = self.spell_out_measures(tagging)
         try:
             graph = state_graph(explored, standing, tagging, rule_tags, start, label, top["variables"].place)
         except DeriveError as error:
@@ -172,5 +172,7 @@ class _RuleReader:
             texts[name] = "0"  # If it is faulty, so that its fault is told once.
             with self.file.at(place, f"in the measure '{name}': "):
                 text = self.file.text(value, f"the measure '{name}'")
-                texts[name] = tagging.spell_out(text, self.scope.bound, self.file.known, place)
+                # Another measure that is called total wins over total(), as a parameter does.
+                totals = [other for other, _, _ in entries if other.lower() == "total" and other != name]
+                texts[name] = tagging.spell_out(text, self.scope.bound, {*self.file.known, *totals}, place)
         return texts

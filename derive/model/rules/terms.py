@@ -1,4 +1,4 @@
-"""Measures that speak of variables, such as mean(broken) or time(broken > 1), written in tags alone.
+"""Measures that speak of variables, such as mean(broken), total(broken) or time(broken > 1), written in tags alone.
 
 The states in which an expression has one value get a tag, so that its mean is a sum of values times shares of time.
 No solver then needs to know of variables.
@@ -19,13 +19,14 @@ from derive.errors import DeriveError, Place, unknown
 from derive.model import names
 from derive.model.arrays import Indices, Mask
 from derive.model.declarations import state_key
+from derive.model.expressions import closing_bracket
 from derive.model.laws import split_outside_brackets
 from derive.model.rewards import KINDS
 from derive.model.rules.exploration import Explored, naming_the_state
 from derive.model.rules.space import Columns, Space, StateTable
 from derive.model.writing import written
 
-_TERM = re.compile(r"(?<![^\W\d])(mean|time|count|total_time|total_count)\s*\(", re.IGNORECASE)
+_TERM = re.compile(r"(?<![^\W\d])(mean|total|time|count|total_time|total_count)\s*\(", re.IGNORECASE)
 _FEW_VALUES = 16  # With more, a tag for each binary digit of the values takes fewer tags.
 _LONGEST_STEM = 30  # Characters of an expression that still make a readable tag.
 
@@ -55,23 +56,29 @@ class Tagging:
     """
 
     def __init__(
-        self, space: Space, graph: Explored, state_tags: Mapping[str, Mask], rule_tags: Container[str]
+        self, space: Space, graph: Explored, state_tags: Mapping[str, Mask], rule_tags: Container[str], failed: Mask
     ) -> None:
         self.state_tags = dict(state_tags)
         self.added: dict[str, Mask] = {}
-        self._space, self._graph, self._rule_tags = space, graph, rule_tags
+        self._space, self._graph, self._rule_tags, self._failed = space, graph, rule_tags, failed
 
     def spell_out(self, text: str, read: Callable[[str], Node], declared: Container[str], place: Place) -> str:
         """The text of a measure in tags alone. `read` gives a bound expression; a `declared` name is no term."""
         pieces, done = [], 0
         for match in _TERM.finditer(text):
-            term, end = match[1].lower(), _closing(text, match.end())
+            term, end = match[1].lower(), closing_bracket(text, match.end())
             if match.start() >= done and end is not None and (term in ("time", "count") or match[1] not in declared):
+                if term == "total" and "total_time" in declared:
+                    raise DeriveError("total() stands for total_time(), which is a name of your own here; rename that")
                 pieces += [text[done : match.start()], self._term(term, text[match.end() : end], read, place)]
                 done = end + 1
         return "".join(pieces) + text[done:]
 
     def _term(self, term: str, argument: str, read: Callable[[str], Node], place: Place) -> str:
+        if term == "total":  # It ends on entering a failed state, so the expression need have no value there.
+            working = np.flatnonzero(~self._failed)
+            parts = self._parts(read(argument), self._graph.columns[:, working], argument, place)
+            return self._sum("total_time", _among(parts, working, len(self._failed)), self.state_tags)
         if term == "mean":
             parts = self._parts(read(argument), self._graph.columns, argument, place)
             return self._sum("time", parts, self.state_tags)
@@ -83,7 +90,7 @@ class Tagging:
             chosen = np.flatnonzero(tagged[self._graph.move])
             columns = self._graph.columns[:, self._graph.source[chosen]]
             parts = self._parts(read(amounts[0]), columns, f"{tag.strip()} with {amounts[0].strip()}", place)
-            return self._sum(term, [(x, name, self._among(chosen, mask)) for x, name, mask in parts], self.added)
+            return self._sum(term, _among(parts, chosen, len(tagged)), self.added)
         tag = state_key(argument.strip().strip("'\""))
         is_built_in = tag.lower() in ("up", "down")
         if tag in self.state_tags:
@@ -103,11 +110,6 @@ class Tagging:
             )
         mask = in_each_state(self._space, condition, self._graph.columns, f"{term}()", place)
         return self._sum(term, [(ONE, _stem(argument), mask)], self.state_tags)
-
-    def _among(self, chosen: Indices, mask: Mask) -> Mask:
-        spread = np.zeros(len(self._graph.move), bool)
-        spread[chosen] = mask
-        return spread
 
     def _parts(self, node: Node, columns: Columns, text: str, place: Place) -> list[tuple[Node, str, Mask]]:
         """An expression as a sum of values, each of which counts in some states: with a name for each set of states."""
@@ -143,6 +145,11 @@ class Tagging:
         return f"({' + '.join(terms) or 0})"
 
 
+def _among(parts: list[tuple[Node, str, Mask]], chosen: Indices, size: int) -> list[tuple[Node, str, Mask]]:
+    """Parts whose masks run over the chosen positions, with masks over all the positions."""
+    return [(value, name, np.isin(np.arange(size), chosen[mask])) for value, name, mask in parts]
+
+
 def _binary_digits(values: list[Fraction]) -> list[tuple[Node, list[int]]]:
     """Each power of two, times a unit and with either sign, and the positions of the values that hold it."""
     denominator = math.lcm(*(value.denominator for value in values))
@@ -159,12 +166,3 @@ def _stem(text: str) -> str:
     """A text as the start of a tag, which can hold neither round brackets nor commas."""
     stem = state_key(re.sub(r"[^\w\s<>=!+\-*/.\[\]]", " ", text.replace("(", "[").replace(")", "]")))
     return stem if len(stem) <= _LONGEST_STEM else f"{stem[:_LONGEST_STEM].strip()}..."
-
-
-def _closing(text: str, start: int) -> int | None:
-    depth = 1
-    for position in range(start, len(text)):
-        depth += (text[position] == "(") - (text[position] == ")")
-        if not depth:
-            return position
-    return None
