@@ -146,7 +146,7 @@ def probability(states: Sequence[State], position: int) -> Reward:
 
 
 def read_term(name: str, argument: str, state_tags: Collection[str], transition_tags: Collection[str]) -> Reward:
-    """The term written as `name(argument)`, for one of `TERMS` that takes no state. A declared tag wins over up and down."""
+    """The term written as `name(argument)`, unless that is a state. A declared tag wins over up and down."""
     takes = KINDS[name].argument
     if takes == "order":
         if argument not in map(str, range(1, HIGHEST_MOMENT + 1)):

@@ -90,7 +90,7 @@ class Tagging:
             chosen = np.flatnonzero(tagged[self._graph.move])
             columns = self._graph.columns[:, self._graph.source[chosen]]
             parts = self._parts(read(amounts[0]), columns, f"{tag.strip()} with {amounts[0].strip()}", place)
-            return self._sum(term, _among(parts, chosen, len(tagged)), self.added)
+            return self._sum(term, _among(parts, chosen, len(self._graph.move)), self.added)
         tag = state_key(argument.strip().strip("'\""))
         is_built_in = tag.lower() in ("up", "down")
         if tag in self.state_tags:
