@@ -18,7 +18,15 @@ from derive.cli.console import (
     say_json,
     settings_options,
 )
-from derive.cli.ranges import RANGES, column_option, option_values, read_columns, table_files, table_files_option
+from derive.cli.ranges import (
+    RANGES,
+    column_option,
+    option_values,
+    read_columns,
+    table_files,
+    table_files_option,
+    without_time,
+)
 
 if TYPE_CHECKING:
     from derive.model.records import CheckedModel
@@ -92,14 +100,17 @@ def compare(
 
     For example: derive compare standby k_out_of_n --measure mtsf --vary lambda=0.05:0.5:0.05
 
-    A value or a law applies to every model that has that name.
+    A value or a law applies to every model that has that name. With --vary t=... or --set t=..., the measure may be
+    reliability, unreliability, availability or unavailability at that time.
     """
     from derive.model.records import Study
     from derive.model.settings import read_setting
     from derive.study.compare import compare as side_by_side
 
+    values, time = without_time(models, values, laws)
     loaded, rows = _open_models(models, values, laws), read_setting(vary, "--vary")
-    study = Study(tuple(dict.fromkeys(measures)), rows.name, option_values(rows.text, "--vary"), read_columns(columns))
+    points = option_values(rows.text, "--vary")
+    study = Study(tuple(dict.fromkeys(measures)), rows.name, points, read_columns(columns), time)
     found = side_by_side(loaded, study, maximize)
     save(table_files(paths, loaded[0], [(study, found)]), force)
     if as_json:

@@ -33,10 +33,11 @@ def evaluate(model: str, measures: Texts, values: Texts, laws: Texts, as_json: b
 
     If timers overlap or the model is large, a note says how it was solved, and with what error.
     """
+    from derive.model.measures import with_probabilities
     from derive.notation.digits import json_number
     from derive.numeric.evaluate import assessed_measures
 
-    loaded = open_model(model, values, laws)
+    loaded = with_probabilities(open_model(model, values, laws), measures)
     results = assessed_measures(loaded, list(dict.fromkeys(map(loaded.measure_named, measures))))
     warn([f"{name} is 0/0 at these values" for name, result in results.items() if result.value.is_nan()])
     if as_json:

@@ -14,7 +14,7 @@ from derive.cli.console import (
     say_json,
     settings_options,
 )
-from derive.cli.ranges import option_values
+from derive.cli.ranges import option_values, without_time
 from derive.errors import DeriveError, Place, quoted
 
 if TYPE_CHECKING:
@@ -89,14 +89,23 @@ def optimize(
     derive optimize age_replacement cost --minimize --vary T=1:200
     derive optimize age_replacement cost --minimize --vary T=1:200 --subject-to 'availability >= 0.998'
     derive optimize aggarwal profit --break-even 0 --vary lambda=0.1:5
+    derive optimize standby reliability --break-even 0.9 --vary t=0:100
+
+    With --vary t=... or --set t=..., reliability, unreliability, availability and unavailability are those
+    at that time.
     """
     from dataclasses import asdict
 
+    from derive.model.measures import with_probabilities
+    from derive.model.settings import read_setting
     from derive.model.studies import read_constant, varied_name
     from derive.notation.digits import json_number, number
     from derive.study import decisions
 
-    loaded = open_model(model, values, laws)
+    values, time = without_time((model,), values, laws)
+    loaded = with_probabilities(open_model(model, values, laws), [measure])
+    bounded = [read_setting(text, "--vary").name for text in vary]
+    loaded = decisions.for_decision(loaded, [measure, *constraints], bounded, time)
     bounds = _bounds(loaded, vary)
     if level is None:
         wholes = [varied_name(loaded, text) for text in whole]

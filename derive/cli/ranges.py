@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from derive.cli.console import FILE
+from derive.cli.console import FILE, Texts, read_changes
 from derive.errors import DeriveError, Place
 
 if TYPE_CHECKING:
@@ -57,6 +57,20 @@ def option_values(text: str, option: str) -> tuple[Fraction, ...]:
         return read_values(text)
     except DeriveError as error:
         raise DeriveError(error.at(Place(option))) from None
+
+
+def without_time(paths: Texts, values: Texts, laws: Texts) -> tuple[Texts, tuple[Setting, ...]]:
+    """The texts of --set that are about the models, and apart from them any setting of the time."""
+    from derive import resources
+    from derive.model.reader import load_model
+    from derive.study.in_time import TIME_NAMES, time_name
+
+    settings, changed_laws = read_changes(values, laws)
+    if not any(setting.name in TIME_NAMES for setting in settings):
+        return values, ()
+    time = time_name([load_model(resources.find_model(path)) for path in paths], [*settings, *changed_laws])
+    others = tuple(text for text, setting in zip(values, settings, strict=True) if setting.name != time)
+    return others, tuple(setting for setting in settings if setting.name == time)
 
 
 def read_columns(texts: Sequence[str]) -> tuple[tuple[Setting, ...], ...]:

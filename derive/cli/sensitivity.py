@@ -24,11 +24,12 @@ def sensitivity(model: str, measures: Texts, values: Texts, laws: Texts, as_json
 
     An elasticity of 2 means that 1% more of the parameter gives 2% more of the measure.
     """
+    from derive.model.measures import with_probabilities
     from derive.notation.digits import json_number, number
     from derive.render.text import aligned
     from derive.study.sensitivity import sensitivities
 
-    loaded = open_model(model, values, laws)
+    loaded = with_probabilities(open_model(model, values, laws), measures)
     ranked = {name: sensitivities(loaded, name) for name in map(loaded.measure_named, measures or loaded.measures)}
     if as_json:
         keys = ("derivative", "elasticity")

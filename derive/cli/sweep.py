@@ -24,21 +24,23 @@ from derive.cli.ranges import (
     read_columns,
     table_files,
     table_files_option,
+    without_time,
 )
 from derive.errors import DeriveError
 
 if TYPE_CHECKING:
-    from derive.model.records import CheckedModel, Study
+    from derive.model.records import CheckedModel, Setting, Study
 
 
-def _study(model: CheckedModel, measures: Texts, vary: str, columns: Texts) -> Study:
+def _study(model: CheckedModel, measures: Texts, vary: str, columns: Texts, time: tuple[Setting, ...]) -> Study:
     from derive.model.records import Study
     from derive.model.settings import read_setting
-    from derive.model.studies import varied_name
+    from derive.study.in_time import time_name
 
     rows = read_setting(vary, "--vary")
-    names = tuple(dict.fromkeys(map(model.measure_named, measures or model.measures)))
-    return Study(names, varied_name(model, rows.name), option_values(rows.text, "--vary"), read_columns(columns))
+    is_in_time = time or rows.name == time_name([model])
+    usual = ("reliability", "availability") if is_in_time else tuple(model.measures)
+    return Study(measures or usual, rows.name, option_values(rows.text, "--vary"), read_columns(columns), time)
 
 
 @click.command()
@@ -70,22 +72,26 @@ def sweep(
     """Tabulate and plot measures against one parameter.
 
     For example: derive sweep standby mtsf --vary lambda=0.1:0.5:0.1 --column base --column theta=3
+
+    With --vary t=... or --set t=..., the measures may be reliability, unreliability, availability and unavailability
+    at that time.
     """
     from dataclasses import replace
 
+    from derive.model.measures import with_probabilities
     from derive.notation.words import one_line
     from derive.render import tables
     from derive.study.compare import Comparison
     from derive.study.declared import run_study
 
-    loaded = open_model(model, values, laws)
+    values, time = without_time((model,), values, laws)
+    loaded = with_probabilities(open_model(model, values, laws), measures)
     if vary is None and (columns or not loaded.studies):
         raise DeriveError("say what to vary, as in --vary lambda=0.1:0.5:0.1")
-    chosen = tuple(map(loaded.measure_named, measures))
     studies = (
-        [_study(loaded, measures, vary, columns)]
+        [_study(loaded, measures, vary, columns, time)]
         if vary
-        else [replace(s, measures=chosen or s.measures) for s in loaded.studies]
+        else [replace(s, measures=measures or s.measures, fixed=(*s.fixed, *time)) for s in loaded.studies]
     )
     if len(studies) > 1 and (style == "csv" or any(path.suffix.lower() != ".tex" for path in paths)):
         raise DeriveError("the model has several studies, and a CSV file or a figure holds one; choose it with --vary")

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from derive.numeric.transient import Transient
 
 _SYMBOLS = {"reliability": "R(t)", "availability": "A(t)"}
+_MOST_DRAWN = 12
 
 
 def _table(result: Transient) -> tuple[list[str], list[list[float]]]:
@@ -35,6 +36,7 @@ def _table(result: Transient) -> tuple[list[str], list[list[float]]]:
     for name, values in result.cumulative.items():
         named.append((f"total {name}", "up time" if name == "availability" else f"total {name}", values))
     named += [(f"un{name}", f"1 - {symbol}", getattr(result, f"un{name}")) for name, symbol in _SYMBOLS.items()]
+    named += [(f"state {name}", f"P({name})", values) for name, values in result.states.items()]
     headings, columns = ["t"], [result.t]
     for name, heading, values in named:
         ends = result.intervals.get(name, ())
@@ -57,6 +59,31 @@ def _closed_forms(model: CheckedModel) -> tuple[dict[str, str], dict[str, str]]:
     return forms, reasons
 
 
+def _state_forms(model: CheckedModel) -> dict[str, str]:
+    """The closed form of each state's probability that has one."""
+    from derive.notation.plain import plain
+    from derive.solve.state_forms import probability_in_time
+
+    forms = {state.name: probability_in_time(model, state) for state in model.states}
+    return {name: plain(form) for name, form in forms.items() if form is not None}
+
+
+def _figure(result: Transient, kind: str) -> bytes:
+    """The states' probabilities if they were asked for, and otherwise the curves and the totals."""
+    from derive.render.figures import Panel, draw, transient_figure
+
+    if not result.states:
+        return transient_figure(result, kind)
+    # The likeliest are drawn, since more curves could not be told apart.
+    likeliest = sorted(result.states, key=lambda name: -max(result.states[name]))[:_MOST_DRAWN]
+    if len(likeliest) < len(result.states):
+        progress.remark(f"the figure has the {_MOST_DRAWN} likeliest of the {len(result.states)} states")
+    drawn = [name for name in result.states if name in likeliest]
+    curves = [(name[:40].replace("\\", "/").replace("$", r"\$"), result.states[name]) for name in drawn]
+    bands = [result.intervals[f"state {name}"] for name in drawn if f"state {name}" in result.intervals]
+    return draw("$t$", result.t, [Panel("Probability of each state", list(curves), False, bands=bands)], kind)
+
+
 def _finite(data: object) -> object:
     """The data with each number as JSON can hold it."""
     from derive.notation.digits import json_number
@@ -72,13 +99,21 @@ def _finite(data: object) -> object:
 @click.argument("model")
 @settings_options
 @click.option("--at", "times", required=True, metavar="TIMES", help=RANGES)
+@click.option("--states", is_flag=True, help="Give the probability of each state too.")
 @json_option
 @click.option(
     "--out", "paths", type=FILE, multiple=True, help="Write a .csv table, or a .pdf, .svg or .png figure. Repeatable."
 )
 @force_option
 def transient(
-    model: str, values: Texts, laws: Texts, times: str, as_json: bool, paths: tuple[Path, ...], force: bool
+    model: str,
+    values: Texts,
+    laws: Texts,
+    times: str,
+    states: bool,
+    as_json: bool,
+    paths: tuple[Path, ...],
+    force: bool,
 ) -> None:
     """Give R(t), A(t), their complements, and the expected totals over (0, t].
 
@@ -88,22 +123,26 @@ def transient(
 
     from derive.numeric.transient import transient as curves
     from derive.render import tables
-    from derive.render.figures import transient_figure
     from derive.solve.letters import Letters
 
     loaded = open_model(model, values, laws)
-    result = curves(loaded, list(map(float, option_values(times, "--at"))))
+    result = curves(loaded, list(map(float, option_values(times, "--at"))), states)
     warn(result.warnings)
     texts = {".csv": lambda: tables.as_csv(*_table(result))}
-    save(contents_by_suffix(paths, texts, lambda kind: transient_figure(result, kind)), force)
+    save(contents_by_suffix(paths, texts, lambda kind: _figure(result, kind)), force)
     forms, reasons = _closed_forms(loaded)
+    state_forms = _state_forms(loaded) if states and "availability" in forms else {}
     if as_json:
-        say_json(_finite(asdict(result) | {"closed_forms": forms, "no_closed_form": reasons}))
+        data = {key: value for key, value in asdict(result).items() if states or key != "states"}
+        forms |= {f"state {name}": form for name, form in state_forms.items()}
+        say_json(_finite(data | {"closed_forms": forms, "no_closed_form": reasons}))
         return
     for reason in dict.fromkeys(reasons.values()):
         lacking = " or ".join(_SYMBOLS[name] for name in reasons if reasons[name] == reason)
         progress.remark(f"there is no closed form for {lacking}: {reason}")
     for name, form in forms.items():
         say(f"{name[0].upper()}({Letters(loaded).t}) = {form}")
+    for name, form in state_forms.items():
+        say(f"P({name}) = {form}")
     if not paths:
         say(tables.as_text(*_table(result), digits=8))

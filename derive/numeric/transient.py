@@ -9,23 +9,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from derive import limits
+from derive import limits, progress
 from derive.algebra.node import ONE, ZERO, Node
 from derive.algebra.precise import exact_value, to_float
 from derive.algebra.walk import ordered, rewrite
 from derive.errors import DeriveError
 from derive.model.arrays import Mask
 from derive.model.records import CheckedModel
-from derive.model.rewards import DOWN, UP, Reward
+from derive.model.rewards import DOWN, UP, Reward, probability
 from derive.numeric.planner import solve_in_time
 from derive.numeric.problem import Curves, Earning, RewardProblem
 from derive.numeric.process import FAILED, Floats, Process, lower
+from derive.numeric.remarks import rounded_up
 from derive.numeric.solution import OutOfReach
 from derive.simulate.curves import BATCHES, simulate_curves
 from derive.simulate.estimates import CONFIDENCE, students_quantile
 from derive.solve.measures import is_linear, rewards_in
 
 TOLERANCE = 1e-8
+_ROUNDING = 1e-11  # The relative error that a curve may have even where its solver sees none.
+_NOISY_DECIMALS = 10
 Interval = tuple[list[float], list[float]]
 
 
@@ -36,7 +39,8 @@ class Transient:
     `cumulative` has each measure's expected total over (0, t]: up time, busy time, counts and profit.
     `unreliability` and `unavailability` are 1 - R(t) and 1 - A(t), with their digits however small they are.
     A curve that had to be simulated has its 95% interval in `intervals`, as lows and highs, under its own name or, for
-    a total, under "total " and the measure's.
+    a total, under "total " and the measure's. If they were asked for, `states` has the probability of each state, with
+    any interval under "state " and its name.
     """
 
     t: list[float]
@@ -47,6 +51,7 @@ class Transient:
     unreliability: list[float] = field(default_factory=list)
     unavailability: list[float] = field(default_factory=list)
     intervals: dict[str, Interval] = field(default_factory=dict)
+    states: dict[str, list[float]] = field(default_factory=dict)
 
 
 class _Linear(NamedTuple):
@@ -64,20 +69,29 @@ class _Linear(NamedTuple):
         return np.where(scaled == 0, 0, scaled * to_float(Fraction(scale)))
 
 
-def transient(model: CheckedModel, times: Sequence[float]) -> Transient:
-    """The curves at these times, to 1e-8 unless the `warnings` say otherwise."""
+def checked_times(times: Sequence[float]) -> Floats:
+    """The times as an array, if they are within the limits."""
     if not 0 < len(times) <= limits.TIME_POINTS:
         raise DeriveError(f"give at least one time, and no more than the limit of {limits.TIME_POINTS:,}")
     asked = np.array([to_float(time) for time in times])  # type: ignore[arg-type]
     if not ((asked == 0) | ((asked >= 1e-100) & (asked <= 1e100))).all():
         raise DeriveError("a time must be 0, or positive and between 1e-100 and 1e100")
+    return asked
+
+
+def transient(model: CheckedModel, times: Sequence[float], states: bool = False) -> Transient:
+    """The curves at these times, to 1e-8 unless the `warnings` say otherwise. With `states`, each state's too."""
+    asked = checked_times(times)
+    if states and len(model.states) > limits.FOLLOWED_STATES:
+        message = f"{len(model.states):,} states are past the limit of {limits.FOLLOWED_STATES:,} for a curve each"
+        raise DeriveError(f"{message}; declare probability(STATE) for those that you need", model.place)
     lasting = [name for name in model.measures if is_linear(model, name)]
     ending = [name for name in model.measures if _adds_up_until_failure(model, name)]
     model.require_values((*lasting, *ending))
     at, order = np.unique(asked, return_inverse=True)
     with np.errstate(all="ignore"):
         process = lower(model, model.defaults, pin_shapes=True)
-        whole, stopped = _Part(process, lasting, at, False), _Part(process, ending, at, True)
+        whole, stopped = _Part(process, lasting, at, False, states), _Part(process, ending, at, True)
     curves, totals = stopped.curves | whole.curves, whole.totals | stopped.totals
 
     def as_asked(values: Floats) -> list[float]:
@@ -88,8 +102,28 @@ def transient(model: CheckedModel, times: Sequence[float]) -> Transient:
         cumulative={name: as_asked(totals[name]) for name in model.measures if name in totals},
         warnings=[*stopped.warnings, *whole.warnings, *_jump_warnings(at, whole.jumps | stopped.jumps)],
         intervals={name: (as_asked(x), as_asked(y)) for name, (x, y) in (stopped.intervals | whole.intervals).items()},
+        states={name: as_asked(values) for name, values in whole.states.items()},
         **{name: as_asked(values) for name, values in curves.items()},
     )
+
+
+def curve_pair(model: CheckedModel, times: Sequence[float], until_failure: bool, may_simulate: bool) -> Floats:
+    """Three rows: R(t), or else A(t); its complement; and the error of the smaller. Any doubt is remarked on."""
+    model.require_values(("mtsf",))
+    at, order = np.unique(checked_times(times), return_inverse=True)
+    with np.errstate(all="ignore"):
+        part = _Part(lower(model, model.defaults, pin_shapes=True), (), at, until_failure)
+    if part.intervals and not may_simulate:
+        message = f"{part.label} can only be simulated here, and the noise would hide an optimum or a crossing"
+        raise DeriveError(f"{message}; tabulate it with 'derive sweep'", model.place)
+    # A search solves many points, so its remarks name no times and are each said once.
+    if part.intervals:
+        progress.remark(part.warnings[0])
+    elif part.warnings:
+        progress.remark(f"the error of {part.label} may be up to {rounded_up(part.errors.max(), to_decade=True)}")
+    if part.jumps.any():
+        progress.remark(f"{part.label} jumps at some of these times; the value just after the jump is given")
+    return np.array([*part.curves.values(), part.errors])[:, order] + 0.0
 
 
 def _adds_up_until_failure(model: CheckedModel, name: str) -> bool:
@@ -122,13 +156,19 @@ def _linear(model: CheckedModel, name: str) -> _Linear:
 class _Part:
     """One pair of curves with its totals: A(t) on the whole model, or R(t) on the model stopped at a failure."""
 
-    def __init__(self, process: Process, measures: Sequence[str], at: Floats, until_failure: bool) -> None:
+    def __init__(
+        self, process: Process, measures: Sequence[str], at: Floats, until_failure: bool, states: bool = False
+    ) -> None:
         model = process.model
         self.at, self.until_failure = at, until_failure
         self.names = ("reliability", "unreliability") if until_failure else ("availability", "unavailability")
         self.label = "R(t)" if until_failure else "A(t)"
         self.measures = {name: _linear(model, name) for name in measures}
-        self.rewards = list(dict.fromkeys([UP, DOWN, *(r for form in self.measures.values() for r in form.factors)]))
+        each = [probability(model.states, position) for position in range(len(model.states))] if states else []
+        terms = [reward for form in self.measures.values() for reward in form.factors]
+        self.rewards = list(dict.fromkeys([UP, DOWN, *each, *terms]))
+        self.state_columns = {reward.tag: column for column, reward in enumerate(each, 2)}
+        self.errors = np.zeros(len(at))
         self.intervals: dict[str, tuple[Floats, Floats]] = {}
         self.jumps = np.zeros(len(at), bool)
         try:
@@ -140,8 +180,16 @@ class _Part:
                 raise DeriveError(f"the rates and times are too far apart for {self.label} to be found", model.place)
             shares, totals, self.jumps = found.shares, found.totals, found.jumps
             self.warnings = self._doubts(found)
-            # Where R(t) or A(t) has fallen close to 0, its later digits may be noise.
-            shares[:, 0] = np.where(found.noise[:, 0] > 1e-10 * shares[:, 0], shares[:, 0].round(10), shares[:, 0])
+            # Where R(t), A(t) or a state's probability has fallen close to 0, its later digits may be noise.
+            is_noisy = found.noise > 10.0**-_NOISY_DECIMALS * shares
+            is_noisy[:, 1] = False
+            shares = np.where(is_noisy, shares.round(_NOISY_DECIMALS), shares)
+            errors = found.noise + _ROUNDING * np.abs(shares) + np.where(is_noisy, 10.0**-_NOISY_DECIMALS, 0)
+            # An error within the tolerance scales with a small probability. A larger one may not.
+            smaller = np.abs(shares[:, :2]).min(axis=1)
+            self.errors = np.where(found.errors > TOLERANCE, found.errors, found.errors * smaller * 100)
+            self.errors += np.where(shares[:, 1] < 0.5, errors[:, 1], errors[:, 0])
+        self.states = {name: np.clip(shares[:, column], 0, 1) for name, column in self.state_columns.items()}
         good, bad = np.clip(shares[:, :2].T, 0, 1)
         if until_failure:
             good, bad = np.minimum.accumulate(good), np.maximum.accumulate(bad)
@@ -192,7 +240,8 @@ class _Part:
         from scipy.special import betaincinv
 
         shares, batches, count = simulate_curves(model, self.rewards, self.at, self.until_failure)
-        for name, hits in zip(self.names, shares.T * count, strict=False):
+        curves = [*self.names, *(f"state {name}" for name in self.state_columns)]
+        for name, hits in zip(curves, shares.T * count, strict=False):
             # Clopper and Pearson's interval, which holds even if nothing was seen.
             low = np.nan_to_num(betaincinv(hits, count - hits + 1, (1 - CONFIDENCE) / 2), nan=0)
             high = np.nan_to_num(betaincinv(hits + 1, count - hits, (1 + CONFIDENCE) / 2), nan=1)

@@ -142,7 +142,8 @@ def _symbolic_quotients(chain: Chain, rewards: list[Reward]) -> tuple[dict[Rewar
     return {reward: (found.numerator(gain), found.denominator) for reward, gain in gains.items()}, True
 
 
-def _kernel(model: CheckedModel, level: int, laplace: bool, all_phases: bool) -> tuple[Graph, Kernel]:
+def kernel_at(model: CheckedModel, level: int, laplace: bool, all_phases: bool) -> tuple[Graph, Kernel]:
+    """The graph and the kernel of level 2 or 3. With `all_phases`, long chains of phases are expanded too."""
     s = S if laplace else ZERO
     if level == 2:
         return general(model, s)
@@ -176,7 +177,7 @@ def _kernel(model: CheckedModel, level: int, laplace: bool, all_phases: bool) ->
 
 def compact(model: CheckedModel, measures: Sequence[str], level: int, laplace: bool = False) -> ClosedForms:
     """N and D as the elimination leaves them: a straight-line program, which is never too large."""
-    graph, kernel = _kernel(model, level, laplace, all_phases=False)
+    graph, kernel = kernel_at(model, level, laplace, all_phases=False)
     quotients = reward_quotients(graph, kernel, rewards_in(model, measures), S if laplace else None)
     nodes = share([node for name in measures for node in measure_quotient(model, name, quotients)])
     return ClosedForms(level, dict(zip(measures, zip(nodes[::2], nodes[1::2], strict=True), strict=True)), False)
@@ -186,7 +187,7 @@ def expand(
     model: CheckedModel, measures: Sequence[str], level: int, laplace: bool = False, work: int | None = None
 ) -> ClosedForms:
     """N and D as polynomials with no factor common to all of them. Raises `TooLarge` past the budget."""
-    graph, kernel = _kernel(model, level, laplace, all_phases=True)
+    graph, kernel = kernel_at(model, level, laplace, all_phases=True)
     rewards = rewards_in(model, measures)
     totals = [reward for reward in rewards if reward.until_failure and reward.order == 1]
     others = [reward for reward in rewards if not reward.until_failure]

@@ -23,7 +23,7 @@ from derive.model.records import CheckedModel
 from derive.model.rewards import DOWN, UP
 from derive.solve.elimination import Factors, closed_classes, duration, long_run
 from derive.solve.letters import S
-from derive.solve.levels import _kernel
+from derive.solve.levels import kernel_at
 from derive.solve.measures import general
 
 
@@ -71,7 +71,7 @@ def state_probabilities(
     Level 2 is for arbitrary laws, and level 3 for the declared ones. With `absorbing`, a failed state is never left.
     Raises `NoClosedForm` if the level has no formulas.
     """
-    graph, kernel = _kernel(model, level, laplace, all_phases=False)
+    graph, kernel = kernel_at(model, level, laplace, all_phases=False)
     part = graph.until_failure() if absorbing else graph
     position = {state.name: index for index, state in enumerate(model.states)}
     found = dict.fromkeys(position.values(), ZERO)
@@ -124,7 +124,7 @@ def mean_times_to_failure(model: CheckedModel, level: int = 2) -> dict[int, Node
     if not working:
         return found
     from_all = replace(model, initial=working[0], start=tuple((index, ONE) for index in working))
-    graph, kernel = _kernel(from_all, level, False, all_phases=False)
+    graph, kernel = kernel_at(from_all, level, False, all_phases=False)
     times = times_to_failure(graph, kernel(graph.until_failure()))
     for index in working:
         parts = [(chance, times[site]) for site, chance in graph.start if graph.states[site] == model.states[index]]

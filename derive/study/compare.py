@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from derive import progress
+from derive.algebra.node import call
 from derive.algebra.precise import to_float
 from derive.errors import DeriveError, quoted, unknown
 from derive.model import names
@@ -20,8 +21,9 @@ from derive.model.records import CheckedModel, Setting, Study
 from derive.model.settings import apply_mixed
 from derive.model.studies import check_study
 from derive.study import scans
+from derive.study.in_time import CurveTerm, curve_values, require_curve, with_time
 from derive.study.response import NOISE, Floats, Response
-from derive.study.sweep import Table, at_sizes, heading
+from derive.study.sweep import Table, at_sizes, heading, settings_of, varied
 
 _SAME_POINT = 1e-11  # Crossings of different pairs that are as close as this, relatively, are one.
 
@@ -86,6 +88,7 @@ def compare(models: Sequence[CheckedModel], study: Study, maximize: bool = True)
     check_study(study)
     if len(models) * len(study.columns) < 2:
         raise DeriveError("a comparison needs two models, or two columns of one model")
+    models = with_time(models, study.measures, [study.vary], settings_of(study))
     changes = [shared_settings(models, (*study.fixed, *column)) for column in study.columns]
     contenders = [apply_mixed(model, own[n], check=False) for n, model in enumerate(models) for own in changes]
     own_names = [_parameter(model, study.vary) for model in contenders]
@@ -143,18 +146,24 @@ class _Contest:
         self.curves: list[_Curve] = []
         for model, name, label in zip(contenders, parameters, labels, strict=True):
             try:
-                self.curves.append(_Curve(model, model.measure_named(measure), name, values))
+                own = model.measure_named(measure)
+                require_curve(model, own, name)
+                kind = _CurveInTime if isinstance(model.measures[own].value.data, CurveTerm) else _Curve
+                self.curves.append(kind(model, own, name, values))
             except DeriveError as error:
                 raise DeriveError(error.at(model.place, f"in {quoted(label)}: ")) from None
         self.effort = scans.effort_for(*(curve.response for curve in self.curves))
 
     def cells(self, x: Floats) -> list[list[float]]:
         """The measure of each contender at each point."""
-        return [(to_float(curve.offset) + curve(x)).tolist() for curve in self.curves]
+        return [curve.whole(x).tolist() for curve in self.curves]
 
     def gap(self, first: int, second: int, x: Floats) -> tuple[Floats, Floats]:
         """By how much the first is better than the second, and the size of what was subtracted."""
         one, other = self.curves[first], self.curves[second]
+        if isinstance(one, _CurveInTime) and isinstance(other, _CurveInTime):
+            (a, not_a, a_error), (b, not_b, b_error) = one.parts(x), other.parts(x)
+            return self.sign * np.where(a + b > 1, not_b - not_a, a - b), (a_error + b_error) / NOISE
         a, b = one(x), other(x)
         with np.errstate(invalid="ignore"):
             gaps = np.where(a == b, 0, a - b) + to_float(one.offset - other.offset)
@@ -222,6 +231,36 @@ class _Curve:
             points = np.array(new)[:, None][:, : len(self.response.names)]
             self.known.update(zip(new, self.response(points).tolist(), strict=True))
         return np.array([self.known[value] for value in x.tolist()])
+
+    def whole(self, x: Floats) -> Floats:
+        """The measure itself at each point."""
+        return to_float(self.offset) + self(x)
+
+
+class _CurveInTime(_Curve):
+    """R(t), A(t) or a complement. It may pass from near 1 to near 0, so each point keeps both it and 1 minus it."""
+
+    def __init__(self, model: CheckedModel, measure: str, parameter: str, values: Sequence[Fraction]) -> None:
+        self.term, self.parameter, self.offset = model.measures[measure].value.data, parameter, Fraction(0)
+        self.model = varied(model, (), parameter, values[0]) if parameter in model.parameters else model
+        self.response = Response(self.model, call(self.term), [parameter] if parameter in model.parameters else [])
+        self.solved: dict[float, Floats] = {}
+
+    def __call__(self, x: Floats) -> Floats:
+        return self.parts(x)[0]
+
+    def parts(self, x: Floats) -> Floats:
+        """Three rows: the curve at each point, its complement, and their error."""
+        new = [value for value in x.tolist() if value not in self.solved]
+        if self.parameter in self.model.sizes:
+            for size in progress.counted(new, "comparing size"):
+                sized = at_sizes(self.model, {self.parameter: Fraction(size)})
+                self.solved[size] = np.array(curve_values(sized, self.term, {}))
+        elif new:
+            found = curve_values(self.model, self.term, {self.parameter: new} if self.parameter else {})
+            rows = np.broadcast_to(np.array(found).T, (len(new), 3))
+            self.solved.update(zip(new, rows, strict=True))
+        return np.array([self.solved[value] for value in x.tolist()]).T
 
 
 def _sharp(model: CheckedModel, measure: str, parameters: list[str], ends: Sequence[float] = (0,)) -> Response:

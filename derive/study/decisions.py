@@ -16,10 +16,13 @@ from derive.algebra.node import number
 from derive.algebra.precise import to_float
 from derive.errors import DeriveError, quoted
 from derive.model.checks import conditions
-from derive.model.records import CheckedModel
+from derive.model.expressions import names_in
+from derive.model.records import CheckedModel, Setting
+from derive.model.settings import apply
 from derive.model.studies import varied_name
 from derive.study import scans
 from derive.study.constraints import Constraint, read_constraints, read_quantity
+from derive.study.in_time import with_time
 from derive.study.response import NOISE, Floats, Response, gap_response
 from derive.study.search import Goal, box_points, refine
 from derive.study.sweep import at_sizes, varied
@@ -55,6 +58,17 @@ class _Found(NamedTuple):
     noise: float
     at: dict[str, float]
     binding: list[str]
+
+
+def for_decision(
+    model: CheckedModel, texts: Sequence[str], bounded: Sequence[str], time: Sequence[Setting]
+) -> CheckedModel:
+    """The model with R(t) and its like as measures, if the time is `bounded` or has a setting.
+
+    `texts` are the objective and the constraints.
+    """
+    (model,) = with_time([model], sorted(set().union(*map(names_in, texts))), bounded, time)
+    return apply(model, time, ())
 
 
 def objective_named(model: CheckedModel, text: str) -> str:

@@ -20,9 +20,11 @@ from derive.model.rewards import Reward
 from derive.numeric.arrays import ArrayFunction
 from derive.numeric.calls import array_leaf
 from derive.numeric.cancellation import SteadyForms
+from derive.study.in_time import CurveTerm, FunctionInTime, curves_in
 from derive.study.sweep import varied
 
 Floats = NDArray[np.float64]
+Term = Reward | CurveTerm
 
 NOISE = 2e-13  # Relative differences below this may be the rounding of an elimination or of a quadrature.
 _NEAR_ONE = 0.99  # A share of time above this has lost two digits, and its complement has not.
@@ -43,7 +45,7 @@ class Response:
         model: CheckedModel,
         value: Node,
         names: Sequence[str],
-        near_one: Collection[Reward] = (),
+        near_one: Collection[Term] = (),
         is_gap: bool = False,
     ) -> None:
         self.model, self.value, self.names = model, value, tuple(names)
@@ -54,7 +56,11 @@ class Response:
             self.offset = exact_value(constant, model.defaults)
         except (DeriveError, ZeroDivisionError):  # A constant divisor is 0 here, so the measure is not finite.
             self.offset, rest = Fraction(0), value
-        self._function = ArrayFunction(_holding(model, rest), _MEASURE, warns=not is_gap or bool(self.offset))
+        self._function = (
+            FunctionInTime(model, rest, self.names)
+            if curves_in(rest)
+            else ArrayFunction(_holding(model, rest), _MEASURE, warns=not is_gap or bool(self.offset))
+        )
         self._rest = SteadyForms(model.defaults)(model.resolve(rest))
         self.is_costly, self.seconds_a_point = self._function.is_costly, self._function.seconds_a_point
         self._known: dict[tuple[float, ...], float] = {}
@@ -64,6 +70,11 @@ class Response:
     def is_simulated(self) -> bool:
         """Whether its values are estimates from a simulation."""
         return self._function.is_simulated
+
+    @property
+    def follows_each_point(self) -> bool:
+        """Whether each point needs a curve in time of its own."""
+        return isinstance(self._function, FunctionInTime) and self._function.varies_model
 
     def __call__(self, points: ArrayLike) -> Floats:
         """The rest at each point. The last axis runs over `names`."""
@@ -77,7 +88,8 @@ class Response:
 
     def _computed(self, at: Floats) -> Floats:
         given = dict(zip(self.names, at.T, strict=True))
-        return (self._from_terms(given) if self.is_costly else self._function(given)) + np.zeros(at.shape[:-1])
+        shares_solutions = self.is_costly and isinstance(self._function, ArrayFunction)
+        return (self._from_terms(given) if shares_solutions else self._function(given)) + np.zeros(at.shape[:-1])
 
     def _from_terms(self, given: dict[str, Floats]) -> Floats:
         """The rest from its terms. All the responses of a model then share the solution at each point."""
@@ -127,12 +139,12 @@ def gap_response(model: CheckedModel, value: Node, names: Sequence[str]) -> Resp
     return plain
 
 
-def terms_in(value: Node) -> list[Reward]:
+def terms_in(value: Node) -> list[Term]:
     """The terms, such as time(busy), that an expression is built from."""
-    return list(dict.fromkeys(node.data for node in ordered([value]) if isinstance(node.data, Reward)))
+    return list(dict.fromkeys(node.data for node in ordered([value]) if isinstance(node.data, Term)))
 
 
-def _name_of(term: Reward) -> str:
+def _name_of(term: Term) -> str:
     return f"{_MEASURE} {term.text}"
 
 
@@ -151,13 +163,13 @@ def _holding(model: CheckedModel, value: Node) -> CheckedModel:
     return replace(model, measures={**model.measures, _MEASURE: Measure(_MEASURE, value, "", model.place)})
 
 
-def _split(value: Node, names: Iterable[str], near_one: Collection[Reward]) -> tuple[Node, Node]:
+def _split(value: Node, names: Iterable[str], near_one: Collection[Term]) -> tuple[Node, Node]:
     """The expression as a constant plus a rest, through sums and constant factors."""
     moving = set(names)
     parts: dict[Node, tuple[Node, Node]] = {}
     for node in ordered([value]):
         (a, x), (b, y) = [*(parts[arg] for arg in node.args), (ZERO, ZERO), (ZERO, ZERO)][:2]
-        if isinstance(node.data, Reward):
+        if isinstance(node.data, Term):
             parts[node] = (ONE, -call(node.data.complement)) if node.data in near_one else (ZERO, node)
         elif node.op == "variable":
             parts[node] = (ZERO, node) if node.data in moving else (node, ZERO)

@@ -33,6 +33,10 @@ class SearchEffort(NamedTuple):
 FULL = SearchEffort(
     even_points=256, points_a_decade=24, near_both_bounds=True, box_points=4096, valleys=24, starts=4, tolerance=1e-14
 )
+# For a small Markov chain that is followed in time at each point.
+MODERATE = SearchEffort(
+    even_points=48, points_a_decade=4, near_both_bounds=False, box_points=256, valleys=6, starts=2, tolerance=1e-13
+)
 # For a model that takes a numerical solution of seconds at each point.
 THRIFTY = SearchEffort(
     even_points=9, points_a_decade=1, near_both_bounds=False, box_points=32, valleys=2, starts=1, tolerance=1e-9
@@ -49,7 +53,7 @@ def effort_for(*responses: Response) -> SearchEffort:
                 response.model.place,
             )
     if not any(response.is_costly for response in responses):
-        return FULL
+        return MODERATE if any(response.follows_each_point for response in responses) else FULL
     progress.remark("each point takes a numerical solution, so the scan is coarse and may miss a narrow feature")
     return THRIFTY
 

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from derive import progress
 from derive.algebra.precise import number_text
 from derive.errors import DeriveError
 from derive.model.records import CheckedModel, Setting, Study
 from derive.model.settings import apply_mixed
-from derive.model.studies import check_study
+from derive.model.studies import check_study, varied_name
 from derive.numeric.arrays import ArrayFunction
 from derive.numeric.evaluate import evaluate_measures
+from derive.study.in_time import CurveTerm, curve_values, require_curve, with_time
 
 
 @dataclass(frozen=True)
@@ -51,9 +53,19 @@ def at_sizes(model: CheckedModel, sizes: Mapping[str, int | Fraction]) -> Checke
     return apply_mixed(model, [Setting(name, str(size), model.place) for name, size in sizes.items()], check=False)
 
 
+def settings_of(study: Study) -> list[Setting]:
+    """The settings of a study and of all its columns."""
+    return [*study.fixed, *(setting for column in study.columns for setting in column)]
+
+
 def sweep_tables(model: CheckedModel, study: Study) -> list[Table]:
-    """One table for each of the study's measures."""
+    """One table for each of the study's measures. Its names may be in any spelling."""
+    (model,) = with_time([model], study.measures, [study.vary], settings_of(study))
+    measures = tuple(dict.fromkeys(map(model.measure_named, study.measures)))
+    study = replace(study, measures=measures, vary=varied_name(model, study.vary))
     check_study(study)
+    for measure in measures:
+        require_curve(model, measure, study.vary)
     columns = [_column(model, study, column) for column in progress.counted(study.columns, "sweeping column")]
     values = [float(value) for value in study.values]
     return [
@@ -67,9 +79,7 @@ def _column(model: CheckedModel, study: Study, column: tuple[Setting, ...]) -> d
     settings = (*study.fixed, *column)
     if study.vary in model.sizes:
         rows = [
-            evaluate_measures(
-                apply_mixed(model, (*settings, Setting(study.vary, str(size), study.place))), study.measures
-            )
+            _row(apply_mixed(model, (*settings, Setting(study.vary, str(size), study.place))), study.measures)
             for size in progress.counted(study.values, "sweeping size")
         ]
         return {measure: [row[measure] for row in rows] for measure in study.measures}
@@ -77,7 +87,21 @@ def _column(model: CheckedModel, study: Study, column: tuple[Setting, ...]) -> d
     variant.require_values(study.measures)
     values = np.array([float(value) for value in study.values])
     try:
-        return {measure: ArrayFunction(variant, measure)({study.vary: values}).tolist() for measure in study.measures}
+        return {measure: _values(variant, measure, {study.vary: values}) for measure in study.measures}
     except DeriveError as error:
         span = f"{number_text(min(study.values))} to {number_text(max(study.values))}"
         raise DeriveError(error.at(study.place, f"with {study.vary} from {span}: ")) from None
+
+
+def _row(model: CheckedModel, measures: Sequence[str]) -> dict[str, float]:
+    """The measures at the model's values."""
+    curves = [name for name in measures if isinstance(model.measures[name].value.data, CurveTerm)]
+    others = [name for name in measures if name not in curves]
+    found = evaluate_measures(model, others) if others else {}
+    return found | {name: _values(model, name, {})[0] for name in curves}
+
+
+def _values(model: CheckedModel, measure: str, given: Mapping[str, ArrayLike]) -> list[float]:
+    if isinstance(term := model.measures[measure].value.data, CurveTerm):
+        return curve_values(model, term, given, may_simulate=True).values.ravel().tolist()
+    return ArrayFunction(model, measure)(given).tolist()

@@ -37,16 +37,16 @@ class RenewalCurves(Solver[Curves]):
     def solve(self) -> Curves:
         """The curves at the problem's times."""
         process = with_rates(self.problem.process)
-        if _mixes_ages(process).any():
+        if mixes_ages(process).any():
             process = with_phases(process, process.timers, limits.STATES)
         if not process.timers:
             raise OutOfReach("timers of different ages run side by side")
-        if _mixes_ages(process).any():
+        if mixes_ages(process).any():
             return _until_ages_mix(process, self.problem)
         return _by_periods(process, *self.problem.columns(process), self.problem.times)
 
 
-def _mixes_ages(process: Process) -> Mask:
+def mixes_ages(process: Process) -> Mask:
     """The moves that start one timer beside an older one."""
     return (process.ages_kept > 0) & (process.ages_kept < process.runs.sum(axis=1)[process.target])
 
@@ -54,7 +54,7 @@ def _mixes_ages(process: Process) -> Mask:
 def _until_ages_mix(process: Process, problem: RewardProblem) -> Curves:
     """Follow each history until it holds two ages. That may never happen, as when a repair ends long before a test."""
     # Such a history goes to one more site, which earns as the start does, and has one more column to itself.
-    stopped = process.with_sink(_mixes_ages(process), _MIXED).trimmed()
+    stopped = process.with_sink(mixes_ages(process), _MIXED).trimmed()
     in_site, on_move = (np.pad(earned, [(0, 0), (0, 1)]) for earned in problem.columns(stopped))
     in_site[stopped.state == _MIXED] = [*in_site[0, :-1], 1]
     found = _by_periods(stopped, in_site, on_move, problem.times)
