@@ -1,0 +1,1 @@
+"""A PDF as glyphs, formulas and pages."""

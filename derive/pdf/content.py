@@ -1,0 +1,290 @@
+"""A PDF file as sheets of glyphs, rules, drawings and pictures. pdfminer runs the operators of each page."""
+
+from __future__ import annotations
+
+import io
+import logging
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from pdfminer.pdfdevice import PDFDevice
+from pdfminer.pdfdocument import PDFDocument, PDFEncryptionError
+from pdfminer.pdffont import PDFFont
+from pdfminer.pdfinterp import PDFGraphicState, PDFPageInterpreter, PDFResourceManager, PDFTextState
+from pdfminer.pdfpage import PDFPage
+from pdfminer.pdfparser import PDFParser
+from pdfminer.pdftypes import PDFStream, dict_value
+from pdfminer.psparser import literal_name
+from pdfminer.utils import Matrix, apply_matrix_pt, apply_matrix_rect, mult_matrix
+
+from derive import limits
+from derive.errors import DeriveError, Place
+from derive.pdf import fonts_table as table
+from derive.pdf.fonts import Typeface, flattened
+from derive.pdf.glyphs import AXIS, UNKNOWN, Box, Glyph, Sheet, enclosing
+from derive.pdf.outlines import Outline, bounds, shape_of
+
+logging.getLogger("pdfminer").addHandler(logging.NullHandler())
+
+_THICKEST_RULE = 2.5
+_INVISIBLE_MODES = (3, 7)
+_PIECES = frozenset("".join(table.BUILT) + table.STRAIGHT + UNKNOWN)
+# For each turn of a page, the matrix from the file's coordinates to ours, before the corner is moved to the origin.
+_TURNS = {0: (1, 0, 0, -1), 90: (0, 1, 1, 0), 180: (-1, 0, 0, 1), 270: (0, -1, -1, 0)}
+
+
+def read_sheets(path: Path) -> list[Sheet]:
+    """What is printed on each page of a PDF. A locked, damaged or oversized file is a `DeriveError`."""
+    place = Place(str(path))
+    try:
+        if path.stat().st_size > limits.MANUSCRIPT_BYTES:
+            raise DeriveError(f"the file is larger than {limits.MANUSCRIPT_BYTES:,} bytes")
+        content = path.read_bytes()
+        if b"%PDF-" not in content[:1024]:
+            raise DeriveError("the file is not a PDF")
+        return list(_sheets(content))
+    except DeriveError as error:
+        raise DeriveError(error.at(place)) from None
+    except OSError as error:
+        raise DeriveError(f"cannot read the file: {error.strerror}", place) from None
+    except PDFEncryptionError:
+        raise DeriveError("the PDF is locked with a password; save a copy without one", place) from None
+    except MemoryError:
+        raise DeriveError("the PDF needs more memory than there is", place) from None
+    except Exception as error:  # pdfminer meets a broken structure with any kind of exception.
+        raise DeriveError("the PDF is damaged and cannot be read; fetch or save it again", place) from error
+
+
+def _sheets(content: bytes) -> Iterator[Sheet]:
+    pages = list(islice(PDFPage.create_pages(PDFDocument(PDFParser(io.BytesIO(content)))), limits.PDF_PAGES + 1))
+    if not pages:
+        raise DeriveError("the PDF is damaged: it has no pages")
+    if len(pages) > limits.PDF_PAGES:
+        raise DeriveError(f"the PDF has more than {limits.PDF_PAGES:,} pages")
+    fonts = _Fonts()
+    marks_left = limits.PDF_MARKS
+    for number, page in enumerate(pages, 1):
+        a, b, c, d = _TURNS.get(page.rotate, _TURNS[0])
+        shown = Box(*apply_matrix_rect((a, b, c, d, 0, 0), page.cropbox))
+        paper = _Paper(fonts, Box(0, 0, shown.width, shown.height), marks_left)
+        _Interpreter(fonts, paper).render_contents(page.resources, page.contents, (a, b, c, d, -shown.left, -shown.top))
+        marks_left = paper.marks_left
+        glyphs = _assembled(paper.glyphs, paper.pieces)
+        marks = glyphs, tuple(paper.rules), tuple(paper.drawings), tuple(paper.pictures)
+        to_pdf = mult_matrix((1, 0, 0, 1, shown.left, shown.top), (a, b, c, d, 0, 0))  # Each turn is its own inverse.
+        yield Sheet(number, shown.width, shown.height, *marks, paper.hidden, to_pdf)
+
+
+class _Fonts(PDFResourceManager):
+    """The fonts of a file, each with its `Typeface`."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.typefaces: dict[PDFFont, Typeface] = {}
+
+    def get_font(self, objid: object, spec: Mapping[str, object]) -> PDFFont:
+        font = super().get_font(objid, spec)
+        if font not in self.typefaces:
+            self.typefaces[font] = Typeface(font, spec)
+        return font
+
+
+class _Paper(PDFDevice):
+    """Collects what the operators of one page print."""
+
+    ctm: Matrix
+
+    def __init__(self, fonts: _Fonts, clip: Box, marks_left: int) -> None:
+        super().__init__(fonts)
+        self.typefaces, self.marks_left = fonts.typefaces, marks_left
+        self.clip, self.opacity, self.hidden = clip, 1.0, 0
+        self.saved: list[tuple[Box, float]] = []
+        self.glyphs: list[Glyph] = []
+        self.pieces: dict[int, Outline] = {}  # By their indices, the glyphs that may be parts of a tall sign.
+        self.rules: list[Box] = []
+        self.drawings: list[Glyph] = []
+        self.pictures: list[Box] = []
+
+    def count(self, marks: int) -> None:
+        self.marks_left -= marks
+        if self.marks_left < 0:
+            raise DeriveError(f"the PDF has more than {limits.PDF_MARKS:,} glyphs, lines and pictures")
+
+    def clipped(self, box: Box) -> Box:
+        clip = self.clip
+        return Box(*map(max, box[:2], clip[:2]), *map(min, box[2:], clip[2:]))
+
+    def render_string(self, textstate: PDFTextState, seq: Any, ncs: object, graphicstate: PDFGraphicState) -> None:
+        """Place each glyph as in ISO 32000-1, 9.4.4."""
+        font = textstate.font
+        if font is None:
+            raise DeriveError("the PDF is damaged: some text has no font")
+        typeface, scale, stretch = self.typefaces[font], textstate.fontsize, textstate.scaling / 100
+        a, b, c, d, e, f = mult_matrix(textstate.matrix, self.ctm)
+        along, up = textstate.linematrix[0], textstate.linematrix[1] + textstate.rise
+        em = (a * scale * stretch, b * scale * stretch, -c * scale, -d * scale)
+        em_width = math.hypot(em[0], em[1])
+        size = abs(em[0] * em[3] - em[1] * em[2]) / em_width if em_width else 0.0
+        angle = round(math.degrees(math.atan2(-em[1], em[0]))) % 360
+        is_sheared = angle == 0 and abs(em[2]) > 0.1 * size
+        colour = _seen_colour(graphicstate.ncolor, self.opacity)
+        for item in seq:
+            if not isinstance(item, bytes):
+                along -= item * scale * stretch / 1000
+                continue
+            self.count(len(item))
+            for code in font.decode(item):
+                text, advance, ink, outline, is_italic, is_bold, is_math, is_extension = typeface[code]
+                x, y = a * along + c * up + e, b * along + d * up + f
+                is_space = code == 32 and not font.is_multibyte()
+                along += (advance * scale + textstate.charspace + (textstate.wordspace if is_space else 0)) * stretch
+                if ink is None or size < 1:  # KaTeX props up its rows with tiny glyphs.
+                    continue
+                if textstate.render in _INVISIBLE_MODES or not self.opacity:
+                    self.hidden += 1
+                    continue
+                box = Box(*apply_matrix_rect((*em, x, y), ink))
+                baseline = box.middle + AXIS * size if is_extension else y
+                style = is_italic or is_sheared, is_bold or textstate.render == 2, is_math, is_extension
+                glyph = Glyph(text, x, baseline, advance * em_width, size, box, typeface.name, *style, angle, colour)
+                if box.right < self.clip.left or box.left > self.clip.right:
+                    continue
+                if box.bottom < self.clip.top or box.top > self.clip.bottom:
+                    continue
+                if text in _PIECES and not angle:
+                    placed = [[apply_matrix_pt((*em, x, y), point) for point in polygon] for polygon in outline]
+                    self.pieces[len(self.glyphs)] = placed
+                self.glyphs.append(glyph)
+        textstate.linematrix = (along, textstate.linematrix[1])
+
+    def polygons(self, path: Sequence[Any]) -> list[list[tuple[float, float]]]:
+        found: list[list[tuple[float, float]]] = []
+        for operator, *numbers in path:
+            points = [apply_matrix_pt(self.ctm, point) for point in zip(numbers[::2], numbers[1::2], strict=True)]
+            if operator == "m":
+                found.append(points)
+            elif found:
+                found[-1] += flattened([found[-1][-1], *points]) if len(points) > 1 else points or found[-1][:1]
+        return [polygon for polygon in found if len(polygon) > 1]
+
+    def paint_path(self, graphicstate: PDFGraphicState, stroke: bool, fill: bool, evenodd: bool, path: Any) -> None:
+        self.count(len(path))
+        colour = _seen_colour(graphicstate.scolor if stroke else graphicstate.ncolor, self.opacity)
+        outline = self.polygons(path)
+        if not outline or min(colour) > 0.98:
+            return
+        pen = max(graphicstate.linewidth, 0.1) / 2 if stroke else 0.0
+        boxes = [bounds([polygon]) for polygon in outline]
+        if all(min(box.width, box.height) < min(_THICKEST_RULE, max(box.width, box.height) / 3) for box in boxes):
+            for left, top, right, bottom in boxes:
+                is_level = right - left > bottom - top
+                inked = (left, top - pen, right, bottom + pen) if is_level else (left - pen, top, right + pen, bottom)
+                self._add_rule(Box(*inked))
+            return
+        box = self.clipped(enclosing(boxes))
+        if box.width >= 0 and box.height >= 0:
+            visible = [[(min(x, box.right), y) for x, y in polygon] for polygon in outline]
+            text = _drawn_sign(visible, box, stroke)
+            self.drawings.append(Glyph(text, box.left, box.bottom, box.width, box.height, box, colour=colour))
+
+    def _add_rule(self, box: Box) -> None:
+        box = self.clipped(box)
+        if box.width > 0 and box.height > 0:
+            self.rules.append(box)
+
+    def render_image(self, name: str, stream: PDFStream) -> None:
+        self.count(1)
+        box = Box(*apply_matrix_rect(self.ctm, (0, 0, 1, 1)))
+        is_one_dot = stream.get_any(("W", "Width")) == stream.get_any(("H", "Height")) == 1
+        if is_one_dot and min(box.width, box.height) < _THICKEST_RULE:  # dvips draws its rules so.
+            self._add_rule(box)
+        else:
+            self.pictures.append(box)
+
+
+class _Interpreter(PDFPageInterpreter):
+    """Adds clipping and opacity to pdfminer's interpreter. A clipping path counts as the box round it."""
+
+    device: _Paper
+
+    def do_q(self) -> None:
+        super().do_q()
+        self.device.saved.append((self.device.clip, self.device.opacity))
+
+    def do_Q(self) -> None:
+        super().do_Q()
+        if self.device.saved:
+            self.device.clip, self.device.opacity = self.device.saved.pop()
+
+    def do_W(self) -> None:
+        if outline := self.device.polygons(self.curpath):
+            self.device.clip = self.device.clipped(bounds(outline))
+
+    do_W_a = do_W
+
+    def do_gs(self, name: Any) -> None:
+        state = dict_value(dict_value(self.resources.get("ExtGState", {})).get(literal_name(name), {}))
+        if isinstance(state.get("ca"), int | float):
+            self.device.opacity = state["ca"]
+
+    def do_Do(self, xobjid_arg: Any) -> None:
+        self.device.count(1)
+        self.do_q()
+        super().do_Do(xobjid_arg)
+        self.do_Q()
+
+
+def _seen_colour(colour: Any, opacity: float) -> tuple[float, float, float]:
+    """A grey, RGB or CMYK colour as RGB on white paper. A pattern counts as black."""
+    parts = colour if isinstance(colour, tuple | list) else (colour,)
+    if not all(isinstance(part, int | float) for part in parts) or len(parts) not in (1, 3, 4):
+        parts = (0,)
+    if len(parts) == 4:
+        parts = [(1 - part) * (1 - parts[3]) for part in parts[:3]]
+    red, green, blue = (1 - opacity * (1 - part) for part in (parts if len(parts) == 3 else 3 * [parts[0]]))
+    return red, green, blue
+
+
+def _drawn_sign(outline: Outline, box: Box, is_stroked: bool) -> str:
+    """The ring or the root that a path shows, or `UNKNOWN`."""
+    points = [point for polygon in outline for point in polygon]
+    if len(points) > 400 or not 3 < box.height < 80:
+        return UNKNOWN
+    radii = [math.hypot(x - box.centre, y - box.middle) for x, y in points]
+    if is_stroked and len(points) > 8 and min(radii) > 0.9 * max(radii):
+        return "◯"
+    return UNKNOWN
+
+
+def _assembled(glyphs: list[Glyph], pieces: dict[int, Outline]) -> tuple[Glyph, ...]:
+    """The glyphs, with each stack of touching pieces as the one tall sign that they build."""
+    stacks: list[list[int]] = []
+    growing: list[list[int]] = []
+    for index in sorted(pieces, key=lambda index: glyphs[index].box.top):
+        glyph = glyphs[index]
+        growing = [stack for stack in growing if glyph.box.top < glyphs[stack[-1]].box.bottom + 0.04 * glyph.size]
+        stack = next((stack for stack in growing if _continues(glyphs[stack[-1]], glyph)), None)
+        if stack is None:
+            stacks.append([index])
+            growing.append(stacks[-1])
+        else:
+            stack.append(index)
+    kept = dict(enumerate(glyphs))
+    for stack in stacks:
+        if len(stack) > 1:
+            parts = [glyphs[index] for index in stack]
+            text = table.BUILT.get("".join(part.text for part in parts if part.text not in table.STRAIGHT))
+            text = text or shape_of([polygon for index in stack for polygon in pieces[index]])
+            box = enclosing(part.box for part in parts)
+            baseline = box.middle + AXIS * parts[0].size
+            kept[stack[0]] = parts[0]._replace(text=text, y=baseline, box=box, is_math=True, is_extension=True)
+            for index in stack[1:]:
+                del kept[index]
+    return tuple(kept.values())
+
+
+def _continues(upper: Glyph, lower: Glyph) -> bool:
+    return abs(upper.x - lower.x) < 0.05 * upper.size and upper.text not in "⎝⎠⎣⎦⎩⎭⌡⎷"

@@ -1,0 +1,287 @@
+"""The character and the ink of each code of a font in a PDF.
+
+pdfminer reads the font's dictionary, and FreeType (in matplotlib) the outlines and the glyph names of its program.
+"""
+
+from __future__ import annotations
+
+import io
+import re
+import struct
+import unicodedata
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import matplotlib
+from fontTools import afmLib, agl
+from matplotlib import ft2font
+from matplotlib.path import Path as Curve
+from pdfminer.pdffont import PDFFont, PDFUnicodeNotDefined
+from pdfminer.pdftypes import PDFStream, dict_value, int_value, list_value, resolve1
+from pdfminer.psparser import literal_name
+
+from derive.pdf import fonts_table as table
+from derive.pdf.glyphs import UNKNOWN, Box
+from derive.pdf.outlines import Outline, bounds, shape_of
+
+_FONTS = Path(matplotlib.get_data_path(), "fonts")
+_UNHINTED = ft2font.LoadFlags.NO_HINTING
+_EM = 1000  # The size at which outlines are taken.
+_OPERATION = re.compile(rb"((?:[-+.\d]+\s+)+)(d1|re|[mlc])\b")
+
+
+class Character(NamedTuple):
+    """What a code of a font prints. Lengths are shares of the size, with y downwards. A space has no `ink`."""
+
+    text: str
+    advance: float
+    ink: Box | None
+    outline: Outline
+    is_italic: bool
+    is_bold: bool
+    is_math: bool
+    is_extension: bool
+
+
+class Typeface(dict[int, Character]):
+    """The characters of one font by their codes, each worked out when it is first asked for."""
+
+    def __init__(self, font: PDFFont, entries: Mapping[str, Any]) -> None:
+        self.font, self.entries = font, entries
+        name = resolve1(entries.get("BaseFont")) or font.descriptor.get("FontName") or ""
+        self.name = re.sub(r"^[A-Z]{6}\+|-Identity-H$", "", literal_name(resolve1(name)))
+        self.program = _program(font)
+        self.names = _differences(resolve1(entries.get("Encoding")))
+        self.procedures = dict_value(entries["CharProcs"]) if "CharProcs" in entries else None
+        self.is_symbol = bool(re.match(r"Symbol|StandardSym|Euclid ?Symbol", self.name))
+
+    def __missing__(self, code: int) -> Character:
+        name, outline = self._name_and_outline(code)
+        text = self._text(code, name)
+        if outline is None:
+            outline = _stand_in(text, self.font.char_width(code))
+        ink = bounds(outline) if outline else None
+        is_tall = ink is not None and ink.height > 1.15
+        if ink and (text == UNKNOWN or is_tall) and ink.height > 0.8 and (shape := shape_of(outline)) != UNKNOWN:
+            text = shape if text == UNKNOWN or text.isalnum() else text
+        if ink and text.isspace():
+            text = UNKNOWN
+        style = unicodedata.name(text[0], "").replace("PLANCK", "MATHEMATICAL ITALIC")
+        is_styled = style.startswith("MATHEMATICAL")
+        is_math = is_styled or bool(table.MATH.search(self.name))
+        is_slanted = bool(table.ITALIC.search(self.name) or self.font.italic_angle)
+        is_extension = (is_tall or bool(table.EXTENSION.search(self.name))) and text not in "ˆ˜\u0302\u0303"
+        self[code] = Character(
+            self._plain(text, style),
+            abs(self.font.char_width(code)),
+            ink,
+            outline,
+            "ITALIC" in style or (is_slanted and text.isalnum()),
+            "BOLD" in style or bool(table.BOLD.search(self.name)),
+            is_math or is_extension,
+            is_extension,
+        )
+        return self[code]
+
+    def _plain(self, text: str, style: str) -> str:
+        """A character without its slant and weight. Calligraphic and blackboard capitals keep their own alphabets."""
+        if len(text) == 1 and "A" <= text <= "Z":
+            for fonts, alphabet in ((table.CALLIGRAPHIC, "SCRIPT"), (table.BLACKBOARD, "DOUBLE-STRUCK")):
+                if fonts.search(self.name):
+                    return _capital(alphabet, text)
+        if re.match(r"MATHEMATICAL (?!.*(SCRIPT|STRUCK|FRAKTUR))|LATIN SMALL LIGATURE", style):
+            parts = unicodedata.decomposition(text[0]).split()[1:]
+            text = "".join(chr(int(part, 16)) for part in parts) + text[1:] if parts else text
+        return text.translate(table.SAME)
+
+    def _name_and_outline(self, code: int) -> tuple[str, Outline | None]:
+        """The glyph's name, if it has one, and its outline, if the file holds it."""
+        name = self.names.get(code, "")
+        if self.procedures is not None:
+            procedure = resolve1(self.procedures.get(name))
+            matrix = [float(entry) for entry in list_value(self.entries["FontMatrix"])]
+            return name, _drawn(procedure.get_data(), matrix) if procedure else None
+        if self.program is None:
+            return name, None
+        index = self._index(self.program, code, name)
+        try:
+            outline = _outline(self.program, index)
+        except RuntimeError:
+            return name, None
+        if not name and self.program.face_flags & ft2font.FaceFlags.GLYPH_NAMES:
+            name = self.program.get_glyph_name(index)
+        return name, outline if index or self.font.is_multibyte() else None
+
+    def _index(self, program: ft2font.FT2Font, code: int, name: str) -> Any:
+        """Which glyph of the program a code selects (ISO 32000-1, 9.6.6 and 9.7.4)."""
+        if self.font.is_multibyte():
+            indices = resolve1(self.entries.get("CIDToGIDMap"))
+            is_mapped = isinstance(indices, PDFStream)
+            return int.from_bytes(indices.get_data()[2 * code : 2 * code + 2]) if is_mapped else code
+        if name and (index := program.get_name_index(name)):
+            return index
+        encoded = getattr(self.font, "cid2unicode", {}).get(code, "") if "Encoding" in self.entries else ""
+        if len(encoded) == 1 and not self.is_symbol and program.num_charmaps:
+            program.set_charmap(0)
+            if index := program.get_char_index(ord(encoded)):
+                return index
+        for number in reversed(range(program.num_charmaps)):
+            program.set_charmap(number)
+            if index := program.get_char_index(0xF000 + code) or program.get_char_index(code):
+                return index
+        return 0
+
+    def _text(self, code: int, name: str) -> str:
+        if table.MISNAMED.search(self.name):
+            return UNKNOWN
+        if self.procedures is not None and re.fullmatch(r"a\d+", name):
+            return table.BITMAP.get(code, chr(code) if 32 < code < 127 else UNKNOWN)
+        if name in table.TEX_FORMS and not self.is_symbol and self.font.italic_angle:
+            return table.TEX_FORMS[name]
+        if self.is_symbol and name in ("phi", "phi1"):
+            return "ϕ" if name == "phi" else "φ"
+        if name in table.NAMES or (table.SIZE.search(name) and _named(name)):
+            return _named(name)
+        text = self._mapped(code)
+        if len(text) == 2 and text[0] == text[1] and text > "\u2000":  # Word doubles mathematical letters.
+            text = text[0]
+        own_code = ord(text) - 0xF000 if len(text) == 1 and "\uf020" <= text <= "\uf0ff" else None
+        if own_code is None and not text and not name and not self.font.is_multibyte():
+            own_code = code
+        if own_code is not None and "extra" in self.name.lower():
+            return table.MT_EXTRA.get(own_code, UNKNOWN)
+        if own_code is not None and (self.is_symbol or "OpenSymbol" in self.name):
+            return _symbol_encoding().get(own_code, UNKNOWN)
+        if len(text) == 1 and "\uf8e5" <= text <= "\uf8fe":  # Adobe's private codes for the pieces of brackets.
+            name = next((known for known in table.NAMES if agl.toUnicode(known) == text), "")
+        for candidate in (text, _named(name), self._encoded(code, name)):
+            if candidate and all(unicodedata.category(part) not in ("Co", "Cc", "Cn", "Cs") for part in candidate):
+                return candidate
+        return UNKNOWN
+
+    def _mapped(self, code: int) -> str:
+        """What the font's ToUnicode table says of a code."""
+        characters = getattr(self.font, "unicode_map", None)
+        try:
+            return characters.get_unichr(code).replace(UNKNOWN, "") if characters else ""
+        except (KeyError, ValueError):
+            return ""
+
+    def _encoded(self, code: int, name: str) -> str:
+        """What a standard encoding says of a code. It says nothing of a glyph with another name, or of a sign."""
+        if name or table.MATH.search(self.name):
+            return ""
+        try:
+            return self.font.to_unichr(code)
+        except (PDFUnicodeNotDefined, ValueError):
+            return ""
+
+
+def _named(name: str) -> str:
+    """The character for a glyph's name, or an empty text."""
+    stem = name if name in table.NAMES else table.SIZE.sub("", name)
+    return table.NAMES.get(stem) or agl.toUnicode(stem)
+
+
+def _capital(alphabet: str, letter: str) -> str:
+    try:
+        return unicodedata.lookup(f"MATHEMATICAL {alphabet} CAPITAL {letter}")
+    except KeyError:
+        return unicodedata.lookup(f"{alphabet} CAPITAL {letter}")
+
+
+@cache
+def _symbol_encoding() -> dict[int, str]:
+    metrics = afmLib.AFM(str(_FONTS / "pdfcorefonts" / "Symbol.afm"))
+    return {metrics[name][0]: _named(name) or UNKNOWN for name in metrics.chars()} | {0x66: "ϕ", 0x6A: "φ"}
+
+
+def _differences(encoding: object) -> dict[int, str]:
+    """The glyph names that an encoding gives to codes."""
+    names, code = {}, 0
+    for entry in list_value(encoding.get("Differences", [])) if isinstance(encoding, dict) else ():
+        if isinstance(entry, int):
+            code = entry
+        else:
+            names[code] = literal_name(entry)
+            code += 1
+    return names
+
+
+def _program(font: PDFFont) -> ft2font.FT2Font | None:
+    for key in ("FontFile", "FontFile2", "FontFile3"):
+        if isinstance(stream := resolve1(font.descriptor.get(key)), PDFStream):
+            try:
+                return _opened(_segmented(stream) if key == "FontFile" else stream.get_data())
+            except (RuntimeError, ValueError):
+                return None
+    return None
+
+
+def _segmented(stream: PDFStream) -> bytes:
+    """A Type 1 program as a PFB file, which is the form that FreeType opens from memory."""
+    content, clear = stream.get_data(), int_value(stream.get("Length1", 0))
+    if content.startswith(b"\x80"):
+        return content
+    segments = ((1, content[:clear]), (2, content[clear:]), (3, b""))
+    return b"".join(struct.pack("<BBI", 0x80, kind, len(segment)) + segment for kind, segment in segments)
+
+
+def _opened(content: bytes) -> ft2font.FT2Font:
+    program = ft2font.FT2Font(io.BytesIO(content))
+    program.set_size(_EM, 72)
+    return program
+
+
+def _outline(program: ft2font.FT2Font, index: Any) -> Outline:
+    program.clear()
+    program.load_glyph(index, _UNHINTED)
+    points, codes = program.get_path()
+    polygons = Curve(points, codes).to_polygons() if len(points) else []
+    return [[(x / _EM, -y / _EM) for x, y in polygon.tolist()] for polygon in polygons]  # type: ignore[union-attr]
+
+
+@cache
+def _usual_font() -> ft2font.FT2Font:
+    return _opened((_FONTS / "ttf" / "STIXGeneral.ttf").read_bytes())
+
+
+def _stand_in(text: str, advance: float) -> Outline:
+    """The outline of a character in a font like Times, for a font that the file does not hold."""
+    if text.isspace():
+        return []
+    index = _usual_font().get_char_index(ord(text[0]))
+    outline = _outline(_usual_font(), index) if index else []
+    return outline or [[(0.0, -0.7), (advance, -0.7), (advance, 0.0), (0.0, 0.0)]]
+
+
+def _drawn(procedure: bytes, matrix: list[float]) -> Outline:
+    """The outline of a glyph of a Type 3 font. That of a bitmap is its box."""
+    polygons: list[list[tuple[float, float]]] = []
+    frame: list[list[tuple[float, float]]] = []
+    for operands, operator in _OPERATION.findall(procedure.split(b"BI")[0]):
+        numbers = [float(operand) for operand in operands.split()]
+        points = list(zip(numbers[::2], numbers[1::2], strict=False))
+        if operator in (b"d1", b"re"):
+            (x0, y0), (x1, y1) = points[-2:]
+            x1, y1 = (x0 + x1, y0 + y1) if operator == b"re" else (x1, y1)
+            (polygons if operator == b"re" else frame).append([(x0, y0), (x1, y0), (x1, y1), (x0, y1)])
+        elif operator == b"m":
+            polygons.append(points)
+        elif polygons:
+            polygons[-1] += flattened([polygons[-1][-1], *points]) if operator == b"c" else points
+    is_bitmap = b"BI" in procedure or b"Do" in procedure
+    return [[(x * matrix[0], -y * matrix[3]) for x, y in polygon] for polygon in (frame if is_bitmap else polygons)]
+
+
+def flattened(controls: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    """Points along a Bézier curve after its first, by de Casteljau's algorithm."""
+    found = []
+    for share in (0.25, 0.5, 0.75, 1.0):
+        points = [complex(*point) for point in controls]
+        while len(points) > 1:
+            points = [first + share * (second - first) for first, second in zip(points, points[1:], strict=False)]
+        found.append((points[0].real, points[0].imag))
+    return found

@@ -1,0 +1,46 @@
+"""What is known of fonts: how their names tell their kind, and the glyph names and codes that Adobe's list lacks."""
+
+from __future__ import annotations
+
+import re
+
+ITALIC = re.compile(r"ital|obli|-it$|^(cm|ec|sf)(mi|ti|sl|bi|bxti)|mi\d*$|^MTMI|^Math-?Italic", re.IGNORECASE)
+BOLD = re.compile(r"bold|black|demi|-medi|^(cm|ec|sf)(bx|b\d|bi|mib|bsy)|^r?[tp]xb|[.-]B$", re.IGNORECASE)
+MATH = re.compile(
+    r"math|symbol|^(cm|eu)(mi|b?sy|ex|[sf]m|rm)|^ms[ab]m|^r?(n?[tp]x|mt|blex|rmt)b?(mi|sy|ex)|extra|^rsfs|^esint"
+    r"|^KaTeX|^STIX(Size|Integ|NonUni|Vari)|^MJX|^MathJax|^wasy|^stmary|^bbm|^dsrom",
+    re.IGNORECASE,
+)
+# Fonts of large signs in the order of TeX's cmex10. They hang below their baseline.
+EXTENSION = re.compile(r"^(cm|eu|mt|bl|r?n?[tp]xb?)ex|Extension|Math-?Ex", re.IGNORECASE)
+# Fonts whose capitals are set in another alphabet than their names say.
+CALLIGRAPHIC = re.compile(r"^(cmb?sy|eus[mb]|rsfs|n?[tp]xb?sys?$)|MathSymbols|Caligraphic|KaTeX_Script", re.IGNORECASE)
+BLACKBOARD = re.compile(r"^(msbm|bbm|dsrom|n?[tp]xb?syb)|Blackboard|KaTeX_AMS", re.IGNORECASE)
+# Publishers' fonts of signs whose glyphs bear the names of unrelated letters, such as k for lambda.
+MISNAMED = re.compile(r"^Adv(P[0-9A-F]{6}|PSMP|PSSym|Mac|Mth|.*Gr(ee)?k)|MathematicalPi|GreekwithMath|^Wingdings")
+
+# The names in TeX's fonts. Those of large signs have a size after them, which `SIZE` matches.
+SIZE = re.compile(r"([bB]igg?|text|display|wide|wider|widest)\d*$|\.(v|h|s|size|dsp)\d*$")
+NAMES = {
+    "phi1": "φ", "epsilon1": "ε", "theta1": "ϑ", "rho1": "ϱ", "pi1": "ϖ", "sigma1": "ς", "lscript": "ℓ", "prime": "′",
+    "circlecopyrt": "◯", "circleS": "Ⓢ", "circleR": "®", "circleasterisk": "⊛", "circledot": "⊙", "circlering": "⊚",
+    "openbullet": "∘", "negationslash": "\u0338", "lessmuch": "≪", "greatermuch": "≫", "similarequal": "≃",
+    "lessorequalslant": "⩽", "greaterorequalslant": "⩾", "star": "⋆", "hat": "ˆ", "bardbl": "‖", "mapsto": "↦",
+    "vextendsingle": "⎪", "vextenddouble": "‖", "braceex": "⎪", "radicalbt": "⎷", "radicalvertex": "⎪",
+    "radicaltp": "⎪", "parenlefttp": "⎛", "parenleftex": "⎜", "parenleftbt": "⎝", "parenrighttp": "⎞",
+    "parenrightex": "⎟", "parenrightbt": "⎠", "bracketlefttp": "⎡", "bracketleftex": "⎢", "bracketleftbt": "⎣",
+    "bracketrighttp": "⎤", "bracketrightex": "⎥", "bracketrightbt": "⎦", "bracelefttp": "⎧", "braceleftmid": "⎨",
+    "braceleftbt": "⎩", "bracerighttp": "⎫", "bracerightmid": "⎬", "bracerightbt": "⎭", "integraltp": "⌠",
+    "integralex": "⎮", "integralbt": "⌡", "copyrightserif": "©", "copyrightsans": "©", "registerserif": "®",
+    "registersans": "®",
+}  # fmt: skip
+# Where TeX's fonts of letters mean another form than Adobe's list does.
+TEX_FORMS = {"phi": "ϕ", "epsilon": "ϵ"}
+SAME = str.maketrans({"µ": "μ", "∆": "Δ", "Ω": "Ω", "ℎ": "h", "〈": "⟨", "〉": "⟩"})
+# The pieces of tall signs, from the top down. Any of `STRAIGHT` may stand between them.
+STRAIGHT = "⎜⎟⎢⎥⎪⎮⏐|∣"
+BUILT = {"⎛⎝": "(", "⎞⎠": ")", "⎡⎣": "[", "⎤⎦": "]", "⎧⎨⎩": "{", "⎫⎬⎭": "}", "⌠⌡": "∫", "⎷": "√", "": "|"}
+MT_EXTRA = {0x4B: "…", 0x4C: "⋯", 0x4D: "⋮", 0x4F: "⋱", 0x6C: "ℓ", 0x6F: "∘", 0x25: "˜", 0x24: "ˆ", 0x26: "˙"}
+# The codes of TeX's bitmap fonts of text that are not those of ASCII, in the encodings T1 and TS1.
+BITMAP = {21: "–", 22: "—", 16: "“", 17: "”", 27: "ff", 28: "fi", 29: "fl", 30: "ffi", 31: "ffl", 136: "•", 169: "©"}
+BITMAP |= {174: "®", 176: "°", 177: "±", 214: "×"}

@@ -1,0 +1,79 @@
+"""The glyphs and rules of a formula as LaTeX, after MaxTract (Baker, Sexton and Sorge, 2009).
+
+Every glyph and rule is taken exactly once, by a structure whose geometry it fits. Where that fails there is no reading,
+only a doubt, so that a misreading cannot pass for the author's error.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from derive import limits
+from derive.pdf.formulas.parts import Part, Token, Unclear, from_left, lines_of
+from derive.pdf.formulas.rows import read_row
+from derive.pdf.formulas.stacks import folded
+from derive.pdf.formulas.symbols import first_parts
+from derive.pdf.glyphs import Box, Glyph
+
+_ENDS_IN_COMMAND = re.compile(r"\\[A-Za-z]+$")
+_JOINING = ("operator", "relation", "ring")
+
+
+class Inked(NamedTuple):
+    """A stretch `latex[start:end]` of a transcript, and the box of the ink that it was read from."""
+
+    start: int
+    end: int
+    box: Box
+
+
+class Transcript(NamedTuple):
+    """A formula as LaTeX. If there is a `doubt`, that says why it was not read, and the rest is empty."""
+
+    latex: str = ""
+    pieces: tuple[Inked, ...] = ()
+    doubt: str = ""
+
+
+def read_formula(glyphs: Sequence[Glyph], rules: Sequence[Box] = ()) -> Transcript:
+    """Read the glyphs, drawings and rules of one formula, in any order. It may have several lines."""
+    if not glyphs:
+        return Transcript(doubt="it has no signs")
+    if len(glyphs) + len(rules) > limits.PDF_FORMULA_SIGNS:
+        return Transcript(doubt=f"it has more than {limits.PDF_FORMULA_SIGNS:,} signs")
+    if not any(glyph.is_italic for glyph in glyphs) and not any(glyph.is_math for glyph in glyphs):
+        # In a formula that is typed as text, upright letters do not mark a word.
+        glyphs = [glyph._replace(is_italic=True) for glyph in glyphs]
+    try:
+        return _transcript(_tokens(folded(first_parts(glyphs, rules))))
+    except Unclear as reason:
+        return Transcript(doubt=str(reason))
+
+
+def _tokens(parts: list[Part]) -> list[Token]:
+    try:
+        return read_row(parts).tokens
+    except Unclear:
+        lines = [from_left(line) for line in lines_of(parts)]
+        if len(lines) == 1:
+            raise
+    tokens = list(read_row(lines[0]).tokens)
+    for upper, lower in pairwise(lines):
+        if upper[-1].kind not in _JOINING and lower[0].kind not in _JOINING:
+            raise Unclear("it has several lines, and no sign joins them")
+        tokens += [(r" \\ ", None), *read_row(lower).tokens]
+    return tokens
+
+
+def _transcript(tokens: list[Token]) -> Transcript:
+    latex, pieces = "", []
+    for text, box in tokens:
+        if text[:1].isalpha() and _ENDS_IN_COMMAND.search(latex[-20:]):
+            latex += " "
+        if box:
+            pieces.append(Inked(len(latex), len(latex) + len(text), box))
+        latex += text
+    return Transcript(latex, tuple(pieces))

@@ -1,0 +1,283 @@
+"""The structures that stand over and under each other: accents, fractions, bars, roots, bounds and matrices.
+
+Each is folded into one part, the narrowest first, so that what it holds is a plain row by then.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import pairwise
+
+from derive.pdf.formulas.parts import SAME_SIZE, Part, Token, Unclear, braced, from_left, joined, lines_of, nearest_line
+from derive.pdf.formulas.rows import read_row
+from derive.pdf.formulas.symbols import ACCENTS
+
+_LIMIT_WORDS = {"lim": r"\lim", "Lim": r"\lim", "Lt": r"\lim", "max": r"\max", "min": r"\min"}
+_MATRICES = {"()": "pmatrix", "[]": "bmatrix", "{}": "Bmatrix", "||": "vmatrix", "{": "cases"}
+_WIDE_ACCENTS = {r"\bar": r"\overline", r"\tilde": r"\widetilde", r"\hat": r"\widehat"}
+
+
+def folded(parts: list[Part]) -> list[Part]:
+    """The parts of a formula, with each stacked structure as one."""
+    parts = list(parts)
+    for _, _, fold in sorted(_folds(parts), key=lambda entry: entry[:2]):
+        fold()
+    return parts
+
+
+def _folds(parts: list[Part]) -> Iterator[tuple[float, float, Callable[[], None]]]:
+    """The width, the top and the action of each structure that may be there."""
+    rules = [part for part in parts if part.kind == "rule"]
+    for index, part in enumerate(parts):
+        if part.kind == "accent" or part.text == "∼":
+            width = part.box.width if part.box.width > 0.6 * part.size else 0.0
+            yield width, -part.box.top, partial(_fold_accent, part, parts)
+        elif part.kind == "rule":
+            # Of two rules of one width the upper is a bar and comes first, unless the lower is just under it.
+            width = max(rule.box.width for rule in rules if abs(rule.box.width - part.box.width) < 0.3)
+            is_on_bar = any(0 < rule.axis - part.axis < 0.45 * part.size and _spans(part, rule) for rule in rules)
+            yield width + (0.01 if is_on_bar else 0), part.box.top, partial(_fold_rule, part, parts)
+        elif part.kind == "large":
+            yield 0.1, part.left, partial(_fold_bounds, [part], part.tokens[0][0], parts)
+        elif part.text in ("l", "L", "m"):
+            level = [other for other in parts[index : index + 12] if abs(other.baseline - part.baseline) < 0.1]
+            for word, latex in _LIMIT_WORDS.items():
+                if "".join(letter.text for letter in level[: len(word)]) == word:
+                    yield 0.1, part.left, partial(_fold_bounds, level[: len(word)], latex, parts)
+    for opening, closing in _tall_brackets(parts):
+        right = closing.right if closing else _end_of_cases(opening, rules)
+        yield right - opening.left - 0.5, 0.0, partial(_fold_matrix, opening, closing, right, parts)
+
+
+def _replace(parts: list[Part], members: Sequence[Part], whole: Part) -> None:
+    gone = set(members)
+    parts[:] = [*(part for part in parts if part not in gone), whole]
+
+
+def _spans(wide: Part, part: Part) -> bool:
+    return wide.left < part.centre < wide.right
+
+
+def _beside(mark: Part, parts: Sequence[Part], upwards: bool) -> tuple[list[Part], float]:
+    """The line just over or under a rule or an accent, within its width, and the gap to it as a share of its size."""
+
+    def gap(part: Part) -> float:
+        return mark.box.top - part.box.bottom if upwards else part.box.top - mark.box.bottom
+
+    side = [part for part in parts if part is not mark and (part.box.middle < mark.box.middle) == upwards]
+    wall = min((gap(part) for part in side if part.kind == "rule" and _spans(part, mark)), default=float("inf"))
+    near = [part for part in side if _spans(mark, part) and -0.15 * part.size < gap(part) < wall]
+    line = nearest_line(near, upwards)
+    return line, min(map(gap, line)) / _size(line) if line else float("inf")
+
+
+def _size(parts: Sequence[Part]) -> float:
+    plain = [part.size for part in parts if not part.is_centred or part.kind == "fraction"]
+    return max(plain, default=parts[0].size)
+
+
+def _fold_accent(accent: Part, parts: list[Part]) -> None:
+    if accent not in parts:
+        return
+    command = ACCENTS.get(accent.text, r"\tilde")
+    under, gap = _beside(accent, parts, upwards=False)
+    if len(under) < 2:
+        under = [
+            part
+            for part in parts
+            if part.kind in ("letter", "digit", "group")
+            and -0.1 < (part.box.top - accent.box.bottom) / part.size < 0.45
+            and abs(accent.centre - part.centre - 0.06 * part.size) < max(0.2 * part.size, 0.3 * part.box.width)
+        ]
+        gap = 0.0 if len(under) == 1 else float("inf")
+    if accent.text == "∼" and (gap > 0.45 or accent.size > SAME_SIZE * _size(under)):
+        return
+    is_wide = len(under) > 1
+    if gap > 0.45 or (is_wide and (command not in _WIDE_ACCENTS or accent.box.width < 0.6 * _size(under))):
+        raise Unclear("it is not clear what an accent stands over")
+    base = read_row(under)
+    if is_wide and abs(base.centre - accent.centre) > 0.25 * base.size:
+        raise Unclear("it is not clear how far an accent reaches")
+    tokens = braced(_WIDE_ACCENTS[command] if is_wide else command, base, accent.box)
+    whole = joined("group", tokens, [accent, base], base)
+    whole.left, whole.right = base.left, base.right
+    _replace(parts, [accent, *under], whole)
+
+
+def _fold_rule(rule: Part, parts: list[Part]) -> None:
+    """Make a root, a fraction or an overbar of a rule."""
+    if rule not in parts:
+        return
+    under, gap_under = _beside(rule, parts, upwards=False)
+    radical = next((part for part in parts if part.kind == "radical" and _touches(part, rule)), None)
+    if radical:
+        _fold_root(radical, rule, parts)
+        return
+    if gap_under > 0.9:
+        raise Unclear("a line in it is neither a fraction bar nor a bar over something")
+    over, gap_over = _beside(rule, parts, upwards=True)
+    lower = read_row(under)
+    if gap_over < 0.9:
+        upper = read_row(over)
+        size = max(upper.size, lower.size)
+        is_centred = all(abs(side.centre - rule.centre) < 0.25 * size for side in (upper, lower))
+        spare = rule.box.width - max(side.right - side.left for side in (upper, lower))
+        has_operands = all(any(part.kind not in ("operator", "prime") for part in side) for side in (over, under))
+        if not (is_centred and has_operands and -0.3 * size < spare < size):
+            raise Unclear("what stands over and under a line does not fit it as a fraction does")
+        tokens = [*braced(r"\frac", upper, rule.box), *braced("", lower)]
+        whole = joined("fraction", tokens, [rule, upper, lower], rule)
+        whole.size = size
+        _replace(parts, [rule, *over, *under], whole)
+        return
+    is_covered = abs(lower.left - rule.left) < 0.35 * lower.size and abs(lower.right - rule.right) < 0.35 * lower.size
+    if gap_under > 0.45 or not is_covered:
+        raise Unclear("it is not clear what a bar stands over")
+    whole = joined(lower.kind, braced(r"\overline", lower, rule.box), [rule, lower], lower)
+    _replace(parts, [rule, *under], whole)
+
+
+def _touches(radical: Part, rule: Part) -> bool:
+    slack = 0.12 * min(radical.size, radical.box.height)
+    return abs(radical.box.right - rule.left) < 1.5 * slack and abs(radical.box.top - rule.box.top) < slack
+
+
+def _fold_root(radical: Part, rule: Part, parts: list[Part]) -> None:
+    level = [part for part in parts if part not in (radical, rule) and part.box.middle < radical.box.bottom]
+    inside = [part for part in level if _spans(rule, part) and part.box.middle > rule.axis]
+    if not inside:
+        raise Unclear("a root has nothing under it")
+    radicand = read_row(inside)
+    degree = [part for part in level if _spans(radical, part) and part.box.bottom > radical.box.top]
+    if len(degree) > 1 or any(part.kind not in ("digit", "letter") for part in degree):
+        raise Unclear("the degree of a root is not clear")
+    command = rf"\sqrt[{degree[0].tokens[0][0]}]" if degree else r"\sqrt"
+    whole = joined(radicand.kind, braced(command, radicand, radical.box), [radical, rule, radicand, *degree], radicand)
+    _replace(parts, [radical, rule, *inside, *degree], whole)
+
+
+def _fold_bounds(letters: list[Part], latex: str, parts: list[Part]) -> None:
+    """Give a sum, an integral or a limit the bounds that are centred under and over it."""
+    if any(letter not in parts for letter in letters):
+        return
+    sign = joined(letters[0].kind if len(letters) == 1 else "group", [], letters, letters[0])
+    tokens: list[Token] = [(latex, sign.box)]
+    members = list(letters)
+    for mark in "_^" if sign.kind == "large" else "_":
+        if bound := _bound(sign, [part for part in parts if part not in members], upwards=mark == "^"):
+            tokens += braced(mark, read_row(bound))
+            members += bound
+    if len(members) > len(letters):
+        whole = joined(sign.kind, tokens, members, sign)
+        whole.text = "".join(letter.text for letter in letters)
+        _replace(parts, members, whole)
+
+
+def _bound(sign: Part, parts: list[Part], upwards: bool) -> list[Part]:
+    """The widest unbroken run of small signs that is centred over or under a sign."""
+    seed, gap = _beside(sign, parts, upwards)
+    if gap > 0.9 or _size(seed) > SAME_SIZE * sign.size or any(part.kind == "rule" for part in seed):
+        return []
+    size = _size(seed)
+    top, bottom = min(part.reach[0] for part in seed), max(part.reach[1] for part in seed)
+    others = [part for part in parts if part.kind == "large" and abs(part.axis - sign.axis) < size]
+    level = from_left(
+        part
+        for part in parts
+        if top - 0.2 * size < part.box.middle < bottom + 0.2 * size
+        and (part in seed or SAME_SIZE * part.size < size and not any(_spans(other, part) for other in others))
+    )
+    places = [index for index, part in enumerate(level) if part in seed]
+    starts, ends = [places[0]], [places[-1]]
+    while starts[-1] and level[starts[-1]].left - level[starts[-1] - 1].right < 0.5 * size:
+        starts.append(starts[-1] - 1)
+    while ends[-1] + 1 < len(level) and level[ends[-1] + 1].left - level[ends[-1]].right < 0.5 * size:
+        ends.append(ends[-1] + 1)
+    slack = (0.5 if _is_integral(sign) else 0.15) * size
+    runs = [level[start : end + 1] for start in starts for end in ends]
+    centred = [run for run in runs if abs((run[0].left + max(part.right for part in run)) / 2 - sign.centre) < slack]
+    return max(centred, key=len, default=[])
+
+
+def _is_integral(sign: Part) -> bool:
+    return sign.kind == "large" and sign.box.height > 1.8 * sign.box.width
+
+
+def _tall_brackets(parts: Sequence[Part]) -> Iterator[tuple[Part, Part | None]]:
+    """The pairs of brackets that are high enough for two lines, and each such opening one that has no partner."""
+    size = _size([part for part in parts if part.kind != "radical"] or parts)
+    waiting: list[Part] = []
+    for part in parts:
+        if part.kind not in ("open", "close", "bar") or part.box.height < 1.5 * size:
+            continue
+        alike = [
+            other
+            for other in waiting
+            if abs(other.box.top - part.box.top) + abs(other.box.bottom - part.box.bottom) < 0.3 * size
+            and (other.kind, part.kind) in (("open", "close"), ("bar", "bar"))
+        ]
+        if alike:
+            waiting.remove(alike[-1])
+            yield alike[-1], part
+        elif part.kind != "close":
+            waiting.append(part)
+    yield from ((part, None) for part in waiting if part.text == "{")
+
+
+def _end_of_cases(brace: Part, rules: Sequence[Part]) -> float:
+    return min((rule.right for rule in rules if _spans(rule, brace)), default=float("inf"))
+
+
+def _fold_matrix(opening: Part, closing: Part | None, right: float, parts: list[Part]) -> None:
+    brackets = [opening, closing] if closing else [opening]
+    inside = [
+        part
+        for part in parts
+        if part not in brackets
+        and opening.centre < part.centre < (closing.centre if closing else right)
+        and opening.box.top < part.box.middle < opening.box.bottom
+    ]
+    if not inside or any(bracket not in parts for bracket in brackets) or len(lines := lines_of(inside)) < 2:
+        return
+    name = _MATRICES.get("".join(bracket.tokens[0][0][-1] for bracket in brackets))
+    if name is None:
+        raise Unclear("several lines stand between brackets that do not match")
+    size = _size(inside)
+    cells = _cells(lines, size, name)
+    tokens: list[Token] = [(rf"\begin{{{name}}}", opening.box)]
+    for line in cells:
+        for cell in line:
+            tokens += [*cell.tokens, (" & ", None)]
+        tokens[-1] = (r" \\ ", None)
+    tokens[-1] = (rf"\end{{{name}}}", brackets[-1].box)
+    has_plain_entries = all(part.text and part.size > SAME_SIZE * size for part in inside)
+    if name == "pmatrix" and [len(line) for line in cells] == [1, 1] and has_plain_entries:
+        tokens = [*braced(r"\binom", cells[0][0], opening.box), *braced("", cells[1][0])]
+    whole = joined("matrix", tokens, [*brackets, *inside], opening)
+    whole.size = size
+    _replace(parts, [*brackets, *inside], whole)
+
+
+def _cells(lines: list[list[Part]], size: float, name: str) -> list[list[Part]]:
+    """The entries of a matrix, line by line. Columns are parted by wide gaps that run through all lines."""
+    ordered = from_left(part for line in lines for part in line)
+    edges, narrow_gaps = [ordered[0].left], []
+    right = ordered[0].right
+    for part in ordered[1:]:
+        if part.left - right > 0.65 * size:
+            edges.append(part.left)
+        elif part.left - right > 0.2 * size:
+            narrow_gaps.append(part.left)
+        right = max(right, part.right)
+    columns = list(pairwise([*edges, float("inf")]))
+    cells = [[[part for part in line if start <= part.left < end] for start, end in columns] for line in lines]
+    is_misshapen = {"vmatrix": len(columns) != len(lines), "cases": len(columns) != 2}.get(name, False)
+    has_loose_end = any(
+        not cell or from_left(cell)[0].text == "+" or from_left(cell)[-1].text in ("+", "−")
+        for line in cells
+        for cell in line
+    )
+    if is_misshapen or has_loose_end or (narrow_gaps and len(columns) == 1):
+        raise Unclear("the rows and columns of a matrix are not clear")
+    return [[read_row(cell) for cell in line] for line in cells]

@@ -1,0 +1,70 @@
+"""Large brackets and operators that a file does not name, told by their outlines."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from derive.pdf.glyphs import UNKNOWN, Box
+
+Outline = Sequence[Sequence[tuple[float, float]]]  # Closed polygons, with y growing downwards.
+_MIRRORED = {"(": ")", "[": "]", "{": "}"}
+
+
+def bounds(outline: Outline) -> Box:
+    """The box round an outline that is not empty."""
+    xs, ys = zip(*(point for polygon in outline for point in polygon), strict=True)
+    return Box(min(xs), min(ys), max(xs), max(ys))
+
+
+def shape_of(outline: Outline) -> str:
+    """The bracket, bar, integral, sum, product, root or ring that an outline shows, or `UNKNOWN`."""
+    box = bounds(outline)
+    if not box.width or not box.height:
+        return UNKNOWN
+    # The ink's left and right edge, as shares of the width, at each hundredth of the height.
+    edges = [_edges(outline, box, min(max(step / 100, 0.004), 0.996)) for step in range(101)]
+    if not all(edges):
+        return UNKNOWN
+    left, right = [min(crossings) for crossings in edges], [max(crossings) for crossings in edges]
+    if box.height > 8 * box.width and max(left[5:96]) < 0.1 and min(right[5:96]) > 0.9 and len(edges[50]) != 4:
+        return "|"
+    if box.height > 2 * box.width:
+        if opening := _opening_bracket(left, right):
+            return opening
+        if opening := _opening_bracket([1 - x for x in right], [1 - x for x in left]):
+            return _MIRRORED[opening]
+        is_turned_alike = all(abs(left[step] + right[100 - step] - 1) < 0.12 for step in (15, 30, 50))
+        has_hooks = right[4] > 0.9 and left[96] < 0.1 and right[20] < 0.8 and left[50] > 0.25
+        if is_turned_alike and has_hooks:
+            return "∫"
+    has_wide_ends = all(left[step] < 0.15 and right[step] > 0.8 for step in (1, 99))
+    if has_wide_ends and left[25] + 0.1 < left[48] > left[75] + 0.1 and right[50] < 0.7:
+        return "∑"
+    if has_wide_ends and len(edges[30]) == len(edges[70]) == 4 and abs(left[30] - left[70]) < 0.02:
+        return "∏"
+    if right[0] > 0.95 and left[10] > left[30] and min(left[35:80]) < 0.1 and left[100] > 0 and right[100] < 0.7:
+        return "√" if len(edges[80]) == 4 and len(edges[20]) == 2 else UNKNOWN
+    is_round = all(abs(left[step] - 0.1) < 0.04 and abs(right[step] - 0.9) < 0.04 for step in (20, 80))
+    return "◯" if is_round and len(edges[50]) == 4 and abs(box.width / box.height - 1) < 0.1 else UNKNOWN
+
+
+def _opening_bracket(left: list[float], right: list[float]) -> str:
+    is_symmetric = all(abs(left[step] - left[100 - step]) < 0.12 for step in (0, 10, 25, 40))
+    if not is_symmetric or min(right[0], right[100]) < 0.85 or min(left[47:54]) > 0.08 or right[30] > 0.8:
+        return ""
+    if max(left) < 0.1:
+        return "["
+    if left[40] > 0.2 and abs(left[20] - left[35]) < 0.15:
+        return "{"
+    return "(" if left[0] > 0.6 and left[40] < 0.08 and left[25] < 0.3 else ""
+
+
+def _edges(outline: Outline, box: Box, depth: float) -> list[float]:
+    y = box.top + depth * box.height
+    return [
+        (x0 + (x1 - x0) * (y - y0) / (y1 - y0) - box.left) / box.width
+        for polygon in outline
+        for (x0, y0), (x1, y1) in pairwise([*polygon, polygon[0]])
+        if (y0 <= y) != (y1 <= y)
+    ]
