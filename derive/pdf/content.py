@@ -24,7 +24,7 @@ from derive import limits
 from derive.errors import DeriveError, Place
 from derive.pdf import fonts_table as table
 from derive.pdf.fonts import Typeface, flattened
-from derive.pdf.glyphs import AXIS, UNKNOWN, Box, Glyph, Sheet, enclosing
+from derive.pdf.glyphs import AXIS, CUT_OFF, UNKNOWN, Rect, Glyph, Sheet, enclosing
 from derive.pdf.outlines import Outline, bounds, shape_of
 
 logging.getLogger("pdfminer").addHandler(logging.NullHandler())
@@ -68,8 +68,8 @@ def _sheets(content: bytes) -> Iterator[Sheet]:
     marks_left = limits.PDF_MARKS
     for number, page in enumerate(pages, 1):
         a, b, c, d = _TURNS.get(page.rotate, _TURNS[0])
-        shown = Box(*apply_matrix_rect((a, b, c, d, 0, 0), page.cropbox))
-        paper = _Paper(fonts, Box(0, 0, shown.width, shown.height), marks_left)
+        shown = Rect(*apply_matrix_rect((a, b, c, d, 0, 0), page.cropbox))
+        paper = _Paper(fonts, Rect(0, 0, shown.width, shown.height), marks_left)
         _Interpreter(fonts, paper).render_contents(page.resources, page.contents, (a, b, c, d, -shown.left, -shown.top))
         marks_left = paper.marks_left
         glyphs = _assembled(paper.glyphs, paper.pieces)
@@ -97,25 +97,25 @@ class _Paper(PDFDevice):
 
     ctm: Matrix
 
-    def __init__(self, fonts: _Fonts, clip: Box, marks_left: int) -> None:
+    def __init__(self, fonts: _Fonts, clip: Rect, marks_left: int) -> None:
         super().__init__(fonts)
         self.typefaces, self.marks_left = fonts.typefaces, marks_left
         self.clip, self.opacity, self.hidden = clip, 1.0, 0
-        self.saved: list[tuple[Box, float]] = []
+        self.saved: list[tuple[Rect, float]] = []
         self.glyphs: list[Glyph] = []
         self.pieces: dict[int, Outline] = {}  # By their indices, the glyphs that may be parts of a tall sign.
-        self.rules: list[Box] = []
+        self.rules: list[Rect] = []
         self.drawings: list[Glyph] = []
-        self.pictures: list[Box] = []
+        self.pictures: list[Rect] = []
 
     def count(self, marks: int) -> None:
         self.marks_left -= marks
         if self.marks_left < 0:
             raise DeriveError(f"the PDF has more than {limits.PDF_MARKS:,} glyphs, lines and pictures")
 
-    def clipped(self, box: Box) -> Box:
+    def clipped(self, box: Rect) -> Rect:
         clip = self.clip
-        return Box(*map(max, box[:2], clip[:2]), *map(min, box[2:], clip[2:]))
+        return Rect(*map(max, box[:2], clip[:2]), *map(min, box[2:], clip[2:]))
 
     def render_string(self, textstate: PDFTextState, seq: Any, ncs: object, graphicstate: PDFGraphicState) -> None:
         """Place each glyph as in ISO 32000-1, 9.4.4."""
@@ -146,19 +146,28 @@ class _Paper(PDFDevice):
                 if textstate.render in _INVISIBLE_MODES or not self.opacity:
                     self.hidden += 1
                     continue
-                box = Box(*apply_matrix_rect((*em, x, y), ink))
+                box = Rect(*apply_matrix_rect((*em, x, y), ink))
                 baseline = box.middle + AXIS * size if is_extension else y
                 style = is_italic or is_sheared, is_bold or textstate.render == 2, is_math, is_extension
                 glyph = Glyph(text, x, baseline, advance * em_width, size, box, typeface.name, *style, angle, colour)
-                if box.right < self.clip.left or box.left > self.clip.right:
-                    continue
                 if box.bottom < self.clip.top or box.top > self.clip.bottom:
+                    continue
+                if not self.clip.left <= box.centre <= self.clip.right:
+                    self._mark_cut(glyph)
                     continue
                 if text in _PIECES and not angle:
                     placed = [[apply_matrix_pt((*em, x, y), point) for point in polygon] for polygon in outline]
                     self.pieces[len(self.glyphs)] = placed
                 self.glyphs.append(glyph)
         textstate.linematrix = (along, textstate.linematrix[1])
+
+    def _mark_cut(self, glyph: Glyph) -> None:
+        """Put an unknown glyph at the edge past which a line runs, so that a formula does not just look shorter."""
+        width = glyph.size / 2
+        left = self.clip.left if glyph.x < self.clip.left else self.clip.right - width
+        box = glyph.box._replace(left=left, right=left + width)
+        if not self.glyphs or (self.glyphs[-1].font, self.glyphs[-1].x) != (CUT_OFF, left):
+            self.glyphs.append(glyph._replace(text=UNKNOWN, x=left, advance=width, box=box, font=CUT_OFF))
 
     def polygons(self, path: Sequence[Any]) -> list[list[tuple[float, float]]]:
         found: list[list[tuple[float, float]]] = []
@@ -182,7 +191,7 @@ class _Paper(PDFDevice):
             for left, top, right, bottom in boxes:
                 is_level = right - left > bottom - top
                 inked = (left, top - pen, right, bottom + pen) if is_level else (left - pen, top, right + pen, bottom)
-                self._add_rule(Box(*inked))
+                self._add_rule(Rect(*inked))
             return
         box = self.clipped(enclosing(boxes))
         if box.width >= 0 and box.height >= 0:
@@ -190,14 +199,14 @@ class _Paper(PDFDevice):
             text = _drawn_sign(visible, box, stroke)
             self.drawings.append(Glyph(text, box.left, box.bottom, box.width, box.height, box, colour=colour))
 
-    def _add_rule(self, box: Box) -> None:
+    def _add_rule(self, box: Rect) -> None:
         box = self.clipped(box)
         if box.width > 0 and box.height > 0:
             self.rules.append(box)
 
     def render_image(self, name: str, stream: PDFStream) -> None:
         self.count(1)
-        box = Box(*apply_matrix_rect(self.ctm, (0, 0, 1, 1)))
+        box = Rect(*apply_matrix_rect(self.ctm, (0, 0, 1, 1)))
         is_one_dot = stream.get_any(("W", "Width")) == stream.get_any(("H", "Height")) == 1
         if is_one_dot and min(box.width, box.height) < _THICKEST_RULE:  # dvips draws its rules so.
             self._add_rule(box)
@@ -248,7 +257,7 @@ def _seen_colour(colour: Any, opacity: float) -> tuple[float, float, float]:
     return red, green, blue
 
 
-def _drawn_sign(outline: Outline, box: Box, is_stroked: bool) -> str:
+def _drawn_sign(outline: Outline, box: Rect, is_stroked: bool) -> str:
     """The ring or the root that a path shows, or `UNKNOWN`."""
     points = [point for polygon in outline for point in polygon]
     if len(points) > 400 or not 3 < box.height < 80:

@@ -23,7 +23,7 @@ from pdfminer.pdftypes import PDFStream, dict_value, int_value, list_value, reso
 from pdfminer.psparser import literal_name
 
 from derive.pdf import fonts_table as table
-from derive.pdf.glyphs import UNKNOWN, Box
+from derive.pdf.glyphs import UNKNOWN, Rect
 from derive.pdf.outlines import Outline, bounds, shape_of
 
 _FONTS = Path(matplotlib.get_data_path(), "fonts")
@@ -37,7 +37,7 @@ class Character(NamedTuple):
 
     text: str
     advance: float
-    ink: Box | None
+    ink: Rect | None
     outline: Outline
     is_italic: bool
     is_bold: bool

@@ -22,7 +22,7 @@ MISNAMED = re.compile(r"^Adv(P[0-9A-F]{6}|PSMP|PSSym|Mac|Mth|.*Gr(ee)?k)|Mathema
 # The names in TeX's fonts. Those of large signs have a size after them, which `SIZE` matches.
 SIZE = re.compile(r"([bB]igg?|text|display|wide|wider|widest)\d*$|\.(v|h|s|size|dsp)\d*$")
 NAMES = {
-    "phi1": "φ", "epsilon1": "ε", "theta1": "ϑ", "rho1": "ϱ", "pi1": "ϖ", "sigma1": "ς", "lscript": "ℓ", "prime": "′",
+    "phi1": "φ", "epsilon1": "ϵ", "theta1": "ϑ", "rho1": "ϱ", "pi1": "ϖ", "sigma1": "ς", "lscript": "ℓ", "prime": "′",
     "circlecopyrt": "◯", "circleS": "Ⓢ", "circleR": "®", "circleasterisk": "⊛", "circledot": "⊙", "circlering": "⊚",
     "openbullet": "∘", "negationslash": "\u0338", "lessmuch": "≪", "greatermuch": "≫", "similarequal": "≃",
     "lessorequalslant": "⩽", "greaterorequalslant": "⩾", "star": "⋆", "hat": "ˆ", "bardbl": "‖", "mapsto": "↦",
@@ -35,7 +35,7 @@ NAMES = {
     "registersans": "®",
 }  # fmt: skip
 # Where TeX's fonts of letters mean another form than Adobe's list does.
-TEX_FORMS = {"phi": "ϕ", "epsilon": "ϵ"}
+TEX_FORMS = {"phi": "ϕ"}
 SAME = str.maketrans({"µ": "μ", "∆": "Δ", "Ω": "Ω", "ℎ": "h", "〈": "⟨", "〉": "⟩"})
 # The pieces of tall signs, from the top down. Any of `STRAIGHT` may stand between them.
 STRAIGHT = "⎜⎟⎢⎥⎪⎮⏐|∣"

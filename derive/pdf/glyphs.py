@@ -9,11 +9,12 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 UNKNOWN = "\ufffd"
+CUT_OFF = "(cut off)"  # The font of the unknown glyph that stands where a line runs off the page.
 # Fraction bars, operators and brackets are centred this far above the baseline, as a share of the font's size.
 AXIS = 0.25
 
 
-class Box(NamedTuple):
+class Rect(NamedTuple):
     """An upright rectangle on a page."""
 
     left: float
@@ -42,10 +43,13 @@ class Box(NamedTuple):
         return (self.top + self.bottom) / 2
 
 
-def enclosing(boxes: Iterable[Box]) -> Box:
+Box = Rect
+
+
+def enclosing(boxes: Iterable[Rect]) -> Rect:
     """The smallest box round one or more boxes."""
     lefts, tops, rights, bottoms = zip(*boxes, strict=True)
-    return Box(min(lefts), min(tops), max(rights), max(bottoms))
+    return Rect(min(lefts), min(tops), max(rights), max(bottoms))
 
 
 class Glyph(NamedTuple):
@@ -63,7 +67,7 @@ class Glyph(NamedTuple):
     y: float
     advance: float
     size: float
-    box: Box
+    box: Rect
     font: str = ""
     is_italic: bool = False
     is_bold: bool = False
@@ -85,8 +89,8 @@ class Sheet(NamedTuple):
     width: float
     height: float
     glyphs: tuple[Glyph, ...]
-    rules: tuple[Box, ...]
+    rules: tuple[Rect, ...]
     drawings: tuple[Glyph, ...]
-    pictures: tuple[Box, ...]
+    pictures: tuple[Rect, ...]
     hidden: int
     to_pdf: tuple[float, float, float, float, float, float]

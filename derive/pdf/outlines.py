@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import pairwise
 
-from derive.pdf.glyphs import UNKNOWN, Box
+from derive.pdf.glyphs import UNKNOWN, Rect
 
 Outline = Sequence[Sequence[tuple[float, float]]]  # Closed polygons, with y growing downwards.
 _MIRRORED = {"(": ")", "[": "]", "{": "}"}
 
 
-def bounds(outline: Outline) -> Box:
+def bounds(outline: Outline) -> Rect:
     """The box round an outline that is not empty."""
     xs, ys = zip(*(point for polygon in outline for point in polygon), strict=True)
-    return Box(min(xs), min(ys), max(xs), max(ys))
+    return Rect(min(xs), min(ys), max(xs), max(ys))
 
 
 def shape_of(outline: Outline) -> str:
@@ -60,7 +60,7 @@ def _opening_bracket(left: list[float], right: list[float]) -> str:
     return "(" if left[0] > 0.6 and left[40] < 0.08 and left[25] < 0.3 else ""
 
 
-def _edges(outline: Outline, box: Box, depth: float) -> list[float]:
+def _edges(outline: Outline, box: Rect, depth: float) -> list[float]:
     y = box.top + depth * box.height
     return [
         (x0 + (x1 - x0) * (y - y0) / (y1 - y0) - box.left) / box.width

@@ -12,25 +12,25 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from derive import limits
-from derive.pdf.formulas.parts import Part, Token, Unclear, from_left, lines_of
+from derive.pdf.formulas.parts import Cluster, Token, Unclear, from_left, lines_of
 from derive.pdf.formulas.rows import read_row
 from derive.pdf.formulas.stacks import folded
 from derive.pdf.formulas.symbols import first_parts
-from derive.pdf.glyphs import Box, Glyph
+from derive.pdf.glyphs import Rect, Glyph
 
 _ENDS_IN_COMMAND = re.compile(r"\\[A-Za-z]+$")
 _JOINING = ("operator", "relation", "ring")
 
 
 class Inked(NamedTuple):
-    """A stretch `latex[start:end]` of a transcript, and the box of the ink that it was read from."""
+    """A stretch `latex[start:end]` of a formula, and the box of the ink that it was read from."""
 
     start: int
     end: int
-    box: Box
+    box: Rect
 
 
-class Transcript(NamedTuple):
+class Deciphered(NamedTuple):
     """A formula as LaTeX. If there is a `doubt`, that says why it was not read, and the rest is empty."""
 
     latex: str = ""
@@ -38,22 +38,22 @@ class Transcript(NamedTuple):
     doubt: str = ""
 
 
-def read_formula(glyphs: Sequence[Glyph], rules: Sequence[Box] = ()) -> Transcript:
+def read_formula(glyphs: Sequence[Glyph], rules: Sequence[Rect] = ()) -> Deciphered:
     """Read the glyphs, drawings and rules of one formula, in any order. It may have several lines."""
     if not glyphs:
-        return Transcript(doubt="it has no signs")
+        return Deciphered(doubt="it has no signs")
     if len(glyphs) + len(rules) > limits.PDF_FORMULA_SIGNS:
-        return Transcript(doubt=f"it has more than {limits.PDF_FORMULA_SIGNS:,} signs")
+        return Deciphered(doubt=f"it has more than {limits.PDF_FORMULA_SIGNS:,} signs")
     if not any(glyph.is_italic for glyph in glyphs) and not any(glyph.is_math for glyph in glyphs):
         # In a formula that is typed as text, upright letters do not mark a word.
         glyphs = [glyph._replace(is_italic=True) for glyph in glyphs]
     try:
-        return _transcript(_tokens(folded(first_parts(glyphs, rules))))
+        return _deciphered(_tokens(folded(first_parts(glyphs, rules))))
     except Unclear as reason:
-        return Transcript(doubt=str(reason))
+        return Deciphered(doubt=str(reason))
 
 
-def _tokens(parts: list[Part]) -> list[Token]:
+def _tokens(parts: list[Cluster]) -> list[Token]:
     try:
         return read_row(parts).tokens
     except Unclear:
@@ -68,7 +68,7 @@ def _tokens(parts: list[Part]) -> list[Token]:
     return tokens
 
 
-def _transcript(tokens: list[Token]) -> Transcript:
+def _deciphered(tokens: list[Token]) -> Deciphered:
     latex, pieces = "", []
     for text, box in tokens:
         if text[:1].isalpha() and _ENDS_IN_COMMAND.search(latex[-20:]):
@@ -76,4 +76,4 @@ def _transcript(tokens: list[Token]) -> Transcript:
         if box:
             pieces.append(Inked(len(latex), len(latex) + len(text), box))
         latex += text
-    return Transcript(latex, tuple(pieces))
+    return Deciphered(latex, tuple(pieces))

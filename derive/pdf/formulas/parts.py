@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
-from derive.pdf.glyphs import AXIS, Box, enclosing
+from derive.pdf.glyphs import AXIS, Rect, enclosing
 
 # Sizes count as one if the smaller is this share of the larger. Scripts are at most 0.8 of their base.
 SAME_SIZE = 0.86
-Token = tuple[str, Box | None]  # LaTeX, and the ink that it stands for.
+Token = tuple[str, Rect | None]  # LaTeX, and the ink that it stands for.
 Kind = Literal[
     "letter", "digit", "sign", "operator", "relation", "prime", "accent", "open", "close", "bar", "large", "radical",
     "ring", "rule", "fraction", "matrix", "group",
@@ -24,7 +24,7 @@ class Unclear(Exception):
 
 
 @dataclass(eq=False, slots=True)
-class Part:
+class Cluster:
     """A glyph, a rule, or a structure of them.
 
     It takes up the line from `left` to `right`, and `box` is round its ink. `text` is the character of a glyph.
@@ -33,7 +33,7 @@ class Part:
 
     kind: Kind
     tokens: list[Token]
-    box: Box
+    box: Rect
     left: float
     right: float
     baseline: float
@@ -65,27 +65,27 @@ class Part:
         return f"'{self.text}'" if self.text else {"rule": "a line", "group": "a term"}.get(self.kind, f"a {self.kind}")
 
 
-def joined(kind: Kind, tokens: list[Token], members: Sequence[Part], like: Part) -> Part:
+def joined(kind: Kind, tokens: list[Token], members: Sequence[Cluster], like: Cluster) -> Cluster:
     """One part in the place of several, which stands on its line as the part `like` does."""
     box = enclosing(member.box for member in members)
     left, right = min(member.left for member in members), max(member.right for member in members)
-    return Part(kind, tokens, box, left, right, like.baseline, like.size, like.axis)
+    return Cluster(kind, tokens, box, left, right, like.baseline, like.size, like.axis)
 
 
-def braced(opening: str, part: Part, box: Box | None = None) -> list[Token]:
+def braced(opening: str, part: Cluster, box: Rect | None = None) -> list[Token]:
     """The tokens of a command or a script mark with a part as its argument."""
     return [(opening + "{", box), *part.tokens, ("}", None)]
 
 
-def from_left(parts: Iterable[Part]) -> list[Part]:
+def from_left(parts: Iterable[Cluster]) -> list[Cluster]:
     """The parts in the order in which they start."""
     return sorted(parts, key=lambda part: part.left)
 
 
-def nearest_line(parts: Sequence[Part], upwards: bool) -> list[Part]:
+def nearest_line(parts: Sequence[Cluster], upwards: bool) -> list[Cluster]:
     """The lowest of some parts, or the highest, with all that are level with it or with each other."""
     spans = {part: (-part.reach[1], -part.reach[0]) if upwards else part.reach for part in parts}
-    line: list[Part] = []
+    line: list[Cluster] = []
     end = 0.0
     for part in sorted(parts, key=spans.__getitem__):
         if line and spans[part][0] > end + 0.03 * min(part.size, line[0].size):
@@ -95,7 +95,7 @@ def nearest_line(parts: Sequence[Part], upwards: bool) -> list[Part]:
     return line
 
 
-def lines_of(parts: Sequence[Part]) -> list[list[Part]]:
+def lines_of(parts: Sequence[Cluster]) -> list[list[Cluster]]:
     """The lines of a matrix or a display from the top down, each with its scripts."""
     plain = [part for part in parts if not part.is_centred]
     size = max((part.size for part in parts if not part.is_centred or part.kind == "fraction"), default=0.0)
@@ -113,7 +113,7 @@ def lines_of(parts: Sequence[Part]) -> list[list[Part]]:
     axes.sort()
     if any(lower - upper < 0.85 * size for upper, lower in pairwise(axes)):
         raise Unclear("its signs do not stand on clear lines")
-    lines: list[list[Part]] = [[] for _ in axes]
+    lines: list[list[Cluster]] = [[] for _ in axes]
     for part in parts:
         # Superscripts stand further from their line than subscripts do.
         distances = [abs(part.axis + 0.05 * size - axis) for axis in axes]
@@ -124,7 +124,7 @@ def lines_of(parts: Sequence[Part]) -> list[list[Part]]:
     return lines
 
 
-def _follows(part: Part, parts: Sequence[Part]) -> bool:
+def _follows(part: Cluster, parts: Sequence[Cluster]) -> bool:
     """Whether something ends just before a part and level with it, as the base of a script does."""
     return any(
         -0.1 < (part.left - other.right) / part.size < 0.6 and other.box.top < part.box.bottom

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from derive.pdf.formulas.parts import SAME_SIZE, Part, Token, Unclear, axis_of, braced, from_left, joined
+from derive.pdf.formulas.parts import SAME_SIZE, Cluster, Token, Unclear, axis_of, braced, from_left, joined
 from derive.pdf.glyphs import AXIS
 from derive.tex.signs import BY_TEXT
 
@@ -21,7 +21,7 @@ class _Baseline(NamedTuple):
     y: float
     size: float
 
-    def holds(self, part: Part) -> bool:
+    def holds(self, part: Cluster) -> bool:
         """Whether a part stands on this line, and is no script."""
         is_level = abs(part.baseline - self.y) < 0.07 * self.size
         if is_level and part.text and SAME_SIZE < part.size / self.size < 1 / SAME_SIZE:
@@ -36,7 +36,7 @@ class _Baseline(NamedTuple):
         return is_tall_enough and off_axis < 0.14 * self.size + 0.15 * max(0, part.box.height - self.size)
 
 
-def read_row(parts: Sequence[Part]) -> Part:
+def read_row(parts: Sequence[Cluster]) -> Cluster:
     """The one part that some parts make, each of which must stand on their line or be a script of one that does."""
     ordered = from_left(parts)
     for part in ordered:
@@ -44,7 +44,7 @@ def read_row(parts: Sequence[Part]) -> Part:
             raise Unclear(f"it is not clear what {part.name} belongs to")
     line = _baseline(ordered)
     bases = [part for part in ordered if line.holds(part)]
-    scripts: dict[Part, list[Part]] = {base: [] for base in bases}
+    scripts: dict[Cluster, list[Cluster]] = {base: [] for base in bases}
     position = -1
     for part in ordered:
         if part not in scripts:
@@ -63,7 +63,7 @@ def read_row(parts: Sequence[Part]) -> Part:
     return row
 
 
-def _baseline(parts: Sequence[Part]) -> _Baseline:
+def _baseline(parts: Sequence[Cluster]) -> _Baseline:
     """The line of the largest plain signs, or else that on which the first part is centred."""
     plain = [part for part in parts if not part.is_centred]
     size = max((part.size for part in plain), default=0.0)
@@ -76,7 +76,7 @@ def _baseline(parts: Sequence[Part]) -> _Baseline:
     return _Baseline(first.axis + AXIS * size, size)
 
 
-def _space(before: Part, after: Part, size: float) -> str:
+def _space(before: Cluster, after: Cluster, size: float) -> str:
     gap = (after.left - max(before.right, before.box.right)) / size
     overlap = min(before.right, before.box.right) - max(after.left, after.box.left)
     if overlap > max(0.2 * size, 0.6 * min(before.box.width, after.box.width)) and before.kind != "large":
@@ -87,16 +87,16 @@ def _space(before: Part, after: Part, size: float) -> str:
     return r" \quad " if gap > _QUAD else " " if gap > _SPACE else ""
 
 
-def _with_words(bases: list[Part], scripts: dict[Part, list[Part]], size: float) -> list[Part]:
+def _with_words(bases: list[Cluster], scripts: dict[Cluster, list[Cluster]], size: float) -> list[Cluster]:
     """The parts of a line, with each run of upright letters, and each three dots, as one part."""
-    runs: list[list[Part]] = []
+    runs: list[list[Cluster]] = []
     for part in bases:
         last = runs[-1][-1] if runs else None
         if last and not scripts[last] and _runs_on(last, part, size):
             runs[-1].append(part)
         else:
             runs.append([part])
-    found: list[Part] = []
+    found: list[Cluster] = []
     for run in runs:
         if latex := _word(run, size):
             word = joined("group", [], run, run[0])
@@ -107,14 +107,14 @@ def _with_words(bases: list[Part], scripts: dict[Part, list[Part]], size: float)
     return found
 
 
-def _runs_on(before: Part, after: Part, size: float) -> bool:
+def _runs_on(before: Cluster, after: Cluster, size: float) -> bool:
     gap = (after.left - before.right) / size
     if before.text in _DOTS:
         return after.text == before.text and gap < 0.4
     return before.is_upright and after.is_upright and gap < 0.1
 
 
-def _word(run: list[Part], size: float) -> str:
+def _word(run: list[Cluster], size: float) -> str:
     text = "".join(part.text for part in run)
     if len(run) == 3 and run[0].text in _DOTS:
         return _DOTS[run[0].text]
@@ -125,7 +125,7 @@ def _word(run: list[Part], size: float) -> str:
     return rf"\text{{{text}}}" if text.islower() else rf"\mathrm{{{text}}}"
 
 
-def _with_scripts(base: Part, parts: list[Part], line: _Baseline) -> Part:
+def _with_scripts(base: Cluster, parts: list[Cluster], line: _Baseline) -> Cluster:
     if not parts:
         return base
     takes_none = base.kind in ("open", "fraction", "relation") or base.text in ("+", "−", "-", ",", "/")
@@ -142,17 +142,17 @@ def _with_scripts(base: Part, parts: list[Part], line: _Baseline) -> Part:
     return joined("large" if base.kind == "large" else "group", tokens, [base, *parts], base)
 
 
-def _script_tokens(mark: str, script: Part) -> list[Token]:
+def _script_tokens(mark: str, script: Cluster) -> list[Token]:
     if mark == "^" and re.fullmatch("[' ]+", "".join(text for text, _ in script.tokens)):
         return [token for token in script.tokens if token[1]]
     tokens = braced(mark, script)
     return [(text.replace("'", r"\prime "), box) for text, box in tokens] if mark == "^" else tokens
 
 
-def _lowered_and_raised(parts: list[Part], line: _Baseline) -> tuple[list[Part], list[Part]]:
+def _lowered_and_raised(parts: list[Cluster], line: _Baseline) -> tuple[list[Cluster], list[Cluster]]:
     """The parts of a subscript and of a superscript. A script's own scripts go with the nearer of the two."""
     size = max((part.size for part in parts if not part.is_centred), default=0.0)
-    sides: tuple[list[Part], list[Part]] = [], []
+    sides: tuple[list[Cluster], list[Cluster]] = [], []
     inner = []
     for part in parts:
         if (not part.is_centred or part.kind == "fraction") and part.size > SAME_SIZE * line.size:
@@ -177,7 +177,7 @@ def _lowered_and_raised(parts: list[Part], line: _Baseline) -> tuple[list[Part],
     return sides
 
 
-def _script(base: Part, parts: list[Part], line: _Baseline) -> Part:
+def _script(base: Cluster, parts: list[Cluster], line: _Baseline) -> Cluster:
     script = read_row(parts)
     top, bottom = base.reach
     is_beside = script.box.bottom > top - 0.45 * line.size and script.box.top < bottom + 0.25 * line.size

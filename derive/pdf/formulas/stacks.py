@@ -9,7 +9,17 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import pairwise
 
-from derive.pdf.formulas.parts import SAME_SIZE, Part, Token, Unclear, braced, from_left, joined, lines_of, nearest_line
+from derive.pdf.formulas.parts import (
+    SAME_SIZE,
+    Cluster,
+    Token,
+    Unclear,
+    braced,
+    from_left,
+    joined,
+    lines_of,
+    nearest_line,
+)
 from derive.pdf.formulas.rows import read_row
 from derive.pdf.formulas.symbols import ACCENTS
 
@@ -18,7 +28,7 @@ _MATRICES = {"()": "pmatrix", "[]": "bmatrix", "{}": "Bmatrix", "||": "vmatrix",
 _WIDE_ACCENTS = {r"\bar": r"\overline", r"\tilde": r"\widetilde", r"\hat": r"\widehat"}
 
 
-def folded(parts: list[Part]) -> list[Part]:
+def folded(parts: list[Cluster]) -> list[Cluster]:
     """The parts of a formula, with each stacked structure as one."""
     parts = list(parts)
     for _, _, fold in sorted(_folds(parts), key=lambda entry: entry[:2]):
@@ -26,7 +36,7 @@ def folded(parts: list[Part]) -> list[Part]:
     return parts
 
 
-def _folds(parts: list[Part]) -> Iterator[tuple[float, float, Callable[[], None]]]:
+def _folds(parts: list[Cluster]) -> Iterator[tuple[float, float, Callable[[], None]]]:
     """The width, the top and the action of each structure that may be there."""
     rules = [part for part in parts if part.kind == "rule"]
     for index, part in enumerate(parts):
@@ -50,19 +60,19 @@ def _folds(parts: list[Part]) -> Iterator[tuple[float, float, Callable[[], None]
         yield right - opening.left - 0.5, 0.0, partial(_fold_matrix, opening, closing, right, parts)
 
 
-def _replace(parts: list[Part], members: Sequence[Part], whole: Part) -> None:
+def _replace(parts: list[Cluster], members: Sequence[Cluster], whole: Cluster) -> None:
     gone = set(members)
     parts[:] = [*(part for part in parts if part not in gone), whole]
 
 
-def _spans(wide: Part, part: Part) -> bool:
+def _spans(wide: Cluster, part: Cluster) -> bool:
     return wide.left < part.centre < wide.right
 
 
-def _beside(mark: Part, parts: Sequence[Part], upwards: bool) -> tuple[list[Part], float]:
+def _beside(mark: Cluster, parts: Sequence[Cluster], upwards: bool) -> tuple[list[Cluster], float]:
     """The line just over or under a rule or an accent, within its width, and the gap to it as a share of its size."""
 
-    def gap(part: Part) -> float:
+    def gap(part: Cluster) -> float:
         return mark.box.top - part.box.bottom if upwards else part.box.top - mark.box.bottom
 
     side = [part for part in parts if part is not mark and (part.box.middle < mark.box.middle) == upwards]
@@ -72,12 +82,12 @@ def _beside(mark: Part, parts: Sequence[Part], upwards: bool) -> tuple[list[Part
     return line, min(map(gap, line)) / _size(line) if line else float("inf")
 
 
-def _size(parts: Sequence[Part]) -> float:
+def _size(parts: Sequence[Cluster]) -> float:
     plain = [part.size for part in parts if not part.is_centred or part.kind == "fraction"]
     return max(plain, default=parts[0].size)
 
 
-def _fold_accent(accent: Part, parts: list[Part]) -> None:
+def _fold_accent(accent: Cluster, parts: list[Cluster]) -> None:
     if accent not in parts:
         return
     command = ACCENTS.get(accent.text, r"\tilde")
@@ -105,7 +115,7 @@ def _fold_accent(accent: Part, parts: list[Part]) -> None:
     _replace(parts, [accent, *under], whole)
 
 
-def _fold_rule(rule: Part, parts: list[Part]) -> None:
+def _fold_rule(rule: Cluster, parts: list[Cluster]) -> None:
     """Make a root, a fraction or an overbar of a rule."""
     if rule not in parts:
         return
@@ -138,12 +148,12 @@ def _fold_rule(rule: Part, parts: list[Part]) -> None:
     _replace(parts, [rule, *under], whole)
 
 
-def _touches(radical: Part, rule: Part) -> bool:
+def _touches(radical: Cluster, rule: Cluster) -> bool:
     slack = 0.12 * min(radical.size, radical.box.height)
     return abs(radical.box.right - rule.left) < 1.5 * slack and abs(radical.box.top - rule.box.top) < slack
 
 
-def _fold_root(radical: Part, rule: Part, parts: list[Part]) -> None:
+def _fold_root(radical: Cluster, rule: Cluster, parts: list[Cluster]) -> None:
     level = [part for part in parts if part not in (radical, rule) and part.box.middle < radical.box.bottom]
     inside = [part for part in level if _spans(rule, part) and part.box.middle > rule.axis]
     if not inside:
@@ -157,7 +167,7 @@ def _fold_root(radical: Part, rule: Part, parts: list[Part]) -> None:
     _replace(parts, [radical, rule, *inside, *degree], whole)
 
 
-def _fold_bounds(letters: list[Part], latex: str, parts: list[Part]) -> None:
+def _fold_bounds(letters: list[Cluster], latex: str, parts: list[Cluster]) -> None:
     """Give a sum, an integral or a limit the bounds that are centred under and over it."""
     if any(letter not in parts for letter in letters):
         return
@@ -174,7 +184,7 @@ def _fold_bounds(letters: list[Part], latex: str, parts: list[Part]) -> None:
         _replace(parts, members, whole)
 
 
-def _bound(sign: Part, parts: list[Part], upwards: bool) -> list[Part]:
+def _bound(sign: Cluster, parts: list[Cluster], upwards: bool) -> list[Cluster]:
     """The widest unbroken run of small signs that is centred over or under a sign."""
     seed, gap = _beside(sign, parts, upwards)
     if gap > 0.9 or _size(seed) > SAME_SIZE * sign.size or any(part.kind == "rule" for part in seed):
@@ -200,14 +210,14 @@ def _bound(sign: Part, parts: list[Part], upwards: bool) -> list[Part]:
     return max(centred, key=len, default=[])
 
 
-def _is_integral(sign: Part) -> bool:
+def _is_integral(sign: Cluster) -> bool:
     return sign.kind == "large" and sign.box.height > 1.8 * sign.box.width
 
 
-def _tall_brackets(parts: Sequence[Part]) -> Iterator[tuple[Part, Part | None]]:
+def _tall_brackets(parts: Sequence[Cluster]) -> Iterator[tuple[Cluster, Cluster | None]]:
     """The pairs of brackets that are high enough for two lines, and each such opening one that has no partner."""
     size = _size([part for part in parts if part.kind != "radical"] or parts)
-    waiting: list[Part] = []
+    waiting: list[Cluster] = []
     for part in parts:
         if part.kind not in ("open", "close", "bar") or part.box.height < 1.5 * size:
             continue
@@ -225,11 +235,11 @@ def _tall_brackets(parts: Sequence[Part]) -> Iterator[tuple[Part, Part | None]]:
     yield from ((part, None) for part in waiting if part.text == "{")
 
 
-def _end_of_cases(brace: Part, rules: Sequence[Part]) -> float:
+def _end_of_cases(brace: Cluster, rules: Sequence[Cluster]) -> float:
     return min((rule.right for rule in rules if _spans(rule, brace)), default=float("inf"))
 
 
-def _fold_matrix(opening: Part, closing: Part | None, right: float, parts: list[Part]) -> None:
+def _fold_matrix(opening: Cluster, closing: Cluster | None, right: float, parts: list[Cluster]) -> None:
     brackets = [opening, closing] if closing else [opening]
     inside = [
         part
@@ -259,7 +269,7 @@ def _fold_matrix(opening: Part, closing: Part | None, right: float, parts: list[
     _replace(parts, [*brackets, *inside], whole)
 
 
-def _cells(lines: list[list[Part]], size: float, name: str) -> list[list[Part]]:
+def _cells(lines: list[list[Cluster]], size: float, name: str) -> list[list[Cluster]]:
     """The entries of a matrix, line by line. Columns are parted by wide gaps that run through all lines."""
     ordered = from_left(part for line in lines for part in line)
     edges, narrow_gaps = [ordered[0].left], []

@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Sequence
 from functools import cache
 
-from derive.pdf.formulas.parts import Kind, Part, Unclear, axis_of, from_left, joined
-from derive.pdf.glyphs import UNKNOWN, Box, Glyph
+from derive.pdf.formulas.parts import Kind, Cluster, Unclear, axis_of, from_left, joined
+from derive.pdf.glyphs import CUT_OFF, UNKNOWN, Rect, Glyph
 from derive.tex.signs import BY_TEXT, SIGNS
 
 ACCENTS = {
@@ -29,14 +29,14 @@ _KINDS: dict[str, Kind] = {
 }  # fmt: skip
 
 
-def first_parts(glyphs: Sequence[Glyph], rules: Sequence[Box]) -> list[Part]:
+def first_parts(glyphs: Sequence[Glyph], rules: Sequence[Rect]) -> list[Cluster]:
     """A part for each sign and each rule."""
     size = max(glyph.size for glyph in glyphs)
     shows_weight = not all(glyph.is_bold for glyph in glyphs if glyph.text.isalnum())
     parts = [part for glyph in glyphs for part in _parts_of(glyph, shows_weight)]
     for box in rules:
         kind: Kind = "rule" if box.width > box.height else "bar"
-        parts.append(Part(kind, [("|", box)], box, box.left, box.right, box.middle, size, box.middle))
+        parts.append(Cluster(kind, [("|", box)], box, box.left, box.right, box.middle, size, box.middle))
     parts = _without_repeats(from_left(parts))
     for mark in [part for part in parts if part.text and part.text in _RINGS + _SLASH + "O/"]:
         _overprint(mark, parts)
@@ -67,8 +67,12 @@ def _spelling(character: str) -> tuple[Kind, str] | None:
     return None
 
 
-def _parts_of(glyph: Glyph, shows_weight: bool) -> list[Part]:
+def _parts_of(glyph: Glyph, shows_weight: bool) -> list[Cluster]:
     """The part for a glyph, or one for each letter of a ligature."""
+    if glyph.font == CUT_OFF:
+        raise Unclear("it runs off the edge of the page")
+    if glyph.text in ("¿", "❑"):
+        raise Unclear(f"it has {glyph.text}, which LibreOffice prints where a part of a formula is missing")
     if glyph.angle:
         raise Unclear("some of it is printed at an angle")
     parts = []
@@ -89,15 +93,15 @@ def _parts_of(glyph: Glyph, shows_weight: bool) -> list[Part]:
         is_bold = kind == "letter" and glyph.is_bold and shows_weight
         is_upright = character.isascii() and kind == "letter" and not glyph.is_italic
         latex = rf"\mathbf{{{latex}}}" if is_bold else latex
-        part = Part(kind, [(latex, box)], box, left, right, glyph.y, glyph.size, 0.0, character, is_upright)
+        part = Cluster(kind, [(latex, box)], box, left, right, glyph.y, glyph.size, 0.0, character, is_upright)
         part.axis = box.middle if part.is_centred else axis_of(glyph.y, glyph.size)
         parts.append(part)
     return parts
 
 
-def _without_repeats(parts: list[Part]) -> list[Part]:
+def _without_repeats(parts: list[Cluster]) -> list[Cluster]:
     """Drop a sign that is printed again almost on itself, as is done to make it bold."""
-    kept: list[Part] = []
+    kept: list[Cluster] = []
     for part in parts:
         if not any(
             (other.text, other.kind) == (part.text, part.kind)
@@ -108,7 +112,7 @@ def _without_repeats(parts: list[Part]) -> list[Part]:
     return kept
 
 
-def _overprint(mark: Part, parts: list[Part]) -> None:
+def _overprint(mark: Cluster, parts: list[Cluster]) -> None:
     """Join a ring to the letter in it, or a slash to the relation under it. Bitmap fonts call their ring O."""
     results = _STRUCK if mark.text in (_SLASH, "/") else _CIRCLED
     box = mark.box
