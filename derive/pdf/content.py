@@ -24,7 +24,7 @@ from derive import limits
 from derive.errors import DeriveError, Place
 from derive.pdf import fonts_table as table
 from derive.pdf.fonts import Typeface, flattened
-from derive.pdf.glyphs import AXIS, CUT_OFF, UNKNOWN, Rect, Glyph, Sheet, enclosing
+from derive.pdf.glyphs import AXIS, CUT_OFF, UNKNOWN, Glyph, Rect, Sheet, enclosing
 from derive.pdf.outlines import Outline, bounds, shape_of
 
 logging.getLogger("pdfminer").addHandler(logging.NullHandler())

@@ -16,7 +16,7 @@ from derive.pdf.formulas.parts import Cluster, Token, Unclear, from_left, lines_
 from derive.pdf.formulas.rows import read_row
 from derive.pdf.formulas.stacks import folded
 from derive.pdf.formulas.symbols import first_parts
-from derive.pdf.glyphs import Rect, Glyph
+from derive.pdf.glyphs import Glyph, Rect
 
 _ENDS_IN_COMMAND = re.compile(r"\\[A-Za-z]+$")
 _JOINING = ("operator", "relation", "ring")

@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Sequence
 from functools import cache
 
-from derive.pdf.formulas.parts import Kind, Cluster, Unclear, axis_of, from_left, joined
-from derive.pdf.glyphs import CUT_OFF, UNKNOWN, Rect, Glyph
+from derive.pdf.formulas.parts import Cluster, Kind, Unclear, axis_of, from_left, joined
+from derive.pdf.glyphs import CUT_OFF, UNKNOWN, Glyph, Rect
 from derive.tex.signs import BY_TEXT, SIGNS
 
 ACCENTS = {
