@@ -18,7 +18,7 @@ from derive.errors import DeriveError
 
 BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, PIPE_CLOSED = 2, 3, 130, 141
 # Each is a module of this package that holds a command of the same name. Help lists them in this order.
-_COMMANDS = """new import_ check expand show evaluate build diagram export
+_COMMANDS = """app new import_ check expand show evaluate build diagram export
     verify simulate sweep transient sensitivity optimize compare""".split()
 
 

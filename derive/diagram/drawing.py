@@ -40,7 +40,7 @@ def draw(model: CheckedModel, regenerative: Collection[int] | None = None) -> Di
     if len(written) > limits.DIAGRAM_ARROWS:
         raise TooLarge(f"{len(written):,} arrows are past a diagram's limit of {limits.DIAGRAM_ARROWS}", model.place)
     shown, legend = _keyed(written, model)
-    links = [Link(*pair, _half_of(label)) for pair, label in shown.items()]
+    links = [Link(*pair, label_half(label)) for pair, label in shown.items()]
     points = place(len(sites), list(shown), sites.index(model.initial), _pinned(model, sites))
     states = unplaced_states(model, sites, regenerative)
     spacing = 2 * states[0].box.half + _GAP
@@ -110,7 +110,8 @@ def _caption(text: str) -> str:
     return text + "..."
 
 
-def _half_of(label: Label) -> complex:
+def label_half(label: Label) -> complex:
+    """Half the width and half the height of the room that a label needs."""
     return complex(labels.width(label) / 2 + _LABEL_PADDING, _LABEL_HALF_HEIGHT)
 
 
@@ -144,7 +145,7 @@ def _with_legend(diagram: Diagram, lines: Sequence[Label]) -> Diagram:
         return diagram
     corner = diagram.bounds.centre - diagram.bounds.half
     legend = (
-        DrawnLabel(line, Box(corner + _half_of(line).real - 2.5j * _LABEL_HALF_HEIGHT * n, _half_of(line)))
+        DrawnLabel(line, Box(corner + label_half(line).real - 2.5j * _LABEL_HALF_HEIGHT * n, label_half(line)))
         for n, line in enumerate(lines, 1)
     )
     return replace(diagram, legend=tuple(legend))

@@ -1,0 +1,124 @@
+// The forms of the timers with their laws, and of the measures.
+import { h } from "../dom.js";
+import { declaringTimer, timersOf, unusedName } from "./changes.js";
+import { choice, complaints, group, labelled, removeButton, textBox } from "./fields.js";
+import { edit } from "./file.js";
+import { app, redraw, words } from "./state.js";
+
+/** @typedef {import("./state.js").Named} Named */
+
+const TYPED = "typed";
+/** The field's usual letters for the arguments of a law. @type {Record<string, string[] | undefined>} */
+const LETTERS = { rate: ["theta", "beta"], shape: ["k"], delay: ["T"], mean: ["m"], sd: ["sigma"] };
+/** @type {Record<string, string | undefined>} */
+const LAW_WORDS = { deterministic: "A fixed delay", inverse_gaussian: "Inverse Gaussian" };
+/** The timers whose law the user chose to type. @type {Set<string>} */
+const typedLaws = new Set();
+
+/** A law such as weibull(2, theta) as its family and its arguments by name, if it is so plain. @param {string} law */
+function partsOf(law) {
+  const [, family, inside] = /^(\w+)\s*\(([^=]*)\)$/.exec(law) ?? [];
+  const names = app.laws.find(([known]) => known === family)?.[1];
+  const texts = words(inside);
+  return names?.length === texts.length ? { family, values: new Map(names.map((x, n) => [x, texts[n]])) } : null;
+}
+
+/** @param {string} timer @param {string} family @param {string[]} values */
+function setLaw(timer, family, values) {
+  const law = family && `${family}(${values.join(", ")})`;
+  edit((outline) => [...values.map((declare) => ({ declare })), ...declaringTimer(outline, timer, law)]);
+}
+
+/** An argument that the old law had too is kept. Any other is a new parameter. @param {Named} timer @param {string} family */
+function chooseLaw(timer, family) {
+  typedLaws.delete(timer.name);
+  if (family === TYPED) {
+    typedLaws.add(timer.name);
+    return redraw();
+  }
+  const { outline } = app.saved;
+  const taken = [...outline.parameters, ...outline.sizes, ...timersOf(outline)];
+  const names = app.laws.find(([known]) => known === family)?.[1] ?? [];
+  const old = partsOf(timer.value)?.values;
+  setLaw(timer.name, family, names.map((name) => old?.get(name) ?? unusedName(LETTERS[name] ?? [name], taken)));
+}
+
+/** @param {Named} timer */
+function timerForm(timer) {
+  const { name, value } = timer;
+  const parts = typedLaws.has(name) ? null : partsOf(value);
+  const family = parts?.family ?? (value || typedLaws.has(name) ? TYPED : "");
+  const families = app.laws.map(([law]) => [law, LAW_WORDS[law] ?? law[0].toUpperCase() + law.slice(1)]);
+  const options = [["", "Any law (formulas only)"], ...families, [TYPED, "Another, typed…"]];
+  const boxes = [...(parts?.values ?? [])].map(([argument, text], _, all) => {
+    /** @param {string} typed */
+    const change = (typed) => setLaw(name, family, all.map(([other, own]) => (other === argument ? typed : own)));
+    return labelled(textBox(`${argument} of ${name}`, text, change), argument);
+  });
+  const typeLaw = (/** @type {string} */ law) => edit((outline) => declaringTimer(outline, name, law));
+  return h(
+    "div",
+    { key: name, class: "timer" },
+    h(
+      "div",
+      { class: "named" },
+      h("span", { title: name }, name),
+      choice(`Law of ${name}`, family, options, (chosen) => chooseLaw(timer, chosen)),
+      removeButton(`Remove ${name}`, () => edit(() => [{ path: ["timers", name], value: null }])),
+    ),
+    boxes,
+    family === TYPED && textBox(`Typed law of ${name}`, value, typeLaw, "sum(deterministic(1), exponential(2))"),
+    value ? complaints(timer) : [],
+  );
+}
+
+export function timerForms() {
+  const timers = timersOf(app.saved.outline);
+  return timers.length > 0 && group("Timers", null, timers.map(timerForm));
+}
+
+/** The measures that this graph suggests, each as its words, a name and its expression. */
+function suggestions() {
+  const { states, transitions } = app.saved.outline;
+  /** @param {import("./state.js").Entry[]} entries */
+  const tagsOf = (entries) => [...new Set(entries.flatMap(({ fields }) => words(fields.tags)))];
+  const lasting = states.filter(({ kind }) => kind !== "instant");
+  return [
+    ...tagsOf(states).map((tag) => [`Share of time in states tagged ${tag}`, `busy_${tag}`, `time(${tag})`]),
+    ...tagsOf(transitions).map((tag) => [`How often arrows tagged ${tag} are taken`, `${tag}_rate`, `count(${tag})`]),
+    ["Unavailability", "unavailability", "1 - availability"],
+    ["Variance of the time to failure", "variance", "moment(2) - mtsf^2"],
+    ["Profit, or another formula of your own", "profit", "K0*availability"],
+    ...lasting.map(({ name }) => [`Probability of ${name}`, `P_${name}`, `probability(${name})`]),
+  ];
+}
+
+/** @param {string} name @param {string} value */
+function setMeasure(name, value) {
+  edit(() => [{ path: ["measures", name], value }, { declare: value }]);
+}
+
+/** @param {Named} measure */
+function measureForm(measure) {
+  const path = ["measures", measure.name];
+  const row = h(
+    "div",
+    { class: "named" },
+    textBox(`Name of ${measure.name}`, measure.name, (rename) => edit(() => [{ path, rename }])),
+    textBox(`Formula of ${measure.name}`, measure.value, (value) => setMeasure(measure.name, value)),
+    removeButton(`Remove ${measure.name}`, () => edit(() => [{ path, value: null }])),
+  );
+  return h("div", { key: measure.name }, row, complaints(measure));
+}
+
+export function measureForms() {
+  const { measures } = app.saved.outline;
+  const offered = suggestions().filter(([, , value]) => measures.every((measure) => measure.value !== value));
+  const options = [["", "Add a measure…"], ...offered.map(([text, , value]) => [value, text])];
+  const adder = choice("Add a measure", "", options, (chosen) => {
+    const [, name] = offered.find(([, , value]) => value === chosen) ?? [];
+    if (name) setMeasure(unusedName([name.replace(/[^\p{L}\d]+/gu, "_")], measures), chosen);
+  });
+  const hint = "MTSF and availability are always there. Tag states or arrows to measure busy time or visits.";
+  return group("Measures", null, measures.map(measureForm), adder, !measures.length && h("p", { class: "hint" }, hint));
+}

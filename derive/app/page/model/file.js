@@ -1,0 +1,135 @@
+// The open file: saving each edit in turn, undo and redo, and following changes made in an editor.
+import { notify, notifyFailure } from "../activity.js";
+import { get, post, Refusal } from "../server.js";
+import { app, fresh, redraw } from "./state.js";
+
+/** @typedef {string | string[] | Record<string, string | string[]>} Data */
+/** @typedef {{path: (string | number)[], value?: Data | null, rename?: string} | {declare: string}} Edit see edits.py */
+
+const WATCH_MILLISECONDS = 600;
+const PAUSE_MILLISECONDS = 1500; // Typing with no longer pause is undone as one step.
+
+/** The file's earlier texts, and those that were undone. */
+export const history = { past: /** @type {string[]} */ ([]), future: /** @type {string[]} */ ([]) };
+/** Fires "change" whenever the file has been read or saved. */
+export const fileEvents = new EventTarget();
+let queue = Promise.resolve();
+let waiting = 0;
+let lastTyped = 0;
+
+export function isSaving() {
+  return waiting > 0 || app.draft !== null;
+}
+
+/** Do some work on the file once all earlier work is done. @param {() => Promise<unknown> | void} work */
+export function inTurn(work) {
+  waiting += 1;
+  redraw();
+  queue = queue.then(async () => {
+    try {
+      await work();
+    } catch (error) {
+      notifyFailure(error);
+      app.refusals += 1;
+      if (app.saved.file) adopt(app.saved); // The drawing may be ahead of the file.
+    }
+    waiting -= 1;
+    redraw();
+  });
+  return queue;
+}
+
+/** @param {import("./state.js").Saved} saved */
+function adopt(saved) {
+  app.saved = saved;
+  fileEvents.dispatchEvent(new Event("change"));
+  redraw();
+}
+
+/** @param {string} route @param {object} change @param {boolean} isOwnStep */
+async function save(route, change, isOwnStep) {
+  const { file, version, text } = app.saved;
+  adopt(await post(route, { file, version, ...change }));
+  if (isOwnStep && app.saved.text !== text) {
+    history.past.push(text);
+    history.future = [];
+  }
+}
+
+/** @param {string} file */
+export function open(file) {
+  return inTurn(async () => {
+    const saved = await get("model", { file });
+    Object.assign(app, fresh());
+    Object.assign(history, { past: [], future: [] });
+    adopt(saved);
+  });
+}
+
+/** Save edits as one step. They are worked out when their turn comes, from the file as it is then.
+ * @param {(outline: import("./state.js").Outline) => Edit[]} edits */
+export function edit(edits) {
+  lastTyped = 0;
+  return inTurn(() => save("model/edits", { edits: edits(app.saved.outline) }, true));
+}
+
+/** Save the whole text as it has been typed. @param {string} text */
+export function type(text) {
+  app.draft = text;
+  inTurn(async () => {
+    if (app.draft !== text) return;
+    const isOwnStep = Date.now() - lastTyped > PAUSE_MILLISECONDS;
+    lastTyped = Date.now();
+    await save("model/text", { text }, isOwnStep);
+    if (app.draft === text) app.draft = null;
+  });
+}
+
+/** @param {"past" | "future"} source @param {"past" | "future"} target */
+function travel(source, target) {
+  lastTyped = 0;
+  return inTurn(async () => {
+    const [text, left] = [history[source].at(-1), app.saved.text];
+    if (text === undefined) return;
+    await save("model/text", { text }, false);
+    history[source].pop();
+    history[target].push(left);
+  });
+}
+
+export const undo = () => travel("past", "future");
+export const redo = () => travel("future", "past");
+
+async function lookForChange() {
+  const { file, version } = app.saved;
+  const saved = await get("model", { file, known: version });
+  const isUntouched = !waiting && app.saved.file === file && app.saved.version === version;
+  if (!saved.file || !isUntouched) return;
+  // An editor may remove the file for a moment as it saves, so the page goes on showing what it had.
+  if (!saved.version) return;
+  // The history goes, since an undo would also take back the editor's work. A draft that is left has been refused.
+  Object.assign(history, { past: [], future: [] });
+  if (app.draft === null && !document.hidden) notify(`${file} was changed elsewhere. The page shows it as it is now.`);
+  app.draft = null;
+  adopt(saved);
+}
+
+/** Follow the file for as long as the page is open, and hold back a tab that closes in the middle of a save. */
+export async function watch() {
+  addEventListener("beforeunload", (event) => {
+    if (document.activeElement instanceof HTMLInputElement) document.activeElement.blur();
+    if (isSaving()) event.preventDefault();
+  });
+  for (;;) {
+    await new Promise((resolve) => setTimeout(resolve, WATCH_MILLISECONDS));
+    if (!app.saved.file || waiting) continue;
+    const isOffline = await lookForChange().then(() => false, (error) => !(error instanceof Refusal) || isShutOut(error));
+    if (isOffline !== app.isOffline) redraw();
+    app.isOffline = isOffline;
+  }
+}
+
+/** Whether another server, with another token, has taken the port. @param {Refusal} refusal */
+function isShutOut(refusal) {
+  return refusal.message.includes("token");
+}

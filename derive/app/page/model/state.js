@@ -1,0 +1,129 @@
+// All that the model's view shows. Whoever changes it calls `redraw`.
+import { LiveJob } from "../activity.js";
+
+/** @typedef {import("../server.js").Problem} Problem */
+/** @typedef {[number, number]} Point */
+/** @typedef {"up" | "failed" | "out" | "instant" | "unset"} Kind */
+/** @typedef {{lines: [number, number], fields: Record<string, string | undefined>}} Entry */
+/** @typedef {Entry & {name: string, kind: Kind}} State */
+/** @typedef {Entry & {index: number, from: string | null, to: string | null}} Transition */
+/** @typedef {{name: string, value: string, lines: [number, number]}} Named */
+/**
+ * What outline.py gives.
+ * @typedef {object} Outline
+ * @property {"listed" | "rules" | "large" | "unreadable"} form
+ * @property {string} title
+ * @property {string[]} initial
+ * @property {string[]} regenerative
+ * @property {string[]} todo
+ * @property {State[]} states
+ * @property {Transition[]} transitions
+ * @property {Named[]} parameters
+ * @property {Named[]} sizes
+ * @property {Named[]} timers
+ * @property {Named[]} measures
+ */
+/** @typedef {{file: string, text: string, version: string, outline: Outline}} Saved */
+/** @typedef {[text: string, isItalic: boolean, level: "base" | "sub" | "super"]} Run */
+/** @typedef {{name: string, caption: string, kind: Kind, position: Point}} DrawnState */
+/** @typedef {{from: string, to: string, label: Run[], points?: Point[]}} DrawnArrow `points`: a Bezier, then the label */
+/** @typedef {{states: DrawnState[], arrows: DrawnArrow[], scale: number}} Sketch */
+/** @typedef {{state?: string, from?: string, to?: string}} Selection a state, an arrow, or nothing */
+
+/** @type {(() => void)[]} */
+export const painters = [];
+let isScheduled = false;
+
+export function redraw() {
+  if (isScheduled) return;
+  isScheduled = true;
+  queueMicrotask(() => {
+    isScheduled = false;
+    if (app.saved.file) for (const paint of painters) paint();
+  });
+}
+
+/** What belongs to one file, as it is when the file is opened. */
+export function fresh() {
+  return {
+    sketch: /** @type {Sketch} */ ({ states: [], arrows: [], scale: 1 }),
+    /** Where the layout put the states that have no `position`. */
+    placed: /** @type {Map<string, Point>} */ (new Map()),
+    isFitted: false,
+    selection: /** @type {Selection} */ ({}),
+    /** The states of the symbol that is pointed at, in order. An empty name stands for any route. */
+    lit: /** @type {string[]} */ ([]),
+    /** Text that has been typed and is not saved yet. */
+    draft: /** @type {string | null} */ (null),
+    /** The values of sliders that are being moved. */
+    sliding: /** @type {Map<string, string>} */ (new Map()),
+    measure: "mtsf",
+    level: 1,
+    found: {
+      measures: /** @type {string[]} */ ([]),
+      warnings: /** @type {Problem[]} */ ([]),
+      lacking: /** @type {Problem[]} */ ([]),
+      numbers: /** @type {[name: string, value: string, error: string][]} */ ([]),
+      formulas: /** @type {string[][]} */ ([]),
+      heading: "",
+      states: /** @type {[subscript: number, name: string][]} */ ([]),
+    },
+    /** Which parts of `found` are from before the last edit. */
+    outdated: { numbers: true, formulas: true },
+  };
+}
+
+export const app = {
+  ...fresh(),
+  saved: /** @type {Saved} */ ({ file: "" }),
+  laws: /** @type {[family: string, arguments: string[]][]} */ ([]),
+  /** Counts refused edits, after each of which the forms start again from the file. */
+  refusals: 0,
+  isOffline: false,
+};
+
+export const jobs = {
+  sketch: new LiveJob("sketch", redraw),
+  results: new LiveJob("results", redraw),
+  plot: new LiveJob("plot", redraw),
+};
+
+/** @param {Selection} selection */
+export function select(selection) {
+  app.selection = selection;
+  redraw();
+}
+
+export function isBlank() {
+  return app.saved.outline.form === "listed" && !app.saved.outline.states.length;
+}
+
+/** The model's errors, and then what it lacks and what is doubtful. An empty drawing has none yet. */
+export function messages() {
+  if (isBlank()) return [];
+  const doubts = jobs.results.problems.length ? [] : [...app.found.lacking, ...app.found.warnings];
+  return [
+    ...jobs.results.problems.map((problem) => ({ ...problem, kind: "error" })),
+    ...doubts.map((problem) => ({ ...problem, kind: "warning" })),
+  ];
+}
+
+/** @param {{lines: [number, number]}} entry @param {Problem} problem */
+export function holds({ lines }, { line }) {
+  return Boolean(line && lines[0] <= line && line <= lines[1]);
+}
+
+/** The messages about these entries of the file, errors first. @param {{lines: [number, number]}[]} entries */
+export function messagesOn(entries) {
+  return messages().filter((message) => entries.some((entry) => holds(entry, message)));
+}
+
+/** The transitions that share an arrow. @param {Selection} arrow */
+export function transitionsOf({ from, to }) {
+  return app.saved.outline.transitions.filter((move) => move.from === from && move.to === to);
+}
+
+/** The words of a list that is written with commas. @param {string | undefined} text */
+export function words(text) {
+  return (text ?? "").split(",").map((word) => word.trim()).filter(Boolean);
+}
