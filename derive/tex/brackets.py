@@ -8,7 +8,10 @@ from functools import lru_cache
 from derive import limits
 from derive.tex.plain import parse_plain
 from derive.tex.signs import CLOSING_OF
-from derive.tex.tree import Atom, Row
+from derive.tex.tree import Atom, Row, at
+
+_BEFORE_OPERAND = ("operator", "relation", "open", "function", "punctuation")
+_OPENING_BARS = (r"\left", r"\lvert")
 
 
 @lru_cache(maxsize=1 << 12)
@@ -24,7 +27,7 @@ def nested(row: Sequence[Atom], depth: int = 0) -> Row:
     """
     found: list[Atom] = []
     opened: list[int] = []
-    for atom in row:
+    for atom in _with_absolute_values(row):
         level = depth + len(opened)
         if atom.role == "close" and opened and CLOSING_OF[_opening(found[opened[-1]]).text] == atom.text:
             first = opened.pop()
@@ -37,6 +40,25 @@ def nested(row: Sequence[Atom], depth: int = 0) -> Row:
             atom = Atom(atom.role, atom.text, atom.start, atom.end, nested(atom.parts, level + 1), atom.command)
         found.append(atom)
     return tuple(found)
+
+
+def _with_absolute_values(row: Sequence[Atom]) -> list[Atom]:
+    """The row with each |x| as abs(x). The bars of P(A|B) and of N|_{s=0} stay as they are."""
+    found: list[Atom] = []
+    opened: list[int] = []
+    for index, atom in enumerate(row):
+        follows_operand = index > 0 and found[-1].role not in _BEFORE_OPERAND and opened[-1:] != [len(found) - 1]
+        if atom.role != "bar" or at(row, index + 1).is_sign("_"):
+            found.append(atom)
+        elif opened and follows_operand and atom.command not in _OPENING_BARS:
+            first = opened.pop()
+            bar = found[first]
+            found[first : first + 1] = [bar._replace(role="function", text="abs"), bar._replace(role="open", text="(")]
+            found.append(atom._replace(role="close", text=")"))
+        else:
+            opened += [len(found)] if not follows_operand or atom.command in _OPENING_BARS else []
+            found.append(atom)
+    return found
 
 
 def _opening(atom: Atom) -> Atom:

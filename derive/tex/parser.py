@@ -21,7 +21,7 @@ _TOKEN = re.compile(
     |(?P<opening>[{{〖])|(?P<closing>[}}〗])
     |\\begin\s*\{{(?P<columns>array|subarray|alignedat|alignat\*?|tabular|IEEEeqnarray\*?)\}}
         \s*(?:\[[tcb]\])?\s*\{{(?:[^{{}}]|\{{[^{{}}]*\}}){{0,200}}\}}
-    |\\begin\s*\{{(?P<begin>[A-Za-z]+\*?)\}}(?:\[[tcb]\])?
+    |\\begin\s*\{{(?P<begin>[A-Za-z]+\*?)\}}(?:\[[tcb]\]|(?<=matrix\*\}})\[[lr]\])?
     |\\end\s*\{{(?P<end>[A-Za-z]+\*?)\}}
     |(?P<size>\\(?:left|right|middle|[bB]igg?[lrm]?))(?![A-Za-z])
         (?:\s*(?P<sized>[][()|./]|\\[{{}}]|\\[lr]?(?:brac[ek]|vert|paren)))?
@@ -70,7 +70,7 @@ def _compound_token(match: re.Match[str], kind: str) -> Atom:
     start, end = match.span()
     match kind:
         case "begin" | "columns":
-            return Atom("environment", match[kind], start, end, (), r"\begin")
+            return Atom("environment", match[kind].replace("matrix*", "matrix"), start, end, (), r"\begin")
         case "end":
             return Atom("style", "end", start, end, (), r"\end")
         case "size" | "sized" if match["sized"] != "." and match["sized"] in SIGNS:
@@ -109,6 +109,15 @@ def _add_character(found: list[Atom], character: str, start: int, end: int) -> N
         found.append(Atom("letter" if character.isalpha() else "unknown", character, start, end))
 
 
+def _with_binomial(row: Row) -> Row:
+    """The row, or the one binomial coefficient that it is if \\choose parts it."""
+    for index in range(1, len(row) - 1):
+        if row[index].is_sign("choose"):
+            sides = (Atom("group", "", side[0].start, side[-1].end, side) for side in (row[:index], row[index + 1 :]))
+            return (Atom("binomial", "binom", row[0].start, row[-1].end, tuple(sides)),)
+    return row
+
+
 class _Parser:
     """Nests the tokens: groups and environments take their contents, and commands their arguments."""
 
@@ -136,7 +145,7 @@ class _Parser:
             if is_wrapped and row and row[-1].role in ("open", "bar"):  # MathType puts a matrix in braces.
                 atom = atom.parts[0]._replace(start=atom.start, end=atom.end)
             row.append(atom)
-        return tuple(row)
+        return _with_binomial(tuple(row))
 
     def _atom(self, stop: int, depth: int) -> Atom:
         token, closing = self.tokens[self.position], self.closing_of.get(self.position)
@@ -148,12 +157,17 @@ class _Parser:
             return token
         if depth > _DEEPEST:
             return token._replace(role="unknown", text=self.source[token.start : token.end])
-        if token.role == "environment":
+        if token.command == r"\begin":
             contents = self._row(stop, depth + 2, in_environment=True)
             return token._replace(end=self.tokens[self.position - 1].end, parts=contents)
         degree = self._degree(stop) if token.role == "root" else ()
         arguments = tuple(self._argument(token, stop, depth + 1) for _ in range(count))
         text = token.text
+        if token.role == "environment":
+            name = "pmatrix" if text == "bordermatrix" else text
+            return Atom("environment", name, token.start, arguments[0].end, arguments[0].contents, r"\begin")
+        if token.is_sign("underbrace", "overbrace"):
+            return token._replace(end=self._skip_label(arguments[0].end, stop, depth), parts=arguments)
         if token.role in ("text", "tag", "label", "link"):
             text = self._words(arguments[0])
         return Atom(token.role, text, token.start, max(token.end, arguments[-1].end), arguments + degree, token.command)
@@ -181,6 +195,11 @@ class _Parser:
             self.tokens[self.position] = Atom("number", token.text[1:], token.start + 1, token.end)
             return Atom("number", token.text[0], token.start, token.start + 1)
         return self._atom(stop, depth)
+
+    def _skip_label(self, end: int, stop: int, depth: int) -> int:
+        """Pass over the label of a horizontal brace, which is no part of the formula, and give the brace's end."""
+        has_label = self.position < stop and self.tokens[self.position].role == "script"
+        return self._atom(stop, depth + 1).end if has_label else end
 
     def _degree(self, stop: int) -> Row:
         """The [3] of \\sqrt[3]{x}."""

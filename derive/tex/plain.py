@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 
 from derive.tex.parser import parse
 from derive.tex.signs import BY_TEXT, GREEK_NAME, LAYOUT, MATRICES
@@ -14,6 +15,8 @@ from derive.tex.tree import Atom, Row, cells, repeated_signs, spelled, split
 _ACCENT_MARKS = {"∼": "tilde", "~": "tilde", r"\wedge": "hat", r"\land": "hat"}
 _ACCENT_MARKS |= dict.fromkeys(("-", r"\_", "_", "¯", "‾", "―"), "bar")
 _CIRCLED = {"S": "Ⓢ", "s": "Ⓢ", "C": "©", "c": "©"}
+_DECORATIONS = ("mathbf", "mathbin", "textcolor", "underbrace", "overbrace")
+_BREAKS = ("cell", "newline")
 _GRIDS = ("matrix", "smallmatrix", "array")
 _JOINING = ("operator", "convolution", "relation", "cell", "newline")
 _LIMIT_WORDS = ("lim", "Lim", "Lt")
@@ -120,7 +123,7 @@ def _without_font(atom: Atom) -> Row:
     if name in BY_TEXT and BY_TEXT[name].role == "function":
         return (Atom("function", name, atom.start, atom.end),)
     is_differential = len(name) == 2 and name[0] == "d" and (name[1] in "tuvxy" or name[1].isupper())
-    is_decoration = atom.role == "link" or atom.is_sign("mathbf", "mathbin", "textcolor") or atom.command == r"\textbf"
+    is_decoration = atom.role == "link" or atom.is_sign(*_DECORATIONS) or atom.command == r"\textbf"
     latin = [letter for letter in inside if letter.role == "letter" and letter.text not in GREEK_NAME]
     has_greek = any(letter.text in GREEK_NAME for letter in inside)
     may_be_name = len(inside) > 1 and latin and not has_greek
@@ -187,8 +190,8 @@ def _join_initials(found: list[Atom]) -> None:
 def is_matrix(environment: Atom, before: Atom) -> bool:
     """Whether the cells of an environment that follows an atom have a meaning, and do not just lay out a long formula.
 
-    An array in brackets is a matrix if two of its lines have several entries. Otherwise it is a vector, unless an
-    operator stands at each of its line breaks.
+    An array is a matrix if two of its lines have several entries, and it is in brackets or no sum. Any other in
+    brackets is a vector, unless an operator stands at each of its line breaks.
     """
     if environment.text not in _GRIDS:
         return environment.text in MATRICES
@@ -196,7 +199,10 @@ def is_matrix(environment: Atom, before: Atom) -> bool:
     if environment.text != "array" and any(atom.role == "cell" for atom in seen):
         return True
     entries = [sum(not LAYOUT.issuperset(atom.role for atom in cell) for cell in line) for line in cells(environment)]
-    if before.role in ("bar", "open") and sum(count > 1 for count in entries) > 1:
+    ends_in_operator = any(a.role in ("operator", "relation") and b.role in _BREAKS for a, b in pairwise(seen))
+    is_formula = ends_in_operator or any(a.role in _BREAKS and b.is_sign("+", "=") for a, b in pairwise(seen))
+    has_relation = any(atom.role == "relation" for atom in seen)
+    if (before.role in ("bar", "open") or not (is_formula or has_relation)) and sum(n > 1 for n in entries) > 1:
         return True
     breaks = [index for index in range(1, len(seen) - 1) if seen[index].role in ("cell", "newline")]
     is_bracketed = before.role == "bar" or before.is_sign("(", "[")

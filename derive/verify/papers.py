@@ -8,6 +8,7 @@ from derive import progress
 from derive.errors import DeriveError, Place
 from derive.model.records import CheckedModel
 from derive.verify.claims import Claims, Source, load_claims
+from derive.verify.endings import with_sure_ends
 from derive.verify.meanings.equations import read_equations
 from derive.verify.meanings.paper import Paper
 from derive.verify.side_file import load_hints
@@ -46,5 +47,5 @@ def read_manuscript(manuscript: Manuscript, model: CheckedModel, beside: Path | 
         )
     paper.check_hints()
     notes = (f"{paper.hints.path.name} was read with the paper.",) if paper.hints.path else ()
-    claims, tables = tuple(paper.claims), tuple(paper.tables)
+    claims, tables = tuple(with_sure_ends(paper)), tuple(paper.tables)
     return Claims(manuscript.path.name, notes, claims, tables, (), tuple(paper.items), paper.symbols.own_letters())

@@ -3,6 +3,8 @@
 import pytest
 import yaml
 
+from derive.verify.recovery.stages import recover_graph
+from derive.verify.source.reading import open_manuscript
 from tests.helpers import ROOT, close, refusal, run, run_json, write
 
 FOLDER = ROOT / "tests/data/manuscripts"
@@ -31,7 +33,7 @@ def test_the_graph_comes_back_from_probabilities_or_densities(tmp_path, paper):
 def test_our_own_derivation_gives_the_model_back(tmp_path):
     recovered(tmp_path, ROOT / "output/chhillar/derivation.tex")
     ours, theirs = run_json("eval", "chhillar"), run_json("eval", tmp_path / "new.yaml")
-    assert theirs == {name: close(ours[name]) for name in ("mtsf", "availability", "busy_repair", "busy_maintenance")}
+    assert theirs == {name: close(value) for name, value in ours.items()}
 
 
 def test_what_cannot_be_told_is_marked_and_blocks_results(tmp_path):
@@ -215,3 +217,45 @@ def test_the_value_of_a_special_case_is_not_the_models(tmp_path):
 def test_the_start_and_rival_values(tmp_path):
     model = from_text(tmp_path, KERNEL + " The system starts in state $S_1$. Others used λ = 0.5. We take λ = 0.2.")
     assert (model["initial"], model["todo"]) == ("S1", ["the text gives lambda several values; the first is taken"])
+
+
+# The bundled standby, with its measures given only as solved formulas. n_1 is the mean repair time.
+SOLVED = r"""
+# Kernel
+$$q_{01}(t) = \lambda e^{-\lambda t}, \quad q_{10}(t) = e^{-\lambda t} g(t),
+\quad q_{12}(t) = \lambda e^{-\lambda t} \bar G(t), \quad q_{11}^{(2)}(t) = (1 - e^{-\lambda t}) g(t)$$
+
+The up states are $S_0$ and $S_1$. The failed state is $S_2$. Let $n_1 = \int_0^\infty t\,dG(t)$.
+
+# Availability
+$$A_0 = N_1/D_1, \quad N_1 = p_{10}\mu_0 + \mu_1, \quad D_1 = p_{10}\mu_0 + n_1$$
+
+# Profit analysis
+$$B_0 = N_2/D_1, \quad N_2 = n_1, \quad V_0 = VISITS/D_1$$
+
+The profit is $P = K_0 A_0 - K_1 B_0 - K_2 V_0$, where $K_0$ is 100, $K_1$ is 20 and $K_2$ is 5.
+
+# Example
+Let $g(t) = \theta e^{-\theta t}$, $\lambda = 1$ and $\theta = 2$.
+"""
+
+
+def test_measures_come_from_solved_formulas(tmp_path):
+    recovered(tmp_path, write(tmp_path, SOLVED.replace("VISITS", "p_{10}"), "paper.md"))
+    found = run_json("eval", tmp_path / "new.yaml")
+    # The shares of the three states are 4/7, 2/7 and 1/7.
+    assert (found["busy"], found["visits"]) == (close(3 / 7), close(4 / 7))
+    assert found["profit"] == close((100 * 6 - 20 * 3 - 5 * 4) / 7)
+
+
+def test_a_formula_that_equals_nothing_gives_no_measure(tmp_path):
+    model = recovered(tmp_path, write(tmp_path, SOLVED.replace("VISITS", "p_{10}^2"), "paper.md"))
+    assert set(model["measures"]) == {"busy"}
+    assert "Not recovered: profit" in (tmp_path / "new.yaml").read_text()
+
+
+def test_the_graph_names_the_equations_that_it_came_from(tmp_path):
+    graph = recover_graph(open_manuscript(write(tmp_path, SOLVED.replace("VISITS", "p_{10}"), "paper.md")))
+    used = {formula.members[0].text for formula in graph.equations}
+    assert {"q_{01}(t)", "q_{11}^{(2)}(t)", "B_0", "N_2", "P", "g(t)"} <= used
+    assert not used & {"A_0", "N_1"}

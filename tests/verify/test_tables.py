@@ -261,3 +261,31 @@ def test_columns_for_two_printed_laws(tmp_path):
 def test_only_the_next_paragraph_may_give_a_table_other_values(tmp_path, after, verdict):
     text = table("λ | MTSF\n0.1 | 320.0\n0.2 | 85.00", before="# Results\n\nLet θ = 2.") + f"\n{after}\n"
     assert verdicts(tmp_path, text) == [verdict] * 2
+
+
+WRONG_THROUGHOUT = "λ | MTSF\n0.1 | 210.0\n0.2 | 55.00"
+
+
+@pytest.mark.parametrize(
+    "caption",
+    [
+        "Extra life that the spare gives",
+        "MTSF of the server",
+        "MTSF without visits",
+        "MTSF of the old plant",
+        r"$MTSF - 1/\lambda$",
+    ],
+)
+def test_a_caption_that_is_not_understood_never_accuses(tmp_path, caption):
+    (only,) = (x for name, x in found(tmp_path, table(WRONG_THROUGHOUT, caption)).items() if name.startswith("table"))
+    assert only["verdict"] == "not-checked" and only["doubt"]
+
+
+@pytest.mark.parametrize("caption", ["MTSF", "Effect of the failure rate λ on the MTSF", "MTSF vs. λ for θ = 2"])
+def test_a_caption_that_is_understood_may_accuse(tmp_path, caption):
+    assert verdicts(tmp_path, table(WRONG_THROUGHOUT, caption)) == ["differs"] * 2
+
+
+def test_neighbours_that_hold_settle_an_obscure_caption(tmp_path):
+    rows = "λ | MTSF\n0.1 | 220.0\n0.2 | 55.00\n0.5 | 12.00"
+    assert verdicts(tmp_path, table(rows, "MTSF of the old plant")) == ["holds", "differs", "holds"]

@@ -14,6 +14,7 @@ from pathlib import Path
 
 from derive.files import MARK
 from derive.tex.parser import parse
+from derive.tex.tree import walk
 from derive.tex.writing import TexWriter
 from derive.verify.marked.editing import TranscriptEdit, edited_paper
 from derive.verify.source.transcript import DelimitedMaths, Excerpt
@@ -157,12 +158,7 @@ def _insertion_point(excerpt: Excerpt, index: int, new: str) -> int:
 
 
 def _is_balanced(latex: str) -> bool:
-    depth = 0
-    for brace in re.findall(r"\\.|[{}]", latex):
-        depth += (brace == "{") - (brace == "}")
-        if depth < 0:
-            return False
-    return depth == 0
+    return not any(atom.is_sign("{", "}") for atom in walk(parse(latex)))  # Paired braces have become groups.
 
 
 def _self_contained(latex: str) -> str:

@@ -126,13 +126,14 @@ class KernelEvidence:
                 if ("j" in symbol.subscript, bool(symbol.argument)) == (letter in "mp", letter in "MWZ"):
                     yield symbol.stem, letter
 
-    def _usual(self, symbol: PrintedSymbol) -> PrintedSymbol:
+    def usual(self, symbol: PrintedSymbol) -> PrintedSymbol:
+        """A symbol with the field's usual letter in the place of the paper's own."""
         is_probability = symbol.stem == "P" and not symbol.argument
         return symbol._replace(stem="p" if is_probability else self._letters.get(symbol.stem, symbol.stem))
 
     def symbols(self, latex: str) -> list[PrintedSymbol]:
         """The symbols of a formula, with their usual letters."""
-        return [self._usual(symbol) for symbol in symbols_in(parse_nested(latex))]
+        return [self.usual(symbol) for symbol in symbols_in(parse_nested(latex))]
 
     def head(self, latex: str) -> PrintedSymbol | None:
         """The symbol that a member of an equation is, with its usual letter. dQ_ij(t) is q_ij(t)."""
@@ -140,7 +141,7 @@ class KernelEvidence:
         if len(row) > 1 and row[0].is_sign("d") and row[1].is_sign("Q"):
             row = (row[1]._replace(text="q"), *row[2:])
         symbol = symbol_of(row)
-        return symbol and self._usual(symbol)
+        return symbol and self.usual(symbol)
 
     def _gather(self, formula: PaperFormula) -> None:
         heads = [self.head(member.text) for member in formula.members]
@@ -209,7 +210,7 @@ class KernelEvidence:
                 if formula.sentence.section is relation.formula.sentence.section
                 else None
             )
-            if head and relation.gain and (head.name, head.tag) == (self._usual(relation.gain).name, relation.gain.tag):
+            if head and relation.gain and (head.name, head.tag) == (self.usual(relation.gain).name, relation.gain.tag):
                 return split(parse_nested(formula.members[-1].text), lambda atom: atom.is_sign("+"))
         return []
 

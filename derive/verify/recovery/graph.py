@@ -80,6 +80,14 @@ class RecoveredGraph:
     omitted: list[Fact] = field(default_factory=list)
     todo: list[str] = field(default_factory=list)
 
+    @property
+    def equations(self) -> list[PaperFormula]:
+        """The paper's equations that it was built from, in order. To hold against it shows little for one of these."""
+        facts = [*self.laws.values(), *self.values.values(), *self.measures.values()]
+        facts += [fact for state in self.states.values() for fact in state.facts]
+        sources = {source for fact in facts for source in fact.sources}.union(*(arc.sources for arc in self.arcs))
+        return sorted((x for x in sources if isinstance(x, PaperFormula)), key=lambda formula: formula.location)
+
     def state(self, number: int) -> RecoveredState:
         """A state, which is added if it is new."""
         return self.states.setdefault(number, RecoveredState(number))

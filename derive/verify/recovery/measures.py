@@ -1,9 +1,9 @@
-"""The busy periods, the counts and the profit of a recovered model, where the paper's relations give them."""
+"""The busy periods, the counts and the profit of a recovered model, from the paper's relations or its solutions."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 
 import sympy
@@ -16,39 +16,97 @@ from derive.verify.meanings.phrases import stems, usage
 from derive.verify.reading.arithmetic import read_arithmetic
 from derive.verify.reading.symbols import PrintedSymbol, symbols_in
 from derive.verify.recovery.evidence import KernelEvidence, RelationFamily, StateRelation, is_of_path
-from derive.verify.recovery.graph import Fact, Path, RecoveredGraph, Sources, written
+from derive.verify.recovery.graph import Arc, Fact, Path, RecoveredGraph, Sources, citation, written
 from derive.verify.recovery.kernel_formula import in_sympy
+from derive.verify.recovery.solutions import AVAILABILITY_STEMS, Solution, SolvedFormulas
 from derive.verify.recovery.states import path_in
 from derive.verify.source.tree import PaperFormula
-from derive.verify.stated.values import values_of
 from derive.wording import listed
 
 Step = tuple[int, int]
+_UNTOLD = "its relations do not tell what it counts"
 _LETTERS = ("A", "B", "V", "N", "E", "R")  # In a profit, these are measures and never costs.
 
 
 def add_measures(evidence: KernelEvidence, graph: RecoveredGraph) -> None:
-    """Tag the states and the transitions of each family of relations, and add the profit if all its terms are known."""
-    meant = {("A", ""): "availability"} | {
-        (x.stem, x.tag): "availability" for x in evidence.families if x.kind == "availability"
-    }
+    """Add the measures that the relations give, then those that only solved formulas give, and then the profit."""
+    meant = {(stem, ""): "availability" for stem in AVAILABILITY_STEMS}
+    meant |= {(x.stem, x.tag): "availability" for x in evidence.families if x.kind == "availability"}
+    solved = SolvedFormulas(evidence, graph)
+    untold: dict[tuple[str, str], Fact] = {}
     for family in evidence.families:
         if family.kind not in ("busy", "count"):
             continue
         name, words = _name_of(evidence, graph, family)
         tag = _tag_busy if family.kind == "busy" else _tag_counted
-        if sources := tag(evidence, graph, family, name):
+        if sources := tag(solved, family, name):
             graph.measures[name] = Fact(f"{'time' if family.kind == 'busy' else 'count'}({name})", sources)
             graph.meanings |= {name: words} if words else {}
             meant[family.stem, family.tag] = name
         else:
-            graph.omitted.append(Fact(words or name, (family.first,), "its relations do not tell what it counts"))
+            untold[family.stem, family.tag] = Fact(words or name, (family.first,), _UNTOLD)
+    measures = _SymbolMeasures(solved, meant)
+    for symbol, formulas in solved.definitions.items():
+        if symbol.stem in ("B", "V") and not (symbol.stars or symbol.primes):
+            measures.name_of(symbol, formulas[0])
     for formula in evidence.equations:
         texts = (formula.members[0].text, formula.sentence.words_before(formula), formula.sentence.section.title)
-        is_profit = any("profit" in kinds_named(text) for text in texts)
-        has_availability = any(x.stem == "A" for x in evidence.symbols(formula.members[-1].text) if x.argument != "t")
-        if is_profit and has_availability and _add_profit(evidence, graph, formula, meant):
-            return
+        if any("profit" in kinds_named(text) for text in texts) and _add_profit(measures, formula):
+            break
+    found = {(symbol.stem, symbol.tag) for symbol, name in measures.names.items() if name}
+    graph.omitted[:0] = [fact for family, fact in untold.items() if family not in found]
+
+
+class _SymbolMeasures:
+    """The measure that each symbol stands for. `meant` has those of the relations, by letter and tag."""
+
+    def __init__(self, solved: SolvedFormulas, meant: Mapping[tuple[str, str], str]) -> None:
+        self.graph, self.meant, self.solved = solved.graph, meant, solved
+        self.names: dict[PrintedSymbol, str] = {}
+
+    def name_of(self, symbol: PrintedSymbol, near: PaperFormula) -> str:
+        """The name of a symbol's measure, which is added if only its solved formula tells it; "" if nothing does."""
+        symbol = symbol._replace(argument="")
+        is_from_start = symbol.subscript in ("", "0", "10", "infty", "ss", "S", str(min(self.graph.states)))
+        if is_from_start and (name := self.meant.get((symbol.stem, symbol.tag))):
+            return name
+        if symbol not in self.names:
+            solution = self.solved.solution(symbol, near) if self.solved.is_defined(symbol) else None
+            self.names[symbol] = self._add(symbol, solution) if solution else ""
+        return self.names[symbol]
+
+    def _add(self, symbol: PrintedSymbol, solution: Solution) -> str:
+        graph, formula = self.graph, solution.formulas[0]
+        tagged = [member if isinstance(member, Arc) else graph.states[member] for member in solution.measured]
+        is_count = isinstance(tagged[0], Arc)
+        sentence = formula.sentence
+        words = next(filter(jobs_in, [sentence.words_before(formula), sentence.section.title]), "")
+        job = _job_in([words]) if len(jobs_in(words)) == 1 and "respectively" not in sentence.words else ""
+        mark = symbol.tag + symbol.subscript.removesuffix("infty").strip("0S")
+        if is_count:
+            name = _count_name("visit" if symbol.stem.endswith("V") else job, f"{symbol.stem}{mark}")
+        else:
+            name = f"time_{symbol.stem}{mark}"
+            name = f"busy_{symbol.stem[1:]}{mark}".rstrip("_") if symbol.stem[0] == "B" else name
+        name = names.unused(re.sub(r"\W", "", name), graph.measures, "2")
+        for member in tagged:
+            member.tags.append(name)
+        remark = f"whose formula for {symbol.latex} has this long-run value"
+        graph.measures[name] = Fact(f"{'count' if is_count else 'time'}({name})", solution.formulas, remark)
+        if solution.is_supposed:
+            graph.todo.append(f"{name} rests on a guess at the symbols in {citation([formula])}; check its tags")
+        return name
+
+
+def _job_in(texts: Sequence[str]) -> str:
+    """The one job, such as repair, in the first of some texts that names any."""
+    jobs = next((found for text in texts if (found := jobs_in(text))), frozenset())
+    named = [word for word in usage()["jobs"] if stems(word)[0] in jobs]
+    return "visit" if "visit" in named else "".join(named if len(named) == 1 else [])
+
+
+def _count_name(job: str, symbol: str) -> str:
+    return {"fail": "failures", "": f"count_{symbol}"}.get(job, f"{job}s")
 
 
 def _name_of(evidence: KernelEvidence, graph: RecoveredGraph, family: RelationFamily) -> tuple[str, str]:
@@ -57,21 +115,19 @@ def _name_of(evidence: KernelEvidence, graph: RecoveredGraph, family: RelationFa
     section = family.first.sentence.section
     has_own_section = sum(other.first.sentence.section is section for other in alike) == 1
     words = evidence.words_of(family.first)
-    texts = [section.title, *words[:2]] if has_own_section else words[:2]
-    jobs = next((found for text in texts if (found := jobs_in(text))), frozenset())
-    named = [word for word in usage()["jobs"] if stems(word)[0] in jobs]
-    job = "visit" if "visit" in named else "".join(named if len(named) == 1 else [])
+    job = _job_in([section.title, *words[:2]] if has_own_section else words[:2])
     if family.kind == "busy":
         name = "busy" if len(alike) == 1 and not family.tag else f"busy_{job or family.tag or family.stem}"
     else:
-        name = {"fail": "failures", "": f"count_{family.stem}{family.tag}"}.get(job, f"{job}s")
+        name = _count_name(job, f"{family.stem}{family.tag}")
     is_titled = has_own_section and len(jobs_in(section.title)) <= 1 and family.kind in kinds_named(section.title)
     title = section.title.lower().lstrip("0123456789. ") if is_titled else ""
     return names.unused(re.sub(r"\W", "", name), graph.measures, "2"), title
 
 
-def _tag_busy(evidence: KernelEvidence, graph: RecoveredGraph, family: RelationFamily, name: str) -> Sources:
+def _tag_busy(solved: SolvedFormulas, family: RelationFamily, name: str) -> Sources:
     """The states whose relation has a W_i are busy, and so is one in which their job goes on."""
+    evidence, graph = solved.evidence, solved.graph
     busy = {x.state: x.formula for x in family.relations if x.gain and not _is_busy_only_later(evidence, x)}
     told = {relation.state for relation in family.relations}
     section = family.first.sentence.section
@@ -84,6 +140,7 @@ def _tag_busy(evidence: KernelEvidence, graph: RecoveredGraph, family: RelationF
         return ()
     jobs = {timer for state in busy for timer in graph.running(state)}
     others = {timer for state in told - busy.keys() for timer in graph.running(state)}
+    unsure = []
     for number, state in graph.states.items():
         running = graph.running(number)
         is_open = number not in told and number not in busy
@@ -92,9 +149,11 @@ def _tag_busy(evidence: KernelEvidence, graph: RecoveredGraph, family: RelationF
             state.tags.append(name)
         is_sure = set(state.continues) & (jobs - others) if is_busy else running and running <= others - jobs
         if is_open and not is_sure:
-            state.todo.append(
-                f"no relation tells whether it counts for {name}; {'yes' if is_busy else 'no'} is supposed"
-            )
+            unsure.append(state)
+    if unsure and not solved.confirms(family, frozenset(n for n, x in graph.states.items() if name in x.tags)):
+        for state in unsure:
+            answer = "yes" if name in state.tags else "no"
+            state.todo.append(f"no relation tells whether it counts for {name}; {answer} is supposed")
     return tuple(busy.values())
 
 
@@ -104,8 +163,9 @@ def _is_busy_only_later(evidence: KernelEvidence, relation: StateRelation) -> bo
     return bool(terms) and all(any(map(is_of_path, symbols_in(term))) for term in terms)
 
 
-def _tag_counted(evidence: KernelEvidence, graph: RecoveredGraph, family: RelationFamily, name: str) -> Sources:
+def _tag_counted(solved: SolvedFormulas, family: RelationFamily, name: str) -> Sources:
     """Tag one step of each counted passage, and none of any other."""
+    evidence, graph = solved.evidence, solved.graph
     kernels = [(kernel, x.counts or not x.goes_on) for y in family.relations for x in y.terms for kernel in x.kernels]
     for relation in (relation for relation in family.relations if relation.gain):
         gains = [list(symbols_in(term)) for term in evidence.gain_terms(relation)]
@@ -127,50 +187,47 @@ def _tag_counted(evidence: KernelEvidence, graph: RecoveredGraph, family: Relati
             for arc in (arc for arc in graph.arcs if (arc.source, arc.target) in tagged):
                 arc.tags.append(name)
             embedded = {x.state for other in evidence.families if other.kind == "availability" for x in other.relations}
-            if untold := sorted(embedded - {relation.state for relation in family.relations}):
+            untold = sorted(embedded - {relation.state for relation in family.relations})
+            if untold and not solved.confirms(family, frozenset(arc for arc in graph.arcs if name in arc.tags)):
                 states = listed([f"S{state}" for state in untold], "or")
                 graph.todo.append(f"the paper has no relation for {name} in {states}; nothing is counted there")
             return tuple(relation.formula for relation in family.relations) if tagged else ()
     return ()
 
 
-def _add_profit(
-    evidence: KernelEvidence, graph: RecoveredGraph, formula: PaperFormula, meant: Mapping[tuple[str, str], str]
-) -> bool:
-    """Add the profit, or say why not. Gives False if the formula is no sum of measures with their costs."""
-    missing: list[str] = []
-    # What the paper has a formula for is a measure, whatever its letter.
-    heads = (evidence.head(x.members[0].text) for x in evidence.equations if not values_of(x) and x is not formula)
-    defined = {(head.stem, head.subscript) for head in heads if head and head.stem[0].isupper()}
+def _add_profit(measures: _SymbolMeasures, formula: PaperFormula) -> bool:
+    """Add the profit, or say why not. Gives False if the formula is no sum of the availability and other measures."""
+    graph, solved = measures.graph, measures.solved
+    parameters = {str(symbol) for arc in graph.arcs for symbol in arc.weight.free_symbols}
+    printed: dict[str, PrintedSymbol] = {}
 
     def measure(symbol: PrintedSymbol) -> Node | None:
-        name = meant.get((symbol.stem, symbol.tag))
-        is_from_start = symbol.subscript in ("", "0", "10", "infty", "ss", str(min(graph.states)))
-        if name and is_from_start:
-            return variable(name)
-        if name or symbol.stem in _LETTERS or (symbol.stem, symbol.subscript) in defined:
-            missing.append(symbol.latex)
-            return variable(symbol.name)
-        return None
+        # What the paper has a formula for is a measure, whatever its letter.
+        is_measure = symbol.stem in _LETTERS or (symbol.stem, symbol.tag) in measures.meant or solved.is_defined(symbol)
+        if not is_measure or symbol.name in parameters or symbol.argument == "t":
+            return None
+        printed[f"@{symbol.latex}"] = symbol
+        return variable(f"@{symbol.latex}")
 
     def at_infinity(symbol: PrintedSymbol) -> Callable[[Node], Node] | None:
         value = measure(symbol)
         return None if value is None else lambda _: value
 
+    is_word = {*solved.stems, *(stem for stem, _ in measures.meant)}.__contains__
     try:
-        words = {stem for stem, _ in (*meant, *defined)}
-        node = read_arithmetic(
-            formula.members[-1].text, is_word=words.__contains__, value_of=measure, function_of=at_infinity
+        value = in_sympy(
+            read_arithmetic(formula.members[-1].text, is_word=is_word, value_of=measure, function_of=at_infinity)
         )
-        value = in_sympy(node)
     except DeriveError:
         return False
-    if missing:
-        graph.omitted.append(
-            Fact("profit", (formula,), f"it has {', '.join(dict.fromkeys(missing))}, for which there is no measure")
-        )
-    else:
-        graph.costs = {str(symbol) for symbol in value.free_symbols} - set(meant.values())
-        is_cost = sympy.expand(value).coeff(sympy.Symbol("availability")).could_extract_minus_sign()
-        graph.measures["cost" if is_cost else "profit"] = Fact(written(value), (formula,))
+    if not any(symbol.stem in AVAILABILITY_STEMS for symbol in printed.values()):
+        return False
+    named = {key: measures.name_of(symbol, formula) for key, symbol in printed.items()}
+    if missing := [printed[key].latex for key, name in named.items() if not name]:
+        graph.omitted.append(Fact("profit", (formula,), f"it has {', '.join(missing)}, for which there is no measure"))
+        return True
+    value = value.xreplace({sympy.Symbol(key): sympy.Symbol(name) for key, name in named.items()})
+    graph.costs = {str(symbol) for symbol in value.free_symbols} - set(named.values())
+    is_cost = sympy.expand(value).coeff(sympy.Symbol("availability")).could_extract_minus_sign()
+    graph.measures["cost" if is_cost else "profit"] = Fact(written(value), (formula,))
     return True

@@ -135,6 +135,9 @@ class PassageSteps:
                 graph.state(own[0][0]).starts_afresh = (entry.formula,)
             self._give_totals([source for source, _ in own], stretch, entry)
             arcs = [self._arc(step, stretch.timer if step == own[-1] else None, entry) for step in own]
+            for arc in arcs:
+                if arc.source not in self.printed and entry.formula not in arc.sources:
+                    arc.sources += (entry.formula,)
             self.products.append((arcs, stretch.weight, entry))
         for source, target in steps:
             if not graph.between(source, target):

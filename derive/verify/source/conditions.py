@@ -41,7 +41,8 @@ def _restricted(
     formula: PaperFormula, lead: str, previous: PaperFormula, equations: list[PaperFormula]
 ) -> list[PaperFormula]:
     """The equations that a formula restricts, when only the word `lead`, if any, parts it from the `previous` one."""
-    if indexed := [equation for equation in equations if _is_index_of(formula, equation)]:
+    letters = {letter for member in formula.members[:2] for letter in spelled(member.parsed).split(",")} & set(INDICES)
+    if letters and (indexed := [equation for equation in equations if letters & _subscript_letters(equation)]):
         return indexed
     is_led = bool(lead) and (lead != "as" or formula.relations == ["→"])
     is_bound = _EQUALITIES.isdisjoint(formula.relations) and equations[-1].relations[0] in _EQUALITIES
@@ -51,9 +52,7 @@ def _restricted(
     return equations[-1:] if is_led or is_bound or is_further_value else []
 
 
-def _is_index_of(condition: PaperFormula, equation: PaperFormula) -> bool:
-    """Whether a formula gives the values of a letter that stands in the subscript of the equation's left side."""
-    letters = {letter for member in condition.members[:2] for letter in spelled(member.parsed).split(",")}
+def _subscript_letters(equation: PaperFormula) -> set[str]:
+    """The letters that stand in the subscripts of an equation's left side."""
     scripts = (atom for atom in walk(equation.members[0].parsed) if atom.is_sign("_"))
-    indices = {atom.text for script in scripts for atom in walk(script.parts) if atom.role == "letter"}
-    return bool(letters & indices & set(INDICES))
+    return {atom.text for script in scripts for atom in walk(script.parts) if atom.role == "letter"}

@@ -7,7 +7,7 @@ of the numbers hold in it, to more digits than chance would give.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 from derive.errors import DeriveError
@@ -67,10 +67,12 @@ def is_borne_out(paper: Paper, claims: Sequence[Claim]) -> bool:
 
 def best_reading(paper: Paper, readings: Iterable[NumberReading]) -> tuple[NumberReading, bool]:
     """The first reading that the numbers bear out, or else the likeliest; and whether it may be judged."""
-    first, *others = islice(readings, _MOST_READINGS)
-    if not (first.guesses or first.obstacle or others):
+    rest = islice(readings, _MOST_READINGS)  # Each is made only when it is needed.
+    first = next(rest)
+    second = [] if first.guesses or first.obstacle else list(islice(rest, 1))
+    if not (first.guesses or first.obstacle or second):
         return first, True
-    for reading in (first, *others):
+    for reading in chain([first], second, rest):
         if not reading.obstacle and is_borne_out(paper, reading.claims):
             return reading, True
     return first, not (first.guesses or first.obstacle)

@@ -19,7 +19,7 @@ from derive.verify.meanings.phrases import places, stem_set, stems, usage
 from derive.verify.reading.symbols import any_word, symbols_in, whole_symbol
 from derive.verify.source.tree import PaperFormula, Sentence, TableCell
 from derive.verify.stated.amounts import NUMBER, amount_in, plain_number, typed, without_units
-from derive.verify.stated.conditions import conditions_in
+from derive.verify.stated.conditions import NO_REPAIR, conditions_in
 from derive.verify.stated.laws import families_in
 from derive.verify.stated.values import StatedValue, name_in, prose, values_of
 
@@ -35,6 +35,14 @@ _PLAIN_WORDS = """
     indices metric quantity system proposed present steady state long run time rate repair variation varying different
     phase stage annual function performance fail visit server these this data then thus so hence we find
     given above"""
+# Words that a caption may have too, since they only say how its table is laid out.
+_CAPTION_WORDS = """
+    table tab fig figure effect impact influence behaviour behavior vs v s w r t versus against respect various several
+    some selected as let take taking set fixed constant other keeping kept are show shown give list tabulated below
+    following follow obtained get have reliability characteristic effectiveness increasing particular case
+    example illustration sensitivity model where here all giving arbitrary cost"""
+_SYSTEM_MEASURE = re.compile("mtsf|reliability|availability")
+_OF_A_PARAMETER = "rate time distribution law cost"
 _PER_UNIT = re.compile(r"(?i)per unit(?: of)?(?: up)?(?: time)?|time units?|units? of time")
 _REFERENCE = (
     r"(?:Tables?|Fig(?:ure)?s?|Eq(?:uation|n)?s?|Sections?|[Cc]ase|[Ss]et|[Ss]tates?|Erlang|Example)\.?[ ~-]*\(?"
@@ -186,14 +194,8 @@ class HeadingReader:
     def unexplained(self, heading: TableHeading) -> bool:
         """Whether a heading has words, numbers or symbols that may make its numbers something else than they seem."""
         words = SCALE.sub(" ", without_units(re.sub(r"^\(?[a-h]\)", "", heading.words)))
-        text = stems(" ".join(word for word in _PER_UNIT.sub(" ", words).split() if not families_in(word)))
-        in_phrases = {place for phrase in self._phrases for place in places(phrase, text)}
-        meanings = [
-            self.stated.reader.meanings.get(x, "") for x in (*heading.parameters, *(y.name for y in heading.values))
-        ]
-        foreign = (
-            {stem for place, stem in enumerate(text) if place not in in_phrases} - self._vocabulary - stem_set(meanings)
-        )
+        named = (*heading.parameters, *(value.name for value in heading.values))
+        foreign = self._foreign(words, [self.stated.reader.meanings.get(name, "") for name in named])
         unknown = [value for value in heading.values if value.name not in (*self.stated.parameters, TIME)]
         symbols = [x for x in heading.symbols if not self._is_measure(x, heading.words)]
         is_told = heading.values or self.is_listed_case(heading)
@@ -202,6 +204,27 @@ class HeadingReader:
         is_expression = len(heading.parameters) > 1 and not heading.names_measure
         has_unknown_formula = unknown or symbols or is_expression
         return bool(foreign or has_unknown_formula or stray_numbers(words, heading.values))
+
+    def is_plain_caption(self, caption: TableHeading) -> bool:
+        """Whether all of a caption is understood, as measures, parameters, values, laws or words of no weight."""
+        words = SCALE.sub(" ", without_units(caption.words))
+        foreign = self._foreign(words, [_CAPTION_WORDS, *self.stated.reader.meanings.values()])
+        symbols = [symbol for symbol in caption.symbols if not self._is_measure(symbol, "")]
+        return not (foreign or symbols or stray_numbers(caption.words, caption.values))
+
+    def _foreign(self, words: str, expected: Sequence[str]) -> set[str]:
+        """The stems in some words that are not understood. Those of the `expected` words are."""
+        text = stems(" ".join(word for word in _PER_UNIT.sub(" ", words).split() if not families_in(word)))
+        in_phrases = {place for phrase in self._phrases for place in places(phrase, text)}
+        loose = {place: stem for place, stem in enumerate(text) if place not in in_phrases}
+        foreign = set(loose.values()) - self._vocabulary - stem_set(expected)
+        if NO_REPAIR not in conditions_in(words):
+            foreign |= stem_set(["without", "no"]).intersection(loose.values())
+        if (kinds := kinds_named(words)) and all(map(_SYSTEM_MEASURE.search, kinds)) and not conditions_in(words):
+            # "Availability of the server" has only known words, and so has "MTSF against the repair rate".
+            unattached = (x for n, x in loose.items() if stem_set([_OF_A_PARAMETER]).isdisjoint(text[n + 1 : n + 4]))
+            foreign |= (stem_set([*usage()["jobs"], "server"]) - stem_set(["fail"])).intersection(unattached)
+        return foreign
 
     def _is_measure(self, latex: str, words: str) -> bool:
         """Whether a formula is a quantity by itself, or a symbol that some words beside it explain."""

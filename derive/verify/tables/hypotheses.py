@@ -9,7 +9,6 @@ from derive.model import names
 from derive.model.records import Setting
 from derive.verify.claims import Claim, Source
 from derive.verify.meanings.paper import Paper
-from derive.verify.meanings.phrases import has_cue
 from derive.verify.side_file import TableHint
 from derive.verify.source.tree import PaperTable, Sentence
 from derive.verify.stated.amounts import TimeUnit, units_named, value_in
@@ -17,7 +16,7 @@ from derive.verify.stated.conditions import NO_REPAIR, conditions_in
 from derive.verify.stated.number_sites import NumberSite, situations_at
 from derive.verify.stated.situation import Guess, value_guess
 from derive.verify.tables.evidence import NumberReading
-from derive.verify.tables.headings import TIME, HeadingReader, TableHeading, is_of_kernel, stray_numbers
+from derive.verify.tables.headings import TIME, HeadingReader, TableHeading, is_of_kernel
 from derive.verify.tables.layout import ResultSeries, TableEntry
 from derive.verify.tables.scales import NumberScale, key_amount, scales_of
 
@@ -31,9 +30,6 @@ _NOT_THE_MEASURE = re.compile(
     r"|\bchange|\bgain in|improvement|\bratio\b|\brank"
 )
 _EXACT = re.compile(r"(?i)exact|analytic|theor|formula|comput|model")
-_OTHER_SYSTEM = re.compile(
-    r"(?i)compar|\b(?:model|system|configuration|policy)[ -](?:I+|\d|[A-D])\b|existing|earlier|without"
-)
 _QUALIFIES = re.compile(
     r"(?i)\b(?:if|unless|suppos\w+|simulat\w+|monte|approximat\w+|observed|measured)\b"
     r"|\b(?:is|of|to) (?:zero|one|two|three|four|five|ten|half)(?: per|\W*$)"
@@ -160,10 +156,9 @@ class TableHypotheses:
             return
         known = (*self.paper.stated.parameters, TIME)
         yield from (value_guess(x.name, "the model has no {}") for x in self.caption.values if x.name not in known)
-        has_numbers = stray_numbers(self.caption.words, self.caption.values)
-        is_of_others = _OTHER_SYSTEM.search(self.caption.words) or has_cue("elsewhere", self.caption.words)
-        if has_numbers or is_of_others or self.is_suspect(series):
-            yield Guess("its caption may speak of something else than the model", "Is it computed from this model?")
+        if self.is_suspect(series) or not self.reader.is_plain_caption(self.caption):
+            question = "Does it give this measure of the system as modelled?"
+            yield Guess("its caption has words that are not understood", question)
         elif self.table.lead_in and self._is_qualified_by(self.table.lead_in):
             yield Guess("the sentence before it may qualify it", "Is it computed from this model, at these values?")
 
