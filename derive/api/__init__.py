@@ -3,6 +3,7 @@
 from derive.api.formula import Formula
 from derive.api.functions import compare, import_prism, load, recover_model
 from derive.api.model import Model
+from derive.api.states import LeadingTerm
 from derive.document.verdicts import Verdict
 from derive.numeric.transient import Transient
 from derive.simulate.estimates import Estimate
@@ -16,6 +17,7 @@ __all__ = [
     "Crossover",
     "Estimate",
     "Formula",
+    "LeadingTerm",
     "Model",
     "Optimum",
     "Sensitivity",

@@ -11,7 +11,7 @@ from sympy import Expr
 from derive import limits
 from derive.algebra.node import Node
 from derive.algebra.rational import factors
-from derive.algebra.symbol import word
+from derive.document.show import measure_symbol
 from derive.notation.arithmetic import quotient
 from derive.notation.equations import Equation, equal
 from derive.notation.forms import Forms
@@ -76,7 +76,10 @@ class Formula:
     @property
     def _equations(self) -> list[Equation]:
         (top, bottom), steps, symbols = self._written
-        return [equal(Notated(word(self.name)), quotient(top, bottom)), *reversed([*symbols, *steps])]
+        return [
+            equal(Notated(measure_symbol(self._forms.model, self.name)), quotient(top, bottom)),
+            *reversed([*symbols, *steps]),
+        ]
 
     def latex(self) -> str:
         """The formula and its definitions, as an `align*` with long lines broken."""

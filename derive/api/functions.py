@@ -52,7 +52,7 @@ def compare(
 ) -> comparing.Comparison:
     """The models side by side over a parameter, with the points at which the better one changes."""
     study = as_study(measure, parameter, values, columns)
-    return comparing.compare([model._model for model in models], study, maximize)[0]
+    return comparing.compare([model._asked(measure)._model for model in models], study, maximize)[0]
 
 
 def recover_model(paper: str | PathLike[str]) -> str:

@@ -17,6 +17,7 @@ from sympy import Expr
 from derive import build, resources
 from derive.algebra.node import is_symbol
 from derive.algebra.walk import rewrite
+from derive.api import states as by_state
 from derive.api.arguments import Value, as_list, as_settings, as_study
 from derive.api.formula import Formula
 from derive.api.notebook import Verdicts, shown_model
@@ -28,6 +29,8 @@ from derive.errors import DeriveError, Place, unknown
 from derive.export.targets import export
 from derive.kernel.routes import route_of
 from derive.model import checks, records, settings
+from derive.model.by_state import started_in
+from derive.model.measures import state_position, with_probabilities
 from derive.model.reader import read_model
 from derive.model.records import with_ageing_timers
 from derive.model.rewards import Reward
@@ -36,6 +39,7 @@ from derive.model.yaml_tree import from_data
 from derive.notation.arithmetic import multiply, quotient
 from derive.notation.forms import Forms
 from derive.numeric.arrays import ArrayFunction
+from derive.numeric.density import density_at
 from derive.numeric.evaluate import evaluate_measures
 from derive.numeric.transient import Transient, transient
 from derive.render.diagram.formats import diagram_file
@@ -43,8 +47,10 @@ from derive.render.latex import latex_document
 from derive.simulate.estimates import DEFAULT_EVENTS, Estimate, simulate
 from derive.solve.levels import ClosedForms, solve
 from derive.solve.measures import is_linear
+from derive.solve.state_forms import probability_in_time
 from derive.solve.time_domain import closed_form_in_time
 from derive.study import decisions, sweep
+from derive.study.in_time import time_name
 from derive.study.sensitivity import Sensitivity, sensitivities
 from derive.verify.claims import Claims, load_claims, read_claims
 from derive.verify.claims_text import claims_text
@@ -150,6 +156,44 @@ class Model:
         """Every measure at the model's values."""
         return evaluate_measures(self._model)
 
+    def probabilities(self) -> dict[str, float]:
+        """The long-run probability of each state. Where a measure is asked for, "probability(S1)" names one."""
+        return by_state.probabilities(self._model)
+
+    def mean_times_to_failure(self) -> dict[str, float]:
+        """The MTSF from each state that can be reached, entered with every timer fresh."""
+        return by_state.mean_times(self._model)
+
+    def generator(self, *, numeric: bool = False) -> tuple[list[str], Any]:
+        """The names of its rows, and a Markov chain's generator: in SymPy, or if `numeric` as a sparse SciPy array."""
+        return by_state.generator_matrix(self._model, numeric)
+
+    def density(self, state: str, x: float, t: float) -> tuple[float, float]:
+        """P_i(x, t), the density of being in the state at t with its timer of age x; and its absolute error."""
+        return density_at(self._model, self._position(state), x, t)
+
+    def density_form(self, state: str, *, transform: bool = False) -> sympy.Expr:
+        """For any laws: the long run's P_i(x) in the elapsed time x, or with `transform` P_i*(x, s)."""
+        return by_state.density_form(self._tied, self._position(state), transform)
+
+    def leading_term(self, measure: str, small: str | Sequence[str], level: int = 2) -> by_state.LeadingTerm:
+        """The rule of thumb as some parameters go to 0: in the moments of any laws (2), or for the declared (3)."""
+        model = self._asked(measure)._model
+        return by_state.leading_term(model, model.measure_named(measure), as_list(small), level)
+
+    def _position(self, state: str) -> int:
+        return state_position(state, self._model.states, self._model.instants)
+
+    def _asked(self, measure: str) -> Model:
+        """The model, with the measure added if it is of the form probability(STATE)."""
+        model = with_probabilities(self._model, [measure])
+        return self if measure in self._model.measures or model is self._model else Model._of(model, self._path)
+
+    def _deciding(self, texts: Sequence[str], varied: Iterable[str], at: float | None) -> records.CheckedModel:
+        """The model for a search, in which R(t) and its like are measures if the time varies or is given."""
+        time = as_settings({} if at is None else {time_name([self._model]): at}, "the time")
+        return decisions.for_decision(self._asked(texts[0])._model, texts, list(varied), time)
+
     @cached_property
     def _tied(self) -> records.CheckedModel:
         return settings.tie_branches(self._model)
@@ -170,18 +214,27 @@ class Model:
             self._solutions[key] = solution, Forms(model, particular=level == 3)
         return self._solutions[key]
 
-    def formula(self, measure: str, level: int = 1, *, reduced: bool = False, expand: bool = False) -> Formula:
+    def formula(
+        self, measure: str, level: int = 1, *, reduced: bool = False, expand: bool = False, start: str | None = None
+    ) -> Formula:
         """A measure as N/D: in p_ij and mu_i (level 1), in rates and g* (2), or in the parameters alone (3).
 
         The long-run measures share one D, unless `reduced` asks for lowest terms. A long N/D comes in
-        compact form; `expand` tries much harder before it gives that.
+        compact form; `expand` tries much harder before it gives that. The MTSF may take a state as its `start`.
         """
-        name = self._model.measure_named(measure)
-        solution, forms = self._solve(name, level, reduced, expand, laplace=False)
+        asked = self._asked(measure)
+        name = asked._model.measure_named(measure)
+        if start is not None:
+            if name != "mtsf":
+                raise DeriveError("only the mtsf takes a start")
+            asked = Model._of(started_in(self._model, self._position(start)), None)
+        solution, forms = asked._solve(name, level, reduced, expand, laplace=False)
         return Formula(name, solution, name, forms)
 
     def transform(self, name: str, level: int = 1) -> Formula:
         """A Laplace transform as N(s)/D(s): of "first_passage", "reliability", or a long-run measure at time t."""
+        if (asked := self._asked(name)) is not self:
+            return asked.transform(name, level)
         is_failure = name in ("first_passage", "reliability") and name not in self.measures
         measure = "mtsf" if is_failure else self._model.measure_named(name)
         term = self._model.measures[measure].value.data
@@ -207,24 +260,31 @@ class Model:
         return Forms(self._tied).tidy(value)
 
     def in_time(self, name: str) -> sympy.Expr | None:
-        """R(t) for "reliability" or A(t) for "availability", at the model's values. None if it has no short form."""
-        if name not in ("reliability", "availability"):
-            raise DeriveError("a closed form in t is given for 'reliability' and 'availability'")
+        """The "reliability", "availability" or "probability(S1)" at t, at the model's values. None if it is long."""
+        measure = self._asked(name)._model.measures.get(name)
+        term = measure and measure.value.data
         self._model.require_values(("mtsf",))
+        if name not in ("reliability", "availability"):
+            if not isinstance(term, Reward) or term.state is None or term.outside:
+                raise DeriveError("a closed form in t is given for 'reliability' and 'availability', and for a state")
+            return probability_in_time(self._model, self._model.states[term.state])
         return closed_form_in_time(self._model, "mtsf" if name == "reliability" else name)
 
     def function(self, measure: str) -> Callable[..., Any]:
         """The measure as a function of keyword parameters, which broadcasts over arrays. Write `lambda_`."""
-        compute = ArrayFunction(self._model, self._model.measure_named(measure))
+        model = self._asked(measure)._model
+        compute = ArrayFunction(model, model.measure_named(measure))
         return lambda **given: compute({self._model.parameter_named(name): value for name, value in given.items()})
 
     def latex(self, *, paper: bool = False) -> str:
         """The derivation as a whole LaTeX document, or with `paper` its paper-length form."""
         return latex_document(paper_of(self._model)[0] if paper else derivation(self._model).document)
 
-    def export(self, to: str = "python", *, compiled: bool = False, parametric: bool = False) -> str:
-        """Source code: "python", "c" or "prism"."""
-        return export(self._model, to, compiled, parametric).source
+    def export(
+        self, to: str = "python", *, compiled: bool = False, parametric: bool = False, states: bool = False
+    ) -> str:
+        """Source code: "python", "c", "prism" or "storm". With `states`, it has the quantities of each state too."""
+        return export(self._model, to, compiled, parametric, states).source
 
     def _claims(self, claims: File | Mapping[str, Any] | None, beside: File | None = None) -> Claims | None:
         if isinstance(claims, Mapping):
@@ -295,9 +355,9 @@ class Model:
             warnings.warn(doubt, RuntimeWarning, stacklevel=2)
         return estimates
 
-    def transient(self, times: Iterable[float]) -> Transient:
-        """R(t), A(t) and the totals over (0, t]. Read the result's `warnings`."""
-        return transient(self._model, list(times))
+    def transient(self, times: Iterable[float], *, states: bool = False) -> Transient:
+        """R(t), A(t) and the totals over (0, t], and with `states` each P_i(t). Read the result's `warnings`."""
+        return transient(self._model, list(times), states)
 
     def sweep(
         self,
@@ -306,14 +366,16 @@ class Model:
         values: Iterable[Value] | str,
         columns: Sequence[Mapping[str, Value]] = ({},),
     ) -> sweep.Table:
-        """A measure at each value of a parameter. Each column is a mapping of other values or laws."""
-        model = self._model
-        study = as_study(model.measure_named(measure), varied_name(model, parameter), values, columns)
-        return sweep.sweep_tables(model, study)[0]
+        """A measure at each value of a parameter. Each column is a mapping of other values or laws.
+
+        If "t" is the parameter or stands in the columns, the measure may be R(t), A(t) or a complement, by its name.
+        """
+        return sweep.sweep_tables(self._asked(measure)._model, as_study(measure, parameter, values, columns))[0]
 
     def sensitivities(self, measure: str) -> list[Sensitivity]:
         """The derivative and the elasticity in each parameter, largest elasticity first."""
-        return sensitivities(self._model, self._model.measure_named(measure))
+        model = self._asked(measure)._model
+        return sensitivities(model, model.measure_named(measure))
 
     def optimize(
         self,
@@ -323,18 +385,22 @@ class Model:
         maximize: bool = True,
         constraints: str | Sequence[str] = (),
         whole: str | Sequence[str] = (),
+        at: float | None = None,
     ) -> decisions.Optimum:
         """The best values within `bounds`, under constraints such as "availability >= 0.99".
 
-        The parameters named in `whole` take only whole numbers, as sizes always do.
+        The parameters named in `whole` take only whole numbers, as sizes always do. If "t" has bounds, or the
+        time is fixed `at` a value, "reliability", "availability" and their complements are those at that time.
         """
-        model = self._model
+        model = self._deciding([measure, *as_list(constraints)], bounds, at)
         named = {varied_name(model, name): pair for name, pair in bounds.items()}
         integers = [varied_name(model, name) for name in as_list(whole)]
         objective = decisions.objective_named(model, measure)
         return decisions.optimize(model, objective, named, maximize, as_list(constraints), integers)
 
-    def break_even(self, measure: str, parameter: str, bounds: tuple[float, float], level: float = 0) -> list[float]:
-        """The values of a parameter, within bounds, at which the measure crosses a level."""
-        model = self._model
+    def break_even(
+        self, measure: str, parameter: str, bounds: tuple[float, float], level: float = 0, *, at: float | None = None
+    ) -> list[float]:
+        """The values of a parameter, within bounds, at which the measure crosses a level. `at` is as for `optimize`."""
+        model = self._deciding([measure], [parameter], at)
         return decisions.break_even(model, model.measure_named(measure), varied_name(model, parameter), bounds, level)

@@ -32,6 +32,7 @@ _TARGETS_BY_SUFFIX = {".c": "c", ".prism": "prism", ".sm": "prism", ".pm": "pris
 )
 @click.option("--compiled", is_flag=True, help="Python: compile with Numba, for every core.")
 @click.option("--parametric", is_flag=True, help="PRISM and Storm: leave the constants open.")
+@click.option("--states", is_flag=True, help="Add the probability of each state, and the MTSF from each.")
 @force_option
 def export(
     model: str,
@@ -41,13 +42,14 @@ def export(
     target: str | None,
     compiled: bool,
     parametric: bool,
+    states: bool,
     force: bool,
 ) -> None:
     """Write the measures as Python or C, or the model for PRISM or Storm."""
     from derive.export.targets import export as exported
 
     target = target or _TARGETS_BY_SUFFIX.get(out.suffix.lower() if out else "", "python")
-    source, beside, remarks = exported(open_model(model, values, laws), target, compiled, parametric)
+    source, beside, remarks = exported(open_model(model, values, laws), target, compiled, parametric, states)
     warn(remarks)
     if out is None:
         say_file(source.rstrip("\n"))

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
 import click
 
 from derive.cli.console import (
@@ -13,6 +16,25 @@ from derive.cli.console import (
     warn,
 )
 from derive.errors import DeriveError
+
+if TYPE_CHECKING:
+    from derive.document.show import ShownLevel
+
+
+def _print(levels: Iterable[ShownLevel], latex: bool) -> None:
+    from derive.notation.latex import printer_for
+    from derive.notation.lines import aligned
+    from derive.notation.plain import plain
+
+    for position, shown in enumerate(levels):
+        warn([shown.remark] if shown.remark else [])
+        gap = "\n" if position else ""
+        if latex:
+            formulas = aligned(shown.equations, printer_for(shown.variables))
+            say_file("\n% ".join([f"{gap}% {shown.heading}\n{formulas}", *shown.notes]))
+        else:
+            lines = [plain(equation, shown.variables) for equation in shown.equations]
+            say("\n  ".join([f"{gap}{shown.heading}:", *lines, *shown.notes]))
 
 
 @click.command()
@@ -29,6 +51,12 @@ from derive.errors import DeriveError
 @click.option("--latex", is_flag=True, help="Print LaTeX, ready to paste.")
 @click.option("--laplace", is_flag=True, help="Print the transforms N(s)/D(s): R*(s), A*(s) and so on.")
 @click.option("--expand", is_flag=True, help="Multiply out N and D even if they are long.")
+@click.option(
+    "--small",
+    multiple=True,
+    metavar="NAMES",
+    help="Print the leading term as these parameters, such as lambda,lambda1, go to 0 together.",
+)
 def show(
     model: str,
     measures: Texts,
@@ -38,19 +66,27 @@ def show(
     latex: bool,
     laplace: bool,
     expand: bool,
+    small: Texts,
 ) -> None:
     """Print closed forms, as N/D."""
     from derive import progress
     from derive.document.show import show as at_levels
+    from derive.document.show import show_leading
     from derive.kernel.routes import NONE, require_level, route_of
+    from derive.model.measures import with_probabilities
     from derive.model.settings import tie_branches
-    from derive.notation.latex import printer_for
-    from derive.notation.lines import aligned
-    from derive.notation.plain import plain
     from derive.solve.measures import is_linear
+    from derive.study.rule_of_thumb import with_small
 
-    loaded = tie_branches(open_model(model, values, laws))
+    loaded = with_probabilities(open_model(model, values, laws), measures)
     names = list(dict.fromkeys(map(loaded.measure_named, measures or loaded.measures)))
+    if small:
+        if laplace or expand:
+            raise DeriveError("--small gives a leading term, so it goes with neither --laplace nor --expand")
+        loaded, chosen = with_small(loaded, [name for text in small for name in text.replace(",", " ").split()])
+        _print(show_leading(loaded, names, chosen, levels), latex)
+        return
+    loaded = tie_branches(loaded)
     if laplace:
         names = [name for name in names if name == "mtsf" or is_linear(loaded, name)]
         if not names:
@@ -64,11 +100,4 @@ def show(
         require_level(loaded, level)
     if route.name != NONE:
         progress.remark(route.sentence)
-    for position, shown in enumerate(at_levels(loaded, names, levels, latex, expand, laplace)):
-        warn([shown.remark] if shown.remark else [])
-        gap = "\n" if position else ""
-        if latex:
-            say_file(f"{gap}% {shown.heading}\n{aligned(shown.equations, printer_for(shown.variables))}")
-        else:
-            lines = [plain(equation, shown.variables) for equation in shown.equations]
-            say("\n  ".join([f"{gap}{shown.heading}:", *lines]))
+    _print(at_levels(loaded, names, levels, latex, expand, laplace), latex)

@@ -6,11 +6,14 @@ import keyword
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
+from derive import limits
 from derive.algebra.node import Node, variable
 from derive.algebra.walk import variables
+from derive.errors import TooLarge
 from derive.export.kernels import Kernels
 from derive.export.runtime_source import runtime_source
 from derive.kernel.ageing import AgeingCall
+from derive.kernel.graph import Graph
 from derive.kernel.particular import PeriodCall, RaceCall
 from derive.laws import Distribution
 from derive.laws.logtime import LOG_TIME, log_formulas
@@ -23,6 +26,8 @@ from derive.notation.words import measure_title
 from derive.numeric.calls import ageing_arguments, bending, period_arguments
 from derive.numeric.program import LAPLACE_S, MeasureProgram, build_program
 from derive.render.templates import render
+from derive.solve.state_equations import generator
+from derive.solve.state_forms import row_names
 
 _BUILT_IN = {
     "mtsf": "The mean time to the first entry to a down state; infinite if that is not certain",
@@ -117,8 +122,13 @@ def condition_message(condition: Condition) -> str:
     return f"{condition.message} (it depends on {', '.join(variables([condition.value])[:8])})"
 
 
-def python_module(model: CheckedModel, compiled: bool = False) -> tuple[str, dict[str, str]]:
-    """The module's source, and with `compiled` the measures that Numba cannot take, each with the cause."""
+def python_module(
+    model: CheckedModel, compiled: bool = False, chain: Graph | None = None
+) -> tuple[str, dict[str, str]]:
+    """The module's source, and with `compiled` the measures that Numba cannot take, each with the cause.
+
+    With the model's Markov `chain`, the module has its generator and the probabilities in time too.
+    """
     program = build_program(model, all_phases=compiled)
     parameters, functions = identifiers(model.free), identifiers(model.measures)
     taken = set(parameters.values())
@@ -146,6 +156,7 @@ def python_module(model: CheckedModel, compiled: bool = False) -> tuple[str, dic
         )
     checks = dialect.listing([condition.value for condition in conditions], taken)
     discounted = dialect.listing(list(program.discounted.values()), taken)
+    ending = _chain_source(model, chain, dialect, parameters) if chain else ""
     laws = dialect.law_sources()
     wanted = {"require", "run", "slopes", *dialect.used, *kernels.used}
     if laws:
@@ -171,7 +182,31 @@ def python_module(model: CheckedModel, compiled: bool = False) -> tuple[str, dic
         signature_of_all=[_keyword(model, x, parameters[x], x in always_needed) for x in model.free],
         needs_scipy=not dialect.used.isdisjoint(("erfc", "log_erfc", "log_upper_gamma")),
     )
-    return source, left
+    return source + ending, left
+
+
+def _chain_source(model: CheckedModel, chain: Graph, dialect: _NumPy, parameters: dict[str, str]) -> str:
+    """The functions that give the generator, P_i(t) and its transform."""
+    if len(chain.sites) > limits.FOLLOWED_STATES:
+        raise TooLarge(f"the phases make more states than the limit of {limits.FOLLOWED_STATES:,}", model.place)
+    row = {site: position for position, site in enumerate(chain.by_subscript)}
+    position = {state.name: index for index, state in enumerate(model.states)}
+    entries = [(f"_rates[{row[i]}, {row[j]}]", rate) for (i, j), rate in generator(chain).items()]
+    entries += [(f"_start[{row[site]}]", chance) for site, chance in chain.start]
+    nodes = [node for _, node in entries]
+    public = ("STATES", "generator", "probabilities", "transforms")
+    return render(
+        "states.py",
+        parameters=parameters,
+        signature=[_keyword(model, name, parameters[name], name in variables(nodes)) for name in model.free],
+        public={name: names.unused(name, model.measures) for name in public},
+        states=list(position),
+        rows=", ".join(row_names(chain)),
+        state_of_row=[position[chain.states[site].name] for site in row],
+        size=len(row),
+        targets=[target for target, _ in entries],
+        listing=dialect.listing(nodes, set(parameters.values())),
+    )
 
 
 def _keyword(model: CheckedModel, name: str, identifier: str, is_needed: bool) -> str:

@@ -89,12 +89,16 @@ class Style:
 
 @dataclass(frozen=True)
 class Measure:
-    """`value` is an expression in parameters and in calls whose function is a `Reward`."""
+    """`value` is an expression in parameters and in calls whose function is a `Reward`.
+
+    Only a measure that is added for an export has a `start`: the state from which it runs, in place of the model's.
+    """
 
     name: str
     value: Node
     text: str
     place: Place
+    start: int | None = None
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,10 @@ from derive.algebra.node import Node, call, item, variable
 from derive.algebra.walk import ordered, rewrite, share, variables
 from derive.kernel.graph import START
 from derive.kernel.particular import PeriodCall
+from derive.model.by_state import started_in
 from derive.model.checks import Condition, conditions
 from derive.model.records import CheckedModel
-from derive.model.rewards import DOWN, UP
+from derive.model.rewards import DOWN, MTSF, UP
 from derive.numeric.cancellation import SteadyForms, cancelling_sums
 from derive.solve.elimination import closed_classes
 from derive.solve.measures import declared, long_run_rows, measure_value, reward_quotients, rewards_in
@@ -64,6 +65,11 @@ def build_program(
     names = list(measures or model.measures)
     must_fire: set[str] = set()
     graph, kernel = declared(model, None, all_phases, must_fire)
+    from_states = {
+        name: declared(started_in(model, start), None, all_phases, must_fire)
+        for name in names
+        if (start := model.measures[name].start) is not None
+    }
     checks = list(conditions(model))
     checked = ordered(check.value for check in checks)
     written = {name: model.resolve(model.measures[name].value) for name in names}
@@ -79,7 +85,11 @@ def build_program(
         if values.get(UP):
             # In this form, the derivative of an availability close to 1 keeps its digits too.
             values[UP] = 1 / (1 + quotients[DOWN][0] / quotients[UP][0])
-        return [measure_value(steadied, name, values) for name in names]
+        found = {name: measure_value(steadied, name, values) for name in names}
+        for name, (own_graph, own_kernel) in from_states.items():
+            top, bottom = reward_quotients(own_graph, own_kernel, [MTSF], laplace_s)[MTSF]
+            found[name] = top / bottom
+        return list(found.values())
 
     discounted = solved(variable(LAPLACE_S))
     if not all(law.has_moments for law in model.shapes.values()):

@@ -15,6 +15,7 @@ from derive.algebra.precise import exact_value, to_float
 from derive.algebra.walk import ordered, rewrite
 from derive.errors import DeriveError
 from derive.model.arrays import Mask
+from derive.model.by_state import require_few_states
 from derive.model.records import CheckedModel
 from derive.model.rewards import DOWN, UP, Reward, probability
 from derive.numeric.planner import solve_in_time
@@ -82,9 +83,8 @@ def checked_times(times: Sequence[float]) -> Floats:
 def transient(model: CheckedModel, times: Sequence[float], states: bool = False) -> Transient:
     """The curves at these times, to 1e-8 unless the `warnings` say otherwise. With `states`, each state's too."""
     asked = checked_times(times)
-    if states and len(model.states) > limits.FOLLOWED_STATES:
-        message = f"{len(model.states):,} states are past the limit of {limits.FOLLOWED_STATES:,} for a curve each"
-        raise DeriveError(f"{message}; declare probability(STATE) for those that you need", model.place)
+    if states:
+        require_few_states(model)
     lasting = [name for name in model.measures if is_linear(model, name)]
     ending = [name for name in model.measures if _adds_up_until_failure(model, name)]
     model.require_values((*lasting, *ending))

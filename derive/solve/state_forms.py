@@ -1,6 +1,8 @@
-"""The closed forms of one state's quantities, as the N/D that a `Formula` or `show` prints."""
+"""Single states as users see them: P_i(t) in closed form, and the names of a generator's rows."""
 
 from __future__ import annotations
+
+from collections import Counter
 
 import sympy
 
@@ -21,3 +23,13 @@ def probability_in_time(model: CheckedModel, state: State) -> sympy.Expr | None:
         return form_in_time(model, until_failure=False, earning=is_there)
     except NoFormInTime:
         return None
+
+
+def row_names(chain: Graph) -> list[str]:
+    """The name of each row of a Markov chain's generator: its state, with a number if phases give that several rows."""
+    states = [chain.states[site].name for site in chain.by_subscript]
+    rows, seen, found = Counter(states), Counter[str](), []
+    for name in states:
+        seen[name] += 1
+        found.append(name if rows[name] == 1 else f"{name} (phase {seen[name]})")
+    return found
