@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 Files = dict[str, str | bytes]  # Each file's name, which may lead into a subfolder, and its content.
 FORMATS = ("tex", "docx", "html")
+METHODS = ("regenerative", "markov", "supplementary")
 _STAGES = ("document.derivation", "document.report", "export.python", "render.formats", "simulate.estimates")
 _WHOLE_DOCUMENTS = ("derivation.tex", "paper.tex", "appendix.tex", "verification.tex")
 
@@ -31,13 +32,14 @@ class BuildChoices(NamedTuple):
     """What to write. With no `formats`, that is LaTeX, and the report in Markdown too.
 
     `paper` adds the paper-length form; `body_columns` each body alone, for a page of so many columns; and `parts`
-    each table and figure as a file.
+    each table and figure as a file. `method` is one of `METHODS`.
     """
 
     formats: Sequence[str] = ()
     paper: bool = False
     body_columns: int | None = None
     parts: bool = False
+    method: str = METHODS[0]
 
     def with_latex(self) -> BuildChoices:
         """The same choices with LaTeX among the formats, which a PDF is compiled from."""
@@ -69,9 +71,9 @@ def contents(model: CheckedModel, claims: Claims | None, choices: BuildChoices |
     from derive.render.formats import document_files
 
     choices = choices or BuildChoices()
-    documents = {"derivation": derivation(model).document}
+    documents = {"derivation": derivation(model, choices.method).document}
     if choices.paper:
-        documents["paper"], documents["appendix"] = paper(model)
+        documents["paper"], documents["appendix"] = paper(model, choices.method)
     files: Files = {}
     for stem, document in documents.items():
         files |= document_files(stem, document, choices.formats or ["tex"], choices.body_columns, choices.parts)

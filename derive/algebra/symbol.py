@@ -6,6 +6,9 @@ from dataclasses import dataclass, replace
 from enum import Enum
 from typing import Literal
 
+# What a function is taken at: the Laplace variable s, the time t, an earlier time u, and the elapsed time x.
+Argument = Literal["", "s", "t", "u", "0", "x", "x,s", "x,t", "x,u", "x,0", "0,s", "0,t"]
+
 
 class Gathered(Enum):
     """Stands for the states between two others where the routes are too many to list."""
@@ -28,7 +31,7 @@ class Symbol:
     ordinal: int = 0  # Which of several busy times or counts, from 1.
     stars: int = 0  # One marks a Laplace transform, and two a Laplace-Stieltjes transform.
     accent: Literal["", "tilde", "hat", "bar"] = ""
-    argument: Literal["", "s", "t", "0"] = ""
+    argument: Argument = ""
     kind: Literal["letter", "word", "parameter"] = "letter"  # A word, such as MTSF, is upright.
 
     def transformed(self, at: Literal["s", "0"] = "s") -> Symbol:

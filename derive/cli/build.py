@@ -27,6 +27,12 @@ if TYPE_CHECKING:
     multiple=True,
     help="LaTeX, Word or a web page. Repeatable. Default: LaTeX, and the report in Markdown too.",
 )
+@click.option(
+    "--method",
+    type=click.Choice(["regenerative", "markov", "supplementary"], case_sensitive=False),
+    default="regenerative",
+    help="Derive by regeneration points (the default), Markov equations or supplementary variables.",
+)
 @click.option("--pdf", is_flag=True, help="Also compile the documents with pdflatex.")
 @click.option("--paper", is_flag=True, help="Also write a paper-length form, with the rest as an appendix.")
 @click.option("--body", is_flag=True, help="Also write each body alone, for \\input under a journal's class.")
@@ -39,6 +45,7 @@ def build(
     laws: Texts,
     out: Path,
     formats: Texts,
+    method: str,
     pdf: bool,
     paper: bool,
     body: bool,
@@ -52,7 +59,7 @@ def build(
     """
     from derive.build import BuildChoices, Request
 
-    choices = BuildChoices(tuple(dict.fromkeys(formats)), paper, columns or (2 if body else None), parts)
+    choices = BuildChoices(tuple(dict.fromkeys(formats)), paper, columns or (2 if body else None), parts, method)
     choices = choices.with_latex() if pdf else choices
     files = list(map(resources.find_model, models)) or [resources.bundled_models()[x] for x in resources.papers()]
     requests = [Request(file, *read_changes(values, laws), keeps_ages(), choices) for file in dict.fromkeys(files)]

@@ -22,6 +22,9 @@ from derive.notation.forms import Forms
 from derive.notation.repeats import name_repeats
 from derive.notation.words import capitalised
 from derive.solve.embedded import Notation, notation_of
+from derive.solve.letters import Letters
+
+REGENERATIVE, MARKOV, SUPPLEMENTARY = "regenerative", "markov", "supplementary"
 
 # What the solvers call the parts of a document.
 _LEVELS = {"levels 1 and 2": "the general formulas", "level 3": "the particular case"}
@@ -33,9 +36,11 @@ class Exposition:
     If it `is_brief`, it has the length of a paper, and leaves the details to an appendix.
     """
 
-    def __init__(self, model: CheckedModel, is_brief: bool = False) -> None:
-        self.model, self.is_brief, self.route, self.forms = model, is_brief, route_of(model), Forms(model)
-        self.letters = self.forms.letters
+    def __init__(self, model: CheckedModel, is_brief: bool = False, method: str = REGENERATIVE) -> None:
+        self.model, self.is_brief, self.method, self.route = model, is_brief, method, route_of(model)
+        self.letters = Letters(model, by_states=method != REGENERATIVE)
+        self.forms = Forms(model, letters=self.letters)
+        self.has_embedded_chain = method == REGENERATIVE and 1 in self.route.levels
         self.defined: dict[Symbol, Node] = {}
         self.used: set[Node] = set()  # The nodes under the results.
         self.printed: list[Equation] = []
@@ -50,13 +55,13 @@ class Exposition:
     @cached_property
     def sites(self) -> list[int]:
         """The states that can be reached, in order of subscript."""
-        reached = self.notation.graph.sites if 1 in self.route.levels else self.model.reachable
+        reached = self.notation.graph.sites if self.has_embedded_chain else self.model.reachable
         return sorted(reached, key=self.letters.subscripts.__getitem__)
 
     @cached_property
     def caveats(self) -> list[str]:
         """Why the formulas for arbitrary laws fail for the declared ones, as when a timer can never fire first."""
-        if 1 not in self.route.levels:
+        if 1 not in self.route.levels or self.method == MARKOV:
             return []
         graph, model = self.notation.graph, self.model
         found = (general_caveat(part, model.shapes, model.defaults) for part in (graph, graph.until_failure()))

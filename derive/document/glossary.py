@@ -18,7 +18,7 @@ from derive.document.blocks import (
     Text,
     listed,
 )
-from derive.document.exposition import Exposition
+from derive.document.exposition import MARKOV, REGENERATIVE, Exposition
 from derive.notation.equations import Equation, equal
 from derive.notation.symbols import Notated, timer_call
 from derive.solve.measures import rewards_in
@@ -26,8 +26,8 @@ from derive.solve.measures import rewards_in
 Entry = tuple[Text, Text]
 
 
-def notation_section(text: Exposition, printed: Iterable[Equation]) -> Section:
-    """The parameters and timers, and those of the field's symbols that the printed equations use."""
+def notation_section(text: Exposition, printed: Iterable[Equation], own: Iterable[Entry] = ()) -> Section:
+    """The parameters and timers, a method's `own` entries, and the field's symbols that the printed equations use."""
     model, t = text.model, text.forms.t
     entries: list[Entry] = [
         (DeclaredName(name), model.meanings.get(name) or "a parameter") for name in model.parameters
@@ -35,9 +35,12 @@ def notation_section(text: Exposition, printed: Iterable[Equation]) -> Section:
     for name in model.timers:
         meaning = f"the {model.meanings[name]}" if model.meanings.get(name) else "a random time"
         functions = timer_call(name, "density", t), ", ", timer_call(name, "survival", t)
-        entries.append((functions, f"density and survival function of {meaning}"))
+        if text.method == MARKOV:
+            entries.append((DeclaredName(name), meaning))
+        else:
+            entries.append((functions, f"density and survival function of {meaning}"))
     used = {symbol.record for equation in printed for side in equation.sides for symbol in side.atoms(Notated)}
-    entries += _symbols(text, used) if 1 in text.route.levels else []
+    entries += _symbols(text, used) if text.has_embedded_chain else [*own, *_coefficients(text, used)]
     entries += _measures(text)
     relations = [
         equal(sympy.Symbol(name), text.forms(model.resolve(variable(name)).args[0]))
@@ -52,7 +55,7 @@ def _measures(text: Exposition) -> list[Entry]:
     """The measures and their terms, but for those whose letters a section explains."""
     model, letters, meanings = text.model, text.letters, dict[Symbol, str]()
     for reward in rewards_in(model):
-        if reward.until_failure or 1 not in text.route.levels:
+        if reward.until_failure or not text.has_embedded_chain:
             own = model.meanings.get(letters.measure_of(reward) or "")
             meanings[letters.reward_symbol(reward)] = own or reward.words
     for name in (name for name in model.measures if letters.reward_of(name) is None):
@@ -88,6 +91,27 @@ def _symbols(text: Exposition, used: Collection[Symbol]) -> list[Entry]:
         if any(x.letter == "mu" and x.primes == primes for x in used):
             entries.append((symbol(replace(mu, primes=primes)), ["mean time from ", i, f" to the next {end}"]))
     return entries + _measure_symbols(text, used) + _matrix_symbols(text, used)
+
+
+def _coefficients(text: Exposition, used: Collection[Symbol]) -> list[Entry]:
+    """The letters that the methods of state probabilities give to long coefficients."""
+    if text.method == REGENERATIVE:
+        return []
+    i, j, letters = text.symbol("S", "i"), text.symbol("S", "j"), {symbol.letter for symbol in used}
+    begun: list[Inline] = ["for timers that start in ", i, ", "]
+    meanings: dict[tuple[str, ...], list[Inline]] = {
+        ("c", "i", "j"): [*begun, "the probability that the next fresh start is in ", j],
+        ("w", "i", "j"): [*begun, "the mean time in ", j, " until the next fresh start"],
+        ("v", "i"): [*begun, "the expected number of counted transitions up to the next fresh start"],
+    }
+    entries: list[Entry] = [(text.symbol(*name), words) for name, words in meanings.items() if name[0] in letters]
+    if any(symbol.argument == "s" and symbol.letter in ("c", "w") for symbol in used):
+        functions = (text.forms.symbol(Symbol(letter, ("i", "j"), argument="s")) for letter in "cw")
+        entries.append((listed(functions, ", "), "the Laplace transforms whose values at zero are such quantities"))
+    if hatted := sorted(symbol.letter for symbol in used if symbol.accent == "hat"):
+        marked = text.forms.symbol(Symbol(hatted[0], ("i", "j"), accent="hat"))
+        entries.append((marked, "a hat marks that the failed states, together written F, are absorbing"))
+    return entries + _matrix_symbols(text, used)
 
 
 def _measure_symbols(text: Exposition, used: Collection[Symbol]) -> list[Entry]:

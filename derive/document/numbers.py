@@ -52,8 +52,7 @@ def numbers_section(text: Exposition) -> list[Block]:
         return []
     with text.listening() as remarks:
         values = assessed_measures(model, list(model.measures))
-    sizes = {name: Fraction(size) for name, size in model.sizes.items()}
-    point = [DeclaredName(name, number_text(x)) for name, x in (sizes | model.defaults).items()]
+    point = point_of(model)
     words: list[Inline] = [
         Reference("values"),
         " gives the measures",
@@ -65,6 +64,12 @@ def numbers_section(text: Exposition) -> list[Block]:
     for position, study in enumerate(model.studies, 1):
         blocks += _study(text, study, position)
     return [Section("Numerical results", blocks, "numbers")]
+
+
+def point_of(model: CheckedModel) -> list[DeclaredName]:
+    """Each size and parameter with its value."""
+    sizes = {name: Fraction(size) for name, size in model.sizes.items()}
+    return [DeclaredName(name, number_text(value)) for name, value in (sizes | model.defaults).items()]
 
 
 def _values(text: Exposition, values: Mapping[str, Assessed]) -> TableBlock:

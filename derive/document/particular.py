@@ -14,7 +14,7 @@ from derive.algebra.precise import number_text
 from derive.algebra.symbol import IN_PLACE, word
 from derive.algebra.walk import ordered
 from derive.document.blocks import Block, DeclaredName, EquationGroup, Inline, Paragraph, Section, listed
-from derive.document.exposition import Exposition
+from derive.document.exposition import REGENERATIVE, Exposition
 from derive.errors import TooLarge
 from derive.kernel.atoms import Atom, Circuit, Transform
 from derive.kernel.closed_forms import closed_form, with_laws
@@ -22,6 +22,7 @@ from derive.kernel.graph import build_graph
 from derive.kernel.phases import is_phase_type
 from derive.laws.base import Described, Distribution
 from derive.laws.defined import Defined
+from derive.model.records import CheckedModel
 from derive.notation.arithmetic import quotient, size
 from derive.notation.equations import Equation, equal
 from derive.notation.forms import Forms
@@ -40,8 +41,8 @@ def particular_section(text: Exposition) -> list[Block]:
     model = text.model
     if model.missing_laws():
         return []
-    forms = Forms(model, particular=True)
-    forms.numbers = text.forms.numbers
+    forms = Forms(model, particular=True, letters=text.letters)
+    forms.numbers, forms.step_letter = text.forms.numbers, text.forms.step_letter
     has_general = 1 in text.route.levels and not text.caveats
     blocks = _laws(text, forms) + (_parts(text, forms) if has_general else list(map(text.remarked, text.caveats)))
     if 3 in text.route.levels and (not has_general or is_phase_type(build_graph(model), model.shapes)):
@@ -53,11 +54,9 @@ def particular_section(text: Exposition) -> list[Block]:
 
 def _laws(text: Exposition, forms: Forms) -> list[Block]:
     """The declared laws by name, with a function of each in time, and its transform where that is short."""
-    model, laws, functions = text.model, [], []
+    model, laws, functions = text.model, named_laws(text.model, forms), []
     for name, timer in model.timers.items():
         if timer.law:
-            law = timer.law.declared.map(model.resolve)
-            laws.append(Equation((sympy.Symbol(name), _named_law(law.described(forms))), "~"))
             functions += _in_time(name, model.shapes[name], forms)
             if text.route.levels and (closed := closed_form(Transform(name), [S], model.shapes)):
                 functions += [equal(timer_call(name, "transform", forms.s), x) for x in _tidied(closed, forms)]
@@ -65,8 +64,18 @@ def _laws(text: Exposition, forms: Forms) -> list[Block]:
         return []
     words: list[Inline] = [f"Take the {plural(len(laws), 'law')} ", *listed(laws), "."]
     has_hazard = any(function.sides[0].role == "hazard" for function in functions)
-    lead: list[Inline] = [" With ", DeclaredName("h"), " for a hazard rate,"] if has_hazard else [" Then"]
+    lead: list[Inline] = (
+        [" With ", DeclaredName("h"), " for a hazard rate,"]
+        if has_hazard and text.method == REGENERATIVE
+        else [" Then"]
+    )
     return text.display([*words, *lead], "laws", functions) or [Paragraph(words)]
+
+
+def named_laws(model: CheckedModel, forms: Forms) -> list[Equation]:
+    """Each timer that has a law, with that law's name and arguments."""
+    laws = {name: timer.law.declared.map(model.resolve) for name, timer in model.timers.items() if timer.law}
+    return [Equation((sympy.Symbol(name), _named_law(law.described(forms))), "~") for name, law in laws.items()]
 
 
 def _named_law(described: object) -> NamedLaw | Equation | Expr:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from dataclasses import replace
 
 import sympy
 
@@ -21,10 +22,11 @@ from derive.document.blocks import (
     Text,
     listed,
 )
-from derive.document.exposition import Exposition
+from derive.document.exposition import MARKOV, REGENERATIVE, SUPPLEMENTARY, Exposition
 from derive.errors import TooLarge
 from derive.kernel import routes
 from derive.model.checks import regenerative_states
+from derive.model.records import CheckedModel
 from derive.model.states import State
 from derive.notation.arithmetic import multiply
 from derive.notation.symbols import timer_call
@@ -33,7 +35,9 @@ from derive.notation.symbols import timer_call
 def model_section(text: Exposition) -> Section:
     """The model's notes, its start, its states and its diagram, and what is special in it."""
     model = text.model
-    regenerative = text.notation.embedded if 1 in text.route.levels else regenerative_states(model)
+    regenerative: Collection[int] = ()
+    if text.method == REGENERATIVE:
+        regenerative = text.notation.embedded if text.has_embedded_chain else regenerative_states(model)
     progress.report(f"{model.name}: drawing the diagram")
     picture = _diagram(text, regenerative)
     words: list[Inline] = [Reference("states"), " lists the states"]
@@ -41,7 +45,9 @@ def model_section(text: Exposition) -> Section:
         [", and ", Reference("diagram"), " shows the transitions. "] if isinstance(picture, DiagramBlock) else [". "]
     )
     words += [*_start(text), *_out_of_service(text)]
-    if text.route.levels:
+    if text.method == MARKOV:
+        words.append(" The formulas take every rate as positive.")
+    elif text.route.levels:
         words.append(" The formulas take every rate as positive. Where one divides by a difference of rates, its limit")
         words.append(" applies when they are equal.")
     blocks = [
@@ -51,7 +57,11 @@ def model_section(text: Exposition) -> Section:
         _states(text, regenerative),
         picture,
     ]
-    blocks += [] if isinstance(picture, DiagramBlock) or 1 in text.route.levels else [_transitions(text)]
+    blocks += (
+        []
+        if isinstance(picture, DiagramBlock) or 1 in text.route.levels or text.method == MARKOV
+        else [_transitions(text)]
+    )
     return Section(
         "The model", [*blocks, *_ties(text), *_instants(text), *_minimal_repair(text), *_route(text)], "model"
     )
@@ -87,9 +97,14 @@ def _states(text: Exposition, regenerative: Collection[int]) -> TableBlock:
         verb = " continues)" if len(state.continues) == 1 else " continue)"
         continuing = [" (", *listed(map(DeclaredName, state.continues)), verb] if state.continues else []
         description = ": ".join(filter(None, [own_name(state), state.label]))
-        answer = ["yes" if site in regenerative else "no", *continuing]
+        answer: Text = ""
+        if text.method == REGENERATIVE:
+            answer = ["yes" if site in regenerative else "no", *continuing]
+        elif text.method == SUPPLEMENTARY and (running := text.model.running[site]):
+            answer = listed([DeclaredName(x), " (continues)" if x in state.continues else ""] for x in running)
         rows.append([text.state(site), description, _condition(state), answer, ", ".join(state.tags)])
-    headings, kinds = ("State", "Description", "System", "Regenerative", "Tags"), "lplpp"
+    timing = "Regenerative" if text.method == REGENERATIVE else "Timers"
+    headings, kinds = ("State", "Description", "System", timing, "Tags"), "lplpp"
     kept = [n for n in range(len(headings)) if any(row[n] != "" for row in rows)]
     columns = "".join(kinds[n] for n in kept)
     return TableBlock(
@@ -110,14 +125,23 @@ def _transitions(text: Exposition) -> TableBlock:
 
 def _diagram(text: Exposition, regenerative: Collection[int]) -> Block:
     try:
-        drawing = draw(text.model, regenerative)
+        drawing = draw(_with_rates(text.model) if text.method == MARKOV else text.model, regenerative)
     except TooLarge as error:
         return Paragraph(f"There is no diagram, since {error.problems[0].message}.")
     kinds = ["Up states are rounded", "failed states are shaded boxes"]
     if any(state.condition == "out" for state in drawing.states):
         kinds.append("states out of service are dashed")
-    caption = f"State diagram. {', '.join(kinds)}, and regenerative states have a double border."
-    return DiagramBlock(drawing, caption, "diagram")
+    if text.method == REGENERATIVE:
+        kinds.append("regenerative states have a double border")
+    return DiagramBlock(drawing, f"State diagram. {', '.join(kinds[:-1])}, and {kinds[-1]}.", "diagram")
+
+
+def _with_rates(model: CheckedModel) -> CheckedModel:
+    """The model as a Markov chain's diagram shows it: with the rate of each exponential timer in the timer's place."""
+    chains = {name: timer.law.shape.phase_type for name, timer in model.timers.items() if timer.law}
+    rates = {name: chain.exits[0] for name, chain in chains.items() if chain and chain.size == 1}
+    moves = (replace(x, rate=rates[x.timer], timer=None) if x.timer in rates else x for x in model.transitions)
+    return replace(model, transitions=tuple(moves))
 
 
 def _ties(text: Exposition) -> list[Block]:
@@ -179,7 +203,7 @@ _METHODS = {
 
 
 def _route(text: Exposition) -> list[Block]:
-    if text.route.name == routes.NONE:
+    if text.route.name == routes.NONE or text.method != REGENERATIVE:
         return []
     words = f"{text.route.sentence} {_METHODS[text.route.name]}"
     if text.route.is_exact and 1 not in text.route.levels:

@@ -49,8 +49,9 @@ _OPERATIONS: dict[str, Callable[..., Expr]] = {
 class Forms:
     """Turns the nodes of one model into SymPy. With `particular`, transforms become the declared laws' integrals."""
 
-    def __init__(self, model: CheckedModel, particular: bool = False) -> None:
-        self.model, self.letters, self.particular = model, Letters(model), particular
+    def __init__(self, model: CheckedModel, particular: bool = False, letters: Letters | None = None) -> None:
+        self.model, self.letters, self.particular = model, letters or Letters(model), particular
+        self.step_letter = "x"
         self.variables = self.letters.s, self.letters.t
         self.s, self.t = map(sympy.Symbol, self.variables)
         self.numbers: Counter[str] = Counter()  # How many of N, D and the like have been given out.
@@ -201,12 +202,13 @@ class Forms:
         front, inside = written(above, below), Add(*terms)
         return [multiply(negative(front), negative(inside)) if is_negative(front) else multiply(front, inside)]
 
-    def curve(self, curve: Curve) -> Expr:
-        """A function of time, with the survivals that its terms share as one factor."""
+    def curve(self, curve: Curve, variable: Expr | None = None) -> Expr:
+        """A function of time, or of another `variable`, with the survivals that its terms share as one factor."""
+        t = self.t if variable is None else variable
         groups: dict[Expr, list[Expr]] = {}
         for term in curve.terms:
-            value = multiply(self.tidy(term.coefficient), self.t**term.power, decay(self.tidy(term.rate), self.t))
-            groups.setdefault(running(term.density, term.survivals, self.t), []).append(value)
+            value = multiply(self.tidy(term.coefficient), t**term.power, decay(self.tidy(term.rate), t))
+            groups.setdefault(running(term.density, term.survivals, t), []).append(value)
         return Add(*(multiply(timers, Add(*terms)) for timers, terms in groups.items()))
 
     def program(self, outputs: Sequence[Node], stop: Stop = is_named) -> tuple[list[Equation], list[Expr]]:
@@ -224,7 +226,7 @@ class Forms:
             (value,) = _converted([node], leaf, is_leaf, local)
             if size(value) > 2 or (node.op not in ("*", "neg") and value.args):
                 if value not in named_steps:
-                    named_steps[value] = self.numbered("x")
+                    named_steps[value] = self.numbered(self.step_letter)
                 local[node] = named_steps[value]
         return [equal(name, value) for value, name in named_steps.items()], _converted(outputs, leaf, is_leaf, local)
 

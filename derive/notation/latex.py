@@ -15,6 +15,7 @@ from derive.model import names
 from derive.notation.arithmetic import CACHED, is_negative, size
 from derive.notation.digits import tex_digits
 from derive.notation.equations import Equation
+from derive.notation.operators import Reciprocal, Scaled, SquareMatrix
 from derive.notation.order import above_and_below, sorted_terms
 from derive.notation.pieces import TexPiece, joined
 from derive.notation.symbols import (
@@ -35,7 +36,7 @@ _CONVOLUTIONS = {Convolution: BY_TEXT["⊛"].latex, StieltjesConvolution: rf"\ma
 TIMES, _DOT, _INTEGRAL, _LIMIT, _ARROW = (BY_TEXT[sign].latex for sign in ("×", "⋅", "∫", "lim", "→"))
 _FUNCTIONS = {
     function: BY_TEXT[function.__name__.lower()].latex
-    for function in (sympy.exp, sympy.log, sympy.erfc, sympy.Min, sympy.Max)
+    for function in (sympy.exp, sympy.log, sympy.erfc, sympy.Min, sympy.Max, sympy.sin, sympy.cos)
 }
 _FUNCTIONS |= {
     sympy.gamma: BY_TEXT["Γ"].latex,
@@ -44,7 +45,7 @@ _FUNCTIONS |= {
 }
 _CONSTANTS = {type(S.NaN): r"\text{undefined}", type(S.ComplexInfinity): BY_TEXT["∞"].latex}
 # What is set here. SymPy sets everything else, as one piece.
-_OWN_KINDS = (Add, OrderedSum, Mul, OrderedProduct, Pow, Convolution, Equation)
+_OWN_KINDS = (Add, OrderedSum, Mul, OrderedProduct, Pow, Convolution, Scaled, Reciprocal, Equation)
 _OWN_NAMES = (sympy.Symbol, TimerFunction, NamedLaw, *_CONSTANTS)
 
 # The depths of a break: at a relation it is better than one between terms, and in a product it is worse.
@@ -101,6 +102,13 @@ class PaperPrinter(LatexPrinter):
             found += self._quotient(term, room)
         return found
 
+    def within(self, equation: Equation, room: float) -> list[Equation]:
+        """The equation; or if it gives a matrix that is wider than `room` points, an equation for each entry."""
+        name, matrix = equation.sides[0], equation.sides[-1]
+        if isinstance(matrix, SquareMatrix) and not matrix.fits(room - width(self.doprint(name)), self):
+            return matrix.entries()
+        return [equation]
+
     def _parted(self, formulas: Iterable[Any], separator: TexPiece, room: float) -> list[TexPiece]:
         return [piece for formula in formulas for piece in (separator, *self.pieces(formula, room))][1:]
 
@@ -119,7 +127,7 @@ class PaperPrinter(LatexPrinter):
                 rest = self._product([factor for factor in above if factor not in beside], room)
                 if fraction := _fraction(rest, bottom, room):
                     return [fraction, *self._product(beside, room, is_continued=True)]
-        is_bare = len(below) == 1 and not below[0].is_Add
+        is_bare = len(below) == 1 and not isinstance(below[0], Add | OrderedSum | Scaled)
         return [*self._product(above, room), TexPiece("/", 1, "/"), *(bottom if is_bare else _bracketed(bottom, room))]
 
     def _product(self, factors: Sequence[Expr], room: float, is_continued: bool = False) -> list[TexPiece]:
@@ -144,6 +152,11 @@ class PaperPrinter(LatexPrinter):
                 return self._applied(self._named(factor, type(factor), factor.latex_name), factor.args, room)
             case Add() | OrderedSum() | Mul() | OrderedProduct():
                 return _bracketed(self.pieces(factor, room - _BRACKET_WIDTH), room)
+            case Scaled():
+                return self._scaled(factor, room)
+            case Reciprocal():
+                *start, last = self._factor(factor.args[0], room)
+                return [*start, last._replace(tex=f"{last.tex}^{{-1}}")]
             case Pow():
                 return self._power(factor, room)
             case Convolution():
@@ -162,6 +175,15 @@ class PaperPrinter(LatexPrinter):
             return self._small._applied(_FUNCTIONS[type(factor)], factor.args, room)
         return [TexPiece(_CONSTANTS.get(type(factor)) or super()._print(factor))]
 
+    def _scaled(self, term: Scaled, room: float) -> list[TexPiece]:
+        """A coefficient and its quantity. The coefficient is bracketed if it is a sum, or has a slash."""
+        coefficient, quantity = term.args
+        front = self.pieces(coefficient, room)
+        if isinstance(coefficient, Add | OrderedSum) or any(piece.resume == "/" for piece in front):
+            front = _bracketed(self.pieces(coefficient, room - _BRACKET_WIDTH), room)
+        factors = quantity.args if isinstance(quantity, OrderedProduct) else [quantity]
+        return [*front, *self._product(factors, room, is_continued=True)]
+
     def _named(self, occurrence: Expr, symbol: object, usual: str) -> str:
         """The LaTeX of a symbol or of a function's name, under the settings `symbol_names` and `mark`."""
         tex, mark = self._settings["symbol_names"].get(symbol, usual), self._settings["mark"]
@@ -169,7 +191,8 @@ class PaperPrinter(LatexPrinter):
 
     def _operand(self, body: Expr, room: float) -> list[TexPiece]:
         """What follows the sign of an integral or a limit."""
-        return self._factor(body, room - _SIGN_WIDTH) if body.is_Add else self.pieces(body, room - _SIGN_WIDTH)
+        is_sum = isinstance(body, Add | OrderedSum)
+        return self._factor(body, room - _SIGN_WIDTH) if is_sum else self.pieces(body, room - _SIGN_WIDTH)
 
     def _integral(self, integral: sympy.Integral, room: float) -> list[TexPiece]:
         ((variable, low, high),) = integral.limits

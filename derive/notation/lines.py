@@ -92,7 +92,7 @@ def equation_lines(equation: Equation, room: float, printer: PaperPrinter) -> li
 def grids(equations: Sequence[Equation], room: float, packed: bool, printer: PaperPrinter) -> list[Grid]:
     """The equations in order. If they are `packed`, short ones share rows, so that all take as few lines as can be."""
     cells = []
-    for equation in equations:
+    for equation in (part for whole in equations for part in printer.within(whole, room - _LEAD)):
         lines = equation_lines(equation, room, printer)
         shares_row = packed and len(lines) == 1 and not equation.gives_n_or_d
         cells.append(SetEquation(lines, _whole_width(equation, printer), shares_row))

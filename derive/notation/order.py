@@ -88,7 +88,7 @@ def _rank(base: Expr) -> int:
         return _TIME if base.record.letter in _TIMES else _WEIGHT
     if base.is_Symbol:
         return _PARAMETER
-    if isinstance(base, sympy.Integral):
+    if isinstance(base, sympy.Integral | OrderedSum):
         return _INTEGRAL
     if isinstance(base, sympy.exp) or base is S.Exp1:
         return _EXPONENTIAL

@@ -123,7 +123,9 @@ class _Html(Writer[str]):
         for grid in grids(block.equations, PAGE, block.packed, self.printer):
             rows: list[str] = []
             for row in grid:
-                cells = [self._equation(cell.lines, next(defined), is_followed=cell is not row[-1]) for cell in row]
+                cells = [
+                    self._equation(cell.lines, next(defined, set()), is_followed=cell is not row[-1]) for cell in row
+                ]
                 rows += ("".join(f"<mtd>{line}</mtd>" for line in lines) for lines in zip(*cells, strict=True))
             body = "\n".join(f"<mtr>{row}</mtr>" for row in rows)
             tables.append(f'<math display="block"><mtable class="grid" displaystyle="true">\n{body}\n</mtable></math>')

@@ -16,6 +16,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from derive import limits, progress
+from derive.algebra.node import ONE, Node, total
 from derive.errors import TooLarge
 from derive.kernel.period import FAILED, Row, Rows, Value, accumulate
 from derive.model.rewards import DOWN, UP
@@ -120,6 +121,19 @@ def eliminate(
             for key, value in gone.gains.items():
                 accumulate(row.gains, key, visits * value)
     return rows
+
+
+def relative_visits(rows: Rows, start: int, laplace_s: Value = None) -> tuple[dict[int, Node], Value]:
+    """How often each row of nodes is used for each use of the start's, and the start's pivot once it is alone.
+
+    In a closed class the visits are the stationary weights. Otherwise, over the pivot, they are the uses in all.
+    """
+    steps: list[EliminationStep] = []
+    pivot = outflow(eliminate(rows, [start], laplace_s, steps)[start], laplace_s)
+    visits = {start: ONE}
+    for step in reversed(steps):
+        visits[step.site] = total(visits[source] * count for source, count in step.visits.items())
+    return visits, pivot
 
 
 class Factors:

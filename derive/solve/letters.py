@@ -18,12 +18,16 @@ S = variable("@s")
 T = variable("@t")
 _SPARE = ("psi", "chi", "xi", "zeta", "eta", "kappa", "nu", "omega", "L", "Y", "J", "Xi", "Upsilon")
 _INDEXED = ("p", "q", "m", "mu", "M", "W", "V", "Z", "U", "A", "B", "E", "N", "D", "C", "x", "T")
+_INDEXED_IN_STATE_METHODS = ("P", "c", "w", "v", "r", "y")
 
 
 class Letters:
-    """Makes the symbols of one model. `spelling` writes them."""
+    """Makes the symbols of one model. `spelling` writes them.
 
-    def __init__(self, model: CheckedModel) -> None:
+    With `by_states`, the letters of the methods that work with state probabilities are kept free too.
+    """
+
+    def __init__(self, model: CheckedModel, by_states: bool = False) -> None:
         self.model = model
         self.subscripts = [state.subscript for state in model.states]
         taken = [names.parts(name) for name in model.parameters]
@@ -31,11 +35,14 @@ class Letters:
         self.times = [reward for reward in rewards if reward.is_time and not reward.until_failure]
         self.counts = [reward for reward in rewards if reward.is_count and not reward.until_failure]
         self.totals = [reward for reward in rewards if reward.until_failure and not reward.is_moment]
-        self.stems = _stems(taken, model.style.letters)
+        self.stems = _stems(taken, model.style.letters, _INDEXED + (_INDEXED_IN_STATE_METHODS if by_states else ()))
         self.s = self.stems.pop("s", "") or _first_free(("s", "z", "u"), taken)
         self.t = self.stems.pop("t", "") or _first_free(("t", "tau", "y"), taken)
         renamed = tuple((usual, stem) for usual, stem in self.stems.items() if usual != stem)
-        self.spelling = Spelling(renamed, model.style.via_above, self.s, self.t)
+        in_use = [*taken, *map(names.parts, model.timers), (self.s, ""), (self.t, "")]
+        elapsed, earlier = _first_free(("x", "xi", "a"), in_use), _first_free(("u", "nu", "b"), in_use)
+        self.generator = _first_free(("Q", "Lambda", "Gamma"), taken)
+        self.spelling = Spelling(renamed, model.style.via_above, self.s, self.t, elapsed, earlier)
 
     def of_state(self, letter: str, site: int, primes: int = 0, ordinal: int = 0) -> Symbol:
         """A quantity of one state, such as mu'_1."""
@@ -102,13 +109,13 @@ def _first_free(choices: Sequence[str], parameters: Sequence[tuple[str, str]]) -
     return next((letter for letter in choices if (letter, "") not in parameters), choices[0] * 3)
 
 
-def _stems(parameters: Sequence[tuple[str, str]], chosen: Mapping[str, str]) -> dict[str, str]:
+def _stems(parameters: Sequence[tuple[str, str]], chosen: Mapping[str, str], indexed: Sequence[str]) -> dict[str, str]:
     """The letter to write for each usual one, given every parameter's stem and subscript, and the model's choices."""
     used = {stem for stem, _ in parameters} | set(chosen.values())
     spare = [letter for letter in _SPARE if letter not in used]
     stems = dict(chosen)
-    for letter in (letter for letter in _INDEXED if letter not in chosen):
-        shortest = 2 if letter in ("p", "q", "m") else 1  # A parameter p0 cannot be taken for p_01.
+    for letter in (letter for letter in indexed if letter not in chosen):
+        shortest = 2 if letter in ("p", "q", "m", "c", "w") else 1  # A parameter p0 cannot be taken for p_01.
         clashes = any(stem == letter and index.isdigit() and len(index) >= shortest for stem, index in parameters)
         stems[letter] = letter
         if clashes or letter in chosen.values():

@@ -97,7 +97,7 @@ class ElapsedTime:
     def boundary(self) -> dict[int, Node]:
         """P_i(0), or P_i*(0, s). The transform includes the chance of starting in the state."""
         graph, limits = self.graph, _limits(self.graph, self.kernel.stays, bool(self.kernel.s))
-        return {site: limits.get(FreshStart(site), ZERO) for site in graph.by_subscript if graph.timers[site]}
+        return {site: limits.get(FreshStart(site), ZERO) for site in graph.by_subscript if graph.running[site]}
 
     def density(self, site: int, boundary: Mapping[int, Node] | None = None) -> Curve:
         """A state's density as a curve in x, from the true `boundary` values or from those that are given.

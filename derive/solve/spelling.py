@@ -32,6 +32,8 @@ class Spelling:
     via_above: bool = False
     s: str = "s"
     t: str = "t"
+    x: str = "x"
+    u: str = "u"
 
     def stem(self, letter: str) -> str:
         """The letter that is written for a usual one."""
@@ -50,7 +52,8 @@ class Spelling:
         elif via:
             subscript += f".{via}"
         stem = self.stem(symbol.letter) if symbol.kind == "letter" else symbol.letter
-        return Scripts(stem, subscript, superscript, {"s": self.s, "t": self.t}.get(symbol.argument, symbol.argument))
+        variables = {"s": self.s, "t": self.t, "x": self.x, "u": self.u}
+        return Scripts(stem, subscript, superscript, ",".join(variables.get(x, x) for x in symbol.argument.split(",")))
 
     def latex(self, symbol: Symbol) -> str:
         """The symbol in LaTeX."""
@@ -69,7 +72,9 @@ class Spelling:
         else:
             text += "'" * symbol.primes
         text += (f"_{{{subscript}}}" if subscript else "") + (f"^{{{superscript}}}" if superscript else "")
-        return text + (f"({argument if argument.isdigit() else names.latex(argument)})" if argument else "")
+        if not argument:
+            return text
+        return text + f"({', '.join(x if x.isdigit() else names.latex(x) for x in argument.split(','))})"
 
     def plain(self, symbol: Symbol) -> str:
         """The symbol for the terminal, as in mu'_1 or q_01*(s)."""

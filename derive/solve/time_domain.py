@@ -48,16 +48,19 @@ def form_in_time(model: CheckedModel, until_failure: bool, earning: Earned | Non
     return inverted(model, *transform_at_values(model, until_failure, earning))
 
 
-def inverted(model: CheckedModel, top: fmpq_poly, bottom: fmpq_poly, least_digits: int = _DIGITS) -> sympy.Expr:
-    """The function of time whose transform is this proper fraction, as a sum of exponentials."""
+def inverted(model: CheckedModel, top: fmpq_poly, bottom: fmpq_poly, rounded_to: int | None = None) -> sympy.Expr:
+    """The function of time whose transform is this proper fraction, as a sum of exponentials.
+
+    If it is `rounded_to` some digits, even fractions become decimals. Terms that cancel get more digits.
+    """
     if bottom.degree() > _MOST_POLES:
         raise NoFormInTime(f"its transform has {bottom.degree()} poles, and a form is given for up to {_MOST_POLES}")
     t, terms = sympy.Symbol(Letters(model).t), []
     with ctx.workprec(_WORKING_BITS):
         parts = list(_partial_fractions(top, bottom))
-        digits = least_digits + _extra_digits([x for _, coefficients in parts for x in coefficients[:1]])
+        digits = (rounded_to or _DIGITS) + _extra_digits([x for _, coefficients in parts for x in coefficients[:1]])
         for pole, coefficients in parts:
-            (decay, frequency), pairs = _parts(pole, digits), [_parts(x, digits) for x in coefficients]
+            (decay, frequency), *pairs = (_parts(x, digits, rounded_to is None) for x in [pole, *coefficients])
             real, imaginary = (sum(pair[n] * t**power for power, pair in enumerate(pairs)) for n in (0, 1))
             if not frequency:
                 terms.append(real * sympy.exp(decay * t))
@@ -156,7 +159,7 @@ def _extra_digits(leading: Sequence[fmpq | acb]) -> int:
     return int(max([0, *sizes, *(min(gap, 60) - 5 for gap in gaps)]))
 
 
-def _parts(value: fmpq | acb, digits: int) -> tuple[sympy.Expr, sympy.Expr]:
+def _parts(value: fmpq | acb, digits: int, keeps_fractions: bool) -> tuple[sympy.Expr, sympy.Expr]:
     """The real and the imaginary part."""
 
     def decimal(part: arb) -> sympy.Expr:
@@ -165,6 +168,7 @@ def _parts(value: fmpq | acb, digits: int) -> tuple[sympy.Expr, sympy.Expr]:
         mantissa, exponent = part.mid().man_exp()
         return sympy.Float(sympy.Rational(int(mantissa) * Fraction(2) ** int(exponent)), digits)
 
-    if isinstance(value, fmpq) and value.height_bits() <= _EXACT_BITS:
+    is_short = isinstance(value, fmpq) and value.height_bits() <= _EXACT_BITS
+    if isinstance(value, fmpq) and is_short and (keeps_fractions or value.q == 1):
         return sympy.Rational(int(value.p), int(value.q)), sympy.S.Zero
     return decimal(acb(value).real), decimal(acb(value).imag)
