@@ -5,8 +5,9 @@ from __future__ import annotations
 import io
 import logging
 import math
+import zlib
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ from pdfminer.pdffont import PDFFont
 from pdfminer.pdfinterp import PDFGraphicState, PDFPageInterpreter, PDFResourceManager, PDFTextState
 from pdfminer.pdfpage import PDFPage
 from pdfminer.pdfparser import PDFParser
-from pdfminer.pdftypes import PDFStream, dict_value
+from pdfminer.pdftypes import LITERALS_FLATE_DECODE, PDFStream, dict_value, resolve1
 from pdfminer.psparser import literal_name
 from pdfminer.utils import Matrix, apply_matrix_pt, apply_matrix_rect, mult_matrix
 
@@ -30,6 +31,7 @@ from derive.pdf.outlines import Outline, bounds, shape_of
 logging.getLogger("pdfminer").addHandler(logging.NullHandler())
 
 _THICKEST_RULE = 2.5
+_BYTES_IN_MARK = 50  # So many bytes of operators count as a mark, whether or not they print anything.
 _INVISIBLE_MODES = (3, 7)
 _PIECES = frozenset("".join(table.BUILT) + table.STRAIGHT + UNKNOWN)
 # For each turn of a page, the matrix from the file's coordinates to ours, before the corner is moved to the origin.
@@ -120,9 +122,9 @@ class _Paper(PDFDevice):
     def render_string(self, textstate: PDFTextState, seq: Any, ncs: object, graphicstate: PDFGraphicState) -> None:
         """Place each glyph as in ISO 32000-1, 9.4.4."""
         font = textstate.font
-        if font is None:
+        if font is None or not (typeface := self.typefaces[font]).entries:
             raise DeriveError("the PDF is damaged: some text has no font")
-        typeface, scale, stretch = self.typefaces[font], textstate.fontsize, textstate.scaling / 100
+        scale, stretch = textstate.fontsize, textstate.scaling / 100
         a, b, c, d, e, f = mult_matrix(textstate.matrix, self.ctm)
         along, up = textstate.linematrix[0], textstate.linematrix[1] + textstate.rise
         em = (a * scale * stretch, b * scale * stretch, -c * scale, -d * scale)
@@ -187,17 +189,26 @@ class _Paper(PDFDevice):
             return
         pen = max(graphicstate.linewidth, 0.1) / 2 if stroke else 0.0
         boxes = [bounds([polygon]) for polygon in outline]
-        if all(min(box.width, box.height) < min(_THICKEST_RULE, max(box.width, box.height) / 3) for box in boxes):
+        if all(map(_is_rule, outline, boxes)):
             for left, top, right, bottom in boxes:
                 is_level = right - left > bottom - top
                 inked = (left, top - pen, right, bottom + pen) if is_level else (left - pen, top, right + pen, bottom)
                 self._add_rule(Rect(*inked))
             return
         box = self.clipped(enclosing(boxes))
-        if box.width >= 0 and box.height >= 0:
-            visible = [[(min(x, box.right), y) for x, y in polygon] for polygon in outline]
-            text = _drawn_sign(visible, box, stroke)
-            self.drawings.append(Glyph(text, box.left, box.bottom, box.width, box.height, box, colour=colour))
+        if box.width < 0 or box.height < 0:
+            return
+        text = UNKNOWN
+        may_be_sign = sum(map(len, outline)) < 400 and 1 < box.height < 150
+        if may_be_sign and stroke:
+            text = "◯" if _is_circle(outline, box) else UNKNOWN
+        elif may_be_sign and (root := _drawn_root(outline, box)):
+            text, (box, bar) = "√", root
+            self._add_rule(bar)
+        elif may_be_sign:
+            text = shape_of(outline)
+        size = max(box.width, box.height)
+        self.drawings.append(Glyph(text, box.left, box.bottom, box.width, size, box, colour=colour))
 
     def _add_rule(self, box: Rect) -> None:
         box = self.clipped(box)
@@ -218,6 +229,11 @@ class _Interpreter(PDFPageInterpreter):
     """Adds clipping and opacity to pdfminer's interpreter. A clipping path counts as the box round it."""
 
     device: _Paper
+
+    def execute(self, streams: Sequence[object]) -> None:
+        for stream in streams:
+            self.device.count(_unpacked_length(resolve1(stream)) // _BYTES_IN_MARK)
+        super().execute(streams)
 
     def do_q(self) -> None:
         super().do_q()
@@ -246,6 +262,23 @@ class _Interpreter(PDFPageInterpreter):
         self.do_Q()
 
 
+def _unpacked_length(stream: object) -> int:
+    """The length of a page's operators, up to what the limit allows. pdfminer would read half of a broken stream."""
+    if not isinstance(stream, PDFStream):
+        raise DeriveError("the PDF is damaged: the contents of a page are missing")
+    packed, filters = stream.rawdata, stream.get_filters()
+    if not packed or not filters or filters[0][0] not in LITERALS_FLATE_DECODE:
+        return len(stream.get_data())
+    if stream.decipher:
+        packed = stream.decipher(stream.objid or 0, stream.genno or 0, packed, stream.attrs)
+    most = (limits.PDF_MARKS + 1) * _BYTES_IN_MARK
+    unpacker = zlib.decompressobj()
+    length = len(unpacker.decompress(packed, most))
+    if length < most and not unpacker.eof:
+        raise DeriveError("the PDF is damaged: the contents of a page break off")
+    return length
+
+
 def _seen_colour(colour: Any, opacity: float) -> tuple[float, float, float]:
     """A grey, RGB or CMYK colour as RGB on white paper. A pattern counts as black."""
     parts = colour if isinstance(colour, tuple | list) else (colour,)
@@ -257,15 +290,28 @@ def _seen_colour(colour: Any, opacity: float) -> tuple[float, float, float]:
     return red, green, blue
 
 
-def _drawn_sign(outline: Outline, box: Rect, is_stroked: bool) -> str:
-    """The ring or the root that a path shows, or `UNKNOWN`."""
+def _is_rule(polygon: Sequence[tuple[float, float]], box: Rect) -> bool:
+    """Whether a path is a level or upright line, or a thin rectangle."""
+    is_thin = min(box.width, box.height) < min(_THICKEST_RULE, max(box.width, box.height) / 3)
+    is_square = all(min(abs(x1 - x0), abs(y1 - y0)) < 0.15 for (x0, y0), (x1, y1) in pairwise(polygon))
+    return is_thin and is_square and len(polygon) < 12
+
+
+def _is_circle(outline: Outline, box: Rect) -> bool:
+    radii = [math.hypot(x - box.centre, y - box.middle) for polygon in outline for x, y in polygon]
+    return len(radii) > 8 and min(radii) > 0.9 * max(radii)
+
+
+def _drawn_root(outline: Outline, box: Rect) -> tuple[Rect, Rect] | None:
+    """The radical and the bar of a root that is one filled path, as KaTeX draws it."""
     points = [point for polygon in outline for point in polygon]
-    if len(points) > 400 or not 3 < box.height < 80:
-        return UNKNOWN
-    radii = [math.hypot(x - box.centre, y - box.middle) for x, y in points]
-    if is_stroked and len(points) > 8 and min(radii) > 0.9 * max(radii):
-        return "◯"
-    return UNKNOWN
+    far_end = [y for x, y in points if x >= box.right]
+    if not far_end or max(far_end) > box.top + min(_THICKEST_RULE, 0.1 * box.height):
+        return None
+    corner = max((x for x, _ in points if x < box.right), default=box.left)
+    if shape_of([[(min(x, corner), y) for x, y in polygon] for polygon in outline]) != "√":
+        return None
+    return box._replace(right=corner), box._replace(left=corner, bottom=max(far_end))
 
 
 def _assembled(glyphs: list[Glyph], pieces: dict[int, Outline]) -> tuple[Glyph, ...]:

@@ -28,6 +28,7 @@ from derive.pdf.outlines import Outline, bounds, shape_of
 
 _FONTS = Path(matplotlib.get_data_path(), "fonts")
 _UNHINTED = ft2font.LoadFlags.NO_HINTING
+_TALL = 1.15  # Ink that is higher than this, as a share of the size, is a large sign.
 _EM = 1000  # The size at which outlines are taken.
 _OPERATION = re.compile(rb"((?:[-+.\d]+\s+)+)(d1|re|[mlc])\b")
 
@@ -56,34 +57,62 @@ class Typeface(dict[int, Character]):
         self.names = _differences(resolve1(entries.get("Encoding")))
         self.procedures = dict_value(entries["CharProcs"]) if "CharProcs" in entries else None
         self.is_symbol = bool(re.match(r"Symbol|StandardSym|Euclid ?Symbol", self.name))
+        self.is_extension = bool(table.EXTENSION.search(self.name))
 
     def __missing__(self, code: int) -> Character:
         name, outline = self._name_and_outline(code)
-        text = self._text(code, name)
+        text, advance = self._text(code, name), self._advance(code)
         if outline is None:
-            outline = _stand_in(text, self.font.char_width(code))
+            outline = self._stand_in(code, text, advance)
+        elif outline:
+            text = self._checked(text, name, outline)
         ink = bounds(outline) if outline else None
-        is_tall = ink is not None and ink.height > 1.15
-        if ink and (text == UNKNOWN or is_tall) and ink.height > 0.8 and (shape := shape_of(outline)) != UNKNOWN:
-            text = shape if text == UNKNOWN or text.isalnum() else text
-        if ink and text.isspace():
-            text = UNKNOWN
         style = unicodedata.name(text[0], "").replace("PLANCK", "MATHEMATICAL ITALIC")
-        is_styled = style.startswith("MATHEMATICAL")
-        is_math = is_styled or bool(table.MATH.search(self.name))
         is_slanted = bool(table.ITALIC.search(self.name) or self.font.italic_angle)
-        is_extension = (is_tall or bool(table.EXTENSION.search(self.name))) and text not in "ˆ˜\u0302\u0303"
-        self[code] = Character(
-            self._plain(text, style),
-            abs(self.font.char_width(code)),
-            ink,
-            outline,
-            "ITALIC" in style or (is_slanted and text.isalnum()),
-            "BOLD" in style or bool(table.BOLD.search(self.name)),
-            is_math or is_extension,
-            is_extension,
-        )
+        is_italic = "ITALIC" in style or (is_slanted and text.isalnum())
+        is_bold = "BOLD" in style or bool(table.BOLD.search(self.name))
+        is_extension = bool(ink and ink.height > _TALL) or (self.is_extension and text not in "ˆ˜\u0302\u0303")
+        is_math = style.startswith("MATHEMATICAL") or bool(table.MATH.search(self.name)) or is_extension
+        plain = self._plain(text, style)
+        self[code] = Character(plain, advance, ink, outline, is_italic, is_bold, is_math, is_extension)
         return self[code]
+
+    def _advance(self, code: int) -> float:
+        """How far a glyph moves the pen. For the standard fonts, pdfminer passes over the file's own widths."""
+        widths, index = list_value(self.entries.get("Widths", [])), code - int_value(self.entries.get("FirstChar", 0))
+        if self.procedures is None and 0 <= index < len(widths):
+            return float(resolve1(widths[index])) / _EM
+        if self.is_symbol and not self.font.is_multibyte() and code in _symbol_font():
+            return _symbol_font()[code][1]
+        return abs(self.font.char_width(code))
+
+    def _stand_in(self, code: int, text: str, advance: float) -> Outline:
+        """An outline for a glyph that the file does not hold: its box in Symbol, or its shape in a font like Times."""
+        if text.isspace():
+            return []
+        if self.is_symbol and code in _symbol_font():
+            return _frame(_symbol_font()[code][2])
+        return _usual_outline(text) or _frame(Rect(0, -0.7, advance, 0))
+
+    def _checked(self, text: str, name: str, outline: Outline) -> str:
+        """The character of a glyph, where its ink bears out what the file says or the file says nothing."""
+        ink = bounds(outline)
+        if text in "()[]{}√" and len(outline) == 1 and len(outline[0]) <= 5 and self.procedures is None:
+            return "⎪"  # XeTeX calls the straight piece of a tall sign by the name of the whole.
+        is_large = ink.height > _TALL or self.is_extension
+        if text == UNKNOWN or text.isspace() or (text.isalnum() and is_large):
+            shape = shape_of(outline)
+            return text if shape == UNKNOWN and text.isalnum() and not self.is_extension else shape
+        if self._is_bitmap(name) and text not in "fO©®" and (usual := _usual_outline(text)) and len(text) == 1:
+            # A bitmap font has no name, so its codes may be those of a font of signs.
+            expected = bounds(usual)
+            is_misplaced = max(abs(ink.top - expected.top), abs(ink.bottom - expected.bottom)) > 0.11
+            return UNKNOWN if is_misplaced or (text == "=" and ink.height < 0.1) else text
+        return text
+
+    def _is_bitmap(self, name: str) -> bool:
+        """Whether a glyph is from one of TeX's bitmap fonts, which call it by its code."""
+        return self.procedures is not None and bool(re.fullmatch(r"a\d+", name))
 
     def _plain(self, text: str, style: str) -> str:
         """A character without its slant and weight. Calligraphic and blackboard capitals keep their own alphabets."""
@@ -136,30 +165,43 @@ class Typeface(dict[int, Character]):
     def _text(self, code: int, name: str) -> str:
         if table.MISNAMED.search(self.name):
             return UNKNOWN
-        if self.procedures is not None and re.fullmatch(r"a\d+", name):
+        if self._is_bitmap(name):
             return table.BITMAP.get(code, chr(code) if 32 < code < 127 else UNKNOWN)
-        if name in table.TEX_FORMS and not self.is_symbol and self.font.italic_angle:
-            return table.TEX_FORMS[name]
-        if self.is_symbol and name in ("phi", "phi1"):
-            return "ϕ" if name == "phi" else "φ"
-        if name in table.NAMES or (table.SIZE.search(name) and _named(name)):
-            return _named(name)
+        if name in table.SYMBOL_FORMS and (self.is_symbol or self.font.italic_angle):
+            return table.SYMBOL_FORMS[name]
+        stem = name.partition(".")[0]
+        if stem in table.NAMES or (table.SIZE.search(stem) and _named(stem)):
+            return _named(stem)
         text = self._mapped(code)
-        if len(text) == 2 and text[0] == text[1] and text > "\u2000":  # Word doubles mathematical letters.
-            text = text[0]
+        if "Cambria" in self.name and self.font.is_multibyte():
+            text = self._from_word(code, text)
+        if "KaTeX" in self.name:
+            text = table.KATEX.get(text, text)
         own_code = ord(text) - 0xF000 if len(text) == 1 and "\uf020" <= text <= "\uf0ff" else None
         if own_code is None and not text and not name and not self.font.is_multibyte():
             own_code = code
         if own_code is not None and "extra" in self.name.lower():
             return table.MT_EXTRA.get(own_code, UNKNOWN)
         if own_code is not None and (self.is_symbol or "OpenSymbol" in self.name):
-            return _symbol_encoding().get(own_code, UNKNOWN)
+            return _symbol_font()[own_code][0] if own_code in _symbol_font() else UNKNOWN
         if len(text) == 1 and "\uf8e5" <= text <= "\uf8fe":  # Adobe's private codes for the pieces of brackets.
             name = next((known for known in table.NAMES if agl.toUnicode(known) == text), "")
         for candidate in (text, _named(name), self._encoded(code, name)):
             if candidate and all(unicodedata.category(part) not in ("Co", "Cc", "Cn", "Cs") for part in candidate):
                 return candidate
         return UNKNOWN
+
+    def _from_word(self, code: int, text: str) -> str:
+        """Mend Word's entry for a glyph of Cambria Math. It may be doubled, and be that of the letter before."""
+        is_doubled = len(text) == 2 and text[0] == text[1] and not text.isascii()
+        is_number = code > 0x500 and text == chr(code) and code < 0x1D00
+        if code in table.CAMBRIA and (is_doubled or is_number or not text):
+            character, is_italic = table.CAMBRIA[code]
+            return _italic(character) if is_italic else character
+        if is_doubled:
+            is_shared = list(self.font.unicode_map.cid2unichr.values()).count(text) > 1  # type: ignore[attr-defined]
+            return UNKNOWN if is_shared else text[0]
+        return UNKNOWN if is_number else text
 
     def _mapped(self, code: int) -> str:
         """What the font's ToUnicode table says of a code."""
@@ -193,9 +235,22 @@ def _capital(alphabet: str, letter: str) -> str:
 
 
 @cache
-def _symbol_encoding() -> dict[int, str]:
+def _italic(letter: str) -> str:
+    """The mathematical italic form of a letter."""
+    forms = map(chr, (*range(0x1D434, 0x1D468), 0x210E, *range(0x1D6FC, 0x1D71C)))
+    return next(form for form in forms if unicodedata.decomposition(form) == f"<font> {ord(letter):04X}")
+
+
+@cache
+def _symbol_font() -> dict[int, tuple[str, float, Rect]]:
+    """The character, the advance and the ink of each code of Adobe's Symbol."""
     metrics = afmLib.AFM(str(_FONTS / "pdfcorefonts" / "Symbol.afm"))
-    return {metrics[name][0]: _named(name) or UNKNOWN for name in metrics.chars()} | {0x66: "ϕ", 0x6A: "φ"}
+    found = {}
+    for name in metrics.chars():
+        code, advance, (left, bottom, right, top) = metrics[name]
+        text = table.SYMBOL_FORMS.get(name) or _named(name) or UNKNOWN
+        found[code] = text, advance / _EM, Rect(left / _EM, -top / _EM, right / _EM, -bottom / _EM)
+    return found
 
 
 def _differences(encoding: object) -> dict[int, str]:
@@ -248,13 +303,13 @@ def _usual_font() -> ft2font.FT2Font:
     return _opened((_FONTS / "ttf" / "STIXGeneral.ttf").read_bytes())
 
 
-def _stand_in(text: str, advance: float) -> Outline:
-    """The outline of a character in a font like Times, for a font that the file does not hold."""
-    if text.isspace():
-        return []
+def _usual_outline(text: str) -> Outline:
     index = _usual_font().get_char_index(ord(text[0]))
-    outline = _outline(_usual_font(), index) if index else []
-    return outline or [[(0.0, -0.7), (advance, -0.7), (advance, 0.0), (0.0, 0.0)]]
+    return _outline(_usual_font(), index) if index else []
+
+
+def _frame(box: Rect) -> Outline:
+    return [[(box.left, box.top), (box.right, box.top), (box.right, box.bottom), (box.left, box.bottom)]]
 
 
 def _drawn(procedure: bytes, matrix: list[float]) -> Outline:

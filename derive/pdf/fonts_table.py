@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import string
 
 ITALIC = re.compile(r"ital|obli|-it$|^(cm|ec|sf)(mi|ti|sl|bi|bxti)|mi\d*$|^MTMI|^Math-?Italic", re.IGNORECASE)
 BOLD = re.compile(r"bold|black|demi|-medi|^(cm|ec|sf)(bx|b\d|bi|mib|bsy)|^r?[tp]xb|[.-]B$", re.IGNORECASE)
@@ -20,7 +21,7 @@ BLACKBOARD = re.compile(r"^(msbm|bbm|dsrom|n?[tp]xb?syb)|Blackboard|KaTeX_AMS", 
 MISNAMED = re.compile(r"^Adv(P[0-9A-F]{6}|PSMP|PSSym|Mac|Mth|.*Gr(ee)?k)|MathematicalPi|GreekwithMath|^Wingdings")
 
 # The names in TeX's fonts. Those of large signs have a size after them, which `SIZE` matches.
-SIZE = re.compile(r"([bB]igg?|text|display|wide|wider|widest)\d*$|\.(v|h|s|size|dsp)\d*$")
+SIZE = re.compile(r"([bB]igg?|text|display|wide|wider|widest)\d*$")
 NAMES = {
     "phi1": "φ", "epsilon1": "ϵ", "theta1": "ϑ", "rho1": "ϱ", "pi1": "ϖ", "sigma1": "ς", "lscript": "ℓ", "prime": "′",
     "circlecopyrt": "◯", "circleS": "Ⓢ", "circleR": "®", "circleasterisk": "⊛", "circledot": "⊙", "circlering": "⊚",
@@ -34,12 +35,23 @@ NAMES = {
     "integralex": "⎮", "integralbt": "⌡", "copyrightserif": "©", "copyrightsans": "©", "registerserif": "®",
     "registersans": "®",
 }  # fmt: skip
-# Where TeX's fonts of letters mean another form than Adobe's list does.
-TEX_FORMS = {"phi": "ϕ"}
+# Where Symbol and TeX's fonts of letters mean another form than Adobe's list does.
+SYMBOL_FORMS = {"phi": "ϕ"}
 SAME = str.maketrans({"µ": "μ", "∆": "Δ", "Ω": "Ω", "ℎ": "h", "〈": "⟨", "〉": "⟩"})
 # The pieces of tall signs, from the top down. Any of `STRAIGHT` may stand between them.
 STRAIGHT = "⎜⎟⎢⎥⎪⎮⏐|∣"
 BUILT = {"⎛⎝": "(", "⎞⎠": ")", "⎡⎣": "[", "⎤⎦": "]", "⎧⎨⎩": "{", "⎫⎬⎭": "}", "⌠⌡": "∫", "⎷": "√", "": "|"}
+# Runs of glyph numbers in Cambria Math. Word's tables of characters give some of them wrongly, or as the numbers.
+_LATIN = string.ascii_uppercase + string.ascii_lowercase
+_CAMBRIA_ITALIC = {0x723: _LATIN, 0xBBA: _LATIN, 0x7D9: "αβγδεζηθικλμνξοπρσςτυφχψω∂ϵϑϰϕ", 0xC08: "αβγδεζηθικλμνξοπρ"}
+_CAMBRIA_UPRIGHT = {0xB34: "0123456789+−=", 0xD45: "+−", 0xD4C: "=", 0x123A: "(){}[]", 0xBB6: "∞", 0x11F1: "′"}
+CAMBRIA = {
+    number: (character, runs is _CAMBRIA_ITALIC)
+    for runs in (_CAMBRIA_ITALIC, _CAMBRIA_UPRIGHT)
+    for first, run in runs.items()
+    for number, character in enumerate(run, first)
+}
+KATEX = {"\ue020": "\u0338"}
 MT_EXTRA = {0x4B: "…", 0x4C: "⋯", 0x4D: "⋮", 0x4F: "⋱", 0x6C: "ℓ", 0x6F: "∘", 0x25: "˜", 0x24: "ˆ", 0x26: "˙"}
 # The codes of TeX's bitmap fonts of text that are not those of ASCII, in the encodings T1 and TS1.
 BITMAP = {21: "–", 22: "—", 16: "“", 17: "”", 27: "ff", 28: "fi", 29: "fl", 30: "ffi", 31: "ffl", 136: "•", 169: "©"}

@@ -80,7 +80,7 @@ class Glyph(NamedTuple):
 class Sheet(NamedTuple):
     """All that is printed on one page, whose `number` counts from 1.
 
-    `rules` are level or upright lines. `drawings` are other paths, each as a glyph whose text is ◯, √ or `UNKNOWN`.
+    `rules` are level or upright lines. `drawings` are other paths, each as a glyph whose text is its sign or `UNKNOWN`.
     `hidden` counts invisible glyphs, such as the recognised text of a scan, which are left out.
     `to_pdf` is the matrix (a, b, c, d, e, f) from places on the sheet to the file's own, which annotations use.
     """

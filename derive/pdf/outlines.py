@@ -18,10 +18,12 @@ def bounds(outline: Outline) -> Rect:
 
 
 def shape_of(outline: Outline) -> str:
-    """The bracket, bar, integral, sum, product, root or ring that an outline shows, or `UNKNOWN`."""
+    """The bracket, bar, integral, sum, product, root, ring or wide accent that an outline shows, or `UNKNOWN`."""
     box = bounds(outline)
     if not box.width or not box.height:
         return UNKNOWN
+    if box.height < 0.45 * box.width:
+        return _wide_accent(outline)
     # The ink's left and right edge, as shares of the width, at each hundredth of the height.
     edges = [_edges(outline, box, min(max(step / 100, 0.004), 0.996)) for step in range(101)]
     if not all(edges):
@@ -47,6 +49,18 @@ def shape_of(outline: Outline) -> str:
         return "√" if len(edges[80]) == 4 and len(edges[20]) == 2 else UNKNOWN
     is_round = all(abs(left[step] - 0.1) < 0.04 and abs(right[step] - 0.9) < 0.04 for step in (20, 80))
     return "◯" if is_round and len(edges[50]) == 4 and abs(box.width / box.height - 1) < 0.1 else UNKNOWN
+
+
+def _wide_accent(outline: Outline) -> str:
+    """A tilde or a hat, told by how deep its stroke lies at five places from left to right."""
+    turned = [[(y, x) for x, y in polygon] for polygon in outline]
+    strokes = [_edges(turned, bounds(turned), place) for place in (0.02, 0.27, 0.5, 0.73, 0.98)]
+    if any(len(stroke) != 2 or abs(stroke[0] - stroke[1]) > 0.65 for stroke in strokes):
+        return UNKNOWN
+    start, rise, middle, fall, end = (sum(stroke) / 2 for stroke in strokes)
+    if rise + 0.15 < min(start, middle) and fall - 0.15 > max(middle, end):
+        return "˜"
+    return "ˆ" if middle + 0.1 < min(rise, fall) and max(rise, fall) + 0.1 < min(start, end) else UNKNOWN
 
 
 def _opening_bracket(left: list[float], right: list[float]) -> str:

@@ -41,6 +41,7 @@ class Cluster:
     axis: float
     text: str = ""
     is_upright: bool = False
+    anchor: float = 0.0  # Halfway along the advance of a glyph, which an accent's ink may be far from.
 
     @property
     def is_centred(self) -> bool:

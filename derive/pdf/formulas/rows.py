@@ -31,7 +31,9 @@ class _Baseline(NamedTuple):
         off_axis = abs(part.axis - axis_of(self.y, self.size))
         if part.kind == "fraction":
             return off_axis < 0.12 * self.size and SAME_SIZE * part.size < self.size
-        # Word processors centre a tall bracket on what it holds.
+        if part.kind in ("open", "close", "bar") and part.box.height > 2 * self.size:
+            # Word processors centre a tall bracket on what it holds.
+            return part.box.top < self.y - 0.8 * self.size and part.box.bottom > self.y + 0.3 * self.size
         is_tall_enough = part.box.height > 0.78 * self.size or part.kind == "ring"
         return is_tall_enough and off_axis < 0.14 * self.size + 0.15 * max(0, part.box.height - self.size)
 
@@ -79,7 +81,7 @@ def _baseline(parts: Sequence[Cluster]) -> _Baseline:
 def _space(before: Cluster, after: Cluster, size: float) -> str:
     gap = (after.left - max(before.right, before.box.right)) / size
     overlap = min(before.right, before.box.right) - max(after.left, after.box.left)
-    if overlap > max(0.2 * size, 0.6 * min(before.box.width, after.box.width)) and before.kind != "large":
+    if overlap > max(0.2 * size, 0.6 * min(before.box.width, after.box.width, 0.5 * size)) and before.kind != "large":
         raise Unclear(f"{before.name} and {after.name} are printed over each other")
     is_small_fraction = after.kind == "fraction" and after.size < SAME_SIZE * size
     if is_small_fraction and before.kind == "letter" and after.left - before.right < 0.04 * size:
@@ -131,6 +133,9 @@ def _with_scripts(base: Cluster, parts: list[Cluster], line: _Baseline) -> Clust
     takes_none = base.kind in ("open", "fraction", "relation") or base.text in ("+", "−", "-", ",", "/")
     if takes_none:
         raise Unclear(f"{parts[0].name} stands off the line after {base.name}")
+    indent = (parts[0].left - base.right) / line.size
+    if indent > 0.6 or (indent < -0.35 and base.kind != "large"):
+        raise Unclear(f"{parts[0].name} stands off the line, and not where a script of {base.name} would")
     tokens, scripts = list(base.tokens), []
     for mark, members in zip("_^", _lowered_and_raised(parts, line), strict=True):
         if members:
@@ -182,7 +187,7 @@ def _script(base: Cluster, parts: list[Cluster], line: _Baseline) -> Cluster:
     top, bottom = base.reach
     is_beside = script.box.bottom > top - 0.45 * line.size and script.box.top < bottom + 0.25 * line.size
     has_gap = any(text == r" \quad " for text, _ in script.tokens)
-    if not is_beside or has_gap or script.left - max(base.right, base.box.right) > 2.5 * line.size:
+    if not is_beside or has_gap:
         raise Unclear(f"{parts[0].name} is too far from {base.name} to be its script")
     kinds = [part.kind for part in parts]
     if kinds.count("open") != kinds.count("close"):

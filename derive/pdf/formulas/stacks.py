@@ -92,27 +92,37 @@ def _fold_accent(accent: Cluster, parts: list[Cluster]) -> None:
         return
     command = ACCENTS.get(accent.text, r"\tilde")
     under, gap = _beside(accent, parts, upwards=False)
-    if len(under) < 2:
-        under = [
-            part
-            for part in parts
-            if part.kind in ("letter", "digit", "group")
-            and -0.1 < (part.box.top - accent.box.bottom) / part.size < 0.45
-            and abs(accent.centre - part.centre - 0.06 * part.size) < max(0.2 * part.size, 0.3 * part.box.width)
-        ]
-        gap = 0.0 if len(under) == 1 else float("inf")
-    if accent.text == "∼" and (gap > 0.45 or accent.size > SAME_SIZE * _size(under)):
-        return
-    is_wide = len(under) > 1
-    if gap > 0.45 or (is_wide and (command not in _WIDE_ACCENTS or accent.box.width < 0.6 * _size(under))):
-        raise Unclear("it is not clear what an accent stands over")
-    base = read_row(under)
-    if is_wide and abs(base.centre - accent.centre) > 0.25 * base.size:
-        raise Unclear("it is not clear how far an accent reaches")
-    tokens = braced(_WIDE_ACCENTS[command] if is_wide else command, base, accent.box)
-    whole = joined("group", tokens, [accent, base], base)
+    is_wide = len(under) > 1 and accent.box.width > 0.6 * _size(under) and command in _WIDE_ACCENTS and gap < 0.45
+    if is_wide and accent.text != "∼":
+        base = read_row(under)
+        if abs(base.centre - accent.centre) > 0.25 * base.size:
+            raise Unclear("it is not clear how far an accent reaches")
+        command = _WIDE_ACCENTS[command]
+    else:
+        under = [part for part in parts if _bears(part, accent)]
+        if accent.text == "∼" and not under:
+            return
+        if len(under) != 1:
+            raise Unclear("it is not clear what an accent stands over")
+        base = under[0]
+    whole = joined("group", braced(command, base, accent.box), [accent, base], base)
     whole.left, whole.right = base.left, base.right
     _replace(parts, [accent, *under], whole)
+
+
+def _bears(part: Cluster, accent: Cluster) -> bool:
+    """Whether an accent stands on one letter."""
+    if (
+        part.kind not in ("letter", "digit", "group")
+        or not -0.1 < (part.box.top - accent.box.bottom) / part.size < 0.45
+    ):
+        return False
+    if accent.size < SAME_SIZE * part.size:
+        # A small mark is centred exactly. A browser may put it over the middle of a whole expression.
+        return abs(accent.anchor - part.centre) < 0.04 * part.size
+    # An accent leans to the right with its letter, and furthest on a narrow one such as f.
+    lean = 0.34 if part.right - part.left < 0.62 * part.size and part.box.height > 0.6 * part.size else 0.27
+    return accent.text != "∼" and -0.15 < (accent.centre - part.centre) / part.size < lean
 
 
 def _fold_rule(rule: Cluster, parts: list[Cluster]) -> None:
@@ -128,7 +138,7 @@ def _fold_rule(rule: Cluster, parts: list[Cluster]) -> None:
         raise Unclear("a line in it is neither a fraction bar nor a bar over something")
     over, gap_over = _beside(rule, parts, upwards=True)
     lower = read_row(under)
-    if gap_over < 0.9:
+    if gap_over < 0.9 and not (gap_under < 0.2 and _shares_line(lower, parts)):
         upper = read_row(over)
         size = max(upper.size, lower.size)
         is_centred = all(abs(side.centre - rule.centre) < 0.25 * size for side in (upper, lower))
@@ -136,6 +146,8 @@ def _fold_rule(rule: Cluster, parts: list[Cluster]) -> None:
         has_operands = all(any(part.kind not in ("operator", "prime") for part in side) for side in (over, under))
         if not (is_centred and has_operands and -0.3 * size < spare < size):
             raise Unclear("what stands over and under a line does not fit it as a fraction does")
+        if upper.tokens[0][0] == r"\lim":  # LibreOffice moves the limit of a fraction there.
+            raise Unclear("a limit stands in a numerator, and may be meant for the whole fraction")
         tokens = [*braced(r"\frac", upper, rule.box), *braced("", lower)]
         whole = joined("fraction", tokens, [rule, upper, lower], rule)
         whole.size = size
@@ -148,13 +160,24 @@ def _fold_rule(rule: Cluster, parts: list[Cluster]) -> None:
     _replace(parts, [rule, *under], whole)
 
 
+def _shares_line(row: Cluster, parts: Sequence[Cluster]) -> bool:
+    """Whether a row is level with a sign that no rule crosses, as an entry of a matrix is and a denominator is not."""
+    rules = [part for part in parts if part.kind == "rule"]
+    return any(
+        abs(part.baseline - row.baseline) + abs(part.size - row.size) < 0.02 * row.size
+        and not any(_spans(rule, part) for rule in rules)
+        for part in parts
+        if part.kind in ("letter", "digit", "operator")
+    )
+
+
 def _touches(radical: Cluster, rule: Cluster) -> bool:
     slack = 0.12 * min(radical.size, radical.box.height)
     return abs(radical.box.right - rule.left) < 1.5 * slack and abs(radical.box.top - rule.box.top) < slack
 
 
 def _fold_root(radical: Cluster, rule: Cluster, parts: list[Cluster]) -> None:
-    level = [part for part in parts if part not in (radical, rule) and part.box.middle < radical.box.bottom]
+    level = [part for part in parts if part not in (radical, rule) and part.axis < radical.box.bottom]
     inside = [part for part in level if _spans(rule, part) and part.box.middle > rule.axis]
     if not inside:
         raise Unclear("a root has nothing under it")
@@ -219,7 +242,7 @@ def _tall_brackets(parts: Sequence[Cluster]) -> Iterator[tuple[Cluster, Cluster 
     size = _size([part for part in parts if part.kind != "radical"] or parts)
     waiting: list[Cluster] = []
     for part in parts:
-        if part.kind not in ("open", "close", "bar") or part.box.height < 1.5 * size:
+        if part.kind not in ("open", "close", "bar") or part.box.height < 1.15 * size:
             continue
         alike = [
             other
