@@ -12,6 +12,7 @@ from derive.algebra.symbol import Symbol
 from derive.model import names
 from derive.solve.letters import Letters
 from derive.tex.brackets import parse_nested
+from derive.verify.reading.subscripts import mark_before_states
 from derive.verify.reading.symbols import PrintedSymbol, symbols_in, whole_symbol
 from derive.verify.records import Finding, Verification
 
@@ -142,7 +143,7 @@ class PaperHabits:
     def _passage(self, record: Symbol) -> PrintedSymbol:
         """p_{11.2}, p_{11}^{(2)} or p_{1,1;2}, whichever the paper's other passages are like."""
         others = self._passages("Q", *map(self.stem, _PASSAGE_LETTERS))
-        marks = [mark for symbol in others if (mark := self._mark_before_states(symbol.subscript))]
+        marks = [mark for x in others if (mark := mark_before_states(x.subscript, self.letters.subscripts))]
         is_above = any(_STATES_ABOVE.fullmatch(symbol.tag) for symbol in others)
         spelling = replace(self.letters.spelling, via_above=is_above) if is_above or marks else self.letters.spelling
         _, subscript, superscript, argument = spelling.scripts(record)
@@ -153,13 +154,6 @@ class PaperHabits:
             ends = ends.replace(",", "")
         subscript = f"{ends}{(marks or '.')[0]}{between}" if between else ends
         return PrintedSymbol(self.stem(record.letter), subscript, superscript + "'" * record.primes, argument)
-
-    def _mark_before_states(self, subscript: str) -> str:
-        """The sign between a passage's ends and the states on its way. A comma is one if no state's number precedes."""
-        first, comma, _ = subscript.partition(",")
-        if mark := re.search("[.;:]", subscript):
-            return mark[0]
-        return comma if first.isdigit() and int(first) not in self.letters.subscripts else ""
 
     def transform(self, timer: str) -> PrintedSymbol | None:
         r"""The paper's symbol for the transform of a timer's law, such as g^* or \tilde G, if it has one."""

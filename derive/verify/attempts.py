@@ -20,7 +20,7 @@ from derive.verify.proof.decide import DIFFERS, EXPONENTIAL_ONLY, HOLDS, Decisio
 from derive.verify.reading.choices import Choices, readings
 from derive.verify.reading.denotation import without_title
 from derive.verify.reading.families import CONTROL, Certainty, Family, Role
-from derive.verify.reading.formula import Interpretation, PrintedFormula
+from derive.verify.reading.formula import MAIN, Interpretation, PrintedFormula
 from derive.verify.reading.symbols import PrintedSymbol
 from derive.verify.refusals import NotChecked
 
@@ -109,10 +109,16 @@ def attempt(left: LeftSide, formula: PrintedFormula, choices: Choices) -> Attemp
             raise DeriveError("the formula divides by zero") from None
     if in_time(value):
         raise DeriveError("the formula depends on time, but the quantity does not")
-    if case.quantities.measure_of(quantity) and depends(value, S):
+    if case.quantities.measure_of(quantity) and depends(value, S) and not _has_stray_s(printed):
         choices.note("the formula holds s, but the measure does not, so it is taken at s = 0")
         value = limit(value, S, ZERO, case.quantities.known_limits)
     return Attempt(choices, quantity, printed, value, quantity)
+
+
+def _has_stray_s(printed: Interpretation) -> bool:
+    """Whether a formula has an s but no transform, so that no limit can have been left out before it."""
+    parts = [part for part in printed.formula.trees[MAIN].walk() if part.kind in ("leaf", "application")]
+    return {printed.values[part] for part in parts if depends(printed.values[part], S)} == {S}
 
 
 def _proved(left: LeftSide, found: Attempt) -> Attempt:
@@ -120,6 +126,8 @@ def _proved(left: LeftSide, found: Attempt) -> Attempt:
     case = left.case
     particular = left.claim.particular or bool(found.choices.delays)
     found.decision = case.judge.prove(found.claimed, found.true, particular)
+    if left.claim.arbitrary and not particular:
+        found.decision = case.judge.for_any_law(found.claimed, found.true, found.decision)
     if found.decision.verdict == DIFFERS and case.time is not None and found.in_time:
         sides = found.printed.value, found.quantity
         found.claimed, found.true = (substituted(side, T, number(case.time)) for side in sides)

@@ -24,7 +24,7 @@ from derive.verify.source.transcript import Excerpt
 
 _KEYS = ("format", "title", "notes", "definitions", "claims", "tables", "untranscribed")
 _COMMON_KEYS = ("id", "quantity", "formula", "at", "definitions", "note", "line", "equation", "extracted", "doubt")
-_CLAIM_KEYS = (*_COMMON_KEYS, "value", "particular", "unchecked", "approximate", "aside", "printed")
+_CLAIM_KEYS = (*_COMMON_KEYS, "value", "particular", "arbitrary", "unchecked", "approximate", "aside", "printed")
 _TABLE_KEYS = (*_COMMON_KEYS, "vary", "columns", "rows")
 _BLANKS = ("", "-", "–", "—", "~", "null")
 
@@ -55,6 +55,7 @@ class Claim:
 
     `line`, `page` and `equation` say where a paper prints it, and `printed` is its left-hand side there, if that is
     not the quantity's text. With `particular`, it speaks of the laws in `at`, or else of the declared ones.
+    With `arbitrary`, it speaks of any laws with the declared means, even if it shows their parameters.
     An `extracted` claim was found by a program, so what cannot be placed in it is not checked, and is not held
     against the author. `unchecked` is a reason not to judge it at all; it is `aside` if it is not about the model.
 
@@ -79,6 +80,7 @@ class Claim:
     aside: bool = False
     printed: str = ""
     page: int | None = None
+    arbitrary: bool = False
 
     @property
     def left_side(self) -> str:
@@ -253,6 +255,7 @@ class _ClaimsReader(FieldReader):
             note,
             *self.position(fields),
             particular=self.switch(fields, "particular"),
+            arbitrary=self.switch(fields, "arbitrary"),
             extracted=self.switch(fields, "extracted"),
             unchecked=unchecked,
             doubt=self.prose(fields.get("doubt"), "the doubt"),

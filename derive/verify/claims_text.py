@@ -64,7 +64,7 @@ def _claim(claim: Claim, shared: Mapping[str, str]) -> Entry:
     entry: Entry = {"id": claim.id, "line": claim.line, "equation": claim.equation, "quantity": claim.quantity.text}
     entry |= {"formula": _text(claim.formula), "value": _text(claim.value), "at": _settings(claim.at)}
     entry["definitions"] = {name: source.text for name, source in claim.definitions.items() if name not in shared}
-    flags = {name: getattr(claim, name) for name in ("particular", "extracted", "approximate", "aside")}
+    flags = {name: getattr(claim, name) for name in ("particular", "arbitrary", "extracted", "approximate", "aside")}
     remarks = {name: getattr(claim, name) for name in ("printed", "unchecked", "doubt", "note")}
     return _filled(entry | flags | remarks)
 

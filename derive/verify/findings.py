@@ -33,6 +33,7 @@ from derive.verify.values import NumberOutcome, at_model_values, is_numeric, is_
 
 __all__ = ["Finding", "TableFinding", "Verification", "verify"]
 
+_ROUGHEST = 0.5  # An approximation with a larger relative error gets a question.
 _PROBED_CELLS = 2  # An explanation of a table is sought on this many wrong cells, and then tried on all.
 
 
@@ -71,10 +72,11 @@ def _in_doubt(finding: Finding, doubt: str) -> Finding:
 
 def _as_approximation(finding: Finding, error: float | None) -> Finding:
     """A fault as the approximation that the paper says it is."""
-    reason = (
-        "it is an approximation" if error is None else f"it is an approximation, with a relative error of {error:.2g}"
-    )
-    return Finding(finding.claim, Decision(NOT_CHECKED), finding.model, reason, finding.notes, relative_error=error)
+    reason = "it is an approximation" + ("" if error is None else f", with a relative error of {error:.2g}")
+    is_far = error is not None and abs(error) > _ROUGHEST
+    doubt = "The approximation is far off at the values in force. For which values is it meant?" if is_far else ""
+    decision = Decision(NOT_CHECKED)
+    return Finding(finding.claim, decision, finding.model, reason, finding.notes, doubt=doubt, relative_error=error)
 
 
 class _Verifier:

@@ -141,7 +141,7 @@ def _what_is_claimed(claim: Claim) -> tuple[object, ...]:
     texts = (source and str(source.text) for source in (claim.quantity, claim.formula, claim.value))
     definitions = sorted((name, str(source.text)) for name, source in claim.definitions.items())
     settings = tuple((setting.name, setting.text) for setting in claim.at)
-    return *texts, tuple(definitions), settings, claim.particular, claim.extracted
+    return *texts, tuple(definitions), settings, claim.particular, claim.arbitrary, claim.extracted
 
 
 @lru_cache(maxsize=1)

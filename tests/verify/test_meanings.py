@@ -18,6 +18,15 @@ MTSF = r"\frac{2\lambda+\theta}{\lambda^2}"
 SUM = r"\theta^2+\lambda\theta+\lambda^2"
 LAW = r"Let $g(t)=\theta e^{-\theta t}$. "
 
+WRONG = r"$$MTSF = \frac{3\lambda+\theta}{2\lambda^2}$$"  # It is right for two active units.
+FOREIGN = [
+    "Keeping both machines energised gives {}",
+    "Both machines are now energised. Then {}",
+    "We get {} for energised machines.",
+    "# Energised machines\n\n{}",
+    "$MTSF$ denotes the life of the energised twin.\n\n# Results\n\n{}",
+]
+
 
 @pytest.fixture(scope="module")
 def standby():
@@ -150,6 +159,28 @@ def outcomes(model, folder, text):
         (r"Put $D = 2\lambda + \theta$. If $\theta = 0$, then $$MTSF = 4/D$$", [HOLDS]),
         (r"$$W_0(t) = e^{-\lambda t}, \quad W_1(t) = e^{-\lambda t}\bar G(t)$$", [DOUBT, DOUBT]),
         (r"Should the repairer never come, $$MTSF = 2/\lambda$$", [DOUBT]),
+        # Words that are not understood make a doubt, wherever they stand, unless equations under them hold.
+        *((words.format(WRONG), [DOUBT]) for words in FOREIGN),
+        (rf"If we solve these equations, we get {WRONG}", [DIFFERS]),
+        (rf"After some tedious algebra, the mean time to system failure is {WRONG}", [DIFFERS]),
+        (
+            r"Our kiln obeys $$p_{01} = 1, \quad p_{10} = g^*(\lambda), \quad p_{12} = g^*(\lambda)$$",
+            [HOLDS, HOLDS, DIFFERS],
+        ),
+        (r"Our kiln obeys $$MTSF = (\mu_0 + \mu_1)/(1 + p_{10})$$", [DIFFERS]),
+        (rf"The MTSF is $$MTSF = {MTSF}$$ The spare may be hot too. Then {WRONG}", [HOLDS, DOUBT]),
+        (r"With $\lambda = 0.1$ and $\theta = 2$, a pump has $MTTF = 10$.", [DOUBT]),
+        (r"With $\lambda = 0.1$ and $\theta = 2$, we get $MTTF = 10$.", [DOUBT]),
+        (r"With $\lambda = 0.1$ and $\theta = 2$, we get $MTTF = 12$.", [DIFFERS]),
+        (rf"$$A_0 = \frac{{\lambda^2}}{{{SUM}}}$$", [DOUBT]),
+        # Nothing passes unjudged.
+        (rf"The repair time has an arbitrary distribution. Then $$MTSF = {MTSF}$$", ["exponential-only"]),
+        (r"The repair time is arbitrary, with mean $1/\theta$, so $$-g^{*\prime}(0) = 1/\theta$$", [HOLDS]),
+        (r"$$MTSF = \frac{2\lambda+\theta+5s}{\lambda^2}$$", [DIFFERS]),
+        (r"Clearly $A_0 = 1 - (1 - A_0)$.", [ASIDE]),
+        (rf"$$MTSF = \lim_{{s \to 0}} s R^*(s) = {MTSF}$$", [HOLDS, DIFFERS]),
+        (r"$$p_{1j} = \begin{cases} g^*(\lambda) & j = 0 \\ 1 + g^*(\lambda) & j = 2 \end{cases}$$", [UNCHECKED]),
+        (r"Thus $$p_{10} < p_{12}$$ and $$\mu_0 + \mu_1$$", [UNCHECKED] * 2),
         # A row of notation leaks into no other.
         (
             "| | |\n|---|---|\n| $n_i$ | mean repair time, $n_i=\\int \\bar{G}(t)\\,dt$ |\n"
@@ -255,6 +286,17 @@ def test_a_probability_may_be_that_between_regeneration_points(tmp_path):
 def test_an_approximation_has_its_relative_error(pair, tmp_path):
     (finding,) = verified(pair, tmp_path, r"$$MTTF \approx \frac{\mu}{2\lambda^2}$$").findings
     assert finding.relative_error == pytest.approx(0.5 / 0.56 - 1)
+
+
+def test_an_approximation_that_is_far_off_gets_a_question(pair, tmp_path):
+    (finding,) = verified(pair, tmp_path, r"$$MTTF \approx \frac{2\mu}{\lambda^2}$$").findings
+    assert finding.doubt and finding.relative_error == pytest.approx(2 / 0.28 * 0.5 - 1)
+
+
+def test_a_repair_writes_a_passage_as_the_formula_does(standby, tmp_path):
+    text = r"$$\mu_1' = m_{10} + p_{11,2}$$"
+    (finding,) = verify(standby, load(write(tmp_path, text, "paper.md"), standby)).findings
+    assert [repair.texts[""] for repair in finding.diagnosis.repairs] == ["m_{10} + m_{11,2}"]
 
 
 def test_a_doubt_keeps_the_finding_that_it_would_be(standby, tmp_path):

@@ -24,6 +24,43 @@ jobs: [repair, inspection, maintenance, replacement, visit, fail, switching, ove
 common: [and, analysis, at, busy, by, count, due, for, fraction, in, is, it, long, mean, number, of, "on", per, period, run,
          server, state, steady, system, that, time, to, total, unit, when, which]
 
+# Words that say nothing against a formula's being a result for the whole system. With any other word beside it, a
+# formula that fails needs more evidence to be a fault. So leave out all that can name a part, a variant or a wish.
+plain: >-
+  about above according accordingly after again all along already also and any are as at be because been before being
+  below between but by can clearly consequently during earlier easily easy finally first following follows for from
+  further furthermore general has have having hence here if in into is it its itself later let likewise may moreover
+  namely next note now of on once or other our ours over per previous rest respectively same several similarly simple
+  simply since so some such than that their them then there thereby therefore these they this those through throughout
+  thus to under until up upon us various was we well were when whence where which while whose will with yields
+  algebra algebraic apply applying argument arguments arrive becomes calculate calculated calculation check choose
+  closed collect collecting combine combining come compute computed consider considerations consideration convolution
+  cramer define defined definition denote denoted denoting derive derived derivation derivative determine
+  determinant differentiate direct directly discussed easily element eliminate equation eq eqs evaluate evaluating exact
+  example explicit expression expressed final find finding form formula found gave get give given gives giving hold
+  hospital hopital identity illustration insert inserting integral integrate inverse inversion invert inverting
+  l laplace lead leading lemma limit lst lt manipulation method namely numerator denominator numerical obtain obtained
+  omit omitting plot probabilistic proof proposition put putting reads rearranging recall recursive recursion reduce
+  reduces relation result rule satisfy satisfies satisfied say section see seen set setting show shown simplify
+  simplification solution solve solved solving stieltjes substitute substituting sum summing t s take taken taking
+  technique theorem theory transform use used using value verify verified write writing written
+  analysis absorbing absorption arbitrary arbitrarily availability available brevity busy case chain characteristic
+  conditional constant continue contribution cost count counted cumulative cycle density distribution distributed down
+  due effectiveness embedded engaged enter entered entering entrance entry epoch event fraction function holding hour
+  day year incurred initial initially instant interval kernel law life long making markov mean measure mtsf net nonzero
+  number parameter particular passage performance period plant point probability process profit rate regard regarding
+  regenerate regenerative regeneration reliability remain renewal revenue run running semi server sojourn special spend
+  spent start starting started state station stationary stay steady system term time total transit transition
+  unconditional exponential exponentially erlang gamma weibull rayleigh lindley lognormal uniform deterministic fixed
+  negative shape scale stage phase i j mst non via return divide multiply letting setting putting add subtract cancel
+  expand factor normalise normalize imply implies deduce conclude establish observe remark present provide employ
+  routine straightforward lengthy tedious standard usual familiar basic important corresponding
+  associated various go goes way manner fashion step last next order respect quantity variable argument overall whole
+  income allow treat
+plain phrases: [per unit time, unit of time, non zero, method of cited, unlike ... ours, without ... regenerative,
+                without ... transition ... state, via one or more, state cited,
+                one step, approximate cost, taking ... to be, in each state, each state]
+
 cues:
   # The words before a formula end so if it gives what they have just named.
   announces: [is, are, equals, becomes, by, as, then, follows, therefore, be, respectively, thus, hence]
@@ -33,34 +70,20 @@ cues:
   supposes: [if, when, whenever, unless, suppose, assume, assuming, setting, set, putting, letting, taking, case, until,
              suppose that, assume that, such that, so long as, provided, provided that, solving, solve, roots of, root of,
              solution of, solutions of, zeros of, condition, requiring, require, require that]
-  # Anywhere in the words before it, these make an equation with no name on its left one to be solved.
-  solves: [solve, solving, solution, root, roots, zero, optimal, optimum, minimizes, maximizes, condition, equating, satisfies]
-  # The words after it begin so.
-  provides: [if, only if, when, only when, unless, provided]
+  # The words after it begin so if they only comment on it, or lead to the next.
+  comments: [which, where, and, so, hence, thus, while, since, because, as, that, then]
   # The words after a symbol begin so if they describe it.
   describes: [is, are, be, denote, represent, stand, means, gives]
   # The words before a symbol end so if they lead on to it, and do not name it as "the availability A" does.
   leads on: [of, for, in, to, and, or, by, get, obtain, have, with, from, "on", at, than, that, is, are, as, where, let, if]
-  # Anywhere in its sentence, these say that a formula may be about something else than the model as it stands.
+  # In a caption or beside a number, these say that it may be about something else than the model as it stands.
   elsewhere: [for comparison, in contrast, whereas, would, without standby, without spare, without redundancy, cited has,
               cited had, cited have, cited obtained, cited found, cited gave, cited give, cited showed, cited derived,
               cited reported, model of cited, system of cited, known, textbook, classical, earlier studies,
               previous work, literature, mistake, per cent, percent, in units of, per year]
-  # These set a condition, which must be one that can be put to the test.
-  conditions: [should, when, whenever, unless, provided, suppose, assume, assuming, tends, limit of]
-  # Headings with these may each have a system of their own.
-  variants: [model, configuration, policy]
-  # So does a heading with these.
-  background: [introduction, literature, related work, background, extension, generalization, generalisation]
-  # So do these, unless the model is of one unit itself.
-  one unit: [single unit, one unit alone, each unit, individual unit, single component, each component]
-  # These say that it is about the model, even if it is right for one unit alone.
-  our system: [we, system]
-  other start: [starting, started, from state, initially]
+  other start: [start, starting, started, state, initially]
   approximates: [approximately, approximation, approximate, approximated, roughly, first order, leading term]
-  # With these, a p_ij or a mu_i that has no denominator may be a rate of a Markov chain.
-  rates: [rate, generator, intensity, intensities, infinitesimal, short step, small interval]
-  # In the words before it, these make a formula a wish or an estimate.
+  # In its sentence, these make a number a wish or an estimate.
   wishes: [target, required, requirement, desired, at least, specified, threshold, observed, simulated, naive, wrongly, bound]
 
 # The measures of one unit alone, with the rates {a} and {b}. A formula that equals one may not be about the system.

@@ -51,9 +51,12 @@ class OwnDefinitions:
         self._by: dict[EquationChain, list[OwnDefinition]] = defaultdict(list)
         self._indexed: list[OwnDefinition] = []
         self._instantiated: set[PrintedSymbol] = set()
+        self._found: dict[tuple[object, ...], OwnDefinition | None] = {}
         for definition in definitions:
             self._by[definition.chain].append(definition)
             (self._indexed if indices_of(definition.symbol) else self._of[definition.symbol]).append(definition)
+        # Only the retirement of one of these changes which definition is nearest.
+        self._circular = {x.chain for own in self._by.values() for x in own if x.symbol in x.chain.mentions}
 
     def made_by(self, chain: EquationChain) -> list[OwnDefinition]:
         """The definitions that an equation makes."""
@@ -70,7 +73,7 @@ class OwnDefinitions:
             self._of[symbol].sort(key=lambda option: option.chain.position)
         # A measure that is given in terms of an abbreviation with its own symbol leaves that abbreviation in force.
         options = self._of.get(symbol, ())
-        return [x for x in options if x.chain not in self.retired or symbol not in x.chain.mentions]
+        return [x for x in options if not (x.chain in self.retired and x.chain in self._circular)]
 
     def find(self, symbol: PrintedSymbol, user: EquationChain, at: EquationChain | None = None) -> OwnDefinition | None:
         """The definition that an equation uses, where it stands or as if it stood after the equation `at`.
@@ -78,7 +81,10 @@ class OwnDefinitions:
         That is the one of its own "where", else the nearest in its section, else the last before it, else the next.
         If that equation is retired, the symbol is the model's there, and has no definition.
         """
-        found = self._nearest(symbol, user, at)
+        key = symbol, user, at, frozenset(self._circular & self.retired)
+        if key not in self._found:
+            self._found[key] = self._nearest(symbol, user, at)
+        found = self._found[key]
         return None if found is None or found.chain in self.retired else found
 
     def _nearest(self, symbol: PrintedSymbol, user: EquationChain, at: EquationChain | None) -> OwnDefinition | None:

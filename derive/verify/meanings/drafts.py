@@ -44,6 +44,7 @@ class Drafter:
         self.paper, self.definitions, self.symbols = paper, definitions, paper.symbols
         self.costs = paper.costs
         self.is_money, self._denominators = cache(self._is_money), cache(self._denominators_named)
+        self._is_for_any_law = cache(paper.stated.is_for_any_law)
         self._situation, self._alternatives = cache(paper.stated.for_formula), cache(paper.stated.alternatives)
 
     def _is_money(self, chain: EquationChain) -> bool:
@@ -132,6 +133,7 @@ class Drafter:
         claim, stated, others = draft.claim, self._situation(chain.formula), self._alternatives(chain.formula)
         if stated.obstacle:
             return replace(claim, unchecked=stated.obstacle)
+        claim = replace(claim, arbitrary=self._is_for_any_law(chain.formula))
         doubt = questions(guess for other in others if draft.is_explicit for guess in other.guesses)
         others = [other for other in others if other.words and (draft.is_explicit or not other.guesses)]
         options = [other for other in others if other.is_meant] or [stated]

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from derive import progress
+from derive.tex.tree import walk
 from derive.verify.meanings.chains import EquationChain, chain_of, lead_ins
 from derive.verify.meanings.definitions import OwnDefinition, OwnDefinitions
 from derive.verify.meanings.drafts import Drafter, is_always_models
@@ -12,13 +13,15 @@ from derive.verify.meanings.families import find_families
 from derive.verify.meanings.measures import find_measures
 from derive.verify.meanings.paper import Paper
 from derive.verify.meanings.phrases import ends_with_cue
-from derive.verify.meanings.sides import OF_PARAMETERS, Side, indices_of
+from derive.verify.meanings.sides import OF_PARAMETERS, Side, indices_of, mentions
 from derive.verify.meanings.statements import Statements
 from derive.verify.meanings.unexplained import explain_by_use
+from derive.verify.reading.symbols import PrintedSymbol
 from derive.verify.source.tree import PaperFormula
 from derive.verify.stated.amounts import number_in, value_in
 
 GENERAL = "it is general theory, about states that it does not name"
+_BY_CASES = "it is given by cases over an index, which are not read"
 _VARIABLES = frozenset("stxijknr")
 _LONGEST_CHAIN = 500  # A chain of row sums has one member for each state that a paper could print.
 
@@ -42,7 +45,7 @@ def read_equations(paper: Paper) -> None:
         paper.symbols.measures.update({symbol: [meaning] for symbol, meaning in explained.items()})
         measures = find_measures(drafter, undecided, parts)
     meanings |= {chain: meaning for chain, meaning in measures.items() if meaning.is_sure or chain not in meanings}
-    Statements(drafter, meanings, parts).add(chains, dict.fromkeys(sorter.general, GENERAL))
+    Statements(drafter, meanings, parts).add(chains, sorter.general)
 
 
 def _may_be_measure(drafter: Drafter, chain: EquationChain) -> bool:
@@ -78,7 +81,7 @@ class _Sorter:
     def __init__(self, paper: Paper) -> None:
         self.paper, self.symbols = paper, paper.symbols
         self.lead_ins = dict(lead_ins(paper.manuscript, self._is_statement))
-        self.general: set[EquationChain] = set()
+        self.general: dict[EquationChain, tuple[str, bool]] = {}  # With the reason, and whether it is aside.
 
     def _is_statement(self, formula: PaperFormula) -> bool:
         is_equation = bool(formula.relations) and formula.relations[0] in ("=", "≈") and not formula.qualifies
@@ -103,7 +106,9 @@ class _Sorter:
     def _without_general_sides(self, chain: EquationChain) -> EquationChain:
         specific = tuple(side for side in chain.exact if not self._is_general(side))
         if len(specific) + len(chain.rough) < 2 or chain.exact[0] not in specific:
-            self.general.add(chain)
+            has_cases = any(atom.role == "environment" for atom in walk(chain.exact[-1].row))
+            is_result = has_cases and self._names_model(chain.exact[-1:])
+            self.general[chain] = (_BY_CASES, False) if is_result else (GENERAL, True)
             return chain
         return EquationChain(chain.formula, specific, chain.rough, chain.lead_in)
 
@@ -113,12 +118,22 @@ class _Sorter:
         ]
         return "∑" in side.free_indices or bool(named and side.free_indices)
 
+    def _names_model(self, sides: Iterable[Side]) -> bool:
+        """Whether some sides mention a parameter, a law, or a quantity of the model with no free index."""
+        used = [symbol for side in sides for symbol in side.mentions if not indices_of(symbol)]
+        return any(symbol.name in self.symbols.parameters or self._is_quantity(symbol) for symbol in used)
+
+    def _is_quantity(self, symbol: PrintedSymbol) -> bool:
+        return is_always_models(self.symbols, symbol) or self.paper.catalogue.of_symbol(symbol) is not None
+
     def _is_unjudged_result(self, chain: EquationChain) -> bool:
-        """Whether what is no equation still says something of the model: a bare formula, or a bound on a measure."""
-        formula, symbol = chain.formula, chain.head.symbol
+        """Whether what is no equation still says something of the model: a bare formula, or a bound on a quantity."""
+        formula = chain.formula
         if not formula.relations:
-            return any(other.name in self.symbols.parameters for other in chain.head.mentions)
-        return formula.relations[0] in ("<", "≤", ">", "≥") and bool(symbol and self.paper.catalogue.of_symbol(symbol))
+            return self._names_model([chain.head])
+        used = [x for member in formula.members for x in mentions(member.text) if not indices_of(x)]
+        is_bound = formula.relations[0] in ("<", "≤", ">", "≥") and not ends_with_cue("supposes", chain.lead_in)
+        return is_bound and any(map(self._is_quantity, used))
 
     def _why_no_claim(self, chain: EquationChain) -> str:
         formula, sides = chain.formula, (*chain.exact, *chain.rough)
@@ -135,9 +150,7 @@ class _Sorter:
         if is_variable and number_in(sides[-1].text):
             return "it names a time or an index in the text"
         is_supposed = ends_with_cue("supposes", chain.lead_in)
-        is_own = (
-            head is not None and not is_always_models(self.symbols, head) and not self.paper.catalogue.of_symbol(head)
-        )
+        is_own = head is not None and not self._is_quantity(head)
         is_in_passing = not formula.is_display or head is None
         if is_supposed and is_in_passing and not is_own and value_in(sides[-1].text):
             return "the text only supposes it, or solves it"

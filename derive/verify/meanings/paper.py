@@ -57,7 +57,7 @@ class Paper:
 
     def draft(self, quantity: Source, location: Location, **fields: Any) -> Claim:
         """A claim that the paper prints at a location, as yet without an id."""
-        return replace(Claim("", quantity, line=location.line, page=location.page, extracted=True), **fields)
+        return Claim("", quantity, **{"line": location.line, "page": location.page, "extracted": True, **fields})
 
     def identifier(self, wanted: str) -> str:
         """The id, with a number after it if it is taken."""

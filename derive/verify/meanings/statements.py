@@ -11,11 +11,12 @@ from derive.verify.meanings.chains import EquationChain
 from derive.verify.meanings.definitions import OwnDefinition
 from derive.verify.meanings.drafts import Draft, Drafter
 from derive.verify.meanings.measures import BY_LETTER, names_of
-from derive.verify.meanings.misgivings import is_called_approximate, misgiving
 from derive.verify.meanings.phrases import has_cue
 from derive.verify.meanings.proposals import DESCRIPTION, HEADING, LEAD_IN
-from derive.verify.meanings.sides import Side
+from derive.verify.meanings.sides import Side, mentions
+from derive.verify.meanings.sureness import Sureness
 from derive.verify.meanings.symbols import SymbolMeaning
+from derive.verify.proof.decide import DIFFERS
 from derive.verify.source.tree import PaperFormula
 from derive.verify.stated.amounts import number_in
 
@@ -23,6 +24,7 @@ _OWN_LINES = "it only follows from the paper's other lines, and was not compared
 _OWN_SYMBOLS = "it relates symbols of the paper's own, for which the model has no quantity"
 _UNUSED = "it defines a symbol that the model lacks, and that no checked formula uses"
 _UNRELATED = "it says nothing of the model's quantities"
+_IDENTITY = "it is true whatever the value of its symbol is"
 _EXACT_FROM = 3  # After ≈, a number with so many digits is a rounded value. One with fewer is a rough one.
 
 
@@ -37,7 +39,7 @@ class Statements:
         self.drafts: list[Draft] = []
         self.reasons: dict[EquationChain, tuple[str, bool]] = {}
 
-    def add(self, chains: Sequence[EquationChain], aside: Mapping[EquationChain, str]) -> None:
+    def add(self, chains: Sequence[EquationChain], aside: Mapping[EquationChain, tuple[str, bool]]) -> None:
         """Give the paper the claims of its equations. Those that are set `aside` claim nothing, but may serve."""
         stating = [chain for chain in chains if chain not in aside]
         for chain in stating:
@@ -46,15 +48,15 @@ class Statements:
         self._confirm()
         self.drafts += [draft for chain in stating for draft in self._against_earlier_definition(chain)]
         claims: dict[PaperFormula, list[Claim]] = defaultdict(list)
+        sureness = Sureness(self.drafter, chains, self.drafts, self.meanings)
         for draft in self.drafts:
-            claims[draft.chain.formula].append(self._settled(draft))
+            claims[draft.chain.formula].append(self._settled(draft, sureness))
         served = {definition.chain.formula for draft in self.drafts for definition in draft.used}
         for formula, chain in {chain.formula: chain for chain in chains}.items():
             for claim in claims[formula]:
                 self.paper.add(claim, formula)
             if not claims[formula] and formula not in served:
-                reason = (aside[chain], True) if chain in aside else self.reasons.get(chain) or self._why_unused(chain)
-                self.paper.pass_over(formula, *reason)
+                self.paper.pass_over(formula, *(aside.get(chain) or self.reasons.get(chain) or self._why_unused(chain)))
 
     def _why_unused(self, chain: EquationChain) -> tuple[str, bool]:
         if not self._is_about_model(chain):
@@ -90,7 +92,23 @@ class Statements:
             drafts = list(self._of_quantities(chain, meaning))
         if meaning or not self.definitions.made_by(chain):
             drafts += [self._approximation(chain, side, meaning) for side in chain.rough]
-        return [draft for draft in drafts if meaning or self._is_about_quantity(draft)]
+        drafts = [draft for draft in drafts if meaning or self._is_about_quantity(draft)]
+        if meaning and all(self.trials.holds(draft.claim) for draft in drafts):
+            drafts += self._failing_limits(chain, meaning)
+        return list(map(self._unless_identity, drafts))
+
+    def _unless_identity(self, draft: Draft) -> Draft:
+        """The draft, set aside if it gives a symbol by itself and is true whatever that is, as A = 1 - (1 - A)."""
+        claim = draft.claim
+        is_circular = claim.formula and draft.chain.head.symbol in mentions(claim.formula.text)
+        if is_circular and self.trials.holds(claim) and not self.trials.needs_model(claim):
+            draft.claim = replace(claim, unchecked=_IDENTITY, aside=True)
+        return draft
+
+    def _failing_limits(self, chain: EquationChain, meaning: SymbolMeaning) -> list[Draft]:
+        """A limit in the middle of an equation only names the method, so it is a claim only if it is wrong."""
+        limits = (self.drafter.draft(chain, chain.head, x, meaning) for x in chain.others if x not in chain.closed)
+        return [draft for draft in limits if not draft.used and self.trials.verdict(draft.claim) == DIFFERS]
 
     def _is_idle_guess(self, chain: EquationChain, meaning: SymbolMeaning) -> bool:
         """Whether a guess is not worth a question: the symbol is an abbreviation, or just in a measure's section."""
@@ -249,32 +267,7 @@ class Statements:
                 for meaning in unsure:
                     meaning.is_sure = True
 
-    def _is_contested(self, guess: SymbolMeaning) -> bool:
-        """Whether the words are against a guess, or a symbol in the same sentence surely has that meaning."""
-        sentences = {chain.formula.sentence for chain, meaning in self.meanings.items() if meaning is guess}
-        beside = [meaning for chain, meaning in self.meanings.items() if chain.formula.sentence in sentences]
-        return guess.against or any(x.is_sure and x.entry is guess.entry and x.name != guess.name for x in beside)
-
-    def _doubt_from_others(self, draft: Draft) -> str:
-        """The question that the rest of the paper raises: it may have a second model, or other states' numbers."""
-        section, symbols = draft.chain.section, self.drafter.symbols
-        alike = [other for other in self.drafts if other.claim.quantity.text == draft.claim.quantity.text]
-        titles = {
-            other.chain.section.title
-            for other in alike
-            if other.chain.section is not section and self.trials.holds(other.claim)
-        }
-        if has_cue("variants", section.title) and any(has_cue("variants", title) for title in titles):
-            return "Is this formula about the system of the model, or about another?"
-        keyed = {x: symbols.family_key(x.chain.head.symbol) for x in self.drafts if x.chain.head.symbol}
-        passages = [x for x, key in keyed.items() if key and key.states == 2]
-        subscripts = [x.chain.head.symbol.subscript for x in passages if x.chain.head.symbol]
-        has_foreign_state = any(len(pair) == 2 and not set(pair) <= symbols.states for pair in subscripts)
-        if keyed.get(draft) and has_foreign_state and not any(self.trials.holds(x.claim) for x in passages):
-            return "Are the states numbered as in the model?"
-        return ""
-
-    def _settled(self, draft: Draft) -> Claim:
+    def _settled(self, draft: Draft, sureness: Sureness) -> Claim:
         """The claim with a note on how it was read, and with a doubt if it rests on a guess."""
         claim, chain = draft.claim, draft.chain
         read = [meaning for meaning in draft.meanings[:1] if meaning.why and meaning is self.meanings.get(chain)]
@@ -284,13 +277,13 @@ class Statements:
             return claim
         if self.trials.holds(claim):
             return replace(claim, doubt="")
-        if is_called_approximate(chain) and claim.formula and claim.formula.text == chain.exact[-1].text:
+        if _is_called_approximate(chain) and claim.formula and claim.formula.text == chain.exact[-1].text:
             return replace(claim, approximate=True, doubt="")
-        valued = [x.name for x in draft.used if number_in(x.body.text) not in (None, "0", "1") and claim.formula]
-        doubt = claim.doubt or misgiving(self.drafter, draft) or self._doubt_from_others(draft)
-        if valued and not doubt and not self.trials.is_nearly_right(claim):
-            doubt = f"Is ${valued[0]}$ here the number that the paper gives it?"
-        unsure = [meaning for meaning in draft.meanings if not meaning.is_sure]
-        if unsure and (any(map(self._is_contested, unsure)) or not self.trials.is_nearly_right(claim)):
-            doubt = f"{unsure[0].doubt} {doubt}".strip()
-        return replace(claim, doubt=doubt)
+        return replace(claim, doubt=f"{sureness.doubt(draft)} {claim.doubt}".strip())
+
+
+def _is_called_approximate(chain: EquationChain) -> bool:
+    """Whether the words before an equation, or a ≫ in its sentence, say that its equals sign is a rough one."""
+    is_asymptotic = any(sign in ("≪", "≫") for other in chain.formula.sentence.formulas for sign in other.relations)
+    is_called = is_asymptotic or has_cue("approximates", chain.lead_in.rpartition(", and ")[2])
+    return is_called and not chain.rough and number_in(chain.exact[-1].text) is None

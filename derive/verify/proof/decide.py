@@ -112,6 +112,14 @@ class Judge:
             return Decision(HOLDS, method, particular=True)
         return Decision(DIFFERS)
 
+    def for_any_law(self, printed: Node, true: Node, decision: Decision) -> Decision:
+        """The verdict on a formula that shows the rates of exponential timers, but is claimed for any laws."""
+        free = [law for name, law in self.model.shapes.items() if name not in self.given]
+        is_open = decision.verdict == HOLDS and decision.particular and all(law.rate is not None for law in free)
+        if free and is_open and not self._under(points.with_erlangs(self.model, 2, self.given), printed, true):
+            return Decision(EXPONENTIAL_ONLY, decision.method)
+        return decision
+
     def _with_given_laws(self, printed: Node, true: Node) -> Decision:
         """The verdict where the given laws leave functions that the exact test cannot match."""
         if not (method := self._under(points.with_erlangs(self.model, 1, self.given), printed, true)):

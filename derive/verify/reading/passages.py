@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from functools import partial
+from functools import cache, partial
 
 from derive.algebra.fingerprint import vanishes
 from derive.algebra.node import INFINITY, ZERO, Node, named, total
@@ -30,6 +30,7 @@ class Passages:
 
     def __init__(self, quantities: Quantities, sites: Mapping[str, int]) -> None:
         self.quantities, self.sites = quantities, sites
+        self._paths = cache(lambda subscript: subscripts.paths(quantities.notation, subscript, sites))
 
     def _subscript(self, symbol: PrintedSymbol) -> str | None:
         """The dotted subscript, if the symbol spells a passage."""
@@ -104,7 +105,7 @@ class Passages:
             return self._gathered(quantity, head, _GATHERED[mark])
         if subscripts.is_loop(subscript):
             return self._looped(quantity, shown, subscripts.loops(notation, subscript, self.sites), choices)
-        found, exists = subscripts.paths(notation, subscript, self.sites)
+        found, exists = self._paths(subscript)
         in_order = tuple(self.sites[digit] for digit in subscript if digit in self.sites)
         if not exists and len(in_order) == len(subscript) > 2 and subscripts.exists(notation, in_order, is_dotted=True):
             found, exists = [in_order], True  # Some list the states as they are passed, as in Q_121.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from itertools import islice, product
 from typing import NamedTuple
 
@@ -34,6 +34,14 @@ def dotted(subscript: str, via: str = "") -> str:
     """A subscript with a dot before the states between, as they may also follow ; or : or stand in brackets."""
     subscript = re.sub(rf"[.,]?\(({_LIST})\)$", r".\1", re.sub("[;:|]", ".", subscript))
     return f"{subscript}.{via}" if via else subscript
+
+
+def mark_before_states(subscript: str, states: Container[int]) -> str:
+    """The sign between a passage's ends and the states on its way. A comma is one if no state's number precedes."""
+    first, comma, _ = subscript.partition(",")
+    if mark := re.search("[.;:]", subscript):
+        return mark[0]
+    return comma if first.isdecimal() and int(first) not in states else ""
 
 
 def _splits(digits: str, sites: Mapping[str, int]) -> Iterator[Path]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import time
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -16,6 +17,7 @@ from derive.solve.letters import S
 from derive.verify.attempts import Attempt, LeftSide, attempt
 from derive.verify.proof.decide import DIFFERS, HOLDS
 from derive.verify.reading.formula import MAIN, Interpretation, Located, is_defined
+from derive.verify.reading.subscripts import mark_before_states
 from derive.verify.repair import candidates
 from derive.verify.repair.changes import changes_of, mended_texts
 from derive.verify.repair.edits import Edit, applied
@@ -23,6 +25,7 @@ from derive.verify.repair.records import SIDES, Diagnosis, Repair
 from derive.verify.repair.search import Candidates, EditSearch
 from derive.verify.repair.sides import SideCheck
 
+_DOTTED = re.compile(r"(_\{\d+)\.")
 _MOST_PROOFS = 12  # Candidates that are read back, of the many that a search may give.
 
 
@@ -45,7 +48,7 @@ class Diagnoser(SideCheck):
         """The factors and the terms that an edit may bring in."""
         if self.style.unknown and (self.style.is_relation or self.style.passages):
             factors, terms = candidates.of_relation(self.style, self._read)
-            return Candidates(factors), Candidates(terms)
+            return self._as_printed(factors), self._as_printed(terms)
         true = self.found.true
         nodes = candidates.symbols(self.case.vocabulary, self.printed, self.found.choices.context, self.particular)
         values = {
@@ -56,7 +59,14 @@ class Diagnoser(SideCheck):
         whole = [] if self.particular or not self.scalings else self.scalings[0].terms
         spelling = self.case.quantities.letters.spelling
         terms = {candidates.latex(term, spelling): self._at_point(term) for term in whole}
-        return Candidates(values), Candidates(candidates.products(values) | terms)
+        return self._as_printed(values), self._as_printed(candidates.products(values) | terms)
+
+    def _as_printed(self, values: Mapping[str, complex]) -> Candidates:
+        """Candidates with the formula's own sign before the states on a passage's way, as in p_{29,7}."""
+        printed = (part.meaning.symbol for _, part in self.formula.parts())
+        marks = (mark_before_states(x.subscript, self.style.letters.subscripts) for x in printed if x)
+        mark = next(filter(None, marks), ".")
+        return Candidates(values if mark == "." else {_DOTTED.sub(rf"\1{mark}", x): y for x, y in values.items()})
 
     def _search(self, root: Located) -> EditSearch:
         fixed = {}

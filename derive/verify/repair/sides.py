@@ -54,7 +54,7 @@ class SideCheck:
         reward = found.choices.context if is_measure else None
         is_simple = reward is not None and found.true.data == self.case.quantities.letters.reward_symbol(reward)
         self.scalings = scalings_of(self.case.model, reward if is_simple else None)
-        self.is_at_zero = is_measure and depends(self.printed.value, S)
+        self.is_at_zero = is_measure and depends(self.printed.value, S) and not depends(found.claimed, S)
         self._memo: dict[Node, complex] = {}
 
     def _comparable(self, value: Node) -> Node:

@@ -19,7 +19,7 @@ from derive.tex.brackets import parse_nested
 from derive.verify.reading.symbols import symbols_in
 from derive.verify.source.tree import Manuscript, PaperFormula, PaperTable
 from derive.verify.stated.amounts import Amount
-from derive.verify.stated.conditions import is_lifted
+from derive.verify.stated.conditions import calls_law_arbitrary, is_lifted
 from derive.verify.stated.laws import families_in, parameters_of
 from derive.verify.stated.situation import Situation
 from derive.verify.stated.timers import TimerLaws
@@ -33,7 +33,7 @@ class Circumstances:
     """
 
     def __init__(self, model: CheckedModel, manuscript: Manuscript, given: Sequence[Setting] = ()) -> None:
-        self.model, self.given = model, given
+        self.model, self.manuscript, self.given = model, manuscript, given
         self._needed = cache(self._find_needed)
         self.laws = TimerLaws(model, manuscript)
         self.unrecognised = self.laws.unrecognised
@@ -111,6 +111,15 @@ class Circumstances:
         found = self.laws.situation(self.laws.in_force(formula.location, formula.sentence))
         found = found._replace(particular=particular, obstacle=found.obstacle if particular else "")
         return self._completed(found, formula.location.place)
+
+    def is_for_any_law(self, formula: PaperFormula) -> bool:
+        """Whether a formula's sentence, or the one before, calls the laws arbitrary, and no other law is in force."""
+        sentence, previous = formula.sentence, self.manuscript.sentence_before(formula.sentence)
+        words = sentence.words_before(formula)
+        if previous and previous.paragraph == sentence.paragraph and not families_in(words):
+            words = f"{previous.words} {words}"
+        is_open = not (self.laws.is_particular(formula) or self.laws.conditions_at(formula.location))
+        return is_open and calls_law_arbitrary(words, len(self.model.timers))
 
     def _completed(self, situation: Situation, place: Place) -> Situation:
         """The situation with the user's laws, and with a stand-in value for each parameter that only its laws have."""

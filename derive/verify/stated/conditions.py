@@ -23,6 +23,9 @@ _WITH_REPAIR = re.compile(r"(?i)\bwith repairs?\b(?! rates?)|\bnow\b")
 _CONTRAST = re.compile(r"(?i)\b(?:unlike|compared|in contrast|than)\b")
 _EVERY_TIME = re.compile(r"(?i)\b(?:all|every|each)\b|\brepair|\bexponential (?:case|times|laws|distributions)\b")
 _ARBITRARY = re.compile(r"(?i)\bgeneral|arbitrar|\bnot\b|non-?exponential")
+_ANY_LAW = re.compile(
+    r"(?i)\b(?:arbitrar|general|any\b)\w* (?:[\w-]+ ){0,2}(?:distribut|law)|\b(?:is|are) (?:arbitrary|general)\b"
+)
 _ASSUMPTIONS = re.compile(r"(?i)assumption|description|\bmodel\b")
 _FOR_EXAMPLE = re.compile(r"(?i)numeric|particular|special|example|illustrat|graph")
 
@@ -45,6 +48,16 @@ def conditions_in(words: str) -> list[str]:
     found = [family for family in families if family != "exponential" or is_of_all]
     without = _NO_REPAIR.search(words)
     return [*found, NO_REPAIR] if without and not _CONTRAST.search(words, 0, without.start()) else found
+
+
+def without_conditions(words: str) -> str:
+    """The words without those that say that nothing is repaired, which are put to the test."""
+    return _NO_REPAIR.sub(" ", words)
+
+
+def calls_law_arbitrary(words: str, timers: int) -> bool:
+    """Whether some words say that a law is arbitrary. Of several timers, none may be given a family in them."""
+    return bool(_ANY_LAW.search(words)) and (timers == 1 or not families_in(words))
 
 
 def worded_conditions(manuscript: Manuscript) -> list[WordedCondition]:
