@@ -97,7 +97,7 @@ def test_a_symbol_keeps_its_measure(tmp_path):
 
 
 def test_a_law_with_a_letter_that_the_model_lacks(tmp_path):
-    text = r"With $g(t) = \nu^2 t e^{-\nu t}$, $p_{10} = \nu^2/(\nu + \lambda)^2$, not $p_{10} = \nu/(\nu + \lambda)$."
+    text = r"With $g(t) = \nu^2 t e^{-\nu t}$, $p_{10} = \nu^2/(\nu + \lambda)^2$, or $p_{10} = \nu/(\nu + \lambda)$."
     assert on_standby(tmp_path, text) == [("p_{10}", "holds"), ("p_{10}", "differs")]
 
 

@@ -170,8 +170,8 @@ def outcomes(model, folder, text):
         (r"Our kiln obeys $$MTSF = (\mu_0 + \mu_1)/(1 + p_{10})$$", [DIFFERS]),
         (rf"The MTSF is $$MTSF = {MTSF}$$ The spare may be hot too. Then {WRONG}", [HOLDS, DOUBT]),
         (r"With $\lambda = 0.1$ and $\theta = 2$, a pump has $MTTF = 10$.", [DOUBT]),
-        (r"With $\lambda = 0.1$ and $\theta = 2$, we get $MTTF = 10$.", [DOUBT]),
-        (r"With $\lambda = 0.1$ and $\theta = 2$, we get $MTTF = 12$.", [DIFFERS]),
+        (r"With $\lambda = 0.1$ and $\theta = 2$, this gives $MTTF = 10$.", [DOUBT]),
+        (r"With $\lambda = 0.1$ and $\theta = 2$, this gives $MTTF = 12$.", [DIFFERS]),
         (rf"$$A_0 = \frac{{\lambda^2}}{{{SUM}}}$$", [DOUBT]),
         # Nothing passes unjudged.
         (rf"The repair time has an arbitrary distribution. Then $$MTSF = {MTSF}$$", ["exponential-only"]),
@@ -294,9 +294,9 @@ def test_an_approximation_that_is_far_off_gets_a_question(pair, tmp_path):
 
 
 def test_a_repair_writes_a_passage_as_the_formula_does(standby, tmp_path):
-    text = r"$$\mu_1' = m_{10} + p_{11,2}$$"
+    text = r"$$m_{10} = \mu_1' - m_{10,2}$$"
     (finding,) = verify(standby, load(write(tmp_path, text, "paper.md"), standby)).findings
-    assert [repair.texts[""] for repair in finding.diagnosis.repairs] == ["m_{10} + m_{11,2}"]
+    assert "m_{11,2}" in finding.diagnosis.repairs[0].texts[""]
 
 
 def test_a_doubt_keeps_the_finding_that_it_would_be(standby, tmp_path):

@@ -133,7 +133,9 @@ class Catalogue:
         if reward in (MTSF, UP):
             return "built in" if name in ("mtsf", "availability") else "other"
         if isinstance(reward, Reward):
-            return "other" if reward.until_failure else "time" if reward.is_time else "count"
+            return (
+                "other" if reward.until_failure or reward.state is not None else "time" if reward.is_time else "count"
+            )
         return "other" if stem_set(_MONEY_WORDS).isdisjoint(stems(self._words_of(name))) else "money"
 
     def _words_of(self, name: str) -> str:

@@ -57,7 +57,8 @@ plain: >-
   routine straightforward lengthy tedious standard usual familiar basic important corresponding
   associated various go goes way manner fashion step last next order respect quantity variable argument overall whole
   income allow treat
-plain phrases: [per unit time, unit of time, non zero, method of cited, unlike ... ours, without ... regenerative,
+plain phrases: [per unit time, unit of time, non zero, method of cited, as in cited, as cited did,
+                unlike ... ours, without ... regenerative,
                 without ... transition ... state, via one or more, state cited,
                 one step, approximate cost, taking ... to be, in each state, each state]
 
@@ -81,6 +82,8 @@ cues:
               cited had, cited have, cited obtained, cited found, cited gave, cited give, cited showed, cited derived,
               cited reported, model of cited, system of cited, known, textbook, classical, earlier studies,
               previous work, literature, mistake, per cent, percent, in units of, per year]
+  # These say that a formula is about the model, even if it is right for one unit alone.
+  our system: [we, system]
   other start: [start, starting, started, state, initially]
   approximates: [approximately, approximation, approximate, approximated, roughly, first order, leading term]
   # In its sentence, these make a number a wish or an estimate.

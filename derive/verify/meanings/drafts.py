@@ -263,7 +263,7 @@ class _Gatherer:
         # Letters side by side, as in ar_1, are mentioned as one word too. That is a quantity only if it has a meaning.
         is_run_of_letters = len(symbol.stem) > 1 and symbol.stem not in names.GREEK_NAMES
         is_quantity = key and (not is_run_of_letters or symbols.family_at(key, self.draft.chain.position))
-        self.is_explicit &= not (is_quantity or symbols.is_law(symbol))
+        self.is_explicit &= not (is_quantity or symbols.is_law(symbol) or symbol.stars)
         if symbol.name not in symbols.parameters and not indices_of(symbol) and not symbols.is_given(symbol):
             self._take_meaning(symbol, key, measure)
         return None

@@ -16,7 +16,9 @@ _WIDEST_GAP = 2
 _ANY_GAP = "..."
 _ARTICLES = ("a", "an", "the")
 # A word, an abbreviation such as c.d.f., a gap in a phrase, or a citation by its year or its number.
-_WORD = re.compile(r"(?:[a-z]\.){2,}[a-z]?\b|no\.|[a-z]+|\.\.\.|(?P<cited>\b(?:19|20)\d\d\b|\[\d[\d, -]*\])")
+_WORD = re.compile(
+    r"(?:[a-z]\.){2,}[a-z]?\b|no\.|[a-z]+|\.\.\.|(?P<cited>\b(?:19|20)\d\d\b|\[\d[\d, -]*\]|\\cite\w*\{[^{}]*\})"
+)
 
 
 @cache

@@ -142,7 +142,7 @@ class Sureness:
         if not symbol or chain.exact[-1].text in ("0", "1") or (is_of_kernel and quantity not in model.measures):
             return
         words = " ".join([self.wording.subject_before(chain), *self.wording.about(chain)])
-        if draft.is_explicit and "system" not in stems(words):
+        if draft.is_explicit and not has_cue("our system", words):
             used = {x.name for x in chain.mentions} if draft.claim.formula else set(map(names.key, model.free))
             rates = [names.latex(name) for name in model.free if names.key(name) in used - self.paper.costs]
             for first, second in permutations(rates * 2 if len(rates) == 1 else rates, 2) if len(rates) <= 2 else ():
