@@ -293,10 +293,14 @@ def test_an_approximation_that_is_far_off_gets_a_question(pair, tmp_path):
     assert finding.doubt and finding.relative_error == pytest.approx(2 / 0.28 * 0.5 - 1)
 
 
-def test_a_repair_writes_a_passage_as_the_formula_does(standby, tmp_path):
-    text = r"$$m_{10} = \mu_1' - m_{10,2}$$"
-    (finding,) = verify(standby, load(write(tmp_path, text, "paper.md"), standby)).findings
-    assert "m_{11,2}" in finding.diagnosis.repairs[0].texts[""]
+def test_a_repair_writes_a_passage_as_the_formula_does(tmp_path):
+    """Three units under one repair that goes on, so that 1 leads to 1 through 2, and to 2 through 2 and 3."""
+    moves = [(0, 1, "3 a"), (1, 0, "g"), (1, 2, "2 a"), (2, 1, "g"), (2, 3, "a"), (3, 2, "g")]
+    keys = {"parameters": {"a": 1, "r": 3}, "timers": {"g": "exponential(r)"}}
+    model = chain("1110", *moves, continues={2: "g", 3: "g"}, **keys)._model
+    paper = write(tmp_path, "$$p_{12.2,3} = p_{12} - p_{10,2}$$", "paper.md")
+    (finding,) = verify(model, load(paper, model)).findings
+    assert "p_{11,2}" in finding.diagnosis.repairs[0].texts[""]
 
 
 def test_a_doubt_keeps_the_finding_that_it_would_be(standby, tmp_path):
