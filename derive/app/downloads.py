@@ -10,11 +10,13 @@ from typing import Any
 
 from derive import progress
 from derive.app.folder import PAPER_SUFFIXES, Folder
+from derive.app.workers import problem_records
 from derive.document.blocks import Document
 from derive.document.derivation import derivation, paper
 from derive.errors import DeriveError, unknown
 from derive.export.targets import export
 from derive.files import sealed
+from derive.model import checks
 from derive.model.reader import load_model
 from derive.model.records import CheckedModel
 from derive.model.studies import ComparisonStudy
@@ -61,9 +63,14 @@ def document_download(stem: str, document: Document, kind: str) -> dict[str, str
 
 
 def download(folder: Folder, asked: dict[str, Any]) -> Iterator[dict[str, str]]:
-    """The files of `what` the page asks for, in its `format`."""
+    """The files of `what` the page asks for, in its `format`, and for a derivation by its `method`."""
     model, what, kind = confined_model(folder, asked["file"]), asked["what"], asked["format"]
     suffix = _SUFFIXES.get(kind, kind)
+    for problem in problem_records(checks.warnings(model)):
+        progress.remark(problem["message"])
+    if what in ("derivation", "paper"):
+        for problem in problem_records(model.missing_values()):
+            progress.remark(f"{problem['message']} (what needs it is left out)")
     if what == "diagram":
         yield as_download(f"{model.name}-diagram.{suffix}", diagram_file(model, kind))
     elif what == "export":
@@ -73,11 +80,11 @@ def download(folder: Folder, asked: dict[str, Any]) -> Iterator[dict[str, str]]:
         yield as_download(f"{model.name}.{suffix}", source)
         yield from (as_download(model.name + ending, text) for ending, text in beside.items())
     elif what == "paper":
-        for stem, document in zip(("paper", "appendix"), paper(model), strict=True):
+        for stem, document in zip(("paper", "appendix"), paper(model, asked["method"]), strict=True):
             yield document_download(f"{model.name}-{stem}", document, kind)
     elif what == "derivation":
         progress.report("deriving")
-        yield document_download(f"{model.name}-derivation", derivation(model).document, kind)
+        yield document_download(f"{model.name}-derivation", derivation(model, asked["method"]).document, kind)
     else:
         raise DeriveError(unknown("download", what, ("derivation", "paper", "diagram", "export")))
 

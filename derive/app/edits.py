@@ -7,6 +7,7 @@ spliced in at the parser's marks, and then read back: unless it gives exactly th
 from __future__ import annotations
 
 import difflib
+import math
 import re
 from collections.abc import Sequence
 from itertools import accumulate
@@ -14,7 +15,7 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from derive.errors import DeriveError
+from derive.errors import DeriveError, quoted
 from derive.model import names
 from derive.model.expressions import FUNCTIONS, names_in
 from derive.model.rewards import TERMS
@@ -27,6 +28,10 @@ _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NEEDS_NO_QUOTES = re.compile(r"(?!null$|- |-$)[\w(.+-][\w .+*/^()=-]*", re.IGNORECASE)
 _TAB = "    "
 _BY_HAND = "this part of the file is written in a way that the page cannot change safely; change it in the text"
+
+
+class _NameRefused(DeriveError):
+    pass
 
 
 def edited(text: str, edits: Sequence[Any]) -> str:
@@ -45,6 +50,8 @@ def edited(text: str, edits: Sequence[Any]) -> str:
                 data = _changed_data(data, path, step)
         result = _with_own_lines(text, before, after)
         is_as_meant = _comparable(as_data(parse_document(result, "the model"))) == _comparable(data)
+    except _NameRefused:
+        raise
     except (DeriveError, yaml.YAMLError, LookupError, TypeError, ValueError, AttributeError):
         is_as_meant = False
     if not is_as_meant:
@@ -71,7 +78,7 @@ def _as_spelled(data: Any, path: Keys) -> Keys:
             key = key if depth == 1 else next((own for own in data if own.strip().lower() == key), key)
             data = data.get(key)
         else:
-            data = data[key] if isinstance(data, list) and int(key) < len(data) else None
+            data = data[int(key)] if isinstance(data, list) and int(key) < len(data) else None
         spelled.append(key)
     return spelled
 
@@ -82,6 +89,10 @@ def _changed_data(data: Any, path: Keys, edit: dict[str, Any]) -> Any:
     key, is_list = path[0], isinstance(path[0], int)
     entries = dict(enumerate(data or []) if is_list else data or {})
     if len(path) == 1 and "rename" in edit:
+        if not edit["rename"].strip():
+            raise _NameRefused("a name cannot be empty")
+        if edit["rename"] in entries.keys() - {key}:
+            raise _NameRefused(f"the name {quoted(edit['rename'])} is taken")
         return {edit["rename"] if own == key else own: value for own, value in entries.items()}
     if edit.get("value", "") is not None or key in entries:
         entries[key] = _changed_data(entries.get(key), path[1:], edit)
@@ -125,7 +136,7 @@ def _with_own_lines(original: str, before: str, after: str) -> str:
     has_tabs = any(line.startswith("\t") for line in typed)
     lines = [line.replace(BACKSLASH, "\\") for line in new]
     if has_tabs:
-        lines = [re.sub(r"^ +", lambda spaces: "\t" * -(-len(spaces[0]) // len(_TAB)), line) for line in lines]
+        lines = [re.sub(r"^ +", lambda spaces: "\t" * math.ceil(len(spaces[0]) / len(_TAB)), line) for line in lines]
     for source, target, size in difflib.SequenceMatcher(None, old, new).get_matching_blocks():
         lines[target : target + size] = typed[source : source + size]
     return "\n".join(lines)
@@ -146,7 +157,8 @@ class _Source:
         self.line_starts = [0, *accumulate(len(line) + 1 for line in text.split("\n"))]
 
     def changed(self, data: Any, path: Keys, edit: dict[str, Any]) -> str:
-        node = root = yaml.compose(self.text, Loader=_LOADER)
+        root: Any = yaml.compose(self.text, Loader=_LOADER)
+        node = root
         while True:
             key, *path = path
             spans = self.spans(node, data)
@@ -203,7 +215,7 @@ class _Source:
             return self.spliced(spans[-1].end, spans[-1].end, f", {entry}")
         dash = "- " if isinstance(node, yaml.SequenceNode) else ""
         end = self.line_end(spans[-1].end)
-        return self.spliced(end, end, f"\n{' ' * node.start_mark.column}{dash}{entry}")
+        return self.spliced(end, end, f"\n{dash.rjust(node.start_mark.column + len(dash))}{entry}")
 
     def without(self, node: Any, spans: list[_EntrySpan], span: _EntrySpan) -> str:
         position = spans.index(span)

@@ -72,7 +72,7 @@ def save_edits() -> dict[str, Any]:
     saved = g.folder.read(name)
     if saved.version != version:
         raise StaleVersion(f"{name} was just changed elsewhere; look at it, and make your last change again")
-    return _document(name, g.folder.save(name, edited(saved.text if version else _BLANK, edits), version))
+    return _document(name, g.folder.save(name, edited(saved.text if saved.text.strip() else _BLANK, edits), version))
 
 
 @routes.post("/example")

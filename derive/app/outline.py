@@ -29,7 +29,7 @@ def outline(text: str, source: str) -> dict[str, Any]:
     states, transitions = _pairs(top.get("states")), top.get("transitions")
     moves = transitions.values if isinstance(transitions, Items) else []
     form = "listed"
-    if not isinstance(document, Fields):
+    if text.strip() and not isinstance(document, Fields):
         form = "unreadable"
     elif top.keys() & {"variables", "rules"}:
         form = "rules"

@@ -9,6 +9,7 @@ from __future__ import annotations
 import json
 import logging
 import mimetypes
+import os
 import secrets
 import socket
 from collections.abc import Iterator
@@ -57,6 +58,7 @@ class Listening(NamedTuple):
 def listen(folder: Folder, first_file: str, port: int) -> Listening:
     """Bind the server to a port of the loopback address, or with 0 to any free one."""
     logging.getLogger("werkzeug").setLevel(logging.ERROR)  # Its log of requests would show the token.
+    os.environ["PYTHONSAFEPATH"] = "1"  # The workers must import no Python file from the user's folder.
     try:
         bound = socket.create_server((_LOOPBACK, port))
     except OSError as error:

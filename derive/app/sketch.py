@@ -58,7 +58,9 @@ def sketch(folder: Folder, asked: dict[str, Any]) -> Iterator[dict[str, Any]]:
         {"name": x.name, "caption": x.caption, "kind": x.kind, "position": [z.real, -z.imag]}
         for x, z in zip(states, points, strict=True)
     ]
-    ends = [{"from": states[a].name, "to": states[b].name, "label": label} for (a, b), label in arrows.items()]
+    ends: list[dict[str, Any]] = [
+        {"from": states[a].name, "to": states[b].name, "label": label} for (a, b), label in arrows.items()
+    ]
     links = tuple(Link(a, b, label_half(label)) for (a, b), label in arrows.items())
     zoom, routed = _routed(tuple(points), tuple(x.kind == "up" for x in states), links)
     for arrow, (curve, box) in zip(ends, routed, strict=False):

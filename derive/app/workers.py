@@ -7,6 +7,7 @@ that it yields goes to the page at once, as do its progress, its remarks and any
 from __future__ import annotations
 
 import gc
+import importlib
 import multiprocessing
 import os
 import pkgutil
@@ -42,9 +43,9 @@ class Workers:
         self.idle: dict[str, _Worker] = {}
         self.context: Any = multiprocessing.get_context("spawn")
         if "forkserver" in multiprocessing.get_all_start_methods():
-            os.environ["PYTHONSAFEPATH"] = "1"  # No Python file in the user's folder may be imported.
             self.context = multiprocessing.get_context("forkserver")
             self.context.set_forkserver_preload(list(preload))
+            importlib.import_module("multiprocessing.forkserver").ensure_running()  # It loads as the browser starts.
 
     def run(self, task: str, asked: Message) -> Generator[Message, None, None]:
         """The job's messages, of which the last is `done`. Closing the iterator cancels the job."""
@@ -53,15 +54,15 @@ class Workers:
             worker = _Worker(self.context, self.folder)
         try:
             worker.start(task, asked)
-            while worker.is_busy:
-                yield worker.receive(_HEARTBEAT)
+            while "done" not in (message := worker.receive(_HEARTBEAT)):
+                yield message
         finally:
             deadline = time.monotonic() + _GRACE
             while worker.is_busy and time.monotonic() < deadline:
                 worker.receive(_HEARTBEAT)
             if worker.is_busy or self.idle.setdefault(task, worker) is not worker:
-                worker.process.kill()
-                worker.process.join()
+                worker.stop()
+        yield message  # The worker is idle by now, in time for a job that follows at once.
 
 
 class _Worker:
@@ -76,10 +77,15 @@ class _Worker:
         self.is_busy = True
         self.pipe.send((task, asked))
 
+    def stop(self) -> None:
+        self.process.kill()
+        self.process.join()
+
     def receive(self, seconds: float) -> Message:
         try:
             message = self.pipe.recv() if self.pipe.poll(seconds) else {}
         except (EOFError, OSError):
+            self.stop()
             message = _failure("the work stopped unexpectedly, perhaps for lack of memory")
         self.is_busy = "done" not in message
         return message

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from itertools import compress
 
 from derive.algebra.node import ONE, Node, number, total
@@ -13,6 +13,8 @@ from derive.algebra.rational import Polynomial, Ring, factors
 # of one, and judges identities by the nested length in place of the count of terms.
 _TRIED_BELOW = 16
 _POLISHED_BELOW = 24
+_MOST_REMEMBERED = 1_000
+_POLISHED: dict[Hashable, Polynomial] = {}
 
 
 class Nesting:
@@ -77,8 +79,17 @@ class Nesting:
         # Counting terms is cheap, so it goes first.
         polynomial = _descend(polynomial, identities, len)
         if len(polynomial) <= _POLISHED_BELOW:
-            polynomial = _descend(polynomial, identities, lambda candidate: self(candidate)[0])
+            polynomial = self._polished(polynomial, identities)
         return self(polynomial)
+
+    def _polished(self, polynomial: Polynomial, identities: Sequence[Polynomial]) -> Polynomial:
+        """The equal polynomial that nests best. The search is slow, and the same for all models of one shape."""
+        key = polynomial.context().names(), tuple(self._is_small), str(polynomial), tuple(map(str, identities))
+        if key not in _POLISHED:
+            if len(_POLISHED) >= _MOST_REMEMBERED:
+                _POLISHED.clear()
+            _POLISHED[key] = _descend(polynomial, identities, lambda candidate: self(candidate)[0])
+        return _POLISHED[key]
 
 
 def _descend(polynomial: Polynomial, identities: Sequence[Polynomial], cost: Callable[[Polynomial], int]) -> Polynomial:

@@ -67,5 +67,5 @@ export async function job(task, asked, listeners, signal) {
 
 /** What to tell the user of a failed request. @param {unknown} error @returns {Problem[]} */
 export function problemsOf(error) {
-  return error instanceof Refusal ? error.problems : [{ message: "derive does not answer. Is it still running?" }];
+  return error instanceof Refusal ? error.problems : [{ message: "derive has stopped. Run derive app again." }];
 }

@@ -147,7 +147,8 @@ surface.addEventListener("keydown", (event) => {
 
 function hint() {
   const { form } = app.saved.outline;
-  if (form !== "listed") return (form === "rules" && jobs.sketch.problems[0]?.message) || AS_TEXT[form];
+  if (jobs.sketch.problems.length) return jobs.sketch.problems[0].message;
+  if (form !== "listed") return AS_TEXT[form];
   if (pending && !press) return "Go to the arrow's end with Tab or Shift+Tab, and press Enter.";
   return "Click to add a state. Drag one onto another for an arrow, or elsewhere to move it.";
 }
@@ -160,7 +161,7 @@ function paint() {
   const transform = `translate(${view.x} ${view.y}) scale(${view.zoom})`;
   const layers = [app.sketch.states.map(drawnState), app.sketch.arrows.map(drawnArrow)];
   const shapes = [...layers.map((layer) => svg("g", {}, layer)), pending && preview(pending.from, pending.target)];
-  patch(surface, svg("g", { transform }, shapes));
+  patch(surface, !jobs.sketch.problems.length && svg("g", { transform }, shapes));
   const welcome = h(
     "div",
     { key: "welcome", class: "welcome" },

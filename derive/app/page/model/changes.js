@@ -90,9 +90,10 @@ function references(outline, name, newName) {
 export async function renameState(name, newName) {
   const position = app.placed.get(name);
   if (position) app.placed.set(newName, position);
+  select({ state: newName, former: name });
   await edit((outline) => [{ path: ["states", name], rename: newName }, ...references(outline, name, newName)]);
   const isRenamed = app.saved.outline.states.every((state) => state.name !== name);
-  if (isRenamed && app.selection.state === name) select({ state: newName });
+  if (app.selection.former === name) select({ state: isRenamed ? newName : name });
 }
 
 /** Add a transition that has no cause yet, and ask for its rate. @param {string} from @param {string} to */

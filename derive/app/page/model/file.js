@@ -1,12 +1,13 @@
 // The open file: saving each edit in turn, undo and redo, and following changes made in an editor.
 import { notify, notifyFailure } from "../activity.js";
-import { get, post, Refusal } from "../server.js";
+import { get, post, problemsOf } from "../server.js";
 import { app, fresh, redraw } from "./state.js";
 
 /** @typedef {string | string[] | Record<string, string | string[]>} Data */
 /** @typedef {{path: (string | number)[], value?: Data | null, rename?: string} | {declare: string}} Edit see edits.py */
 
 const WATCH_MILLISECONDS = 600;
+const MISSING_UNTIL_GONE = 3;
 const PAUSE_MILLISECONDS = 1500; // Typing with no longer pause is undone as one step.
 
 /** The file's earlier texts, and those that were undone. */
@@ -16,9 +17,10 @@ export const fileEvents = new EventTarget();
 let queue = Promise.resolve();
 let waiting = 0;
 let lastTyped = 0;
+let timesMissing = 0;
 
 export function isSaving() {
-  return waiting > 0 || app.draft !== null;
+  return waiting > 0;
 }
 
 /** Do some work on the file once all earlier work is done. @param {() => Promise<unknown> | void} work */
@@ -105,12 +107,19 @@ async function lookForChange() {
   const saved = await get("model", { file, known: version });
   const isUntouched = !waiting && app.saved.file === file && app.saved.version === version;
   if (!saved.file || !isUntouched) return;
-  // An editor may remove the file for a moment as it saves, so the page goes on showing what it had.
-  if (!saved.version) return;
-  // The history goes, since an undo would also take back the editor's work. A draft that is left has been refused.
-  Object.assign(history, { past: [], future: [] });
-  if (app.draft === null && !document.hidden) notify(`${file} was changed elsewhere. The page shows it as it is now.`);
-  app.draft = null;
+  // An editor may remove the file for a moment as it saves.
+  timesMissing = saved.version ? 0 : timesMissing + 1;
+  if (!saved.version && timesMissing < MISSING_UNTIL_GONE) return;
+  if (!saved.version) {
+    history.past.push(app.draft ?? app.saved.text);
+    notify(`${file} was moved or deleted. Undo brings it back.`, "warning");
+  } else {
+    // An undo would also take back the editor's work.
+    Object.assign(history, { past: [], future: [] });
+    if (app.draft === null) notify(`${file} was changed elsewhere. The page shows it as it is now.`);
+  }
+  timesMissing = 0;
+  app.draft = null; // If there is one, the server has refused it and kept a copy.
   adopt(saved);
 }
 
@@ -118,18 +127,13 @@ async function lookForChange() {
 export async function watch() {
   addEventListener("beforeunload", (event) => {
     if (document.activeElement instanceof HTMLInputElement) document.activeElement.blur();
-    if (isSaving()) event.preventDefault();
+    if (waiting || app.draft !== null) event.preventDefault();
   });
   for (;;) {
     await new Promise((resolve) => setTimeout(resolve, WATCH_MILLISECONDS));
     if (!app.saved.file || waiting) continue;
-    const isOffline = await lookForChange().then(() => false, (error) => !(error instanceof Refusal) || isShutOut(error));
-    if (isOffline !== app.isOffline) redraw();
-    app.isOffline = isOffline;
+    const trouble = await lookForChange().then(() => "", (error) => problemsOf(error)[0].message);
+    if (trouble !== app.trouble) redraw();
+    app.trouble = trouble;
   }
-}
-
-/** Whether another server, with another token, has taken the port. @param {Refusal} refusal */
-function isShutOut(refusal) {
-  return refusal.message.includes("token");
 }

@@ -7,8 +7,6 @@ import { app, messagesOn, redraw } from "./state.js";
 const STEPS = 200;
 /** The far end of each slider. It stays while the value is well within it. @type {Map<string, number>} */
 const ends = new Map();
-/** Fires "slide" while a slider moves. */
-export const sliderEvents = new EventTarget();
 
 /** The number that a value such as 0.1 or 1/500 is, or else NaN. @param {string} text */
 export function numberIn(text) {
@@ -34,27 +32,27 @@ export function rangeOf(name, value) {
   return [value < 0 ? -end : 0, end];
 }
 
-/** @param {string} name @param {number} value */
-function slider(name, value) {
+/** @param {string} name @param {number} value @param {() => void} slid */
+function slider(name, value, slid) {
   const [min, max] = rangeOf(name, value);
   /** @param {{target: HTMLInputElement}} event */
   function oninput({ target }) {
     app.sliding.set(name, target.value);
-    sliderEvents.dispatchEvent(new Event("slide"));
+    slid();
     redraw();
   }
   /** @param {{target: HTMLInputElement}} event */
   async function onchange({ target: { value: text } }) {
     await edit(() => [{ path: ["parameters", name], value: text }]);
     if (app.sliding.get(name) === text) app.sliding.delete(name);
-    sliderEvents.dispatchEvent(new Event("slide"));
+    slid();
   }
   const step = Number((max / STEPS).toPrecision(3));
   return h("input", { type: "range", "aria-label": `Slider of ${name}`, min, max, step, value, oninput, onchange });
 }
 
-/** @param {"parameters" | "sizes"} section @param {import("./state.js").Named} parameter */
-function parameterRow(section, parameter) {
+/** @param {"parameters" | "sizes"} section @param {import("./state.js").Named} parameter @param {() => void} slid */
+function parameterRow(section, parameter, slid) {
   const { name } = parameter;
   const value = app.sliding.get(name) ?? parameter.value;
   const change = (/** @type {string} */ text) => edit(() => [{ declare: text }, { path: [section, name], value: text }]);
@@ -67,18 +65,19 @@ function parameterRow(section, parameter) {
       { class: classes({ parameter: true, lacking: messagesOn([parameter]).length }) },
       h("span", { title: name }, name),
       textBox(`Value of ${name}`, value, change, "value?"),
-      hasSlider && slider(name, numberIn(value)),
+      hasSlider && slider(name, numberIn(value), slid),
       removeButton(`Remove ${name}`, () => edit(() => [{ path: [section, name], value: null }])),
     ),
     value ? complaints(parameter) : [],
   );
 }
 
-export function parameterForms() {
+/** @param {() => void} slid is called when a slider has moved */
+export function parameterForms(slid) {
   const { parameters, sizes } = app.saved.outline;
   const hint = h("p", { class: "hint" }, "Each name that you type in a rate appears here, for its value.");
   return [
-    sizes.length > 0 && group("Sizes", null, sizes.map((size) => parameterRow("sizes", size))),
-    group("Parameters", null, parameters.length ? parameters.map((x) => parameterRow("parameters", x)) : hint),
+    sizes.length > 0 && group("Sizes", null, sizes.map((size) => parameterRow("sizes", size, slid))),
+    group("Parameters", null, parameters.length ? parameters.map((x) => parameterRow("parameters", x, slid)) : hint),
   ];
 }

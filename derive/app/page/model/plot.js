@@ -63,7 +63,7 @@ export function startPlot() {
 function ticks(low, high) {
   const isFlat = high - low <= 1e-9 * Math.abs(high);
   const pad = isFlat ? Math.abs(high) / 10 || 1 : 0;
-  const step = roundedUp((high - low + 2 * pad) / 4);
+  const step = roundedUp((high - low + 2 * pad) / 5);
   const [first, last] = [Math.floor((low - pad) / step + 1e-9), Math.ceil((high + pad) / step - 1e-9)];
   return Array.from({ length: last - first + 1 }, (_, n) => Number(short((first + n) * step)));
 }

@@ -6,7 +6,9 @@ import { app, holds, isBlank, jobs, messages, painters, redraw, select } from ".
 import { showLine } from "./text.js";
 
 const LEVELS = [["1", "in transition probabilities"], ["2", "in rates, for any laws"], ["3", "in the parameters"]];
-const POINTS_IN_EM = 9.2; // Of the printer's widths, with some room for a browser's wider fonts.
+const POINTS_IN_EM = 9.8; // Of the printer's widths, with some room for a browser's wider fonts.
+const SLIDER_MILLISECONDS = 100;
+let sliderTimer = 0;
 const panel = h("aside", { class: "results", "aria-label": "Results" });
 
 /** Compute anew. While a slider moves, the formulas stay as they are. */
@@ -25,6 +27,14 @@ export function startResults() {
       startPlot();
     }
   });
+}
+
+/** Compute anew soon, but not so often that each result is outdated before it comes. */
+export function followSliders() {
+  sliderTimer ||= setTimeout(() => {
+    sliderTimer = 0;
+    startResults();
+  }, SLIDER_MILLISECONDS);
 }
 
 /** @param {Partial<typeof app>} choices */
@@ -93,6 +103,7 @@ function paint() {
   const isStopped = jobs.results.isCancelled || jobs.results.problems.length > 0;
   const hasNumbers = !isBlank() && !(isStopped && app.outdated.numbers);
   const hasFormulas = hasNumbers && !(isStopped && app.outdated.formulas);
+  if (!hasNumbers && jobs.plot.isRunning) jobs.plot.cancel();
   patch(
     panel,
     h(

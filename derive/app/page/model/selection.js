@@ -51,8 +51,8 @@ function stateForm(state) {
     labelled(choice("System is", kind, kinds, (chosen) => setKind(name, chosen))),
     labelled(textBox("Label", fields.label, (label) => edit(() => setting(path, { label })), "such as: one in repair")),
     labelled(textBox("Tags", fields.tags, (tags) => edit(() => setting(path, { tags: words(tags) })), "such as: repair")),
-    labelled(choice("New arrow to", "", targets, (target) => target && addTransition(name, target))),
-    timerTicks(path, state, "continues", timersRunningIn(name), (timer) => `${timer} continues from the state before`),
+    labelled(choice("Arrow to", "", targets, (target) => target && addTransition(name, target))),
+    timerTicks(path, state, "continues", timersRunningIn(name), (timer) => `${timer} continues on entry`),
     initial.includes(name)
       ? h("p", { class: "hint" }, "The system starts here.")
       : h("button", { class: "quiet link", onclick: makeInitial }, "Start the system here"),
@@ -108,11 +108,12 @@ function transitionForm(move, isAlone) {
 }
 
 export function selectionForm() {
-  const state = app.saved.outline.states.find(({ name }) => name === app.selection.state);
+  const { states } = app.saved.outline;
+  const state = states.find(({ name }) => name === app.selection.former) ?? states.find(({ name }) => name === app.selection.state);
   const moves = transitionsOf(app.selection);
   if (!state && !moves.length) return null;
   const remove = h("button", { class: "quiet", onclick: deleteSelection }, "Delete");
   const ends = h("p", { class: "ends" }, `${app.selection.from} → ${app.selection.to}`);
   const form = state ? stateForm(state) : group("Arrow", remove, ends, moves.map((x) => transitionForm(x, !moves[1])));
-  return h("div", { key: JSON.stringify(app.selection), class: "selection" }, form);
+  return h("div", { key: state ? states.indexOf(state) : JSON.stringify(app.selection), class: "selection" }, form);
 }

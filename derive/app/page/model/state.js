@@ -28,7 +28,10 @@ import { LiveJob } from "../activity.js";
 /** @typedef {{name: string, caption: string, kind: Kind, position: Point}} DrawnState */
 /** @typedef {{from: string, to: string, label: Run[], points?: Point[]}} DrawnArrow `points`: a Bezier, then the label */
 /** @typedef {{states: DrawnState[], arrows: DrawnArrow[], scale: number}} Sketch */
-/** @typedef {{state?: string, from?: string, to?: string}} Selection a state, an arrow, or nothing */
+/**
+ * A state, an arrow, or nothing. A state that is being renamed has its `former` name too.
+ * @typedef {{state?: string, former?: string, from?: string, to?: string}} Selection
+ */
 
 /** @type {(() => void)[]} */
 export const painters = [];
@@ -79,7 +82,8 @@ export const app = {
   laws: /** @type {[family: string, arguments: string[]][]} */ ([]),
   /** Counts refused edits, after each of which the forms start again from the file. */
   refusals: 0,
-  isOffline: false,
+  /** Why the file cannot be reached at the moment, if it cannot. */
+  trouble: "",
 };
 
 export const jobs = {

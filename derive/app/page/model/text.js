@@ -27,7 +27,7 @@ function paint() {
     const { selectionStart, scrollTop } = area;
     Object.assign(area, { value: text, selectionStart, selectionEnd: selectionStart, scrollTop });
   }
-  area.readOnly = app.isOffline;
+  area.readOnly = Boolean(app.trouble);
   const chosen = [...app.saved.outline.states.filter(({ name }) => name === app.selection.state), ...transitionsOf(app.selection)];
   /** @type {Map<number | null | undefined, string>} */
   const marks = new Map(chosen.map(({ lines }) => [lines[0], "selected"]));

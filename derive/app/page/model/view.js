@@ -9,8 +9,8 @@ import { measureForms, timerForms } from "./declarations.js";
 import { openUpload, showDownloadDialog, showKeysDialog, showOpenDialog } from "./dialogs.js";
 import { group, textBox } from "./fields.js";
 import { edit, fileEvents, history, isSaving, open, redo, undo, watch } from "./file.js";
-import { parameterForms, sliderEvents } from "./parameters.js";
-import { resultsPanel, startResults } from "./results.js";
+import { parameterForms } from "./parameters.js";
+import { followSliders, resultsPanel, startResults } from "./results.js";
 import { selectionForm, settledButton } from "./selection.js";
 import { app, isBlank, jobs, painters } from "./state.js";
 import { textPanel } from "./text.js";
@@ -37,10 +37,10 @@ function forms() {
   const questions = todo.map((text) => h("p", { class: "message warning" }, text));
   return h(
     "div",
-    { key: `${app.saved.file} ${app.refusals}`, inert: app.isOffline },
+    { key: `${app.saved.file} ${app.refusals}`, inert: Boolean(app.trouble) },
     selectionForm(),
     todo.length > 0 && group("To settle", null, questions, settledButton([])),
-    parameterForms(),
+    parameterForms(followSliders),
     timerForms(),
     measureForms(),
     group("Title", null, titleBox),
@@ -48,9 +48,10 @@ function forms() {
 }
 
 function savingStatus() {
-  if (!app.isOffline) return h("small", { class: "saving" }, isSaving() ? "Saving…" : app.saved.version ? "Saved" : "");
+  const isUnsaved = app.draft !== null && !isSaving();
   const rescue = h("button", { onclick: () => saveFile(app.saved.file, app.draft ?? "") }, "Download the unsaved text");
-  return [h("span", { class: "message error" }, "derive has stopped. Run derive app again."), app.draft !== null && rescue];
+  if (app.trouble || isUnsaved) return [h("span", { class: "message error" }, app.trouble || "Not saved"), isUnsaved && rescue];
+  return h("small", { class: "saving" }, isSaving() ? "Saving…" : app.saved.version ? "Saved" : "");
 }
 
 function tools() {
@@ -98,7 +99,6 @@ export async function mount(panel, toolbar) {
     startResults();
     startSketch();
   });
-  sliderEvents.addEventListener("slide", startResults);
   addEventListener("hashchange", () => addressed("file") && addressed("file") !== app.saved.file && open(addressed("file")));
   watch();
   const start = await get("start").catch(notifyFailure);
