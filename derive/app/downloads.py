@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import contextlib
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -55,10 +56,13 @@ def document_download(stem: str, document: Document, kind: str) -> dict[str, str
     progress.report("writing the document")
     content = written(document, "tex" if kind == "pdf" else kind)
     if kind == "pdf":
-        with tempfile.TemporaryDirectory() as scratch:
-            source = Path(scratch, "document.tex")
+        with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+            source = Path(f"{stem}.tex")
             source.write_text(str(content), encoding="utf-8")
-            content = compile_document(source).pdf
+            try:
+                content = compile_document(source).pdf
+            except DeriveError as error:
+                raise DeriveError(error.problems[0].message.removeprefix("written, but ")) from None
     return as_download(f"{stem}.{kind}", sealed(content) if isinstance(content, str) else content)
 
 

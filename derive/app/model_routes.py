@@ -34,9 +34,8 @@ def _document(name: str, saved: SavedText) -> dict[str, Any]:
 @routes.get("/start")
 def start() -> dict[str, Any]:
     """What there is to start from, and the laws with their arguments."""
-    examples = resources.bundled_models().items()
+    examples = sorted(resources.bundled_models().items())
     return {
-        "folder": g.folder.root.name,
         "first": g.first_file,
         "unused": g.folder.unused("model.yaml"),
         "files": [name for name in g.folder.names() if ".claims." not in name],

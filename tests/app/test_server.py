@@ -11,7 +11,11 @@ from derive import limits, resources
 from derive.app.folder import Folder
 from derive.app.server import listen
 from derive.app.workers import Workers
+from derive.document.derivation import derivation
 from derive.errors import DeriveError
+from derive.files import sealed
+from derive.model.reader import load_model
+from derive.render.formats import written
 from tests.app.serving import serving
 
 STANDBY = resources.bundled_models()["standby"].read_text(encoding="utf-8")
@@ -183,8 +187,10 @@ def test_downloads(served, what, kind, start):
 
 
 def test_the_derivation_is_by_the_method_that_was_chosen(served):
-    found = served.job("download", file="standby.yaml", what="derivation", format="md", method="supplementary")
-    assert b"supplementary variable" in base64.b64decode(found["base64"]).lower()
+    model = load_model(served.folder / "standby.yaml")
+    found = served.job("download", file="standby.yaml", what="derivation", format="md", method="markov")
+    texts = [sealed(written(derivation(model, method).document, "md")) for method in ("markov", "regenerative")]
+    assert base64.b64decode(found["base64"]).decode() == texts[0] != texts[1]
 
 
 def endless(_folder, asked):

@@ -92,6 +92,12 @@ export function classes(conditions) {
   return Object.keys(conditions).filter((name) => conditions[name]).join(" ");
 }
 
+/** Focus the first element that matches, if there is one. @param {string} selector */
+export function focusOn(selector) {
+  const element = document.querySelector(selector);
+  if (element instanceof HTMLElement || element instanceof SVGElement) element.focus();
+}
+
 /** Show a dialog, which leaves the page when it closes. @param {string} title @param {(Child | Child[])[]} children */
 export function showDialog(title, ...children) {
   const dialog = h("dialog", { "aria-label": title });

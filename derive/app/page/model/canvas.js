@@ -1,5 +1,5 @@
 // The surface on which the graph is drawn: its view, and what the mouse and the keys do there.
-import { h, patch, svg } from "../dom.js";
+import { focusOn, h, patch, svg } from "../dom.js";
 import { addState, addTransition, deleteSelection, moveState } from "./changes.js";
 import { showOpenDialog } from "./dialogs.js";
 import { drawnArrow, drawnState, preview, UNITS } from "./drawing.js";
@@ -120,7 +120,7 @@ function addBeside() {
   while (!isFree([x, y])) x += 1;
   addState([x, y]);
   refit();
-  queueMicrotask(() => /** @type {SVGElement | null} */ (surface.querySelector(".state.selected"))?.focus());
+  queueMicrotask(() => focusOn(".state.selected"));
 }
 
 surface.addEventListener("keydown", (event) => {
@@ -132,7 +132,7 @@ surface.addEventListener("keydown", (event) => {
   } else if (key === "n") addBeside();
   else if (key === "a" && state) pending = { from: state.name, target: state.name };
   else if (key === "enter" && pending) finishPending();
-  else if (key === "enter") /** @type {HTMLElement | null} */ (document.querySelector(".selection input"))?.focus();
+  else if (key === "enter") focusOn(".selection input");
   else if (key === "delete" || key === "backspace") {
     surface.focus();
     deleteSelection();

@@ -1,4 +1,5 @@
 // What the user can do to the graph, as edits of the file. The drawing moves at once, ahead of the server.
+import { focusOn } from "../dom.js";
 import { edit } from "./file.js";
 import { isFree } from "./geometry.js";
 import { app, select, words } from "./state.js";
@@ -100,7 +101,7 @@ export async function renameState(name, newName) {
 export async function addTransition(from, to) {
   select({ from, to });
   await edit((outline) => [{ path: ["transitions", outline.transitions.length], value: { from, to } }]);
-  /** @type {HTMLElement | null} */ (document.querySelector(".transition:last-of-type input"))?.focus();
+  focusOn(".transition:last-of-type input");
 }
 
 /** Delete the selected state with its arrows, or the selected arrow. */

@@ -49,7 +49,7 @@ function timerForm(timer) {
   const parts = typedLaws.has(name) ? null : partsOf(value);
   const family = parts?.family ?? (value || typedLaws.has(name) ? TYPED : "");
   const families = app.laws.map(([law]) => [law, LAW_WORDS[law] ?? law[0].toUpperCase() + law.slice(1)]);
-  const options = [["", "Any law (formulas only)"], ...families, [TYPED, "Another, typed…"]];
+  const options = [["", "Any law (no numbers)"], ...families, [TYPED, "Another, typed…"]];
   const boxes = [...(parts?.values ?? [])].map(([argument, text], _, all) => {
     /** @param {string} typed */
     const change = (typed) => setLaw(name, family, all.map(([other, own]) => (other === argument ? typed : own)));
@@ -58,7 +58,7 @@ function timerForm(timer) {
   const typeLaw = (/** @type {string} */ law) => edit((outline) => declaringTimer(outline, name, law));
   return h(
     "div",
-    { key: name, class: "timer" },
+    { key: name, class: "timer", "data-name": name },
     h(
       "div",
       { class: "named" },

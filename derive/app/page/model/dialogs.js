@@ -38,7 +38,7 @@ export async function openUpload(chosen) {
 }
 
 export async function showOpenDialog() {
-  /** @type {{folder: string, unused: string, files: string[], examples: [string, string][]} | void} */
+  /** @type {{unused: string, files: string[], examples: [string, string][]} | void} */
   const start = await get("start").catch(notifyFailure);
   if (!start) return;
   /** @param {string} title @param {string} note @param {() => unknown} action */
@@ -85,7 +85,7 @@ export function showDownloadDialog() {
     buttons("derivation", DOCUMENTS, () => wanted.length),
     h("h2", {}, "The diagram"),
     buttons("diagram", DIAGRAMS, () => "diagram"),
-    h("h2", {}, "The measures as functions, or the model for a checker"),
+    h("h2", {}, "Code for the measures"),
     buttons("export", EXPORTS, () => "export"),
   );
   dialog.classList.add("narrow");

@@ -59,7 +59,7 @@ export function drawnState({ name, caption, kind, position }) {
       "data-state": name,
     },
     svg("title", {}, caption ? `${name}: ${caption}` : name),
-    app.saved.outline.initial.includes(name) && svg("path", { class: "start", d: `M${-WIDE - 3} 0l-10 -6v12Z` }),
+    app.saved.outline.initial.includes(name) && svg("path", { class: "start", d: `M${2 - WIDE} ${2 - HIGH}l-12 -3l9 -9Z` }),
     outlineOf(kind),
     svg("text", { class: number ? "name" : "name word", y: caption ? -3 : 5 }, title),
     caption && svg("text", { class: "caption", y: 15 }, cut(caption, LONGEST_CAPTION)),

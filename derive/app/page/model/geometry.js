@@ -59,7 +59,7 @@ export function plainCurve(start, end, bend) {
 export function bounds() {
   const corners = app.sketch.states.flatMap(({ position }) => {
     const [x, y] = pointAt(position);
-    return [[x - HALF[0] - 0.5, y - HALF[1]], [x + HALF[0], y + HALF[1]]];
+    return [[x - HALF[0] - 0.2, y - HALF[1] - 0.2], [x + HALF[0], y + HALF[1]]];
   });
   const points = [...corners, ...app.sketch.arrows.flatMap((arrow) => arrow.points?.slice(4) ?? [])];
   const [xs, ys] = [points.map(([x]) => x), points.map(([, y]) => y)];

@@ -59,10 +59,10 @@ function parameterRow(section, parameter, slid) {
   const hasSlider = section === "parameters" && Number.isFinite(numberIn(value));
   return h(
     "div",
-    { key: name },
+    { key: name, "data-name": name },
     h(
       "div",
-      { class: classes({ parameter: true, lacking: messagesOn([parameter]).length }) },
+      { class: classes({ parameter: true, long: value.length > 6 && !app.sliding.has(name), lacking: messagesOn([parameter]).length }) },
       h("span", { title: name }, name),
       textBox(`Value of ${name}`, value, change, "value?"),
       hasSlider && slider(name, numberIn(value), slid),

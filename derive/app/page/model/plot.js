@@ -36,7 +36,7 @@ function ends() {
     const [low, high] = rangeOf(parameter.name, parameter.value);
     usual = [low || Math.min(high / 10, parameter.value || Infinity), high];
   }
-  return usual.map((end, n) => typed[n] || short(end));
+  return usual.map((end, n) => typed[n] || tickText(Number(short(end)), [end]));
 }
 
 const hasValue = () => app.found.numbers.some(([name]) => name === app.measure);
@@ -68,10 +68,11 @@ function ticks(low, high) {
   return Array.from({ length: last - first + 1 }, (_, n) => Number(short((first + n) * step)));
 }
 
-/** @param {number} value */
-function tickText(value) {
-  const isLong = value !== 0 && (Math.abs(value) >= 1e6 || Math.abs(value) < 1e-4);
-  return (isLong ? value.toExponential().replace("e+", "e") : String(value)).replace("-", "−");
+/** A value in the same form as the others on its axis. @param {number} value @param {number[]} all */
+function tickText(value, all) {
+  const size = Math.max(...all.map(Math.abs));
+  const isLong = value !== 0 && (size >= 1e6 || size < 1e-3);
+  return (isLong ? value.toExponential().replace("e+", "e") : String(value)).replace(/^-/, "−");
 }
 
 /** @param {NonNullable<typeof curve>} curve */
@@ -96,8 +97,8 @@ function chart({ title, x, y, against }) {
     { class: classes({ chart: true, outdated: isOutdated }), viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": words },
     svg("text", { x: FRAME.left, y: 10 }, words),
     levels.map((level) => svg("path", { class: "rule", d: `M${FRAME.left} ${down(level)}H${FRAME.right}` })),
-    levels.map((level) => svg("text", { x: FRAME.left - 6, y: down(level) + 4, "text-anchor": "end" }, tickText(level))),
-    ticks(first, last).filter(isInRange).map((tick) => svg("text", { x: across(tick), y: HEIGHT - 4, "text-anchor": "middle" }, tickText(tick))),
+    levels.map((level) => svg("text", { x: FRAME.left - 6, y: down(level) + 4, "text-anchor": "end" }, tickText(level, levels))),
+    ticks(first, last).filter(isInRange).map((tick) => svg("text", { x: across(tick), y: HEIGHT - 4, "text-anchor": "middle" }, tickText(tick, [first, last]))),
     isInRange(here) && svg("path", { class: "here", d: `M${across(here)} ${FRAME.top}V${FRAME.bottom}` }),
     svg("path", { class: "curve", d: steps.join("") }),
   );

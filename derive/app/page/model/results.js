@@ -1,5 +1,5 @@
 // The numbers, the messages and the formulas, which follow each edit.
-import { classes, h, patch } from "../dom.js";
+import { classes, focusOn, h, patch } from "../dom.js";
 import { choice } from "./fields.js";
 import { plotSection, startPlot, stopPlot } from "./plot.js";
 import { app, holds, isBlank, jobs, messages, painters, redraw, select } from "./state.js";
@@ -44,19 +44,24 @@ function choose(choices) {
   startResults();
 }
 
-/** Go to the state or the arrow that has the problem, or else to its line. @param {import("../server.js").Problem} problem */
-function goTo(problem) {
-  const { states, transitions } = app.saved.outline;
-  const [state, move] = [states.find((x) => holds(x, problem)), transitions.find((x) => holds(x, problem))];
-  if (state) select({ state: state.name });
-  else if (move?.from && move.to) select({ from: move.from, to: move.to });
-  else if (problem.line) showLine(problem.line);
+/** Where a problem is, in words, and how to go there: to its state, arrow or box, or else to its line.
+ * @param {import("../server.js").Problem} problem @returns {[string, () => void]} */
+function placeOf(problem) {
+  /** The one entry on that line. @template {{lines: [number, number]}} Entry @param {Entry[]} entries */
+  const only = (entries) => entries.filter((entry) => holds(entry, problem)).find((_, __, all) => all.length === 1);
+  const { states, transitions, parameters, timers } = app.saved.outline;
+  const [state, move, named] = [only(states), only(transitions), only([...parameters, ...timers])];
+  const { from, to } = move ?? {};
+  if (state) return [`${state.name}: `, () => select({ state: state.name })];
+  if (from && to) return [`${from} → ${to}: `, () => select({ from, to })];
+  if (named) return ["", () => focusOn(`.forms [data-name="${CSS.escape(named.name)}"] :is(input, select)`)];
+  return [problem.line ? `Line ${problem.line}: ` : "", () => showLine(problem.line ?? 1)];
 }
 
 function messageList() {
   const buttons = messages().map((problem) => {
-    const line = problem.line ? `Line ${problem.line}: ` : "";
-    return h("button", { class: `message ${problem.kind}`, onclick: () => goTo(problem) }, line + problem.message);
+    const [place, onclick] = placeOf(problem);
+    return h("button", { class: `message ${problem.kind}`, onclick }, place + problem.message);
   });
   return h("div", { class: "messages" }, buttons, jobs.results.remarks.map((text) => h("p", { class: "message" }, text)));
 }

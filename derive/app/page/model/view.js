@@ -1,7 +1,7 @@
 // The view in which a model is drawn and solved: its parts, and what an edit sets going.
 import { notifyFailure, saveFile } from "../activity.js";
 import { addressed, navigate } from "../address.js";
-import { h, patch } from "../dom.js";
+import { focusOn, h, patch } from "../dom.js";
 import { get } from "../server.js";
 import { canvasPanel } from "./canvas.js";
 import { setting } from "./changes.js";
@@ -71,8 +71,8 @@ function shortcuts(event) {
   const key = event.key.toLowerCase();
   const isInBox = target instanceof HTMLInputElement && target.type === "text";
   if (key === "escape" && target instanceof HTMLElement && target.closest(".forms, .text")) {
-    const item = document.querySelector(".canvas .selected") ?? document.querySelector(".canvas svg");
-    /** @type {SVGElement} */ (item).focus();
+    focusOn(".canvas svg");
+    focusOn(".canvas .selected");
   }
   if (!(event.ctrlKey || event.metaKey) || (isInBox && target.dataset.typed) || !["z", "y"].includes(key)) return;
   event.preventDefault();
