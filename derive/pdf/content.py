@@ -25,7 +25,7 @@ from derive import limits
 from derive.errors import DeriveError, Place
 from derive.pdf import fonts_table as table
 from derive.pdf.fonts import Typeface, flattened
-from derive.pdf.glyphs import AXIS, CUT_OFF, UNKNOWN, Glyph, Rect, Sheet, enclosing
+from derive.pdf.glyphs import AXIS, CUT_OFF, DRAWN, UNKNOWN, Glyph, Rect, Sheet, enclosing
 from derive.pdf.outlines import Outline, bounds, shape_of
 
 logging.getLogger("pdfminer").addHandler(logging.NullHandler())
@@ -207,8 +207,7 @@ class _Paper(PDFDevice):
             self._add_rule(bar)
         elif may_be_sign:
             text = shape_of(outline)
-        size = max(box.width, box.height)
-        self.drawings.append(Glyph(text, box.left, box.bottom, box.width, size, box, colour=colour))
+        self.drawings.append(Glyph(text, box.left, box.bottom, box.width, box.height, box, DRAWN, colour=colour))
 
     def _add_rule(self, box: Rect) -> None:
         box = self.clipped(box)

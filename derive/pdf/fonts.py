@@ -53,7 +53,7 @@ class Typeface(dict[int, Character]):
         self.font, self.entries = font, entries
         name = resolve1(entries.get("BaseFont")) or font.descriptor.get("FontName") or ""
         self.name = re.sub(r"^[A-Z]{6}\+|-Identity-H$", "", literal_name(resolve1(name)))
-        self.program = _program(font)
+        self.program, self.characters = _program(font), getattr(font, "unicode_map", None)
         self.names = _differences(resolve1(entries.get("Encoding")))
         self.procedures = dict_value(entries["CharProcs"]) if "CharProcs" in entries else None
         self.is_symbol = bool(re.match(r"Symbol|StandardSym|Euclid ?Symbol", self.name))
@@ -102,9 +102,11 @@ class Typeface(dict[int, Character]):
         is_large = ink.height > _TALL or self.is_extension
         if text == UNKNOWN or text.isspace() or (text.isalnum() and is_large):
             shape = shape_of(outline)
-            return text if shape == UNKNOWN and text.isalnum() and not self.is_extension else shape
-        if self._is_bitmap(name) and text not in "fO©®" and (usual := _usual_outline(text)) and len(text) == 1:
-            # A bitmap font has no name, so its codes may be those of a font of signs.
+            may_be_letter = text.isalnum() and not self.is_extension and not self._is_bitmap(name)
+            return text if shape == UNKNOWN and may_be_letter else shape
+        # A bitmap font has no name, so its codes may be those of a font of signs. Cambria's are taken from a table.
+        is_supposed = self._is_bitmap(name) or ("CambriaMath" in self.name and text.isalnum())
+        if is_supposed and len(text) == 1 and text not in "f𝑓O©®" and (usual := _usual_outline(text)):
             expected = bounds(usual)
             is_misplaced = max(abs(ink.top - expected.top), abs(ink.bottom - expected.bottom)) > 0.11
             return UNKNOWN if is_misplaced or (text == "=" and ink.height < 0.1) else text
@@ -193,21 +195,21 @@ class Typeface(dict[int, Character]):
 
     def _from_word(self, code: int, text: str) -> str:
         """Mend Word's entry for a glyph of Cambria Math. It may be doubled, and be that of the letter before."""
-        is_doubled = len(text) == 2 and text[0] == text[1] and not text.isascii()
-        is_number = code > 0x500 and text == chr(code) and code < 0x1D00
-        if code in table.CAMBRIA and (is_doubled or is_number or not text):
+        is_letter = len(set(text)) == 1 and unicodedata.name(text[0], "").startswith(("MATHEMATICAL", "PLANCK"))
+        is_number = 0x500 < code < 0x1D00 and text == chr(code)
+        if code in table.CAMBRIA and (is_letter or is_number or not text):
             character, is_italic = table.CAMBRIA[code]
             return _italic(character) if is_italic else character
-        if is_doubled:
-            is_shared = list(self.font.unicode_map.cid2unichr.values()).count(text) > 1  # type: ignore[attr-defined]
-            return UNKNOWN if is_shared else text[0]
+        if is_letter:
+            entries = getattr(self.characters, "cid2unichr", {}).values()
+            alike = [entry for entry in entries if entry[:1] == text[0]]
+            return UNKNOWN if len(alike) > 1 and max(map(len, alike)) > 1 else text[0]
         return UNKNOWN if is_number else text
 
     def _mapped(self, code: int) -> str:
         """What the font's ToUnicode table says of a code."""
-        characters = getattr(self.font, "unicode_map", None)
         try:
-            return characters.get_unichr(code).replace(UNKNOWN, "") if characters else ""
+            return self.characters.get_unichr(code).replace(UNKNOWN, "") if self.characters else ""
         except (KeyError, ValueError):
             return ""
 
@@ -304,7 +306,7 @@ def _usual_font() -> ft2font.FT2Font:
 
 
 def _usual_outline(text: str) -> Outline:
-    index = _usual_font().get_char_index(ord(text[0]))
+    index = _usual_font().get_char_index(ord(unicodedata.normalize("NFKC", text)[0] if text.isalnum() else text[0]))
     return _outline(_usual_font(), index) if index else []
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 UNKNOWN = "\ufffd"
 CUT_OFF = "(cut off)"  # The font of the unknown glyph that stands where a line runs off the page.
+DRAWN = "(drawn)"  # The font of a drawing.
 # Fraction bars, operators and brackets are centred this far above the baseline, as a share of the font's size.
 AXIS = 0.25
 

@@ -29,8 +29,8 @@ def shape_of(outline: Outline) -> str:
     if not all(edges):
         return UNKNOWN
     left, right = [min(crossings) for crossings in edges], [max(crossings) for crossings in edges]
-    if box.height > 8 * box.width and max(left[5:96]) < 0.1 and min(right[5:96]) > 0.9 and len(edges[50]) != 4:
-        return "|"
+    if box.height > 8 * box.width and max(left[5:96]) < 0.1 and min(right[5:96]) > 0.9:
+        return "|" if all(min(x, 1 - x) < 0.05 for x in edges[50]) else UNKNOWN
     if box.height > 2 * box.width:
         if opening := _opening_bracket(left, right):
             return opening
@@ -40,7 +40,7 @@ def shape_of(outline: Outline) -> str:
         has_hooks = right[4] > 0.9 and left[96] < 0.1 and right[20] < 0.8 and left[50] > 0.25
         if is_turned_alike and has_hooks:
             return "∫"
-    has_wide_ends = all(left[step] < 0.15 and right[step] > 0.8 for step in (1, 99))
+    has_wide_ends = box.height < 2 * box.width and all(left[step] < 0.15 and right[step] > 0.8 for step in (1, 99))
     if has_wide_ends and left[25] + 0.1 < left[48] > left[75] + 0.1 and right[50] < 0.7:
         return "∑"
     if has_wide_ends and len(edges[30]) == len(edges[70]) == 4 and abs(left[30] - left[70]) < 0.02:

@@ -83,6 +83,11 @@ def from_left(parts: Iterable[Cluster]) -> list[Cluster]:
     return sorted(parts, key=lambda part: part.left)
 
 
+def has_paired_brackets(parts: Sequence[Cluster]) -> bool:
+    """Whether as many brackets close as open."""
+    return sum(part.kind == "open" for part in parts) == sum(part.kind == "close" for part in parts)
+
+
 def nearest_line(parts: Sequence[Cluster], upwards: bool) -> list[Cluster]:
     """The lowest of some parts, or the highest, with all that are level with it or with each other."""
     spans = {part: (-part.reach[1], -part.reach[0]) if upwards else part.reach for part in parts}

@@ -4,10 +4,20 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
-from derive.pdf.formulas.parts import SAME_SIZE, Cluster, Token, Unclear, axis_of, braced, from_left, joined
+from derive.pdf.formulas.parts import (
+    SAME_SIZE,
+    Cluster,
+    Token,
+    Unclear,
+    axis_of,
+    braced,
+    from_left,
+    has_paired_brackets,
+    joined,
+)
 from derive.pdf.glyphs import AXIS
 from derive.tex.signs import BY_TEXT
 
@@ -130,12 +140,16 @@ def _word(run: list[Cluster], size: float) -> str:
 def _with_scripts(base: Cluster, parts: list[Cluster], line: _Baseline) -> Cluster:
     if not parts:
         return base
-    takes_none = base.kind in ("open", "fraction", "relation") or base.text in ("+", "−", "-", ",", "/")
+    takes_none = base.kind in ("open", "fraction", "relation", "ring") or base.text in ("+", "−", "-", ",", "/")
     if takes_none:
         raise Unclear(f"{parts[0].name} stands off the line after {base.name}")
     indent = (parts[0].left - base.right) / line.size
     if indent > 0.6 or (indent < -0.35 and base.kind != "large"):
         raise Unclear(f"{parts[0].name} stands off the line, and not where a script of {base.name} would")
+    if inner := _before_outer_prime(parts, line):
+        term = _with_scripts(base, inner, line)
+        term.tokens = braced("", term)
+        return _with_scripts(term, parts[len(inner) :], line)
     tokens, scripts = list(base.tokens), []
     for mark, members in zip("_^", _lowered_and_raised(parts, line), strict=True):
         if members:
@@ -145,6 +159,20 @@ def _with_scripts(base: Cluster, parts: list[Cluster], line: _Baseline) -> Clust
     for mark, script in scripts:
         tokens += _script_tokens(mark, script)
     return joined("large" if base.kind == "large" else "group", tokens, [base, *parts], base)
+
+
+def _before_outer_prime(parts: list[Cluster], line: _Baseline) -> list[Cluster]:
+    """If primes stand on a whole term that has a superscript, as in {Q^*}', the scripts before them."""
+    inner = list(takewhile(lambda part: part.kind != "prime", parts))
+    primes = parts[len(inner) :]
+    raised = [part for part in inner if part.baseline < line.y - 0.18 * line.size]
+    if not raised or not primes or any(part.kind != "prime" for part in primes):
+        return []
+    is_after_all = primes[0].left > max(part.right for part in inner) - 0.05 * line.size
+    is_as_large = primes[0].size > SAME_SIZE * raised[0].size and primes[0].baseline < line.y - 0.18 * line.size
+    is_apart = primes[0].left - raised[-1].right > 0.3 * line.size
+    is_higher = primes[0].baseline < raised[0].baseline - 0.04 * line.size
+    return inner if is_after_all and is_as_large and (is_apart or is_higher) else []
 
 
 def _script_tokens(mark: str, script: Cluster) -> list[Token]:
@@ -166,7 +194,7 @@ def _lowered_and_raised(parts: list[Cluster], line: _Baseline) -> tuple[list[Clu
         rise = (line.y - baseline) / line.size
         if not part.is_centred and part.size < SAME_SIZE * size:
             inner.append(part)
-        elif -0.07 < rise < 0.18:
+        elif -0.04 < rise < 0.18:
             raise Unclear(f"it is not clear whether {part.name} is a subscript or a superscript")
         else:
             sides[rise > 0].append(part)
@@ -189,7 +217,6 @@ def _script(base: Cluster, parts: list[Cluster], line: _Baseline) -> Cluster:
     has_gap = any(text == r" \quad " for text, _ in script.tokens)
     if not is_beside or has_gap:
         raise Unclear(f"{parts[0].name} is too far from {base.name} to be its script")
-    kinds = [part.kind for part in parts]
-    if kinds.count("open") != kinds.count("close"):
+    if not has_paired_brackets(parts):
         raise Unclear(f"it is not clear which brackets belong to the script of {base.name}")
     return script

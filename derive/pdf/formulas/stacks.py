@@ -16,6 +16,7 @@ from derive.pdf.formulas.parts import (
     Unclear,
     braced,
     from_left,
+    has_paired_brackets,
     joined,
     lines_of,
     nearest_line,
@@ -91,31 +92,53 @@ def _fold_accent(accent: Cluster, parts: list[Cluster]) -> None:
     if accent not in parts:
         return
     command = ACCENTS.get(accent.text, r"\tilde")
-    under, gap = _beside(accent, parts, upwards=False)
-    is_wide = len(under) > 1 and accent.box.width > 0.6 * _size(under) and command in _WIDE_ACCENTS and gap < 0.45
-    if is_wide and accent.text != "∼":
-        base = read_row(under)
-        if abs(base.centre - accent.centre) > 0.25 * base.size:
-            raise Unclear("it is not clear how far an accent reaches")
-        command = _WIDE_ACCENTS[command]
-    else:
-        under = [part for part in parts if _bears(part, accent)]
-        if accent.text == "∼" and not under:
-            return
-        if len(under) != 1:
-            raise Unclear("it is not clear what an accent stands over")
-        base = under[0]
+    under = [part for part in parts if _bears(part, accent)]
+    if accent.text == "∼" and not under:
+        return
+    if len(under) != 1 or _reaches_further(accent, under[0], parts):
+        under, command = _under_wide(accent, parts), _WIDE_ACCENTS.get(command, command)
+    base = read_row(under)
     whole = joined("group", braced(command, base, accent.box), [accent, base], base)
     whole.left, whole.right = base.left, base.right
     _replace(parts, [accent, *under], whole)
 
 
+def _reaches_further(accent: Cluster, base: Cluster, parts: list[Cluster]) -> bool:
+    """Whether an accent juts over the letter beside its base, or stands in the middle of a name such as MTSF."""
+    letters = [
+        part for part in parts if part.kind == "letter" and abs(part.baseline - base.baseline) < 0.05 * base.size
+    ]
+    before = [part for part in letters if part is not base and abs(part.right - base.left) < 0.25 * base.size]
+    after = [part for part in letters if part is not base and abs(part.left - base.right) < 0.25 * base.size]
+    overhangs = [part.right - accent.left for part in before] + [accent.right - part.left for part in after]
+    is_in_name = bool(before and after) and (before[0].text + base.text + after[0].text).isupper()
+    return is_in_name or (accent.size > SAME_SIZE * base.size and max(overhangs, default=0) > 0.1 * base.size)
+
+
+def _under_wide(accent: Cluster, parts: list[Cluster]) -> list[Cluster]:
+    """The several signs under a wide accent. TeX's accents stop growing, so signs on both sides may be meant too."""
+    under, gap = _beside(accent, parts, upwards=False)
+    if len(under) < 2 or gap > 0.45 or accent.box.width < 0.6 * _size(under) or _size(under) < SAME_SIZE * accent.size:
+        raise Unclear("it is not clear what an accent stands over")
+    base = read_row(under)
+    slack = 0.2 * base.size
+    near = [part for part in parts if part not in (accent, *under) and abs(part.axis - base.axis) < 0.6 * base.size]
+    before = [part for part in near if abs(part.right - base.left) < slack and part.kind == "letter"]
+    after = [part for part in near if abs(part.left - base.right) < slack]
+    ends_in_script = from_left(under)[-1].size < SAME_SIZE * base.size
+    cuts_script = ends_in_script and any(part.size < SAME_SIZE * base.size for part in after)
+    is_whole = has_paired_brackets(under) and not cuts_script and not (before and after)
+    if not is_whole or abs(base.centre - accent.centre) > 0.25 * base.size:
+        raise Unclear("it is not clear how far an accent reaches")
+    return under
+
+
 def _bears(part: Cluster, accent: Cluster) -> bool:
     """Whether an accent stands on one letter."""
-    if (
-        part.kind not in ("letter", "digit", "group")
-        or not -0.1 < (part.box.top - accent.box.bottom) / part.size < 0.45
-    ):
+    is_just_under = -0.1 < (part.box.top - accent.box.bottom) / part.size < 0.45
+    is_wide_enough = accent.box.width < part.right - part.left + 0.4 * part.size
+    is_large_enough = part.size > SAME_SIZE * accent.size and is_wide_enough
+    if part.kind not in ("letter", "group") or not is_just_under or not is_large_enough:
         return False
     if accent.size < SAME_SIZE * part.size:
         # A small mark is centred exactly. A browser may put it over the middle of a whole expression.
@@ -139,31 +162,53 @@ def _fold_rule(rule: Cluster, parts: list[Cluster]) -> None:
     over, gap_over = _beside(rule, parts, upwards=True)
     lower = read_row(under)
     if gap_over < 0.9 and not (gap_under < 0.2 and _shares_line(lower, parts)):
-        upper = read_row(over)
-        size = max(upper.size, lower.size)
-        is_centred = all(abs(side.centre - rule.centre) < 0.25 * size for side in (upper, lower))
-        spare = rule.box.width - max(side.right - side.left for side in (upper, lower))
         has_operands = all(any(part.kind not in ("operator", "prime") for part in side) for side in (over, under))
-        if not (is_centred and has_operands and -0.3 * size < spare < size):
+        if not has_operands:
             raise Unclear("what stands over and under a line does not fit it as a fraction does")
-        if upper.tokens[0][0] == r"\lim":  # LibreOffice moves the limit of a fraction there.
-            raise Unclear("a limit stands in a numerator, and may be meant for the whole fraction")
-        tokens = [*braced(r"\frac", upper, rule.box), *braced("", lower)]
-        whole = joined("fraction", tokens, [rule, upper, lower], rule)
-        whole.size = size
-        _replace(parts, [rule, *over, *under], whole)
-        return
-    is_covered = abs(lower.left - rule.left) < 0.35 * lower.size and abs(lower.right - rule.right) < 0.35 * lower.size
-    if gap_under > 0.45 or not is_covered:
+        is_close = gap_under < 0.17 and lower.baseline - rule.axis < 0.915 * lower.size
+        if is_close and gap_over > 0.3 and _covers(rule, lower) and _is_alone_in_brackets(rule, parts):
+            raise Unclear("a line could be a fraction bar, or a bar over the lower of two lines")
+        _replace(parts, [rule, *over, *under], _fraction(read_row(over), rule, lower))
+    elif gap_under < 0.45 and _covers(rule, lower):
+        _replace(parts, [rule, *under], joined(lower.kind, braced(r"\overline", lower, rule.box), [rule, lower], lower))
+    else:
         raise Unclear("it is not clear what a bar stands over")
-    whole = joined(lower.kind, braced(r"\overline", lower, rule.box), [rule, lower], lower)
-    _replace(parts, [rule, *under], whole)
+
+
+def _is_alone_in_brackets(rule: Cluster, parts: Sequence[Cluster]) -> bool:
+    """Whether no sign level with a rule shows that the brackets round it hold one line, and not a matrix."""
+    level = from_left(
+        part
+        for part in parts
+        if part.box.top < rule.axis < part.box.bottom
+        and (part.kind in ("open", "close", "bar") or (part.text and abs(part.axis - rule.axis) < 0.12 * part.size))
+    )
+    before = [part.kind for part in level if part.centre < rule.left]
+    after = [part.kind for part in level if part.centre > rule.right]
+    return before[-1:] in (["open"], ["bar"]) and after[:1] in (["close"], ["bar"], [])
+
+
+def _covers(rule: Cluster, row: Cluster) -> bool:
+    return max(abs(row.left - rule.left), abs(row.right - rule.right)) < 0.35 * row.size
+
+
+def _fraction(upper: Cluster, rule: Cluster, lower: Cluster) -> Cluster:
+    size = max(upper.size, lower.size)
+    is_centred = all(abs(side.centre - rule.centre) < 0.25 * size for side in (upper, lower))
+    spare = rule.box.width - max(side.right - side.left for side in (upper, lower))
+    if not is_centred or not -0.3 * size < spare < size:
+        raise Unclear("what stands over and under a line does not fit it as a fraction does")
+    if upper.tokens[0][0] == r"\lim":  # LibreOffice moves the limit of a fraction there.
+        raise Unclear("a limit stands in a numerator, and may be meant for the whole fraction")
+    whole = joined("fraction", [*braced(r"\frac", upper, rule.box), *braced("", lower)], [rule, upper, lower], rule)
+    whole.size = size
+    return whole
 
 
 def _shares_line(row: Cluster, parts: Sequence[Cluster]) -> bool:
     """Whether a row is level with a sign that no rule crosses, as an entry of a matrix is and a denominator is not."""
     rules = [part for part in parts if part.kind == "rule"]
-    return any(
+    return row.size > SAME_SIZE * _size([part for part in parts if part not in rules]) and any(
         abs(part.baseline - row.baseline) + abs(part.size - row.size) < 0.02 * row.size
         and not any(_spans(rule, part) for rule in rules)
         for part in parts
@@ -269,7 +314,8 @@ def _fold_matrix(opening: Cluster, closing: Cluster | None, right: float, parts:
         for part in parts
         if part not in brackets
         and opening.centre < part.centre < (closing.centre if closing else right)
-        and opening.box.top < part.box.middle < opening.box.bottom
+        and opening.box.top < part.box.bottom
+        and part.box.top < opening.box.bottom
     ]
     if not inside or any(bracket not in parts for bracket in brackets) or len(lines := lines_of(inside)) < 2:
         return

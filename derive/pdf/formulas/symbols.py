@@ -6,8 +6,9 @@ import unicodedata
 from collections.abc import Sequence
 from functools import cache
 
+from derive.errors import quoted
 from derive.pdf.formulas.parts import Cluster, Kind, Unclear, axis_of, from_left, joined
-from derive.pdf.glyphs import CUT_OFF, UNKNOWN, Glyph, Rect
+from derive.pdf.glyphs import CUT_OFF, DRAWN, UNKNOWN, Glyph, Rect
 from derive.tex.signs import BY_TEXT, SIGNS
 
 ACCENTS = {
@@ -31,7 +32,8 @@ _KINDS: dict[str, Kind] = {
 
 def first_parts(glyphs: Sequence[Glyph], rules: Sequence[Rect]) -> list[Cluster]:
     """A part for each sign and each rule."""
-    size = max(glyph.size for glyph in glyphs)
+    size = max((glyph.size for glyph in glyphs if glyph.text.isalnum()), default=glyphs[0].size)
+    glyphs = [glyph._replace(size=size) if glyph.font == DRAWN else glyph for glyph in glyphs]
     shows_weight = not all(glyph.is_bold for glyph in glyphs if glyph.text.isalnum())
     parts = [part for glyph in glyphs for part in _parts_of(glyph, shows_weight)]
     for box in rules:
@@ -73,14 +75,15 @@ def _parts_of(glyph: Glyph, shows_weight: bool) -> list[Cluster]:
         raise Unclear("it runs off the edge of the page")
     if glyph.text in ("¿", "❑"):
         raise Unclear(f"it has {glyph.text}, which LibreOffice prints where a part of a formula is missing")
+    if glyph.font == DRAWN and glyph.text == UNKNOWN:
+        raise Unclear("a part of it is a drawing")
     if glyph.angle:
         raise Unclear("some of it is printed at an angle")
     parts = []
     step = glyph.advance / len(glyph.text)
     for index, character in enumerate(glyph.text):
         if character == UNKNOWN:
-            where = f"a sign in the font {glyph.font}" if glyph.font else "a sign or a drawing in it"
-            raise Unclear(f"the PDF does not say what {where} is")
+            raise Unclear(f"the PDF does not name one of its signs, in the font {quoted(glyph.font or 'Type 3')}")
         if (spelling := _spelling(character)) is None:
             raise Unclear(f"it has the sign {character!r}, which is not known in formulas")
         kind, latex = spelling
