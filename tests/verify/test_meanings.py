@@ -23,6 +23,8 @@ FOREIGN = [
     "Keeping both machines energised gives {}",
     "Both machines are now energised. Then {}",
     "We get {} for energised machines.",
+    "For the other system, {}",
+    "With inspection, the MTSF is {}",
     "# Energised machines\n\n{}",
     "$MTSF$ denotes the life of the energised twin.\n\n# Results\n\n{}",
 ]

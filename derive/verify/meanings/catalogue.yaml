@@ -27,40 +27,41 @@ common: [and, analysis, at, busy, by, count, due, for, fraction, in, is, it, lon
 # Words that say nothing against a formula's being a result for the whole system. With any other word beside it, a
 # formula that fails needs more evidence to be a fault. So leave out all that can name a part, a variant or a wish.
 plain: >-
-  about above according accordingly after again all along already also and any are as at be because been before being
-  below between but by can clearly consequently during earlier easily easy finally first following follows for from
-  further furthermore general has have having hence here if in into is it its itself later let likewise may moreover
-  namely next note now of on once or other our ours over per previous rest respectively same several similarly simple
-  simply since so some such than that their them then there thereby therefore these they this those through throughout
-  thus to under until up upon us various was we well were when whence where which while whose will with yields
-  algebra algebraic apply applying argument arguments arrive becomes calculate calculated calculation check choose
-  closed collect collecting combine combining come compute computed consider considerations consideration convolution
-  cramer define defined definition denote denoted denoting derive derived derivation derivative determine
-  determinant differentiate direct directly discussed easily element eliminate equation eq eqs evaluate evaluating exact
-  example explicit expression expressed final find finding form formula found gave get give given gives giving hold
-  hospital hopital identity illustration insert inserting integral integrate inverse inversion invert inverting
-  l laplace lead leading lemma limit lst lt manipulation method namely numerator denominator numerical obtain obtained
-  omit omitting plot probabilistic proof proposition put putting reads rearranging recall recursive recursion reduce
-  reduces relation result rule satisfy satisfies satisfied say section see seen set setting show shown simplify
-  simplification solution solve solved solving stieltjes substitute substituting sum summing t s take taken taking
-  technique theorem theory transform use used using value verify verified write writing written
-  analysis absorbing absorption arbitrary arbitrarily availability available brevity busy case chain characteristic
-  conditional constant continue contribution cost count counted cumulative cycle density distribution distributed down
-  due effectiveness embedded engaged enter entered entering entrance entry epoch event fraction function holding hour
-  day year incurred initial initially instant interval kernel law life long making markov mean measure mtsf net nonzero
-  number parameter particular passage performance period plant point probability process profit rate regard regarding
-  regenerate regenerative regeneration reliability remain renewal revenue run running semi server sojourn special spend
-  spent start starting started state station stationary stay steady system term time total transit transition
-  unconditional exponential exponentially erlang gamma weibull rayleigh lindley lognormal uniform deterministic fixed
-  negative shape scale stage phase i j mst non via return divide multiply letting setting putting add subtract cancel
-  expand factor normalise normalize imply implies deduce conclude establish observe remark present provide employ
-  routine straightforward lengthy tedious standard usual familiar basic important corresponding
-  associated various go goes way manner fashion step last next order respect quantity variable argument overall whole
-  income allow treat
-plain phrases: [per unit time, unit of time, non zero, method of cited, as in cited, as cited did,
-                unlike ... ours, without ... regenerative,
-                without ... transition ... state, via one or more, state cited,
-                one step, approximate cost, taking ... to be, in each state, each state]
+  about above absorbing absorption according accordingly add after again algebra algebraic all allow along already also
+  analysis and any apply applying arbitrarily arbitrary are argument arguments arrive as associated at availability
+  available basic be because becomes been before being below between brevity brief busy but by calculate calculated
+  calculation can cancel case chain characteristic check choose clearly closed collect collecting combine combining come
+  computation compute computed conclude conclusion conditional consequently consider consideration considerations
+  constant continue contribution convolution corresponding cost count counted cramer cumulative cycle day deduce define
+  defined definition denominator denote denoted denoting density derivation derivative derive derived determinant
+  determine deterministic differentiate direct directly discussed distributed distribution divide down due during easily
+  easy effectiveness element eliminate embedded employ engaged enter entered entering entrance entry epoch eq eqs
+  equation erlang establish evaluate evaluating event exact example expand explicit exponential exponentially expressed
+  expression factor fail fashion final finally find finding fixed following follows for form formula found fraction from
+  function further furthermore gamma gave general get give given gives giving go goes has have having hence here hold
+  holding hopital hospital hour i identity if illustration implies imply important in income incurred initial initially
+  insert inserting instant integral integrate interval into inverse inversion invert inverting is it its itself j kernel
+  l laplace last later law lead leading lemma lengthy let life likewise limit lindley lognormal long lst lt making
+  manipulation manner markov mathematical may mean measure method moreover mst mtsf multiply namely negative net next
+  non nonzero normalise normalize note now number numerator numerical observe obtain obtained of omit omitting on once
+  or order our ours over overall parameter particular passage per performance period phase plant plot point present
+  probabilistic probability process profit proof proposition provide put putting quantity rate rayleigh reads
+  rearranging recall recursion recursive reduce reduces regard regarding regenerate regeneration regenerative relation
+  reliability remain remark renewal repair respect respectively result return revenue routine rule run running s
+  satisfied satisfies satisfy say scale section see seen semi set setting several shape short show shown similarly
+  simple simplification simplify simply since so sojourn solution solve solved solving some special spend spent stage
+  start started starting state station stationary stay steady step stieltjes straightforward substitute substituting
+  subtract such sum summary summing system t take taken taking technique tedious term than that their them then theorem
+  theory there thereby therefore these they this those through throughout thus time to total transform transit
+  transition treat unconditional under uniform until up upon us use used using value variable various verified verify
+  via was way we weibull well were when whence where which while whole whose will with write writing written year yields
+plain phrases: [
+  per unit time, unit of time, non zero, method of cited, as in cited, as cited did, unlike ... ours,
+  without ... regenerative, without ... transition ... state, via one or more, state cited, one step, approximate cost,
+  taking ... to be, in each state, each state, turns out, one obtains, one gets, one finds, one has, first passage,
+  first fail, first system fail, first time, other regenerative, other state, same state, same way, same manner,
+  same via, usual way, server ... busy, busy ... server, server ... idle, visit ... server, server ... visit,
+  number ... server, server is, previous section, mathematical model, model analysis, letting]
 
 cues:
   # The words before a formula end so if it gives what they have just named.

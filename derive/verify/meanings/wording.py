@@ -1,7 +1,7 @@
 """What a paper says of each of its equations, and which of those words are not understood.
 
-Only listed words are understood: those that name a quantity of the catalogue, and the `plain` ones of catalogue.yaml.
-Any other may bring in another system, a part of this one, or a condition.
+Only listed words are understood: those that name a quantity of the catalogue, the `plain` ones of catalogue.yaml,
+and those of the model's title. Any other may bring in another system, a part of this one, or a condition.
 """
 
 from __future__ import annotations
@@ -9,8 +9,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from functools import cache
+from itertools import pairwise
 
-from derive.verify.meanings.catalogue import named
+from derive.verify.meanings.catalogue import jobs_in, named
 from derive.verify.meanings.chains import EquationChain
 from derive.verify.meanings.paper import Paper
 from derive.verify.meanings.phrases import ends_with_cue, places, starts_with_cue, stem_set, stems, usage
@@ -24,7 +25,7 @@ _VARIABLES = tuple("stxij")
 
 @cache
 def _plain_stems() -> frozenset[str]:
-    words = [*usage()["plain"].split(), *usage()["jobs"]]
+    words = usage()["plain"].split()
     inflected = (word.removesuffix("e") + ending for word in words if len(word) > 3 for ending in ("ing", "ed"))
     return stem_set([*words, *inflected])
 
@@ -36,6 +37,8 @@ class Wording:
         self.paper, self._formulas = paper, {chain.formula for chain in chains}
         self._entries = [x for x in (*paper.catalogue.measures, *paper.catalogue.families) if x.quantity]
         self._known = _plain_stems().union(*(entry.telling for entry in self._entries if entry.each != "timer"))
+        self._known |= jobs_in(" ".join(paper.model.meanings.values()))
+        self._title = set(pairwise(stems(paper.model.title)))  # As "cold standby" names the model's own system.
         self.unread = cache(self._unread)
         self.run_of: dict[EquationChain, list[EquationChain]] = {}
         run: list[EquationChain] = []
@@ -51,6 +54,7 @@ class Wording:
             text = text[:-1]
         unknown = {n for n, stem in enumerate(text) if stem not in self._known}
         if unknown:
+            unknown = unknown.difference(*((n, n + 1) for n, pair in enumerate(pairwise(text)) if pair in self._title))
             for phrase in usage()["plain phrases"]:
                 if where := places(phrase, text):
                     unknown -= set(range(min(where), max(where) + 1))
