@@ -87,7 +87,7 @@ def _sentences_after(sentence: Sentence) -> Iterator[Sentence]:
 
 def _leading_mathematics(parts: Parts) -> str:
     """Some parts of a sentence as LaTeX, up to the first word of prose or the first relation."""
-    pieces = []
+    pieces: list[str] = []
     for part in parts:
         for piece in part.split() if isinstance(part, str) else [part.text]:
             if not is_maths(piece) if isinstance(part, str) else part.relations:

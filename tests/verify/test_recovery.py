@@ -248,6 +248,14 @@ def test_measures_come_from_solved_formulas(tmp_path):
     assert found["profit"] == close((100 * 6 - 20 * 3 - 5 * 4) / 7)
 
 
+def test_the_availability_tells_which_states_are_up(tmp_path):
+    text = SOLVED.replace("VISITS", "p_{10}").replace(
+        "The up states are $S_0$ and $S_1$. The failed state is $S_2$.", ""
+    )
+    model = recovered(tmp_path, write(tmp_path, text, "paper.md"))
+    assert [(x["up"], "todo" in x) for x in model["states"].values()] == [(True, False), (True, False), (False, False)]
+
+
 def test_a_formula_that_equals_nothing_gives_no_measure(tmp_path):
     model = recovered(tmp_path, write(tmp_path, SOLVED.replace("VISITS", "p_{10}^2"), "paper.md"))
     assert set(model["measures"]) == {"busy"}

@@ -58,6 +58,11 @@ class RecoveredState:
     facts: list[Fact] = field(default_factory=list)
     todo: list[str] = field(default_factory=list)
 
+    @property
+    def up_question(self) -> str:
+        """The `todo` that it has while nothing tells whether it is up."""
+        return f"the paper does not tell whether S{self.number} is up; {'yes' if self.up else 'no'} is supposed"
+
 
 @dataclass
 class RecoveredGraph:

@@ -18,7 +18,7 @@ from derive.verify.reading.symbols import PrintedSymbol, symbols_in
 from derive.verify.recovery.evidence import KernelEvidence, RelationFamily, StateRelation, is_of_path
 from derive.verify.recovery.graph import Arc, Fact, Path, RecoveredGraph, Sources, citation, written
 from derive.verify.recovery.kernel_formula import in_sympy
-from derive.verify.recovery.solutions import AVAILABILITY_STEMS, Solution, SolvedFormulas
+from derive.verify.recovery.solutions import AVAILABILITY_STEMS, MeasuredSet, SolvedFormulas
 from derive.verify.recovery.states import path_in
 from derive.verify.source.tree import PaperFormula
 from derive.wording import listed
@@ -28,11 +28,11 @@ _UNTOLD = "its relations do not tell what it counts"
 _LETTERS = ("A", "B", "V", "N", "E", "R")  # In a profit, these are measures and never costs.
 
 
-def add_measures(evidence: KernelEvidence, graph: RecoveredGraph) -> None:
+def add_measures(solved: SolvedFormulas) -> None:
     """Add the measures that the relations give, then those that only solved formulas give, and then the profit."""
+    evidence, graph = solved.evidence, solved.graph
     meant = {(stem, ""): "availability" for stem in AVAILABILITY_STEMS}
     meant |= {(x.stem, x.tag): "availability" for x in evidence.families if x.kind == "availability"}
-    solved = SolvedFormulas(evidence, graph)
     untold: dict[tuple[str, str], Fact] = {}
     for family in evidence.families:
         if family.kind not in ("busy", "count"):
@@ -75,16 +75,18 @@ class _SymbolMeasures:
             self.names[symbol] = self._add(symbol, solution) if solution else ""
         return self.names[symbol]
 
-    def _add(self, symbol: PrintedSymbol, solution: Solution) -> str:
+    def _add(self, symbol: PrintedSymbol, solution: MeasuredSet) -> str:
         graph, formula = self.graph, solution.formulas[0]
         tagged = [member if isinstance(member, Arc) else graph.states[member] for member in solution.measured]
         is_count = isinstance(tagged[0], Arc)
         sentence = formula.sentence
-        words = next(filter(jobs_in, [sentence.words_before(formula), sentence.section.title]), "")
+        title = sentence.section.title if "count" in kinds_named(sentence.section.title) else ""
+        words = next(filter(jobs_in, [sentence.words_before(formula), title]), "")
         job = _job_in([words]) if len(jobs_in(words)) == 1 and "respectively" not in sentence.words else ""
         mark = symbol.tag + symbol.subscript.removesuffix("infty").strip("0S")
         if is_count:
             name = _count_name("visit" if symbol.stem.endswith("V") else job, f"{symbol.stem}{mark}")
+            name = _count_name("", f"{symbol.stem}{mark}") if name in graph.measures else name
         else:
             name = f"time_{symbol.stem}{mark}"
             name = f"busy_{symbol.stem[1:]}{mark}".rstrip("_") if symbol.stem[0] == "B" else name

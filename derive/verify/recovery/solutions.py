@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property
+from itertools import combinations
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -21,7 +22,7 @@ from derive.verify.reading.arithmetic import read_arithmetic
 from derive.verify.reading.grammar import checked_row
 from derive.verify.reading.symbols import PrintedSymbol
 from derive.verify.recovery.evidence import KernelEvidence, RelationFamily, is_of_path
-from derive.verify.recovery.graph import Arc, RecoveredGraph
+from derive.verify.recovery.graph import Arc, Fact, RecoveredGraph, RecoveredState, Sources
 from derive.verify.recovery.long_run import RandomChain
 from derive.verify.recovery.states import path_in
 from derive.verify.source.tree import PaperFormula
@@ -30,10 +31,10 @@ from derive.verify.stated.values import values_of
 Values: TypeAlias = Any  # A complex number, or an array of them with an axis for each open symbol.
 Measured = frozenset[int] | frozenset[Arc]
 AVAILABILITY_STEMS = ("A", "AV", "Av", "PA", "AA")
-_MOST_READINGS, _DEEPEST = 500_000, 20
+_MOST_READINGS, _DEEPEST, _MOST_UNSURE = 500_000, 20, 8
 
 
-class Solution(NamedTuple):
+class MeasuredSet(NamedTuple):
     """The states whose time, or the transitions whose count, a symbol's formula equals.
 
     It `is_supposed` if the formula has symbols that neither the paper's definitions nor its availability settle.
@@ -60,6 +61,16 @@ def _without_zero_arguments(row: Row) -> Row:
     return tuple(
         atom if atom.role == "script" else atom._replace(parts=_without_zero_arguments(atom.parts)) for atom in kept
     )
+
+
+def _settle_up(state: RecoveredState, is_up: bool, formulas: Sources) -> None:
+    """Take the availability's word for a state. If the state's exits suggest otherwise, the formula may be wrong."""
+    quality = "up" if is_up else "down"
+    state.todo.remove(state.up_question)
+    if is_up != state.up:
+        state.todo.append(f"only the formula for the availability tells that S{state.number} is {quality}")
+    state.up, state.failed = is_up, not is_up
+    state.facts.append(Fact(quality, formulas))
 
 
 class SolvedFormulas:
@@ -93,16 +104,16 @@ class SolvedFormulas:
             found.setdefault(self._long_run(members), members)
         return {value: members for value, members in found.items() if value not in (0, _rounded(1))}
 
-    def solution(self, symbol: PrintedSymbol, near: PaperFormula) -> Solution | None:
+    def solution(self, symbol: PrintedSymbol, near: PaperFormula) -> MeasuredSet | None:
         """What the formula for a symbol measures, if it equals anything in the graph."""
         with suppress(DeriveError, ArithmeticError, np.linalg.LinAlgError), np.errstate(all="ignore"):
-            reading, is_possible = self._calibrated(near)
+            reading, is_possible = self._calibrated()
             values = _rounded(reading.defined(_constant(symbol), near))
             values, is_possible = np.broadcast_arrays(values, is_possible)
             possible = set(values[is_possible].tolist())
             for value, members in self._measured.items():
                 if value in possible:
-                    return Solution(members, tuple(reading.used[_constant(symbol)]), len(possible) > 1)
+                    return MeasuredSet(members, tuple(reading.used[_constant(symbol)]), len(possible) > 1)
         return None
 
     def confirms(self, family: RelationFamily, members: Measured) -> bool:
@@ -115,15 +126,36 @@ class SolvedFormulas:
         total = sum(self.chain.flows[x] if isinstance(x, Arc) else self.chain.shares[x] for x in members)
         return complex(_rounded(total))
 
-    def _calibrated(self, near: PaperFormula) -> tuple[_OpenReading, Values]:
-        """A reading, and which values of its open symbols make the paper's availability right, if any do."""
-        availability = sum(share for number, share in self.chain.shares.items() if self.graph.states[number].up)
+    def settle_up_states(self) -> None:
+        """Say whether the states are up that the paper's words leave open, if its availability tells."""
+        states = self.graph.states
+        unsure = [number for number, state in states.items() if state.up_question in state.todo]
+        known = frozenset(number for number, state in states.items() if state.up and number not in unsure)
+        if not 0 < len(unsure) <= _MOST_UNSURE:
+            return
+        options = [known.union(up) for size in range(len(unsure) + 1) for up in combinations(unsure, size)]
+        options = [up for up in options if 0 < len(up) < len(states)]  # Many a misreading gives 0 or 1.
+        with suppress(ArithmeticError, np.linalg.LinAlgError), np.errstate(all="ignore"):
+            for _, values, formulas in self._availabilities():
+                if len(fitting := [up for up in options if np.any(values == self._long_run(up))]) == 1:
+                    for number in unsure:
+                        _settle_up(states[number], number in fitting[0], formulas)
+                    return
+
+    def _availabilities(self) -> Iterator[tuple[_OpenReading, Values, Sources]]:
+        """Each formula for the availability that can be read: its reading, its rounded values and its equations."""
         for symbol in (symbol for symbol in self.definitions if symbol.stem in AVAILABILITY_STEMS):
-            with suppress(DeriveError):
-                reading = _OpenReading(self)
-                is_right = _rounded(reading.defined(symbol, near) - availability) == 0
-                if is_right.any():
-                    return reading, is_right
+            for formula in self.definitions[symbol]:
+                with suppress(DeriveError):
+                    reading = _OpenReading(self)
+                    yield reading, _rounded(reading.defined(symbol, formula)), tuple(reading.used[symbol])
+
+    def _calibrated(self) -> tuple[_OpenReading, Values]:
+        """A reading, and which values of its open symbols make the paper's availability right, if any do."""
+        availability = self._long_run(frozenset(number for number, state in self.graph.states.items() if state.up))
+        for reading, values, _ in self._availabilities():
+            if np.any(values == availability):
+                return reading, values == availability
         return _OpenReading(self), True
 
 
@@ -226,7 +258,7 @@ class _OpenReading:
                 yield self.defined(symbol, near)
                 return
             is_count_gain = symbol.stars and symbol.stem not in ("M", "W", "Z")
-            if not (is_of_path(symbol) or is_count_gain):
+            if not (is_of_path(symbol) or is_count_gain or symbol.stem in ("N", "D", "Delta")):
                 yield from chain.mean_times(state) if state in chain.shares else []
                 yield from (value for rate in chain.timers.values() for value in (1 / rate, rate))
 

@@ -9,6 +9,7 @@ from derive.verify.recovery.graph import RecoveredGraph
 from derive.verify.recovery.measures import add_measures
 from derive.verify.recovery.model_file import model_text
 from derive.verify.recovery.parameters import add_laws_and_values
+from derive.verify.recovery.solutions import SolvedFormulas
 from derive.verify.recovery.states import settle_states
 from derive.verify.recovery.transitions import graph_of_kernel
 from derive.verify.source.reading import open_manuscript
@@ -20,7 +21,9 @@ def recover_graph(manuscript: Manuscript) -> RecoveredGraph:
     evidence = KernelEvidence(manuscript)
     graph = graph_of_kernel(evidence)
     settle_states(evidence, graph)
-    add_measures(evidence, graph)
+    solved = SolvedFormulas(evidence, graph)
+    solved.settle_up_states()
+    add_measures(solved)
     add_laws_and_values(manuscript, graph)
     return graph
 

@@ -108,9 +108,7 @@ def _settle_up(state: RecoveredState, said: Said, graph: RecoveredGraph, is_call
         state.up, state.failed = looks_up, not looks_up
         state.todo += [f"{name} is {a} by {citation(said[a])}, but {b} by {citation(said[b])}" for a, b in clashes[:1]]
         if not told:
-            state.todo.append(
-                f"the paper does not tell whether {name} is up; {'yes' if looks_up else 'no'} is supposed"
-            )
+            state.todo.append(state.up_question)
         return
     state.up = told in ("up", "unfailed")
     state.failed = told == "failed" or (told == "down" and "unfailed" not in said and not is_called_down)

@@ -206,11 +206,11 @@ class HeadingReader:
         return bool(foreign or has_unknown_formula or stray_numbers(words, heading.values))
 
     def is_plain_caption(self, caption: TableHeading) -> bool:
-        """Whether all of a caption is understood, as measures, parameters, values, laws or words of no weight."""
+        """Whether all a caption's words and symbols are understood: as measures, parameters, laws or of no weight."""
         words = SCALE.sub(" ", without_units(caption.words))
         foreign = self._foreign(words, [_CAPTION_WORDS, *self.stated.reader.meanings.values()])
         symbols = [symbol for symbol in caption.symbols if not self._is_measure(symbol, "")]
-        return not (foreign or symbols or stray_numbers(caption.words, caption.values))
+        return not (foreign or symbols)
 
     def _foreign(self, words: str, expected: Sequence[str]) -> set[str]:
         """The stems in some words that are not understood. Those of the `expected` words are."""

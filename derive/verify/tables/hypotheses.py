@@ -9,14 +9,15 @@ from derive.model import names
 from derive.model.records import Setting
 from derive.verify.claims import Claim, Source
 from derive.verify.meanings.paper import Paper
+from derive.verify.meanings.phrases import has_cue
 from derive.verify.side_file import TableHint
-from derive.verify.source.tree import PaperTable, Sentence
+from derive.verify.source.tree import PaperTable
 from derive.verify.stated.amounts import TimeUnit, units_named, value_in
 from derive.verify.stated.conditions import NO_REPAIR, conditions_in
 from derive.verify.stated.number_sites import NumberSite, situations_at
 from derive.verify.stated.situation import Guess, value_guess
 from derive.verify.tables.evidence import NumberReading
-from derive.verify.tables.headings import TIME, HeadingReader, TableHeading, is_of_kernel
+from derive.verify.tables.headings import TIME, HeadingReader, TableHeading, is_of_kernel, stray_numbers
 from derive.verify.tables.layout import ResultSeries, TableEntry
 from derive.verify.tables.scales import NumberScale, key_amount, scales_of
 
@@ -34,6 +35,7 @@ _QUALIFIES = re.compile(
     r"(?i)\b(?:if|unless|suppos\w+|simulat\w+|monte|approximat\w+|observed|measured)\b"
     r"|\b(?:is|of|to) (?:zero|one|two|three|four|five|ten|half)(?: per|\W*$)"
 )
+_IS_IT_THE_MODELS = "Does it give this measure of the system as modelled?"
 _AT_A_TIME = {"availability": "A(t)", "1 - availability": "1 - A(t)"}
 
 
@@ -152,19 +154,22 @@ class TableHypotheses:
         for heading in [] if self._is_given(series) else [*series.headings, *keys]:
             if self.reader.unexplained(heading) or any(value.is_listed for value in heading.values):
                 yield Guess(f'the heading "{heading.text}" is not understood', f'What does "{heading.text}" stand for?')
-        if self.hint.quantity or self.hint.at:
+        if self.hint.quantity:
             return
-        known = (*self.paper.stated.parameters, TIME)
-        yield from (value_guess(x.name, "the model has no {}") for x in self.caption.values if x.name not in known)
         if self.is_suspect(series) or not self.reader.is_plain_caption(self.caption):
-            question = "Does it give this measure of the system as modelled?"
-            yield Guess("its caption has words that are not understood", question)
-        elif self.table.lead_in and self._is_qualified_by(self.table.lead_in):
-            yield Guess("the sentence before it may qualify it", "Is it computed from this model, at these values?")
+            yield Guess("its caption has words that are not understood", _IS_IT_THE_MODELS)
+        elif not self.hint.at:
+            yield from self._guesses_at_settings()
 
-    def _is_qualified_by(self, sentence: Sentence) -> bool:
-        """Whether a sentence has a condition, a method or a value in words, other than that nothing is repaired."""
-        return bool(_QUALIFIES.search(sentence.words)) and NO_REPAIR not in conditions_in(sentence.words)
+    def _guesses_at_settings(self) -> Iterator[Guess]:
+        """What may set a table apart from the model at the stated values, though its caption's words are plain."""
+        known, lead_in = (*self.paper.stated.parameters, TIME), self.table.lead_in
+        yield from (value_guess(x.name, "the model has no {}") for x in self.caption.values if x.name not in known)
+        words = lead_in.words if lead_in and NO_REPAIR not in conditions_in(lead_in.words) else ""
+        if stray_numbers(self.caption.words, self.caption.values):
+            yield Guess("its caption has numbers that are not understood", _IS_IT_THE_MODELS)
+        elif _QUALIFIES.search(words) or has_cue("elsewhere", words):
+            yield Guess("the sentence before it may qualify it", "Is it computed from this model, at these values?")
 
     def _keys(self, entry: TableEntry) -> tuple[list[Setting], list[Guess]]:
         stated, settings, guesses = self.paper.stated, [], list[Guess]()
