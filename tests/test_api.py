@@ -15,7 +15,7 @@ from tests.helpers import chain, close, write
 def test_the_public_names():
     names = "DeriveError Estimate Formula Model Optimum Sensitivity Table Transient Verdict load"
     assert sorted(derive.__all__) == sorted(
-        [*names.split(), "Comparison", "Crossover", "compare", "import_prism", "recover_model"]
+        [*names.split(), "Comparison", "Crossover", "LeadingTerm", "compare", "import_prism", "recover_model"]
     )
     assert all(hasattr(derive, name) for name in derive.__all__)
 

@@ -78,7 +78,7 @@ def _regeneration_rate(process: Process, point: int, time: float) -> tuple[float
     fastest = process.weight[process.clock == RATE].max(initial=1 / time)
     steps = _STEPS * min(time, 1 / fastest, *(law.typical or time for law in process.laws.values()))
     times, order = np.unique(time + np.outer(steps, _OFFSETS), return_inverse=True)
-    found = solve_in_time(RewardProblem(counting, earnings, False, times))
+    found = solve_in_time(RewardProblem(counting, earnings, False, times.astype(float)))
     counts: Floats = found.totals[order.ravel(), 1].reshape(len(steps), -1)
     noise = found.errors.max() * max(counts.max(), 1) + _ROUNDING * counts.max()
     # The fourth difference is tiny where the curve is smooth on the step's scale, but not across a kink or a jump.
