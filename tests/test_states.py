@@ -83,7 +83,9 @@ def test_against_the_plain_chain(seed, tmp_path):
     assert list(model.probabilities().values()) == close(long_run)
     rates, start = np.array(plain.generator(), float), [float(plain.start.get(n, 0)) for n in range(len(within))]
     curves = np.array([start @ expm(rates * t) @ within for t in (0, 0.7)])
-    assert np.transpose(list(model.transient([0, 0.7], states=True).states.values())) == pytest.approx(curves, abs=1e-11)
+    assert np.transpose(list(model.transient([0, 0.7], states=True).states.values())) == pytest.approx(
+        curves, abs=1e-11
+    )
     module = module_of(model, tmp_path, states=True)
     assert module["probabilities"]([0, 0.7]) == pytest.approx(curves, abs=1e-11)
     assert module["transforms"](2.0) == pytest.approx(start @ np.linalg.inv(2 * np.eye(len(rates)) - rates) @ within)
@@ -136,3 +138,11 @@ def test_densities_under_other_laws():
     assert whole == close(model.transient([1.5], states=True).states["S2"][0], 1e-7)
     unit = chain("10", (0, 1, "a"), (1, 0, "g"), parameters={"a": 1}, timers={"g": None})
     assert str(unit.density_form("S1")) == "Gbar(x)/(-g*'(0) + 1/a)"  # Survival over the mean cycle.
+
+
+def test_the_method_of_a_document(tmp_path):
+    model = derive.load("standby")
+    assert "Kolmogorov" in model.latex(method="markov") and "Kolmogorov" not in model.latex()
+    assert any("Kolmogorov" in path.read_text() for path in model.build(tmp_path, method="markov"))
+    with pytest.raises(derive.DeriveError, match="unknown method"):
+        model.latex(method="other")

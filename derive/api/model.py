@@ -50,7 +50,7 @@ from derive.solve.measures import is_linear
 from derive.solve.state_forms import probability_in_time
 from derive.solve.time_domain import closed_form_in_time
 from derive.study import decisions, sweep
-from derive.study.in_time import time_name
+from derive.study.in_time import names_of, time_name
 from derive.study.sensitivity import Sensitivity, sensitivities
 from derive.verify.claims import Claims, load_claims, read_claims
 from derive.verify.claims_text import claims_text
@@ -191,7 +191,7 @@ class Model:
 
     def _deciding(self, texts: Sequence[str], varied: Iterable[str], at: float | None) -> records.CheckedModel:
         """The model for a search, in which R(t) and its like are measures if the time varies or is given."""
-        time = as_settings({} if at is None else {time_name([self._model]): at}, "the time")
+        time = as_settings({} if at is None else {time_name(names_of(self._model)): at}, "the time")
         return decisions.for_decision(self._asked(texts[0])._model, texts, list(varied), time)
 
     @cached_property
@@ -276,9 +276,12 @@ class Model:
         compute = ArrayFunction(model, model.measure_named(measure))
         return lambda **given: compute({self._model.parameter_named(name): value for name, value in given.items()})
 
-    def latex(self, *, paper: bool = False) -> str:
-        """The derivation as a whole LaTeX document, or with `paper` its paper-length form."""
-        return latex_document(paper_of(self._model)[0] if paper else derivation(self._model).document)
+    def latex(self, *, paper: bool = False, method: str = "regenerative") -> str:
+        """The derivation as a whole LaTeX document, or with `paper` its paper-length form.
+
+        The `method` may also be "markov" or "supplementary".
+        """
+        return latex_document(paper_of(self._model, method)[0] if paper else derivation(self._model, method).document)
 
     def export(
         self, to: str = "python", *, compiled: bool = False, parametric: bool = False, states: bool = False
@@ -310,12 +313,13 @@ class Model:
         paper: bool = False,
         body: bool = False,
         parts: bool = False,
+        method: str = "regenerative",
     ) -> list[Path]:
         """Write the derivation, the module and any verification report to `out/NAME`, as `derive build` does."""
         formats = as_list(to)
         if unknown_formats := [kind for kind in formats if kind not in build.FORMATS]:
             raise DeriveError(unknown("format", unknown_formats[0], build.FORMATS))
-        choices = build.BuildChoices(formats, paper, 2 if body else None, parts)
+        choices = build.BuildChoices(formats, paper, 2 if body else None, parts, method)
         choices = choices.with_latex() if pdf else choices
         paths = build.write_folder(Path(out) / self.name, build.contents(self._model, self._claims(None), choices))
         return paths + (list(build.write_pdfs(paths)) if pdf else [])

@@ -57,9 +57,10 @@ def _shown_transient(curves: Transient) -> str:
     shown = [b.PlottedCurve("R(t)", curves.reliability), b.PlottedCurve("A(t)", curves.availability)]
     totals = ["up time" if name == "availability" else f"total {name}" for name in curves.cumulative]
     columns = [curves.t, curves.reliability, curves.availability, *curves.cumulative.values()]
+    columns += curves.states.values()
     return _html(
         b.Figure(DeclaredName("t"), "Probability", curves.t, shown, "Reliability and availability"),
-        _numbers([DeclaredName("t"), "R(t)", "A(t)", *totals], columns),
+        _numbers([DeclaredName("t"), "R(t)", "A(t)", *totals, *(f"P({name})" for name in curves.states)], columns),
         *(b.Paragraph(f"Warning: {warning}.") for warning in curves.warnings),
     )
 

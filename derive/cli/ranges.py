@@ -62,13 +62,15 @@ def option_values(text: str, option: str) -> tuple[Fraction, ...]:
 def without_time(paths: Texts, values: Texts, laws: Texts) -> tuple[Texts, tuple[Setting, ...]]:
     """The texts of --set that are about the models, and apart from them any setting of the time."""
     from derive import resources
-    from derive.model.reader import load_model
+    from derive.model.reader import declared_names
+    from derive.model.yaml_tree import load_document
     from derive.study.in_time import TIME_NAMES, time_name
 
     settings, changed_laws = read_changes(values, laws)
     if not any(setting.name in TIME_NAMES for setting in settings):
         return values, ()
-    time = time_name([load_model(resources.find_model(path)) for path in paths], [*settings, *changed_laws])
+    declared = [name for path in paths for name in declared_names(load_document(resources.find_model(path)))]
+    time = time_name(declared, [*settings, *changed_laws])
     others = tuple(text for text, setting in zip(values, settings, strict=True) if setting.name != time)
     return others, tuple(setting for setting in settings if setting.name == time)
 

@@ -35,11 +35,12 @@ def simulate(
 
     It runs any model, however many timers overlap.
     """
+    from derive.model.measures import with_probabilities
     from derive.notation.digits import json_number, number
     from derive.render.text import aligned
     from derive.simulate import estimates as simulation
 
-    loaded = open_model(model, values, laws)
+    loaded = with_probabilities(open_model(model, values, laws), measures)
     names = list(map(loaded.measure_named, measures))
     estimates, doubts = simulation.simulate(
         loaded, seed, simulation.DEFAULT_EVENTS if events is None else events, names

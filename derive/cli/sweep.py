@@ -35,10 +35,10 @@ if TYPE_CHECKING:
 def _study(model: CheckedModel, measures: Texts, vary: str, columns: Texts, time: tuple[Setting, ...]) -> Study:
     from derive.model.records import Study
     from derive.model.settings import read_setting
-    from derive.study.in_time import time_name
+    from derive.study.in_time import names_of, time_name
 
     rows = read_setting(vary, "--vary")
-    is_in_time = time or rows.name == time_name([model])
+    is_in_time = time or rows.name == time_name(names_of(model))
     usual = ("reliability", "availability") if is_in_time else tuple(model.measures)
     return Study(measures or usual, rows.name, option_values(rows.text, "--vary"), read_columns(columns), time)
 

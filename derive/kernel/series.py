@@ -35,12 +35,23 @@ class TooShort(Exception):
 
 def _plus(a: Series, b: Series, sign: int = 1) -> Series:
     lowest = min(a.lowest, b.lowest)
-    return Series(lowest, [a.coefficient(n) + sign * b.coefficient(n) for n in range(lowest, min(a.end, b.end))])
+    pairs = [(a.coefficient(n), b.coefficient(n)) for n in range(lowest, min(a.end, b.end))]
+    return Series(lowest, [x + y if sign > 0 else x - y for x, y in pairs])
 
 
 def _times(a: Series, b: Series) -> Series:
     count = min(len(a.terms), len(b.terms))
-    return Series(a.lowest + b.lowest, [total(a.terms[k] * b.terms[n - k] for k in range(n + 1)) for n in range(count)])
+    terms, present = [ZERO] * count, _present(b)
+    for k, factor in _present(a):
+        for n, other in present:
+            if k + n < count:
+                terms[k + n] += factor * other
+    return Series(a.lowest + b.lowest, terms)
+
+
+def _present(series: Series) -> list[tuple[int, Node]]:
+    """The terms that are not 0, with their positions. Most series have few."""
+    return [(position, term) for position, term in enumerate(series.terms) if term is not ZERO]
 
 
 class SeriesArithmetic:
@@ -89,8 +100,9 @@ class SeriesArithmetic:
         if not bottom.terms:
             raise TooShort
         terms: list[Node] = []
+        later = _present(bottom)[:0:-1]
         for n in range(min(len(top.terms), len(bottom.terms))):
-            terms.append((top.terms[n] - total(terms[k] * bottom.terms[n - k] for k in range(n))) / bottom.terms[0])
+            terms.append((top.terms[n] - total(terms[n - k] * term for k, term in later if k <= n)) / bottom.terms[0])
         return Series(top.lowest - bottom.lowest, terms)
 
     def _composed(self, node: Node, args: list[Series]) -> Series:

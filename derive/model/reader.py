@@ -52,6 +52,13 @@ def read_model(
     return model
 
 
+def declared_names(document: Value) -> list[str]:
+    """The parameters, sizes and timers that a document lists. Nothing is checked, and no graph is built."""
+    sections = document.pairs if isinstance(document, Fields) else ()
+    named = (value for key, value in sections if key.value.strip().lower() in ("parameters", "sizes", "timers"))
+    return [key.value for section in named if isinstance(section, Fields) for key, _ in section.pairs]
+
+
 def _at_sizes(document: Fields, name: str, sizes: Mapping[str, int]) -> CheckedModel:
     file, model = _read(document, name, [Setting(size, str(value), document.place) for size, value in sizes.items()])
     file.finish()

@@ -54,9 +54,14 @@ class CurveValues(NamedTuple):
     errors: Floats
 
 
-def time_name(models: Iterable[CheckedModel], settings: Iterable[Setting] = ()) -> str:
-    """What the time is called: t, unless a model or a new relation has a parameter of that name."""
-    taken = {names.key(name) for model in models for name in (*model.parameters, *model.sizes, *model.timers)}
+def names_of(*models: CheckedModel) -> list[str]:
+    """The names that a setting can have in these models."""
+    return [name for model in models for name in (*model.parameters, *model.sizes, *model.timers)]
+
+
+def time_name(declared: Iterable[str], settings: Iterable[Setting] = ()) -> str:
+    """What the time is called: t, unless that name is `declared`, or a setting brings it in as a parameter."""
+    taken = set(map(names.key, declared))
     taken.update(*(names_in(setting.text) for setting in settings))
     return next((name for name in TIME_NAMES if name not in taken), "@t")
 
@@ -68,7 +73,7 @@ def with_time(
 
     Otherwise they stay as they are. The availability is then the long run's, and the other curves are refused.
     """
-    time = time_name(models, settings)
+    time = time_name(names_of(*models), settings)
     if time not in map(names.key, [*varied, *(setting.name for setting in settings)]):
         for model in models:
             declared = {names.key(name).lower() for name in (*model.measures, *model.parameters, *model.sizes)}

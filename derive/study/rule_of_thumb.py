@@ -94,19 +94,28 @@ def rule_of_thumb(model: CheckedModel, measure: str, small: Sequence[str], level
         raise DeriveError("a leading term is given at level 2, in the moments, or at level 3, for the declared laws")
     value = model.measures[measure].value
     try:
-        leading, is_complement = leading_term(model, value, small, level), False
-        if isinstance(share := value.data, Reward) and share.complement and leading.term and not leading.order:
-            rest = leading_term(model, call(share.complement), small, level)
-            if share == UP or rest.order > 0:
-                value, leading, is_complement = call(share.complement), rest, True
+        leading, is_complement = _telling_term(model, value, small, level)
     except NoClosedForm as reason:
         opening = f"'{measure}' has no leading term in {listed(small)} at level {level}: "
         raise NoClosedForm(reason.at(model.place, opening)) from None
+    value = call(value.data.complement) if is_complement else value
     model = replace(model, measures={measure: Measure(measure, value, "", model.place)})
     if model.missing_values():
         return RuleOfThumb(measure, level, leading, is_complement, None)
     values = _at_values(model, leading.term), assessed_measures(model)[measure].value
     return RuleOfThumb(measure, level, leading, is_complement, values)
+
+
+def _telling_term(model: CheckedModel, value: Node, small: Sequence[str], level: int) -> tuple[Leading, bool]:
+    """The leading term of the value or of its complement, and whether it is the latter."""
+    share = value.data
+    if not isinstance(share, Reward) or not share.complement:
+        return leading_term(model, value, small, level), False
+    rest = leading_term(model, call(share.complement), small, level)
+    if rest.order > 0:
+        return rest, True
+    own = leading_term(model, value, small, level)
+    return (rest, True) if share == UP and own.term and not own.order else (own, False)
 
 
 def _at_values(model: CheckedModel, term: Node) -> Decimal:

@@ -60,6 +60,11 @@ def test_declared_names_win():
     assert own.sweep("unavailability", "tau", [0]).cells == [[0]]
 
 
+def test_a_size_called_t_is_no_time(tmp_path):
+    path = write(tmp_path, VOTING.replace("N: 3", "t: ").replace("N", "t"))
+    assert "500" in run("sweep", path, "mtsf", "--vary", "lambda=0.001", "--set", "t=2").stdout
+
+
 def test_decisions():
     assert unit().break_even("reliability", "t", (0, 10), 0.5) == close([math.log(2)])
     assert unit().break_even("unreliability", "a", (0, 1), 1e-15, at=2) == close([5e-16])
