@@ -1,4 +1,4 @@
-"""Running Pandoc, which reads and writes Word files. It is an optional extra."""
+"""Running Pandoc, which reads and writes Word files."""
 
 from __future__ import annotations
 
