@@ -9,6 +9,7 @@ from scipy.integrate import quad
 from scipy.linalg import expm
 
 import derive
+from derive.numeric.solution import OutOfReach
 from tests.helpers import ROOT, STANDBY, chain, close, module_of, refusal, run, run_json, value_of, write
 from tests.markov import Chain, random_model, with_new_keys
 
@@ -146,3 +147,25 @@ def test_the_method_of_a_document(tmp_path):
     assert any("Kolmogorov" in path.read_text() for path in model.build(tmp_path, method="markov"))
     with pytest.raises(derive.DeriveError, match="unknown method"):
         model.latex(method="other")
+
+
+def test_a_state_of_a_large_model(tmp_path):
+    """The queue's probabilities fall by half from each state to the next."""
+    path = write(tmp_path, QUEUE.read_text().replace("0..3", "0..3000").replace("x < 3", "x < 3000"))
+    assert run_json("eval", path, "probability(S40)") == close({"probability(S40)": 0.5**41}, 1e-8)
+    assert "past the limit" in refusal("transient", path, "--at", 1, "--states")
+
+
+def test_simulated_states_have_intervals(monkeypatch):
+    def out_of_reach(_):
+        raise OutOfReach("no solver is allowed")
+
+    model = derive.load("standby")
+    exact = model.transient([1], states=True).states
+    monkeypatch.setattr("derive.numeric.transient.solve_in_time", out_of_reach)
+    found = model.transient([1], states=True)
+    for name, (value,) in exact.items():
+        (low,), (high,) = found.intervals[f"state {name}"]
+        assert abs(found.states[name][0] - value) < high - low < 0.01
+    with pytest.raises(derive.DeriveError, match="only be simulated"):
+        model.break_even("reliability", "t", (0, 1), 0.5)

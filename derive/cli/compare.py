@@ -103,12 +103,14 @@ def compare(
     A value or a law applies to every model that has that name. With --vary t=... or --set t=..., the measure may be
     reliability, unreliability, availability or unavailability at that time.
     """
+    from derive.model.measures import with_probabilities
     from derive.model.records import Study
     from derive.model.settings import read_setting
     from derive.study.compare import compare as side_by_side
 
     values, time = without_time(models, values, laws)
-    loaded, rows = _open_models(models, values, laws), read_setting(vary, "--vary")
+    loaded = [with_probabilities(model, measures) for model in _open_models(models, values, laws)]
+    rows = read_setting(vary, "--vary")
     points = option_values(rows.text, "--vary")
     study = Study(tuple(dict.fromkeys(measures)), rows.name, points, read_columns(columns), time)
     found = side_by_side(loaded, study, maximize)

@@ -30,6 +30,7 @@ from derive.solve.measures import is_linear, rewards_in
 TOLERANCE = 1e-8
 _ROUNDING = 1e-11  # The relative error that a curve may have even where its solver sees none.
 _NOISY_DECIMALS = 10
+_SMALL = 0.01  # A probability below this keeps six digits of its own, where the tolerance is met.
 Interval = tuple[list[float], list[float]]
 
 
@@ -187,7 +188,7 @@ class _Part:
             errors = found.noise + _ROUNDING * np.abs(shares) + np.where(is_noisy, 10.0**-_NOISY_DECIMALS, 0)
             # An error within the tolerance scales with a small probability. A larger one may not.
             smaller = np.abs(shares[:, :2]).min(axis=1)
-            self.errors = np.where(found.errors > TOLERANCE, found.errors, found.errors * smaller * 100)
+            self.errors = np.where(found.errors > TOLERANCE, 1, np.minimum(smaller / _SMALL, 1)) * found.errors
             self.errors += np.where(shares[:, 1] < 0.5, errors[:, 1], errors[:, 0])
         self.states = {name: np.clip(shares[:, column], 0, 1) for name, column in self.state_columns.items()}
         good, bad = np.clip(shares[:, :2].T, 0, 1)
