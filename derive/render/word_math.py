@@ -46,6 +46,8 @@ class _WordWriter(TexWriter):
             return rf"{{\text{{{atom.text}}}}}"
         if atom.role in ("open", "close"):
             return f"{{{atom.text}}}"
+        if atom.role == "accent" and atom.text == "bar":  # LibreOffice shows a short bar as an acute accent.
+            return rf"\overline{{{self.row(atom.argument, in_script)}}}"
         is_name = atom.is_sign("mathrm", "operatorname") and not any(part.parts for part in atom.argument)
         if is_name and spelled(atom.argument).isidentifier() and all(part.text.isascii() for part in atom.argument):
             return rf"\text{{{spelled(atom.argument)}}}".replace("_", r"\_")  # LibreOffice would set it in italics.

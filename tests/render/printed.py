@@ -27,6 +27,8 @@ CONDITIONS = {
 _STEP = np.arange(-3.6, 2.1, 0.02)
 AGES = np.exp(np.pi / 2 * np.sinh(_STEP))  # The double exponential rule for (0, infinity).
 WEIGHTS = 0.02 * np.pi / 2 * np.cosh(_STEP) * AGES
+_NODES, _NODE_WEIGHTS = np.polynomial.legendre.leggauss(40)
+SHARES, SHARE_WEIGHTS = (_NODES + 1) / 2, _NODE_WEIGHTS / 2
 
 
 class NotPrinted(Exception):
@@ -85,6 +87,14 @@ class Printed:
                 found += (self.s if isinstance(term, Differential) else self(term, **at)) * self(function, **at)
         return found
 
+    def integral(self, formula, at):
+        ((variable, _, end),) = formula.limits
+        if end != sympy.oo and formula.function.has(Notated):  # A total over (0, t], read as its transform.
+            return self(formula.function, **at) / self.s
+        at = {name: np.asarray(value)[..., None] for name, value in at.items()}
+        ages, weights = (AGES, WEIGHTS) if end == sympy.oo else (at[end.name] * SHARES, at[end.name] * SHARE_WEIGHTS)
+        return np.sum(weights * self(formula.function, **at | {variable.name: ages}), axis=-1)
+
     def __call__(self, formula, **at):
         if isinstance(formula, Notated):
             return self.symbol(formula.record, at)
@@ -95,10 +105,7 @@ class Printed:
         if isinstance(formula, Scaled | OrderedProduct) and formula.args[0].has(Differential):
             return self.applied(*formula.args, at)
         if isinstance(formula, sympy.Integral):
-            ((variable, _, end),) = formula.limits
-            if end != sympy.oo:
-                return self(formula.function, **at) / self.s
-            return np.sum(WEIGHTS * self(formula.function, **at | {variable.name: AGES}))
+            return self.integral(formula, at)
         parts = [self(part, **at) for part in formula.args]
         if isinstance(formula, TimerFunction):
             return self.law(formula, parts[0])

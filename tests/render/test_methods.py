@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from types import SimpleNamespace
@@ -14,6 +15,7 @@ from scipy.linalg import expm
 
 import derive
 from derive.algebra.precise import exact_value
+from derive.algebra.symbol import Symbol
 from derive.algebra.walk import ordered
 from derive.document import blocks
 from derive.document.derivation import derivation, paper
@@ -29,9 +31,10 @@ from derive.render.pdf import compile_document
 from derive.solve.letters import Letters, S
 from tests.helpers import chain as chain_model
 from tests.helpers import refusal, run, write
-from tests.markov import Chain, random_model, with_new_keys
+from tests.markov import Chain, random_model, random_overlaps, with_new_keys
 from tests.render.printed import CONDITIONS, NotPrinted, Printed, groups
 
+pytestmark = pytest.mark.filterwarnings("ignore:Timers overlap")
 AT = Fraction(3, 7)
 METHODS = ["markov", "supplementary"]
 SEEDS = range(*map(int, os.environ.get("DERIVE_SEEDS", "0:4").split(":")))
@@ -42,7 +45,7 @@ def near(expected, tolerance=1e-7):
 
 
 def random_keys(seed):
-    keys = random_model(seed)
+    keys = random_overlaps(seed) if seed % 4 == 2 else random_model(seed)
     keys = with_new_keys(keys, seed) if seed % 2 else keys
     measures = {"profit" if name == "gain" else name: text for name, text in keys["measures"].items()}
     return keys | {"measures": measures}
@@ -93,7 +96,7 @@ def test_the_printed_solutions_are_those_of_a_plain_markov_chain(case):
         assert printed(equation.sides[-1]) == near(chain.moment(1, AT))
     (profit,) = printed.groups["expected-profit"]
     earned = chain.from_start(chain.discounted(AT, chain.rewards()["gain"], everywhere))
-    if not circuits(model):  # Under a cycle the densities have no formulas.
+    with suppress(NotPrinted):  # A density that is no sum of exponentials has no formula.
         assert printed(profit.sides[-1], t=float(AT**-2)) == near(earned / AT)
 
 
@@ -101,7 +104,7 @@ def initial_values(printed):
     """Each state's printed chance at time 0, by its subscript."""
     found = {}
     for equation in printed.groups["initial-conditions"]:
-        chance = equation.sides[-1].replace(lambda x: x.func.__name__ == "delta", lambda _: sympy.S.One)
+        chance = equation.sides[-1].xreplace({Notated(Symbol("delta", argument="x")): sympy.S.One})
         found |= {side.record.indices: printed(chance) for side in equation.sides[:-1]}
     return found
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 import sympy
-from flint import fmpq_poly
+from flint import fmpq, fmpq_poly
 from sympy import Expr
 
 from derive.algebra.node import ONE, ZERO, Node, total
@@ -90,10 +90,10 @@ def _inversions(states: StateSymbols, profit: Profit | None) -> list[Block]:
         try:
             top, bottom = transform_at_values(model, until_failure=name == "reliability")
             functions.append(equal(function, _exponentials(model, top, bottom)))
-            transforms.append(equal(transform, quotient(_polynomial(top, states), _polynomial(bottom, states))))
+            transforms.append(equal(transform, _rational(top, bottom, states.forms.s)))
         except NoFormInTime as error:
             reasons.setdefault(error.problems[0].message, []).append(f"the {name}")
-    blocks = text.display([*point, "Then"], "transforms-at-values", transforms, packed=False)
+    blocks = text.display([*point, "The transforms become"], "transforms-at-values", transforms, packed=False)
     blocks = blocks or ([Paragraph(point)] if point else [])
     blocks += text.display("Partial fractions give, with rounded coefficients,", "inverted", functions, packed=False)
     for reason, missing in reasons.items():
@@ -118,13 +118,21 @@ def _exponentials(model: CheckedModel, top: fmpq_poly, bottom: fmpq_poly) -> Exp
     return in_order(sorted(sympy.Add.make_args(inverted(model, top, bottom, _DIGITS)), key=decay))
 
 
-def _polynomial(polynomial: fmpq_poly, states: StateSymbols) -> Expr:
+def _rational(top: fmpq_poly, bottom: fmpq_poly, s: Expr) -> Expr:
+    """A transform in decimals. One that tends to nearly 1 in time gets the digits that tell it from 1/s."""
+    gap = fmpq(0) if bottom[0] else abs(1 - top[0] / bottom[1])
+    leading_nines = len(str(gap.q // gap.p)) if gap else 0
+    digits = _COEFFICIENT_DIGITS + max(0, leading_nines - _DIGITS)
+    return quotient(_polynomial(top, s, digits), _polynomial(bottom, s, digits))
+
+
+def _polynomial(polynomial: fmpq_poly, s: Expr, digits: int) -> Expr:
     """A polynomial in s by falling powers, with any power of s that divides it in front."""
     values = [sympy.Rational(int(x.p), int(x.q)) for x in polynomial.coeffs()]
     lowest = next((order for order, value in enumerate(values) if value), 0)
-    decimals = [x if x.is_Integer else sympy.Float(x, _COEFFICIENT_DIGITS) for x in values[lowest:]]
-    terms = [scaled(value, states.forms.s**order) for order, value in enumerate(decimals)]
-    return multiply(states.forms.s**lowest, in_order(reversed(terms)))
+    decimals = [x if x.is_Integer else sympy.Float(x, digits) for x in values[lowest:]]
+    terms = [scaled(value, s**order) for order, value in enumerate(decimals)]
+    return multiply(s**lowest, in_order(reversed(terms)))
 
 
 def _times(model: CheckedModel) -> list[float]:

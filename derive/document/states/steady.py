@@ -95,7 +95,7 @@ def _multiples(
     """
     text, base, parts = states.text, states.chance(first), list[Equation]()
     sizes = list(map(size, ratios.values()))
-    if max(sizes, default=0) > _LONGEST_RATIO or sum(sizes) > _LONGEST_SUM:
+    if found.steps or max(sizes, default=0) > _LONGEST_RATIO or sum(sizes) > _LONGEST_SUM:
         names = {site: text.symbol("r", states.graph.subscripts[site]) for site in ratios}
         ratios, parts = names, list(map(equal, names.values(), ratios.values()))
     multiples = [equal(states.chance(site), scaled(ratio, base)) for site, ratio in ratios.items()]

@@ -112,7 +112,7 @@ class SupplementaryMethod:
     def _ordinary(self, own: StateEquation, slope: Expr, argument: Argument, initial: Expr = sympy.S.Zero) -> Equation:
         """The equation of a site with no timer, with `slope` for the derivative in time."""
         states = self.states
-        left = scaled(in_order([slope, self.forms(own.rate)]), states.chance(own.site, argument))
+        left = scaled(in_order([slope, states.value(own.rate)]), states.chance(own.site, argument))
         return equal(left, in_order([initial, states.flows(own.fresh, argument)]))
 
     def _partial(self, own: StateEquation, slope: Expr, argument: Argument) -> Equation:
@@ -135,7 +135,7 @@ class SupplementaryMethod:
         boundary = [equal(states.chance(own.site, "0,t"), states.flows(own.fresh, "t")) for own in self.aged]
         words = "A timer that starts afresh does so with no elapsed time, which gives the boundary conditions"
         blocks += text.display(words, "boundary-conditions", boundary, packed=False)
-        impulse = sympy.Function("delta")(states.x)
+        impulse = states.function("delta", None, "x")
         initial = [equal(states.chance(own.site, "0"), states.value(own.initial)) for own in self.ageless]
         initial += [equal(states.chance(x.site, "x,0"), scaled(states.value(x.initial), impulse)) for x in self.aged]
         dirac: list[Inline] = [", with ", impulse, " for Dirac's delta,"] if any(x.initial for x in self.aged) else []
@@ -154,6 +154,8 @@ class SupplementaryMethod:
         words.append(" on the running timer (Cox, 1955). ")
         if any(len(running) > 1 for running in self.graph.running):
             words.append("Timers that run together here also began together, so one such variable is enough. ")
+        if any(map(self.graph.recurring, states.sites)):
+            words.append("A minimal repair changes neither the state nor that time, so it is in no equation. ")
         if text.route.as_rates:
             words += ["The laws of ", *listed(map(DeclaredName, text.route.as_rates)), " are taken as exponential. "]
         laws = [text.model.shapes[timer] for timer in self.timers if timer in text.model.shapes]
@@ -193,12 +195,9 @@ class SupplementaryMethod:
             except TooLarge:
                 missing.append(states.state(site))
         blocks = self.text.display(["Integrating in ", states.x, " gives"], "densities", found, packed=False)
-        words: list[Inline] = [
-            "The density in ",
-            *listed(missing, " or "),
-            " is no short sum of exponentials. Only its",
-        ]
-        return blocks + ([Paragraph([*words, " integrals are needed."])] if missing else [])
+        words: list[Inline] = ["The density in ", *listed(missing, " or "), " is no short sum of exponentials. It is"]
+        words.append(" left out, since only its integrals are needed, and the solution gives those.")
+        return blocks + ([Paragraph(words)] if missing else [])
 
     def _solution(self) -> list[Block]:
         opening: list[Inline] = ["The densities, integrated over ", self.states.x, ", give"]
@@ -215,7 +214,7 @@ class SupplementaryMethod:
         blocks = self.text.display("By Abel's lemma,", "abel", [equal(states.function("P", "i"), limit)])
         if self.timers:
             mean = negative(timer_call(self.timers[0], "transform", self.forms(ZERO), 1))
-            blocks.append(Paragraph(["In these limits, ", mean, " is the mean of ", DeclaredName(self.timers[0]), "."]))
+            blocks.append(Paragraph(["In these limits, a term such as ", mean, " is the mean of its timer."]))
         return blocks
 
     def _reliability(self) -> list[Block]:

@@ -19,7 +19,6 @@ from derive.notation.denominators import OverOne, over_one, written_out
 from derive.notation.equations import Equation, equal
 from derive.notation.operators import in_order, scaled
 from derive.notation.symbols import OrderedSum
-from derive.solve.letters import S
 from derive.solve.probabilities import FreshStart, InSite
 from derive.solve.state_equations import StateEquation
 
@@ -58,7 +57,8 @@ class Transforms:
         flows = {start: self.system.rows[start].exits.get(own.site, ZERO) for start in self.starts}
         left = unknowns[own.site]
         if not self.graph.running[own.site]:
-            left, flows[own.site] = scaled(self.states.forms(S + own.rate), left), ZERO
+            outflow = in_order([self.states.forms.s, self.states.value(own.rate)])
+            left, flows[own.site] = scaled(outflow, left), ZERO
         return left, self._sum(flows, unknowns)
 
     def equations(self, words: Text) -> list[Block]:
@@ -88,7 +88,8 @@ class Transforms:
         """Each unknown as N_i(s)/D(s), and the transform of the probability of being up."""
         states, text, symbol = self.states, self.text, self.states.forms.symbol
         tops = {site: symbol(Symbol("N", (self.graph.subscripts[site],), argument="s")) for site in self.starts}
-        bottom, found = symbol(Symbol("D", argument="s")), self._solved(tops)
+        index = ("P",) if "D" in text.model.parameters else ()  # D(s) must not read as a product.
+        bottom, found = symbol(Symbol("D", index, argument="s")), self._solved(tops)
         results = [equal(self.unknowns[site], quotient(top, bottom)) for site, top in tops.items()]
         blocks = text.display(words, "transforms", results)
         parts = [*map(equal, tops.values(), found.tops), equal(bottom, found.bottom)]
