@@ -1,0 +1,352 @@
+"""The glyphs of one column as lines of words. A line holds its fractions, scripts, limits and matrices."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+from statistics import median_low
+
+from derive.pdf.columns import Region
+from derive.pdf.glyphs import AXIS, Glyph, Rect, enclosing
+from derive.pdf.words import Word, words_of
+
+_STRIP = 16  # Points. Things are filed by strips of this height, to find their neighbours quickly.
+
+
+@dataclass(eq=False)
+class TextLine:
+    """One line of a page. `margins` are the left and right of the text in its column, which `column` numbers.
+
+    `rules_above` are the level rules between it and the line before that belong to no formula, and `uprights` are the
+    x of the upright rules that cross it. Only a column's last line has `rules_below`. If it `is_tangled`,
+    some of its signs may belong to another line.
+    """
+
+    words: list[Word]
+    y: float
+    size: float
+    page: int
+    column: int
+    margins: tuple[float, float] = (0.0, 0.0)
+    rules_above: list[Rect] = field(default_factory=list)
+    rules_below: list[Rect] = field(default_factory=list)
+    uprights: list[float] = field(default_factory=list)
+    is_tangled: bool = False
+
+    @cached_property
+    def box(self) -> Rect:
+        """The box round its words."""
+        return enclosing(word.box for word in self.words)
+
+    @cached_property
+    def text(self) -> str:
+        """Its characters, with a space between words."""
+        return " ".join(word.text for word in self.words)
+
+    @cached_property
+    def prose(self) -> list[Word]:
+        """Its words of English."""
+        return [word for word in self.words if word.kind == "prose"]
+
+    @property
+    def indent(self) -> float:
+        """How far it starts from the left margin, in units of its size."""
+        return (self.box.left - self.margins[0]) / self.size
+
+    @property
+    def room(self) -> float:
+        """How far it ends from the right margin, in units of its size."""
+        return (self.margins[1] - self.box.right) / self.size
+
+
+@dataclass(eq=False, slots=True)
+class _Clump:
+    """Glyphs that stay together: one glyph, a run on one baseline, or a fraction."""
+
+    glyphs: list[Glyph]
+    box: Rect
+    y: float
+    size: float
+    bars: list[Rect] = field(default_factory=list)
+    is_tall: bool = False
+
+
+_Level = tuple[float, list[_Clump]]  # A baseline, and what stands on it.
+
+
+class _Strips:
+    """Clumps by their height on the page."""
+
+    def __init__(self) -> None:
+        self.filed: dict[int, dict[_Clump, None]] = defaultdict(dict)
+
+    def _strips(self, top: float, bottom: float) -> Iterator[dict[_Clump, None]]:
+        return (self.filed[strip] for strip in range(int(top // _STRIP), int(bottom // _STRIP) + 1))
+
+    def add(self, clump: _Clump) -> None:
+        for strip in self._strips(clump.box.top, clump.box.bottom):
+            strip[clump] = None
+
+    def remove(self, clump: _Clump) -> None:
+        for strip in self._strips(clump.box.top, clump.box.bottom):
+            del strip[clump]
+
+    def near(self, box: Rect, across: float, down: float) -> list[_Clump]:
+        left, right = box.left - across, box.right + across
+        strips = self._strips(box.top - down, box.bottom + down)
+        return list({x: None for strip in strips for x in strip if x.box.right > left and x.box.left < right})
+
+
+def lines_of(region: Region, page: int, column: int, em: float) -> list[TextLine]:
+    """The lines of a region from the top down. `em` is the size of the paper's running text."""
+    level = _joined_rules([rule for rule in region.rules if rule.width > rule.height])
+    clumps, loose, doubtful = _with_fractions(_runs(_with_stretched_signs(region.glyphs, em), level), level, em)
+    groups = _with_matrices(_with_strays_taken_in(_by_baseline(clumps, em), em))
+    tables = [rule for rule in loose if not _joins_formula(rule, groups, em)]
+    uprights = [rule for rule in region.rules if rule.height > max(rule.width, em / 2)]
+    lines = []
+    for y, group in groups:
+        glyphs = [glyph for clump in group for glyph in clump.glyphs]
+        size = median_low([glyph.size for glyph in glyphs if abs(glyph.y - y) < 0.1 * em] or [em])
+        words = words_of(glyphs, [bar for clump in group for bar in clump.bars], y, size)
+        crossing = sorted(rule.centre for rule in uprights if rule.top < y - AXIS * size < rule.bottom)
+        words = words[:-1] if words and words[-1].text in "□■∎◻" else words  # The end of a proof.
+        lines += [TextLine(words, y, size, page, column, uprights=crossing)] if words else []
+    for rule in tables if lines else ():
+        below = next((line for line in lines if line.y > rule.top + 1), None)
+        (below.rules_above if below else lines[-1].rules_below).append(rule)
+    _mark_tangles(lines, doubtful, em)
+    return lines
+
+
+def _with_stretched_signs(glyphs: list[Glyph], em: float) -> list[Glyph]:
+    """The glyphs, with each bracket or operator that is made tall by a larger size as one of the text's size."""
+    letters = {round(glyph.size) for glyph in glyphs if glyph.text.isalnum()}
+    return [
+        glyph._replace(size=em, y=glyph.box.middle + AXIS * em, is_extension=True)
+        if glyph.size > 1.3 * em and glyph.text in "()[]{}|∫∑∏" and round(glyph.size) not in letters
+        else glyph
+        for glyph in glyphs
+    ]
+
+
+def _joined_rules(rules: list[Rect]) -> list[Rect]:
+    """Level rules, with those that are drawn cell by cell made one."""
+    found: list[Rect] = []
+    for rule in sorted(rules, key=lambda rule: (round(rule.middle), rule.left)):
+        if (
+            found
+            and abs(found[-1].middle - rule.middle) < 0.3
+            and -1 < rule.left - found[-1].left < found[-1].width + 0.7
+        ):
+            rule = enclosing([found.pop(), rule])
+        found.append(rule)
+    return found
+
+
+def _runs(glyphs: list[Glyph], rules: list[Rect]) -> list[_Clump]:
+    """Neighbours of one size on one baseline, parted at the ends of the rules near them."""
+    ends: dict[int, list[float]] = defaultdict(list)
+    for rule in rules:
+        for strip in range(int(rule.top // _STRIP) - 1, int(rule.top // _STRIP) + 2):
+            ends[strip] += [rule.left, rule.right]
+    runs: list[list[Glyph]] = []
+    for glyph in sorted(glyphs, key=lambda glyph: (round(glyph.y * 2), round(glyph.size * 2), glyph.x)):
+        last = runs[-1][-1] if runs else None
+        is_level = last and abs(last.y - glyph.y) < 0.5 and abs(last.size - glyph.size) < 0.5
+        if last and is_level and -glyph.size < glyph.x - last.x - last.advance < 0.4 * glyph.size:
+            is_parted = any(last.box.centre < x < glyph.box.centre for x in ends.get(int(glyph.y // _STRIP), ()))
+            if not (is_parted or _is_tall(glyph) or _is_tall(last)):
+                runs[-1].append(glyph)
+                continue
+        runs.append([glyph])
+    return [_Clump(run, enclosing(x.box for x in run), run[0].y, run[0].size, [], _is_tall(run[0])) for run in runs]
+
+
+def _is_tall(glyph: Glyph) -> bool:
+    return glyph.is_extension or glyph.box.bottom - glyph.box.top > 1.3 * glyph.size
+
+
+def _with_fractions(clumps: list[_Clump], rules: list[Rect], em: float) -> tuple[list[_Clump], list[Rect], list[Rect]]:
+    """The clumps with each fraction as one, the rules that are no fraction's bar, and those of them that may be."""
+    strips, kept, loose, doubtful = _Strips(), dict.fromkeys(clumps), [], []
+    for clump in clumps:
+        strips.add(clump)
+    for bar in sorted(rules, key=lambda rule: rule.width):
+        near = strips.near(bar, 0.6 * em, 2 * em)
+        others = [x for x in rules if x is not bar and abs(x.top - bar.top) < 2 * em]
+        over, under = (_beside_bar(bar, near, others, side, em) for side in (-1, 1))
+        widths = [enclosing(clump.box for clump in part).width for part in (over, under) if part]
+        if len(widths) < 2 or max(widths) < bar.width - max(0.95 * em, 0.06 * bar.width):
+            loose.append(bar)
+            is_on_axis = any(x.size > 0.85 * em and abs(x.y - AXIS * x.size - bar.middle) < 0.1 * em for x in near)
+            if is_on_axis or (over and widths[0] > bar.width - 0.6 * em and _is_formula(over)):
+                doubtful.append(bar)
+            continue
+        parts = [*over, *under]
+        glyphs, bars = [x for part in parts for x in part.glyphs], [bar, *(x for part in parts for x in part.bars)]
+        size = max(part.size for part in parts)
+        box = enclosing([bar, *(part.box for part in parts)])
+        size = max(size, min(em, size / 0.7))  # In running text, its parts are set smaller than the line.
+        fraction = _Clump(glyphs, box, bar.middle + AXIS * size, size, bars, is_tall=True)
+        for part in parts:
+            strips.remove(part)
+            del kept[part]
+        strips.add(fraction)
+        kept[fraction] = None
+    return list(kept), loose, doubtful
+
+
+def _is_formula(clumps: list[_Clump]) -> bool:
+    return any(glyph.is_math or glyph.is_italic for clump in clumps for glyph in clump.glyphs)
+
+
+def _beside_bar(bar: Rect, near: list[_Clump], rules: list[Rect], side: int, em: float) -> list[_Clump]:
+    """The numerator (`side` -1) or the denominator (`side` 1) that a rule would have as a fraction's bar, if any."""
+
+    def gap(clump: _Clump) -> float:
+        return clump.box.top - bar.bottom if side > 0 else bar.top - clump.box.bottom
+
+    beyond = [clump for clump in near if side * (clump.box.middle - bar.middle) > 0 and gap(clump) > -0.25 * em]
+    inside = [x for x in beyond if bar.left - em / 4 < x.box.left and x.box.right < bar.right + em / 4]
+    inside = [clump for clump in inside if bar.left < clump.box.centre < bar.right]
+    nearest = min(map(gap, inside), default=em)
+    if nearest > 0.9 * em:
+        return []
+    main = max((x for x in inside if gap(x) < nearest + 0.4 * em), key=lambda x: (round(x.size), -gap(x)))
+    reach = main.y + 0.45 * main.size if side > 0 else main.y - 1.05 * main.size
+    part = [x for x in inside if side * (x.box.middle - reach) < 0 or gap(x) < gap(main) + main.box.height / 2]
+    box = enclosing(clump.box for clump in part)
+    # An overbar has a line of text on each side, and such a line goes on past the rule's ends.
+    bars = [rule for rule in rules if abs(rule.middle - bar.middle) < 1]
+    passing = [x for x in beyond if x not in part and abs(x.y - main.y) < 0.5 and abs(x.size - main.size) < 0.5]
+    goes_on = any(not any(rule.left < x.box.centre < rule.right for rule in bars) for x in passing)
+    between = (x for x in rules if x.left < bar.centre < x.right and x.width > bar.width)
+    is_cut_off = any(0 < side * (rule.middle - bar.middle) < gap(main) for rule in between)
+    is_centred = abs(box.centre - bar.centre) < 0.45 * em
+    return part if is_centred and not (goes_on or is_cut_off or _widest_gap([x.box for x in part]) > 1.1 * em) else []
+
+
+def _widest_gap(boxes: Sequence[Rect]) -> float:
+    boxes = sorted(boxes)
+    widest, right = 0.0, boxes[0].right
+    for box in boxes:
+        widest, right = max(widest, box.left - right), max(right, box.right)
+    return widest
+
+
+def _by_baseline(clumps: list[_Clump], em: float) -> list[_Level]:
+    """The clumps of each line, with its baseline. Smaller ones follow the neighbour whose script or limit they are."""
+    placed = _Strips()
+    group_of: dict[_Clump, list[_Clump]] = {}
+    groups: list[list[_Clump]] = []
+    for clump in sorted(clumps, key=lambda x: (-round(min(x.size, em)), x.is_tall, x.box.left)):
+        distances = {host: _distance(host, clump, em) for host in placed.near(clump.box, 0.8 * em, 0.7 * em)}
+        host = min(distances, key=distances.__getitem__, default=None)
+        if host is None or distances[host] > 2:
+            groups.append([])
+        group_of[clump] = groups[-1] if host is None or distances[host] > 2 else group_of[host]
+        group_of[clump].append(clump)
+        placed.add(clump)
+    lines: list[_Level] = []
+    for y, group in sorted(((_baseline(group, em), group) for group in groups), key=lambda line: line[0]):
+        if lines and y - lines[-1][0] < 0.4 * em:
+            lines[-1][1].extend(group)
+        else:
+            lines.append((y, group))
+    return [(_baseline(group, em), group) for _, group in lines]
+
+
+def _baseline(group: list[_Clump], em: float) -> float:
+    largest = min(em, max(clump.size for clump in group))
+    main = [clump for clump in group if clump.size > 0.85 * largest]
+    exact = [clump for clump in main if not clump.is_tall and clump.box.bottom > clump.y - 0.3 * em]
+    return median_low([clump.y for clump in exact for _ in clump.glyphs] or [clump.y for clump in main])
+
+
+def _with_strays_taken_in(lines: list[_Level], em: float) -> list[_Level]:
+    """The lines, with each few small signs that touch a larger line taken into it, as the limits of an integral are."""
+    for index, (y, group) in enumerate(lines):
+        is_small = all(clump.size < 0.8 * em or clump.box.height < 0.35 * em for clump in group)
+        hosts = [
+            (clump, other)
+            for other_y, other in lines[max(0, index - 3) : index + 4]
+            if other is not group and abs(other_y - y) < 2.2 * em and is_small
+            for clump in other
+            if clump.size > 0.85 * em
+        ]
+        for clump in list(group) if hosts else ():
+            gaps = [_gap(clump.box, host.box) - 0.3 * em * host.is_tall for host, _ in hosts]
+            if min(gaps) < 0.4 * em and len(clump.glyphs) < 12:
+                hosts[gaps.index(min(gaps))][1].append(clump)
+                group.remove(clump)
+    return [line for line in lines if line[1]]
+
+
+def _gap(one: Rect, other: Rect) -> float:
+    return max(one.left - other.right, other.left - one.right, one.top - other.bottom, other.top - one.bottom)
+
+
+def _distance(host: _Clump, clump: _Clump, em: float) -> float:
+    """How badly a clump fits on the line of a neighbour. Above 2, it cannot belong there."""
+    size = min(host.size, 1.2 * em)
+    across = max(0.0, clump.box.left - host.box.right, host.box.left - clump.box.right) / size
+    down = max(clump.box.top - host.box.bottom, host.box.top - clump.box.bottom) / size
+    drop = (clump.y - host.y) / size
+    is_smaller = clump.size < 0.88 * host.size and clump.size < 0.88 * em
+    if abs(drop) < 0.3:
+        return across + abs(drop) / 2
+    if is_smaller and -0.7 < drop < 0.5:
+        return across + abs(drop + 0.1)
+    may_be_limit = is_smaller and len(clump.glyphs) < 16
+    if may_be_limit and host.is_tall and across < 0.5 and down < (0.1 if host.bars else 0.45):
+        return across + 0.5 + max(0.0, down)
+    if may_be_limit and not across and drop > 0 and down < 0.5:
+        return 0.3 if re.search("lim|max|min|sup|inf|Lt", "".join(glyph.text for glyph in host.glyphs)) else 3.0
+    is_mark = clump.box.height < 0.45 * size and len(clump.glyphs) < 4 and across < 0.2 and down < 0.25
+    return 0.8 + across if is_mark and -0.8 < drop < 0 else 3.0
+
+
+def _with_matrices(lines: list[_Level]) -> list[_Level]:
+    """The lines, with those that a tall bracket holds together as one. The brace before a system is left out."""
+    for _, group in lines:
+        for bracket in [clump for clump in group if clump.is_tall and not clump.bars]:
+            box, rise = bracket.box, AXIS * bracket.size
+            held = [x for y, x in lines if x and x is not group and box.top + rise < y - rise < box.bottom - rise]
+            is_first = all(clump.box.left >= box.left or clump.box.right < box.left - 8 * rise for clump in group)
+            are_equations = all(any(x.text == "=" for clump in other for x in clump.glyphs) for other in held)
+            if held and is_first and are_equations and bracket.glyphs[0].text == "{":
+                group.remove(bracket)
+                continue
+            for other in held:
+                group.extend(other)
+                other.clear()
+    return [line for line in lines if line[1]]
+
+
+def _joins_formula(rule: Rect, lines: list[_Level], em: float) -> bool:
+    """Give a rule to the line in which it is an overbar or the roof of a root, and say whether there is one."""
+    for y, group in lines:
+        if not -em < y - rule.top < 3 * em:
+            continue
+        boxes = [x.box for clump in group for x in clump.glyphs if rule.left - em / 4 < x.box.centre < rule.right]
+        if not any(box.top - 0.45 * em < rule.middle < box.bottom for box in boxes):
+            continue
+        if enclosing(boxes).width > rule.width - 0.7 * em and _widest_gap(boxes) < 0.75 * em:
+            group[0].bars.append(rule)
+            return True
+    return False
+
+
+def _mark_tangles(lines: list[TextLine], rules: list[Rect], em: float) -> None:
+    """Mark the lines round each rule that may be a fraction's bar, and the formulas that are printed into another."""
+    for line in lines:
+        line.is_tangled = any(abs(line.y - AXIS * em - rule.middle) < 1.1 * em for rule in rules)
+    for upper, lower in pairwise(lines):
+        is_close = lower.y - upper.y < 0.8 * min(upper.size, lower.size)
+        if is_close and any(_gap(x.box, y.box) < 0.4 * em for x in upper.words for y in lower.words):
+            upper.is_tangled = lower.is_tangled = True

@@ -1,0 +1,212 @@
+"""What is printed on a page but is not the paper's text: running heads, line numbers, watermarks and figures."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+from derive.pdf.glyphs import Glyph, Rect, Sheet, enclosing
+from derive.pdf.parts import Omission, PageBox
+
+PICTURE = "\ufffc"  # The text of a glyph that stands for a small picture.
+_TALLEST_EQUATION = 71  # Points. A lower picture is more likely a formula than a figure.
+_FIGURE_CAPTION = re.compile(r"(?i)fig(?:ure|\.)?-?[A-Z]?\.?\d")
+
+
+@dataclass(eq=False)
+class Phrase:
+    """Glyphs that were printed one after another along a line, with no wide gap."""
+
+    glyphs: list[Glyph]
+
+    @cached_property
+    def box(self) -> Rect:
+        """The box round their ink."""
+        return enclosing(glyph.box for glyph in self.glyphs)
+
+    @cached_property
+    def text(self) -> str:
+        """Their characters, without spaces."""
+        return "".join(glyph.text for glyph in self.glyphs)
+
+    @cached_property
+    def is_prose(self) -> bool:
+        """Whether it is several words of running text."""
+        letters = sum(glyph.text.isalpha() and not glyph.is_math for glyph in self.glyphs)
+        return letters >= max(24, 0.7 * len(self.glyphs))
+
+
+def phrases_of(glyphs: Iterable[Glyph]) -> list[Phrase]:
+    """Glyphs in the order of their printing, cut at wide gaps and at the ends of lines."""
+    found: list[Phrase] = []
+    right = size = y = 0.0
+    for glyph in glyphs:
+        em = max(size, glyph.size)
+        if found and -1.5 * em < glyph.x - right < 0.7 * em and abs(glyph.y - y) < 0.8 * em:
+            found[-1].glyphs.append(glyph)
+            right, size = max(right, glyph.x + glyph.advance), em
+        else:
+            found.append(Phrase([glyph]))
+            right, size, y = glyph.x + glyph.advance, glyph.size, glyph.y
+    return found
+
+
+def is_scan(sheet: Sheet) -> bool:
+    """Whether a page is a picture. Any text on it then comes from character recognition, which loses formulas."""
+    covered = sum(box.width * box.height for box in sheet.pictures) / max(1.0, sheet.width * sheet.height)
+    is_typeset = any(glyph.is_math for glyph in sheet.glyphs)
+    return (covered > 0.85 and not is_typeset) or (covered > 0.3 and sheet.hidden > len(sheet.glyphs))
+
+
+def level_text(sheet: Sheet, em: float, omissions: list[Omission]) -> list[Phrase]:
+    """The phrases of a page without its watermark. Sideways text that may be a table is recorded as not read."""
+    sideways = [glyph for glyph in sheet.glyphs if glyph.angle in (90, 270)]
+    if sum(glyph.text.isdigit() for glyph in sideways) > 40:
+        place = PageBox(sheet.number, enclosing(glyph.box for glyph in sideways))
+        omissions.append(Omission("table", place, "text that is printed sideways was not read"))
+
+    def is_watermark(glyph: Glyph) -> bool:
+        is_tinted = max(glyph.colour) > 0.45
+        return bool(glyph.angle) or (glyph.size > 2.2 * em and is_tinted) or glyph.size > 5 * em
+
+    return phrases_of(glyph for glyph in sheet.glyphs if not is_watermark(glyph))
+
+
+def without_line_numbers(pages: list[list[Phrase]]) -> list[list[Phrase]]:
+    """The pages without the whole numbers that count upwards in a strip which the prose leaves free."""
+    numbers: set[Phrase] = set()
+    for facing in (pages[::2], pages[1::2]):
+        prose = [phrase.box for page in facing for phrase in page if phrase.is_prose]
+        cover = Counter(x for box in prose for x in range(int(box.left) // 4, int(box.right) // 4 + 1))
+        for page in facing:
+            strips: dict[float, list[Phrase]] = defaultdict(list)
+            for phrase in page:
+                if re.fullmatch("[0-9]{1,5}", phrase.text) and cover[int(phrase.box.centre) // 4] <= len(prose) / 10:
+                    strips[next((x for x in strips if abs(x - phrase.box.right) < 12), phrase.box.right)].append(phrase)
+            numbers.update(phrase for strip in strips.values() if _counts_lines(strip, page) for phrase in strip)
+    is_habit = len(numbers) >= max(8, sum(phrase.is_prose for page in pages for phrase in page) / 10)
+    return [[phrase for phrase in page if phrase not in numbers] for page in pages] if is_habit else pages
+
+
+def _counts_lines(strip: list[Phrase], page: list[Phrase]) -> bool:
+    strip = sorted(strip, key=lambda phrase: phrase.box.top)
+    steps = [int(lower.text) - int(upper.text) for upper, lower in pairwise(strip)]
+    box = enclosing(phrase.box for phrase in strip)
+    beside = [phrase for phrase in page if phrase.is_prose and box.top < phrase.box.middle < box.bottom]
+    return bool(beside) and sum(step in (1, 2, 5, 10) for step in steps) >= 0.8 * len(steps) > 0
+
+
+def without_heads(pages: list[list[Phrase]], sheets: list[Sheet], em: float) -> list[list[Phrase]]:
+    """The pages without the outer rows that recur from page to page, or that hold the page's number."""
+    for side in (1, 1, 1, -1, -1, -1):
+        rows = [_outer_row(page, side, sheet.height) for page, sheet in zip(pages, sheets, strict=True)]
+        keys = [set(_head_keys(row, number)) for number, (row, _) in enumerate(rows, 1)]
+        seen = Counter(key for own in keys for key in own)
+        for number, ((row, gap), own) in enumerate(zip(rows, keys, strict=True), 1):
+            if not row or any("=" in phrase.text for phrase in row):
+                continue
+            y = row[0].box.middle
+            # A row of the text recurs only by chance, and other pages then have other text at its height.
+            level = [n for n, page in enumerate(pages) if n and any(x.box.top < y < x.box.bottom for x in page)]
+            recurring = [n for n in level if any(seen[key] > 1 for key in keys[n])]
+            recurs = any(seen[key] > 1 for key in own) and len(recurring) > 0.7 * len(level)
+            is_apart = gap > em and (recurs or len(level) <= 2 or len(row) == 1)
+            is_numbered = any(re.fullmatch(rf"(?i)\W?(?:page)?{number}(?:(?:of|/)\d+)?\W?", x.text) for x in row)
+            has_values = any(re.fullmatch(r"[-−]?\d*\.\d+|\(\d+\)", phrase.text) for phrase in row)
+            is_small = all(glyph.size < 0.9 * em for phrase in row for glyph in phrase.glyphs)
+            is_head = recurs and (gap > 0.8 * em or (is_small and len(row[0].text) > 8))
+            if (is_head or (is_numbered and is_apart)) and not has_values:
+                pages[number - 1] = [phrase for phrase in pages[number - 1] if phrase not in row]
+    return pages
+
+
+def _outer_row(page: list[Phrase], side: int, height: float) -> tuple[list[Phrase], float]:
+    """The top row of a page if `side` is 1, or its bottom row if it is -1, and the gap between that and the rest."""
+    edge = min(page, key=lambda phrase: side * phrase.box.middle, default=None)
+    if edge is None or side * (edge.box.middle - height / 2) > -0.25 * height:
+        return [], 0.0
+    row = [phrase for phrase in page if abs(phrase.box.middle - edge.box.middle) < 4]
+    rest = (max(x.box.top - edge.box.bottom, edge.box.top - x.box.bottom) for x in page if x not in row)
+    return sorted(row, key=lambda phrase: phrase.box.left), min(rest, default=height)
+
+
+def _head_keys(row: list[Phrase], page: int) -> Iterator[tuple[int, str]]:
+    """What a running head has in common with those of other pages: its height, and its text but for the page."""
+    text = " ".join(phrase.text for phrase in row)
+    for y in (round(row[0].glyphs[0].y / 3),) if row else ():
+        yield y, text
+        for number in re.finditer("[0-9]{1,6}", text[:300]):
+            rest = text[: number.start()] + text[number.end() :]
+            yield y, f"{rest.strip()} {int(number[0]) - page}"
+
+
+def without_figures(
+    page: list[Phrase], sheet: Sheet, em: float, omissions: list[Omission]
+) -> tuple[list[Phrase], list[Rect]]:
+    """The phrases and rules outside figures. Each small picture or drawing among them becomes a glyph."""
+    captions = [phrase for phrase in page if _FIGURE_CAPTION.match(phrase.text)]
+    prose = [phrase.box for phrase in page if phrase.is_prose]
+    small = [x for x in sheet.drawings if min(x.box.width, x.box.height) < 1.5 * em or x.text == "√"]
+    shapes = [x.box for x in sheet.drawings if min(x.box.width, x.box.height) >= 1.5 * em and x.text != "√"]
+    # What lies behind the prose is a watermark or a shading.
+    shapes = [box for box in shapes if not any(_holds(box, line) for line in prose)]
+    pictures = [box for box in sheet.pictures if sum(_holds(box, line) for line in prose) < 2]
+    inner = [box for box in (*sheet.rules, *(x.box for x in small)) if shapes]
+    rules = list(sheet.rules)
+    for figure in _clusters([*shapes, *pictures], inner, em):
+        caption = next((x for x in captions if _touch(figure, x.box, 2 * figure.width / 5 + em, 6 * em)), None)
+        is_picture = any(_holds(figure, box) for box in pictures)
+        if is_picture and not caption and figure.height < _TALLEST_EQUATION:
+            continue
+        area = figure if is_picture else _widened(figure, 3 * em, 1.2 * em)
+        if caption and caption.box.top > figure.middle:
+            area = area._replace(bottom=caption.box.top)
+        labels = {x for x in page if _holds(area, x.box) and x not in captions and not x.is_prose}
+        has_results = sum(bool(re.search(r"=|\d\.\d", phrase.text)) for phrase in labels) > 0
+        if not caption and (is_picture or has_results):
+            reason = "a picture or a drawing that may hold an equation or a table was not read"
+            omissions.append(Omission("picture", PageBox(sheet.number, figure), reason))
+        page = [phrase for phrase in page if phrase not in labels]
+        rules, pictures = ([box for box in boxes if not _holds(area, box)] for boxes in (rules, pictures))
+        small = [drawing for drawing in small if not _holds(area, drawing.box)]
+    text = enclosing(phrase.box for phrase in page) if page else Rect(0, 0, 0, 0)
+    marks = [x for x in small if x.box.height < 8 * em and x.box.width < 3 * em and min(x.colour) < 0.5]
+    marks += [Glyph(PICTURE, box.left, 0, box.width, em, box) for box in pictures]
+    marks = [x._replace(y=x.box.middle + em / 4, size=em) for x in marks if _touch(text, x.box, em, 3 * em)]
+    return [*page, *(Phrase([_as_bullet(mark, page)]) for mark in marks)], rules
+
+
+def _as_bullet(mark: Glyph, page: list[Phrase]) -> Glyph:
+    """A drawing as a list's bullet, if it is a dot with nothing just before it."""
+    box, em = mark.box, mark.size
+    is_dot = 0.8 * box.width < box.height < 1.2 * box.width < 0.6 * em
+    is_first = is_dot and not any(x.box.left < box.left and _touch(x.box, box, em, em / 4) for x in page)
+    return mark._replace(text="•") if is_first else mark
+
+
+def _widened(box: Rect, across: float, down: float) -> Rect:
+    return Rect(box.left - across, box.top - down, box.right + across, box.bottom + down)
+
+
+def _holds(outer: Rect, inner: Rect) -> bool:
+    return outer.left <= inner.centre <= outer.right and outer.top <= inner.middle <= outer.bottom
+
+
+def _touch(one: Rect, other: Rect, across: float, down: float) -> bool:
+    is_near = one.left - across < other.right and other.left < one.right + across
+    return is_near and one.top - down < other.bottom and other.top < one.bottom + down
+
+
+def _clusters(boxes: list[Rect], inner: list[Rect], em: float) -> list[Rect]:
+    """The boxes that nearly touch as one box each, with the `inner` lines that they touch."""
+    found: list[Rect] = []
+    for box in boxes:
+        near = [other for other in found if _touch(box, other, 2 * em, em / 2)]
+        found = [*(other for other in found if other not in near), enclosing([box, *near])]
+    for _ in range(2):
+        found = [enclosing([box, *(line for line in inner if _touch(box, line, em / 3, em / 3))]) for box in found]
+    return found

@@ -1,0 +1,106 @@
+"""From a PDF file to its blocks, stage by stage: sheets, regions, lines, tables, paragraphs."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter, defaultdict
+from itertools import pairwise
+from pathlib import Path
+from statistics import median
+
+from derive.errors import DeriveError, Place
+from derive.pdf.columns import Side, regions_of, second_column
+from derive.pdf.content import read_sheets
+from derive.pdf.glyphs import Rect, Sheet
+from derive.pdf.lines import TextLine, lines_of
+from derive.pdf.margins import is_scan, level_text, without_figures, without_heads, without_line_numbers
+from derive.pdf.paragraphs import PassageFinder, blocks_of
+from derive.pdf.parts import Omission, PageBox, PrintedPaper
+from derive.pdf.spelling import Speller
+from derive.pdf.tables import with_tables
+
+_SCAN_ADVICE = "give the Markdown that a converter makes of it instead"
+
+
+def read_paper(path: Path) -> PrintedPaper:
+    """The headings, paragraphs and tables of a PDF. A scan, or a locked or damaged file, is a `DeriveError`."""
+    sheets = read_sheets(path)
+    scans = [sheet for sheet in sheets if is_scan(sheet)]
+    sheets = [sheet._replace(glyphs=(), pictures=(), drawings=()) if is_scan(sheet) else sheet for sheet in sheets]
+    sizes = Counter(round(glyph.size, 1) for sheet in sheets for glyph in sheet.glyphs if not glyph.is_math)
+    sizes = sizes or Counter(round(glyph.size, 1) for sheet in sheets for glyph in sheet.glyphs)
+    if not sizes or len(scans) > 0.75 * len(sheets):
+        cause = "this PDF is a scan, whose formulas cannot be read" if scans else "this PDF holds no text, only shapes"
+        raise DeriveError(f"{cause}; {_SCAN_ADVICE}", Place(str(path)))
+    reason = f"this page is a scan, whose formulas cannot be read; {_SCAN_ADVICE}"
+    omissions = [Omission("picture", PageBox(x.number, Rect(0, 0, x.width, x.height)), reason) for x in scans]
+    em = _text_size(sizes)
+    lines = _lines(sheets, em, omissions)
+    speller = Speller(omissions)
+    speller.compounds = {word.text.lower() for line in lines for word in line.prose if "-" in word.text}
+    footnotes = _footnotes(lines, em)
+    for line in footnotes:
+        speller.footnotes.setdefault(line.page, set()).add(line.text[0])
+    passages = PassageFinder(em, _leading(lines), footnotes).passages(list(with_tables(lines, speller)))
+    return PrintedPaper(blocks_of(passages, speller), omissions)
+
+
+def _text_size(sizes: Counter[float]) -> float:
+    """The size of the running text. Scripts and tables may have more glyphs, but they are smaller."""
+    most = max(sizes.values())
+    return max(size for size, count in sizes.items() if count >= most / 2)
+
+
+def _lines(sheets: list[Sheet], em: float, omissions: list[Omission]) -> list[TextLine]:
+    """All lines in reading order, each with the margins of its column."""
+    pages = without_line_numbers([level_text(sheet, em, omissions) for sheet in sheets])
+    pages = without_heads(pages, sheets, em)
+    edges = [second_column(page, sheet.width) for page, sheet in zip(pages, sheets, strict=True)]
+    lines: list[TextLine] = []
+    alike: dict[tuple[Side, int, bool], list[TextLine]] = defaultdict(list)
+    for index, (page, sheet) in enumerate(zip(pages, sheets, strict=True)):
+        # A page of formulas has too little prose to show its columns, and has those of the nearest like page.
+        known = [n for n, edge in enumerate(edges) if edge and sheets[n].width == sheet.width]
+        edge = edges[min(known, key=lambda n: ((n - index) % 2, abs(n - index)))] if known else None
+        for region in regions_of(*without_figures(page, sheet, em, omissions), edge, em):
+            own = lines_of(region, sheet.number, len(lines), em) if region.glyphs else []
+            alike[region.side, index % 2, sheet.width > sheet.height] += own
+            lines += own
+    for group in alike.values():
+        margins = _margins(group) if group else (0.0, 0.0)
+        for line in group:
+            line.margins = margins
+    return lines
+
+
+def _margins(lines: list[TextLine]) -> tuple[float, float]:
+    """The left and right of the running text among some lines."""
+    prose = [line for line in lines if len(line.prose) > 3]
+    prose = prose if len(prose) > 2 else lines
+    lefts, rights = sorted(line.box.left for line in prose), sorted(line.box.right for line in prose)
+    return lefts[len(lefts) // 10], rights[-1 - len(rights) // 10]
+
+
+def _leading(lines: list[TextLine]) -> float:
+    """The usual distance from one line of a paragraph to the next, in units of their size."""
+    pairs = ((above, line) for above, line in pairwise(lines) if above.column == line.column and above.room < 4)
+    steps = [(line.y - above.y) / line.size for above, line in pairs if above.prose and re.match("[a-z]{2}", line.text)]
+    return median(steps) if steps else 1.2
+
+
+def _footnotes(lines: list[TextLine], em: float) -> set[TextLine]:
+    """The lines in small print that end a column, from a short rule or a raised mark on."""
+    notes: set[TextLine] = set()
+    small: list[TextLine] = []
+    for line in reversed(lines):
+        if not small or small[-1].column != line.column:
+            small = []
+        small.append(line)
+        first = line.words[0].glyphs[0]
+        is_marked = first.y < line.y - 0.2 * line.size and (first.text.isdigit() or first.text in "*∗†‡")
+        rules = [rule for rule in line.rules_above if abs(rule.left - line.margins[0]) < 2]
+        is_ruled = any(rule.width < 0.55 * (line.margins[1] - line.margins[0]) for rule in rules)
+        is_small = all(other.size < 0.95 * em for other in small[-15:]) and len(small) < 15
+        if line.prose and (is_marked + is_ruled + is_small) > 1 and len(small) < 15:
+            notes.update(small)
+    return notes

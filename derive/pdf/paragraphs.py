@@ -1,0 +1,219 @@
+"""Lines and tables as the blocks of a paper: its headings, paragraphs with their displays, and captioned tables."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from derive.pdf.lines import TextLine
+from derive.pdf.parts import PageTable, Printed, PrintedParagraph, TextStretch
+from derive.pdf.roles import bullet_words, equation_numbers, flows_into, heading, is_display, starts_item
+from derive.pdf.spelling import LineWord, NumberedRow, Speller, place_of
+from derive.pdf.tables import CAPTION
+from derive.pdf.words import Word
+
+_FIGURE = re.compile(r"(?i:fig(?:ure| ?\.)?)[ -]*[A-Z]?\.?\d+(?:\.\d+)?[a-z]? ?(?:$|[^ a-z,)])")
+TableLines = tuple[PageTable, list[TextLine]]
+
+
+@dataclass(eq=False)
+class Passage:
+    """Consecutive lines of one kind: a heading, running text, or the rows of displays."""
+
+    lines: list[TextLine]
+    words: list[LineWord] = field(default_factory=list)
+    rows: list[NumberedRow] = field(default_factory=list)
+    level: int | None = None
+    is_item: bool = False
+    is_aside: bool = False  # A caption or a footnote, which may interrupt a paragraph.
+    is_numbered: bool = False  # Its last line ends with an equation's number.
+
+    def take(self, line: TextLine, words: list[LineWord]) -> None:
+        """Add the next line."""
+        self.lines.append(line)
+        self.words += words
+
+    def is_over(self, line: TextLine) -> bool:
+        """Whether it ends in the column of a line."""
+        return self.lines[-1].column == line.column
+
+
+class PassageFinder:
+    """Groups lines, in order. `leading` is the usual distance between lines, in units of their size."""
+
+    def __init__(self, em: float, leading: float, footnotes: set[TextLine]) -> None:
+        self.em, self.leading, self.footnotes = em, leading, footnotes
+        self.found: list[Passage | TableLines] = []
+        self.numbers: dict[TextLine, tuple[list[Word], str]] = {}
+        self.running = Passage([])  # The last passage of the text itself.
+
+    def passages(self, items: Sequence[TextLine | TableLines]) -> list[Passage | TableLines]:
+        """The passages and tables in the order of their first lines."""
+        self.numbers = equation_numbers([item for item in items if isinstance(item, TextLine)])
+        for item in items:
+            if isinstance(item, TextLine):
+                self._add(item)
+            else:
+                self.found.append(item)
+        return self.found
+
+    def _add(self, line: TextLine) -> None:
+        last = self.found[-1] if self.found and isinstance(self.found[-1], Passage) else None
+        placed = [LineWord(word, line) for word in line.words]
+        text = self._text_carried_on(line, last)
+        is_caption = (CAPTION.match(line.text) or _FIGURE.match(line.text)) and not (text and text.is_over(line))
+        words, number = self.numbers.get(line, (line.words, ""))
+        if text and line.prose and line.words[-1].gap < 1.5:  # The sentence cites an equation.
+            words, number = line.words, ""
+        level, length = heading(line, self.em)
+        is_emphasis = text and line.size < 1.12 * self.em and not line.text[0].isdigit()
+        may_be_row = not text or (number and line.indent > 0.3)
+        if last and last.is_aside and self._goes_on_aside(last, line):
+            last.take(line, placed)
+        elif is_caption or line in self.footnotes:
+            self.found.append(Passage([line], placed, is_aside=True))
+        elif level and not is_emphasis:
+            self._add_heading(line, level, placed[:length], last)
+            if placed[length:]:
+                self._start(Passage([line], placed[length:]))
+        elif not words or (may_be_row and is_display(line, words, bool(number))):
+            if not self.running.rows:
+                self._start(Passage([]))
+            self.running.lines.append(line)
+            self.running.rows.append(NumberedRow(line, words, number))
+        elif text:
+            text.take(line, placed)
+            text.is_numbered = bool(number)
+        else:
+            self._start(
+                Passage([line], placed[bullet_words(line) :], is_item=starts_item(line), is_numbered=bool(number))
+            )
+
+    def _start(self, passage: Passage) -> None:
+        self.running = passage
+        self.found.append(passage)
+
+    def _text_carried_on(self, line: TextLine, last: Passage | None) -> Passage | None:
+        """The running text that a line goes on with, if any."""
+        text = self.running
+        if not text.words or text.level or text.is_numbered:
+            return None
+        above, is_below = text.lines[-1], last is text and text.is_over(line)
+        has_ended = above.words[-1].text in ".:" and not is_below and (last is not text or line.indent > 0.5)
+        return text if not has_ended and flows_into(above, line, self.leading, is_below) else None
+
+    def _goes_on_aside(self, aside: Passage, line: TextLine) -> bool:
+        above = aside.lines[-1]
+        if above in self.footnotes:
+            return line in self.footnotes and line.words[0].glyphs[0].y > line.y - 1 and line.column == above.column
+        is_close = above.column == line.column and line.y - above.y < (self.leading + 0.25) * above.size
+        is_label = len(aside.words) <= 3 and above.column == line.column and line.y - above.y < 2.5 * above.size
+        return is_label or (is_close and (above.room < 8 or above.indent > 2) and not heading(line, self.em)[0])
+
+    def _add_heading(self, line: TextLine, level: int, words: list[LineWord], last: Passage | None) -> None:
+        above = last.lines[-1] if last and last.level else None
+        is_close = above and abs(above.size - line.size) < 0.3 and 0 < line.y - above.y < 1.45 * line.size
+        if last and is_close and not line.text[0].isdigit():
+            last.take(line, words)
+        else:
+            self._start(Passage([line], words, level=level))
+
+
+def displays_of(rows: list[NumberedRow]) -> list[list[NumberedRow]]:
+    """Consecutive rows as displays. A number on a line of its own goes to the rows round it, or beside it."""
+    rows = list(rows)
+    for index, (line, words, number) in enumerate(rows):
+        if words or not number:
+            continue
+        beside = [n for n in (index - 1, index + 1) if 0 <= n < len(rows) and rows[n].words and not rows[n].number]
+        if line.indent < 1:  # A number on the left stands over a wide formula, and one on the right under it.
+            beside.reverse()
+        if beside:
+            rows[beside[0]] = rows[beside[0]]._replace(number=number)
+    # A number closes its display. Rows after the last one are of a group that has its number halfway down.
+    rows = [row for row in rows if row.words]
+    ends = [index for index, row in enumerate(rows, 1) if row.number][:-1]
+    return [rows[start:end] for start, end in pairwise([0, *ends, len(rows)]) if start < end]
+
+
+def blocks_of(found: list[Passage | TableLines], speller: Speller) -> list[PrintedParagraph | PageTable]:
+    """The passages as paragraphs that hold their displays. What interrupts a paragraph comes after it."""
+    captions = _captions(found)
+    blocks: list[PrintedParagraph | PageTable] = []
+    paragraph, before = PrintedParagraph(), None
+    for item in _with_floats_in_place(found, captions):
+        if isinstance(item, tuple):
+            if item[0] in captions:
+                item[0].caption = PrintedParagraph(speller.text(captions[item[0]].words))
+            blocks += [item[0]] if item[0].rows else []
+            continue
+        stretches = speller.text(item.words) + [speller.display(rows) for rows in displays_of(item.rows)]
+        if item.is_aside:
+            blocks.append(PrintedParagraph(stretches))
+            continue
+        if before and _is_same_paragraph(before, item):
+            line = item.lines[0]
+            paragraph.stretches += [TextStretch("words", [Printed("\n", place_of(line.words[:1], line))]), *stretches]
+        else:
+            paragraph = PrintedParagraph(stretches, item.level, item.is_item)
+            blocks.append(paragraph)
+        before = item
+    return blocks
+
+
+def _is_same_paragraph(before: Passage, passage: Passage) -> bool:
+    line = passage.lines[0]
+    if before.level or passage.level or passage.is_item:
+        return False
+    is_indented = line.indent > 0.5 and line.text[0].isupper()
+    return bool(passage.rows) or (bool(before.rows) and not is_indented)
+
+
+def _with_floats_in_place(
+    found: list[Passage | TableLines], captions: dict[PageTable, Passage]
+) -> list[Passage | TableLines]:
+    """The passages and tables without the tables' captions, and with floats back where the text cites them.
+
+    A table at the top or the foot of a column may have been moved there, past values that are not meant for it.
+    """
+    found = [item for item in found if item not in captions.values()]
+    order: list[float] = list(range(len(found)))
+    text = {index: item for index, item in enumerate(found) if isinstance(item, Passage) and not item.is_aside}
+    for index, item in enumerate(found):
+        label = (
+            CAPTION.match(captions[item[0]].lines[0].text) if isinstance(item, tuple) and item[0] in captions else None
+        )
+        if not (label and isinstance(item, tuple)):
+            continue
+        first = item[1][0]
+        beside = [line.y for passage in text.values() for line in passage.lines if line.column == first.column]
+        cited = re.compile(rf"(?i)\btab(?:les?|s? ?\.) ?(?:\w+ ?(?:,|and|to|[–-]) ?)*{re.escape(label['number'])}\b")
+        near = (n for n, passage in text.items() if first.page - 2 <= passage.lines[0].page <= first.page)
+        citing = [n for n in near if cited.search(" ".join(line.text for line in text[n].lines))]
+        is_top, is_foot = all(y > first.y for y in beside), all(y < first.y for y in beside)
+        if is_top and citing and citing[0] > index:
+            order[index] = citing[0] + 0.5
+        elif (is_top or is_foot) and citing and citing[0] < index:
+            order[index] = next((n for n in text if citing[0] < n < index and text[n].level), index) - 0.5
+    return [found[index] for index in sorted(range(len(found)), key=order.__getitem__)]
+
+
+def _captions(found: list[Passage | TableLines]) -> dict[PageTable, Passage]:
+    """The caption of each table. One that stands between two tables goes to the nearer."""
+    captions: dict[PageTable, Passage] = {}
+    for index, item in enumerate(found):
+        if isinstance(item, tuple) or not (item.is_aside and CAPTION.match(item.lines[0].text)):
+            continue
+        top, bottom = item.lines[0], item.lines[-1]
+        gaps = {}
+        for other in found[max(0, index - 1) : index + 2]:
+            if isinstance(other, tuple) and other[0] not in captions:
+                first, last = other[1][0], other[1][-1]
+                is_above = other is found[index - 1]
+                upper, lower = (last, top) if is_above else (bottom, first)
+                gaps[other[0]] = lower.box.top - upper.box.bottom if upper.column == lower.column else 1000 + is_above
+        if gaps:
+            captions[min(gaps, key=gaps.__getitem__)] = item
+    return captions

@@ -1,0 +1,89 @@
+"""A PDF as a reader sees it: headings, paragraphs and tables of words and mathematics, each with its place."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from derive.pdf.glyphs import Rect, enclosing
+
+
+class PageBox(NamedTuple):
+    """A box on the page with this number, counted from 1."""
+
+    page: int
+    box: Rect
+
+
+def by_lines(places: Iterable[PageBox]) -> list[PageBox]:
+    """The boxes of signs in reading order, joined into one for each line. A fraction stays in its line's box."""
+    found: list[PageBox] = []
+    for page, box in places:
+        if found and found[-1].page == page:
+            line = found[-1].box
+            is_level = box.top < line.bottom and line.top < box.bottom
+            is_close = box.top < line.bottom + 10 and line.top < box.bottom + 10
+            if is_level or (is_close and box.left > line.right - 2):
+                box = enclosing([found.pop().box, box])
+        found.append(PageBox(page, box))
+    return found
+
+
+class Printed(NamedTuple):
+    """Some characters of prose or of LaTeX, and where they stand."""
+
+    text: str
+    place: PageBox
+
+
+class TextStretch(NamedTuple):
+    """Words, a formula in a line, or a display. A display has its rows' ends and its numbers as \\\\ and \\tag.
+
+    `UNREAD` stands in the pieces for each formula that could not be read with certainty.
+    """
+
+    kind: Literal["words", "inline", "display"]
+    pieces: list[Printed]
+
+
+UNREAD = "\ufffd"
+
+
+class Omission(NamedTuple):
+    """Something that was not read, and why. `signs` are the characters of a formula, from left to right."""
+
+    kind: Literal["picture", "formula", "table", "text"]
+    place: PageBox
+    reason: str
+    signs: str = ""
+
+
+@dataclass(eq=False)
+class PrintedParagraph:
+    """A paragraph, a list item or a cell's content, or with a `level` a heading. A lower level is a larger section."""
+
+    stretches: list[TextStretch] = field(default_factory=list)
+    level: int | None = None
+    is_list_item: bool = False
+
+    @property
+    def text(self) -> str:
+        """Its words and LaTeX, run together."""
+        return "".join(piece.text for stretch in self.stretches for piece in stretch.pieces)
+
+
+@dataclass(eq=False)
+class PageTable:
+    """Rows of equal length. A cell that spans columns stands at every place that it covers."""
+
+    place: PageBox
+    rows: list[list[PrintedParagraph]]
+    caption: PrintedParagraph | None = None
+
+
+class PrintedPaper(NamedTuple):
+    """The blocks of a paper in reading order, and all that was left unread."""
+
+    blocks: list[PrintedParagraph | PageTable]
+    omissions: list[Omission]

@@ -1,0 +1,196 @@
+"""Words as text and LaTeX. A formula that may have been misread is left out, and the reason is recorded."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from derive.pdf.formulas import read_formula
+from derive.pdf.glyphs import UNKNOWN, enclosing
+from derive.pdf.lines import TextLine
+from derive.pdf.margins import PICTURE
+from derive.pdf.parts import UNREAD, Omission, PageBox, Printed, TextStretch
+from derive.pdf.words import (
+    CONNECTIVES,
+    OPERATORS,
+    RELATIONS,
+    Word,
+    inline_formulas,
+    open_brackets,
+    without_prose_brackets,
+)
+
+_QUAD = 0.8  # A gap of this many times the size of the letters parts two formulas.
+
+
+class LineWord(NamedTuple):
+    """A word and the line that it stands in."""
+
+    word: Word
+    line: TextLine
+
+
+class NumberedRow(NamedTuple):
+    """One line of a display: its words without the equation's number, and that number without its brackets."""
+
+    line: TextLine
+    words: list[Word]
+    number: str
+
+
+def place_of(words: Sequence[Word], line: TextLine) -> PageBox:
+    """Where some words of a line stand."""
+    return PageBox(line.page, enclosing(word.box for word in words))
+
+
+class Speller:
+    """Spells the text of one paper. `footnotes` has the marks of each page's footnotes."""
+
+    def __init__(self, omissions: list[Omission]) -> None:
+        self.omissions = omissions
+        self.footnotes: dict[int, set[str]] = {}
+        self.compounds: set[str] = set()
+
+    def text(self, placed: Sequence[LineWord]) -> list[TextStretch]:
+        """Running text as words and formulas."""
+        stretches, done = [], 0
+        for start, end in inline_formulas([word for word, _ in placed]):
+            own, opening, closing = without_prose_brackets([word for word, _ in placed[start:end]])
+            formula = [LineWord(word, line) for word, (_, line) in zip(own, placed[start:end], strict=True)]
+            before, line = self._words(placed, done, start), formula[-1].line
+            before.pieces.extend([Printed(opening, place_of(own[:1], formula[0].line))] if opening else [])
+            after = TextStretch("words", [Printed(closing, place_of(own[-1:], line))] if closing else [])
+            stretches += [before, self._inline(formula), after]
+            done = end
+        return [stretch for stretch in (*stretches, self._words(placed, done, len(placed))) if stretch.pieces]
+
+    def _words(self, placed: Sequence[LineWord], start: int, end: int) -> TextStretch:
+        """The words between two indices, with the spaces that part them from the formulas on either side."""
+        pieces: list[Printed] = []
+        for index in range(start, min(end + 1, len(placed))):
+            word, line = placed[index]
+            place = PageBox(line.page, word.box)
+            text = word.text.replace(UNKNOWN, "?") if index < end else ""
+            is_new_line = index > 0 and placed[index - 1].line is not line
+            broken = re.search(r"[A-Za-z]+[-‐\xad]\Z", pieces[-1].text) if pieces and is_new_line else None
+            if broken and text[:1].isalpha():
+                is_compound = (broken[0] + text).lower().rstrip(".,;:") in self.compounds or text[0].isupper()
+                pieces[-1] = pieces[-1] if is_compound else pieces[-1]._replace(text=pieces[-1].text[:-1])
+            elif index and word.gap:
+                text = " " + text
+            if text:
+                pieces.append(Printed(text, place))
+        return TextStretch("words", pieces)
+
+    def _inline(self, placed: Sequence[LineWord]) -> TextStretch:
+        parts = [([word for word, _ in own], line) for line, own in groupby(placed, lambda placed: placed.line)]
+        last, line = placed[-1]
+        raised = "".join(glyph.text for glyph in last.glyphs[-1:] if glyph.y < line.y - 0.2 * line.size)
+        may_be_mark = raised in self.footnotes.get(line.page, ()) and any(map(_has_relation, parts[0][0]))
+        doubt = "its last exponent may be the mark of a footnote" if may_be_mark else ""
+        return TextStretch("inline", [piece for words, line in parts for piece in self._formulas(words, line, doubt)])
+
+    def display(self, rows: Sequence[NumberedRow]) -> TextStretch:
+        """Rows of mathematics as one display."""
+        pieces: list[Printed] = []
+        for above, (line, words, number) in zip([None, *rows], rows, strict=False):
+            place = place_of(words, line)
+            is_stray = above is not None and _is_stray(words, above.words)
+            doubt = "it is not clear whether this line belongs to the one above it" if is_stray else ""
+            if above:
+                pieces.append(Printed(r" \\ ", pieces[-1].place))
+            for index, part in enumerate(_between_quads([x for x in words if x.text.lower() != "(say)"] or words)):
+                if index:
+                    pieces.append(Printed(r"\quad ", place_of(part, line)))
+                pieces += self._formulas(part, line, doubt)
+            if number:
+                pieces.append(Printed(rf"\tag{{{number}}}", place))
+        return TextStretch("display", pieces)
+
+    def _formulas(self, words: Sequence[Word], line: TextLine, doubt: str) -> list[Printed]:
+        return [piece for own in _between_commas(words) for piece in self._formula(own, line, doubt)]
+
+    def _formula(self, words: Sequence[Word], line: TextLine, doubt: str) -> list[Printed]:
+        place = place_of(words, line)
+        if len(words) == 1 and words[0].kind == "prose" and words[0].text in CONNECTIVES:
+            return [Printed(rf"\text{{ {words[0].text} }} ", place)]
+        if words[-1].kind == "mark" and (len(words) == 1 or words[-2].kind != "mark"):
+            mark = Printed(words[-1].text + " ", place_of(words[-1:], line))
+            return [*self._formula(words[:-1], line, doubt), mark] if len(words) > 1 else [mark]
+        if any(PICTURE in word.text for word in words):
+            self.omissions.append(Omission("picture", place, "a picture that may hold a formula cannot be read"))
+            return [Printed(UNREAD + " ", place)]
+        doubt = "it is not clear which of its signs belong to which line" if line.is_tangled else doubt
+        pieces, own_doubt = _read(words, line)
+        if own_doubt:
+            # An equals sign that is typed between two set formulas may stand on another baseline than they.
+            sides = [_read(list(side), line) for _, side in groupby(words, lambda word: word.text == "=")]
+            if len(sides) > 1 and not any(reason for _, reason in sides):
+                pieces, own_doubt = [piece for side, _ in sides for piece in side], ""
+        if not (doubt or own_doubt):
+            return pieces
+        signs = "".join(word.text for word in words)
+        self.omissions.append(Omission("formula", place, f"a formula was not read: {doubt or own_doubt}", signs))
+        # What is left of it keeps it joined to the same neighbours, so that none of them is judged in part.
+        first, last = words[0].text[0], words[-1].text[-1]
+        opening = "= " if first in RELATIONS else "+ " if first in OPERATORS else ""
+        rest = f"{UNREAD} = {UNREAD}" if "=" in signs else UNREAD
+        closing = " +" if last in OPERATORS + RELATIONS else ""
+        return [Printed(f"{opening}{rest}{closing} ", place)]
+
+
+def _read(words: Sequence[Word], line: TextLine) -> tuple[list[Printed], str]:
+    """The LaTeX of some words, sign by sign, or else the doubt about it."""
+    glyphs, bars = [x for word in words for x in word.glyphs], [bar for word in words for bar in word.bars]
+    latex, inked, doubt = read_formula(glyphs, bars)
+    cuts, spaced = pairwise([0, *(sign.start for sign in inked[1:]), None]), latex + " "
+    boxes = [sign.box for sign in inked] or [place_of(words, line).box]
+    return [
+        Printed(spaced[start:end], PageBox(line.page, box)) for (start, end), box in zip(cuts, boxes, strict=True)
+    ], doubt
+
+
+def _has_relation(word: Word) -> bool:
+    return "=" in word.text
+
+
+def _is_stray(words: Sequence[Word], above: Sequence[Word]) -> bool:
+    """Whether a row has no relation of its own, and no sign or bracket ties it to the row above."""
+    text, ending = "".join(word.text for word in words), above[-1].text[-1]
+    is_tied = text[0] in OPERATORS + "([{" or ending in OPERATORS + RELATIONS + ",;.([{" or open_brackets(above) > 0
+    is_equation = any(sign in text for sign in RELATIONS)
+    return not (is_tied or is_equation or re.fullmatch(r"[.…⋮⋯·]+", text))
+
+
+def _between_quads(words: Sequence[Word]) -> list[Sequence[Word]]:
+    """A row cut at its wide gaps, but not inside brackets, or beside a sign of relation or an operator that aligns."""
+    cuts = [0]
+    for index, (before, word) in enumerate(pairwise(words), 1):
+        is_aligned = before.text[-1] in RELATIONS or word.text[0] in RELATIONS
+        own = words[cuts[-1] : index]
+        ahead = "".join(other.text[: None if other is word else 1] for other in words[index : index + 2])
+        is_next_equation = "=" in ahead and any(map(_has_relation, own)) and before.text[-1] not in OPERATORS
+        is_wide = word.gap > _QUAD or (word.gap > 0.3 and is_next_equation and word.text[0].isalpha())
+        if is_wide and not is_aligned and not _is_held(own):
+            cuts.append(index)
+    return [words[start:end] for start, end in pairwise([*cuts, len(words)])]
+
+
+def _between_commas(words: Sequence[Word]) -> list[Sequence[Word]]:
+    """Equations in a list one by one, so that a doubt about one spares the others."""
+    cuts = [0]
+    for index, word in enumerate(words[:-1], 1):
+        ends = word.text in ",;" or any(
+            x.kind == "prose" and x.text in CONNECTIVES for x in words[index - 1 : index + 1]
+        )
+        if ends and not _is_held(words[cuts[-1] : index]):
+            cuts.append(index)
+    return [words[start:end] for start, end in pairwise([*cuts, len(words)])]
+
+
+def _is_held(words: Sequence[Word]) -> bool:
+    """Whether these words leave a bracket or the bars of a determinant open."""
+    tall_bars = sum(glyph.text in "|‖" and glyph.is_extension for word in words for glyph in word.glyphs)
+    return open_brackets(words) > 0 or tall_bars % 2 == 1

@@ -1,0 +1,314 @@
+"""Which lines of a paper make tables, with rules or without, and in which row and column each cell stands."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+from derive.pdf.glyphs import enclosing
+from derive.pdf.lines import TextLine
+from derive.pdf.parts import Omission, PageBox, PageTable, PrintedParagraph
+from derive.pdf.spelling import LineWord, Speller
+from derive.pdf.words import Word
+
+CAPTION = re.compile(
+    r"(?i:table|tab ?\.)[ –-]*(?P<number>(?:[A-Z]\.?)?\d+(?:\.\d+)?[a-z]?|[IVXivx]+)\b ?(?:$|[^ a-z,)])"
+)
+_VALUE = re.compile(r"[-−–+($€₹£]*\d*[.,]?\d[\d.,]*(?:[eE][-−+]?\d+|[×·x]10[-−]?\d+)?[%)*]*")
+_GAP = 0.7  # The least gap between cells, in units of the size of the letters.
+
+
+@dataclass(eq=False)
+class _Entry:
+    """The words of one line that stand in one cell. `left` and `right` are measured from the column's margin."""
+
+    words: list[Word]
+    line: TextLine
+    left: float
+    right: float
+
+    @cached_property
+    def is_value(self) -> bool:
+        return bool(_VALUE.fullmatch("".join(word.text for word in self.words)))
+
+    def overlaps(self, left: float, right: float) -> bool:
+        return self.left < right and left < self.right
+
+
+Entries = list[_Entry]
+Span = tuple[float, float]
+
+
+class _UnclearError(Exception):
+    """The table's layout allows more than one reading."""
+
+
+def _entries(line: TextLine) -> Entries:
+    groups = [[line.words[0]]]
+    for before, word in pairwise(line.words):
+        is_ruled = any(before.box.right <= x <= word.box.left for x in line.uprights)
+        are_values = before.kind == word.kind == "number" and "." in before.text and "." in word.text
+        if word.gap > _GAP or is_ruled or are_values:
+            groups.append([])
+        groups[-1].append(word)
+    margin = line.margins[0]
+    return [_Entry(words, line, words[0].box.left - margin, words[-1].box.right - margin) for words in groups]
+
+
+def with_tables(lines: Sequence[TextLine], speller: Speller) -> Iterator[TextLine | tuple[PageTable, list[TextLine]]]:
+    """The lines, with those of each table replaced by it and them. A table that is unclear has no rows."""
+    rows = [_entries(line) for line in lines]
+    boxed = _boxed(lines, rows)
+    start = 0
+    while start < len(lines):
+        end = _table_end(rows, boxed, start)
+        around = [*lines[max(0, start - 4) : start], *lines[end : end + 1]]
+        if end == start or not _is_table(rows[start:end], any(CAPTION.match(line.text) for line in around)):
+            yield lines[start]
+            start += 1
+            continue
+        own = list(lines[start:end])
+        place = PageBox(own[0].page, enclosing(line.box for line in own if line.column == own[0].column))
+        try:
+            cells = _cells(rows[start:end], speller)
+        except _UnclearError as doubt:
+            speller.omissions.append(Omission("table", place, f"a table was not read: {doubt}"))
+            cells = []
+        yield PageTable(place, cells), own
+        start = end
+
+
+def _is_equation(row: Entries) -> bool:
+    """Whether a line is a numbered equation."""
+    has_number = any(re.fullmatch(r"\([A-Z]?\.?[\d.]+[a-z]?\)", entry.words[-1].text) for entry in (row[0], row[-1]))
+    return has_number and not any(entry.is_value for entry in row[1:-1]) and "=" in row[0].line.text
+
+
+def _boxed(lines: Sequence[TextLine], rows: list[Entries]) -> set[int]:
+    """The indices of the lines that lie between two rules of the same table."""
+    ruled = [index for index, line in enumerate(lines) if line.rules_above or lines[index - 1].rules_below]
+    boxed: set[int] = set()
+    for first, after in pairwise([*ruled, len(lines)]):
+        band = lines[first:after]
+        closing = band[-1].rules_below or (lines[after].rules_above if after < len(lines) else []) if band else []
+        if not (closing and band[0].rules_above) or band[0].column != band[-1].column:
+            continue
+        top, bottom = band[0].rules_above[-1], closing[0]
+        is_same = top.left - 3 < bottom.left and bottom.right < top.right + 3
+        is_same = is_same or (bottom.left - 3 < top.left and top.right < bottom.right + 3)
+        is_text = any(len(row) == 1 and row[0].right - row[0].left > 0.8 * top.width for row in rows[first:after])
+        is_other = any(CAPTION.match(line.text) for line in band) or any(map(_is_equation, rows[first:after]))
+        has_cells = any(len(row) > 1 for row in rows[first:after]) or len(band) == 1
+        is_other = is_other or (is_text and len(band) > 1)
+        if is_same and has_cells and not is_other:
+            boxed.update(range(first, after))
+    return boxed
+
+
+def _table_end(rows: list[Entries], boxed: set[int], start: int) -> int:
+    """The index after the last of the lines from `start` on that may be one table."""
+    if _starts_heading(rows, start):
+        end = _table_end(rows, boxed, start + 1)
+        return end if end > start + 1 else start
+    end, widest = start, rows[start]
+    for index in range(start, len(rows)):
+        row, line = rows[index], rows[index][0].line
+        above = rows[index - 1][0].line if index > start else line
+        has_cells = len(row) > 1 and not _is_equation(row) and not CAPTION.match(line.text)
+        if line.column != above.column:
+            if not (has_cells and end == index and _carries_on(rows[start:index], row)):
+                break
+        elif index not in boxed or index - 1 not in boxed:
+            is_closed = index - 1 in boxed and index - start > 2 and index not in boxed
+            if line.box.top - above.box.bottom > (0.9 if is_closed else 1.9) * line.size:
+                break
+        crosses = any(sum(entry.overlaps(x.left, x.right) for x in widest) > 1 for entry in row)
+        is_under_values = crosses and sum(entry.is_value for entry in widest) > 1
+        if index in boxed or (has_cells and not (is_under_values and line.prose)):
+            end, widest = index + 1, max(row, widest, key=len)
+            continue
+        is_wrapped = len(row) == 1 and index > start and not crosses and line.y - above.y < 1.6 * line.size
+        if (
+            not is_wrapped
+            or CAPTION.match(line.text)
+            or (index - 1 in boxed and line.rules_above and index > start + 1)
+        ):
+            break
+        if row[0].left > widest[0].right and end == index:
+            end = index + 1
+    return end
+
+
+def _starts_heading(rows: list[Entries], index: int) -> bool:
+    """Whether a line with one entry is the top of a heading, which stands over one later column of the lines below."""
+    below = next((row for row in rows[index + 1 : index + 4] if len(row) > 1), None)
+    if len(rows[index]) > 1 or not below:
+        return False
+    entry, under = rows[index][0], rows[index + 1][0].line
+    is_close = 0 < under.y - entry.line.y < 1.6 * under.size and not under.rules_above
+    is_caption = any(CAPTION.match(x[0].line.text) and len(x[0].line.words) < 4 for x in rows[index - 1 : index])
+    fullest = max(rows[index + 1 : index + 6], key=len)
+    is_narrow = entry.left > fullest[0].right and sum(entry.overlaps(x.left, x.right) for x in fullest) < 2
+    return is_close and is_narrow and not (is_caption or CAPTION.match(entry.line.text))
+
+
+def _carries_on(rows: list[Entries], row: Entries) -> bool:
+    """Whether the first line of a column goes on with the table that ends the column before."""
+    if row[0].line.text == rows[0][0].line.text:
+        return True
+    last = next(other for other in reversed(rows) if len(other) > 1 or other is rows[0])
+    is_aligned = len(last) == len(row) and all(x.overlaps(y.left, y.right) for x, y in zip(last, row, strict=True))
+    return is_aligned and (len(rows) == 1 or [x.is_value for x in last] == [x.is_value for x in row])
+
+
+def _is_table(rows: list[Entries], has_caption: bool) -> bool:
+    parted = [row for row in rows if len(row) > 1]
+    lines = [row[0].line for row in rows]
+    width = max(row[-1].right - row[0].left for row in rows)
+    has_rule = any(rule.width > 0.8 * width for line in lines for rule in line.rules_above)
+    with_values = sum(any(entry.is_value for entry in row[1:]) for row in parted)
+    is_grid = sum(sum(entry.is_value for entry in row) > 1 for row in parted) > 1
+    are_equations = all("=" in row[0].line.text for row in parted)
+    is_marked = has_rule or (has_caption and (with_values > 0 or len(parted) > 2))
+    is_numeric = is_grid or with_values > 2
+    return len(parted) > 1 and (has_rule or not are_equations) and (is_marked or is_numeric)
+
+
+def _columns(rows: list[Entries]) -> list[Span]:
+    """The stretch of each column, from the rows of values if there are any, and without the cells that span."""
+    fullest = sorted(rows, key=len)[-20:]
+    valued = [row for row in rows if len(row) > 1 and any(entry.is_value for entry in row[1:])]
+    usual = Counter(map(len, valued)).most_common(1)[0][0] if valued else 0
+    first = [row for row in valued if len(row) >= usual] or [row for row in rows if len(row) == len(fullest[-1])]
+    first = first[1:] if first[0] is rows[0] and len(first) > 2 else first  # Headings are often aligned otherwise.
+    columns: list[Span] = []
+    for is_first, group in ((True, first), (False, rows[rows.index(first[0]) :])):
+        for entry in (entry for row in group for entry in row):
+            if any(sum(entry.overlaps(x.left, x.right) for x in row) > 1 for row in fullest):
+                continue
+            met = [column for column in columns if entry.overlaps(*column)]
+            if is_first or len(met) < 2:
+                joined = min([entry.left, *(x for x, _ in met)]), max([entry.right, *(x for _, x in met)])
+                columns = [*(column for column in columns if column not in met), joined]
+    if len(columns) < 2:
+        raise _UnclearError("its columns cannot be told apart")
+    return sorted(columns)
+
+
+def _placed(row: Entries, columns: list[Span], is_heading: bool) -> list[range]:
+    """The columns that each entry of a line stands in."""
+    met = [[n for n, column in enumerate(columns) if entry.overlaps(*column)] for entry in row]
+    if len(row) == len(columns) and all(n in own or not own for n, own in enumerate(met)):
+        return [range(n, n + 1) for n in range(len(row))]
+    places = []
+    for entry, own in zip(row, met, strict=True):
+        if entry.is_value and len(own) != 1 and not is_heading:
+            raise _UnclearError(f"it is not clear in which column {entry.words[0].text} stands")
+        centre = (entry.left + entry.right) / 2
+        own = own or [min(range(len(columns)), key=lambda n: abs(sum(columns[n]) / 2 - centre))]
+        places.append(range(own[0], own[-1] + 1))
+    return places
+
+
+def _spread(row: Entries, places: list[range], columns: list[Span], below: Entries) -> list[range]:
+    """The places of headings, each widened to all the columns that it stands over."""
+    line, under = row[0].line, below[0].line
+    margin, centres = line.margins[0], [sum(column) / 2 for column in columns]
+    places = list(places)
+    for n, entry in enumerate(row):
+        if entry.words[-1].text in ",=":  # It goes on in the next line.
+            continue
+        lowest = places[n - 1].stop if n else min(1, places[n].start)
+        highest = places[n + 1].start if n + 1 < len(row) else len(columns)
+        centre = (entry.left + entry.right) / 2
+        ruled = [(x.left - margin, x.right - margin) for x in under.rules_above if x.left > margin + columns[0][1]]
+        ruled = [(left, right) for left, right in ruled if sum(x.overlaps(left, right) for x in row) == 1]
+        ruled += pairwise(x - margin for x in line.uprights)
+        if walls := next((span for span in ruled if span[0] < centre < span[1]), None):
+            within = [k for k, x in enumerate(centres) if walls[0] < x < walls[1]] or list(places[n])
+            places[n] = range(within[0], within[-1] + 1)
+            continue
+        beneath = any(places[n].start in place for place in _placed(below, columns, is_heading=True))
+        if places[n].start == 0 or not beneath and len(places[n]) == 1 and entry.overlaps(*columns[places[n].start]):
+            continue
+        options = [range(a, b) for a in range(lowest, places[n].start + 1) for b in range(places[n].stop, highest + 1)]
+        offsets = {x: abs((columns[x.start][0] + columns[x[-1]][1]) / 2 - centre) / line.size for x in options}
+        centred = [option for option in options if offsets[option] < 1.2]
+        is_flush = abs(entry.left - columns[places[n].start][0]) < 1 and offsets.get(places[n], 1) > 0.1
+        if is_flush and highest > places[n].start:
+            places[n] = range(places[n].start, highest)
+        elif options:
+            places[n] = max(centred, key=len) if centred else min(options, key=offsets.__getitem__)
+        # A format without spans puts a heading over the first of the cases that it covers.
+        cases = [x.words[0].text[:2] for x in below if x.left > entry.left - 4 * line.size and "=" in x.line.text]
+        if len(places[n]) == 1 and len(cases) > 1 and cases[0] == cases[1]:
+            places[n] = range(places[n].start, highest)
+    return places
+
+
+def _cells(rows: list[Entries], speller: Speller) -> list[list[PrintedParagraph]]:
+    rows = _without_repeated_heads(rows)
+    columns = _columns(rows)
+    valued = [n for n, row in enumerate(rows) if len(row) > 1 and any(entry.is_value for entry in row[1:])]
+    heads = valued[0] if valued else 1
+    is_ruled = sum(bool(row[0].line.rules_above) for row in rows[heads + 1 :]) >= max(1, (len(rows) - heads) / 4)
+    grid: list[dict[range, Entries]] = []
+    for n, row in enumerate(rows):
+        places = _placed(row, columns, n < max(heads, 1))
+        below = max(rows[n + 1 : min(n + 3, max(heads, n + 2))], key=len, default=row)
+        if n < heads and len(row) < len(below):
+            places = _spread(row, places, columns, below)
+        if any(one.stop > other.start for one, other in pairwise(places)) and any(x.is_value for x in row):
+            raise _UnclearError("two of its entries stand in one column")
+        # Beside a cell of two lines, one of a single line stands halfway between them.
+        steps = [lower[0].line.y - upper[0].line.y for upper, lower in pairwise(rows[n - 1 : n + 2])] if n else []
+        is_top = len(steps) == 2 and 0 < steps[1] < 0.8 * row[0].line.size < steps[0] and not is_ruled and n > heads
+        if is_top or not (grid and _is_wrapped(row, places, grid[-1], is_ruled, n < heads)):
+            grid.append({})
+        for entry, place in zip(row, places, strict=True):
+            grid[-1].setdefault(next((x for x in grid[-1] if place.start in x), place), []).append(entry)
+    table = []
+    for cells in grid:
+        table.append([PrintedParagraph() for _ in columns])
+        for place, entries in cells.items():
+            if len(entries) > 1 and all(entry.is_value for entry in entries):
+                raise _UnclearError("one of its cells holds two numbers, or a number that is broken over lines")
+            cell = PrintedParagraph(speller.text([LineWord(word, x.line) for x in entries for word in x.words]))
+            table[-1][place.start : place.stop] = [cell] * len(place)
+    return table
+
+
+def _without_repeated_heads(rows: list[Entries]) -> list[Entries]:
+    kept, repeated = [rows[0]], None
+    for above, row in pairwise(rows):
+        repeated = 0 if row[0].line.column != above[0].line.column else repeated
+        if repeated is not None and row[0].line.text == rows[repeated][0].line.text and row is not rows[repeated]:
+            repeated += 1
+        else:
+            kept.append(row)
+            repeated = None
+    return kept
+
+
+def _is_wrapped(row: Entries, places: list[range], above: dict[range, Entries], is_ruled: bool, is_head: bool) -> bool:
+    """Whether a line only carries on the cells of the row above it."""
+    line = row[0].line
+    last = max((entry.line for entries in above.values() for entry in entries), key=lambda line: (line.column, line.y))
+    meets = [other for place in places for other in above if place.start < other.stop and other.start < place.stop]
+    if line.rules_above or any(len(other) > 1 and other not in places for other in meets):
+        return False
+    is_value_above = any(entry.is_value for other in meets for entry in above[other])
+    is_decimal_above = is_value_above and any("." in x.words[0].text for other in meets for x in above[other])
+    if is_decimal_above and places[0].start > 0 and not is_head and all(x.words[0].text.isdigit() for x in row):
+        raise _UnclearError("its numbers seem to be broken over lines")
+    if is_value_above and len(row) > 1 and any(entry.is_value for entry in row):
+        return False
+    if is_head or is_ruled or 0 < line.y - last.y < 0.8 * line.size:
+        return True
+    starts_small = line.words[0].kind == "prose" and line.text[0].islower()
+    is_partial = len(row) < len(above) and not any(entry.is_value for entry in row[1:]) and not is_value_above
+    return is_partial and not row[0].is_value and (places[0].start > 0 or starts_small)
