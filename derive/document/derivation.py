@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -130,7 +130,7 @@ def _why_not_one_age(text: Exposition, message: str) -> str:
 
 def _other_methods(text: Exposition) -> str:
     """Which of the other methods take the model."""
-    tests = {MARKOV: markov_chain, SUPPLEMENTARY: general}
+    tests: dict[str, Callable[[CheckedModel], object]] = {MARKOV: markov_chain, SUPPLEMENTARY: general}
     able = []
     for method in (method for method in tests if method != text.method):
         with suppress(DeriveError):

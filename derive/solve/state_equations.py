@@ -83,7 +83,8 @@ def markov_chain(model: CheckedModel) -> Graph:
     graph = build_graph(model)
     counts = phase_counts(graph, model.shapes)
     running = dict.fromkeys(timer for site in graph.sites for timer in graph.running[site])
-    for timer in (timer for timer in running if timer not in counts):
+    if unstaged := [timer for timer in running if timer not in counts]:
+        timer = unstaged[0]
         law = model.timers[timer].law
         if law is None:
             cause = "has no law"

@@ -11,7 +11,7 @@ from sympy import Expr
 from derive.algebra.node import ONE, ZERO, Node, total
 from derive.document.blocks import Block, Digits, Inline, Paragraph, Reference, Section, TableBlock, Text, listed
 from derive.document.numbers import point_of
-from derive.document.states.symbols import StateSymbols
+from derive.document.states.symbols import ProbabilitySymbols
 from derive.errors import DeriveError
 from derive.kernel.graph import Graph
 from derive.kernel.period import Stay, period_row
@@ -55,7 +55,7 @@ class Profit:
         return self.constant + total(factor * gains.get(reward, ZERO) for reward, factor in self.factors.items())
 
 
-def in_time_sections(states: StateSymbols) -> list[Block]:
+def in_time_sections(states: ProbabilitySymbols) -> list[Block]:
     """The section on the expected profit, if the model has one, and that on its curves, if it has values."""
     model, profit = states.text.model, Profit.of(states.text.model)
     sections: list[Block] = [Section("Expected profit", _profit(states, profit), "expected-profit")] if profit else []
@@ -64,7 +64,7 @@ def in_time_sections(states: StateSymbols) -> list[Block]:
     return sections
 
 
-def _profit(states: StateSymbols, profit: Profit) -> list[Block]:
+def _profit(states: ProbabilitySymbols, profit: Profit) -> list[Block]:
     t, u = states.forms.t, sympy.Symbol(states.text.letters.spelling.u)
     terms = []
     for reward, factor in profit.factors.items():
@@ -77,13 +77,13 @@ def _profit(states: StateSymbols, profit: Profit) -> list[Block]:
     return states.text.display(words, "expected-profit", [formula])
 
 
-def _inversions(states: StateSymbols, profit: Profit | None) -> list[Block]:
+def _inversions(states: ProbabilitySymbols, profit: Profit | None) -> list[Block]:
     """The transforms as quotients of polynomials in s, and the sums of exponentials that they invert to."""
     text, model = states.text, states.text.model
     point: list[Inline] = ["Take ", *listed(point_of(model)), ". "] if point_of(model) else []
     curves = {
         "availability": (states.up("s"), states.up("t")),
-        "reliability": tuple(states.function("R", None, x) for x in "st"),
+        "reliability": (states.function("R", None, "s"), states.function("R", None, "t")),
     }
     transforms, functions, reasons = [], [], dict[str, list[str]]()
     for name, (transform, function) in curves.items():
@@ -145,7 +145,7 @@ def _times(model: CheckedModel) -> list[float]:
     return [0.0, *series[last + 1 - _ROWS : last + 1]]
 
 
-def _table(states: StateSymbols, profit: Profit | None) -> list[Block]:
+def _table(states: ProbabilitySymbols, profit: Profit | None) -> list[Block]:
     text, t = states.text, states.forms.t
     try:
         with text.listening() as remarks:

@@ -16,7 +16,7 @@ from derive.document.particular import named_laws
 from derive.document.states.in_time import in_time_sections
 from derive.document.states.reliability import moments_and_totals, reliability_transform, until_failure
 from derive.document.states.steady import steady_sections
-from derive.document.states.symbols import StateSymbols
+from derive.document.states.symbols import ProbabilitySymbols
 from derive.document.states.transforms import Transforms
 from derive.kernel.declared import DeclaredKernel
 from derive.kernel.graph import START, Graph
@@ -37,7 +37,7 @@ class MarkovMethod:
 
     def __init__(self, text: Exposition) -> None:
         self.text, self.graph = text, markov_chain(text.model)
-        self.states, self.rates = StateSymbols(text, self.graph, is_barred=False), generator(self.graph)
+        self.states, self.rates = ProbabilitySymbols(text, self.graph, is_barred=False), generator(self.graph)
         self.symbol_names: dict[object, str] = {}
 
     def notation(self) -> list[Entry]:

@@ -13,7 +13,7 @@ from derive.algebra.fingerprint import fingerprint
 from derive.algebra.node import ONE, ZERO, Node, named, total
 from derive.algebra.symbol import Symbol
 from derive.algebra.walk import ordered
-from derive.document.states.symbols import StateSymbols
+from derive.document.states.symbols import ProbabilitySymbols
 from derive.errors import TooLarge
 from derive.kernel.atoms import Atom
 from derive.kernel.general import GeneralKernel
@@ -36,7 +36,7 @@ class PeriodSystem:
     A row's gains are its time in each site, its own unknown, and each term of the measures.
     """
 
-    def __init__(self, states: StateSymbols, laplace: bool, until_failure: bool = False) -> None:
+    def __init__(self, states: ProbabilitySymbols, laplace: bool, until_failure: bool = False) -> None:
         self.states, self.laplace, self.until_failure = states, laplace, until_failure
         self.graph = states.graph.until_failure() if until_failure else states.graph
         self.kernel = GeneralKernel(self.graph, S if laplace else ZERO, "'" if until_failure else "")

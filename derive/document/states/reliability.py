@@ -10,7 +10,7 @@ from derive.algebra.node import INFINITY
 from derive.algebra.symbol import Symbol
 from derive.document.blocks import Block, Inline, Text
 from derive.document.states.periods import PeriodSystem
-from derive.document.states.symbols import StateSymbols
+from derive.document.states.symbols import ProbabilitySymbols
 from derive.kernel.period import FAILED
 from derive.model.rewards import MTSF, Reward
 from derive.notation.arithmetic import quotient
@@ -20,7 +20,7 @@ from derive.solve.elimination import leads_to
 from derive.solve.measures import Kernel, reward_quotients, rewards_in, starts_failed
 
 
-def reliability_transform(states: StateSymbols, words: Text) -> list[Block]:
+def reliability_transform(states: ProbabilitySymbols, words: Text) -> list[Block]:
     """The transform of R(t) as N(s)/D(s). A system that starts failed has none."""
     if starts_failed(states.graph):
         return []
@@ -34,7 +34,7 @@ def reliability_transform(states: StateSymbols, words: Text) -> list[Block]:
 
 
 def until_failure(
-    states: StateSymbols, kernel: Kernel, reward: Reward, words: Text, between: Sequence[sympy.Expr] = ()
+    states: ProbabilitySymbols, kernel: Kernel, reward: Reward, words: Text, between: Sequence[sympy.Expr] = ()
 ) -> list[Block]:
     """One term that ends at the first failure, in closed form. The sides `between` stand before that."""
     text, graph = states.text, states.graph
@@ -51,7 +51,7 @@ def until_failure(
     return states.quotients(words, label, [[text.forms.symbol(symbol), *between]], found)
 
 
-def moments_and_totals(states: StateSymbols, kernel: Kernel) -> list[Block]:
+def moments_and_totals(states: ProbabilitySymbols, kernel: Kernel) -> list[Block]:
     """The terms other than the MTSF that end at the first failure."""
     blocks, t = [], states.forms.t
     for reward in rewards_in(states.text.model):

@@ -10,7 +10,7 @@ from sympy import Expr
 from derive.algebra.node import ZERO
 from derive.document.blocks import Block, Inline, Section, listed
 from derive.document.states.periods import PeriodSystem
-from derive.document.states.symbols import StateSymbols, chain
+from derive.document.states.symbols import ProbabilitySymbols, chain
 from derive.model.rewards import MTSF, UP, Reward
 from derive.notation.arithmetic import quotient, size
 from derive.notation.denominators import OverOne, over_one, written_out
@@ -24,7 +24,7 @@ _LONGEST_RATIO, _LONGEST_SUM = 24, 60  # In symbols. Past these, the multiples o
 _LONGEST_MEASURES = 200  # Past this, the measures too are given as multiples of it.
 
 
-def steady_sections(states: StateSymbols, opening: Sequence[Block]) -> list[Block]:
+def steady_sections(states: ProbabilitySymbols, opening: Sequence[Block]) -> list[Block]:
     """The section on the long-run probabilities, which starts with the `opening`, and the one on their measures."""
     text, system = states.text, PeriodSystem(states, laplace=False)
     rewards = [UP, *text.letters.times, *text.letters.counts]
@@ -44,7 +44,7 @@ def steady_sections(states: StateSymbols, opening: Sequence[Block]) -> list[Bloc
     return [Section("Steady state", [*opening, *chances], "steady-state"), Section(title, measures, "availability")]
 
 
-def _sums(states: StateSymbols, rewards: Sequence[Reward]) -> list[list[Expr]]:
+def _sums(states: ProbabilitySymbols, rewards: Sequence[Reward]) -> list[list[Expr]]:
     """Each term's symbol, and that term in the probabilities."""
     return [[states.forms.symbol(states.text.letters.reward_symbol(x)), states.earned(x)] for x in rewards]
 
@@ -59,7 +59,7 @@ def _meanings(rewards: Sequence[Reward]) -> str:
 
 
 def _one_class(
-    states: StateSymbols, system: PeriodSystem, closed: Sequence[int], rewards: Sequence[Reward]
+    states: ProbabilitySymbols, system: PeriodSystem, closed: Sequence[int], rewards: Sequence[Reward]
 ) -> tuple[list[Block], list[Block]]:
     """The probabilities and the measures of a system that ends in this `closed` class, wherever it starts."""
     text, first = states.text, min(closed, key=states.sites.index)
@@ -87,7 +87,7 @@ def _one_class(
 
 
 def _multiples(
-    states: StateSymbols, first: int, ratios: dict[int, Expr], found: OverOne
+    states: ProbabilitySymbols, first: int, ratios: dict[int, Expr], found: OverOne
 ) -> tuple[dict[int, Expr], list[Block]]:
     """Each P_i as a multiple of that of the `first` site, and that one from the normalisation.
 

@@ -15,7 +15,7 @@ from derive.document.particular import particular_section
 from derive.document.states.in_time import in_time_sections
 from derive.document.states.reliability import moments_and_totals, reliability_transform, until_failure
 from derive.document.states.steady import steady_sections
-from derive.document.states.symbols import StateSymbols
+from derive.document.states.symbols import ProbabilitySymbols
 from derive.document.states.transforms import Transforms
 from derive.errors import TooLarge
 from derive.kernel.curves import decay
@@ -30,8 +30,8 @@ from derive.solve.letters import S
 from derive.solve.measures import general, starts_failed
 from derive.solve.state_equations import StateEquation
 
-_MOST_PRIMES = 3  # A higher derivative has its order in brackets.
 _MOST_DENSITY_TERMS = 12
+_IN_TIME_AND_LIMIT: tuple[tuple[Argument, Argument], ...] = (("t", ""), ("x,t", "x"))
 
 
 class SupplementaryMethod:
@@ -41,7 +41,7 @@ class SupplementaryMethod:
         self.text, self.forms = text, text.forms
         self.graph, self.kernel = general(text.model)
         self.forms.step_letter = "y"  # x is the elapsed time.
-        self.states = StateSymbols(text, self.graph, is_barred=True)
+        self.states = ProbabilitySymbols(text, self.graph, is_barred=True)
         self.transforms = Transforms(self.states)
         self.timers = list(dict.fromkeys(timer for site in self.states.sites for timer in self.graph.running[site]))
         self.aged = [own for own in self.states.equations if self.graph.running[own.site]]
@@ -56,9 +56,9 @@ class SupplementaryMethod:
             if "phi" not in taken:
                 found[timer_function(timer, "hazard", 0)] = rf"\phi_{{{names.latex(timer)}}}"
             for order in range(len(self.graph.sites) + HIGHEST_MOMENT + 2):
-                marks = r"\prime" * order if order <= _MOST_PRIMES else f"({order})"
-                raised = f"^{{{marks}}}" if order else ""
-                found[timer_function(timer, "transform", order)] = rf"\bar{{S}}_{{{names.latex(timer)}}}{raised}"
+                transform = timer_function(timer, "transform", order)
+                raised = "^{" + transform.latex_name.rpartition("*")[2] if order else ""  # The derivative's marks.
+                found[transform] = rf"\bar{{S}}_{{{names.latex(timer)}}}{raised}"
         return found
 
     def notation(self) -> list[Entry]:
@@ -227,6 +227,3 @@ class SupplementaryMethod:
             limit = sympy.Limit(states.function("R", None, "s"), s, 0)
             blocks += until_failure(states, self.kernel, MTSF, "The mean time to system failure is", [limit])
         return blocks + moments_and_totals(states, self.kernel)
-
-
-_IN_TIME_AND_LIMIT: tuple[tuple[Argument, Argument], ...] = (("t", ""), ("x,t", "x"))

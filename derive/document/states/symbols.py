@@ -24,9 +24,10 @@ from derive.notation.symbols import OrderedProduct, timer_call
 from derive.solve.state_equations import Inflow, state_equations
 
 _ONE_FRACTION = 30  # Past this many symbols, a denominator gets a name.
+_WITH_AGE: dict[Argument, Argument] = {"": "x", "t": "x,t", "s": "x,s", "u": "x,u"}
 
 
-class StateSymbols:
+class ProbabilitySymbols:
     """Writes the probabilities of a graph's sites. Transforms have a bar if `is_barred`, and else a star."""
 
     def __init__(self, text: Exposition, graph: Graph, is_barred: bool) -> None:
@@ -107,9 +108,6 @@ class StateSymbols:
         blocks = text.display("where", f"{label}-parts", [*parts, *text.define(found.symbols)])
         excuse = "Written out, these are too long to print, so they are built up in steps:"
         return blocks + text.display(excuse, f"{label}-steps", found.steps)
-
-
-_WITH_AGE: dict[Argument, Argument] = {"": "x", "t": "x,t", "s": "x,s", "u": "x,u"}
 
 
 def chain(*sides: Expr) -> Equation:

@@ -11,7 +11,7 @@ from derive.algebra.symbol import Symbol
 from derive.algebra.walk import ordered
 from derive.document.blocks import Block, Text
 from derive.document.states.periods import PeriodSystem
-from derive.document.states.symbols import StateSymbols, chain
+from derive.document.states.symbols import ProbabilitySymbols, chain
 from derive.kernel.graph import START
 from derive.model.rewards import DOWN, UP
 from derive.notation.arithmetic import negative, quotient, size
@@ -29,7 +29,7 @@ _UP_NUMERATOR = Symbol("N", ("up",), argument="s")
 class Transforms:
     """The transforms of the probabilities, through the unknowns of a `PeriodSystem`."""
 
-    def __init__(self, states: StateSymbols) -> None:
+    def __init__(self, states: ProbabilitySymbols) -> None:
         self.states, self.text, self.graph = states, states.text, states.graph
         self.system = PeriodSystem(states, laplace=True)
         self.starts = [site for site in states.sites if site in self.system.rows]
