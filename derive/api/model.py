@@ -339,8 +339,9 @@ class Model:
     def marked_up(self, paper: File, *, beside: File | None = None) -> str:
         """The text of a LaTeX or Markdown paper, with each error noted and each repair shown in its formula."""
         manuscript = open_manuscript(Path(paper))
-        if manuscript.format == "word":
-            raise DeriveError("a Word paper's marked-up copy is no text; use 'derive verify --out'", Place(str(paper)))
+        if manuscript.format in ("word", "pdf"):
+            cause = "the marked-up copy of a Word paper or a PDF is no text; use 'derive verify --out'"
+            raise DeriveError(cause, Place(str(paper)))
         claims = read_manuscript(manuscript, self._model, Path(beside) if beside else None)
         found = build.report(self._model, claims, simulation=False)
         return str(marked_copy(manuscript, found.verification, finding_note(found))[1])

@@ -17,7 +17,7 @@ from derive.errors import DeriveError
 
 @click.command()
 @click.argument("file", type=FILE, default="model.yaml")
-@click.option("--from", "paper", type=FILE, metavar="PAPER", help="Recover the model from a .tex, .md, .txt or .docx.")
+@click.option("--from", "paper", type=FILE, metavar="PAPER", help="Recover the model from a .pdf, .tex, .md or .docx.")
 @force_option
 def new(file: Path, paper: Path | None, force: bool) -> None:
     """Write a commented starter model to FILE, or the model of a paper.

@@ -46,8 +46,8 @@ def verify(
 ) -> None:
     """Give a verdict on each published formula and table cell.
 
-    PAPER is a .tex, .md, .txt or .docx file. Any other is a claims file, which defaults to NAME.claims.yaml beside
-    the model. The exit status is 1 if a claim does not hold. What is not checked counts only with --strict.
+    PAPER is a .pdf, .tex, .md, .txt or .docx file. Any other is a claims file, which defaults to NAME.claims.yaml
+    beside the model. The exit status is 1 if a claim does not hold. What is not checked counts only with --strict.
     """
     from derive.verify.source.reading import is_paper, open_manuscript
 
@@ -56,7 +56,7 @@ def verify(
     # The paper is opened first, so that one which cannot be read is refused at once.
     manuscript = open_manuscript(claims) if claims and is_paper(claims) else None
     if manuscript is None and (beside or reading):
-        raise DeriveError("--with and --write-claims need a paper: a .tex, .md, .txt or .docx file")
+        raise DeriveError("--with and --write-claims need a paper: a .pdf, .tex, .md, .txt or .docx file")
     from derive.build import report
     from derive.render.verdicts import verdict_text
     from derive.verify.claims import load_claims
@@ -96,7 +96,7 @@ def _write(
     reports = {out / name: content for name, content in report_files(found, formats).items()} if out else {}
     # These two are written to be edited, so they never replace edited work unasked, as a report does.
     editable: dict[Path, str | bytes] = {reading: claims_text(found.verification.claims)} if reading else {}
-    if manuscript and out:
+    if manuscript and out and manuscript.format != "pdf":
         name, content = marked_copy(manuscript, found.verification, finding_note(found), out)
         editable[out / name] = content
     if manuscript:

@@ -19,6 +19,7 @@ from derive.pdf.parts import Omission, PageBox, PrintedPaper
 from derive.pdf.spelling import Speller
 from derive.pdf.tables import with_tables
 
+_TYPEWRITER = re.compile(r"(?i)(?:CM|SF)TT|mono(?!type)|courier|consolas|NimbusMon")
 _SCAN_ADVICE = "give the Markdown that a converter makes of it instead"
 
 
@@ -27,15 +28,14 @@ def read_paper(path: Path) -> PrintedPaper:
     sheets = read_sheets(path)
     scans = [sheet for sheet in sheets if is_scan(sheet)]
     sheets = [sheet._replace(glyphs=(), pictures=(), drawings=()) if is_scan(sheet) else sheet for sheet in sheets]
-    sizes = Counter(round(glyph.size, 1) for sheet in sheets for glyph in sheet.glyphs if not glyph.is_math)
-    sizes = sizes or Counter(round(glyph.size, 1) for sheet in sheets for glyph in sheet.glyphs)
+    sizes = Counter(round(glyph.size, 1) for sheet in sheets for glyph in sheet.glyphs)
     if not sizes or len(scans) > 0.75 * len(sheets):
         cause = "this PDF is a scan, whose formulas cannot be read" if scans else "this PDF holds no text, only shapes"
         raise DeriveError(f"{cause}; {_SCAN_ADVICE}", Place(str(path)))
     reason = f"this page is a scan, whose formulas cannot be read; {_SCAN_ADVICE}"
     omissions = [Omission("picture", PageBox(x.number, Rect(0, 0, x.width, x.height)), reason) for x in scans]
     em = _text_size(sizes)
-    lines = _lines(sheets, em, omissions)
+    lines = _without_code(_lines(sheets, em, omissions), omissions)
     speller = Speller(omissions)
     speller.compounds = {word.text.lower() for line in lines for word in line.prose if "-" in word.text}
     footnotes = _footnotes(lines, em)
@@ -71,6 +71,16 @@ def _lines(sheets: list[Sheet], em: float, omissions: list[Omission]) -> list[Te
         for line in group:
             line.margins = margins
     return lines
+
+
+def _without_code(lines: list[TextLine], omissions: list[Omission]) -> list[TextLine]:
+    """The lines but those of a program's listing, unless the whole paper is set in a typewriter's font."""
+    code = dict.fromkeys(x for x in lines if all(_TYPEWRITER.search(word.glyphs[0].font) for word in x.words))
+    if len(code) > len(lines) / 2:
+        return lines
+    for page, line in {line.page: line for line in reversed(code) if "=" in line.text}.items():
+        omissions.append(Omission("text", PageBox(page, line.box), "a program's listing was not read"))
+    return [line for line in lines if line not in code]
 
 
 def _margins(lines: list[TextLine]) -> tuple[float, float]:

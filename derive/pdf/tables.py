@@ -119,6 +119,8 @@ def _table_end(rows: list[Entries], boxed: set[int], start: int) -> int:
         row, line = rows[index], rows[index][0].line
         above = rows[index - 1][0].line if index > start else line
         has_cells = len(row) > 1 and not _is_equation(row) and not CAPTION.match(line.text)
+        if line.size > 1.15 * above.size and line.prose and index not in boxed:  # A section's heading.
+            break
         if line.column != above.column:
             if not (has_cells and end == index and _carries_on(rows[start:index], row)):
                 break

@@ -173,7 +173,7 @@ def _goes_on(words: Sequence[Word], start: int, index: int) -> bool:
     """Whether the word at an index belongs to the formula that runs from `start` up to it."""
     before, word, so_far = words[index - 1], words[index], words[max(start, index - 200) : index]
     if word.kind == "prose":
-        return False
+        return before.text == "∼" and "(" in word.text  # The name of a law.
     is_equation = any(map(_has_relation, so_far))
     if word.kind == "mark":
         following = words[index + 1 : index + 3]

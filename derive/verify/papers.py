@@ -9,6 +9,7 @@ from derive.errors import DeriveError, Place
 from derive.model.records import CheckedModel
 from derive.verify.claims import Claims, Source, load_claims
 from derive.verify.endings import with_sure_ends
+from derive.verify.gaps import with_gaps_in_mind
 from derive.verify.meanings.equations import read_equations
 from derive.verify.meanings.paper import Paper
 from derive.verify.side_file import load_hints
@@ -33,7 +34,7 @@ def read_manuscript(manuscript: Manuscript, model: CheckedModel, beside: Path | 
     progress.report(f"reading {manuscript.path.name}")
     reasons = {part: "; ".join(filter(None, [part.reason, part.advice])) for part in manuscript.unread}
     if not (manuscript.equations or manuscript.tables or any(part.kind in ("formula", "text") for part in reasons)):
-        causes = ["no equations were found; they must be LaTeX, or Word's own", *reasons.values()]
+        causes = ["no equations were found; they must be LaTeX, Word's own, or text in a PDF", *reasons.values()]
         raise DeriveError("; ".join(causes), Place(str(manuscript.path)))
     paper = Paper(manuscript, model, load_hints(manuscript.path, model, beside))
     read_equations(paper)
@@ -48,4 +49,5 @@ def read_manuscript(manuscript: Manuscript, model: CheckedModel, beside: Path | 
     paper.check_hints()
     notes = (f"{paper.hints.path.name} was read with the paper.",) if paper.hints.path else ()
     claims, tables = tuple(with_sure_ends(paper)), tuple(paper.tables)
+    claims, tables = with_gaps_in_mind(manuscript, claims, tables)
     return Claims(manuscript.path.name, notes, claims, tables, (), tuple(paper.items), paper.symbols.own_letters())

@@ -192,8 +192,8 @@ def test_input_stays_inside_the_folder(tmp_path):
 @pytest.mark.parametrize(
     ("name", "content", "cause"),
     [
-        ("paper.pdf", b"%PDF-1.5", "a PDF keeps no formulas"),
-        ("paper.tex", b"%PDF-1.5", "a PDF keeps no formulas"),
+        ("paper.pdf", b"%PDF-1.5", "the PDF is damaged"),
+        ("paper.tex", b"%PDF-1.5", "the PDF is damaged"),
         ("paper.doc", b"\xd0\xcf\x11\xe0", "save it as .docx"),
         ("paper.docx", b"PK\x03\x04 cut short", "damaged"),
         ("paper.tex", b"\x01\x02\x03 $a = b$", "damaged"),

@@ -15,11 +15,10 @@ from derive.verify.source.markdown import read_markdown
 from derive.verify.source.tree import Manuscript
 
 _LATEX, _WORD = (".tex", ".ltx", ".latex"), (".docx", ".docm")
-_READABLE = (*_LATEX, *_WORD, ".md", ".markdown", ".mmd", ".qmd", ".rmd", ".txt")
+_READABLE = (*_LATEX, *_WORD, ".pdf", ".md", ".markdown", ".mmd", ".qmd", ".rmd", ".txt")
 _AS_DOCX = "open it in Word and save it as .docx"
 # How each kind of file that cannot be read begins, its endings, and what to do about it.
 _REFUSALS = (
-    (b"%PDF", (".pdf",), "a PDF keeps no formulas, only their shapes; give the .tex or .docx that it was made from"),
     (b"\xd0\xcf\x11\xe0", (".doc",), f"this is an old .doc file, or one locked by a password; {_AS_DOCX}, unlocked"),
     (b"{\\rtf", (".rtf",), f"this is an RTF file; {_AS_DOCX}"),
     (b"\0" * 8, (".odt", ".pages"), f"this kind of file cannot be read; {_AS_DOCX}"),
@@ -36,9 +35,12 @@ def is_paper(path: Path) -> bool:
 
 
 def open_manuscript(path: Path) -> Manuscript:
-    """Read a LaTeX, Markdown, text or Word file. Anything else is refused, with what to do about it."""
-    _require_readable(path)
-    suffix = path.suffix.lower()
+    """Read a LaTeX, Markdown, text, Word or PDF file. Anything else is refused, with what to do about it."""
+    head, suffix = _readable_head(path), path.suffix.lower()
+    if suffix == ".pdf" or head.startswith(b"%PDF"):
+        from derive.verify.source.pdf import read_pdf
+
+        return assemble(*read_pdf(path))
     if suffix in _WORD:
         from derive.verify.source.word import read_word
 
@@ -51,7 +53,8 @@ def open_manuscript(path: Path) -> Manuscript:
     return assemble(draft, read_markdown(draft))
 
 
-def _require_readable(path: Path) -> None:
+def _readable_head(path: Path) -> bytes:
+    """The first bytes of a file, unless they or its ending show that it cannot be read."""
     place, suffix = Place(str(path)), path.suffix.lower()
     try:
         with path.open("rb") as file:
@@ -61,4 +64,5 @@ def _require_readable(path: Path) -> None:
     causes = [cause for mark, _, cause in _REFUSALS if head.startswith(mark)]
     causes += [cause for _, suffixes, cause in _REFUSALS if suffix in suffixes]
     if causes or suffix not in _READABLE:
-        raise DeriveError(causes[0] if causes else "a paper must be a .tex, .md, .txt or .docx file", place)
+        raise DeriveError(causes[0] if causes else "a paper must be a .pdf, .tex, .md, .txt or .docx file", place)
+    return head

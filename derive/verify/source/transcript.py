@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from derive.errors import Place
+from derive.pdf.parts import PageBox, by_lines
 
 
 class Location(NamedTuple):
@@ -116,13 +117,17 @@ class DelimitedMaths(NamedTuple):
 
 @dataclass(eq=False)
 class Transcript:
-    """`text` is the paper without comments, deleted text or the author's macros. `files[0]` is the main file."""
+    """`text` is the paper without comments, deleted text or the author's macros. `files[0]` is the main file.
+
+    A PDF has `boxes` instead of `origins`: from each position on, where on its pages the text is printed.
+    """
 
     files: list[SourceFile]
     text: str = ""
     origins: list[Origin] = field(default_factory=list)
     inclusions: list[IncludedFile] = field(default_factory=list)
     delimited: list[DelimitedMaths] = field(default_factory=list)
+    boxes: list[tuple[int, PageBox]] = field(default_factory=list)
 
     def excerpt(self, start: int, end: int) -> Excerpt:
         """The text between two positions."""
@@ -132,8 +137,18 @@ class Transcript:
         """Where the character at a position came from."""
         return self.origins[bisect_right(self.origins, position, key=lambda origin: origin.position) - 1]
 
+    def printed_at(self, position: int) -> PageBox:
+        """The box of the word or sign of a PDF that the character at a position belongs to."""
+        return self.boxes[bisect_right(self.boxes, position, key=lambda entry: entry[0]) - 1][1]
+
+    def page_boxes(self, excerpt: Excerpt) -> list[PageBox]:
+        """Where a PDF prints an excerpt: one box for each line that it runs over."""
+        return by_lines(dict.fromkeys(map(self.printed_at, excerpt.positions)))
+
     def location(self, position: int) -> Location:
-        """The file and line of the character at a position."""
+        """The file and the line or page of the character at a position."""
+        if self.boxes:
+            return Location(position, str(self.files[0].path), page=self.printed_at(position).page)
         if not (self.origins and self.files[0].text):
             return Location(position, str(self.files[0].path))
         first, file, start, end, is_copied = self.origin(position)

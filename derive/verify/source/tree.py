@@ -16,7 +16,7 @@ from derive.tex.plain import plain
 from derive.tex.tree import Row
 from derive.verify.source.transcript import Excerpt, Location, Transcript
 
-PaperFormat = Literal["tex", "markdown", "word"]
+PaperFormat = Literal["tex", "markdown", "word", "pdf"]
 UnreadKind = Literal["picture", "mathtype", "file", "formula", "table", "text"]
 
 
@@ -193,12 +193,16 @@ class PaperTable:
 
 @dataclass(eq=False)
 class UnreadPart:
-    """Something that may hold mathematics and could not be read. `reason` suits a report; `advice` is for the user."""
+    """Something that may hold mathematics and could not be read. `reason` suits a report; `advice` is for the user.
+
+    `signs` are the characters of a formula in a PDF whose layout is unsure.
+    """
 
     kind: UnreadKind
     location: Location
     reason: str
     advice: str = ""
+    signs: str = ""
 
 
 @dataclass(eq=False)

@@ -1,0 +1,111 @@
+"""Ways to typeset a manuscript as a PDF. Each gives the file that it typeset, with which the PDF is to be compared."""
+
+from __future__ import annotations
+
+import re
+import shutil
+import subprocess
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import docx
+import pypandoc
+from docx.oxml import parse_xml
+from docx.oxml.ns import nsdecls, qn
+
+_REVIEW = r"""\usepackage[mathlines]{lineno}\linenumbers\usepackage{draftwatermark}\SetWatermarkText{For Peer Review}
+\SetWatermarkScale{0.6}\pagestyle{myheadings}\markright{Submitted to a journal}"""
+# The manuscripts are written for one column, so two need a wider page. Without it, formulas run off the page.
+_WIDE = r"\usepackage[paperwidth=340mm,paperheight=280mm,margin=20mm]{geometry}"
+_PANDOC_FORMATS = {".tex": "latex", ".md": "markdown+tex_math_single_backslash", ".docx": "docx"}
+
+
+def _run(folder: Path, *command: str) -> None:
+    subprocess.run(command, cwd=folder, capture_output=True, timeout=120, check=False, stdin=subprocess.DEVNULL)
+
+
+def _converted(paper: Path, target: Path, *options: str) -> Path:
+    if paper.suffix == target.suffix:
+        return Path(shutil.copy(paper, target))
+    if paper.suffix == ".md":  # Pandoc lacks this sign, and would print the formula's source.
+        text = paper.read_text().replace(r"\copyright", r"\text{©}")
+        paper = target.with_name("unconverted.md")
+        paper.write_text(text)
+    arguments = ["--standalone", "--quiet", *options]
+    writer = {".tex": "latex", ".md": "markdown"}.get(target.suffix, target.suffix[1:])
+    source = _PANDOC_FORMATS[paper.suffix]
+    pypandoc.convert_file(
+        paper.resolve(), writer, source, arguments, outputfile=target.resolve(), cworkdir=paper.parent
+    )
+    return target
+
+
+def by_tex(paper: Path, folder: Path, engine: str = "pdflatex", style: str = "", preamble: str = "") -> Path:
+    """Typeset with a TeX engine. `style` replaces what follows \\documentclass, and the margins with it."""
+    source = _converted(paper, folder / "paper.tex")
+    text = source.read_text()
+    for name in re.findall(r"\\input\{([\w-]+)(?:\.tex)?\}", text):
+        shutil.copy(paper.with_name(f"{name}.tex"), folder)
+    if style:
+        text = re.sub(r"\\documentclass(?:\[[^]]*\])?\{\w+\}", lambda _: rf"\documentclass{style}", text, count=1)
+        text = re.sub(r"\\usepackage\[[^]]*\]\{geometry\}", "", text)
+    source.write_text(text.replace(r"\begin{document}", preamble + "\n" + r"\begin{document}", 1))
+    for _ in range(2):
+        _run(folder, engine, "-interaction=nonstopmode", "-no-shell-escape", source.name)
+    return source
+
+
+def by_libreoffice(paper: Path, folder: Path) -> Path:
+    """Export a Word file."""
+    source = _converted(paper, folder / "paper.docx")
+    printed = _for_libreoffice(source, folder / "printed" / source.name)
+    profile = f"-env:UserInstallation={(folder.parent / 'profile').resolve().as_uri()}"
+    _run(folder, "libreoffice", profile, "--headless", "--convert-to", "pdf", str(printed.resolve()))
+    return source
+
+
+def _for_libreoffice(source: Path, target: Path) -> Path:
+    """A copy with stars, primes and lim as text, and bars as overlines. LibreOffice prints ¿ and an acute for those."""
+    document = docx.Document(str(source))
+    for text in document.element.iter(qn("m:t")):
+        text.text = (text.text or "").replace("&", "")
+        if re.fullmatch("[*∗'′]+|lim", text.text):
+            run = text.getparent()
+            for properties in run.findall(qn("m:rPr")):
+                run.remove(properties)
+            run.insert(0, parse_xml(f"<m:rPr {nsdecls('m')}><m:nor/></m:rPr>"))
+    for accent in document.element.xpath(".//m:acc[m:accPr/m:chr[@m:val='‾' or @m:val='\u0304' or @m:val='\u0305']]"):
+        accent.tag = qn("m:bar")
+        accent.replace(accent[0], parse_xml(f"<m:barPr {nsdecls('m')}><m:pos m:val='top'/></m:barPr>"))
+    target.parent.mkdir(exist_ok=True)
+    document.save(str(target))
+    return target
+
+
+def by_chromium(paper: Path, folder: Path) -> Path:
+    """Print a page with MathML, with the browser's own head and foot."""
+    source = _converted(paper, folder / "paper.md")
+    # MathML has no \tag.
+    text = re.sub(r"\\tag\{([^{}]*)\}", r"\\qquad\\text{(\1)}", source.read_text())
+    source.write_text(text)
+    page = _converted(source, folder / "paper.html", "--mathml", "--variable=maxwidth:60em")
+    options = ("--headless", "--no-sandbox", "--disable-background-networking", "--print-to-pdf=paper.pdf")
+    _run(folder, "chromium", *options, page.name)
+    return source
+
+
+PRODUCERS: dict[str, Callable[[Path, Path], Path]] = {
+    "cm": by_tex,
+    "lmodern": partial(by_tex, preamble=r"\usepackage[T1]{fontenc}\usepackage{lmodern}"),
+    "mathptmx": partial(by_tex, preamble=r"\usepackage{mathptmx}"),
+    "mathpazo": partial(by_tex, preamble=r"\usepackage{mathpazo}"),
+    "twocolumn": partial(by_tex, style="[twocolumn]{article}", preamble=_WIDE),
+    "ieeetran": partial(by_tex, style="{IEEEtran}", preamble=_WIDE),
+    "overfull": partial(by_tex, style="{IEEEtran}"),
+    "amsart": partial(by_tex, style="{amsart}"),
+    "review": partial(by_tex, preamble=_REVIEW),
+    "xelatex": partial(by_tex, engine="xelatex", preamble=r"\usepackage{unicode-math}"),
+    "libreoffice": by_libreoffice,
+    "chromium": by_chromium,
+}

@@ -1,0 +1,44 @@
+"""What could not be read in a PDF may be a value, a law or a definition. No claim that could rest on it is accused."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from dataclasses import replace
+
+from derive.tex.parser import parse
+from derive.tex.plain import plain
+from derive.tex.tree import spelled
+from derive.verify.claims import Claim, PrintedTable
+from derive.verify.source.tree import Manuscript, UnreadPart
+
+# Such as λ1=0.02/h, or g(t)=θe−θt.
+_VALUE_OR_LAW = re.compile(r"[^=]{1,4}=[\d.,×−–\ufffd-]*[^\d=+−(]{0,5}(?:[−⁻]\S)?|[f-hF-HvwVW]\w?\([txu]\)=.*")
+
+
+def with_gaps_in_mind(
+    manuscript: Manuscript, claims: tuple[Claim, ...], tables: tuple[PrintedTable, ...]
+) -> tuple[tuple[Claim, ...], tuple[PrintedTable, ...]]:
+    """The claims and tables, with a doubt on each claim whose verdict something unread could change."""
+    if manuscript.format != "pdf":
+        return claims, tables
+    settings = [part for part in manuscript.unread if part.kind == "table" or _VALUE_OR_LAW.fullmatch(part.signs)]
+    defined = {_letters(part.signs.partition("=")[0]): part for part in manuscript.unread if "=" in part.signs}
+
+    def weighed(claim: Claim) -> Claim:
+        gaps: list[UnreadPart] = settings if claim.value or claim.particular else []
+        gaps = [*gaps, *(defined[x] for x in map(_letters, claim.definitions) if x in defined)]
+        if not gaps or claim.doubt or claim.unchecked:
+            return claim
+        page = gaps[0].location.page
+        return replace(claim, doubt=f"Does this rest on what could not be read on page {page}?")
+
+    def weighed_table(table: PrintedTable) -> PrintedTable:
+        return replace(table, rows=tuple((x, tuple(cell and weighed(cell) for cell in row)) for x, row in table.rows))
+
+    return tuple(map(weighed, claims)), tuple(map(weighed_table, tables))
+
+
+def _letters(symbol: str) -> str:
+    """The letters and digits of a symbol, in an order that does not depend on how its scripts are stacked."""
+    return "".join(sorted(filter(str.isalnum, spelled(plain(parse(unicodedata.normalize("NFKC", symbol)))))))
