@@ -4,6 +4,7 @@ import io
 import os
 import re
 import shutil
+import time
 import zipfile
 
 import pytest
@@ -190,3 +191,27 @@ def test_a_half_finished_model_outlives_a_killed_server(page, tmp_path):
         expect(page.locator(".arrow")).to_be_attached()
     expect(page.locator("header")).to_contain_text("derive has stopped")
     assert "- {from: S0, to: S0}" in (tmp_path / "half.yaml").read_text()
+
+
+def test_what_was_being_typed_outlives_a_closed_tab(browser, served):
+    page = browser.new_page()
+    path = opened(page, served, "closed.yaml", STANDBY)
+    page.get_by_label("Title").fill("Not yet entered")
+    page.on("dialog", lambda dialog: dialog.accept())
+    with page.expect_event("close"):
+        page.close(run_before_unload=True)
+    deadline = time.monotonic() + PATIENCE / 1000
+    while "title: Not yet entered" not in path.read_text():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def test_long_work_can_be_cancelled_and_holds_up_no_edit(page, served):
+    slow = "studies: [{measure: [mtsf, availability], vary: theta, values: '1:100:0.1'}]\n"
+    opened(page, served, "long.yaml", STANDBY.replace("exponential(theta)", "weibull(2, theta)") + slow)
+    page.get_by_role("button", name="Download…").click()
+    page.get_by_label("Word derivation").click()
+    page.locator(".notice").get_by_role("button", name="Cancel").click()
+    expect(page.locator(".notice")).to_have_count(0)
+    page.get_by_label("Law of g").select_option(label="Exponential")
+    expect(value(page, "mtsf")).to_have_text("220")
