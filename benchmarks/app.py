@@ -1,6 +1,6 @@
 """The CPU time from an edit of Nandal's model on the page to its numbers and its level-1 formulas.
 
-It counts the server's and the worker's part: saving, reading, solving and writing MathML. Run: python benchmarks/app.py
+It counts the server's and the worker's part: saving, reading, solving and writing MathML. Run: python -m benchmarks.app
 """
 
 from __future__ import annotations

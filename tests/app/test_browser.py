@@ -194,7 +194,7 @@ def test_a_half_finished_model_outlives_a_killed_server(page, tmp_path):
 
 
 def test_what_was_being_typed_outlives_a_closed_tab(browser, served):
-    page = browser.new_page()
+    page = browser.new_context().new_page()  # The browser goes on after the tab.
     path = opened(page, served, "closed.yaml", STANDBY)
     page.get_by_label("Title").fill("Not yet entered")
     page.on("dialog", lambda dialog: dialog.accept())

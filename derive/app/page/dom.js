@@ -9,6 +9,8 @@
 
 /** @type {WeakMap<Node, Properties>} */
 const given = new WeakMap();
+/** @type {WeakMap<Node, string>} */
+const shownData = new WeakMap();
 
 /**
  * @template {keyof HTMLElementTagNameMap} Tag
@@ -26,7 +28,10 @@ export function svg(tag, properties = {}, ...children) {
   return filled(document.createElementNS("http://www.w3.org/2000/svg", tag), properties, children);
 }
 
-/** @template {Element} Made @param {Made} element @param {Properties} properties @param {(Child | Child[])[]} children */
+/**
+ * @template {Element} Made
+ * @param {Made} element @param {Properties} properties @param {(Child | Child[])[]} children
+ */
 function filled(element, properties, children) {
   element.append(...nodes(children));
   assign(element, properties);
@@ -44,21 +49,23 @@ function assign(element, properties) {
   given.set(element, properties);
   for (const name of Object.keys({ ...before, ...properties })) {
     const value = properties[name];
-    if (name.startsWith("on") || name === "checked") Reflect.set(element, name, value);
-    else if (name === "value") assignValue(element, String(before.value), String(value ?? ""));
-    else if (name === "key" || value === before[name]) continue;
+    if (name === "key" || value === before[name]) continue;
+    if (name === "value" && isBeingTyped(element)) continue;
+    if (name.startsWith("on") || name === "checked" || name === "value") Reflect.set(element, name, value);
     else if (name === "mathml") element.innerHTML = `<math displaystyle="true">${value}</math>`;
     else if (value === false || value === undefined) element.removeAttribute(name);
     else element.setAttribute(name, value === true ? "" : String(value));
   }
 }
 
-/** What the user is typing stays. @param {Element} element @param {string} before @param {string} value */
-function assignValue(element, before, value) {
-  const shown = Reflect.get(element, "value");
-  const isTyped = element instanceof HTMLInputElement && element === document.activeElement && shown !== before;
-  const isStale = element instanceof HTMLInputElement ? value !== before && !isTyped : true;
-  if (isStale && (shown !== value || element instanceof HTMLOptionElement)) Reflect.set(element, "value", value);
+/** @type {EventTarget | null} */
+let unfinished = null;
+addEventListener("input", ({ target }) => (unfinished = target), { capture: true });
+for (const event of ["change", "focusout"]) addEventListener(event, () => (unfinished = null), { capture: true });
+
+/** Whether it is a box with typing that the user has not entered yet. @param {EventTarget | null} element */
+export function isBeingTyped(element) {
+  return element instanceof HTMLInputElement && element === unfinished;
 }
 
 /**
@@ -85,6 +92,14 @@ export function patch(parent, ...children) {
   wanted.forEach((node, position) => {
     if (parent.childNodes[position] !== node) parent.insertBefore(node, parent.childNodes[position] ?? null);
   });
+}
+
+/** Patch the parent only if the data that its children show has changed.
+ * @param {Element} parent @param {unknown} data @param {() => Child | Child[]} children */
+export function patchOnChange(parent, data, children) {
+  const text = JSON.stringify(data);
+  if (shownData.get(parent) !== text) patch(parent, children());
+  shownData.set(parent, text);
 }
 
 /** The names whose conditions hold, for `class`. @param {Record<string, unknown>} conditions */

@@ -1,7 +1,8 @@
 // Requests to the server. Paths are relative to the page's base, which holds the token.
 
 /** @typedef {{message: string, file?: string, line?: number | null}} Problem */
-/** @typedef {{part?: (part: any) => void, progress?: (text: string) => void, remark?: (text: string) => void}} Listeners */
+/** @typedef {(text: string) => void} TextListener */
+/** @typedef {{part?: (part: any) => void, progress?: TextListener, remark?: TextListener}} Listeners */
 
 const LONGEST_KEPT_ALIVE = 15_000; // Characters. A browser finishes so short a request even if the tab closes.
 

@@ -1,10 +1,10 @@
 // The surface on which the graph is drawn: its view, and what the mouse and the keys do there.
-import { focusOn, h, patch, svg } from "../dom.js";
+import { focusOn, h, patch, patchOnChange, svg } from "../dom.js";
 import { addState, addTransition, deleteSelection, moveState } from "./changes.js";
 import { showOpenDialog } from "./dialogs.js";
 import { drawnArrow, drawnState, preview, UNITS } from "./drawing.js";
 import { bounds, isFree, positionAt, SNAP } from "./geometry.js";
-import { app, isBlank, jobs, painters, redraw, select } from "./state.js";
+import { app, isBlank, jobs, messages, painters, redraw, select } from "./state.js";
 
 /** @typedef {import("./state.js").Point} Point */
 
@@ -18,7 +18,8 @@ const AS_TEXT = {
   unreadable: "The text cannot be read at the moment. Mend it, or undo.",
 };
 
-const surface = svg("svg", { tabindex: 0, role: "application", "aria-label": "The state graph" });
+const graph = svg("g");
+const surface = svg("svg", { tabindex: 0, role: "application", "aria-label": "The state graph" }, graph);
 const overlay = h("div", { class: "overlay" });
 const view = { x: 120, y: 120, zoom: 1 };
 /** @type {{x: number, y: number, on: import("./state.js").Selection, hasMoved: boolean} | null} */
@@ -159,9 +160,14 @@ function paint() {
     app.isFitted = true;
   }
   const transform = `translate(${view.x} ${view.y}) scale(${view.zoom})`;
-  const layers = [app.sketch.states.map(drawnState), app.sketch.arrows.map(drawnArrow)];
-  const shapes = [...layers.map((layer) => svg("g", {}, layer)), pending && preview(pending.from, pending.target)];
-  patch(surface, !jobs.sketch.problems.length && svg("g", { transform }, shapes));
+  graph.setAttribute("transform", transform);
+  graph.style.display = jobs.sketch.problems.length ? "none" : "";
+  const { states, transitions, initial } = app.saved.outline;
+  patchOnChange(graph, [app.sketch, app.selection, app.lit, messages(), pending, states, transitions, initial], () => [
+    svg("g", { key: "states" }, app.sketch.states.map(drawnState)),
+    svg("g", { key: "arrows" }, app.sketch.arrows.map(drawnArrow)),
+    pending && preview(pending.from, pending.target),
+  ]);
   const welcome = h(
     "div",
     { key: "welcome", class: "welcome" },

@@ -1,7 +1,7 @@
 // The forms of the timers with their laws, and of the measures.
 import { h } from "../dom.js";
 import { declaringTimer, timersOf, unusedName } from "./changes.js";
-import { choice, complaints, group, labelled, removeButton, textBox } from "./fields.js";
+import { choice, complaints, group, labelled, menu, removeButton, textBox } from "./fields.js";
 import { edit } from "./file.js";
 import { app, redraw, words } from "./state.js";
 
@@ -12,8 +12,6 @@ const TYPED = "typed";
 const LETTERS = { rate: ["theta", "beta"], shape: ["k"], delay: ["T"], mean: ["m"], sd: ["sigma"] };
 /** @type {Record<string, string | undefined>} */
 const LAW_WORDS = { deterministic: "A fixed delay", inverse_gaussian: "Inverse Gaussian" };
-/** The timers whose law the user chose to type. @type {Set<string>} */
-const typedLaws = new Set();
 
 /** A law such as weibull(2, theta) as its family and its arguments by name, if it is so plain. @param {string} law */
 function partsOf(law) {
@@ -29,11 +27,12 @@ function setLaw(timer, family, values) {
   edit((outline) => [...values.map((declare) => ({ declare })), ...declaringTimer(outline, timer, law)]);
 }
 
-/** An argument that the old law had too is kept. Any other is a new parameter. @param {Named} timer @param {string} family */
+/** An argument that the old law had too is kept. Any other is a new parameter.
+ * @param {Named} timer @param {string} family */
 function chooseLaw(timer, family) {
-  typedLaws.delete(timer.name);
+  app.typedLaws.delete(timer.name);
   if (family === TYPED) {
-    typedLaws.add(timer.name);
+    app.typedLaws.add(timer.name);
     return redraw();
   }
   const { outline } = app.saved;
@@ -46,8 +45,8 @@ function chooseLaw(timer, family) {
 /** @param {Named} timer */
 function timerForm(timer) {
   const { name, value } = timer;
-  const parts = typedLaws.has(name) ? null : partsOf(value);
-  const family = parts?.family ?? (value || typedLaws.has(name) ? TYPED : "");
+  const parts = app.typedLaws.has(name) ? null : partsOf(value);
+  const family = parts?.family ?? (value || app.typedLaws.has(name) ? TYPED : "");
   const families = app.laws.map(([law]) => [law, LAW_WORDS[law] ?? law[0].toUpperCase() + law.slice(1)]);
   const options = [["", "Any law (no numbers)"], ...families, [TYPED, "Another, typed…"]];
   const boxes = [...(parts?.values ?? [])].map(([argument, text], _, all) => {
@@ -114,8 +113,8 @@ function measureForm(measure) {
 export function measureForms() {
   const { measures } = app.saved.outline;
   const offered = suggestions().filter(([, , value]) => measures.every((measure) => measure.value !== value));
-  const options = [["", "Add a measure…"], ...offered.map(([text, , value]) => [value, text])];
-  const adder = choice("Add a measure", "", options, (chosen) => {
+  const options = offered.map(([text, , value]) => [value, text]);
+  const adder = menu("Add a measure", "Add a measure…", options, (chosen) => {
     const [, name] = offered.find(([, , value]) => value === chosen) ?? [];
     if (name) setMeasure(unusedName([name.replace(/[^\p{L}\d]+/gu, "_")], measures), chosen);
   });

@@ -7,7 +7,11 @@ import { choice, labelled } from "./fields.js";
 import { inTurn } from "./file.js";
 import { app } from "./state.js";
 
-const METHODS = [["regenerative", "Regenerative point technique"], ["markov", "Markov equations"], ["supplementary", "Supplementary variables"]];
+const METHODS = [
+  ["regenerative", "Regenerative point technique"],
+  ["markov", "Markov equations"],
+  ["supplementary", "Supplementary variables"],
+];
 const LENGTHS = [["derivation", "The whole derivation"], ["paper", "Paper length, with an appendix"]];
 const DOCUMENTS = [["docx", "Word"], ["pdf", "PDF"], ["tex", "LaTeX"], ["html", "Web page"], ["md", "Markdown"]];
 const DIAGRAMS = [["png", "PNG"], ["svg", "SVG"], ["pdf", "PDF"], ["tikz", "TikZ"], ["dot", "Graphviz"]];
@@ -23,6 +27,7 @@ const KEYS = [
   ["Ctrl+Z", "Undo"],
   ["Ctrl+Y", "Redo"],
 ];
+const PAPERS = ".pdf,.docx,.tex,.md,.txt";
 const wanted = { method: "regenerative", length: "derivation" };
 
 /** Open a model file from anywhere, or the model that a paper describes. Either is copied into the folder first.
@@ -51,16 +56,18 @@ export async function showOpenDialog() {
   }
   /** @param {HTMLElement[]} cards */
   const grid = (cards) => h("div", { class: "cards" }, cards);
+  const files = start.files.map((file) => card(file, "", () => navigate({ file })));
+  const copy = (/** @type {string} */ name) => post("example", { name }).then(navigate, notifyFailure);
   const dialog = showDialog(
     "Open a model",
     grid([
       card("A new model", "Start from an empty page", () => navigate({ file: start.unused })),
       card("A model file…", "It is copied into this folder", () => chooseFile(".yaml,.yml", openUpload)),
-      card("A paper…", "Recover the graph from its equations", () => chooseFile(".pdf,.docx,.tex,.md,.txt", openUpload)),
+      card("A paper…", "Recover the graph from its equations", () => chooseFile(PAPERS, openUpload)),
     ]),
-    start.files.length > 0 && [h("h2", {}, "In this folder"), grid(start.files.map((file) => card(file, "", () => navigate({ file }))))],
+    start.files.length > 0 && [h("h2", {}, "In this folder"), grid(files)],
     h("h2", {}, "Examples"),
-    grid(start.examples.map(([name, title]) => card(name, title, () => post("example", { name }).then(navigate, notifyFailure)))),
+    grid(start.examples.map(([name, title]) => card(name, title, () => copy(name)))),
   );
 }
 
@@ -71,7 +78,8 @@ export function showDownloadDialog() {
       async function onclick() {
         dialog.close();
         await inTurn(() => {});
-        longJob(`Writing the ${noun} (${words})`, "download", { file: app.saved.file, what: what(), format, method: wanted.method });
+        const asked = { file: app.saved.file, what: what(), format, method: wanted.method };
+        longJob(`Writing the ${noun} (${words})`, "download", asked);
       }
       return h("button", { class: format === "docx" && "primary", "aria-label": `${words} ${noun}`, onclick }, words);
     });

@@ -7,6 +7,7 @@ import { app, messagesOn, transitionsOf } from "./state.js";
 
 export const UNITS = 50; // Of the SVG in a centimetre, since browsers set tiny fonts badly.
 const [WIDE, HIGH] = HALF.map((half) => half * UNITS);
+const START_MARK = `M${2 - WIDE} ${2 - HIGH}l-12 -3l9 -9Z`;
 const SHIFTS = { base: 0, sub: 4, super: -6 };
 const LONGEST_NAME = 11;
 const LONGEST_CAPTION = 15;
@@ -59,7 +60,7 @@ export function drawnState({ name, caption, kind, position }) {
       "data-state": name,
     },
     svg("title", {}, caption ? `${name}: ${caption}` : name),
-    app.saved.outline.initial.includes(name) && svg("path", { class: "start", d: `M${2 - WIDE} ${2 - HIGH}l-12 -3l9 -9Z` }),
+    app.saved.outline.initial.includes(name) && svg("path", { class: "start", d: START_MARK }),
     outlineOf(kind),
     svg("text", { class: number ? "name" : "name word", y: caption ? -3 : 5 }, title),
     caption && svg("text", { class: "caption", y: 15 }, cut(caption, LONGEST_CAPTION)),

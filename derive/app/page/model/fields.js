@@ -7,16 +7,28 @@ import { messagesOn } from "./state.js";
 /** @param {string} label @param {string | undefined} value @param {(text: string) => unknown} change */
 export function textBox(label, value, change, placeholder = "") {
   const onchange = (/** @type {{target: HTMLInputElement}} */ { target }) => change(target.value.trim());
-  const plain = { spellcheck: "false", autocomplete: "off" };
-  return h("input", { key: label, type: "text", "aria-label": label, value: value ?? "", placeholder, onchange, ...plain });
+  const plain = { type: "text", spellcheck: "false", autocomplete: "off" };
+  return h("input", { key: label, "aria-label": label, value: value ?? "", placeholder, onchange, ...plain });
 }
 
 /** @param {string} label @param {string} value @param {string[][]} options each a value and its words
  * @param {(value: string) => unknown} change */
 export function choice(label, value, options, change) {
   const onchange = (/** @type {{target: HTMLSelectElement}} */ { target }) => change(target.value);
-  const entries = options.map(([option, words]) => h("option", { value: option }, words));
+  const entries = options.map(([option, words]) => h("option", { key: option, value: option }, words));
   return h("select", { key: label, "aria-label": label, value, onchange }, entries);
+}
+
+/** A list of things to do, which shows its `prompt` again after each.
+ * @param {string} label @param {string} prompt @param {string[][]} options @param {(value: string) => unknown} act */
+export function menu(label, prompt, options, act) {
+  /** @param {{target: HTMLSelectElement}} event */
+  function onchange({ target }) {
+    if (target.value) act(target.value);
+    target.value = "";
+  }
+  const entries = [["", prompt], ...options].map(([value, words]) => h("option", { key: value, value }, words));
+  return h("select", { key: label, "aria-label": label, onchange }, entries);
 }
 
 /** A control with its own label before it. @param {HTMLElement} control */

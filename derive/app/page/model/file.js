@@ -3,8 +3,9 @@ import { notify, notifyFailure } from "../activity.js";
 import { get, post, problemsOf } from "../server.js";
 import { app, fresh, redraw } from "./state.js";
 
+// An edit is as edits.py takes it.
 /** @typedef {string | string[] | Record<string, string | string[]>} Data */
-/** @typedef {{path: (string | number)[], value?: Data | null, rename?: string} | {declare: string}} Edit see edits.py */
+/** @typedef {{path: (string | number)[], value?: Data | null, rename?: string} | {declare: string}} Edit */
 
 const WATCH_MILLISECONDS = 600;
 const MISSING_UNTIL_GONE = 3;

@@ -1,4 +1,5 @@
-// Places in the drawing. A `position` is in the file's steps, with y upward. A point is in centimetres, with y downward.
+// Places in the drawing. A `position` is in the file's steps, with y upward.
+// A point is in centimetres, with y downward.
 import { app } from "./state.js";
 
 /** @typedef {import("./state.js").Point} Point */

@@ -5,8 +5,6 @@ import { edit } from "./file.js";
 import { app, messagesOn, redraw } from "./state.js";
 
 const STEPS = 200;
-/** The far end of each slider. It stays while the value is well within it. @type {Map<string, number>} */
-const ends = new Map();
 
 /** The number that a value such as 0.1 or 1/500 is, or else NaN. @param {string} text */
 export function numberIn(text) {
@@ -24,10 +22,10 @@ export function roundedUp(size) {
  * @param {string} name @param {number} value @returns {[number, number]} */
 export function rangeOf(name, value) {
   const size = Math.abs(value);
-  let end = ends.get(name) ?? 0;
+  let end = app.sliderEnds.get(name) ?? 0;
   if (!end || size > end || (size && size < end / STEPS)) {
     end = size < 1 ? Math.min(1, roundedUp(2 * size || 1)) : roundedUp(2 * size);
-    ends.set(name, end);
+    app.sliderEnds.set(name, end);
   }
   return [value < 0 ? -end : 0, end];
 }
@@ -55,14 +53,16 @@ function slider(name, value, slid) {
 function parameterRow(section, parameter, slid) {
   const { name } = parameter;
   const value = app.sliding.get(name) ?? parameter.value;
-  const change = (/** @type {string} */ text) => edit(() => [{ declare: text }, { path: [section, name], value: text }]);
+  /** @param {string} text */
+  const change = (text) => edit(() => [{ declare: text }, { path: [section, name], value: text }]);
+  const isLong = parameter.value.length > 6;
   const hasSlider = section === "parameters" && Number.isFinite(numberIn(value));
   return h(
     "div",
     { key: name, "data-name": name },
     h(
       "div",
-      { class: classes({ parameter: true, long: value.length > 6 && !app.sliding.has(name), lacking: messagesOn([parameter]).length }) },
+      { class: classes({ parameter: true, long: isLong, lacking: messagesOn([parameter]).length }) },
       h("span", { title: name }, name),
       textBox(`Value of ${name}`, value, change, "value?"),
       hasSlider && slider(name, numberIn(value), slid),

@@ -10,16 +10,15 @@ const TIME = "";
 
 /** What the user chose to plot against. @type {string | null} */
 let chosenAxis = null;
-/** The ends that the user typed, for each axis. @type {Map<string, string[]>} */
-const typedEnds = new Map();
 /** @type {{title: string, x: number[], y: (number | string)[], against: string} | null} */
 let curve = null;
 let isOutdated = true;
 
 /** The parameters that have a number, with it. */
 function axes() {
-  const values = app.saved.outline.parameters.map(({ name, value }) => ({ name, value: numberIn(app.sliding.get(name) ?? value) }));
-  return values.filter(({ value }) => Number.isFinite(value));
+  return app.saved.outline.parameters
+    .map(({ name, value }) => ({ name, value: numberIn(app.sliding.get(name) ?? value) }))
+    .filter(({ value }) => Number.isFinite(value));
 }
 
 function axis() {
@@ -29,7 +28,7 @@ function axis() {
 /** The ends of the axis: as typed, or the slider's, or a time in which the system is likely to fail. */
 function ends() {
   const parameter = axis();
-  const typed = typedEnds.get(parameter?.name ?? TIME) ?? [];
+  const typed = app.plotEnds.get(parameter?.name ?? TIME) ?? [];
   const mtsf = Number(app.found.numbers.find(([name]) => name === "mtsf")?.[1]);
   let usual = [0, mtsf > 0 && mtsf < Infinity ? roundedUp(app.measure === "mtsf" ? 2 * mtsf : mtsf / 10) : 100];
   if (parameter) {
@@ -52,7 +51,8 @@ export function startPlot() {
   if (!hasValue()) return;
   const [[low, high], against] = [ends(), axis()?.name ?? TIME];
   isOutdated = true;
-  jobs.plot.start({ file: app.saved.file, values: [...app.sliding], measure: app.measure, against, low, high }, (part) => {
+  const asked = { file: app.saved.file, values: [...app.sliding], measure: app.measure, against, low, high };
+  jobs.plot.start(asked, (part) => {
     curve = { ...part, against };
     isOutdated = app.outdated.numbers;
   });
@@ -92,13 +92,15 @@ function chart({ title, x, y, against }) {
   );
   const here = axes().find(({ name }) => name === against)?.value ?? NaN;
   const words = `${title === "mtsf" ? "MTSF" : title} against ${against || "time"}`;
+  const style = classes({ chart: true, outdated: isOutdated });
+  const marks = ticks(first, last).filter(isInRange);
   return svg(
     "svg",
-    { class: classes({ chart: true, outdated: isOutdated }), viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": words },
+    { class: style, viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": words },
     svg("text", { x: FRAME.left, y: 10 }, words),
     levels.map((level) => svg("path", { class: "rule", d: `M${FRAME.left} ${down(level)}H${FRAME.right}` })),
-    levels.map((level) => svg("text", { x: FRAME.left - 6, y: down(level) + 4, "text-anchor": "end" }, tickText(level, levels))),
-    ticks(first, last).filter(isInRange).map((tick) => svg("text", { x: across(tick), y: HEIGHT - 4, "text-anchor": "middle" }, tickText(tick, [first, last]))),
+    levels.map((level) => svg("text", { x: FRAME.left - 6, y: down(level) + 4, class: "y" }, tickText(level, levels))),
+    marks.map((tick) => svg("text", { x: across(tick), y: HEIGHT - 4, class: "x" }, tickText(tick, marks))),
     isInRange(here) && svg("path", { class: "here", d: `M${across(here)} ${FRAME.top}V${FRAME.bottom}` }),
     svg("path", { class: "curve", d: steps.join("") }),
   );
@@ -114,9 +116,9 @@ export function plotSection() {
   });
   const [low, high] = ends().map((end, n) =>
     textBox(n ? "Plot to" : "Plot from", end, (text) => {
-      typedEnds.set(against, Object.assign(typedEnds.get(against) ?? [], { [n]: text }));
+      app.plotEnds.set(against, Object.assign(app.plotEnds.get(against) ?? [], { [n]: text }));
       startPlot();
-    }),
+    }, "usual"),
   );
   const { problems, remarks, isCancelled } = jobs.plot;
   return h(

@@ -1,30 +1,38 @@
 // The numbers, the messages and the formulas, which follow each edit.
-import { classes, focusOn, h, patch } from "../dom.js";
+import { classes, focusOn, h, patch, patchOnChange } from "../dom.js";
 import { choice } from "./fields.js";
 import { plotSection, startPlot, stopPlot } from "./plot.js";
 import { app, holds, isBlank, jobs, messages, painters, redraw, select } from "./state.js";
 import { showLine } from "./text.js";
 
 const LEVELS = [["1", "in transition probabilities"], ["2", "in rates, for any laws"], ["3", "in the parameters"]];
-const POINTS_IN_EM = 9.8; // Of the printer's widths, with some room for a browser's wider fonts.
+const PADDING_EMS = 3;
+const POINTS_IN_EM = 8.4; // Of the printer's widths, with some room for a browser's wider fonts.
 const SLIDER_MILLISECONDS = 100;
+const PLOT_DELAY_MILLISECONDS = 120; // The formulas go first.
 let sliderTimer = 0;
-const panel = h("aside", { class: "results", "aria-label": "Results" });
+const [summary, plotBox, formulaHeading] = [h("section"), h("div"), h("div", { class: "heading" })];
+const formulaBox = h("div", { onpointerover: light, onpointerleave: light });
+const formulaSection = h("section", { hidden: true }, formulaHeading, formulaBox);
+const details = h("div", { class: "details" }, plotBox, formulaSection);
+const panel = h("aside", { class: "results", "aria-label": "Results" }, summary, details);
 
 /** Compute anew. While a slider moves, the formulas stay as they are. */
 export function startResults() {
   const isSliding = app.sliding.size > 0 && !app.outdated.formulas;
-  const room = Math.max(150, (panel.clientWidth / (1.15 * parseFloat(getComputedStyle(panel).fontSize)) - 3) * POINTS_IN_EM);
+  const ems = panel.clientWidth / parseFloat(getComputedStyle(panel).fontSize) - PADDING_EMS;
+  const room = Math.max(150, ems * POINTS_IN_EM);
   const { measure, level, sliding, saved } = app;
   app.outdated = { numbers: true, formulas: !isSliding };
   stopPlot();
-  jobs.results.start({ file: saved.file, values: [...sliding], measure, level: isSliding ? 0 : level, room }, (part) => {
+  const asked = { file: saved.file, values: [...sliding], measure, level: isSliding ? 0 : level, room };
+  jobs.results.start(asked, (part) => {
     Object.assign(app.found, part);
     if (part.measures && !part.measures.includes(app.measure)) app.measure = "mtsf";
     if (part.formulas) app.outdated.formulas = false;
     if (part.numbers) {
       app.outdated.numbers = false;
-      startPlot();
+      setTimeout(() => app.outdated.numbers || startPlot(), isSliding ? 0 : PLOT_DELAY_MILLISECONDS);
     }
   });
 }
@@ -63,16 +71,18 @@ function messageList() {
     const [place, onclick] = placeOf(problem);
     return h("button", { class: `message ${problem.kind}`, onclick }, place + problem.message);
   });
-  return h("div", { class: "messages" }, buttons, jobs.results.remarks.map((text) => h("p", { class: "message" }, text)));
+  const remarks = jobs.results.remarks.map((text) => h("p", { class: "message" }, text));
+  return h("div", { class: "messages" }, buttons, remarks);
 }
 
 function numberRows() {
   return app.found.measures.map((name) => {
     const [, value = "–", error = ""] = app.found.numbers.find(([measure]) => measure === name) ?? [];
     const shown = value.replace(/^-/, "−").replace("inf", "∞");
+    const onclick = () => choose({ measure: name });
     return h(
       "button",
-      { key: name, "data-measure": name, "aria-pressed": String(name === app.measure), onclick: () => choose({ measure: name }) },
+      { key: name, "data-measure": name, "aria-pressed": String(name === app.measure), onclick },
       h("span", {}, name === "mtsf" ? "MTSF" : name),
       h("output", {}, shown, error && h("small", {}, ` ${error}`)),
     );
@@ -89,38 +99,34 @@ function light({ target, type }) {
   redraw();
 }
 
-function formulaSection() {
-  const { formulas, heading } = app.found;
-  const equations = formulas.map((lines) => h("div", { class: "equation" }, lines.map((mathml) => h("div", { mathml }))));
-  const level = choice("Level of the formulas", String(app.level), LEVELS, (text) => choose({ level: Number(text) }));
-  const style = classes({ formulas: true, outdated: app.outdated.formulas });
-  return h(
-    "section",
-    { key: "formulas" },
-    h("div", { class: "heading" }, h("h2", {}, "Formulas"), level),
-    h("div", { class: style, onpointerover: light, onpointerleave: light }, equations),
-    !formulas.length && !app.outdated.formulas && h("p", { class: "hint" }, heading),
-  );
+function formulas() {
+  const line = (/** @type {string} */ mathml) => h("div", { mathml });
+  const equations = app.found.formulas.map((lines) => h("div", { class: "equation" }, lines.map(line)));
+  return equations.length ? equations : h("p", { class: "hint" }, app.found.heading);
 }
 
 function paint() {
   // Nothing from an earlier model may stay in view as if it were this one's.
   const isStopped = jobs.results.isCancelled || jobs.results.problems.length > 0;
   const hasNumbers = !isBlank() && !(isStopped && app.outdated.numbers);
-  const hasFormulas = hasNumbers && !(isStopped && app.outdated.formulas);
+  const style = classes({ numbers: true, outdated: app.outdated.numbers });
   if (!hasNumbers && jobs.plot.isRunning) jobs.plot.cancel();
   patch(
-    panel,
-    h(
-      "section",
-      { class: "summary" },
-      h("div", { class: "heading" }, h("h2", {}, "Results"), !isBlank() && jobs.results.status(startResults)),
-      hasNumbers && h("div", { key: "numbers", class: classes({ numbers: true, outdated: app.outdated.numbers }) }, numberRows()),
-      isBlank() && h("p", { class: "hint" }, "The numbers and the formulas appear here as you draw."),
-      messageList(),
-    ),
-    h("div", { class: "details" }, hasNumbers && plotSection(), hasFormulas && formulaSection()),
+    summary,
+    h("div", { class: "heading" }, h("h2", {}, "Results"), !isBlank() && jobs.results.status(startResults)),
+    hasNumbers && h("div", { key: "numbers", class: style }, numberRows()),
+    isBlank() && h("p", { class: "hint" }, "The numbers and the formulas appear here as you draw."),
+    messageList(),
   );
+  patch(plotBox, hasNumbers && plotSection());
+  formulaSection.hidden = !hasNumbers || (isStopped && app.outdated.formulas);
+  patch(formulaHeading, h("h2", {}, "Formulas"), levelChoice());
+  formulaBox.classList.toggle("outdated", app.outdated.formulas);
+  patchOnChange(formulaBox, [app.found.formulas, app.found.heading], formulas);
+}
+
+function levelChoice() {
+  return choice("Level of the formulas", String(app.level), LEVELS, (text) => choose({ level: Number(text) }));
 }
 
 export function resultsPanel() {

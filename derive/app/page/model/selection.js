@@ -1,7 +1,9 @@
 // The form of the selected state or arrow.
 import { h } from "../dom.js";
-import { addTransition, declaringTimer, deleteSelection, renameState, setKind, setting, timersOf, unusedName } from "./changes.js";
-import { choice, complaints, group, labelled, textBox, tick } from "./fields.js";
+import {
+  addTransition, declaringTimer, deleteSelection, renameState, setKind, setting, timersOf, unusedName,
+} from "./changes.js";
+import { choice, complaints, group, labelled, menu, textBox, tick } from "./fields.js";
 import { edit } from "./file.js";
 import { app, transitionsOf, words } from "./state.js";
 
@@ -26,6 +28,12 @@ function timerTicks(path, entry, key, offered, wording) {
   );
 }
 
+/** @param {(string | number)[]} path @param {string | undefined} tags @param {string} example */
+function tagsBox(path, tags, example) {
+  const change = (/** @type {string} */ text) => edit(() => setting(path, { tags: words(text) }));
+  return labelled(textBox("Tags", tags, change, `such as: ${example}`));
+}
+
 /** @param {string | null} state */
 function timersRunningIn(state) {
   return app.saved.outline.transitions.flatMap((move) => (move.from === state ? words(move.fields.timer) : []));
@@ -42,7 +50,7 @@ function stateForm(state) {
   const { states, initial } = app.saved.outline;
   const path = ["states", name];
   const kinds = kind === "unset" ? [["unset", "Choose…"], ...KINDS] : KINDS;
-  const targets = [["", "Choose a state…"], ...states.map((other) => [other.name, other.name])];
+  const targets = states.map((other) => [other.name, other.name]);
   const makeInitial = () => edit(() => setting([], { initial: name }));
   return group(
     "State",
@@ -50,8 +58,8 @@ function stateForm(state) {
     labelled(textBox("Name", name, (newName) => renameState(name, newName))),
     labelled(choice("System is", kind, kinds, (chosen) => setKind(name, chosen))),
     labelled(textBox("Label", fields.label, (label) => edit(() => setting(path, { label })), "such as: one in repair")),
-    labelled(textBox("Tags", fields.tags, (tags) => edit(() => setting(path, { tags: words(tags) })), "such as: repair")),
-    labelled(choice("Arrow to", "", targets, (target) => target && addTransition(name, target))),
+    tagsBox(path, fields.tags, "repair"),
+    labelled(menu("Arrow to", "Choose a state…", targets, (target) => addTransition(name, target))),
     timerTicks(path, state, "continues", timersRunningIn(name), (timer) => `${timer} continues on entry`),
     initial.includes(name)
       ? h("p", { class: "hint" }, "The system starts here.")
@@ -96,7 +104,7 @@ function transitionForm(move, isAlone) {
       labelled(choice("Timer", fields.timer ?? "", options, (chosen) => setTimer(path, chosen)), "or timer"),
     ],
     labelled(textBox("Chance", fields.prob, setChance, "1")),
-    labelled(textBox("Tags", fields.tags, (tags) => edit(() => setting(path, { tags: words(tags) })), "such as: visit")),
+    tagsBox(path, fields.tags, "visit"),
     timerTicks(path, move, "restarts", interruptible, (timer) => `${timer} starts afresh on this arrow`),
     timerTicks(path, move, "keeps", keepable, (timer) => `${timer} keeps its age (minimal repair)`),
     hasCause || isDecision
@@ -109,7 +117,8 @@ function transitionForm(move, isAlone) {
 
 export function selectionForm() {
   const { states } = app.saved.outline;
-  const state = states.find(({ name }) => name === app.selection.former) ?? states.find(({ name }) => name === app.selection.state);
+  const { state: chosen, former } = app.selection;
+  const state = states.find(({ name }) => name === former) ?? states.find(({ name }) => name === chosen);
   const moves = transitionsOf(app.selection);
   if (!state && !moves.length) return null;
   const remove = h("button", { class: "quiet", onclick: deleteSelection }, "Delete");

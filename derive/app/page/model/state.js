@@ -26,7 +26,8 @@ import { LiveJob } from "../activity.js";
 /** @typedef {{file: string, text: string, version: string, outline: Outline}} Saved */
 /** @typedef {[text: string, isItalic: boolean, level: "base" | "sub" | "super"]} Run */
 /** @typedef {{name: string, caption: string, kind: Kind, position: Point}} DrawnState */
-/** @typedef {{from: string, to: string, label: Run[], points?: Point[]}} DrawnArrow `points`: a Bezier, then the label */
+// The points of an arrow are the four of its Bezier curve, and the centre of its label.
+/** @typedef {{from: string, to: string, label: Run[], points?: Point[]}} DrawnArrow */
 /** @typedef {{states: DrawnState[], arrows: DrawnArrow[], scale: number}} Sketch */
 /**
  * A state, an arrow, or nothing. A state that is being renamed has its `former` name too.
@@ -60,6 +61,12 @@ export function fresh() {
     draft: /** @type {string | null} */ (null),
     /** The values of sliders that are being moved. */
     sliding: /** @type {Map<string, string>} */ (new Map()),
+    /** The far end of each slider. It stays while the value is well within it. */
+    sliderEnds: /** @type {Map<string, number>} */ (new Map()),
+    /** The ends of the plot that the user typed, for each axis. */
+    plotEnds: /** @type {Map<string, string[]>} */ (new Map()),
+    /** The timers whose law the user chose to type. */
+    typedLaws: /** @type {Set<string>} */ (new Set()),
     measure: "mtsf",
     level: 1,
     found: {

@@ -1,7 +1,7 @@
 // The view in which a model is drawn and solved: its parts, and what an edit sets going.
 import { notifyFailure, saveFile } from "../activity.js";
 import { addressed, navigate } from "../address.js";
-import { focusOn, h, patch } from "../dom.js";
+import { focusOn, h, isBeingTyped, patch, patchOnChange } from "../dom.js";
 import { get } from "../server.js";
 import { canvasPanel } from "./canvas.js";
 import { setting } from "./changes.js";
@@ -12,7 +12,7 @@ import { edit, fileEvents, history, isSaving, open, redo, undo, watch } from "./
 import { parameterForms } from "./parameters.js";
 import { followSliders, resultsPanel, startResults } from "./results.js";
 import { selectionForm, settledButton } from "./selection.js";
-import { app, isBlank, jobs, painters } from "./state.js";
+import { app, isBlank, jobs, messages, painters } from "./state.js";
 import { textPanel } from "./text.js";
 
 function startSketch() {
@@ -32,8 +32,8 @@ const isTyping = () => document.activeElement instanceof HTMLTextAreaElement || 
 
 function forms() {
   const { form, title, todo } = app.saved.outline;
-  if (form === "unreadable") return h("section", {}, h("p", { class: "hint" }, "The forms return when the text can be read."));
-  const titleBox = textBox("Title", title, (text) => edit(() => setting([], { title: text })), "The title of your document");
+  if (form === "unreadable") return h("section", {}, h("p", { class: "hint" }, "The text cannot be read."));
+  const titleBox = textBox("Title", title, (text) => edit(() => setting([], { title: text })), "For the document");
   const questions = todo.map((text) => h("p", { class: "message warning" }, text));
   return h(
     "div",
@@ -50,7 +50,8 @@ function forms() {
 function savingStatus() {
   const isUnsaved = app.draft !== null && !isSaving();
   const rescue = h("button", { onclick: () => saveFile(app.saved.file, app.draft ?? "") }, "Download the unsaved text");
-  if (app.trouble || isUnsaved) return [h("span", { class: "message error" }, app.trouble || "Not saved"), isUnsaved && rescue];
+  const warning = h("span", { class: "message error" }, app.trouble || "Not saved");
+  if (app.trouble || isUnsaved) return [warning, isUnsaved && rescue];
   return h("small", { class: "saving" }, isSaving() ? "Saving…" : app.saved.version ? "Saved" : "");
 }
 
@@ -69,12 +70,11 @@ function tools() {
 function shortcuts(event) {
   const { target } = event;
   const key = event.key.toLowerCase();
-  const isInBox = target instanceof HTMLInputElement && target.type === "text";
   if (key === "escape" && target instanceof HTMLElement && target.closest(".forms, .text")) {
     focusOn(".canvas svg");
     focusOn(".canvas .selected");
   }
-  if (!(event.ctrlKey || event.metaKey) || (isInBox && target.dataset.typed) || !["z", "y"].includes(key)) return;
+  if (!(event.ctrlKey || event.metaKey) || isBeingTyped(target) || !["z", "y"].includes(key)) return;
   event.preventDefault();
   if (key === "y" || event.shiftKey) redo();
   else undo();
@@ -85,13 +85,12 @@ export async function mount(panel, toolbar) {
   const side = h("aside", { class: "forms", "aria-label": "The model's parts" });
   panel.append(canvasPanel(), side, textPanel(), resultsPanel());
   painters.push(() => {
-    patch(side, forms());
+    const shown = [app.saved.file, app.saved.outline, app.selection, [...app.sliding], [...app.typedLaws], messages()];
+    patchOnChange(side, [...shown, app.refusals, app.trouble], forms);
     patch(toolbar, tools());
     panel.dataset.form = app.saved.outline.form;
     document.title = `${app.saved.file} – derive`;
   });
-  side.addEventListener("input", ({ target }) => target instanceof HTMLElement && (target.dataset.typed = "yes"));
-  side.addEventListener("change", ({ target }) => target instanceof HTMLElement && delete target.dataset.typed);
   panel.addEventListener("drop", ({ dataTransfer }) => dataTransfer?.files[0] && openUpload(dataTransfer.files[0]));
   addEventListener("keydown", (event) => panel.hidden || document.querySelector("dialog") || shortcuts(event));
   fileEvents.addEventListener("change", () => {
@@ -99,7 +98,9 @@ export async function mount(panel, toolbar) {
     startResults();
     startSketch();
   });
-  addEventListener("hashchange", () => addressed("file") && addressed("file") !== app.saved.file && open(addressed("file")));
+  addEventListener("hashchange", () => {
+    if (addressed("file") && addressed("file") !== app.saved.file) open(addressed("file"));
+  });
   watch();
   const start = await get("start").catch(notifyFailure);
   if (!start) return;
