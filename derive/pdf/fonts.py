@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib
-from fontTools import afmLib, agl
+from fontTools import afmLib, agl  # type: ignore[import-untyped]
 from matplotlib import ft2font
 from matplotlib.path import Path as Curve
 from pdfminer.pdffont import PDFFont, PDFUnicodeNotDefined
@@ -56,7 +56,7 @@ class Typeface(dict[int, Character]):
         self.program, self.characters = _program(font), getattr(font, "unicode_map", None)
         self.names = _differences(resolve1(entries.get("Encoding")))
         self.procedures = dict_value(entries["CharProcs"]) if "CharProcs" in entries else None
-        self.is_symbol = bool(re.match(r"Symbol|StandardSym|Euclid ?Symbol", self.name))
+        self.is_symbol = bool(table.SYMBOL.search(self.name))
         self.is_extension = bool(table.EXTENSION.search(self.name))
 
     def __missing__(self, code: int) -> Character:
@@ -179,12 +179,9 @@ class Typeface(dict[int, Character]):
             text = self._from_word(code, text)
         if "KaTeX" in self.name:
             text = table.KATEX.get(text, text)
-        own_code = ord(text) - 0xF000 if len(text) == 1 and "\uf020" <= text <= "\uf0ff" else None
-        if own_code is None and not text and not name and not self.font.is_multibyte():
-            own_code = code
-        if own_code is not None and "extra" in self.name.lower():
-            return table.MT_EXTRA.get(own_code, UNKNOWN)
-        if own_code is not None and (self.is_symbol or "OpenSymbol" in self.name):
+        if (own_code := self._own_code(code, text or _named(name))) is not None:
+            if table.EXTRA.search(self.name):
+                return table.MT_EXTRA.get(own_code, UNKNOWN)
             return _symbol_font()[own_code][0] if own_code in _symbol_font() else UNKNOWN
         if len(text) == 1 and "\uf8e5" <= text <= "\uf8fe":  # Adobe's private codes for the pieces of brackets.
             name = next((known for known in table.NAMES if agl.toUnicode(known) == text), "")
@@ -192,6 +189,20 @@ class Typeface(dict[int, Character]):
             if candidate and all(unicodedata.category(part) not in ("Co", "Cc", "Cn", "Cs") for part in candidate):
                 return candidate
         return UNKNOWN
+
+    def _own_code(self, code: int, text: str) -> int | None:
+        """The code of a glyph in Symbol or MT Extra, where the file gives it as private use or as a Latin character."""
+        is_extra, is_simple = bool(table.EXTRA.search(self.name)), not self.font.is_multibyte()
+        if len(text) > 1 or not (self.is_symbol or is_extra or "OpenSymbol" in self.name):
+            return None
+        if "\uf020" <= text <= "\uf0ff":
+            return ord(text) - 0xF000
+        if "OpenSymbol" in self.name or text > "\xff":
+            return None
+        if not text:
+            return code if is_simple and self.characters is None and not self.names else None
+        is_foreign = is_extra or (text not in "-*·" and all(text != entry[0] for entry in _symbol_font().values()))
+        return ord(text) if is_foreign or (is_simple and ord(text) == code) else None
 
     def _from_word(self, code: int, text: str) -> str:
         """Mend Word's entry for a glyph of Cambria Math. It may be doubled, and be that of the letter before."""

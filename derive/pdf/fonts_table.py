@@ -8,15 +8,19 @@ import string
 ITALIC = re.compile(r"ital|obli|-it$|^(cm|ec|sf)(mi|ti|sl|bi|bxti)|mi\d*$|^MTMI|^Math-?Italic", re.IGNORECASE)
 BOLD = re.compile(r"bold|black|demi|-medi|^(cm|ec|sf)(bx|b\d|bi|mib|bsy)|^r?[tp]xb|[.-]B$", re.IGNORECASE)
 MATH = re.compile(
-    r"math|symbol|^(cm|eu)(mi|b?sy|ex|[sf]m|rm)|^ms[ab]m|^r?(n?[tp]x|mt|blex|rmt)b?(mi|sy|ex)|extra|^rsfs|^esint"
+    r"math|symbol|^(cm|eu)(mi|b?sy|ex|[sf]m|rm)|^ms[ab]m|^r?(n?[tp]x|mt|blex|rmt)b?(mi|sy|ex)|(MT|Euclid).?Extra|^rsfs|^esint"
     r"|^KaTeX|^STIX(Size|Integ|NonUni|Vari)|^MJX|^MathJax|^wasy|^stmary|^bbm|^dsrom",
     re.IGNORECASE,
 )
 # Fonts of large signs in the order of TeX's cmex10. They hang below their baseline.
-EXTENSION = re.compile(r"^(cm|eu|mt|bl|r?n?[tp]xb?)ex|Extension|Math-?Ex", re.IGNORECASE)
+EXTENSION = re.compile(r"^(cm|eu|mt|bl|r?n?[tp]xb?)ex(?!tra)|Extension|Math-?Ex(?!tra)", re.IGNORECASE)
+SYMBOL = re.compile(r"^(Symbol(?!a)|StandardSym|Euclid.?Symbol)")
+EXTRA = re.compile(r"^(MT|Euclid).?Extra")
 # Fonts whose capitals are set in another alphabet than their names say.
-CALLIGRAPHIC = re.compile(r"^(cmb?sy|eus[mb]|rsfs|n?[tp]xb?sys?$)|MathSymbols|Caligraphic|KaTeX_Script", re.IGNORECASE)
-BLACKBOARD = re.compile(r"^(msbm|bbm|dsrom|n?[tp]xb?syb)|Blackboard|KaTeX_AMS", re.IGNORECASE)
+CALLIGRAPHIC = re.compile(
+    r"^(cmb?sy|eus[mb]|rsfs|n?[tp]xb?sys?$)|MathSymbols|Caligraphic|KaTeX_Script|Math.?One", re.IGNORECASE
+)
+BLACKBOARD = re.compile(r"^(msbm|bbm|dsrom|n?[tp]xb?syb)|Blackboard|KaTeX_AMS|Math.?Two", re.IGNORECASE)
 # Publishers' fonts of signs whose glyphs bear the names of unrelated letters, such as k for lambda.
 MISNAMED = re.compile(r"^Adv(P[0-9A-F]{6}|PSMP|PSSym|Mac|Mth|.*Gr(ee)?k)|MathematicalPi|GreekwithMath|^Wingdings")
 

@@ -49,7 +49,7 @@ def first_parts(glyphs: Sequence[Glyph], rules: Sequence[Rect]) -> list[Cluster]
 def _spelling(character: str) -> tuple[Kind, str] | None:
     """The kind and the LaTeX of a character, if formulas can hold it."""
     name = unicodedata.name(character, "")
-    letter, *marks = unicodedata.normalize("NFKD", character)
+    letter, *marks = list(unicodedata.normalize("NFKD", character))
     if character in ACCENTS or character == _SLASH:
         return "accent", ""
     if character in _RINGS or character == "√":
