@@ -44,9 +44,6 @@ class Rect(NamedTuple):
         return (self.top + self.bottom) / 2
 
 
-Box = Rect
-
-
 def enclosing(boxes: Iterable[Rect]) -> Rect:
     """The smallest box round one or more boxes."""
     lefts, tops, rights, bottoms = zip(*boxes, strict=True)

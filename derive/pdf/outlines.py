@@ -45,7 +45,8 @@ def shape_of(outline: Outline) -> str:
         return "∑"
     if has_wide_ends and len(edges[30]) == len(edges[70]) == 4 and abs(left[30] - left[70]) < 0.02:
         return "∏"
-    if right[0] > 0.95 and left[10] > left[30] and min(left[35:80]) < 0.1 and left[100] > 0 and right[100] < 0.7:
+    rises_to_right = right[0] > 0.95 and left[10] > left[30] and right[100] < 0.7
+    if rises_to_right and min(left[35:80]) < 0.1 and left[100] > 0:
         return "√" if len(edges[80]) == 4 and len(edges[20]) == 2 else UNKNOWN
     is_round = all(abs(left[step] - 0.1) < 0.04 and abs(right[step] - 0.9) < 0.04 for step in (20, 80))
     return "◯" if is_round and len(edges[50]) == 4 and abs(box.width / box.height - 1) < 0.1 else UNKNOWN

@@ -25,6 +25,7 @@ from derive.pdf.formulas.rows import read_row
 from derive.pdf.formulas.symbols import ACCENTS
 
 _LIMIT_WORDS = {"lim": r"\lim", "Lim": r"\lim", "Lt": r"\lim", "max": r"\max", "min": r"\min"}
+_BRACKETS = ("open", "close", "bar")
 _MATRICES = {"()": "pmatrix", "[]": "bmatrix", "{}": "Bmatrix", "||": "vmatrix", "{": "cases"}
 _WIDE_ACCENTS = {r"\bar": r"\overline", r"\tilde": r"\widetilde", r"\hat": r"\widehat"}
 
@@ -181,7 +182,7 @@ def _is_alone_in_brackets(rule: Cluster, parts: Sequence[Cluster]) -> bool:
         part
         for part in parts
         if part.box.top < rule.axis < part.box.bottom
-        and (part.kind in ("open", "close", "bar") or (part.text and abs(part.axis - rule.axis) < 0.12 * part.size))
+        and (part.kind in _BRACKETS or (part.text and abs(part.axis - rule.axis) < 0.12 * part.size))
     )
     before = [part.kind for part in level if part.centre < rule.left]
     after = [part.kind for part in level if part.centre > rule.right]
@@ -208,9 +209,11 @@ def _fraction(upper: Cluster, rule: Cluster, lower: Cluster) -> Cluster:
 def _shares_line(row: Cluster, parts: Sequence[Cluster]) -> bool:
     """Whether a row is level with a sign that no rule crosses, as an entry of a matrix is and a denominator is not."""
     rules = [part for part in parts if part.kind == "rule"]
+    walls = [part.centre for part in parts if part.kind in _BRACKETS and part.box.height > 1.5 * row.size]
     return row.size > SAME_SIZE * _size([part for part in parts if part not in rules]) and any(
         abs(part.baseline - row.baseline) + abs(part.size - row.size) < 0.02 * row.size
         and not any(_spans(rule, part) for rule in rules)
+        and all((wall < part.centre) == (wall < row.centre) for wall in walls)
         for part in parts
         if part.kind in ("letter", "digit", "operator")
     )
@@ -287,7 +290,7 @@ def _tall_brackets(parts: Sequence[Cluster]) -> Iterator[tuple[Cluster, Cluster 
     size = _size([part for part in parts if part.kind != "radical"] or parts)
     waiting: list[Cluster] = []
     for part in parts:
-        if part.kind not in ("open", "close", "bar") or part.box.height < 1.15 * size:
+        if part.kind not in _BRACKETS or part.box.height < 1.15 * size:
             continue
         alike = [
             other
