@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import threading
 import webbrowser
 from pathlib import Path
@@ -10,6 +11,7 @@ import click
 
 from derive import resources
 from derive.cli.console import say
+from derive.errors import DeriveError, Place
 
 
 @click.command()
@@ -27,6 +29,8 @@ def app(file: str | None, port: int, no_browser: bool) -> None:
 
     folder, name = Folder(Path.cwd().resolve()), ""
     if file:
+        if not Path(os.path.realpath(file)).is_relative_to(folder.root):
+            raise DeriveError("the page can use only this folder; run derive app in the file's own", Place(file))
         path = folder.path(file if Path(file).suffix else f"{file}.yaml")
         name = path.relative_to(folder.root).as_posix()
         if not path.exists() and (example := resources.bundled_models().get(file)):

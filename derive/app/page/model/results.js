@@ -131,5 +131,11 @@ function levelChoice() {
 
 export function resultsPanel() {
   painters.push(paint);
+  let width = 0;
+  new ResizeObserver(() => {
+    if (!panel.clientWidth || panel.clientWidth === width) return;
+    width = panel.clientWidth;
+    if (app.saved.file) startResults(); // The lines of the formulas are broken for the width.
+  }).observe(panel);
   return panel;
 }
