@@ -47,8 +47,7 @@ from derive.render.latex import latex_document
 from derive.simulate.estimates import DEFAULT_EVENTS, Estimate, simulate
 from derive.solve.levels import ClosedForms, solve
 from derive.solve.measures import is_linear
-from derive.solve.state_forms import probability_in_time
-from derive.solve.time_domain import closed_form_in_time
+from derive.solve.time_domain import closed_form_in_time, probability_in_time
 from derive.study import decisions, sweep
 from derive.study.in_time import names_of, time_name
 from derive.study.sensitivity import Sensitivity, sensitivities

@@ -18,8 +18,7 @@ from derive.model.records import CheckedModel
 from derive.notation.forms import Forms
 from derive.numeric.evaluate import evaluate_measures
 from derive.solve.probabilities import ElapsedTime
-from derive.solve.state_equations import generator, markov_chain
-from derive.solve.state_forms import row_names
+from derive.solve.state_equations import generator, markov_chain, row_names
 from derive.study.rule_of_thumb import rule_of_thumb, with_small
 
 

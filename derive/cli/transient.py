@@ -62,7 +62,7 @@ def _closed_forms(model: CheckedModel) -> tuple[dict[str, str], dict[str, str]]:
 def _state_forms(model: CheckedModel) -> dict[str, str]:
     """The closed form of each state's probability that has one."""
     from derive.notation.plain import plain
-    from derive.solve.state_forms import probability_in_time
+    from derive.solve.time_domain import probability_in_time
 
     forms = {state.name: probability_in_time(model, state) for state in model.states}
     return {name: plain(form) for name, form in forms.items() if form is not None}

@@ -105,9 +105,9 @@ def _coefficients(text: Exposition, used: Collection[Symbol]) -> list[Entry]:
         ("v", "i"): [*begun, "the expected number of counted transitions up to the next fresh start"],
     }
     entries: list[Entry] = [(text.symbol(*name), words) for name, words in meanings.items() if name[0] in letters]
-    if any(symbol.argument == "s" and symbol.letter in ("c", "w") for symbol in used):
-        functions = (text.forms.symbol(Symbol(letter, ("i", "j"), argument="s")) for letter in "cw")
-        entries.append((listed(functions, ", "), "the Laplace transforms whose values at zero are such quantities"))
+    if transformed := sorted({symbol.letter for symbol in used if symbol.argument == "s"} & {"c", "w"}):
+        functions = (text.forms.symbol(Symbol(letter, ("i", "j"), argument="s")) for letter in transformed)
+        entries.append((listed(functions, ", "), "the same as a Laplace transform in time"))
     if hatted := sorted(symbol.letter for symbol in used if symbol.accent == "hat"):
         marked = text.forms.symbol(Symbol(hatted[0], ("i", "j"), accent="hat"))
         entries.append((marked, "a hat marks that the failed states, together written F, are absorbing"))

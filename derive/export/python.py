@@ -26,8 +26,7 @@ from derive.notation.words import measure_title
 from derive.numeric.calls import ageing_arguments, bending, period_arguments
 from derive.numeric.program import LAPLACE_S, MeasureProgram, build_program
 from derive.render.templates import render
-from derive.solve.state_equations import generator
-from derive.solve.state_forms import row_names
+from derive.solve.state_equations import generator, row_names
 
 _BUILT_IN = {
     "mtsf": "The mean time to the first entry to a down state; infinite if that is not certain",

@@ -15,6 +15,7 @@ If no state has a timer, these are the Chapman-Kolmogorov equations. Without d/d
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import NamedTuple
 
 from derive.algebra.node import ZERO, Node, total
@@ -111,3 +112,13 @@ def generator(chain: Graph) -> dict[tuple[int, int], Node]:
         if moves:
             entries[site, site] = -total(move.weight for move in moves)
     return entries
+
+
+def row_names(chain: Graph) -> list[str]:
+    """The name of each row of a Markov chain's generator: its state, with a number if phases give that several rows."""
+    states = [chain.states[site].name for site in chain.by_subscript]
+    rows, seen, found = Counter(states), Counter[str](), []
+    for name in states:
+        seen[name] += 1
+        found.append(name if rows[name] == 1 else f"{name} (phase {seen[name]})")
+    return found

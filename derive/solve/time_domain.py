@@ -10,12 +10,13 @@ from typing import TypeVar
 import sympy
 from flint import acb, acb_poly, arb, ctx, fmpq, fmpq_mat, fmpq_poly
 
-from derive.algebra.node import Node
+from derive.algebra.node import ONE, ZERO, Node
 from derive.algebra.precise import exact_value
 from derive.errors import DeriveError, quoted
 from derive.kernel.graph import Graph, build_graph
 from derive.kernel.phases import expand_phases, phase_counts
 from derive.model.records import CheckedModel
+from derive.model.states import State
 from derive.solve.letters import Letters
 
 Number = TypeVar("Number", fmpq, acb)
@@ -36,6 +37,18 @@ def closed_form_in_time(model: CheckedModel, measure: str) -> sympy.Expr | None:
     """R(t) for `mtsf`, or A(t) for `availability`, at the model's values. None if there is no short form."""
     try:
         return form_in_time(model, until_failure=measure == "mtsf")
+    except NoFormInTime:
+        return None
+
+
+def probability_in_time(model: CheckedModel, state: State) -> sympy.Expr | None:
+    """P_i(t) at the model's values, as a sum of exponentials. None if there is no short form."""
+
+    def is_there(graph: Graph, site: int) -> Node:
+        return ONE if graph.states[site].name == state.name else ZERO
+
+    try:
+        return form_in_time(model, until_failure=False, earning=is_there)
     except NoFormInTime:
         return None
 

@@ -80,7 +80,7 @@ class SupplementaryMethod:
             *entries,
             (
                 states.function("P", "i", "s"),
-                ["Laplace transform, in ", s, "; a bar marks that of any function of time"],
+                ["Laplace transform, in ", s, "; the other barred functions of ", s, " are transforms too"],
             ),
             ([states.up("t"), ", ", states.function("P", "down", "t")], "probabilities that the system is up and down"),
             (states.function("R", None, "t"), "reliability"),
