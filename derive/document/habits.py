@@ -12,6 +12,7 @@ from derive.algebra.symbol import Symbol
 from derive.model import names
 from derive.solve.letters import Letters
 from derive.tex.brackets import parse_nested
+from derive.verify.keys import name_key
 from derive.verify.reading.subscripts import mark_before_states
 from derive.verify.reading.symbols import PrintedSymbol, symbols_in, whole_symbol
 from derive.verify.records import Finding, Verification
@@ -159,7 +160,7 @@ class PaperHabits:
         r"""The paper's symbol for the transform of a timer's law, such as g^* or \tilde G, if it has one."""
         for symbol, _ in self.printed.most_common():
             is_transform = symbol.accent in ("~", "^") or (symbol.stars and not symbol.accent)
-            if is_transform and symbol.name.lower() == names.key(timer).lower() and not symbol.tag:
+            if is_transform and symbol.name.lower() == name_key(timer).lower() and not symbol.tag:
                 return symbol._replace(superscript="*" * symbol.stars, argument="")
         return None
 

@@ -11,11 +11,11 @@ from derive.algebra.node import ZERO, Node, number
 from derive.errors import DeriveError
 from derive.model.rewards import UP
 from derive.solve.letters import S, T
-from derive.verify.calculus.integrals import laplace
-from derive.verify.calculus.series import limit
+from derive.verify.calculus.integrals import collected, laplace
+from derive.verify.calculus.series import derivative_at, limit
 from derive.verify.cases import Case
 from derive.verify.claims import Claim
-from derive.verify.functions import Course, depends, in_time, inverse, substituted
+from derive.verify.functions import AGE, STEP, Course, depends, in_time, inverse, substituted
 from derive.verify.proof.decide import DIFFERS, EXPONENTIAL_ONLY, HOLDS, Decision
 from derive.verify.reading.choices import Choices, readings
 from derive.verify.reading.denotation import without_title
@@ -101,10 +101,12 @@ def attempt(left: LeftSide, formula: PrintedFormula, choices: Choices) -> Attemp
     if in_time(value) and not in_time(quantity):
         quantity = left.value(choices, is_timed=True)
     if in_time(quantity) or (in_time(value) and quantity.op == "number"):
-        if depends(value, S):
+        # A density and a d/dt have an s that stands for the derivative, so there only a printed s is out of place.
+        has_s = S in printed.values.values() if formula.is_of_states else depends(value, S)
+        if has_s:
             raise DeriveError("the formula holds s, but the quantity is a function of time")
         try:
-            return Attempt(choices, quantity, printed, laplace(value), laplace(quantity))
+            return Attempt(choices, quantity, printed, _comparable(laplace(value)), _comparable(laplace(quantity)))
         except ZeroDivisionError:
             raise DeriveError("the formula divides by zero") from None
     if in_time(value):
@@ -112,7 +114,16 @@ def attempt(left: LeftSide, formula: PrintedFormula, choices: Choices) -> Attemp
     if case.quantities.measure_of(quantity) and depends(value, S) and not _has_stray_s(printed):
         choices.note("the formula holds s, but the measure does not, so it is taken at s = 0")
         value = limit(value, S, ZERO, case.quantities.known_limits)
+    if formula.is_of_states:
+        value, quantity = _comparable(value), _comparable(quantity)
     return Attempt(choices, quantity, printed, value, quantity)
+
+
+def _comparable(side: Node) -> Node:
+    """A side to the first order in any short step, and with its exponentials in an elapsed time collected."""
+    if depends(side, STEP):
+        side = limit(side, STEP, ZERO) + STEP * derivative_at(side, STEP, ZERO, 1, None)
+    return collected(side, AGE) if depends(side, AGE) else side
 
 
 def _has_stray_s(printed: Interpretation) -> bool:

@@ -11,11 +11,11 @@ from derive.algebra.fingerprint import vanishes
 from derive.algebra.node import number
 from derive.algebra.walk import variables
 from derive.errors import DeriveError, quoted
-from derive.model import names
 from derive.model.records import CheckedModel, Setting
 from derive.model.settings import tie_branches
 from derive.tex.brackets import parse_nested
 from derive.verify.claims import Claim, Source, checked_settings
+from derive.verify.keys import name_key
 from derive.verify.proof.decide import Judge
 from derive.verify.reading.formula import Reader
 from derive.verify.reading.symbols import symbols_in, whole_symbol
@@ -31,8 +31,8 @@ class Case:
 
     def __init__(self, model: CheckedModel, settings: Sequence[Setting] = (), by_numbers: bool = False) -> None:
         changed, self.time = checked_settings(model, settings)
-        keys = {names.key(setting.name) for setting in settings}
-        self.fixed = {name: value for name, value in changed.defaults.items() if names.key(name) in keys}
+        keys = {name_key(setting.name) for setting in settings}
+        self.fixed = {name: value for name, value in changed.defaults.items() if name_key(name) in keys}
         # Whoever gives a law's parameter a value, as in theta = 0, speaks of that law.
         in_rates = variables(changed.resolve(transition.weight) for transition in changed.distinct_transitions)
         telling = self.fixed.keys() - set(in_rates)
@@ -82,7 +82,7 @@ class Case:
         """The measure that the quantity names, itself or through a definition."""
         text = claim.quantity.text
         text = claim.definitions[text].text if text in claim.definitions else text
-        matches = [name for name in self.model.measures if names.key(name).lower() == names.key(text).lower()]
+        matches = [name for name in self.model.measures if name_key(name).lower() == name_key(text).lower()]
         return next((name for name in matches if name == text), matches[0] if matches and len(text) > 2 else None)
 
 

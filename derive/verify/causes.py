@@ -12,10 +12,9 @@ from functools import lru_cache, partial
 from itertools import combinations
 from typing import NamedTuple
 
-from derive.algebra.fingerprint import same, vanishes
-from derive.algebra.node import ONE, ZERO, Node, variable
+from derive.algebra.fingerprint import vanishes
+from derive.algebra.node import ONE, ZERO, Node
 from derive.algebra.symbol import Symbol
-from derive.algebra.walk import ordered, rewrite
 from derive.errors import DeriveError
 from derive.kernel.routes import route_of
 from derive.model.rewards import MTSF, Reward
@@ -26,7 +25,7 @@ from derive.verify.attempts import Attempt
 from derive.verify.calculus.series import derivative_at, limit
 from derive.verify.proof.decide import HOLDS
 from derive.verify.reading.quantities import Quantities, solved
-from derive.verify.relations import is_model_symbol, symbols_in, unknown_of
+from derive.verify.relations import linear_form, replaced, symbols_in, unknown_of
 
 _MOST_PAIRED = 5  # Premises that are also tried in pairs, the latest first.
 _MOST_STATES = 60  # Past this, a measure is not solved again for each set of premises.
@@ -43,32 +42,11 @@ class Statement(NamedTuple):
     holds: bool
 
 
-def _replaced(node: Node, value_of: Callable[[Node], Node]) -> Node:
-    """An expression with something else for each of its symbols."""
-    return rewrite([node], lambda *_: None, {part: value_of(part) for part in _symbol_nodes(node)})[0]
-
-
-def _symbol_nodes(node: Node) -> list[Node]:
-    return [part for part in ordered([node], is_model_symbol) if is_model_symbol(part)]
-
-
-def _linear(node: Node, symbols: Sequence[Symbol]) -> tuple[Node, list[Node]] | None:
-    """An expression as a constant and a coefficient for each symbol, if it is linear in them."""
-
-    def at(values: Mapping[Symbol, Node]) -> Node:
-        return _replaced(node, lambda part: values.get(part.data, ZERO) if part.data in symbols else part)
-
-    constant, free = at({}), {symbol: variable(f"@{n}") for n, symbol in enumerate(symbols)}
-    slopes = [at({symbol: ONE}) - constant for symbol in symbols]
-    is_linear = same(at(free), sum((slope * free[x] for slope, x in zip(slopes, symbols, strict=True)), constant))
-    return (constant, slopes) if is_linear else None
-
-
 def _statement(name: str, found: Attempt) -> Statement | None:
     """What a claim states, if its quantity comes down to one symbol. A transform states its value at 0 too."""
     symbols = list(symbols_in(found.true))
     try:
-        line = _linear(found.true, symbols) if len(symbols) == 1 else None
+        line = linear_form(found.true, symbols) if len(symbols) == 1 else None
         if not line or vanishes(line[1][0]):
             return None
         symbol, value = symbols[0], (found.claimed - line[0]) / line[1][0]
@@ -97,7 +75,7 @@ class _Granted:
         self._found: dict[Symbol, Node] = {}
 
     def __call__(self, node: Node) -> Node:
-        return _replaced(node, self._symbol)
+        return replaced(node, self._symbol)
 
     def _symbol(self, node: Node) -> Node:
         symbol = node.data
@@ -128,7 +106,7 @@ class _Granted:
         others = {
             x: found for x in symbols_in(stated) if (found := unknown_of(quantities, x)) and found.reward == reward
         }
-        if not (line := _linear(stated, list(others))):
+        if not (line := linear_form(stated, list(others))):
             raise DeriveError("the relation is not linear")
         return {x.site: self(slope) for x, slope in zip(others.values(), line[1], strict=True)}, self(line[0])
 

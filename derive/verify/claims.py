@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from fractions import Fraction
 from pathlib import Path
@@ -13,13 +13,13 @@ from typing import Literal, NamedTuple
 from derive import limits
 from derive.algebra.precise import exact_value
 from derive.errors import DeriveError, Place, quoted
-from derive.model import names
 from derive.model.expressions import read_expression
 from derive.model.fields import FieldReader, is_empty
 from derive.model.records import CheckedModel, Setting
 from derive.model.settings import apply_mixed
 from derive.model.studies import read_columns, read_settings
 from derive.model.yaml_tree import Fields, Items, Text, Value, load_document
+from derive.verify.keys import name_key
 from derive.verify.source.transcript import Excerpt
 
 _KEYS = ("format", "title", "notes", "definitions", "claims", "tables", "untranscribed")
@@ -152,7 +152,7 @@ class Claims:
 
 def is_time(model: CheckedModel, name: str) -> bool:
     """Whether a setting's name is the time t. A parameter of that name wins."""
-    return names.key(name) in ("t", "time") and names.key(name) not in map(names.key, model.parameters)
+    return name_key(name) in ("t", "time") and name_key(name) not in map(name_key, model.parameters)
 
 
 def checked_settings(model: CheckedModel, settings: Sequence[Setting]) -> tuple[CheckedModel, Fraction | None]:
@@ -166,7 +166,9 @@ def checked_settings(model: CheckedModel, settings: Sequence[Setting]) -> tuple[
                 raise DeriveError(error.at(setting.place, "the time must be a number: ")) from None
             if time < 0:
                 raise DeriveError("the time cannot be negative", setting.place)
-    return apply_mixed(model, [setting for setting in settings if not is_time(model, setting.name)]), time
+    declared = {name_key(name): name for name in model.parameters}
+    spelled = (replace(x, name=declared.get(name_key(x.name), x.name)) for x in settings)
+    return apply_mixed(model, [setting for setting in spelled if not is_time(model, setting.name)]), time
 
 
 def load_claims(path: Path, model: CheckedModel) -> Claims:

@@ -74,4 +74,5 @@ def _table(table: PrintedTable) -> Entry:
     entry |= {"at": _settings(table.at), "columns": list(map(_settings, table.columns)), "extracted": True}
     rows = [[first, *(_text(cell.value) if cell else "-" for cell in cells)] for first, cells in table.rows]
     doubt = next((cell.doubt for cell in table.cells if cell.doubt), "")
+    entry["definitions"] = {name: x.text for cell in table.cells[:1] for name, x in cell.definitions.items()}
     return _filled({**entry, "doubt": doubt, "note": table.note, "rows": rows})

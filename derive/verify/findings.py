@@ -17,23 +17,28 @@ from derive.kernel.routes import NoClosedForm
 from derive.model.records import CheckedModel
 from derive.model.rewards import Reward
 from derive.solve.letters import S
+from derive.verify.approximations import against_leading_term
 from derive.verify.attempts import Attempt, LeftSide, Votes, attempts, doubt_about, outcomes, standing, votes_of
 from derive.verify.causes import Causes
 from derive.verify.claims import Claim, Claims, PrintedTable
 from derive.verify.functions import Course, depends
 from derive.verify.proof import printed
 from derive.verify.proof.decide import DIFFERS, HOLDS, NOT_CHECKED, UNREADABLE, Decision
-from derive.verify.reading.formula import MAIN, Misbracketed
+from derive.verify.reading.formula import LEFT, MAIN, Misbracketed
+from derive.verify.reading.occupancy import is_of_states
 from derive.verify.records import Finding, TableFinding, Verification
 from derive.verify.refusals import GeneralTheory, NotChecked
-from derive.verify.relations import RelationStyle
+from derive.verify.relations import RelationStyle, symbols_in
 from derive.verify.repair.sides import SideCheck
+from derive.verify.systems import PrintedSystem
 from derive.verify.trials import printed_value, trials_for
 from derive.verify.values import NumberOutcome, at_model_values, is_numeric, is_timed
+from derive.wording import listed, plural
 
 __all__ = ["Finding", "TableFinding", "Verification", "verify"]
 
 _ROUGHEST = 0.5  # An approximation with a larger relative error gets a question.
+_CLOSE = 0.05  # One with a smaller relative error is never wrong.
 _PROBED_CELLS = 2  # An explanation of a table is sought on this many wrong cells, and then tried on all.
 
 
@@ -62,6 +67,16 @@ def _refused(claim: Claim, model: CheckedModel, error: DeriveError, measure: str
     )
 
 
+def _is_state_equation(left: LeftSide, found: Attempt) -> bool:
+    """Whether a claim relates state probabilities. The true value of its left side would be no correction for it."""
+    if not (found.printed.formula.is_of_states and left.formula) or left.claim.printed:
+        return False
+    is_symbol = left.formula.inner(MAIN, left.formula.trees[MAIN])[1].kind in ("leaf", "application")
+    is_density = any(len(part.parts) == 2 and part.kind == "application" for _, part in left.formula.parts())
+    has_members = any(map(is_of_states, symbols_in(found.claimed)))
+    return not is_symbol or is_density or found.true.op == "number" or (has_members and depends(found.true, S))
+
+
 def _in_doubt(finding: Finding, doubt: str) -> Finding:
     """A fault as a question for the author, since it is one only under a guess."""
     reason = "it does not hold in the likeliest reading, but that reading is a guess"
@@ -73,7 +88,7 @@ def _in_doubt(finding: Finding, doubt: str) -> Finding:
 def _as_approximation(finding: Finding, error: float | None) -> Finding:
     """A fault as the approximation that the paper says it is."""
     reason = "it is an approximation" + ("" if error is None else f", with a relative error of {error:.2g}")
-    is_far = error is not None and abs(error) > _ROUGHEST
+    is_far = error is not None and abs(error) > _ROUGHEST and error != -1  # Of "≈ 0" it is always -1.
     doubt = "The approximation is far off at the values in force. For which values is it meant?" if is_far else ""
     decision = Decision(NOT_CHECKED)
     return Finding(finding.claim, decision, finding.model, reason, finding.notes, doubt=doubt, relative_error=error)
@@ -87,7 +102,7 @@ class _Verifier:
         self.findings: dict[str, Finding] = {}
         self.formulas: dict[str, _Formula] = {}
         self.quantities: dict[str, Node] = {}  # Of the printed numbers.
-        self.causes = Causes()
+        self.causes, self.system = Causes(), PrintedSystem()
         self.votes: Votes = votes_of([])
 
     def _guarded(self, claim: Claim, step: Callable[[], None]) -> None:
@@ -110,13 +125,32 @@ class _Verifier:
     def _excuse(self, finding: Finding) -> None:
         """Withdraw a fault that rests on a guess, or that is only the error of an approximation."""
         claim = finding.claim
-        if doubt := claim.doubt or self.doubts.get(claim.id):
+        doubt = claim.doubt or self.doubts.get(claim.id, "")
+        if claim.approximate and (claim.id in self.formulas or not doubt):
+            self.findings[claim.id] = self._by_leading_term(finding, doubt)
+        elif doubt:
             self.findings[claim.id] = _in_doubt(finding, doubt)
-        elif claim.approximate:
-            self.findings[claim.id] = _as_approximation(finding, self._relative_error(finding))
         else:
             return
         self.formulas.pop(claim.id, None)
+
+    def _by_leading_term(self, finding: Finding, doubt: str) -> Finding:
+        """An approximation holds if it has the true leading term, and differs if it is a wrong one of that order."""
+        error, formula = self._relative_error(finding), self.formulas.get(finding.claim.id)
+        match = formula and against_leading_term(formula.left.case, formula.found)
+        if not match or error is None:
+            return _as_approximation(finding, error)
+        where = f"as {listed(match.small)} {plural(len(match.small), 'goes', 'go')} to 0"
+        if match.is_right and (match.is_bare or abs(error) < _CLOSE):
+            decision = Decision(HOLDS, f"it has the true leading term {where}", True)
+            return Finding(finding.claim, decision, finding.model, notes=finding.notes, relative_error=error)
+        if match.is_right or abs(error) < _CLOSE:
+            return _as_approximation(finding, error)
+        notes = [*finding.notes, f"it is not the leading term {where}"]
+        fault = replace(
+            finding, notes=notes, measure=None, true=match.true, decision=finding.decision._replace(particular=True)
+        )
+        return _in_doubt(fault, doubt) if doubt else fault
 
     def _relative_error(self, finding: Finding) -> float | None:
         """(printed - true)/true at the claim's values, if both sides have one value there."""
@@ -161,8 +195,9 @@ class _Verifier:
     def _formula(self, left: LeftSide, options: list[Attempt]) -> None:
         claim, case, found = left.claim, left.case, standing(options, self.votes)
         has_formula = not any(isinstance(node.data, Reward | Course) for node in ordered([found.true]))
-        if found.decision.verdict == DIFFERS and is_numeric(found):
+        if found.decision.verdict == DIFFERS and is_numeric(found, self.model):
             found.decision, has_formula = at_model_values(self.numbers.at(claim.at)[0], found), False
+        has_formula = has_formula and not _is_state_equation(left, found)
         self.doubts[claim.id] = doubt_about(claim, found, self.votes)
         if not found.decision.witness:
             found.decision = case.judge.decide(found.claimed, found.true, found.decision)
@@ -214,12 +249,13 @@ class _Verifier:
         premises: Sequence[str] = ()
         if finding.is_fault and formula:
             premises = self._premises(formula)
-        elif finding.verdict == DIFFERS:
+        elif finding.verdict == DIFFERS and claim.id in self.quantities:
             premises = (self._explanation([finding]) or ((), None))[0]
         if premises:
             self.findings[claim.id] = replace(finding, follows_from=self._roots(premises))
         if formula:
             self.causes.add(claim.id, formula.found)
+            self.system.add(claim.id, formula.found, formula.left.case.judge.declared.closed)
 
     def _premises(self, formula: _Formula) -> Sequence[str]:
         case, found = formula.left.case, formula.found
@@ -227,7 +263,12 @@ class _Verifier:
         def is_right(nodes: Sequence[Node]) -> bool:
             return case.judge.prove(nodes[1], nodes[0], found.decision.particular).rank < found.decision.rank
 
-        if explained := self.causes.premises(case.quantities, [found.true, found.claimed], is_right):
+        def is_right_for_the_laws(nodes: Sequence[Node]) -> bool:
+            return case.judge.prove(nodes[1], nodes[0], particular=True).verdict == HOLDS
+
+        sides = [found.true, found.claimed]
+        explained = self.system.premises(sides, is_right_for_the_laws) if found.decision.verdict == DIFFERS else None
+        if explained := explained or self.causes.premises(case.quantities, sides, is_right):
             return explained[0]
         return self._with_same_denominator(formula)
 
@@ -268,6 +309,7 @@ class _Verifier:
             fitting = (([name], x.printed.value) for name, x in curves if x.in_time and is_right([x.printed.value]))
             return next(fitting, None)
         found = self.causes.premises(self.trials.case_at((), False).quantities, [quantity], is_right)
+        found = found or self.system.premises([quantity], is_right)
         return found and (found[0], found[1][0])
 
     def _as_stated(self, cells: Iterable[Finding]) -> Node | None:
@@ -279,7 +321,7 @@ class _Verifier:
 
     def mend(self) -> None:
         """Seek a repair for each formula that differs."""
-        from derive.verify.repair.diagnose import Diagnoser
+        from derive.verify.repair.diagnose import Diagnoser, of_either_side
 
         sound = [
             x
@@ -290,7 +332,15 @@ class _Verifier:
         for name in progress.counted(wrong, f"{self.model.name}: seeking repairs"):
             left, found = self.formulas[name]
             trusted = [x.found.printed.sides[1] for x in sound if x.left.case is left.case and x.found.printed.sides]
-            if self.findings[name].true is not None:
+            if found.printed.formula.is_of_states:  # The slip may be one of the paper's own symbols for another.
+                right = (x.left.claim for x in self.formulas.values() if x.found.decision.verdict == HOLDS)
+                own = {key: text for claim in right for key, text in claim.definitions.items()}
+                left = LeftSide(left.case, replace(left.claim, definitions=own | dict(left.claim.definitions)))
+            if _is_state_equation(left, found):
+                diagnosis = of_either_side(left, found)
+                texts = self.findings[name].texts | {LEFT: left.claim.quantity.text}
+                self.findings[name] = replace(self.findings[name], diagnosis=diagnosis, texts=texts)
+            elif self.findings[name].true is not None:
                 self.findings[name] = replace(self.findings[name], diagnosis=Diagnoser(left, found).diagnose(trusted))
 
     def table(self, table: PrintedTable) -> TableFinding:

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from derive.algebra.node import Node, call, is_symbol
+from derive.algebra.node import ONE, ZERO, Node, call, is_symbol, variable
 from derive.algebra.walk import ordered, rewrite
 from derive.model.rewards import Reward
 from derive.solve.letters import S, T
+
+AGE = variable("@x")  # The time that has elapsed on a timer.
+STEP = variable("@Δt")  # A short step of time. Formulas that hold it are compared to the first order.
 
 
 @dataclass(frozen=True)
@@ -31,10 +34,12 @@ class Inverse:
     """A function of time that is known by its Laplace transform. The arguments are that transform and the time.
 
     `from_zero` says that it starts at 0, as a distribution function does. `course` is set if it is a measure.
+    `start` is its value at 0, where that is known.
     """
 
     from_zero: bool = False
     course: Course | None = None
+    start: Node | None = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -44,9 +49,14 @@ class Quadrature:
     variable: str
 
 
-def inverse(transform: Node, time: Node, from_zero: bool = False, course: Course | None = None) -> Node:
+def inverse(
+    transform: Node, time: Node, from_zero: bool = False, course: Course | None = None, start: Node | None = None
+) -> Node:
     """The function with this transform, at this time."""
-    return call(Inverse(from_zero, course), transform, time) if transform else transform
+    return call(Inverse(from_zero, course, ZERO if from_zero else start), transform, time) if transform else transform
+
+
+IMPULSE = inverse(ONE, T, start=ZERO)  # Dirac's delta. A function of s times it stands for that function's inverse.
 
 
 def dependents(node: Node, variable: Node) -> list[Node]:

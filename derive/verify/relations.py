@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
 from derive.algebra.fingerprint import same
-from derive.algebra.node import Node, is_symbol, total
+from derive.algebra.node import ONE, ZERO, Node, is_symbol, total, variable
 from derive.algebra.symbol import Symbol
-from derive.algebra.walk import ordered
+from derive.algebra.walk import ordered, rewrite
 from derive.kernel.routes import route_of
 from derive.model.rewards import MTSF, UP, Reward
 from derive.solve.embedded import ChainRoute
@@ -46,6 +47,27 @@ def symbols_in(*nodes: Node) -> dict[Symbol, Node]:
 def is_model_symbol(node: Node) -> bool:
     """Whether a node is a symbol with a letter, and not a part that is printed in place."""
     return is_symbol(node) and bool(node.data.letter)
+
+
+def replaced(node: Node, value_of: Callable[[Node], Node]) -> Node:
+    """An expression with something else for each of its symbols."""
+    return rewrite([node], lambda *_: None, {part: value_of(part) for part in _symbol_nodes(node)})[0]
+
+
+def _symbol_nodes(node: Node) -> list[Node]:
+    return [part for part in ordered([node], is_model_symbol) if is_model_symbol(part)]
+
+
+def linear_form(node: Node, symbols: Sequence[Symbol]) -> tuple[Node, list[Node]] | None:
+    """An expression as a constant and a coefficient for each symbol, if it is linear in them."""
+
+    def at(values: Mapping[Symbol, Node]) -> Node:
+        return replaced(node, lambda part: values.get(part.data, ZERO) if part.data in symbols else part)
+
+    constant, free = at({}), {symbol: variable(f"@{n}") for n, symbol in enumerate(symbols)}
+    slopes = [at({symbol: ONE}) - constant for symbol in symbols]
+    is_linear = same(at(free), sum((slope * free[x] for slope, x in zip(slopes, symbols, strict=True)), constant))
+    return (constant, slopes) if is_linear else None
 
 
 class RelationStyle:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cache, lru_cache, partial
 
-from derive.algebra.fingerprint import same
+from derive.algebra.fingerprint import fingerprint, same
 from derive.algebra.node import Node, is_symbol, variable
 from derive.algebra.walk import ordered, rewrite
 from derive.errors import DeriveError
@@ -15,6 +15,7 @@ from derive.model.records import CheckedModel, Setting
 from derive.verify.attempts import Attempt, LeftSide, attempts, outcomes, standing, votes_of
 from derive.verify.cases import Case
 from derive.verify.claims import Claim, Source, is_time
+from derive.verify.functions import AGE, depends
 from derive.verify.proof import printed
 from derive.verify.proof.decide import DIFFERS, EXPONENTIAL_ONLY, HOLDS, NOT_CHECKED
 from derive.verify.reading.choices import Choices
@@ -80,7 +81,7 @@ class Trials:
             judge = partial(self.numbers.outcome, LeftSide(self.case(claim), claim), number.text)
             return standing(outcomes(judge), votes_of([])).decision.verdict
         found = self._standing(claim)[1]
-        if found.decision.verdict == DIFFERS and is_numeric(found):
+        if found.decision.verdict == DIFFERS and is_numeric(found, self.model):
             return at_model_values(self.numbers.at(claim.at)[0], found).verdict
         return found.decision.verdict
 
@@ -127,9 +128,10 @@ class Trials:
             with suppress(DeriveError):
                 sides.append(Interpretation(case.reader(claim).read(claim.formula.text), Choices()).value)
         quantities = [node for node in ordered(sides, _is_quantity) if _is_quantity(node)]
-        unknowns = {node: variable(f"@quantity {n}") for n, node in enumerate(quantities)}
+        unknowns = {node: variable(f"@quantity {node.data} {fingerprint(node)}") for node in quantities}
         free = rewrite(sides, lambda *_: None, unknowns)
-        return bool(quantities) and not (len(free) == 2 and same(*free))
+        is_density = any(depends(side, AGE) for side in sides)  # Its course in the age is the model's already.
+        return is_density or (bool(quantities) and not (len(free) == 2 and same(*free)))
 
 
 def _is_quantity(node: Node) -> bool:

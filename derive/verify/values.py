@@ -15,7 +15,6 @@ from derive.algebra.precise import CONTEXT, exact_value, number_text
 from derive.algebra.walk import ordered, variables
 from derive.errors import DeriveError
 from derive.laws import Distribution
-from derive.model import names
 from derive.model.records import CheckedModel, Setting
 from derive.solve.letters import S, T
 from derive.verify.attempts import Attempt, LeftSide
@@ -23,6 +22,7 @@ from derive.verify.calculus.integrals import laplace
 from derive.verify.calculus.series import derivative
 from derive.verify.claims import Claim, checked_settings, is_time
 from derive.verify.functions import Inverse, dependents, depends, in_time, substituted
+from derive.verify.keys import name_key
 from derive.verify.proof import printed
 from derive.verify.proof.comparison import Witness
 from derive.verify.proof.decide import DIFFERS, HOLDS, Decision
@@ -93,8 +93,8 @@ class Numbers:
 
     def is_plain(self, setting: Setting) -> bool:
         """Whether a setting leaves every expression as it is. A law, a size or a new name does not."""
-        key = names.key(setting.name)
-        is_free = key in map(names.key, self.model.free) and key not in map(names.key, self.model.timers)
+        key = name_key(setting.name)
+        is_free = key in map(name_key, self.model.free) and key not in map(name_key, self.model.timers)
         return is_free or is_time(self.model, setting.name)
 
     def expect(self, cells: Sequence[Claim]) -> None:
@@ -149,13 +149,20 @@ def _decision(value: Decimal, true: ValueWithError) -> Decision:
     )
 
 
-def is_numeric(found: Attempt) -> bool:
-    """Whether a formula is a function of t or s with numbers for coefficients, where the model has parameters."""
+def is_numeric(found: Attempt, model: CheckedModel) -> bool:
+    """Whether a formula is a function of t or s with numbers for coefficients, where the model has parameters.
+
+    It may still show costs, which are in no rate and no law.
+    """
     value = found.printed.value
     parts = ordered([value], is_symbol)
     is_explicit = not any(is_symbol(x) or (x.op == "call" and not isinstance(x.data, str)) for x in parts)
     is_function = in_time(value) or (depends(value, S) and depends(found.quantity, S))
-    return is_explicit and is_function and set(variables([value])) <= {S.data, T.data}
+    weights = [model.resolve(transition.weight) for transition in model.distinct_transitions]
+    costs = set(model.free).difference(
+        variables([*weights, *(x for law in model.shapes.values() for x in law.arguments)])
+    )
+    return is_explicit and is_function and set(variables([value])) <= {S.data, T.data, *costs}
 
 
 def _is_rounded(digits: str, point: AtSettings) -> bool:

@@ -30,7 +30,7 @@ from derive.tex.tree import walk
 from derive.verify.claims import Quotation
 from derive.verify.marked.copies import in_printed_scale
 from derive.verify.proof.decide import EXPONENTIAL_ONLY, HOLDS, UNREADABLE
-from derive.verify.reading.formula import MAIN
+from derive.verify.reading.formula import LEFT, MAIN
 from derive.verify.reading.symbols import whole_symbol
 from derive.verify.records import Finding
 from derive.verify.repair.records import Repair
@@ -116,7 +116,7 @@ class FaultWriter:
         right = claim.formula.text if claim.formula else printed_number(finding)
         blamed = {name: x.text for name, x in claim.definitions.items() if f"in {name}:" in finding.reason}
         texts = finding.texts | blamed
-        definitions = [pair for pair in texts.items() if pair[0] != MAIN and self._is_new(pair, finding)]
+        definitions = [pair for pair in texts.items() if pair[0] not in (MAIN, LEFT) and self._is_new(pair, finding)]
         statement = self._statement(finding, Quoted.of(right))
         return [
             Paragraph([start, *statement, ", where" if definitions else "."]),
@@ -166,6 +166,10 @@ class FaultWriter:
             yield [*start, "the model gives ", Digits(derived)]
         else:
             subject = "its transform" if finding.in_time and "t" not in values else "it"
+            if LEFT in finding.texts:
+                sides = "the transform of its right side" if subject != "it" else "its right side"
+                yield [*start, f"{sides} is ", Digits(printed), ", against ", Digits(derived), " on the left"]
+                return
             yield [*start, f"{subject} gives ", Digits(printed), ", where the true value is ", Digits(derived)]
 
     def remedy(self, finding: Finding) -> list[Block]:
@@ -202,6 +206,8 @@ class FaultWriter:
 
     def _repair(self, finding: Finding, repair: Repair) -> list[Block]:
         def stated(name: str, text: Quoted) -> list[Inline]:
+            if name == LEFT:
+                return [text, " = ", Quoted.of(finding.texts[MAIN])]
             if name != MAIN:
                 return self._definition(finding, name, text)
             left = self.cite.left_side(finding)
@@ -211,7 +217,7 @@ class FaultWriter:
         earlier = {
             name: [Quoted.of(name), " is corrected as under ", *self.cite.exactly(self._given[name, marked])]
             for name, marked in parts.items()
-            if name != MAIN and not self._is_new((name, marked), finding)
+            if name not in (MAIN, LEFT) and not self._is_new((name, marked), finding)
         }
         if repair.verdict == HOLDS and earlier.keys() == parts.keys():
             return [Paragraph([f"The {repair.mends} is right once ", *listed(earlier.values()), "."])]

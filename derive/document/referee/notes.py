@@ -12,7 +12,7 @@ from derive.document.referee.prose import prose, sentence
 from derive.document.verdicts import granting
 from derive.verify.marked.copies import NoteWriter
 from derive.verify.proof.decide import EXPONENTIAL_ONLY, UNREADABLE
-from derive.verify.reading.formula import MAIN
+from derive.verify.reading.formula import LEFT, MAIN
 from derive.verify.records import Finding
 
 _LONGEST_FORMULA = 240  # Characters of LaTeX. A longer correction is left to the report.
@@ -74,7 +74,8 @@ def _right_form(cite: Citer, finding: Finding) -> str:
         return f"${right_number(finding)}$" if finding.corrected else ""
     repairs = [] if is_repair_clumsy(cite.report.evidence, finding) else exact_repairs(finding)
     mended = {name: text for repair in repairs for name, text in repair.texts.items()}
-    forms = [text if name == MAIN else f"{name} = {text}" for name, text in mended.items()]
+    forms = [text if name == MAIN else f"{name} = {text}" for name, text in mended.items() if name != LEFT]
+    forms += [f"{mended[LEFT]} = {finding.texts[MAIN]}"] if LEFT in mended else []
     if not forms and finding.correct_text:
         forms = [finding.correct_text]
     if not forms and (correction := cite.report.evidence.correction(finding)):

@@ -6,21 +6,23 @@ atoms. What does not expand so stays an integral, for numbers to decide.
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 from functools import reduce
 
 from derive.algebra.fingerprint import same, vanishes
-from derive.algebra.node import INFINITY, ONE, ZERO, Node, call, exp, total, variable, whole_number
+from derive.algebra.node import INFINITY, ONE, ZERO, Node, call, exp, is_symbol, total, variable, whole_number
+from derive.algebra.walk import ordered
 from derive.errors import DeriveError
 from derive.kernel.curves import TIME, Curve, Term, decay, surviving
 from derive.solve.letters import S, T
 from derive.verify.calculus.series import Series, derivative, derivative_at, limit
-from derive.verify.functions import Inverse, LawValue, Quadrature, dependents, depends, inverse, substituted
+from derive.verify.functions import IMPULSE, Inverse, LawValue, Quadrature, dependents, depends, inverse, substituted
 
 _HIGHEST_POWER = 20  # Of a function of time. Each power multiplies the number of terms.
 _DAMPING = variable("@damping")  # exp(-damping t) makes the terms of a convergent sum converge one by one.
-_BOUND = variable("@x")
+_BOUND = variable("@xt")
 _OVER = "/"  # Before a timer's name, it marks a survival that divides, as in the conditional law dG(v) / (1 - G(u)).
 
 # A sum of products. The key has the transform of a factor f(u) and that of a factor h(t - u), each None if absent.
@@ -156,9 +158,42 @@ def _transform(expanded: _Expanded, s: Node) -> Node:
     return total(_term_transform(term, known, s) for (known, _), curve in expanded.items() for term in _terms(curve))
 
 
-def _at(curve: Curve, time: Node) -> Node:
-    """The value of a curve that holds no law."""
-    return total(term.coefficient * time**term.power * exp(-term.rate * time) for term in _terms(curve))
+def curve_at(curve: Curve, time: Node) -> Node:
+    """The value of a curve at a time."""
+
+    def laws(term: Term) -> Node:
+        density = call(LawValue(term.density, True), time) if term.density else ONE
+        return math.prod((call(LawValue(timer, False), time) for timer in term.survivals), start=density)
+
+    return total(term.coefficient * time**term.power * exp(-term.rate * time) * laws(term) for term in _terms(curve))
+
+
+def collected(node: Node, time: Node) -> Node:
+    """A function with one exponential in each term, if it expands so. Equal functions then have equal terms."""
+    try:
+        expanded = _expanded(node, time)
+    except (_NotElementary, DeriveError):
+        return node
+    return curve_at(expanded[_PLAIN], time) if expanded.keys() == {_PLAIN} else node
+
+
+def linear_in(node: Node, part: Node) -> tuple[Node, Node] | None:
+    """The a and b of a + b part, if an expression is linear in one of its parts."""
+    constant, with_one = (substituted(node, part, x) for x in (ZERO, ONE))
+    slope = with_one - constant
+    return (constant, slope) if same(node, constant + slope * part) else None
+
+
+def _is_law(node: Node, is_density: bool) -> bool:
+    return isinstance(node.data, LawValue) and node.data.is_density == is_density
+
+
+def exponential(power: Node) -> Node:
+    """The exponential function, with exp(-∫ hazard) as the survival function that it is."""
+    for part in ordered([power], is_symbol):
+        if part.data == "log" and _is_law(part.args[0], False) and (line := linear_in(power, part)):
+            return exponential(line[0]) * (part.args[0] if same(line[1], ONE) else part.args[0] ** line[1])
+    return exp(power)
 
 
 def _quadrature(body: Node, time: Node, lower: Node, upper: Node) -> Node:
@@ -187,7 +222,7 @@ def convolution(left: Node, right: Node, stieltjes: bool) -> Node:
     try:
         sides = [_expanded(side, T) for side in (left, right)]
         if all(side.keys() == {_PLAIN} and all(map(_is_elementary, side[_PLAIN].terms)) for side in sides):
-            value = _at(sides[0][_PLAIN].convolved(sides[1][_PLAIN]), T)
+            value = curve_at(sides[0][_PLAIN].convolved(sides[1][_PLAIN]), T)
             return derivative(value, T) if stieltjes else value
     except _NotElementary:
         pass
@@ -203,7 +238,16 @@ def integrate(body: Node, time: Node, lower: Node, upper: Node, is_moving: bool,
         expanded = _expanded(body, time, upper if is_moving and not lower else None)
         return _from_zero(expanded, upper, is_moving, delay) - _from_zero(expanded, lower, is_moving, delay)
     except _NotElementary:
-        return _quadrature(body, time, lower, upper)
+        pass
+    if depends(body, IMPULSE):
+        return integrate(substituted(body, IMPULSE, ONE), time, lower, upper, is_moving, delay) * IMPULSE
+    for part in dependents(body, time) if upper is not INFINITY and not lower else ():
+        is_hazard = part.op == "/" and _is_law(part.args[0], True) and _is_law(part.args[1], False)
+        if is_hazard and (line := linear_in(body, part)) and not depends(collected(line[1], time), time):
+            survival = substituted(part.args[1], time, upper)
+            slope = collected(line[1], time)
+            return integrate(line[0], time, lower, upper, is_moving, delay) - slope * call("log", survival)
+    return _quadrature(body, time, lower, upper)
 
 
 def _from_zero(expanded: _Expanded, end: Node, is_moving: bool, delay: str | None) -> Node:
@@ -223,7 +267,7 @@ def _from_zero(expanded: _Expanded, end: Node, is_moving: bool, delay: str | Non
             unit, is_plain = term._replace(coefficient=ONE), known is None and lagged is None
             is_bare = not (term.survivals or term.power or term.rate)
             if is_plain and _is_elementary(term):
-                value = _at(Curve([unit]).then_decay(ZERO), end)
+                value = curve_at(Curve([unit]).then_decay(ZERO), end)
             elif is_plain and delay:
                 value = (Curve([unit]) * surviving([delay])).transform()
             elif is_plain and term.density and is_bare:

@@ -65,8 +65,8 @@ class _Expansion(SeriesArithmetic):
         function, x = node.data, args[0]
         if isinstance(function, LawValue) and not function.is_density and order == 1:
             return -call(LawValue(function.timer, True), x)
-        if isinstance(function, Inverse) and function.from_zero and order == 1:
-            return inverse(S * x, args[1])
+        if isinstance(function, Inverse) and function.start is not None and order == 1:
+            return inverse(S * x - function.start, args[1])
         return super().derivative_of(node, args, order)
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from derive.verify.claims import Quotation
 from derive.verify.marked.text import TextMarker
+from derive.verify.reading.formula import LEFT
 from derive.verify.records import Finding, Verification
 from derive.verify.source.transcript import Excerpt
 from derive.verify.source.tree import Manuscript
@@ -43,7 +44,7 @@ def marked_copy(
 def _excerpts(finding: Finding) -> dict[str, Excerpt]:
     """Where the paper prints a claim's definitions, by name, and its own formula or number, under ""."""
     claim = finding.claim
-    sources = {"": claim.formula or claim.value, **claim.definitions}
+    sources = {"": claim.formula or claim.value, LEFT: claim.quantity, **claim.definitions}
     texts = {name: source.text for name, source in sources.items() if source}
     return {name: text.excerpt for name, text in texts.items() if isinstance(text, Quotation)}
 

@@ -55,6 +55,9 @@ plain: >-
   theory there thereby therefore these they this those through throughout thus time to total transform transit
   transition treat unconditional under uniform until up upon us use used using value variable various verified verify
   via was way we weibull well were when whence where which while whole whose will with write writing written year yields
+  abel asymptotic backward balance behavior behaviour birth boundary chapman column conditioning continuity death
+  difference differential elapsed equate equating ergodic flow formulation forward generator govern governing hazard
+  infinitesimal integro kolmogorov matrix mnemonic obey ordinary partial row supplementary transient vector
 plain phrases: [
   per unit time, unit of time, non zero, method of cited, as in cited, as cited did, unlike ... ours,
   without ... regenerative, without ... transition ... state, via one or more, state cited, one step, approximate cost,
@@ -86,6 +89,9 @@ cues:
   # These say that a formula is about the model, even if it is right for one unit alone.
   our system: [we, system]
   other start: [start, starting, started, state, initially]
+  # These say that the equations after them are up to the first failure, or else that they are not.
+  absorbing: [absorbing, absorption, reliability, mtsf, mean time to fail, first fail, not repaired, no repair, without repair]
+  lasting: [availability, steady state, long run, stationary]
   approximates: [approximately, approximation, approximate, approximated, roughly, first order, leading term]
   # In its sentence, these make a number a wish or an estimate.
   wishes: [target, required, requirement, desired, at least, specified, threshold, observed, simulated, naive, wrongly, bound]
@@ -242,6 +248,23 @@ measures:
     title: a mean time of the cycle of failure and repair
     symbols: [MTBF, MUT, MDT]
     words: [mtbf, mean time between fail, mean up time, mean down time]
+
+# The families of the methods that work with state probabilities, with their usual letters and words.
+states:
+  state probability:
+    letters: [P, p, pi, Pi]
+    words: [probability ... in state, probability of state, probability of being in, state probability,
+            stationary probability, limiting probability, long run probability, probability density ... state]
+  mean time to failure:
+    letters: [T, t, m, M, tau, E, MTTF, MTSF, MTTDL, theta, L, a, k, h]
+    words: [mean time to fail, mean time to absorption, mean time until ... fail, mean time ... from state, mtsf, mean hitting time]
+  generator:
+    letters: [q, Q]
+    words: []
+  # The letters of a law's transform and of its mean, and the symbols of the profit up to a time.
+  transforms: [S, f, g, h, b, B, F, G, H, N, w, q, r]
+  means: [M, E, m, b, mu, nu, tau, beta, T, r]
+  profits: ['E_p(t)', 'E_P(t)', 'EP(t)', 'E_{profit}(t)']
 
 # Symbols with one state or two as their subscript. `symbols` and `letters` are their stems.
 families:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import takewhile
 
 from derive.tex.tree import spelled
 from derive.verify.meanings.sides import Side
+from derive.verify.reading.indices import whole_value
 from derive.verify.reading.symbols import PrintedSymbol, whole_symbol
 from derive.verify.source.tree import Manuscript, PaperFormula, PaperSection
 
@@ -69,27 +70,30 @@ class EquationChain:
         is_denominator = self.head.symbol is not None and self.head.symbol.stem in _DENOMINATORS
         return not is_denominator and any(symbol.stem in _DENOMINATORS for symbol in self.mentions)
 
-    def at_index(self, letter: str, value: int) -> EquationChain:
-        """The equation for one value of an index."""
-        exact, rough = (tuple(side.at_index(letter, value) for side in sides) for sides in (self.exact, self.rough))
+    def at_indices(self, values: Mapping[str, int]) -> EquationChain:
+        """The equation for one value of each of some indices and sizes."""
+        exact, rough = (tuple(side.at_indices(values) for side in sides) for sides in (self.exact, self.rough))
         return replace(self, exact=exact, rough=rough)
 
-    def index_values(self) -> tuple[str, list[int]] | None:
+    def index_values(self, sizes: Mapping[str, int]) -> tuple[str, list[int]] | None:
         """The index that a condition such as i = 0, 1, ..., 4 lets run, with its values."""
-        ranges = list(filter(None, map(_index_range, self.formula.conditions)))
+        ranges = list(filter(None, (_index_range(condition, sizes) for condition in self.formula.conditions)))
         return ranges[0] if len(ranges) == 1 else None
 
 
-def _index_range(condition: PaperFormula) -> tuple[str, list[int]] | None:
+def _index_range(condition: PaperFormula, sizes: Mapping[str, int]) -> tuple[str, list[int]] | None:
     texts = [spelled(Side(member, member.text).row) for member in condition.members]
-    if condition.relations == ["≤", "≤"]:
-        letter, listed = texts[1], [texts[0], "…", texts[2]]
+    if len(texts) == 3 and {"≤", "<"}.issuperset(condition.relations):
+        first, last = (
+            step if sign == "<" else "" for sign, step in zip(condition.relations, ("+1", "-1"), strict=True)
+        )
+        letter, listed = texts[1], [texts[0] + first, "…", texts[2] + last]
     elif condition.relations in (["="], ["∈"]):
         letter, listed = texts[0], texts[1].replace("⋯", "…").replace("…", ",…,").split(",")
     else:
         return None
     listed = list(filter(None, listed))
-    numbers = [int(text) for text in listed if text.isdecimal() and len(text) < 6]
+    numbers = [number for text in listed if (number := whole_value(text, sizes)) is not None]
     is_whole = len(numbers) + listed.count("…") == len(listed) and "…" not in listed[:1] + listed[-1:]
     if letter not in ("i", "j", "k", "n") or whole_symbol(letter) is None or not (numbers and is_whole):
         return None

@@ -58,6 +58,10 @@ class OwnDefinitions:
         # Only the retirement of one of these changes which definition is nearest.
         self._circular = {x.chain for own in self._by.values() for x in own if x.symbol in x.chain.mentions}
 
+    def stand_for(self, chain: EquationChain, others: Iterable[EquationChain]) -> None:
+        """Let some equations that were made of one have its place among the definitions."""
+        self._order |= dict.fromkeys(others, self._order[chain])
+
     def made_by(self, chain: EquationChain) -> list[OwnDefinition]:
         """The definitions that an equation makes."""
         return [] if chain in self.retired else self._by.get(chain, [])
@@ -68,7 +72,7 @@ class OwnDefinitions:
             for general in self._indexed:
                 letter = general.symbol.subscript
                 if general.symbol == symbol._replace(subscript=letter) and len(letter) == 1:
-                    body = general.body.at_index(letter, int(symbol.subscript))
+                    body = general.body.at_indices({letter: int(symbol.subscript)})
                     self._of[symbol].append(OwnDefinition(symbol, symbol.latex, body, general.chain, True))
             self._of[symbol].sort(key=lambda option: option.chain.position)
         # A measure that is given in terms of an abbreviation with its own symbol leaves that abbreviation in force.

@@ -8,6 +8,7 @@ from functools import cache
 
 from derive.model import names
 from derive.verify.claims import Claim, Source
+from derive.verify.keys import name_key
 from derive.verify.meanings.catalogue import CatalogueEntry, named
 from derive.verify.meanings.chains import EquationChain
 from derive.verify.meanings.definitions import OwnDefinition, OwnDefinitions
@@ -35,6 +36,8 @@ class Draft:
     meanings: list[SymbolMeaning] = field(default_factory=list)
     unknown: list[PrintedSymbol] = field(default_factory=list)
     is_explicit: bool = True  # Whether its formula is in the parameters alone, without the model's other symbols.
+    is_curve: bool = False  # Whether its formula is in t or s, with numbers in the place of the rates.
+    is_of_states: bool = False  # Whether it uses the reading of the state probabilities.
 
 
 class Drafter:
@@ -88,8 +91,17 @@ class Drafter:
         gatherer.take(right.mentions, chain)
         draft.is_explicit, letters = gatherer.is_explicit, {symbol.name for symbol, _ in gatherer.taken}
         gatherer.take(left_mentions, chain)
-        draft.claim = replace(claim, definitions={**self.symbols.given, **gatherer.found})
-        if gatherer.costs and not self.is_money(chain) and not (meaning and meaning.entry.kind in ("own", "profit")):
+        in_parameters = letters & self.symbols.parameters
+        draft.is_curve = draft.is_explicit and self.costs >= in_parameters and not letters.isdisjoint("st")
+        occupancy, is_money = self.symbols.occupancy, meaning is not None and meaning.entry.kind in ("own", "profit")
+        bound = occupancy.bindings(chain) if draft.is_of_states else {}
+        bound = {name: Source(text, claim.quantity.place) for name, text in bound.items()}
+        draft.claim = replace(claim, definitions={**bound, **self.symbols.given, **gatherer.found})
+        if chain in occupancy.printed:
+            draft.claim, is_money = replace(draft.claim, printed=occupancy.printed[chain]), True
+        elif draft.is_of_states:
+            letters = {symbol.name for symbol, _ in gatherer.taken}
+        if gatherer.costs and not is_money and not self.is_money(chain):
             reason = (
                 f"it uses ${gatherer.costs[0].latex}$, which the paper does not define, and the model has for a cost"
             )
@@ -130,7 +142,9 @@ class Drafter:
         Words such as "with no repair" change the test, and never cancel it. A law that is only named matters only to
         an explicit formula. Another sentence's value matters only for a parameter that is none of its `letters`.
         """
-        claim, stated, others = draft.claim, self._situation(chain.formula), self._alternatives(chain.formula)
+        costs = self.paper.stated.costs_in(draft.claim.quantity.text)
+        claim, stated = draft.claim, self._situation(chain.formula)
+        others = self._alternatives(chain.formula, costs, draft.is_curve and bool(self.symbols.occupancy.kinds))
         if stated.obstacle:
             return replace(claim, unchecked=stated.obstacle)
         claim = replace(claim, arbitrary=self._is_for_any_law(chain.formula))
@@ -138,17 +152,17 @@ class Drafter:
         others = [other for other in others if other.words and (draft.is_explicit or not other.guesses)]
         options = [other for other in others if other.is_meant] or [stated]
         options += [other for other in others if not other.is_meant]
-        if draft.is_explicit and letters.isdisjoint(self.symbols.parameters) and not letters.isdisjoint("st"):
+        if draft.is_curve:
             # A curve in numbers is meant at the values that the paper has just given.
             options = [option for option in options if set(option.settings) - set(stated.settings)] or options
             doubt = doubt or ("" if options[0] is not stated else "At which values was it computed?")
-        kept = (letters & self.symbols.parameters) - {names.key(setting.name) for setting in stated.settings}
+        kept = (letters & self.symbols.parameters) - {name_key(setting.name) for setting in stated.settings}
         own = [x for x in chain.formula.sentence.formulas if self.paper.stated.states(x)]
         kept -= {symbol.name for formula in own for member in formula.members for symbol in mentions(member.text)}
         claims = [
             replace(
                 claim,
-                at=tuple(x for x in option.settings if names.key(x.name) not in kept),
+                at=tuple(x for x in option.settings if name_key(x.name) not in kept),
                 particular=option.particular,
             )
             for option in options
@@ -245,6 +259,9 @@ class _Gatherer:
     def _take(self, symbol: PrintedSymbol, user: EquationChain) -> OwnDefinition | None:
         symbols, key = self.symbols, self.symbols.family_key(symbol)
         is_own_equation = user is self.draft.chain
+        if symbols.occupancy.covers(symbol) and (symbol.argument or symbol.name not in symbols.parameters):
+            self.draft.is_of_states, self.is_explicit = True, False
+            return None
         measure = symbols.measure_at(symbol, self.place.position)
         is_priced = is_own_equation and self.drafter.is_money(user) and (measure or symbol.name in symbols.parameters)
         if key not in self.trial and not is_priced and not symbols.is_given(symbol):
@@ -329,4 +346,5 @@ def is_always_models(symbols: PaperSymbols, symbol: PrintedSymbol) -> bool:
     arguments = ("t", "s", "0", "infty") if symbol.stem == "R" else ("t", "s", "0")
     is_curve = symbol.stem in ("R", "A") and not symbol.subscript and symbol.argument in arguments
     is_customary = key is not None and is_usual(catalogue.families, catalogue.usual_stem(key.stem), key) is not None
-    return is_curve or is_customary or symbols.is_law(symbol) or symbols.is_given(symbol)
+    is_bound = symbols.is_given(symbol) or symbols.occupancy.is_state(symbol)
+    return is_curve or is_customary or is_bound or symbols.is_law(symbol)

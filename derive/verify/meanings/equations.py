@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from derive import progress
@@ -10,19 +11,24 @@ from derive.verify.meanings.chains import EquationChain, chain_of, lead_ins
 from derive.verify.meanings.definitions import OwnDefinition, OwnDefinitions
 from derive.verify.meanings.drafts import Drafter, is_always_models
 from derive.verify.meanings.families import find_families
+from derive.verify.meanings.matrices import entry_by_entry, row_by_row
 from derive.verify.meanings.measures import find_measures
 from derive.verify.meanings.paper import Paper
 from derive.verify.meanings.phrases import ends_with_cue
 from derive.verify.meanings.sides import OF_PARAMETERS, Side, indices_of, mentions
+from derive.verify.meanings.state_evidence import find_states
 from derive.verify.meanings.statements import Statements
+from derive.verify.meanings.totals import with_totals
 from derive.verify.meanings.unexplained import explain_by_use
 from derive.verify.reading.symbols import PrintedSymbol
 from derive.verify.source.tree import PaperFormula
 from derive.verify.stated.amounts import number_in, value_in
+from derive.verify.stated.laws import families_in
 
 GENERAL = "it is general theory, about states that it does not name"
 _BY_CASES = "it is given by cases over an index, which are not read"
 _VARIABLES = frozenset("stxijknr")
+_SIZE_LETTERS, _STATE_LETTERS = tuple("NnKkMmRSc"), ("P", "p", "pi", "T")
 _LONGEST_CHAIN = 500  # A chain of row sums has one member for each state that a paper could print.
 
 
@@ -31,9 +37,12 @@ def read_equations(paper: Paper) -> None:
     sorter = _Sorter(paper)
     chains = [chain for formula in paper.manuscript.equations for chain in sorter.chains_of(formula)]
     definitions = OwnDefinitions(chains, (x for chain in chains for x in sorter.definitions_in(chain)))
-    drafter = Drafter(paper, definitions)
-    stating = [chain for chain in chains if chain not in sorter.general]
+    drafter, occupancy = Drafter(paper, definitions), paper.symbols.occupancy
     progress.report(f"finding what the symbols of {paper.manuscript.path.name} mean")
+    find_states(drafter, [chain for chain in chains if chain not in sorter.general])
+    chains = with_totals(drafter, [entry for chain in chains for entry in entry_by_entry(drafter, chain)])
+    definitions.retired.update(filter(occupancy.leads, chains))
+    stating = [chain for chain in chains if chain not in sorter.general and not occupancy.leads(chain)]
     meanings = find_families(drafter, stating)
     parts, retired = _parts(drafter, stating), set(definitions.retired)
     undecided = [chain for chain in stating if chain not in retired and _may_be_measure(drafter, chain)]
@@ -75,6 +84,11 @@ def _parts(drafter: Drafter, chains: list[EquationChain]) -> set[EquationChain]:
     return {chain for chain in used if chain.head.symbol not in chain.mentions}
 
 
+def _has_state_letter(chain: EquationChain) -> bool:
+    """Whether an equation has a symbol such as P_i or pi_0, which may be a state's probability."""
+    return any(x.stem in _STATE_LETTERS and x.subscript for side in chain.exact for x in side.mentions)
+
+
 class _Sorter:
     """Passes over the equations that are plainly no claims. `general` are those kept only for what they may define."""
 
@@ -82,6 +96,19 @@ class _Sorter:
         self.paper, self.symbols = paper, paper.symbols
         self.lead_ins = dict(lead_ins(paper.manuscript, self._is_statement))
         self.general: dict[EquationChain, tuple[str, bool]] = {}  # With the reason, and whether it is aside.
+        self.sizes = self._sizes()
+
+    def _sizes(self) -> dict[str, int]:
+        """The letters such as N that count units: the model's sizes, and those that the paper gives one value."""
+        stated = defaultdict(set)
+        for formula in self.paper.manuscript.equations:
+            letter, value = formula.members[0].text, formula.members[-1].text
+            if letter in _SIZE_LETTERS and value.isdecimal() and formula.relations == ["="] and not formula.qualifies:
+                stated[letter].add(int(value))
+        found = {
+            x: min(values) for x, values in stated.items() if len(values) == 1 and x not in self.symbols.parameters
+        }
+        return found | {name: size for name, size in self.paper.model.sizes.items() if len(name) == 1}
 
     def _is_statement(self, formula: PaperFormula) -> bool:
         is_equation = bool(formula.relations) and formula.relations[0] in ("=", "≈") and not formula.qualifies
@@ -95,12 +122,18 @@ class _Sorter:
         if formula.qualifies or states in ("law", "value"):
             return []
         chain = chain_of(formula, self.lead_ins.get(formula, formula.sentence.words_before(formula)))
+        if rows := row_by_row(chain):
+            return list(map(self._without_general_sides, rows))
         if reason := self._why_no_claim(chain):
             paper.pass_over(formula, reason, aside=not self._is_unjudged_result(chain))
             return []
-        ranged, chains = chain.index_values(), [chain]
-        if ranged and any(ranged[0] in symbol.subscript for symbol in chain.head.mentions):
-            chains = [chain.at_index(ranged[0], value) for value in ranged[1]]
+        is_of_states = _has_state_letter(chain)
+        sizes = self.sizes if is_of_states else {}
+        ranged, indices = chain.index_values(sizes), [sizes]
+        running = [x for side in (chain.exact if is_of_states else [chain.head]) for x in side.mentions]
+        if ranged and any(ranged[0] in symbol.subscript for symbol in running):
+            indices = [sizes | {ranged[0]: value} for value in ranged[1]]
+        chains = [chain.at_indices(values) if values else chain for values in indices]
         return [self._without_general_sides(instance) for instance in chains]
 
     def _without_general_sides(self, chain: EquationChain) -> EquationChain:
@@ -141,6 +174,8 @@ class _Sorter:
             return f"it has more than {_LONGEST_CHAIN} equals signs"
         if len(sides) < 2:
             return "it is no equation" if formula.relations else "it has no left-hand side"
+        if formula.relations[0] == "∼" and families_in(sides[-1].text):
+            return "it names a law"
         if sides[-1].is_list:
             return "it describes a state, or lists some"
         if sides[-1].is_prose and not number_in(sides[-1].text):
@@ -152,7 +187,8 @@ class _Sorter:
         is_supposed = ends_with_cue("supposes", chain.lead_in)
         is_own = head is not None and not self._is_quantity(head)
         is_in_passing = not formula.is_display or head is None
-        if is_supposed and is_in_passing and not is_own and value_in(sides[-1].text):
+        is_normalising = head is None and sides[-1].text == "1" and _has_state_letter(chain)
+        if is_supposed and is_in_passing and not is_normalising and not is_own and value_in(sides[-1].text):
             return "the text only supposes it, or solves it"
         return ""
 

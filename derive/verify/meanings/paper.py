@@ -7,15 +7,17 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from derive.errors import DeriveError, Problem, unknown
-from derive.model import names
 from derive.model.records import CheckedModel
 from derive.verify.claims import Claim, PaperItem, PrintedTable, Quotation, Source
+from derive.verify.keys import name_key
 from derive.verify.meanings.catalogue import Catalogue, named
 from derive.verify.meanings.descriptions import descriptions
 from derive.verify.meanings.identifiers import place_name, short_name
 from derive.verify.meanings.proposals import Context, has_other_job, proposal_of
-from derive.verify.meanings.sides import Side
+from derive.verify.meanings.sides import Side, mentions
 from derive.verify.meanings.symbols import PaperSymbols, long_run
+from derive.verify.reading.occupancy import LIFETIME, PROBABILITY, UP_LABEL
+from derive.verify.reading.symbols import PrintedSymbol
 from derive.verify.side_file import Hints
 from derive.verify.source.transcript import Excerpt, Location
 from derive.verify.source.tree import EquationMember, Manuscript, PaperFormula, PaperTable, UnreadPart
@@ -45,7 +47,7 @@ class Paper:
         outside = [x for x in manuscript.formulas if not x.sentence.cell or x.sentence.table not in results]
         self.symbols = PaperSymbols(self.catalogue, descriptions(outside), hints.definitions)
         # The parameters that only measures use, so that a paper may use their letters twice.
-        self.costs = set(map(names.key, model.free)) - set(self.stated.needed("", Situation()))
+        self.costs = set(map(name_key, model.free)) - set(self.stated.needed("", Situation()))
         self.tables: list[PrintedTable] = []
         self._claims: dict[Origin, list[Claim]] = defaultdict(list)
         self._ids: dict[Origin, list[str]] = defaultdict(list)
@@ -127,6 +129,27 @@ class Paper:
         if lost:
             raise DeriveError([Problem(unknown("id", name, ids), wanted[name].place) for name in lost])
 
+    def _of_states(self, symbol: PrintedSymbol) -> list[Naming]:
+        """What a symbol such as P_1, P_up(t) or E_p(t) names, in a paper that has state probabilities."""
+        reading = self.symbols.occupancy
+        if totals := reading.totals.get(symbol._replace(argument="t")):
+            return [Naming(quantity, not doubt, doubt) for quantity, doubt in totals.items()]
+        functions = self.trials.case_at((), False).vocabulary.state_functions
+        label = reading.numbering.get(symbol.subscript) or functions.label(symbol.subscript)
+        if reading.kinds.get(symbol.stem) not in (PROBABILITY, LIFETIME) or not label or symbol.superscript:
+            return []
+        if label == UP_LABEL:
+            rival = Naming("R(t)", False, f"Is ${symbol.latex}$ the reliability?")
+            return [Naming("availability", True), Naming("A(t)", True), rival]
+        texts = (symbol._replace(argument=argument).latex for argument in ("", "t"))
+        return [Naming(text, not reading.doubt, reading.doubt) for text in texts]
+
+    def bindings(self, quantity: Source) -> dict[str, Source]:
+        """The definitions that the quantity of a table needs, if it is in the state probabilities."""
+        reading = self.symbols.occupancy
+        is_bound = any(symbol.stem in reading.kinds for symbol in mentions(quantity.text))
+        return {name: Source(text, quantity.place) for name, text in reading.bindings().items()} if is_bound else {}
+
     def quantities(self, words: str, latex: str = "") -> list[Naming]:
         """The quantities that a heading or a caption may name, by its words or by one symbol, likeliest first."""
         catalogue, end = self.catalogue, len(self.manuscript.transcript.text)
@@ -135,6 +158,8 @@ class Paper:
         if any(entry.overrides and not entry.quantity for entry in named(words, catalogue.measures)):
             own = catalogue.of_name(words)
             return [Naming(own.quantity, True)] if own else []
+        if symbol and (found := self._of_states(symbol)):
+            return found
         if symbol and symbol.name not in self.symbols.parameters:
             meaning = self.symbols.measure_at(symbol, end)
             if meaning and meaning.entry.quantity:

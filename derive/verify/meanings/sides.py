@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from derive.errors import DeriveError
 from derive.tex.brackets import parse_nested
 from derive.tex.signs import GREEK_NAME
-from derive.tex.tree import Atom, Row, printed, spelled, split, walk
+from derive.tex.tree import Atom, Row, at, printed, spelled, split, walk
 from derive.verify.reading.indices import index_values, with_indices
 from derive.verify.reading.symbols import (
     PrintedSymbol,
@@ -101,10 +101,10 @@ class Side:
         ranges = list(_sum_ranges(self.row))
         return frozenset(found | {"∑"} if None in ranges else found - {ranged[0] for ranged in ranges if ranged})
 
-    def at_index(self, letter: str, value: int) -> Side:
-        """The side with a number for one of its index letters."""
+    def at_indices(self, values: Mapping[str, int]) -> Side:
+        """The side with numbers for some of its index letters."""
         text = self.text
-        for start, end, replacement in sorted(_substitutions(self.row, letter, value), reverse=True):
+        for start, end, replacement in sorted(_substitutions(self.row, values), reverse=True):
             text = text[:start] + replacement + text[end:]
         return Side(self.member, text)
 
@@ -116,14 +116,17 @@ def indices_of(symbol: PrintedSymbol) -> set[str]:
     return letters if is_indexed else set()
 
 
-def _substitutions(row: Row, letter: str, value: int) -> Iterator[tuple[int, int, str]]:
-    for atom in row:
-        if atom.role == "letter" and atom.text == letter:
-            yield atom.start, atom.end, f"{{({value})}}"
-        elif atom.is_sign("_") and any(inner.is_sign(letter) for inner in atom.argument):
-            yield atom.start, atom.end, f"_{{{with_indices(spelled(atom.parts), {letter: value})}}}"
-        elif atom.role != "text":
-            yield from _substitutions(atom.parts, letter, value)
+def _substitutions(row: Row, values: Mapping[str, int]) -> Iterator[tuple[int, int, str]]:
+    for index, atom in enumerate(row):
+        is_range = atom.is_sign("_") and any(inner.is_sign("=") for inner in atom.argument)
+        if atom.role == "letter" and atom.text in values:
+            is_name = at(row, index + 1).is_sign("_", "=") or spelled(row[index + 1 : index + 2]) in ("(s)", "(t)")
+            yield from [] if is_name else [(atom.start, atom.end, f"{{({values[atom.text]})}}")]
+        elif atom.is_sign("_") and not is_range:
+            if (subscript := with_indices(spelled(atom.parts), values)) != spelled(atom.parts):
+                yield atom.start, atom.end, f"_{{{subscript}}}"
+        elif atom.role not in ("text", "word"):
+            yield from _substitutions(atom.parts, values)
 
 
 def _is_wording(atom: Atom) -> bool:

@@ -17,13 +17,16 @@ from derive.verify.meanings.sides import Side, mentions
 from derive.verify.meanings.sureness import Sureness
 from derive.verify.meanings.symbols import SymbolMeaning
 from derive.verify.proof.decide import DIFFERS
+from derive.verify.reading.bindings import law_key
 from derive.verify.source.tree import PaperFormula
 from derive.verify.stated.amounts import number_in
+from derive.verify.trials import printed_value
 
 _OWN_LINES = "it only follows from the paper's other lines, and was not compared with the model"
 _OWN_SYMBOLS = "it relates symbols of the paper's own, for which the model has no quantity"
 _UNUSED = "it defines a symbol that the model lacks, and that no checked formula uses"
 _UNRELATED = "it says nothing of the model's quantities"
+_IN_VECTORS = "it is general theory, in vectors whose entries it does not give"
 _IDENTITY = "it is true whatever the value of its symbol is"
 _EXACT_FROM = 3  # After ≈, a number with so many digits is a rounded value. One with fewer is a rough one.
 
@@ -52,6 +55,9 @@ class Statements:
         for draft in self.drafts:
             claims[draft.chain.formula].append(self._settled(draft, sureness))
         served = {definition.chain.formula for draft in self.drafts for definition in draft.used}
+        laws = self.drafter.symbols.occupancy.laws
+        served |= {x.formula for x in chains if any(law_key(y) in laws for y in x.mentions or ()) and _is_of_age(x)}
+        served |= {x.formula for x in chains if x.head.symbol and law_key(x.head.symbol) in laws}
         for formula, chain in {chain.formula: chain for chain in chains}.items():
             for claim in claims[formula]:
                 self.paper.add(claim, formula)
@@ -59,6 +65,9 @@ class Statements:
                 self.paper.pass_over(formula, *(aside.get(chain) or self.reasons.get(chain) or self._why_unused(chain)))
 
     def _why_unused(self, chain: EquationChain) -> tuple[str, bool]:
+        kinds = self.drafter.symbols.occupancy.kinds
+        if any(x.stem in kinds and not x.subscript for side in chain.exact for x in side.mentions):
+            return _IN_VECTORS, True
         if not self._is_about_model(chain):
             return _UNRELATED, True
         return _UNUSED if self.definitions.made_by(chain) else _OWN_SYMBOLS, False
@@ -75,7 +84,9 @@ class Statements:
     # What one equation asserts
 
     def _drafts_of(self, chain: EquationChain) -> list[Draft]:
-        meaning = self.meanings.get(chain)
+        meaning, occupancy = self.meanings.get(chain), self.drafter.symbols.occupancy
+        if occupancy.leads(chain):
+            return self._of_states(chain)
         if meaning and not meaning.entry.quantity:
             self._note_lacking(chain, meaning)
             meaning = None
@@ -96,6 +107,20 @@ class Statements:
         if meaning and all(self.trials.holds(draft.claim) for draft in drafts):
             drafts += self._failing_limits(chain, meaning)
         return list(map(self._unless_identity, drafts))
+
+    def _of_states(self, chain: EquationChain) -> list[Draft]:
+        """An equation in the state probabilities, as its first side against each other, or all against a 0 or a 1."""
+        first, *rest = [x for x in chain.exact if not x.is_limit or x in (chain.exact[0], chain.exact[-1])]
+        pairs = [(first, side) if first is chain.head or not side.symbol else (side, first) for side in rest]
+        if rest and all(side.symbol for side in (first, *rest[:-1])):
+            pairs = [(side, rest[-1]) for side in (first, *rest[:-1])]
+        drafts = [self.drafter.draft(chain, *pair) for pair in pairs]
+        # A side that is only another name, as A is in P_up = A = ..., claims nothing.
+        drafts = [x for x in drafts if self.trials.is_readable(x.claim)] or drafts
+        for draft in drafts:
+            if self.trials.holds(draft.claim) and not self.trials.needs_model(draft.claim):
+                draft.claim = replace(draft.claim, unchecked=_IDENTITY, aside=True)
+        return drafts + [self._approximation(chain, side, None) for side in chain.rough]
 
     def _unless_identity(self, draft: Draft) -> Draft:
         """The draft, set aside if it gives a symbol by itself and is true whatever that is, as A = 1 - (1 - A)."""
@@ -273,13 +298,17 @@ class Statements:
         read = [meaning for meaning in draft.meanings[:1] if meaning.why and meaning is self.meanings.get(chain)]
         notes = [f"${meaning.name}$ is read as {meaning.entry.title}, from {meaning.why}" for meaning in read]
         claim = replace(claim, note="; ".join(filter(None, [*notes, claim.note])))
-        if claim.unchecked or claim.approximate:
+        if claim.unchecked or (claim.approximate and printed_value(claim)):
             return claim
         if self.trials.holds(claim):
             return replace(claim, doubt="")
         if _is_called_approximate(chain) and claim.formula and claim.formula.text == chain.exact[-1].text:
-            return replace(claim, approximate=True, doubt="")
+            claim = replace(claim, approximate=True)
         return replace(claim, doubt=f"{sureness.doubt(draft)} {claim.doubt}".strip())
+
+
+def _is_of_age(chain: EquationChain) -> bool:
+    return chain.head.symbol is not None and chain.head.symbol.argument in ("x", "y", "z")
 
 
 def _is_called_approximate(chain: EquationChain) -> bool:

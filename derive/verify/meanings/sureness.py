@@ -9,6 +9,7 @@ from itertools import permutations
 from derive.algebra.node import variable
 from derive.model import names
 from derive.tex.tree import walk
+from derive.verify.keys import name_key
 from derive.verify.meanings.catalogue import jobs_in
 from derive.verify.meanings.chains import EquationChain
 from derive.verify.meanings.drafts import Draft, Drafter
@@ -48,6 +49,8 @@ class Sureness:
         guesses = [meaning for meaning in draft.meanings if not meaning.is_sure]
         if guesses and (any(map(self._is_contested, guesses)) or not self.trials.is_nearly_right(draft.claim)):
             return guesses[0].doubt
+        if draft.is_of_states and (question := symbols.occupancy.doubts.get(draft.chain, symbols.occupancy.doubt)):
+            return question
         if symbol and (symbols.is_given(symbol) or symbols.given_measure(symbol)):
             return ""
         if question := self._other_reading(draft):
@@ -107,6 +110,8 @@ class Sureness:
         Another system's result is quoted in its rates. One in these p_ij and mu_i can only be about this graph.
         """
         chain = draft.chain
+        if draft.is_of_states:
+            return self._mostly_hold(draft, (x for x in self.wording.run_of if x.section is chain.section))
         used = [*chain.mentions, *(symbol for definition in draft.used for symbol in definition.body.mentions)]
         keys = (self.paper.symbols.family_key(x) for x in used if self.drafter.is_models(x, chain))
         if not any(keys):
@@ -143,8 +148,8 @@ class Sureness:
             return
         words = " ".join([self.wording.subject_before(chain), *self.wording.about(chain)])
         if draft.is_explicit and not has_cue("our system", words):
-            used = {x.name for x in chain.mentions} if draft.claim.formula else set(map(names.key, model.free))
-            rates = [names.latex(name) for name in model.free if names.key(name) in used - self.paper.costs]
+            used = {x.name for x in chain.mentions} if draft.claim.formula else set(map(name_key, model.free))
+            rates = [names.latex(name) for name in model.free if name_key(name) in used - self.paper.costs]
             for first, second in permutations(rates * 2 if len(rates) == 1 else rates, 2) if len(rates) <= 2 else ():
                 yield from (text.format(a=first, b=second) for text in usage()["one unit alone"])
         if quantity == "mtsf" and has_cue("other start", words):
@@ -172,7 +177,7 @@ class Sureness:
 
     def _may_be_condition(self, chain: EquationChain) -> bool:
         """Whether an equation that gives no one symbol may be one to solve, as that for an optimum is."""
-        if chain.head.symbol or chain.head.label:
+        if chain.head.symbol or chain.head.label or self.paper.symbols.occupancy.leads(chain):
             return False
         is_in_own_symbols = any(self.drafter.definitions.find(symbol, chain) for symbol in chain.head.mentions)
         has_cost = any(symbol.name in self.paper.costs for symbol in chain.mentions)
@@ -181,7 +186,7 @@ class Sureness:
     def _parameter_in_other_sense(self, draft: Draft) -> str:
         """A parameter that the paper calls a mean, or another event's rate, if the formula is right in that sense."""
         model = self.paper.model
-        free = {names.key(name): name for name in model.free}
+        free = {name_key(name): name for name in model.free}
         for formula in self.paper.manuscript.formulas if draft.claim.formula else ():
             symbol = None if formula.relations else whole_symbol(formula.text)
             if not symbol or symbol.name not in free:

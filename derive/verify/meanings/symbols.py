@@ -8,10 +8,11 @@ from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
-from derive.model import names
 from derive.verify.claims import Source
+from derive.verify.keys import name_key
 from derive.verify.meanings.catalogue import Catalogue, CatalogueEntry
 from derive.verify.meanings.descriptions import Description
+from derive.verify.meanings.occupancy import StateReading
 from derive.verify.meanings.sides import OF_PARAMETERS, indices_of
 from derive.verify.reading.states import sites_by_subscript
 from derive.verify.reading.symbols import PrintedSymbol, whole_symbol
@@ -63,10 +64,10 @@ class PaperSymbols:
     def __init__(self, catalogue: Catalogue, described: Iterable[Description], given: Mapping[str, Source]) -> None:
         self.catalogue, model = catalogue, catalogue.model
         self.states = set(sites_by_subscript(model))
-        self.parameters = set(map(names.key, model.parameters))
-        timers = list(map(names.key, model.timers))
+        self.parameters = set(map(name_key, model.parameters))
+        timers = list(map(name_key, model.timers))
         self.laws = {*timers, *(name[0].upper() + name[1:] for name in timers)}
-        self.family_key = cache(self._family_key)
+        self.occupancy, self._key_of = StateReading(), cache(self._family_key)
         self.measures: dict[PrintedSymbol, list[SymbolMeaning]] = defaultdict(list)
         self.families: dict[FamilyKey, list[SymbolMeaning]] = defaultdict(list)
         self.described: dict[FamilyKey | PrintedSymbol, list[Description]] = defaultdict(list)
@@ -84,8 +85,11 @@ class PaperSymbols:
             if (symbol := whole_symbol(name)) and (entry := catalogue.of_quantity(source.text))
         }
 
+    def family_key(self, symbol: PrintedSymbol) -> FamilyKey | None:
+        """The family of a symbol whose subscript names a state or a passage, or stands for any. A P_i has none."""
+        return None if self.occupancy.covers(symbol) else self._key_of(symbol)
+
     def _family_key(self, symbol: PrintedSymbol) -> FamilyKey | None:
-        """The family of a symbol whose subscript names a state or a passage, or stands for any."""
         subscript, is_function = symbol.subscript, bool(symbol.argument or symbol.stars or symbol.accent)
         if symbol.name in self.parameters or self.is_law(symbol) or not subscript:
             return None

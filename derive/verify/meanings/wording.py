@@ -99,7 +99,7 @@ class Wording:
         formula = chain.formula
         earlier = formula.sentence.formulas[: formula.sentence.formulas.index(formula)]
         supposed = [x for x in earlier if x.relations and not x.is_display and self._is_supposed(x)]
-        conditions = [*supposed, *([] if chain.index_values() else formula.conditions)]
+        conditions = [*supposed, *([] if chain.index_values(self.paper.model.sizes) else formula.conditions)]
         return next((x.text for x in conditions if not (self.paper.stated.states(x) or _is_idle(x))), "")
 
     def _is_supposed(self, formula: PaperFormula) -> bool:

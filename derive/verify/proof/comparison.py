@@ -17,7 +17,7 @@ from derive.kernel.atoms import Atom, timers_of
 from derive.model.records import CheckedModel
 from derive.model.rewards import Reward
 from derive.solve.letters import S
-from derive.verify.functions import Inverse, LawValue
+from derive.verify.functions import AGE, STEP, Inverse, LawValue
 from derive.verify.proof.estimates import estimates
 from derive.verify.proof.identity import GivenLaws
 from derive.verify.proof.measured import ModelNumbers, ValueWithError
@@ -127,7 +127,7 @@ def _variables_in(model: CheckedModel, nodes: Sequence[Node], timers: set[str]) 
     used = set(variables([*nodes, *(x for timer in timers for x in model.shapes[timer].arguments)]))
     if any(isinstance(node.data, Reward | Inverse) for node in ordered(nodes)):
         used.update(model.free)
-    return [name for name in [*model.free, S.data] if name in used]
+    return [name for name in [*model.free, S.data, AGE.data, STEP.data] if name in used]
 
 
 def find_witness(printed: Node, true: Node, models: Sequence[CheckedModel]) -> Witness | None:

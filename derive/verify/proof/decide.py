@@ -14,7 +14,7 @@ from derive.kernel.routes import route_of
 from derive.kernel.supports import general_caveat
 from derive.model.records import CheckedModel
 from derive.solve.measures import general
-from derive.verify.functions import Inverse, LawValue, Quadrature
+from derive.verify.functions import AGE, Inverse, LawValue, Quadrature
 from derive.verify.proof import comparison, points
 from derive.verify.proof.comparison import Witness
 from derive.verify.proof.identity import ArbitraryLaws, Assumption, GivenLaws, Prover
@@ -78,7 +78,7 @@ class Judge:
         return (
             bool(self.given and self.given >= self.model.timers.keys())
             or any(part.op == "variable" and part.data in self.law_parameters for part in parts)
-            or any(isinstance(part.data, LawValue | Quadrature | Inverse) for part in parts)
+            or any(isinstance(x.data, LawValue | Quadrature | Inverse) and x.args[0] is not AGE for x in parts)
         )
 
     def weakest(self, particular: bool) -> Assumption:

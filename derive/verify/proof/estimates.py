@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, cast
 import mpmath
 from flint import arb, ctx
 
+from derive.algebra.fingerprint import same
 from derive.algebra.node import Node
 from derive.algebra.precise import CONTEXT, decimal_leaf
 from derive.algebra.walk import Stop, evaluate, ordered, run
@@ -210,6 +211,11 @@ class _Evaluation(Point):
             raise DeriveError("a time cannot be negative")
         if function.course and (found := self.numbers.course(function.course, float(time))):
             return found
+        courses = [x for x in ordered([transform]) if isinstance(x.data, Course) and not x.data.reward.until_failure]
+        if courses and same(transform, courses[0] / S) and courses[0].data.site in (None, self.numbers.model.initial):
+            return self.numbers.total(courses[0].data.reward, float(time))
+        if not time and function.start is not None and not function.from_zero:
+            return ValueWithError(self([function.start])[0], Decimal(0))
         if not time and function.from_zero:
             return ValueWithError(Decimal(0), Decimal(0))
         (closed,) = self.laws.closed([transform])

@@ -17,12 +17,14 @@ from typing import NamedTuple
 from flint import fmpz, fmpz_mod, fmpz_mod_ctx
 
 from derive.algebra.fingerprint import fingerprint, scatter
-from derive.algebra.node import ONE, Node, total, variable, whole_number
+from derive.algebra.node import ONE, Node, exp, total, variable, whole_number
 from derive.algebra.walk import evaluate, ordered, rewrite
 from derive.errors import DeriveError
-from derive.kernel.atoms import Circuit, Race, Transform, integral, timers_of
-from derive.kernel.closed_forms import ErlangComponent, Mixtures, rational_form, with_laws
+from derive.kernel.atoms import Atom, Circuit, Race, Transform, integral, timers_of
+from derive.kernel.closed_forms import ErlangComponent, Mixtures, closed_form, rational_form
+from derive.kernel.curves import phase_curve
 from derive.laws import Distribution
+from derive.verify.functions import AGE, LawValue
 
 POINTS = 2
 _PRIME_BITS = 256  # Primes grow in these steps, until they exceed the degree by the spare bits.
@@ -103,7 +105,14 @@ class GivenLaws:
 
     def closed(self, nodes: Sequence[Node]) -> list[Node]:
         """The expressions with each atom that has a closed form replaced by it."""
-        return with_laws(nodes, self.laws, self._closed)
+        return rewrite(nodes, self._closed_form, self._closed)
+
+    def _closed_form(self, node: Node, args: list[Node]) -> Node | None:
+        if isinstance(node.data, LawValue) and args[0] is AGE:
+            chain = self.laws[node.data.timer].phase_type if node.data.timer in self.laws else None
+            terms = phase_curve(chain, node.data.is_density).terms if chain else ()
+            return total(x.coefficient * AGE**x.power * exp(-x.rate * AGE) for x in terms) or None
+        return closed_form(node.data, args, self.laws) if isinstance(node.data, Atom) else None
 
     def __call__(self, nodes: Sequence[Node]) -> list[Node]:
         """The closed forms, in atoms between which no identity is left."""

@@ -44,6 +44,7 @@ class ModelNumbers:
         self.times: list[float] = []  # At which the curves will be asked for.
         self.remarks: list[str] = []  # How the numbers were reached, where that is worth saying.
         self._rewards: dict[Reward, ValueWithError] = {}
+        self._in_time: dict[tuple[Reward, bool, float], ValueWithError] = {}
         self._curves: dict[tuple[Course, float], ValueWithError] = {}
 
     @contextmanager
@@ -90,12 +91,36 @@ class ModelNumbers:
 
     def course(self, course: Course, time: float) -> ValueWithError | None:
         """R(t) or A(t) at a time, or None for another measure, which has no curve."""
+        if course.reward.state is not None:
+            return self._of_term(course.reward, False, time)
         if not self.has_curve(course):
             return None
         for times in (sorted({time, *self.times}), [time]):
             if (course, time) not in self._curves:
                 self._trace(course.site, times)
         return self._curves[course, time]
+
+    def total(self, reward: Reward, time: float) -> ValueWithError:
+        """What a long-run term has added up to by a time."""
+        return self._of_term(reward, True, time)
+
+    def _of_term(self, reward: Reward, is_total: bool, time: float) -> ValueWithError:
+        """A term's total up to a time, or else the probability of its state then."""
+        from derive.numeric.transient import transient
+
+        if (reward, is_total, time) not in self._in_time:
+            times, measures = sorted({time, *self.times}), {x: self.model.measures[x] for x in ("mtsf", "availability")}
+            model = replace(self.model, measures=measures | dict(with_terms(self.model, [reward]).measures))
+            with self._heard([reward]):
+                curves = transient(model, times, states=not is_total)
+            if curves.intervals or any("not assured" in warning for warning in curves.warnings):
+                raise NotChecked("the true value cannot be computed exactly enough here")
+            for at, value in zip(
+                times, curves.cumulative[repr(reward)] if is_total else curves.states[reward.tag], strict=True
+            ):
+                error = _CURVE_ERROR * Decimal(max(at, value) if is_total else 1)
+                self._in_time[reward, is_total, at] = ValueWithError(Decimal(value), error)
+        return self._in_time[reward, is_total, time]
 
     def _trace(self, site: int | None, times: list[float]) -> None:
         """Work out R(t) and A(t) from a site at several times together, which costs little more than one."""

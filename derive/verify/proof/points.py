@@ -16,9 +16,11 @@ from derive.model.checks import value_problems
 from derive.model.laws import Law
 from derive.model.records import CheckedModel
 from derive.solve.letters import S
+from derive.verify.functions import AGE, STEP
 
 Values = Mapping[str, Fraction]
 _LAPLACE_AT = Fraction(7, 10)  # Any s would do.
+_AGE_AT, _STEP_AT = Fraction(1, 2), Fraction(1, 100)
 _TRIES_EACH = 20  # A drawn point may break a law's range, and is then drawn again.
 
 
@@ -30,7 +32,7 @@ def sample_points(model: CheckedModel, count: int, digits: int = 2) -> Iterator[
     rng = random.Random(0)
     whole = variables(x for timer in model.timers.values() if timer.law for x in timer.law.declared.whole_arguments)
     for attempt in range(_TRIES_EACH * count):
-        point = {S.data: _LAPLACE_AT}
+        point = {S.data: _LAPLACE_AT, AGE.data: _AGE_AT, STEP.data: _STEP_AT}
         for name in model.free:
             share = Fraction(rng.randrange(5 * 10 ** (digits - 1), 10**digits), 10**digits)
             given = model.defaults.get(name)

@@ -131,6 +131,32 @@ def _with_plain_differentials(row: Row) -> Row:
     return tuple(found)
 
 
+def _with_slopes_as_fractions(row: Row) -> Row:
+    """The row with each dP/dt, d/dt or ∂_t as a fraction."""
+
+    def fraction(top: Row, bottom: Row, end: int) -> Atom:
+        sides = tuple(Atom("group", "", side[0].start, side[-1].end, side) for side in (top, bottom))
+        return Atom("fraction", "frac", top[0].start, end, sides)
+
+    for index, atom in enumerate(row):
+        following = at(row, index + 1)
+        if atom.is_sign("∂") and following.is_sign("_"):
+            found = fraction((atom,), (atom, *following.argument), following.end)
+            return _with_slopes_as_fractions((*row[:index], found, *row[index + 2 :]))
+        starts = [n for n in range(index) if _is_d(row[n])] if atom.is_sign("/") and _is_d(following) else []
+        if starts and _letter(at(row, index + 2)):
+            found = fraction(row[starts[-1] : index], row[index + 1 : index + 3], row[index + 2].end)
+            return _with_slopes_as_fractions((*row[: starts[-1]], found, *row[index + 3 :]))
+    return row
+
+
+def _is_bare_slope(row: Row, index: int) -> bool:
+    """Whether a d/dt stands at an index with nothing to act on, as in (d/dt + a)."""
+    top = row[index].parts[0].contents if row[index].role == "fraction" else ()
+    is_last = index + 1 == len(row) or row[index + 1].is_sign("+", "-")
+    return len(top) == 1 and _is_d(top[0]) and _is_d(at(row[index].parts[1].contents, 0)) and is_last
+
+
 def _lone_function(part: Part) -> Part | None:
     """The function with its argument that a part is, in brackets or not, if it is nothing else."""
     while part.kind in ("sum", "group") and len(part.parts) == 1 and all(link.sign == "+" for link in part.links):
@@ -163,11 +189,16 @@ class ModelGrammar(Grammar):
         """A whole row as a sum, wherever its integrals have their differentials."""
         if any(atom.is_sign("∫") for atom in row) and not self.is_parameter("d"):
             row = _with_plain_differentials(row)
-        return super().whole(row, around, position)
+        return super().whole(_with_slopes_as_fractions(row) if self.glossary.states.names else row, around, position)
 
     def construct(self, row: Row, index: int, around: Surroundings) -> Read | None:
         """The determinant, derivative, integral, sum, limit, differential or transform at an index."""
         atom = row[index]
+        if atom.role == "group" and self.glossary.states.names and index + 1 < len(row):
+            inside = _with_slopes_as_fractions(atom.parts)
+            if any(_is_bare_slope(inside, n) for n in range(len(inside))):
+                operand, _ = self._power(row, index + 2 if row[index + 1].is_sign(*TIMES) else index + 1, around)
+                return self.group(atom, around._replace(operand=operand)), index + 1
         match atom.role, atom.text:
             case "environment", "vmatrix":
                 return self._determinant(atom, around), index + 1
@@ -251,7 +282,7 @@ class ModelGrammar(Grammar):
         top = fraction.parts[0].contents
         while top and top[0].is_braced:
             top = top[0].parts + top[1:]
-        if not top or not _is_d(top[0]) or self.is_parameter("d"):
+        if not top or not _is_d(top[0]) or (self.is_parameter("d") and not self.glossary.states.names):
             return None
         bottom = [atom for atom in walk(fraction.parts[1:]) if atom.role != "group"]
         if len(bottom) < 2 or not _is_d(bottom[0]) or not _letter(bottom[1]):
@@ -260,11 +291,14 @@ class ModelGrammar(Grammar):
         if [atom.text for atom in bottom[2:]] != (["^", order] if order else []) or order not in "123456789":
             return None
         by = self._variable(_letter(bottom[1]), fraction, around)
+        if around.operand and _is_bare_slope(row, index):
+            return _construct(fraction, fraction.end, operations.as_factor(by), around.operand), index + 1
         if numerator := top[2 if order else 1 :]:
             body, end = self.whole(numerator, around), index + 1
         else:
             body, end = self._term(row, index + 1, around)
         function = _lone_function(body)
+        function = function if function and len(function.parts) == 1 else None
         meaning = operations.slope(by, int(order or 1), function.meaning if function else Meaning(), self.quantities)
         argument = function.parts if function else ()
         return _construct(fraction, max(fraction.end, body.end), meaning, body, *argument), end

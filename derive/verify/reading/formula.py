@@ -25,6 +25,7 @@ from derive.verify.reading.vocabulary import Vocabulary
 from derive.verify.refusals import GeneralTheory, NotChecked, Unbalanced
 
 MAIN = ""  # The name of the formula itself, among those of its definitions.
+LEFT = "left side"  # The name of an equation's left-hand side, where a repair changes that.
 SLASH = "a/bc"  # The choice of whether a/bc is a/(bc).
 _DEEPEST = 4 * limits.NESTING  # A pair of brackets makes up to four levels of parts.
 Located = tuple[str, Part]
@@ -36,6 +37,7 @@ class PrintedFormula:
 
     texts: dict[str, str] = field(default_factory=dict)
     trees: dict[str, Part] = field(default_factory=dict)
+    is_of_states: bool = False  # Whether its claim binds symbols to state probabilities or their like.
 
     def parts(self) -> Iterator[Located]:
         """Every part, with the name of the text that it stands in."""
@@ -106,7 +108,7 @@ class Reader:
         if name and text in self._trees:
             return self._trees[text]
         try:
-            tree = ModelGrammar(text, self.glossary).whole(checked_row(text), Surroundings())
+            tree = ModelGrammar(text, self.glossary).whole(checked_row(text), Surroundings(self.glossary.states.ages))
             found = tree, [part.meaning.definition for part in tree.walk() if part.meaning.definition]
         except DeriveError as error:
             if not isinstance(error, NotChecked) and is_general(parse_nested(text[: limits.EXPRESSION_CHARACTERS])):
@@ -120,7 +122,7 @@ class Reader:
 
     def read(self, text: str, changed: Mapping[str, str] | None = None) -> PrintedFormula:
         """Parse the text and the definitions that it uses. `changed` replaces some of the texts."""
-        formula = PrintedFormula()
+        formula = PrintedFormula(is_of_states=bool(self.glossary.states.names))
 
         def add(name: str, users: tuple[str, ...]) -> None:
             if name in users:

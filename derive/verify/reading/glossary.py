@@ -7,13 +7,14 @@ from collections.abc import Mapping
 
 from derive.algebra.node import Node, number
 from derive.errors import DeriveError, unknown
-from derive.model import names
 from derive.solve.letters import S, T
 from derive.tex.brackets import parse_nested
 from derive.tex.tree import Row, at, printed, spelled, walk
 from derive.verify.calculus.integrals import laplace
 from derive.verify.calculus.series import derivative_at
 from derive.verify.functions import depends
+from derive.verify.keys import name_key
+from derive.verify.reading.bindings import StateBindings
 from derive.verify.reading.choices import Choices, Constant
 from derive.verify.reading.indices import with_indices
 from derive.verify.reading.symbols import (
@@ -54,8 +55,9 @@ class Glossary:
         self.defined: dict[PrintedSymbol, str] = {}
         self.renamed: dict[tuple[str, str], PrintedSymbol] = {}  # Families, as by K_i = \mu_i.
         bound: dict[tuple[str, str], str] = {}
+        self.states = StateBindings(vocabulary.state_functions, definitions)
         for name, text in definitions.items():
-            if symbol := whole_symbol(name):
+            if name not in self.states.names and (symbol := whole_symbol(name)):
                 self.defined[symbol] = name
                 other = whole_symbol(text) if symbol.subscript in _INDEX_LETTERS else None
                 if measure := vocabulary.measures.get(_name_in(text)):
@@ -63,11 +65,11 @@ class Glossary:
                 elif other and other.subscript == symbol.subscript:
                     self.renamed[symbol.stem, symbol.tag] = other
         self.bound = tuple(bound.items())
-        self._is_word = (vocabulary.words | {symbol.stem for symbol in self.defined}).__contains__
+        self._is_word = {*vocabulary.words, *self.states.families, *(x.stem for x in self.defined)}.__contains__
 
     def is_parameter(self, name: str) -> bool:
         """Whether the model or the claim gives this plain name a value."""
-        return names.key(name) in self.vocabulary.parameters or PrintedSymbol(name) in self.defined
+        return name_key(name) in self.vocabulary.parameters or PrintedSymbol(name) in self.defined
 
     def starts_name(self, row: Row, index: int) -> bool:
         """Whether a name of several letters, or one with a subscript, starts at an index."""
@@ -82,6 +84,10 @@ class Glossary:
             return None  # With no script or argument outside them, the braces are a group.
         if mean := self._mean_time(row, index):
             return mean
+        for scan in options:
+            symbol = scan.symbol._replace(subscript=with_indices(scan.symbol.subscript, around.indices))
+            if bound := self.states.look_up(row, index, scan._replace(symbol=symbol), around):
+                return bound
         candidates = [*self._initials(row, index), *options]
         found = next(filter(None, (self._in_surroundings(row, scan, around) for scan in candidates)), None)
         end = found.end if found else options[0].end
@@ -266,7 +272,7 @@ class Glossary:
 
 def _name_in(text: str) -> str:
     """The key of the name that a definition's text would be. A long text is no name."""
-    return names.key(spelled(parse_nested(text))) if len(text) < 200 else ""
+    return name_key(spelled(parse_nested(text))) if len(text) < 200 else ""
 
 
 def _noted(value: Constant, note: str) -> Constant:

@@ -283,7 +283,10 @@ class Grammar:
 
     def _symbol(self, symbol: FoundSymbol, row: Row, index: int, around: Surroundings) -> Read:
         start, end = row[index].start, symbol.end
-        if symbol.is_function:
+        if symbol.may_take_several and len(listed := split(row[end].parts, lambda sign: sign.is_sign(","))) > 1:
+            arguments = [self.whole(argument, around, row[end].end - 1) for argument in listed]
+            part, end = Part("application", start, row[end].end, arguments, meaning=symbol.meaning), end + 1
+        elif symbol.is_function:
             argument = self.group(row[end], around._replace(accent=""))
             part, end = Part("application", start, argument.end, [argument], meaning=symbol.meaning), end + 1
         else:

@@ -15,8 +15,9 @@ _MOST_TERMS = 200  # Of a sum that is written out.
 _UNNAMED_STATES = re.compile(r"[-+,.;0-9kl]*[ij][-+,.;0-9ijklnr]*")
 
 
-def _whole_value(text: str, indices: Mapping[str, int]) -> int | None:
+def whole_value(text: str, indices: Mapping[str, int]) -> int | None:
     """The value of a sum of whole numbers and indices, such as i+1."""
+    text = re.sub(r"\(([0-9]+)\)", r"\1", text)
     term = rf"(?:[0-9]{{1,6}}{''.join(f'|{index}' for index in indices)})"
     if not re.fullmatch(rf"[-+]?{term}(?:[-+]{term})*", text):
         return None
@@ -29,13 +30,13 @@ def index_values(limits: Mapping[str, str], indices: Mapping[str, int]) -> tuple
     match = re.fullmatch(r"([A-Za-z])(?:=|in)(.+)", limits.get("_", ""))
     if not match:
         return None
-    listed = [_whole_value(piece, indices) for piece in match[2].split(",")]
+    listed = [whole_value(piece, indices) for piece in match[2].split(",")]
     values = [value for value in listed if value is not None]
     if len(values) < len(listed):
         return None
     if "^" not in limits:
         return match[1], values
-    last = _whole_value(limits["^"], indices)
+    last = whole_value(limits["^"], indices)
     if last is None or len(values) > 1 or last < values[0]:
         return None
     if last - values[0] >= _MOST_TERMS:
@@ -49,7 +50,7 @@ def with_indices(subscript: str, indices: Mapping[str, int]) -> str:
     if not letters or not letters <= indices.keys():
         return subscript
     parted = re.sub(r"(?<=[A-Za-z])(?=[A-Za-z0-9])|(?<=[0-9])(?=[A-Za-z])", ",", subscript)
-    return re.sub(r"[^,.;]+", lambda match: str(_whole_value(match[0], indices)), parted)
+    return re.sub(r"[^,.;]+", lambda match: str(whole_value(match[0], indices)), parted)
 
 
 def is_general(row: Row) -> bool:

@@ -12,7 +12,7 @@ from derive.algebra.node import INFINITY, ONE, Node, call, exp, number, total, w
 from derive.errors import DeriveError
 from derive.solve.letters import S, T
 from derive.tex.signs import STIELTJES
-from derive.verify.calculus.integrals import convolution, final_value, integrate, laplace
+from derive.verify.calculus.integrals import convolution, exponential, final_value, integrate, laplace
 from derive.verify.calculus.series import derivative, derivative_at, limit
 from derive.verify.functions import Inverse, LawValue, dependents, depends, in_time, inverse
 from derive.verify.reading.choices import Choices
@@ -44,7 +44,7 @@ def plain(function: Callable[..., Node]) -> Meaning:
 
 
 ELEMENTARY = {
-    "exp": plain(exp),
+    "exp": plain(exponential),
     "log": plain(lambda x: call("log", x)),
     "ln": plain(lambda x: call("log", x)),
     "sqrt": plain(lambda x: x ** Fraction(1, 2)),
@@ -106,7 +106,7 @@ def root(degree: int) -> Meaning:
 def power(choices: Choices, base: Node, exponent: Node) -> Node:
     """A power. Papers write the Weibull survival as exp(-a t)^k, meaning the power to stand inside."""
     if base is EULER:
-        return exp(exponent)
+        return exponential(exponent)
     if base.data == "exp" and whole_number(exponent) is None and base.args[0].op != "number":
         is_inside = choices.choose("exp(-x)^k", (False, True))
         choices.note(f"exp(-x)^k is ambiguous, and is read as {'exp(-(x^k))' if is_inside else '(exp(-x))^k'}")
@@ -151,6 +151,18 @@ def slope(variable: Node, order: int, function: Meaning, quantities: Quantities)
         return derivative_at(whole, variable, argument[0], order, quantities.known_limits if variable is S else None)
 
     return Meaning(compute, function.definition)
+
+
+def as_factor(variable: Node) -> Meaning:
+    """The d/dt in (d/dt + a) f, as the factor f'/f. In time, that is the quotient of the transforms."""
+
+    def compute(function: Node) -> Node:
+        slope = derivative(function, variable)
+        if not slope:
+            return slope
+        return laplace(slope) / laplace(function) if in_time(function) else slope / function
+
+    return plain(compute)
 
 
 def prime(order: int) -> Meaning:

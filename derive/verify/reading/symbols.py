@@ -15,6 +15,7 @@ from derive.model import names
 from derive.tex.brackets import parse_nested
 from derive.tex.signs import GREEK_NAME
 from derive.tex.tree import NO_ATOM, Atom, Row, at, spelled, walk
+from derive.verify.keys import name_key
 
 ACCENTS = {"tilde": "~", "hat": "^", "bar": "-"}
 _LONGEST_NAME = 100  # Characters, as in a model file.
@@ -35,7 +36,7 @@ class PrintedSymbol(NamedTuple):
     @property
     def name(self) -> str:
         """The key of the model's name that this would be."""
-        return names.key(f"{self.stem}_{self.subscript}")
+        return name_key(f"{self.stem}_{self.subscript}")
 
     @property
     def latex(self) -> str:
@@ -118,6 +119,8 @@ def _stem(row: Row, index: int, is_word: IsWord) -> _Pieces | None:
         return _Pieces(*word_at(row, index, is_word))
     if atom.role == "word":
         return _Pieces(atom.text, index + 1)
+    if atom.is_sign("dot") and (dotted := _pieces(atom.argument, 0, is_word)) and dotted.end == len(atom.argument):
+        return dotted._replace(end=index + 1, marks=dotted.marks + "'")  # Newton's mark of a derivative.
     is_accent = atom.role == "accent" and atom.text in ACCENTS
     is_primed_function = atom.is_sign("(") and primes_in(at(row, index + 1))  # As in (g^*)'(0).
     if not (is_accent or atom.is_braced or is_primed_function):

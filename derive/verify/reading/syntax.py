@@ -72,6 +72,7 @@ class Surroundings(NamedTuple):
     integrals: int = 0
     accent: str = ""
     depth: int = 0
+    operand: Part | None = None  # What follows the bracket, if that holds a d/dt with nothing to act on.
 
 
 class FoundSymbol(NamedTuple):
@@ -81,6 +82,7 @@ class FoundSymbol(NamedTuple):
     end: int
     exponent: Atom | None = None
     is_function: bool = False
+    may_take_several: bool = False
 
 
 def constant(value: Node, digits: str = "") -> Meaning:

@@ -17,9 +17,11 @@ from derive.model.records import CheckedModel
 from derive.model.rewards import MTSF, UP
 from derive.solve.letters import S, T
 from derive.verify.functions import LawValue, depends
+from derive.verify.keys import name_key
 from derive.verify.reading import operations
 from derive.verify.reading.choices import Choices, Constant, Function
 from derive.verify.reading.families import Role, RoleKind
+from derive.verify.reading.occupancy import StateFunctions
 from derive.verify.reading.passages import Passages
 from derive.verify.reading.quantities import Quantities
 from derive.verify.reading.states import Bindings, StateSymbols, sites_by_subscript
@@ -64,15 +66,15 @@ class Vocabulary:
 
     def __init__(self, model: CheckedModel, by_numbers: bool = False) -> None:
         self.model, self.quantities = model, Quantities(model, by_numbers)
-        self.letters = self.quantities.letters
-        self.parameters = {names.key(name): name for name in model.parameters}
-        self.timers = {names.key(name): name for name in model.timers}
+        self.letters, self.state_functions = self.quantities.letters, StateFunctions(self.quantities)
+        self.parameters = {name_key(name): name for name in model.parameters}
+        self.timers = {name_key(name): name for name in model.timers}
         self.distributions = {key[0].upper() + key[1:]: name for key, name in self.timers.items()}
         self.measures = (
             dict.fromkeys(_MTSF_WORDS, "mtsf")
             | dict.fromkeys(_AVAILABILITY_WORDS, "availability")
             | {name.title(): name for name in model.measures if len(name) > 2 and name.isalpha()}
-            | {names.key(name): name for name in model.measures}
+            | {name_key(name): name for name in model.measures}
         )
         sites = {str(state.subscript): site for site, state in enumerate(model.states)}
         self.passages = Passages(self.quantities, sites)
@@ -85,6 +87,7 @@ class Vocabulary:
         """The names of more than one letter, which are not to be read as products."""
         keys = [
             *self.parameters,
+            *map(names.key, self.model.parameters),
             *self.timers,
             *self.measures,
             *self.letters.stems.values(),

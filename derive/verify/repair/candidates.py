@@ -16,8 +16,11 @@ from derive.model import names
 from derive.model.rewards import MTSF, Reward
 from derive.solve.measures import starts_failed
 from derive.solve.spelling import Spelling
+from derive.verify.attempts import LeftSide
 from derive.verify.functions import in_time
+from derive.verify.keys import name_key
 from derive.verify.reading.formula import Interpretation
+from derive.verify.reading.symbols import with_subscript
 from derive.verify.reading.transforms import is_transform
 from derive.verify.reading.vocabulary import Vocabulary
 from derive.verify.relations import RelationStyle
@@ -64,7 +67,7 @@ def latex(node: Node, spelling: Spelling) -> str:
         if part.op == "named":
             return _Latex(spelling.latex(part.data))
         if part.op in ("number", "variable"):
-            return _Latex(f"{part.data}" if part.op == "number" else names.latex(part.data.lstrip("@")))
+            return _Latex(f"{part.data}" if part.op == "number" else names.latex(name_key(part.data.lstrip("@"))))
         if isinstance(part.data, Transform):
             primes = "'" * part.data.order
             return _Latex(f"{names.latex(part.data.timer)}^{{*{primes}}}({args[0].bare()})")
@@ -182,3 +185,39 @@ def of_relation(style: RelationStyle, value: Callable[[str], complex]) -> tuple[
         if reward.is_count:
             terms[style.product(text, f"[1 + {onward}]")] = factors[text] * (1 + factors[onward])
     return factors, terms
+
+
+def of_states(
+    left: LeftSide, printed: Interpretation, value: Callable[[str], complex]
+) -> tuple[dict[str, complex], dict[str, complex]]:
+    """The factors and the terms of an equation in state probabilities: its own symbols for any state, and the rates."""
+    model, bound = left.case.model, left.case.reader(left.claim).glossary.states
+    labels = list(bound.numbering or bound.functions.sites)[:_MOST_STATES]
+    members: dict[str, None] = {}
+    others = dict.fromkeys(["2", "3", *(names.latex(name_key(name)) for name in list(model.parameters)[:_MOST_STATES])])
+    for formula in filter(None, [printed.formula, left.formula]):
+        for name, part in formula.parts():
+            text, symbol = " ".join(formula.text(name, part).split()), part.meaning.symbol
+            if symbol and symbol.stem in bound.families and not part.meaning.definition:
+                members |= dict.fromkeys(filter(None, (with_subscript(text, label) for label in labels)))
+            elif symbol and symbol.subscript and part.kind == "application":
+                subscripts = [x.subscript for x in bound.laws] + [names.parts(timer)[1] for timer in model.timers]
+                others |= dict.fromkeys([text, *filter(None, (with_subscript(text, x) for x in subscripts if x))])
+            elif part.kind in ("leaf", "application") and text:
+                others[text] = None
+    definitions = (name for name in left.claim.definitions if name not in bound.names)
+    hazards = [
+        x._replace(argument=age).latex for x, (role, _) in bound.laws.items() for age in bound.ages if role == "hazard"
+    ]
+    weights = [
+        latex(model.resolve(x.weight), bound.letters.spelling) for x in model.distinct_transitions[:_MOST_PAIRED]
+    ]
+    coefficients = {text: value(text) for text in [*others, *definitions, *hazards, *weights]}
+    chances = {text: value(text) for text in members}
+    terms = {f"{a} {b}": x * y for a, x in coefficients.items() for b, y in chances.items()}
+    for hazard, text in product(hazards, members):
+        if "," in text:  # A density flows out at the hazard rate, over all ages.
+            age = hazard.rpartition("(")[2].rstrip(")")
+            flow = rf"\int_0^\infty {hazard} {text.replace('(0', f'({age}')}\,d{age}"
+            terms[flow] = value(flow)
+    return chances | coefficients, chances | products(coefficients) | {"1": 1 + 0j} | terms

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 import time
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -16,7 +18,7 @@ from derive.errors import DeriveError
 from derive.solve.letters import S
 from derive.verify.attempts import Attempt, LeftSide, attempt
 from derive.verify.proof.decide import DIFFERS, HOLDS
-from derive.verify.reading.formula import MAIN, Interpretation, Located, is_defined
+from derive.verify.reading.formula import LEFT, MAIN, Interpretation, Located, is_defined
 from derive.verify.reading.subscripts import mark_before_states
 from derive.verify.repair import candidates
 from derive.verify.repair.changes import changes_of, mended_texts
@@ -46,6 +48,9 @@ class Diagnoser(SideCheck):
     @cached_property
     def _candidates(self) -> tuple[Candidates, Candidates]:
         """The factors and the terms that an edit may bring in."""
+        if self.formula.is_of_states:
+            factors, terms = candidates.of_states(self.left, self.printed, self._read)
+            return Candidates(factors), Candidates(terms)
         if self.style.unknown and (self.style.is_relation or self.style.passages):
             factors, terms = candidates.of_relation(self.style, self._read)
             return self._as_printed(factors), self._as_printed(terms)
@@ -76,7 +81,8 @@ class Diagnoser(SideCheck):
                 is_opened = self.printed.values[part.parts[1]].op == "number" and not part.meaning.compute
             if not is_opened:
                 fixed[part] = self._at_point(self.printed.values[part])
-        return EditSearch(self.formula, self.printed.tight, root, fixed, *self._candidates, self.style.times)
+        times = "" if self.formula.is_of_states else self.style.times
+        return EditSearch(self.formula, self.printed.tight, root, fixed, *self._candidates, times)
 
     def _mended(self, texts: Mapping[str, str]) -> Attempt:
         formula = self.case.reader(self.left.claim).read(self.formula.texts[MAIN], changed=texts)
@@ -85,6 +91,10 @@ class Diagnoser(SideCheck):
     def _proved(self, options: list[list[Edit]], side: int | None, target: Node) -> Repair | None:
         """The likeliest candidate that reads back and is proved. One for any law beats one for exponential laws."""
         best, seen = None, set()
+        if self.formula.is_of_states:  # A rate that is lost from a bracket is likelier than a whole term.
+            options = sorted(
+                options, key=lambda edits: sum(x.cost + len(y.text) / 1000 for x in edits for y in x.splices)
+            )
         for edits in options:
             texts = applied(self.formula.texts, edits)
             if texts is None or (key := tuple(texts.items())) in seen:
@@ -125,7 +135,7 @@ class Diagnoser(SideCheck):
 
     def diagnose(self, trusted: Sequence[Node]) -> Diagnosis | None:
         """The side at fault and the repairs. `trusted` are the denominators of the quotients that hold."""
-        if self.found.in_time and not self.style.is_relation:
+        if self.found.in_time and not (self.style.is_relation or self.formula.is_of_states):
             return None  # A product of functions of time has no transform to search in.
         with np.errstate(all="ignore"):
             fault, repairs = self._diagnose(trusted)
@@ -134,7 +144,7 @@ class Diagnoser(SideCheck):
     def _diagnose(self, trusted: Sequence[Node]) -> tuple[str, list[Repair]]:
         sides, true = self.formula.sides(self.printed.tight), self.found.true
         whole = MAIN, self.formula.trees[MAIN]
-        if self.printed.value.op == "number":
+        if self.printed.value.op == "number" and not (self.formula.is_of_states and not self.printed.value):
             return "", []  # A bare number has no slip to find.
         if sides is None or self.found.in_time:
             return "", list(filter(None, [self._mend(self._search(whole), [true], None)]))
@@ -157,3 +167,25 @@ class Diagnoser(SideCheck):
             for side in (0, 1)
         ]
         return "both" if any(repairs) else "", list(filter(None, repairs))
+
+
+def of_either_side(left: LeftSide, found: Attempt) -> Diagnosis | None:
+    """The smaller repair of an equation: that of its right side, or that of its left unless this is one symbol."""
+    claim, diagnosis = left.claim, Diagnoser(left, found).diagnose([])
+    repairs = list(diagnosis.repairs) if diagnosis else []
+    assert claim.formula and left.formula
+    with suppress(DeriveError):
+        if left.formula.inner(MAIN, left.formula.trees[MAIN])[1].kind not in ("leaf", "application"):
+            right = LeftSide(left.case, replace(claim, quantity=claim.formula, formula=claim.quantity))
+            turned = attempt(right, left.case.reader(claim).read(claim.quantity.text), found.choices.again())
+            turned.decision = found.decision
+            for repair in (Diagnoser(right, turned).diagnose([]) or Diagnosis("", [], False)).repairs:
+                texts = {name or LEFT: text for name, text in repair.texts.items()}
+                changes = tuple(change._replace(name=change.name or LEFT) for change in repair.changes)
+                repairs.append(replace(repair, texts=texts, changes=changes))
+
+    def size(repair: Repair) -> tuple[bool, int, int]:
+        return repair.verdict != HOLDS, len(repair.edits), sum(len(x.text) + x.end - x.start for x in repair.changes)
+
+    whole = [repair for repair in repairs if repair.mends == "formula"]
+    return Diagnosis("", [min(whole, key=size)], False) if whole else diagnosis

@@ -136,6 +136,7 @@ class EditSearch:
         times: str = "",
     ) -> None:
         self.root, self.fixed, self.symbols, self.products = root[1], fixed, symbols, products
+        self.swaps_names = formula.is_of_states  # There K_1 for K_2 is a slip, as it is not between N and D.
         self.order: list[Part] = []  # Each part after its children.
         self.children: dict[Part, Sequence[Part]] = {}
         self.sums: dict[Part, SumEdits] = {}
@@ -275,7 +276,8 @@ class EditSearch:
                 wish = values[factor] / ratio if sums.operators[index] == "/" else values[factor] * ratio
                 if self.children[factor]:
                     needed[factor] = wish
-                if factor.kind in (*_SYMBOLS, "power") and sums.is_slip(index, index):
+                is_slip = sums.is_slip(index, index) or (self.swaps_names and is_defined(factor))
+                if factor.kind in (*_SYMBOLS, "power") and is_slip:
                     yield from self.symbols.edits(wish, partial(sums.replace, factor))
                 if factor.kind in _SYMBOLS and len(term) > 1:
                     yield from self.products.edits(wish - values[factor], partial(sums.widen, factor))

@@ -12,10 +12,10 @@ from derive.algebra.node import variable
 from derive.algebra.precise import exact_value, number_text
 from derive.algebra.walk import variables
 from derive.errors import DeriveError, Place
-from derive.model import names
 from derive.model.expressions import names_in
 from derive.model.records import CheckedModel, Setting
 from derive.tex.brackets import parse_nested
+from derive.verify.keys import name_key
 from derive.verify.reading.symbols import symbols_in
 from derive.verify.source.tree import Manuscript, PaperFormula, PaperTable
 from derive.verify.stated.amounts import Amount
@@ -38,8 +38,8 @@ class Circumstances:
         self.laws = TimerLaws(model, manuscript)
         self.unrecognised = self.laws.unrecognised
         in_laws = sorted(set().union(*(parameters_of(law.text) for law in self.laws.stated)))
-        self.parameters = {names.key(name): name for name in (*in_laws, *model.parameters, *model.sizes)}
-        self.reader = ValueReader(manuscript, self.parameters, {names.key(k): v for k, v in model.meanings.items()})
+        self.parameters = {name_key(name): name for name in (*in_laws, *model.parameters, *model.sizes)}
+        self.reader = ValueReader(manuscript, self.parameters, {name_key(k): v for k, v in model.meanings.items()})
         self.values = self.reader.everything()
         self._stating = {value.formula for value in self.values}
         self._stating -= {value.formula for value in self.values if not self._only_sets(value)}
@@ -85,7 +85,7 @@ class Circumstances:
             at_zero, at_one = (exact_value(relation, {free: Fraction(x)}) for x in (0, 1))
             solution = (value.amount.value - at_zero) / (at_one - at_zero)
             if exact_value(relation, {free: solution}) == value.amount.value:
-                return value._replace(name=names.key(free), amount=Amount(number_text(solution)))
+                return value._replace(name=name_key(free), amount=Amount(number_text(solution)))
         return None
 
     def setting(self, name: str, amount: Amount, place: Place) -> Setting:
@@ -100,10 +100,10 @@ class Circumstances:
     def _find_needed(self, quantity: str, laws: tuple[str, ...]) -> list[str]:
         model = self.model
         used = [transition.weight for transition in model.distinct_transitions] + [chance for _, chance in model.start]
-        used += [measure.value for name, measure in model.measures.items() if names.key(name) in names_in(quantity)]
+        used += [measure.value for name, measure in model.measures.items() if name_key(name) in names_in(quantity)]
         in_laws = [key for law in laws for key in sorted(parameters_of(law))]
         used += [variable(self.parameters.get(key, key)) for key in in_laws]
-        return [names.key(name) for name in variables(map(model.resolve, used))]
+        return list(dict.fromkeys([*map(name_key, variables(map(model.resolve, used))), *self.costs_in(quantity)]))
 
     def for_formula(self, formula: PaperFormula) -> Situation:
         """The laws in force where a formula stands."""
@@ -123,14 +123,26 @@ class Circumstances:
 
     def _completed(self, situation: Situation, place: Place) -> Situation:
         """The situation with the user's laws, and with a stand-in value for each parameter that only its laws have."""
-        timers, known = set(map(names.key, self.model.timers)), set(map(names.key, self.model.parameters))
-        situation = situation.changed(setting for setting in self.given if names.key(setting.name) in timers)
+        timers, known = set(map(name_key, self.model.timers)), set(map(name_key, self.model.parameters))
+        situation = situation.changed(setting for setting in self.given if name_key(setting.name) in timers)
         new = set().union(*map(parameters_of, self.laws.texts(situation).values())) - known - self.model.sizes.keys()
-        new -= {names.key(setting.name) for setting in situation.settings}
+        new -= {name_key(setting.name) for setting in situation.settings}
         return situation.changed(Setting(name, "1", place) for name in sorted(new))
 
-    def alternatives(self, formula: PaperFormula) -> list[Situation]:
-        """The other situations that the words and the values near a formula allow, the nearest words first."""
+    def costs_in(self, quantity: str) -> tuple[str, ...]:
+        """The keys of the free parameters that a quantity shows, or that the measure has whose total it is."""
+        used = [symbol.name for symbol in symbols_in(parse_nested(quantity))] if "(t)" in quantity else []
+        totals = [x.value for name, x in self.model.measures.items() if quantity.startswith(f"{name}_{{total}}")]
+        used += map(name_key, variables(map(self.model.resolve, totals)))
+        return tuple(key for key in map(name_key, self.model.free) if key in used)
+
+    def alternatives(
+        self, formula: PaperFormula, costs: tuple[str, ...] = (), is_curve: bool = False
+    ) -> list[Situation]:
+        """The other situations that the words and the values near a formula allow, the nearest words first.
+
+        The values of these `costs` count too. A curve in numbers also takes a parameter's only value from far away.
+        """
         base, place = self.for_formula(formula), formula.location.place
         symbols = symbols_in(parse_nested(formula.members[-1].text))
         letters = [x.name for x in dict.fromkeys(symbols) if not (x.argument or x.superscript) and x.name != "e"][:4]
@@ -140,16 +152,16 @@ class Circumstances:
                 options = self.laws.under(base, condition.kind, condition.sentence.words, formula.location, letters)
                 is_meant = condition.sentence is formula.sentence
                 worded += [self._completed(option, place)._replace(is_meant=is_meant) for option in options]
-        nearby = self._settings_near(formula, base)
+        nearby = self._settings_near(formula, [*self.needed("", base), *costs], is_curve)
         if not nearby:
             return worded
         words = "for " + ", ".join(f"{setting.name} = {setting.text}" for setting in nearby)
         at_values = [option.changed(nearby)._replace(particular=True, is_meant=False) for option in (base, *worded[:1])]
         return [*worded, *(option._replace(words=f"{option.words} {words}".strip()) for option in at_values)]
 
-    def _settings_near(self, formula: PaperFormula, base: Situation) -> list[Setting]:
+    def _settings_near(self, formula: PaperFormula, needed: Sequence[str], reaches_far: bool) -> list[Setting]:
         """The nearest value or tie of each parameter, in the formula's sentence or earlier in its section."""
-        here, needed = formula.location.position, self.needed("", base)
+        here = formula.location.position
         stated = [
             (value.location, value.sentence, self.setting(value.name, value.amount, value.location.place))
             for value in self.values
@@ -158,13 +170,18 @@ class Circumstances:
         for tying, tie in self.ties.items():
             stated += [(tying.location, tying.sentence, Setting(*pair, tying.location.place)) for pair in tie.items()]
         sections = formula.sentence.section.lineage
+
+        def is_only(setting: Setting) -> bool:
+            return all(other.text == setting.text for *_, other in stated if other.name == setting.name)
+
         near = [
             (abs(location.position - here), setting)
             for location, sentence, setting in stated
-            if sentence is formula.sentence or (sentence.section in sections and location.position < here)
+            if sentence is formula.sentence
+            or (location.position < here and (sentence.section in sections or (reaches_far and is_only(setting))))
         ]
         nearest = {setting.name: setting for _, setting in sorted(near, key=lambda pair: -pair[0])}
-        return [setting for name, setting in nearest.items() if names.key(name) in needed]
+        return [setting for name, setting in nearest.items() if name_key(name) in needed]
 
     def has_results(self, table: PaperTable) -> bool:
         """Whether a table has numbers that are not the values of parameters. Those in its headings are then its own."""

@@ -15,11 +15,11 @@ from derive.algebra.precise import exact_value, number_text
 from derive.algebra.walk import ordered, rewrite, variables
 from derive.errors import DeriveError
 from derive.laws import Distribution
-from derive.model import names
 from derive.model.expressions import names_in, read_expression
 from derive.model.laws import read_law
 from derive.tex.brackets import parse_nested
 from derive.tex.tree import walk
+from derive.verify.keys import name_key
 from derive.verify.reading.arithmetic import read_arithmetic
 from derive.verify.reading.symbols import symbols_in, whole_symbol
 from derive.verify.source.tree import PaperFormula
@@ -78,9 +78,10 @@ class PrintedLaw(NamedTuple):
     def is_definition(self) -> bool:
         """Whether it only says what the function is, as in "1 - G(t)" or "P(X ≤ t)", and so gives no law."""
         row = parse_nested(self.formula.members[-1].text)
-        own = [x for x in symbols_in(row) if x.name.lower() == names.key(self.timer).lower() and x.argument]
+        own = [x for x in symbols_in(row) if x.name.lower() == name_key(self.timer).lower() and x.argument]
         is_chance = any(atom.is_sign("Pr", "≤", "<", ">") for atom in walk(row)) and not self.readings
-        return bool(own) or is_chance
+        is_by_hazard = any(atom.is_sign("∫") for atom in walk(row)) and not row[0].is_sign("∫")
+        return bool(own) or is_chance or is_by_hazard
 
     def recognised(self) -> str | None:
         """The law as a model file writes it, if it is a usual one."""
@@ -91,8 +92,8 @@ class PrintedLaw(NamedTuple):
         form = _function_of(shape, self.function)
         if form is None:
             return False
-        values = _trial_values({*self.symbols, *map(names.key, variables([form]))})
-        given = {name: values[names.key(name)] for name in variables([form])}
+        values = _trial_values({*self.symbols, *map(name_key, variables([form]))})
+        given = {name: values[name_key(name)] for name in variables([form])}
         return any(_agrees(form, given, _sampled(reading, self.function, values)) for reading in self.readings)
 
 
@@ -108,7 +109,7 @@ def printed_law(formula: PaperFormula, timers: Iterable[str]) -> PrintedLaw | No
         transforms = [(True, "", "*"), (True, "~", ""), (False, "~", ""), (False, "", "**")]
         functions = dict.fromkeys(transforms if symbol.argument == "s" else [], "g*(s)")
     name = symbol._replace(stem=symbol.stem.lower()).name
-    timer = next((timer for timer in timers if names.key(timer) == name), None)
+    timer = next((timer for timer in timers if name_key(timer) == name), None)
     if not timer or marks not in functions:
         return None
     return PrintedLaw(
@@ -203,4 +204,4 @@ def families_in(words: str) -> list[str]:
 
 def parameters_of(law: str) -> set[str]:
     """The keys of the parameters in a law as a model file writes it."""
-    return names_in(re.sub(r"\w+ *[(=]", " ", law))
+    return set(map(name_key, names_in(re.sub(r"\w+ *[(=]", " ", law))))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from derive.algebra.precise import number_text
 from derive.model import names
 from derive.model.records import Setting
+from derive.verify.keys import name_key
 from derive.verify.reading.symbols import whole_symbol
 from derive.verify.source.transcript import Location
 from derive.verify.source.tree import PaperFormula, Sentence
@@ -50,8 +51,8 @@ class NumberSite(NamedTuple):
 
 def situations_at(stated: Circumstances, site: NumberSite, quantity: str) -> list[Situation]:
     """The situations in which a printed number may have been computed, likeliest first. There is at least one."""
-    timers = set(map(names.key, stated.model.timers))
-    is_law_given = not timers.isdisjoint([*site.fixed, *(names.key(setting.name) for setting in stated.given)])
+    timers = set(map(name_key, stated.model.timers))
+    is_law_given = not timers.isdisjoint([*site.fixed, *(name_key(setting.name) for setting in stated.given)])
     bases = _under_printed_laws(stated, site)
     if is_law_given:
         bases = [bases[0]._replace(guesses=(), obstacle="")]
@@ -110,7 +111,7 @@ def _may_be_changed(stated: Circumstances, site: NumberSite) -> bool:
 
 def _at_values(stated: Circumstances, base: Situation, site: NumberSite, quantity: str) -> Iterator[Situation]:
     """The situation with each choice among the stated values of the parameters that the quantity needs."""
-    fixed = {*site.fixed, *(names.key(setting.name) for setting in (*base.settings, *stated.given))}
+    fixed = {*site.fixed, *(name_key(setting.name) for setting in (*base.settings, *stated.given))}
     needed = stated.needed(quantity, base.changed(stated.given))
     base = base.changed([], *_misnumbered(stated, needed))
     choices = []

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from derive.model import names
 from derive.model.records import Setting
+from derive.verify.keys import name_key
 
 
 class Guess(NamedTuple):
@@ -37,7 +38,7 @@ class Situation(NamedTuple):
 
     def changed(self, settings: Iterable[Setting], *guesses: Guess) -> Situation:
         """The situation with more settings, which replace those of the same names, and with more guesses."""
-        by_name = {names.key(setting.name): setting for setting in (*self.settings, *settings)}
+        by_name = {name_key(setting.name): setting for setting in (*self.settings, *settings)}
         return self._replace(settings=tuple(by_name.values()), guesses=tuple(dict.fromkeys((*self.guesses, *guesses))))
 
 

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from derive.model import names
 from derive.model.records import CheckedModel, Setting
+from derive.verify.keys import name_key
 from derive.verify.source.transcript import Location
 from derive.verify.source.tree import Manuscript, PaperFormula, PaperSection, Sentence
 from derive.verify.stated.conditions import NO_REPAIR, WordedCondition, laws_meant, without_repair, worded_conditions
@@ -81,8 +81,8 @@ class TimerLaws:
 
     def texts(self, situation: Situation) -> dict[str, str]:
         """The law of each timer that has one in a situation."""
-        timers = {names.key(name): name for name in self.model.timers}
-        return self.declared | {timers[key]: x.text for x in situation.settings if (key := names.key(x.name)) in timers}
+        timers = {name_key(name): name for name in self.model.timers}
+        return self.declared | {timers[key]: x.text for x in situation.settings if (key := name_key(x.name)) in timers}
 
     def is_particular(self, formula: PaperFormula) -> bool:
         """Whether a formula stands under a heading "Particular case", or with a law in its section or its sentence."""

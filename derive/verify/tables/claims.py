@@ -9,8 +9,8 @@ from dataclasses import replace
 from itertools import chain, pairwise
 from typing import NamedTuple
 
-from derive.model import names
 from derive.verify.claims import Claim, PrintedTable, Source
+from derive.verify.keys import name_key
 from derive.verify.meanings.paper import Paper
 from derive.verify.side_file import TableHint
 from derive.verify.source.transcript import Location
@@ -99,7 +99,7 @@ class _TableReader:
             groups["other" if self._is_obscure(x) else x.reading.quantity].append(x)
         has_rest = len(weighed) < len(layout.series)
         for quantity, group in groups.items():
-            title = re.sub(r"[\\{}]", "", quantity.replace("1 - ", "un"))
+            title = "total" if r"\int" in quantity else re.sub(r"[\\{}]", "", quantity.replace("1 - ", "un"))
             self._add_group(self.name if len(groups) == 1 and not has_rest else f"{self.name}-{title}", group)
         for cell in layout.unread if any(x.is_judged for x in weighed) else []:
             self._pass_over(f"{self.name}-cell", "this cell is no plain number", location=cell.location)
@@ -120,7 +120,7 @@ class _TableReader:
         return not weighed.is_judged and any(map(self.reader.unexplained, weighed.series.headings))
 
     def _layout(self, is_swapped: bool) -> TableLayout:
-        return TableLayout(self.table, self.reader, self.hypotheses.caption, names.key(self.hint.vary), is_swapped)
+        return TableLayout(self.table, self.reader, self.hypotheses.caption, name_key(self.hint.vary), is_swapped)
 
     def _is_about_model(self, series: ResultSeries) -> bool:
         """Whether its words name a measure, or its headings one of the model's parameters."""

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from derive.model import names
 from derive.model.laws import names_a_law
 from derive.model.records import Setting
 from derive.tex.brackets import parse_nested
 from derive.tex.plain import parse_plain
 from derive.tex.tree import printed
+from derive.verify.keys import name_key
 from derive.verify.meanings.catalogue import kinds_named
 from derive.verify.meanings.paper import Paper
 from derive.verify.meanings.phrases import places, stem_set, stems, usage
@@ -167,8 +167,8 @@ class HeadingReader:
         found = [(law.timer, law.text) for law in self.stated.laws.stated if law.formula is formula and law.text]
         found += self.stated.ties.get(formula, {}).items()
         timer, law = (typed(parse_plain(formula.members[n].text)) for n in (0, -1))
-        if names.key(timer).lower() in map(names.key, model.timers) and names_a_law(law.lower(), model.definitions):
-            found.append((names.key(timer).lower(), law[0].lower() + law[1:]))
+        if name_key(timer).lower() in map(name_key, model.timers) and names_a_law(law.lower(), model.definitions):
+            found.append((name_key(timer).lower(), law[0].lower() + law[1:]))
         return [Setting(name, text, place) for name, text in found]
 
     def _with_formula(self, heading: TableHeading, latex: str) -> TableHeading:

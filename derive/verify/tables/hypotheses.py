@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
-from derive.model import names
 from derive.model.records import Setting
 from derive.verify.claims import Claim, Source
+from derive.verify.keys import name_key
 from derive.verify.meanings.paper import Paper
 from derive.verify.meanings.phrases import has_cue
 from derive.verify.side_file import TableHint
@@ -129,7 +129,7 @@ class TableHypotheses:
             implied = {value: other for value in values if (other := stated.implied(value))}
             for value in (*implied.values(), *(value for value in values if value not in implied)):
                 found[value.name] = stated.setting(value.name, value.amount, value.location.place)
-            found |= {names.key(law.name): law for law in heading.laws}
+            found |= {name_key(law.name): law for law in heading.laws}
         return found
 
     def _values(self, series: ResultSeries, first: ResultSeries) -> dict[str, Setting]:
@@ -141,7 +141,7 @@ class TableHypotheses:
         given = [*self.hint.at, *(self.hint.columns[series.column - 1] if self._is_given(series) else ())]
         inherited = base if is_change else {}
         own = {} if self._is_given(series) else own
-        found = in_caption | inherited | own | {names.key(setting.name): setting for setting in given}
+        found = in_caption | inherited | own | {name_key(setting.name): setting for setting in given}
         return {name: setting for name, setting in found.items() if name not in series.varied}
 
     def _is_given(self, series: ResultSeries) -> bool:
@@ -183,7 +183,9 @@ class TableHypotheses:
         assert entry.cell.whole
         value = self.paper.quote(entry.cell.whole, scale.number(entry.amount.text))
         left, own = Source(quantity, self.table.location.place), self._keys(entry)[0]
-        return self.paper.draft(left, entry.cell.location, value=value, at=(*at, *own))
+        return self.paper.draft(
+            left, entry.cell.location, value=value, at=(*at, *own), definitions=self.paper.bindings(left)
+        )
 
     def _is_change(self, setting: Setting) -> bool:
         """Whether a setting does more than repeat the model's value."""
