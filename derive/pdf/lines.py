@@ -164,11 +164,14 @@ def _runs(glyphs: list[Glyph], rules: list[Rect]) -> list[_Clump]:
                 runs[-1].append(glyph)
                 continue
         runs.append([glyph])
-    return [_Clump(run, enclosing(x.box for x in run), run[0].y, run[0].size, [], _is_tall(run[0])) for run in runs]
+    clumps = [_Clump(run, enclosing(x.box for x in run), run[0].y, run[0].size, [], _is_tall(run[0])) for run in runs]
+    for root in (clump for clump in clumps if clump.glyphs[0].text == "√"):  # It hangs from its baseline.
+        root.y = root.box.middle + AXIS * root.size
+    return clumps
 
 
 def _is_tall(glyph: Glyph) -> bool:
-    return glyph.is_extension or glyph.box.bottom - glyph.box.top > 1.3 * glyph.size
+    return glyph.is_extension or glyph.text == "√" or glyph.box.bottom - glyph.box.top > 1.3 * glyph.size
 
 
 def _with_fractions(clumps: list[_Clump], rules: list[Rect], em: float) -> tuple[list[_Clump], list[Rect], list[Rect]]:
@@ -331,7 +334,8 @@ def _with_matrices(lines: list[_Level]) -> list[_Level]:
 def _joins_formula(rule: Rect, lines: list[_Level], em: float) -> bool:
     """Give a rule to the line in which it is an overbar or the roof of a root, and say whether there is one."""
     for y, group in lines:
-        if not -em < y - rule.top < 3 * em:
+        is_too_long = rule.width > 12 * em and not any(clump.is_tall for clump in group)
+        if is_too_long or not -em < y - rule.top < 3 * em:
             continue
         boxes = [x.box for clump in group for x in clump.glyphs if rule.left - em / 4 < x.box.centre < rule.right]
         if not any(box.top - 0.45 * em < rule.middle < box.bottom for box in boxes):
@@ -347,6 +351,7 @@ def _mark_tangles(lines: list[TextLine], rules: list[Rect], em: float) -> None:
     for line in lines:
         line.is_tangled = any(abs(line.y - AXIS * em - rule.middle) < 1.1 * em for rule in rules)
     for upper, lower in pairwise(lines):
-        is_close = lower.y - upper.y < 0.8 * min(upper.size, lower.size)
+        is_scrap = min(len(upper.text), len(lower.text)) < 3 and lower.box.top < upper.box.bottom
+        is_close = is_scrap or lower.y - upper.y < 0.8 * min(upper.size, lower.size)
         if is_close and any(_gap(x.box, y.box) < 0.4 * em for x in upper.words for y in lower.words):
             upper.is_tangled = lower.is_tangled = True

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from derive.pdf.glyphs import Glyph, Rect, Sheet, enclosing
+from derive.pdf.glyphs import UNKNOWN, Glyph, Rect, Sheet, enclosing
 from derive.pdf.parts import Omission, PageBox
 
 PICTURE = "\ufffc"  # The text of a glyph that stands for a small picture.
@@ -145,7 +145,7 @@ def _head_keys(row: list[Phrase], page: int) -> Iterator[tuple[int, str]]:
 
 
 def without_figures(
-    page: list[Phrase], sheet: Sheet, em: float, omissions: list[Omission]
+    page: list[Phrase], sheet: Sheet, edge: float | None, em: float, omissions: list[Omission]
 ) -> tuple[list[Phrase], list[Rect]]:
     """The phrases and rules outside figures. Each small picture or drawing among them becomes a glyph."""
     captions = [phrase for phrase in page if _FIGURE_CAPTION.match(phrase.text)]
@@ -155,6 +155,7 @@ def without_figures(
     # What lies behind the prose is a watermark or a shading.
     shapes = [box for box in shapes if not any(_holds(box, line) for line in prose)]
     pictures = [box for box in sheet.pictures if sum(_holds(box, line) for line in prose) < 2]
+    shapes += [box for caption in captions for box in _drawn_over(caption.box, page, sheet, edge)]
     inner = [box for box in (*sheet.rules, *(x.box for x in small)) if shapes]
     rules = list(sheet.rules)
     for figure in _clusters([*shapes, *pictures], inner, em):
@@ -178,6 +179,17 @@ def without_figures(
     marks += [Glyph(PICTURE, box.left, 0, box.width, em, box) for box in pictures]
     marks = [x._replace(y=x.box.middle + em / 4, size=em) for x in marks if _touch(text, x.box, em, 3 * em)]
     return [*page, *(Phrase([_as_bullet(mark, page)]) for mark in marks)], rules
+
+
+def _drawn_over(caption: Rect, page: list[Phrase], sheet: Sheet, edge: float | None) -> list[Rect]:
+    """The box from a figure's caption up to the top of what is drawn between it and the text above, if anything is."""
+    left = edge if edge and caption.left > edge else 0.0
+    right = edge if edge and caption.right < edge else sheet.width
+    text = (x.box for x in page if (x.is_prose and len(x.glyphs) > 40) or re.match(r"(?i)fig|tab|\(\d+\)$", x.text))
+    top = max((box.bottom for box in text if left < box.centre < right and box.bottom < caption.top), default=0.0)
+    room = Rect(left, top, right, caption.top)
+    drawn = [x.box for x in sheet.drawings if x.text == UNKNOWN and _holds(room, x.box) and x.box.top > top]
+    return [enclosing(drawn)._replace(bottom=caption.top - 1)] if drawn else []
 
 
 def _as_bullet(mark: Glyph, page: list[Phrase]) -> Glyph:
@@ -208,5 +220,5 @@ def _clusters(boxes: list[Rect], inner: list[Rect], em: float) -> list[Rect]:
         near = [other for other in found if _touch(box, other, 2 * em, em / 2)]
         found = [*(other for other in found if other not in near), enclosing([box, *near])]
     for _ in range(2):
-        found = [enclosing([box, *(line for line in inner if _touch(box, line, em / 3, em / 3))]) for box in found]
+        found = [enclosing([box, *(line for line in inner if _touch(box, line, em, em / 2))]) for box in found]
     return found

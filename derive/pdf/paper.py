@@ -62,7 +62,7 @@ def _lines(sheets: list[Sheet], em: float, omissions: list[Omission]) -> list[Te
         # A page of formulas has too little prose to show its columns, and has those of the nearest like page.
         known = [n for n, edge in enumerate(edges) if edge and sheets[n].width == sheet.width]
         edge = edges[min(known, key=lambda n: ((n - index) % 2, abs(n - index)))] if known else None
-        for region in regions_of(*without_figures(page, sheet, em, omissions), edge, em):
+        for region in regions_of(*without_figures(page, sheet, edge, em, omissions), edge, em):
             own = lines_of(region, sheet.number, len(lines), em) if region.glyphs else []
             alike[region.side, index % 2, sheet.width > sheet.height] += own
             lines += own

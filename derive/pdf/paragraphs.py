@@ -11,10 +11,9 @@ from derive.pdf.lines import TextLine
 from derive.pdf.parts import PageTable, Printed, PrintedParagraph, TextStretch
 from derive.pdf.roles import bullet_words, equation_numbers, flows_into, heading, is_display, starts_item
 from derive.pdf.spelling import LineWord, NumberedRow, Speller, place_of
-from derive.pdf.tables import CAPTION
+from derive.pdf.tables import CAPTION, FIGURE
 from derive.pdf.words import Word
 
-_FIGURE = re.compile(r"(?i:fig(?:ure| ?\.)?)[ -]*[A-Z]?\.?\d+(?:\.\d+)?[a-z]? ?(?:$|[^ a-z,)])")
 TableLines = tuple[PageTable, list[TextLine]]
 
 
@@ -63,7 +62,7 @@ class PassageFinder:
         last = self.found[-1] if self.found and isinstance(self.found[-1], Passage) else None
         placed = [LineWord(word, line) for word in line.words]
         text = self._text_carried_on(line, last)
-        is_caption = (CAPTION.match(line.text) or _FIGURE.match(line.text)) and not (text and text.is_over(line))
+        is_caption = (CAPTION.match(line.text) or FIGURE.match(line.text)) and not (text and text.is_over(line))
         words, number = self.numbers.get(line, (line.words, ""))
         if text and line.prose and line.words[-1].gap < 1.5:  # The sentence cites an equation.
             words, number = line.words, ""

@@ -95,27 +95,26 @@ class Speller:
     def display(self, rows: Sequence[NumberedRow]) -> TextStretch:
         """Rows of mathematics as one display."""
         pieces: list[Printed] = []
-        for above, (line, words, number) in zip([None, *rows], rows, strict=False):
-            place = place_of(words, line)
-            is_stray = above is not None and _is_stray(words, above.words)
+        cut = [_between_quads([x for x in row.words if x.text.lower() != "(say)"] or row.words) for row in rows]
+        # Equations that stand side by side and go on in the next row keep their columns.
+        goes_on = [len(parts) > 1 and all(part[0].text[0] in OPERATORS for part in parts) for parts in cut]
+        for index, (line, words, number) in enumerate(rows):
+            is_stray = index > 0 and _is_stray(words, rows[index - 1])
             doubt = "it is not clear whether this line belongs to the one above it" if is_stray else ""
-            if above:
-                pieces.append(Printed(r" \\ ", pieces[-1].place))
-            for index, part in enumerate(_between_quads([x for x in words if x.text.lower() != "(say)"] or words)):
-                if index:
-                    pieces.append(Printed(r"\quad ", place_of(part, line)))
-                pieces += self._formulas(part, line, doubt)
-            if number:
-                pieces.append(Printed(rf"\tag{{{number}}}", place))
-        return TextStretch("display", pieces)
+            pieces += [Printed(r" \\ ", pieces[-1].place)] if index else []
+            for part in cut[index]:
+                gap = "& " if any(goes_on[index : index + 2]) else "" if part is cut[index][0] else r"\quad "
+                pieces += [Printed(gap, place_of(part, line)), *self._formulas(part, line, doubt)]
+            pieces += [Printed(rf"\tag{{{number}}}", place_of(words, line))] if number else []
+        return TextStretch("display", [piece for piece in pieces if piece.text])
 
     def _formulas(self, words: Sequence[Word], line: TextLine, doubt: str) -> list[Printed]:
         return [piece for own in _between_commas(words) for piece in self._formula(own, line, doubt)]
 
     def _formula(self, words: Sequence[Word], line: TextLine, doubt: str) -> list[Printed]:
         place = place_of(words, line)
-        if len(words) == 1 and words[0].kind == "prose" and words[0].text in CONNECTIVES:
-            return [Printed(rf"\text{{ {words[0].text} }} ", place)]
+        if all(map(_is_connective, words)):
+            return [Printed(rf"\text{{ {' '.join(word.text for word in words)} }} ", place)]
         if words[-1].kind == "mark" and (len(words) == 1 or words[-2].kind != "mark"):
             mark = Printed(words[-1].text + " ", place_of(words[-1:], line))
             return [*self._formula(words[:-1], line, doubt), mark] if len(words) > 1 else [mark]
@@ -152,14 +151,20 @@ def _read(words: Sequence[Word], line: TextLine) -> tuple[list[Printed], str]:
     ], doubt
 
 
+def _is_connective(word: Word) -> bool:
+    return word.kind == "prose" and word.text in CONNECTIVES
+
+
 def _has_relation(word: Word) -> bool:
     return "=" in word.text
 
 
-def _is_stray(words: Sequence[Word], above: Sequence[Word]) -> bool:
-    """Whether a row has no relation of its own, and no sign or bracket ties it to the row above."""
-    text, ending = "".join(word.text for word in words), above[-1].text[-1]
-    is_tied = text[0] in OPERATORS + "([{" or ending in OPERATORS + RELATIONS + ",;.([{" or open_brackets(above) > 0
+def _is_stray(words: Sequence[Word], above: NumberedRow) -> bool:
+    """Whether a row has no relation of its own, and no sign, bracket or full line ties it to the row above."""
+    text, ending = "".join(word.text for word in words), above.words[-1].text[-1]
+    is_wrapped = not above.number and above.line.room < words[0].box.width / above.line.size + 1
+    is_open = ending in OPERATORS + RELATIONS + ",;.([{" or open_brackets(above.words) > 0
+    is_tied = text[0] in OPERATORS + "([{" or is_open or is_wrapped
     is_equation = any(sign in text for sign in RELATIONS)
     return not (is_tied or is_equation or re.fullmatch(r"[.…⋮⋯·]+", text))
 
@@ -182,9 +187,7 @@ def _between_commas(words: Sequence[Word]) -> list[Sequence[Word]]:
     """Equations in a list one by one, so that a doubt about one spares the others."""
     cuts = [0]
     for index, word in enumerate(words[:-1], 1):
-        ends = word.text in ",;" or any(
-            x.kind == "prose" and x.text in CONNECTIVES for x in words[index - 1 : index + 1]
-        )
+        ends = word.text in ",;" or _is_connective(word) != _is_connective(words[index])
         if ends and not _is_held(words[cuts[-1] : index]):
             cuts.append(index)
     return [words[start:end] for start, end in pairwise([*cuts, len(words)])]

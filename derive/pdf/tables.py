@@ -18,6 +18,7 @@ from derive.pdf.words import Word
 CAPTION = re.compile(
     r"(?i:table|tab ?\.)[ –-]*(?P<number>(?:[A-Z]\.?)?\d+(?:\.\d+)?[a-z]?|[IVXivx]+)\b ?(?:$|[^ a-z,)])"
 )
+FIGURE = re.compile(r"(?i:fig(?:ure| ?\.)?)[ -]*[A-Z]?\.?\d+(?:\.\d+)?[a-z]? ?(?:$|[^ a-z,)])")
 _VALUE = re.compile(r"[-−–+($€₹£]*\d*[.,]?\d[\d.,]*(?:[eE][-−+]?\d+|[×·x]10[-−]?\d+)?[%)*]*")
 _GAP = 0.7  # The least gap between cells, in units of the size of the letters.
 
@@ -128,6 +129,8 @@ def _table_end(rows: list[Entries], boxed: set[int], start: int) -> int:
             is_closed = index - 1 in boxed and index - start > 2 and index not in boxed
             if line.box.top - above.box.bottom > (0.9 if is_closed else 1.9) * line.size:
                 break
+            if index in boxed and index - 1 not in boxed and index - start > 2 and not above.rules_above:
+                break  # A table with rules follows one without.
         crosses = any(sum(entry.overlaps(x.left, x.right) for x in widest) > 1 for entry in row)
         is_under_values = crosses and sum(entry.is_value for entry in widest) > 1
         if index in boxed or (has_cells and not (is_under_values and line.prose)):
@@ -155,7 +158,9 @@ def _starts_heading(rows: list[Entries], index: int) -> bool:
     is_caption = any(CAPTION.match(x[0].line.text) and len(x[0].line.words) < 4 for x in rows[index - 1 : index])
     fullest = max(rows[index + 1 : index + 6], key=len)
     is_narrow = entry.left > fullest[0].right and sum(entry.overlaps(x.left, x.right) for x in fullest) < 2
-    return is_close and is_narrow and not (is_caption or CAPTION.match(entry.line.text))
+    return (
+        is_close and is_narrow and not (is_caption or CAPTION.match(entry.line.text) or FIGURE.match(entry.line.text))
+    )
 
 
 def _carries_on(rows: list[Entries], row: Entries) -> bool:
@@ -273,15 +278,41 @@ def _cells(rows: list[Entries], speller: Speller) -> list[list[PrintedParagraph]
             grid.append({})
         for entry, place in zip(row, places, strict=True):
             grid[-1].setdefault(next((x for x in grid[-1] if place.start in x), place), []).append(entry)
+    grid = _with_labels_spread(grid)
     table = []
+    spelled: dict[_Entry, PrintedParagraph] = {}
     for cells in grid:
         table.append([PrintedParagraph() for _ in columns])
         for place, entries in cells.items():
             if len(entries) > 1 and all(entry.is_value for entry in entries):
                 raise _UnclearError("one of its cells holds two numbers, or a number that is broken over lines")
-            cell = PrintedParagraph(speller.text([LineWord(word, x.line) for x in entries for word in x.words]))
-            table[-1][place.start : place.stop] = [cell] * len(place)
+            if entries[0] not in spelled:
+                words = [LineWord(word, entry.line) for entry in entries for word in entry.words]
+                spelled[entries[0]] = PrintedParagraph(speller.text(words))
+            table[-1][place.start : place.stop] = [spelled[entries[0]]] * len(place)
     return table
+
+
+def _with_labels_spread(grid: list[dict[range, Entries]]) -> list[dict[range, Entries]]:
+    """The rows, where a label in the first column stands halfway down a group of them, with it in each of its group."""
+    first = range(1)
+    values = [[x[0] for place, x in cells.items() if place != first and x[0].is_value] for cells in grid]
+    body = [(cells, own[0].line.y) for cells, own in zip(grid, values, strict=True) if own]
+    top = next((index for index, own in enumerate(values) if own), 0)
+    labels = [cells[first] for cells in grid[top:] if first in cells]
+    has_lone_label = any(list(cells) == [first] and cells[first][0].is_value for cells in grid[top:])
+    # A row of numbers with nothing before it may also be the last row of headings.
+    if not labels or len(labels) > len(body) / 2 or (first in body[0][0] and not has_lone_label):
+        return grid
+    for label in labels:
+        middle = (label[0].line.y + label[-1].line.y) / 2
+        ends = [n for n, (_, y) in enumerate(body, 1) if abs((body[0][1] + y) / 2 - middle) < 0.3 * label[0].line.size]
+        if not ends or (label is labels[-1] and ends[0] < len(body)):
+            raise _UnclearError("it is not clear which rows the labels in its first column belong to")
+        for cells, _ in body[: ends[0]]:
+            cells[first] = label
+        body = body[ends[0] :]
+    return [cells for index, cells in enumerate(grid) if index < top or list(cells) != [first]]
 
 
 def _without_repeated_heads(rows: list[Entries]) -> list[Entries]:

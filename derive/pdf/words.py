@@ -60,6 +60,8 @@ def words_of(glyphs: list[Glyph], bars: list[Rect], y: float, size: float) -> li
             box = enclosing([*held, *(glyph.box for glyph in part)])
             text = _spelled(part, y, size)
             found.append(Word(part, held, box, text, _kind(part, text, bool(held), y, size), 0.0 if index else gap))
+    if any(word.kind == "prose" and word.is_set for word in found):  # Among italics, "a" may be the article.
+        found = [x._replace(kind="name") if x.text in ("a", "A") and not x.glyphs[0].is_math else x for x in found]
     return found
 
 
@@ -101,7 +103,7 @@ def _kind(glyphs: list[Glyph], text: str, has_bars: bool, y: float, size: float)
         return "mark"
     if text in "“”‘?" or re.fullmatch("[€£₹$](?:/[a-z]+)?", text):
         return "prose"
-    on_line = [abs(glyph.y - y) < 0.12 * size for glyph in glyphs]
+    on_line = [abs(glyph.y - y) < (0.12 if glyph.size > 0.85 * size else 0.04) * size for glyph in glyphs]
     is_shifted = not all(on_line)
     is_math = any(glyph.is_math for glyph in glyphs)
     letters = text
@@ -173,7 +175,9 @@ def _goes_on(words: Sequence[Word], start: int, index: int) -> bool:
     """Whether the word at an index belongs to the formula that runs from `start` up to it."""
     before, word, so_far = words[index - 1], words[index], words[max(start, index - 200) : index]
     if word.kind == "prose":
-        return before.text == "∼" and "(" in word.text  # The name of a law.
+        is_law = before.text == "∼" and "(" in word.text
+        is_product = len(word.text) <= 3 and word.is_set and before.text[-1] in "+−=×" and index - start > 1
+        return is_law or is_product
     is_equation = any(map(_has_relation, so_far))
     if word.kind == "mark":
         following = words[index + 1 : index + 3]
