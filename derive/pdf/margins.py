@@ -71,7 +71,7 @@ def level_text(sheet: Sheet, em: float, omissions: list[Omission]) -> list[Phras
 
     def is_watermark(glyph: Glyph) -> bool:
         is_tinted = max(glyph.colour) > 0.45
-        return bool(glyph.angle) or (glyph.size > 2.2 * em and is_tinted) or glyph.size > 5 * em
+        return bool(glyph.angle) or (glyph.size > 2.2 * em and is_tinted) or glyph.size > min(5 * em, 200)
 
     return phrases_of(glyph for glyph in sheet.glyphs if not is_watermark(glyph))
 
@@ -106,12 +106,15 @@ def without_heads(pages: list[list[Phrase]], sheets: list[Sheet], em: float) -> 
         rows = [_outer_row(page, side, sheet.height) for page, sheet in zip(pages, sheets, strict=True)]
         keys = [set(_head_keys(row, number)) for number, (row, _) in enumerate(rows, 1)]
         seen = Counter(key for own in keys for key in own)
+        pages_at: dict[int, set[int]] = defaultdict(set)
+        for index, page in enumerate(pages[1:], 1):
+            for y in {y for phrase in page for y in range(int(phrase.box.top), int(phrase.box.bottom) + 1)}:
+                pages_at[y].add(index)
         for number, ((row, gap), own) in enumerate(zip(rows, keys, strict=True), 1):
             if not row or any("=" in phrase.text for phrase in row):
                 continue
-            y = row[0].box.middle
             # A row of the text recurs only by chance, and other pages then have other text at its height.
-            level = [n for n, page in enumerate(pages) if n and any(x.box.top < y < x.box.bottom for x in page)]
+            level = pages_at[int(row[0].box.middle)]
             recurring = [n for n in level if any(seen[key] > 1 for key in keys[n])]
             recurs = any(seen[key] > 1 for key in own) and len(recurring) > 0.7 * len(level)
             is_apart = gap > em and (recurs or len(level) <= 2 or len(row) == 1)

@@ -8,6 +8,7 @@ from itertools import pairwise
 from pathlib import Path
 from statistics import median
 
+from derive import limits
 from derive.errors import DeriveError, Place
 from derive.pdf.columns import Side, regions_of, second_column
 from derive.pdf.content import read_sheets
@@ -17,7 +18,7 @@ from derive.pdf.margins import is_scan, level_text, without_figures, without_hea
 from derive.pdf.paragraphs import PassageFinder, blocks_of
 from derive.pdf.parts import Omission, PageBox, PrintedPaper
 from derive.pdf.spelling import Speller
-from derive.pdf.tables import with_tables
+from derive.pdf.tables import is_caption, with_tables
 
 _TYPEWRITER = re.compile(r"(?i)(?:CM|SF)TT|mono(?!type)|courier|consolas|NimbusMon")
 _SCAN_ADVICE = "give the Markdown that a converter makes of it instead"
@@ -39,7 +40,7 @@ def read_paper(path: Path) -> PrintedPaper:
     speller = Speller(omissions)
     speller.compounds = {word.text.lower() for line in lines for word in line.prose if "-" in word.text}
     footnotes = _footnotes(lines, em)
-    for line in footnotes:
+    for line in (line for line in footnotes if line.words[0].glyphs[0].y < line.y - 1):
         speller.footnotes.setdefault(line.page, set()).add(line.text[0])
     passages = PassageFinder(em, _leading(lines), footnotes).passages(list(with_tables(lines, speller)))
     return PrintedPaper(blocks_of(passages, speller), omissions)
@@ -62,7 +63,14 @@ def _lines(sheets: list[Sheet], em: float, omissions: list[Omission]) -> list[Te
         # A page of formulas has too little prose to show its columns, and has those of the nearest like page.
         known = [n for n, edge in enumerate(edges) if edge and sheets[n].width == sheet.width]
         edge = edges[min(known, key=lambda n: ((n - index) % 2, abs(n - index)))] if known else None
-        for region in regions_of(*without_figures(page, sheet, edge, em, omissions), edge, em):
+        phrases, rules = without_figures(page, sheet, edge, em, omissions)
+        if len(phrases) + len(rules) > limits.PDF_PAGE_PARTS:
+            reason = (
+                f"this page is past the limit of {limits.PDF_PAGE_PARTS:,} pieces of text and rules, and was not read"
+            )
+            omissions.append(Omission("table", PageBox(sheet.number, Rect(0, 0, sheet.width, sheet.height)), reason))
+            continue
+        for region in regions_of(phrases, rules, edge, em):
             own = lines_of(region, sheet.number, len(lines), em) if region.glyphs else []
             alike[region.side, index % 2, sheet.width > sheet.height] += own
             lines += own
@@ -99,10 +107,10 @@ def _leading(lines: list[TextLine]) -> float:
 
 
 def _footnotes(lines: list[TextLine], em: float) -> set[TextLine]:
-    """The lines in small print that end a column, from a short rule or a raised mark on."""
+    """The lines in small print that end a column, from a short rule, a gap or a raised mark on."""
     notes: set[TextLine] = set()
     small: list[TextLine] = []
-    for line in reversed(lines):
+    for above, line in reversed(list(pairwise(lines))):
         if not small or small[-1].column != line.column:
             small = []
         small.append(line)
@@ -111,6 +119,8 @@ def _footnotes(lines: list[TextLine], em: float) -> set[TextLine]:
         rules = [rule for rule in line.rules_above if abs(rule.left - line.margins[0]) < 2]
         is_ruled = any(rule.width < 0.55 * (line.margins[1] - line.margins[0]) for rule in rules)
         is_small = all(other.size < 0.95 * em for other in small[-15:]) and len(small) < 15
-        if line.prose and (is_marked + is_ruled + is_small) > 1 and len(small) < 15:
+        is_imprint = len(small) < 4 and line.box.top - above.box.bottom > 1.5 * em and "=" not in line.text
+        is_set_off = is_ruled or (is_imprint and not is_caption(line))
+        if line.prose and sum((is_marked, is_set_off, is_small)) > 1 and len(small) < 15:
             notes.update(small)
     return notes

@@ -11,7 +11,7 @@ from derive.pdf.lines import TextLine
 from derive.pdf.parts import PageTable, Printed, PrintedParagraph, TextStretch
 from derive.pdf.roles import bullet_words, equation_numbers, flows_into, heading, is_display, starts_item
 from derive.pdf.spelling import LineWord, NumberedRow, Speller, place_of
-from derive.pdf.tables import CAPTION, FIGURE
+from derive.pdf.tables import CAPTION, is_caption
 from derive.pdf.words import Word
 
 TableLines = tuple[PageTable, list[TextLine]]
@@ -62,7 +62,7 @@ class PassageFinder:
         last = self.found[-1] if self.found and isinstance(self.found[-1], Passage) else None
         placed = [LineWord(word, line) for word in line.words]
         text = self._text_carried_on(line, last)
-        is_caption = (CAPTION.match(line.text) or FIGURE.match(line.text)) and not (text and text.is_over(line))
+        is_titled = is_caption(line) and not (text and text.is_over(line))
         words, number = self.numbers.get(line, (line.words, ""))
         if text and line.prose and line.words[-1].gap < 1.5:  # The sentence cites an equation.
             words, number = line.words, ""
@@ -71,7 +71,7 @@ class PassageFinder:
         may_be_row = not text or (number and line.indent > 0.3)
         if last and last.is_aside and self._goes_on_aside(last, line):
             last.take(line, placed)
-        elif is_caption or line in self.footnotes:
+        elif is_titled or line in self.footnotes:
             self.found.append(Passage([line], placed, is_aside=True))
         elif level and not is_emphasis:
             self._add_heading(line, level, placed[:length], last)

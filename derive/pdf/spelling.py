@@ -89,7 +89,8 @@ class Speller:
         last, line = placed[-1]
         raised = "".join(glyph.text for glyph in last.glyphs[-1:] if glyph.y < line.y - 0.2 * line.size)
         may_be_mark = raised in self.footnotes.get(line.page, ()) and any(map(_has_relation, parts[0][0]))
-        doubt = "its last exponent may be the mark of a footnote" if may_be_mark else ""
+        may_be_citation = raised.isdigit() and re.search(r"(?:^|=)\d*\.\d+\Z", last.text)
+        doubt = "its last exponent may point to a footnote or a reference" if may_be_mark or may_be_citation else ""
         return TextStretch("inline", [piece for words, line in parts for piece in self._formulas(words, line, doubt)])
 
     def display(self, rows: Sequence[NumberedRow]) -> TextStretch:

@@ -18,8 +18,9 @@ from derive.pdf.words import Word
 CAPTION = re.compile(
     r"(?i:table|tab ?\.)[ –-]*(?P<number>(?:[A-Z]\.?)?\d+(?:\.\d+)?[a-z]?|[IVXivx]+)\b ?(?:$|[^ a-z,)])"
 )
-FIGURE = re.compile(r"(?i:fig(?:ure| ?\.)?)[ -]*[A-Z]?\.?\d+(?:\.\d+)?[a-z]? ?(?:$|[^ a-z,)])")
+_FIGURE = re.compile(r"(?i:fig(?:ure| ?\.)?)[ -]*[A-Z]?\.?\d+(?:\.\d+)?[a-z]? ?(?:$|[^ a-z,)])")
 _VALUE = re.compile(r"[-−–+($€₹£]*\d*[.,]?\d[\d.,]*(?:[eE][-−+]?\d+|[×·x]10[-−]?\d+)?[%)*]*")
+_LONGEST_LEAD = 40  # Lines of a stretch that is no table, from each of which a table may still start.
 _GAP = 0.7  # The least gap between cells, in units of the size of the letters.
 
 
@@ -48,11 +49,16 @@ class _UnclearError(Exception):
     """The table's layout allows more than one reading."""
 
 
+def is_caption(line: TextLine) -> bool:
+    """Whether a line starts as the caption of a table or a figure does."""
+    return bool(CAPTION.match(line.text) or _FIGURE.match(line.text))
+
+
 def _entries(line: TextLine) -> Entries:
     groups = [[line.words[0]]]
     for before, word in pairwise(line.words):
         is_ruled = any(before.box.right <= x <= word.box.left for x in line.uprights)
-        are_values = before.kind == word.kind == "number" and "." in before.text and "." in word.text
+        are_values = before.kind == word.kind == "number" and ("." in word.text or word.gap > 0.4)
         if word.gap > _GAP or is_ruled or are_values:
             groups.append([])
         groups[-1].append(word)
@@ -69,8 +75,9 @@ def with_tables(lines: Sequence[TextLine], speller: Speller) -> Iterator[TextLin
         end = _table_end(rows, boxed, start)
         around = [*lines[max(0, start - 4) : start], *lines[end : end + 1]]
         if end == start or not _is_table(rows[start:end], any(CAPTION.match(line.text) for line in around)):
-            yield lines[start]
-            start += 1
+            passed = max(start + 1, end - _LONGEST_LEAD)
+            yield from lines[start:passed]
+            start = passed
             continue
         own = list(lines[start:end])
         place = PageBox(own[0].page, enclosing(line.box for line in own if line.column == own[0].column))
@@ -102,7 +109,7 @@ def _boxed(lines: Sequence[TextLine], rows: list[Entries]) -> set[int]:
         is_same = top.left - 3 < bottom.left and bottom.right < top.right + 3
         is_same = is_same or (bottom.left - 3 < top.left and top.right < bottom.right + 3)
         is_text = any(len(row) == 1 and row[0].right - row[0].left > 0.8 * top.width for row in rows[first:after])
-        is_other = any(CAPTION.match(line.text) for line in band) or any(map(_is_equation, rows[first:after]))
+        is_other = any(map(is_caption, band)) or any(map(_is_equation, rows[first:after]))
         has_cells = any(len(row) > 1 for row in rows[first:after]) or len(band) == 1
         is_other = is_other or (is_text and len(band) > 1)
         if is_same and has_cells and not is_other:
@@ -119,7 +126,7 @@ def _table_end(rows: list[Entries], boxed: set[int], start: int) -> int:
     for index in range(start, len(rows)):
         row, line = rows[index], rows[index][0].line
         above = rows[index - 1][0].line if index > start else line
-        has_cells = len(row) > 1 and not _is_equation(row) and not CAPTION.match(line.text)
+        has_cells = len(row) > 1 and not _is_equation(row) and not is_caption(line)
         if line.size > 1.15 * above.size and line.prose and index not in boxed:  # A section's heading.
             break
         if line.column != above.column:
@@ -129,19 +136,16 @@ def _table_end(rows: list[Entries], boxed: set[int], start: int) -> int:
             is_closed = index - 1 in boxed and index - start > 2 and index not in boxed
             if line.box.top - above.box.bottom > (0.9 if is_closed else 1.9) * line.size:
                 break
-            if index in boxed and index - 1 not in boxed and index - start > 2 and not above.rules_above:
-                break  # A table with rules follows one without.
+        is_new_head = line.rules_above and index - start > 2 and not any(entry.is_value for entry in row)
+        if is_new_head and line.column == above.column and line.box.top - above.box.bottom > 1.3 * line.size:
+            break
         crosses = any(sum(entry.overlaps(x.left, x.right) for x in widest) > 1 for entry in row)
         is_under_values = crosses and sum(entry.is_value for entry in widest) > 1
         if index in boxed or (has_cells and not (is_under_values and line.prose)):
             end, widest = index + 1, max(row, widest, key=len)
             continue
         is_wrapped = len(row) == 1 and index > start and not crosses and line.y - above.y < 1.6 * line.size
-        if (
-            not is_wrapped
-            or CAPTION.match(line.text)
-            or (index - 1 in boxed and line.rules_above and index > start + 1)
-        ):
+        if not is_wrapped or is_caption(line) or (index - 1 in boxed and line.rules_above and index > start + 1):
             break
         if row[0].left > widest[0].right and end == index:
             end = index + 1
@@ -155,12 +159,10 @@ def _starts_heading(rows: list[Entries], index: int) -> bool:
         return False
     entry, under = rows[index][0], rows[index + 1][0].line
     is_close = 0 < under.y - entry.line.y < 1.6 * under.size and not under.rules_above
-    is_caption = any(CAPTION.match(x[0].line.text) and len(x[0].line.words) < 4 for x in rows[index - 1 : index])
+    is_title = any(CAPTION.match(x[0].line.text) and len(x[0].line.words) < 4 for x in rows[index - 1 : index])
     fullest = max(rows[index + 1 : index + 6], key=len)
     is_narrow = entry.left > fullest[0].right and sum(entry.overlaps(x.left, x.right) for x in fullest) < 2
-    return (
-        is_close and is_narrow and not (is_caption or CAPTION.match(entry.line.text) or FIGURE.match(entry.line.text))
-    )
+    return is_close and is_narrow and not (is_title or is_caption(entry.line))
 
 
 def _carries_on(rows: list[Entries], row: Entries) -> bool:
@@ -258,7 +260,7 @@ def _spread(row: Entries, places: list[range], columns: list[Span], below: Entri
 
 
 def _cells(rows: list[Entries], speller: Speller) -> list[list[PrintedParagraph]]:
-    rows = _without_repeated_heads(rows)
+    rows = _with_numbers_whole(_without_repeated_heads(rows))
     columns = _columns(rows)
     valued = [n for n, row in enumerate(rows) if len(row) > 1 and any(entry.is_value for entry in row[1:])]
     heads = valued[0] if valued else 1
@@ -327,6 +329,24 @@ def _without_repeated_heads(rows: list[Entries]) -> list[Entries]:
     return kept
 
 
+def _with_numbers_whole(rows: list[Entries]) -> list[Entries]:
+    """The rows, with the last digits that a narrow cell has put on a line of their own back with their decimal."""
+    kept = rows[:2]
+    for row in rows[2:]:
+        line, above = row[0].line, kept[-1]
+        starts = [next((x for x in above[1:] if x.overlaps(end.left, end.right)), None) for end in row]
+        decimals = [x for x in starts if x and re.fullmatch(r"[-−]?\d*\.\d+", x.words[-1].text)]
+        if len(decimals) < len(row) or line.rules_above or not all(x.words[0].text.isdigit() for x in row):
+            kept.append(row)
+            continue
+        if not 0 < line.y - above[0].line.y < 0.9 * abs(above[0].line.y - kept[-2][0].line.y):
+            raise _UnclearError("its numbers seem to be broken over lines")
+        for start, end in zip(decimals, row, strict=True):
+            word, rest = start.words[-1], end.words[0]
+            start.words[-1] = word._replace(text=word.text + rest.text, box=enclosing([word.box, rest.box]))
+    return kept
+
+
 def _is_wrapped(row: Entries, places: list[range], above: dict[range, Entries], is_ruled: bool, is_head: bool) -> bool:
     """Whether a line only carries on the cells of the row above it."""
     line = row[0].line
@@ -335,9 +355,6 @@ def _is_wrapped(row: Entries, places: list[range], above: dict[range, Entries], 
     if line.rules_above or any(len(other) > 1 and other not in places for other in meets):
         return False
     is_value_above = any(entry.is_value for other in meets for entry in above[other])
-    is_decimal_above = is_value_above and any("." in x.words[0].text for other in meets for x in above[other])
-    if is_decimal_above and places[0].start > 0 and not is_head and all(x.words[0].text.isdigit() for x in row):
-        raise _UnclearError("its numbers seem to be broken over lines")
     if is_value_above and len(row) > 1 and any(entry.is_value for entry in row):
         return False
     if is_head or is_ruled or 0 < line.y - last.y < 0.8 * line.size:
