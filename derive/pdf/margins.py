@@ -96,8 +96,8 @@ def _counts_lines(strip: list[Phrase], page: list[Phrase]) -> bool:
     strip = sorted(strip, key=lambda phrase: phrase.box.top)
     steps = [int(lower.text) - int(upper.text) for upper, lower in pairwise(strip)]
     box = enclosing(phrase.box for phrase in strip)
-    beside = [phrase for phrase in page if phrase.is_prose and box.top < phrase.box.middle < box.bottom]
-    return bool(beside) and sum(step in (1, 2, 5, 10) for step in steps) >= 0.8 * len(steps) > 0
+    others = [x for x in page if not x.text.isdigit() and _touch(x.box, box, 2, 0)]
+    return len(others) < len(strip) / 4 and sum(step in (1, 2, 5, 10) for step in steps) >= 0.8 * len(steps) > 0
 
 
 def without_heads(pages: list[list[Phrase]], sheets: list[Sheet], em: float) -> list[list[Phrase]]:
@@ -111,7 +111,8 @@ def without_heads(pages: list[list[Phrase]], sheets: list[Sheet], em: float) -> 
             for y in {y for phrase in page for y in range(int(phrase.box.top), int(phrase.box.bottom) + 1)}:
                 pages_at[y].add(index)
         for number, ((row, gap), own) in enumerate(zip(rows, keys, strict=True), 1):
-            if not row or any("=" in phrase.text for phrase in row):
+            signs = [glyph for phrase in row for glyph in phrase.glyphs]
+            if not row or any(x.text in "=+" for x in signs) or sum(x.is_math for x in signs) > len(signs) / 5:
                 continue
             # A row of the text recurs only by chance, and other pages then have other text at its height.
             level = pages_at[int(row[0].box.middle)]
@@ -120,7 +121,7 @@ def without_heads(pages: list[list[Phrase]], sheets: list[Sheet], em: float) -> 
             is_apart = gap > em and (recurs or len(level) <= 2 or len(row) == 1)
             is_numbered = any(re.fullmatch(rf"(?i)\W?(?:page)?{number}(?:(?:of|/)\d+)?\W?", x.text) for x in row)
             has_values = any(re.fullmatch(r"[-−]?\d*\.\d+|\(\d+\)", phrase.text) for phrase in row)
-            is_small = all(glyph.size < 0.9 * em for phrase in row for glyph in phrase.glyphs)
+            is_small = all(glyph.size < 0.9 * em for glyph in signs)
             is_head = recurs and (gap > 0.8 * em or (is_small and len(row[0].text) > 8))
             if (is_head or (is_numbered and is_apart)) and not has_values:
                 pages[number - 1] = [phrase for phrase in pages[number - 1] if phrase not in row]

@@ -19,6 +19,7 @@ from derive.pdf.paragraphs import PassageFinder, blocks_of
 from derive.pdf.parts import Omission, PageBox, PrintedPaper
 from derive.pdf.spelling import Speller
 from derive.pdf.tables import is_caption, with_tables
+from derive.pdf.words import words_of
 
 _TYPEWRITER = re.compile(r"(?i)(?:CM|SF)TT|mono(?!type)|courier|consolas|NimbusMon")
 _SCAN_ADVICE = "give the Markdown that a converter makes of it instead"
@@ -40,8 +41,7 @@ def read_paper(path: Path) -> PrintedPaper:
     speller = Speller(omissions)
     speller.compounds = {word.text.lower() for line in lines for word in line.prose if "-" in word.text}
     footnotes = _footnotes(lines, em)
-    for line in (line for line in footnotes if line.words[0].glyphs[0].y < line.y - 1):
-        speller.footnotes.setdefault(line.page, set()).add(line.text[0])
+    speller.footnotes = _marks_taken(footnotes)
     passages = PassageFinder(em, _leading(lines), footnotes).passages(list(with_tables(lines, speller)))
     return PrintedPaper(blocks_of(passages, speller), omissions)
 
@@ -74,8 +74,10 @@ def _lines(sheets: list[Sheet], em: float, omissions: list[Omission]) -> list[Te
             own = lines_of(region, sheet.number, len(lines), em) if region.glyphs else []
             alike[region.side, index % 2, sheet.width > sheet.height] += own
             lines += own
-    for group in alike.values():
-        margins = _margins(group) if group else (0.0, 0.0)
+    for (side, parity, is_wide), group in alike.items():
+        has_prose = sum(len(line.prose) > 3 for line in group) > 2
+        facing = [] if has_prose else alike.get((side, 1 - parity, is_wide), [])
+        margins = _margins([*group, *facing]) if group else (0.0, 0.0)
         for line in group:
             line.margins = margins
     return lines
@@ -104,6 +106,18 @@ def _leading(lines: list[TextLine]) -> float:
     pairs = ((above, line) for above, line in pairwise(lines) if above.column == line.column and above.room < 4)
     steps = [(line.y - above.y) / line.size for above, line in pairs if above.prose and re.match("[a-z]{2}", line.text)]
     return median(steps) if steps else 1.2
+
+
+def _marks_taken(footnotes: set[TextLine]) -> dict[int, set[str]]:
+    """Take its mark off each footnote, and give those of each page."""
+    marks: dict[int, set[str]] = defaultdict(set)
+    for line in footnotes:
+        first = line.words[0]
+        if first.glyphs[0].y < line.y - 1:
+            marks[line.page].add(first.text[0])
+            rest = [glyph for glyph in first.glyphs if glyph.y >= line.y - 1]
+            line.words[:1] = words_of(rest, [], line.y, line.size) or [first._replace(kind="prose")]
+    return marks
 
 
 def _footnotes(lines: list[TextLine], em: float) -> set[TextLine]:

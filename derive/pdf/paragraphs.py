@@ -106,7 +106,7 @@ class PassageFinder:
     def _goes_on_aside(self, aside: Passage, line: TextLine) -> bool:
         above = aside.lines[-1]
         if above in self.footnotes:
-            return line in self.footnotes and line.words[0].glyphs[0].y > line.y - 1 and line.column == above.column
+            return line in self.footnotes and line.column == above.column and above.room < 3
         is_close = above.column == line.column and line.y - above.y < (self.leading + 0.25) * above.size
         is_label = len(aside.words) <= 3 and above.column == line.column and line.y - above.y < 2.5 * above.size
         return is_label or (is_close and (above.room < 8 or above.indent > 2) and not heading(line, self.em)[0])

@@ -17,15 +17,11 @@ class PageBox(NamedTuple):
 
 
 def by_lines(places: Iterable[PageBox]) -> list[PageBox]:
-    """The boxes of signs in reading order, joined into one for each line. A fraction stays in its line's box."""
+    """The boxes of signs in reading order, joined into one for each line."""
     found: list[PageBox] = []
     for page, box in places:
-        if found and found[-1].page == page:
-            line = found[-1].box
-            is_level = box.top < line.bottom and line.top < box.bottom
-            is_close = box.top < line.bottom + 10 and line.top < box.bottom + 10
-            if is_level or (is_close and box.left > line.right - 2):
-                box = enclosing([found.pop().box, box])
+        if found and found[-1].page == page and found[-1].box.top - 2 < box.middle < found[-1].box.bottom + 2:
+            box = enclosing([found.pop().box, box])
         found.append(PageBox(page, box))
     return found
 

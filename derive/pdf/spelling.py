@@ -119,9 +119,6 @@ class Speller:
         if words[-1].kind == "mark" and (len(words) == 1 or words[-2].kind != "mark"):
             mark = Printed(words[-1].text + " ", place_of(words[-1:], line))
             return [*self._formula(words[:-1], line, doubt), mark] if len(words) > 1 else [mark]
-        if any(PICTURE in word.text for word in words):
-            self.omissions.append(Omission("picture", place, "a picture that may hold a formula cannot be read"))
-            return [Printed(UNREAD + " ", place)]
         doubt = "it is not clear which of its signs belong to which line" if line.is_tangled else doubt
         pieces, own_doubt = _read(words, line)
         if own_doubt:
@@ -132,7 +129,10 @@ class Speller:
         if not (doubt or own_doubt):
             return pieces
         signs = "".join(word.text for word in words)
-        self.omissions.append(Omission("formula", place, f"a formula was not read: {doubt or own_doubt}", signs))
+        if PICTURE in signs:
+            self.omissions.append(Omission("picture", place, "a formula that is a picture cannot be read", signs))
+        else:
+            self.omissions.append(Omission("formula", place, f"a formula was not read: {doubt or own_doubt}", signs))
         # What is left of it keeps it joined to the same neighbours, so that none of them is judged in part.
         first, last = words[0].text[0], words[-1].text[-1]
         opening = "= " if first in RELATIONS else "+ " if first in OPERATORS else ""
@@ -146,7 +146,8 @@ def _read(words: Sequence[Word], line: TextLine) -> tuple[list[Printed], str]:
     glyphs, bars = [x for word in words for x in word.glyphs], [bar for word in words for bar in word.bars]
     latex, inked, doubt = read_formula(glyphs, bars)
     cuts, spaced = pairwise([0, *(sign.start for sign in inked[1:]), None]), latex + " "
-    boxes = [sign.box for sign in inked] or [place_of(words, line).box]
+    whole = place_of(words, line).box
+    boxes = [whole._replace(left=sign.box.left, right=sign.box.right) for sign in inked] or [whole]
     return [
         Printed(spaced[start:end], PageBox(line.page, box)) for (start, end), box in zip(cuts, boxes, strict=True)
     ], doubt

@@ -168,7 +168,7 @@ def _starts_heading(rows: list[Entries], index: int) -> bool:
 def _carries_on(rows: list[Entries], row: Entries) -> bool:
     """Whether the first line of a column goes on with the table that ends the column before."""
     if row[0].line.text == rows[0][0].line.text:
-        return True
+        return abs(row[0].left - rows[0][0].left) < 3
     last = next(other for other in reversed(rows) if len(other) > 1 or other is rows[0])
     is_aligned = len(last) == len(row) and all(x.overlaps(y.left, y.right) for x, y in zip(last, row, strict=True))
     return is_aligned and (len(rows) == 1 or [x.is_value for x in last] == [x.is_value for x in row])
@@ -200,7 +200,8 @@ def _columns(rows: list[Entries]) -> list[Span]:
             if any(sum(entry.overlaps(x.left, x.right) for x in row) > 1 for row in fullest):
                 continue
             met = [column for column in columns if entry.overlaps(*column)]
-            if is_first or len(met) < 2:
+            is_headed = any(entry.overlaps(x.left, x.right) for row in rows[:3] for x in row if x is not entry)
+            if is_first or len(met) == 1 or (not met and is_headed):
                 joined = min([entry.left, *(x for x, _ in met)]), max([entry.right, *(x for _, x in met)])
                 columns = [*(column for column in columns if column not in met), joined]
     if len(columns) < 2:

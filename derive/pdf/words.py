@@ -112,7 +112,8 @@ def _kind(glyphs: list[Glyph], text: str, has_bars: bool, y: float, size: float)
     runs = [run for run in re.findall("[A-Za-zÀ-ÿ]{2,}", letters) if not _FUNCTIONS.fullmatch(run)]
     english = [run for run in runs if run.lower() in _SHORT_WORDS or re.search("(?=.*[aeiouy]).[a-z]{2}", run)]
     has_relation = any(sign in text for sign in RELATIONS)
-    is_product = (is_shifted or is_math) and all(x.is_italic for x in glyphs if x.text.isalpha())
+    has_sign = any(sign in text for sign in "+−×=")
+    is_product = (is_shifted or is_math or has_sign) and all(x.is_italic for x in glyphs if x.text.isalpha())
     is_abbreviation = re.fullmatch(r"\(?(?:[a-z]\.)+[a-z]\.?\)?", text) and not is_math
     is_equation = has_relation and (is_math or is_shifted)
     if (english or is_abbreviation) and not (has_bars or is_product or is_equation):
@@ -177,7 +178,7 @@ def _goes_on(words: Sequence[Word], start: int, index: int) -> bool:
     if word.kind == "prose":
         is_law = before.text == "∼" and "(" in word.text
         is_product = len(word.text) <= 3 and word.is_set and before.text[-1] in "+−=×" and index - start > 1
-        return is_law or is_product
+        return is_law or is_product or word.text[0] in "+−×"
     is_equation = any(map(_has_relation, so_far))
     if word.kind == "mark":
         following = words[index + 1 : index + 3]
@@ -192,7 +193,8 @@ def _goes_on(words: Sequence[Word], start: int, index: int) -> bool:
     is_tied = before.text[-1] in RELATIONS + OPERATORS + "([{" or word.text[0] in RELATIONS + OPERATORS + ")]}"
     if before.kind == "mark" or is_tied or word.gap < 0.19:
         return True
-    if word.gap > 0.9:
+    is_next_equation = is_equation and "=" in word.text + "".join(x.text[0] for x in words[index + 1 : index + 2])
+    if word.gap > 0.9 or open_brackets(so_far) < 0 or (is_next_equation and not open_brackets(so_far)):
         return False
     if "maths" in (before.kind, word.kind) and _FUNCTIONS.search(before.text + " " + word.text):
         return True
