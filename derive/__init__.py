@@ -23,6 +23,8 @@ if TYPE_CHECKING:
         LeadingTerm,
         Model,
         Optimum,
+        PaperCheck,
+        Question,
         Sensitivity,
         Table,
         Transient,
@@ -31,6 +33,7 @@ if TYPE_CHECKING:
         import_prism,
         load,
         recover_model,
+        verify_paper,
     )
 
 __version__ = "0.1.0"
@@ -43,6 +46,8 @@ __all__ = [
     "LeadingTerm",
     "Model",
     "Optimum",
+    "PaperCheck",
+    "Question",
     "Sensitivity",
     "Table",
     "Transient",
@@ -51,6 +56,7 @@ __all__ = [
     "import_prism",
     "load",
     "recover_model",
+    "verify_paper",
 ]
 
 

@@ -20,6 +20,8 @@ from derive.resources import claims_beside
 if TYPE_CHECKING:
     from derive.document.disputes import Report
     from derive.verify.claims import Claims
+    from derive.verify.source.tree import Manuscript
+    from derive.verify.unaided.records import ModelChanges
 
 Files = dict[str, str | bytes]  # Each file's name, which may lead into a subfolder, and its content.
 FORMATS = ("tex", "docx", "html")
@@ -46,13 +48,36 @@ class BuildChoices(NamedTuple):
         return self._replace(formats=(*self.formats, "tex")) if self.formats and "tex" not in self.formats else self
 
 
-def report(model: CheckedModel, claims: Claims, simulation: bool = True, repair: bool = True) -> Report:
-    """Judge the claims, and gather what is to be said about them."""
+def report(
+    model: CheckedModel,
+    claims: Claims,
+    simulation: bool = True,
+    repair: bool = True,
+    manuscript: Manuscript | None = None,
+) -> Report:
+    """Judge the claims, which may be those of a `manuscript`, and gather what is to be said about them."""
     from derive.document.disputes import Report
     from derive.document.verdicts import Evidence
     from derive.verify.findings import verify
 
-    return Report(Evidence(verify(model, claims, repair), simulation))
+    return Report(Evidence(verify(model, claims, repair), simulation), manuscript)
+
+
+def unaided_report(
+    manuscript: Manuscript,
+    changes: ModelChanges,
+    answers: Mapping[str, str],
+    beside: Path | None = None,
+    simulation: bool = True,
+    repair: bool = True,
+) -> Report:
+    """Judge a paper against the model that is recovered from it. `answers` settles questions, by their ids."""
+    from derive.document.disputes import Report
+    from derive.document.verdicts import Evidence
+    from derive.verify.unaided.judging import verify_unaided
+
+    verification, recovered = verify_unaided(manuscript, changes, answers, beside, repair)
+    return Report(Evidence(verification, simulation), manuscript, recovered)
 
 
 def report_files(found: Report, formats: Sequence[str] = ()) -> Files:

@@ -1,7 +1,7 @@
 """The Python API. Import its names from `derive`."""
 
 from derive.api.formula import Formula
-from derive.api.functions import compare, import_prism, load, recover_model
+from derive.api.functions import PaperCheck, compare, import_prism, load, recover_model, verify_paper
 from derive.api.model import Model
 from derive.api.states import LeadingTerm
 from derive.document.verdicts import Verdict
@@ -11,6 +11,7 @@ from derive.study.compare import Comparison, Crossover
 from derive.study.decisions import Optimum
 from derive.study.sensitivity import Sensitivity
 from derive.study.sweep import Table
+from derive.verify.unaided.records import Question
 
 __all__ = [
     "Comparison",
@@ -20,6 +21,8 @@ __all__ = [
     "LeadingTerm",
     "Model",
     "Optimum",
+    "PaperCheck",
+    "Question",
     "Sensitivity",
     "Table",
     "Transient",
@@ -28,4 +31,5 @@ __all__ = [
     "import_prism",
     "load",
     "recover_model",
+    "verify_paper",
 ]

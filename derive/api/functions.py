@@ -1,18 +1,23 @@
-"""The functions of the API: the ways to get a model, and a comparison of several."""
+"""The functions of the API: the ways to get a model, a comparison of several, and the check of a paper."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
-from derive import resources
+from derive import build, resources
 from derive.api.arguments import Value, as_settings, as_study
 from derive.api.model import Model
+from derive.api.notebook import Verdicts
+from derive.document.verdicts import Verdict
 from derive.errors import Place
 from derive.model.reader import load_model
 from derive.model.records import Setting
 from derive.study import compare as comparing
+from derive.verify.source.reading import open_manuscript
+from derive.verify.unaided.records import ModelChanges, Question
 
 
 def load(
@@ -53,6 +58,36 @@ def compare(
     """The models side by side over a parameter, with the points at which the better one changes."""
     study = as_study(measure, parameter, values, columns)
     return comparing.compare([model._asked(measure)._model for model in models], study, maximize)[0]
+
+
+@dataclass(frozen=True)
+class PaperCheck:
+    """The `verdicts` on a paper, the `questions` that are open, and the text of the `model` that was recovered."""
+
+    verdicts: list[Verdict]
+    questions: list[Question]
+    model: str
+
+
+def verify_paper(
+    paper: str | PathLike[str],
+    values: Mapping[str, Value] | None = None,
+    laws: Mapping[str, str] | None = None,
+    *,
+    answers: Mapping[str, str] | None = None,
+    simulation: bool = False,
+    beside: str | PathLike[str] | None = None,
+) -> PaperCheck:
+    """Recover a paper's model, and judge the rest of the paper against it.
+
+    `answers` gives one of its `answers` for each of some questions, by their ids. `beside` names a file with what the
+    paper's text cannot tell.
+    """
+    changes = ModelChanges(as_settings(values, "value"), as_settings(laws, "law"))
+    side_file = Path(beside) if beside else None
+    found = build.unaided_report(open_manuscript(Path(paper)), changes, answers or {}, side_file, simulation)
+    assert found.recovered
+    return PaperCheck(Verdicts(found.verdicts), found.recovered.questions, found.recovered.text)
 
 
 def recover_model(paper: str | PathLike[str]) -> str:

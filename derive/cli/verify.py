@@ -2,24 +2,35 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from derive import resources
-from derive.cli.console import FILE, Texts, force_option, json_option, open_model, say, say_json, settings_options
-from derive.errors import DeriveError, Place
+from derive.cli.console import (
+    FILE,
+    Texts,
+    force_option,
+    json_option,
+    keeps_ages,
+    open_model,
+    read_changes,
+    say,
+    say_json,
+    settings_options,
+)
+from derive.errors import DeriveError, Place, quoted
 
 if TYPE_CHECKING:
     from derive.document.disputes import Report
-    from derive.verify.source.tree import Manuscript
 
 _FORMATS = ("tex", "md", "docx", "html")
 
 
 @click.command()
-@click.argument("model")
+@click.argument("model", metavar="[MODEL]")
 @click.argument("claims", type=FILE, required=False, metavar="[PAPER|CLAIMS]")
 @settings_options
 @json_option
@@ -29,6 +40,7 @@ _FORMATS = ("tex", "md", "docx", "html")
 @click.option("--strict", is_flag=True, help="Exit with 1 also if an equation or table about the model is unchecked.")
 @click.option("--with", "beside", type=FILE, metavar="FILE", help="What the paper's text cannot tell.")
 @click.option("--write-claims", "reading", type=FILE, metavar="FILE", help="Write how the paper was read to FILE.")
+@click.option("--answer", "answers", multiple=True, metavar="ID=ANSWER", help="Answer a question. Repeatable.")
 @force_option
 def verify(
     model: str,
@@ -42,34 +54,45 @@ def verify(
     strict: bool,
     beside: Path | None,
     reading: Path | None,
+    answers: Texts,
     force: bool,
 ) -> None:
     """Give a verdict on each published formula and table cell.
 
-    PAPER is a .pdf, .tex, .md, .txt or .docx file. Any other is a claims file, which defaults to NAME.claims.yaml
-    beside the model. The exit status is 1 if a claim does not hold. What is not checked counts only with --strict.
+    PAPER is a .pdf, .docx, .tex, .md or .txt file. With no MODEL, one is recovered from the paper. Any other second
+    file is a claims file, which defaults to NAME.claims.yaml beside the model. The exit status is 1 if a claim does
+    not hold. What is not checked counts only with --strict.
     """
     from derive.verify.source.reading import is_paper, open_manuscript
 
     if to and not out:
         raise DeriveError("--to needs --out DIR, the folder for the report")
+    is_unaided = claims is None and _is_lone_paper(Path(model))
+    file = Path(model) if is_unaided else claims
+    if answers and not is_unaided:
+        raise DeriveError("--answer is for a paper that is given without a model")
     # The paper is opened first, so that one which cannot be read is refused at once.
-    manuscript = open_manuscript(claims) if claims and is_paper(claims) else None
+    manuscript = open_manuscript(file) if file and is_paper(file) else None
     if manuscript is None and (beside or reading):
-        raise DeriveError("--with and --write-claims need a paper: a .pdf, .tex, .md, .txt or .docx file")
-    from derive.build import report
+        raise DeriveError("--with and --write-claims need a paper: a .pdf, .docx, .tex, .md or .txt file")
+    from derive.build import report, unaided_report
     from derive.render.verdicts import verdict_text
     from derive.verify.claims import load_claims
     from derive.verify.papers import read_manuscript
+    from derive.verify.unaided.records import ModelChanges
 
-    loaded = open_model(model, values, laws)
-    file = claims or resources.claims_beside(resources.find_model(model))
-    if claims is None and not file.is_file():
-        raise DeriveError(f"there is no {file.name} beside the model; name a paper or a claims file")
-    read = read_manuscript(manuscript, loaded, beside) if manuscript else load_claims(file, loaded)
-    found = report(loaded, read, simulation=not quick, repair=not quick)
+    if manuscript and is_unaided:
+        changes = ModelChanges(*read_changes(values, laws), keeps_ages())
+        found = unaided_report(manuscript, changes, _read_answers(answers), beside, not quick, not quick)
+    else:
+        loaded = open_model(model, values, laws)
+        file = file or resources.claims_beside(resources.find_model(model))
+        if claims is None and not file.is_file():
+            raise DeriveError(f"there is no {file.name} beside the model; name a paper or a claims file")
+        read = read_manuscript(manuscript, loaded, beside) if manuscript else load_claims(file, loaded)
+        found = report(loaded, read, not quick, not quick, manuscript)
     if out or reading:
-        _write(found, manuscript, out, to, reading, [resources.find_model(model), file, beside], force)
+        _write(found, out, to, reading, [resources.find_model(model), file, beside], force)
     if as_json:
         say_json([verdict.as_json() for verdict in found.verdicts])
     else:
@@ -77,9 +100,26 @@ def verify(
     click.get_current_context().exit(int(found.has_faults or (strict and found.leaves_unchecked)))
 
 
+def _is_lone_paper(path: Path) -> bool:
+    """Whether the only file is a paper. Notepad may have given a model's file the ending .txt."""
+    from derive.model.text import read_text
+    from derive.verify.source.reading import is_paper
+
+    is_text = path.suffix.lower() == ".txt"
+    is_model = is_text and re.search(r"(?m)^(?:transitions|rules)[ \t]*:\s*(?:#.*\s*)*[-\[]", read_text(path))
+    return is_paper(path) and not is_model
+
+
+def _read_answers(answers: Texts) -> dict[str, str]:
+    if lacking := [answer for answer in answers if "=" not in answer]:
+        raise DeriveError(
+            f"--answer takes a question's id and the answer, as in S2-up=failed, not {quoted(lacking[0])}"
+        )
+    return {name.strip(): text.strip() for name, _, text in (answer.rpartition("=") for answer in answers)}
+
+
 def _write(
     found: Report,
-    manuscript: Manuscript | None,
     out: Path | None,
     formats: Texts,
     reading: Path | None,
@@ -89,16 +129,20 @@ def _write(
     """Write the report and a paper's marked copy into `out`, and its claims to `reading`. No input is replaced."""
     from derive.build import report_files
     from derive.document.referee.notes import finding_note
-    from derive.files import sealed, write_files
+    from derive.files import MARK, sealed, write_files
     from derive.verify.claims_text import claims_text
     from derive.verify.marked.copies import marked_copy
 
+    manuscript = found.manuscript
     reports = {out / name: content for name, content in report_files(found, formats).items()} if out else {}
-    # These two are written to be edited, so they never replace edited work unasked, as a report does.
+    # These are written to be edited, so they never replace edited work unasked, as a report does.
     editable: dict[Path, str | bytes] = {reading: claims_text(found.verification.claims)} if reading else {}
     if manuscript and out and manuscript.format != "pdf":
         name, content = marked_copy(manuscript, found.verification, finding_note(found), out)
         editable[out / name] = content
+    if manuscript and out and found.recovered:
+        advice = f"# {MARK}. Correct it, then run: derive verify THIS_FILE PAPER\n"
+        editable[out / f"{manuscript.path.stem}.model.yaml"] = advice + found.recovered.text
     if manuscript:
         inputs = [*inputs, *(file.path for file in manuscript.transcript.files)]
     for path in (*reports, *editable):

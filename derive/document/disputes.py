@@ -15,6 +15,8 @@ from derive.verify.claims import PaperItem, PrintedTable, Quotation, Use
 from derive.verify.proof.decide import EXPONENTIAL_ONLY, HOLDS, NOT_CHECKED, UNREADABLE
 from derive.verify.records import Finding, TableFinding
 from derive.verify.repair.records import Change, Repair
+from derive.verify.source.tree import Manuscript
+from derive.verify.unaided.records import HOLDS_IF, IS_SOURCE, RecoveredModel
 from derive.wording import counted, listed
 
 SIDES_AT_FAULT = {
@@ -48,6 +50,11 @@ class AccountEntry(NamedTuple):
         return self.use in (Use.CHECKED, Use.UNCHECKED)
 
     @property
+    def is_source(self) -> bool:
+        """Whether it lacks a verdict only because the model was taken from it."""
+        return {finding.reason for finding in self.unchecked} == {IS_SOURCE}
+
+    @property
     def faults(self) -> list[Finding]:
         """The findings on what is wrong in it."""
         return [finding for finding in self.findings if finding.is_fault]
@@ -60,9 +67,15 @@ class AccountEntry(NamedTuple):
 
 
 class Report:
-    """A verification, with a record of each verdict and the account of every equation and table."""
+    """A verification, with a record of each verdict and the account of every equation and table.
 
-    def __init__(self, evidence: Evidence) -> None:
+    It has `recovered` if the model was taken from the `manuscript` itself.
+    """
+
+    def __init__(
+        self, evidence: Evidence, manuscript: Manuscript | None = None, recovered: RecoveredModel | None = None
+    ) -> None:
+        self.manuscript, self.recovered = manuscript, recovered
         self.evidence, self.verification = evidence, evidence.verification
         self.records = {record.id: record for record in evidence.verdicts()}
         self.is_of_manuscript = any(finding.claim.extracted for finding in self.verification.everything)
@@ -119,11 +132,16 @@ class Report:
         """The claims about which the author is asked. The cells of a table that share a question are one group."""
         groups: dict[object, list[Finding]] = {}
         for finding in self.verification.everything:
-            if finding.doubt:
+            if finding.doubt and finding.reason != HOLDS_IF:
                 entry = self.entry_of.get(finding.claim.id)
                 subject = entry.item if entry and entry.is_table else finding.claim.id
                 groups.setdefault((subject, finding.doubt), []).append(finding)
         return list(groups.values())
+
+    @property
+    def supposed(self) -> list[Finding]:
+        """The claims that hold only by what was supposed in a recovered model."""
+        return [finding for finding in self.verification.everything if finding.reason == HOLDS_IF]
 
     @property
     def approximations(self) -> list[Finding]:

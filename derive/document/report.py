@@ -9,6 +9,7 @@ from derive.document.referee.citing import Citer
 from derive.document.referee.formulas import FaultWriter, printed_number, right_number
 from derive.document.referee.opening import opening
 from derive.document.referee.prose import prose, sentence, values_of
+from derive.document.referee.recovered import recovered_model
 from derive.document.referee.tables import table_errors, table_title
 from derive.document.verdicts import granting
 from derive.notation.words import capitalised
@@ -22,6 +23,7 @@ def report_document(report: Report) -> Document:
     faults = [finding for finding in report.faults if not report.entry_of[finding.claim.id].is_table]
     tables = [entry for entry in report.entries if entry.is_table and entry.faults]
     sections: dict[str, list[Block]] = {
+        "The model that was recovered": recovered_model(cite),
         "Errors": [_error(writer, finding) for finding in faults if not finding.follows_from],
         "Errors that follow from these": [_error(writer, finding) for finding in faults if finding.follows_from],
         "Errors in the tables": [_section(table_title(cite, x), table_errors(cite, x)) for x in tables],

@@ -44,12 +44,13 @@ def verdict_text(report: Report, corrections: bool = True) -> str:
     Without `corrections`, the true formula of a wrong one is not worked out.
     """
     terminal = _TerminalSummary(report, corrections)
-    parts: list[Iterable[str]] = [terminal.coverage(), terminal.counts()]
+    parts: list[Iterable[str]] = [terminal.recovered(), terminal.coverage(), terminal.counts()]
     parts += terminal.faults() if report.is_of_manuscript else [terminal.claims()]
     parts += map(terminal.table, report.verification.tables)
     if report.is_of_manuscript:
         notes = map(one_line, report.verification.claims.notes)
-        parts += [terminal.doubts(), terminal.approximations(), terminal.methods(), terminal.unchecked(), notes]
+        parts += [terminal.questions() if report.recovered else terminal.doubts()]
+        parts += [terminal.approximations(), terminal.methods(), terminal.unchecked(), notes]
     else:
         parts.append(terminal.methods())
     return "\n\n".join(filter(None, ("\n".join(lines) for lines in parts)))
@@ -63,11 +64,35 @@ class _TerminalSummary:
         self._has_files = len({record.file for record in report.records.values()}) > 1
         self._given: dict[object, str] = {}  # Each definition that a correction has shown, with its claim's id.
 
+    def recovered(self) -> Iterator[str]:
+        if self.report.recovered:
+            model = self.report.verification.model
+            size = f"{counted(len(model.states), 'state')} and {counted(len(model.transitions), 'transition')}"
+            yield f"A model of {size} was recovered from the paper. The report draws it; compare it with the paper's."
+
+    def questions(self) -> Iterator[str]:
+        questions = self.report.recovered.questions if self.report.recovered else []
+        if questions:
+            yield f"{counted(len(questions), 'question')}. To answer one, add --answer ID=ANSWER."
+        for question in questions:
+            yield f"{one_line(question.id)}  ({' or '.join(question.answers)})"
+            records = [self.report.records[name] for name in question.claims]
+            lines = [question.text if question.is_about_model else records[0].doubt]
+            failing = {finding.claim.id for finding in self.report.verification.everything if finding.if_meant}
+            for start, fails in (("As it was read, these fail", True), ("These wait on the answer", False)):
+                places = [printed_at(x) or x.table or x.id for x in records if (x.id in failing) == fails]
+                if places and question.is_about_model:
+                    lines.append(f"{start}: {_some(places, '; ')}.")
+            yield from _indented(lines)
+
     def coverage(self) -> Iterator[str]:
         coverage = self.report.coverage()
         yield f"Checked {coverage}." if coverage else "No equation or table was checked."
-        uses = Counter(entry.use for entry in self.report.entries if not entry.faults)
+        rest = [entry for entry in self.report.entries if not entry.faults]
+        sources = sum(entry.is_source and entry.use is Use.UNCHECKED for entry in rest)
+        uses = Counter(entry.use for entry in rest) - Counter({Use.UNCHECKED: sources})
         others = [f"{uses[use]:,} {use.value}" for use in (Use.UNCHECKED, Use.SERVED, Use.ASIDE) if uses[use]]
+        others += [f"{sources:,} from which the model was taken"] if sources else []
         if others:
             yield f"{'The rest' if coverage else 'Found'}: {'; '.join(others)}."
 
@@ -167,9 +192,15 @@ class _TerminalSummary:
         if self.report.unchecked:
             yield f"{sum(map(len, self.report.unchecked.values()))} not checked:"
         for reason, group in self.report.unchecked.items():
-            places = list(dict.fromkeys(f"line {x.claim.line}" if x.claim.line else x.claim.id for x in group))
-            more = f" and {len(places) - _MOST_PLACES} more" if len(places) > _MOST_PLACES else ""
-            yield from _indented([f"{', '.join(places[:_MOST_PLACES])}{more}: {reason}."])
+            places = (f"line {x.claim.line}" if x.claim.line else x.claim.id for x in group)
+            yield from _indented([f"{_some(places)}: {reason}."])
+
+
+def _some(places: Iterable[str], between: str = ", ") -> str:
+    """The first few different places, and the number of the others."""
+    distinct = list(dict.fromkeys(places))
+    more = f" and {len(distinct) - _MOST_PLACES} more" if len(distinct) > _MOST_PLACES else ""
+    return between.join(distinct[:_MOST_PLACES]) + more
 
 
 def _near_changes(quoted: Quoted) -> str:

@@ -29,6 +29,7 @@ def account(cite: Citer) -> list[Block]:
         "Correct": _wholly_or_partly(cite, right, flawed, "the rest of "),
         "With errors": cite.entries(with_errors),
         "In question": cite.claims(group[0] for group in report.doubts),
+        "Correct if the model is as supposed": cite.claims(report.supposed),
         "Approximate": cite.claims(report.approximations),
         "Used as definitions or values": _wholly_or_partly(cite, served, [*right, *flawed], "part of "),
         "General theory, or not about the model": _wholly_or_partly(cite, aside, [*right, *flawed], "part of "),

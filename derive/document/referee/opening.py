@@ -32,6 +32,8 @@ def _scope(cite: Citer) -> list[Inline]:
             "no equation or table of the paper could be checked, so this report says nothing of whether it is right"
         ]
     words = f"this report checks {coverage} against an independent derivation from the paper's model"
+    if cite.report.recovered:
+        words += ", which was recovered from the paper itself"
     numbers = [entry.item.number for entry in cite.report.entries if entry.is_result and not entry.is_table]
     if any(number and count > 1 for number, count in Counter(numbers).items()):
         words += "; equations that share a number are counted singly"
@@ -95,7 +97,11 @@ def _open_points(cite: Citer) -> Iterable[list[Inline]]:
         yield [f"there {plural(count, 'is', 'are')} {counted(count, 'question')} for the authors"]
     if not report.coverage():
         return
-    unasked = [entry for entry in report.entries if not any(finding.doubt for finding in entry.findings)]
+    if sources := sum(entry.is_source for entry in report.entries):
+        yield [f"the model was taken from {counted(sources, 'equation')}, which therefore cannot count as correct"]
+    if report.supposed:
+        yield ["the verdict on ", *cite.claims(report.supposed, _MOST_NAMED), " depends on what was supposed there"]
+    unasked = [x for x in report.entries if not (x.is_source or any(finding.doubt for finding in x.findings))]
     if unchecked := [entry for entry in unasked if entry.use is Use.UNCHECKED]:
         yield [*cite.entries(unchecked, _MOST_NAMED), " could not be checked"]
     if partly := [entry for entry in unasked if entry.use is Use.CHECKED and entry.unchecked]:

@@ -1,0 +1,200 @@
+"""From a paper alone to its verdicts: recover a model, judge against it, and take back what it cannot support."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import sympy
+
+from derive.errors import DeriveError, Place, quoted, unknown
+from derive.model.reader import read_model
+from derive.model.records import CheckedModel, with_ageing_timers
+from derive.model.yaml_tree import parse_document
+from derive.verify.claims import Claim, Claims, Quotation
+from derive.verify.findings import verify
+from derive.verify.papers import read_manuscript
+from derive.verify.proof.decide import HOLDS, NOT_CHECKED, Decision
+from derive.verify.records import Finding, Verification
+from derive.verify.recovery.graph import RecoveredGraph
+from derive.verify.recovery.model_file import model_text
+from derive.verify.recovery.stages import recover_graph
+from derive.verify.source.tree import Manuscript, PaperFormula
+from derive.verify.unaided.premises import NO, YES, GraphEdit, Premise, edited, places_of, premises_of
+from derive.verify.unaided.records import HOLDS_IF, IS_SOURCE, ModelChanges, Question, RecoveredModel
+from derive.verify.unaided.support import PremiseTester, unsure_readings
+
+_FAILS_IF = "it does not hold in the recovered model, but the fault may lie in that model"
+
+
+def verify_unaided(
+    manuscript: Manuscript,
+    changes: ModelChanges,
+    answers: Mapping[str, str],
+    beside: Path | None = None,
+    repair: bool = True,
+) -> tuple[Verification, RecoveredModel]:
+    """Judge a paper against the model that is recovered from it. `answers` settles questions, by their ids."""
+    try:
+        graph = recover_graph(manuscript)
+        _checked(manuscript, graph, ModelChanges())
+    except DeriveError as error:
+        raise DeriveError(_no_model(manuscript, error), Place(str(manuscript.path))) from None
+    first_premises, equations = premises_of(graph), set(graph.equations)
+    graph = edited(graph, partial(_answer, answers, first_premises))
+    model = _checked(manuscript, graph, changes)
+    claims = read_manuscript(manuscript, model, beside)
+    found = verify(model, _with_answers(claims, answers), repair)
+    origins, premises = _origins(manuscript, found), premises_of(graph)
+    tables = {name: table.table.id for table in found.tables for name in table.cells}
+
+    def changed(edit: GraphEdit) -> CheckedModel:
+        return _checked(manuscript, edited(graph, edit), changes)
+
+    known = [*(premise.id for premise in first_premises), *origins, *tables.values()]
+    if lost := [name for name in answers if name not in known]:
+        raise DeriveError(unknown("question", lost[0], known))
+    premises = [premise for premise in premises if premise.id not in answers]
+    resting = PremiseTester(found, origins, changed).unsupported(premises)
+    sources = {name for name, origin in origins.items() if origin in equations}
+    holding = {finding.claim.id for finding in found.findings if finding.verdict == HOLDS}
+    # An equation that holds only because the model repeats it gets a question if its own part does not add up.
+    marked: dict[object, Premise] = {
+        origin: x for x in premises if x.todo and x.id.endswith("-exits") for origin in x.sources
+    }
+    resting = {name: x for name, x in resting.items() if name not in sources & holding}
+    resting |= {name: marked[origins[name]] for name in sources & holding if origins[name] in marked}
+    readings = unsure_readings(found, graph, origins)
+    doubts = {name: doubt for name, doubt in readings.items() if tables.get(name, name) not in answers}
+    found = _taken_back(found, doubts | {name: _asked(premise) for name, premise in resting.items()}, sources)
+    questions = list(_questions(found, premises, tables))
+    return found, RecoveredModel(graph, model_text(manuscript, graph), questions)
+
+
+def _no_model(manuscript: Manuscript, error: DeriveError) -> str:
+    unread = "".join(f"; also, {part.reason}" for part in manuscript.unread[:1])
+    return (
+        f"no model could be recovered from this paper, so nothing was checked: {error.problems[0].message}{unread}."
+        " Draw the paper's diagram in 'derive app', or write it in the file that 'derive new model.yaml' starts;"
+        f" then run 'derive verify model.yaml {manuscript.path.name}'"
+    )
+
+
+def _answer(answers: Mapping[str, str], premises: Sequence[Premise], graph: RecoveredGraph) -> None:
+    """Make the edit of each answer, and delete the marks that it settles."""
+    for premise in (premise for premise in premises if premise.id in answers):
+        premise.answers[_one_of(premise.id, answers, tuple(premise.answers))](graph)
+        is_own = premise.id.startswith
+        for number, state in graph.states.items():
+            state.todo = [text for text in state.todo if not (is_own(f"S{number}-") and text in premise.todo)]
+        for arc in graph.arcs:
+            arc.todo = "" if is_own(f"S{arc.source}-exits") else arc.todo
+        graph.todo = [text for text in graph.todo if text not in premise.todo]
+
+
+def _one_of(name: str, answers: Mapping[str, str], possible: Sequence[str]) -> str:
+    if answers[name] not in possible:
+        raise DeriveError(f"{quoted(name)} has the answers {', '.join(map(quoted, possible))}")
+    return answers[name]
+
+
+def _checked(manuscript: Manuscript, graph: RecoveredGraph, changes: ModelChanges) -> CheckedModel:
+    """The graph as a model that can be solved: without its marks, and with the branches of each timer summing to 1."""
+    graph = edited(graph)
+    for number, state in graph.states.items():
+        is_marked = state.todo or any(arc.todo for arc in graph.leaving(number))
+        for timer in graph.running(number) if is_marked else ():
+            whole = graph.sum_of(number, timer).subs(graph.relations)
+            branches = [arc for arc in graph.leaving(number) if arc.timer == timer]
+            for arc in branches if sympy.cancel(whole - 1) else ():
+                arc.weight = sympy.Rational(1, len(branches))
+    graph.todo, graph.states = [], {number: replace(state, todo=[]) for number, state in graph.states.items()}
+    graph.arcs = [replace(arc, todo="") for arc in graph.arcs]
+    document = parse_document(model_text(replace(manuscript, unread=[]), graph), "the recovered model")
+    model = read_model(document, "recovered", changes.values, changes.laws)
+    return with_ageing_timers(model) if changes.keep_ages else model
+
+
+def _origins(manuscript: Manuscript, found: Verification) -> dict[str, object]:
+    """The equation that each claim stands in, or else the entry of its table, by the claim's id."""
+    formulas = {x: formula for formula in manuscript.formulas for y in formula.members for x in y.excerpt.positions}
+    items = {name: item for item in found.claims.items for name in item.ids}
+    origins: dict[str, object] = {name: items[x.table.id] for x in found.tables for name in x.cells}
+    for claim in (finding.claim for finding in found.findings):
+        texts = [source.text for source in (claim.formula, claim.value, claim.quantity) if source]
+        places = [x for text in texts if isinstance(text, Quotation) for x in text.excerpt.positions[:1]]
+        own: Iterator[PaperFormula] = (formulas[place] for place in places if place in formulas)
+        origins[claim.id] = items[claim.id] if items[claim.id].kind != "equation" else next(own, items[claim.id])
+    return origins
+
+
+def _with_answers(claims: Claims, answers: Mapping[str, str]) -> Claims:
+    """The claims, of which each whose reading was confirmed has no doubt, and each whose reading was denied is left."""
+
+    def answered(name: str, claim: Claim) -> Claim:
+        if name not in answers:
+            return claim
+        if _one_of(name, answers, (YES, NO)) == YES:
+            return replace(claim, doubt="")
+        return replace(claim, doubt="", unchecked="it was not read as it is meant")
+
+    tables = [
+        replace(table, rows=tuple((x, tuple(y and answered(table.id, y) for y in row)) for x, row in table.rows))
+        for table in claims.tables
+        if answers.get(table.id) != NO
+    ]
+    denied = [table for table in claims.tables if answers.get(table.id) == NO]
+    single = [*claims.claims, *(replace(table.cells[0], id=table.id) for table in denied)]
+    return replace(claims, claims=tuple(answered(x.id, x) for x in single), tables=tuple(tables))
+
+
+def _asked(premise: Premise) -> str:
+    """A premise's question, with the reason for asking."""
+    if premise.todo:
+        return f"{premise.question} This is open, since {'; '.join(premise.todo).removesuffix('; is a step missing?')}."
+    origin = f"It was read from {places_of(premise.sources)}" if premise.sources else "It was supposed"
+    return f"{premise.question} {origin}, and nothing else in the paper bears it out."
+
+
+def _taken_back(found: Verification, doubts: Mapping[str, str], sources: set[str]) -> Verification:
+    """The verification, with a doubt for each verdict that cannot stand, and no credit for the model's own sources."""
+
+    def revised(finding: Finding, roots: Sequence[str] = ()) -> Finding:
+        claim, unjudged = finding.claim, partial(Finding, finding.claim, Decision(NOT_CHECKED), finding.model)
+        if finding.verdict == HOLDS and claim.id in sources and claim.id not in doubts:
+            return unjudged(IS_SOURCE)
+        causes = (*finding.follows_from, *roots) if finding.is_fault else ()
+        doubt = next((doubts[name] for name in (claim.id, *causes) if name in doubts), "")
+        if doubt and finding.is_fault:
+            return unjudged(_FAILS_IF, doubt=doubt, if_meant=replace(finding, follows_from=()))
+        return unjudged(HOLDS_IF, doubt=doubt) if doubt else finding
+
+    tables = [
+        table._replace(
+            cells={name: revised(cell, table.follows_from) for name, cell in table.cells.items()},
+            follows_from=() if doubts.keys() & set(table.follows_from) else table.follows_from,
+        )
+        for table in found.tables
+    ]
+    return found._replace(findings=list(map(revised, found.findings)), tables=tables)
+
+
+def _questions(found: Verification, premises: Sequence[Premise], tables: Mapping[str, str]) -> Iterator[Question]:
+    """Each mark in the model, each premise that a verdict waits on, and each doubt about a reading."""
+    doubted = [finding for finding in found.everything if finding.doubt]
+    for premise in premises:
+        text = _asked(premise)
+        waiting = tuple(finding.claim.id for finding in doubted if finding.doubt == text)
+        doubted = [finding for finding in doubted if finding.doubt != text]
+        if waiting or premise.todo:
+            yield Question(premise.id, text, tuple(premise.answers), waiting)
+    groups: dict[str, list[Finding]] = {}
+    for finding in doubted:
+        groups.setdefault(tables.get(finding.claim.id, finding.claim.id), []).append(finding)
+    for name, (first, *others) in groups.items():
+        # Other doubts need a value or a meaning, which only the side file can give.
+        can_confirm = first.if_meant and (first.claim.doubt or first.reason == _FAILS_IF)
+        ids = tuple(finding.claim.id for finding in (first, *others))
+        yield Question(name, first.doubt, (YES, NO) if can_confirm else (NO,), ids, is_about_model=False)

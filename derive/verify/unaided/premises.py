@@ -1,0 +1,294 @@
+"""A recovered model as a list of premises, each of which may be wrong: a state's exits, whether it is up, a value.
+
+A premise has probes, which are small changes to the model. Whatever a probe changes rests on that premise.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any, Literal, NamedTuple
+
+import sympy
+
+from derive.verify.recovery.graph import Arc, Fact, RecoveredGraph, RecoveredState, Sources, written
+from derive.verify.source.tree import PaperFormula, Sentence
+from derive.wording import listed
+
+GraphEdit = Callable[[RecoveredGraph], object]
+YES, NO = "yes", "no"
+_CONDITIONS = {"up": (True, False), "failed": (False, True), "out of service": (False, False)}
+_OTHER_LAW = Fact("exponential(0.37)")
+_OTHER_RATE = sympy.Rational(3, 70)
+
+
+class ModelProbe(NamedTuple):
+    """A change to the model, which `is_open` if the paper allows for it. Its `kind` says what it can bear on.
+
+    One of the `rates` leaves the graph's shape alone. One of a measure's `course` is about what is earned in which
+    state, which its long run does not tell. A `convention` changes only what the symbols mean.
+    """
+
+    edit: GraphEdit
+    is_open: bool = False
+    kind: Literal["shape", "rates", "measure", "course", "value", "convention"] = "shape"
+
+
+@dataclass
+class Premise:
+    """One thing that the model takes from its `sources`, put as a `question`.
+
+    `answers` has the edit for each answer, the supposed one first. `todo` has the marks that an answer settles.
+    """
+
+    id: str
+    question: str
+    sources: Sources
+    probes: list[ModelProbe]
+    todo: list[str] = field(default_factory=list)
+    answers: Mapping[str, GraphEdit] = field(default_factory=lambda: {YES: _keep})
+
+
+def _keep(_graph: RecoveredGraph) -> None:
+    """The edit that changes nothing."""
+
+
+def edited(graph: RecoveredGraph, edit: GraphEdit = _keep) -> RecoveredGraph:
+    """A copy of a graph, with an edit made."""
+    states = {n: replace(x, tags=list(x.tags), todo=list(x.todo)) for n, x in graph.states.items()}
+    arcs = [replace(arc, tags=list(arc.tags)) for arc in graph.arcs]
+    copy = replace(graph, states=states, arcs=arcs, todo=list(graph.todo))
+    copy.laws, copy.values, copy.measures = dict(graph.laws), dict(graph.values), dict(graph.measures)
+    edit(copy)
+    return copy
+
+
+def premises_of(graph: RecoveredGraph) -> list[Premise]:
+    """All that a model takes from its paper. Each `todo` belongs to one of them."""
+    found = []
+    for _, state in sorted(graph.states.items()):
+        own = [_condition(state), *_continuing(graph, state), *_tagging(graph, state)]
+        rest = [text for text in state.todo if not any(text in premise.todo for premise in own)]
+        found += [_exits(graph, state, rest), *own, *_embedding(graph, state)]
+    found += [_start(graph), *map(partial(_measure, graph), graph.measures), *_laws_and_values(graph)]
+    rest = [text for text in graph.todo if not any(text in premise.todo for premise in found)]
+    # Nothing tells what such a mark bears on, so it leaves every exit open.
+    probes = [x._replace(is_open=True) for premise in found if premise.id.endswith("-exits") for x in premise.probes]
+    return [*found, Premise("model", "Is the model right as it is drawn?", (), probes, rest)] if rest else found
+
+
+def _set_state(number: int, graph: RecoveredGraph, **fields: Any) -> None:
+    graph.states[number] = replace(graph.states[number], **fields)
+
+
+def _choice(
+    name: str, question: str, sources: Sources, todo: list[str], supposed: str, answers: Mapping[str, GraphEdit]
+) -> Premise:
+    """A premise whose alternatives can be listed, so that they are its probes."""
+    others = {answer: edit for answer, edit in answers.items() if answer != supposed}
+    probes = [ModelProbe(edit, bool(todo)) for edit in others.values()]
+    return Premise(name, question, sources, probes, todo, {supposed: _keep, **others})
+
+
+def _sources_of(state: RecoveredState, pattern: str) -> Sources:
+    return tuple(source for fact in state.facts if re.search(pattern, fact.text) for source in fact.sources)
+
+
+def condition_of(state: RecoveredState) -> str:
+    """Whether a state is up, in a word or a few."""
+    return next(words for words, flags in _CONDITIONS.items() if flags == (state.up, state.failed and not state.up))
+
+
+def places_of(sources: Sequence[PaperFormula | Sentence]) -> str:
+    """Where some formulas or sentences stand, each by its number if it has one, as in "equation (3) and page 2"."""
+    places = []
+    for source in sources:
+        where, number = source.location, source.number if isinstance(source, PaperFormula) else ""
+        unnumbered = f"page {where.page}" if where.page else f"line {where.line}" if where.line else "the text"
+        places.append(f"equation ({number})" if number else unnumbered)
+    return listed(list(dict.fromkeys(places)))
+
+
+def _condition(state: RecoveredState) -> Premise:
+    todo = [text for text in state.todo if re.search(r"\bis (up|unfailed)\b|\bcalls S\d+ down", text)]
+    edits = {x: partial(_set_state, state.number, up=up, failed=failed) for x, (up, failed) in _CONDITIONS.items()}
+    supposed = condition_of(state)
+    question = f"Is the system {supposed} in S{state.number}?"
+    premise = _choice(f"S{state.number}-up", question, _sources_of(state, "up|down|fail"), todo, supposed, edits)
+    if not todo and state.failed:  # Only a paper that speaks of such states has one that is down but not failed.
+        del premise.probes[1:]
+    return premise
+
+
+def _continuing(graph: RecoveredGraph, state: RecoveredState) -> Iterator[Premise]:
+    entries = [arc for arc in graph.arcs if arc.target == state.number != arc.source]
+    running = graph.running(state.number)
+    timers = sorted({x for arc in entries for x in running & graph.running(arc.source) if x != arc.timer})
+    if timers:
+        todo = [text for text in state.todo if "continues" in text]
+        edits = {YES: partial(_set_continuing, state.number, timers), NO: partial(_set_continuing, state.number, [])}
+        verb = "go on" if state.continues else "start afresh"
+        question = f"Does the time {listed(timers)} {verb} when S{state.number} is entered?"
+        answers = edits if state.continues else {YES: edits[NO], NO: edits[YES]}
+        yield _choice(
+            f"S{state.number}-continues", question, _sources_of(state, "continues|afresh"), todo, YES, answers
+        )
+
+
+def _set_continuing(number: int, timers: list[str], graph: RecoveredGraph) -> None:
+    graph.states[number].continues, graph.regenerative = timers, []
+
+
+def _embedding(graph: RecoveredGraph, state: RecoveredState) -> Iterator[Premise]:
+    """A paper may pass through a state in which all starts afresh, and then its mu' and its relations are others."""
+    points = graph.regenerative or [number for number, x in sorted(graph.states.items()) if not x.continues]
+    if state.number in points[1:] and any(
+        graph.states[x.source].continues for x in graph.arcs if x.target == state.number
+    ):
+        edit = partial(_set_regenerative, [number for number in points if number != state.number])
+        question = f"Does the paper take the entry into S{state.number} as a regeneration point?"
+        probes = [ModelProbe(edit, kind="convention")]
+        yield Premise(f"S{state.number}-regenerative", question, (), probes, answers={YES: _keep, NO: edit})
+
+
+def _set_regenerative(points: list[int], graph: RecoveredGraph) -> None:
+    graph.regenerative = points
+
+
+def _tagging(graph: RecoveredGraph, state: RecoveredState) -> Iterator[Premise]:
+    for name in graph.measures:
+        if todo := [text for text in state.todo if f"counts for {name};" in text]:
+            others = [tag for tag in state.tags if tag != name]
+            edits = {
+                x: partial(_set_state, state.number, tags=tags) for x, tags in ((YES, [*others, name]), (NO, others))
+            }
+            question = f"Does the time in S{state.number} count towards {name}?"
+            yield _choice(f"S{state.number}-{name}", question, (), todo, YES if name in state.tags else NO, edits)
+
+
+def exit_words(arc: Arc) -> str:
+    """A transition in words, as in "to S1 at the rate $2 \\lambda$"."""
+    weight = f"${sympy.latex(arc.weight)}$"
+    if not arc.timer:
+        is_unknown = written(arc.weight) == f"rate_S{arc.source}_S{arc.target}"
+        return f"to S{arc.target} at {'an unknown rate' if is_unknown else f'the rate {weight}'}"
+    chance = "" if arc.weight == 1 else f" with the probability {weight}"
+    return f"to S{arc.target}{chance} when ${sympy.latex(sympy.Symbol(arc.timer))}$ ends"
+
+
+def _exits(graph: RecoveredGraph, state: RecoveredState, marks: list[str]) -> Premise:
+    number, row = state.number, graph.leaving(state.number)
+    todo = list(dict.fromkeys([*marks, *(arc.todo for arc in row if arc.todo)]))
+    probes = [ModelProbe(partial(_add_exit, number), bool(marks))]
+    probes += [
+        ModelProbe(partial(_change_timer, number, x), bool(todo), "rates") for x in sorted(graph.running(number))
+    ]
+    for arc in row:
+        position = graph.arcs.index(arc)
+        probes.append(ModelProbe(partial(_divert, position)))
+        if not arc.timer or sum(other.timer == arc.timer for other in row) > 1:
+            probes.append(ModelProbe(partial(_change_weight, position), bool(todo), "rates"))
+    exits = listed([exit_words(arc) for arc in row])
+    question = f"Does S{number} lead {exits}, and nowhere else?" if row else f"Is S{number} never left?"
+    return Premise(f"S{number}-exits", question, tuple(x for arc in row for x in arc.sources), probes, todo)
+
+
+def _elsewhere(graph: RecoveredGraph, source: int, like: RecoveredState) -> int:
+    """Another state for a step to lead to. The more it is `like` the true one, the fewer formulas tell them apart."""
+
+    def unlikeness(state: RecoveredState) -> tuple[bool, ...]:
+        is_near = state.number == source or bool(graph.between(source, state.number))
+        return state is like, is_near, (state.up, state.failed) != (like.up, like.failed), bool(state.continues)
+
+    return min(graph.states.values(), key=unlikeness).number
+
+
+def _add_exit(number: int, graph: RecoveredGraph) -> None:
+    worst = min(graph.states.values(), key=lambda state: (state.number == number, not state.failed))
+    graph.add(Arc(number, worst.number, _OTHER_RATE, None, ()))
+
+
+def _divert(position: int, graph: RecoveredGraph) -> None:
+    """Only half is diverted, so that every state is still reached and every symbol keeps a meaning."""
+    arc = graph.arcs[position]
+    arc.weight /= 2
+    graph.add(replace(arc, target=_elsewhere(graph, arc.source, graph.states[arc.target])))
+
+
+def _change_weight(position: int, graph: RecoveredGraph) -> None:
+    arc = graph.arcs[position]
+    arc.weight /= 2
+    if arc.timer:
+        next(x for x in graph.leaving(arc.source) if x.timer == arc.timer and x is not arc).weight += arc.weight
+
+
+def _change_timer(number: int, timer: str, graph: RecoveredGraph) -> None:
+    """Give a state another timer, together with the states that share its run."""
+    run, other = {number}, f"{timer}_other"
+    carried = [x for x in graph.arcs if timer in graph.states[x.target].continues and x.timer != timer]
+    for _ in carried:
+        run |= {end for x in carried if run & {x.source, x.target} for end in (x.source, x.target)}
+    for state in (graph.states[n] for n in run):
+        state.continues = [other if x == timer else x for x in state.continues]
+    graph.arcs = [replace(x, timer=other) if x.source in run and x.timer == timer else x for x in graph.arcs]
+    graph.laws[other] = _OTHER_LAW
+
+
+def _start(graph: RecoveredGraph) -> Premise:
+    start = graph.initial or Fact(f"S{min(graph.states)}")
+    names = [f"S{number}" for number, state in sorted(graph.states.items()) if state.up and not state.continues]
+    edits = {name: partial(_set_start, name) for name in names}
+    premise = _choice("start", f"Does the system start in {start.text}?", start.sources, [], start.text, edits)
+    # That a paper starts in its first state needs no proof.
+    return replace(premise, probes=premise.probes[:1] if start.text != f"S{min(graph.states)}" else [])
+
+
+def _set_start(name: str, graph: RecoveredGraph) -> None:
+    graph.initial = Fact(name)
+
+
+def _measure(graph: RecoveredGraph, name: str) -> Premise:
+    fact = graph.measures[name]
+    todo = [text for text in graph.todo if re.search(rf"^{name} rests on|relation for {name} in", text)]
+    states = [f"S{number}" for number, state in sorted(graph.states.items()) if name in state.tags]
+    steps = [f"from S{arc.source} to S{arc.target}" for arc in graph.arcs if name in arc.tags]
+    meaning = f"the time in {listed(states)}" if states else f"the number of steps {listed(steps)}" if steps else ""
+    edit = partial(_change_measure, name)
+    probes = [ModelProbe(edit, bool(todo), "measure")]
+    if "long-run value" in fact.remark:
+        probes.append(ModelProbe(edit, True, "course"))
+    return Premise(f"measure-{name}", f"Is {name} {meaning or fact.text}?", fact.sources, probes, todo)
+
+
+def _change_measure(name: str, graph: RecoveredGraph) -> None:
+    """Tag exactly what was not tagged. A measure without tags is doubled."""
+    groups: list[list[Any]] = [list(graph.states.values()), graph.arcs]
+    members = next((group for group in groups if any(name in member.tags for member in group)), [])
+    if all(name in member.tags for member in members):
+        members = members[:1]
+    for member in members:
+        member.tags = sorted({name} ^ set(member.tags))
+    if not members:
+        graph.measures[name] = Fact(f"2*({graph.measures[name].text})")
+
+
+def _laws_and_values(graph: RecoveredGraph) -> Iterator[Premise]:
+    for name, law in graph.laws.items():
+        if law.text:
+            probe = ModelProbe(partial(_set_fact, name, _OTHER_LAW), kind="value")
+            yield Premise(f"law-{name}", f"Is the law of {name} {law.text}?", law.sources, [probe])
+    for name, value in graph.values.items():
+        todo = [text for text in graph.todo if re.search(rf"^{name} is |gives {name} several", text)]
+        if value.text:
+            is_stated = bool(value.sources)  # The others are relations, such as q = 1 - p.
+            probes = (
+                [ModelProbe(partial(_set_fact, name, Fact(f"0.9*({value.text})")), kind="value")] if is_stated else []
+            )
+            question = f"Is ${sympy.latex(sympy.Symbol(name))}$ = {value.text} wherever no other value is stated?"
+            yield Premise(f"value-{name}", question, value.sources, probes, todo)
+
+
+def _set_fact(name: str, fact: Fact, graph: RecoveredGraph) -> None:
+    (graph.laws if name in graph.laws else graph.values)[name] = fact
