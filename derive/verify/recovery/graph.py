@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import NamedTuple, TypeAlias
 
 import sympy
@@ -29,7 +29,10 @@ class Fact(NamedTuple):
 
 @dataclass(eq=False)
 class Arc:
-    """A transition at the rate `weight`, or with a `timer` the branch of that probability."""
+    """A transition at the rate `weight`, or with a `timer` the branch of that probability.
+
+    Each of its `alternatives` is another weight with which a row that does not add up would; 0 for no such transition.
+    """
 
     source: int
     target: int
@@ -38,6 +41,9 @@ class Arc:
     sources: Sources
     todo: str = ""
     tags: list[str] = field(default_factory=list)
+    keeps: list[str] = field(default_factory=list)
+    restarts: list[str] = field(default_factory=list)
+    alternatives: tuple[Weight, ...] = ()
 
 
 @dataclass
@@ -89,6 +95,7 @@ class RecoveredGraph:
     def equations(self) -> list[PaperFormula]:
         """The paper's equations that it was built from, in order. To hold against it shows little for one of these."""
         facts = [*self.laws.values(), *self.values.values(), *self.measures.values()]
+        facts += [self.initial] if self.initial else []
         facts += [fact for state in self.states.values() for fact in state.facts]
         sources = {source for fact in facts for source in fact.sources}.union(*(arc.sources for arc in self.arcs))
         return sorted((x for x in sources if isinstance(x, PaperFormula)), key=lambda formula: formula.location)
@@ -124,6 +131,18 @@ class RecoveredGraph:
         """Whether each step of a path is a transition."""
         return all(self.between(*step) for step in pairwise(path))
 
+    def agree(self, first: Weight, second: Weight) -> bool:
+        """Whether the two are equal, if need be because some probabilities add up to 1, which is then noted."""
+        gap = sympy.expand(sympy.S(first - second).subs(self.relations))
+        if not gap:
+            return True
+        symbols = sorted(gap.free_symbols, key=str)[:8]
+        for *others, last in (group for size in (2, 3, 4) for group in combinations(symbols, size)):
+            if not sympy.expand(gap.subs(last, 1 - sum(others))):
+                self.relations[last] = 1 - sum(others)
+                return True
+        return False
+
 
 def written(value: Weight) -> str:
     """An expression as a model file has it."""
@@ -136,6 +155,8 @@ def citation(sources: Sequence[PaperFormula | Sentence]) -> str:
     places = []
     for source in sources:
         parts = [f"eq. {source.number}"] if isinstance(source, PaperFormula) and source.number else []
+        if source.location.page:
+            parts.append(f"page {source.location.page}")
         if source.location.line:
             parts.append(f"line {source.location.line}")
         if not parts:

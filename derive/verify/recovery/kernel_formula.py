@@ -81,8 +81,8 @@ class KernelFormula:
         return variable(symbol.name)
 
 
-def in_sympy(node: Node) -> Weight:
-    """Printed arithmetic with exponentials and convolutions, in SymPy."""
+def in_sympy(node: Node, any_form: bool = False) -> Weight:
+    """Printed arithmetic with exponentials and convolutions, in SymPy; with `any_form`, logarithms and roots too."""
 
     def leaf(part: Node, args: list[Weight]) -> Weight:
         if part.op == "number":
@@ -91,6 +91,10 @@ def in_sympy(node: Node) -> Weight:
             return sympy.Symbol(part.data)
         if part.op == "call" and part.data in ("exp", Convolution):
             return sympy.exp(*args) if part.data == "exp" else Convolution(*args)
+        if any_form and part.op == "call" and part.data == "log":
+            return sympy.log(*args)
+        if any_form and part.op == "^" and _is_small_power(*args):
+            return args[0] ** args[1]
         if part.op != "^" or not args[1].is_Integer or abs(args[1]) > _HIGHEST_POWER or args[0].has(sympy.Pow):
             raise DeriveError("it has a function or a power of no usual form")
         return args[0] ** args[1]
@@ -99,6 +103,12 @@ def in_sympy(node: Node) -> Weight:
     if value.has(sympy.zoo, sympy.nan):
         raise DeriveError("it divides by zero")
     return value
+
+
+def _is_small_power(base: Weight, exponent: Weight) -> bool:
+    """Whether a power stays short when it is multiplied out."""
+    has_power = any(abs(power.exp) != 1 for power in base.atoms(sympy.Pow))
+    return not has_power and all(abs(number) <= _HIGHEST_POWER for number in exponent.atoms(sympy.Number))
 
 
 def _integrand(row: Row) -> tuple[Row, set[str]]:

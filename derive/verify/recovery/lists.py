@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from derive.tex.brackets import parse_nested
@@ -14,10 +14,11 @@ from derive.verify.source.tree import Manuscript, PaperFormula, PaperTable, Sent
 from derive.verify.stated.amounts import typed
 
 THE_REST = -1  # The number that stands for "the other states".
+Named = Mapping[str, int]  # The number that is given to each state that the paper names otherwise, as F or 0,1.
 _QUALITIES = {
     "passing": r"non[\s-]*regenerat\w+|not regenerat\w+",
     "regenerative": r"regenerat\w+",
-    "unfailed": r"un-?failed|not failed|not a failure|no failure",
+    "unfailed": r"un-?failed|not failed|not a failure|no failure|without having failed",
     "up": r"up|operat\w+|working|good|available|degraded|reduced(?: capacity)?|partial(?:ly failed| failure)",
     "down": r"down|unavailable|out of service",
     "failed": r"failed|failure",
@@ -45,6 +46,7 @@ _LISTS = [
     re.compile(
         rf"system (?:is|remains) (?P<qualities>{_SEVERAL}) (?:only )?in (?:the )?(?:states? )?(?P<states>{_STATES})"
     ),
+    re.compile(rf"\b[Ii]n (?:states? )?(?P<states>{_STATES}),? the system is (?P<qualities>{_SEVERAL})"),
     re.compile(
         rf"^\W*(?P<states>S\d+)\b[^S]*?(?:system (?:is|has) (?:in an? )?|[(\[])"
         rf"(?P<qualities>{_SEVERAL})(?:\W*$| state|[,.;)])"
@@ -68,7 +70,7 @@ def _state_in(latex: str) -> int | None:
     return int(symbol.subscript) if symbol and is_state else None
 
 
-def _prose(sentence: Sentence) -> str:
+def _prose(sentence: Sentence, named: Named) -> str:
     """The sentence with S3 for each state that it names, and with nothing of a state's label or another formula."""
     pieces = []
     for part in sentence.parts:
@@ -76,6 +78,10 @@ def _prose(sentence: Sentence) -> str:
             is_labelled = _state_in(part.members[0].text) is not None
             text = typed(parse_plain(part.members[0 if is_labelled else -1].text)).replace("_", "")
             is_list = re.fullmatch(r"[{(]?(?:[SsZ]?\d+|[…,;. –-]|and)+[})]?", text)
+            own = [named.get(x.removeprefix("S").strip("()")) for x in (text, *text.strip("{}").split(", "))]
+            if known := own[:1] if own[0] is not None else own[1:] if None not in own[1:] else []:
+                pieces.append(" " + ", ".join(f"S{number}" for number in known) + " ")
+                continue
             part = f" {text.upper().replace('AND', ', ').replace('Z', 'S')} " if is_list else " ⟦⟧ "
         pieces.append(part)
     text = re.sub(r" ([,.;:])", r"\1", " ".join("".join(pieces).split()))
@@ -109,24 +115,24 @@ def _said_in(text: str, match: re.Match[str], sentence: Sentence) -> Iterator[St
         yield from _said(states, match["qualities"], sentence)
 
 
-def starting_state(manuscript: Manuscript) -> StateQuality | None:
+def starting_state(manuscript: Manuscript, named: Named) -> StateQuality | None:
     """The state in which a sentence says that the system starts."""
     pattern = (
         r"(?:system|process) (?:starts|is initially) (?:in|from|at) (?:the )?(?:state )?S(\d+)|initial state is S(\d+)"
     )
     for sentence in manuscript.sentences:
-        match = re.search(pattern, _prose(sentence))
+        match = re.search(pattern, _prose(sentence, named))
         if match and not re.search(r"(?i)\b(?:if|when|given|let)\b", sentence.words):
             return StateQuality(int(match[1] or match[2]), "initial", (sentence,))
     return None
 
 
-def listed_qualities(manuscript: Manuscript) -> Iterator[StateQuality]:
+def listed_qualities(manuscript: Manuscript, named: Named) -> Iterator[StateQuality]:
     """What sentences such as "S_2 and S_5 are non-regenerative", lists under "Up states:", and tables say."""
     for section in manuscript.sections:
         opened = _OPENS_LIST.search(section.title)
         for sentence in section.sentences:
-            text = _prose(sentence)
+            text = _prose(sentence, named)
             matches = [match for pattern in _LISTS for match in pattern.finditer(text)]
             for match in matches:
                 yield from _said_in(text, match, sentence)
@@ -137,17 +143,17 @@ def listed_qualities(manuscript: Manuscript) -> Iterator[StateQuality]:
                 is_item_too = sentence.is_list_item and matches
                 opened = _OPENS_LIST.search(text) or (_OPENS_LIST.search(section.title) if not is_item_too else None)
     for table in manuscript.tables:
-        yield from _in_table(table)
+        yield from _in_table(table, named)
 
 
-def _in_table(table: PaperTable) -> Iterator[StateQuality]:
+def _in_table(table: PaperTable, named: Named) -> Iterator[StateQuality]:
     """A row has states, and words for them: "up", or "yes" under such a heading. A row may also have several pairs."""
     headings = [cell.content.words for cell in table.rows[0]]
     for row in table.rows:
         states: list[int] = []
         qualities = row[0].content.words.removesuffix("states").strip(" :")
         for cell, heading in zip(row, headings, strict=True):
-            text = _prose(cell.content).strip("{}. ")
+            text = _prose(cell.content, named).strip("{}. ")
             if re.fullmatch(_STATES, text) or (text.isdigit() and heading.lower().startswith("state")):
                 states = _numbers(text)
                 if re.fullmatch(_SEVERAL, qualities, re.IGNORECASE):

@@ -86,7 +86,7 @@ def _state(state: RecoveredState) -> str:
         "todo": _quoted("; ".join(dict.fromkeys(state.todo))) if state.todo else "",
     }
     reasons = [f"{x.text} by {citation(x.sources)}" if x.sources else f"{x.text} {x.remark}" for x in state.facts]
-    return _line(f"S{state.number}: {_fields(fields)}", "; ".join(reasons))
+    return _line(f"S{state.number}: {_fields(fields)}", "; ".join(dict.fromkeys(reasons)))
 
 
 def _transition(arc: Arc) -> str:
@@ -96,6 +96,8 @@ def _transition(arc: Arc) -> str:
         "rate": "" if arc.timer else written(arc.weight),
         "timer": arc.timer or "",
         "prob": written(arc.weight) if arc.timer and arc.weight != 1 else "",
+        "keeps": arc.keeps,
+        "restarts": arc.restarts,
         "tags": arc.tags,
         "todo": arc.todo and _quoted(arc.todo),
     }

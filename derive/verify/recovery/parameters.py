@@ -2,17 +2,48 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from contextlib import suppress
+from fractions import Fraction
+
+from derive.errors import DeriveError
+from derive.model.laws import read_law
+from derive.tex.brackets import parse_nested
+from derive.tex.tree import Row, spelled, split
+from derive.verify.reading.arithmetic import read_arithmetic
+from derive.verify.reading.operations import ELEMENTARY
+from derive.verify.reading.symbols import parenthesized, whole_symbol
 from derive.verify.recovery.graph import Fact, RecoveredGraph, citation, written
+from derive.verify.recovery.kernel_formula import in_sympy
 from derive.verify.source.tree import Manuscript
 from derive.verify.stated.laws import families_in, parameters_of, printed_law
 from derive.verify.stated.values import ValueReader
+
+_ROUNDING = Fraction(1, 500)  # Values as near as this are one, as are λ = 0.006 and 1/λ = 166.7.
+
+
+def _named_law(latex: str, row: Row) -> str:
+    """A law that is printed by name, as in weibull(2, scale = η), or one of its arguments."""
+    *keys, value = split(row, lambda atom: atom.is_sign("="))
+    inside, name = parenthesized(value, len(value) - 1) if value else None, spelled(value[:-1]).lower()
+    if inside and value[0].role != "letter" and name.isidentifier() and name not in ELEMENTARY:
+        text = f"{name}({', '.join(_named_law(latex, x) for x in split(inside, lambda atom: atom.is_sign(',')))})"
+    else:
+        text = written(in_sympy(read_arithmetic(latex, value), any_form=True))
+    return "=".join([*map(spelled, keys), text])
 
 
 def add_laws_and_values(manuscript: Manuscript, graph: RecoveredGraph) -> None:
     """Give each timer the first law, and each parameter the first value, that the paper states for it."""
     timers = sorted({arc.timer for arc in graph.arcs if arc.timer})
-    graph.laws = dict.fromkeys(timers, Fact("", (), "arbitrary; give it a law to get numbers"))
+    graph.laws = dict.fromkeys(timers, Fact("", (), "arbitrary; give it a law to get numbers")) | graph.laws
     for formula in manuscript.equations:
+        timer = whole_symbol(formula.members[0].text) if formula.relations == ["∼"] else None
+        if timer and timer.name in timers and not graph.laws[timer.name].text:
+            with suppress(DeriveError):
+                named = _named_law(formula.members[1].text, parse_nested(formula.members[1].text))
+                read_law(named, {name: name for name in parameters_of(named)})
+                graph.laws[timer.name] = Fact(named, (formula,))
         law = printed_law(formula, timers)
         if law and not law.is_definition and not graph.laws[law.timer].text:
             text = law.recognised()
@@ -23,17 +54,22 @@ def add_laws_and_values(manuscript: Manuscript, graph: RecoveredGraph) -> None:
     stated = [value for value in ValueReader(manuscript, used, {}).everything() if value.name in used]
     unit = next((value.amount.unit.single for value in stated if value.amount.unit), None)
     relations = {str(symbol): written(value) for symbol, value in graph.relations.items()}
+    beside = Counter(value.sentence for value in stated)
     for name in sorted(used):
         own = sorted((value for value in stated if value.name == name), key=lambda x: (x.is_condition, x.is_guess))
+        # A lone 0 or 1, as in "with perfect coverage, c = 1", gives way to the values that are stated together.
+        together = [x for x in own if x.amount.value not in (0, 1) or beside[x.sentence] > 1]
+        if together and beside[together[0].sentence] > 1 and not (together[0].is_condition or together[0].is_guess):
+            own = together
         if name in relations:
-            graph.values[name] = Fact(relations[name], (), "without this, the rows of the kernel would not add up")
+            graph.values[name] = Fact(relations[name], (), "without this, the paper's rows would not add up")
         elif own and not (own[0].is_condition and own[0].amount.value == 0):
             first, text = own[0], own[0].amount.measured_in(unit)
             remarks = ["the first of several values"] if len({value.amount.value for value in own}) > 1 else []
             remarks += [f"with time in {unit.name}s"] if unit and text != first.amount.text else []
             graph.values[name] = Fact(text, (first.formula or first.sentence,), ", ".join(remarks))
             in_text = [x for x in own if not (x.sentence.table or x.is_condition or x.is_listed or families_in(x.case))]
-            if len({value.amount.value for value in in_text}) > 1:
+            if any(abs(x.amount.value - in_text[0].amount.value) > x.amount.value * _ROUNDING for x in in_text):
                 graph.todo.append(f"the text gives {name} several values; the first is taken")
             if first.is_guess or first.is_condition:
                 source = "a special case in" if first.is_condition else "the words of"

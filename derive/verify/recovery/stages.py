@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from derive.verify.recovery.equations import graph_of_equations
 from derive.verify.recovery.evidence import KernelEvidence
 from derive.verify.recovery.graph import RecoveredGraph
 from derive.verify.recovery.measures import add_measures
@@ -17,14 +18,19 @@ from derive.verify.source.tree import Manuscript
 
 
 def recover_graph(manuscript: Manuscript) -> RecoveredGraph:
-    """The model that a paper's kernel, relations and words describe, with the sources of each fact."""
+    """The model that a paper's kernel or its states' equations describe, with the sources of each fact."""
     evidence = KernelEvidence(manuscript)
+    graph = graph_of_equations(evidence) or _from_kernel(evidence)
+    add_laws_and_values(manuscript, graph)
+    return graph
+
+
+def _from_kernel(evidence: KernelEvidence) -> RecoveredGraph:
     graph = graph_of_kernel(evidence)
     settle_states(evidence, graph)
     solved = SolvedFormulas(evidence, graph)
     solved.settle_up_states()
     add_measures(solved)
-    add_laws_and_values(manuscript, graph)
     return graph
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 
 from derive.verify.meanings.catalogue import kinds_named
 from derive.verify.reading.symbols import PrintedSymbol
@@ -22,26 +22,37 @@ def path_in(evidence: KernelEvidence, graph: RecoveredGraph, symbol: PrintedSymb
 
 def settle_states(evidence: KernelEvidence, graph: RecoveredGraph) -> None:
     """Give each state of the graph its label, and say whether it is up, whether it has failed, and what continues."""
-    listed = list(listed_qualities(evidence.manuscript))
+    listed = list(listed_qualities(evidence.manuscript, {}))
+    # Nothing fails in a system that is down, so a state that only waits for one timer is likely down.
+    busy = {arc.source for arc in graph.arcs if not (arc.timer or arc.todo) or len(graph.running(arc.source)) > 1}
+    said = settle_up_states(graph, listed, _from_formulas(evidence, graph), busy)
+    regenerative = {x.state for x in listed if x.quality == "regenerative" and x.is_list} & graph.states.keys()
+    if (start := starting_state(evidence.manuscript, {})) and start.state in graph.states:
+        graph.initial = Fact(f"S{start.state}", start.sources)
+    descriptions = labels(evidence.manuscript)
+    for number, state in graph.states.items():
+        state.label = descriptions.get(number, "")
+        _settle_timers(state, said[number], graph, has_list=len(regenerative) > 1)
+    if len(regenerative) > 1 and any(not (n in regenerative or x.continues) for n, x in graph.states.items()):
+        graph.regenerative = sorted(regenerative)
+
+
+def settle_up_states(
+    graph: RecoveredGraph, listed: Sequence[StateQuality], implied: Iterable[StateQuality], likely_up: Set[int]
+) -> Mapping[int, Said]:
+    """Say of each state whether it is up and whether it has failed, by the words and what the formulas imply."""
     said: dict[int, dict[str, Sources]] = defaultdict(dict)
-    for number, quality, sources, _ in (*listed, *_from_formulas(evidence, graph)):
+    for number, quality, sources, _ in (*listed, *implied):
         said[number].setdefault(quality, sources)
     for quality, sources in said.pop(THE_REST, {}).items():
         rivals = {"regenerative", "passing"} if quality in ("regenerative", "passing") else {"up", "down", "failed"}
         for number in graph.states.keys() - {x.state for x in listed if x.quality in rivals}:
             said[number].setdefault(quality, sources)
-    regenerative = {x.state for x in listed if x.quality == "regenerative" and x.is_list} & graph.states.keys()
     has_both_words = {"down", "failed"} <= {x.quality for x in listed}
     called_down = {x.state for x in listed if x.quality == "down" and has_both_words}
-    if (start := starting_state(evidence.manuscript)) and start.state in graph.states:
-        graph.initial = Fact(f"S{start.state}", start.sources)
-    descriptions = labels(evidence.manuscript)
     for number, state in graph.states.items():
-        state.label = descriptions.get(number, "")
-        _settle_up(state, said[number], graph, number in called_down)
-        _settle_timers(state, said[number], graph, has_list=len(regenerative) > 1)
-    if len(regenerative) > 1 and any(not (n in regenerative or x.continues) for n, x in graph.states.items()):
-        graph.regenerative = sorted(regenerative)
+        _settle_up(state, said[number], number in likely_up, number in called_down)
+    return said
 
 
 def _from_formulas(evidence: KernelEvidence, graph: RecoveredGraph) -> Iterator[StateQuality]:
@@ -97,11 +108,9 @@ def _from_relation(
         )
 
 
-def _settle_up(state: RecoveredState, said: Said, graph: RecoveredGraph, is_called_down: bool) -> None:
+def _settle_up(state: RecoveredState, said: Said, looks_up: bool, is_called_down: bool) -> None:
     """With `is_called_down`, the paper's words call it down, and call other states failed."""
-    name, row = f"S{state.number}", graph.leaving(state.number)
-    # Nothing fails in a system that is down, so a state that only waits for one timer is likely down.
-    looks_up = len(graph.running(state.number)) > 1 or any(not arc.timer and not arc.todo for arc in row)
+    name = f"S{state.number}"
     clashes = [(a, b) for a, b in (("up", "down"), ("up", "failed"), ("unfailed", "failed")) if a in said and b in said]
     told = next((quality for quality in ("up", "failed", "down", "unfailed") if quality in said), None)
     if clashes or not told:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import combinations
-
 import sympy
 
 from derive.errors import DeriveError, Place
@@ -30,7 +28,10 @@ def graph_of_kernel(evidence: KernelEvidence) -> RecoveredGraph:
             passages.append((path, entry))
     graph = rows.graph
     if not graph.arcs:
-        message = "no transition probabilities p_ij, densities q_ij(t) or distributions Q_ij(t) were found"
+        message = (
+            "no transition probabilities p_ij, densities q_ij(t) or distributions Q_ij(t) were found,"
+            " and no equations or generator of the states that could be read"
+        )
         raise DeriveError(message, Place(str(evidence.manuscript.path)))
     printed = {arc.source for arc in graph.arcs}
     for state in sorted(printed):
@@ -153,27 +154,15 @@ class _DirectSteps:
             if cause.running != timers:
                 theirs, its = (", ".join(sorted(group)) or "none" for group in (timers, cause.running))
                 arc.todo = f"its formula has the timers {its}, but the state's exits have {theirs}"
-            elif not is_unanimous and not self._agree(cause.total, rates):
+            elif not is_unanimous and not graph.agree(cause.total, rates):
                 arc.todo = f"its formula has the total rate {written(cause.total)}, but its row gives {written(rates)}"
         total = state.total_rate
-        if is_unanimous and total is not None and not state.todo and not self._agree(total, rates):
+        if is_unanimous and total is not None and not state.todo and not graph.agree(total, rates):
             state.todo.append(
                 f"its rates add up to {written(rates)}, but its formulas have {written(total)}; is a step missing?"
             )
         for timer in sorted(timers):
-            if not self._agree(graph.sum_of(number, timer), sympy.S.One):
+            if not graph.agree(graph.sum_of(number, timer), sympy.S.One):
                 state.todo.append(
                     f"the branches of {timer} add up to {written(graph.sum_of(number, timer))}, and not to 1"
                 )
-
-    def _agree(self, first: Weight, second: Weight) -> bool:
-        """Whether the two are equal, if need be because some probabilities add up to 1, which is then noted."""
-        gap = sympy.expand(sympy.S(first - second).subs(self.graph.relations))
-        if not gap:
-            return True
-        symbols = sorted(gap.free_symbols, key=str)[:8]
-        for *others, last in (group for size in (2, 3, 4) for group in combinations(symbols, size)):
-            if not sympy.expand(gap.subs(last, 1 - sum(others))):
-                self.graph.relations[last] = 1 - sum(others)
-                return True
-        return False

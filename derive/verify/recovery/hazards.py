@@ -1,0 +1,124 @@
+"""The timer of each hazard rate in a paper, and its law, from the hazard rate itself or from a transform."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping, Set
+from contextlib import suppress
+
+import sympy
+
+from derive.errors import DeriveError
+from derive.model import names
+from derive.tex.brackets import parse_nested
+from derive.verify.reading.arithmetic import read_arithmetic
+from derive.verify.reading.symbols import PrintedSymbol, symbols_in, whole_symbol
+from derive.verify.recovery.flows import PROBABILITY_LETTERS
+from derive.verify.recovery.graph import Fact, RecoveredGraph, Weight, citation, written
+from derive.verify.recovery.kernel_formula import S, in_sympy
+from derive.verify.recovery.linear import AGES, LinearReader, with_indices
+from derive.verify.source.tree import Manuscript, PaperFormula
+from derive.verify.stated.laws import printed_law
+from derive.verify.stated.values import ValueReader
+
+_MOST_PHASES = 6
+
+
+def timers_of(manuscript: Manuscript, hazards: Set[str], taken: Set[str]) -> dict[str, str]:
+    """A timer is named after its density, if a formula ties one to the hazard rate; else that of μ(x) is g_mu."""
+    found: dict[str, str] = {}
+    for formula in manuscript.equations if hazards else ():
+        functions = [
+            x for member in formula.members for x in symbols_in(parse_nested(member.text)) if x.argument in AGES
+        ]
+        own = {x.name for x in functions} & hazards
+        densities = {
+            x.name for x in functions if len(x.stem) == 1 and x.stem.islower() and x.stem not in "pd"
+        } - hazards
+        if len(own) == len(densities) == 1 and not densities & {*taken, *found.values()}:
+            found.setdefault(own.pop(), densities.pop())
+    return {hazard: found.get(hazard) or names.unused(f"g_{hazard}", taken) for hazard in sorted(hazards)}
+
+
+def add_hazard_laws(
+    manuscript: Manuscript, reader: LinearReader, graph: RecoveredGraph, timers: Mapping[str, str]
+) -> None:
+    """Give a timer the first law that a formula such as μ(x) = θ or S(s) = θ/(s + θ) states."""
+    for formula in manuscript.equations if timers else ():
+        for head, value in _functions(reader, formula):
+            if head.argument != "s" and head.name not in timers:
+                continue
+            if head.argument == "s":
+                hazard, law = _transformed(head, value, timers), _of_transform(value)
+            else:
+                hazard, law = "" if head.accent else head.name, _of_hazard(value, sympy.Symbol(head.argument))
+            if law and hazard in timers:
+                graph.laws.setdefault(timers[hazard], Fact(law, (formula,)))
+    # A paper that gives the letter of a hazard rate a value has made it a constant.
+    open_laws = {hazard for hazard, timer in timers.items() if timer not in graph.laws}
+    open_laws -= {x for x in timers for formula in manuscript.equations if _is_law(formula, timers[x])}
+    for stated in ValueReader(manuscript, open_laws, {}).everything() if open_laws else ():
+        if stated.name in open_laws and timers[stated.name] not in graph.laws:
+            sources = (stated.formula or stated.sentence,)
+            graph.laws[timers[stated.name]] = Fact(f"exponential({stated.name})", sources)
+            if not any(re.search("(?i)exponential|constant", x.words) for x in stated.sentence.section.sentences):
+                graph.todo.append(
+                    f"{citation(sources)} gives {stated.name} a value; it is supposed to be a constant rate"
+                )
+
+
+def _is_law(formula: PaperFormula, timer: str) -> bool:
+    law = printed_law(formula, [timer])
+    return bool(law and not law.is_definition)
+
+
+def _transformed(head: PrintedSymbol, value: Weight, timers: Mapping[str, str]) -> str:
+    """The hazard rate whose law has a transform such as S_φ(s) or g_2(s), if only one can be meant."""
+    marks = {head.subscript, head._replace(stem=head.stem.lower()).name}
+    meant = [x for x, timer in timers.items() if marks & {x, timer, names.parts(x)[1] or x}]
+    if head.stem == "S":
+        meant = meant or [x for x in timers if len(timers) == 1 or x in map(str, value.free_symbols)]
+    return meant[0] if len(meant) == 1 and head.stem not in (*PROBABILITY_LETTERS, "R", "A", "N") else ""
+
+
+def _functions(reader: LinearReader, formula: PaperFormula) -> Iterator[tuple[PrintedSymbol, Weight]]:
+    """Each function of the age or of s that a formula gives in plain arithmetic, for each value of its index."""
+    heads = [whole_symbol(member.text) for member in formula.members[:-1]]
+    for head in (head for head in heads if head and head.argument in (*AGES, "s", "t")):
+        with suppress(DeriveError):
+            value = in_sympy(read_arithmetic(formula.members[-1].text), any_form=True)
+            for indices in reader.ranges.assignments(formula):
+                parts = {x: PrintedSymbol(*names.parts(str(x))) for x in value.free_symbols}
+                own = {
+                    x: sympy.Symbol(y._replace(subscript=with_indices(y.subscript, indices)).name)
+                    for x, y in parts.items()
+                }
+                yield head._replace(subscript=with_indices(head.subscript, indices)), value.xreplace(own)
+
+
+def _of_transform(value: Weight) -> str:
+    """The Erlang law of the transform (a/(s + a))^k, if it is one."""
+    if (
+        not value.is_rational_function(S)
+        or not 0 < (phases := sympy.degree(sympy.denom(sympy.together(value)), S)) <= _MOST_PHASES
+    ):
+        return ""
+    rate = sympy.cancel(-phases / value.diff(S).subs(S, 0))
+    if rate.has(sympy.zoo, sympy.nan) or sympy.cancel(value - (rate / (S + rate)) ** phases):
+        return ""
+    return f"exponential({written(rate)})" if phases == 1 else f"erlang({phases}, {written(rate)})"
+
+
+def _of_hazard(value: Weight, age: sympy.Symbol) -> str:
+    """The law whose hazard rate is a constant, a power of the age, or that of two phases."""
+    power = sympy.simplify(age * value.diff(age) / value) if value.has(age) else sympy.S.Zero
+    coefficient = value.subs(age, 1)
+    if not value.has(age):
+        return f"exponential({written(value)})" if value else ""
+    if not power.has(age):
+        return f"weibull({written(power + 1)}, coefficient={written(coefficient / (power + 1))})" if power + 1 else ""
+    if not value.is_rational_function(age):
+        return ""
+    rate = sympy.cancel(value.subs(age, 1 / age)).subs(age, 0)
+    is_erlang = rate.is_finite is not False and not sympy.cancel(value - rate**2 * age / (1 + rate * age))
+    return f"erlang(2, {written(rate)})" if is_erlang else ""
