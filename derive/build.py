@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from derive import progress
-from derive.errors import DeriveError
+from derive.errors import DeriveError, unknown
 from derive.files import sealed, write_files
 from derive.model.reader import load_model
 from derive.model.records import CheckedModel, Setting, with_ageing_timers
@@ -48,44 +48,55 @@ class BuildChoices(NamedTuple):
         return self._replace(formats=(*self.formats, "tex")) if self.formats and "tex" not in self.formats else self
 
 
-def report(
-    model: CheckedModel,
-    claims: Claims,
-    simulation: bool = True,
-    repair: bool = True,
-    manuscript: Manuscript | None = None,
-) -> Report:
-    """Judge the claims, which may be those of a `manuscript`, and gather what is to be said about them."""
+def report(model: CheckedModel, claims: Claims, simulation: bool = True, repair: bool = True) -> Report:
+    """Judge the claims, and gather what is to be said about them."""
     from derive.document.disputes import Report
     from derive.document.verdicts import Evidence
     from derive.verify.findings import verify
 
-    return Report(Evidence(verify(model, claims, repair), simulation), manuscript)
+    return Report(Evidence(verify(model, claims, repair), simulation))
 
 
-def unaided_report(
+def paper_report(
     manuscript: Manuscript,
-    changes: ModelChanges,
-    answers: Mapping[str, str],
+    model: CheckedModel | ModelChanges,
+    answers: Mapping[str, str] | None = None,
     beside: Path | None = None,
     simulation: bool = True,
     repair: bool = True,
 ) -> Report:
-    """Judge a paper against the model that is recovered from it. `answers` settles questions, by their ids."""
+    """Judge a paper against a model, or against the one that is recovered from it, with some changes.
+
+    `answers` settles questions by their ids, as do those in the side file. Only the latter may have gone out of date.
+    """
     from derive.document.disputes import Report
     from derive.document.verdicts import Evidence
-    from derive.verify.unaided.judging import verify_unaided
+    from derive.verify.findings import verify
+    from derive.verify.papers import read_manuscript
+    from derive.verify.unaided.questions import load_answers, reading_questions, with_answers
 
-    verification, recovered = verify_unaided(manuscript, changes, answers, beside, repair)
-    return Report(Evidence(verification, simulation), manuscript, recovered)
+    given, recovered = load_answers(manuscript.path, beside) | dict(answers or {}), None
+    if isinstance(model, CheckedModel):
+        claims = read_manuscript(manuscript, model, beside)
+        found = verify(model, with_answers(claims, given), repair)
+        questions = list(reading_questions(found, claims, given))
+    else:
+        from derive.verify.unaided.judging import verify_unaided
+
+        found, questions, recovered = verify_unaided(manuscript, model, given, beside, repair)
+    known = [question.id for question in questions]
+    if lost := [name for name in answers or {} if name not in known]:
+        raise DeriveError(unknown("question", lost[0], known))
+    return Report(Evidence(found, simulation), manuscript, questions, recovered)
 
 
 def report_files(found: Report, formats: Sequence[str] = ()) -> Files:
-    """The report in each format, or with none in LaTeX and Markdown."""
+    """The report in each format, or with none in LaTeX and Markdown, and if it draws a recovered model in HTML too."""
     from derive.document.report import report_document
     from derive.render.formats import document_files
 
-    return document_files("verification", report_document(found), formats or ("tex", "md"))
+    usual = ("tex", "md", "html") if found.recovered else ("tex", "md")
+    return document_files("verification", report_document(found), formats or usual)
 
 
 def contents(model: CheckedModel, claims: Claims | None, choices: BuildChoices | None = None) -> Files:

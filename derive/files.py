@@ -41,6 +41,13 @@ def sealed_archive(content: bytes) -> bytes:
     return unsealed + f" [{_digest(unsealed)}]".encode()
 
 
+def sealed_pdf(content: bytes) -> bytes:
+    """A PDF with the mark and a checksum in a comment, which stands at its end so that no object moves."""
+    head, keyword, tail = content.rpartition(b"startxref")
+    checksum = _digest(head + f"% {MARK}\n".encode() + keyword + tail)
+    return head + f"% {MARK} [{checksum}]\n".encode() + keyword + tail
+
+
 def _is_ours(content: bytes, suffix: str) -> bool:
     if seal := re.search(rf"{MARK}( \[([0-9a-f]{{8}})\])".encode(), content):
         return _digest(content.replace(seal[1], b"", 1)) == seal[2].decode()

@@ -16,6 +16,7 @@ from derive.errors import Place
 from derive.model.reader import load_model
 from derive.model.records import Setting
 from derive.study import compare as comparing
+from derive.verify.retyping import load_retyped, retype
 from derive.verify.source.reading import open_manuscript
 from derive.verify.unaided.records import ModelChanges, Question
 
@@ -62,7 +63,7 @@ def compare(
 
 @dataclass(frozen=True)
 class PaperCheck:
-    """The `verdicts` on a paper, the `questions` that are open, and the text of the `model` that was recovered."""
+    """The `verdicts` on a paper, its `questions`, and the text of the `model` that was recovered."""
 
     verdicts: list[Verdict]
     questions: list[Question]
@@ -85,9 +86,11 @@ def verify_paper(
     """
     changes = ModelChanges(as_settings(values, "value"), as_settings(laws, "law"))
     side_file = Path(beside) if beside else None
-    found = build.unaided_report(open_manuscript(Path(paper)), changes, answers or {}, side_file, simulation)
+    manuscript = open_manuscript(Path(paper))
+    retype(manuscript, load_retyped(manuscript.path, side_file))
+    found = build.paper_report(manuscript, changes, answers, side_file, simulation)
     assert found.recovered
-    return PaperCheck(Verdicts(found.verdicts), found.recovered.questions, found.recovered.text)
+    return PaperCheck(Verdicts(found.verdicts), list(found.questions), found.recovered.text)
 
 
 def recover_model(paper: str | PathLike[str]) -> str:

@@ -35,7 +35,12 @@ _FORMATS = ("tex", "md", "docx", "html")
 @settings_options
 @json_option
 @click.option("--out", type=FILE, metavar="DIR", help="Write the report to DIR, with a marked copy of a paper.")
-@click.option("--to", type=click.Choice(_FORMATS), multiple=True, help="The report's format; tex and md by default.")
+@click.option(
+    "--to",
+    type=click.Choice(_FORMATS),
+    multiple=True,
+    help="The report's format; tex and md by default, and html with no MODEL.",
+)
 @click.option("--quick", is_flag=True, help="Give the verdicts alone, with no repairs and no simulation.")
 @click.option("--strict", is_flag=True, help="Exit with 1 also if an equation or table about the model is unchecked.")
 @click.option("--with", "beside", type=FILE, metavar="FILE", help="What the paper's text cannot tell.")
@@ -69,28 +74,30 @@ def verify(
         raise DeriveError("--to needs --out DIR, the folder for the report")
     is_unaided = claims is None and _is_lone_paper(Path(model))
     file = Path(model) if is_unaided else claims
-    if answers and not is_unaided:
-        raise DeriveError("--answer is for a paper that is given without a model")
     # The paper is opened first, so that one which cannot be read is refused at once.
     manuscript = open_manuscript(file) if file and is_paper(file) else None
     if manuscript is None and (beside or reading):
         raise DeriveError("--with and --write-claims need a paper: a .pdf, .docx, .tex, .md or .txt file")
-    from derive.build import report, unaided_report
+    if manuscript is None and answers:
+        raise DeriveError("--answer needs a paper")
+    from derive.build import paper_report, report
     from derive.render.verdicts import verdict_text
     from derive.verify.claims import load_claims
-    from derive.verify.papers import read_manuscript
+    from derive.verify.retyping import load_retyped, retype
     from derive.verify.unaided.records import ModelChanges
 
-    if manuscript and is_unaided:
-        changes = ModelChanges(*read_changes(values, laws), keeps_ages())
-        found = unaided_report(manuscript, changes, _read_answers(answers), beside, not quick, not quick)
+    if manuscript:
+        retype(manuscript, load_retyped(manuscript.path, beside))
+        against = (
+            ModelChanges(*read_changes(values, laws), keeps_ages()) if is_unaided else open_model(model, values, laws)
+        )
+        found = paper_report(manuscript, against, _read_answers(answers), beside, not quick, not quick)
     else:
         loaded = open_model(model, values, laws)
         file = file or resources.claims_beside(resources.find_model(model))
         if claims is None and not file.is_file():
             raise DeriveError(f"there is no {file.name} beside the model; name a paper or a claims file")
-        read = read_manuscript(manuscript, loaded, beside) if manuscript else load_claims(file, loaded)
-        found = report(loaded, read, not quick, not quick, manuscript)
+        found = report(loaded, load_claims(file, loaded), simulation=not quick, repair=not quick)
     if out or reading:
         _write(found, out, to, reading, [resources.find_model(model), file, beside], force)
     if as_json:
@@ -137,7 +144,7 @@ def _write(
     reports = {out / name: content for name, content in report_files(found, formats).items()} if out else {}
     # These are written to be edited, so they never replace edited work unasked, as a report does.
     editable: dict[Path, str | bytes] = {reading: claims_text(found.verification.claims)} if reading else {}
-    if manuscript and out and manuscript.format != "pdf":
+    if manuscript and out:
         name, content = marked_copy(manuscript, found.verification, finding_note(found), out)
         editable[out / name] = content
     if manuscript and out and found.recovered:
@@ -150,5 +157,5 @@ def _write(
             raise DeriveError("this is one of the files being read; write the results elsewhere", Place(str(path)))
     for files, may_replace in ((editable, force), (reports, True)):
         write_files({path: sealed(x) if isinstance(x, str) else x for path, x in files.items()}, may_replace)
-        for path in files:
+        for path in (path for path in files if path.suffix != ".png"):
             say(f"wrote {path}", err=True)

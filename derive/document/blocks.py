@@ -6,6 +6,8 @@ A formula is a SymPy expression. `Digits` and `DeclaredName` let a table of numb
 
 from __future__ import annotations
 
+import base64
+import hashlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
@@ -190,6 +192,25 @@ class DiagramBlock:
 
 
 @dataclass(frozen=True)
+class Clipping:
+    """A piece of a paper's page, as a PNG that is `width` points wide there. `words` are its stand-in."""
+
+    png: bytes
+    width: float
+    words: str
+
+    @property
+    def file(self) -> str:
+        """Where it is kept, beside a document that cannot hold it."""
+        return f"clippings/{hashlib.sha256(self.png).hexdigest()[:12]}.png"
+
+    @property
+    def address(self) -> str:
+        """The picture itself as a URL."""
+        return "data:image/png;base64," + base64.b64encode(self.png).decode()
+
+
+@dataclass(frozen=True)
 class Section:
     """A heading and what stands under it. A section inside another is a subsection."""
 
@@ -199,7 +220,7 @@ class Section:
     numbered: bool = True
 
 
-Block = Section | Paragraph | BulletList | NotationList | EquationGroup | TableBlock | Figure | DiagramBlock
+Block = Section | Paragraph | BulletList | NotationList | EquationGroup | TableBlock | Figure | DiagramBlock | Clipping
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from derive.verify.proof.decide import EXPONENTIAL_ONLY, HOLDS, NOT_CHECKED, UNR
 from derive.verify.records import Finding, TableFinding
 from derive.verify.repair.records import Change, Repair
 from derive.verify.source.tree import Manuscript
-from derive.verify.unaided.records import HOLDS_IF, IS_SOURCE, RecoveredModel
+from derive.verify.unaided.records import HOLDS_IF, IS_SOURCE, Question, RecoveredModel
 from derive.wording import counted, listed
 
 SIDES_AT_FAULT = {
@@ -73,9 +73,13 @@ class Report:
     """
 
     def __init__(
-        self, evidence: Evidence, manuscript: Manuscript | None = None, recovered: RecoveredModel | None = None
+        self,
+        evidence: Evidence,
+        manuscript: Manuscript | None = None,
+        questions: Sequence[Question] = (),
+        recovered: RecoveredModel | None = None,
     ) -> None:
-        self.manuscript, self.recovered = manuscript, recovered
+        self.manuscript, self.questions, self.recovered = manuscript, questions, recovered
         self.evidence, self.verification = evidence, evidence.verification
         self.records = {record.id: record for record in evidence.verdicts()}
         self.is_of_manuscript = any(finding.claim.extracted for finding in self.verification.everything)

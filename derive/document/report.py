@@ -6,6 +6,7 @@ from derive.document.blocks import Block, BulletList, Document, Inline, Paragrap
 from derive.document.disputes import Report, percentage
 from derive.document.referee.account import account, method
 from derive.document.referee.citing import Citer
+from derive.document.referee.clippings import table_clippings
 from derive.document.referee.formulas import FaultWriter, printed_number, right_number
 from derive.document.referee.opening import opening
 from derive.document.referee.prose import prose, sentence, values_of
@@ -27,7 +28,7 @@ def report_document(report: Report) -> Document:
         "Errors": [_error(writer, finding) for finding in faults if not finding.follows_from],
         "Errors that follow from these": [_error(writer, finding) for finding in faults if finding.follows_from],
         "Errors in the tables": [_section(table_title(cite, x), table_errors(cite, x)) for x in tables],
-        "Questions for the authors": [_question(writer, group) for group in report.doubts],
+        "Questions for the authors": [question_section(writer, group) for group in report.doubts],
         "Approximations": _approximations(cite),
         "Every equation and table": account(cite),
         "How the paper was checked": method(cite),
@@ -48,7 +49,7 @@ def _error(writer: FaultWriter, finding: Finding) -> Section:
     return _section(writer.cite.title(finding), writer.fault(finding))
 
 
-def _question(writer: FaultWriter, findings: list[Finding]) -> Section:
+def question_section(writer: FaultWriter, findings: list[Finding]) -> Section:
     """A doubt about one claim, or about the cells of one table, with what follows from the guess."""
     cite, first = writer.cite, findings[0]
     question = prose(cite.model, first.doubt)
@@ -60,7 +61,7 @@ def _question(writer: FaultWriter, findings: list[Finding]) -> Section:
         return _section(cite.title(first), blocks)
     changes = [[printed_number(x), " should be ", Quoted.of(right_number(x))] for x in faults if x.corrected]
     consequence = [f" {granting(first.doubt)}, ", *listed(changes), "."] if changes else []
-    return _section(cite.claim(first), [Paragraph([*question, *consequence])])
+    return _section(cite.claim(first), [*table_clippings(cite.report, first), Paragraph([*question, *consequence])])
 
 
 def _approximations(cite: Citer) -> list[Block]:

@@ -38,6 +38,8 @@ def document_files(
 ) -> dict[str, Content]:
     """Each file's name and content. With `body_columns` there is also the body alone, for a page of that many."""
     files = {f"{stem}.{kind}": written(document, kind) for kind in formats}
+    if {"tex", "md"} & set(formats):
+        files |= {block.file: block.png for block in b.walk(document.blocks) if isinstance(block, b.Clipping)}
     if body_columns:
         files |= {f"{stem}-body.tex": latex_body(document, body_columns), "packages.tex": latex_packages()}
     if parts:

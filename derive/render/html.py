@@ -162,6 +162,10 @@ class _Html(Writer[str]):
     def figure(self, block: b.Figure) -> str:
         return self._picture(block, plot(block, "svg").decode())
 
+    def clipping(self, block: b.Clipping) -> str:
+        width = round(block.width * 1.5)  # Its type is then about as large as the page's.
+        return f'<p><img class="clipping" src="{block.address}" width="{width}" alt="{_escaped(block.words)}"></p>'
+
     def diagram(self, block: b.DiagramBlock) -> str:
         return self._picture(block, svg(block.drawing))
 
@@ -176,12 +180,17 @@ def _terms(formula: str) -> list[TexPiece]:
     return [*pieces, TexPiece(formula[start:])]
 
 
+def html_blocks(document: Document) -> list[str]:
+    """Each block's markup, with no styles."""
+    return _Html(document).blocks(document.blocks)
+
+
 def html_fragment(document: Document) -> str:
     """The blocks alone, as a notebook shows them."""
-    return render("page.html", title="", body="\n".join(_Html(document).blocks(document.blocks)), is_page=False)
+    return render("page.html", title="", body="\n".join(html_blocks(document)), is_page=False)
 
 
 def html(document: Document) -> str:
     """The whole page."""
-    body = "\n".join(_Html(document).blocks(document.blocks))
+    body = "\n".join(html_blocks(document))
     return render("page.html", title=_escaped(document.title), body=body, is_page=True)

@@ -46,6 +46,9 @@ def _shrunk(content: str, dimension: str = "width") -> str:
     return f"\\resizebox{{!}}{{\\ifdim\\height>0.8\\textheight 0.8\\textheight\\else\\height\\fi}}{{%\n{content}}}"
 
 
+_WIDEST_CLIPPING = 460  # Points, which is a little less than a line.
+
+
 class LatexWriter(Writer[str]):
     """With `columns`, it writes for a journal's page of that many columns, and else for our own."""
 
@@ -195,6 +198,12 @@ class LatexWriter(Writer[str]):
         """A pgfplots picture."""
         picture = _shrunk(pgfplots.picture(block, self.text, self.columns is not None))
         return self._float("figure", f"{picture}\n\\caption{{{self.text(block.caption)}}}{self._label(block)}")
+
+    def clipping(self, block: b.Clipping) -> str:
+        """The picture in a frame. The document still compiles if it is sent on without its pictures."""
+        size = f"width={min(block.width, _WIDEST_CLIPPING):.0f}pt,height=0.6\\textheight,keepaspectratio"
+        picture = f"\\fbox{{\\includegraphics[{size}]{{{block.file}}}}}"
+        return f"\\par\\nopagebreak\\IfFileExists{{{block.file}}}{{{picture}}}{{[{self.text(block.words)}]}}\\par"
 
     def diagram(self, block: b.DiagramBlock) -> str:
         """A TikZ picture, across both columns. If it does not fit on the page, the text after it fills that page."""

@@ -78,6 +78,9 @@ class _Markdown(Writer[str]):
     def figure(self, block: b.Figure) -> str:
         return f"{self.name(block)}. {self.text(block.caption)} (Not shown in Markdown.)"
 
+    def clipping(self, block: b.Clipping) -> str:
+        return f"![{escape.markdown(block.words)}]({block.file})"
+
     def diagram(self, block: b.DiagramBlock) -> str:
         return f"{self.name(block)}. {self.text(block.caption)} (Not shown in Markdown.)"
 

@@ -71,9 +71,9 @@ class _TerminalSummary:
             yield f"A model of {size} was recovered from the paper. The report draws it; compare it with the paper's."
 
     def questions(self) -> Iterator[str]:
-        questions = self.report.recovered.questions if self.report.recovered else []
+        questions = [question for question in self.report.questions if not question.answer]
         if questions:
-            yield f"{counted(len(questions), 'question')}. To answer one, add --answer ID=ANSWER."
+            yield f"{counted(len(questions), 'question')}. Answer with --answer ID=ANSWER; yes means as it was read."
         for question in questions:
             yield f"{one_line(question.id)}  ({' or '.join(question.answers)})"
             records = [self.report.records[name] for name in question.claims]

@@ -205,6 +205,10 @@ class _Word(Writer[list[Element]]):
     def figure(self, block: b.Figure) -> list[Element]:
         return self._picture(block, plot(block, "png"), _PLOT_WIDTH)
 
+    def clipping(self, block: b.Clipping) -> list[Element]:
+        size = ["width", f"{min(_PICTURE[0], block.width * 2.54 / 72):.2f}cm"]
+        return [element("Para", [element("Image", [["", [], [size]], _words(block.words), [block.address, ""]])])]
+
     def diagram(self, block: b.DiagramBlock) -> list[Element]:
         return self._picture(block, image(block.drawing, "png"), min(_PICTURE[0], 2 * block.drawing.bounds.half.real))
 

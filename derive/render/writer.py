@@ -113,6 +113,8 @@ class Writer(ABC, Generic[Output]):
                     found.append(self.figure(block))
                 case b.DiagramBlock():
                     found.append(self.diagram(block))
+                case b.Clipping():
+                    found.append(self.clipping(block))
         return found
 
     @abstractmethod
@@ -146,6 +148,10 @@ class Writer(ABC, Generic[Output]):
     @abstractmethod
     def diagram(self, block: b.DiagramBlock) -> Output:
         """The state diagram, with its caption."""
+
+    @abstractmethod
+    def clipping(self, block: b.Clipping) -> Output:
+        """A piece of a paper's page."""
 
 
 def spaced(escape: Callable[[str], str], words: str) -> str:

@@ -13,7 +13,7 @@ from derive.model.studies import read_columns, read_settings
 from derive.model.yaml_tree import Fields, load_document
 from derive.verify.claims import Source, checked_settings
 
-_KEYS = ("format", "title", "notes", "definitions", "at", "tables", "skip")
+_KEYS = ("format", "title", "notes", "definitions", "at", "tables", "skip", "answers", "retyped")
 _TABLE_KEYS = ("id", "quantity", "at", "vary", "columns")
 
 

@@ -43,6 +43,9 @@ class _Terminal(Writer[str]):
     def figure(self, block: b.Figure) -> str:
         return f"{self._caption(block, block.caption)} (Not shown here.)"
 
+    def clipping(self, block):
+        return block.words
+
     def diagram(self, block: b.DiagramBlock) -> str:
         return f"{self._caption(block, block.caption)} (Not shown here.)"
 

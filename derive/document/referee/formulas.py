@@ -20,6 +20,7 @@ from derive.document.blocks import (
 from derive.document.disputes import SIDES_AT_FAULT, exact_repairs, marked_parts, repair_outcome, told_apart
 from derive.document.habits import symbol_latex, symbols_of
 from derive.document.referee.citing import Citer
+from derive.document.referee.clippings import formula_clippings
 from derive.document.referee.prose import measure_words, readings, reason_of, sentence, values_of
 from derive.document.verdicts import Evidence, Verdict, disputed_values
 from derive.notation.digits import number
@@ -118,7 +119,10 @@ class FaultWriter:
         texts = finding.texts | blamed
         definitions = [pair for pair in texts.items() if pair[0] not in (MAIN, LEFT) and self._is_new(pair, finding)]
         statement = self._statement(finding, Quoted.of(right))
+        clippings = formula_clippings(self.cite.report, finding, (name for name, _ in definitions))
+        start = "This was read as " if clippings else start
         return [
+            *clippings,
             Paragraph([start, *statement, ", where" if definitions else "."]),
             BulletList([self._definition(finding, name, Quoted.of(text)) for name, text in definitions]),
         ]

@@ -33,7 +33,7 @@ def recovered_model(cite: Citer) -> list[Block]:
     except TooLarge as error:
         blocks.append(Paragraph(f"There is no diagram, since {error.problems[0].message}."))
     blocks.append(_states(cite, recovered.graph))
-    supposed = [_supposition(cite, question) for question in recovered.questions if question.is_about_model]
+    supposed = [_supposition(cite, question) for question in cite.report.questions if question.is_about_model]
     start = f"S{min(recovered.graph.states)}"
     if not recovered.graph.initial:
         supposed.append(f"The system starts in {start}, since the paper names no other state.")
@@ -57,6 +57,8 @@ def _states(cite: Citer, graph: RecoveredGraph) -> TableBlock:
 
 def _supposition(cite: Citer, question: Question) -> Text:
     words: list[Inline] = prose(cite.model, question.text)
+    if question.answer:
+        return [*words, f" The answer given was “{question.answer}”."]
     waiting = [cite.findings[name] for name in question.claims]
     return (
         [*words, " This bears on ", *cite.claims(waiting), "."] if waiting else [*words, " No verdict depends on it."]

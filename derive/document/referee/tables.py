@@ -19,6 +19,7 @@ from derive.document.blocks import (
 )
 from derive.document.disputes import AccountEntry, shared_settings
 from derive.document.referee.citing import Citer
+from derive.document.referee.clippings import table_clippings
 from derive.document.referee.formulas import printed_number, right_number, simulated
 from derive.document.referee.prose import prose, sentence, values_of
 from derive.model.records import Setting
@@ -49,6 +50,7 @@ def table_errors(cite: Citer, entry: AccountEntry) -> list[Block]:
     said += _first_simulated(cite, entry)
     said += _notes(cite, (table.table.note for table in tables))
     blocks: list[Block] = [Paragraph(listed(map(sentence, said), " ", " "))]
+    blocks += table_clippings(cite.report, entry.faults[0])
     for table in tables:
         blocks += _grid(cite, table)
     if loose:

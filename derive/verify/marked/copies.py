@@ -1,4 +1,4 @@
-"""Which findings a marked copy shows, and where. `text.py` writes LaTeX and Markdown, and `word.py` Word."""
+"""Which findings a marked copy shows, and where. `text.py`, `word.py` and `derive.pdf` write the formats."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from pathlib import Path
 
 from derive.verify.claims import Quotation
 from derive.verify.marked.text import TextMarker
+from derive.verify.proof.decide import HOLDS
 from derive.verify.reading.formula import LEFT
 from derive.verify.records import Finding, Verification
 from derive.verify.source.transcript import Excerpt
@@ -17,6 +18,7 @@ from derive.verify.source.tree import Manuscript
 
 # Words for a finding, given whether its repair is shown already. Mathematics stands between dollar signs.
 NoteWriter = Callable[[Finding, bool], str]
+_RED, _BLUE = (255, 70, 50), (40, 140, 255)
 
 
 def marked_copy(
@@ -26,12 +28,14 @@ def marked_copy(
     path = manuscript.path
     name = f"{path.stem}.marked{'.tex' if manuscript.format == 'tex' else path.suffix}"
     noted = [finding for finding in verification.everything if finding.is_fault or finding.doubt]
-    placed = [(finding, anchor) for finding in noted if (anchor := _anchor(finding))]
+    placed = [(finding, anchor) for finding in noted if (anchor := anchor_of(finding))]
     if manuscript.format == "word":
         from derive.verify.marked.word import with_comments
 
         notes = [(anchor, note(finding, False)) for finding, anchor in placed]
         return name, with_comments(manuscript.transcript, [(anchor, words) for anchor, words in notes if words])
+    if manuscript.format == "pdf":
+        return f"{path.stem}.marked.pdf", _highlighted(manuscript, placed, note)
     marker = TextMarker(manuscript)
     mended: dict[Excerpt, object] = {}
     for finding, anchor in placed:
@@ -41,7 +45,29 @@ def marked_copy(
     return name, marker.copy(folder)
 
 
-def _excerpts(finding: Finding) -> dict[str, Excerpt]:
+def _highlighted(manuscript: Manuscript, placed: list[tuple[Finding, Excerpt]], note: NoteWriter) -> bytes:
+    """A PDF with its faults in red and its doubts in blue. A definition that a repair changes is marked too."""
+    from derive.pdf.highlights import Highlight, with_highlights
+    from derive.verify.marked.linear import readable
+
+    marks: dict[Excerpt, Highlight] = {}
+    questions: dict[str, str] = {}  # The cells of a table have one note for their question.
+    for finding, anchor in sorted(placed, key=lambda pair: (not pair[0].is_fault, bool(pair[0].follows_from))):
+        words = note(finding, False)
+        if finding.doubt and (words or finding.if_meant):
+            words = words or questions.get(finding.doubt, "")
+            questions[finding.doubt] = words
+        repairs = finding.diagnosis.repairs if finding.diagnosis and not finding.follows_from else []
+        mended = {name for repair in repairs if repair.verdict == HOLDS for name in repair.texts}
+        parts = [excerpt for name, excerpt in excerpts_of(finding).items() if name in mended]
+        kind = (_RED, "Error") if finding.is_fault else (_BLUE, "Question")
+        for excerpt in [anchor, *parts] if words or finding.is_fault else []:
+            lines = manuscript.transcript.page_boxes(excerpt)
+            marks.setdefault(excerpt, Highlight(lines, *kind, readable(words or "This does not hold; see the report.")))
+    return with_highlights(manuscript.path, list(marks.values()))
+
+
+def excerpts_of(finding: Finding) -> dict[str, Excerpt]:
     """Where the paper prints a claim's definitions, by name, and its own formula or number, under ""."""
     claim = finding.claim
     sources = {"": claim.formula or claim.value, LEFT: claim.quantity, **claim.definitions}
@@ -49,14 +75,14 @@ def _excerpts(finding: Finding) -> dict[str, Excerpt]:
     return {name: text.excerpt for name, text in texts.items() if isinstance(text, Quotation)}
 
 
-def _anchor(finding: Finding) -> Excerpt | None:
+def anchor_of(finding: Finding) -> Excerpt | None:
     """The formula or number that a finding is about, or else its left-hand side."""
     left_side = finding.claim.quantity.text
-    return _excerpts(finding).get("") or (left_side.excerpt if isinstance(left_side, Quotation) else None)
+    return excerpts_of(finding).get("") or (left_side.excerpt if isinstance(left_side, Quotation) else None)
 
 
 def _show_number(marker: TextMarker, finding: Finding) -> bool:
-    judged, printed = finding.claim.value, _excerpts(finding).get("")
+    judged, printed = finding.claim.value, excerpts_of(finding).get("")
     if not (judged and printed and finding.corrected):
         return False
     corrected = in_printed_scale(finding.corrected, printed.text, judged.text)
@@ -78,7 +104,7 @@ def _show_repairs(marker: TextMarker, finding: Finding, mended: dict[Excerpt, ob
     A definition that several formulas share is mended once, and the repair of a whole formula is right only while the
     definitions that it leaves alone stay so.
     """
-    excerpts, is_shown = _excerpts(finding), False
+    excerpts, is_shown = excerpts_of(finding), False
     for repair in finding.diagnosis.repairs if finding.diagnosis else ():
         kept = [name for name in finding.texts if name in excerpts and repair.mends == "formula"]
         names = dict.fromkeys([*(change.name for change in repair.changes), *kept])

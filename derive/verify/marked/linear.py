@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from derive.tex.plain import parse_plain
 from derive.tex.tree import Atom
 
 _SMALL = {
@@ -12,6 +13,11 @@ _SMALL = {
     "^": dict(zip("0123456789+-()*′n", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾*′ⁿ", strict=True)),
 }
 _COMBINING = {"bar": "\u0304", "tilde": "\u0303", "hat": "\u0302", "dot": "\u0307"}
+
+
+def readable(words: str) -> str:
+    """Some words, with the mathematics between their dollar signs in Unicode."""
+    return re.sub(r"(?<!\\)\$([^$]+)\$", lambda maths: in_one_line(parse_plain(maths[1])), words)
 
 
 def in_one_line(row: Sequence[Atom]) -> str:

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import io
-import re
 from collections.abc import Sequence
 
 from docx.oxml.ns import qn
 from docx.oxml.parser import OxmlElement
 
 from derive.files import sealed_archive
-from derive.tex.plain import parse_plain
-from derive.verify.marked.linear import in_one_line
+from derive.verify.marked.linear import readable
 from derive.verify.source.transcript import Excerpt, Transcript
 from derive.verify.source.word_file import Element, open_document, select
 
@@ -24,8 +22,7 @@ def with_comments(transcript: Transcript, notes: Sequence[tuple[Excerpt, str]]) 
     elements = list(select(document.element, "w:body")[0].iter())
     for excerpt, words in notes:
         first, last = (_in_paragraph(elements[transcript.origin(excerpt.positions[n]).start]) for n in (0, -1))
-        text = re.sub(r"(?<!\\)\$([^$]+)\$", lambda maths: in_one_line(parse_plain(maths[1])), words)
-        comment = document.comments.add_comment(text, author=_AUTHOR, initials=None)
+        comment = document.comments.add_comment(readable(words), author=_AUTHOR, initials=None)
         comment._comment_elm.attrib.pop(qn("w:date"), None)  # The same paper gives the same copy.
         identity = {qn("w:id"): str(comment.comment_id)}
         reference = OxmlElement("w:r")

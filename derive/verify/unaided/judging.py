@@ -9,11 +9,11 @@ from pathlib import Path
 
 import sympy
 
-from derive.errors import DeriveError, Place, quoted, unknown
+from derive.errors import DeriveError, Place
 from derive.model.reader import read_model
 from derive.model.records import CheckedModel, with_ageing_timers
 from derive.model.yaml_tree import parse_document
-from derive.verify.claims import Claim, Claims, Quotation
+from derive.verify.claims import Quotation
 from derive.verify.findings import verify
 from derive.verify.papers import read_manuscript
 from derive.verify.proof.decide import HOLDS, NOT_CHECKED, Decision
@@ -22,55 +22,46 @@ from derive.verify.recovery.graph import RecoveredGraph
 from derive.verify.recovery.model_file import model_text
 from derive.verify.recovery.stages import recover_graph
 from derive.verify.source.tree import Manuscript, PaperFormula
-from derive.verify.unaided.premises import NO, YES, GraphEdit, Premise, edited, places_of, premises_of
-from derive.verify.unaided.records import HOLDS_IF, IS_SOURCE, ModelChanges, Question, RecoveredModel
+from derive.verify.unaided.premises import Premise, edited, places_of, premises_of
+from derive.verify.unaided.questions import chosen, question_ids, reading_questions, with_answers
+from derive.verify.unaided.records import FAILS_IF, HOLDS_IF, IS_SOURCE, ModelChanges, Question, RecoveredModel
 from derive.verify.unaided.support import PremiseTester, unsure_readings
-
-_FAILS_IF = "it does not hold in the recovered model, but the fault may lie in that model"
 
 
 def verify_unaided(
-    manuscript: Manuscript,
-    changes: ModelChanges,
-    answers: Mapping[str, str],
-    beside: Path | None = None,
-    repair: bool = True,
-) -> tuple[Verification, RecoveredModel]:
+    manuscript: Manuscript, changes: ModelChanges, answers: Mapping[str, str], beside: Path | None, repair: bool
+) -> tuple[Verification, list[Question], RecoveredModel]:
     """Judge a paper against the model that is recovered from it. `answers` settles questions, by their ids."""
     try:
         graph = recover_graph(manuscript)
         _checked(manuscript, graph, ModelChanges())
     except DeriveError as error:
         raise DeriveError(_no_model(manuscript, error), Place(str(manuscript.path))) from None
-    first_premises, equations = premises_of(graph), set(graph.equations)
-    graph = edited(graph, partial(_answer, answers, first_premises))
+    answered, equations = [x for x in premises_of(graph) if x.id in answers], set(graph.equations)
+    graph = edited(graph, partial(_answer, answers, answered))
+    premises = [premise for premise in premises_of(graph) if premise.id not in answers]
     model = _checked(manuscript, graph, changes)
     claims = read_manuscript(manuscript, model, beside)
-    found = verify(model, _with_answers(claims, answers), repair)
-    origins, premises = _origins(manuscript, found), premises_of(graph)
-    tables = {name: table.table.id for table in found.tables for name in table.cells}
+    found = verify(model, with_answers(claims, answers), repair)
 
-    def changed(edit: GraphEdit) -> CheckedModel:
-        return _checked(manuscript, edited(graph, edit), changes)
-
-    known = [*(premise.id for premise in first_premises), *origins, *tables.values()]
-    if lost := [name for name in answers if name not in known]:
-        raise DeriveError(unknown("question", lost[0], known))
-    premises = [premise for premise in premises if premise.id not in answers]
-    resting = PremiseTester(found, origins, changed).unsupported(premises)
-    sources = {name for name, origin in origins.items() if origin in equations}
-    holding = {finding.claim.id for finding in found.findings if finding.verdict == HOLDS}
-    # An equation that holds only because the model repeats it gets a question if its own part does not add up.
-    marked: dict[object, Premise] = {
-        origin: x for x in premises if x.todo and x.id.endswith("-exits") for origin in x.sources
-    }
-    resting = {name: x for name, x in resting.items() if name not in sources & holding}
-    resting |= {name: marked[origins[name]] for name in sources & holding if origins[name] in marked}
-    readings = unsure_readings(found, graph, origins)
-    doubts = {name: doubt for name, doubt in readings.items() if tables.get(name, name) not in answers}
+    origins = _origins(manuscript, found)
+    sources = {x.claim.id for x in found.findings if x.verdict == HOLDS and origins[x.claim.id] in equations}
+    tester = PremiseTester(found, origins, lambda edit: _checked(manuscript, edited(graph, edit), changes))
+    resting = {name: premise for name, premise in tester.unsupported(premises).items() if name not in sources}
+    # An equation that holds because the model repeats it gets a question only if its own row does not add up.
+    for premise in (x for x in premises if x.todo and x.id.endswith("-exits")):
+        resting |= {name: premise for name in sources if origins[name] in premise.sources}
+    subjects = question_ids(found)
+    doubts = {x: doubt for x, doubt in unsure_readings(found, graph, origins).items() if subjects[x] not in answers}
     found = _taken_back(found, doubts | {name: _asked(premise) for name, premise in resting.items()}, sources)
-    questions = list(_questions(found, premises, tables))
-    return found, RecoveredModel(graph, model_text(manuscript, graph), questions)
+
+    questions = [Question(x.id, x.question, tuple(x.answers), answer=answers[x.id]) for x in answered]
+    for premise in premises:
+        waiting = tuple(finding.claim.id for finding in found.everything if finding.doubt == _asked(premise))
+        if waiting or premise.todo:
+            questions.append(Question(premise.id, _asked(premise), tuple(premise.answers), waiting))
+    questions += reading_questions(found, claims, answers, {name for x in questions for name in x.claims})
+    return found, questions, RecoveredModel(graph, model_text(manuscript, graph))
 
 
 def _no_model(manuscript: Manuscript, error: DeriveError) -> str:
@@ -84,20 +75,14 @@ def _no_model(manuscript: Manuscript, error: DeriveError) -> str:
 
 def _answer(answers: Mapping[str, str], premises: Sequence[Premise], graph: RecoveredGraph) -> None:
     """Make the edit of each answer, and delete the marks that it settles."""
-    for premise in (premise for premise in premises if premise.id in answers):
-        premise.answers[_one_of(premise.id, answers, tuple(premise.answers))](graph)
+    for premise in premises:
+        premise.answers[chosen(premise.id, answers, tuple(premise.answers))](graph)
         is_own = premise.id.startswith
         for number, state in graph.states.items():
             state.todo = [text for text in state.todo if not (is_own(f"S{number}-") and text in premise.todo)]
         for arc in graph.arcs:
             arc.todo = "" if is_own(f"S{arc.source}-exits") else arc.todo
         graph.todo = [text for text in graph.todo if text not in premise.todo]
-
-
-def _one_of(name: str, answers: Mapping[str, str], possible: Sequence[str]) -> str:
-    if answers[name] not in possible:
-        raise DeriveError(f"{quoted(name)} has the answers {', '.join(map(quoted, possible))}")
-    return answers[name]
 
 
 def _checked(manuscript: Manuscript, graph: RecoveredGraph, changes: ModelChanges) -> CheckedModel:
@@ -130,26 +115,6 @@ def _origins(manuscript: Manuscript, found: Verification) -> dict[str, object]:
     return origins
 
 
-def _with_answers(claims: Claims, answers: Mapping[str, str]) -> Claims:
-    """The claims, of which each whose reading was confirmed has no doubt, and each whose reading was denied is left."""
-
-    def answered(name: str, claim: Claim) -> Claim:
-        if name not in answers:
-            return claim
-        if _one_of(name, answers, (YES, NO)) == YES:
-            return replace(claim, doubt="")
-        return replace(claim, doubt="", unchecked="it was not read as it is meant")
-
-    tables = [
-        replace(table, rows=tuple((x, tuple(y and answered(table.id, y) for y in row)) for x, row in table.rows))
-        for table in claims.tables
-        if answers.get(table.id) != NO
-    ]
-    denied = [table for table in claims.tables if answers.get(table.id) == NO]
-    single = [*claims.claims, *(replace(table.cells[0], id=table.id) for table in denied)]
-    return replace(claims, claims=tuple(answered(x.id, x) for x in single), tables=tuple(tables))
-
-
 def _asked(premise: Premise) -> str:
     """A premise's question, with the reason for asking."""
     if premise.todo:
@@ -168,7 +133,7 @@ def _taken_back(found: Verification, doubts: Mapping[str, str], sources: set[str
         causes = (*finding.follows_from, *roots) if finding.is_fault else ()
         doubt = next((doubts[name] for name in (claim.id, *causes) if name in doubts), "")
         if doubt and finding.is_fault:
-            return unjudged(_FAILS_IF, doubt=doubt, if_meant=replace(finding, follows_from=()))
+            return unjudged(FAILS_IF, doubt=doubt, if_meant=replace(finding, follows_from=()))
         return unjudged(HOLDS_IF, doubt=doubt) if doubt else finding
 
     tables = [
@@ -179,22 +144,3 @@ def _taken_back(found: Verification, doubts: Mapping[str, str], sources: set[str
         for table in found.tables
     ]
     return found._replace(findings=list(map(revised, found.findings)), tables=tables)
-
-
-def _questions(found: Verification, premises: Sequence[Premise], tables: Mapping[str, str]) -> Iterator[Question]:
-    """Each mark in the model, each premise that a verdict waits on, and each doubt about a reading."""
-    doubted = [finding for finding in found.everything if finding.doubt]
-    for premise in premises:
-        text = _asked(premise)
-        waiting = tuple(finding.claim.id for finding in doubted if finding.doubt == text)
-        doubted = [finding for finding in doubted if finding.doubt != text]
-        if waiting or premise.todo:
-            yield Question(premise.id, text, tuple(premise.answers), waiting)
-    groups: dict[str, list[Finding]] = {}
-    for finding in doubted:
-        groups.setdefault(tables.get(finding.claim.id, finding.claim.id), []).append(finding)
-    for name, (first, *others) in groups.items():
-        # Other doubts need a value or a meaning, which only the side file can give.
-        can_confirm = first.if_meant and (first.claim.doubt or first.reason == _FAILS_IF)
-        ids = tuple(finding.claim.id for finding in (first, *others))
-        yield Question(name, first.doubt, (YES, NO) if can_confirm else (NO,), ids, is_about_model=False)

@@ -15,10 +15,10 @@ import sympy
 
 from derive.verify.recovery.graph import Arc, Fact, RecoveredGraph, RecoveredState, Sources, written
 from derive.verify.source.tree import PaperFormula, Sentence
+from derive.verify.unaided.records import NO, YES
 from derive.wording import listed
 
 GraphEdit = Callable[[RecoveredGraph], object]
-YES, NO = "yes", "no"
 _CONDITIONS = {"up": (True, False), "failed": (False, True), "out of service": (False, False)}
 _OTHER_LAW = Fact("exponential(0.37)")
 _OTHER_RATE = sympy.Rational(3, 70)

@@ -11,9 +11,11 @@ from derive.model.records import Setting
 if TYPE_CHECKING:
     from derive.verify.recovery.graph import RecoveredGraph
 
-# The reasons why a claim that holds in the recovered model is not checked.
+YES, NO, SKIP = "yes", "no", "skip"
+# The reasons why a claim is not checked, although the recovered model gives it a verdict.
 IS_SOURCE = "the model was taken from it, so it cannot count as holding"
 HOLDS_IF = "it holds in the recovered model, but only by what was supposed there"
+FAILS_IF = "it does not hold in the recovered model, but the fault may lie in that model"
 
 
 @dataclass(frozen=True)
@@ -21,7 +23,7 @@ class Question:
     """Something that a paper leaves open, with its possible `answers` and the ids of the `claims` that wait on it.
 
     If it `is_about_model`, the first answer is the one that was supposed. If not, it is about how a claim was read:
-    "yes" confirms that reading, and "no" leaves the claim unchecked.
+    "yes" confirms that reading, and "no" or "skip" leaves the claim unchecked. `answer` is the one given, if any.
     """
 
     id: str
@@ -29,14 +31,14 @@ class Question:
     answers: tuple[str, ...]
     claims: tuple[str, ...] = ()
     is_about_model: bool = True
+    answer: str = ""
 
 
 class RecoveredModel(NamedTuple):
-    """The model that a paper was judged against, as a `graph` and as the `text` of its file, and the open questions."""
+    """The model that a paper was judged against, as a `graph` and as the `text` of its file."""
 
     graph: RecoveredGraph
     text: str
-    questions: list[Question]
 
 
 class ModelChanges(NamedTuple):
