@@ -14,11 +14,12 @@ from derive.model.fields import FieldReader
 from derive.model.text import plain_spaces
 from derive.model.yaml_tree import Fields, load_document
 from derive.verify.source.blocks import MathsPiece
-from derive.verify.source.equations import FormulaCutter, finished
+from derive.verify.source.equations import FormulaCutter, OpenFormula, finished
 from derive.verify.source.transcript import Excerpt
 from derive.verify.source.tree import Manuscript, PaperFormula, Sentence, UnreadPart
 
 _RETYPABLE_KINDS = ("formula", "picture", "mathtype")
+_NO_EQUATION = r"a retyped formula must be one whole equation, such as p_{01} = \lambda/\mu"
 
 
 class FirstReading(NamedTuple):
@@ -74,6 +75,7 @@ def retype(manuscript: Manuscript, entries: dict[FirstReading, RetypedFormula]) 
             positions = [position for member in part.members for position in member.excerpt.positions]
             new = _formula(manuscript, typed, part.sentence, positions)
             part.members, part.relations = new.members, new.relations
+            manuscript.retyped.append(part)
         elif part and manuscript.sentences:
             _fill_gap(manuscript, part, typed)
         else:
@@ -89,10 +91,21 @@ def _formula(manuscript: Manuscript, typed: RetypedFormula, sentence: Sentence, 
     """The typed equation, with its characters spread over the positions of the printed one."""
     step = (len(positions) - 1) / max(len(typed.latex) - 1, 1)
     excerpt = Excerpt(typed.latex, tuple(positions[round(index * step)] for index in range(len(typed.latex))))
-    pieces = FormulaCutter().cut(MathsPiece(excerpt, is_display=True))
-    found = [finished(piece, sentence, manuscript.transcript) for piece in pieces if not isinstance(piece, str)]
-    if len(found) != 1 or not (found[0] and found[0].relations):
-        raise DeriveError(r"a retyped formula must be one whole equation, such as p_{01} = \lambda/\mu", typed.place)
+    found = finished(_equation(excerpt, typed.place), sentence, manuscript.transcript)
+    if found is None:
+        raise DeriveError(_NO_EQUATION, typed.place)
+    return found
+
+
+def require_equation(latex: str) -> None:
+    """Refuse a text that cannot be given as a retyped formula."""
+    _equation(Excerpt.made(latex, 0), Place())
+
+
+def _equation(excerpt: Excerpt, place: Place) -> OpenFormula:
+    found = [x for x in FormulaCutter().cut(MathsPiece(excerpt, is_display=True)) if not isinstance(x, str)]
+    if len(found) != 1 or not any(placed.divides for placed in found[0].atoms[1:-1]):
+        raise DeriveError(_NO_EQUATION, place)
     return found[0]
 
 
@@ -105,3 +118,4 @@ def _fill_gap(manuscript: Manuscript, gap: UnreadPart, typed: RetypedFormula) ->
     sentence.parts.insert(later[0] if later else len(sentence.parts), formula)
     manuscript.formulas = sorted([*manuscript.formulas, formula], key=lambda other: other.location)
     manuscript.unread.remove(gap)
+    manuscript.retyped.append(formula)

@@ -54,6 +54,9 @@ class TextMarker:
 
     def change_all(self, splices: Sequence[Splice]) -> bool:
         """Show that in each excerpt `text[start:end]` goes and new LaTeX comes. If one cannot be shown, none is."""
+        retyped = {x for formula in self.manuscript.retyped for y in formula.members for x in y.excerpt.positions}
+        if any(retyped.intersection(excerpt.positions) for excerpt, *_ in splices):  # The file has other characters.
+            return False
         edits: list[TranscriptEdit] = []
         for splice in splices:
             if not (own := self._edits_for(*splice)):

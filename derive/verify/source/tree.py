@@ -216,6 +216,7 @@ class Manuscript:
     formulas: list[PaperFormula] = field(default_factory=list)
     tables: list[PaperTable] = field(default_factory=list)
     unread: list[UnreadPart] = field(default_factory=list)
+    retyped: list[PaperFormula] = field(default_factory=list)  # Their text is the user's, and not in the transcript.
 
     @property
     def path(self) -> Path:
