@@ -60,6 +60,12 @@ class Folder:
             raise OutsideFolder(f"{quoted(name)} must be a file that is not hidden and ends in {', '.join(suffixes)}")
         return real
 
+    def side_file(self, paper: str) -> str:
+        """The name of the claims file beside a paper, which need not exist. A link that leads outside is refused."""
+        name = str(self.path(paper, PAPER_SUFFIXES).relative_to(self.root).with_suffix(".claims.yaml"))
+        self.path(name)
+        return name
+
     def names(self, suffixes: tuple[str, ...] = MODEL_SUFFIXES) -> list[str]:
         """The files of these kinds that stand directly in the folder."""
         paths = (path for path in self.root.iterdir() if path.suffix.lower() in suffixes and path.name[0] != ".")

@@ -9,7 +9,7 @@ from flask import Blueprint, abort, g, request
 
 from derive import resources
 from derive.app.edits import edited
-from derive.app.folder import SavedText, StaleVersion
+from derive.app.folder import Folder, SavedText, StaleVersion
 from derive.app.outline import outline
 from derive.errors import DeriveError, unknown
 from derive.laws.registry import FAMILIES
@@ -18,12 +18,17 @@ routes = Blueprint("model", __name__)
 _BLANK = "format: 1\nparameters:\ntimers:\nstates:\ntransitions:\nmeasures:\n"
 
 
-def _fields(**kinds: type) -> list[Any]:
+def json_fields(**kinds: type) -> list[Any]:
     """The request's JSON fields of these names, each of which must have its type."""
     asked = request.get_json()
     if not isinstance(asked, dict) or not all(isinstance(asked.get(name), kind) for name, kind in kinds.items()):
         abort(400, f"the request needs the fields {', '.join(kinds)}")
     return [asked[name] for name in kinds]
+
+
+def model_names(folder: Folder) -> list[str]:
+    """The model files in the folder."""
+    return [name for name in folder.names() if ".claims." not in name]
 
 
 def _document(name: str, saved: SavedText) -> dict[str, Any]:
@@ -38,7 +43,7 @@ def start() -> dict[str, Any]:
     return {
         "first": g.first_file,
         "unused": g.folder.unused("model.yaml"),
-        "files": [name for name in g.folder.names() if ".claims." not in name],
+        "files": model_names(g.folder),
         "examples": [[name, outline(path.read_text(encoding="utf-8"), name)["title"]] for name, path in examples],
         "laws": [[name, list(family.tests)] for name, family in FAMILIES.items() if family.tests],
     }
@@ -55,7 +60,7 @@ def read() -> dict[str, Any]:
 @routes.post("/model/text")
 def save_text() -> dict[str, Any]:
     """Save any text, valid or not. If the file has changed meanwhile, the text is kept in a file beside it."""
-    name, version, text = _fields(file=str, version=str, text=str)
+    name, version, text = json_fields(file=str, version=str, text=str)
     try:
         return _document(name, g.folder.save(name, text, version))
     except StaleVersion:
@@ -67,7 +72,7 @@ def save_text() -> dict[str, Any]:
 @routes.post("/model/edits")
 def save_edits() -> dict[str, Any]:
     """Make all the edits, or none."""
-    name, version, edits = _fields(file=str, version=str, edits=list)
+    name, version, edits = json_fields(file=str, version=str, edits=list)
     saved = g.folder.read(name)
     if saved.version != version:
         raise StaleVersion(f"{name} was just changed elsewhere; look at it, and make your last change again")
@@ -77,7 +82,7 @@ def save_edits() -> dict[str, Any]:
 @routes.post("/example")
 def copy_example() -> dict[str, str]:
     """Copy a bundled model into the folder."""
-    (name,), bundled = _fields(name=str), resources.bundled_models()
+    (name,), bundled = json_fields(name=str), resources.bundled_models()
     if name not in bundled:
         raise DeriveError(unknown("example", name, bundled))
     return {"file": g.folder.add(bundled[name].name, bundled[name].read_bytes())}

@@ -22,20 +22,22 @@ from werkzeug.exceptions import HTTPException
 from werkzeug.serving import BaseWSGIServer, make_server
 
 from derive import limits
-from derive.app import model_routes
+from derive.app import model_routes, paper_routes
 from derive.app.folder import Folder, OutsideFolder, StaleVersion
 from derive.app.workers import Workers, problem_records
 from derive.errors import DeriveError, Problem
 
 _LOOPBACK = "127.0.0.1"
 _PAGE = Path(__file__).with_name("page")
-_BLUEPRINTS = (model_routes.routes,)
+_BLUEPRINTS = (model_routes.routes, paper_routes.routes)
 _TASKS = {
     "sketch": "derive.app.sketch:sketch",
     "results": "derive.app.results:results",
     "plot": "derive.app.results:plot",
     "download": "derive.app.downloads:download",
     "recover": "derive.app.downloads:recovered",
+    "paper": "derive.app.checking:check",
+    "page": "derive.app.pages:page_image",
 }
 _PRELOADED = ("derive.app.sketch", "derive.app.results")
 _HEADERS = {

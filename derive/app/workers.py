@@ -11,6 +11,7 @@ import importlib
 import multiprocessing
 import os
 import pkgutil
+import re
 import signal
 import threading
 import time
@@ -23,6 +24,7 @@ from derive.app.folder import Folder
 from derive.errors import DeriveError, Problem
 
 Message = dict[str, Any]
+_ADVICE = re.compile(r", or pass --.*| Draw the paper's diagram in 'derive app'.*", re.DOTALL)
 _HEARTBEAT = 0.2  # Seconds between empty messages. Only a write shows that the page has stopped listening.
 _GRACE = 0.5  # Seconds that an abandoned job gets to end by itself, which keeps its process warm.
 
@@ -30,7 +32,7 @@ _GRACE = 0.5  # Seconds that an abandoned job gets to end by itself, which keeps
 def problem_records(problems: Iterable[Problem]) -> list[Message]:
     """Problems for the page, without the advice that is meant for the command line."""
     return [
-        {"message": x.message.split(", or pass --")[0], "file": os.path.basename(x.place.source), "line": x.place.line}
+        {"message": _ADVICE.sub("", x.message), "file": os.path.basename(x.place.source), "line": x.place.line}
         for x in problems
     ]
 

@@ -4,8 +4,10 @@ import io
 import os
 import re
 import shutil
+import subprocess
 import time
 import zipfile
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -15,6 +17,7 @@ from derive import resources
 from tests.app.serving import serving
 
 STANDBY = resources.bundled_models()["standby"].read_text(encoding="utf-8")
+SPARE = Path(__file__).with_name("spare.tex")
 FLAGS = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
 PATIENCE = 40_000
 expect.set_options(timeout=PATIENCE)
@@ -215,3 +218,64 @@ def test_long_work_can_be_cancelled_and_holds_up_no_edit(page, served):
     expect(page.locator(".notice")).to_have_count(0)
     page.get_by_label("Law of g").select_option(label="Exponential")
     expect(value(page, "mtsf")).to_have_text("220")
+
+
+def dropped(page, served, name, content):
+    page.goto(served.address)
+    page.get_by_role("button", name="Check a paper").click()
+    make = """([name, bytes]) => {
+        const data = new DataTransfer();
+        data.items.add(new File([new Uint8Array(bytes)], name));
+        return data;
+    }"""
+    page.locator(".drop").dispatch_event("drop", {"dataTransfer": page.evaluate_handle(make, [name, list(content)])})
+
+
+def downloaded(page, button):
+    page.get_by_role("button", name="Download…").click()
+    with page.expect_download() as download:
+        page.get_by_role("button", name=button, exact=True).click()
+    return download.value.path().read_bytes()
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_from_a_dropped_pdf_to_the_report_and_the_drawing(page, served, tmp_path):
+    subprocess.run(["pdflatex", "-interaction=batchmode", SPARE], cwd=tmp_path, capture_output=True, check=True)
+    dropped(page, served, "spare.pdf", (tmp_path / "spare.pdf").read_bytes())
+    beside, wrong = page.locator(".findings"), page.locator(".page .spot.wrong")
+    expect(beside).to_contain_text("errors in equation (11) and Table 1")
+    expect(page.locator(".page img[src]").first).to_be_visible()
+    expect(page.locator(".picture img")).to_be_visible()
+    expect(wrong).to_have_text(["✗", "✗"])
+
+    page.locator(".ask").get_by_role("button", name="Yes").click()
+    expect(wrong).to_have_count(3)
+    wrong.first.click()
+    expect(beside).to_contain_text("It should read")
+    page.get_by_role("button", name="Retype it").click()
+    enter(page, "The formula as the paper prints it", r"MTSF = (\mu_0 + \mu_1)/(1 - p_{10})")
+    expect(page.locator(".verdict")).to_contain_text("Holds")
+    page.reload()
+    expect(beside).to_contain_text("errors in equation (12) and Table 1")
+
+    report = zipfile.ZipFile(io.BytesIO(downloaded(page, "Word"))).read("word/document.xml").decode()
+    assert "errors in equation (12)" in report
+    assert b"/Highlight" in downloaded(page, "Marked copy")
+    page.get_by_role("button", name="Open in the drawing").click()
+    expect(page.locator(".state")).to_have_count(3)
+    page.get_by_role("button", name="Check a paper").click()
+    page.get_by_label("Checked against").select_option("spare.model.yaml")
+    expect(page.locator(".page .spot.holds")).to_have_count(14)  # Now the model's own sources count.
+
+
+def test_a_papers_text_stays_text(page, served):
+    markup = '<b id="planted">x</b>'
+    paper = SPARE.read_text(encoding="utf-8").replace("Remark", markup).replace("{MTSF}\n", f"{{MTSF {markup}}}\n")
+    paper = paper.replace("p_{01} &= 1", rf'p_{{01}} &= \text{{{markup}}} + \link{{"><b id="planted">}}{{1}}')
+    dropped(page, served, "markup.tex", paper.replace("northern", markup).encode())
+    expect(page.locator(".prose h3").last).to_contain_text("<b id=")
+    expect(page.locator(".counts")).to_be_visible()
+    for place in page.locator(".prose .spot:not(.holds, .source)").all():
+        place.click()
+        expect(page.locator(".verdict")).to_be_visible()
+        assert page.locator("#planted, .paper b[id]").count() == 0

@@ -2,8 +2,8 @@
 
 /** @typedef {Node | string | false | null | undefined} Child */
 /**
- * Attributes, and `on...` handlers. `key` tells `patch` which element is which. `mathml` is markup, and only for
- * what the server's own writer made.
+ * Attributes, and `on...` handlers. `key` tells `patch` which element is which. `mathml` and `html` are markup,
+ * and only for what the server's own writers made.
  * @typedef {Record<string, string | number | boolean | undefined | ((event: any) => unknown)>} Properties
  */
 
@@ -53,6 +53,7 @@ function assign(element, properties) {
     if (name === "value" && isBeingTyped(element)) continue;
     if (name.startsWith("on") || name === "checked" || name === "value") Reflect.set(element, name, value);
     else if (name === "mathml") element.innerHTML = `<math displaystyle="true">${value}</math>`;
+    else if (name === "html") element.innerHTML = String(value);
     else if (value === false || value === undefined) element.removeAttribute(name);
     else element.setAttribute(name, value === true ? "" : String(value));
   }
@@ -83,7 +84,7 @@ export function patch(parent, ...children) {
     const [old] = spare.splice(position, 1);
     if (old instanceof Element) {
       const properties = given.get(node) ?? {};
-      if (!properties.mathml) patch(old, [...node.childNodes]);
+      if (!properties.mathml && !properties.html) patch(old, [...node.childNodes]);
       assign(old, properties);
     } else if (old.nodeValue !== node.nodeValue) old.nodeValue = node.nodeValue;
     return old;

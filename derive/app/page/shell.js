@@ -2,12 +2,16 @@
 import { addressed, navigate } from "./address.js";
 import { h } from "./dom.js";
 import * as model from "./model/view.js";
+import * as paper from "./paper/view.js";
 
 /**
  * A view's `mount` is called once, when the view is first shown.
  * @type {{name: string, title: string, mount: (panel: HTMLElement, toolbar: HTMLElement) => unknown}[]}
  */
-const VIEWS = [{ name: "model", title: "Model", mount: model.mount }];
+const VIEWS = [
+  { name: "model", title: "Model", mount: model.mount },
+  { name: "paper", title: "Check a paper", mount: paper.mount },
+];
 
 const frames = VIEWS.map((view) => ({
   view,

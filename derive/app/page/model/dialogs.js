@@ -13,7 +13,7 @@ const METHODS = [
   ["supplementary", "Supplementary variables"],
 ];
 const LENGTHS = [["derivation", "The whole derivation"], ["paper", "Paper length, with an appendix"]];
-const DOCUMENTS = [["docx", "Word"], ["pdf", "PDF"], ["tex", "LaTeX"], ["html", "Web page"], ["md", "Markdown"]];
+export const DOCUMENTS = [["docx", "Word"], ["pdf", "PDF"], ["tex", "LaTeX"], ["html", "Web page"], ["md", "Markdown"]];
 const DIAGRAMS = [["png", "PNG"], ["svg", "SVG"], ["pdf", "PDF"], ["tikz", "TikZ"], ["dot", "Graphviz"]];
 const EXPORTS = [["python", "Python"], ["c", "C"], ["prism", "PRISM"], ["storm", "Storm"]];
 const KEYS = [
@@ -27,7 +27,7 @@ const KEYS = [
   ["Ctrl+Z", "Undo"],
   ["Ctrl+Y", "Redo"],
 ];
-const PAPERS = ".pdf,.docx,.tex,.md,.txt";
+export const PAPERS = ".pdf,.docx,.tex,.md,.txt";
 const wanted = { method: "regenerative", length: "derivation" };
 
 /** Open a model file from anywhere, or the model that a paper describes. Either is copied into the folder first.
