@@ -135,7 +135,7 @@ def _has_stray_s(printed: Interpretation) -> bool:
 def _proved(left: LeftSide, found: Attempt) -> Attempt:
     """The attempt with its verdict. One at a given time need only be right at that time."""
     case = left.case
-    particular = left.claim.particular or bool(found.choices.delays)
+    particular = left.claim.particular or bool(found.choices.delays) or found.choices.has_phases
     found.decision = case.judge.prove(found.claimed, found.true, particular)
     if left.claim.arbitrary and not particular:
         found.decision = case.judge.for_any_law(found.claimed, found.true, found.decision)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -40,6 +41,23 @@ class Inverse:
     from_zero: bool = False
     course: Course | None = None
     start: Node | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True)
+class CyclicDensity:
+    """A density in a timer's age that has no closed form. The one argument is the age.
+
+    It is known by its `slope` at an age, and by its integrals: alone, under None, and times each timer's hazard rate.
+    """
+
+    name: str
+    slope: Callable[[Node], Node] = field(compare=False, repr=False)
+    integrals: Mapping[str | None, Node] = field(compare=False, repr=False)
+
+
+def hazard(timer: str, age: Node) -> Node:
+    """A timer's hazard rate at an age."""
+    return call(LawValue(timer, True), age) / call(LawValue(timer, False), age)
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,17 @@ from derive.errors import DeriveError
 from derive.kernel.curves import TIME, Curve, Term, decay, surviving
 from derive.solve.letters import S, T
 from derive.verify.calculus.series import Series, derivative, derivative_at, limit
-from derive.verify.functions import IMPULSE, Inverse, LawValue, Quadrature, dependents, depends, inverse, substituted
+from derive.verify.functions import (
+    IMPULSE,
+    CyclicDensity,
+    Inverse,
+    LawValue,
+    Quadrature,
+    dependents,
+    depends,
+    inverse,
+    substituted,
+)
 
 _HIGHEST_POWER = 20  # Of a function of time. Each power multiplies the number of terms.
 _DAMPING = variable("@damping")  # exp(-damping t) makes the terms of a convergent sum converge one by one.
@@ -241,13 +251,29 @@ def integrate(body: Node, time: Node, lower: Node, upper: Node, is_moving: bool,
         pass
     if depends(body, IMPULSE):
         return integrate(substituted(body, IMPULSE, ONE), time, lower, upper, is_moving, delay) * IMPULSE
-    for part in dependents(body, time) if upper is not INFINITY and not lower else ():
-        is_hazard = part.op == "/" and _is_law(part.args[0], True) and _is_law(part.args[1], False)
-        if is_hazard and (line := linear_in(body, part)) and not depends(collected(line[1], time), time):
-            survival = substituted(part.args[1], time, upper)
-            slope = collected(line[1], time)
-            return integrate(line[0], time, lower, upper, is_moving, delay) - slope * call("log", survival)
+    density = next((x for x in dependents(body, time) if isinstance(x.data, CyclicDensity)), None)
+    if density and not lower and upper is INFINITY and (line := linear_in(body, density)):
+        rest, slopes = _by_hazards(line[1], time)
+        if not depends(rest, time) and slopes.keys() <= density.data.integrals.keys():
+            flows = (slope * density.data.integrals[timer] for timer, slope in {None: rest, **slopes}.items())
+            return integrate(line[0], time, lower, upper, is_moving, delay) + total(flows)
+    rest, slopes = _by_hazards(body, time)
+    if slopes and not lower and upper is not INFINITY:
+        logarithms = (slope * call("log", call(LawValue(timer, False), upper)) for timer, slope in slopes.items())
+        return integrate(rest, time, lower, upper, is_moving, delay) - total(logarithms)
     return _quadrature(body, time, lower, upper)
+
+
+def _by_hazards(body: Node, time: Node) -> tuple[Node, dict[str, Node]]:
+    """A function as the rest, and the constant factor of each timer's hazard rate in it."""
+    slopes: dict[str, Node] = {}
+    for part in dependents(body, time):
+        is_hazard = part.op == "/" and _is_law(part.args[0], True) and _is_law(part.args[1], False)
+        line = linear_in(body, part) if is_hazard and depends(body, part) else None
+        if line and not depends(slope := collected(line[1], time), time):
+            timer = part.args[0].data.timer
+            body, slopes[timer] = line[0], slopes.get(timer, ZERO) + slope
+    return body, slopes
 
 
 def _from_zero(expanded: _Expanded, end: Node, is_moving: bool, delay: str | None) -> Node:

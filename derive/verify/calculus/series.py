@@ -13,7 +13,7 @@ from derive.algebra.node import INFINITY, ONE, ZERO, Node, call
 from derive.errors import DeriveError
 from derive.kernel.series import Series, SeriesArithmetic, TooShort
 from derive.solve.letters import S
-from derive.verify.functions import Inverse, LawValue, dependents, inverse, substituted
+from derive.verify.functions import CyclicDensity, Inverse, LawValue, dependents, inverse, substituted
 from derive.verify.proof.identity import ArbitraryLaws
 
 # Each 0/0 uses up a term. Few spare terms serve nearly always, and more are taken only where they do not.
@@ -65,6 +65,8 @@ class _Expansion(SeriesArithmetic):
         function, x = node.data, args[0]
         if isinstance(function, LawValue) and not function.is_density and order == 1:
             return -call(LawValue(function.timer, True), x)
+        if isinstance(function, CyclicDensity) and order == 1:
+            return function.slope(x)
         if isinstance(function, Inverse) and function.start is not None and order == 1:
             return inverse(S * x - function.start, args[1])
         return super().derivative_of(node, args, order)

@@ -78,7 +78,7 @@ class EquationChain:
     def index_values(self, sizes: Mapping[str, int]) -> tuple[str, list[int]] | None:
         """The index that a condition such as i = 0, 1, ..., 4 lets run, with its values."""
         ranges = list(filter(None, (_index_range(condition, sizes) for condition in self.formula.conditions)))
-        return ranges[0] if len(ranges) == 1 else None
+        return ranges[0] if ranges and all(other == ranges[0] for other in ranges) else None
 
 
 def _index_range(condition: PaperFormula, sizes: Mapping[str, int]) -> tuple[str, list[int]] | None:

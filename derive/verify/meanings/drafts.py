@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -23,6 +24,7 @@ from derive.verify.stated.amounts import number_in, value_in
 from derive.verify.stated.situation import questions
 from derive.verify.tables.numbers import printed_number
 
+_ENDS_AT_FAILURE = re.compile(r"mtsf|(1 - )?(\\\w+\W*)?R\b")  # There the probabilities are those up to a failure.
 _NUMERATOR = r"\mathrm{Numerator}"
 
 
@@ -94,7 +96,7 @@ class Drafter:
         in_parameters = letters & self.symbols.parameters
         draft.is_curve = draft.is_explicit and self.costs >= in_parameters and not letters.isdisjoint("st")
         occupancy, is_money = self.symbols.occupancy, meaning is not None and meaning.entry.kind in ("own", "profit")
-        bound = occupancy.bindings(chain) if draft.is_of_states else {}
+        bound = occupancy.bindings(chain, _ENDS_AT_FAILURE.match(quantity) is not None) if draft.is_of_states else {}
         bound = {name: Source(text, claim.quantity.place) for name, text in bound.items()}
         draft.claim = replace(claim, definitions={**bound, **self.symbols.given, **gatherer.found})
         if chain in occupancy.printed:

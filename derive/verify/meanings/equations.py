@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
@@ -89,6 +90,18 @@ def _has_state_letter(chain: EquationChain) -> bool:
     return any(x.stem in _STATE_LETTERS and x.subscript for side in chain.exact for x in side.mentions)
 
 
+def _each_root(chain: EquationChain) -> list[EquationChain]:
+    """An equation such as s_{1,2} = a ± b as one for each sign. Any other stays as it is."""
+    first, last = chain.exact[0], chain.exact[-1]
+    signs = [atom for atom in walk(last.row) if atom.is_sign("±", "∓")]
+    if len(signs) != 1 or not first.symbol or len(labels := first.symbol.subscript.split(",")) != 2:
+        return [chain]
+    before, after = last.text[: signs[0].start], last.text[signs[0].end :]
+    heads = (Side(first.member, first.symbol._replace(subscript=label).latex) for label in labels)
+    bodies = (Side(last.member, before + sign + after) for sign in ("+-" if signs[0].text == "±" else "-+"))
+    return [EquationChain(chain.formula, pair, (), chain.lead_in) for pair in zip(heads, bodies, strict=True)]
+
+
 class _Sorter:
     """Passes over the equations that are plainly no claims. `general` are those kept only for what they may define."""
 
@@ -99,16 +112,17 @@ class _Sorter:
         self.sizes = self._sizes()
 
     def _sizes(self) -> dict[str, int]:
-        """The letters such as N that count units: the model's sizes, and those that the paper gives one value."""
+        """The letters such as N that count units, in a paper with an index on its P: the model's, or as stated."""
+        equations = [x for x in self.paper.manuscript.equations if not x.qualifies]
+        used = (symbol for formula in equations for member in formula.members for symbol in mentions(member.text))
+        if not any(x.stem in _STATE_LETTERS and re.fullmatch(r"[ijknN]([-+][0-9ijknN])*", x.subscript) for x in used):
+            return {}
         stated = defaultdict(set)
-        for formula in self.paper.manuscript.equations:
-            letter, value = formula.members[0].text, formula.members[-1].text
-            if letter in _SIZE_LETTERS and value.isdecimal() and formula.relations == ["="] and not formula.qualifies:
-                stated[letter].add(int(value))
-        found = {
-            x: min(values) for x, values in stated.items() if len(values) == 1 and x not in self.symbols.parameters
-        }
-        return found | {name: size for name, size in self.paper.model.sizes.items() if len(name) == 1}
+        for formula in (formula for formula in equations if formula.relations[:1] == ["="]):
+            stated[formula.members[0].text].add(formula.members[-1].text)
+        own = {x: min(stated[x]) for x in _SIZE_LETTERS if len(stated[x]) == 1 and x not in self.symbols.parameters}
+        sizes = {name: size for name, size in self.paper.model.sizes.items() if all(map(str.isdecimal, stated[name]))}
+        return {letter: int(text) for letter, text in own.items() if text.isdecimal()} | sizes
 
     def _is_statement(self, formula: PaperFormula) -> bool:
         is_equation = bool(formula.relations) and formula.relations[0] in ("=", "≈") and not formula.qualifies
@@ -128,12 +142,13 @@ class _Sorter:
             paper.pass_over(formula, reason, aside=not self._is_unjudged_result(chain))
             return []
         is_of_states = _has_state_letter(chain)
-        sizes = self.sizes if is_of_states else {}
+        sizes = self.sizes
         ranged, indices = chain.index_values(sizes), [sizes]
         running = [x for side in (chain.exact if is_of_states else [chain.head]) for x in side.mentions]
         if ranged and any(ranged[0] in symbol.subscript for symbol in running):
             indices = [sizes | {ranged[0]: value} for value in ranged[1]]
         chains = [chain.at_indices(values) if values else chain for values in indices]
+        chains = [root for instance in chains for root in _each_root(instance)]
         return [self._without_general_sides(instance) for instance in chains]
 
     def _without_general_sides(self, chain: EquationChain) -> EquationChain:
@@ -176,7 +191,8 @@ class _Sorter:
             return "it is no equation" if formula.relations else "it has no left-hand side"
         if formula.relations[0] == "∼" and families_in(sides[-1].text):
             return "it names a law"
-        if sides[-1].is_list:
+        is_vector = sides[0].symbol and sides[0].symbol.stem in _STATE_LETTERS and not sides[0].symbol.subscript
+        if sides[-1].is_list and not is_vector:
             return "it describes a state, or lists some"
         if sides[-1].is_prose and not number_in(sides[-1].text):
             return "it explains a symbol in words"
@@ -187,8 +203,8 @@ class _Sorter:
         is_supposed = ends_with_cue("supposes", chain.lead_in)
         is_own = head is not None and not self._is_quantity(head)
         is_in_passing = not formula.is_display or head is None
-        is_normalising = head is None and sides[-1].text == "1" and _has_state_letter(chain)
-        if is_supposed and is_in_passing and not is_normalising and not is_own and value_in(sides[-1].text):
+        is_condition_on_states = head is None and sides[-1].text in ("0", "1") and _has_state_letter(chain)
+        if is_supposed and is_in_passing and not is_condition_on_states and not is_own and value_in(sides[-1].text):
             return "the text only supposes it, or solves it"
         return ""
 

@@ -21,7 +21,7 @@ from derive.verify.meanings.numbering import in_order
 from derive.verify.meanings.sides import Side
 from derive.verify.reading.choices import Choices
 from derive.verify.reading.formula import Interpretation
-from derive.verify.reading.occupancy import GENERATOR, SYMBOL_LETTERS
+from derive.verify.reading.occupancy import GENERATOR, PROBABILITY, SYMBOL_LETTERS
 from derive.verify.source.tree import EquationMember
 
 Grid = list[list[Side]]
@@ -55,7 +55,7 @@ def _piece(side: Side, row: Row) -> Side:
     is_in_place = side.text == member.text and bool(row)
     return Side(
         EquationMember(member.excerpt.cut(row[0].start, row[-1].end), member.location) if is_in_place else member,
-        text or "0",
+        text if text.strip("-–—⋅ ") else "0",
     )
 
 
@@ -104,9 +104,6 @@ def row_by_row(chain: EquationChain) -> list[EquationChain] | None:
         return None
     (size,) = sizes
     sides |= {side: ["0"] * size for side in chain.exact if spelled(side.row) == "0"}
-    first = chain.exact[0].symbol
-    if len(sides) == 1 and first and first.stem in ("pi", "Pi") and not first.subscript:
-        return None
     if len(sides) < 2 or not any("_" in entry for entries in sides.values() for entry in entries):
         return None
     ordered = [side for side in chain.exact if side in sides]
@@ -185,11 +182,37 @@ def _completed(fitting: Sequence[tuple[str, ...] | None], order: Order) -> Order
     return [state or next(rest) for state in placed]
 
 
+def _by_members(drafter: Drafter, chain: EquationChain) -> list[EquationChain]:
+    """An equation that gives all the probabilities as a list, such as π = (a, b), as one for each."""
+    reading, symbol, last = drafter.symbols.occupancy, chain.exact[0].symbol, chain.exact[-1]
+    if not symbol or symbol.subscript or reading.kinds.get(symbol.stem) != PROBABILITY:
+        return []
+    own = [str(state.subscript) for state in drafter.paper.model.states]
+    labels, entries = in_order(set(reading.numbering or own)), _entries(last) or ()
+    if len(entries) != len(labels) or any(x.stem == symbol.stem for x in last.mentions):
+        return []
+    reading.labels[symbol.stem].update(labels)
+    members = (Side(chain.exact[0].member, symbol._replace(subscript=label).latex) for label in labels)
+    found = [replace(chain, exact=(x, Side(last.member, y))) for x, y in zip(members, entries, strict=True)]
+    drafter.definitions.stand_for(chain, found)
+    return found
+
+
+def _without_vectors(drafter: Drafter, chain: EquationChain) -> EquationChain:
+    """An equation without a side in matrices that only names the method, as in MTSF = P(0) (-A^-1) (1, 1) = N/D."""
+    has_vector = [any(x.role == "environment" and _grid(side, x) for x in walk(side.row)) for side in chain.exact]
+    if not any(has_vector[1:-1]):
+        return chain
+    rest = replace(chain, exact=tuple(side for side, is_out in zip(chain.exact, has_vector, strict=True) if not is_out))
+    drafter.definitions.stand_for(chain, [rest])
+    return rest
+
+
 def entry_by_entry(drafter: Drafter, chain: EquationChain) -> list[EquationChain]:
     """An equation with one for each entry in the place of its matrix, if that is the generator in some form."""
     reading = drafter.symbols.occupancy
     if not (found := square_in(chain)):
-        return [chain]
+        return _by_members(drafter, chain) or [_without_vectors(drafter, chain)]
     side, grid = found
     had_entries, reading.kinds[_RATE] = _RATE in reading.kinds, GENERATOR
     best = None

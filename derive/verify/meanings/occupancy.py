@@ -86,12 +86,13 @@ class StateReading:
         sides = [chain.head] if chain.head.symbol else chain.exact
         return chain in self.printed or any(self.is_state(symbol) for side in sides for symbol in side.mentions)
 
-    def bindings(self, chain: EquationChain | None = None) -> dict[str, str]:
+    def bindings(self, chain: EquationChain | None = None, absorbing: bool = False) -> dict[str, str]:
         """The definitions that a claim of an equation, or a table's cell, needs."""
         found = {age if len(age) == 1 else f"\\{age}": ELAPSED for age in sorted(self.ages)}
         for stem, kind in self.kinds.items():
             horizon = self._horizon(chain, stem) if chain and kind == PROBABILITY else ""
-            found[PrintedSymbol(stem, "i").latex] = kind + horizon + (ABSORBING if chain in self.absorbing else "")
+            ending = ABSORBING if absorbing or chain in self.absorbing else ""
+            found[PrintedSymbol(stem, "i").latex] = kind + horizon + ending
         found |= {f"S_{{{label}}}": f"state {state}" for label, state in self.numbering.items()}
         return found | {symbol._replace(argument="x").latex: phrase for symbol, phrase in self.laws.items()}
 

@@ -31,6 +31,7 @@ _NUMBERING = "Are the states numbered as in the model, and do they have the same
 _ABSORBING = "Are the failed states absorbing here?"
 _AGES = ("x", "y", "z", "u", "v", "w", "m", "n", "r", "q", "k", "a", "xi", "tau")
 _OF_AN_AGE = ("hazard", "density", "survival", "distribution")
+_MOST_WITNESSES = 4  # A function of a law is tried in so many of its equations, the shortest.
 _CONVINCING = 2  # So many equations must speak for what is not the usual reading.
 
 
@@ -38,8 +39,10 @@ def find_states(drafter: Drafter, chains: Sequence[EquationChain]) -> None:
     """Fill the paper's reading of its state probabilities. It stays empty for a paper that has none."""
     evidence = _StateEvidence(drafter, chains)
     for kind in (PROBABILITY, LIFETIME, GENERATOR):
-        for stem in evidence.stems:
-            evidence.weigh(stem, kind)
+        usual = usage()["states"][kind]["letters"]
+        for stem in sorted(evidence.stems, key=lambda stem: stem not in usual):
+            if stem in usual or kind not in evidence.reading.kinds.values():
+                evidence.weigh(stem, kind)
     if evidence.reading.kinds:
         evidence.settle()
 
@@ -106,8 +109,12 @@ class _StateEvidence:
         spelling = {x: candidates(dotted(x), self.functions.sites) for x in subscripts}
         is_reached = partial(nx.has_path, self.model.graph)
         paths = [x for x, found in spelling.items() if any(is_reached(path[0], path[-1]) for path in found)]
-        is_grid = not subscripts.isdisjoint(("00", "0,0")) and self._is_described(stem, PROBABILITY)
-        return 2 * len(paths) > len(subscripts) and not all(map(self.functions.label, paths)) and not is_grid
+        return 2 * len(paths) > len(subscripts) and not all(map(self.functions.label, paths))
+
+    def _is_balance(self, chain: EquationChain, stem: str) -> bool:
+        """Whether each side of an equation has members of a family and rates, and nothing else."""
+        sides = [{x.stem if x.stem == stem else x.name for x, _ in applications(y.text)} for y in chain.exact]
+        return all(stem in side and len(side) > 1 and side <= {stem, *self.symbols.parameters} for side in sides)
 
     def _signs(self, stem: str, kind: str) -> tuple[bool, bool]:
         """Whether a letter is worth trying as a family, and whether its use or its words say that it is one."""
@@ -118,7 +125,10 @@ class _StateEvidence:
         if kind == GENERATOR:
             return is_usual and is_constant, False
         has_density = any(len(args) == 2 and {"t", "s"} & set(args) for _, args in members)
-        if kind == PROBABILITY and (has_density or any(has_time_slope(chain, stem) for chain in related)):
+        has_balance = is_usual and sum(self._is_balance(chain, stem) for chain in related) >= _CONVINCING
+        if kind == PROBABILITY and (
+            has_density or has_balance or any(has_time_slope(chain, stem) for chain in related)
+        ):
             return True, is_usual or self._is_described(stem, kind)
         is_described = self._is_described(stem, kind)
         if not (is_usual or is_described) or self._is_of_passages(stem):
@@ -127,7 +137,8 @@ class _StateEvidence:
         passages = {x for x in ("p", "P", "q", "Q") if x != stem and x in self.stems and self._is_of_passages(x)}
         plain = [x for x in (related if kind == LIFETIME else uses) if not any(x in self.stems[y] for y in passages)]
         is_tried = bool(plain) and (is_constant or kind == PROBABILITY)
-        return is_tried, is_tried and is_described and (is_usual or kind == LIFETIME)
+        is_in_time = stem == "P" and len({symbol for symbol, args in members if args == ("t",)}) > 1
+        return is_tried, is_tried and (is_described or is_in_time) and (is_usual or kind == LIFETIME)
 
     def weigh(self, stem: str, kind: str) -> None:
         """Take a letter for a family of this kind, if enough speaks for that."""
@@ -200,12 +211,13 @@ class _StateEvidence:
             roles = sorted(_OF_AN_AGE, key=lambda role: role != "survival" if symbol.accent else False)
         elif arguments and (is_marked or arguments[0].startswith("s") and not is_parameter):
             roles = ["transform"] if symbol.stem in usage()["states"]["transforms"] or not is_defined else []
+            roles += [] if is_defined else ["survival transform"]
         else:
             is_letter = symbol.stem in usage()["states"]["means"] and not (is_marked or is_parameter or is_defined)
             roles = ["mean"] if is_letter else []
         timers = sorted(self.model.timers, key=lambda timer: not self._is_named_after(symbol, timer))
         phrases = [f"{role} of {timer}" for role in roles for timer in timers]
-        return [*phrases, ""] if roles in (["transform"], ["mean"]) and phrases else phrases
+        return [*phrases, ""] if phrases and roles[0] in ("transform", "mean") else phrases
 
     def _is_named_after(self, symbol: PrintedSymbol, timer: str) -> bool:
         """Whether a symbol has a timer's name or number in it, or that of its parameter, its hazard or its state."""
@@ -218,13 +230,15 @@ class _StateEvidence:
 
     def _find_laws(self, chains: Sequence[EquationChain]) -> None:
         """Give each function of a law the phrase under which most of its equations hold. Hazard rates come first."""
-        laws, users = self.reading.laws, defaultdict(list)
+        laws = self.reading.laws
+        users: dict[PrintedSymbol, list[EquationChain]] = defaultdict(list)
         found: dict[PrintedSymbol, tuple[Application, EquationChain]] = {}
         for chain in chains if self.model.timers else ():
             for use in self.used(chain):
                 if self._law_options(*use, chain):
                     found.setdefault(law_key(use[0]), (use, chain))
                     users[law_key(use[0])] += [chain] if chain not in users[law_key(use[0])] else []
+        users = {key: sorted(own, key=lambda x: len(self.used(x)))[:_MOST_WITNESSES] for key, own in users.items()}
         keys = sorted(found, key=lambda key: not self.reading.ages.intersection(found[key][0][1]))
         for is_trial in (False, True):
             for key in keys:
@@ -289,6 +303,11 @@ class _StateEvidence:
         """Decide what is absorbing, and which equations may not be called wrong."""
         reading, equations = self.reading, self.equations
         self._find_absorbing()
+        for chain in (chain for chain in self.chains if chain not in equations):
+            for symbol, arguments in self.used(chain):  # A transform may stand in the measures alone.
+                phrase = next(iter(self._law_options(symbol, arguments, chain)), "")
+                if symbol.stem == "S" and self._is_law_by_name(law_key(symbol), phrase):
+                    reading.laws.setdefault(law_key(symbol), phrase)
         held = [x for x in equations if self._is_telling(x) and self._holds_as(x, x in reading.absorbing)]
         telling = list(filter(self._is_telling, equations))
         confirmed = {label for chain in held for label in self._labels(chain)}

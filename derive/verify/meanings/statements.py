@@ -118,7 +118,7 @@ class Statements:
         # A side that is only another name, as A is in P_up = A = ..., claims nothing.
         drafts = [x for x in drafts if self.trials.is_readable(x.claim)] or drafts
         for draft in drafts:
-            if self.trials.holds(draft.claim) and not self.trials.needs_model(draft.claim):
+            if not draft.is_explicit and self.trials.holds(draft.claim) and not self.trials.needs_model(draft.claim):
                 draft.claim = replace(draft.claim, unchecked=_IDENTITY, aside=True)
         return drafts + [self._approximation(chain, side, None) for side in chain.rough]
 

@@ -28,7 +28,7 @@ from derive.kernel.particular import period_integrals, race_integrals
 from derive.model.rewards import Reward
 from derive.numeric.exact import Point
 from derive.solve.letters import S
-from derive.verify.functions import Course, Inverse, LawValue, Quadrature, dependents
+from derive.verify.functions import Course, CyclicDensity, Inverse, LawValue, Quadrature, dependents
 from derive.verify.proof.identity import GivenLaws
 from derive.verify.proof.measured import FLOAT_ERROR, ModelNumbers, ValueWithError
 from derive.verify.proof.points import Values
@@ -149,6 +149,8 @@ class _Evaluation(Point):
             return self._float(integrator(node))
         if isinstance(function, Inverse):
             return self._taken(self._in_time(function, node.args[0], self([node.args[1]])[0]))
+        if isinstance(function, CyclicDensity):
+            raise NotChecked("no proof was found, and a density has no value where its timer outlives a cycle")
         if isinstance(function, Course):
             raise NotChecked("the model has no formula for this transform; its curve in time can be checked")
         if function in ("min", "max"):

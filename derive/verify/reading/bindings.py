@@ -18,7 +18,7 @@ from derive.algebra.node import INFINITY, ONE, ZERO, Node, call, exp, variable
 from derive.kernel.atoms import integral
 from derive.solve.letters import S, T
 from derive.solve.measures import is_linear
-from derive.tex.tree import Row, spelled, split
+from derive.tex.tree import Row, at, spelled, split
 from derive.verify.calculus.series import derivative, derivative_at, limit
 from derive.verify.functions import AGE, IMPULSE, STEP, LawValue, depends, in_time, inverse
 from derive.verify.keys import name_key
@@ -32,7 +32,7 @@ from derive.verify.refusals import NotChecked
 IN_TIME, LONG_RUN, ABSORBING, ELAPSED = " in time", " in the long run", " until failure", "elapsed time"
 TOTAL = "total"  # As the subscript of a measure, it makes that measure's total up to a time.
 _FAMILY = re.compile(f"({PROBABILITY}|{LIFETIME}|{GENERATOR})({IN_TIME}|{LONG_RUN}|)({ABSORBING}|)")
-_OF_A_LAW = re.compile(r"(hazard|density|survival|distribution|transform|mean) of (\w+)")
+_OF_A_LAW = re.compile(r"(hazard|density|survival|distribution|transform|survival transform|mean) of (\w+)")
 _STEPS = ("Deltat", "deltat", "Deltax")  # A short step of time, as in P(t + Δt).
 _DIRAC = variable("@delta")
 
@@ -113,7 +113,8 @@ class StateBindings:
         is_argued = all(x.replace(".", "").isdigit() or variables.issuperset(x.split("-")) for x in arguments)
         role, timer = self.laws.get(law_key(symbol), ("", ""))
         if role == "mean":
-            return FoundSymbol(constant(integral(timer, (), 1, ZERO)), scan.end, scan.exponent)
+            is_expectation = spelled(at(row, scan.end).parts) in (*self.ages, "X", "T")  # As in E_2[x].
+            return FoundSymbol(constant(integral(timer, (), 1, ZERO)), scan.end + is_expectation, scan.exponent)
         is_parameter = symbol.name in map(name_key, self.model.parameters) and not is_transform(symbol)
         if role and inside and (is_argued or not is_parameter):
             meaning = Meaning(partial(_of_law, role, timer, symbol.primes), symbol=symbol)
@@ -143,7 +144,8 @@ class StateBindings:
         if symbol.superscript or len(labels) != (1 if is_lifetime else 2):
             return None
 
-        def compute(_choices: Choices) -> Node:
+        def compute(choices: Choices) -> Node:
+            choices.has_phases |= labels[0][0].isdigit() and labels[0] not in self.functions.sites
             if is_lifetime:
                 return self.functions.lifetime(labels[0])
             return self.functions.rate(labels[0], labels[1], family.absorbing)
@@ -154,6 +156,7 @@ class StateBindings:
         self, family: BoundFamily, label: str, symbol: PrintedSymbol, printed: list[str], choices: Choices, *args: Node
     ) -> Node:
         """A state's probability or density at the `printed` arguments, to the first order in any short step."""
+        choices.has_phases |= label[0].isdigit() and label not in self.functions.sites
         stepped = [x for x in (T, AGE) if any(depends(arg, STEP) and depends(arg, x) for arg in args)]
         args = tuple(next((x for x in stepped if depends(arg, x)), arg) for arg in args)
         ages = [n for n, text in enumerate(printed) if text in self.ages]
@@ -208,8 +211,9 @@ class StateBindings:
 
 def _of_law(role: str, timer: str, primes: int, _choices: Choices, x: Node) -> Node:
     """A function of a timer's law at an age, or its transform."""
-    if role == "transform":
-        return (-1) ** primes * integral(timer, (), primes, x)
-    density, survival = (call(LawValue(timer, is_density), x) for is_density in (True, False))
-    value = {"hazard": density / survival, "density": density, "survival": survival, "distribution": 1 - survival}[role]
+    if role.endswith("transform"):
+        density, survivals = (timer, ()) if role == "transform" else (None, (timer,))
+        return (-1) ** primes * integral(density, survivals, primes, x)
+    firing, survival = (call(LawValue(timer, is_density), x) for is_density in (True, False))
+    value = {"hazard": firing / survival, "density": firing, "survival": survival, "distribution": 1 - survival}[role]
     return derivative(value, x, primes) if primes else value

@@ -32,6 +32,7 @@ class Choices:
     taken: dict[Hashable, object] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     delays: set[str] = field(default_factory=set)
+    has_phases: bool = False  # Whether a symbol names a phase, which only the declared laws have.
 
     def choose(self, key: Hashable, options: Sequence[Option]) -> Option:
         """The option that this reading takes. The likeliest stands first."""

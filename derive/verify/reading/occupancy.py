@@ -15,7 +15,7 @@ from derive.algebra.symbol import Argument, Symbol
 from derive.errors import DeriveError
 from derive.kernel.declared import DeclaredKernel
 from derive.kernel.graph import Graph
-from derive.kernel.routes import route_of
+from derive.kernel.routes import NoClosedForm, route_of
 from derive.model.rewards import MTSF, UP, Reward, probability
 from derive.solve.elimination import long_run
 from derive.solve.letters import S
@@ -28,9 +28,9 @@ from derive.solve.probabilities import (
     state_probabilities,
     times_to_failure,
 )
-from derive.solve.state_equations import generator, markov_chain
+from derive.solve.state_equations import generator, markov_chain, state_equations
 from derive.verify.calculus.integrals import curve_at
-from derive.verify.functions import Course, inverse
+from derive.verify.functions import Course, CyclicDensity, hazard, inverse
 from derive.verify.keys import name_key
 from derive.verify.proof.decide import depends_on_supports
 from derive.verify.reading.quantities import Quantities
@@ -156,7 +156,26 @@ class StateFunctions:
             raise NotChecked(f"it has an elapsed time in state {label}, where the model runs no timer")
         if age is ZERO:
             return boundary[site]
-        return curve_at(elapsed.density(site, {x: value for x, value in boundary.items() if value.args[0]}), age)
+        starts = {start: value for start, value in boundary.items() if value.args[0]}
+        with suppress(NoClosedForm):
+            return curve_at(elapsed.density(site, starts), age)
+        own = next(equation for equation in state_equations(elapsed.graph) if equation.site == site)
+        labels = list(self.sites)
+
+        def slope(x: Node) -> Node:
+            leaving = elapsed.kernel.s + own.rate + total(hazard(timer, x) for timer in own.timers)
+            weights = [
+                (flow.source, flow.weight * (hazard(flow.timer, x) if flow.timer else ONE)) for flow in own.carried
+            ]
+            inflows = (weight * self.density(labels[source], x, laplace, absorbing) for source, weight in weights)
+            return total(inflows) - leaving * self.density(label, x, laplace, absorbing)
+
+        stays = [(value, stay) for start, value in starts.items() if (stay := elapsed.kernel.stays(start).get(site))]
+        fired = {
+            x: total(value * stay.fires.get(x, ZERO) for value, stay in stays) for x in elapsed.graph.running[site]
+        }
+        integrals = {None: self.chance(label, laplace, absorbing), **fired}
+        return call(CyclicDensity(f"{label} {laplace} {absorbing}", slope, integrals), age)
 
     @cached_property
     def _lifetimes(self) -> dict[str, Node]:

@@ -158,7 +158,7 @@ def _sampled(printed: Node, function: LawFunction, values: Mapping[str, Fraction
         if abs(at(_STEP**4) - start) > _STEP:
             return None
         return [sign * (at(point + _STEP) - at(point - _STEP)) / (2 * _STEP) for point in _POINTS]
-    except (DeriveError, ArithmeticError):
+    except (DeriveError, ArithmeticError, NotImplementedError):
         return None
 
 

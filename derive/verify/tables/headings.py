@@ -11,12 +11,13 @@ from derive.model.laws import names_a_law
 from derive.model.records import Setting
 from derive.tex.brackets import parse_nested
 from derive.tex.plain import parse_plain
-from derive.tex.tree import printed
+from derive.tex.tree import printed, spelled
 from derive.verify.keys import name_key
 from derive.verify.meanings.catalogue import kinds_named
 from derive.verify.meanings.paper import Paper
 from derive.verify.meanings.phrases import places, stem_set, stems, usage
-from derive.verify.reading.symbols import any_word, symbols_in, whole_symbol
+from derive.verify.reading.occupancy import PROBABILITY
+from derive.verify.reading.symbols import PrintedSymbol, any_word, symbols_in, whole_symbol
 from derive.verify.source.tree import PaperFormula, Sentence, TableCell
 from derive.verify.stated.amounts import NUMBER, amount_in, plain_number, typed, without_units
 from derive.verify.stated.conditions import NO_REPAIR, conditions_in
@@ -115,6 +116,8 @@ class HeadingReader:
         return self._cells[cell]
 
     def _of_cell(self, cell: TableCell) -> TableHeading:
+        if symbol := self.state_in(cell):
+            return TableHeading(symbols=(symbol,), names_measure=True, text=cell.content.text)
         if values := self._tuple_in(cell):
             return TableHeading(values=values, text=cell.content.text)
         found = self.of_sentences([cell.content])
@@ -132,6 +135,20 @@ class HeadingReader:
             if named := self.stated.reader.named_in(cell)[0]:
                 return replace(found, parameters=(named[0],), is_guess=True, is_reciprocal=named[1])
         return replace(found, names_measure=is_measure or bool(kinds_named(found.words)))
+
+    def state_in(self, cell: TableCell) -> str:
+        """The symbol P_1 for a cell such as 1 or S_1, in a first column of states beside their probabilities."""
+        table, reading = cell.content.table, self.paper.symbols.occupancy
+        stem = next((stem for stem, kind in reading.kinds.items() if kind == PROBABILITY), "")
+        if not (stem and table and cell.whole) or cell.column or not cell.row or len(table.rows[0]) < 2:
+            return ""
+        corner, *others = (x.content.text for x in table.rows[0])
+        has_chances = any(re.search(rf"(?i:probabilit)|{stem}_\{{?[ijnk]", text) for text in others)
+        label = re.fullmatch(r"S?_?(\d+)", spelled(parse_nested(cell.whole.text)))
+        is_of_states = (
+            has_chances and re.fullmatch(r"(?i)(?:states?)? ?(?:\(?\$(?:S_)?[ijnk]\$\)?)?", corner) and corner
+        )
+        return PrintedSymbol(stem, label[1]).latex if label and is_of_states else ""
 
     def _tuple_in(self, cell: TableCell) -> tuple[StatedValue, ...]:
         """The values in a cell such as (0.1, 2), under or beside a heading such as (λ, θ)."""

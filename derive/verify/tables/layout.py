@@ -96,7 +96,11 @@ class TableLayout:
 
     def amount(self, cell: TableCell) -> Amount | None:
         """The number in a cell, if it holds nothing else."""
-        return amount_in(cell.whole.text, self.has_decimal_comma) if cell.whole else None
+        return (
+            amount_in(cell.whole.text, self.has_decimal_comma)
+            if cell.whole and not self.reader.state_in(cell)
+            else None
+        )
 
     def _blocks(self) -> Iterator[tuple[list[Line], list[Line]]]:
         """The rows of numbers, with the headings over them. A lone heading among them is added to the first ones."""
