@@ -262,6 +262,18 @@ def test_a_formula_that_equals_nothing_gives_no_measure(tmp_path):
     assert "Not recovered: profit" in (tmp_path / "new.yaml").read_text()
 
 
+def test_a_formula_that_equals_an_unusual_set_is_marked(tmp_path):
+    # Without its factor p_10, the formula for the visits counts the repairs.
+    model = recovered(tmp_path, write(tmp_path, SOLVED.replace("VISITS", "1"), "paper.md"))
+    assert ["may be a misprint" in todo for todo in model["todo"]] == [True]
+
+
+def test_a_name_for_a_sum_of_rates_is_a_relation(tmp_path):
+    text = r"$q_{01}(t) = a e^{-L t}$, $q_{02}(t) = b e^{-L t}$, $q_{10}(t) = q_{20}(t) = g(t)$, where $L = a + b$."
+    model = recovered(tmp_path, write(tmp_path, text, "paper.md"))
+    assert model["parameters"]["L"] == "a + b" and "add up to" not in str(model["states"])
+
+
 def test_the_graph_names_the_equations_that_it_came_from(tmp_path):
     graph = recover_graph(open_manuscript(write(tmp_path, SOLVED.replace("VISITS", "p_{10}"), "paper.md")))
     used = {formula.members[0].text for formula in graph.equations}

@@ -91,6 +91,9 @@ Here $a_0 = 2\lambda$ and $a_1 = \lambda + \mu$.""",
     r"0 & \mu & -\mu \end{pmatrix}",
     "columns": r"M = \left[\begin{array}{ccc} -2\lambda & \mu & \\ 2\lambda & -(\lambda+\mu) & \mu \\ "
     r"& \lambda & -\mu \end{array}\right]",
+    "bordered": r"Q = \begin{array}{c|ccc} & 2 & 1 & 0 \\ \hline 2 & -\mu & \mu & 0 \\"
+    r"1 & \lambda & -\lambda-\mu & \mu \\ 0 & 0 & 2\lambda & -2\lambda \end{array}",
+    "entries": r"The transition rates are $q_{01} = 2\lambda$, $q_{10} = q_{21} = \mu$ and $q_{1,2} = \lambda$.",
     "sI - Q": r"\begin{bmatrix} s+2\lambda & -\mu & 0 \\ -2\lambda & s+\lambda+\mu & -\mu \\ "
     r"0 & -\lambda & s+\mu \end{bmatrix}",
     "I + Q": r"P = \begin{bmatrix} 1-2\lambda & 2\lambda & 0 \\ \mu & 1-\lambda-\mu & \lambda \\ "
@@ -148,10 +151,16 @@ def test_sums_and_indices_that_run_side_by_side(tmp_path):
 \left(\frac{d}{dt} + \sum_{i=1}^{2} \lambda_i\right) P_0(t) = \sum_{i=1}^{2} \mu_i P_{i+2}(t)
 P_j'(t) + \mu_i P_j(t) = \lambda_i P_0(t), \quad i = 1, 2; \; j = 3, 4
 P(0) = (1, 0, 0)
-A = 1 - P_3 - P_4
+A_T = 1 - P_3 - P_4
 """
     model = recovered(tmp_path, text)
     assert rates(model) == {(0, 3): "lambda1", (0, 4): "lambda2", (3, 0): "mu1", (4, 0): "mu2"} and not marks(model)
+
+
+def test_a_rate_may_have_any_letter_and_a_start_may_be_worded(tmp_path):
+    text = FORWARD.replace(r"\mu", "m") + "The initial conditions are $P_i(t) = 1$ for $i = 1$.\nA = P_0 + P_1"
+    model = recovered(tmp_path, text)
+    assert rates(model)[2, 1] == "m" and model["initial"] == "S1" and not marks(model)
 
 
 def test_what_the_equations_do_not_tell_is_marked(tmp_path):
@@ -256,6 +265,8 @@ The system starts in state 0.
         r"P_n'(t) = -\lambda P_n(t) + \lambda P_{n-1}(t), \quad n = 1, \ldots, 999999",
         "P_0'(t) = -\\lambda t P_0(t)\nP_1'(t) = \\lambda t P_0(t)",
         "P_0'(t) = -\\lambda P_0(t) P_1(t)\nP_1'(t) = \\frac{1}{0} P_0(t)",
+        "T_0 = T_1 + " + " + ".join(rf"\frac{{1}}{{a_{{{n}}} + b_{{{n}}}}}" for n in range(30)),
+        r"P_0'(t) = \sum_{i=1}^{99} \sum_{j=1}^{99} \sum_{k=1}^{99} a_{k} P_{j}(t)",
         r"M = \begin{pmatrix} 1 & 2 \\ 3 & 4 \end{pmatrix}",
     ],
 )

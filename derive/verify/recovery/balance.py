@@ -87,8 +87,8 @@ class BalancedGraph:
         gaps = [(x, timer, gap) for x in self.own.values() for timer, gap in self._gaps(x).items()]
         lost = [(equation, timer, gap) for equation, timer, gap in gaps if not is_negative(gap)]
         missing = [state for state in self.numbers if state not in self.own]
-        if any(x.outflow is None for x in self.own.values()):
-            return
+        if kind == "balance" and any(x.outflow is None for x in self.own.values()):
+            return  # Its equations are between pairs of states.
         is_reduced = kind == "first-step" or _REDUCED.search(f"{first.sentence.words} {first.sentence.section.title}")
         if lost and not missing and is_reduced and len(lost) == len(gaps):
             missing, self.numbers[FAILED] = [FAILED], max(self.numbers.values()) + 1
@@ -99,7 +99,7 @@ class BalancedGraph:
             state = graph.state(self.numbers[subscript])
             if not graph.leaving(state.number):
                 state.todo.append("the paper gives no step out of it; add them, unless it is absorbing")
-            elif len(missing) > 1 or (kind != "matrix" and subscript not in elsewhere):
+            elif len(missing) > 1 or (kind not in ("matrix", "entries") and subscript not in elsewhere):
                 state.todo.append(
                     f"no equation for it was read, though {citation(graph.leaving(state.number)[0].sources)} has it"
                 )
@@ -187,7 +187,12 @@ class BalancedGraph:
         """
         equations, timers = other.system.equations, [{arc.timer for arc in x.graph.arcs} for x in (self, other)]
         is_smaller = other.system.kind == "matrix" and len(other.own) < len(self.own)
-        if is_smaller or any(x.state not in self.numbers for x in equations) or not timers[1] <= timers[0]:
+        if (
+            is_smaller
+            or other.system.kind == "entries"
+            or any(x.state not in self.numbers for x in equations)
+            or not timers[1] <= timers[0]
+        ):
             return False
         left = {state for state, equation in other.own.items() if equation.outflow}
         differing = [equation for equation in equations if not self._satisfies(equation, left)]

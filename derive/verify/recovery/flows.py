@@ -19,10 +19,10 @@ from derive.tex.brackets import parse_nested
 from derive.verify.reading.symbols import symbols_in
 from derive.verify.recovery.graph import Weight, citation
 from derive.verify.recovery.kernel_formula import S, T
-from derive.verify.recovery.linear import LinearForm, LinearReader, StateTerm, difference, is_negative
+from derive.verify.recovery.linear import LinearForm, LinearReader, StateTerm, difference, is_negative, is_short
 from derive.verify.source.tree import Manuscript, PaperFormula
 
-SystemKind = Literal["differential", "transform", "balance", "first-step", "matrix"]
+SystemKind = Literal["differential", "transform", "balance", "first-step", "matrix", "entries"]
 _KINDS: dict[str, SystemKind] = {"t": "differential", "s": "transform", "": "balance"}
 PROBABILITY_LETTERS = ("P", "p", "pi", "Pi")
 _TIME_LETTERS = ("T", "t", "m", "M", "tau", "E", "MTTF", "MTSF", "MTTDL", "L", "h")
@@ -57,7 +57,7 @@ class StateBalance(NamedTuple):
 
 @dataclass
 class FlowSystem:
-    """Equations of one kind in one `letter`, at most one for each state. `todo` has what was supposed of them."""
+    """Equations of one kind in one `letter`, one for each state or listed entry. `todo` has what is supposed."""
 
     kind: SystemKind
     letter: str
@@ -101,6 +101,8 @@ def _first_step(left: LinearForm, right: LinearForm, formula: PaperFormula) -> l
     form = difference(left, right)
     constant = form.pop(StateTerm(), None)
     if constant is None or any(term != StateTerm(term.state) for term in form):
+        return []
+    if not all(is_short(weight / constant) for weight in form.values()):
         return []
     rates = {term.state: sympy.factor(weight / constant) for term, weight in form.items()}
     own = [state for state, rate in rates.items() if is_negative(rate)]

@@ -9,7 +9,7 @@ import sympy
 
 from derive.tex.brackets import parse_nested
 from derive.tex.tree import Row, cells, printed, spelled, walk
-from derive.verify.reading.symbols import symbols_in
+from derive.verify.reading.symbols import PrintedSymbol, symbols_in, whole_symbol
 from derive.verify.recovery.flows import PROBABILITY_LETTERS, Flow, FlowSystem, StateBalance
 from derive.verify.recovery.graph import Weight, citation
 from derive.verify.recovery.kernel_formula import S, T
@@ -18,11 +18,13 @@ from derive.verify.recovery.lists import listed_qualities
 from derive.verify.source.tree import Manuscript, PaperFormula
 
 Matrix = list[list[Weight]]
+_OF_RATES = re.compile("(?i)generator|transition rate|transition intensit")
 
 
 def printed_generators(manuscript: Manuscript, reader: LinearReader) -> Iterator[FlowSystem]:
-    """Each square matrix whose entries have the signs of a generator's."""
+    """Each square matrix whose entries have the signs of a generator's, and any entries q_ij that are listed."""
     reader.letters = ()
+    yield from _listed_entries(manuscript, reader)
     for formula in manuscript.equations:
         for text in (member.text for member in formula.members):
             for grid in (
@@ -30,10 +32,28 @@ def printed_generators(manuscript: Manuscript, reader: LinearReader) -> Iterator
             ):
                 if len(grid) < 2 or any(len(line) != len(grid) for line in grid):
                     continue
-                border = [] if grid[0][0] else [re.sub(r"^S_?(?=\d)|[()]", "", spelled(x)) for x in grid[0][1:]]
+                top, side = ([spelled(x) for x in line[1:]] for line in (grid[0], [line[0] for line in grid]))
+                is_bordered = top == side and len(set(top)) > 1 and not re.search("[-+]", spelled(grid[0][0]) + top[0])
+                border = [re.sub(r"^S_?(?=\d)|[()]", "", x) for x in top] if is_bordered else []
                 grid = [line[1:] for line in grid[1:]] if border else grid
                 if matrix := _rates(reader, formula, text, grid):
                     yield _system(matrix, border or _subscripts(manuscript, formula, len(matrix)), formula)
+
+
+def _listed_entries(manuscript: Manuscript, reader: LinearReader) -> Iterator[FlowSystem]:
+    entries: dict[tuple[str, str], tuple[Weight, PaperFormula]] = {}
+    for formula in (x for x in manuscript.equations if _OF_RATES.search(x.sentence.words)):
+        form = reader.form(formula, formula.members[-1].text, reader.ranges.sizes)
+        for symbol in filter(None, (whole_symbol(member.text) for member in formula.members[:-1])):
+            ends = re.fullmatch(r"(\d)(\d)|(\d+),(\d+)", symbol.subscript)
+            if ends and symbol == PrintedSymbol("q", symbol.subscript) and form and set(form) == {StateTerm()}:
+                entries.setdefault((ends[1] or ends[3], ends[2] or ends[4]), (form[StateTerm()], formula))
+    system = FlowSystem("entries", "P")
+    for (source, target), (rate, formula) in entries.items():
+        diagonal = entries.get((target, target))
+        flows = [] if source == target else [Flow(source, target, rate)]
+        system.equations.append(StateBalance(target, diagonal and {"": -diagonal[0]}, flows, formula, "entries"))
+    yield from [system] if system.flows else []
 
 
 def _rates(reader: LinearReader, formula: PaperFormula, text: str, grid: Sequence[Sequence[Row]]) -> Matrix | None:

@@ -16,7 +16,7 @@ from derive.verify.reading.symbols import PrintedSymbol, symbols_in, whole_symbo
 from derive.verify.recovery.flows import PROBABILITY_LETTERS
 from derive.verify.recovery.graph import Fact, RecoveredGraph, Weight, citation, written
 from derive.verify.recovery.kernel_formula import S, in_sympy
-from derive.verify.recovery.linear import AGES, LinearReader, with_indices
+from derive.verify.recovery.linear import AGES, LinearReader, is_short, with_indices
 from derive.verify.source.tree import Manuscript, PaperFormula
 from derive.verify.stated.laws import printed_law
 from derive.verify.stated.values import ValueReader
@@ -87,7 +87,7 @@ def _functions(reader: LinearReader, formula: PaperFormula) -> Iterator[tuple[Pr
     for head in (head for head in heads if head and head.argument in (*AGES, "s", "t")):
         with suppress(DeriveError):
             value = in_sympy(read_arithmetic(formula.members[-1].text), any_form=True)
-            for indices in reader.ranges.assignments(formula):
+            for indices in reader.ranges.assignments(formula) if is_short(value) else ():
                 parts = {x: PrintedSymbol(*names.parts(str(x))) for x in value.free_symbols}
                 own = {
                     x: sympy.Symbol(y._replace(subscript=with_indices(y.subscript, indices)).name)

@@ -9,6 +9,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterator
 from contextlib import suppress
+from math import prod
 from typing import NamedTuple
 
 import sympy
@@ -28,7 +29,8 @@ from derive.verify.stated.values import values_of
 AGES = ("x", "y", "z", "w", "v", "u", "tau")
 _DIFFERENTIALS = ("d", "∂")
 _SPECIAL_CASE = re.compile(r"(?i)\b(?:special|particular|if|when|suppose)\b")
-_LONGEST = 3_000  # Characters. No equation of one state is longer.
+# No equation of one state has more characters, more sums and abbreviations, or more terms in one coefficient.
+_LONGEST, _MOST_PARTS, _MOST_TERMS = 3_000, 400, 400
 _MOST_NESTED = 4  # Abbreviations within abbreviations.
 Read = tuple[Weight, int]  # A value, and the index after it in its row.
 
@@ -62,8 +64,20 @@ def difference(left: LinearForm, right: LinearForm) -> LinearForm:
 def is_negative(weight: Weight) -> bool:
     """Whether a coefficient is negative when rates and probabilities are small, and numbers of units are large."""
     symbols = sorted(weight.free_symbols, key=str)
-    point = {x: 20 if str(x) in "NnMmKk" else sympy.Rational(1, 11 + n) for n, x in enumerate(symbols)}
+    point = {x: sympy.Integer(20) if str(x) in "NnMmKk" else sympy.Rational(1, 11 + n) for n, x in enumerate(symbols)}
     return bool(weight.xreplace(point).is_negative)
+
+
+def is_short(weight: Weight) -> bool:
+    """Whether a coefficient has few terms even over one denominator and multiplied out, as a rate does."""
+
+    def terms(part: Weight) -> int:
+        if part.is_Pow and part.exp.is_Integer and part.exp > 0:
+            return min(terms(part.base) ** int(part.exp), _MOST_TERMS + 1)
+        return sum(map(terms, part.args)) if part.is_Add else prod(map(terms, part.args)) if part.is_Mul else 1
+
+    below = (terms(1 / power) for power in weight.atoms(sympy.Pow) if power.exp.is_negative)
+    return terms(weight) * prod(below) <= _MOST_TERMS
 
 
 def with_indices(subscript: str, indices: Indices) -> str:
@@ -97,6 +111,7 @@ class LinearReader:
         self._marks: dict[sympy.Symbol, StateTerm] = {}
         self._definitions: dict[PrintedSymbol, list[PaperFormula]] = defaultdict(list)
         self._reading: list[PaperFormula] = []
+        self._parts_read = 0
         self.valued = {x.name for each in manuscript.equations if len(each.members) == 2 for x in values_of(each)}
         for formula in manuscript.equations:
             head = whole_symbol(formula.members[0].text) if formula.relations[:1] in (["="], ["≡"]) else None
@@ -107,17 +122,21 @@ class LinearReader:
 
     def form(self, formula: PaperFormula, latex: str, indices: Indices) -> LinearForm | None:
         """A member of a formula or an entry of its matrix, unless it cannot be read or is not linear."""
-        self._reading = [formula]
+        self._reading, self._parts_read = [formula], 0
         with suppress(DeriveError):
             if len(latex) <= _LONGEST:
-                return difference(self._collected(self._value(latex, checked_row(latex), indices)), {})
+                form = difference(self._collected(self._value(latex, checked_row(latex), indices)), {})
+                return form if all(map(is_short, form.values())) else None
         return None
 
     def instances(self, formula: PaperFormula) -> Iterator[list[LinearForm | None]]:
         """The members of each equation that a formula stands for."""
         with suppress(DeriveError):
+            earlier = None
             for indices in self.ranges.assignments(formula):
-                yield [self.form(formula, member.text, indices) for member in formula.members]
+                forms = [self.form(formula, member.text, indices) for member in formula.members]
+                if forms != earlier:  # The index may be only that of a sum.
+                    yield (earlier := forms)
 
     def _mark(self, term: StateTerm) -> Weight:
         self._marks[symbol := sympy.Symbol(repr(term))] = term
@@ -146,6 +165,9 @@ class LinearReader:
     def _value(self, latex: str, row: Row, indices: Indices) -> Weight:
         """Each construct is read on its own, and stands as one word in the arithmetic round it."""
         values: dict[sympy.Symbol, Weight] = {}
+        self._parts_read += 1
+        if self._parts_read > _MOST_PARTS:
+            raise DeriveError("it is too long once its sums and abbreviations are written out")
 
         def rewritten(atoms: Row) -> Row:
             found, index = [], 0
@@ -207,8 +229,6 @@ class LinearReader:
         scripts = {script.text: script.argument for script in row[index + 1 : start]}
         if atom.is_sign("∑"):
             letter, values = self.ranges.of_sum(scripts, indices)
-            if len(indices) > len(self.ranges.sizes) + 2:
-                raise DeriveError("its sums are nested too deeply")
             return sympy.Add(*(self._value(latex, row[start:end], {**indices, letter: n}) for n in values)), end
         if atom.is_sign("∫"):
             last = next((n for n in range(start, len(row)) if _variable(row[n : n + 2])), None)
@@ -267,7 +287,7 @@ class LinearReader:
                 continue
             finally:
                 self._reading.pop()
-            if value.free_symbols and value.free_symbols.isdisjoint(self._marks):
+            if is_short(value) and value.free_symbols and value.free_symbols.isdisjoint(self._marks):
                 self.abbreviated[formula].append(definition)
                 return value
         return None

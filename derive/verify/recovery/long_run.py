@@ -83,12 +83,32 @@ class RandomChain:
     def arc_sets(self) -> Iterator[frozenset[Arc]]:
         """The sets of transitions that a count may be about, simplest first."""
         graph = self.graph
-        failures = [arc for arc in graph.arcs if graph.states[arc.source].up and not graph.states[arc.target].up]
         exits = [graph.leaving(number) for number in sorted(graph.states)]
-        branches = defaultdict(list)
+        return _unions([*exits, *self._events(), *([arc] for arc in graph.arcs)])
+
+    def _events(self) -> list[list[Arc]]:
+        """The system's failures, and the transitions of each cause and of each branch."""
+        graph, branches = self.graph, defaultdict(list)
+        failures = [arc for arc in graph.arcs if graph.states[arc.source].up and not graph.states[arc.target].up]
         for arc in graph.arcs:
             branches[arc.timer, arc.weight].append(arc)
-        return _unions([*exits, failures, *self._by_cause(), *branches.values(), *([arc] for arc in graph.arcs)])
+        return [failures, *self._by_cause(), *branches.values()]
+
+    def usual_sets(self) -> Iterator[frozenset[int] | frozenset[Arc]]:
+        """The sets that papers measure: where some jobs run, the ends of those, one kind of event, and the calls."""
+        graph, start = self.graph, min(self.graph.states)
+        jobs = [arcs for arcs in self._by_cause() if arcs[0].timer]
+        yield from _unions([[arc.source for arc in arcs] for arcs in jobs])
+        yield from (frozenset(arc.source for arc in arcs) for arcs in self._by_cause())
+        yield from (frozenset(graph.states.keys() - {start}), frozenset(n for n, x in graph.states.items() if not x.up))
+        yield from (*_unions(jobs), *map(frozenset, self._events()), *self.calls())
+
+    def calls(self) -> list[frozenset[Arc]]:
+        """What the visits of a repairer may be: the exits of the first state, or the starts of work after idleness."""
+        graph = self.graph
+        idle = {number for number in graph.states if not graph.running(number)}
+        starts = (arc for arc in graph.arcs if arc.source in idle and arc.target not in idle)
+        return [frozenset(graph.leaving(min(graph.states))), frozenset(starts)]
 
 
 def _unions(groups: Sequence[Sequence[Member]]) -> Iterator[frozenset[Member]]:

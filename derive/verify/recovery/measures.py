@@ -97,6 +97,10 @@ class _SymbolMeasures:
         graph.measures[name] = Fact(f"{'count' if is_count else 'time'}({name})", solution.formulas, remark)
         if solution.is_supposed:
             graph.todo.append(f"{name} rests on a guess at the symbols in {citation([formula])}; check its tags")
+        elif not solution.is_usual:
+            graph.todo.append(
+                f"{name} rests on the value of {citation([formula])} alone, which may be a misprint; check its tags"
+            )
         return name
 
 

@@ -32,7 +32,7 @@ def model_text(manuscript: Manuscript, graph: RecoveredGraph) -> str:
         _HEADER.format(name=_one_line(manuscript.path.name)),
         _block("parameters", _facts(graph.values)),
         _block("timers", _facts(graph.laws)),
-        regenerative and f"regenerative: [{regenerative}]  # as the paper lists them",
+        regenerative and f"regenerative: [{regenerative}]  # as the paper has them",
         f"{start}\n{_block('states', states)}",
         _block("transitions", list(map(_transition, arcs))),
         _block("measures", _facts(graph.measures)) or _HOW_TO_MEASURE,

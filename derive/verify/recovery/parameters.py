@@ -57,6 +57,7 @@ def add_laws_and_values(manuscript: Manuscript, graph: RecoveredGraph) -> None:
     beside = Counter(value.sentence for value in stated)
     for name in sorted(used):
         own = sorted((value for value in stated if value.name == name), key=lambda x: (x.is_condition, x.is_guess))
+        is_varied = len({value.amount.value for value in own}) > 1
         # A lone 0 or 1, as in "with perfect coverage, c = 1", gives way to the values that are stated together.
         together = [x for x in own if x.amount.value not in (0, 1) or beside[x.sentence] > 1]
         if together and beside[together[0].sentence] > 1 and not (together[0].is_condition or together[0].is_guess):
@@ -65,7 +66,7 @@ def add_laws_and_values(manuscript: Manuscript, graph: RecoveredGraph) -> None:
             graph.values[name] = Fact(relations[name], (), "without this, the paper's rows would not add up")
         elif own and not (own[0].is_condition and own[0].amount.value == 0):
             first, text = own[0], own[0].amount.measured_in(unit)
-            remarks = ["the first of several values"] if len({value.amount.value for value in own}) > 1 else []
+            remarks = ["the first of several values"] if is_varied else []
             remarks += [f"with time in {unit.name}s"] if unit and text != first.amount.text else []
             graph.values[name] = Fact(text, (first.formula or first.sentence,), ", ".join(remarks))
             in_text = [x for x in own if not (x.sentence.table or x.is_condition or x.is_listed or families_in(x.case))]

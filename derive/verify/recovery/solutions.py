@@ -38,11 +38,13 @@ class MeasuredSet(NamedTuple):
     """The states whose time, or the transitions whose count, a symbol's formula equals.
 
     It `is_supposed` if the formula has symbols that neither the paper's definitions nor its availability settle.
+    Unless it `is_usual`, the formula may be a misprint: one that lacks a factor often has the value of another set.
     """
 
     measured: Measured
     formulas: tuple[PaperFormula, ...]
     is_supposed: bool
+    is_usual: bool
 
 
 def _rounded(values: Values) -> Values:
@@ -113,7 +115,11 @@ class SolvedFormulas:
             possible = set(values[is_possible].tolist())
             for value, members in self._measured.items():
                 if value in possible:
-                    return MeasuredSet(members, tuple(reading.used[_constant(symbol)]), len(possible) > 1)
+                    is_visits = symbol.stem.endswith("V") and not symbol.tag
+                    is_usual = value in map(
+                        self._long_run, self.chain.calls() if is_visits else self.chain.usual_sets()
+                    )
+                    return MeasuredSet(members, tuple(reading.used[_constant(symbol)]), len(possible) > 1, is_usual)
         return None
 
     def confirms(self, family: RelationFamily, members: Measured) -> bool:

@@ -54,7 +54,10 @@ def start_of(manuscript: Manuscript, reader: LinearReader, alike: Sequence[Balan
 def _initial_conditions(reader: LinearReader, formula: PaperFormula, states: Sequence[str]) -> Iterator[_Chance]:
     """Each P_i(0) that is not 0: given alone, as one of some cases, by Kronecker's delta, or in a vector."""
     first, last = (parse_nested(formula.members[n].text) for n in (0, -1))
-    if not re.search(r"[(,]0[),]", spelled(first)) or not any(x.stem in reader.letters for x in symbols_in(first)):
+    # Some papers write "with the initial conditions P_i(t) = 1 for i = 0".
+    is_called_initial = "initial" in formula.sentence.words.lower() and spelled(last) == "1"
+    is_at_zero = is_called_initial or re.search(r"[(,]0[),]", spelled(first))
+    if not is_at_zero or not any(x.stem in reader.letters for x in symbols_in(first)):
         return
     atom = last[0] if last else NO_ATOM
     lines = ["&".join(map(spelled, line)) for line in cells(atom)] if "cases" in atom.text else [spelled(last)]
@@ -69,4 +72,5 @@ def _initial_conditions(reader: LinearReader, formula: PaperFormula, states: Seq
     for *sides, value in reader.instances(formula):
         if value and all(term in _CONSTANTS for term in value):
             terms = (term for side in sides if side and list(side.values()) == [1] for term in side)
-            yield from (_Chance(term.state, sum(value.values()), formula) for term in terms if term.time == "0")
+            times = ("0", "t") if is_called_initial else ("0",)
+            yield from (_Chance(term.state, sum(value.values()), formula) for term in terms if term.time in times)

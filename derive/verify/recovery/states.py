@@ -35,6 +35,11 @@ def settle_states(evidence: KernelEvidence, graph: RecoveredGraph) -> None:
         _settle_timers(state, said[number], graph, has_list=len(regenerative) > 1)
     if len(regenerative) > 1 and any(not (n in regenerative or x.continues) for n, x in graph.states.items()):
         graph.regenerative = sorted(regenerative)
+    elif not regenerative and any(x.kind == "availability" for x in evidence.families):
+        # A state that stands only inside passages is no regeneration point of the paper, though it could be one.
+        passed = {n for n in graph.states if "passing" in said[n] and "regenerative" not in said[n]}
+        if any(not graph.states[number].continues for number in passed):
+            graph.regenerative = sorted(n for n, x in graph.states.items() if n not in passed and not x.continues)
 
 
 def settle_up_states(

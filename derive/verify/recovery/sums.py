@@ -89,7 +89,9 @@ class StateSums:
         plain = [(head, states, x) for head, form, x in self.sums if (states := self._covered(form))]
         told = [(_quality(head), states, formula) for head, states, formula in plain if head and _quality(head)]
         if not any(quality != "unfailed" for quality, _, _ in told):
-            worded = (x for x in plain if kinds_named(x[2].sentence.words_before(x[2]))[-1:] == ["availability"])
+            lettered = [x for x in plain if x[0] and x[0].stem in AVAILABILITY_STEMS]
+            worded = [x for x in plain if kinds_named(x[2].sentence.words_before(x[2]))[-1:] == ["availability"]]
+            worded = lettered if len(lettered) == 1 else worded
             told += [("up", states, formula) for _, states, formula in worded if states != self.graph.states.keys()][:1]
         for other in alike:
             if other.system.kind == "first-step" or FAILED in other.numbers:
@@ -108,7 +110,8 @@ class StateSums:
         for head, form, formula in self.sums:
             if not head or _quality(head) or _key(head) in named or _is_profit(formula):
                 continue
-            is_rate = StateTerm() not in form and not any(x.time == "s" or x.over == "t" for x in form)
+            is_total = any(x.time == "s" or x.over == "t" for x in form)
+            is_rate = not is_total and (StateTerm() not in form or self._covered(form))
             used = {str(symbol) for weight in form.values() for symbol in weight.free_symbols}
             is_count = all(self._arcs(term, weight) for term, weight in form.items())
             kind = "count" if is_count else "time" if self._covered(form) else "mean"
@@ -157,7 +160,7 @@ class StateSums:
             for arc in (arc for arcs in counted for arc in arcs):
                 arc.tags.append(tag)
             return sympy.Symbol(f"count({tag})")
-        if all(term.state for term in form) and (states := self._covered(form)):
+        if not any(term.measure for term in form) and (states := self._covered(form)):
             for number in states:
                 self.graph.state(number).tags.append(tag)
             return sympy.Symbol(f"time({tag})")

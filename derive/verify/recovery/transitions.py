@@ -5,6 +5,7 @@ from __future__ import annotations
 import sympy
 
 from derive.errors import DeriveError, Place
+from derive.verify.reading.symbols import whole_symbol
 from derive.verify.recovery.causes import ExitCause, causes_of
 from derive.verify.recovery.evidence import KernelEntry, KernelEvidence
 from derive.verify.recovery.graph import Arc, Path, RecoveredGraph, Weight, citation, written
@@ -40,6 +41,7 @@ def graph_of_kernel(evidence: KernelEvidence) -> RecoveredGraph:
     for path, entry in sorted(passages, key=lambda passage: (not passage[1].values, len(passage[0]))):
         hidden.add(path, entry)
     hidden.solve()
+    rows.note_named_totals()
     for state in sorted(graph.states):
         rows.check(state)
     for arcs, weight, entry in hidden.products:
@@ -139,6 +141,16 @@ class _DirectSteps:
                 )
                 self._leave_open(arc, todo)
         self.graph.state(state).total_rate = next((self.causes[x].total for x in row if x in self.causes), None)
+
+    def note_named_totals(self) -> None:
+        """Note each name that the paper gives a sum of rates, as in Λ = α + β, if a row's total has it."""
+        rates = {str(symbol) for arc in self.graph.arcs for symbol in arc.weight.free_symbols}
+        totals = {str(x) for cause in self.causes.values() if cause.total is not None for x in cause.total.free_symbols}
+        for formula in self.evidence.equations if totals - rates else ():
+            head = whole_symbol(formula.members[0].text)
+            read = head and head.name in totals - rates and read_kernel_formula(formula.members[-1].text)
+            if head and read and read.value.is_Add and set(map(str, read.value.free_symbols)) <= rates:
+                self.graph.relations.setdefault(sympy.Symbol(head.name), read.value)
 
     def check(self, number: int) -> None:
         """Mark the entries that disagree with the rest of their row, since one of them is a misprint."""
