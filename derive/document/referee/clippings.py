@@ -18,12 +18,12 @@ def formula_clippings(report: Report, finding: Finding, definitions: Iterable[st
     manuscript, own = report.manuscript, anchor_of(finding)
     if not (manuscript and manuscript.format == "pdf" and own):
         return []
-    excerpts, lines = excerpts_of(finding), []
-    equations = [[x for member in formula.members for x in member.excerpt.positions] for formula in manuscript.formulas]
-    for excerpt in filter(None, [excerpts.get(LEFT), own, *map(excerpts.get, definitions)]):
-        whole = next((x for x in equations if set(excerpt.positions[:1]) & set(x)), excerpt.positions)
-        lines += manuscript.transcript.page_boxes(Excerpt("", tuple(whole)))
-    return _shown(report, dict.fromkeys(lines))
+    excerpts = excerpts_of(finding)
+    quoted = [own, *(excerpts[name] for name in (LEFT, *definitions) if name in excerpts)]
+    starts = {position for excerpt in quoted for position in excerpt.positions[:1]}
+    equations = [tuple(x for member in y.members for x in member.excerpt.positions) for y in manuscript.formulas]
+    shown = [positions for positions in equations if starts.intersection(positions)] or [own.positions]
+    return _shown(report, [line for x in shown for line in manuscript.transcript.page_boxes(Excerpt("", x))])
 
 
 def table_clippings(report: Report, cell: Finding) -> list[Block]:

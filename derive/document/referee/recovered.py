@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING
 
 from derive.diagram.drawing import TooLarge, draw
@@ -35,11 +36,14 @@ def recovered_model(cite: Citer) -> list[Block]:
     blocks.append(_states(cite, recovered.graph))
     supposed = [_supposition(cite, question) for question in cite.report.questions if question.is_about_model]
     start = f"S{min(recovered.graph.states)}"
-    if not recovered.graph.initial:
+    if not (recovered.graph.initial or any(question.id == "start" for question in cite.report.questions)):
         supposed.append(f"The system starts in {start}, since the paper names no other state.")
     if supposed:
         blocks += [Paragraph("What was supposed:"), BulletList(supposed)]
-    omitted = [prose(cite.model, f"{fact.text}, since {fact.remark}.") for fact in recovered.graph.omitted]
+    omitted = [
+        prose(cite.model, re.sub(r"[\w\\]+[_^]\{[^ ,]+", r"$\g<0>$", f"{x.text}, since {x.remark}."))
+        for x in recovered.graph.omitted
+    ]
     return [*blocks, Paragraph("What was not recovered:"), BulletList(omitted)] if omitted else blocks
 
 

@@ -49,7 +49,7 @@ def verify_unaided(
     tester = PremiseTester(found, origins, lambda edit: _checked(manuscript, edited(graph, edit), changes))
     resting = {name: premise for name, premise in tester.unsupported(premises).items() if name not in sources}
     # An equation that holds because the model repeats it gets a question only if its own row does not add up.
-    for premise in (x for x in premises if x.todo and x.id.endswith("-exits")):
+    for premise in (x for x in premises if x.id.endswith("-exits") and any(probe.is_open for probe in x.probes)):
         resting |= {name: premise for name in sources if origins[name] in premise.sources}
     subjects = question_ids(found)
     doubts = {x: doubt for x, doubt in unsure_readings(found, graph, origins).items() if subjects[x] not in answers}

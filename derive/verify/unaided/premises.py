@@ -13,7 +13,7 @@ from typing import Any, Literal, NamedTuple
 
 import sympy
 
-from derive.verify.recovery.graph import Arc, Fact, RecoveredGraph, RecoveredState, Sources, written
+from derive.verify.recovery.graph import Arc, Fact, RecoveredGraph, RecoveredState, Sources, Weight, written
 from derive.verify.source.tree import PaperFormula, Sentence
 from derive.verify.unaided.records import NO, YES
 from derive.wording import listed
@@ -28,7 +28,8 @@ class ModelProbe(NamedTuple):
     """A change to the model, which `is_open` if the paper allows for it. Its `kind` says what it can bear on.
 
     One of the `rates` leaves the graph's shape alone. One of a measure's `course` is about what is earned in which
-    state, which its long run does not tell. A `convention` changes only what the symbols mean.
+    state, which its long run does not tell. A `convention`, which papers leave unsaid, matters only if it makes a wrong
+    formula right.
     """
 
     edit: GraphEdit
@@ -181,18 +182,30 @@ def exit_words(arc: Arc) -> str:
 def _exits(graph: RecoveredGraph, state: RecoveredState, marks: list[str]) -> Premise:
     number, row = state.number, graph.leaving(state.number)
     todo = list(dict.fromkeys([*marks, *(arc.todo for arc in row if arc.todo)]))
-    probes = [ModelProbe(partial(_add_exit, number), bool(marks))]
-    probes += [
-        ModelProbe(partial(_change_timer, number, x), bool(todo), "rates") for x in sorted(graph.running(number))
-    ]
+    # A row that adds up is not put in doubt by one equation elsewhere that disagrees with it.
+    may_lack_step = any(not text.endswith("which are taken") for text in marks)
+    is_open = may_lack_step or any(arc.todo for arc in row)
+    probes = [ModelProbe(partial(_add_exit, number), may_lack_step)]
+    probes += [ModelProbe(partial(_change_timer, number, x), is_open, "rates") for x in sorted(graph.running(number))]
+    answers: dict[str, GraphEdit] = {YES: _keep}
     for arc in row:
         position = graph.arcs.index(arc)
         probes.append(ModelProbe(partial(_divert, position)))
         if not arc.timer or sum(other.timer == arc.timer for other in row) > 1:
-            probes.append(ModelProbe(partial(_change_weight, position), bool(todo), "rates"))
+            probes.append(ModelProbe(partial(_change_weight, position), is_open, "rates"))
+        for weight in arc.alternatives:
+            answer = f"{written(weight)} to S{arc.target}" if weight else f"no step to S{arc.target}"
+            answers[answer] = partial(_set_weight, number, arc.target, arc.timer, weight)
     exits = listed([exit_words(arc) for arc in row])
     question = f"Does S{number} lead {exits}, and nowhere else?" if row else f"Is S{number} never left?"
-    return Premise(f"S{number}-exits", question, tuple(x for arc in row for x in arc.sources), probes, todo)
+    return Premise(f"S{number}-exits", question, tuple(x for arc in row for x in arc.sources), probes, todo, answers)
+
+
+def _set_weight(source: int, target: int, timer: str | None, weight: Weight, graph: RecoveredGraph) -> None:
+    arc = next(arc for arc in graph.between(source, target) if arc.timer == timer)
+    arc.weight = weight
+    if not weight:
+        graph.arcs.remove(arc)
 
 
 def _elsewhere(graph: RecoveredGraph, source: int, like: RecoveredState) -> int:
@@ -240,9 +253,9 @@ def _start(graph: RecoveredGraph) -> Premise:
     start = graph.initial or Fact(f"S{min(graph.states)}")
     names = [f"S{number}" for number, state in sorted(graph.states.items()) if state.up and not state.continues]
     edits = {name: partial(_set_start, name) for name in names}
-    premise = _choice("start", f"Does the system start in {start.text}?", start.sources, [], start.text, edits)
-    # That a paper starts in its first state needs no proof.
-    return replace(premise, probes=premise.probes[:1] if start.text != f"S{min(graph.states)}" else [])
+    todo = [text for text in graph.todo if "where the system starts" in text]
+    premise = _choice("start", f"Does the system start in {start.text}?", start.sources, todo, start.text, edits)
+    return premise if todo else replace(premise, probes=[x._replace(kind="convention") for x in premise.probes])
 
 
 def _set_start(name: str, graph: RecoveredGraph) -> None:
