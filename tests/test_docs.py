@@ -8,6 +8,7 @@ import shutil
 
 import pytest
 
+from derive.render.pdf import compile_document
 from tests.helpers import ROOT, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -24,6 +25,10 @@ def test_commands(page, tmp_path, monkeypatch):
             command, *shown = example.splitlines()
             if "--pdf" in command and not shutil.which("pdflatex") and not os.environ.get("CI"):
                 continue
+            for pdf in re.findall(r"verify (\S+)\.pdf", command):  # The page gives its source.
+                if not shutil.which("pdflatex") and not os.environ.get("CI"):
+                    pytest.skip("pdflatex is not installed")
+                (tmp_path / f"{pdf}.pdf").write_bytes(compile_document(tmp_path / f"{pdf}.tex").pdf)
             result = run(*shlex.split(command)[1:])
             assert result.exit_code == 0 or (result.exit_code == 1 and " verify " in command), result.output
             lines = iter(line.strip() for line in result.output.splitlines())

@@ -25,7 +25,7 @@ def opened(path: Path) -> Iterator[pypdfium2.PdfDocument]:
     try:
         with closing(pypdfium2.PdfDocument(path)) as document:
             yield document
-    except (pypdfium2.PdfiumError, OSError) as error:
+    except (pypdfium2.PdfiumError, OSError, ValueError) as error:
         raise DeriveError(f"its pages cannot be shown or marked: {error}", Place(str(path))) from None
 
 

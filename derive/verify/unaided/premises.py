@@ -70,7 +70,7 @@ def premises_of(graph: RecoveredGraph) -> list[Premise]:
     """All that a model takes from its paper. Each `todo` belongs to one of them."""
     found = []
     for _, state in sorted(graph.states.items()):
-        own = [_condition(state), *_continuing(graph, state), *_tagging(graph, state)]
+        own = [_condition(graph, state), *_continuing(graph, state), *_tagging(graph, state)]
         rest = [text for text in state.todo if not any(text in premise.todo for premise in own)]
         found += [_exits(graph, state, rest), *own, *_embedding(graph, state)]
     found += [_start(graph), *map(partial(_measure, graph), graph.measures), *_laws_and_values(graph)]
@@ -112,7 +112,7 @@ def places_of(sources: Sequence[PaperFormula | Sentence]) -> str:
     return listed(list(dict.fromkeys(places)))
 
 
-def _condition(state: RecoveredState) -> Premise:
+def _condition(graph: RecoveredGraph, state: RecoveredState) -> Premise:
     todo = [text for text in state.todo if re.search(r"\bis (up|unfailed)\b|\bcalls S\d+ down", text)]
     edits = {x: partial(_set_state, state.number, up=up, failed=failed) for x, (up, failed) in _CONDITIONS.items()}
     supposed = condition_of(state)
@@ -120,6 +120,8 @@ def _condition(state: RecoveredState) -> Premise:
     premise = _choice(f"S{state.number}-up", question, _sources_of(state, "up|down|fail"), todo, supposed, edits)
     if not todo and state.failed:  # Only a paper that speaks of such states has one that is down but not failed.
         del premise.probes[1:]
+    if not todo and state.up and state.number == min(graph.states):  # This needs no proof.
+        premise.probes.clear()
     return premise
 
 

@@ -151,17 +151,21 @@ def _unreproduced(found: Verification, origins: Mapping[str, object]) -> Iterato
             yield claim.id, "Is this for the values and the laws that were found in the paper? Nothing bears them out."
 
 
+def _guessed_means(claim: Claim) -> set[tuple[str, str]]:
+    """The symbols of a claim that the paper has no formula for, and that are taken for a timer's mean, -g*'(0)."""
+    unquoted = ((name, x.text) for name, x in claim.definitions.items() if not isinstance(x.text, Quotation))
+    return {(name, text) for name, text in unquoted if text.endswith("(0)")}
+
+
 def _unmodelled(found: Verification, graph: RecoveredGraph) -> Iterator[tuple[str, str]]:
     """The wrong formulas with a symbol that may stand for something which was not recovered."""
-    used = {pair for x in found.findings if x.verdict == HOLDS for pair in x.texts.items()}
+    used = {pair for x in found.findings if x.verdict == HOLDS for pair in _guessed_means(x.claim)}
     formulas = [x for fact in graph.measures.values() for x in fact.sources if isinstance(x, PaperFormula)]
     measured = [symbol for x in formulas for symbol in symbols_in(parse_nested(x.text), any_word)]
     for finding in (x for x in found.findings if x.is_fault and x.claim.formula):
         claim, own = finding.claim, whole_symbol(finding.claim.left_side)
-        for name, text in finding.texts.items():
-            is_timers_mean = name in claim.definitions and not isinstance(claim.definitions[name].text, Quotation)
-            if is_timers_mean and "(0)" in text and (name, text) not in used:
-                yield claim.id, f"Is ${name}$ the mean time ${text}$?"
+        for name, mean in sorted(_guessed_means(claim) - used):
+            yield claim.id, f"Is ${name}$ the mean time ${mean}$?"
         if graph.measures.keys() & set(re.findall(r"\w+", claim.quantity.text)):
             alike = [x for x in measured if own and (x.stem, x.tag) == (own.stem, own.tag)]
             if not (own and any(x.subscript == own.subscript or not own.subscript.isdigit() for x in alike)):

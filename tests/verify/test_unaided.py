@@ -1,0 +1,168 @@
+"""A model-written paper on a cold standby system, checked with no model, as it is and with misprints."""
+
+import json
+import shutil
+
+import pypdfium2
+import pytest
+from pdfminer.pdfdocument import PDFDocument
+from pdfminer.pdfpage import PDFPage
+from pdfminer.pdfparser import PDFParser
+from pdfminer.pdftypes import resolve_all
+
+import derive
+from derive.pdf.clippings import clipped
+from derive.pdf.glyphs import Rect
+from derive.pdf.highlights import Highlight, with_highlights
+from derive.pdf.parts import PageBox
+from derive.render.pdf import compile_document
+from tests.helpers import refusal, run, run_json, write
+from tests.pdf.synthetic import pdf
+
+PAPER = r"""\documentclass{article}\usepackage{amsmath,amssymb}\begin{document}
+\section{Transition probabilities}
+The states $S_0$ and $S_1$ are up, and $S_2$ is failed.
+\begin{align}
+q_{01}(t) &= \lambda e^{-\lambda t} \\
+q_{10}(t) &= e^{-\lambda t} g(t) \\
+q_{12}(t) &= \lambda e^{-\lambda t} \bar{G}(t) \\
+q_{11}^{(2)}(t) &= (1 - e^{-\lambda t}) g(t)
+\end{align}
+\section{Mean time to system failure}
+\begin{equation} \phi_1(t) = Q_{10}(t) \circledS \phi_0(t) + Q_{12}(t) \end{equation}
+\begin{equation} MTSF = \frac{\mu_0 + \mu_1}{1 - p_{10}} \end{equation}
+\section{Particular case}
+Let $g(t) = \theta e^{-\theta t}$. Then
+\begin{equation} MTSF = \frac{2\lambda + \theta}{\lambda^2} \end{equation}
+Take $\theta = 2$.
+\begin{table}[h]\caption{MTSF}\begin{tabular}{ll}
+$\lambda$ & MTSF \\ 0.1 & 220.00 \\ 0.2 & 60.00 \\ 0.4 & 17.50
+\end{tabular}\end{table}
+\end{document}
+"""
+WRONG_SIGN = (r"\mu_0 + \mu_1", r"\mu_0 - \mu_1")
+WRONG_CELL = ("60.00", "66.00")
+
+
+def paper(folder, *changes):
+    text = PAPER
+    for old, new in changes:
+        assert old in text
+        text = text.replace(old, new)
+    return write(folder, text, "paper.tex")
+
+
+def faults(check):
+    return [x.id for x in check.verdicts if x.verdict not in ("holds", "not-checked")]
+
+
+def by_id(check):
+    return {verdict.id: verdict for verdict in check.verdicts}
+
+
+def test_the_sources_of_the_model_do_not_hold_and_the_rest_does(tmp_path):
+    check = derive.verify_paper(paper(tmp_path))
+    assert all("taken from it" in x.reason for x in check.verdicts if x.equation in ("1", "2", "3", "4"))
+    assert [x.verdict for x in check.verdicts if x.quantity == "mtsf"] == ["holds"] * 5
+    assert (faults(check), check.questions) == ([], [])
+
+
+def test_errors_outside_the_sources_are_found(tmp_path):
+    check = derive.verify_paper(paper(tmp_path, WRONG_SIGN, WRONG_CELL))
+    assert faults(check) == ["eq6-mtsf", "table1[0.2,1]"]
+
+
+@pytest.mark.parametrize(
+    "misprint",
+    [
+        (r"\lambda e^{-\lambda t} \\", r"2\lambda e^{-2\lambda t} \\"),  # Its row still adds up.
+        (r"\lambda e^{-\lambda t} \bar", r"2\lambda e^{-\lambda t} \bar"),
+        (r"q_{10}(t) &=", r"q_{11}(t) &="),
+        (r"q_{10}(t) &= e^{-\lambda t} g(t) \\", r"x &= 1 \\"),  # As if it could not be read.
+        ("$S_0$ and $S_1$ are up, and $S_2$ is failed", "$S_0$, $S_1$ and $S_2$ are up"),
+    ],
+)
+def test_a_misprint_in_the_sources_accuses_no_correct_formula(tmp_path, misprint):
+    check = derive.verify_paper(paper(tmp_path, misprint))
+    assert faults(check) == []
+    assert any(question.is_about_model for question in check.questions)
+
+
+def test_a_value_that_was_misread_accuses_no_table(tmp_path):
+    check = derive.verify_paper(paper(tmp_path, (r"$\theta = 2$", r"$\theta = 3$")))
+    assert faults(check) == []
+    assert all(x.doubt for x in check.verdicts if x.table)
+
+
+def test_a_verdict_that_rests_on_a_todo_waits_for_its_answer(tmp_path):
+    file = paper(
+        tmp_path,
+        ("The states $S_0$ and $S_1$ are up, and $S_2$ is failed.", ""),
+        (r"\phi_1(t) = Q_{10}(t) \circledS \phi_0(t) + Q_{12}(t)", "k = 1"),
+    )
+    check = derive.verify_paper(file)
+    question = next(question for question in check.questions if question.id == "S2-up")
+    assert "eq7-mtsf" in question.claims and question.answers[0] == "failed"
+    assert by_id(check)["eq7-mtsf"].verdict == "not-checked"
+    answers = {x.id: x.answers[0] for x in check.questions if x.is_about_model}
+    answered = derive.verify_paper(file, answers=answers)
+    assert by_id(answered)["eq7-mtsf"].verdict == "holds" and "todo:" not in answered.model
+    write(tmp_path, json.dumps({"answers": answers | {"gone": "yes"}}), "paper.claims.yaml")
+    assert {x["id"]: x["verdict"] for x in run_json("verify", file, "--quick")}["eq7-mtsf"] == "holds"
+    assert "must be 'failed', 'up' or" in refusal("verify", file, "--answer", "S2-up=maybe")
+    assert "unknown question" in refusal("verify", file, "--answer", "S9-up=up")
+
+
+def test_the_model_is_written_to_be_corrected(tmp_path):
+    file, model = paper(tmp_path), tmp_path / "out/paper.model.yaml"
+    assert run("verify", file, "--out", model.parent, "--quick").exit_code == 0
+    assert "<svg" in (model.parent / "verification.html").read_text()
+    assert {verdict["verdict"] for verdict in run_json("verify", model, file) if verdict.get("equation")} == {"holds"}
+    model.write_text(model.read_text().replace("theta: 2", "theta: 3"))
+    assert "--force" in refusal("verify", file, "--out", model.parent, "--quick")
+
+
+def test_a_paper_with_no_model_in_it_says_what_to_do(tmp_path):
+    message = refusal("verify", write(tmp_path, "The MTSF is $T = 1/\\lambda$.", "paper.md"))
+    assert "no model could be recovered" in message and "derive verify model.yaml paper.md" in message
+
+
+def annotations(path):
+    with path.open("rb") as file:
+        pages = PDFPage.create_pages(PDFDocument(PDFParser(file)))
+        return [x for page in pages for x in resolve_all(page.annots or [])]
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_a_pdf_is_marked_and_shown_in_every_format(tmp_path):
+    file, out = tmp_path / "paper.pdf", tmp_path / "out"
+    file.write_bytes(compile_document(paper(tmp_path, WRONG_SIGN, WRONG_CELL)).pdf)
+    formats = [word for kind in ("tex", "md", "html", "docx") for word in ("--to", kind)]
+    assert run("verify", file, "--out", out, *formats).exit_code == 1
+    marks = annotations(out / "paper.marked.pdf")
+    assert [(mark["Subtype"].name, "AP" in mark) for mark in marks] == [("Highlight", True)] * 2
+    assert b"60.00" in marks[1]["Contents"].replace(b"\0", b"")
+    pictures = [f"clippings/{path.name}" for path in (out / "clippings").iterdir()]
+    assert len(pictures) == 2 == (out / "verification.html").read_text().count('<img class="clipping"')
+    assert all(name in (out / f"verification.{kind}").read_text() for name in pictures for kind in ("tex", "md"))
+    assert (out / "verification.docx").read_bytes().count(b"word/media/") == 2 * 3  # With the diagram.
+    # An earlier copy is replaced, unless the referee has added to it.
+    assert run("verify", file, "--out", out, "--quick").exit_code == 1
+    with (out / "paper.marked.pdf").open("ab") as marked:
+        marked.write(b"% my own note\n")
+    assert "--force" in refusal("verify", file, "--out", out, "--quick")
+
+
+@pytest.mark.parametrize("turn", [0, 90, 180, 270])
+def test_marks_and_clippings_are_in_place_on_a_turned_and_cropped_page(tmp_path, turn):
+    from PIL import Image, ImageOps
+
+    file = tmp_path / "page.pdf"
+    file.write_bytes(pdf("100 120 60 20 re f", page=f"/Rotate {turn} /CropBox [50 30 280 190]"))
+    ink = ImageOps.invert(pypdfium2.PdfDocument(file)[0].render().to_pil().convert("L")).getbbox()
+    place = PageBox(1, Rect(*ink))
+    (tmp_path / "marked.pdf").write_bytes(with_highlights(file, [Highlight([place], (255, 0, 0), "Error", "λ")]))
+    assert annotations(tmp_path / "marked.pdf")[0]["Rect"] == pytest.approx([98.5, 118.5, 161.5, 141.5], abs=0.1)
+    (tmp_path / "piece.png").write_bytes(clipped(file, place)[0])
+    piece = Image.open(tmp_path / "piece.png").convert("L")
+    assert ImageOps.invert(piece).getbbox() == pytest.approx((10, 10, piece.width - 10, piece.height - 10), abs=1)
