@@ -12,10 +12,12 @@ from derive.verify.endings import with_sure_ends
 from derive.verify.gaps import with_gaps_in_mind
 from derive.verify.meanings.equations import read_equations
 from derive.verify.meanings.paper import Paper
+from derive.verify.retyping import load_retyped, retype
 from derive.verify.side_file import load_hints
 from derive.verify.source.reading import is_paper, open_manuscript
 from derive.verify.source.tree import Manuscript
 from derive.verify.tables.claims import read_tables
+from derive.verify.unaided.questions import load_answers, with_answers
 
 _UNREAD_IDS = {"picture": "pictures", "mathtype": "mathtype"}
 
@@ -23,7 +25,9 @@ _UNREAD_IDS = {"picture": "pictures", "mathtype": "mathtype"}
 def load(path: Path, model: CheckedModel, beside: Path | None = None) -> Claims:
     """The claims of a paper or of a claims file. The file `beside` a paper gives what its text cannot tell."""
     if is_paper(path):
-        return read_manuscript(open_manuscript(path), model, beside)
+        manuscript = open_manuscript(path)
+        retype(manuscript, load_retyped(path, beside))
+        return with_answers(read_manuscript(manuscript, model, beside), load_answers(path, beside))
     if beside:
         raise DeriveError("only a paper takes a second file; this is a claims file", Place(str(path)))
     return load_claims(path, model)

@@ -54,6 +54,9 @@ def verify_unaided(
     subjects = question_ids(found)
     doubts = {x: doubt for x, doubt in unsure_readings(found, graph, origins).items() if subjects[x] not in answers}
     found = _taken_back(found, doubts | {name: _asked(premise) for name, premise in resting.items()}, sources)
+    for finding in (x for x in found.everything if x.is_fault and x.claim.id in tester.despite):
+        question = tester.despite[finding.claim.id].question
+        finding.notes.append(f"the correction, but not the verdict, depends on the question “{question}”")
 
     questions = [Question(x.id, x.question, tuple(x.answers), answer=answers[x.id]) for x in answered]
     for premise in premises:

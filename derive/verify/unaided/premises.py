@@ -42,6 +42,7 @@ class Premise:
     """One thing that the model takes from its `sources`, put as a `question`.
 
     `answers` has the edit for each answer, the supposed one first. `todo` has the marks that an answer settles.
+    If it `is_listed`, its probes are all the ways in which it could be wrong.
     """
 
     id: str
@@ -50,6 +51,7 @@ class Premise:
     probes: list[ModelProbe]
     todo: list[str] = field(default_factory=list)
     answers: Mapping[str, GraphEdit] = field(default_factory=lambda: {YES: _keep})
+    is_listed: bool = False
 
 
 def _keep(_graph: RecoveredGraph) -> None:
@@ -90,7 +92,7 @@ def _choice(
     """A premise whose alternatives can be listed, so that they are its probes."""
     others = {answer: edit for answer, edit in answers.items() if answer != supposed}
     probes = [ModelProbe(edit, bool(todo)) for edit in others.values()]
-    return Premise(name, question, sources, probes, todo, {supposed: _keep, **others})
+    return Premise(name, question, sources, probes, todo, {supposed: _keep, **others}, is_listed=True)
 
 
 def _sources_of(state: RecoveredState, pattern: str) -> Sources:
@@ -118,7 +120,7 @@ def _condition(graph: RecoveredGraph, state: RecoveredState) -> Premise:
     supposed = condition_of(state)
     question = f"Is the system {supposed} in S{state.number}?"
     premise = _choice(f"S{state.number}-up", question, _sources_of(state, "up|down|fail"), todo, supposed, edits)
-    if not todo and state.failed:  # Only a paper that speaks of such states has one that is down but not failed.
+    if not todo and state.failed:  # Only a paper that speaks of such states has one that is out of service.
         del premise.probes[1:]
     if not todo and state.up and state.number == min(graph.states):  # This needs no proof.
         premise.probes.clear()

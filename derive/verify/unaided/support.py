@@ -67,12 +67,16 @@ def _result(trials: Trials | None, claim: Claim) -> _Result:
 
 
 class PremiseTester:
-    """Tests the premises of one verification. `origins` has the equation or the table of each claim, by its id."""
+    """Tests the premises of one verification. `origins` has the equation or the table of each claim, by its id.
+
+    `despite` gathers the faults that rest on one unsure premise, but fail under each of its alternatives.
+    """
 
     def __init__(
         self, found: Verification, origins: Mapping[str, object], changed: Callable[[GraphEdit], CheckedModel]
     ) -> None:
         self.origins, self.changed, self.trials = origins, changed, trials_for(found.model)
+        self.despite: dict[str, Premise] = {}
         self.findings = {finding.claim.id: finding for finding in found.everything}
         self.before = cache(lambda name: _result(self.trials, self.findings[name].claim))
         self.judged = [x for x in found.everything if x.verdict in (HOLDS, DIFFERS, EXPONENTIAL_ONLY)]
@@ -115,6 +119,10 @@ class PremiseTester:
             before, after = self.before(finding.claim.id), _result(trials, finding.claim)
             is_of_missing_step = finding.is_fault and finding.true is not None and vanishes(finding.true)
             is_changed = after.decision.verdict != HOLDS if finding.verdict == HOLDS else after.gap != before.gap
+            fails_too = finding.is_fault and premise.is_listed and after.decision.verdict == finding.verdict
+            # Two unsure premises might mend it together.
+            if is_changed and fails_too and self.despite.setdefault(finding.claim.id, premise) is premise:
+                continue
             if is_changed or is_of_missing_step:
                 yield finding.claim.id
 
