@@ -118,10 +118,10 @@ def without_heads(pages: list[list[Phrase]], sheets: list[Sheet], em: float) -> 
             level = pages_at[int(row[0].box.middle)]
             recurring = [n for n in level if any(seen[key] > 1 for key in keys[n])]
             recurs = any(seen[key] > 1 for key in own) and len(recurring) > 0.7 * len(level)
-            is_apart = gap > em and (recurs or len(level) <= 2 or len(row) == 1)
+            is_small = all(glyph.size < 0.9 * em for glyph in signs)
+            is_apart = gap > (0.55 if is_small else 1) * em and (recurs or len(level) <= 2 or len(row) == 1)
             is_numbered = any(re.fullmatch(rf"(?i)\W?(?:page)?{number}(?:(?:of|/)\d+)?\W?", x.text) for x in row)
             has_values = any(re.fullmatch(r"[-−]?\d*\.\d+|\(\d+\)", phrase.text) for phrase in row)
-            is_small = all(glyph.size < 0.9 * em for glyph in signs)
             is_head = recurs and (gap > 0.8 * em or (is_small and len(row[0].text) > 8))
             if (is_head or (is_numbered and is_apart)) and not has_values:
                 pages[number - 1] = [phrase for phrase in pages[number - 1] if phrase not in row]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import takewhile
 
 from derive.pdf.lines import TextLine
 from derive.pdf.words import CONNECTIVES, OPERATORS, RELATIONS, Word
@@ -80,6 +81,9 @@ def flows_into(above: TextLine, line: TextLine, leading: float, is_below: bool) 
 
 def starts_item(line: TextLine) -> bool:
     """Whether a line starts with a list's bullet or number, or with a symbol that is set apart from its meaning."""
+    label = list(takewhile(lambda word: word.kind != "prose", line.words[:9]))
+    if 1 < len(label) < len(line.words) and label[-1].text == ":" and label[0].kind == "maths":
+        return True
     gaps = [index for index, word in enumerate(line.words[:9]) if index and word.gap > 0.45]
     spaces = sorted(word.gap for word in line.words[1:] if word.kind == "prose")
     is_label = bool(gaps and spaces) and all(word.kind != "prose" for word in line.words[: gaps[0]])

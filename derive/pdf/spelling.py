@@ -146,11 +146,12 @@ def _read(words: Sequence[Word], line: TextLine) -> tuple[list[Printed], str]:
     glyphs, bars = [x for word in words for x in word.glyphs], [bar for word in words for bar in word.bars]
     latex, inked, doubt = read_formula(glyphs, bars)
     cuts, spaced = pairwise([0, *(sign.start for sign in inked[1:]), None]), latex + " "
+    # LibreOffice spaces the capitals of a name such as MTTR unevenly, and not alike each time.
+    spaced = re.sub(r"(?<![a-z][A-Z])(?<!\\[A-Z])(?<=[A-Z]) (?=[A-Z])", "\0", spaced)
     whole = place_of(words, line).box
     boxes = [whole._replace(left=sign.box.left, right=sign.box.right) for sign in inked] or [whole]
-    return [
-        Printed(spaced[start:end], PageBox(line.page, box)) for (start, end), box in zip(cuts, boxes, strict=True)
-    ], doubt
+    texts = [spaced[start:end].replace("\0", "") for start, end in cuts]
+    return [Printed(text, PageBox(line.page, box)) for text, box in zip(texts, boxes, strict=True)], doubt
 
 
 def _is_connective(word: Word) -> bool:

@@ -14,6 +14,7 @@ from derive.verify.source.tree import Manuscript, UnreadPart
 
 # Such as λ1=0.02/h, or g(t)=θe−θt.
 _VALUE_OR_LAW = re.compile(r"[^=]{1,4}=[\d.,×−–\ufffd-]*[^\d=+−(]{0,5}(?:[−⁻]\S)?|[f-hF-HvwVW]\w?\([txu]\)=.*")
+_STANDARD = re.compile(r"d?[pqQm]\W?\d|μ|[^=]*\([tsx]\)=")  # What the model itself gives a meaning.
 
 
 def with_gaps_in_mind(
@@ -24,10 +25,14 @@ def with_gaps_in_mind(
         return claims, tables
     settings = [part for part in manuscript.unread if part.kind == "table" or _VALUE_OR_LAW.fullmatch(part.signs)]
     defined = {_letters(part.signs.partition("=")[0]): part for part in manuscript.unread if "=" in part.signs}
+    # An author's own symbol whose definition is lost would be given some other meaning.
+    own = {_stem(x.signs): x for x in defined.values() if not _STANDARD.match(x.signs) and _stem(x.signs)}
 
     def weighed(claim: Claim) -> Claim:
         gaps: list[UnreadPart] = settings if claim.value or claim.particular else []
         gaps = [*gaps, *(defined[x] for x in map(_letters, claim.definitions) if x in defined)]
+        texts = [_stem(x.text, is_whole=True) for x in (claim.formula, *claim.definitions.values()) if x and own]
+        gaps += [part for stem, part in own.items() if any(stem in text for text in texts)]
         if not gaps or claim.doubt or claim.unchecked:
             return claim
         page = gaps[0].location.page
@@ -37,6 +42,11 @@ def with_gaps_in_mind(
         return replace(table, rows=tuple((x, tuple(cell and weighed(cell) for cell in row)) for x, row in table.rows))
 
     return tuple(map(weighed, claims)), tuple(map(weighed_table, tables))
+
+
+def _stem(text: str, is_whole: bool = False) -> str:
+    """The letters of an equation's left side, or of a whole formula."""
+    return "".join(filter(str.isalpha, spelled(plain(parse(text if is_whole else text.partition("=")[0])))))
 
 
 def _letters(symbol: str) -> str:

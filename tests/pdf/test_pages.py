@@ -122,6 +122,13 @@ def test_verdicts_name_their_page_and_an_unread_value_accuses_nobody(tmp_path):
     assert [x.verdict for x in verdicts if x.id == number.id] == ["not-checked"]
 
 
+def test_an_unread_definition_accuses_nobody(tmp_path):
+    body = rf"""{PROSE} The mean time to system failure is \begin{{equation}} MTSF = \frac{{\mu_0 + p_{{01}} UT_1}}
+    {{1-p_{{01}}p_{{10}}}}, \end{{equation}} where \[ UT_1 = \mu_1 \heartsuit \] and $T_1 = 2\mu_1$, $U = 1$."""
+    verdicts = derive.load("standby").verify(typeset(tmp_path, body))
+    assert verdicts[0].verdict == "not-checked" and "could not be read on page 1" in verdicts[0].doubt
+
+
 @pytest.mark.parametrize("layer", ["", r"\pdfliteral{3 Tr}\put(100,-100){A recognised line with x = 1.}"])
 def test_a_scan_is_named(tmp_path, layer):
     Figure((2, 3)).savefig(tmp_path / "scan.png")
