@@ -82,7 +82,7 @@ class Case:
         """The measure that the quantity names, itself or through a definition."""
         text = claim.quantity.text
         text = claim.definitions[text].text if text in claim.definitions else text
-        matches = [name for name in self.model.measures if name_key(name).lower() == name_key(text).lower()]
+        matches = [name for name in self.model.measures if name_key(name.lower()) == name_key(text.lower())]
         return next((name for name in matches if name == text), matches[0] if matches and len(text) > 2 else None)
 
 

@@ -254,7 +254,7 @@ def test_the_formula_of_another_measure_is_not_approved(tmp_path):
     ("model", "paper", "expected"),
     [
         ("pair.yaml", "approximation_as_definition.md", [HOLDS] * 3 + [ROUGH] * 2),
-        ("standby", "column_vector_splits.tex", [UNCHECKED, HOLDS]),
+        ("standby", "column_vector_splits.tex", [HOLDS]),
         ("standby", "derivative_of_definition.tex", [HOLDS] * 4),
         ("pair.yaml", "exact_then_approximate.md", [DIFFERS, HOLDS]),
         ("standby", "formula_reproduces_0.tex", [ASIDE] + [HOLDS] * 4),
@@ -263,7 +263,7 @@ def test_the_formula_of_another_measure_is_not_approved(tmp_path):
         ("standby", "notation_row_leaks.tex", [HOLDS] * 2),
         ("unit.yaml", "plain_transform.md", [HOLDS] * 2),
         ("standby", "range_number_multiplied.tex", [HOLDS] * 3),
-        ("pair.yaml", "self_approval.md", [UNCHECKED] * 5),
+        ("pair.yaml", "self_approval.md", [DOUBT] * 5),
         ("spare.yaml", "self_consistency_approved.tex", [UNCHECKED] * 4),
         ("unit.yaml", "value_statement.md", [HOLDS]),
         ("standby", "idle.md", [HOLDS]),

@@ -127,7 +127,7 @@ class Catalogue:
         }
         self.of_symbol = cache(self._of_symbol)
         self._by_quantity = {entry.quantity: entry for entry in reversed(self.measures)}
-        self._by_name = {name_key(name).lower(): name for name in model.measures if len(name) > 2}
+        self._by_name = {name_key(name.lower()): name for name in model.measures if len(name) > 2}
 
     def _sort_of(self, name: str) -> str:
         reward = self.model.measures[name].value.data
@@ -207,7 +207,7 @@ class Catalogue:
     def of_name(self, words: str) -> CatalogueEntry | None:
         """The measure that has just these words for its name or its meaning in the model."""
         meant = (name for name in self.model.measures if stems(self.model.meanings.get(name, "")) == stems(words) != ())
-        name = self._by_name.get(name_key("_".join(words.split())).lower()) or next(meant, "")
+        name = self._by_name.get(name_key("_".join(words.split()).lower())) or next(meant, "")
         return self.of_quantity(name)
 
     def _of_symbol(self, symbol: PrintedSymbol) -> CatalogueEntry | None:

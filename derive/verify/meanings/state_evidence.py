@@ -135,7 +135,13 @@ class _StateEvidence:
             return False, False
         # An equation with a passage in it is one of the regenerative method.
         passages = {x for x in ("p", "P", "q", "Q") if x != stem and x in self.stems and self._is_of_passages(x)}
-        plain = [x for x in (related if kind == LIFETIME else uses) if not any(x in self.stems[y] for y in passages)]
+        if passages and kind == PROBABILITY and not (is_usual and is_described):
+            return False, False
+        plain = [
+            x
+            for x in (uses if is_usual and kind == PROBABILITY else related)
+            if not any(x in self.stems[y] for y in passages)
+        ]
         is_tried = bool(plain) and (is_constant or kind == PROBABILITY)
         is_in_time = stem == "P" and len({symbol for symbol, args in members if args == ("t",)}) > 1
         return is_tried, is_tried and (is_described or is_in_time) and (is_usual or kind == LIFETIME)
@@ -157,7 +163,7 @@ class _StateEvidence:
         self.used.cache_clear()
         own = [x for x in self.equations if any(y.stem == stem for side in x.exact for y in side.mentions)]
         self._find_laws(own)
-        if kind != GENERATOR:
+        if kind != GENERATOR and (is_told or not any(map(self._is_of_passages, self.stems.keys() & set("pq")))):
             self._find_numbering()
             self._find_laws(own)
         held = [chain for chain in own if self.holds(chain)]

@@ -106,6 +106,7 @@ class HeadingReader:
         entries = [entry for entry in usage()["measures"].values() if not entry.get("overrides")]
         self._phrases = [phrase for entry in entries for phrase in entry.get("words", ())]
         own = [f"{name.replace('_', ' ')} {paper.model.meanings.get(name, '')}" for name in paper.model.measures]
+        own += ["probability transient limiting stationary dependent"] if paper.symbols.occupancy.kinds else []
         self._vocabulary = stem_set([_PLAIN_WORDS, *usage()["common"], *own]) - {"unit"}
         self._cells: dict[TableCell, TableHeading] = {}
 
