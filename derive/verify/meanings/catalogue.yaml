@@ -43,22 +43,26 @@ plain: >-
   insert inserting instant integral integrate interval into inverse inversion invert inverting is it its itself j kernel
   l laplace last later law lead leading lemma lengthy let life likewise limit lindley lognormal long lst lt making
   manipulation manner markov mathematical may mean measure method moreover mst mtsf multiply namely negative net next
-  non nonzero normalise normalize note now number numerator numerical observe obtain obtained of omit omitting on once
+  non nonzero normalise normalize note now number numerator numerical observe obtain obtained of on once
   or order our ours over overall parameter particular passage per performance period phase plant plot point present
   probabilistic probability process profit proof proposition provide put putting quantity rate rayleigh reads
   rearranging recall recursion recursive reduce reduces regard regarding regenerate regeneration regenerative relation
   reliability remain remark renewal repair respect respectively result return revenue routine rule run running s
-  satisfied satisfies satisfy say scale section see seen semi set setting several shape short show shown similarly
+  satisfied satisfies satisfy say scale section see seen semi set setting several shape show shown similarly
   simple simplification simplify simply since so sojourn solution solve solved solving some special spend spent stage
   start started starting state station stationary stay steady step stieltjes straightforward substitute substituting
-  subtract such sum summary summing system t take taken taking technique tedious term than that their them then theorem
-  theory there thereby therefore these they this those through throughout thus time to total transform transit
+  subtract such sum summary summing system t take taken taking technique tedious term than that them then theorem
+  theory there thereby therefore these this those through throughout thus time to total transform transit
   transition treat unconditional under uniform until up upon us use used using value variable various verified verify
   via was way we weibull well were when whence where which while whole whose will with write writing written year yields
   abel asymptotic backward balance behavior behaviour birth boundary chapman column conditioning continuity death
   difference differential elapsed equate equating ergodic flow formulation forward generator govern governing hazard
   infinitesimal integro kolmogorov matrix mnemonic obey ordinary partial row supplementary transient vector
+  analytic analytical appendix complete completes desired different discussion graph graphical help illustrate index
+  data indices little main position readily representation stochastic study table tabulated
 plain phrases: [
+  in short, omitting argument, their integral, proposed model, present model, our model, solution of model,
+  required mtsf, required result, required expression, well known formula, case study,
   per unit time, unit of time, non zero, method of cited, as in cited, as cited did, unlike ... ours,
   without ... regenerative, without ... transition ... state, via one or more, state cited, one step, approximate cost,
   taking ... to be, in each state, each state, turns out, one obtains, one gets, one finds, one has, first passage,
@@ -77,6 +81,12 @@ cues:
              solution of, solutions of, zeros of, condition, requiring, require, require that]
   # The words after it begin so if they only comment on it, or lead to the next.
   comments: [which, where, and, so, hence, thus, while, since, because, as, that, then]
+  # What follows one of these in its clause may restrict a result to another system.
+  restricts: [for, with, without, when, if, unless, at]
+  # A sentence with one of these may set up another system for what follows.
+  sets up: [consider, suppose, assume, let, now, following]
+  # A sentence begins so if it speaks of the formula before it.
+  points back: [this is, this holds, this result, this formula, this expression]
   # The words after a symbol begin so if they describe it.
   describes: [is, are, be, denote, represent, stand, means, gives]
   # The words before a symbol end so if they lead on to it, and do not name it as "the availability A" does.
@@ -92,7 +102,8 @@ cues:
   # These say that the equations after them are up to the first failure, or else that they are not.
   absorbing: [absorbing, absorption, reliability, mtsf, mean time to fail, first fail, not repaired, no repair, without repair]
   lasting: [availability, steady state, long run, stationary]
-  approximates: [approximately, approximation, approximate, approximated, roughly, first order, leading term]
+  approximates: [approximately, approximation, approximate, approximated, roughly, first order, leading term,
+                 leading order]
   # In its sentence, these make a number a wish or an estimate.
   wishes: [target, required, requirement, desired, at least, specified, threshold, observed, simulated, naive, wrongly, bound]
 

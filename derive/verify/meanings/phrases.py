@@ -15,9 +15,11 @@ _STEM_LENGTH = 6  # Enough to tell "transition" from "transform", and to make "r
 _WIDEST_GAP = 2
 _ANY_GAP = "..."
 _ARTICLES = ("a", "an", "the")
-# A word, an abbreviation such as c.d.f., a gap in a phrase, or a citation by its year or its number.
+# A word in any script, an abbreviation such as c.d.f., a gap in a phrase, or a citation by its year or its number.
+# A few Greek letters are symbols.
 _WORD = re.compile(
-    r"(?:[a-z]\.){2,}[a-z]?\b|no\.|[a-z]+|\.\.\.|(?P<cited>\b(?:19|20)\d\d\b|\[\d[\d, -]*\]|\\cite\w*\{[^{}]*\})"
+    r"(?:[a-z]\.){2,}[a-z]?\b|no\.|[a-z]+|[α-ω]{4,}|[\u0400-\u1cff\u3040-\ud7af]+|\.\.\."
+    r"|(?P<cited>\b(?:19|20)\d\d\b|\[\d[\d, -]*\]|\\cite\w*\{[^{}]*\})"
 )
 
 

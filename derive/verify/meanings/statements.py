@@ -123,9 +123,11 @@ class Statements:
         return drafts + [self._approximation(chain, side, None) for side in chain.rough]
 
     def _unless_identity(self, draft: Draft) -> Draft:
-        """The draft, set aside if it gives a symbol by itself and is true whatever that is, as A = 1 - (1 - A)."""
+        """The draft, set aside if it is true whatever its left side is: as A = 1 - (1 - A), or A = K after K = A."""
         claim = draft.claim
-        is_circular = claim.formula and draft.chain.head.symbol in mentions(claim.formula.text)
+        reached = {symbol for definition in draft.used for symbol in definition.body.mentions}
+        reached.update(mentions(claim.formula.text) if claim.formula else ())
+        is_circular = bool(left := mentions(claim.left_side)) and reached.issuperset(left)
         if is_circular and self.trials.holds(claim) and not self.trials.needs_model(claim):
             draft.claim = replace(claim, unchecked=_IDENTITY, aside=True)
         return draft

@@ -21,6 +21,7 @@ from derive.verify.stated.amounts import number_in
 
 _NAMING_WORDS = 3  # So many words before a parameter may say what it is, as "failure rate is" does.
 _ANOTHER_SYSTEM = "Is this formula about the system of the model, or about another?"
+_NO_CONDITION = "Is this formula a result for the whole system of the model, under no further condition?"
 
 
 class Sureness:
@@ -57,9 +58,8 @@ class Sureness:
             return question
         if condition := self.wording.unread_condition(draft.chain):
             return f"Is this formula meant only for ${condition}$?"
-        if not self._has_unread_words(draft) or self._is_of_this_graph(draft):
-            return ""
-        return "Is this formula a result for the whole system of the model, under no further condition?"
+        is_unread = self._has_unread_words(draft) and not self._is_of_this_graph(draft)
+        return _NO_CONDITION if is_unread or self._is_of_variant(draft) else ""
 
     def _is_contested(self, guess: SymbolMeaning) -> bool:
         """Whether the words are against a guess, or a symbol in the same sentence surely has that meaning."""
@@ -73,7 +73,8 @@ class Sureness:
         """Whether words about a formula are not understood. Equations that hold under the same words vouch for them."""
         chain, wording = draft.chain, self.wording
         run = wording.run_of[chain]
-        if any(map(wording.unread, wording.about(chain))) and not self._mostly_hold(draft, run):
+        is_unread = any(map(wording.unread, wording.about(chain))) or wording.is_restricted(chain)
+        if is_unread and not self._mostly_hold(draft, run):
             return True
         # A second formula for a quantity that the paper has right already is likely that of a variant.
         is_second = any(self._is_alike(x, draft) for x in self.holding)
@@ -89,6 +90,11 @@ class Sureness:
             if not (is_title or self._mostly_hold(draft, under)):
                 return True
         return False
+
+    def _is_of_variant(self, draft: Draft) -> bool:
+        """Whether words restrict a quantity that the paper has right elsewhere. A variant shares many equations."""
+        is_second = any(self._is_alike(x, draft) and x.chain is not draft.chain for x in self.holding)
+        return is_second and any(map(self.wording.restricts, self.wording.about(draft.chain)))
 
     def _descriptions(self, chain: EquationChain) -> list[str]:
         symbols, symbol = self.paper.symbols, chain.head.symbol
@@ -116,7 +122,10 @@ class Sureness:
         keys = (self.paper.symbols.family_key(x) for x in used if self.drafter.is_models(x, chain))
         if not any(keys):
             return False
-        return self._mostly_hold(draft, self.wording.run_of) or self.trials.is_nearly_right(draft.claim)
+        if self._mostly_hold(draft, self.wording.run_of):
+            return True
+        is_restricted = any(map(self.wording.restricts, self.wording.about(chain)))
+        return not is_restricted and self.trials.is_nearly_right(draft.claim)
 
     # What the values say
 

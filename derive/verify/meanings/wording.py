@@ -9,18 +9,25 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from functools import cache
-from itertools import pairwise
+from itertools import dropwhile, pairwise
 
 from derive.verify.meanings.catalogue import jobs_in, named
 from derive.verify.meanings.chains import EquationChain
 from derive.verify.meanings.paper import Paper
-from derive.verify.meanings.phrases import ends_with_cue, places, starts_with_cue, stem_set, stems, usage
+from derive.verify.meanings.phrases import ends_with_cue, has_cue, places, starts_with_cue, stem_set, stems, usage
 from derive.verify.meanings.sides import Side, indices_of
-from derive.verify.source.tree import PaperFormula
+from derive.verify.source.tree import PaperFormula, PaperSection
+from derive.verify.stated.amounts import without_units
 from derive.verify.stated.conditions import without_conditions
 from derive.verify.stated.laws import families_in
 
 _VARIABLES = tuple("stxij")
+# A number or a letter that picks one of several systems, as in "Model II" and in "for a 2-of-3 system".
+_VARIANT = re.compile(
+    r"\b(?i:system|model|case|plant|station)[ -](?:\d\b(?!\.\d)|[IVX]+\b|[A-E]\b)"
+    r"|\b\d-(?:out-)?of-\d|\bother (?:system|model)"
+)
+_CLAUSE_END = re.compile(r"[;:.]|,(?!\W*and\b)")
 
 
 @cache
@@ -30,10 +37,15 @@ def _plain_stems() -> frozenset[str]:
     return stem_set([*words, *inflected])
 
 
+def names_variant(words: str) -> bool:
+    """Whether some words pick one of several systems."""
+    return bool(_VARIANT.search(words))
+
+
 class Wording:
     """The words round a paper's `chains`. Each chain is in a run of equations that share their opening words."""
 
-    def __init__(self, paper: Paper, chains: Sequence[EquationChain]) -> None:
+    def __init__(self, paper: Paper, chains: Sequence[EquationChain] = ()) -> None:
         self.paper, self._formulas = paper, {chain.formula for chain in chains}
         self._entries = [x for x in (*paper.catalogue.measures, *paper.catalogue.families) if x.quantity]
         self._known = _plain_stems().union(*(entry.telling for entry in self._entries if entry.each != "timer"))
@@ -49,6 +61,8 @@ class Wording:
 
     def _unread(self, words: str) -> bool:
         """Whether some words say more than which quantity is meant, how it is derived, and under which laws."""
+        if names_variant(words):
+            return True
         text = stems(without_conditions(words))
         if text and ends_with_cue("announces", words):
             text = text[:-1]
@@ -60,6 +74,20 @@ class Wording:
                     unknown -= set(range(min(where), max(where) + 1))
             unknown = unknown.difference(*(places(phrase, text) for x in self._entries for phrase in x.words))
         return bool(unknown)
+
+    def restricts(self, words: str) -> bool:
+        """Whether a clause such as "for ..." or "if ..." is not understood. Mere comment may have any words."""
+        for clause in _CLAUSE_END.split(without_units(words)):
+            rest = " ".join(dropwhile(lambda word: not has_cue("restricts", word), clause.split()))
+            if self.unread(rest):
+                return True
+        return names_variant(words)
+
+    def has_foreign_heading(self, section: PaperSection) -> bool:
+        """Whether a heading over a section is not understood. The paper's title is none."""
+        last = self.paper.manuscript.sections[-1]
+        headings = [x for x in section.lineage if x is section or x.parent or x not in last.lineage]
+        return any(self.unread(heading.title) for heading in headings)
 
     def names_quantity(self, words: str) -> bool:
         """Whether some words name one of the model's quantities."""
@@ -86,11 +114,25 @@ class Wording:
         if isinstance(after, str) and not starts_with_cue("comments", after):
             yield re.split(r"[,;:.]", after)[0].strip()
 
+    def is_restricted(self, chain: EquationChain) -> bool:
+        """Whether the rest of an equation's sentence restricts it, or the next does by "This is for ..."."""
+        formula, sentences = chain.formula, chain.section.sentences
+        parts = formula.sentence.parts
+        after = next(iter(parts[parts.index(formula) + 1 :]), None)
+        if after is None or (isinstance(after, str) and not stems(after) and after is parts[-1]):
+            following = next((x.words for x in sentences if x.location > formula.location and not x.formulas), "")
+            return starts_with_cue("points back", following) and self.restricts(following)
+        return after is parts[-1] and isinstance(after, str) and self.restricts(after)
+
     def subject_before(self, chain: EquationChain) -> str:
-        """The sentence before an equation's run, if the run's own words, such as "Then we get", name no subject."""
+        """The sentence before an equation's run, if that run names no subject, or the sentence sets up a case."""
         first = self.run_of[chain][0].formula
         opening, previous = first.sentence.words_before(first), self.paper.manuscript.sentence_before(first.sentence)
-        if not previous or self.names_quantity(opening) or not self._formulas.isdisjoint(previous.formulas):
+        if not previous or not self._formulas.isdisjoint(previous.formulas):
+            return ""
+        if has_cue("sets up", previous.words) and not (previous.formulas or self.names_quantity(previous.words)):
+            return previous.words
+        if self.names_quantity(opening):
             return ""
         return previous.words if previous.paragraph == first.sentence.paragraph or not opening else ""
 

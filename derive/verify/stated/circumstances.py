@@ -169,7 +169,8 @@ class Circumstances:
         ]
         for tying, tie in self.ties.items():
             stated += [(tying.location, tying.sentence, Setting(*pair, tying.location.place)) for pair in tie.items()]
-        sections = formula.sentence.section.lineage
+        is_general = "in general" in formula.sentence.words_before(formula).lower()
+        sections = [] if is_general else formula.sentence.section.lineage
 
         def is_only(setting: Setting) -> bool:
             return all(other.text == setting.text for *_, other in stated if other.name == setting.name)

@@ -19,7 +19,7 @@ _NO_REPAIR = re.compile(
     r"(?: any| all)?(?: the)? repairs?\b(?! (?:is|are) (?:done|possible|allowed) (?:in|during|wh))"
     r"|(?:non-?|un)repairable"
 )
-_WITH_REPAIR = re.compile(r"(?i)\bwith repairs?\b(?! rates?)|\bnow\b")
+_WITH_REPAIR = re.compile(r"(?i)\bwith repairs?\b(?! rates?)|\bnow\b|\bin general\b")
 _CONTRAST = re.compile(r"(?i)\b(?:unlike|compared|in contrast|than)\b")
 _EVERY_TIME = re.compile(r"(?i)\b(?:all|every|each)\b|\brepair|\bexponential (?:case|times|laws|distributions)\b")
 _ARBITRARY = re.compile(r"(?i)\bgeneral|arbitrar|\bnot\b|non-?exponential")

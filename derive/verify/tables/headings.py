@@ -16,6 +16,7 @@ from derive.verify.keys import name_key
 from derive.verify.meanings.catalogue import kinds_named
 from derive.verify.meanings.paper import Paper
 from derive.verify.meanings.phrases import places, stem_set, stems, usage
+from derive.verify.meanings.wording import Wording, names_variant
 from derive.verify.reading.occupancy import PROBABILITY
 from derive.verify.reading.symbols import PrintedSymbol, any_word, symbols_in, whole_symbol
 from derive.verify.source.tree import PaperFormula, Sentence, TableCell
@@ -108,6 +109,7 @@ class HeadingReader:
         own = [f"{name.replace('_', ' ')} {paper.model.meanings.get(name, '')}" for name in paper.model.measures]
         own += ["probability transient limiting stationary dependent"] if paper.symbols.occupancy.kinds else []
         self._vocabulary = stem_set([_PLAIN_WORDS, *usage()["common"], *own]) - {"unit"}
+        self.wording = Wording(paper)
         self._cells: dict[TableCell, TableHeading] = {}
 
     def of_cell(self, cell: TableCell) -> TableHeading:
@@ -228,7 +230,7 @@ class HeadingReader:
         words = SCALE.sub(" ", without_units(caption.words))
         foreign = self._foreign(words, [_CAPTION_WORDS, *self.stated.reader.meanings.values()])
         symbols = [symbol for symbol in caption.symbols if not self._is_measure(symbol, "")]
-        return not (foreign or symbols)
+        return not (foreign or symbols or names_variant(words))
 
     def _foreign(self, words: str, expected: Sequence[str]) -> set[str]:
         """The stems in some words that are not understood. Those of the `expected` words are."""

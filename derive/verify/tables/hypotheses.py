@@ -168,7 +168,9 @@ class TableHypotheses:
         words = lead_in.words if lead_in and NO_REPAIR not in conditions_in(lead_in.words) else ""
         if stray_numbers(self.caption.words, self.caption.values):
             yield Guess("its caption has numbers that are not understood", _IS_IT_THE_MODELS)
-        elif _QUALIFIES.search(words) or has_cue("elsewhere", words):
+        elif self.reader.wording.has_foreign_heading(self.table.section):
+            yield Guess("a heading over it has words that are not understood", _IS_IT_THE_MODELS)
+        elif _QUALIFIES.search(words) or has_cue("elsewhere", words) or self.reader.wording.restricts(words):
             yield Guess("the sentence before it may qualify it", "Is it computed from this model, at these values?")
 
     def _keys(self, entry: TableEntry) -> tuple[list[Setting], list[Guess]]:

@@ -12,6 +12,7 @@ from derive.model.records import Setting
 from derive.verify.claims import Claim, Source
 from derive.verify.meanings.paper import Paper
 from derive.verify.meanings.phrases import has_cue
+from derive.verify.meanings.wording import Wording
 from derive.verify.source.transcript import Excerpt, Location
 from derive.verify.source.tree import EquationMember, PaperFormula, Sentence
 from derive.verify.stated.amounts import NUMBER, Amount, amount_in, unit_leading, without_units
@@ -73,6 +74,8 @@ def read_worded_results(paper: Paper, reader: HeadingReader) -> None:
             is_foreign = is_round or _is_qualified(paper, reader, sentence, f"{words} {number.clause}")
             if is_foreign:
                 claim = replace(claim, doubt=f"Is {match['number']} a result of this model?")
+            elif _may_be_of_variant(reader.wording, sentence):
+                claim = replace(claim, doubt=f"Is {match['number']} a result for the whole system of the model?")
             claim = _at_stated_values(paper, claim, number)
             # Prose is full of figures from elsewhere. One that may be such is listed only if it proves to be a result.
             has_values = any(
@@ -88,6 +91,13 @@ def _is_qualified(paper: Paper, reader: HeadingReader, sentence: Sentence, own_w
     opening = "" if has_values else _WORDED_RESULT.split(prose(sentence))[0]
     is_other = has_cue("wishes", sentence.words) or has_cue("elsewhere", sentence.words)
     return is_other or reader.unexplained(TableHeading(f"{opening} {own_words}"))
+
+
+def _may_be_of_variant(wording: Wording, sentence: Sentence) -> bool:
+    """Whether a result's headings, its sentence or the one before have words that may bring in another system."""
+    previous = wording.paper.manuscript.sentence_before(sentence)
+    before = previous.words if previous and previous.paragraph == sentence.paragraph and not previous.formulas else ""
+    return wording.has_foreign_heading(sentence.section) or wording.restricts(sentence.words) or wording.unread(before)
 
 
 def _member_at(paper: Paper, sentence: Sentence, number: str) -> EquationMember | None:
