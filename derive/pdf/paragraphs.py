@@ -109,7 +109,8 @@ class PassageFinder:
             return line in self.footnotes and line.column == above.column and above.room < 3
         is_close = above.column == line.column and line.y - above.y < (self.leading + 0.25) * above.size
         is_label = len(aside.words) <= 3 and above.column == line.column and line.y - above.y < 2.5 * above.size
-        return is_label or (is_close and (above.room < 8 or above.indent > 2) and not heading(line, self.em)[0])
+        is_unfinished = above.room < 8 or above.indent > 2
+        return is_label or (is_close and is_unfinished and not heading(line, self.em)[0])
 
     def _add_heading(self, line: TextLine, level: int, words: list[LineWord], last: Passage | None) -> None:
         above = last.lines[-1] if last and last.level else None

@@ -71,12 +71,13 @@ def flows_into(above: TextLine, line: TextLine, leading: float, is_below: bool) 
     if is_mid_sentence and (is_full or above.room < 12 or abs(shift) < 0.5):
         return True
     is_in_item = starts_item(above)
-    is_hanging = (is_in_item and line.indent < 12) or (is_open and shift < 2.6 and bool(line.prose))
+    is_under_label = is_in_item and line.indent < 12
+    is_hanging = is_under_label or (is_open and shift < 2.6 and bool(line.prose))
     is_next_item = shift < (0.5 if is_in_item else -0.5) or not is_open
     if starts_item(line) and is_next_item:
         return False
     is_tied = above.words[-1].text[-1] in OPERATORS + RELATIONS and above.room < 15
-    return (is_full and is_hanging) or (shift < 0.5 and (is_tied or is_full))
+    return (is_tied or is_full) if shift < 0.5 else (is_full and is_hanging)
 
 
 def starts_item(line: TextLine) -> bool:

@@ -145,7 +145,8 @@ def _table_end(rows: list[Entries], boxed: set[int], start: int) -> int:
             end, widest = index + 1, max(row, widest, key=len)
             continue
         is_wrapped = len(row) == 1 and index > start and not crosses and line.y - above.y < 1.6 * line.size
-        if not is_wrapped or is_caption(line) or (index - 1 in boxed and line.rules_above and index > start + 1):
+        is_past_end = index - 1 in boxed and line.rules_above and index > start + 1
+        if not is_wrapped or is_caption(line) or is_past_end:
             break
         if row[0].left > widest[0].right and end == index:
             end = index + 1
@@ -184,7 +185,8 @@ def _is_table(rows: list[Entries], has_caption: bool) -> bool:
     are_equations = all("=" in row[0].line.text for row in parted)
     is_marked = has_rule or (has_caption and (with_values > 0 or len(parted) > 2))
     is_numeric = is_grid or with_values > 2
-    return len(parted) > 1 and (has_rule or not are_equations) and (is_marked or is_numeric)
+    is_display = are_equations and not has_rule
+    return len(parted) > 1 and not is_display and (is_marked or is_numeric)
 
 
 def _columns(rows: list[Entries]) -> list[Span]:

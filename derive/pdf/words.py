@@ -116,14 +116,16 @@ def _kind(glyphs: list[Glyph], text: str, has_bars: bool, y: float, size: float)
     is_product = (is_shifted or is_math or has_sign) and all(x.is_italic for x in glyphs if x.text.isalpha())
     is_abbreviation = re.fullmatch(r"\(?(?:[a-z]\.)+[a-z]\.?\)?", text) and not is_math
     is_equation = has_relation and (is_math or is_shifted)
-    if (english or is_abbreviation) and not (has_bars or is_product or is_equation):
+    is_formula = has_bars or is_product or is_equation
+    if (english or is_abbreviation) and not is_formula:
         return "prose"
     if all(character in RELATIONS or character in OPERATORS for character in text) and not has_bars:
         return "sign"
     if _NUMBER.fullmatch(text) and not (is_shifted or has_bars):
         return "number"
     is_slanted = any(glyph.is_italic and glyph.text.isalpha() for glyph in glyphs)
-    return "maths" if has_bars or is_math or is_shifted or is_slanted or _SYMBOL.search(text) else "name"
+    is_set = has_bars or is_math or is_slanted
+    return "maths" if is_set or is_shifted or _SYMBOL.search(text) else "name"
 
 
 def inline_formulas(words: Sequence[Word]) -> Iterator[tuple[int, int]]:
