@@ -18,6 +18,8 @@ from derive.pdf.parts import PageBox
 from derive.render.pdf import compile_document
 from tests.helpers import refusal, run, run_json, write
 from tests.pdf.synthetic import pdf
+from tests.verify.test_recovery_equations import FORWARD, REST
+from tests.verify.test_recovery_equations import paper as markov_paper
 
 PAPER = r"""\documentclass{article}\usepackage{amsmath,amssymb}\begin{document}
 \section{Transition probabilities}
@@ -86,6 +88,12 @@ def test_a_misprint_in_the_sources_accuses_no_correct_formula(tmp_path, misprint
     check = derive.verify_paper(paper(tmp_path, misprint))
     assert faults(check) == []
     assert any(question.is_about_model for question in check.questions)
+
+
+def test_a_misprint_that_changes_two_states_accuses_nothing(tmp_path):
+    equations = FORWARD + REST + r"MTTF = \frac{3\lambda + \mu}{2\lambda^2}"
+    assert derive.verify_paper(markov_paper(tmp_path, equations)).verdicts[-1].verdict == "holds"
+    assert derive.verify_paper(markov_paper(tmp_path, equations.replace("+ P_1(t)", "+ P_2(t)"))).verdicts[-1].doubt
 
 
 def test_a_value_that_was_misread_accuses_no_table(tmp_path):

@@ -77,6 +77,7 @@ class PremiseTester:
     ) -> None:
         self.origins, self.changed, self.trials = origins, changed, trials_for(found.model)
         self.despite: dict[str, Premise] = {}
+        self._unsure: set[str] = set()  # The ids of the unsure premises whose alternatives are listed.
         self.findings = {finding.claim.id: finding for finding in found.everything}
         self.before = cache(lambda name: _result(self.trials, self.findings[name].claim))
         self.judged = [x for x in found.everything if x.verdict in (HOLDS, DIFFERS, EXPONENTIAL_ONLY)]
@@ -94,7 +95,8 @@ class PremiseTester:
             for probe in premise.probes:
                 at_stake = [x for x in self.judged if x.claim.id not in found and (probe.is_open or x.verdict != HOLDS)]
                 found |= dict.fromkeys(self._resting_on(premise, probe, at_stake), premise)
-        return found
+        # Two answers together may mend what neither does alone.
+        return found if len(self._unsure) < 2 else self.despite | found
 
     def _resting_on(self, premise: Premise, probe: ModelProbe, at_stake: list[Finding]) -> Iterator[str]:
         if probe.kind == "rates":
@@ -115,15 +117,15 @@ class PremiseTester:
                 return
         elif not probe.is_open and self._has_witness(trials, probe, premise.sources):
             return
+        self._unsure |= {premise.id} if premise.is_listed else set()
         for finding in at_stake:
             before, after = self.before(finding.claim.id), _result(trials, finding.claim)
             is_of_missing_step = finding.is_fault and finding.true is not None and vanishes(finding.true)
             is_changed = after.decision.verdict != HOLDS if finding.verdict == HOLDS else after.gap != before.gap
             fails_too = finding.is_fault and premise.is_listed and after.decision.verdict == finding.verdict
-            # Two unsure premises might mend it together.
-            if is_changed and fails_too and self.despite.setdefault(finding.claim.id, premise) is premise:
-                continue
-            if is_changed or is_of_missing_step:
+            if is_changed and fails_too:
+                self.despite[finding.claim.id] = premise
+            elif is_changed or is_of_missing_step:
                 yield finding.claim.id
 
     def _has_witness(self, trials: Trials | None, probe: ModelProbe, sources: Sources) -> bool:
