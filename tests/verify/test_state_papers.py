@@ -1,0 +1,126 @@
+"""Papers of the Markov and supplementary-variable schools. The texts are model-written, and solved by hand."""
+
+import re
+
+import pytest
+
+import derive
+from derive.verify.claims_text import claims_text
+from derive.verify.findings import verify
+from derive.verify.papers import load
+from derive.verify.reading.formula import LEFT
+from tests.helpers import ROOT, write
+from tests.verify.test_meanings import ASIDE, DIFFERS, DOUBT, HOLDS, outcome, outcomes
+
+PAPERS = ROOT / "tests/data/manuscripts/states"
+FORWARD = r"""$$P_0'(t) = -2\lambda P_0(t) + \mu P_1(t)$$
+$$P_1'(t) = 2\lambda P_0(t) - (\lambda + \mu) P_1(t) + \mu P_2(t)$$
+$$P_2'(t) = \lambda P_1(t) - \mu P_2(t)$$
+"""
+
+
+def model_named(name):
+    return derive.load(PAPERS / name if name.endswith(".yaml") else name)._model
+
+
+def paper_named(name):
+    """A paper's text, and the model that its first line names."""
+    text = (PAPERS / name).read_text()
+    return text, model_named(re.search(r"derive verify (\S+)", text)[1])
+
+
+def findings(model, folder, text, repair=False, name="paper.md"):
+    return verify(model, load(write(folder, text, name), model), repair).everything
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("P0_read_as_profit.tex", [HOLDS] * 4),
+        ("first_step.md", [HOLDS, DIFFERS, DIFFERS]),
+        ("state_probabilities.md", [HOLDS, DIFFERS, DIFFERS]),
+        ("state_probabilities.tex", [HOLDS, DIFFERS, HOLDS, DIFFERS, HOLDS]),
+        ("supplementary_variable.tex", [HOLDS] * 4),
+    ],
+)
+def test_small_papers(name, expected, tmp_path):
+    text, model = paper_named(name)
+    assert list(map(outcome, findings(model, tmp_path, text, name=name))) == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "right", "wrong"),
+    [
+        ("counted_by_working_units.md", r"\mu \Delta t P_1(t)", r"2\mu \Delta t P_1(t)"),
+        ("matrix_form.md", r"\mu_1 & -(\lambda_2+\mu_1) & 0\\", r"\mu_2 & -(\lambda_2+\mu_1) & 0\\"),
+        ("transitional_matrix.md", r"\frac{\lambda_1\mu_2}{D}", r"\frac{\lambda_1\mu_1}{D}"),
+        ("two_subscripts.md", r"+\mu_1p_{00}", r"+\mu_2p_{00}"),
+        ("over_an_index.md", r"-\mu P_N(t)", r"-2\mu P_N(t)"),
+        ("numbered_hazards.md", r"r_3(y)P_3(y)", r"2r_3(y)P_3(y)"),
+        ("named_states.md", r"\eta(y)\right)", r"\phi(y)\right)"),
+        ("vectors.md", r"\frac{\lambda}{\lambda+\mu}e^", r"\frac{\mu}{\lambda+\mu}e^"),
+    ],
+)
+def test_each_habit_holds_and_its_slip_is_found(name, right, wrong, tmp_path):
+    text, model = paper_named(name)
+    found = [outcome(x) for x in findings(model, tmp_path, text)]
+    assert found.count(HOLDS) >= 5 and len([x for x in found if x not in (HOLDS, ASIDE)]) <= (name == "matrix_form.md")
+    assert text.count(right) == 1
+    assert [outcome(x) for x in findings(model, tmp_path, text.replace(right, wrong))].count(DIFFERS) == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (FORWARD + r"$$P_0(t) + P_1(t) = P_1(t) + P_0(t)$$", [HOLDS] * 3 + [ASIDE]),
+        # Alone, each of these is right in another reading.
+        (r"Let $P_i$ be the probability of state $i$. $$P_2 = \mu^2/(\mu^2 + 2\lambda\mu + 2\lambda^2)$$", [DOUBT]),
+        (r"$$P_2'(t) = \lambda P_1(t)$$", [DOUBT]),
+        (r"Let state 2 be absorbing. $$P_2'(t) = \lambda P_1(t)$$", [HOLDS]),
+        (FORWARD.replace(r"\lambda P_1(t) - \mu P_2(t)", r"\lambda P_1(t)"), [HOLDS, HOLDS, DIFFERS]),
+        (r"$$P_0'(t) = -7\lambda P_0(t) + P_1(t)$$ $$P_1'(t) = \mu^2 P_0(t)$$", [DOUBT, DOUBT]),
+        (r"$$MTTDL \approx \frac{\mu}{2\lambda^2}$$", [HOLDS]),
+        (r"$$MTTDL \approx \frac{\mu}{\lambda^2}$$", [DIFFERS]),
+        (r"The availability is $$A \approx 1 - 2(\lambda/\mu)^2$$", [HOLDS]),
+        (r"The availability is $$A \approx 1 - 2\lambda/\mu$$", ["rough"]),
+    ],
+)
+def test_a_guess_never_accuses(text, expected, tmp_path):
+    assert outcomes(model_named("pair.yaml"), tmp_path, text) == expected
+
+
+def test_a_wrong_balance_equation_is_mended_on_its_left_and_explains_its_solution(tmp_path):
+    text = r"""$$2\lambda P_0 = \mu P_1$$ $$(\lambda + \mu) P_1 = 2\lambda P_0 + \mu P_2$$
+    $$2\mu P_2 = \lambda P_1$$ $$P_0 + P_1 + P_2 = 1$$ $$P_2 = (\lambda/\mu)^2 P_0$$""".replace("\n    ", "\n")
+    *_, slip, _, solution = findings(model_named("pair.yaml"), tmp_path, text, repair=True)
+    assert {name: "".join(x.split()) for name, x in slip.diagnosis.repairs[0].texts.items()} == {LEFT: r"\muP_2"}
+    assert solution.is_fault
+
+
+def test_a_wrong_first_step_is_the_root_cause(tmp_path):
+    text, model = paper_named("first_step.md")
+    _, slip, result = findings(model, tmp_path, text, repair=True)
+    assert result.follows_from == (slip.claim.id,) and "T_{0}" in slip.diagnosis.repairs[0].texts[""]
+
+
+def test_the_claims_file_of_a_paper_gives_its_verdicts(tmp_path):
+    text, model = paper_named("named_states.md")
+    claims = load(write(tmp_path, text, "paper.md"), model)
+    again = load(write(tmp_path, claims_text(claims), "typed.yaml"), model)
+    assert [x.verdict for x in verify(model, again, False).findings] == [
+        x.verdict for x in verify(model, claims, False).findings
+    ]
+
+
+@pytest.mark.parametrize("method", ["markov", "supplementary"])
+@pytest.mark.parametrize("name", ["standby", "cycle.yaml"])
+def test_a_derivation_holds_and_fails_against_another_model(name, method, tmp_path):
+    source = (PAPERS / name if name.endswith(".yaml") else ROOT / "models/examples/standby.yaml").read_text()
+    model, other = (
+        derive.load(write(tmp_path, text, f"{stem}.yaml"))
+        for stem, text in (("own", source), ("other", source.replace("rate: lambda", "rate: 2 lambda", 1)))
+    )
+    text = model.latex(method=method)
+    own = [outcome(x) for x in findings(model._model, tmp_path, text, name="paper.tex")]
+    assert set(own) <= {HOLDS, ASIDE} and own.count(HOLDS) > 50
+    assert [outcome(x) for x in findings(other._model, tmp_path, text, name="paper.tex")].count(DIFFERS) > 3
