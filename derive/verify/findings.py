@@ -266,11 +266,24 @@ class _Verifier:
         def is_right_for_the_laws(nodes: Sequence[Node]) -> bool:
             return case.judge.prove(nodes[1], nodes[0], particular=True).verdict == HOLDS
 
+        if found.printed.formula.is_of_states and (sharing := self._wrong_by_same_factor(formula)):
+            return sharing
         sides = [found.true, found.claimed]
         explained = self.system.premises(sides, is_right_for_the_laws) if found.decision.verdict == DIFFERS else None
         if explained := explained or self.causes.premises(case.quantities, sides, is_right):
             return explained[0]
         return self._with_same_denominator(formula)
+
+    def _wrong_by_same_factor(self, formula: _Formula) -> Sequence[str]:
+        """The first claim that shares a definition with this one, such as D(s), and is wrong by the same factor."""
+        found, prove = formula.found, formula.left.case.judge.prove
+        own = found.printed.formula.texts.items() - {(MAIN, found.printed.formula.texts[MAIN])}
+        for name, (_, other) in self.formulas.items():
+            is_sharing = other is not found and not own.isdisjoint(other.printed.formula.texts.items())
+            crossed = found.claimed * other.true, other.claimed * found.true
+            if is_sharing and other.decision.verdict == DIFFERS and prove(*crossed, True).verdict == HOLDS:
+                return [name]
+        return ()
 
     def _with_same_denominator(self, formula: _Formula) -> Sequence[str]:
         """The first claim with the same wrong denominator, if the numerator adds no fault of its own."""

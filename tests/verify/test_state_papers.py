@@ -79,6 +79,7 @@ def test_each_habit_holds_and_its_slip_is_found(name, right, wrong, tmp_path):
         (r"Let state 2 be absorbing. $$P_2'(t) = \lambda P_1(t)$$", [HOLDS]),
         (FORWARD.replace(r"\lambda P_1(t) - \mu P_2(t)", r"\lambda P_1(t)"), [HOLDS, HOLDS, DIFFERS]),
         (r"$$P_0'(t) = -7\lambda P_0(t) + P_1(t)$$ $$P_1'(t) = \mu^2 P_0(t)$$", [DOUBT, DOUBT]),
+        (r"$$2\lambda\tau_0 = 1 + \mu\tau_1$$ $$2\lambda\tau_0 = (\lambda + \mu)\tau_1$$", [HOLDS, HOLDS]),
         (r"$$MTTDL \approx \frac{\mu}{2\lambda^2}$$", [HOLDS]),
         (r"$$MTTDL \approx \frac{\mu}{\lambda^2}$$", [DIFFERS]),
         (r"The availability is $$A \approx 1 - 2(\lambda/\mu)^2$$", [HOLDS]),
@@ -89,7 +90,7 @@ def test_a_guess_never_accuses(text, expected, tmp_path):
     assert outcomes(model_named("pair.yaml"), tmp_path, text) == expected
 
 
-def test_a_wrong_balance_equation_is_mended_on_its_left_and_explains_its_solution(tmp_path):
+def test_a_wrong_balance_equation_is_mended_on_its_left(tmp_path):
     text = r"""$$2\lambda P_0 = \mu P_1$$ $$(\lambda + \mu) P_1 = 2\lambda P_0 + \mu P_2$$
     $$2\mu P_2 = \lambda P_1$$ $$P_0 + P_1 + P_2 = 1$$ $$P_2 = (\lambda/\mu)^2 P_0$$""".replace("\n    ", "\n")
     *_, slip, _, solution = findings(model_named("pair.yaml"), tmp_path, text, repair=True)

@@ -255,7 +255,7 @@ def integrate(body: Node, time: Node, lower: Node, upper: Node, is_moving: bool,
     if density and not lower and upper is INFINITY and (line := linear_in(body, density)):
         rest, slopes = _by_hazards(line[1], time)
         if not depends(rest, time) and slopes.keys() <= density.data.integrals.keys():
-            flows = (slope * density.data.integrals[timer] for timer, slope in {None: rest, **slopes}.items())
+            flows = (slope * density.data.integrals[timer] for timer, slope in [(None, rest), *slopes.items()])
             return integrate(line[0], time, lower, upper, is_moving, delay) + total(flows)
     rest, slopes = _by_hazards(body, time)
     if slopes and not lower and upper is not INFINITY:

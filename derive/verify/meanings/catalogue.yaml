@@ -269,6 +269,9 @@ states:
   mean time to failure:
     letters: [T, t, m, M, tau, E, MTTF, MTSF, MTTDL, theta, L, a, k, h]
     words: [mean time to fail, mean time to absorption, mean time until ... fail, mean time ... from state, mtsf, mean hitting time]
+  mean time in the state before failure:
+    letters: [tau, z, L, T, t]
+    words: [time spent in state ... absorption, time spent in state ... fail]
   generator:
     letters: [q, Q]
     words: []

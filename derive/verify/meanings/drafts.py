@@ -96,8 +96,8 @@ class Drafter:
         in_parameters = letters & self.symbols.parameters
         draft.is_curve = draft.is_explicit and self.costs >= in_parameters and not letters.isdisjoint("st")
         occupancy, is_money = self.symbols.occupancy, meaning is not None and meaning.entry.kind in ("own", "profit")
-        bound = occupancy.bindings(chain, _ENDS_AT_FAILURE.match(quantity) is not None) if draft.is_of_states else {}
-        bound = {name: Source(text, claim.quantity.place) for name, text in bound.items()}
+        phrases = occupancy.bindings(chain, _ENDS_AT_FAILURE.match(quantity) is not None) if draft.is_of_states else {}
+        bound = {name: Source(text, claim.quantity.place) for name, text in phrases.items()}
         draft.claim = replace(claim, definitions={**bound, **self.symbols.given, **gatherer.found})
         if chain in occupancy.printed:
             draft.claim, is_money = replace(draft.claim, printed=occupancy.printed[chain]), True

@@ -170,7 +170,8 @@ class _MatrixEvidence:
                     for (i, j), value in self.values.items()
                 ]
                 telling = [value == true for value, true in pairs if value != 0 or true != 0]
-                share = sum(telling) / max(len(telling), 1)
+                has_diagonal = any(x == y for (i, j), (x, y) in zip(self.values, pairs, strict=True) if i == j)
+                share = sum(telling) / len(telling) if has_diagonal and telling else 0.0
                 best = (share, form, absorbing, transposed, order) if best is None or share > best[0] else best
         return best
 
@@ -218,7 +219,8 @@ def entry_by_entry(drafter: Drafter, chain: EquationChain) -> list[EquationChain
     best = None
     with suppress(DeriveError):  # The model is no Markov chain.
         best = (evidence := _MatrixEvidence(drafter, chain, grid)).best()
-    if best is None or best[0] < _LEAST_SHARE:
+    is_scaled = any(atom.role == "fraction" for atom in side.row)  # As an inverse is, by its determinant.
+    if best is None or best[0] < (_SURE_SHARE if is_scaled else _LEAST_SHARE):
         reading.kinds = {stem: kind for stem, kind in reading.kinds.items() if had_entries or stem != _RATE}
         return [chain]
     share, form, absorbing, transposed, order = best

@@ -158,8 +158,8 @@ class Paper:
         if any(entry.overrides and not entry.quantity for entry in named(words, catalogue.measures)):
             own = catalogue.of_name(words)
             return [Naming(own.quantity, True)] if own else []
-        if symbol and (found := self._of_states(symbol)):
-            return found
+        if symbol and (of_states := self._of_states(symbol)):
+            return of_states
         if symbol and symbol.name not in self.symbols.parameters:
             meaning = self.symbols.measure_at(symbol, end)
             if meaning and meaning.entry.quantity:

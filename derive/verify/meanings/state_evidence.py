@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache, partial
 
 import networkx as nx
@@ -20,8 +21,9 @@ from derive.verify.meanings.numbering import Numbering, Usage, best_numbering
 from derive.verify.meanings.occupancy import Application, applications, has_time_slope
 from derive.verify.meanings.phrases import has_cue, places, stems, usage
 from derive.verify.meanings.sides import indices_of
+from derive.verify.proof.decide import DIFFERS
 from derive.verify.reading.bindings import law_key
-from derive.verify.reading.occupancy import GENERATOR, LIFETIME, PROBABILITY
+from derive.verify.reading.occupancy import GENERATOR, LIFETIME, PROBABILITY, STAY
 from derive.verify.reading.subscripts import candidates, dotted
 from derive.verify.reading.symbols import PrintedSymbol
 from derive.verify.source.tree import Sentence
@@ -38,7 +40,7 @@ _CONVINCING = 2  # So many equations must speak for what is not the usual readin
 def find_states(drafter: Drafter, chains: Sequence[EquationChain]) -> None:
     """Fill the paper's reading of its state probabilities. It stays empty for a paper that has none."""
     evidence = _StateEvidence(drafter, chains)
-    for kind in (PROBABILITY, LIFETIME, GENERATOR):
+    for kind in (PROBABILITY, STAY, LIFETIME, GENERATOR):
         usual = usage()["states"][kind]["letters"]
         for stem in sorted(evidence.stems, key=lambda stem: stem not in usual):
             if stem in usual or kind not in evidence.reading.kinds.values():
@@ -64,7 +66,7 @@ class _StateEvidence:
     def _used(self, chain: EquationChain) -> list[Application]:
         """The symbols of an equation and of the definitions that it uses."""
         found = [x for side in (*chain.exact, *chain.rough) for x in applications(side.text)]
-        waiting, seen = [(symbol, chain) for side in chain.exact for symbol in side.mentions], {chain}
+        waiting, seen = [(symbol, chain) for side in chain.exact for symbol in side.mentions], set(chain.exact)
         for symbol, user in waiting:
             definition = None if self.reading.is_state(symbol) else self.drafter.definitions.find(symbol, user)
             if definition and definition.body not in seen:
@@ -163,7 +165,9 @@ class _StateEvidence:
         self.used.cache_clear()
         own = [x for x in self.equations if any(y.stem == stem for side in x.exact for y in side.mentions)]
         self._find_laws(own)
-        if kind != GENERATOR and (is_told or not any(map(self._is_of_passages, self.stems.keys() & set("pq")))):
+        if kind in (PROBABILITY, LIFETIME) and (
+            is_told or not any(map(self._is_of_passages, self.stems.keys() & set("pq")))
+        ):
             self._find_numbering()
             self._find_laws(own)
         held = [chain for chain in own if self.holds(chain)]
@@ -172,6 +176,8 @@ class _StateEvidence:
         is_borne_out = is_telling and 2 * len(held) >= len(own) and (len(held) >= _CONVINCING or is_single)
         is_related = any(self._is_telling(chain) and len(self._labels(chain)) > 1 for chain in held)
         is_customary = is_related and not reading.numbering and stem in usage()["states"][kind]["letters"]
+        if kind == STAY:  # Its letters are those of the times to failure too, so it needs more.
+            is_borne_out, is_customary = is_borne_out and 2 * len(held) > len(own), False
         if not (is_told or is_borne_out or is_customary):
             del reading.kinds[stem], reading.labels[stem]
             reading.numbering, reading.laws, reading.ages, self.ambiguous = before
@@ -330,3 +336,8 @@ class _StateEvidence:
             elif guessed:
                 reading.doubts[chain] = f"Is ${guessed[0].latex}$ the {reading.laws[guessed[0]]}?"
             reading.doubts.setdefault(chain, "")
+        for law in (x for x in self.chains if x.head.symbol and law_key(x.head.symbol) in reading.laws and x.others):
+            claim = replace(self.drafter.draft(law, law.head, law.others[-1]).claim, at=())
+            if self.paper.trials.verdict(claim) == DIFFERS:
+                later = (x for x in equations if x.position > law.position and law.section in x.section.lineage)
+                reading.doubts |= dict.fromkeys(later, f"Is this for the law ${law.formula.text}$, unlike the model's?")

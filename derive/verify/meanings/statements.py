@@ -111,7 +111,8 @@ class Statements:
     def _of_states(self, chain: EquationChain) -> list[Draft]:
         """An equation in the state probabilities, as its first side against each other, or all against a 0 or a 1."""
         first, *rest = [x for x in chain.exact if not x.is_limit or x in (chain.exact[0], chain.exact[-1])]
-        pairs = [(first, side) if first is chain.head or not side.symbol else (side, first) for side in rest]
+        is_in_order = first is chain.head or chain in self.drafter.symbols.occupancy.printed
+        pairs = [(first, side) if is_in_order or not side.symbol else (side, first) for side in rest]
         if rest and all(side.symbol for side in (first, *rest[:-1])):
             pairs = [(side, rest[-1]) for side in (first, *rest[:-1])]
         drafts = [self.drafter.draft(chain, *pair) for pair in pairs]

@@ -23,7 +23,7 @@ from derive.verify.calculus.series import derivative, derivative_at, limit
 from derive.verify.functions import AGE, IMPULSE, STEP, LawValue, depends, in_time, inverse
 from derive.verify.keys import name_key
 from derive.verify.reading.choices import Choices
-from derive.verify.reading.occupancy import GENERATOR, LIFETIME, PROBABILITY, SYMBOL_LETTERS, StateFunctions
+from derive.verify.reading.occupancy import GENERATOR, LIFETIME, PROBABILITY, STAY, SYMBOL_LETTERS, StateFunctions
 from derive.verify.reading.symbols import PrintedSymbol, Scan, parenthesized, whole_symbol, with_stars
 from derive.verify.reading.syntax import FoundSymbol, Meaning, Surroundings, constant
 from derive.verify.reading.transforms import is_transform
@@ -31,7 +31,7 @@ from derive.verify.refusals import NotChecked
 
 IN_TIME, LONG_RUN, ABSORBING, ELAPSED = " in time", " in the long run", " until failure", "elapsed time"
 TOTAL = "total"  # As the subscript of a measure, it makes that measure's total up to a time.
-_FAMILY = re.compile(f"({PROBABILITY}|{LIFETIME}|{GENERATOR})({IN_TIME}|{LONG_RUN}|)({ABSORBING}|)")
+_FAMILY = re.compile(f"({PROBABILITY}|{LIFETIME}|{STAY}|{GENERATOR})({IN_TIME}|{LONG_RUN}|)({ABSORBING}|)")
 _OF_A_LAW = re.compile(r"(hazard|density|survival|distribution|transform|survival transform|mean) of (\w+)")
 _STEPS = ("Deltat", "deltat", "Deltax")  # A short step of time, as in P(t + Δt).
 _DIRAC = variable("@delta")
@@ -138,16 +138,16 @@ class StateBindings:
         return FoundSymbol(meaning, scan.end, scan.exponent, is_function=True)
 
     def _constant(self, family: BoundFamily, scan: Scan) -> FoundSymbol | None:
-        symbol, is_lifetime = scan.symbol, family.kind == LIFETIME
+        symbol, is_time = scan.symbol, family.kind != GENERATOR
         label_of = self.functions.label if symbol.stem == SYMBOL_LETTERS[GENERATOR] else self.label
-        labels = list(filter(None, map(label_of, [symbol.subscript] if is_lifetime else pair_of(symbol.subscript))))
-        if symbol.superscript or len(labels) != (1 if is_lifetime else 2):
+        labels = list(filter(None, map(label_of, [symbol.subscript] if is_time else pair_of(symbol.subscript))))
+        if symbol.superscript or len(labels) != (1 if is_time else 2):
             return None
 
         def compute(choices: Choices) -> Node:
             choices.has_phases |= labels[0][0].isdigit() and labels[0] not in self.functions.sites
-            if is_lifetime:
-                return self.functions.lifetime(labels[0])
+            if is_time:
+                return (self.functions.lifetime if family.kind == LIFETIME else self.functions.stay)(labels[0])
             return self.functions.rate(labels[0], labels[1], family.absorbing)
 
         return FoundSymbol(Meaning(compute, symbol=symbol), scan.end, scan.exponent)

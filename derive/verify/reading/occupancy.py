@@ -30,6 +30,7 @@ from derive.solve.probabilities import (
 )
 from derive.solve.state_equations import generator, markov_chain, state_equations
 from derive.verify.calculus.integrals import curve_at
+from derive.verify.calculus.series import limit
 from derive.verify.functions import Course, CyclicDensity, hazard, inverse
 from derive.verify.keys import name_key
 from derive.verify.proof.decide import depends_on_supports
@@ -37,7 +38,8 @@ from derive.verify.reading.quantities import Quantities
 from derive.verify.refusals import NotChecked
 
 PROBABILITY, LIFETIME, GENERATOR = "state probability", "mean time to failure", "generator"
-SYMBOL_LETTERS = {PROBABILITY: "P", LIFETIME: "T", GENERATOR: "rate"}
+STAY = "mean time in the state before failure"
+SYMBOL_LETTERS = {STAY: "stay", PROBABILITY: "P", LIFETIME: "T", GENERATOR: "rate"}
 UP_LABEL, DOWN_LABEL = "up", "down"
 _SUMS = dict.fromkeys(("up", "Up", "UP", "U", "op", "av", "ava"), UP_LABEL)
 _SUMS |= dict.fromkeys(("down", "Down", "DOWN", "dn", "D", "failed", "fail", "F", "f"), DOWN_LABEL)
@@ -174,7 +176,7 @@ class StateFunctions:
         fired = {
             x: total(value * stay.fires.get(x, ZERO) for value, stay in stays) for x in elapsed.graph.running[site]
         }
-        integrals = {None: self.chance(label, laplace, absorbing), **fired}
+        integrals = dict([(None, self.chance(label, laplace, absorbing)), *fired.items()])
         return call(CyclicDensity(f"{label} {laplace} {absorbing}", slope, integrals), age)
 
     @cached_property
@@ -193,6 +195,12 @@ class StateFunctions:
         if times.get(label, INFINITY) is INFINITY:
             raise NotChecked(f"the model has no finite mean time to failure from state {label}")
         return named(_symbol(LIFETIME, (label,)), times[label])
+
+    def stay(self, label: str) -> Node:
+        """The mean time in a state up to the first failure."""
+        if (time := limit(self.chance(label, True, True), S, ZERO)) is INFINITY:
+            raise NotChecked(f"the time in state {label} has no end")
+        return named(_symbol(STAY, (label,)), time)
 
     def _rates(self, absorbing: bool) -> dict[tuple[str, str], Node]:
         """The entries of the generator that are not 0, by the labels of their row and column."""
