@@ -169,3 +169,30 @@ def test_simulated_states_have_intervals(monkeypatch):
         assert abs(found.states[name][0] - value) < high - low < 0.01
     with pytest.raises(derive.DeriveError, match="only be simulated"):
         model.break_even("reliability", "t", (0, 1), 0.5)
+
+
+def test_a_probability_may_stand_in_a_constraint():
+    found = derive.load("standby").optimize("mtsf", {"lambda": (0.1, 2)}, constraints="probability(S1) >= 2/7")
+    assert found.at["lambda"] == pytest.approx(1)
+
+
+def test_a_state_that_is_missing_at_some_size_is_refused():
+    with pytest.raises(derive.DeriveError, match="at S = 0.*unknown state 'S4'"):
+        derive.load("warm_spares").sweep("probability(S4)", "S", [2, 0])
+
+
+@pytest.mark.parametrize("since", [1, 1.001, 2, 2.2])
+def test_the_error_of_a_density_holds_at_a_kink(since):
+    """With repairs that take 1, the density is the chance of being up when the repair began."""
+    model = chain("10", (0, 1, "1"), (1, 0, "g"), timers={"g": "deterministic(1)"})
+    exact = sum((since - n) ** n * math.exp(n - since) / math.factorial(n) for n in range(int(since) + 1))
+    value, error = model.density("S1", 0.5, since + 0.5)
+    assert abs(value - exact) <= error < 1e-3
+
+
+def test_a_total_is_one_property_for_prism(tmp_path):
+    rules = [{"when": "x < 3", "set": {"x": "x + 1"}, "rate": 1.5}, {"when": "x > 0", "set": {"x": "x - 1"}, "rate": 3}]
+    model = derive.Model(variables={"x": "0..3"}, up="x < 3", rules=rules, measures={"backlog": "total(x)"})
+    source = model.export("prism")
+    assert 'R{"backlog"}=? [ F "down" ]' in source and "_part" not in source
+    assert derive.import_prism(write(tmp_path, source, "x.sm"), up='"up"').evaluate()["backlog"] == close(10 / 3)

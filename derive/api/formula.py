@@ -76,10 +76,8 @@ class Formula:
     @property
     def _equations(self) -> list[Equation]:
         (top, bottom), steps, symbols = self._written
-        return [
-            equal(Notated(measure_symbol(self._forms.model, self.name)), quotient(top, bottom)),
-            *reversed([*symbols, *steps]),
-        ]
+        left = Notated(measure_symbol(self._forms.model, self.name))
+        return [equal(left, quotient(top, bottom)), *reversed([*symbols, *steps])]
 
     def latex(self) -> str:
         """The formula and its definitions, as an `align*` with long lines broken."""

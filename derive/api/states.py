@@ -78,5 +78,4 @@ def density_form(model: CheckedModel, state: int, transform: bool) -> sympy.Expr
     elapsed = ElapsedTime(model, laplace=transform)
     if not elapsed.graph.timers[state]:
         raise DeriveError(f"no timer runs in {model.state_words(state)}, so it has no elapsed time")
-    forms = Forms(model)
-    return forms.curve(elapsed.density(state)).subs(forms.t, sympy.Symbol(names.unused("x", model.parameters)))
+    return Forms(model).curve(elapsed.density(state), sympy.Symbol(names.unused("x", model.parameters)))

@@ -40,7 +40,7 @@ table_files_option = click.option(
 
 
 def contents_by_suffix(
-    paths: tuple[Path, ...], texts: dict[str, Callable[[], str]], figure: Callable[[str], bytes]
+    paths: Sequence[Path], texts: dict[str, Callable[[], str]], figure: Callable[[str], bytes]
 ) -> dict[Path, str | bytes]:
     """Each file's content, as its suffix asks."""
     for path in paths:

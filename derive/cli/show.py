@@ -51,12 +51,7 @@ def _print(levels: Iterable[ShownLevel], latex: bool) -> None:
 @click.option("--latex", is_flag=True, help="Print LaTeX, ready to paste.")
 @click.option("--laplace", is_flag=True, help="Print the transforms N(s)/D(s): R*(s), A*(s) and so on.")
 @click.option("--expand", is_flag=True, help="Multiply out N and D even if they are long.")
-@click.option(
-    "--small",
-    multiple=True,
-    metavar="NAMES",
-    help="Print the leading term as these parameters, such as lambda,lambda1, go to 0 together.",
-)
+@click.option("--small", multiple=True, metavar="NAMES", help="Print the leading term as these, such as a,b, go to 0.")
 def show(
     model: str,
     measures: Texts,

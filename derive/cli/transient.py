@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -59,15 +60,6 @@ def _closed_forms(model: CheckedModel) -> tuple[dict[str, str], dict[str, str]]:
     return forms, reasons
 
 
-def _state_forms(model: CheckedModel) -> dict[str, str]:
-    """The closed form of each state's probability that has one."""
-    from derive.notation.plain import plain
-    from derive.solve.time_domain import probability_in_time
-
-    forms = {state.name: probability_in_time(model, state) for state in model.states}
-    return {name: plain(form) for name, form in forms.items() if form is not None}
-
-
 def _figure(result: Transient, kind: str) -> bytes:
     """The states' probabilities if they were asked for, and otherwise the curves and the totals."""
     from derive.render.figures import Panel, draw, transient_figure
@@ -106,14 +98,7 @@ def _finite(data: object) -> object:
 )
 @force_option
 def transient(
-    model: str,
-    values: Texts,
-    laws: Texts,
-    times: str,
-    states: bool,
-    as_json: bool,
-    paths: tuple[Path, ...],
-    force: bool,
+    model: str, values: Texts, laws: Texts, times: str, states: bool, as_json: bool, paths: Sequence[Path], force: bool
 ) -> None:
     """Give R(t), A(t), their complements, and the expected totals over (0, t].
 
@@ -121,9 +106,11 @@ def transient(
     """
     from dataclasses import asdict
 
+    from derive.notation.plain import plain
     from derive.numeric.transient import transient as curves
     from derive.render import tables
     from derive.solve.letters import Letters
+    from derive.solve.time_domain import probability_in_time
 
     loaded = open_model(model, values, laws)
     result = curves(loaded, list(map(float, option_values(times, "--at"))), states)
@@ -131,7 +118,8 @@ def transient(
     texts = {".csv": lambda: tables.as_csv(*_table(result))}
     save(contents_by_suffix(paths, texts, lambda kind: _figure(result, kind)), force)
     forms, reasons = _closed_forms(loaded)
-    state_forms = _state_forms(loaded) if states and "availability" in forms else {}
+    each = {x.name: probability_in_time(loaded, x) for x in loaded.states} if states and "availability" in forms else {}
+    state_forms = {name: plain(form) for name, form in each.items() if form is not None}
     if as_json:
         data = {key: value for key, value in asdict(result).items() if states or key != "states"}
         forms |= {f"state {name}": form for name, form in state_forms.items()}

@@ -110,7 +110,7 @@ def _by_states(text: Exposition) -> MarkovMethod | SupplementaryMethod:
         cause = error.problems[0].message
         if text.method == SUPPLEMENTARY:
             cause = _why_not_one_age(text, cause)
-        elif isinstance(error, NotMarkov) and not text.model.shapes.keys() >= text.model.timers.keys():
+        elif isinstance(error, NotMarkov) and cause.endswith("has no law"):
             cause += " (--law gives it one)"
         message = f"--method {text.method} cannot take this model: {cause}; {_other_methods(text)}"
         raise NoClosedForm(message, error.problems[0].place) from None

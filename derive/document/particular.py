@@ -63,12 +63,8 @@ def _laws(text: Exposition, forms: Forms) -> list[Block]:
     if not laws:
         return []
     words: list[Inline] = [f"Take the {plural(len(laws), 'law')} ", *listed(laws), "."]
-    has_hazard = any(function.sides[0].role == "hazard" for function in functions)
-    lead: list[Inline] = (
-        [" With ", DeclaredName("h"), " for a hazard rate,"]
-        if has_hazard and text.method == REGENERATIVE
-        else [" Then"]
-    )
+    has_hazard = text.method == REGENERATIVE and any(function.sides[0].role == "hazard" for function in functions)
+    lead: list[Inline] = [" With ", DeclaredName("h"), " for a hazard rate,"] if has_hazard else [" Then"]
     return text.display([*words, *lead], "laws", functions) or [Paragraph(words)]
 
 

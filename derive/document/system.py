@@ -57,11 +57,8 @@ def model_section(text: Exposition) -> Section:
         _states(text, regenerative),
         picture,
     ]
-    blocks += (
-        []
-        if isinstance(picture, DiagramBlock) or 1 in text.route.levels or text.method == MARKOV
-        else [_transitions(text)]
-    )
+    has_equations = 1 in text.route.levels or text.method == MARKOV
+    blocks += [] if isinstance(picture, DiagramBlock) or has_equations else [_transitions(text)]
     return Section(
         "The model", [*blocks, *_ties(text), *_instants(text), *_minimal_repair(text), *_route(text)], "model"
     )

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections import ChainMap
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from derive import limits
@@ -19,6 +20,7 @@ from derive.errors import DeriveError, Problem
 from derive.export.c_names import ascii_identifiers
 from derive.kernel.graph import Graph, build_graph
 from derive.kernel.phases import erlang_timers, expand_phases
+from derive.model.expressions import names_in
 from derive.model.prism import EULER
 from derive.model.records import CheckedModel
 from derive.model.rewards import MTSF, UP, Reward
@@ -162,6 +164,10 @@ class _Rewards:
         value = self.model.resolve(self.model.measures[name].value)
         if is_linear(self.model, name):
             return self._rate(name)
+        # The terms that total() stands for are not the user's own, so they make one structure.
+        is_total = "total" in names_in(self.model.measures[name].text) - {*self.model.parameters, *self.model.measures}
+        if is_total and is_linear(self.model, name, until_failure=True) and not self._constant(name):
+            return self._rate(name, until_failure=True)
 
         def rule(node: Node, _: list[Node]) -> Node | None:
             return (
@@ -179,10 +185,13 @@ class _Rewards:
             self._of_term[reward] = self._structure(name, self._site_rates({reward: ONE}), reward.until_failure)
         return self._of_term[reward]
 
-    def _rate(self, name: str) -> Node:
-        """A measure that is a reward rate. If it can be negative, it is the difference of two that cannot."""
-        zeros = dict.fromkeys(rewards_in(self.model, [name]), ZERO)
-        constant = measure_value(self.model, name, zeros)
+    def _constant(self, name: str) -> Node:
+        return measure_value(self.model, name, dict.fromkeys(rewards_in(self.model, [name]), ZERO))
+
+    def _rate(self, name: str, until_failure: bool = False) -> Node:
+        """A reward rate, or its total. If it can be negative, it is the difference of two that cannot."""
+        zeros, constant = dict.fromkeys(rewards_in(self.model, [name]), ZERO), self._constant(name)
+        structure = partial(self._structure, until_failure=until_failure)
         factors: dict[Reward | None, Node] = {None: constant}
         factors |= {reward: measure_value(self.model, name, {**zeros, reward: ONE}) - constant for reward in zeros}
         # A parameter without a value is taken to be positive, as prices and costs are.
@@ -191,12 +200,12 @@ class _Rewards:
         net = self._site_rates(factors)
         values = (_value(rate, self.model.defaults) for _, rate in net)
         if not losses or not (self.parametric or any(value is None or value < 0 for value in values)):
-            return self._structure(name, net)
-        if self.signed:
-            self._structure(name, net)
+            return structure(name, net)
+        if self.signed and not until_failure:  # Storm gives wrong totals of signed rewards.
+            structure(name, net)
             self.named_whole.add(name)
         gains = self._site_rates({key: x for key, x in factors.items() if key not in losses})
-        return self._structure(f"{name}_plus", gains) - self._structure(f"{name}_minus", self._site_rates(losses))
+        return structure(f"{name}_plus", gains) - structure(f"{name}_minus", self._site_rates(losses))
 
     def _site_rates(self, factors: Mapping[Reward | None, Node]) -> list[tuple[int, Node]]:
         """What each site earns for each unit of time. A count earns the rate of its moves, and None earns 1."""

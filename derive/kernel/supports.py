@@ -129,7 +129,7 @@ def supports_for(
     always, here = Supports(graph, shapes, {}), Supports(graph, shapes, values)
     classes = always.closed_classes()
     if here.closed_classes() > classes:
-        say(f"at the model's values {_never(here, always)}, and level 3 holds only for values at which that is so")
+        say(f"at the model's values {never_first(here, always)}, and level 3 holds only for values at which that is so")
         return here
     doubtful = [
         (site, timer)
@@ -159,12 +159,13 @@ def general_caveat(graph: Graph, shapes: Mapping[str, Distribution], values: Map
     if here.closed_classes() == anything.closed_classes():
         return None
     return (
-        f"levels 1 and 2 take every transition as possible, but under the declared laws {_never(here, anything)};"
+        f"levels 1 and 2 take every transition as possible, but under the declared laws {never_first(here, anything)};"
         " for those laws they do not hold, and level 3 does"
     )
 
 
-def _never(narrow: Supports, wide: Supports) -> str:
+def never_first(narrow: Supports, wide: Supports) -> str:
+    """Words for the timers that can fire under the `wide` supports and not under the `narrow`. Empty if none."""
     graph = narrow.graph
     idle = [x for start in sorted(graph.fresh) for x in narrow.idle(start) if x not in wide.idle(start)]
     phrases = [f"'{timer}' never fires first in {quoted(graph.states[site].name)}" for site, timer in idle]

@@ -25,7 +25,7 @@ def read_measures(file: Declarations, graph: StateGraph) -> dict[str, Measure]:
 
     def term(name: str, argument: str) -> Node:
         if name == "probability":
-            return call(probability(graph.states, state_position(argument, graph.states, graph.instants)))
+            return call(state_term(argument, graph.states, graph.instants))
         reward = read_term(name, state_key(argument), graph.state_tags, graph.transition_tags)
         if not (reward.is_count and reward.tag in graph.repeats):
             return call(reward)
@@ -67,14 +67,23 @@ def state_position(text: str, states: Sequence[State], instants: Iterable[Instan
     raise DeriveError(unknown("state", text, (state.name for state in states)))
 
 
+def state_term(text: str, states: Sequence[State], instants: Iterable[Instant] = ()) -> Reward:
+    """The term probability(STATE), for the state that a user's spelling names."""
+    return probability(states, state_position(text, states, instants))
+
+
 def with_probabilities(model: CheckedModel, texts: Iterable[str]) -> CheckedModel:
     """The model with a measure for each text of the form probability(STATE). That text is the measure's name."""
     added = {}
     for text in texts:
         if match := re.fullmatch(r"\s*probability\s*\((.*)\)\s*", text, re.IGNORECASE):
-            term = probability(model.states, state_position(match[1], model.states, model.instants))
+            term = state_term(match[1], model.states, model.instants)
             added[text] = Measure(text, call(term), term.text, model.place)
-    return replace(model, measures={**model.measures, **added}) if added else model
+    if not added:
+        return model
+    recipe = model.recipe  # At another size the state is looked up again, since it may not be there.
+    with_states = recipe and recipe._replace(build=lambda sizes: with_probabilities(recipe.build(sizes), added))
+    return replace(model, measures={**model.measures, **added}, recipe=with_states)
 
 
 def _expanded(file: Declarations, measures: dict[str, Measure]) -> dict[str, Measure]:

@@ -111,9 +111,11 @@ def read_study(reading: FieldReader, value: Value, model: CheckedModel) -> Study
             values = tuple(read_constant(reading.text(entry, "a value")) for entry in entries)
         else:
             values = read_values(given.value if isinstance(given, Text) else "")
+        if (vary := reading.text(fields["vary"], "vary")) == "t" and vary not in (*model.parameters, *model.sizes):
+            raise DeriveError("a study in the file cannot vary the time t; use 'derive sweep --vary t=...'")
         study = Study(
             measures=tuple(model.measure_named(word.value) for word in reading.words(fields["measure"], "measure")),
-            vary=varied_name(model, reading.text(fields["vary"], "vary")),
+            vary=varied_name(model, vary),
             values=values,
             columns=read_columns(reading, fields.get("columns")),
             fixed=read_settings(reading, fields.get("set"), "set"),

@@ -21,7 +21,8 @@ from derive.numeric.transient import checked_times
 
 _ENDED = -1  # The state of the site that a history enters at its next regeneration.
 _OFFSETS = np.arange(-2, 3)
-_SLOPE, _ROUGHNESS = np.array([1, -8, 0, 8, -1]) / 12, np.array([1, -4, 6, -4, 1])  # Five-point differences.
+_SLOPE = np.array([1, -8, 0, 8, -1]) / 12
+_ROUGHNESS = np.array([[-1, 2, 0, -2, 1], [1, -4, 6, -4, 1]]).T  # The third and the fourth difference.
 _STEPS = 4.0 ** -np.arange(1, 8)  # As shares of the shortest time that matters.
 _ROUNDING = 1e-13  # The least relative error of a curve.
 
@@ -81,7 +82,7 @@ def _regeneration_rate(process: Process, point: int, time: float) -> tuple[float
     found = solve_in_time(RewardProblem(counting, earnings, False, times.astype(float)))
     counts: Floats = found.totals[order.ravel(), 1].reshape(len(steps), -1)
     noise = found.errors.max() * max(counts.max(), 1) + _ROUNDING * counts.max()
-    # The fourth difference is tiny where the curve is smooth on the step's scale, but not across a kink or a jump.
-    errors = (np.abs(counts @ _ROUGHNESS) + 2 * noise) / steps
+    # Both differences are tiny where the curve is smooth on the step's scale. A kink in the middle shows in only one.
+    errors = (np.abs(counts @ _ROUGHNESS).sum(axis=1) + 2 * noise) / steps
     best = np.argmin(errors)
     return max(counts[best] @ _SLOPE / steps[best], 0), errors[best]

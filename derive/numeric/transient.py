@@ -12,7 +12,7 @@ import numpy as np
 from derive import limits, progress
 from derive.algebra.node import ONE, ZERO, Node
 from derive.algebra.precise import exact_value, to_float
-from derive.algebra.walk import ordered, rewrite
+from derive.algebra.walk import rewrite
 from derive.errors import DeriveError
 from derive.model.arrays import Mask
 from derive.model.by_state import require_few_states
@@ -87,7 +87,7 @@ def transient(model: CheckedModel, times: Sequence[float], states: bool = False)
     if states:
         require_few_states(model)
     lasting = [name for name in model.measures if is_linear(model, name)]
-    ending = [name for name in model.measures if _adds_up_until_failure(model, name)]
+    ending = [name for name in model.measures if is_linear(model, name, until_failure=True)]
     model.require_values((*lasting, *ending))
     at, order = np.unique(asked, return_inverse=True)
     with np.errstate(all="ignore"):
@@ -125,19 +125,6 @@ def curve_pair(model: CheckedModel, times: Sequence[float], until_failure: bool,
     if part.jumps.any():
         progress.remark(f"{part.label} jumps at some of these times; the value just after the jump is given")
     return np.array([*part.curves.values(), part.errors])[:, order] + 0.0
-
-
-def _adds_up_until_failure(model: CheckedModel, name: str) -> bool:
-    """Whether the measure is linear in total_time() and total_count(), and has no other term."""
-    terms, holds = rewards_in(model, [name]), set()
-    for node in ordered([model.measures[name].value]):
-        inner = [arg in holds for arg in node.args]
-        is_scaling = (node.op == "*" and sum(inner) == 1) or (node.op == "/" and not inner[1])
-        if any(inner) and node.op not in ("+", "-", "neg") and not is_scaling:
-            return False
-        if any(inner) or isinstance(node.data, Reward):
-            holds.add(node)
-    return bool(terms) and all(term.until_failure and not term.is_moment for term in terms)
 
 
 def _linear(model: CheckedModel, name: str) -> _Linear:

@@ -158,14 +158,14 @@ class Factors:
         return found
 
 
-def _network(rows: Rows) -> nx.DiGraph:
+def network_of(rows: Rows) -> nx.DiGraph:
     """The graph of which row leads to which."""
     return nx.from_dict_of_lists({site: row.exits for site, row in rows.items()}, create_using=nx.DiGraph)
 
 
 def leads_to(rows: Rows, goal: int) -> bool:
     """Whether every state can reach the goal."""
-    network = _network(rows)
+    network = network_of(rows)
     network.add_node(goal)
     return nx.ancestors(network, goal) >= rows.keys() - {goal}
 
@@ -175,7 +175,7 @@ def closed_classes(rows: Rows) -> list[list[int]]:
     position = {site: index for index, site in enumerate(rows)}
     classes = [
         sorted(group, key=position.__getitem__)
-        for group in nx.strongly_connected_components(_network(rows))
+        for group in nx.strongly_connected_components(network_of(rows))
         if FAILED not in group and all(group.issuperset(rows[site].exits) for site in group)
     ]
     return sorted(classes, key=lambda group: position[group[0]])

@@ -8,8 +8,10 @@ Transforms at small arguments turn into moments: g*(x) = 1 - x E[T] + ... (Gnede
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
+from derive import progress
 from derive.algebra.fingerprint import same, vanishes
 from derive.algebra.node import INFINITY, ONE, ZERO, Node
 from derive.algebra.walk import ordered, rewrite, share, variables
@@ -17,11 +19,12 @@ from derive.errors import quoted
 from derive.kernel.atoms import Atom, Transform, timers_of
 from derive.kernel.closed_forms import closed_form
 from derive.kernel.general import GeneralKernel
-from derive.kernel.graph import Graph
+from derive.kernel.graph import Graph, build_graph
+from derive.kernel.period import Stays
 from derive.kernel.phases import expand_phases, phase_counts
-from derive.kernel.routes import NoClosedForm, has_formulas
+from derive.kernel.routes import NoClosedForm, has_formulas, require_size
 from derive.kernel.series import Series, SeriesArithmetic, TooShort
-from derive.kernel.supports import general_caveat
+from derive.kernel.supports import Supports, never_first
 from derive.model.records import CheckedModel
 from derive.model.rewards import Reward
 from derive.solve.levels import kernel_at
@@ -32,10 +35,14 @@ _MOST_CANCELLED = 8  # Terms that a measure's own differences may lose.
 
 
 class Leading(NamedTuple):
-    """A leading `term`, which is homogeneous of degree `order` in the small parameters. A term of 0 is exact."""
+    """A leading `term`, which is homogeneous of degree `order` in the small parameters. A term of 0 is exact.
+
+    It holds only if the `moments` are finite. Those include some that stand in later terms alone.
+    """
 
     term: Node
     order: int
+    moments: tuple[Transform, ...] = ()
 
 
 class _Scaled(SeriesArithmetic):
@@ -106,19 +113,33 @@ def leading_term(model: CheckedModel, value: Node, small: Collection[str], level
     `Transform(timer, k)` at 0, but for its sign. At level 3 they are the declared ones.
     Raises `NoClosedForm` if the level has no formulas, or the measure has no power series.
     """
+    require_size(model)
+    values = {name: x for name, x in model.defaults.items() if name not in small}
+    whole = build_graph(model)
+    if idle := never_first(Supports(whole, model.shapes, values), Supports(whole, {}, {})):
+        progress.remark(
+            f"at the model's values {idle}; a leading term for any laws may then be wrong for the declared ones,"
+            " and one for the declared laws holds only at such values"
+        )
     if level == 2:
         return _solved(model, value, small, *_arbitrary(model, small))
     model.require_laws()
-    try:
-        graph, kernel = _arbitrary(model, small)
-        if not any(general_caveat(part, model.shapes, model.defaults) for part in (graph, graph.until_failure())):
-            found = _solved(model, value, small, graph, kernel)
-            if not vanishes(term := under_laws(model, found.term)) or not found.term:
-                return Leading(term, found.order)
-    except (NoClosedForm, ZeroDivisionError):
-        pass  # The declared laws may have a series where arbitrary ones have none, or have another.
-    found = _solved(model, value, small, *kernel_at(model, 3, laplace=False, all_phases=False))
-    return Leading(under_laws(model, found.term), found.order)
+
+    def declared(graph: Graph, kernel: Kernel) -> Leading:
+        # What cannot happen is left out first, since its chance could cancel from the term.
+        def possible(part: Graph) -> Stays:
+            supports, stays = Supports(part, model.shapes, values), kernel(part)
+            return lambda start, power=None: supports.pruned(start, stays(start, power))
+
+        return _solved(model, value, small, graph, possible if idle else kernel)
+
+    # The declared laws may have a series where arbitrary ones have none, or have another.
+    with suppress(NoClosedForm, ZeroDivisionError):
+        found = declared(*_arbitrary(model, small))
+        if not vanishes(term := under_laws(model, found.term)) or not found.term:
+            return found._replace(term=term)
+    found = declared(*kernel_at(model, 3, laplace=False, all_phases=False))
+    return found._replace(term=under_laws(model, found.term))
 
 
 def under_laws(model: CheckedModel, term: Node) -> Node:
@@ -179,7 +200,9 @@ def _solved(model: CheckedModel, value: Node, small: Collection[str], graph: Gra
         series.known |= {node: of_entries.first(node, length) for node in entries}
         try:
             if (found := series.of(whole)).terms:
-                return Leading(share(found.terms[:1])[0], found.lowest)
+                parts = ordered(term for node in entries for term in of_entries.first(node, length).terms)
+                moments = (node.data for node in parts if isinstance(node.data, Transform) and not node.args[0])
+                return Leading(share(found.terms[:1])[0], found.lowest, tuple(moments))
         except TooShort:
             continue
     raise NoClosedForm(f"no power series in them was found within {_MOST_CANCELLED} terms")

@@ -35,11 +35,13 @@ class Letters:
         self.times = [reward for reward in rewards if reward.is_time and not reward.until_failure]
         self.counts = [reward for reward in rewards if reward.is_count and not reward.until_failure]
         self.totals = [reward for reward in rewards if reward.until_failure and not reward.is_moment]
-        self.stems = _stems(taken, model.style.letters, _INDEXED + (_INDEXED_IN_STATE_METHODS if by_states else ()))
+        self.by_states, timers = by_states, list(map(names.parts, model.timers))
+        in_use, indexed = (taken + timers, _INDEXED + _INDEXED_IN_STATE_METHODS) if by_states else (taken, _INDEXED)
+        self.stems = _stems(in_use, model.style.letters, indexed)
         self.s = self.stems.pop("s", "") or _first_free(("s", "z", "u"), taken)
         self.t = self.stems.pop("t", "") or _first_free(("t", "tau", "y"), taken)
         renamed = tuple((usual, stem) for usual, stem in self.stems.items() if usual != stem)
-        in_use = [*taken, *map(names.parts, model.timers), (self.s, ""), (self.t, "")]
+        in_use = [*taken, *timers, (self.s, ""), (self.t, "")]
         elapsed, earlier = _first_free(("x", "xi", "a"), in_use), _first_free(("u", "nu", "b"), in_use)
         self.generator = _first_free(("Q", "Lambda", "Gamma"), taken)
         self.spelling = Spelling(renamed, model.style.via_above, self.s, self.t, elapsed, earlier)
@@ -86,6 +88,8 @@ class Letters:
         """The symbol for a reward's value, such as A_0. With several first states it has no index."""
         if reward.is_moment:
             return word("MTSF" if reward == MTSF else self.measure_of(reward) or f"moment{reward.order}")
+        if self.by_states and reward.state is not None and not reward.outside:
+            return self.of_state("P", reward.state)
         symbol = self.unknown(reward, self.model.initial)
         return symbol if len(self.model.start) == 1 else replace(symbol, indices=())
 

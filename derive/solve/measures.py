@@ -250,13 +250,13 @@ def measure_value(model: CheckedModel, name: str, rewards: Mapping[Reward, Node]
     return rewrite([model.resolve(model.measures[name].value)], rule)[0]
 
 
-def _numerator_over(shared: Node, value: Node, numerators: Callable[[Reward], Node]) -> Node | None:
-    """The value times the long run's shared D, or None unless it is linear in the long-run rewards."""
+def _numerator_over(shared: Node, value: Node, numerators: Callable[[Reward], Node], ends: bool = False) -> Node | None:
+    """The value times a shared D, or None unless it is linear in the long-run rewards, or if it `ends` the totals."""
     scaled: dict[Node, Node] = {}  # For each part that holds a reward: that part times D.
     for node in ordered([value]):
         holding = [arg in scaled for arg in node.args]
         parts = [scaled.get(arg, arg) for arg in node.args]
-        if isinstance(node.data, Reward) and not node.data.until_failure:
+        if isinstance(node.data, Reward) and node.data.until_failure == ends and not node.data.is_moment:
             scaled[node] = numerators(node.data)
         elif node.op in ("+", "-") and any(holding):
             left, right = (part if holds else part * shared for part, holds in zip(parts, holding, strict=True))
@@ -270,9 +270,9 @@ def _numerator_over(shared: Node, value: Node, numerators: Callable[[Reward], No
     return scaled.get(value)
 
 
-def is_linear(model: CheckedModel, name: str) -> bool:
-    """Whether the measure is a rate that adds up over time, as a profit does."""
-    return _numerator_over(ONE, model.measures[name].value, lambda _: ONE) is not None
+def is_linear(model: CheckedModel, name: str, until_failure: bool = False) -> bool:
+    """Whether the measure is a rate that adds up over time, as a profit does; or else a sum of totals until failure."""
+    return _numerator_over(ONE, model.measures[name].value, lambda _: ONE, until_failure) is not None
 
 
 def measure_quotient(

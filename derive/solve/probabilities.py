@@ -21,7 +21,7 @@ from derive.kernel.period import Row, Rows, Stays, explore, period_row, period_r
 from derive.kernel.routes import NoClosedForm
 from derive.model.records import CheckedModel
 from derive.model.rewards import DOWN, UP
-from derive.solve.elimination import Factors, closed_classes, duration, long_run
+from derive.solve.elimination import Factors, closed_classes, duration, long_run, network_of
 from derive.solve.letters import S
 from derive.solve.levels import kernel_at
 from derive.solve.measures import general
@@ -137,9 +137,7 @@ def times_to_failure(graph: Graph, stays: Stays) -> dict[int, Node]:
     """The mean time to failure from each regeneration point before it. The stays are those of `until_failure`."""
     rows = period_rows(graph.until_failure(), stays, [UP, DOWN], stop_at_failure=True)
     rows.pop(START, None)
-    network = nx.from_dict_of_lists({site: row.exits for site, row in rows.items()}, create_using=nx.DiGraph)
-    traps = [group[0] for group in closed_classes(rows)]
-    endless = {site for trap in traps for site in {trap, *nx.ancestors(network, trap)}}
+    endless = {site for group in closed_classes(rows) for site in {*group, *nx.ancestors(network_of(rows), group[0])}}
     ending = {site: row for site, row in rows.items() if site not in endless}
     times = Factors(ending).solve({site: duration(row) for site, row in ending.items()})
     return {site: times.get(site, INFINITY) for site in rows}

@@ -43,22 +43,16 @@ def closed_form_in_time(model: CheckedModel, measure: str) -> sympy.Expr | None:
 
 def probability_in_time(model: CheckedModel, state: State) -> sympy.Expr | None:
     """P_i(t) at the model's values, as a sum of exponentials. None if there is no short form."""
-
-    def is_there(graph: Graph, site: int) -> Node:
-        return ONE if graph.states[site].name == state.name else ZERO
-
     try:
-        return form_in_time(model, until_failure=False, earning=is_there)
+        found = transform_at_values(model, False, lambda graph, site: ONE if graph.states[site] == state else ZERO)
+        return inverted(model, *found)
     except NoFormInTime:
         return None
 
 
-def form_in_time(model: CheckedModel, until_failure: bool, earning: Earned | None = None) -> sympy.Expr:
-    """R(t), or else A(t); or the expected rate of an `earning` at t, such as the probability of one state.
-
-    Rational poles are exact, and other numbers have twelve digits or more.
-    """
-    return inverted(model, *transform_at_values(model, until_failure, earning))
+def form_in_time(model: CheckedModel, until_failure: bool) -> sympy.Expr:
+    """R(t), or else A(t). Rational poles are exact, and other numbers have twelve digits or more."""
+    return inverted(model, *transform_at_values(model, until_failure))
 
 
 def inverted(model: CheckedModel, top: fmpq_poly, bottom: fmpq_poly, rounded_to: int | None = None) -> sympy.Expr:
@@ -115,7 +109,7 @@ def _chain(model: CheckedModel, until_failure: bool) -> tuple[Graph, list[int]]:
 def transform_at_values(
     model: CheckedModel, until_failure: bool, earning: Earned | None = None
 ) -> tuple[fmpq_poly, fmpq_poly]:
-    """The transform of what `form_in_time` gives, as a numerator and a denominator in lowest terms.
+    """The transform of R(t), of A(t), or of the expected rate of an `earning`, as N and D in lowest terms.
 
     It is p (sI - Q)^-1 u, which by the matrix determinant lemma is 1 - det(sI - Q - up) / det(sI - Q).
     """

@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from derive.algebra.node import Node, number
+from derive.algebra.node import Node, call, number
 from derive.algebra.walk import rewrite
 from derive.errors import DeriveError, Place, quoted
 from derive.model import names
 from derive.model.expressions import read_expression
+from derive.model.measures import state_term
 from derive.model.records import CheckedModel
 from derive.model.text import plain_spaces
 
@@ -51,7 +52,13 @@ def read_quantity(model: CheckedModel, text: str) -> Node:
     """An expression in the model's measures and parameters, with each measure replaced by its definition."""
     known = {names.key("MTSF"): "mtsf"}
     known |= {names.key(name): name for name in (*model.parameters, *model.sizes, *model.measures)}
-    value = read_expression(_PERCENT.sub(r"(\1/100)", text), known)
+
+    def term(name: str, state: str) -> Node:
+        if name != "probability":
+            raise DeriveError(f"declare a measure for {name}() in the model, and name that")
+        return call(state_term(state, model.states, model.instants))
+
+    value = read_expression(_PERCENT.sub(r"(\1/100)", text), known, term if "probability" in text.lower() else None)
     values = {name: number(size) for name, size in model.sizes.items()}
     values |= {name: measure.value for name, measure in model.measures.items()}
 

@@ -106,13 +106,13 @@ def curves_in(value: Node) -> list[CurveTerm]:
 
 
 def require_curve(model: CheckedModel, measure: str, parameter: str) -> None:
-    """Refuse to tabulate against the time a measure that does not depend on it."""
+    """Refuse to tabulate against the time a measure that does not depend on it. At a fixed time, remark on it."""
     times = {term.time for other in model.measures.values() for term in curves_in(other.value)}
-    if parameter in times and not curves_in(model.measures[measure].value):
-        raise DeriveError(
-            f"the measure '{measure}' does not depend on the time {parameter}; only the built-in {listed(CURVES)} do."
-            " 'derive transient' gives the totals up to a time"
-        )
+    if times and not curves_in(model.measures[measure].value):
+        message = f"the measure '{measure}' does not depend on the time; only the built-in {listed(CURVES)} do"
+        if parameter in times:
+            raise DeriveError(f"{message}. 'derive transient' gives the totals up to a time")
+        progress.remark(message)
 
 
 def curve_values(
@@ -157,11 +157,6 @@ def _solved(
     return curve_pair(model, times, until_failure, may_simulate)
 
 
-def _is_quick_in_time(model: CheckedModel) -> bool:
-    """Whether the model is a small Markov chain, whose curves a search may ask for at hundreds of points."""
-    return len(model.states) <= _QUICK_STATES and all(law.phase_type for law in model.shapes.values())
-
-
 class FunctionInTime:
     """What `ArrayFunction` is for the long run, for an expression that holds curves. It never simulates.
 
@@ -172,7 +167,7 @@ class FunctionInTime:
 
     def __init__(self, model: CheckedModel, value: Node, varied: Sequence[str]) -> None:
         self.model, self.value = model, model.resolve(value)
-        self.is_costly = not _is_quick_in_time(model)
+        self.is_costly = len(model.states) > _QUICK_STATES or not all(law.phase_type for law in model.shapes.values())
         self.varies_model = bool(set(varied) - {term.time for term in curves_in(value)})
         self._terms = {
             node.data: ArrayFunction(replace(model, measures={"term": Measure("term", node, "", model.place)}), "term")

@@ -95,6 +95,7 @@ def rule_of_thumb(model: CheckedModel, measure: str, small: Sequence[str], level
     value = model.measures[measure].value
     try:
         leading, is_complement = _telling_term(model, value, small, level)
+        _require_moments(model, leading)
     except NoClosedForm as reason:
         opening = f"'{measure}' has no leading term in {listed(small)} at level {level}: "
         raise NoClosedForm(reason.at(model.place, opening)) from None
@@ -104,6 +105,18 @@ def rule_of_thumb(model: CheckedModel, measure: str, small: Sequence[str], level
         return RuleOfThumb(measure, level, leading, is_complement, None)
     values = _at_values(model, leading.term), assessed_measures(model)[measure].value
     return RuleOfThumb(measure, level, leading, is_complement, values)
+
+
+def _require_moments(model: CheckedModel, leading: Leading) -> None:
+    """Refuse a term if a law's tail is too heavy for it. A fractional power may then lead in its place."""
+    from derive.laws.numbers import NumericLaw  # It brings NumPy.
+
+    for moment in sorted(leading.moments, key=lambda moment: moment.order):
+        law = model.shapes.get(moment.timer)
+        is_checked = law and not law.has_moments and model.defaults.keys() >= set(variables(law.arguments))
+        if law and is_checked and math.isinf(NumericLaw.of(law, model.defaults).moment(moment.order)):
+            cause = f"it needs the moment of order {moment.order} of '{moment.timer}', which is infinite"
+            raise NoClosedForm(cause, model.timers[moment.timer].place)
 
 
 def _telling_term(model: CheckedModel, value: Node, small: Sequence[str], level: int) -> tuple[Leading, bool]:
@@ -121,20 +134,10 @@ def _telling_term(model: CheckedModel, value: Node, small: Sequence[str], level:
 def _at_values(model: CheckedModel, term: Node) -> Decimal:
     """An expression in the parameters and the kernel's integrals, under the declared laws."""
 
-    def has_no_moment(atom: Transform) -> bool:
-        from derive.laws.numbers import NumericLaw  # It brings NumPy.
-
-        return math.isinf(NumericLaw.of(model.shapes[atom.timer], model.defaults).moment(atom.order))
-
     def integrated(node: Node, args: list[Node]) -> Node | None:
         atom = node.data
         if isinstance(atom, Nested):
             return nested_integral(atom, args, model.shapes)
-        if isinstance(atom, Transform) and not args[0] and has_no_moment(atom):
-            raise NoClosedForm(
-                f"the leading term needs the moment of order {atom.order} of '{atom.timer}', which is infinite",
-                model.timers[atom.timer].place,
-            )
         if isinstance(atom, Transform):
             return (-1) ** atom.order * race_integrals([model.shapes[atom.timer]], args[0], atom.order)[-1]
         if isinstance(atom, Race):

@@ -221,6 +221,26 @@ def test_a_paper_and_its_appendix_hold_all_the_equations_in_every_format(method,
     assert result.exit_code == 0 and "could not" not in result.stderr
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_a_states_probability_is_written_as_p(method):
+    model = chain_model("10", (0, 1, "2"), (1, 0, "3"), measures={"x": "probability(S0)", "y": "2 probability(S1)"})
+    text = model.latex(method=method)
+    assert "2 P_{1}" in text and "B_{" not in text
+
+
+def test_no_symbol_is_taken_for_that_of_a_timer():
+    moves = [(0, 1, "1"), (1, 2, "2"), (2, 3, "3"), *((n, n - 1, "r1") for n in (1, 2, 3))]
+    model = chain_model("1110", *moves, timers={"r1": None}, continues={2: ["r1"], 3: ["r1"]})
+    text = model.latex(method="supplementary")
+    assert r"\psi_{1} P_{0}" in text and r"\overline{R}" not in text
+
+
+def test_the_table_in_time_follows_a_schedule_for_a_few_rounds():
+    document = derivation(replace(derive.load("proof_test")._model, studies=()), "supplementary").document
+    (table,) = [x for x in blocks.walk(document.blocks) if getattr(x, "label", "") == "in-time-values"]
+    assert float(table.rows[-1][0].text) == 50_000
+
+
 def test_a_matrix_that_is_too_wide_for_a_column_becomes_its_entries():
     document = derivation(replace(derive.load("chhillar")._model, studies=()), "markov").document
     assert r"Q = \begin{pmatrix}" in written(document, "tex")

@@ -80,3 +80,14 @@ def test_refusals():
     assert "a time must be" in refusal("sweep", "standby", "reliability", "--vary", "t=-1,2")
     columns = ("--column", "base", "--column", "t=1")
     assert "every column" in refusal("sweep", "standby", "reliability", "--vary", "lambda=1", *columns)
+
+
+def test_a_long_run_measure_at_a_fixed_time_is_remarked_on():
+    result = run("sweep", "standby", "availability", "profit", "--vary", "lambda=1,2", "--set", "t=1")
+    assert "'profit' does not depend on the time" in result.stderr and "'availability'" not in result.stderr
+
+
+def test_a_declared_study_cannot_vary_the_time():
+    keys = {"states": {"S0": {"up": True}}, "transitions": [{"from": "S0", "to": "S0", "rate": 1}]}
+    with pytest.raises(derive.DeriveError, match="cannot vary the time t; use 'derive sweep"):
+        derive.Model(**keys, studies=[{"measure": "reliability", "vary": "t", "values": [1]}])

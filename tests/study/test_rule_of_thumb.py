@@ -13,7 +13,7 @@ from tests.markov import Chain, random_model, with_new_keys
 
 SEEDS = range(*map(int, os.environ.get("DERIVE_SEEDS", "0:12").split(":")))
 a, b, g = sympy.symbols("a b g")
-E = sympy.Function("E")
+E, THIRD = sympy.Function("E"), sympy.Rational(1, 3)
 
 
 def pair(repair="b", **keys):
@@ -64,6 +64,26 @@ def test_against_the_plain_chain(seed):
         term = Fraction(str(value_of(found.formula, model, **tiny)))
         expected = 1 - value if found.is_complement else value
         assert abs(term - expected) <= abs(expected) / 10**12
+
+
+def test_a_timer_that_never_fires_first_is_left_out_for_the_declared_laws():
+    """For any laws the system is down a third of the time, however rarely f wins. Under these, f never does."""
+    moves = (0, 1, "a"), (1, 1, "g"), (1, 2, "f"), (2, 0, "2 a")
+    timers = {"f": "deterministic(u)", "g": "uniform(0, b)"}
+    model = chain("110", *moves, parameters={"a": 0.01, "b": 1, "u": 2}, timers=timers)
+    with pytest.warns(RuntimeWarning, match="'f' never fires first"):
+        assert [model.leading_term("availability", "a", n).formula.expression for n in (2, 3)] == [THIRD, 0]
+    assert model.changed({"u": 0.5}).leading_term("availability", "a", 3).formula.expression == THIRD
+
+
+def test_a_heavy_tail_is_refused_even_if_its_moment_is_not_in_the_term():
+    """Three failures within one repair come at the rate a^2.5, and not a^4, so the direct way at a^3 does not lead."""
+    moves = (0, 1, "a"), (0, 4, "a^3"), (1, 2, "a"), (2, 3, "a"), (3, 4, "a"), *((n, 0, "g") for n in (1, 2, 3))
+    keys = {"laws": {"lomax": {"arguments": ["k"], "survival": "(1 + t)^(-k)"}}, "timers": {"g": "lomax(b)"}}
+    model = chain("11110", *moves, parameters={"a": 1e-3, "b": 1.5}, continues={2: ["g"], 3: ["g"]}, **keys)
+    with pytest.raises(derive.DeriveError, match="moment of order 3 of 'g', which is infinite"):
+        model.leading_term("mtsf", "a", 3)
+    assert model.changed({"b": 9}).leading_term("mtsf", "a", 3).relative_error < 1e-3
 
 
 def test_the_command():

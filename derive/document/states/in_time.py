@@ -9,6 +9,7 @@ from flint import fmpq, fmpq_poly
 from sympy import Expr
 
 from derive.algebra.node import ONE, ZERO, Node, total
+from derive.algebra.precise import exact_value
 from derive.document.blocks import Block, Digits, Inline, Paragraph, Reference, Section, TableBlock, Text, listed
 from derive.document.numbers import point_of
 from derive.document.states.symbols import ProbabilitySymbols
@@ -28,7 +29,7 @@ from derive.solve.measures import is_linear, measure_value, rewards_in
 from derive.solve.time_domain import NoFormInTime, inverted, transform_at_values
 
 _DIGITS, _COEFFICIENT_DIGITS = 6, 10  # Of a term in time, and of a polynomial, whose roots need more.
-_ROWS, _USUAL_HORIZON = 10, 100.0
+_ROWS, _ROUNDS, _USUAL_HORIZON = 10, 10, 100.0
 
 
 class Profit:
@@ -136,9 +137,15 @@ def _polynomial(polynomial: fmpq_poly, s: Expr, digits: int) -> Expr:
 
 
 def _times(model: CheckedModel) -> list[float]:
-    """Zero, and round times of the series 1, 2, 5, 10 that end at the first one past the MTSF."""
+    """Zero, and round times of the series 1, 2, 5, 10 that end at the first one past the MTSF.
+
+    They end sooner if a fixed delay runs from the start, as a schedule of tests does: each of its rounds costs time.
+    """
     mtsf = float(assessed_measures(model, ["mtsf"])["mtsf"].value)
     horizon = mtsf if 1e-90 < mtsf < 1e90 else _USUAL_HORIZON
+    laws = [model.shapes[timer] for state, _ in model.start for timer in model.running[state]]
+    delays = [exact_value(piece.delay, model.defaults) for law in laws for piece in law.pieces() if piece.is_fixed]
+    horizon = min(horizon, _ROUNDS * float(max(delays, default=0)) or horizon)
     decade = math.floor(math.log10(horizon))
     series = [float(f"{digit}e{power}") for power in range(decade - _ROWS // 2, decade + 2) for digit in (1, 2, 5)]
     last = next(position for position, time in enumerate(series) if time >= horizon)

@@ -56,8 +56,8 @@ class MarkovMethod:
         """The sections between the model and its numbers. A paper leaves the transforms to the `details`."""
         found: list[Block] = [Section("Chapman–Kolmogorov equations", self._forward_equations(), "equations")]
         found += steady_sections(self.states, self._balance())
-        found.append(Section("Mean time to system failure", self._time_to_failure(), "mtsf"))
-        found += combined_sections(self.text)
+        until = self._time_to_failure() + moments_and_totals(self.states, self._kernel)
+        found += [Section("Mean time to system failure", until, "mtsf"), *combined_sections(self.text)]
         return found + ([] if self.text.is_brief else self.details()) + in_time_sections(self.states)
 
     def details(self) -> list[Block]:
@@ -106,23 +106,14 @@ class MarkovMethod:
             outflow = negative(scaled(states.value(own.rate), chance))
             slope = OrderedProduct(Differential(text.forms.t), chance)
             forward.append(equal(slope, in_order([outflow, states.flows(own.fresh, "t")])))
-        words = [
-            *self._assumptions(),
-            "The probability of a state changes by the flow into it less the flow out of it:",
-        ]
+        words = self._assumptions()
+        words.append("The probability of a state changes by the flow into it less the flow out of it:")
         blocks = text.display(words, "forward-equations", forward, packed=False)
         initial = [equal(states.chance(own.site, "0"), states.value(own.initial)) for own in states.equations]
         blocks += text.display("The initial conditions are", "initial-conditions", initial)
-        words = [
-            "In matrix form, the derivative of the row of probabilities is that row times the generator. Its entry "
-        ]
-        words += [
-            text.symbol("q", "i", "j"),
-            " is the rate from ",
-            text.symbol("S", "i"),
-            " to ",
-            text.symbol("S", "j"),
-        ]
+        words = ["In matrix form, the derivative of the row of probabilities is that row times the generator."]
+        source, target = text.symbol("S", "i"), text.symbol("S", "j")
+        words += [" Its entry ", text.symbol("q", "i", "j"), " is the rate from ", source, " to ", target]
         words.append(", and each row adds up to zero. With the states in order, and any entry not shown equal to zero,")
         return blocks + self._matrix(words, "generator", self._matrix_symbol(), states.sites)
 
@@ -146,16 +137,14 @@ class MarkovMethod:
     def _time_to_failure(self) -> list[Block]:
         states, graph = self.states, self.graph
         if starts_failed(graph):
-            blocks = until_failure(states, self._kernel, MTSF, "The system starts in a failed state, so")
-            return blocks + moments_and_totals(states, self._kernel)
+            return until_failure(states, self._kernel, MTSF, "")
         times = times_to_failure(graph, self._kernel(graph.until_failure()))
         sites = [site for site in states.sites if site in times]
         words: list[Inline] = ["Keep the rows and columns of the states that can be visited before the first failure, "]
         words += [*listed(map(states.state, sites)), ". This gives the reduced matrix"]
         blocks = self._matrix(words, "reduced-matrix", self._matrix_symbol("U"), sites)
         if INFINITY in times.values():
-            blocks += until_failure(states, self._kernel, MTSF, "It is singular, since failure is not certain. So")
-            return blocks + moments_and_totals(states, self._kernel)
+            return blocks + until_failure(states, self._kernel, MTSF, "It is singular, as failure is not certain. So")
 
         unknown = {site: self.text.symbol("T", graph.subscripts[site]) for site in sites}
         first_step = []
@@ -163,20 +152,14 @@ class MarkovMethod:
             onward = [scaled(states.value(self.rates.get((i, j), ZERO)), unknown[j]) for j in sites if j != i]
             left = scaled(states.value(-self.rates[i, i]), unknown[i])
             first_step.append(equal(left, in_order([sympy.S.One, *onward])))
-        words = [
-            "This matrix times the column of the mean times ",
-            self.text.symbol("T", "i"),
-            " is minus one in every",
-        ]
-        blocks += self.text.display([*words, " row. That is,"], "first-step", first_step, packed=False)
+        words = ["This matrix times the column of the mean times ", self.text.symbol("T", "i"), " is minus one"]
+        blocks += self.text.display([*words, " in every row. That is,"], "first-step", first_step, packed=False)
         found = over_one(states.forms, [*(times[site] for site in sites), ONE])
         mtsf = self.text.forms.symbol(self.text.letters.reward_symbol(MTSF))
         lefts = [[mtsf, unknown[site]] if site == graph.origin else [unknown[site]] for site in sites]
         if graph.origin != START:
             words = ["The MTSF is the mean time from the initial state. The solution is"]
-            blocks += states.quotients(words, "mtsf-result", lefts, found)
-        else:
-            blocks += states.quotients("The solution is", "mean-times", lefts, found)
-            mean = in_order(scaled(states.value(chance), unknown[i]) for i, chance in graph.start if i in unknown)
-            blocks += self.text.display("Averaged over the initial states,", "mtsf-result", [equal(mtsf, mean)])
-        return blocks + moments_and_totals(states, self._kernel)
+            return blocks + states.quotients(words, "mtsf-result", lefts, found)
+        blocks += states.quotients("The solution is", "mean-times", lefts, found)
+        mean = in_order(scaled(states.value(chance), unknown[i]) for i, chance in graph.start if i in unknown)
+        return blocks + self.text.display("Averaged over the initial states,", "mtsf-result", [equal(mtsf, mean)])

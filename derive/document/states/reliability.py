@@ -28,9 +28,8 @@ def reliability_transform(states: ProbabilitySymbols, words: Text) -> list[Block
     top, bottom = (states.forms.symbol(Symbol(letter, ("R",), argument="s")) for letter in "ND")
     result = equal(states.function("R", None, "s"), quotient(top, bottom))
     blocks = states.text.display(words, "reliability-transform", [result])
-    return blocks + states.where(
-        "reliability-transform", [equal(top, found.tops[0]), equal(bottom, found.bottom)], found
-    )
+    parts = [equal(top, found.tops[0]), equal(bottom, found.bottom)]
+    return blocks + states.where("reliability-transform", parts, found)
 
 
 def until_failure(
@@ -38,6 +37,8 @@ def until_failure(
 ) -> list[Block]:
     """One term that ends at the first failure, in closed form. The sides `between` stand before that."""
     text, graph = states.text, states.graph
+    if starts_failed(graph):
+        words, between = "The system starts in a failed state, so", ()
     system = None if starts_failed(graph) or reward.order > 1 else PeriodSystem(states, False, until_failure=True)
     if system and leads_to(system.rows, FAILED):
         found = system.from_start([reward])

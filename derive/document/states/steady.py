@@ -27,7 +27,10 @@ _LONGEST_MEASURES = 200  # Past this, the measures too are given as multiples of
 def steady_sections(states: ProbabilitySymbols, opening: Sequence[Block]) -> list[Block]:
     """The section on the long-run probabilities, which starts with the `opening`, and the one on their measures."""
     text, system = states.text, PeriodSystem(states, laplace=False)
-    rewards = [UP, *text.letters.times, *text.letters.counts]
+    # A state's own probability is given with the others, unless it is split into phases or cannot be reached.
+    given = set(map(states.chance, states.sites))
+    times = [x for x in text.letters.times if states.forms.symbol(text.letters.reward_symbol(x)) not in given]
+    rewards = [UP, *times, *text.letters.counts]
     classes = closed_classes(system.rows)
     if len(classes) == 1:
         chances, measures = _one_class(states, system, classes[0], rewards)

@@ -27,11 +27,10 @@ from derive.notation.equations import Equation, equal
 from derive.notation.operators import Differential, PartialDifferential, in_order, scaled
 from derive.notation.symbols import OrderedProduct, timer_call, timer_function
 from derive.solve.letters import S
-from derive.solve.measures import general, starts_failed
+from derive.solve.measures import general
 from derive.solve.state_equations import StateEquation
 
 _MOST_DENSITY_TERMS = 12
-_IN_TIME_AND_LIMIT: tuple[tuple[Argument, Argument], ...] = (("t", ""), ("x,t", "x"))
 
 
 class SupplementaryMethod:
@@ -55,6 +54,8 @@ class SupplementaryMethod:
         for timer in model.timers:
             if "phi" not in taken:
                 found[timer_function(timer, "hazard", 0)] = rf"\phi_{{{names.latex(timer)}}}"
+            if names.parts(timer)[0].lower() in ("p", "r"):  # A barred P or R is a transform here.
+                found[timer_function(timer, "survival", 0)] = rf"\overline{{F}}_{{{names.latex(timer)}}}"
             for order in range(len(self.graph.sites) + HIGHEST_MOMENT + 2):
                 transform = timer_function(timer, "transform", order)
                 raised = "^{" + transform.latex_name.rpartition("*")[2] if order else ""  # The derivative's marks.
@@ -63,25 +64,20 @@ class SupplementaryMethod:
 
     def notation(self) -> list[Entry]:
         """The method's own entries in the list of notation."""
-        states, state, s, x = self.states, self.text.symbol("S", "i"), self.forms.s, self.states.x
+        states, state, s, t, x = self.states, self.text.symbol("S", "i"), self.forms.s, self.forms.t, self.states.x
         entries: list[Entry] = []
         for timer in self.timers:
             meaning = ", and the Laplace transform of its density; a prime marks a derivative"
             functions = [states.hazard(timer), ", ", timer_call(timer, "transform", s)]
             entries.append((functions, ["hazard rate of ", DeclaredName(timer), " at the elapsed time ", x, meaning]))
-        chances, densities = (
-            listed((states.function("P", "i", argument) for argument in pair), ", ") for pair in _IN_TIME_AND_LIMIT
-        )
-        entries.append(
-            (chances, ["probability of being in ", state, " at time ", self.forms.t, ", and in the long run"])
-        )
+        chances = listed((states.function("P", "i", argument) for argument in ("t", "")), ", ")
+        entries.append((chances, ["probability of being in ", state, " at time ", t, ", and in the long run"]))
+        densities = listed((states.function("P", "i", argument) for argument in ("x,t", "x")), ", ")
         entries += [(densities, ["the densities of those in the elapsed time ", x])] if self.timers else []
+        barred: list[Inline] = ["Laplace transform, in ", s, "; the other barred functions of ", s]
         return [
             *entries,
-            (
-                states.function("P", "i", "s"),
-                ["Laplace transform, in ", s, "; the other barred functions of ", s, " are transforms too"],
-            ),
+            (states.function("P", "i", "s"), [*barred, " are transforms too"]),
             ([states.up("t"), ", ", states.function("P", "down", "t")], "probabilities that the system is up and down"),
             (states.function("R", None, "t"), "reliability"),
         ]
@@ -118,9 +114,8 @@ class SupplementaryMethod:
     def _partial(self, own: StateEquation, slope: Expr, argument: Argument) -> Equation:
         """The equation of a site's density, with `slope` for the derivative in time."""
         states = self.states
-        operator = in_order(
-            [slope, PartialDifferential(states.x), self.forms(own.rate), *map(states.hazard, own.timers)]
-        )
+        hazards = map(states.hazard, own.timers)
+        operator = in_order([slope, PartialDifferential(states.x), self.forms(own.rate), *hazards])
         carried = (scaled(states.value(flow.weight), states.flow_at_age(flow, argument)) for flow in own.carried)
         return equal(scaled(operator, states.chance(own.site, "x,t" if argument == "t" else "x,s")), in_order(carried))
 
@@ -146,12 +141,8 @@ class SupplementaryMethod:
         states, text, x = self.states, self.text, self.states.x
         if not self.timers:
             return [Paragraph("Every transition has a constant rate, so no supplementary variable is needed.")]
-        words: list[Inline] = [
-            "The process becomes Markovian once the state includes the time ",
-            x,
-            " that has elapsed",
-        ]
-        words.append(" on the running timer (Cox, 1955). ")
+        words: list[Inline] = ["The process becomes Markovian once the state includes the time ", x]
+        words.append(" that has elapsed on the running timer (Cox, 1955). ")
         if any(len(running) > 1 for running in self.graph.running):
             words.append("Timers that run together here also began together, so one such variable is enough. ")
         if any(map(self.graph.recurring, states.sites)):
@@ -169,9 +160,8 @@ class SupplementaryMethod:
             transform = sympy.Integral(decaying(self.forms.s, x) * density, (x, 0, sympy.oo))
             definitions += [equal(states.hazard(timer), density / survival), equal(survival, lasting)]
             definitions.append(equal(timer_call(timer, "transform", self.forms.s), transform))
-        blocks = text.display(
-            [*words, "Each law is arbitrary, and is given by its hazard rate:"], "hazards", definitions
-        )
+        words.append("Each law is arbitrary, and is given by its hazard rate:")
+        blocks = text.display(words, "hazards", definitions)
         whole = sympy.Integral(states.function("P", "i", "x,t"), (x, 0, sympy.oo))
         words = ["A state in which a timer runs has a density in ", x, ", and its probability is"]
         return blocks + text.display(words, "density", [equal(states.function("P", "i", "t"), whole)])
@@ -221,9 +211,6 @@ class SupplementaryMethod:
         states, s = self.states, self.forms.s
         words = "Make the failed states absorbing, and solve as before. The sum over the other states is the transform"
         blocks = reliability_transform(states, f"{words} of the reliability,")
-        if starts_failed(self.graph):
-            blocks += until_failure(states, self.kernel, MTSF, "The system starts in a failed state, so")
-        else:
-            limit = sympy.Limit(states.function("R", None, "s"), s, 0)
-            blocks += until_failure(states, self.kernel, MTSF, "The mean time to system failure is", [limit])
+        limit = sympy.Limit(states.function("R", None, "s"), s, 0)
+        blocks += until_failure(states, self.kernel, MTSF, "The mean time to system failure is", [limit])
         return blocks + moments_and_totals(states, self.kernel)

@@ -14,9 +14,9 @@ from derive.errors import DeriveError
 from derive.model import names
 from derive.model.declarations import state_key
 from derive.model.expressions import known_names, names_in, plain_signs, read_expression
-from derive.model.measures import state_position
+from derive.model.measures import state_term
 from derive.model.records import CheckedModel, Measure
-from derive.model.rewards import Reward, probability, read_term
+from derive.model.rewards import Reward, read_term
 from derive.model.states import State, Transition
 from derive.model.writing import Data, as_data, model_text, written
 
@@ -144,7 +144,7 @@ def _measure(model: CheckedModel, measure: Measure) -> str:
 def _reads_alike(model: CheckedModel, measure: Measure) -> bool:
     def term(name: str, argument: str) -> Node:
         if name == "probability":
-            return call(probability(model.states, state_position(argument, model.states)))
+            return call(state_term(argument, model.states))
         tags = [node.data.tag for node in ordered([measure.value]) if isinstance(node.data, Reward)]
         return call(read_term(name, state_key(argument), tags, tags))
 
