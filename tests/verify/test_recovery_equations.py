@@ -267,6 +267,7 @@ The system starts in state 0.
         "P_0'(t) = -\\lambda P_0(t) P_1(t)\nP_1'(t) = \\frac{1}{0} P_0(t)",
         "T_0 = T_1 + " + " + ".join(rf"\frac{{1}}{{a_{{{n}}} + b_{{{n}}}}}" for n in range(30)),
         r"P_0'(t) = \sum_{i=1}^{99} \sum_{j=1}^{99} \sum_{k=1}^{99} a_{k} P_{j}(t)",
+        "P_0'(t) = -a P_0(t)_1\nP_1'(t) = \\frac{d}{dt}_2 P_0(t)",
         r"M = \begin{pmatrix} 1 & 2 \\ 3 & 4 \end{pmatrix}",
     ],
 )

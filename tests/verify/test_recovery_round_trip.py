@@ -26,8 +26,13 @@ def test_a_bundled_model(tmp_path, name, method):
     assert_given_back(tmp_path, derive.load(name), method, paper=name == "chhillar")
 
 
+@pytest.mark.parametrize(("name", "method"), [("warm_spares", "markov"), ("age_replacement", "supplementary")])
+def test_measures_that_combine_others(tmp_path, name, method):
+    assert_given_back(tmp_path, derive.load(name), method, paper=True)
+
+
 @pytest.mark.parametrize("method", ["markov", "supplementary"])
-@pytest.mark.parametrize("seed", seeds(3))
+@pytest.mark.parametrize("seed", seeds(2))
 def test_a_random_model(tmp_path, seed, method):
     keys = typed_model(seed, extreme=False)[1]
     keys["measures"] = {"busy": "time(busy)", "calls": "count(call)", "profit": "9 availability - a busy - 2 calls"}

@@ -195,6 +195,8 @@ class LinearReader:
         value = in_sympy(read_arithmetic(latex, rewritten(row), is_word=self._is_word), any_form=True).xreplace(values)
         if value.has(sympy.zoo, sympy.nan):
             raise DeriveError("it divides by zero")
+        if not all(symbol in self._marks or str(symbol).isidentifier() for symbol in value.free_symbols):
+            raise DeriveError("a symbol in it can be no parameter")
         return value
 
     def _scan(self, row: Row, index: int) -> Scan | None:
@@ -255,7 +257,7 @@ class LinearReader:
             return self._mark(term._replace(time="s") if is_transform else term), end
         if symbol.stem in self.letters and arguments and all(whole_value(x, indices) is not None for x in arguments):
             return self._mark(StateTerm(with_indices(",".join(arguments), indices))), scan.end + 1
-        own = symbol._replace(subscript=subscript.replace(",", "")) if subscript != symbol.subscript else symbol
+        own = symbol._replace(subscript=subscript.replace(",", ""))
         if len(arguments) == 1 and arguments[0] in AGES and not (symbol.accent or symbol.superscript):
             return self._mark(StateTerm(hazard=own.name)), end
         if is_applied and "s" not in arguments:

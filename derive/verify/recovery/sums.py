@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 import sympy
@@ -105,7 +105,7 @@ class StateSums:
             yield from (StateQuality(state, opposite, (formula,)) for state in others)
 
     def add_measures(self) -> None:
-        """Add each named sum of probabilities or of flows, and then the first profit that can be read."""
+        """Add each named sum of probabilities or of flows, and then the profit and other sums of those."""
         named: dict[tuple[str, str, str], str] = {}
         for head, form, formula in self.sums:
             if not head or _quality(head) or _key(head) in named or _is_profit(formula):
@@ -120,26 +120,40 @@ class StateSums:
             if is_rate and used <= self.parameters | self.reader.valued and (value := self._earned(form, name)):
                 self._add(name, value, formula)
                 named[_key(head)] = name
-        self._add_profit(named)
+        self._add_combinations(named)
 
-    def _add_profit(self, named: Mapping[tuple[str, str, str], str]) -> None:
+    def _add_combinations(self, named: dict[tuple[str, str, str], str]) -> None:
         def measure_of(symbol: PrintedSymbol) -> str:
             is_unknown = symbol.stem in _MEASURE_LETTERS and symbol.name not in self.parameters | reader.valued
             usual = {"up": "availability", "down": "time(down)"}.get(_quality(symbol))
             return named.get(_key(symbol)) or usual or (_UNKNOWN if is_unknown else "")
 
-        reader, profits = self.reader, list(filter(_is_profit, self.manuscript.equations))
+        reader, graph = self.reader, self.graph
         reader.measure_of, reader.words = measure_of, {*AVAILABILITY_STEMS, *(key[0] for key in named)}
-        for formula in profits:
+        for formula in self.manuscript.equations:
+            head, is_profit = whole_symbol(formula.members[0].text), _is_profit(formula)
+            is_word = head and len(head.stem) > 1 and head.stem not in names.GREEK_NAMES
+            if not head or not (is_profit or is_word) or measure_of(head) not in ("", _UNKNOWN):
+                continue
             for member in formula.members[1:]:
-                form = reader.form(formula, member.text, reader.ranges.sizes) or {}
-                if form.keys() - {StateTerm()} and (value := self._earned(_per_time(form), "paid")):
+                form = _per_time(reader.form(formula, member.text, reader.ranges.sizes) or {})
+                # A measure that is a word keeps that name.
+                name = head.stem
+                if is_profit:
                     is_called_cost = "cost" in _words(formula) and "profit" not in _words(formula)
-                    is_cost = is_called_cost or is_negative(sympy.expand(value).coeff(sympy.Symbol("availability")))
-                    self._add("cost" if is_cost else "profit", value, formula)
-                    return
-        if profits:
-            self.graph.omitted.append(Fact("profit", (profits[0],), "it is no sum of measures that were recovered"))
+                    loses = is_negative(form.get(StateTerm(measure="availability"), sympy.S.Zero))
+                    name = "cost" if is_called_cost or loses else "profit"
+                is_new = name.isidentifier() and name.lower() not in (
+                    "mtsf",
+                    "availability",
+                    *graph.measures,
+                    *self.parameters,
+                )
+                if is_new and form.keys() - {StateTerm()} and (value := self._earned(form, self._unused(f"of_{name}"))):
+                    self._add(name, value, formula)
+        profits = list(filter(_is_profit, self.manuscript.equations))
+        if profits and graph.measures.keys().isdisjoint(("profit", "cost")):
+            graph.omitted.append(Fact("profit", (profits[0],), "it is no sum of measures that were recovered"))
 
     def _unused(self, name: str) -> str:
         tags = {tag for arc in self.graph.arcs for tag in arc.tags}
