@@ -14,6 +14,7 @@ from tests.helpers import chain, close, write
 
 def test_the_public_names():
     names = "DeriveError Estimate Formula Model Optimum Sensitivity Table Transient Verdict load"
+    names += " PaperCheck Question verify_paper"
     assert sorted(derive.__all__) == sorted(
         [*names.split(), "Comparison", "Crossover", "LeadingTerm", "compare", "import_prism", "recover_model"]
     )
