@@ -86,7 +86,14 @@ def _shown(cite: Citer, paper: Manuscript, spot: _Spot, first: FirstReading | No
     part, report, writer = spot.part, cite.report, FaultWriter(cite)
     findings = sorted([*spot.findings, *spot.mends], key=lambda finding: _MARKS.index(_mark(report, finding)))
     mark = _mark(report, findings[0]) if findings else "unchecked" if isinstance(part, UnreadPart) else "other"
-    blocks = [block for finding in findings for block in _said(writer, finding)]
+    blocks: list[Block] = []
+    grounds: list[Block] = []
+    for finding in findings:
+        said = writer.fault(finding) if finding.is_fault else _without_fault(writer, finding)
+        # A report first quotes a fault. Here the paper is in view, so the correction comes first.
+        quoted = len(writer.printed(finding)) if finding.is_fault else 0
+        grounds += said[:quoted] if len(finding.texts) > 1 else []
+        blocks += said[quoted:]
     if isinstance(part, UnreadPart):
         blocks = [Paragraph(sentence([part.reason]))]
     excerpts = [anchor_of(finding) for finding in findings] if isinstance(part, Sentence) else [printed(part)]
@@ -99,6 +106,7 @@ def _shown(cite: Citer, paper: Manuscript, spot: _Spot, first: FirstReading | No
         "title": title,
         "group": title if is_one_of_many else spot_name(part),
         "said": _html([x for n, x in enumerate(blocks) if x not in blocks[:n]], writer),
+        "grounds": _html(grounds, writer),
         "latex": latex,
         "runs": formula_runs(latex) if latex else [],
         "reading": first and first._asdict(),
@@ -118,10 +126,8 @@ def _title(cite: Citer, spot: _Spot) -> list[Inline]:
     return ["A part that was not read" + (f" (page {part.location.page})" if part.location.page else "")]
 
 
-def _said(writer: FaultWriter, finding: Finding) -> list[Block]:
-    """The evidence and the correction, or else why a claim holds or has no verdict."""
-    if finding.is_fault:
-        return writer.fault(finding)
+def _without_fault(writer: FaultWriter, finding: Finding) -> list[Block]:
+    """Why a claim holds, or why it has no verdict."""
     cite, model = writer.cite, writer.model
     said = [] if finding.if_meant else [reason_of(model, finding)]
     if finding.verdict == HOLDS and finding.derived is not None:

@@ -103,10 +103,10 @@ def _runs(sentences: Sequence[Sentence]) -> list[Run]:
 
 
 def _parts(sentence: Sentence) -> Iterator[Run]:
-    for before, part in pairwise([None, *sentence.parts]):
+    for before, part in pairwise(["", *sentence.parts]):
         if isinstance(part, str):
-            follows_display = isinstance(before, PaperFormula) and before.is_display
-            yield part.lstrip(" ,.;") if follows_display and not before.conditions else part
+            starts_line = isinstance(before, PaperFormula) and before.is_display and not before.conditions
+            yield part.lstrip(" ,.;") if starts_line else part
         else:
             shown = {"runs": formula_runs(part.text), "display": part.is_display and not part.qualifies}
             yield {"spot": spot_name(part), "number": part.number, **shown}

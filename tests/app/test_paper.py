@@ -68,6 +68,16 @@ def test_a_retyped_formula_is_named_in_the_report_and_not_spliced_into_the_copy(
     assert len(served.api("paper/given", paper="typed.tex")[1]["retyped"]) == 1  # So it can be undone.
 
 
+def test_a_formula_that_is_a_picture_can_be_typed_in(served):
+    printed = r"\mathrm{MTSF} = \frac{\mu_0 + \mu_1}{1 + p_{10}}"
+    display = f"\\begin{{equation}}\n{printed}\n\\end{{equation}}"
+    (served.folder / "picture.tex").write_text(PAPER.replace(display, r"It is \includegraphics{equation1}"))
+    (gap,) = (x for x in checked(served, "picture.tex")["found"]["spots"] if "not read" in x["title"])
+    served.api("paper/retype", {"paper": "picture.tex", **gap["reading"], "latex": printed})
+    typed = spot(checked(served, "picture.tex"), "MTSF")
+    assert (gap["mark"], typed["mark"], typed["name"]) == ("unchecked", "wrong", gap["name"])
+
+
 def test_a_paper_with_no_model_in_it_is_shown_and_can_be_given_one(served):
     (served.folder / "short.md").write_text("The mean time to system failure is\n\n$$MTSF = 1/\\lambda$$\n")
     (served.folder / "own.yaml").write_bytes(resources.bundled_models()["standby"].read_bytes())

@@ -46,7 +46,7 @@ function questionCard({ id, text, answers, is_about_model }, waiting) {
   });
   // The model can be wrong in more ways than buttons could list.
   const denial = h("button", { onclick: () => editModel(true) }, "No: correct the model");
-  if (is_about_model && answers.length === 1) buttons.push(denial);
+  if (is_about_model && answers.length === 1 && !given) buttons.push(denial);
   const subject = !is_about_model && waiting[0] && h("b", {}, markup(waiting[0].title));
   const places = waiting.length > 1 ? `Show the ${waiting.length} places` : "Show the place";
   const last = given ? link("Undo", () => answer(id, "")) : waiting[0] && link(places, () => select(waiting[0].name));
@@ -96,19 +96,23 @@ async function type(latex) {
   view.redraw();
 }
 
+/** @param {Reading | null} reading */
+function isRetyped(reading) {
+  return view.given.retyped.some((x) => x.read === reading?.read && x.occurrence === reading.occurrence);
+}
+
 /** How a formula was read, and the way to retype it. @param {Spot} spot */
 function readingOf({ latex, runs, reading }) {
   const { typing } = view;
   const shown = (typing?.runs ?? runs).length > 0 && h("div", { class: "reading" }, written(typing?.runs ?? runs));
   if (!reading) return shown ? [shown] : [];
-  const isRetyped = view.given.retyped.some((x) => x.read === reading.read && x.occurrence === reading.occurrence);
   async function begin() {
     await type(latex);
     focusOn(".findings input");
     document.querySelector(".findings .primary")?.scrollIntoView({ block: "nearest" });
   }
   const offer = link(latex ? "Misread? Retype it" : "Type this formula", begin);
-  const back = isRetyped && link("Go back to the first reading", () => retype(reading, ""));
+  const back = isRetyped(reading) && link("Go back to the first reading", () => retype(reading, ""));
   if (!typing) return [shown, h("div", { class: "heading" }, offer, back)];
   const use = () => retype(reading, view.typing?.latex.trim() ?? "");
   const box = h("input", {
@@ -120,7 +124,8 @@ function readingOf({ latex, runs, reading }) {
     onkeydown: (/** @type {KeyboardEvent} */ { key }) => key === "Enter" && use(),
   });
   const hint = "Type the whole equation as it is printed, even if it is wrong. Write λ₁ as \\lambda_1.";
-  const buttons = [h("button", { class: "primary", onclick: use }, "Use this"), link("Cancel", () => select(view.selected))];
+  const cancel = link("Cancel", () => select(view.selected));
+  const buttons = [h("button", { class: "primary", onclick: use }, "Use this"), cancel];
   return [shown, box, h("p", { class: "hint" }, hint), h("div", { class: "row" }, buttons)];
 }
 
@@ -143,7 +148,8 @@ function details({ spots, questions }, spot) {
     ),
     section("Question", asked.map((question) => questionCard(question, []))),
     section("Finding", spot.said ? [markup(spot.said)] : []),
-    section("Read as", readingOf(spot)),
+    section(isRetyped(spot.reading) ? "Retyped as" : "Read as", readingOf(spot)),
+    section("With its definitions", spot.grounds ? [markup(spot.grounds)] : []),
   ];
 }
 

@@ -3,11 +3,12 @@ import { LiveJob, longJob, notify, notifyFailure } from "../activity.js";
 import { navigate } from "../address.js";
 import { get, post } from "../server.js";
 
-// These are as spots.py and checking.py give them.
-/** @typedef {{mathml?: string, code?: string, spot?: string, runs?: Run[], display?: boolean, number?: string}} Group */
-/** @typedef {string | Group} Run */
+// These are as spots.py and marks.py give them.
+/** @typedef {{spot?: string, runs?: Run[], display?: boolean, number?: string}} Group */
+/** @typedef {string | (Group & {mathml?: string, code?: string})} Run */
 /** @typedef {{runs: Run[], height: number, width: number}} Cell */
-/** @typedef {{kind: "heading" | "paragraph" | "item" | "table", runs: Run[], rows?: Cell[][], headings?: number}} Block */
+/** @typedef {"heading" | "paragraph" | "item" | "table"} BlockKind */
+/** @typedef {{kind: BlockKind, runs: Run[], rows?: Cell[][], headings?: number}} Block */
 /** @typedef {{read: string, occurrence: number}} Reading */
 /**
  * @typedef {object} Spot
@@ -15,6 +16,7 @@ import { get, post } from "../server.js";
  * @property {keyof typeof MARKS} mark
  * @property {string} title as markup
  * @property {string} said as markup: the evidence and the correction
+ * @property {string} grounds as markup: how its definitions were read
  * @property {string} latex how it was read
  * @property {Run[]} runs the same, typeset
  * @property {Reading | null} reading by which it can be retyped
@@ -79,7 +81,8 @@ export async function check() {
 
 let saving = Promise.resolve();
 
-/** Save one change to the side file after any earlier ones, and judge again. @param {string} route @param {object} change */
+/** Save one change to the side file after any earlier ones, and judge again.
+ * @param {string} route @param {object} change */
 function save(route, change) {
   const { paper } = view;
   const saved = () => {

@@ -44,10 +44,12 @@ function showDownloadDialog() {
     };
     return h("button", { class: format === "docx" && "primary", onclick }, words);
   }
+  // The report on a PDF has pictures of its pages, which only these formats hold in one file.
+  const formats = DOCUMENTS.filter(([format]) => !view.shown.pages || ["docx", "html"].includes(format));
   const dialog = showDialog(
     "Download",
     h("h2", {}, "The report for the authors"),
-    h("div", { class: "row formats" }, DOCUMENTS.map(([format, words]) => button(words, "report", format))),
+    h("div", { class: "row formats" }, formats.map(([format, words]) => button(words, "report", format))),
     h("h2", {}, "The paper, with each finding marked in it"),
     h("div", { class: "row formats" }, button("Marked copy", "marked copy")),
   );
