@@ -22,6 +22,7 @@ from derive.verify.stated.laws import printed_law
 from derive.verify.stated.values import ValueReader
 
 _MOST_PHASES = 6
+_MOST_OPERATIONS = 12  # No law that is recognised takes more, and a solved transform would take long to simplify.
 
 
 def timers_of(manuscript: Manuscript, hazards: Set[str], taken: Set[str]) -> dict[str, str]:
@@ -49,7 +50,8 @@ def add_hazard_laws(
             if head.argument != "s" and head.name not in timers:
                 continue
             if head.argument == "s":
-                hazard, law = _transformed(head, value, timers), _of_transform(value)
+                hazard = _transformed(head, value, timers)
+                law = _of_transform(value) if hazard else ""
             else:
                 hazard, law = "" if head.accent else head.name, _of_hazard(value, sympy.Symbol(head.argument))
             if law and hazard in timers:
@@ -87,7 +89,8 @@ def _functions(reader: LinearReader, formula: PaperFormula) -> Iterator[tuple[Pr
     for head in (head for head in heads if head and head.argument in (*AGES, "s", "t")):
         with suppress(DeriveError):
             value = in_sympy(read_arithmetic(formula.members[-1].text), any_form=True)
-            for indices in reader.ranges.assignments(formula) if is_short(value) else ():
+            is_plain = is_short(value) and sympy.count_ops(value) <= _MOST_OPERATIONS
+            for indices in reader.ranges.assignments(formula) if is_plain else ():
                 parts = {x: PrintedSymbol(*names.parts(str(x))) for x in value.free_symbols}
                 own = {
                     x: sympy.Symbol(y._replace(subscript=with_indices(y.subscript, indices)).name)
