@@ -4,21 +4,23 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
 
 from sympy import Expr
 
-from derive.algebra.node import ZERO, Node, is_symbol, named
+from derive.algebra.node import ONE, ZERO, Node, is_symbol, named
 from derive.algebra.symbol import Symbol
 from derive.algebra.walk import ordered, rewrite
 from derive.document.habits import PaperHabits, symbol_latex, symbols_of
-from derive.errors import DeriveError
+from derive.errors import DeriveError, TooLarge
 from derive.kernel.closed_forms import with_laws
 from derive.kernel.curves import Curve, decay, surviving
 from derive.model.records import CheckedModel
 from derive.model.rewards import UP
 from derive.notation.arithmetic import quotient, size
+from derive.notation.denominators import over_one
 from derive.notation.equations import Equation, equal
 from derive.notation.forms import Forms
 from derive.notation.latex import latex
@@ -29,6 +31,7 @@ from derive.solve.embedded import notation_of
 from derive.solve.letters import Letters
 from derive.solve.levels import by_denominator, solve
 from derive.solve.measures import measure_value, rewards_in
+from derive.verify.reading.occupancy import is_of_states
 from derive.verify.reading.symbols import PrintedSymbol
 from derive.verify.records import Finding, Verification
 
@@ -92,8 +95,12 @@ class Corrector:
         forms = self._forms(model, particular)
         (node,) = rewrite([true], lambda part, args: args[0] if is_symbol(part) else None)
         node = with_laws([node], model.shapes)[0] if particular else node
-        *steps, last = forms.define(named(Symbol("x"), ZERO), node)
         symbols = [part.data for part in ordered([true], is_symbol) if is_symbol(part)]
+        if any(map(is_of_states, symbols)):  # It comes from an elimination, whose steps tell a reader nothing.
+            with suppress(TooLarge):
+                if not (found := over_one(forms, [node, ONE])).steps:
+                    return Correction(quotient(found.tops[0], found.bottom), [])
+        *steps, last = forms.define(named(Symbol("x"), ZERO), node)
         curve = _curve(model, symbols[0]) if finding.in_time and len(symbols) == 1 else None
         if curve is None or len(curve.terms) > _MOST_TIME_TERMS:
             return Correction(last.sides[-1], steps)

@@ -254,7 +254,7 @@ def test_the_formula_of_another_measure_is_not_approved(tmp_path):
     ("model", "paper", "expected"),
     [
         ("pair.yaml", "approximation_as_definition.md", [HOLDS] * 3 + [ROUGH] * 2),
-        ("standby", "column_vector_splits.tex", [HOLDS]),
+        ("standby", "column_vector_splits.tex", [UNCHECKED, HOLDS]),
         ("standby", "derivative_of_definition.tex", [HOLDS] * 4),
         ("pair.yaml", "exact_then_approximate.md", [DIFFERS, HOLDS]),
         ("standby", "formula_reproduces_0.tex", [ASIDE] + [HOLDS] * 4),

@@ -199,21 +199,11 @@ def _by_members(drafter: Drafter, chain: EquationChain) -> list[EquationChain]:
     return found
 
 
-def _without_vectors(drafter: Drafter, chain: EquationChain) -> EquationChain:
-    """An equation without a side in matrices that only names the method, as in MTSF = P(0) (-A^-1) (1, 1) = N/D."""
-    has_vector = [any(x.role == "environment" and _grid(side, x) for x in walk(side.row)) for side in chain.exact]
-    if not any(has_vector[1:-1]):
-        return chain
-    rest = replace(chain, exact=tuple(side for side, is_out in zip(chain.exact, has_vector, strict=True) if not is_out))
-    drafter.definitions.stand_for(chain, [rest])
-    return rest
-
-
 def entry_by_entry(drafter: Drafter, chain: EquationChain) -> list[EquationChain]:
     """An equation with one for each entry in the place of its matrix, if that is the generator in some form."""
     reading = drafter.symbols.occupancy
     if not (found := square_in(chain)):
-        return _by_members(drafter, chain) or [_without_vectors(drafter, chain)]
+        return _by_members(drafter, chain) or [chain]
     side, grid = found
     had_entries, reading.kinds[_RATE] = _RATE in reading.kinds, GENERATOR
     best = None

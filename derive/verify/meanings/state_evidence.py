@@ -146,7 +146,8 @@ class _StateEvidence:
         ]
         is_tried = bool(plain) and (is_constant or kind == PROBABILITY)
         is_in_time = stem == "P" and len({symbol for symbol, args in members if args == ("t",)}) > 1
-        return is_tried, is_tried and (is_described or is_in_time) and (is_usual or kind == LIFETIME)
+        is_said = is_described or is_in_time
+        return is_tried, is_tried and is_said and (is_usual or kind == LIFETIME)
 
     def weigh(self, stem: str, kind: str) -> None:
         """Take a letter for a family of this kind, if enough speaks for that."""

@@ -87,7 +87,9 @@ class PaperSymbols:
 
     def family_key(self, symbol: PrintedSymbol) -> FamilyKey | None:
         """The family of a symbol whose subscript names a state or a passage, or stands for any. A P_i has none."""
-        return None if self.occupancy.covers(symbol) else self._key_of(symbol)
+        key = self._key_of(symbol)
+        is_coefficient = key and self.occupancy.kinds and key.states == 2 and key.stem not in _PASSAGE_STEMS
+        return None if is_coefficient or self.occupancy.covers(symbol) else key
 
     def _family_key(self, symbol: PrintedSymbol) -> FamilyKey | None:
         subscript, is_function = symbol.subscript, bool(symbol.argument or symbol.stars or symbol.accent)
