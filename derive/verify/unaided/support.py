@@ -162,19 +162,18 @@ def _unreproduced(found: Verification, origins: Mapping[str, object]) -> Iterato
 
 
 def _guessed_means(claim: Claim) -> set[tuple[str, str]]:
-    """The symbols of a claim that the paper has no formula for, and that are taken for a timer's mean, -g*'(0)."""
-    unquoted = ((name, x.text) for name, x in claim.definitions.items() if not isinstance(x.text, Quotation))
-    return {(name, text) for name, text in unquoted if text.endswith("(0)")}
+    """The symbols of a claim that are taken for a timer's mean, -g*'(0), although the paper does not print that."""
+    means = {name: x.text for name, x in claim.definitions.items() if x.text.endswith("^{*'}(0)")}
+    return {(name, str(x)) for name, x in means.items() if not (isinstance(x, Quotation) and x == x.excerpt.text)}
 
 
 def _unmodelled(found: Verification, graph: RecoveredGraph) -> Iterator[tuple[str, str]]:
     """The wrong formulas with a symbol that may stand for something which was not recovered."""
-    used = {pair for x in found.findings if x.verdict == HOLDS for pair in _guessed_means(x.claim)}
     formulas = [x for fact in graph.measures.values() for x in fact.sources if isinstance(x, PaperFormula)]
     measured = [symbol for x in formulas for symbol in symbols_in(parse_nested(x.text), any_word)]
     for finding in (x for x in found.findings if x.is_fault and x.claim.formula):
         claim, own = finding.claim, whole_symbol(finding.claim.left_side)
-        for name, mean in sorted(_guessed_means(claim) - used):
+        for name, mean in sorted(_guessed_means(claim)):
             yield claim.id, f"Is ${name}$ the mean time ${mean}$?"
         if graph.measures.keys() & set(re.findall(r"\w+", claim.quantity.text)):
             alike = [x for x in measured if own and (x.stem, x.tag) == (own.stem, own.tag)]
