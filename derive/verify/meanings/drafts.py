@@ -39,6 +39,7 @@ class Draft:
     unknown: list[PrintedSymbol] = field(default_factory=list)
     is_explicit: bool = True  # Whether its formula is in the parameters alone, without the model's other symbols.
     is_curve: bool = False  # Whether its formula is in t or s, with numbers in the place of the rates.
+    borrowed: list[PrintedSymbol] = field(default_factory=list)  # Such as an M_1 that the paper never gives.
     is_of_states: bool = False  # Whether it uses the reading of the state probabilities.
 
 
@@ -57,8 +58,14 @@ class Drafter:
         catalogue, symbol = self.paper.catalogue, chain.head.symbol
         contexts = [Context(chain.head.label, "", True), Context(chain.lead_in, "", True), *headings_over(chain)]
         usual = symbol and catalogue.of_symbol(symbol)
-        proposed = [usual] if usual else proposal_of(contexts, catalogue.measures).entries
-        return any(entry.kind == "profit" for entry in proposed) or (self.has_costs(chain) and not usual)
+        proposal = proposal_of(contexts, catalogue.measures)
+        proposed = [usual] if usual else proposal.entries
+        profits = [entry for entry in proposed if entry.kind == "profit"]
+        if not usual and not proposal.is_near and len(profits) < len(proposed):
+            # Under "Availability and profit", only a cost or the profit's letter makes an equation the profit.
+            is_priced = any(x.name in self.costs for x in chain.mentions)
+            profits = [x for x in profits if is_priced or not symbol or catalogue.has_letter(x, symbol)]
+        return bool(profits) or (self.has_costs(chain) and not usual)
 
     def has_costs(self, chain: EquationChain) -> bool:
         """Whether an equation uses several of the model's costs, which the paper does not define."""
@@ -266,6 +273,7 @@ class _Gatherer:
             return None
         measure = symbols.measure_at(symbol, self.place.position)
         is_priced = is_own_equation and self.drafter.is_money(user) and (measure or symbol.name in symbols.parameters)
+        is_priced = is_priced and not symbols.occupancy.leads(user)
         if key not in self.trial and not is_priced and not symbols.is_given(symbol):
             definition = self.drafter.definitions.find(symbol, user, self.at if is_own_equation else None)
             if definition and key and definition.is_general and self._is_surely_member(symbol, key):
@@ -305,6 +313,8 @@ class _Gatherer:
             measure = self.drafter.described(long_run(symbol), symbol.latex, position) or self._by_letter(symbol)
         is_later = measure is not None and measure.position > position
         is_member = key in self.trial or (family and (symbol.stars or is_later))
+        if key and not (family or measure or catalogue.of_symbol(symbol)):
+            self.draft.borrowed.append(symbol)
         if measure and not is_member:
             if measure.entry.quantity and symbol.name != measure.entry.quantity:
                 name = symbol.latex if symbol.argument != "infty" else long_run(symbol).latex
@@ -347,6 +357,9 @@ def is_always_models(symbols: PaperSymbols, symbol: PrintedSymbol) -> bool:
     catalogue, key = symbols.catalogue, symbols.family_key(symbol)
     arguments = ("t", "s", "0", "infty") if symbol.stem == "R" else ("t", "s", "0")
     is_curve = symbol.stem in ("R", "A") and not symbol.subscript and symbol.argument in arguments
+    is_curve = (
+        is_curve and symbol._replace(superscript=symbol.superscript.rstrip("'"), argument="s") not in symbols.factors
+    )
     is_customary = key is not None and is_usual(catalogue.families, catalogue.usual_stem(key.stem), key) is not None
     is_bound = symbols.is_given(symbol) or symbols.occupancy.is_state(symbol)
     return is_curve or is_customary or is_bound or symbols.is_law(symbol)

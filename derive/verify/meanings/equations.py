@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from derive import progress
-from derive.tex.tree import walk
+from derive.tex.tree import spelled, walk
 from derive.verify.meanings.chains import EquationChain, chain_of, lead_ins
 from derive.verify.meanings.definitions import OwnDefinition, OwnDefinitions
 from derive.verify.meanings.drafts import Drafter, is_always_models
@@ -37,6 +37,7 @@ def read_equations(paper: Paper) -> None:
     """Add a claim for each statement about the model, and list with a reason each equation that has no use."""
     sorter = _Sorter(paper)
     chains = [chain for formula in paper.manuscript.equations for chain in sorter.chains_of(formula)]
+    paper.symbols.factors = _factors(chains)
     definitions = OwnDefinitions(chains, (x for chain in chains for x in sorter.definitions_in(chain)))
     drafter, occupancy = Drafter(paper, definitions), paper.symbols.occupancy
     progress.report(f"finding what the symbols of {paper.manuscript.path.name} mean")
@@ -44,9 +45,13 @@ def read_equations(paper: Paper) -> None:
     chains = with_totals(drafter, [entry for chain in chains for entry in entry_by_entry(drafter, chain)])
     definitions.retired.update(filter(occupancy.leads, chains))
     stating = [chain for chain in chains if chain not in sorter.general and not occupancy.leads(chain)]
-    meanings = find_families(drafter, stating)
-    parts, retired = _parts(drafter, stating), set(definitions.retired)
-    undecided = [chain for chain in stating if chain not in retired and _may_be_measure(drafter, chain)]
+    # What the probabilities are given in is an abbreviation, whatever its letter and the heading over it.
+    uses = ((x, chain) for chain in filter(occupancy.leads, chains) if _gives_state(chain) for x in chain.mentions)
+    factors = {found.chain for use in uses if (found := definitions.find(*use))}
+    factors = {chain for chain in factors if not any(map(occupancy.is_state, chain.mentions))}
+    meanings = find_families(drafter, [chain for chain in stating if chain not in factors])
+    parts, retired = _parts(drafter, stating) | factors, set(definitions.retired)
+    undecided = [x for x in stating if x not in retired and x not in factors and _may_be_measure(drafter, x)]
     measures = find_measures(drafter, undecided, parts)
     if explained := explain_by_use(drafter, measures):
         # More formulas can now be read, so the evidence is weighed anew.
@@ -56,6 +61,19 @@ def read_equations(paper: Paper) -> None:
         measures = find_measures(drafter, undecided, parts)
     meanings |= {chain: meaning for chain, meaning in measures.items() if meaning.is_sure or chain not in meanings}
     Statements(drafter, meanings, parts).add(chains, sorter.general)
+
+
+def _gives_state(chain: EquationChain) -> bool:
+    """Whether an equation gives a symbol such as P_1(s), and not as the complement of something."""
+    head = chain.head.symbol
+    is_numbered = head is not None and head.stem in ("P", "p", "pi") and head.subscript[:1].isdecimal()
+    return is_numbered and not any(re.fullmatch(r"1-[A-Z][^-+/]{0,8}", spelled(side.row)) for side in chain.others)
+
+
+def _factors(chains: list[EquationChain]) -> set[PrintedSymbol]:
+    """The symbols that the paper gives, and in which it gives a numbered probability."""
+    used = {symbol for chain in filter(_gives_state, chains) for symbol in chain.mentions}
+    return {symbol for chain in chains if (symbol := chain.head.symbol) and symbol in used}
 
 
 def _may_be_measure(drafter: Drafter, chain: EquationChain) -> bool:

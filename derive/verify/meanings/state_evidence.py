@@ -7,7 +7,7 @@ equations leave open becomes the doubt about those that fail.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
 
@@ -238,7 +238,10 @@ class _StateEvidence:
         own = {name_key(timer), *(parameters_of(law.text) if law else ())}
         hazards = [x for x, phrase in self.reading.laws.items() if phrase == f"hazard of {timer}"]
         own |= {x.name for x in hazards}
-        numbers = {names.parts(timer)[1], *(x.subscript for x in hazards)} - {""}
+        others = [
+            x for x, phrase in self.reading.laws.items() if phrase.endswith(f" of {timer}") and x.stem != symbol.stem
+        ]
+        numbers = {names.parts(timer)[1], *(x.subscript for x in others)} - {""}
         return symbol.name in own or subscript in own or subscript in numbers
 
     def _find_laws(self, chains: Sequence[EquationChain]) -> None:
@@ -252,14 +255,16 @@ class _StateEvidence:
                     found.setdefault(law_key(use[0]), (use, chain))
                     users[law_key(use[0])] += [chain] if chain not in users[law_key(use[0])] else []
         users = {key: sorted(own, key=lambda x: len(self.used(x)))[:_MOST_WITNESSES] for key, own in users.items()}
-        keys = sorted(found, key=lambda key: not self.reading.ages.intersection(found[key][0][1]))
+        keys = sorted(
+            found, key=lambda key: (not self.reading.ages.intersection(found[key][0][1]), not found[key][0][1])
+        )
         for is_trial in (False, True):
             for key in keys:
                 others = {phrase for other, phrase in laws.items() if other != key}
                 options = self._law_options(*found[key][0], found[key][1])
                 # Two symbols are seldom for one function.
                 options.sort(key=lambda x: x in others and not self._is_named_after(key, x.rpartition(" ")[2]))
-                scores = {}
+                scores, before = {}, laws.get(key, "")
                 for phrase in options if is_trial else options[:1]:
                     laws.pop(key, None)
                     laws.update({key: phrase} if phrase else {})
@@ -267,9 +272,23 @@ class _StateEvidence:
                     if scores[phrase] == len(users[key]):
                         break
                 best = max(scores, key=scores.__getitem__)
+                if is_trial and scores[best] <= 0 and self._exchange(key, before, users):
+                    continue
                 is_idle = is_trial and scores[best] <= 0 and "" in options and not self._is_law_by_name(key, best)
                 laws.pop(key, None)
                 laws.update({key: best} if best and not is_idle else {})
+
+    def _exchange(self, key: PrintedSymbol, phrase: str, users: Mapping[PrintedSymbol, list[EquationChain]]) -> bool:
+        """Swap a symbol's phrase with that of a like one if equations then hold. Neither change may help alone."""
+        laws, role = self.reading.laws, phrase.rpartition(" ")[0]
+        for other, own in [
+            (x, y) for x, y in laws.items() if x != key and y != phrase and y.rpartition(" ")[0] == role
+        ]:
+            laws.update({key: own, other: phrase})
+            if 2 * sum(map(self.holds, users[key])) >= len(users[key]) and any(map(self.holds, users.get(other, ()))):
+                return True
+            laws[other] = own
+        return False
 
     def _is_law_by_name(self, symbol: PrintedSymbol, phrase: str) -> bool:
         """Whether a symbol's name tells its timer, or the model has only one and the paper explains the symbol."""

@@ -18,6 +18,7 @@ from derive.verify.meanings.sureness import Sureness
 from derive.verify.meanings.symbols import SymbolMeaning
 from derive.verify.proof.decide import DIFFERS
 from derive.verify.reading.bindings import law_key
+from derive.verify.reading.occupancy import PROBABILITY
 from derive.verify.source.tree import PaperFormula
 from derive.verify.stated.amounts import number_in
 from derive.verify.trials import printed_value
@@ -307,7 +308,16 @@ class Statements:
             return replace(claim, doubt="")
         if _is_called_approximate(chain) and claim.formula and claim.formula.text == chain.exact[-1].text:
             claim = replace(claim, approximate=True)
-        return replace(claim, doubt=f"{sureness.doubt(draft)} {claim.doubt}".strip())
+        return replace(claim, doubt=f"{self._guess_in(draft) or sureness.doubt(draft)} {claim.doubt}".strip())
+
+    def _guess_in(self, draft: Draft) -> str:
+        """The question about a symbol that a paper in state probabilities uses, and whose meaning is a guess."""
+        if PROBABILITY not in self.drafter.symbols.occupancy.kinds.values():
+            return ""
+        guesses = [x.doubt for x in draft.meanings if not x.is_sure and x is not self.meanings.get(draft.chain)]
+        is_regenerative = any(key.states == 2 for key in self.drafter.symbols.families)
+        guesses += [f"What does ${x.latex}$ stand for?" for x in draft.borrowed if not is_regenerative]
+        return next(iter(guesses), "")
 
 
 def _is_of_age(chain: EquationChain) -> bool:

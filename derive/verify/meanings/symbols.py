@@ -68,6 +68,7 @@ class PaperSymbols:
         timers = list(map(name_key, model.timers))
         self.laws = {*timers, *(name[0].upper() + name[1:] for name in timers)}
         self.occupancy, self._key_of = StateReading(), cache(self._family_key)
+        self.factors: set[PrintedSymbol] = set()  # Those in which a state's probability is given, as in P_0 = 1/A.
         self.measures: dict[PrintedSymbol, list[SymbolMeaning]] = defaultdict(list)
         self.families: dict[FamilyKey, list[SymbolMeaning]] = defaultdict(list)
         self.described: dict[FamilyKey | PrintedSymbol, list[Description]] = defaultdict(list)

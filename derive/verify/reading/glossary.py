@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 
-from derive.algebra.node import Node, number
+from derive.algebra.node import INFINITY, ZERO, Node, number
 from derive.errors import DeriveError, unknown
 from derive.solve.letters import S, T
 from derive.tex.brackets import parse_nested
@@ -193,7 +193,8 @@ class Glossary:
         if parenthesized(row, scan.end) is not None:
             is_simple = self._has_simple_argument(row, scan.end, around)
             is_models = self.vocabulary.function(symbol, self.bound) is not None
-            is_sure = is_models and self.vocabulary.is_sure(symbol, True)
+            is_own_curve = PrintedSymbol(symbol.stem, argument=self.letters.s) in self.defined and not symbol.subscript
+            is_sure = is_models and self.vocabulary.is_sure(symbol, True) and not is_own_curve
             may_be_own = not is_sure and (is_simple or symbol not in self.defined)
             argument = argued.symbol.argument if argued and is_simple else ""
             if may_be_own and (function := self._defined_function(symbol, argument, is_models)):
@@ -228,7 +229,9 @@ class Glossary:
         name = self.defined[key]
 
         def compute(_choices: Choices, definition: Node, argument: Node) -> Node:
-            if not (key.argument or depends(definition, variable)) and (symbol.primes or argument):
+            if not (key.argument or depends(definition, variable)) and (
+                symbol.primes or argument not in (ZERO, INFINITY)
+            ):
                 raise DeriveError(f"{name} is defined as a constant, but stands here as a function")
             body = laplace(definition) if of_transform else definition
             return derivative_at(body, variable, argument, symbol.primes, self.quantities.known_limits)
