@@ -125,3 +125,59 @@ def test_a_derivation_holds_and_fails_against_another_model(name, method, tmp_pa
     own = [outcome(x) for x in findings(model._model, tmp_path, text, name="paper.tex")]
     assert set(own) <= {HOLDS, ASIDE} and own.count(HOLDS) > 50
     assert [outcome(x) for x in findings(other._model, tmp_path, text, name="paper.tex")].count(DIFFERS) > 3
+
+
+RENEWED = r"""$$(d/dt + 2\lambda) P_0(t) = \int_0^\infty \phi(x) P_2(x,t) dx$$
+$$(d/dt + \lambda) P_1(t) = 2\lambda P_0(t)$$
+$$(\partial/\partial t + \partial/\partial x + \phi(x)) P_2(x,t) = 0$$
+$$P_2(0,t) = \lambda P_1(t)$$
+"""
+TWO_REPAIRS = r"""$$(d/dt + a + b) P_0(t) = \int_0^\infty \eta(x) P_1(x,t) dx + \int_0^\infty \xi(x) P_2(x,t) dx$$
+$$P_1(0,t) = a P_0(t)$$ $$P_2(0,t) = b P_0(t)$$
+"""
+OPENINGS = {"pair.yaml": FORWARD, "renewed.yaml": RENEWED, "two_repairs.yaml": TWO_REPAIRS}
+FACTORS = r"""$$\bar P_1(s) = A(s) \bar P_0(s)$$ $$\bar P_0(s) = 1/R(s)$$ where $$A(s) = \frac{2\lambda}{s + \lambda}$$
+$$R(s) = s + 2\lambda - \lambda A(s) \bar S(s)$$ In the long run, $$P_1 = A(0)/R'(0)$$"""
+RATIOS = r"""## Availability and profit
+
+$$P_1 = y_1 P_0$$ $$P_2 = A P_0$$ We have $$y_1 = 2\lambda/\mu$$ $$A = y_1 \lambda/\mu$$"""
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "expected"),
+    [
+        ("renewed.yaml", FACTORS, [HOLDS] * 3),
+        ("renewed.yaml", FACTORS.replace(r"- \lambda A", r"+ \lambda A"), [HOLDS, DIFFERS, DIFFERS]),
+        ("pair.yaml", RATIOS, [HOLDS] * 2),
+        ("pair.yaml", RATIOS.replace("A = y_1", "A = 2 y_1"), [HOLDS, DIFFERS]),
+        ("renewed.yaml", r"The availability is $$A = \frac{3}{3 + 2\lambda M_1}$$", [HOLDS]),
+        ("two_repairs.yaml", r"$$P_0 = \frac{1}{1 + a M_2 + b M_1}$$", [HOLDS]),
+        ("two_repairs.yaml", r"$$P_0 = \frac{1}{1 + a M_1 + b M_2}$$", [HOLDS]),
+        ("two_repairs.yaml", r"$$P_0 = \frac{1}{1 + 7 M_1}$$", [DOUBT]),
+        ("pair.yaml", r"Take $P_0 = 1$ for the moment. Then $$P_1 = 2\lambda/\mu$$", [DOUBT] * 2),
+        ("pair.yaml", r"If it starts in state 1, $$P_1(0) = 1$$ $$MTTF = (2\lambda + \mu)/(2\lambda^2)$$", [DOUBT] * 2),
+        ("pair.yaml", r"With Stieltjes transforms, $$(s + 2\lambda) \tilde P_0(s) = s + \mu \tilde P_1(s)$$", [DOUBT]),
+        ("pair.yaml", r"With Laplace transforms, $$(s + 2\lambda) \tilde P_0(s) = s + \mu \tilde P_1(s)$$", [DIFFERS]),
+        ("pair.yaml", r"The failure frequency is $$f = \lambda P_1$$ $$MUT = A/f$$ $$MDT = 1/\mu$$", [HOLDS] * 3),
+        ("pair.yaml", r"The failure frequency is $$f = 2\lambda P_1$$", [DIFFERS]),
+    ],
+)
+def test_what_follows_right_equations(name, text, expected, tmp_path):
+    opening = [HOLDS] * (OPENINGS[name].count("$$") // 2)
+    assert outcomes(model_named(name), tmp_path, f"{OPENINGS[name]}\n{text}") == opening + expected
+
+
+def test_a_hazard_may_have_its_timers_letter(tmp_path):
+    assert outcomes(model_named("renewed.yaml"), tmp_path, RENEWED.replace(r"\phi", "r")) == [HOLDS] * 4
+
+
+def test_a_remaining_time_is_not_accused(tmp_path):
+    text = r"""Let $x$ be the remaining repair time. $$(d/dt + 2\lambda) P_0(t) = P_2(0,t)$$
+$$(d/dt + \lambda) P_1(t) = 2\lambda P_0(t)$$ $$\lambda P_1 = 2\lambda P_0$$
+$$(\partial/\partial t - \partial/\partial x) P_2(x,t) = \lambda P_1(t) r(x)$$"""
+    assert outcomes(model_named("renewed.yaml"), tmp_path, text) == [DOUBT, HOLDS, HOLDS, DOUBT]
+
+
+def test_an_adjugate_is_not_taken_for_the_generator(tmp_path):
+    text = FORWARD + r"$$B = \begin{pmatrix} \lambda + \mu & 2\lambda \\ \mu & 2\lambda \end{pmatrix}$$"
+    assert outcomes(model_named("pair.yaml"), tmp_path, text).count(HOLDS) == 3

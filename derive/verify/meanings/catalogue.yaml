@@ -99,6 +99,8 @@ cues:
   # These say that a formula is about the model, even if it is right for one unit alone.
   our system: [we, system]
   other start: [start, starting, started, state, initially]
+  remaining time: [remaining ... time, residual ... time]
+  elapsed time: [elapsed]
   # These say that the equations after them are up to the first failure, or else that they are not.
   absorbing: [absorbing, absorption, reliability, mtsf, mean time to fail, first fail, not repaired, no repair, without repair]
   lasting: [availability, steady state, long run, stationary]
@@ -228,6 +230,29 @@ measures:
     quantity: -{}^{{*'}}(0)
     is_vague: true
     words: [mttr, mean time to repair, mean repair time]
+  failure frequency:
+    title: the long-run number of system failures per unit of time
+    quantity: ROCOF
+    letters: [ROCOF]
+    words: [fail number, rate of occurrence of fail, rocof]
+  between failures:
+    title: the mean time from one system failure to the next
+    quantity: 1/ROCOF
+    is_vague: true
+    letters: [MTBF]
+    words: [mtbf, mean time between fail]
+  up period:
+    title: the mean length of an up period
+    quantity: availability/ROCOF
+    is_vague: true
+    letters: [MUT]
+    words: [mean up time]
+  down period:
+    title: the mean length of a down period
+    quantity: (1 - availability)/ROCOF
+    is_vague: true
+    letters: [MDT]
+    words: [mean down time]
   own:
     each: other
   # These have no quantity, unless the model has a measure with such words. They keep a formula from being mistaken.
@@ -255,10 +280,6 @@ measures:
   event:
     title: the probability of an event
     words: [probability that]
-  cycle:
-    title: a mean time of the cycle of failure and repair
-    symbols: [MTBF, MUT, MDT]
-    words: [mtbf, mean time between fail, mean up time, mean down time]
 
 # The families of the methods that work with state probabilities, with their usual letters and words.
 states:

@@ -19,6 +19,7 @@ from derive.verify.meanings.sides import Side, indices_of, mentions
 from derive.verify.meanings.symbols import FamilyKey, PaperSymbols, SymbolMeaning, long_run
 from derive.verify.proof.decide import HOLDS
 from derive.verify.reading.symbols import PrintedSymbol
+from derive.verify.reading.transforms import is_transform
 from derive.verify.source.tree import PaperSection
 from derive.verify.stated.amounts import number_in, value_in
 from derive.verify.stated.situation import questions
@@ -39,7 +40,7 @@ class Draft:
     unknown: list[PrintedSymbol] = field(default_factory=list)
     is_explicit: bool = True  # Whether its formula is in the parameters alone, without the model's other symbols.
     is_curve: bool = False  # Whether its formula is in t or s, with numbers in the place of the rates.
-    borrowed: list[PrintedSymbol] = field(default_factory=list)  # Such as an M_1 that the paper never gives.
+    borrowed: list[PrintedSymbol] = field(default_factory=list)  # Such as an M_1 that a Markov paper never gives.
     is_of_states: bool = False  # Whether it uses the reading of the state probabilities.
 
 
@@ -313,7 +314,13 @@ class _Gatherer:
             measure = self.drafter.described(long_run(symbol), symbol.latex, position) or self._by_letter(symbol)
         is_later = measure is not None and measure.position > position
         is_member = key in self.trial or (family and (symbol.stars or is_later))
-        if key and not (family or measure or catalogue.of_symbol(symbol)):
+        is_letter = not symbol.tag and (len(symbol.stem) == 1 or symbol.stem in names.GREEK_NAMES)
+        if (
+            key
+            and is_letter
+            and self.symbols.has_states_only
+            and not (family or measure or catalogue.of_symbol(symbol))
+        ):
             self.draft.borrowed.append(symbol)
         if measure and not is_member:
             if measure.entry.quantity and symbol.name != measure.entry.quantity:
@@ -357,9 +364,8 @@ def is_always_models(symbols: PaperSymbols, symbol: PrintedSymbol) -> bool:
     catalogue, key = symbols.catalogue, symbols.family_key(symbol)
     arguments = ("t", "s", "0", "infty") if symbol.stem == "R" else ("t", "s", "0")
     is_curve = symbol.stem in ("R", "A") and not symbol.subscript and symbol.argument in arguments
-    is_curve = (
-        is_curve and symbol._replace(superscript=symbol.superscript.rstrip("'"), argument="s") not in symbols.factors
-    )
+    if PrintedSymbol(symbol.stem, symbol.subscript, argument="s") in symbols.factors and not is_transform(symbol):
+        return symbols.is_given(symbol) or symbol.argument == "t"
     is_customary = key is not None and is_usual(catalogue.families, catalogue.usual_stem(key.stem), key) is not None
     is_bound = symbols.is_given(symbol) or symbols.occupancy.is_state(symbol)
     return is_curve or is_customary or is_bound or symbols.is_law(symbol)

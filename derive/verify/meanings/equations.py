@@ -22,6 +22,7 @@ from derive.verify.meanings.statements import Statements
 from derive.verify.meanings.totals import with_totals
 from derive.verify.meanings.unexplained import explain_by_use
 from derive.verify.reading.symbols import PrintedSymbol
+from derive.verify.reading.transforms import is_transform
 from derive.verify.source.tree import PaperFormula
 from derive.verify.stated.amounts import number_in, value_in
 from derive.verify.stated.laws import families_in
@@ -71,9 +72,14 @@ def _gives_state(chain: EquationChain) -> bool:
 
 
 def _factors(chains: list[EquationChain]) -> set[PrintedSymbol]:
-    """The symbols that the paper gives, and in which it gives a numbered probability."""
-    used = {symbol for chain in filter(_gives_state, chains) for symbol in chain.mentions}
-    return {symbol for chain in chains if (symbol := chain.head.symbol) and symbol in used}
+    """The unmarked functions of s in which a paper gives a state's probability, and which it gives itself.
+
+    A short quotient may rather be the transform of a law, unless its letter is A.
+    """
+    uses = (symbol for chain in filter(_gives_state, chains) for symbol in chain.mentions)
+    used = {x for x in uses if x.argument == "s" and not is_transform(x) and x.stem.isupper() and x.stem not in "PQ"}
+    given = ((chain.head.symbol, chain.exact[-1].row) for chain in chains)
+    return {x for x, row in given if x in used and x and (x.stem == "A" or any(y.is_sign("+", "-") for y in row))}
 
 
 def _may_be_measure(drafter: Drafter, chain: EquationChain) -> bool:

@@ -210,7 +210,8 @@ def entry_by_entry(drafter: Drafter, chain: EquationChain) -> list[EquationChain
     with suppress(DeriveError):  # The model is no Markov chain.
         best = (evidence := _MatrixEvidence(drafter, chain, grid)).best()
     is_scaled = any(atom.role == "fraction" for atom in side.row)  # As an inverse is, by its determinant.
-    if best is None or best[0] < (_SURE_SHARE if is_scaled else _LEAST_SHARE):
+    # The adjugate of a 2 by 2 matrix shares half its entries.
+    if best is None or best[0] < (_SURE_SHARE if is_scaled or len(grid) == 2 else _LEAST_SHARE):
         reading.kinds = {stem: kind for stem, kind in reading.kinds.items() if had_entries or stem != _RATE}
         return [chain]
     share, form, absorbing, transposed, order = best

@@ -57,6 +57,7 @@ class StateReading:
     equations in which failed states are never left. `doubts` has the question about each equation, should it fail,
     and `doubt` is that for any other. `printed` is the left side of an equation that was put in other terms.
     `totals` has the quantities that a symbol such as E_p(t) may be, each with the question if it is a guess.
+    `conditions` has the question about each equation, of any kind, that may stand under another convention.
     """
 
     kinds: dict[str, str] = field(default_factory=dict)
@@ -67,6 +68,7 @@ class StateReading:
     absorbing: set[EquationChain] = field(default_factory=set)
     doubts: dict[EquationChain, str] = field(default_factory=dict)
     doubt: str = ""
+    conditions: dict[EquationChain, str] = field(default_factory=dict)
     printed: dict[EquationChain, str] = field(default_factory=dict)
     totals: dict[PrintedSymbol, dict[str, str]] = field(default_factory=dict)
 

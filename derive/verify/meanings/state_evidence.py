@@ -26,11 +26,13 @@ from derive.verify.reading.bindings import law_key
 from derive.verify.reading.occupancy import GENERATOR, LIFETIME, PROBABILITY, STAY
 from derive.verify.reading.subscripts import candidates, dotted
 from derive.verify.reading.symbols import PrintedSymbol
+from derive.verify.reading.transforms import is_transform
 from derive.verify.source.tree import Sentence
 from derive.verify.stated.laws import parameters_of
 
 _NUMBERING = "Are the states numbered as in the model, and do they have the same transitions?"
 _ABSORBING = "Are the failed states absorbing here?"
+_START = "Does the system start here as in the model?"
 _AGES = ("x", "y", "z", "u", "v", "w", "m", "n", "r", "q", "k", "a", "xi", "tau")
 _OF_AN_AGE = ("hazard", "density", "survival", "distribution")
 _MOST_WITNESSES = 4  # A function of a law is tried in so many of its equations, the shortest.
@@ -218,9 +220,13 @@ class _StateEvidence:
         is_marked, is_parameter = bool(symbol.stars or symbol.accent), symbol.name in symbols.parameters
         is_defined = any(self.drafter.definitions.find(symbol._replace(argument=x), chain) for x in ("", "s"))
         is_known = symbol.name in symbols.laws and (is_marked or not is_parameter)
+        is_of_age = len(arguments) == 1 and arguments[0] in reading.ages
+        own = [timer for timer in self.model.timers if name_key(timer) == symbol.name]
+        if own and is_of_age and is_known and not (is_marked or symbols.is_given(symbol)):
+            return ["", f"hazard of {own[0]}"]  # A timer's own letter is its density, or else its hazard rate.
         if reading.is_state(symbol) or is_known or symbols.is_given(symbol) or indices_of(symbol):
             return []
-        if len(arguments) == 1 and arguments[0] in reading.ages and symbol.name not in ("delta", "d"):
+        if is_of_age and symbol.name not in ("delta", "d"):
             roles = sorted(_OF_AN_AGE, key=lambda role: role != "survival" if symbol.accent else False)
         elif arguments and (is_marked or arguments[0].startswith("s") and not is_parameter):
             roles = ["transform"] if symbol.stem in usage()["states"]["transforms"] or not is_defined else []
@@ -293,7 +299,7 @@ class _StateEvidence:
     def _is_law_by_name(self, symbol: PrintedSymbol, phrase: str) -> bool:
         """Whether a symbol's name tells its timer, or the model has only one and the paper explains the symbol."""
         is_explained = any(law_key(x) == symbol for x in self.symbols.described if isinstance(x, PrintedSymbol))
-        is_only = len(self.model.timers) == 1 and (is_explained or phrase.startswith("hazard"))
+        is_only = len(self.model.timers) == 1 and (is_explained or symbol.stem == "S" or phrase.startswith("hazard"))
         return bool(phrase) and (is_only or self._is_named_after(symbol, phrase.rpartition(" ")[2]))
 
     # Absorbing states, and what stays in doubt
@@ -331,6 +337,35 @@ class _StateEvidence:
                 if votes[chain] == -chosen and (not is_backed or said == (not is_absorbing)):
                     reading.doubts[chain] = _ABSORBING
 
+    def _convention_set_by(self, chain: EquationChain) -> str:
+        """The question that arises from here on if an equation sets one probability to 1, where the model does not."""
+        symbol, words = chain.head.symbol, chain.formula.sentence.words
+        is_one = symbol and self.reading.kinds.get(symbol.stem) == PROBABILITY and chain.exact[-1].text == "1"
+        if not (symbol and is_one and symbol.subscript.isdecimal()) or symbol.superscript or self.holds(chain):
+            return ""
+        if not symbol.argument:
+            return "Are these probabilities yet to be normalised?"
+        return _START if symbol.argument == "0" and has_cue("other start", words) else ""
+
+    def _find_conditions(self) -> None:
+        """Note the equations that may have another start or scale, a Stieltjes transform, or a remaining time."""
+        reading, sentences = self.reading, self.paper.manuscript.sentences
+        for chain in self.equations:
+            if question := self._convention_set_by(chain):
+                since = [x for x in self.chains if x.position > chain.position and x.section is chain.section]
+                beside = [x for x in self.chains if x.formula.sentence is chain.formula.sentence]
+                reading.conditions |= dict.fromkeys([*beside, *since], question)
+        is_remaining = any(has_cue("remaining time", x.words) for x in sentences)
+        is_remaining &= not any(has_cue("elapsed time", x.words) for x in sentences)
+        for chain in self.equations:
+            members = [(x, arguments) for x, arguments in self.used(chain) if reading.is_state(x)]
+            is_transformed = any(is_transform(x) for x, _ in members)
+            has_age = any(len(x) == 2 or {"0", *reading.ages}.intersection(x) for _, x in members)
+            if is_remaining and (has_age or is_transformed):
+                reading.conditions[chain] = "Is the supplementary variable the elapsed time, or the remaining one?"
+            elif is_transformed and "stieltjes" in chain.formula.sentence.words.lower():
+                reading.conditions[chain] = "Are these Laplace transforms of the probabilities, or Stieltjes ones?"
+
     def settle(self) -> None:
         """Decide what is absorbing, and which equations may not be called wrong."""
         reading, equations = self.reading, self.equations
@@ -340,6 +375,7 @@ class _StateEvidence:
                 phrase = next(iter(self._law_options(symbol, arguments, chain)), "")
                 if symbol.stem == "S" and self._is_law_by_name(law_key(symbol), phrase):
                     reading.laws.setdefault(law_key(symbol), phrase)
+        self._find_conditions()
         held = [x for x in equations if self._is_telling(x) and self._holds_as(x, x in reading.absorbing)]
         telling = list(filter(self._is_telling, equations))
         confirmed = {label for chain in held for label in self._labels(chain)}

@@ -311,12 +311,13 @@ class Statements:
         return replace(claim, doubt=f"{self._guess_in(draft) or sureness.doubt(draft)} {claim.doubt}".strip())
 
     def _guess_in(self, draft: Draft) -> str:
-        """The question about a symbol that a paper in state probabilities uses, and whose meaning is a guess."""
-        if PROBABILITY not in self.drafter.symbols.occupancy.kinds.values():
+        """In a paper with state probabilities, the question about a condition in force or about a guessed symbol."""
+        reading = self.drafter.symbols.occupancy
+        if PROBABILITY not in reading.kinds.values():
             return ""
-        guesses = [x.doubt for x in draft.meanings if not x.is_sure and x is not self.meanings.get(draft.chain)]
-        is_regenerative = any(key.states == 2 for key in self.drafter.symbols.families)
-        guesses += [f"What does ${x.latex}$ stand for?" for x in draft.borrowed if not is_regenerative]
+        guesses = [reading.conditions[draft.chain]] if draft.chain in reading.conditions else []
+        guesses += [x.doubt for x in draft.meanings if not x.is_sure and x is not self.meanings.get(draft.chain)]
+        guesses += [f"What does ${x.latex}$ stand for?" for x in draft.borrowed]
         return next(iter(guesses), "")
 
 

@@ -14,6 +14,7 @@ from derive.verify.meanings.catalogue import Catalogue, CatalogueEntry
 from derive.verify.meanings.descriptions import Description
 from derive.verify.meanings.occupancy import StateReading
 from derive.verify.meanings.sides import OF_PARAMETERS, indices_of
+from derive.verify.reading.occupancy import PROBABILITY
 from derive.verify.reading.states import sites_by_subscript
 from derive.verify.reading.symbols import PrintedSymbol, whole_symbol
 
@@ -68,7 +69,7 @@ class PaperSymbols:
         timers = list(map(name_key, model.timers))
         self.laws = {*timers, *(name[0].upper() + name[1:] for name in timers)}
         self.occupancy, self._key_of = StateReading(), cache(self._family_key)
-        self.factors: set[PrintedSymbol] = set()  # Those in which a state's probability is given, as in P_0 = 1/A.
+        self.factors: set[PrintedSymbol] = set()  # The paper's own functions, as in P_0^*(s) = 1/A(s).
         self.measures: dict[PrintedSymbol, list[SymbolMeaning]] = defaultdict(list)
         self.families: dict[FamilyKey, list[SymbolMeaning]] = defaultdict(list)
         self.described: dict[FamilyKey | PrintedSymbol, list[Description]] = defaultdict(list)
@@ -85,6 +86,12 @@ class PaperSymbols:
             for name, source in given.items()
             if (symbol := whole_symbol(name)) and (entry := catalogue.of_quantity(source.text))
         }
+
+    @property
+    def has_states_only(self) -> bool:
+        """Whether the paper has state probabilities, and gives no passages as a regenerative one does."""
+        has_passages = any(key.states == 2 and found for key, found in self.families.items())
+        return PROBABILITY in self.occupancy.kinds.values() and not has_passages
 
     def family_key(self, symbol: PrintedSymbol) -> FamilyKey | None:
         """The family of a symbol whose subscript names a state or a passage, or stands for any. A P_i has none."""

@@ -29,7 +29,11 @@ def explain_by_use(
     for chain, meaning in meanings.items():
         if chain.closed and meaning.entry.quantity:
             draft = drafter.draft(chain, chain.head, chain.closed[-1], meaning)
-            if draft.unknown and not trials.is_readable(draft.claim):
+            if draft.borrowed and not trials.holds(draft.claim):
+                draft.unknown += [x for x in draft.borrowed if not x.argument]
+            elif draft.unknown and trials.is_readable(draft.claim):
+                continue
+            if draft.unknown:
                 blocked[chain] = meaning
                 for symbol in _whole_symbols(drafter, draft):
                     by_stem[symbol.stem] += [] if symbol in by_stem[symbol.stem] else [symbol]

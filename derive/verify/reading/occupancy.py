@@ -213,6 +213,14 @@ class StateFunctions:
         value = self.rates(absorbing).get((source, target), ZERO)
         return named(_symbol(GENERATOR, (source, target), absorbing=absorbing), value)
 
+    def failure_frequency(self) -> Node:
+        """The long-run flow from the up states to the others."""
+        states, labels = self.model.states, list(self.sites)
+        failures = [x for x in self.model.transitions if states[x.source].up and not states[x.target].up]
+        if any(x.rate is None for x in failures):
+            raise NotChecked("a timer ends the up time; add the failure frequency to the model under 'measures'")
+        return total(self.model.resolve(x.weight) * self.chance(labels[x.source], False, False) for x in failures)
+
     def accumulated(self, measure: str, time: Node) -> Node:
         """The expected total of a measure up to a time. The measure must be linear in its terms."""
         quantities, rewards = self.quantities, rewards_in(self.model, [measure])

@@ -92,6 +92,7 @@ class Vocabulary:
             *self.measures,
             *self.letters.stems.values(),
             *_CURVE_WORDS,
+            "ROCOF",
             "Reliability",
         ]
         found = {word for key in keys for word in (names.parts(key)[0], key.rstrip("0123456789")) if len(word) > 1}
@@ -131,6 +132,8 @@ class Vocabulary:
                 return lambda _: fixed[name]
             if name == "unavailability":
                 return lambda _: 1 - quantities.reward(UP)
+            if name == "ROCOF":
+                return lambda _: self.state_functions.failure_frequency()
             if name.lower() in _CURVE_WORDS and (curve := self._curve(symbol)):
                 return lambda choices: curve(choices, T)
         usual = (
