@@ -279,3 +279,44 @@ def test_the_graph_names_the_equations_that_it_came_from(tmp_path):
     used = {formula.members[0].text for formula in graph.equations}
     assert {"q_{01}(t)", "q_{11}^{(2)}(t)", "B_0", "N_2", "P", "g(t)"} <= used
     assert not used & {"A_0", "N_1"}
+
+
+def test_relations_that_are_only_examples_give_way_to_the_solved_formula(tmp_path):
+    kernel = r"""$q_{01}(t) = a e^{-a t}$, $q_{12}(t) = h(t)$, $q_{20}(t) = g(t)$.
+$S_0$ is up; $S_1$ and $S_2$ are failed.
+
+$$B_0(t) = q_{01}(t) © B_1(t)$$
+$$B_2(t) = W_2(t) + q_{20}(t) © B_0(t)$$
+$$B_0 = \frac{\mu_1 + \mu_2}{\mu_0 + \mu_1 + \mu_2}$$
+"""
+    states = from_text(tmp_path, kernel)["states"].values()
+    assert [(x.get("tags"), "todo" in x) for x in states] == [(None, False), (["busy"], False), (["busy"], False)]
+
+
+def test_a_timer_goes_on_in_a_state_that_is_also_a_regeneration_point(tmp_path):
+    text = r"""$q_{01}(t) = a e^{-a t}$, $q_{10}(t) = e^{-a t} g(t)$, $q_{11}^{(2)}(t) = a t e^{-a t} g(t)$,
+$q_{21}(t) = e^{-a t} g(t)$, $q_{22}^{(3)}(t) = (1 - e^{-a t}) g(t)$.
+
+$$A_2(t) = M_2(t) + q_{21}(t) © A_1(t) + q_{22}^{(3)}(t) © A_2(t)$$
+"""
+    state = from_text(tmp_path, text)["states"]["S2"]
+    assert (state["continues"], "todo" in state) == (["g"], False)
+
+
+@pytest.mark.parametrize(("value", "is_marked"), [("0.3", False), ("0.05", True)])
+def test_branches_add_up_only_if_the_values_allow_it(tmp_path, value, is_marked):
+    text = rf"$q_{{01}}(t) = a g(t)$, $q_{{02}}(t) = b g(t)$. Take $a = 0.7$ and $b = {value}$."
+    assert ("todo" in from_text(tmp_path, text)) == is_marked
+
+
+def test_a_function_named_like_a_state_is_no_label(tmp_path):
+    assert "label" not in from_text(tmp_path, KERNEL + r" Put $\bar S_1(s) = a/(s + a)$.")["states"]["S1"]
+
+
+POWERS = "".join("(" + "+".join(f"{letter}_{n}" for n in range(8)) + ")^6" for letter in "abc")
+FRACTIONS = "+".join(rf"\frac{{a_{n}}}{{b_{n} + c_{n}}}" for n in range(10))
+
+
+@pytest.mark.parametrize("entry", [f"{POWERS} g^*(0)", f"g^*({POWERS})", f"e^{{-{POWERS}}}", f"({FRACTIONS}) g^*(a)"])
+def test_an_entry_that_is_short_only_as_printed_is_not_multiplied_out(tmp_path, entry):
+    assert "not understood" in from_text(tmp_path, f"{KERNEL} $p_{{34}} = {entry}$")["transitions"][-1]["todo"]

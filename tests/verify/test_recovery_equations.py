@@ -273,3 +273,16 @@ The system starts in state 0.
 )
 def test_other_equations_give_no_model(tmp_path, text):
     assert "no equations or generator" in refusal("new", tmp_path / "m.yaml", "--from", paper(tmp_path, text))
+
+
+def test_a_sum_is_not_the_measure_that_the_words_name_last(tmp_path):
+    text = r"""
+The initial condition is $P(0) = [1, 0, 0]^T$.
+Thus the availability and the profit are $A_T = P_0 + P_1$ and $F = C_0 A_T - C_1$.
+"""
+    assert recovered(tmp_path, FORWARD + text)["measures"] == {"profit": "C0*availability - C1"}
+
+
+def test_a_density_with_the_letter_of_a_hazard_rate_is_its_law(tmp_path):
+    model = recovered(tmp_path, SUPPLEMENTARY + r"Let $h(x) = \eta e^{-\eta x}$, with $\eta = 2$.")
+    assert (model["timers"], marks(model)) == ({"h": "exponential(eta)"}, [])

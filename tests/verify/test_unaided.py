@@ -182,3 +182,26 @@ def test_marks_and_clippings_are_in_place_on_a_turned_and_cropped_page(tmp_path,
     (tmp_path / "piece.png").write_bytes(clipped(file, place)[0])
     piece = Image.open(tmp_path / "piece.png").convert("L")
     assert ImageOps.invert(piece).getbbox() == pytest.approx((10, 10, piece.width - 10, piece.height - 10), abs=1)
+
+
+def test_a_quotient_does_not_hold_by_the_numerator_that_told_the_up_states(tmp_path):
+    text = r"""# Kernel
+$q_{01}(t) = a e^{-a t}$, $q_{12}(t) = h(t)$, $q_{20}(t) = g(t)$. $S_2$ is failed.
+
+# Availability
+$$A_0 = N_1/D_1$$
+$$N_1 = \mu_0 + \mu_1$$
+$$D_1 = \mu_0 + \mu_1 + \mu_2$$
+"""
+    (verdict,) = (x for x in derive.verify_paper(write(tmp_path, text, "paper.md")).verdicts if "avail" in x.id)
+    assert "taken from it" in verdict.reason
+
+
+def test_the_question_about_the_model_comes_before_one_about_a_meaning(tmp_path):
+    equations = FORWARD.replace(r"+ \lambda P_1", r"+ 3\lambda P_1") + REST + r"L = \frac{3\lambda + \mu}{2\lambda^2}"
+    file = markov_paper(tmp_path, equations.replace("L =", "The mean life is:\nL ="))
+    (question,) = derive.verify_paper(file).questions
+    assert (question.id, question.answers) == ("S1-exits", ("yes", "lambda to S2"))
+    answered = derive.verify_paper(file, answers={"S1-exits": "lambda to S2"})
+    assert [x.equation for x in answered.verdicts if x.doubt] == ["3"]
+    assert answered.verdicts[-1].verdict == "holds"

@@ -18,8 +18,8 @@ import sympy
 from derive.tex.brackets import parse_nested
 from derive.verify.reading.symbols import symbols_in
 from derive.verify.recovery.graph import Weight, citation
-from derive.verify.recovery.kernel_formula import S, T
-from derive.verify.recovery.linear import LinearForm, LinearReader, StateTerm, difference, is_negative, is_short
+from derive.verify.recovery.kernel_formula import S, T, is_short
+from derive.verify.recovery.linear import LinearForm, LinearReader, StateTerm, difference, is_negative
 from derive.verify.source.tree import Manuscript, PaperFormula
 
 SystemKind = Literal["differential", "transform", "balance", "first-step", "matrix", "entries"]

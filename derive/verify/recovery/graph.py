@@ -67,7 +67,9 @@ class RecoveredState:
     @property
     def up_question(self) -> str:
         """The `todo` that it has while nothing tells whether it is up."""
-        return f"the paper does not tell whether S{self.number} is up; {'yes' if self.up else 'no'} is supposed"
+        return (
+            f"the paper does not tell whether S{self.number} is up; it is supposed to be {'up' if self.up else 'down'}"
+        )
 
 
 @dataclass

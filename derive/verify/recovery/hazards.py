@@ -16,7 +16,7 @@ from derive.verify.reading.symbols import PrintedSymbol, symbols_in, whole_symbo
 from derive.verify.recovery.flows import PROBABILITY_LETTERS
 from derive.verify.recovery.graph import Fact, RecoveredGraph, Weight, citation, written
 from derive.verify.recovery.kernel_formula import S, in_sympy
-from derive.verify.recovery.linear import AGES, LinearReader, is_short, with_indices
+from derive.verify.recovery.linear import AGES, LinearReader, with_indices
 from derive.verify.source.tree import Manuscript, PaperFormula
 from derive.verify.stated.laws import printed_law
 from derive.verify.stated.values import ValueReader
@@ -36,6 +36,8 @@ def timers_of(manuscript: Manuscript, hazards: Set[str], taken: Set[str]) -> dic
         densities = {
             x.name for x in functions if len(x.stem) == 1 and x.stem.islower() and x.stem not in "pd"
         } - hazards
+        if not own and densities and len(formula.members) == 2:  # As in h(x) = θ exp(-θx), for the hazard rate θ(x).
+            own = {x.name for x in symbols_in(parse_nested(formula.members[1].text))} & hazards
         if len(own) == len(densities) == 1 and not densities & {*taken, *found.values()}:
             found.setdefault(own.pop(), densities.pop())
     return {hazard: found.get(hazard) or names.unused(f"g_{hazard}", taken) for hazard in sorted(hazards)}
@@ -64,9 +66,8 @@ def add_hazard_laws(
             sources = (stated.formula or stated.sentence,)
             graph.laws[timers[stated.name]] = Fact(f"exponential({stated.name})", sources)
             if not any(re.search("(?i)exponential|constant", x.words) for x in stated.sentence.section.sentences):
-                graph.todo.append(
-                    f"{citation(sources)} gives {stated.name} a value; it is supposed to be a constant rate"
-                )
+                supposed = f"the law of {timers[stated.name]} is supposed to be exponential"
+                graph.todo.append(f"{citation(sources)} gives {stated.name} a value, so {supposed}")
 
 
 def _is_law(formula: PaperFormula, timer: str) -> bool:
@@ -89,7 +90,7 @@ def _functions(reader: LinearReader, formula: PaperFormula) -> Iterator[tuple[Pr
     for head in (head for head in heads if head and head.argument in (*AGES, "s", "t")):
         with suppress(DeriveError):
             value = in_sympy(read_arithmetic(formula.members[-1].text), any_form=True)
-            is_plain = is_short(value) and sympy.count_ops(value) <= _MOST_OPERATIONS
+            is_plain = sympy.count_ops(value) <= _MOST_OPERATIONS
             for indices in reader.ranges.assignments(formula) if is_plain else ():
                 parts = {x: PrintedSymbol(*names.parts(str(x))) for x in value.free_symbols}
                 own = {

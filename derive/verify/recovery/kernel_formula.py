@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import lru_cache
+from math import prod
 
 import sympy
 
@@ -19,7 +20,8 @@ from derive.verify.recovery.graph import Weight
 T, S = sympy.symbols("t s")
 Convolution = sympy.Function("Convolution")
 _TIMES = ("t", "u", "v", "x", "y")
-_LONGEST, _HIGHEST_POWER = 600, 6  # No entry of a kernel is larger, and SymPy would take long over one that was.
+# No rate or entry of a kernel is larger, and SymPy would take long over one that was.
+_LONGEST, _HIGHEST_POWER, _MOST_TERMS, _MOST_LETTERS = 600, 6, 400, 40
 
 
 class KernelFormula:
@@ -102,7 +104,23 @@ def in_sympy(node: Node, any_form: bool = False) -> Weight:
     value = evaluate([node], leaf)[0]
     if value.has(sympy.zoo, sympy.nan):
         raise DeriveError("it divides by zero")
+    if not is_short(value):
+        raise DeriveError("it is too long once it is multiplied out")
     return value
+
+
+def is_short(weight: Weight) -> bool:
+    """Whether an expression, and each argument in it, has few terms over one denominator and multiplied out."""
+
+    def terms(part: Weight) -> int:
+        if part.is_Pow and part.exp.is_Integer and part.exp > 0:
+            return min(terms(part.base) ** int(part.exp), _MOST_TERMS + 1)
+        return sum(map(terms, part.args)) if part.is_Add else prod(map(terms, part.args)) if part.is_Mul else 1
+
+    below = prod(terms(1 / power) for power in weight.atoms(sympy.Pow) if power.exp.is_negative)
+    arguments = (x for function in weight.atoms(sympy.Function) for x in function.args)
+    has_few_letters = sum(str(x).isidentifier() for x in weight.free_symbols) <= _MOST_LETTERS
+    return has_few_letters and max(map(terms, [weight, *arguments])) * below <= _MOST_TERMS
 
 
 def _is_small_power(base: Weight, exponent: Weight) -> bool:

@@ -9,7 +9,6 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterator
 from contextlib import suppress
-from math import prod
 from typing import NamedTuple
 
 import sympy
@@ -21,7 +20,7 @@ from derive.verify.reading.grammar import checked_row
 from derive.verify.reading.indices import whole_value
 from derive.verify.reading.symbols import PrintedSymbol, Scan, parenthesized, scans, whole_symbol, with_stars
 from derive.verify.recovery.graph import Weight
-from derive.verify.recovery.kernel_formula import in_sympy
+from derive.verify.recovery.kernel_formula import in_sympy, is_short
 from derive.verify.recovery.ranges import IndexRanges, Indices
 from derive.verify.source.tree import Manuscript, PaperFormula
 from derive.verify.stated.values import values_of
@@ -29,8 +28,7 @@ from derive.verify.stated.values import values_of
 AGES = ("x", "y", "z", "w", "v", "u", "tau")
 _DIFFERENTIALS = ("d", "∂")
 _SPECIAL_CASE = re.compile(r"(?i)\b(?:special|particular|if|when|suppose)\b")
-# No equation of one state has more characters, more sums and abbreviations, or more terms in one coefficient.
-_LONGEST, _MOST_PARTS, _MOST_TERMS = 3_000, 400, 400
+_LONGEST, _MOST_PARTS = 3_000, 400  # No equation of one state has more characters, or more sums and abbreviations.
 _MOST_NESTED = 4  # Abbreviations within abbreviations.
 Read = tuple[Weight, int]  # A value, and the index after it in its row.
 
@@ -66,18 +64,6 @@ def is_negative(weight: Weight) -> bool:
     symbols = sorted(weight.free_symbols, key=str)
     point = {x: sympy.Integer(20) if str(x) in "NnMmKk" else sympy.Rational(1, 11 + n) for n, x in enumerate(symbols)}
     return bool(weight.xreplace(point).is_negative)
-
-
-def is_short(weight: Weight) -> bool:
-    """Whether a coefficient has few terms even over one denominator and multiplied out, as a rate does."""
-
-    def terms(part: Weight) -> int:
-        if part.is_Pow and part.exp.is_Integer and part.exp > 0:
-            return min(terms(part.base) ** int(part.exp), _MOST_TERMS + 1)
-        return sum(map(terms, part.args)) if part.is_Add else prod(map(terms, part.args)) if part.is_Mul else 1
-
-    below = (terms(1 / power) for power in weight.atoms(sympy.Pow) if power.exp.is_negative)
-    return terms(weight) * prod(below) <= _MOST_TERMS
 
 
 def with_indices(subscript: str, indices: Indices) -> str:

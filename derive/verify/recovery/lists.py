@@ -66,8 +66,11 @@ class StateQuality(NamedTuple):
 
 def _state_in(latex: str) -> int | None:
     symbol = whole_symbol(latex)
-    is_state = symbol and symbol.stem in ("S", "s", "Z") and re.fullmatch(r"\d{1,3}", symbol.subscript)
-    return int(symbol.subscript) if symbol and is_state else None
+    if not symbol or symbol.argument or symbol.accent:  # S_1(x) is a density or a survival function.
+        return None
+    return (
+        int(symbol.subscript) if symbol.stem in ("S", "s", "Z") and re.fullmatch(r"\d{1,3}", symbol.subscript) else None
+    )
 
 
 def _prose(sentence: Sentence, named: Named) -> str:

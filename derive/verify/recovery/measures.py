@@ -146,20 +146,23 @@ def _tag_busy(solved: SolvedFormulas, family: RelationFamily, name: str) -> Sour
         return ()
     jobs = {timer for state in busy for timer in graph.running(state)}
     others = {timer for state in told - busy.keys() for timer in graph.running(state)}
-    unsure = []
+    unsure, tagged = [], set[int]()
     for number, state in graph.states.items():
         running = graph.running(number)
         is_open = number not in told and number not in busy
         is_busy = number in busy or (is_open and bool(running & (jobs - others)))
-        if is_busy:
-            state.tags.append(name)
+        tagged |= {number} if is_busy else set()
         is_sure = set(state.continues) & (jobs - others) if is_busy else running and running <= others - jobs
         if is_open and not is_sure:
             unsure.append(state)
-    if unsure and not solved.confirms(family, frozenset(n for n, x in graph.states.items() if name in x.tags)):
+    if unsure and not solved.confirms(family, frozenset(tagged)):
+        if any(x.is_usual and x.measured & told == busy.keys() for x in solved.solutions_of(family)):
+            return ()  # The relations are only examples, and the solved formula tells the rest.
         for state in unsure:
-            answer = "yes" if name in state.tags else "no"
-            state.todo.append(f"no relation tells whether it counts for {name}; {answer} is supposed")
+            answer = "does" if state.number in tagged else "does not"
+            state.todo.append(f"no relation tells whether it counts for {name}; it is supposed that it {answer}")
+    for number in tagged:
+        graph.states[number].tags.append(name)
     return tuple(busy.values())
 
 
@@ -229,11 +232,11 @@ def _add_profit(measures: _SymbolMeasures, formula: PaperFormula) -> bool:
     if not any(symbol.stem in AVAILABILITY_STEMS for symbol in printed.values()):
         return False
     named = {key: measures.name_of(symbol, formula) for key, symbol in printed.items()}
+    graph.costs = set(map(str, value.free_symbols)) - printed.keys()  # Even of a profit that is left out.
     if missing := [printed[key].latex for key, name in named.items() if not name]:
         graph.omitted.append(Fact("profit", (formula,), f"it has {', '.join(missing)}, for which there is no measure"))
         return True
     value = value.xreplace({sympy.Symbol(key): sympy.Symbol(name) for key, name in named.items()})
-    graph.costs = {str(symbol) for symbol in value.free_symbols} - set(named.values())
     is_cost = sympy.expand(value).coeff(sympy.Symbol("availability")).could_extract_minus_sign()
     graph.measures["cost" if is_cost else "profit"] = Fact(written(value), (formula,))
     return True

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
+
+import sympy
 
 from derive.errors import DeriveError
 from derive.model.laws import read_law
@@ -17,7 +20,7 @@ from derive.verify.recovery.graph import Fact, RecoveredGraph, citation, written
 from derive.verify.recovery.kernel_formula import in_sympy
 from derive.verify.source.tree import Manuscript
 from derive.verify.stated.laws import families_in, parameters_of, printed_law
-from derive.verify.stated.values import ValueReader
+from derive.verify.stated.values import StatedValue, ValueReader
 
 _ROUNDING = Fraction(1, 500)  # Values as near as this are one, as are λ = 0.006 and 1/λ = 166.7.
 
@@ -31,6 +34,13 @@ def _named_law(latex: str, row: Row) -> str:
     else:
         text = written(in_sympy(read_arithmetic(latex, value), any_form=True))
     return "=".join([*map(spelled, keys), text])
+
+
+def _is_denied(graph: RecoveredGraph, name: str, stated: Sequence[StatedValue]) -> bool:
+    """Whether the first values of its symbols break the relation for a parameter, which then only hides a misprint."""
+    first = {sympy.Symbol(x.name): sympy.Rational(x.amount.value) for x in reversed(stated) if not x.is_condition}
+    gap = (graph.relations[sympy.Symbol(name)] - sympy.Symbol(name)).xreplace(first)
+    return bool(gap.is_number and abs(gap) > _ROUNDING)
 
 
 def add_laws_and_values(manuscript: Manuscript, graph: RecoveredGraph) -> None:
@@ -64,6 +74,8 @@ def add_laws_and_values(manuscript: Manuscript, graph: RecoveredGraph) -> None:
             own = together
         if name in relations:
             graph.values[name] = Fact(relations[name], (), "without this, the paper's rows would not add up")
+            if _is_denied(graph, name, stated):
+                graph.todo.append(f"the rows add up only if {name} = {relations[name]}, which the paper's values deny")
         elif own and not (own[0].is_condition and own[0].amount.value == 0):
             first, text = own[0], own[0].amount.measured_in(unit)
             remarks = ["the first of several values"] if is_varied else []

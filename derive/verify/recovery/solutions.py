@@ -122,11 +122,14 @@ class SolvedFormulas:
                     return MeasuredSet(members, tuple(reading.used[_constant(symbol)]), len(possible) > 1, is_usual)
         return None
 
+    def solutions_of(self, family: RelationFamily) -> Iterator[MeasuredSet]:
+        """What the solutions measure that the paper gives for some relations."""
+        symbols = [x for x in self.definitions if (x.stem, x.superscript) == (family.stem, family.tag)]
+        return filter(None, (self.solution(symbol, family.first) for symbol in symbols))
+
     def confirms(self, family: RelationFamily, members: Measured) -> bool:
         """Whether the solution that the paper gives for some relations has the long-run value of these members."""
-        symbols = [x for x in self.definitions if (x.stem, x.superscript) == (family.stem, family.tag)]
-        solutions = filter(None, (self.solution(symbol, family.first) for symbol in symbols))
-        return any(self._long_run(x.measured) == self._long_run(members) for x in solutions)
+        return any(self._long_run(x.measured) == self._long_run(members) for x in self.solutions_of(family))
 
     def _long_run(self, members: Measured) -> complex:
         total = sum(self.chain.flows[x] if isinstance(x, Arc) else self.chain.shares[x] for x in members)

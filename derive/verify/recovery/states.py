@@ -75,7 +75,11 @@ def _from_formulas(evidence: KernelEvidence, graph: RecoveredGraph) -> Iterator[
             yield from (StateQuality(state, "passing", (formula,)) for state in path[1:-1])
         if quality := _quality_of_its_times(evidence, formula):
             times = [x for x in symbols if x.stem == "mu" and x.subscript.isdigit()]
-            yield from (StateQuality(int(x.subscript), quality, (formula,)) for x in times)
+            # The quotient that has this numerator would hold by it, so it is a source too.
+            head, section = evidence.head(formula.members[0].text), formula.sentence.section
+            beside = (x for x in evidence.equations if x.sentence.section is section and x is not formula)
+            sources = (formula, *(x for x in beside if head in evidence.symbols(x.members[-1].text)))
+            yield from (StateQuality(int(x.subscript), quality, sources) for x in times)
 
 
 def _quality_of_its_times(evidence: KernelEvidence, formula: PaperFormula) -> str:
@@ -128,7 +132,7 @@ def _settle_up(state: RecoveredState, said: Said, looks_up: bool, is_called_down
     state.failed = told == "failed" or (told == "down" and "unfailed" not in said and not is_called_down)
     state.facts.append(Fact("up" if state.up else "down", said[told]))
     if told == "unfailed" and not looks_up:
-        state.todo.append(f"{name} is no failure, but the paper does not tell whether it is up; yes is supposed")
+        state.todo.append(f"{name} is no failure, but the paper does not tell whether it is up; it is supposed to be")
     elif told == "down" and "unfailed" in said:
         state.facts.append(Fact("no failure", said["unfailed"]))
     elif told == "down" and is_called_down:
@@ -142,13 +146,15 @@ def _settle_timers(state: RecoveredState, said: Said, graph: RecoveredGraph, has
     if not carried:
         return
     name, timers = f"S{state.number}", " and ".join(carried)
+    # A state that is entered in both ways is a regeneration point only where its timer starts.
+    is_also_started = any(arc.timer in carried or graph.running(arc.source).isdisjoint(carried) for arc in entries)
     is_passing = "passing" in said or (has_list and "regenerative" not in said)
     if is_passing and any(len(graph.running(n)) > 1 for n in (state.number, *(arc.source for arc in entries))):
         state.todo.append(
             f"the paper calls {name} non-regenerative, but its formulas start every timer afresh;"
             f" list {timers} under 'continues' if it goes on"
         )
-    elif is_passing and "regenerative" not in said and not state.starts_afresh:
+    elif is_passing and ("regenerative" not in said or is_also_started) and not state.starts_afresh:
         state.continues = carried
         state.facts.append(Fact(f"{timers} continues", said.get("passing", ()), "by the list of regenerative states"))
     elif state.starts_afresh or ("regenerative" in said and not is_passing):

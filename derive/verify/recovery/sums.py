@@ -55,11 +55,8 @@ class StateSums:
             head = whole_symbol(formula.members[0].text)
             is_state = head and head.stem in reader.letters and head.subscript in self.numbers
             if not is_state and set(formula.relations) <= {"=", "≡"}:
-                forms = (
-                    reader.form(formula, x.text, reader.ranges.sizes)
-                    for x in formula.members
-                    if self._has_state(x.text)
-                )
+                texts = [x.text for x in formula.members[1 if head else 0 :] if self._has_state(x.text)]
+                forms = (reader.form(formula, text, reader.ranges.sizes) for text in texts)
                 self.sums += [(head, form, formula) for form in forms if form and self._is_sum(form)][:1]
 
     def _has_state(self, latex: str) -> bool:
@@ -106,7 +103,9 @@ class StateSums:
 
     def add_measures(self) -> None:
         """Add each named sum of probabilities or of flows, and then the profit and other sums of those."""
-        named: dict[tuple[str, str, str], str] = {}
+        up = {number for number, state in self.graph.states.items() if state.up}
+        lettered = [(head, form) for head, form, _ in self.sums if head and head.stem in AVAILABILITY_STEMS]
+        named = {_key(head): "availability" for head, form in lettered if self._covered(form) == up}
         for head, form, formula in self.sums:
             if not head or _quality(head) or _key(head) in named or _is_profit(formula):
                 continue
@@ -138,18 +137,15 @@ class StateSums:
             for member in formula.members[1:]:
                 form = _per_time(reader.form(formula, member.text, reader.ranges.sizes) or {})
                 # A measure that is a word keeps that name.
-                name = head.stem
+                name, taken = head.stem, (*graph.measures, *self.parameters)
                 if is_profit:
                     is_called_cost = "cost" in _words(formula) and "profit" not in _words(formula)
                     loses = is_negative(form.get(StateTerm(measure="availability"), sympy.S.Zero))
                     name = "cost" if is_called_cost or loses else "profit"
-                is_new = name.isidentifier() and name.lower() not in (
-                    "mtsf",
-                    "availability",
-                    *graph.measures,
-                    *self.parameters,
-                )
-                if is_new and form.keys() - {StateTerm()} and (value := self._earned(form, self._unused(f"of_{name}"))):
+                is_new = name.isidentifier() and name.lower() not in {"mtsf", "availability", *taken}
+                # A profit has prices. Words that announce several measures may give its name to a plain sum.
+                is_sum = form.keys() - {StateTerm()} and not (is_profit and set(form.values()) <= {1, -1})
+                if is_new and is_sum and (value := self._earned(form, self._unused(f"of_{name}"))):
                     self._add(name, value, formula)
         profits = list(filter(_is_profit, self.manuscript.equations))
         if profits and graph.measures.keys().isdisjoint(("profit", "cost")):
@@ -210,7 +206,7 @@ def _words(formula: PaperFormula) -> str:
 
 def _is_profit(formula: PaperFormula) -> bool:
     head = whole_symbol(formula.members[0].text)
-    if not head or not formula.relations or _quality(head) or head.stem in ("B", "V", "K"):
+    if not head or not formula.relations or _quality(head) or head.stem in (*AVAILABILITY_STEMS, "B", "V", "K"):
         return False
     has_sum = any(atom.is_sign("+", "-") for member in formula.members[1:] for atom in member.parsed)
     return has_sum and (head.name.lower() in ("e_p", "ep") or "profit" in kinds_named(_words(formula)))

@@ -135,8 +135,8 @@ def _taken_back(found: Verification, doubts: Mapping[str, str], sources: set[str
             return unjudged(IS_SOURCE)
         causes = (*finding.follows_from, *roots) if finding.is_fault else ()
         doubt = next((doubts[name] for name in (claim.id, *causes) if name in doubts), "")
-        if doubt and finding.is_fault:
-            return unjudged(FAILS_IF, doubt=doubt, if_meant=replace(finding, follows_from=()))
+        if doubt and (finding.is_fault or finding.if_meant):
+            return unjudged(FAILS_IF, doubt=doubt, if_meant=replace(finding.if_meant or finding, follows_from=()))
         return unjudged(HOLDS_IF, doubt=doubt) if doubt else finding
 
     tables = [

@@ -16,7 +16,7 @@ import sympy
 from derive.verify.recovery.graph import Arc, Fact, RecoveredGraph, RecoveredState, Sources, Weight, written
 from derive.verify.source.tree import PaperFormula, Sentence
 from derive.verify.unaided.records import NO, YES
-from derive.wording import listed
+from derive.wording import listed, plural
 
 GraphEdit = Callable[[RecoveredGraph], object]
 _CONDITIONS = {"up": (True, False), "failed": (False, True), "out of service": (False, False)}
@@ -106,12 +106,12 @@ def condition_of(state: RecoveredState) -> str:
 
 def places_of(sources: Sequence[PaperFormula | Sentence]) -> str:
     """Where some formulas or sentences stand, each by its number if it has one, as in "equation (3) and page 2"."""
-    places = []
-    for source in sources:
-        where, number = source.location, source.number if isinstance(source, PaperFormula) else ""
-        unnumbered = f"page {where.page}" if where.page else f"line {where.line}" if where.line else "the text"
-        places.append(f"equation ({number})" if number else unnumbered)
-    return listed(list(dict.fromkeys(places)))
+    numbered = [x for x in sources if isinstance(x, PaperFormula) and x.number]
+    numbers = list(dict.fromkeys(f"({x.number})" for x in sorted(numbered, key=lambda x: x.location)))
+    others = (x.location for x in sources if x not in numbered)
+    places = (f"page {x.page}" if x.page else f"line {x.line}" if x.line else "the text" for x in others)
+    numbers[:1] = [f"{plural(len(numbers), 'equation')} {first}" for first in numbers[:1]]
+    return listed([*numbers, *dict.fromkeys(places)])
 
 
 def _condition(graph: RecoveredGraph, state: RecoveredState) -> Premise:
@@ -276,7 +276,7 @@ def _measure(graph: RecoveredGraph, name: str) -> Premise:
     probes = [ModelProbe(edit, bool(todo), "measure")]
     if "long-run value" in fact.remark:
         probes.append(ModelProbe(edit, True, "course"))
-    return Premise(f"measure-{name}", f"Is {name} {meaning or fact.text}?", fact.sources, probes, todo)
+    return Premise(f"measure-{name}", f"Is the measure “{name}” {meaning or fact.text}?", fact.sources, probes, todo)
 
 
 def _change_measure(name: str, graph: RecoveredGraph) -> None:
@@ -294,8 +294,9 @@ def _change_measure(name: str, graph: RecoveredGraph) -> None:
 def _laws_and_values(graph: RecoveredGraph) -> Iterator[Premise]:
     for name, law in graph.laws.items():
         if law.text:
-            probe = ModelProbe(partial(_set_fact, name, _OTHER_LAW), kind="value")
-            yield Premise(f"law-{name}", f"Is the law of {name} {law.text}?", law.sources, [probe])
+            todo = [text for text in graph.todo if text.endswith(f"the law of {name} is supposed to be exponential")]
+            probe = ModelProbe(partial(_set_fact, name, _OTHER_LAW), bool(todo), "value")
+            yield Premise(f"law-{name}", f"Is the law of {name} {law.text}?", law.sources, [probe], todo)
     for name, value in graph.values.items():
         todo = [text for text in graph.todo if re.search(rf"^{name} is |gives {name} several", text)]
         if value.text:

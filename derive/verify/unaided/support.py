@@ -82,6 +82,8 @@ class PremiseTester:
         self.before = cache(lambda name: _result(self.trials, self.findings[name].claim))
         self.judged = [x for x in found.everything if x.verdict in (HOLDS, DIFFERS, EXPONENTIAL_ONLY)]
         self.judged += [x for x in found.everything if x.relative_error is not None]
+        # Against a wrong model, the meaning of a right formula looks doubtful. The model's question then comes first.
+        self.guessed = [x.if_meant for x in found.everything if x.if_meant]
         numbers: dict[tuple[object, str], list[Finding]] = {}
         for finding in (x for x in self.judged if x.verdict == HOLDS and x.claim.value):
             numbers.setdefault((origins[finding.claim.id], finding.claim.quantity.text), []).append(finding)
@@ -93,7 +95,10 @@ class PremiseTester:
         found: dict[str, Premise] = {}
         for premise in progress.counted(sorted(premises, key=lambda x: not x.todo), "testing the model, part"):
             for probe in premise.probes:
-                at_stake = [x for x in self.judged if x.claim.id not in found and (probe.is_open or x.verdict != HOLDS)]
+                failing = [x for x in self.judged if x.verdict != HOLDS]
+                at_stake = [
+                    x for x in (self.judged + self.guessed if probe.is_open else failing) if x.claim.id not in found
+                ]
                 found |= dict.fromkeys(self._resting_on(premise, probe, at_stake), premise)
         # Two answers together may mend what neither does alone.
         return found if len(self._unsure) < 2 else self.despite | found
