@@ -36,8 +36,9 @@ def verdicts(model: Path, paper: Path) -> Counter[tuple[str, str]]:
 
 
 def _name(quantity: str) -> str:
-    """A quantity without the differences between ways to write the same LaTeX."""
-    return spelled(plain(parse(quantity))).replace("overline", "bar").replace("varphi", "phi")
+    """A quantity without the differences between ways to write the same LaTeX, such as the order of its scripts."""
+    text = spelled(plain(parse(quantity))).replace("overline", "bar").replace("varphi", "phi")
+    return "".join(sorted(text, key=lambda sign: "0" if sign.isdigit() else sign))
 
 
 def compared(source: Counter[tuple[str, str]], printed: Counter[tuple[str, str]]) -> Counter[str]:

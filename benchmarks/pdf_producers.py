@@ -18,6 +18,7 @@ _REVIEW = r"""\usepackage[mathlines]{lineno}\linenumbers\usepackage{draftwaterma
 \SetWatermarkScale{0.6}\pagestyle{myheadings}\markright{Submitted to a journal}"""
 # The manuscripts are written for one column, so two need a wider page. Without it, formulas run off the page.
 _WIDE = r"\usepackage[paperwidth=340mm,paperheight=280mm,margin=20mm]{geometry}"
+_GYRE = r"\usepackage{unicode-math}\setmainfont{TeX Gyre NAME}\setmathfont{TeX Gyre NAME Math}"
 _PANDOC_FORMATS = {".tex": "latex", ".md": "markdown+tex_math_single_backslash", ".docx": "docx"}
 
 
@@ -53,6 +54,8 @@ def by_tex(paper: Path, folder: Path, engine: str = "pdflatex", style: str = "",
     source.write_text(text.replace(r"\begin{document}", preamble + "\n" + r"\begin{document}", 1))
     for _ in range(2):
         _run(folder, engine, "-interaction=nonstopmode", "-no-shell-escape", source.name)
+    if engine == "latex":
+        _run(folder, "dvipdfmx", "paper.dvi")
     return source
 
 
@@ -106,6 +109,12 @@ PRODUCERS: dict[str, Callable[[Path, Path], Path]] = {
     "amsart": partial(by_tex, style="{amsart}"),
     "review": partial(by_tex, preamble=_REVIEW),
     "xelatex": partial(by_tex, engine="xelatex", preamble=r"\usepackage{unicode-math}"),
+    "elsarticle": partial(by_tex, style="{elsarticle}", preamble=r"\usepackage{txfonts}"),
+    "llncs": partial(by_tex, style="{llncs}", preamble=r"\usepackage{pxfonts}"),
+    "revtex": partial(by_tex, style="[preprint]{revtex4-2}", preamble=r"\usepackage{pxfonts}"),
+    "termes": partial(by_tex, engine="xelatex", preamble=_GYRE.replace("NAME", "Termes")),
+    "pagella": partial(by_tex, engine="xelatex", preamble=_GYRE.replace("NAME", "Pagella")),
+    "dvipdfmx": partial(by_tex, engine="latex"),
     "libreoffice": by_libreoffice,
     "chromium": by_chromium,
 }

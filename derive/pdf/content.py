@@ -76,8 +76,7 @@ def _sheets(content: bytes) -> Iterator[Sheet]:
         marks_left = paper.marks_left
         glyphs = _assembled(paper.glyphs, paper.pieces)
         marks = glyphs, tuple(paper.rules), tuple(paper.drawings), tuple(paper.pictures)
-        to_pdf = mult_matrix((1, 0, 0, 1, shown.left, shown.top), (a, b, c, d, 0, 0))  # Each turn is its own inverse.
-        yield Sheet(number, shown.width, shown.height, *marks, paper.hidden, to_pdf)
+        yield Sheet(number, shown.width, shown.height, *marks, paper.hidden)
 
 
 class _Fonts(PDFResourceManager):
@@ -152,9 +151,9 @@ class _Paper(PDFDevice):
                 baseline = box.middle + AXIS * size if is_extension else y
                 style = is_italic or is_sheared, is_bold or textstate.render == 2, is_math, is_extension
                 glyph = Glyph(text, x, baseline, advance * em_width, size, box, typeface.name, *style, angle, colour)
-                if box.bottom < self.clip.top or box.top > self.clip.bottom:
+                if box.bottom < self.clip.top:
                     continue
-                if not self.clip.left <= box.centre <= self.clip.right:
+                if box.top > self.clip.bottom or not self.clip.left <= box.centre <= self.clip.right:
                     self._mark_cut(glyph)
                     continue
                 if text in _PIECES and not angle:
@@ -164,9 +163,14 @@ class _Paper(PDFDevice):
         textstate.linematrix = (along, textstate.linematrix[1])
 
     def _mark_cut(self, glyph: Glyph) -> None:
-        """Put an unknown glyph at the edge past which a line runs, so that a formula does not just look shorter."""
+        """Put an unknown glyph at the edge past which the text runs, so that it does not just look shorter."""
         width = glyph.size / 2
         left = self.clip.left if glyph.x < self.clip.left else self.clip.right - width
+        if glyph.box.top > self.clip.bottom:  # The mark ends the last line that is still shown.
+            glyph = self.glyphs[-1] if self.glyphs else glyph
+            if glyph.font == CUT_OFF or not 0 < self.clip.bottom - glyph.box.top < 4 * glyph.size:
+                return
+            left = glyph.x + glyph.advance
         box = glyph.box._replace(left=left, right=left + width)
         if not self.glyphs or (self.glyphs[-1].font, self.glyphs[-1].x) != (CUT_OFF, left):
             self.glyphs.append(glyph._replace(text=UNKNOWN, x=left, advance=width, box=box, font=CUT_OFF))
@@ -220,8 +224,12 @@ class _Paper(PDFDevice):
         is_one_dot = stream.get_any(("W", "Width")) == stream.get_any(("H", "Height")) == 1
         if is_one_dot and min(box.width, box.height) < _THICKEST_RULE:  # dvips draws its rules so.
             self._add_rule(box)
-        else:
-            self.pictures.append(box)
+            return
+        self.pictures.append(box)
+        is_opaque = self.opacity == 1 and not stream.get_any(("SMask", "Mask", "ImageMask", "IM"))
+        covered = (box.left < x.x < box.right and box.top < x.y < box.bottom for x in self.glyphs)
+        if is_opaque and all(covered):  # A scan may lie over its recognised text.
+            self.hidden, self.glyphs, self.pieces = self.hidden + len(self.glyphs), [], {}
 
 
 class _Interpreter(PDFPageInterpreter):

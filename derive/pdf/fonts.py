@@ -113,8 +113,8 @@ class Typeface(dict[int, Character]):
         return text
 
     def _is_bitmap(self, name: str) -> bool:
-        """Whether a glyph is from one of TeX's bitmap fonts, which call it by its code."""
-        return self.procedures is not None and bool(re.fullmatch(r"a\d+", name))
+        """Whether a glyph is from one of TeX's bitmap fonts, which pdfTeX and dvipdfmx call by its code."""
+        return self.procedures is not None and bool(re.fullmatch(r"a\d+|x[0-9A-F]{2}", name))
 
     def _plain(self, text: str, style: str) -> str:
         """A character without its slant and weight. Calligraphic and blackboard capitals keep their own alphabets."""

@@ -22,7 +22,9 @@ CALLIGRAPHIC = re.compile(
 )
 BLACKBOARD = re.compile(r"^(msbm|bbm|dsrom|n?[tp]xb?syb)|Blackboard|KaTeX_AMS|Math.?Two", re.IGNORECASE)
 # Publishers' fonts of signs whose glyphs bear the names of unrelated letters, such as k for lambda.
-MISNAMED = re.compile(r"^Adv(P[0-9A-F]{6}|PSMP|PSSym|Mac|Mth|.*Gr(ee)?k)|MathematicalPi|GreekwithMath|^Wingdings")
+MISNAMED = re.compile(
+    r"^Adv(P[0-9A-F]{6}|PSMP|PSSym|Mac|Mth|.*Gr(ee)?k)|MathematicalPi|GreekwithMath|^Wingdings|^TeXCMMathsSymbols"
+)
 
 # The names in TeX's fonts. Those of large signs have a size after them, which `SIZE` matches.
 SIZE = re.compile(r"([bB]igg?|text|display|wide|wider|widest)\d*$")
@@ -46,8 +48,9 @@ SAME = str.maketrans({"µ": "μ", "∆": "Δ", "Ω": "Ω", "ℎ": "h", "〈": "�
 STRAIGHT = "⎜⎟⎢⎥⎪⎮⏐|∣"
 BUILT = {"⎛⎝": "(", "⎞⎠": ")", "⎡⎣": "[", "⎤⎦": "]", "⎧⎨⎩": "{", "⎫⎬⎭": "}", "⌠⌡": "∫", "⎷": "√", "": "|"}
 # Runs of glyph numbers in Cambria Math. Word's tables of characters give some of them wrongly, or as the numbers.
+# Each run goes only as far as text extracted from published PDFs bears it out.
 _LATIN = string.ascii_uppercase + string.ascii_lowercase
-_CAMBRIA_ITALIC = {0x723: _LATIN, 0xBBA: _LATIN, 0x7D9: "αβγδεζηθικλμνξοπρσςτυφχψω∂ϵϑϰϕ", 0xC08: "αβγδεζηθικλμνξοπρ"}
+_CAMBRIA_ITALIC = {0x723: _LATIN, 0xBBA: _LATIN, 0x7D9: "αβγδεζηθικλμνξοπρσ", 0xC08: "αβγδεζηθικλμνξοπ"}
 _CAMBRIA_UPRIGHT = {0xB34: "0123456789+−=", 0xD45: "+−", 0xD4C: "=", 0x123A: "(){}[]", 0xBB6: "∞", 0x11F1: "′"}
 CAMBRIA = {
     number: (character, runs is _CAMBRIA_ITALIC)
@@ -56,6 +59,7 @@ CAMBRIA = {
     for number, character in enumerate(run, first)
 }
 KATEX = {"\ue020": "\u0338"}
+# As in the table of MT Extra in wvWare.
 MT_EXTRA = {0x4B: "…", 0x4C: "⋯", 0x4D: "⋮", 0x4F: "⋱", 0x6C: "ℓ", 0x6F: "∘", 0x25: "˜", 0x24: "ˆ", 0x26: "˙"}
 # The codes of TeX's bitmap fonts of text that are not those of ASCII, in the encodings T1 and TS1.
 BITMAP = {21: "–", 22: "—", 16: "“", 17: "”", 27: "ff", 28: "fi", 29: "fl", 30: "ffi", 31: "ffl", 136: "•", 169: "©"}

@@ -80,7 +80,6 @@ class Sheet(NamedTuple):
 
     `rules` are level or upright lines. `drawings` are other paths, each as a glyph whose text is its sign or `UNKNOWN`.
     `hidden` counts invisible glyphs, such as the recognised text of a scan, which are left out.
-    `to_pdf` is the matrix (a, b, c, d, e, f) from places on the sheet to the file's own, which annotations use.
     """
 
     number: int
@@ -91,4 +90,3 @@ class Sheet(NamedTuple):
     drawings: tuple[Glyph, ...]
     pictures: tuple[Rect, ...]
     hidden: int
-    to_pdf: tuple[float, float, float, float, float, float]

@@ -12,6 +12,7 @@ from statistics import median_low
 
 from derive.pdf.columns import Region
 from derive.pdf.glyphs import AXIS, Glyph, Rect, enclosing
+from derive.pdf.margins import STRETCHED
 from derive.pdf.words import Word, words_of
 
 _STRIP = 16  # Points. Things are filed by strips of this height, to find their neighbours quickly.
@@ -104,9 +105,11 @@ class _Strips:
 def lines_of(region: Region, page: int, column: int, em: float) -> list[TextLine]:
     """The lines of a region from the top down. `em` is the size of the paper's running text."""
     level = _joined_rules([rule for rule in region.rules if rule.width > rule.height])
+    ruling = _ruling(level, region.glyphs, em)
+    level = [rule for rule in level if rule not in ruling]
     clumps, loose, doubtful = _with_fractions(_runs(_with_stretched_signs(region.glyphs, em), level), level, em)
     groups = _with_matrices(_with_strays_taken_in(_by_baseline(clumps, em), em))
-    tables = [rule for rule in loose if not _joins_formula(rule, groups, em)]
+    tables = [*ruling, *(rule for rule in loose if not _joins_formula(rule, groups, em))]
     uprights = [rule for rule in region.rules if rule.height > max(rule.width, em / 2)]
     lines = []
     for y, group in groups:
@@ -128,7 +131,7 @@ def _with_stretched_signs(glyphs: list[Glyph], em: float) -> list[Glyph]:
     letters = {round(glyph.size) for glyph in glyphs if glyph.text.isalnum()}
     return [
         glyph._replace(size=em, y=glyph.box.middle + AXIS * em, is_extension=True)
-        if glyph.size > 1.3 * em and glyph.text in "()[]{}|∫∑∏" and round(glyph.size) not in letters
+        if glyph.size > 1.3 * em and glyph.text in STRETCHED and round(glyph.size) not in letters
         else glyph
         for glyph in glyphs
     ]
@@ -146,6 +149,21 @@ def _joined_rules(rules: list[Rect]) -> list[Rect]:
             rule = enclosing([found.pop(), rule])
         found.append(rule)
     return found
+
+
+def _ruling(rules: list[Rect], glyphs: list[Glyph], em: float) -> list[Rect]:
+    """The rules as wide as one that has a row of decimals under it. In a tight table, they look like fractions' bars."""
+    text = "".join(glyph.text[0] for glyph in glyphs)
+    pairs = ((glyphs[x.start()], glyphs[x.end()]) for x in re.finditer(r"\d(?=\d+\.\d)", text))
+    gaps = [(x.x, y.x, x.y) for x, y in pairs if abs(x.y - y.y) < 0.5 and y.x - x.x - x.advance > 0.22 * x.size]
+    axes = {round(glyph.box.middle) for glyph in glyphs if glyph.text == "="}
+    widths = {
+        (round(rule.left), round(rule.right))
+        for rule in rules
+        if axes.isdisjoint((int(rule.middle), int(rule.middle) + 1))
+        and any(rule.left < left < right < rule.right and 0 < y - rule.top < 2 * em for left, right, y in gaps)
+    }
+    return [rule for rule in rules if (round(rule.left), round(rule.right)) in widths]
 
 
 def _runs(glyphs: list[Glyph], rules: list[Rect]) -> list[_Clump]:
@@ -183,6 +201,10 @@ def _with_fractions(clumps: list[_Clump], rules: list[Rect], em: float) -> tuple
         near = strips.near(bar, 0.6 * em, 2 * em)
         others = [x for x in rules if x is not bar and abs(x.top - bar.top) < 2 * em]
         over, under = (_beside_bar(bar, near, others, side, em) for side in (-1, 1))
+        is_number = all(glyph.text in "0123456789.,−-" for clump in over for glyph in clump.glyphs)
+        row = strips.near(bar, 20 * em, 2 * em) if over and under and is_number else []
+        if row and not any(_beside_bar(bar, row, others, side, em) for side in (-1, 1)):
+            under = []  # Both lines go on further off, as round a cell that is underlined.
         widths = [enclosing(clump.box for clump in part).width for part in (over, under) if part]
         if len(widths) < 2 or max(widths) < bar.width - max(0.95 * em, 0.06 * bar.width):
             loose.append(bar)

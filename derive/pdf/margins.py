@@ -7,14 +7,18 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from derive.pdf.glyphs import UNKNOWN, Glyph, Rect, Sheet, enclosing
 from derive.pdf.parts import Omission, PageBox
 
 PICTURE = "\ufffc"  # The text of a glyph that stands for a small picture.
+STRETCHED = "()[]{}|∫∑∏"  # Word processors make these tall by a larger size.
 _TALLEST_EQUATION = 71  # Points. A lower picture is more likely a formula than a figure.
 _FIGURE_CAPTION = re.compile(r"(?i)fig(?:ure|\.)?-?[A-Z]?\.?\d")
+
+# An equation that is more than a value in a legend, or the caption of a table.
+_NO_LABEL = re.compile(r"=(?![-−]?\.?\d)|=[\d.]+[−+]|^(?i:tab(?:le|\.))\W?[\dIVX]")
 
 
 @dataclass(eq=False)
@@ -63,17 +67,23 @@ def is_scan(sheet: Sheet) -> bool:
 
 
 def level_text(sheet: Sheet, em: float, omissions: list[Omission]) -> list[Phrase]:
-    """The phrases of a page without its watermark. Sideways text that may be a table is recorded as not read."""
-    sideways = [glyph for glyph in sheet.glyphs if glyph.angle in (90, 270)]
-    if sum(glyph.text.isdigit() for glyph in sideways) > 40:
+    """The phrases of a page without its watermark and its white text. Sideways results are recorded as not read."""
+    sideways = [x for x in sheet.glyphs if x.angle in (90, 270) and (x.text.isdigit() or x.text == "=")]
+    has_figure = _FIGURE_CAPTION.search("".join(glyph.text for glyph in sheet.glyphs))
+    # One line is a publisher's stamp, and a few signs beside a figure label its axes.
+    if len({round(glyph.x) for glyph in sideways}) > 1 and (len(sideways) > 40 or not has_figure):
         place = PageBox(sheet.number, enclosing(glyph.box for glyph in sideways))
         omissions.append(Omission("table", place, "text that is printed sideways was not read"))
+    grounds = [*sheet.pictures, *(drawing.box for drawing in sheet.drawings)]
 
-    def is_watermark(glyph: Glyph) -> bool:
-        is_tinted = max(glyph.colour) > 0.45
-        return bool(glyph.angle) or (glyph.size > 2.2 * em and is_tinted) or glyph.size > min(5 * em, 200)
+    def is_passed_over(glyph: Glyph) -> bool:
+        is_large = glyph.size > (2.2 * em if glyph.angle or max(glyph.colour) > 0.45 else min(5 * em, 200))
+        is_unseen = min(glyph.colour) > 0.98 and not any(_holds(box, glyph.box) for box in grounds)
+        return is_unseen or (is_large and not (glyph.text in STRETCHED and glyph.size < 200))
 
-    return phrases_of(glyph for glyph in sheet.glyphs if not is_watermark(glyph))
+    # A single turned sign may be one of a formula, which must not be read without it.
+    runs = [(angle, list(run)) for angle, run in groupby(sheet.glyphs, lambda glyph: glyph.angle)]
+    return phrases_of(x for angle, run in runs if not angle or len(run) == 1 for x in run if not is_passed_over(x))
 
 
 def without_line_numbers(pages: list[list[Phrase]]) -> list[list[Phrase]]:
@@ -171,16 +181,17 @@ def without_figures(
         if caption and caption.box.top > figure.middle:
             area = area._replace(bottom=caption.box.top)
         labels = {x for x in page if _holds(area, x.box) and x not in captions and not x.is_prose}
-        has_results = sum(bool(re.search(r"=|\d\.\d", phrase.text)) for phrase in labels) > 0
-        if not caption and (is_picture or has_results):
+        has_results = is_picture or any(re.search(r"=|\d\.\d", phrase.text) for phrase in labels)
+        if any(_NO_LABEL.search(phrase.text) for phrase in labels) or (has_results and not caption):
             reason = "a picture or a drawing that may hold an equation or a table was not read"
             omissions.append(Omission("picture", PageBox(sheet.number, figure), reason))
         page = [phrase for phrase in page if phrase not in labels]
         rules, pictures = ([box for box in boxes if not _holds(area, box)] for boxes in (rules, pictures))
         small = [drawing for drawing in small if not _holds(area, drawing.box)]
-    text = enclosing(phrase.box for phrase in page) if page else Rect(0, 0, 0, 0)
     marks = [x for x in small if x.box.height < 8 * em and x.box.width < 3 * em and min(x.colour) < 0.5]
     marks += [Glyph(PICTURE, box.left, 0, box.width, em, box) for box in pictures]
+    middle = _widened(Rect(0, 0, sheet.width, sheet.height), -sheet.width / 5, -sheet.height / 6)
+    text = enclosing([middle, *(phrase.box for phrase in page)])
     marks = [x._replace(y=x.box.middle + em / 4, size=em) for x in marks if _touch(text, x.box, em, 3 * em)]
     return [*page, *(Phrase([_as_bullet(mark, page)]) for mark in marks)], rules
 

@@ -30,6 +30,9 @@ def read_paper(path: Path) -> PrintedPaper:
     sheets = read_sheets(path)
     scans = [sheet for sheet in sheets if is_scan(sheet)]
     sheets = [sheet._replace(glyphs=(), pictures=(), drawings=()) if is_scan(sheet) else sheet for sheet in sheets]
+    seen = Counter(box for sheet in sheets for box in set(sheet.pictures))
+    logos = {box for box, count in seen.items() if count > max(2, len(sheets) / 3)}
+    sheets = [sheet._replace(pictures=tuple(x for x in sheet.pictures if x not in logos)) for sheet in sheets]
     sizes = Counter(round(glyph.size, 1) for sheet in sheets for glyph in sheet.glyphs)
     if not sizes or len(scans) > 0.75 * len(sheets):
         cause = "this PDF is a scan, whose formulas cannot be read" if scans else "this PDF holds no text, only shapes"
@@ -88,7 +91,7 @@ def _without_code(lines: list[TextLine], omissions: list[Omission]) -> list[Text
     code = dict.fromkeys(x for x in lines if all(_TYPEWRITER.search(word.glyphs[0].font) for word in x.words))
     if len(code) > len(lines) / 2:
         return lines
-    for page, line in {line.page: line for line in reversed(code) if "=" in line.text}.items():
+    for page, line in {line.page: line for line in reversed(code) if re.search(r"=|(?<!\S)\d+\.\d+(?!\S)", line.text)}.items():
         omissions.append(Omission("text", PageBox(page, line.box), "a program's listing was not read"))
     return [line for line in lines if line not in code]
 

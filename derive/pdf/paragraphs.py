@@ -69,6 +69,7 @@ class PassageFinder:
         level, length = heading(line, self.em)
         is_emphasis = text and line.size < 1.12 * self.em and not line.text[0].isdigit()
         may_be_row = not text or (number and line.indent > 0.3)
+        is_term = bool(self.running.rows) and line.text[0] in "+−×"  # It may be in words, as "− fixed cost".
         if last and last.is_aside and self._goes_on_aside(last, line):
             last.take(line, placed)
         elif is_titled or line in self.footnotes:
@@ -77,7 +78,7 @@ class PassageFinder:
             self._add_heading(line, level, placed[:length], last)
             if placed[length:]:
                 self._start(Passage([line], placed[length:]))
-        elif not words or (may_be_row and is_display(line, words, bool(number))):
+        elif not words or is_term or (may_be_row and is_display(line, words, bool(number))):
             if not self.running.rows:
                 self._start(Passage([]))
             self.running.lines.append(line)

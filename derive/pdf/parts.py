@@ -20,7 +20,8 @@ def by_lines(places: Iterable[PageBox]) -> list[PageBox]:
     """The boxes of signs in reading order, joined into one for each line."""
     found: list[PageBox] = []
     for page, box in places:
-        if found and found[-1].page == page and found[-1].box.top - 2 < box.middle < found[-1].box.bottom + 2:
+        last = found[-1].box if found and found[-1].page == page else None
+        if last and abs(last.middle - box.middle) < max(last.height, box.height) / 2 + 2:
             box = enclosing([found.pop().box, box])
         found.append(PageBox(page, box))
     return found

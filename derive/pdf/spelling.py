@@ -86,12 +86,17 @@ class Speller:
 
     def _inline(self, placed: Sequence[LineWord]) -> TextStretch:
         parts = [([word for word, _ in own], line) for line, own in groupby(placed, lambda placed: placed.line)]
-        last, line = placed[-1]
-        raised = "".join(glyph.text for glyph in last.glyphs[-1:] if glyph.y < line.y - 0.2 * line.size)
-        may_be_mark = raised in self.footnotes.get(line.page, ()) and any(map(_has_relation, parts[0][0]))
-        may_be_citation = raised.isdigit() and re.search(r"(?:^|=)\d*\.\d+\Z", last.text)
-        doubt = "its last exponent may point to a footnote or a reference" if may_be_mark or may_be_citation else ""
+        doubt = self._doubt_of_mark([word for word, _ in placed], placed[-1].line)
         return TextStretch("inline", [piece for words, line in parts for piece in self._formulas(words, line, doubt)])
+
+    def _doubt_of_mark(self, words: Sequence[Word], line: TextLine) -> str:
+        """A doubt, if a formula ends in an exponent that may be none."""
+        last = next((word for word in reversed(words) if word.kind != "mark"), words[-1])
+        raised = "".join(glyph.text for glyph in last.glyphs[-1:] if glyph.y < line.y - 0.2 * line.size)
+        is_marked = raised in self.footnotes.get(line.page, ()) and not last.text.endswith("−" + raised)
+        may_be_mark = is_marked and any(map(_has_relation, words))
+        may_be_citation = raised.isdigit() and re.search(r"(?:^|=)\d*\.\d+\Z", last.text)
+        return "its last exponent may point to a footnote or a reference" if may_be_mark or may_be_citation else ""
 
     def display(self, rows: Sequence[NumberedRow]) -> TextStretch:
         """Rows of mathematics as one display."""
@@ -101,10 +106,11 @@ class Speller:
         goes_on = [len(parts) > 1 and all(part[0].text[0] in OPERATORS for part in parts) for parts in cut]
         for index, (line, words, number) in enumerate(rows):
             is_stray = index > 0 and _is_stray(words, rows[index - 1])
-            doubt = "it is not clear whether this line belongs to the one above it" if is_stray else ""
+            stray = "it is not clear whether this line belongs to the one above it" if is_stray else ""
             pieces += [Printed(r" \\ ", pieces[-1].place)] if index else []
             for part in cut[index]:
                 gap = "& " if any(goes_on[index : index + 2]) else "" if part is cut[index][0] else r"\quad "
+                doubt = stray or self._doubt_of_mark(part, line)
                 pieces += [Printed(gap, place_of(part, line)), *self._formulas(part, line, doubt)]
             pieces += [Printed(rf"\tag{{{number}}}", place_of(words, line))] if number else []
         return TextStretch("display", [piece for piece in pieces if piece.text])

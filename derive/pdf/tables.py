@@ -58,7 +58,8 @@ def _entries(line: TextLine) -> Entries:
     groups = [[line.words[0]]]
     for before, word in pairwise(line.words):
         is_ruled = any(before.box.right <= x <= word.box.left for x in line.uprights)
-        are_values = before.kind == word.kind == "number" and ("." in word.text or word.gap > 0.4)
+        is_apart = word.gap > 0.4 or ("." in word.text and word.gap > 0.2)  # A thin space parts thousands.
+        are_values = before.kind == word.kind == "number" and is_apart
         if word.gap > _GAP or is_ruled or are_values:
             groups.append([])
         groups[-1].append(word)
@@ -226,6 +227,17 @@ def _placed(row: Entries, columns: list[Span], is_heading: bool) -> list[range]:
     return places
 
 
+def _parted(heading: _Entry, columns: list[Span]) -> Entries:
+    """A lowest heading that covers several columns, cut at its widest gaps if that gives each of them its own."""
+    words, margin = heading.words, heading.line.margins[0]
+    met = [column for column in columns if heading.overlaps(*column)]
+    cuts = sorted(range(1, len(words)), key=lambda n: -words[n].gap)[: max(0, len(met) - 1)]
+    groups = [words[start:end] for start, end in pairwise([0, *sorted(cuts), len(words)])]
+    parts = [_Entry(own, heading.line, own[0].box.left - margin, own[-1].box.right - margin) for own in groups]
+    are_apart = [[x for x in met if part.overlaps(*x)] for part in parts] == [[column] for column in met]
+    return parts if are_apart and all(words[n].gap > 0.29 for n in cuts) else [heading]
+
+
 def _spread(row: Entries, places: list[range], columns: list[Span], below: Entries) -> list[range]:
     """The places of headings, each widened to all the columns that it stands over."""
     line, under = row[0].line, below[0].line
@@ -267,6 +279,11 @@ def _cells(rows: list[Entries], speller: Speller) -> list[list[PrintedParagraph]
     columns = _columns(rows)
     valued = [n for n, row in enumerate(rows) if len(row) > 1 and any(entry.is_value for entry in row[1:])]
     heads = valued[0] if valued else 1
+    if valued and heads:
+        rows[heads - 1] = [part for entry in rows[heads - 1] for part in _parted(entry, columns)]
+    for one, other in (pair for row in rows for pair in pairwise(row) if not row[0].line.uprights):
+        if other.words[0].gap < 0.4 and re.match(r"[-−]?\d{1,3} \d{3}\b", f"{one.words[-1].text} {other.words[0].text}"):
+            raise _UnclearError("a space in it may part two columns, or the thousands of a number")
     is_ruled = sum(bool(row[0].line.rules_above) for row in rows[heads + 1 :]) >= max(1, (len(rows) - heads) / 4)
     grid: list[dict[range, Entries]] = []
     for n, row in enumerate(rows):

@@ -177,11 +177,13 @@ def open_brackets(words: Sequence[Word]) -> int:
 def _goes_on(words: Sequence[Word], start: int, index: int) -> bool:
     """Whether the word at an index belongs to the formula that runs from `start` up to it."""
     before, word, so_far = words[index - 1], words[index], words[max(start, index - 200) : index]
+    is_equation = any(map(_has_relation, so_far))
     if word.kind == "prose":
         is_law = before.text == "∼" and "(" in word.text
         is_product = len(word.text) <= 3 and word.is_set and before.text[-1] in "+−=×" and index - start > 1
-        return is_law or is_product or word.text[0] in "+−×"
-    is_equation = any(map(_has_relation, so_far))
+        is_called = word.gap < 0.19 and re.match(r"[A-Za-z]+[(\[]", word.text)
+        has_sequel = word.text not in CONNECTIVES and any(x.text in "+−×" for x in words[index + 1 : index + 2])
+        return is_law or is_product or word.text[0] in "+−×" or (is_equation and bool(is_called or has_sequel))
     if word.kind == "mark":
         following = words[index + 1 : index + 3]
         if not following or following[0].kind == "prose":

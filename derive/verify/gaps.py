@@ -24,12 +24,15 @@ def with_gaps_in_mind(
     if manuscript.format != "pdf":
         return claims, tables
     settings = [part for part in manuscript.unread if part.kind == "table" or _VALUE_OR_LAW.fullmatch(part.signs)]
+    unseen = [part for part in manuscript.unread if part.kind in ("picture", "text")]
     defined = {_letters(part.signs.partition("=")[0]): part for part in manuscript.unread if "=" in part.signs}
     # An author's own symbol whose definition is lost would be given some other meaning.
     own = {_stem(x.signs): x for x in defined.values() if not _STANDARD.match(x.signs) and _stem(x.signs)}
 
     def weighed(claim: Claim) -> Claim:
-        gaps: list[UnreadPart] = settings if claim.value or claim.particular else []
+        # A picture on the first page is most often a journal's emblem.
+        before = [x for x in unseen if x.location.page in (claim.page, *range(2, claim.page or 0))]
+        gaps: list[UnreadPart] = [*settings, *before] if claim.value or claim.particular else []
         gaps = [*gaps, *(defined[x] for x in map(_letters, claim.definitions) if x in defined)]
         texts = [_stem(x.text, is_whole=True) for x in (claim.formula, *claim.definitions.values()) if x and own]
         gaps += [part for stem, part in own.items() if any(stem in text for text in texts)]

@@ -38,8 +38,6 @@ def test_a_turned_page_is_read_as_it_is_shown(sheet):
     page = sheet(pdf("BT /R 10 Tf 0 1 -1 0 40 70 Tm (a) Tj ET", page="/Rotate 90/CropBox[10 20 300 200]"))
     (glyph,) = page.glyphs
     assert (page.width, page.height, glyph.x, glyph.y, glyph.angle) == (180, 290, 50, 30, 0)
-    a, b, c, d, e, f = page.to_pdf
-    assert (a * glyph.x + c * glyph.y + e, b * glyph.x + d * glyph.y + f) == (40, 70)
 
 
 def test_mathtype_prints_its_signs_by_font_and_builds_its_brackets(sheet):

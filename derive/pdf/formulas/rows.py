@@ -66,6 +66,9 @@ def read_row(parts: Sequence[Cluster]) -> Cluster:
                 raise Unclear(f"{part.name} stands off the line, with nothing before it")
             scripts[bases[position]].append(part)
     terms = [_with_scripts(base, scripts[base], line) for base in _with_words(bases, scripts, line.size)]
+    for whole, digit, sign in zip(terms, terms[1:], terms[2:], strict=False):
+        if whole.kind == digit.kind == "digit" and sign.text == "/" and digit.left - whole.right > 0.04 * line.size:
+            raise Unclear("two digits before a stroke may be one number, or a number and a numerator")
     tokens = list(terms[0].tokens)
     for before, after in pairwise(terms):
         tokens += [(_space(before, after, line.size), None), *after.tokens]

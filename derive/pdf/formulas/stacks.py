@@ -96,6 +96,7 @@ def _fold_accent(accent: Cluster, parts: list[Cluster]) -> None:
     under = [part for part in parts if _bears(part, accent)]
     if accent.text == "∼" and not under:
         return
+    under = under or [part for part in parts if _bears_with_subscript(part, accent, parts)]
     if len(under) != 1 or _reaches_further(accent, under[0], parts):
         under, command = _under_wide(accent, parts), _WIDE_ACCENTS.get(command, command)
     base = read_row(under)
@@ -147,6 +148,19 @@ def _bears(part: Cluster, accent: Cluster) -> bool:
     # An accent leans to the right with its letter, and furthest on a narrow one such as f.
     lean = 0.34 if part.right - part.left < 0.62 * part.size and part.box.height > 0.6 * part.size else 0.27
     return accent.text != "∼" and -0.15 < (accent.centre - part.centre) / part.size < lean
+
+
+def _bears_with_subscript(letter: Cluster, accent: Cluster, parts: list[Cluster]) -> bool:
+    """Whether a narrow accent is centred over a letter and its subscript together, as in \\bar{G_{12}}."""
+    size, right = letter.size, letter.right
+    if letter.kind != "letter" or not -0.1 < (letter.box.top - accent.box.bottom) / size < 0.45:
+        return False
+    for part in from_left(parts):
+        is_lowered = part.size < SAME_SIZE * size and 0.04 < (part.baseline - letter.baseline) / size < 0.4
+        if is_lowered and abs(part.left - right) < 0.2 * size:
+            right = part.right
+    is_narrow = accent.box.width < 0.6 * size and size > SAME_SIZE * accent.size
+    return is_narrow and right > letter.right and abs((letter.left + right) / 2 - accent.centre) < 0.1 * size
 
 
 def _fold_rule(rule: Cluster, parts: list[Cluster]) -> None:
