@@ -12,13 +12,11 @@ from pathlib import Path
 
 import click
 
+from benchmarks.pdf_forms import printed_form
 from benchmarks.pdf_producers import PRODUCERS
 from derive.build import report
 from derive.errors import DeriveError
 from derive.model.reader import load_model
-from derive.tex.parser import parse
-from derive.tex.plain import plain
-from derive.tex.tree import spelled
 from derive.verify.papers import read_manuscript
 from derive.verify.source.reading import open_manuscript
 
@@ -37,8 +35,7 @@ def verdicts(model: Path, paper: Path) -> Counter[tuple[str, str]]:
 
 def _name(quantity: str) -> str:
     """A quantity without the differences between ways to write the same LaTeX, such as the order of its scripts."""
-    text = spelled(plain(parse(quantity))).replace("overline", "bar").replace("varphi", "phi")
-    return "".join(sorted(text, key=lambda sign: "0" if sign.isdigit() else sign))
+    return printed_form(quantity).replace("overline", "bar").replace("ϕ", "φ")
 
 
 def compared(source: Counter[tuple[str, str]], printed: Counter[tuple[str, str]]) -> Counter[str]:

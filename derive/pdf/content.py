@@ -61,7 +61,7 @@ def read_sheets(path: Path) -> list[Sheet]:
 
 
 def _sheets(content: bytes) -> Iterator[Sheet]:
-    pages = list(islice(PDFPage.create_pages(PDFDocument(PDFParser(io.BytesIO(content)))), limits.PDF_PAGES + 1))
+    pages = list(islice(PDFPage.create_pages(_CheckedDocument(PDFParser(io.BytesIO(content)))), limits.PDF_PAGES + 1))
     if not pages:
         raise DeriveError("the PDF is damaged: it has no pages")
     if len(pages) > limits.PDF_PAGES:
@@ -77,6 +77,17 @@ def _sheets(content: bytes) -> Iterator[Sheet]:
         glyphs = _assembled(paper.glyphs, paper.pieces)
         marks = glyphs, tuple(paper.rules), tuple(paper.drawings), tuple(paper.pictures)
         yield Sheet(number, shown.width, shown.height, *marks, paper.hidden)
+
+
+class _CheckedDocument(PDFDocument):
+    """Refuses a font or another stream that is broken, or would fill the memory. Pictures are never unpacked."""
+
+    def getobj(self, objid: int) -> object:
+        found = super().getobj(objid)
+        is_packed = isinstance(found, PDFStream) and found.rawdata and not found.get("Width")
+        if is_packed and _unpacked_length(found) > limits.MANUSCRIPT_BYTES:
+            raise DeriveError(f"a part of the PDF unpacks to more than {limits.MANUSCRIPT_BYTES:,} bytes")
+        return found
 
 
 class _Fonts(PDFResourceManager):
@@ -206,9 +217,6 @@ class _Paper(PDFDevice):
         may_be_sign = sum(map(len, outline)) < 400 and 1 < box.height < 150
         if may_be_sign and stroke:
             text = "◯" if _is_circle(outline, box) else UNKNOWN
-        elif may_be_sign and (root := _drawn_root(outline, box)):
-            text, (box, bar) = "√", root
-            self._add_rule(bar)
         elif may_be_sign:
             text = shape_of(outline)
         self.drawings.append(Glyph(text, box.left, box.bottom, box.width, box.height, box, DRAWN, colour=colour))
@@ -270,7 +278,7 @@ class _Interpreter(PDFPageInterpreter):
 
 
 def _unpacked_length(stream: object) -> int:
-    """The length of a page's operators, up to what the limit allows. pdfminer would read half of a broken stream."""
+    """The length of a stream, up to just past the limit. pdfminer would read half of a broken stream."""
     if not isinstance(stream, PDFStream):
         raise DeriveError("the PDF is damaged: the contents of a page are missing")
     packed, filters = stream.rawdata, stream.get_filters()
@@ -278,11 +286,11 @@ def _unpacked_length(stream: object) -> int:
         return len(stream.get_data())
     if stream.decipher:
         packed = stream.decipher(stream.objid or 0, stream.genno or 0, packed, stream.attrs)
-    most = (limits.PDF_MARKS + 1) * _BYTES_IN_MARK
+    most = limits.MANUSCRIPT_BYTES + 1
     unpacker = zlib.decompressobj()
     length = len(unpacker.decompress(packed, most))
     if length < most and not unpacker.eof:
-        raise DeriveError("the PDF is damaged: the contents of a page break off")
+        raise DeriveError("the PDF is damaged: some of its contents break off")
     return length
 
 
@@ -307,18 +315,6 @@ def _is_rule(polygon: Sequence[tuple[float, float]], box: Rect) -> bool:
 def _is_circle(outline: Outline, box: Rect) -> bool:
     radii = [math.hypot(x - box.centre, y - box.middle) for polygon in outline for x, y in polygon]
     return len(radii) > 8 and min(radii) > 0.9 * max(radii)
-
-
-def _drawn_root(outline: Outline, box: Rect) -> tuple[Rect, Rect] | None:
-    """The radical and the bar of a root that is one filled path, as KaTeX draws it."""
-    points = [point for polygon in outline for point in polygon]
-    far_end = [y for x, y in points if x >= box.right]
-    if not far_end or max(far_end) > box.top + min(_THICKEST_RULE, 0.1 * box.height):
-        return None
-    corner = max((x for x, _ in points if x < box.right), default=box.left)
-    if shape_of([[(min(x, corner), y) for x, y in polygon] for polygon in outline]) != "√":
-        return None
-    return box._replace(right=corner), box._replace(left=corner, bottom=max(far_end))
 
 
 def _assembled(glyphs: list[Glyph], pieces: dict[int, Outline]) -> tuple[Glyph, ...]:

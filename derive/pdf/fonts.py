@@ -177,8 +177,6 @@ class Typeface(dict[int, Character]):
         text = self._mapped(code)
         if "Cambria" in self.name and self.font.is_multibyte():
             text = self._from_word(code, text)
-        if "KaTeX" in self.name:
-            text = table.KATEX.get(text, text)
         if (own_code := self._own_code(code, text or _named(name))) is not None:
             if table.EXTRA.search(self.name):
                 return table.MT_EXTRA.get(own_code, UNKNOWN)
@@ -209,8 +207,7 @@ class Typeface(dict[int, Character]):
         is_letter = len(set(text)) == 1 and unicodedata.name(text[0], "").startswith(("MATHEMATICAL", "PLANCK"))
         is_number = 0x500 < code < 0x1D00 and text == chr(code)
         if code in table.CAMBRIA and (is_letter or is_number or not text):
-            character, is_italic = table.CAMBRIA[code]
-            return _italic(character) if is_italic else character
+            return table.CAMBRIA[code]
         if is_letter:
             entries = getattr(self.characters, "cid2unichr", {}).values()
             alike = [entry for entry in entries if entry[:1] == text[0]]
@@ -245,13 +242,6 @@ def _capital(alphabet: str, letter: str) -> str:
         return unicodedata.lookup(f"MATHEMATICAL {alphabet} CAPITAL {letter}")
     except KeyError:
         return unicodedata.lookup(f"{alphabet} CAPITAL {letter}")
-
-
-@cache
-def _italic(letter: str) -> str:
-    """The mathematical italic form of a letter."""
-    forms = map(chr, (*range(0x1D434, 0x1D468), 0x210E, *range(0x1D6FC, 0x1D71C)))
-    return next(form for form in forms if unicodedata.decomposition(form) == f"<font> {ord(letter):04X}")
 
 
 @cache

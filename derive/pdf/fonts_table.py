@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import string
 
 ITALIC = re.compile(r"ital|obli|-it$|^(cm|ec|sf)(mi|ti|sl|bi|bxti)|mi\d*$|^MTMI|^Math-?Italic", re.IGNORECASE)
 BOLD = re.compile(r"bold|black|demi|-medi|^(cm|ec|sf)(bx|b\d|bi|mib|bsy)|^r?[tp]xb|[.-]B$", re.IGNORECASE)
@@ -49,16 +48,11 @@ STRAIGHT = "⎜⎟⎢⎥⎪⎮⏐|∣"
 BUILT = {"⎛⎝": "(", "⎞⎠": ")", "⎡⎣": "[", "⎤⎦": "]", "⎧⎨⎩": "{", "⎫⎬⎭": "}", "⌠⌡": "∫", "⎷": "√", "": "|"}
 # Runs of glyph numbers in Cambria Math. Word's tables of characters give some of them wrongly, or as the numbers.
 # Each run goes only as far as text extracted from published PDFs bears it out.
-_LATIN = string.ascii_uppercase + string.ascii_lowercase
-_CAMBRIA_ITALIC = {0x723: _LATIN, 0xBBA: _LATIN, 0x7D9: "αβγδεζηθικλμνξοπρσ", 0xC08: "αβγδεζηθικλμνξοπ"}
-_CAMBRIA_UPRIGHT = {0xB34: "0123456789+−=", 0xD45: "+−", 0xD4C: "=", 0x123A: "(){}[]", 0xBB6: "∞", 0x11F1: "′"}
-CAMBRIA = {
-    number: (character, runs is _CAMBRIA_ITALIC)
-    for runs in (_CAMBRIA_ITALIC, _CAMBRIA_UPRIGHT)
-    for first, run in runs.items()
-    for number, character in enumerate(run, first)
-}
-KATEX = {"\ue020": "\u0338"}
+_LATIN = "".join(map(chr, range(0x1D434, 0x1D468))).replace("\U0001d455", "ℎ")  # Italic, as is the Greek.
+_GREEK = "".join(map(chr, range(0x1D6FC, 0x1D70C)))  # From alpha to pi.
+_RUNS = {0x723: _LATIN, 0xBBA: _LATIN, 0x7D9: _GREEK + "𝜌𝜎", 0xC08: _GREEK}
+_RUNS |= {0xB34: "0123456789+−=", 0xD45: "+−", 0xD4C: "=", 0x123A: "(){}[]", 0xBB6: "∞", 0x11F1: "′"}
+CAMBRIA = {number: character for first, run in _RUNS.items() for number, character in enumerate(run, first)}
 # As in the table of MT Extra in wvWare.
 MT_EXTRA = {0x4B: "…", 0x4C: "⋯", 0x4D: "⋮", 0x4F: "⋱", 0x6C: "ℓ", 0x6F: "∘", 0x25: "˜", 0x24: "ˆ", 0x26: "˙"}
 # The codes of TeX's bitmap fonts of text that are not those of ASCII, in the encodings T1 and TS1.

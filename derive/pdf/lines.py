@@ -152,7 +152,7 @@ def _joined_rules(rules: list[Rect]) -> list[Rect]:
 
 
 def _ruling(rules: list[Rect], glyphs: list[Glyph], em: float) -> list[Rect]:
-    """The rules as wide as one that has a row of decimals under it. In a tight table, they look like fractions' bars."""
+    """The rules as wide as one that has a row of decimals under it. In a tight table, they look like fractions."""
     text = "".join(glyph.text[0] for glyph in glyphs)
     pairs = ((glyphs[x.start()], glyphs[x.end()]) for x in re.finditer(r"\d(?=\d+\.\d)", text))
     gaps = [(x.x, y.x, x.y) for x, y in pairs if abs(x.y - y.y) < 0.5 and y.x - x.x - x.advance > 0.22 * x.size]
@@ -209,7 +209,8 @@ def _with_fractions(clumps: list[_Clump], rules: list[Rect], em: float) -> tuple
         if len(widths) < 2 or max(widths) < bar.width - max(0.95 * em, 0.06 * bar.width):
             loose.append(bar)
             is_on_axis = any(x.size > 0.85 * em and abs(x.y - AXIS * x.size - bar.middle) < 0.1 * em for x in near)
-            if is_on_axis or (over and widths[0] > bar.width - 0.6 * em and _is_formula(over)):
+            is_formula = any(glyph.is_math or glyph.is_italic for clump in over for glyph in clump.glyphs)
+            if is_on_axis or (is_formula and widths[0] > bar.width - 0.6 * em):
                 doubtful.append(bar)
             continue
         parts = [*over, *under]
@@ -224,10 +225,6 @@ def _with_fractions(clumps: list[_Clump], rules: list[Rect], em: float) -> tuple
         strips.add(fraction)
         kept[fraction] = None
     return list(kept), loose, doubtful
-
-
-def _is_formula(clumps: list[_Clump]) -> bool:
-    return any(glyph.is_math or glyph.is_italic for clump in clumps for glyph in clump.glyphs)
 
 
 def _beside_bar(bar: Rect, near: list[_Clump], rules: list[Rect], side: int, em: float) -> list[_Clump]:

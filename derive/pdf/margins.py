@@ -61,7 +61,7 @@ def phrases_of(glyphs: Iterable[Glyph]) -> list[Phrase]:
 
 def is_scan(sheet: Sheet) -> bool:
     """Whether a page is a picture. Any text on it then comes from character recognition, which loses formulas."""
-    covered = sum(box.width * box.height for box in sheet.pictures) / max(1.0, sheet.width * sheet.height)
+    covered = sum(box.width * box.height for box in set(sheet.pictures)) / max(1.0, sheet.width * sheet.height)
     is_typeset = any(glyph.is_math for glyph in sheet.glyphs)
     return (covered > 0.85 and not is_typeset) or (covered > 0.3 and sheet.hidden > len(sheet.glyphs))
 

@@ -91,7 +91,9 @@ def _without_code(lines: list[TextLine], omissions: list[Omission]) -> list[Text
     code = dict.fromkeys(x for x in lines if all(_TYPEWRITER.search(word.glyphs[0].font) for word in x.words))
     if len(code) > len(lines) / 2:
         return lines
-    for page, line in {line.page: line for line in reversed(code) if re.search(r"=|(?<!\S)\d+\.\d+(?!\S)", line.text)}.items():
+    for page, line in {
+        line.page: line for line in reversed(code) if re.search(r"=|(?<!\S)\d+\.\d+(?!\S)", line.text)
+    }.items():
         omissions.append(Omission("text", PageBox(page, line.box), "a program's listing was not read"))
     return [line for line in lines if line not in code]
 

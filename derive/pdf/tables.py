@@ -282,7 +282,9 @@ def _cells(rows: list[Entries], speller: Speller) -> list[list[PrintedParagraph]
     if valued and heads:
         rows[heads - 1] = [part for entry in rows[heads - 1] for part in _parted(entry, columns)]
     for one, other in (pair for row in rows for pair in pairwise(row) if not row[0].line.uprights):
-        if other.words[0].gap < 0.4 and re.match(r"[-−]?\d{1,3} \d{3}\b", f"{one.words[-1].text} {other.words[0].text}"):
+        if other.words[0].gap < 0.4 and re.match(
+            r"[-−]?\d{1,3} \d{3}\b", f"{one.words[-1].text} {other.words[0].text}"
+        ):
             raise _UnclearError("a space in it may part two columns, or the thousands of a number")
     is_ruled = sum(bool(row[0].line.rules_above) for row in rows[heads + 1 :]) >= max(1, (len(rows) - heads) / 4)
     grid: list[dict[range, Entries]] = []

@@ -6,9 +6,9 @@ import subprocess
 
 import pytest
 
+from benchmarks.pdf_forms import printed_form
 from derive.pdf.content import read_sheets
 from derive.pdf.formulas import read_formula
-from tests.pdf.trees import printed_form
 
 CLEAR = [
     r"A_0^*(s)=\frac{N_1'(0)+\bar{G}(t)\tilde Q_{01}^{(2)}}{1-\frac{\lambda}{\mu+\phi\varphi}}\overline{F_1(t)}",
@@ -21,7 +21,6 @@ CLEAR = [
     r"x=\begin{bmatrix}a&b\\c&\overline{G}\end{bmatrix}",
     r"Q=\begin{pmatrix}-\lambda&\lambda&0\\\mu&-\lambda-\mu&\lambda\\0&q_{21}^*&\frac12\end{pmatrix}",
     r"F(t)=\begin{cases}0&t<0\\t^2&t<1\\1&t\ge 1\end{cases}",
-    r"\begin{aligned}N&=\mu_0(1-p_{11}^{(2)})+\frac{a}{b}\\&\quad+\mu_1p_{01}\end{aligned}",
     r"\left.\frac{\partial^2F}{\partial s^2}\right|_{s=0}+\binom{n}{k}+{Q_{01}^{*}}'(0)+\mathcal{L}\{f\}",
     r"p_{01}+\cdots+p_{0n}=e^{-\left(\frac{t}{\theta}\right)^{k}}",
 ]
@@ -36,6 +35,7 @@ TRICKY = [
     r"x=\vec{y}",
     r"x={a\atop b}+c",
     r"x=\oint f",
+    r"\begin{aligned}N&=\mu_0(1-p_{11}^{(2)})+\frac{a}{b}\\&\quad+\mu_1p_{01}\end{aligned}",
     r"x=a+{}^{2}b",
 ]
 FONTS = {"cm": "", "times": r"\usepackage{mathptmx}", "palatino": r"\usepackage{mathpazo}"}

@@ -4,12 +4,12 @@ import zlib
 
 import pytest
 
+from benchmarks.pdf_forms import printed_form
 from derive import limits
 from derive.errors import DeriveError
 from derive.pdf.content import read_sheets
 from derive.pdf.formulas import read_formula
-from tests.pdf.synthetic import mapped_font, pdf, put
-from tests.pdf.trees import printed_form
+from tests.pdf.synthetic import mapped_font, pdf, put, stream
 
 
 @pytest.fixture
@@ -61,6 +61,7 @@ def test_mathtype_prints_its_signs_by_font_and_builds_its_brackets(sheet):
         ("CambriaMath", {0x740: "𝑑𝑑", 0x750: "𝑑𝑑"}, "dt"),
         ("CambriaMath", {1: "𝑑𝑑", 2: "𝑑𝑑"}, "\ufffd\ufffd"),
         ("CambriaMath", {code: chr(code) for code in (0x7E3, 0xD4C, 0x754, 0xE00)}, "λ=x\ufffd"),
+        ("CambriaMath", {code: chr(code) for code in (0x744, 0x7EA, 0xC0F, 0x7F1)}, "hσθ\ufffd"),
         ("AdvP4C4E74", {1: "k"}, "\ufffd"),
     ],
 )
@@ -82,7 +83,8 @@ def test_a_formula_typed_as_text_has_no_words(sheet):
         (put("I", 12, 20, 100, "a") + put("I", 8, 26, 100.8, "b"), "subscript or a superscript"),
         (put("I", 12, 20, 100, "a") + put("I", 12, 26, 103, "b"), "too large for a script"),
         (put("I", 12, 20, 100, "a") + put("I", 12, 21, 100, "b"), "printed over each other"),
-        (put("I", 12, 20, 108, "a") + put("I", 12, 20, 92, "b"), "no sign joins them"),
+        (put("I", 12, 20, 108, "a") + put("I", 12, 20, 92, "b"), "off the line"),
+        (put("R", 12, 20, 100, "2") + put("R", 12, 27, 100, "1/2"), "a number and a numerator"),
         (put("I", 12, 20, 100, "a") + "28 100 m 33 108 l 38 100 l S", "drawing"),
         (put("I", 12, 20, 100, "a?"), "not known in formulas"),
     ],
@@ -121,3 +123,25 @@ def test_an_oversized_file_is_refused(sheet, monkeypatch, limit, operators):
     monkeypatch.setattr(limits, limit, 0)
     with pytest.raises(DeriveError, match="than 0 "):
         sheet(pdf(operators))
+
+
+def test_a_font_that_unpacks_past_the_limit_is_refused(sheet, monkeypatch):
+    monkeypatch.setattr(limits, "MANUSCRIPT_BYTES", 5000)
+    table = stream(zlib.compress(b" " * 6000), "/Filter/FlateDecode")
+    with pytest.raises(DeriveError, match="unpacks to more than 5,000"):
+        sheet(pdf(put("M", 9, 9, 9, [1]), mapped_font("Any", {})[0], [table]))
+
+
+def test_text_under_a_scan_is_hidden(sheet):
+    page = sheet(pdf(put("S", 12, 20, 100, "l=m") + "300 0 0 200 0 0 cm BI /W 2 /H 1 /BPC 8 /CS /G ID ab\nEI\n"))
+    assert (page.glyphs, page.hidden) == ((), 3)
+
+
+@pytest.mark.parametrize("name", ["a169", "xA9"])
+def test_a_bitmap_font_calls_a_sign_by_its_code(sheet, name):
+    font = (
+        "/B<</Subtype/Type3/FontBBox[0 0 1 1]/FontMatrix[.01 0 0 .01 0 0]/FirstChar 169/LastChar 169/Widths[110]"
+        f"/Encoding<</Differences[169/{name}]>>/CharProcs<</{name} 5 0 R>>>>"
+    )
+    page = sheet(pdf(put("B", 10, 20, 100, "\xa9"), font, [stream(b"110 0 5 -28 105 76 d1 BI")]))
+    assert [glyph.text for glyph in page.glyphs] == ["©"]

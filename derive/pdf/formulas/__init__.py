@@ -8,18 +8,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 from derive import limits
-from derive.pdf.formulas.parts import Cluster, Token, Unclear, from_left, lines_of
+from derive.pdf.formulas.parts import Token, Unclear
 from derive.pdf.formulas.rows import read_row
 from derive.pdf.formulas.stacks import folded
 from derive.pdf.formulas.symbols import first_parts
 from derive.pdf.glyphs import Glyph, Rect
 
 _ENDS_IN_COMMAND = re.compile(r"\\[A-Za-z]+$")
-_JOINING = ("operator", "relation", "ring")
 
 
 class Inked(NamedTuple):
@@ -39,7 +37,7 @@ class Deciphered(NamedTuple):
 
 
 def read_formula(glyphs: Sequence[Glyph], rules: Sequence[Rect] = ()) -> Deciphered:
-    """Read the glyphs, drawings and rules of one formula, in any order. It may have several lines."""
+    """Read the glyphs, drawings and rules of one line of a formula, in any order."""
     if not glyphs:
         return Deciphered(doubt="it has no signs")
     if len(glyphs) + len(rules) > limits.PDF_FORMULA_SIGNS:
@@ -48,24 +46,9 @@ def read_formula(glyphs: Sequence[Glyph], rules: Sequence[Rect] = ()) -> Deciphe
         # In a formula that is typed as text, upright letters do not mark a word.
         glyphs = [glyph._replace(is_italic=True) for glyph in glyphs]
     try:
-        return _deciphered(_tokens(folded(first_parts(glyphs, rules))))
+        return _deciphered(read_row(folded(first_parts(glyphs, rules))).tokens)
     except Unclear as reason:
         return Deciphered(doubt=str(reason))
-
-
-def _tokens(parts: list[Cluster]) -> list[Token]:
-    try:
-        return read_row(parts).tokens
-    except Unclear:
-        lines = [from_left(line) for line in lines_of(parts)]
-        if len(lines) == 1:
-            raise
-    tokens = list(read_row(lines[0]).tokens)
-    for upper, lower in pairwise(lines):
-        if upper[-1].kind not in _JOINING and lower[0].kind not in _JOINING:
-            raise Unclear("it has several lines, and no sign joins them")
-        tokens += [(r" \\ ", None), *read_row(lower).tokens]
-    return tokens
 
 
 def _deciphered(tokens: list[Token]) -> Deciphered:
