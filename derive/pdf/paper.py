@@ -39,7 +39,8 @@ def read_paper(path: Path) -> PrintedPaper:
         raise DeriveError(f"{cause}; {_SCAN_ADVICE}", Place(str(path)))
     reason = f"this page is a scan, whose formulas cannot be read; {_SCAN_ADVICE}"
     omissions = [Omission("picture", PageBox(x.number, Rect(0, 0, x.width, x.height)), reason) for x in scans]
-    em = _text_size(sizes)
+    # The size of the running text. Scripts and tables may have more glyphs, but they are smaller.
+    em = max(size for size, count in sizes.items() if count >= max(sizes.values()) / 2)
     lines = _without_code(_lines(sheets, em, omissions), omissions)
     speller = Speller(omissions)
     speller.compounds = {word.text.lower() for line in lines for word in line.prose if "-" in word.text}
@@ -47,12 +48,6 @@ def read_paper(path: Path) -> PrintedPaper:
     speller.footnotes = _marks_taken(footnotes)
     passages = PassageFinder(em, _leading(lines), footnotes).passages(list(with_tables(lines, speller)))
     return PrintedPaper(blocks_of(passages, speller), omissions)
-
-
-def _text_size(sizes: Counter[float]) -> float:
-    """The size of the running text. Scripts and tables may have more glyphs, but they are smaller."""
-    most = max(sizes.values())
-    return max(size for size, count in sizes.items() if count >= most / 2)
 
 
 def _lines(sheets: list[Sheet], em: float, omissions: list[Omission]) -> list[TextLine]:

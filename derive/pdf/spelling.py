@@ -151,11 +151,11 @@ def _read(words: Sequence[Word], line: TextLine) -> tuple[list[Printed], str]:
     """The LaTeX of some words, sign by sign, or else the doubt about it."""
     glyphs, bars = [x for word in words for x in word.glyphs], [bar for word in words for bar in word.bars]
     latex, inked, doubt = read_formula(glyphs, bars)
-    cuts, spaced = pairwise([0, *(sign.start for sign in inked[1:]), None]), latex + " "
+    cuts, spaced = pairwise([0, *(start for start, _ in inked[1:]), None]), latex + " "
     # LibreOffice spaces the capitals of a name such as MTTR unevenly, and not alike each time.
     spaced = re.sub(r"(?<![a-z][A-Z])(?<!\\[A-Z])(?<=[A-Z]) (?=[A-Z])", "\0", spaced)
     whole = place_of(words, line).box
-    boxes = [whole._replace(left=sign.box.left, right=sign.box.right) for sign in inked] or [whole]
+    boxes = [whole._replace(left=ink.left, right=ink.right) for _, ink in inked] or [whole]
     texts = [spaced[start:end].replace("\0", "") for start, end in cuts]
     return [Printed(text, PageBox(line.page, box)) for text, box in zip(texts, boxes, strict=True)], doubt
 

@@ -75,6 +75,7 @@ def test_a_fraction_that_has_lost_its_bar_is_a_doubt(sheets):
 def test_each_piece_leads_to_its_ink(sheets):
     sheet = sheets[CLEAR[0]]
     found = read_formula(sheet.glyphs, sheet.rules)
-    boxes = {found.latex[piece.start : piece.end]: piece.box for piece in found.pieces}
-    assert boxes[r"\lambda"] == next(glyph.box for glyph in sheet.glyphs if glyph.text == "λ")
-    assert sorted(piece.box for piece in found.pieces) == sorted([*(glyph.box for glyph in sheet.glyphs), *sheet.rules])
+    assert dict(found.pieces)[found.latex.index(r"\lambda")] == next(
+        glyph.box for glyph in sheet.glyphs if glyph.text == "λ"
+    )
+    assert sorted(box for _, box in found.pieces) == sorted([*(glyph.box for glyph in sheet.glyphs), *sheet.rules])

@@ -20,19 +20,11 @@ from derive.pdf.glyphs import Glyph, Rect
 _ENDS_IN_COMMAND = re.compile(r"\\[A-Za-z]+$")
 
 
-class Inked(NamedTuple):
-    """A stretch `latex[start:end]` of a formula, and the box of the ink that it was read from."""
-
-    start: int
-    end: int
-    box: Rect
-
-
 class Deciphered(NamedTuple):
-    """A formula as LaTeX. If there is a `doubt`, that says why it was not read, and the rest is empty."""
+    """A formula as LaTeX, with where each sign starts in it and its ink; or else a `doubt`, why it was not read."""
 
     latex: str = ""
-    pieces: tuple[Inked, ...] = ()
+    pieces: tuple[tuple[int, Rect], ...] = ()
     doubt: str = ""
 
 
@@ -57,6 +49,6 @@ def _deciphered(tokens: list[Token]) -> Deciphered:
         if text[:1].isalpha() and _ENDS_IN_COMMAND.search(latex[-20:]):
             latex += " "
         if box:
-            pieces.append(Inked(len(latex), len(latex) + len(text), box))
+            pieces.append((len(latex), box))
         latex += text
     return Deciphered(latex, tuple(pieces))

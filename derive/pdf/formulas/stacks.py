@@ -58,7 +58,8 @@ def _folds(parts: list[Cluster]) -> Iterator[tuple[float, float, Callable[[], No
                 if "".join(letter.text for letter in level[: len(word)]) == word:
                     yield 0.1, part.left, partial(_fold_bounds, level[: len(word)], latex, parts)
     for opening, closing in _tall_brackets(parts):
-        right = closing.right if closing else _end_of_cases(opening, rules)
+        end_of_cases = min((rule.right for rule in rules if _spans(rule, opening)), default=float("inf"))
+        right = closing.right if closing else end_of_cases
         yield right - opening.left - 0.5, 0.0, partial(_fold_matrix, opening, closing, right, parts)
 
 
@@ -289,14 +290,11 @@ def _bound(sign: Cluster, parts: list[Cluster], upwards: bool) -> list[Cluster]:
         starts.append(starts[-1] - 1)
     while ends[-1] + 1 < len(level) and level[ends[-1] + 1].left - level[ends[-1]].right < 0.5 * size:
         ends.append(ends[-1] + 1)
-    slack = (0.5 if _is_integral(sign) else 0.15) * size
+    is_integral = sign.kind == "large" and sign.box.height > 1.8 * sign.box.width
+    slack = (0.5 if is_integral else 0.15) * size
     runs = [level[start : end + 1] for start in starts for end in ends]
     centred = [run for run in runs if abs((run[0].left + max(part.right for part in run)) / 2 - sign.centre) < slack]
     return max(centred, key=len, default=[])
-
-
-def _is_integral(sign: Cluster) -> bool:
-    return sign.kind == "large" and sign.box.height > 1.8 * sign.box.width
 
 
 def _tall_brackets(parts: Sequence[Cluster]) -> Iterator[tuple[Cluster, Cluster | None]]:
@@ -318,10 +316,6 @@ def _tall_brackets(parts: Sequence[Cluster]) -> Iterator[tuple[Cluster, Cluster 
         elif part.kind != "close":
             waiting.append(part)
     yield from ((part, None) for part in waiting if part.text == "{")
-
-
-def _end_of_cases(brace: Cluster, rules: Sequence[Cluster]) -> float:
-    return min((rule.right for rule in rules if _spans(rule, brace)), default=float("inf"))
 
 
 def _fold_matrix(opening: Cluster, closing: Cluster | None, right: float, parts: list[Cluster]) -> None:
