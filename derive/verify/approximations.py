@@ -9,13 +9,16 @@ from typing import NamedTuple
 import networkx as nx
 
 from derive.algebra.fingerprint import same
-from derive.algebra.node import ONE, Node
+from derive.algebra.node import INFINITY, ONE, ZERO, Node
 from derive.algebra.walk import rewrite, variables
 from derive.errors import DeriveError
 from derive.model.records import CheckedModel
 from derive.solve.leading import leading_of
+from derive.solve.letters import S
 from derive.verify.attempts import Attempt
+from derive.verify.calculus.series import limit
 from derive.verify.cases import Case
+from derive.verify.functions import substituted
 
 _MOST_SUBSETS = 6  # Of more parameters than this, only the whole set and the single ones are taken to be small.
 
@@ -45,6 +48,18 @@ def _failure_parameters(model: CheckedModel) -> list[str]:
         elif distance.get(transition.target, 0) < distance.get(transition.source, 0):
             back.update(used)
     return [name for name in onward if name not in back]
+
+
+def error_of_exponential_law(case: Case, found: Attempt) -> Node | None:
+    """If a formula is exp(-t/m) with the true mean m of a survival function, its transform's relative error at 1/m.
+
+    That law is the limit as failures become rare.
+    """
+    with suppress(DeriveError, ZeroDivisionError):
+        claimed, true = case.judge.declared.closed([found.claimed, found.true])
+        if found.in_time and (mean := limit(true, S, ZERO)) is not INFINITY and same(claimed, 1 / (S + 1 / mean)):
+            return substituted(claimed / true, S, 1 / mean) - 1
+    return None
 
 
 def against_leading_term(case: Case, found: Attempt) -> LeadingMatch | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -17,7 +18,7 @@ from derive.kernel.routes import NoClosedForm
 from derive.model.records import CheckedModel
 from derive.model.rewards import Reward
 from derive.solve.letters import S
-from derive.verify.approximations import against_leading_term
+from derive.verify.approximations import against_leading_term, error_of_exponential_law
 from derive.verify.attempts import Attempt, LeftSide, Votes, attempts, doubt_about, outcomes, standing, votes_of
 from derive.verify.causes import Causes
 from derive.verify.claims import Claim, Claims, PrintedTable
@@ -39,6 +40,7 @@ __all__ = ["Finding", "TableFinding", "Verification", "verify"]
 
 _ROUGHEST = 0.5  # An approximation with a larger relative error gets a question.
 _CLOSE = 0.05  # One with a smaller relative error is never wrong.
+_CLOSE_LAW = 0.005  # A transform averages over time, so its error must be smaller.
 _PROBED_CELLS = 2  # An explanation of a table is sought on this many wrong cells, and then tried on all.
 
 
@@ -137,6 +139,14 @@ class _Verifier:
     def _by_leading_term(self, finding: Finding, doubt: str) -> Finding:
         """An approximation holds if it has the true leading term, and differs if it is a wrong one of that order."""
         error, formula = self._relative_error(finding), self.formulas.get(finding.claim.id)
+        if formula and (gap := error_of_exponential_law(formula.left.case, formula.found)):
+            with suppress(DeriveError):
+                error = float(self.numbers.estimate(gap, finding.claim.at).value)
+            if error is not None and abs(error) < _CLOSE_LAW:
+                decision = Decision(
+                    HOLDS, "it is the exponential law with the true mean, and close to the true law", True
+                )
+                return Finding(finding.claim, decision, finding.model, notes=finding.notes, relative_error=error)
         match = formula and against_leading_term(formula.left.case, formula.found)
         if not match or error is None:
             return _as_approximation(finding, error)
@@ -255,7 +265,7 @@ class _Verifier:
             self.findings[claim.id] = replace(finding, follows_from=self._roots(premises))
         if formula:
             self.causes.add(claim.id, formula.found)
-            self.system.add(claim.id, formula.found, formula.left.case.judge.declared.closed)
+            self.system.add(claim.id, formula.found, formula.left.case)
 
     def _premises(self, formula: _Formula) -> Sequence[str]:
         case, found = formula.left.case, formula.found

@@ -10,7 +10,7 @@ from derive.verify.findings import verify
 from derive.verify.papers import load
 from derive.verify.reading.formula import LEFT
 from tests.helpers import ROOT, write
-from tests.verify.test_meanings import ASIDE, DIFFERS, DOUBT, HOLDS, outcome, outcomes
+from tests.verify.test_meanings import ASIDE, DIFFERS, DOUBT, HOLDS, UNCHECKED, outcome, outcomes
 
 PAPERS = ROOT / "tests/data/manuscripts/states"
 FORWARD = r"""$$P_0'(t) = -2\lambda P_0(t) + \mu P_1(t)$$
@@ -181,3 +181,50 @@ $$(\partial/\partial t - \partial/\partial x) P_2(x,t) = \lambda P_1(t) r(x)$$""
 def test_an_adjugate_is_not_taken_for_the_generator(tmp_path):
     text = FORWARD + r"$$B = \begin{pmatrix} \lambda + \mu & 2\lambda \\ \mu & 2\lambda \end{pmatrix}$$"
     assert outcomes(model_named("pair.yaml"), tmp_path, text).count(HOLDS) == 3
+
+
+def test_a_mean_may_have_any_letter(tmp_path):
+    text = RENEWED + r"The repair has the mean $d$. Then $$P_0 = \frac{1}{3 + 2\lambda d}$$"
+    assert outcomes(model_named("renewed.yaml"), tmp_path, text) == [HOLDS] * 5
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "expected"),
+    [
+        ("pair.yaml", r"$$R(t) \approx e^{-2\lambda^2 t/(3\lambda + \mu)}$$", [HOLDS]),
+        ("pair.yaml", r"$$R(t) \approx e^{-\lambda^2 t/(3\lambda + \mu)}$$", [UNCHECKED]),
+        ("renewed.yaml", r"$$R(t) \approx e^{-2\lambda t/3}$$", ["rough"]),  # Two stages are far from one.
+    ],
+)
+def test_the_exponential_law_holds_with_the_true_mean_and_rare_failures(name, text, expected, tmp_path):
+    assert outcomes(model_named(name), tmp_path, text) == expected
+
+
+@pytest.mark.parametrize(("factor", "follows"), [(2, True), (5, False)])
+def test_a_wrong_differential_equation_is_the_cause_only_of_what_it_implies(factor, follows, tmp_path):
+    text = FORWARD.replace(r"= \lambda P_1(t)", r"= 2\lambda P_1(t)") + rf"Hence $$\mu P_2 = {factor}\lambda P_1$$"
+    *_, slip, result = findings(model_named("pair.yaml"), tmp_path, text)
+    assert result.is_fault and result.follows_from == ((slip.claim.id,) if follows else ())
+
+
+def test_the_reliability_model_may_have_its_own_letter(tmp_path):
+    text = r"""Let state 2 be absorbing. $$Q_0'(t) = -2\lambda Q_0(t) + \mu Q_1(t)$$
+$$Q_1'(t) = 2\lambda Q_0(t) - (\lambda + \mu) Q_1(t)$$ $$R(t) = Q_0(t) + Q_1(t)$$"""
+    assert outcomes(model_named("pair.yaml"), tmp_path, f"{FORWARD}\n{text}") == [HOLDS] * 6
+
+
+@pytest.mark.parametrize(
+    ("equation", "name"),
+    [
+        (
+            r"MTTF = (1, 0) \begin{pmatrix} 2\lambda & -2\lambda \\ -\mu & \lambda + \mu \end{pmatrix}^{-1} u = 3/\mu",
+            "mtsf-2",
+        ),
+        (r"P_0 = \lambda/\mu", "availability"),
+    ],
+)
+def test_a_side_file_keeps_the_ids_of_an_earlier_reading(equation, name, tmp_path):
+    model, paper = model_named("pair.yaml"), write(tmp_path, rf"{FORWARD}$${equation} \tag{{4}}$$", "paper.md")
+    beside = write(tmp_path, f"skip: {{eq4-{name}: another model}}", "beside.yaml")
+    assert any(x.is_fault for x in verify(model, load(paper, model), False).everything)
+    assert not any(x.is_fault for x in verify(model, load(paper, model, beside), False).everything)

@@ -119,7 +119,7 @@ class Drafter:
         elif self._is_number(right, is_measure):
             draft.claim = printed_number(paper, draft.claim, chain.formula, right.member)
         else:
-            draft.claim = self._in_situation(draft, place, letters)
+            draft.claim = self._in_situation(draft, place, letters, right in chain.rough)
         return draft
 
     def _is_number(self, side: Side, is_of_measure: bool) -> bool:
@@ -146,7 +146,7 @@ class Drafter:
             return True
         return is_always_models(symbols, symbol)
 
-    def _in_situation(self, draft: Draft, chain: EquationChain, letters: set[str]) -> Claim:
+    def _in_situation(self, draft: Draft, chain: EquationChain, letters: set[str], is_rough: bool) -> Claim:
         """The claim under the laws in force, or under what the words near it say instead.
 
         Words such as "with no repair" change the test, and never cancel it. A law that is only named matters only to
@@ -162,6 +162,8 @@ class Drafter:
         others = [other for other in others if other.words and (draft.is_explicit or not other.guesses)]
         options = [other for other in others if other.is_meant] or [stated]
         options += [other for other in others if not other.is_meant]
+        if is_rough:  # No trial makes an approximation hold, so one "with h = 0" is simply taken there.
+            options.sort(key=lambda x: {y.text for y in set(x.settings) - set(stated.settings)} != {"0"})
         if draft.is_curve:
             # A curve in numbers is meant at the values that the paper has just given.
             options = [option for option in options if set(option.settings) - set(stated.settings)] or options

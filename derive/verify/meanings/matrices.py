@@ -3,6 +3,7 @@ is the generator in one of its usual forms, with a claim for each entry."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -17,6 +18,7 @@ from derive.tex.tree import Atom, Row, cells, printed, spelled, split, walk
 from derive.verify.functions import STEP
 from derive.verify.meanings.chains import EquationChain
 from derive.verify.meanings.drafts import Drafter
+from derive.verify.meanings.identifiers import place_name
 from derive.verify.meanings.numbering import in_order
 from derive.verify.meanings.sides import Side
 from derive.verify.reading.choices import Choices
@@ -205,6 +207,10 @@ def entry_by_entry(drafter: Drafter, chain: EquationChain) -> list[EquationChain
     if not (found := square_in(chain)):
         return _by_members(drafter, chain) or [chain]
     side, grid = found
+    # A side file that names the whole equation, and no entry, keeps the ids of its members.
+    place = place_name(drafter.draft(chain, chain.head, side).claim)
+    if any(x.startswith(f"{place}-") and not re.search("[0-9],[0-9]", x) for x in drafter.paper.hints.skip):
+        return [chain]
     had_entries, reading.kinds[_RATE] = _RATE in reading.kinds, GENERATOR
     best = None
     with suppress(DeriveError):  # The model is no Markov chain.

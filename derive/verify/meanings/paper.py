@@ -36,6 +36,10 @@ class Naming(NamedTuple):
     doubt: str = ""
 
 
+def _skipped(claim: Claim, reason: Source) -> Claim:
+    return replace(claim, unchecked=reason.text or "it is listed under 'skip'", doubt="", aside=True)
+
+
 class Paper:
     """A manuscript beside a model. `stated` has its laws and values, and `symbols` what its symbols mean."""
 
@@ -74,7 +78,7 @@ class Paper:
         is_known_as_printed = ids[1] in self.hints.skip and ids[0] not in self.hints.skip
         claim = replace(claim, id=name or self.identifier(ids[0 if is_measure and not is_known_as_printed else 1]))
         if reason := self.hints.skip.get(claim.id):
-            claim = replace(claim, unchecked=reason.text or "it is listed under 'skip'", doubt="", aside=True)
+            claim = _skipped(claim, reason)
         self._claims[origin].append(claim)
         self._ids[origin].append(claim.id)
         return claim
@@ -126,8 +130,23 @@ class Paper:
         known = {*ids, *(f"{place_name(draft)}-{short_name(draft.quantity.text)}" for draft in drafts)}
         wanted = {name: hint.id for name, hint in self.hints.tables.items()} | dict(self.hints.skip)
         lost = [name for name in wanted if not any(x == name or x.startswith((f"{name}-", f"{name}[")) for x in known)]
-        if lost:
+        if lost := [name for name in lost if not self._skip_misread(name)]:
             raise DeriveError([Problem(unknown("id", name, ids), wanted[name].place) for name in lost])
+
+    def _skip_misread(self, name: str) -> bool:
+        """Skip an equation of a Markov paper that a side file knows as a measure, as P_0 was once read as a profit."""
+        reason = self.hints.skip.get(name)
+        ids = {f"{x}{end}" for x in self.model.measures for end in ("", "-2", "-3")}
+        if not (reason and self.symbols.occupancy.kinds):
+            return False
+        is_found = False
+        for formula in self.manuscript.equations:
+            place = place_name(self.draft(self.quote(formula.members[0]), formula.location, equation=formula.number))
+            own = self._claims.get(formula, [])
+            has_measure = any(x.quantity.text in self.model.measures for x in own)
+            if name.removeprefix(f"{place}-") in ids - {name} and not has_measure:
+                own[:], is_found = [_skipped(claim, reason) for claim in own], True
+        return is_found
 
     def _of_states(self, symbol: PrintedSymbol) -> list[Naming]:
         """What a symbol such as P_1, P_up(t) or E_p(t) names, in a paper that has state probabilities."""

@@ -25,7 +25,7 @@ from derive.verify.proof.decide import DIFFERS
 from derive.verify.reading.bindings import law_key
 from derive.verify.reading.occupancy import GENERATOR, LIFETIME, PROBABILITY, STAY
 from derive.verify.reading.subscripts import candidates, dotted
-from derive.verify.reading.symbols import PrintedSymbol
+from derive.verify.reading.symbols import PrintedSymbol, whole_symbol
 from derive.verify.reading.transforms import is_transform
 from derive.verify.source.tree import Sentence
 from derive.verify.stated.laws import parameters_of
@@ -45,7 +45,13 @@ def find_states(drafter: Drafter, chains: Sequence[EquationChain]) -> None:
     for kind in (PROBABILITY, STAY, LIFETIME, GENERATOR):
         usual = usage()["states"][kind]["letters"]
         for stem in sorted(evidence.stems, key=lambda stem: stem not in usual):
-            if stem in usual or kind not in evidence.reading.kinds.values():
+            # The reliability model may have a second letter, as Q_i(t) beside P_i(t).
+            is_second = (
+                kind == PROBABILITY
+                and stem in ("Q", "q")
+                and any(has_time_slope(x, stem) for x in evidence.stems[stem])
+            )
+            if stem in usual or is_second or kind not in evidence.reading.kinds.values():
                 evidence.weigh(stem, kind)
     if evidence.reading.kinds:
         evidence.settle()
@@ -58,6 +64,10 @@ class _StateEvidence:
         self.functions = self.paper.trials.case_at((), False).vocabulary.state_functions
         self.used = cache(self._used)
         self.ambiguous: set[EquationChain] = set()  # Those that another numbering would mend.
+        alone = (x for x in self.paper.manuscript.formulas if not x.relations)
+        self.called_means = {
+            whole_symbol(x.text) for x in alone if x.sentence.words_before(x).rstrip().endswith("mean")
+        }
         self.stems: dict[str, dict[EquationChain, list[Application]]] = defaultdict(lambda: defaultdict(list))
         for chain in chains:
             for symbol, arguments in (x for side in (*chain.exact, *chain.rough) for x in applications(side.text)):
@@ -232,8 +242,8 @@ class _StateEvidence:
             roles = ["transform"] if symbol.stem in usage()["states"]["transforms"] or not is_defined else []
             roles += [] if is_defined else ["survival transform"]
         else:
-            is_letter = symbol.stem in usage()["states"]["means"] and not (is_marked or is_parameter or is_defined)
-            roles = ["mean"] if is_letter else []
+            is_letter = symbol.stem in usage()["states"]["means"] or symbol in self.called_means
+            roles = ["mean"] if is_letter and not (is_marked or is_parameter or is_defined) else []
         timers = sorted(self.model.timers, key=lambda timer: not self._is_named_after(symbol, timer))
         phrases = [f"{role} of {timer}" for role in roles for timer in timers]
         return [*phrases, ""] if phrases and roles[0] in ("transform", "mean") else phrases
