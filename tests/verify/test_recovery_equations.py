@@ -286,3 +286,15 @@ Thus the availability and the profit are $A_T = P_0 + P_1$ and $F = C_0 A_T - C_
 def test_a_density_with_the_letter_of_a_hazard_rate_is_its_law(tmp_path):
     model = recovered(tmp_path, SUPPLEMENTARY + r"Let $h(x) = \eta e^{-\eta x}$, with $\eta = 2$.")
     assert (model["timers"], marks(model)) == ({"h": "exponential(eta)"}, [])
+
+
+def test_a_system_with_an_equation_that_is_not_read_disagrees_with_nothing(tmp_path):
+    text = r"""
+P_0'(t) = -a P_0(t) + c P_2(t)
+P_1'(t) = -b P_1(t) + a P_0(t)
+P_2'(t) = -c P_2(t) + b P_1(t)
+(s + a) \bar P_0(s) = 1 + c \bar P_2(s)
+(s + b) \bar P_1(s) = a \bar P_0(s)
+A(t) = P_0(t) + P_1(t)
+"""
+    assert marks(recovered(tmp_path, text)) == []

@@ -13,7 +13,7 @@ from collections.abc import Mapping, Sequence, Set
 import sympy
 
 from derive.verify.recovery.flows import FlowSystem, StateBalance
-from derive.verify.recovery.graph import Arc, Fact, RecoveredGraph, Weight, citation, written
+from derive.verify.recovery.graph import NO_EXIT, Arc, Fact, RecoveredGraph, Weight, citation, written
 from derive.verify.recovery.linear import is_negative
 from derive.verify.recovery.ranges import subscripts_in
 from derive.verify.source.tree import Manuscript
@@ -98,17 +98,17 @@ class BalancedGraph:
         for subscript in missing:
             state = graph.state(self.numbers[subscript])
             if not graph.leaving(state.number):
-                state.todo.append("the paper gives no step out of it; add them, unless it is absorbing")
+                state.todo.append(NO_EXIT)
             elif len(missing) > 1 or (kind not in ("matrix", "entries") and subscript not in elsewhere):
-                state.todo.append(
-                    f"no equation for it was read, though {citation(graph.leaving(state.number)[0].sources)} has it"
-                )
+                place = citation(graph.leaving(state.number)[0].sources)
+                state.todo.append(f"no equation for it was read, though {place} has it")
                 self.faults += 1
         for equation, timer, gap in lost if len(missing) == 1 else ():
             graph.add(Arc(self.numbers[equation.state], self.numbers[missing[0]], gap, timer, (equation.formula,)))
 
     def _check(self, equation: StateBalance) -> None:
         graph, state = self.graph, self.graph.state(self.numbers[equation.state])
+        place = citation([equation.formula])
         state.facts += [Fact("outflow", (equation.formula,))] if equation.outflow is not None else []
         for timer, gap in self._gaps(equation).items():
             gained = graph.sum_of(state.number, timer)
@@ -118,26 +118,17 @@ class BalancedGraph:
                 mended = sympy.expand(arc.weight + gap)
                 is_slip = len(sympy.Add.make_args(mended)) <= len(sympy.Add.make_args(sympy.expand(arc.weight)))
                 arc.alternatives = (mended,) if is_slip and not is_negative(mended) else ()
-            lost, found = (
-                written(x * sympy.Symbol(f"hazard({timer})") if timer else x) for x in (gained + gap, gained)
-            )
-            others = (
-                f"its flows to other states add up to {found} ({citation(sources)})"
-                if sources
-                else "no equation has that flow"
-            )
-            state.todo.append(f"{citation([equation.formula])} gives S{state.number} the outflow {lost}, but {others}")
+            hazard = sympy.Symbol(f"hazard({timer})") if timer else 1
+            inflows = f"its flows to other states add up to {written(gained * hazard)} ({citation(sources)})"
+            outflow = f"{place} gives S{state.number} the outflow {written((gained + gap) * hazard)}"
+            state.todo.append(f"{outflow}, but {inflows if sources else 'no equation has that flow'}")
             self.faults += 1
         for timer in sorted(graph.running(state.number)):
             rest = 1 - graph.sum_of(state.number, timer)
             if not state.todo and not graph.agree(rest, sympy.S.Zero):
                 # An event that changes neither the state nor the age is in no equation.
-                self.carried.append(
-                    loop := graph.add(Arc(state.number, state.number, rest, timer, (equation.formula,)))
-                )
-                loop.todo = (
-                    f"{citation(loop.sources)} has a multiple of a hazard rate; the rest is supposed to change nothing"
-                )
+                todo = f"{place} has a multiple of a hazard rate; the rest is supposed to change nothing"
+                self.carried.append(graph.add(Arc(state.number, state.number, rest, timer, (equation.formula,), todo)))
 
     def _settle_ages(self) -> None:
         """A timer continues where a flow carries its age. Any other flow into that state then restarts it."""
@@ -151,9 +142,7 @@ class BalancedGraph:
                     state.continues += fresh
                     state.facts.append(Fact(f"{' and '.join(fresh)} continues", arc.sources))
                 if running - shared:
-                    arc.todo = (
-                        f"{citation(arc.sources)} carries the age to another hazard rate, which starts afresh here"
-                    )
+                    arc.todo = f"{citation(arc.sources)} carries the age to another hazard rate, which starts afresh"
         for arc in (arc for arc in graph.arcs if arc not in self.carried):
             arc.restarts = sorted(set(graph.state(arc.target).continues) & graph.running(arc.source) - {arc.timer})
 
@@ -186,15 +175,11 @@ class BalancedGraph:
         It is if most of its equations are true of this graph. The others are then marked, unless this one is at fault.
         """
         equations, timers = other.system.equations, [{arc.timer for arc in x.graph.arcs} for x in (self, other)]
-        is_smaller = other.system.kind == "matrix" and len(other.own) < len(self.own)
-        if (
-            is_smaller
-            or other.system.kind == "entries"
-            or any(x.state not in self.numbers for x in equations)
-            or not timers[1] <= timers[0]
-        ):
+        is_part = other.system.kind == "entries" or (other.system.kind == "matrix" and len(other.own) < len(self.own))
+        if is_part or any(x.state not in self.numbers for x in equations) or not timers[1] <= timers[0]:
             return False
         left = {state for state, equation in other.own.items() if equation.outflow}
+        left |= {flow.source for flow in other.system.flows} - other.own.keys()  # Their equations were not read.
         differing = [equation for equation in equations if not self._satisfies(equation, left)]
         if 2 * len(differing) > len(equations):
             return False

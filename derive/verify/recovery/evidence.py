@@ -204,12 +204,8 @@ class KernelEvidence:
 
     def gain_terms(self, relation: StateRelation) -> list[Row]:
         """The terms of the first formula for a relation's gain, or for its transform, in the relation's section."""
-        for formula in self.equations:
-            head = (
-                self.head(formula.members[0].text)
-                if formula.sentence.section is relation.formula.sentence.section
-                else None
-            )
+        for formula in (x for x in self.equations if x.sentence.section is relation.formula.sentence.section):
+            head = self.head(formula.members[0].text)
             if head and relation.gain and (head.name, head.tag) == (self.usual(relation.gain).name, relation.gain.tag):
                 return split(parse_nested(formula.members[-1].text), lambda atom: atom.is_sign("+"))
         return []

@@ -25,13 +25,9 @@ def printed_generators(manuscript: Manuscript, reader: LinearReader) -> Iterator
     """Each square matrix whose entries have the signs of a generator's, and any entries q_ij that are listed."""
     reader.letters = ()
     yield from _listed_entries(manuscript, reader)
-    for formula in manuscript.equations:
-        for text in (member.text for member in formula.members):
-            for grid in (
-                cells(x) for x in walk(parse_nested(text)) if x.role == "environment" and "cases" not in x.text
-            ):
-                if len(grid) < 2 or any(len(line) != len(grid) for line in grid):
-                    continue
+    for formula, text in ((x, member.text) for x in manuscript.equations for member in x.members):
+        for grid in (cells(x) for x in walk(parse_nested(text)) if x.role == "environment" and "cases" not in x.text):
+            if len(grid) > 1 and all(len(line) == len(grid) for line in grid):
                 top, side = ([spelled(x) for x in line[1:]] for line in (grid[0], [line[0] for line in grid]))
                 is_bordered = top == side and len(set(top)) > 1 and not re.search("[-+]", spelled(grid[0][0]) + top[0])
                 border = [re.sub(r"^S_?(?=\d)|[()]", "", x) for x in top] if is_bordered else []

@@ -12,11 +12,13 @@ from typing import NamedTuple, TypeAlias
 
 import sympy
 
+from derive.verify.source.transcript import Location
 from derive.verify.source.tree import PaperFormula, Sentence
 
 Weight: TypeAlias = sympy.Expr
 Path = tuple[int, ...]  # The numbers of the states that are passed, in order.
 Sources = tuple[PaperFormula | Sentence, ...]
+NO_EXIT = "the paper gives no step out of it; add them, unless it is absorbing"
 
 
 class Fact(NamedTuple):
@@ -125,6 +127,11 @@ class RecoveredGraph:
         """The timers that run in a state."""
         return {arc.timer for arc in self.leaving(state) if arc.timer}
 
+    def may_continue(self, state: int) -> list[str]:
+        """The timers of a state that also run before some entry into it, and do not cause that entry."""
+        entries = (arc for arc in self.arcs if arc.target == state != arc.source)
+        return sorted({x for arc in entries for x in self.running(state) & self.running(arc.source) - {arc.timer}})
+
     def sum_of(self, state: int, timer: str | None) -> Weight:
         """The sum of a state's rates, or of the branches of one of its timers."""
         return sympy.Add(*(arc.weight for arc in self.leaving(state) if arc.timer == timer))
@@ -152,15 +159,17 @@ def written(value: Weight) -> str:
     return min(forms, key=len)
 
 
+def page_and_line(place: Location) -> list[str]:
+    """Those of the two that a place has, in words."""
+    return [f"{word} {number}" for word, number in (("page", place.page), ("line", place.line)) if number]
+
+
 def citation(sources: Sequence[PaperFormula | Sentence]) -> str:
     """Where some formulas or sentences stand, as in "eq. 4, line 52, with line 60"."""
     places = []
     for source in sources:
         parts = [f"eq. {source.number}"] if isinstance(source, PaperFormula) and source.number else []
-        if source.location.page:
-            parts.append(f"page {source.location.page}")
-        if source.location.line:
-            parts.append(f"line {source.location.line}")
+        parts += page_and_line(source.location)
         if not parts:
             section = (source.sentence if isinstance(source, PaperFormula) else source).section
             parts.append(f"the section {section.title}" if section.title else "the text")

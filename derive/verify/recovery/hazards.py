@@ -49,14 +49,9 @@ def add_hazard_laws(
     """Give a timer the first law that a formula such as μ(x) = θ or S(s) = θ/(s + θ) states."""
     for formula in manuscript.equations if timers else ():
         for head, value in _functions(reader, formula):
-            if head.argument != "s" and head.name not in timers:
-                continue
-            if head.argument == "s":
-                hazard = _transformed(head, value, timers)
-                law = _of_transform(value) if hazard else ""
-            else:
-                hazard, law = "" if head.accent else head.name, _of_hazard(value, sympy.Symbol(head.argument))
-            if law and hazard in timers:
+            variable = sympy.Symbol(head.argument)
+            hazard = _transformed(head, value, timers) if variable == S else "" if head.accent else head.name
+            if hazard in timers and (law := _of_transform(value) if variable == S else _of_hazard(value, variable)):
                 graph.laws.setdefault(timers[hazard], Fact(law, (formula,)))
     # A paper that gives the letter of a hazard rate a value has made it a constant.
     open_laws = {hazard for hazard, timer in timers.items() if timer not in graph.laws}
@@ -102,10 +97,8 @@ def _functions(reader: LinearReader, formula: PaperFormula) -> Iterator[tuple[Pr
 
 def _of_transform(value: Weight) -> str:
     """The Erlang law of the transform (a/(s + a))^k, if it is one."""
-    if (
-        not value.is_rational_function(S)
-        or not 0 < (phases := sympy.degree(sympy.denom(sympy.together(value)), S)) <= _MOST_PHASES
-    ):
+    phases = sympy.degree(sympy.denom(sympy.together(value)), S) if value.is_rational_function(S) else 0
+    if not 0 < phases <= _MOST_PHASES:
         return ""
     rate = sympy.cancel(-phases / value.diff(S).subs(S, 0))
     if rate.has(sympy.zoo, sympy.nan) or sympy.cancel(value - (rate / (S + rate)) ** phases):

@@ -76,7 +76,7 @@ class _SymbolMeasures:
         return self.names[symbol]
 
     def _add(self, symbol: PrintedSymbol, solution: MeasuredSet) -> str:
-        graph, formula = self.graph, solution.formulas[0]
+        graph, formula, place = self.graph, solution.formulas[0], citation(solution.formulas[:1])
         tagged = [member if isinstance(member, Arc) else graph.states[member] for member in solution.measured]
         is_count = isinstance(tagged[0], Arc)
         sentence = formula.sentence
@@ -96,11 +96,9 @@ class _SymbolMeasures:
         remark = f"whose formula for {symbol.latex} has this long-run value"
         graph.measures[name] = Fact(f"{'count' if is_count else 'time'}({name})", solution.formulas, remark)
         if solution.is_supposed:
-            graph.todo.append(f"{name} rests on a guess at the symbols in {citation([formula])}; check its tags")
+            graph.todo.append(f"{name} rests on a guess at the symbols in {place}; check its tags")
         elif not solution.is_usual:
-            graph.todo.append(
-                f"{name} rests on the value of {citation([formula])} alone, which may be a misprint; check its tags"
-            )
+            graph.todo.append(f"{name} rests on the value of {place} alone, which may be a misprint; check its tags")
         return name
 
 

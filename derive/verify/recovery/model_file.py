@@ -5,18 +5,14 @@ from __future__ import annotations
 import json
 from collections.abc import Mapping, Sequence
 
-from derive.verify.recovery.graph import Arc, Fact, RecoveredGraph, RecoveredState, citation, written
+from derive.verify.recovery.graph import Arc, Fact, RecoveredGraph, RecoveredState, citation, page_and_line, written
 from derive.verify.source.tree import Manuscript
 
 _HEADER = """\
 # A model recovered from {name}. Each line cites the place that it comes from.
 # Settle each "todo", then delete it; `derive check` lists those that are left.
 format: 1"""
-_HOW_TO_MEASURE = """\
-# mtsf and availability always exist. For a busy period or a count, tag states or transitions, and add:
-# measures:
-#   busy: time(repair)
-#   visits: count(visit)"""
+_HOW_TO_MEASURE = "# For more measures, tag states or transitions, and add: measures: {busy: time(TAG), n: count(TAG)}"
 
 
 def model_text(manuscript: Manuscript, graph: RecoveredGraph) -> str:
@@ -24,7 +20,7 @@ def model_text(manuscript: Manuscript, graph: RecoveredGraph) -> str:
     states = [_state(graph.states[number]) for number in sorted(graph.states)]
     arcs = sorted(graph.arcs, key=lambda arc: (arc.source, arc.target))
     regenerative = ", ".join(f"S{number}" for number in graph.regenerative)
-    unread = [f"line {x.location.line}: {x.reason}" if x.location.line else x.reason for x in manuscript.unread]
+    unread = [": ".join([*page_and_line(part.location), part.reason]) for part in manuscript.unread]
     start = "# The system starts in the first state."
     if graph.initial:
         start = f"initial: {graph.initial.text}  # {_one_line(citation(graph.initial.sources))}"

@@ -107,14 +107,9 @@ def _from_relation(
         unfailed = {relation.state, *(state for path, goes_on in known for state in (path if goes_on else path[:-1]))}
         yield from ((state, "unfailed") for state in unfailed)
         # A relation for the reliability leaves out the steps into failed states.
-        ends = (
-            {path[-1] for path, _ in known}
-            if family.kind == "passage"
-            else {x.target for x in graph.leaving(relation.state)}
-        )
-        yield from (
-            (state, "failed") for state in ends - unfailed if len(known) == len(paths) or family.kind == "passage"
-        )
+        exits = {x.target for x in graph.leaving(relation.state) if len(known) == len(paths)}
+        ends = {path[-1] for path, _ in known} if family.kind == "passage" else exits
+        yield from ((state, "failed") for state in ends - unfailed)
 
 
 def _settle_up(state: RecoveredState, said: Said, looks_up: bool, is_called_down: bool) -> None:
@@ -141,9 +136,7 @@ def _settle_up(state: RecoveredState, said: Said, looks_up: bool, is_called_down
 
 def _settle_timers(state: RecoveredState, said: Said, graph: RecoveredGraph, has_list: bool) -> None:
     entries = [arc for arc in graph.arcs if arc.target == state.number != arc.source]
-    running = graph.running(state.number)
-    carried = sorted({timer for arc in entries for timer in running & graph.running(arc.source) if timer != arc.timer})
-    if not carried:
+    if not (carried := graph.may_continue(state.number)):
         return
     name, timers = f"S{state.number}", " and ".join(carried)
     # A state that is entered in both ways is a regeneration point only where its timer starts.

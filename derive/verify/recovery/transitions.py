@@ -8,7 +8,7 @@ from derive.errors import DeriveError, Place
 from derive.verify.reading.symbols import whole_symbol
 from derive.verify.recovery.causes import ExitCause, causes_of
 from derive.verify.recovery.evidence import KernelEntry, KernelEvidence
-from derive.verify.recovery.graph import Arc, Path, RecoveredGraph, Weight, citation, written
+from derive.verify.recovery.graph import NO_EXIT, Arc, Path, RecoveredGraph, Weight, citation, written
 from derive.verify.recovery.kernel_formula import S, T, read_kernel_formula
 from derive.verify.recovery.passages import PassageSteps
 from derive.verify.source.tree import PaperFormula
@@ -157,7 +157,7 @@ class _DirectSteps:
         graph, state = self.graph, self.graph.state(number)
         row, timers, rates = graph.leaving(number), graph.running(number), graph.sum_of(number, None)
         if not row:
-            state.todo.append("the paper gives no step out of it; add them, unless it is absorbing")
+            state.todo.append(NO_EXIT)
         if not row or any(arc.todo for arc in row):
             return
         causes = {arc: self.causes[arc] for arc in row if arc in self.causes}
@@ -174,7 +174,5 @@ class _DirectSteps:
                 f"its rates add up to {written(rates)}, but its formulas have {written(total)}; is a step missing?"
             )
         for timer in sorted(timers):
-            if not graph.agree(graph.sum_of(number, timer), sympy.S.One):
-                state.todo.append(
-                    f"the branches of {timer} add up to {written(graph.sum_of(number, timer))}, and not to 1"
-                )
+            if not graph.agree(whole := graph.sum_of(number, timer), sympy.S.One):
+                state.todo.append(f"the branches of {timer} add up to {written(whole)}, and not to 1")

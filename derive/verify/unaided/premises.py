@@ -128,10 +128,7 @@ def _condition(graph: RecoveredGraph, state: RecoveredState) -> Premise:
 
 
 def _continuing(graph: RecoveredGraph, state: RecoveredState) -> Iterator[Premise]:
-    entries = [arc for arc in graph.arcs if arc.target == state.number != arc.source]
-    running = graph.running(state.number)
-    timers = sorted({x for arc in entries for x in running & graph.running(arc.source) if x != arc.timer})
-    if timers:
+    if timers := graph.may_continue(state.number):
         todo = [text for text in state.todo if "continues" in text]
         edits = {YES: partial(_set_continuing, state.number, timers), NO: partial(_set_continuing, state.number, [])}
         verb = "go on" if state.continues else "start afresh"

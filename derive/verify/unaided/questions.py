@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -13,6 +14,8 @@ from derive.verify.claims import Claim, Claims
 from derive.verify.records import Finding, Verification
 from derive.verify.unaided.records import FAILS_IF, NO, SKIP, YES, Question
 from derive.wording import listed
+
+_ASKS_FOR_MORE = re.compile(r"\b(?:Which|What|(?:At|For) which|To how) ")  # Than a yes or a no.
 
 
 def load_answers(paper: Path, beside: Path | None = None) -> dict[str, str]:
@@ -73,6 +76,7 @@ def reading_questions(
         groups.setdefault(subjects[finding.claim.id], []).append(finding)
     for name, (first, *rest) in groups.items():
         # Other doubts need a value or a meaning, which only the side file can give.
-        can_confirm = first.if_meant and (first.claim.doubt or first.reason == FAILS_IF)
+        is_guess = first.if_meant and (first.claim.doubt or first.reason == FAILS_IF)
+        can_confirm = is_guess and not _ASKS_FOR_MORE.search(first.doubt)
         ids = tuple(finding.claim.id for finding in (first, *rest))
         yield Question(name, first.doubt, (YES, NO) if can_confirm else (SKIP,), ids, is_about_model=False)
