@@ -27,6 +27,7 @@ Keys = Sequence[str | int]
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NEEDS_NO_QUOTES = re.compile(r"(?!null$|- |-$)[\w(.+-][\w .+*/^()=-]*", re.IGNORECASE)
 _TAB = "    "
+_DECLARING = ("parameters", "timers")
 _BY_HAND = "this part of the file is written in a way that the page cannot change safely; change it in the text"
 
 
@@ -39,12 +40,14 @@ def edited(text: str, edits: Sequence[Any]) -> str:
 
     `{"path": [...], "value": ...}` sets an entry, or with None removes it; an index past a list's end appends.
     `{"path": [...], "rename": NAME}` changes a key. `{"declare": EXPRESSION}` adds its new names to the parameters.
+    A parameter or a timer that is only a name goes when its last use does, so that a slip of the pen leaves nothing.
     """
     data: Any = as_data(parse_document(text, "the model"))
+    used_before = _used_names(data)
     before = after = re.sub(r"(?m)^\t+", lambda tabs: _TAB * len(tabs[0]), prepare(text, "the model"))
     try:
-        for edit in edits:
-            for step in _declarations(data, edit["declare"]) if "declare" in edit else [edit]:
+        for edit in [*edits, {"unused": used_before}]:
+            for step in _steps(data, edit, after):
                 path = _as_spelled(data, step["path"])
                 after = _Source(after).changed(data, path, step)
                 data = _changed_data(data, path, step)
@@ -59,15 +62,52 @@ def edited(text: str, edits: Sequence[Any]) -> str:
     return result
 
 
+def _steps(data: dict[str, Any], edit: dict[str, Any], text: str) -> list[dict[str, Any]]:
+    """The edits of single entries that make up an edit. A list changes item by item, which keeps its comments."""
+    if "declare" in edit:
+        return _declarations(data, edit["declare"])
+    if "unused" in edit:
+        unused = edit["unused"] - _used_names(data)
+        entries = [(key, name) for key in _DECLARING if isinstance(data.get(key), dict) for name in data[key]]
+        bare = re.findall(r"(?m)^ +(\w+):$", text)
+        return [
+            {"path": [key, name], "value": None}
+            for key, name in entries
+            if name in bare and not data[key][name] and names.key(name) in unused
+        ]
+    path, new, old = _as_spelled(data, edit["path"]), edit.get("value"), data
+    if not isinstance(new, list):
+        return [edit]
+    for key in path:
+        old = _entries(old).get(key)
+    if not (isinstance(old, list) and old):
+        return [edit]
+    changed = [{"path": [*path, n], "value": item} for n, item in enumerate(new) if old[n : n + 1] != [item]]
+    return changed + [{"path": [*path, len(new)], "value": None} for _ in old[len(new) :]]
+
+
+def _entries(data: Any) -> dict[Any, Any]:
+    return dict(enumerate(data)) if isinstance(data, list) else data if isinstance(data, dict) else {}
+
+
+def _words(text: str) -> set[str]:
+    """The keys of the names in a text. Greek letters that stand side by side are each a name."""
+    greek = "".join(names.GREEK)
+    return names_in(re.sub(rf"(?<=[{greek}])(?=[{greek}])", " ", text))
+
+
+def _used_names(data: Any) -> set[str]:
+    """Every name in the file, but for those that only head a declaration."""
+    parts = [list(_entries(x).values()) if key in _DECLARING else x for key, x in _entries(data).items()]
+    return _words(str(parts))
+
+
 def _declarations(data: dict[str, Any], expression: str) -> list[dict[str, Any]]:
     """An edit for each name in the expression that means nothing yet. It gets no value: that is the user's to give."""
     sections = [value or {} for key, value in data.items() if key.lower() in ("parameters", "sizes", "measures")]
     known = {names.key(name) for section in sections for name in section} | {*FUNCTIONS, "mtsf", "availability"}
-    greek = "".join(names.GREEK)
-    words = re.sub(rf"(?i)\b({'|'.join(TERMS)})\s*\([^()]*\)|(?<=[{greek}])(?=[{greek}])", " ", expression)
-    return [
-        {"path": ["parameters", name], "value": ""} for name in sorted(names_in(words) - known) if name[0].isalpha()
-    ]
+    found = _words(re.sub(rf"(?i)\b({'|'.join(TERMS)})\s*\([^()]*\)", " ", expression))
+    return [{"path": ["parameters", name], "value": ""} for name in sorted(found - known) if name[0].isalpha()]
 
 
 def _as_spelled(data: Any, path: Keys) -> Keys:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from pathlib import Path
 from typing import Any
 
@@ -38,14 +39,18 @@ def _document(name: str, saved: SavedText) -> dict[str, Any]:
 
 @routes.get("/start")
 def start() -> dict[str, Any]:
-    """What there is to start from, and the laws with their arguments."""
+    """What there is to start from, and the laws with their arguments and what these mean."""
     examples = sorted(resources.bundled_models().items())
     return {
         "first": g.first_file,
         "unused": g.folder.unused("model.yaml"),
         "files": model_names(g.folder),
         "examples": [[name, outline(path.read_text(encoding="utf-8"), name)["title"]] for name, path in examples],
-        "laws": [[name, list(family.tests)] for name, family in FAMILIES.items() if family.tests],
+        "laws": [
+            [name, list(family.tests), (inspect.getdoc(family) or "").split(". ")[0].rstrip(".")]
+            for name, family in FAMILIES.items()
+            if family.tests
+        ],
     }
 
 
@@ -59,14 +64,13 @@ def read() -> dict[str, Any]:
 
 @routes.post("/model/text")
 def save_text() -> dict[str, Any]:
-    """Save any text, valid or not. If the file has changed meanwhile, the text is kept in a file beside it."""
+    """Save any text, valid or not. If the file has changed meanwhile, the text becomes a new file beside it."""
     name, version, text = json_fields(file=str, version=str, text=str)
     try:
         return _document(name, g.folder.save(name, text, version))
     except StaleVersion:
         copy = g.folder.unused(str(Path(name).with_stem(f"{Path(name).stem}-from-page")))
-        g.folder.save(copy, text, "")
-        raise StaleVersion(f"{name} was changed elsewhere, so the page's text was saved as {copy}") from None
+        return _document(copy, g.folder.save(copy, text, ""))
 
 
 @routes.post("/model/edits")

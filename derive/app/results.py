@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from derive import progress
@@ -19,6 +20,7 @@ from derive.model.records import CheckedModel, Setting, Study
 from derive.model.settings import tie_branches
 from derive.model.studies import read_constant, varied_name
 from derive.notation.digits import json_number, number
+from derive.notation.equations import Equation
 from derive.notation.latex import PaperPrinter
 from derive.notation.lines import continued, equation_lines
 from derive.notation.symbols import Notated
@@ -72,12 +74,14 @@ def _formulas(model: CheckedModel, measure: str, level: int, room: float) -> dic
     progress.report("deriving the formulas")
     require_level(model, level)
     (shown,) = show(model, [measure], [level], latex=True, expand=False, laplace=False)
-    printer = PaperPrinter({"variables": shown.variables, "mark": _with_path})
-    formulas = [
-        [mathml(line, _path_element) for line in continued(equation_lines(equation, room, printer))]
-        for equation in shown.equations
-    ]
+    formulas = [_typeset(equation, shown.variables, room) for equation in shown.equations]
     return {"formulas": formulas, "heading": shown.heading, "states": [[x.subscript, x.name] for x in model.states]}
+
+
+@lru_cache(maxsize=1024)  # An edit leaves most equations as they were.
+def _typeset(equation: Equation, variables: tuple[str, ...], room: float) -> list[str]:
+    printer = PaperPrinter({"variables": variables, "mark": _with_path})
+    return [mathml(line, _path_element) for line in continued(equation_lines(equation, room, printer))]
 
 
 def _with_path(symbol: object, latex: str) -> str:

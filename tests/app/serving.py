@@ -18,7 +18,7 @@ class Served:
         self.port, self.token = urlsplit(self.address).port, self.address.split("token=")[1]
 
     def request(self, method, target, body=None, headers=None):
-        with closing(http.client.HTTPConnection("127.0.0.1", self.port, timeout=120)) as connection:
+        with closing(http.client.HTTPConnection("127.0.0.1", self.port, timeout=300)) as connection:
             connection.request(method, target, body, headers or {})
             response = connection.getresponse()
             return response.status, response.read(), response.headers

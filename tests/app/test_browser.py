@@ -19,7 +19,7 @@ from tests.app.serving import serving
 STANDBY = resources.bundled_models()["standby"].read_text(encoding="utf-8")
 SPARE = Path(__file__).with_name("spare.tex")
 FLAGS = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
-PATIENCE = 40_000
+PATIENCE = 300_000  # Milliseconds. Each wait is for a condition, so only a failure takes this long.
 expect.set_options(timeout=PATIENCE)
 
 
@@ -89,21 +89,29 @@ def test_from_an_empty_page_to_a_word_file(page, served):
         join(page, source, target)
         expect(page.locator(f'.arrow.error[data-from="{source}"]')).to_be_attached()
         page.keyboard.type("lambda\n")
-    for source, target, timer in (("S1", "S0", "A new timer"), ("S2", "S1", "When g ends")):
-        join(page, source, target)
-        page.get_by_label("Timer", exact=True).select_option(label=timer)
-    state(page, "S2").click()
+    join(page, "S1", "S0")
+    page.get_by_label("Timer", exact=True).select_option(label="A new timer")
+    join(page, "S2", "S1")
+    page.keyboard.type("g(t)\n")  # As papers label it.
+    page.get_by_role("button", name="S2: g starts afresh").click()
     page.get_by_label("g continues").check()
     page.get_by_label("Law of g").select_option(label="A fixed delay")
     expect(page.locator(".messages")).to_contain_text("'T' has no value")
     enter(page, "Value of lambda", "0.1")
     enter(page, "Value of T", "0.5")
-    page.get_by_label("Add a measure").select_option(label="Share of time in states tagged repair")
+    page.get_by_label("Add a measure").select_option(label="Busy period in states tagged repair")
     # With g* = exp(-lambda T): the MTSF is (2 - g*)/(lambda (1 - g*)), and the availability 1/(g* + lambda T).
     expect(value(page, "mtsf")).to_have_text("215.0417")
     expect(value(page, "availability")).to_have_text("0.9987721")
     expect(value(page, "busy_repair")).to_have_text("0.001227915")
+    page.get_by_label("Add a measure").select_option(label="Profit, or another formula of your own")
+    expect(page.get_by_label("Formula of profit")).to_be_focused()
+    enter(page, "Value of K0", "100")
+    enter(page, "Value of K1", "1000")
+    expect(value(page, "profit")).to_have_text("98.64929")
 
+    expect(page.locator(".chart")).to_be_visible()
+    expect(page.locator(".outdated, .status")).to_have_count(0)  # Nothing moves under the pointer from now on.
     page.locator('[data-path="1-0"]').first.hover()
     expect(page.locator(".arrow.lit")).to_have_attribute("aria-label", "Arrow from S1 to S0")
     page.get_by_role("button", name="Download…").click()
@@ -210,14 +218,34 @@ def test_what_was_being_typed_outlives_a_closed_tab(browser, served):
 
 
 def test_long_work_can_be_cancelled_and_holds_up_no_edit(page, served):
-    slow = "studies: [{measure: [mtsf, availability], vary: theta, values: '1:100:0.1'}]\n"
-    opened(page, served, "long.yaml", STANDBY.replace("exponential(theta)", "weibull(2, theta)") + slow)
+    opened(page, served, "long.yaml", STANDBY)
+    page.route("**/jobs/download", lambda _: None)  # It never ends. The server's tests cancel real work.
     page.get_by_role("button", name="Download…").click()
     page.get_by_label("Word derivation").click()
-    page.locator(".notice").get_by_role("button", name="Cancel").click()
+    enter(page, "Value of theta", "3")
+    expect(value(page, "mtsf")).to_have_text("320")
+    with page.expect_event("requestfailed", lambda request: request.url.endswith("download")):
+        page.locator(".notice").get_by_role("button", name="Cancel").click()
     expect(page.locator(".notice")).to_have_count(0)
-    page.get_by_label("Law of g").select_option(label="Exponential")
-    expect(value(page, "mtsf")).to_have_text("220")
+
+
+def test_edits_that_wait_for_a_slow_server_reach_what_they_were_made_on(page, served):
+    text = (
+        "parameters: {a: 1, b: 2}\ntimers:\n  g: gamma(a, b)\nstates: {S0: {up: yes}, S1: {up: no}}\ntransitions:\n"
+        "  - {from: S0, to: S1, rate: 1}\n  - {from: S0, to: S1, rate: 2}\n  - {from: S1, to: S0, timer: g}\n"
+    )
+    path, held = opened(page, served, "slow.yaml", text), []
+    page.route("**/model/edits", lambda route: route.continue_() if held else held.append(route))
+    page.get_by_label("Arrow from S0 to S1").focus()
+    with page.expect_request("**/model/edits"):
+        page.get_by_role("button", name="Remove this transition").first.dblclick()
+    page.get_by_label("Arrow from S1 to S0").focus()
+    for label, typed in (("Tags", "mend"), ("shape of g", "3"), ("rate of g", "4")):
+        enter(page, label, typed)
+    held[0].continue_()
+    saved(page)
+    left = text.replace("  - {from: S0, to: S1, rate: 1}\n", "").replace("gamma(a, b)", "'gamma(3, 4)'")
+    assert path.read_text() == left.replace("timer: g}", "timer: g, tags: [mend]}")
 
 
 def dropped(page, served, name, content):

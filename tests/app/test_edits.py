@@ -59,7 +59,7 @@ def put(value, *path):
         ({"declare": "K*availability - time(repair)"}, [], ["    K:"]),
         (put("no", "states", "S0", "up"), ["        Up: yes"], ["        Up: no"]),
         (put(["1", "-0.5"], "states", "S1", "position"), [], ["        position: [1, -0.5]"]),
-        (put(["a", "b"], "states", "S1", "tags"), ["        tags:", "        - repair"], ["        tags: [a, b]"]),
+        (put(["a", "b"], "states", "S1", "tags"), ["        - repair"], ["        - a", "        - b"]),
         (put({"up": "no"}, "states", "S2"), [], ["    S2: {up: no}"]),
         (put(None, "states", "S0"), ["    S0:", "        Up: yes", "        label: “all well”"], []),
         (put(None, "states", "S0", "failed"), [], []),
@@ -102,6 +102,19 @@ def test_each_bundled_entry_can_be_removed_and_a_field_added_and_taken_back(name
     for parameter in list(data["parameters"])[::3]:
         left = as_data(parse_document(edited(text, [put(None, "parameters", parameter)]), name))["parameters"]
         assert list(left) == [other for other in data["parameters"] if other != parameter]
+
+
+def test_a_list_keeps_the_comments_on_its_items():
+    text = "states:\n  S0:\n    tags:\n      - a  # one\n      - b  # two\n"
+    assert edited(text, [put(["a", "b", "c"], "states", "S0", "tags")]) == text + "      - c\n"
+    assert edited(text, [put(["a"], "states", "S0", "tags")]) == text.replace("      - b  # two\n", "")
+
+
+def test_a_bare_name_goes_with_its_last_use_and_no_other_does():
+    names = "parameters:\n  lamda:\n  idle:\n  a: 1\n  b:  # mine\n  mu:\n  nu:\n  c: 2 nu\n"
+    text = names + "transitions:\n  - {rate: lamda a b mu nu}\n  - {rate: αμ}\n"
+    after = edited(text, [put("2", "transitions", 0, "rate")])
+    assert after == text.replace("  lamda:\n", "").replace("lamda a b mu nu", "2")
 
 
 def test_tabs_stay_tabs():

@@ -140,8 +140,8 @@ def test_page_and_editor_never_overwrite_each_other(served):
     assert path.read_bytes() == b"title: b\r\nstates:\r\n"
     assert served.api("model", file=path.name, known=version)[1] == {}
     path.write_text("title: the editor's\n")
-    for route in ("model/edits", "model/text"):
-        assert served.api(route, change | {"version": version})[0] == 409
+    assert served.api("model/edits", change | {"version": version})[0] == 409
+    assert served.api("model/text", change | {"version": version})[1]["file"] == "shared-from-page.yaml"
     assert path.read_text() == "title: the editor's\n"
     assert (served.folder / "shared-from-page.yaml").read_text() == "from: [the page"
 

@@ -1,5 +1,6 @@
 // What the user can do to the graph, as edits of the file. The drawing moves at once, ahead of the server.
 import { focusOn } from "../dom.js";
+import { Refusal } from "../server.js";
 import { edit } from "./file.js";
 import { isFree } from "./geometry.js";
 import { app, select, words } from "./state.js";
@@ -7,9 +8,12 @@ import { app, select, words } from "./state.js";
 /** @typedef {import("./file.js").Edit} Edit */
 /** @typedef {import("./state.js").Outline} Outline */
 /** @typedef {import("./state.js").Point} Point */
+/** @typedef {(string | number)[]} Path */
+/** @typedef {(path: Path, entry: import("./state.js").Entry, outline: Outline) => Edit[]} EntryEdits */
+/** @typedef {(edits: EntryEdits) => unknown} Change saves edits of one state or transition */
 
 /** @type {Record<string, Record<string, string | null>>} */
-const FLAGS = {
+export const FLAGS = {
   up: { up: "yes", failed: null, instant: null },
   failed: { up: "no", failed: null, instant: null },
   out: { up: "no", failed: "no", instant: null },
@@ -26,7 +30,7 @@ export function unusedName(wanted, taken) {
 }
 
 /** Edits that set these fields of an entry, and remove those that are empty.
- * @param {(string | number)[]} path @param {Record<string, string | string[] | null>} fields @returns {Edit[]} */
+ * @param {Path} path @param {Record<string, string | string[] | null>} fields @returns {Edit[]} */
 export function setting(path, fields) {
   return Object.entries(fields).map(([key, value]) => ({ path: [...path, key], value: value?.length ? value : null }));
 }
@@ -56,12 +60,20 @@ export function moveState(name, position) {
   if (!isFree(position, name)) return;
   for (const state of app.sketch.states) if (state.name === name) state.position = position;
   for (const arrow of app.sketch.arrows) if ([arrow.from, arrow.to].includes(name)) arrow.points = undefined;
-  edit((outline) => [...pinning(outline, name), ...setting(["states", name], { position: position.map(String) })]);
+  const change = changer(({ states }) => states.find((state) => state.name === name));
+  change((path, _, outline) => [...pinning(outline, name), ...setting(path, { position: position.map(String) })]);
 }
 
-/** @param {string} name @param {string} kind */
-export function setKind(name, kind) {
-  edit(() => setting(["states", name], FLAGS[kind]));
+/** The way to change a state or a transition. It is looked up when the edit's turn comes, since others may move it.
+ * @param {(outline: Outline) => import("./state.js").State | import("./state.js").Transition | undefined} find
+ * @returns {Change} */
+export function changer(find) {
+  return (edits) =>
+    edit((outline) => {
+      const entry = find(outline);
+      if (!entry) throw new Refusal([{ message: "That state or arrow has just changed. Make your change again." }]);
+      return edits("name" in entry ? ["states", entry.name] : ["transitions", entry.index], entry, outline);
+    });
 }
 
 /** Edits that make all else name the state anew, or with null no longer. @returns {Edit[]}

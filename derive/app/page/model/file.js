@@ -1,5 +1,6 @@
 // The open file: saving each edit in turn, undo and redo, and following changes made in an editor.
 import { notify, notifyFailure } from "../activity.js";
+import { navigate } from "../address.js";
 import { get, post, problemsOf } from "../server.js";
 import { app, fresh, redraw } from "./state.js";
 
@@ -53,6 +54,10 @@ function adopt(saved) {
 async function save(route, change, isOwnStep) {
   const { file, version, text } = app.saved;
   adopt(await post(route, { file, version, ...change }));
+  if (app.saved.file !== file) {
+    navigate({ file: app.saved.file });
+    notify(`${file} was changed elsewhere, and is left so. The page goes on in ${app.saved.file}.`, "warning");
+  }
   if (isOwnStep && app.saved.text !== text) {
     history.past.push(text);
     history.future = [];
@@ -108,19 +113,19 @@ async function lookForChange() {
   const saved = await get("model", { file, known: version });
   const isUntouched = !waiting && app.saved.file === file && app.saved.version === version;
   if (!saved.file || !isUntouched) return;
+  if (app.draft !== null) return type(app.draft); // It could not be saved before, and now becomes a file of its own.
   // An editor may remove the file for a moment as it saves.
   timesMissing = saved.version ? 0 : timesMissing + 1;
   if (!saved.version && timesMissing < MISSING_UNTIL_GONE) return;
   if (!saved.version) {
-    history.past.push(app.draft ?? app.saved.text);
+    history.past.push(app.saved.text);
     notify(`${file} was moved or deleted. Undo brings it back.`, "warning");
   } else {
     // An undo would also take back the editor's work.
     Object.assign(history, { past: [], future: [] });
-    if (app.draft === null) notify(`${file} was changed elsewhere. The page shows it as it is now.`);
+    notify(`${file} was changed elsewhere. The page shows it as it is now.`);
   }
   timesMissing = 0;
-  app.draft = null; // If there is one, the server has refused it and kept a copy.
   adopt(saved);
 }
 

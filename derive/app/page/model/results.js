@@ -2,7 +2,7 @@
 import { classes, focusOn, h, patch, patchOnChange } from "../dom.js";
 import { choice } from "./fields.js";
 import { plotSection, startPlot, stopPlot } from "./plot.js";
-import { app, holds, isBlank, jobs, messages, painters, redraw, select } from "./state.js";
+import { app, holds, isBlank, jobs, messages, painters, redraw, select, timersAcross, words } from "./state.js";
 import { showLine } from "./text.js";
 
 const LEVELS = [["1", "in transition probabilities"], ["2", "in rates, for any laws"], ["3", "in the parameters"]];
@@ -66,13 +66,28 @@ function placeOf(problem) {
   return [problem.line ? `Line ${problem.line}: ` : "", () => showLine(problem.line ?? 1)];
 }
 
+/** What a drawing says by leaving something out, and that nobody would see: a timer that starts afresh in mid-course. */
+function restarts() {
+  const { states, transitions } = app.saved.outline;
+  return states.flatMap(({ name, fields }) => {
+    const broken = transitions.filter(({ to }) => to === name).flatMap((move) => {
+      const settled = [fields.continues, move.fields.timer, move.fields.restarts, move.fields.keeps].flatMap(words);
+      return timersAcross(move).filter((timer) => !settled.includes(timer));
+    });
+    /** @param {string} timer */
+    const text = (timer) => `${name}: ${timer} starts afresh here, unless you tick that it continues.`;
+    const onclick = () => select({ state: name });
+    return [...new Set(broken)].map((timer) => h("button", { class: "message", onclick }, text(timer)));
+  });
+}
+
 function messageList() {
   const buttons = messages().map((problem) => {
     const [place, onclick] = placeOf(problem);
     return h("button", { class: `message ${problem.kind}`, onclick }, place + problem.message);
   });
   const remarks = jobs.results.remarks.map((text) => h("p", { class: "message" }, text));
-  return h("div", { class: "messages" }, buttons, remarks);
+  return h("div", { class: "messages" }, buttons, restarts(), remarks);
 }
 
 function numberRows() {

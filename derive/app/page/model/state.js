@@ -86,7 +86,7 @@ export function fresh() {
 export const app = {
   ...fresh(),
   saved: /** @type {Saved} */ ({ file: "" }),
-  laws: /** @type {[family: string, arguments: string[]][]} */ ([]),
+  laws: /** @type {[family: string, arguments: string[], meaning: string][]} */ ([]),
   /** Counts refused edits, after each of which the forms start again from the file. */
   refusals: 0,
   /** Why the file cannot be reached at the moment, if it cannot. */
@@ -129,9 +129,19 @@ export function messagesOn(entries) {
   return messages().filter((message) => entries.some((entry) => holds(entry, message)));
 }
 
-/** The transitions that share an arrow. @param {Selection} arrow */
+/** The transitions that share an arrow. @param {Selection | Transition} arrow */
 export function transitionsOf({ from, to }) {
   return app.saved.outline.transitions.filter((move) => move.from === from && move.to === to);
+}
+
+/** @param {string | null} state */
+export function timersRunningIn(state) {
+  return app.saved.outline.transitions.flatMap((move) => (move.from === state ? words(move.fields.timer) : []));
+}
+
+/** The timers that run at both ends of a transition. @param {Transition} move */
+export function timersAcross({ from, to }) {
+  return timersRunningIn(from).filter((timer) => timersRunningIn(to).includes(timer));
 }
 
 /** The words of a list that is written with commas. @param {string | undefined} text */

@@ -39,7 +39,7 @@ function forms() {
     "div",
     { key: `${app.saved.file} ${app.refusals}`, inert: Boolean(app.trouble) },
     selectionForm(),
-    todo.length > 0 && group("To settle", null, questions, settledButton([])),
+    todo.length > 0 && group("To settle", null, questions, settledButton((edits) => edit(() => edits([])))),
     parameterForms(followSliders),
     timerForms(),
     measureForms(),
@@ -84,7 +84,10 @@ function shortcuts(event) {
 export async function mount(panel, toolbar) {
   const side = h("aside", { class: "forms", "aria-label": "The model's parts" });
   panel.append(canvasPanel(), side, textPanel(), resultsPanel());
+  let selection = app.selection;
   painters.push(() => {
+    if (selection !== app.selection) side.scrollTop = 0; // Its form stands first.
+    selection = app.selection;
     const shown = [app.saved.file, app.saved.outline, app.selection, [...app.sliding], [...app.typedLaws], messages()];
     patchOnChange(side, [...shown, app.refusals, app.trouble], forms);
     patch(toolbar, tools());
