@@ -48,7 +48,8 @@ class Folder:
             real = Path(os.path.realpath(self.root / path))
         except (OSError, ValueError):
             raise OutsideFolder(f"{quoted(str(path))} cannot be a file's name") from None
-        if not real.is_relative_to(self.root):
+        is_followed = not any(map(os.path.islink, (real, *real.parents)))  # A link that loops stops the following.
+        if not (is_followed and real.is_relative_to(self.root)):
             raise OutsideFolder(f"{quoted(str(path))} is outside the folder in which derive app was started")
         return real
 

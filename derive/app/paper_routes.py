@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from typing import Any
 
 from flask import Blueprint, g, request
@@ -37,6 +38,15 @@ def papers() -> dict[str, list[str]]:
     """The papers in the folder, and the models that they can be checked against."""
     found = [name for name in g.folder.names(PAPER_SUFFIXES) if ".marked." not in name]
     return {"papers": found, "models": model_names(g.folder)}
+
+
+@routes.get("/paper/stamps")
+def stamps() -> list[float]:
+    """When the paper, its side file and any model file were last changed, or 0 for one that is not there."""
+    paper, model = request.args["paper"], request.args["model"]
+    names = [g.folder.side_file(paper), *([model] if model else [])]
+    paths = [g.folder.path(paper, PAPER_SUFFIXES), *map(g.folder.path, names)]
+    return [os.path.getmtime(path) if os.path.exists(path) else 0 for path in paths]
 
 
 @routes.get("/paper/given")

@@ -24,7 +24,7 @@ from derive.app.folder import Folder
 from derive.errors import DeriveError, Problem
 
 Message = dict[str, Any]
-_ADVICE = re.compile(r", or pass --.*| Draw the paper's diagram in 'derive app'.*", re.DOTALL)
+_ADVICE = re.compile(r", or pass --.*| \(settle this, then .*| Draw the paper's diagram in 'derive app'.*", re.DOTALL)
 _HEARTBEAT = 0.2  # Seconds between empty messages. Only a write shows that the page has stopped listening.
 _GRACE = 0.5  # Seconds that an abandoned job gets to end by itself, which keeps its process warm.
 

@@ -294,6 +294,8 @@ def test_from_a_dropped_pdf_to_the_report_and_the_drawing(page, served, tmp_path
     page.get_by_role("button", name="Check a paper").click()
     page.get_by_label("Checked against").select_option("spare.model.yaml")
     expect(page.locator(".page .spot.holds")).to_have_count(14)  # Now the model's own sources count.
+    (served.folder / "spare.model.yaml").write_text("states: [")
+    expect(beside).to_contain_text("Nothing was checked")
 
 
 def test_a_papers_text_stays_text(page, served):

@@ -30,6 +30,7 @@ def served(tmp_path_factory):
     (folder / "link.yaml").symlink_to(outside / "private.yaml")
     (folder / "dangling.yaml").symlink_to(outside / "new.yaml")
     (folder / "up").symlink_to(outside)
+    (folder / "loop").symlink_to("loop")
     (folder / "sympy.py").write_text("raise SystemExit('a file of the folder was imported')")
     with serving(folder, "standby") as served:
         yield served
@@ -75,6 +76,7 @@ def test_another_host_or_origin_is_refused_even_with_the_token(served, headers):
         "link.yaml",
         "dangling.yaml",
         "up/private.yaml",
+        "loop/../up/private.yaml",
         "ABSOLUTE",
         "sympy.py",
         ".git/a.yaml",

@@ -92,14 +92,14 @@ function pdfPage(size, index) {
   const own = placed.filter(({ box }) => box[0] === index + 1);
   const image = h("img", { "data-page": index + 1, "aria-label": `Page ${index + 1}` });
   const overlays = own.map(({ spot, box }) => overlay(spot, box, size));
-  const page = h("div", { key: `${view.paper} ${index}`, class: "page" }, image, overlays);
+  const page = h("div", { key: `${view.paper} ${view.stamps[0]} ${index}`, class: "page" }, image, overlays);
   page.style.aspectRatio = size.join("/");
   return page;
 }
 
 export function paintSheet() {
   const { pages = [], blocks } = view.shown;
-  patchOnChange(sheet, [view.paper, view.shown, view.found?.spots], () => {
+  patchOnChange(sheet, [view.paper, view.stamps[0], view.shown, view.found?.spots], () => {
     const spots = new Map(view.found?.spots.map((spot) => [spot.name, spot]));
     if (!blocks) return pages.map(pdfPage);
     return h("div", { key: view.paper, class: "prose" }, blocks.map((block) => textBlock(block, spots)));

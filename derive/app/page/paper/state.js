@@ -50,6 +50,8 @@ export function fresh() {
     given: /** @type {Given} */ ({ file: "", answers: [], retyped: [] }),
     /** The model's diagram, as the address of a picture. */
     diagram: "",
+    /** When the paper, its side file and the model file were last changed, as of the last check. */
+    stamps: /** @type {number[]} */ ([]),
     selected: "",
     /** The formula that is being retyped. */
     typing: /** @type {{latex: string, runs: Run[]} | null} */ (null),
@@ -67,9 +69,20 @@ export const view = {
 
 export const checking = new LiveJob("paper", () => view.redraw());
 
+/** @returns {Promise<number[]>} */
+const stamps = () => get("paper/stamps", { paper: view.paper, model: view.against }).catch(() => view.stamps);
+
+/** Judge the paper anew if an editor or another tab has changed a file that the verdicts rest on. */
+export async function checkIfChanged() {
+  const known = view.stamps;
+  if (known.length && String(await stamps()) !== String(known) && view.stamps === known) await check();
+}
+
 /** Judge the paper anew. The last verdicts stay, dimmed, until the new ones come. */
 export async function check() {
   const { paper, against } = view;
+  view.stamps = await stamps();
+  if (view.paper !== paper || view.against !== against) return;
   checking.start({ paper, model: against, what: "verdicts" }, (part) => {
     if (view.paper === paper) Object.assign(view, part);
   });

@@ -8,8 +8,9 @@ import { inTurn } from "../model/file.js";
 import { get, upload } from "../server.js";
 import { findings, givenSection } from "./findings.js";
 import { paintSheet, sheet } from "./sheet.js";
-import { check, checking, editModel, fresh, paperJob, select, view } from "./state.js";
+import { check, checkIfChanged, checking, editModel, fresh, paperJob, select, view } from "./state.js";
 
+const WATCH_MILLISECONDS = 1000;
 const ELSEWHERE = "/"; // In the list of models. No file has this name.
 
 /** Check a paper from anywhere, or check the open one against a model file. @param {File} chosen */
@@ -142,5 +143,6 @@ export function mount(panel, toolbar) {
   panel.addEventListener("drop", ({ dataTransfer }) => dataTransfer?.files[0] && take(dataTransfer.files[0]));
   panel.addEventListener("keydown", ({ key }) => key === "Escape" && select(view.typing ? view.selected : ""));
   addEventListener("hashchange", follow);
+  setInterval(() => panel.hidden || checkIfChanged(), WATCH_MILLISECONDS);
   follow();
 }
