@@ -75,12 +75,11 @@ def _steps(data: dict[str, Any], edit: dict[str, Any], text: str) -> list[dict[s
             for key, name in entries
             if name in bare and not data[key][name] and names.key(name) in unused
         ]
-    path, new, old = _as_spelled(data, edit["path"]), edit.get("value"), data
-    if not isinstance(new, list):
-        return [edit]
+    path, new = _as_spelled(data, edit["path"]), edit.get("value")
+    old: Any = data
     for key in path:
         old = _entries(old).get(key)
-    if not (isinstance(old, list) and old):
+    if not (isinstance(new, list) and isinstance(old, list) and old):
         return [edit]
     changed = [{"path": [*path, n], "value": item} for n, item in enumerate(new) if old[n : n + 1] != [item]]
     return changed + [{"path": [*path, len(new)], "value": None} for _ in old[len(new) :]]

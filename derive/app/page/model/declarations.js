@@ -134,6 +134,6 @@ export function measureForms() {
     await setMeasure(name, chosen);
     if (wanted === "profit") focusOn(`[aria-label="Formula of ${name}"]`);
   });
-  const hint = "MTSF and availability are always there. For a busy period, first tag its states; for visits, their arrows.";
+  const hint = "MTSF and availability are always there. For a busy period, tag states; for visits, tag arrows.";
   return group("Measures", null, measures.map(measureForm), adder, !measures.length && h("p", { class: "hint" }, hint));
 }

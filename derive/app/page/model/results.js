@@ -66,7 +66,7 @@ function placeOf(problem) {
   return [problem.line ? `Line ${problem.line}: ` : "", () => showLine(problem.line ?? 1)];
 }
 
-/** What a drawing says by leaving something out, and that nobody would see: a timer that starts afresh in mid-course. */
+/** A note on each timer that starts afresh in mid-course. The drawing does not show it, and it may be an oversight. */
 function restarts() {
   const { states, transitions } = app.saved.outline;
   return states.flatMap(({ name, fields }) => {

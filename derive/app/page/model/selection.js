@@ -54,6 +54,7 @@ function stateForm(state) {
   const targets = states.map((other) => [other.name, other.name]);
   const makeInitial = () => change(() => setting([], { initial: name }));
   const setLabel = (/** @type {string} */ label) => change((path) => setting(path, { label }));
+  const continuing = (/** @type {string} */ timer) => `${timer} continues from the last state`;
   return group(
     "State",
     h("button", { class: "quiet", onclick: deleteSelection }, "Delete"),
@@ -62,7 +63,7 @@ function stateForm(state) {
     labelled(textBox("Label", fields.label, setLabel, "such as: O, Fr")),
     tagsBox(change, fields.tags, "repair"),
     labelled(menu("Arrow to", "Choose a state…", targets, (target) => addTransition(name, target))),
-    timerTicks(change, "continues", fields.continues, timersRunningIn(name), (x) => `${x} continues from the last state`),
+    timerTicks(change, "continues", fields.continues, timersRunningIn(name), continuing),
     initial.includes(name)
       ? h("p", { class: "hint" }, "The system starts here.")
       : h("button", { class: "quiet link", onclick: makeInitial }, "Start the system here"),
@@ -92,7 +93,7 @@ function settingRate(outline, path, rate) {
 function transitionForm(move, place, parallel) {
   const { fields } = move;
   const { outline } = app.saved;
-  const change = changer(() => (transitionsOf(move).length === parallel.length ? transitionsOf(move)[place] : undefined));
+  const change = changer(() => transitionsOf(move).find((_, n, now) => n === place && now.length === parallel.length));
   const isDecision = outline.states.some(({ name, kind }) => name === move.from && kind === "instant");
   const timers = new Set([...timersOf(outline).map(({ name }) => name), ...words(fields.timer)]);
   const options = [["", "None"], ...[...timers].map((name) => [name, `When ${name} ends`]), [NEW_TIMER, "A new timer"]];

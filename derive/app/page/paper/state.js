@@ -81,8 +81,9 @@ export async function checkIfChanged() {
 /** Judge the paper anew. The last verdicts stay, dimmed, until the new ones come. */
 export async function check() {
   const { paper, against } = view;
-  view.stamps = await stamps();
+  const now = await stamps();
   if (view.paper !== paper || view.against !== against) return;
+  view.stamps = now;
   checking.start({ paper, model: against, what: "verdicts" }, (part) => {
     if (view.paper === paper) Object.assign(view, part);
   });
