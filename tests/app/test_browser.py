@@ -73,6 +73,12 @@ def saved(page):
     expect(page.locator(".saving")).to_have_text("Saved")
 
 
+def settled(page):
+    """Wait until no result is still to come, so that nothing moves under the pointer."""
+    saved(page)
+    expect(page.locator(".outdated, .status")).to_have_count(0)
+
+
 def join(page, source, target):
     state(page, source).drag_to(state(page, target))
     expect(page.get_by_label("Rate", exact=True)).to_be_focused()
@@ -93,6 +99,8 @@ def test_from_an_empty_page_to_a_word_file(page, served):
     page.get_by_label("Timer", exact=True).select_option(label="A new timer")
     join(page, "S2", "S1")
     page.keyboard.type("g(t)\n")  # As papers label it.
+    expect(page.get_by_label("Timer", exact=True)).to_have_value("g")
+    settled(page)
     page.get_by_role("button", name="S2: g starts afresh").click()
     page.get_by_label("g continues").check()
     page.get_by_label("Law of g").select_option(label="A fixed delay")
@@ -111,7 +119,7 @@ def test_from_an_empty_page_to_a_word_file(page, served):
     expect(value(page, "profit")).to_have_text("98.64929")
 
     expect(page.locator(".chart")).to_be_visible()
-    expect(page.locator(".outdated, .status")).to_have_count(0)  # Nothing moves under the pointer from now on.
+    settled(page)
     page.locator('[data-path="1-0"]').first.hover()
     expect(page.locator(".arrow.lit")).to_have_attribute("aria-label", "Arrow from S1 to S0")
     page.get_by_role("button", name="Download…").click()

@@ -77,14 +77,14 @@ function restarts() {
     /** @param {string} timer */
     const text = (timer) => `${name}: ${timer} starts afresh here, unless you tick that it continues.`;
     const onclick = () => select({ state: name });
-    return [...new Set(broken)].map((timer) => h("button", { class: "message", onclick }, text(timer)));
+    return [...new Set(broken)].map((timer) => h("button", { key: text(timer), class: "message", onclick }, text(timer)));
   });
 }
 
 function messageList() {
   const buttons = messages().map((problem) => {
     const [place, onclick] = placeOf(problem);
-    return h("button", { class: `message ${problem.kind}`, onclick }, place + problem.message);
+    return h("button", { key: problem.message, class: `message ${problem.kind}`, onclick }, place + problem.message);
   });
   const remarks = jobs.results.remarks.map((text) => h("p", { class: "message" }, text));
   return h("div", { class: "messages" }, buttons, restarts(), remarks);
