@@ -194,7 +194,8 @@ class Report:
     def readings(self) -> list[str]:
         """How symbols were read in the claims that hold, each reading once."""
         holding = (finding for finding in self.verification.findings if finding.verdict == HOLDS)
-        return list(dict.fromkeys(note for finding in holding for note in self.records[finding.claim.id].notes))
+        notes = dict.fromkeys(note for finding in holding for note in self.records[finding.claim.id].notes)
+        return [note for note in notes if not note.startswith("the likeliest reading")]  # It is of one number only.
 
 
 def _with_tables_joined(entries: Iterable[AccountEntry]) -> list[AccountEntry]:

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 
 from derive.algebra.symbol import Symbol
@@ -20,6 +21,8 @@ from derive.verify.records import Finding, Verification
 _PASSAGE_LETTERS = ("p", "q", "m")
 _PLAIN_SCRIPT = re.compile(r"[A-Za-z0-9,.;:()*']*")
 _STATES_ABOVE = re.compile(r"\([0-9,.]+\)")
+_DOTTED_PASSAGE = re.compile(r"_\{(\d+(?:,\d+)?)\.([\d,]+)\}(?:\^\{(\*+)\}|\^(\*))?")  # As a repair writes it.
+_MARKED_LETTER = re.compile(r"(?<= on )[A-Za-z]+(?= is read as)")  # As in "the bar on phi is read as ...".
 _ACCENTS = {"~": r"\tilde", "^": r"\hat", "-": r"\bar"}
 
 
@@ -109,7 +112,9 @@ class PaperHabits:
         texts += [symbol for symbol, text in self._definitions if text == name and symbol not in parts]
         symbols = (whole_symbol(text) for text in texts if text not in self.model.measures)
         usual = PrintedSymbol("MTSF") if name == "mtsf" else None
-        return next((symbol for symbol in symbols if symbol and symbol_latex(symbol)), usual)
+        return next(
+            (symbol for symbol in symbols if symbol and symbol_latex(symbol) and symbol.subscript != "i"), usual
+        )
 
     def written(self, record: Symbol) -> PrintedSymbol:
         """One of the model's symbols as the paper would write it."""
@@ -155,6 +160,29 @@ class PaperHabits:
             ends = ends.replace(",", "")
         subscript = f"{ends}{(marks or '.')[0]}{between}" if between else ends
         return PrintedSymbol(self.stem(record.letter), subscript, superscript + "'" * record.primes, argument)
+
+    def respelled(self, finding: Finding) -> Finding:
+        """A finding whose notes have the paper's letters, and whose repairs have p_{21}^{(4)} if the paper does."""
+        notes = [_MARKED_LETTER.sub(lambda letter: self.stem(letter[0]), note) for note in finding.notes]
+        finding = replace(finding, notes=notes)
+        if finding.if_meant:
+            return replace(finding, if_meant=self.respelled(finding.if_meant))
+        if not finding.diagnosis:
+            return finding
+        passages = self._passages("Q", *map(self.stem, _PASSAGE_LETTERS))
+        if not any(_STATES_ABOVE.fullmatch(x.tag) for x in passages) or any("." in x.subscript for x in passages):
+            return finding
+        spell = partial(_DOTTED_PASSAGE.sub, r"_{\1}^{(\2)\3\4}")
+        repairs = [
+            replace(
+                repair,
+                edits=list(map(spell, repair.edits)),
+                texts={name: spell(text) for name, text in repair.texts.items()},
+                changes=tuple(change._replace(text=spell(change.text)) for change in repair.changes),
+            )
+            for repair in finding.diagnosis.repairs
+        ]
+        return replace(finding, diagnosis=finding.diagnosis._replace(repairs=repairs))
 
     def transform(self, timer: str) -> PrintedSymbol | None:
         r"""The paper's symbol for the transform of a timer's law, such as g^* or \tilde G, if it has one."""

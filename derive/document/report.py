@@ -57,6 +57,7 @@ def question_section(writer: FaultWriter, findings: list[Finding]) -> Section:
     if not cite.report.entry_of[first.claim.id].is_table:
         remedy = writer.remedy(faults[0]) if faults else []
         closing = f" {granting(first.doubt)}, it does not hold." if faults else ""
+        closing += " What follows is for that reading." if remedy else ""
         blocks = [*writer.printed(faults[0] if faults else first), Paragraph([*question, closing]), *remedy]
         return _section(cite.title(first), blocks)
     changes = [[printed_number(x), " should be ", Quoted.of(right_number(x))] for x in faults if x.corrected]

@@ -9,6 +9,7 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from derive.document.habits import PaperHabits
 from derive.errors import DeriveError
 from derive.model.records import CheckedModel
 from derive.notation.digits import json_number
@@ -66,7 +67,8 @@ class Evidence:
     """Works out the correct formulas and the simulations of one verification, each once."""
 
     def __init__(self, verification: Verification, simulation: bool = True) -> None:
-        self.verification, self.wants_simulation = verification, simulation
+        findings = list(map(PaperHabits(verification).respelled, verification.findings))
+        self.verification, self.wants_simulation = verification._replace(findings=findings), simulation
         self._runs: dict[object, dict[str, Estimate]] = {}
         self._corrections: dict[str, Correction | None] = {}
 

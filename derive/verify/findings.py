@@ -81,6 +81,8 @@ def _is_state_equation(left: LeftSide, found: Attempt) -> bool:
 
 def _in_doubt(finding: Finding, doubt: str) -> Finding:
     """A fault as a question for the author, since it is one only under a guess."""
+    if doubt.startswith("What is $") and finding.claim.formula:  # Nothing supports the guess, so nothing follows.
+        return Finding(finding.claim, Decision(NOT_CHECKED), finding.model, "its meaning is not clear", doubt=doubt)
     reason = "it does not hold in the likeliest reading, but that reading is a guess"
     if not finding.claim.doubt:
         reason += "; bind the symbol under 'definitions'"

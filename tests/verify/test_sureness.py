@@ -35,6 +35,16 @@ def judged(folder, text):
         f"{VALUES} The MTSF is 115.5 hours when both are energised.",
         f"{VALUES} Both units are energised. Then the MTSF is 115.5 hours.",
         f"{VALUES}\n\n# Hot standby\n\nThe MTSF is 115.5 hours.",
+        r"Starting from $S_1$, $$R^*(s) = \frac{s+\lambda}{(s+\lambda)(s+\lambda+\theta)-\lambda\theta}$$",
+        r"The system starts in state 1. The MTSF is $$MTSF = \frac{\lambda+\theta}{\lambda^2}$$",
+        f"{VALUES} Starting from state 1, $MTSF = 210.0$.",
+        r"In days, $$MTSF = \frac{2\lambda+\theta}{24\lambda^2}$$",
+        f"{VALUES} In days, the MTSF is 9.167.",
+        f"{VALUES}\n\nThe old plant gave the following.{TABLE}",
+        f"For two active units, {KERNEL} {FORMULA}",
+        f"# Hot standby\n\n{KERNEL} {FORMULA}",
+        f"{KERNEL} Both units are energised. Then {FORMULA}",
+        r"Let $L$ be $\lambda$ times the MTSF. $$L = \frac{2\lambda+\theta}{\lambda}$$",
         r"With $\lambda=0.1$, $\theta=2$ and both units energised, the MTSF is 115.5 hours.",
     ],
 )
@@ -46,6 +56,11 @@ def test_what_may_be_a_variant_gets_a_question(tmp_path, text):
 @pytest.mark.parametrize(
     "text",
     [
+        f"Starting from $S_0$, the MTSF is {FORMULA}",
+        f"In days, {FORMULA}",
+        f"After some tedious bookkeeping, {KERNEL} {FORMULA}",
+        f"{VALUES}\n\nManagers will find Table 1 useful.{TABLE}",
+        r"Putting $x = \theta/\lambda$, we get $$MTSF = \frac{2 - x}{\lambda}$$",
         f"It is readily seen that {FORMULA}",
         f"# Main results\n\nThe MTSF of the proposed model is {FORMULA}",
         f"The MTSF is {FORMULA} which increases with the repair rate.",

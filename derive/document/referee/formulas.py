@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -73,7 +74,8 @@ def is_repair_clumsy(evidence: Evidence, finding: Finding) -> bool:
     """
     correction = evidence.correction(finding)
     if correction is None or finding.measure:
-        return correction is not None and finding.decision.particular and bool(finding.follows_from)
+        is_in_formula = any(MAIN in repair.texts for repair in exact_repairs(finding))
+        return correction is not None and finding.decision.particular and bool(finding.follows_from) and is_in_formula
     true = evidence.corrector.in_papers_letters(finding, correction)
     mended = "".join(text for repair in exact_repairs(finding) for text in repair.texts.values())
     return bool(true) and _operands(true) < _operands(mended)
@@ -124,8 +126,18 @@ class FaultWriter:
         return [
             *clippings,
             Paragraph([start, *statement, ", where" if definitions else "."]),
-            BulletList([self._definition(finding, name, Quoted.of(text)) for name, text in definitions]),
+            BulletList([self._part(finding, name, text) for name, text in definitions]),
         ]
+
+    def _part(self, finding: Finding, name: str, text: str) -> list[Inline]:
+        """A part of a claim as the paper defines it, or else what it is taken for, with any measure in words."""
+        source = finding.claim.definitions.get(name)
+        if not finding.claim.extracted or source is None or isinstance(source.text, Quotation):
+            return self._definition(finding, name, Quoted.of(text))
+        words = re.sub(
+            r"\w\w+", lambda x: measure_words(self.model, x[0]) if x[0] in self.model.measures else x[0], text
+        )
+        return [Quoted.of(name), " is read as ", Quoted.of(text) if words == text else words]
 
     def _definition(self, finding: Finding, name: str, text: Quoted) -> list[Inline]:
         """A part of a claim, with the number of its own equation if it has one."""

@@ -31,9 +31,9 @@ def _note(cite: Citer, finding: Finding, is_marked: bool) -> str:
         is_first = any(group[0] is finding for group in cite.report.doubts)
         right = finding.if_meant and not is_cell and _right_form(cite, finding.if_meant)
         question = _with_dollars(prose(cite.model, finding.doubt))
-        return (
-            (f"{question} {granting(finding.doubt)}, it should be {right}." if right else question) if is_first else ""
-        )
+        if finding.if_meant and not is_cell:
+            question += f" {granting(finding.doubt)}, it {f'should be {right}' if right else 'does not hold'}."
+        return question if is_first else ""
     if is_cell:
         return "" if is_marked or not finding.corrected else f"This should be ${right_number(finding)}$."
     if is_marked:

@@ -76,8 +76,9 @@ def _results(cite: Citer) -> Iterable[list[Inline]]:
     results = [finding for finding in cite.report.verification.everything if finding.measure]
     changed = _measures(cite, (x for x in results if x.is_fault and (x.verdict != UNREADABLE or exact_repairs(x))))
     faulty = _measures(cite, (finding for finding in results if finding.is_fault))
+    doubted = _measures(cite, (x.if_meant for x in cite.report.verification.everything if x.if_meant))
     standing = _measures(cite, (finding for finding in results if finding.verdict == HOLDS))
-    standing = [words for words in standing if words not in faulty]
+    standing = [words for words in standing if words not in (*faulty, *doubted)]
     if len(changed) > _MOST_NAMED and changed == faulty and not standing:
         yield [f"the corrections change what is printed for all {len(changed)} measures that were checked"]
     elif changed:

@@ -26,6 +26,8 @@ from derive.verify.reading.symbols import whole_symbol
 from derive.verify.stated.amounts import number_in
 
 BY_LETTER = "its letter"
+BY_LIST = "the words before its list"
+BY_USE = "its use"
 BY_EVIDENCE = "the fact that its formula is right for that"
 
 
@@ -68,6 +70,12 @@ class _MeasureEvidence:
         self.is_part = bool(is_used or is_numerator) and not (chain.has_limit or is_word or chain.is_quotient)
         self.contexts = self._contexts()
         self.proposal = proposal_of(self.contexts, self.entries, self.symbol.tag if self.symbol else "")
+        # Words before a list of displays speak of them all, and do not tell which is which.
+        listed = [x for x in chain.formula.sentence.formulas if x.is_display and x.relations]
+        is_several = " and " in chain.lead_in and chain.lead_in.endswith((" are", "respectively"))
+        self.is_listed = (
+            self.proposal.source == LEAD_IN and len(listed) > 1 and (is_several or not self.proposal.is_near)
+        )
 
     def _usual_for(self, side: Side) -> CatalogueEntry | None:
         return self.catalogue.of_name(side.label) or (side.symbol and self.catalogue.of_symbol(side.symbol))
@@ -93,6 +101,7 @@ class _MeasureEvidence:
     def _meaning(self, entry: CatalogueEntry, is_sure: bool, why: str = "", against: bool = False) -> SymbolMeaning:
         if not why and entry is not self.usual:
             why = self.proposal.source if entry in self.proposal.entries else BY_LETTER
+            why = BY_LIST if self.is_listed and not (is_sure or self._has_letter(entry)) else why
         return SymbolMeaning(self.chain.head.name, entry, self.chain.position, is_sure, why, against)
 
     def _first_right(self, entries: Iterable[CatalogueEntry]) -> CatalogueEntry | None:
@@ -104,6 +113,9 @@ class _MeasureEvidence:
         is_constant = self.symbol is not None and self.symbol.argument in ("", "infty", OF_PARAMETERS)
         if self.symbol and is_constant and (given := self.symbols.given_measure(self.symbol)):
             return given
+        in_use = self.symbol and self.symbols.measure_at(self.symbol, self.chain.position)
+        if in_use and in_use.why == BY_USE and self._first_right([in_use.entry]):
+            return self._meaning(in_use.entry, True, BY_EVIDENCE)
         if self.is_part and not self._may_be_more_than_a_part():
             is_free = self.symbol and not self.catalogue.is_part(self.symbol)
             right = self._first_right(self.proposal.entries if is_free else ())
@@ -139,7 +151,8 @@ class _MeasureEvidence:
     def _may_replace_likeliest(self, right: CatalogueEntry, is_sure: bool) -> bool:
         """Whether the measure that the formula equals may be meant, though symbol and words favour another."""
         is_named = self.proposal.is_near and any(entry.kind != "event" for entry in self.proposal.entries)
-        is_allowed = right in self.proposal.entries or self._has_letter(right) or not is_named
+        is_free = self.is_listed and right not in self._taken()
+        is_allowed = right in self.proposal.entries or self._has_letter(right) or is_free or not is_named
         return self._is_models_own_symbol(right) or (is_allowed and not is_sure)
 
     def _may_be_more_than_a_part(self) -> bool:
@@ -170,9 +183,12 @@ class _MeasureEvidence:
     def _has_letter(self, entry: CatalogueEntry) -> bool:
         return any(side.symbol and self.catalogue.has_letter(entry, side.symbol) for side in self.names)
 
+    def _taken(self) -> set[CatalogueEntry]:
+        return {meaning.entry for meanings in self.symbols.measures.values() for meaning in meanings}
+
     def _candidates(self, inherited: SymbolMeaning | None) -> list[CatalogueEntry]:
         """What the symbol and the words propose, likeliest first. A measure that has a symbol already comes last."""
-        taken = {meaning.entry for meanings in self.symbols.measures.values() for meaning in meanings}
+        taken = self._taken()
         # Where one busy time has a symbol, the next symbol is rather another than their sum.
         has_one_job = any(entry.kind == "busy" for entry in taken)
         last = {x for x in self.entries if (x.is_declared and x in taken) or (x.kind == "total busy" and has_one_job)}
@@ -192,7 +208,9 @@ class _MeasureEvidence:
         anew = [x for x in proposed if not x.overrides] if self.proposal.is_near else retitled
         known = [self.usual, *([] if before in proposed else anew), before]
         lettered = [entry for entry in self.entries if self._has_letter(entry) and entry.quantity and not is_number]
-        return list(dict.fromkeys(filter(None, [*known, *proposed, *([] if self.is_part else lettered)])))
+        lettered.sort(key=last.__contains__)
+        found = list(dict.fromkeys(filter(None, [*known, *proposed, *([] if self.is_part else lettered)])))
+        return sorted(found, key=lambda x: self.is_listed and not (x is self.usual or self._has_letter(x)))
 
     def _rest(self) -> list[CatalogueEntry]:
         """Every measure, unless the formula is a bare number or one symbol, which may equal one by chance."""
@@ -203,7 +221,7 @@ class _MeasureEvidence:
         """Whether the words next to the symbol name something else, and not this."""
         if not self.proposal.is_near or entry in self.proposal.entries:
             return False
-        is_named = entry is self.usual and bool(self.chain.head.label)
+        is_named = bool(self.chain.head.label) if entry is self.usual else self.is_listed
         return not is_named or any(other.overrides for other in self.proposal.entries)
 
     def _is_customary(self, entry: CatalogueEntry) -> bool:

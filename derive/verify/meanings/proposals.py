@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from derive.verify.meanings.catalogue import CatalogueEntry, is_work, jobs_in, named, told_apart
 from derive.verify.meanings.chains import EquationChain
-from derive.verify.meanings.phrases import ends_with_cue, stems
+from derive.verify.meanings.phrases import ends_with_cue, places, stems
 
 # Where words stand, as a note says it.
 LABEL, DESCRIPTION, LEAD_IN, HEADING = "its label", "its description", "the sentence before it", "the heading"
+_PRICES = ("cost per", "revenue per")
 
 
 class Context(NamedTuple):
@@ -42,7 +43,10 @@ def headings_over(chain: EquationChain) -> list[Context]:
 def proposal_of(contexts: Sequence[Context], entries: Sequence[CatalogueEntry], tag: str = "") -> Proposal:
     """What the first context that names anything proposes. Any context, or a tag, may tell which job is meant."""
     for context in contexts:
-        found = named(context.words, entries)
+        # "The cost per unit time for which the server is busy" is a price, and no busy time.
+        unpriced = (x for x in context.words.split(",") if not any(places(price, stems(x)) for price in _PRICES))
+        plainly = named(",".join(unpriced), entries)
+        found = [x for x in named(context.words, entries) if x in plainly or not (x.is_declared and context.is_near)]
         # "The probability that" proposes nothing beside the words that go on to say which.
         if found := [entry for entry in found if entry.kind != "event"] or found:
             chosen = []

@@ -13,11 +13,15 @@ from derive.verify.keys import name_key
 from derive.verify.meanings.catalogue import jobs_in
 from derive.verify.meanings.chains import EquationChain
 from derive.verify.meanings.drafts import Draft, Drafter
+from derive.verify.meanings.measures import BY_LIST, BY_USE
 from derive.verify.meanings.phrases import ends_with_cue, has_cue, stems, usage
+from derive.verify.meanings.proposals import DESCRIPTION, LEAD_IN
 from derive.verify.meanings.symbols import SymbolMeaning, long_run
 from derive.verify.meanings.wording import Wording
 from derive.verify.reading.symbols import whole_symbol
-from derive.verify.stated.amounts import number_in
+from derive.verify.stated.amounts import HOUR, number_in, units_named
+from derive.verify.stated.conditions import names_other_start
+from derive.verify.stated.number_sites import START_GUESS
 
 _NAMING_WORDS = 3  # So many words before a parameter may say what it is, as "failure rate is" does.
 _ANOTHER_SYSTEM = "Is this formula about the system of the model, or about another?"
@@ -49,12 +53,12 @@ class Sureness:
         symbol, symbols = draft.chain.head.symbol, self.paper.symbols
         guesses = [meaning for meaning in draft.meanings if not meaning.is_sure]
         if guesses and (any(map(self._is_contested, guesses)) or not self.trials.is_nearly_right(draft.claim)):
-            return guesses[0].doubt
+            return f"What is ${guesses[0].name}$?" if guesses[0].why in (BY_LIST, BY_USE) else guesses[0].doubt
         if draft.is_of_states and (question := symbols.occupancy.doubts.get(draft.chain, symbols.occupancy.doubt)):
             return question
         if symbol and (symbols.is_given(symbol) or symbols.given_measure(symbol)):
             return ""
-        if question := self._other_reading(draft):
+        if question := self._other_terms(draft) or self._other_reading(draft):
             return question
         if condition := self.wording.unread_condition(draft.chain):
             return f"Is this formula meant only for ${condition}$?"
@@ -68,6 +72,28 @@ class Sureness:
         return guess.against or any(x.is_sure and x.entry is guess.entry and x.name != guess.name for x in beside)
 
     # What the paper says
+
+    def _is_measure(self, draft: Draft) -> bool:
+        return any(draft.claim.quantity.text == entry.quantity for entry in self.paper.catalogue.measures)
+
+    def _other_terms(self, draft: Draft) -> str:
+        """The question if a measure is given from another state, or in another unit, or its words hold a formula."""
+        if not (self._is_measure(draft) and draft.claim.formula):
+            return ""
+        chain, claim = draft.chain, draft.claim
+        own = self.wording.run_of[chain][0].formula.sentence
+        sentences = [own, *filter(None, [self.paper.manuscript.sentence_before(own)])]
+        if any(names_other_start(x, self.paper.model) for x in sentences):
+            return START_GUESS.question
+        base = self.paper.stated.unit or HOUR
+        for unit in (x for sentence in sentences for x in units_named(sentence.words) if x.hours != base.hours):
+            scaled = (f"({claim.quantity.text}) {sign} ({unit.hours / base.hours})" for sign in (r"\cdot", "/"))
+            if any(self.trials.holds(replace(claim, quantity=claim.quantity._replace(text=x))) for x in scaled):
+                return f"Is this formula in {unit.name}s, while the parameters are not?"
+        for meaning in (x for x in draft.meanings[:1] if x.why in (DESCRIPTION, LEAD_IN)):
+            if any(self.wording.has_unread_formula(x, chain) for x in ([own] if own.words else sentences)):
+                return replace(meaning, is_sure=False).doubt
+        return ""
 
     def _has_unread_words(self, draft: Draft) -> bool:
         """Whether words about a formula are not understood. Equations that hold under the same words vouch for them."""
@@ -92,9 +118,19 @@ class Sureness:
         return False
 
     def _is_of_variant(self, draft: Draft) -> bool:
-        """Whether words restrict a quantity that the paper has right elsewhere. A variant shares many equations."""
-        is_second = any(self._is_alike(x, draft) and x.chain is not draft.chain for x in self.holding)
-        return is_second and any(map(self.wording.restricts, self.wording.about(draft.chain)))
+        """Whether words restrict a quantity that the paper has right elsewhere, or a measure in the rates.
+
+        A variant shares many equations with the model, so only another measure that holds can vouch for such words.
+        """
+        chain, wording = draft.chain, self.wording
+        is_restricted = any(map(wording.restricts, wording.about(chain)))
+        if is_restricted and any(self._is_alike(x, draft) and x.chain is not chain for x in self.holding):
+            return True
+        is_apart = is_restricted or any(
+            map(wording.names_equipment, [wording.subject_before(chain), chain.section.title])
+        )
+        is_vouched = any(self._is_measure(x) and x.chain in wording.run_of[chain] for x in self.holding)
+        return is_apart and draft.is_explicit and self._is_measure(draft) and not is_vouched
 
     def _descriptions(self, chain: EquationChain) -> list[str]:
         symbols, symbol = self.paper.symbols, chain.head.symbol

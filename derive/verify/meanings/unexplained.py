@@ -4,14 +4,24 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from itertools import islice, product
 
+from derive.algebra.node import number
+from derive.algebra.precise import exact_value
+from derive.algebra.walk import variables
+from derive.errors import DeriveError
 from derive.model import names
 from derive.verify.meanings.catalogue import CatalogueEntry
 from derive.verify.meanings.chains import EquationChain
 from derive.verify.meanings.drafts import Draft, Drafter
+from derive.verify.meanings.measures import BY_USE
+from derive.verify.meanings.phrases import stems
+from derive.verify.meanings.sides import mentions
 from derive.verify.meanings.symbols import SymbolMeaning
+from derive.verify.reading.arithmetic import read_arithmetic
 from derive.verify.reading.symbols import PrintedSymbol, whole_symbol
 
 Assignment = dict[PrintedSymbol, CatalogueEntry]
@@ -41,7 +51,8 @@ def explain_by_use(
     best: dict[PrintedSymbol, SymbolMeaning] = {}
     most = (0, 0)
     for choice in islice(product(*options), _MOST_ASSIGNMENTS if options else 0):
-        trial = {x: SymbolMeaning(x.latex, entry, 0, False, "its use") for part in choice for x, entry in part.items()}
+        worded = {x: _as_worded(drafter, x, entry) for part in choice for x, entry in part.items()}
+        trial = {x: SymbolMeaning(x.latex, entry, 0, False, BY_USE) for x, entry in worded.items() if entry}
         measures.update({symbol: [meaning] for symbol, meaning in trial.items()})
         claims = [
             drafter.draft(chain, chain.head, chain.closed[-1], meaning).claim for chain, meaning in blocked.items()
@@ -58,13 +69,31 @@ def explain_by_use(
     return best
 
 
+def _as_worded(drafter: Drafter, symbol: PrintedSymbol, mean: CatalogueEntry) -> CatalogueEntry | None:
+    """What a symbol is if the paper has "with mean 1/α". In any other formula for a mean it stays unknown."""
+    lone = (x for x in drafter.paper.manuscript.formulas if not x.relations and symbol in mentions(x.text))
+    told = next((x for x in lone if "mean" in stems(x.sentence.words_before(x))), None)
+    if told is None or whole_symbol(told.text):
+        return mean
+    with suppress(DeriveError, ZeroDivisionError):
+        value = read_arithmetic(told.text, value_of=lambda x: number(7) if x == symbol else None)
+        if not variables([value]) and exact_value(value, {}) == Fraction(1, 7):
+            return replace(
+                mean, title=f"the reciprocal of {mean.title}", quantity=f"1/{mean.quantity}".replace("1/-", "-1/")
+            )
+    return None
+
+
 def _whole_symbols(drafter: Drafter, draft: Draft) -> Iterator[PrintedSymbol]:
     """A draft's unknown symbols, without the letters of a word such as MTTR, and without a product such as rA_0."""
     known = filter(None, map(whole_symbol, draft.claim.definitions))
     words = {symbol.stem for symbol in (*draft.unknown, *known) if len(symbol.stem) > 1 and symbol.stem.isupper()}
     for symbol in draft.unknown:
         is_product = len(symbol.stem) > 1 and symbol.stem[0] in drafter.symbols.parameters
-        if not is_product and not (len(symbol.stem) == 1 and any(symbol.stem in word for word in words)):
+        is_differential = symbol.name in ("d", "dt", "du", "dx")
+        if not (is_product or is_differential) and not (
+            len(symbol.stem) == 1 and any(symbol.stem in word for word in words)
+        ):
             yield symbol
 
 

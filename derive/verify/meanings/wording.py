@@ -15,8 +15,8 @@ from derive.verify.meanings.catalogue import jobs_in, named
 from derive.verify.meanings.chains import EquationChain
 from derive.verify.meanings.paper import Paper
 from derive.verify.meanings.phrases import ends_with_cue, has_cue, places, starts_with_cue, stem_set, stems, usage
-from derive.verify.meanings.sides import Side, indices_of
-from derive.verify.source.tree import PaperFormula, PaperSection
+from derive.verify.meanings.sides import Side, indices_of, mentions
+from derive.verify.source.tree import PaperFormula, PaperSection, Sentence
 from derive.verify.stated.amounts import without_units
 from derive.verify.stated.conditions import without_conditions
 from derive.verify.stated.laws import families_in
@@ -27,6 +27,7 @@ _VARIANT = re.compile(
     r"\b(?i:system|model|case|plant|station)[ -](?:\d\b(?!\.\d)|[IVX]+\b|[A-E]\b)"
     r"|\b\d-(?:out-)?of-\d|\bother (?:system|model)"
 )
+_EQUIPMENT = stems("unit component machine plant system standby spare design configuration")
 _CLAUSE_END = re.compile(r"[;:.]|,(?!\W*and\b)")
 
 
@@ -61,8 +62,10 @@ class Wording:
 
     def _unread(self, words: str) -> bool:
         """Whether some words say more than which quantity is meant, how it is derived, and under which laws."""
-        if names_variant(words):
-            return True
+        return names_variant(words) or bool(self._unknown(words))
+
+    def _unknown(self, words: str) -> set[int]:
+        """Where the words that are not understood stand among the stems."""
         text = stems(without_conditions(words))
         if text and ends_with_cue("announces", words):
             text = text[:-1]
@@ -73,7 +76,19 @@ class Wording:
                 if where := places(phrase, text):
                     unknown -= set(range(min(where), max(where) + 1))
             unknown = unknown.difference(*(places(phrase, text) for x in self._entries for phrase in x.words))
-        return bool(unknown)
+        return unknown
+
+    def names_equipment(self, words: str) -> bool:
+        """Whether a word that is not understood picks out some equipment, as in "the old plant" and "hot standby"."""
+        text = stems(without_conditions(words))
+        return any(stem in _EQUIPMENT for n in self._unknown(words) for stem in text[n + 1 : n + 2])
+
+    def has_unread_formula(self, sentence: Sentence, chain: EquationChain) -> bool:
+        """Whether rates stand amid the words before an equation, as in "λ times the MTSF", but for "the rate λ"."""
+        rates = self.paper.symbols.parameters - self.paper.costs
+        lone = (x for x in sentence.formulas if x.location.position < chain.position and not x.relations)
+        unnamed = (x for x in lone if "rate" not in stems(sentence.words_before(x)))
+        return any(symbol.name in rates for x in unnamed for symbol in mentions(x.text))
 
     def restricts(self, words: str) -> bool:
         """Whether a clause such as "for ..." or "if ..." is not understood. Mere comment may have any words."""
@@ -81,7 +96,7 @@ class Wording:
             rest = " ".join(dropwhile(lambda word: not has_cue("restricts", word), clause.split()))
             if self.unread(rest):
                 return True
-        return names_variant(words)
+        return names_variant(words) or self.names_equipment(words)
 
     def has_foreign_heading(self, section: PaperSection) -> bool:
         """Whether a heading over a section is not understood. The paper's title is none."""
@@ -144,7 +159,23 @@ class Wording:
         conditions = [*supposed, *([] if chain.index_values(self.paper.model.sizes) else formula.conditions)]
         return next((x.text for x in conditions if not (self.paper.stated.states(x) or _is_idle(x))), "")
 
+    def _is_abbreviation(self, formula: PaperFormula) -> bool:
+        """Whether a formula only gives a new name to an expression in the parameters, as X_1 = phi_1/mu_1 does."""
+        symbols, symbol = self.paper.symbols, Side(formula.members[0], formula.members[0].text).symbol
+        if (
+            formula.relations != ["="]
+            or not symbol
+            or symbol.argument
+            or symbols.family_at(symbols.family_key(symbol), 0)
+        ):
+            return False
+        is_new = symbol.name not in (*symbols.parameters, *symbols.laws, *_VARIABLES) and symbol.stem not in ("p", "P")
+        used = mentions(formula.members[-1].text)
+        return is_new and any(x.name in symbols.parameters for x in used)
+
     def _is_supposed(self, formula: PaperFormula) -> bool:
+        if self._is_abbreviation(formula):
+            return False
         return formula not in self._formulas or ends_with_cue("supposes", formula.sentence.words_before(formula))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from itertools import combinations_with_replacement, product
 
@@ -60,12 +60,13 @@ class _Latex(str):
         return self[1:-1] if len(self) > 2 else str(self)
 
 
-def latex(node: Node, spelling: Spelling) -> str:
-    """A short expression in LaTeX."""
+def latex(node: Node, spelling: Spelling, own: Mapping[str, str] | None = None) -> str:
+    """A short expression in LaTeX. `own` has the paper's symbols for some of the model's."""
 
     def leaf(part: Node, args: list[_Latex]) -> _Latex:
         if part.op == "named":
-            return _Latex(spelling.latex(part.data))
+            text = spelling.latex(part.data)
+            return _Latex((own or {}).get(text, text))
         if part.op in ("number", "variable"):
             return _Latex(f"{part.data}" if part.op == "number" else names.latex(name_key(part.data.lstrip("@"))))
         if isinstance(part.data, Transform):

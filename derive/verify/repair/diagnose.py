@@ -15,11 +15,13 @@ from derive import limits
 from derive.algebra.fingerprint import same
 from derive.algebra.node import Node, is_symbol
 from derive.errors import DeriveError
+from derive.model import names
 from derive.solve.letters import S
 from derive.verify.attempts import Attempt, LeftSide, attempt
 from derive.verify.proof.decide import DIFFERS, HOLDS
 from derive.verify.reading.formula import LEFT, MAIN, Interpretation, Located, is_defined
 from derive.verify.reading.subscripts import mark_before_states
+from derive.verify.reading.symbols import with_subscript
 from derive.verify.repair import candidates
 from derive.verify.repair.changes import changes_of, mended_texts
 from derive.verify.repair.edits import Edit, applied
@@ -53,7 +55,7 @@ class Diagnoser(SideCheck):
             return Candidates(factors), Candidates(terms)
         if self.style.unknown and (self.style.is_relation or self.style.passages):
             factors, terms = candidates.of_relation(self.style, self._read)
-            return self._as_printed(factors), self._as_printed(terms)
+            return self._as_printed(self._with_survivals(factors)), self._as_printed(self._with_survivals(terms))
         true = self.found.true
         nodes = candidates.symbols(self.case.vocabulary, self.printed, self.found.choices.context, self.particular)
         values = {
@@ -63,8 +65,24 @@ class Diagnoser(SideCheck):
         }
         whole = [] if self.particular or not self.scalings else self.scalings[0].terms
         spelling = self.case.quantities.letters.spelling
-        terms = {candidates.latex(term, spelling): self._at_point(term) for term in whole}
+        own = self._own_symbols({text: x for text, x in values.items() if is_symbol(nodes[text])})
+        terms = {candidates.latex(term, spelling, own): self._at_point(term) for term in whole}
         return self._as_printed(values), self._as_printed(candidates.products(values) | terms)
+
+    def _with_survivals(self, factors: Mapping[str, complex]) -> dict[str, complex]:
+        r"""The candidates, with \bar G_1(t) for the W_i(t) that equals it, if the formula has such a function."""
+        parts = ((self.formula.text(name, part), part.meaning.symbol) for name, part in self.formula.parts())
+        barred = [text for text, symbol in parts if symbol and symbol.accent == "-" and text.endswith("(t)")]
+        texts = (with_subscript(text, names.parts(timer)[1]) for text in barred for timer in self.case.model.timers)
+        own = {text: self._read(text) for text in texts if text}
+        return own | {text: x for text, x in factors.items() if not np.isclose(x, [*own.values()], 1e-10, 0).any()}
+
+    def _own_symbols(self, values: Mapping[str, complex]) -> dict[str, str]:
+        """For each of the model's symbols that the formula lacks, one that it defines with that value, as m_3."""
+        parts = {self.formula.text(name, part).strip(): part for name, part in self.formula.parts()}
+        own = {text: self._at_point(self.printed.values[part]) for text, part in parts.items() if is_defined(part)}
+        pairs = ((text, other) for text in values if text not in parts for other in own)
+        return {text: other for text, other in pairs if np.isclose(values[text], own[other], 1e-10, 0)}
 
     def _as_printed(self, values: Mapping[str, complex]) -> Candidates:
         """Candidates with the formula's own sign before the states on a passage's way, as in p_{29,7}."""

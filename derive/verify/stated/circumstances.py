@@ -156,7 +156,7 @@ class Circumstances:
         if not nearby:
             return worded
         words = "for " + ", ".join(f"{setting.name} = {setting.text}" for setting in nearby)
-        at_values = [option.changed(nearby)._replace(particular=True, is_meant=False) for option in (base, *worded[:1])]
+        at_values = [option.changed(nearby)._replace(particular=True, is_meant=False) for option in (base, *worded)]
         return [*worded, *(option._replace(words=f"{option.words} {words}".strip()) for option in at_values)]
 
     def _settings_near(self, formula: PaperFormula, needed: Sequence[str], reaches_far: bool) -> list[Setting]:

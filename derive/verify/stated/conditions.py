@@ -10,6 +10,7 @@ import networkx as nx
 
 from derive.algebra.walk import variables
 from derive.model.records import CheckedModel
+from derive.verify.reading.symbols import whole_symbol
 from derive.verify.source.tree import Manuscript, PaperFormula, Sentence
 from derive.verify.stated.laws import families_in, parameters_of
 
@@ -28,6 +29,7 @@ _ANY_LAW = re.compile(
 )
 _ASSUMPTIONS = re.compile(r"(?i)assumption|description|\bmodel\b")
 _FOR_EXAMPLE = re.compile(r"(?i)numeric|particular|special|example|illustrat|graph")
+_START = re.compile(r"(?i)\b(?:start|begin|initial)\w*(?: [a-z]+){0,4} (?:state (?:is )?[a-z]?|[SE])(\d+)\b")
 
 
 class WordedCondition(NamedTuple):
@@ -58,6 +60,18 @@ def without_conditions(words: str) -> str:
 def calls_law_arbitrary(words: str, timers: int) -> bool:
     """Whether some words say that a law is arbitrary. Of several timers, none may be given a family in them."""
     return bool(_ANY_LAW.search(words)) and (timers == 1 or not families_in(words))
+
+
+def names_other_start(sentence: Sentence | None, model: CheckedModel) -> bool:
+    """Whether a sentence has the system start in another state than the model does, as "starting from S_1" may."""
+
+    def spoken(formula: PaperFormula) -> str:
+        symbol = whole_symbol(formula.text)
+        return symbol.stem + symbol.subscript if symbol else formula.text
+
+    text = " ".join(x if isinstance(x, str) else spoken(x) for x in sentence.parts) if sentence else ""
+    start = model.states[model.initial].subscript
+    return any(state != str(start) for state in _START.findall(" ".join(text.split())))
 
 
 def worded_conditions(manuscript: Manuscript) -> list[WordedCondition]:
@@ -137,6 +151,8 @@ def laws_meant(
     }[family]
     for form in forms:
         yield {name: form.format(rate) for name, rate in rates.items()}
+    if family == "exponential":  # The law erlang(3, 3 nu) gives way to that with the same mean.
+        yield {name: f"exponential({min(parameters_of(rate), default=rate)})" for name, rate in rates.items()}
     if len(timers) == 1 and family not in ("weibull", "lognormal"):
         form = "deterministic({})" if family == "deterministic" else forms[0]
         yield from ({timers[0]: form.format(letter)} for letter in letters)
