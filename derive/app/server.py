@@ -12,14 +12,16 @@ import mimetypes
 import os
 import secrets
 import socket
+import threading
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from flask import Flask, Response, abort, g, request
+from flask import Flask, Response, abort, g, redirect, request
 from werkzeug.exceptions import HTTPException
 from werkzeug.serving import BaseWSGIServer, make_server
+from werkzeug.wrappers import Response as PlainResponse
 
 from derive import limits
 from derive.app import model_routes, paper_routes
@@ -51,10 +53,14 @@ _HEADERS = {
 
 
 class Listening(NamedTuple):
-    """A server that is bound and ready to serve, and the address at which to open its page."""
+    """A server that is bound and ready to serve, and the address at which to open its page.
+
+    `invitation` leads to that address, but only once. It is for a browser's command line, which other users can read.
+    """
 
     server: BaseWSGIServer
     address: str
+    invitation: str
 
 
 def listen(folder: Folder, first_file: str, port: int) -> Listening:
@@ -66,23 +72,30 @@ def listen(folder: Folder, first_file: str, port: int) -> Listening:
     except OSError as error:
         raise DeriveError(f"port {port} cannot be used: {error.strerror}; leave out --port to get a free one") from None
     with bound:
-        port, token = bound.getsockname()[1], secrets.token_urlsafe(24)
-        app = _application(folder, first_file, port, token)
+        port, token, ticket = bound.getsockname()[1], secrets.token_urlsafe(24), secrets.token_urlsafe(24)
+        app = _application(folder, first_file, port, token, ticket)
         server = make_server(_LOOPBACK, port, app, threaded=True, fd=bound.fileno())
-    return Listening(server, f"http://{_LOOPBACK}:{port}/?token={token}")
+    root = f"http://{_LOOPBACK}:{port}/"
+    return Listening(server, f"{root}?token={token}", f"{root}?ticket={ticket}")
 
 
-def _application(folder: Folder, first_file: str, port: int, token: str) -> Flask:
+def _application(folder: Folder, first_file: str, port: int, token: str, ticket: str) -> Flask:
     mimetypes.add_type("text/javascript", ".js")  # The registry of Windows may say otherwise.
     app = Flask(__name__, static_folder=_PAGE, static_url_path=f"/{token}/page")
     app.config.update(MAX_CONTENT_LENGTH=limits.MANUSCRIPT_BYTES)
     workers = Workers(folder, _PRELOADED)
     api = f"/{token}/api"
+    unspent = threading.Lock()  # The first to take it has spent the ticket.
 
     @app.before_request
-    def admit() -> None:
-        _require_own_page(port, token)
+    def admit() -> PlainResponse | None:
+        _require_own_page(port)
+        if _matches(request.args.get("ticket", ""), ticket) and unspent.acquire(blocking=False):
+            return redirect(f"/?token={token}")
+        if not _matches(request.path.split("/")[1] or request.args.get("token", ""), token):
+            abort(403, "open the whole address that derive app printed, with its token")
         g.folder, g.first_file = folder, first_file
+        return None
 
     @app.after_request
     def protect(response: Response) -> Response:
@@ -116,16 +129,17 @@ def _application(folder: Folder, first_file: str, port: int, token: str) -> Flas
     return app
 
 
-def _require_own_page(port: int, token: str) -> None:
+def _require_own_page(port: int) -> None:
     """Refuse a request that another site could have made, by rebinding its name or from a page of its own."""
     host = request.headers.get("Host", "")
     if host not in (f"{_LOOPBACK}:{port}", f"localhost:{port}"):
         abort(403, "this server answers only at the address that derive app printed")
     if request.headers.get("Origin", f"http://{host}") != f"http://{host}":
         abort(403, "this server answers only its own page")
-    given = request.path.split("/")[1] or request.args.get("token", "")
-    if not secrets.compare_digest(given.encode(errors="replace"), token.encode()):
-        abort(403, "open the whole address that derive app printed, with its token")
+
+
+def _matches(given: str, secret: str) -> bool:
+    return secrets.compare_digest(given.encode(errors="replace"), secret.encode())
 
 
 def _refusal(error: DeriveError | HTTPException) -> tuple[dict[str, Any], int]:

@@ -35,9 +35,9 @@ def app(file: str | None, port: int, no_browser: bool) -> None:
         name = path.relative_to(folder.root).as_posix()
         if not path.exists() and (example := resources.bundled_models().get(file)):
             folder.add(name, example.read_bytes())
-    server, address = listen(folder, name, port)
+    server, address, invitation = listen(folder, name, port)
     say(f"derive is running. Open {address}")
     say("Each edit is saved at once. Press Ctrl-C to stop.", err=True)
     if not no_browser:
-        threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+        threading.Thread(target=webbrowser.open, args=(invitation,), daemon=True).start()
     server.serve_forever()

@@ -3,6 +3,7 @@
 import base64
 import os
 import time
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -38,7 +39,7 @@ def served(tmp_path_factory):
 
 def test_it_binds_only_the_loopback_address_and_names_a_port_in_use(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONSAFEPATH", "1")  # So that what `listen` sets is undone.
-    server, address = listen(Folder(tmp_path), "", 0)
+    server, address, _ = listen(Folder(tmp_path), "", 0)
     try:
         host, port = server.socket.getsockname()
         assert host == "127.0.0.1" and address.startswith(f"http://127.0.0.1:{port}/?token=")
@@ -46,6 +47,19 @@ def test_it_binds_only_the_loopback_address_and_names_a_port_in_use(tmp_path, mo
             listen(Folder(tmp_path), "", port)
     finally:
         server.server_close()
+
+
+def test_the_address_for_the_browsers_command_line_works_once(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONSAFEPATH", "1")
+    server, address, invitation = listen(Folder(tmp_path), "", 0)
+    with closing(server.socket):
+        browser = server.app.test_client()
+        assert address.split("token=")[1] not in invitation
+        assert browser.get(f"{invitation}x").status_code == 403
+        assert browser.get(invitation, headers={"Origin": "null"}).status_code == 403
+        first = browser.get(invitation)
+        assert first.status_code == 302 and address.endswith(first.location)
+        assert browser.get(invitation).status_code == 403
 
 
 def test_everything_needs_the_token(served):
