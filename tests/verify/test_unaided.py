@@ -101,7 +101,7 @@ def test_a_letter_that_is_only_guessed_to_be_a_mean_accuses_nothing(tmp_path):
     means = r"""With mean repair time $n$, \begin{equation} \mu_1' = n \end{equation}
     \section{Availability} \begin{equation} A_0 = \frac{p_{10}\mu_0 + \mu_1}{p_{10}\mu_0 + 2n} \end{equation}"""
     check = derive.verify_paper(paper(tmp_path, (case, means)), answers={f"S{n}-exits": "yes" for n in range(3)})
-    assert faults(check) == [] and "Is $n$ the mean time" in by_id(check)["eq8-availability"].doubt
+    assert faults(check) == [] and "Does $n$ stand for" in by_id(check)["eq8-availability"].doubt
 
 
 def test_a_value_that_was_misread_accuses_no_table(tmp_path):

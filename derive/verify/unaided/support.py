@@ -179,7 +179,7 @@ def _unmodelled(found: Verification, graph: RecoveredGraph) -> Iterator[tuple[st
     for finding in (x for x in found.findings if x.is_fault and x.claim.formula):
         claim, own = finding.claim, whole_symbol(finding.claim.left_side)
         for name, mean in sorted(_guessed_means(claim)):
-            yield claim.id, f"Is ${name}$ the mean time ${mean}$?"
+            yield claim.id, f"Does ${name}$ stand for ${mean}$?"
         if graph.measures.keys() & set(re.findall(r"\w+", claim.quantity.text)):
             alike = [x for x in measured if own and (x.stem, x.tag) == (own.stem, own.tag)]
             if not (own and any(x.subscript == own.subscript or not own.subscript.isdigit() for x in alike)):
