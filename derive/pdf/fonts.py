@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib
-from fontTools import afmLib, agl  # type: ignore[import-untyped]
+from fontTools import afmLib, agl
 from matplotlib import ft2font
 from matplotlib.path import Path as Curve
 from pdfminer.pdffont import PDFFont, PDFUnicodeNotDefined

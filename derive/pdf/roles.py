@@ -9,7 +9,7 @@ from derive.pdf.lines import TextLine
 from derive.pdf.words import CONNECTIVES, OPERATORS, RELATIONS, Word
 
 _NUMBER = re.compile(
-    r"\((?P<number>(?:[A-Z]\.?)?[1-9]\d{0,2}(?:\.\d{1,3}){0,2}(?:\.?[a-z]|[-–]\d{1,3}|′)?|[ivx]+|[*∗]+)\)"
+    r"\((?P<number>(?:[A-Z]\.?|[IVX]+\.)?[1-9]\d{0,2}(?:\.\d{1,3}){0,2}(?:\.?[a-z]|[-–]\d{1,3}|′)?|[ivx]+|[*∗]+)\)"
 )
 _SECTION = re.compile(r"(?P<number>\d{1,2}(?:\.\d{1,2})*|[IVX]+(?= ?\.)|[A-Z](?= ?\.))(?: ?[.)])? (?=[A-Z])")
 _BULLET = re.compile(r"[•◦▪■●∙·–—*\uf0b7\uf0a7] |\(?(?:\d{1,2}|[a-z]|[ivx]+) ?[.)] |\[\d+\] ")
@@ -40,8 +40,14 @@ def _number_apart(line: TextLine) -> tuple[list[Word], str] | None:
     is_flush = line.room < 0.3 and words[-1].gap > 0.3 and not line.prose
     if (last := _NUMBER.fullmatch(words[-1].text)) and (words[-1].gap > 0.7 or is_flush):
         return words[:-1], last["number"]
+    # Whatever else stands far off at the margin, in brackets and upright, is a label and no factor.
+    start = max((n for n, word in enumerate(words) if word.gap > 1.2), default=0)
+    label = re.fullmatch(r"[(\[]([\w.*∗†′’–-]+)[)\]]", "".join(word.text for word in words[start:]))
+    is_upright = not any(x.is_italic and x.text.isalpha() for word in words[start:] for x in word.glyphs)
+    if label and is_upright and line.room < 0.5:
+        return words[:start], label[1]
     first = _NUMBER.fullmatch(words[0].text)
-    if not (first and first["number"][0].isdigit() and abs(line.indent) < 0.4):
+    if not (first and re.search(r"\d", first["number"]) and abs(line.indent) < 0.4):
         return None
     is_apart = words[1].gap > 1.2 or (words[1].gap > 0.3 and not has_sentence(words[1:]))
     return (words[1:], first["number"]) if is_apart and len(line.prose) < len(words) / 2 else None

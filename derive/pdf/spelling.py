@@ -17,6 +17,7 @@ from derive.pdf.words import (
     OPERATORS,
     RELATIONS,
     Word,
+    has_relation,
     inline_formulas,
     open_brackets,
     without_prose_brackets,
@@ -94,7 +95,7 @@ class Speller:
         last = next((word for word in reversed(words) if word.kind != "mark"), words[-1])
         raised = "".join(glyph.text for glyph in last.glyphs[-1:] if glyph.y < line.y - 0.2 * line.size)
         is_marked = raised in self.footnotes.get(line.page, ()) and not last.text.endswith("−" + raised)
-        may_be_mark = is_marked and any(map(_has_relation, words))
+        may_be_mark = is_marked and any(map(has_relation, words))
         may_be_citation = raised.isdigit() and re.search(r"(?:^|=)\d*\.\d+\Z", last.text)
         return "its last exponent may point to a footnote or a reference" if may_be_mark or may_be_citation else ""
 
@@ -164,10 +165,6 @@ def _is_connective(word: Word) -> bool:
     return word.kind == "prose" and word.text in CONNECTIVES
 
 
-def _has_relation(word: Word) -> bool:
-    return "=" in word.text
-
-
 def _is_stray(words: Sequence[Word], above: NumberedRow) -> bool:
     """Whether a row has no relation of its own, and no sign, bracket or full line ties it to the row above."""
     text, ending = "".join(word.text for word in words), above.words[-1].text[-1]
@@ -185,7 +182,7 @@ def _between_quads(words: Sequence[Word]) -> list[Sequence[Word]]:
         is_aligned = before.text[-1] in RELATIONS or word.text[0] in RELATIONS
         own = words[cuts[-1] : index]
         ahead = "".join(other.text[: None if other is word else 1] for other in words[index : index + 2])
-        is_next_equation = "=" in ahead and any(map(_has_relation, own)) and before.text[-1] not in OPERATORS
+        is_next_equation = "=" in ahead and any(map(has_relation, own)) and before.text[-1] not in OPERATORS
         is_wide = word.gap > _QUAD or (word.gap > 0.3 and is_next_equation and word.text[0].isalpha())
         if is_wide and not is_aligned and not _is_held(own):
             cuts.append(index)

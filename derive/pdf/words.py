@@ -144,7 +144,7 @@ def inline_formulas(words: Sequence[Word]) -> Iterator[tuple[int, int]]:
                 last -= 1
             own = words[first:last]
             is_sign = len(own) == 1 and own[0].kind == "sign" and own[0].is_set and own[0].text not in "-−–/"
-            if is_sign or any(word.kind == "maths" or _has_relation(word) for word in own):
+            if is_sign or any(word.kind == "maths" or has_relation(word) for word in own):
                 yield first, last
         start = end
 
@@ -164,8 +164,10 @@ def without_prose_brackets(words: list[Word]) -> tuple[list[Word], str, str]:
     return words, "", ""
 
 
-def _has_relation(word: Word) -> bool:
-    return any(sign in word.text for sign in RELATIONS)
+def has_relation(word: Word) -> bool:
+    """Whether a word has a sign of relation outside its scripts and bounds."""
+    size = max(glyph.size for glyph in word.glyphs)
+    return any(glyph.text in RELATIONS and glyph.size > 0.85 * size for glyph in word.glyphs)
 
 
 def open_brackets(words: Sequence[Word]) -> int:
@@ -177,7 +179,7 @@ def open_brackets(words: Sequence[Word]) -> int:
 def _goes_on(words: Sequence[Word], start: int, index: int) -> bool:
     """Whether the word at an index belongs to the formula that runs from `start` up to it."""
     before, word, so_far = words[index - 1], words[index], words[max(start, index - 200) : index]
-    is_equation = any(map(_has_relation, so_far))
+    is_equation = any(map(has_relation, so_far))
     if word.kind == "prose":
         is_law = before.text == "∼" and "(" in word.text
         is_product = len(word.text) <= 3 and word.is_set and before.text[-1] in "+−=×" and index - start > 1

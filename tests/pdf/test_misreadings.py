@@ -16,6 +16,8 @@ FIGURE = r"\begin{center}\colorbox{red}{\phantom{\rule{3cm}{2cm}}}\\Figure 1: St
 LONG = "".join(rf"0.{i}&{i}.5\\" for i in range(10, 90))
 # Each page's text, the equations that are read, and words from the reason for each part that is not.
 PAGES = [
+    (r"\[a=b.\tag{IV.2}\] \[c=d\tag{Eq. 3}\] \[e=f\tag*{[A-1]}\]", ["a=b", "c=d", "e=f"], []),
+    (r"So $\sum_{i=0}^{6}P_i=1$ here.", [r"\sum_{i=0}^{6}P_{i}=1"], []),
     (r"\[x=y\textcolor{white}{+1}\]", ["x=y"], []),
     (r"\[Z=\tilde{Q_{01}}(s)\bar{F_{12}}(t)\]", [r"Z=\tilde{Q}_{01}(s)\bar{F}_{12}(t)"], []),
     (r"\begin{align*}P&=a\\&\quad-\text{fixed cost}\end{align*}", [r"P=a-\text{fixed}\text{cost}"], []),
