@@ -90,6 +90,9 @@ $$MTSF = \frac{\mu_0 - \mu_1}{1 - p_{10}}$$
     assert [x.verdict for x in model.verify(write(tmp_path, model.claims_of(paper), "read.yaml"))] == verdicts
     printed, marked = paper.read_text(), model.marked_up(paper)
     assert [line for line in printed.splitlines() if line not in marked] == printed.splitlines()[-1:]
+    retyped = r"{read: 'MTSF = \frac{\mu_0 - \mu_1}{1 - p_{10}}', as: 'MTSF = (\mu_0 + \mu_1)/p_{12}'}"
+    write(tmp_path, f"retyped: [{retyped}]", "paper.claims.yaml")
+    assert printed.splitlines()[-1] in model.marked_up(paper)
 
 
 def test_a_prism_file_is_imported(tmp_path):

@@ -16,8 +16,7 @@ from derive.errors import Place
 from derive.model.reader import load_model
 from derive.model.records import Setting
 from derive.study import compare as comparing
-from derive.verify.retyping import load_retyped, retype
-from derive.verify.source.reading import open_manuscript
+from derive.verify.papers import open_paper
 from derive.verify.unaided.records import ModelChanges, Question
 
 
@@ -86,8 +85,7 @@ def verify_paper(
     """
     changes = ModelChanges(as_settings(values, "value"), as_settings(laws, "law"))
     side_file = Path(beside) if beside else None
-    manuscript = open_manuscript(Path(paper))
-    retype(manuscript, load_retyped(manuscript.path, side_file))
+    manuscript = open_paper(Path(paper), side_file)
     found = build.paper_report(manuscript, changes, answers, side_file, simulation)
     assert found.recovered
     return PaperCheck(Verdicts(found.verdicts), list(found.questions), found.recovered.text)

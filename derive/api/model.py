@@ -55,9 +55,8 @@ from derive.verify.claims import Claims, load_claims, read_claims
 from derive.verify.claims_text import claims_text
 from derive.verify.marked.copies import marked_copy
 from derive.verify.papers import load as load_paper
-from derive.verify.papers import read_manuscript
+from derive.verify.papers import open_paper
 from derive.verify.reading.denotation import read_quantity
-from derive.verify.source.reading import open_manuscript
 
 File = str | PathLike[str]
 _MOST_TERMS = 2_000  # A longer N/D comes in compact form, unless it is asked for.
@@ -337,12 +336,12 @@ class Model:
 
     def marked_up(self, paper: File, *, beside: File | None = None) -> str:
         """The text of a LaTeX or Markdown paper, with each error noted and each repair shown in its formula."""
-        manuscript = open_manuscript(Path(paper))
+        side_file = Path(beside) if beside else None
+        manuscript = open_paper(Path(paper), side_file)
         if manuscript.format in ("word", "pdf"):
             cause = "the marked-up copy of a Word paper or a PDF is no text; use 'derive verify --out'"
             raise DeriveError(cause, Place(str(paper)))
-        claims = read_manuscript(manuscript, self._model, Path(beside) if beside else None)
-        found = build.report(self._model, claims, simulation=False)
+        found = build.paper_report(manuscript, self._model, beside=side_file, simulation=False)
         return str(marked_copy(manuscript, found.verification, finding_note(found))[1])
 
     def claims_of(self, paper: File, *, beside: File | None = None) -> str:

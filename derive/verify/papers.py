@@ -22,12 +22,17 @@ from derive.verify.unaided.questions import load_answers, with_answers
 _UNREAD_IDS = {"picture": "pictures", "mathtype": "mathtype"}
 
 
+def open_paper(path: Path, beside: Path | None = None) -> Manuscript:
+    """A paper as it is to be judged: with the formulas that its side file retypes in their places."""
+    manuscript = open_manuscript(path)
+    retype(manuscript, load_retyped(path, beside))
+    return manuscript
+
+
 def load(path: Path, model: CheckedModel, beside: Path | None = None) -> Claims:
     """The claims of a paper or of a claims file. The file `beside` a paper gives what its text cannot tell."""
     if is_paper(path):
-        manuscript = open_manuscript(path)
-        retype(manuscript, load_retyped(path, beside))
-        return with_answers(read_manuscript(manuscript, model, beside), load_answers(path, beside))
+        return with_answers(read_manuscript(open_paper(path, beside), model, beside), load_answers(path, beside))
     if beside:
         raise DeriveError("only a paper takes a second file; this is a claims file", Place(str(path)))
     return load_claims(path, model)
