@@ -159,7 +159,7 @@ $$P_1 = y_1 P_0$$ $$P_2 = A P_0$$ We have $$y_1 = 2\lambda/\mu$$ $$A = y_1 \lamb
         ("pair.yaml", r"With Stieltjes transforms, $$(s + 2\lambda) \tilde P_0(s) = s + \mu \tilde P_1(s)$$", [DOUBT]),
         ("pair.yaml", r"With Laplace transforms, $$(s + 2\lambda) \tilde P_0(s) = s + \mu \tilde P_1(s)$$", [DIFFERS]),
         ("pair.yaml", r"The failure frequency is $$f = \lambda P_1$$ $$MUT = A/f$$ $$MDT = 1/\mu$$", [HOLDS] * 3),
-        ("pair.yaml", r"The failure frequency is $$f = 2\lambda P_1$$", [DIFFERS]),
+        ("pair.yaml", r"The units' failure frequency is $$f = 2\lambda P_0 + \lambda P_1$$", [DOUBT]),
     ],
 )
 def test_what_follows_right_equations(name, text, expected, tmp_path):

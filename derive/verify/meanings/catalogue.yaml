@@ -233,6 +233,7 @@ measures:
   failure frequency:
     title: the long-run number of system failures per unit of time
     quantity: ROCOF
+    is_vague: true
     letters: [ROCOF]
     words: [fail number, rate of occurrence of fail, rocof]
   between failures:
