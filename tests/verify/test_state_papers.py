@@ -159,7 +159,7 @@ $$P_1 = y_1 P_0$$ $$P_2 = A P_0$$ We have $$y_1 = 2\lambda/\mu$$ $$A = y_1 \lamb
         ("pair.yaml", r"With Stieltjes transforms, $$(s + 2\lambda) \tilde P_0(s) = s + \mu \tilde P_1(s)$$", [DOUBT]),
         ("pair.yaml", r"With Laplace transforms, $$(s + 2\lambda) \tilde P_0(s) = s + \mu \tilde P_1(s)$$", [DIFFERS]),
         ("pair.yaml", r"The failure frequency is $$f = \lambda P_1$$ $$MUT = A/f$$ $$MDT = 1/\mu$$", [HOLDS] * 3),
-        ("pair.yaml", r"The units' failure frequency is $$f = 2\lambda P_0 + \lambda P_1$$", [DOUBT]),
+        ("pair.yaml", r"The units' failure frequency is $$f = 2\lambda P_0 + \lambda P_1$$", [UNCHECKED]),
     ],
 )
 def test_what_follows_right_equations(name, text, expected, tmp_path):
@@ -228,3 +228,9 @@ def test_a_side_file_keeps_the_ids_of_an_earlier_reading(equation, name, tmp_pat
     beside = write(tmp_path, f"skip: {{eq4-{name}: another model}}", "beside.yaml")
     assert any(x.is_fault for x in verify(model, load(paper, model), False).everything)
     assert not any(x.is_fault for x in verify(model, load(paper, model, beside), False).everything)
+
+
+def test_a_size_leaves_the_transform_with_its_letter_alone(tmp_path):
+    model = derive.load("warm_spares")  # It has R repairers.
+    found = findings(model._model, tmp_path, model.latex(method="supplementary"), name="paper.tex")
+    assert {outcome(x) for x in found} == {HOLDS, ASIDE} and sum("barR" in x.claim.id for x in found) == 2

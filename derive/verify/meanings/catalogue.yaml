@@ -234,7 +234,6 @@ measures:
     title: the long-run number of system failures per unit of time
     quantity: ROCOF
     is_vague: true
-    letters: [ROCOF]
     words: [fail number, rate of occurrence of fail, rocof]
   between failures:
     title: the mean time from one system failure to the next

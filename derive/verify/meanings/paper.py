@@ -134,10 +134,11 @@ class Paper:
             raise DeriveError([Problem(unknown("id", name, ids), wanted[name].place) for name in lost])
 
     def _skip_misread(self, name: str) -> bool:
-        """Skip an equation of a Markov paper that a side file knows as a measure, as P_0 was once read as a profit."""
+        """Skip a probability or a failure frequency that a side file knows by the name of a measure."""
         reason = self.hints.skip.get(name)
         ids = {f"{x}{end}" for x in self.model.measures for end in ("", "-2", "-3")}
-        if not (reason and self.symbols.occupancy.kinds):
+        has_frequency = any("ROCOF" in claim.quantity.text for claim in self.claims)
+        if not reason or not (self.symbols.occupancy.kinds or has_frequency):
             return False
         is_found = False
         for formula in self.manuscript.equations:

@@ -119,6 +119,10 @@ def indices_of(symbol: PrintedSymbol) -> set[str]:
 def _substitutions(row: Row, values: Mapping[str, int]) -> Iterator[tuple[int, int, str]]:
     for index, atom in enumerate(row):
         is_range = atom.is_sign("_") and any(inner.is_sign("=") for inner in atom.argument)
+        after = spelled(row[index + 1 : index + 3])
+        is_transform = after.startswith("^*") or (atom.role == "accent" and after.startswith("(s)"))
+        if is_transform and atom.role in ("letter", "accent"):
+            continue  # The R of R^*(s) is no number of repairers.
         if atom.role == "letter" and atom.text in values:
             is_name = at(row, index + 1).is_sign("_", "=") or spelled(row[index + 1 : index + 2]) in ("(s)", "(t)")
             yield from [] if is_name else [(atom.start, atom.end, f"{{({values[atom.text]})}}")]
