@@ -49,6 +49,11 @@ class CatalogueEntry:
     telling: frozenset[str] = frozenset()
 
     @property
+    def needs_naming(self) -> bool:
+        """Whether only its letters or words may propose it. A mean down period is often 1/mu, as much else is."""
+        return self.is_vague and bool(self.letters)
+
+    @property
     def is_declared(self) -> bool:
         """Whether it is a busy time or a count that the model's author chose, so that a paper may have others."""
         return self.each in ("time", "count", "all times")

@@ -215,7 +215,7 @@ class _MeasureEvidence:
     def _rest(self) -> list[CatalogueEntry]:
         """Every measure, unless the formula is a bare number or one symbol, which may equal one by chance."""
         is_telling = any(not (number_in(side.text) or side.symbol) for side in self.chain.closed[-1:])
-        return self.entries if is_telling and not self.is_part else []
+        return [x for x in self.entries if not x.needs_naming] if is_telling and not self.is_part else []
 
     def _is_denied(self, entry: CatalogueEntry | None) -> bool:
         """Whether the words next to the symbol name something else, and not this."""

@@ -200,7 +200,8 @@ class Sureness:
         if quantity == "mtsf" and has_cue("other start", words):
             yield from (f"R_{{{state.subscript}}}^*(0)" for state in model.states if not state.failed)
         if quantity in model.measures and draft.claim.formula and not self._is_named(chain):
-            yield from (x.quantity for x in self.paper.catalogue.measures if x.quantity and not x.argument)
+            rivals = (x for x in self.paper.catalogue.measures if not (x.argument or x.needs_naming))
+            yield from (x.quantity for x in rivals if x.quantity)
 
     def _is_named(self, chain: EquationChain) -> bool:
         """Whether words, and not a letter alone, say which quantity an equation gives."""
