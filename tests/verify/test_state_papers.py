@@ -186,6 +186,9 @@ def test_an_adjugate_is_not_taken_for_the_generator(tmp_path):
 def test_a_mean_may_have_any_letter(tmp_path):
     text = RENEWED + r"The repair has the mean $d$. Then $$P_0 = \frac{1}{3 + 2\lambda d}$$"
     assert outcomes(model_named("renewed.yaml"), tmp_path, text) == [HOLDS] * 5
+    for first, second in ("dm", "md"):  # The d of dx is no evidence for either timer.
+        text = TWO_REPAIRS + f"One has the mean $m$, the other the mean $d$. $$P_0 = 1/(1 + a {first} + b {second})$$"
+        assert outcomes(model_named("two_repairs.yaml"), tmp_path, text) == [HOLDS] * 4
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -32,7 +33,9 @@ def applications(text: str) -> tuple[Application, ...]:
                     yield scan.symbol, tuple(arguments_in(inside)) if inside else ()
                 index = options[-1].end if options else index + 1
 
-    return tuple(found())
+    # Beside a differential, a d is no symbol.
+    has_differential = re.search(r"d\}?\s*[txyzu](?![a-z])", text) is not None
+    return tuple(use for use in found() if not (has_differential and use[0] == PrintedSymbol("d")))
 
 
 def has_time_slope(chain: EquationChain, stem: str) -> bool:
