@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections import Counter
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from derive.pdf.glyphs import Glyph, Rect
@@ -27,7 +28,22 @@ def second_column(phrases: list[Phrase], width: float) -> float | None:
     for x, count in starts.most_common(1):
         ending_before = sum(0.3 * width < phrase.box.right < x for phrase in prose)
         if min(count, ending_before) >= max(4, len(prose) / 12):
-            return x - 2.0
+            return min(start for start in starts if start > x - 25) - 2.0  # Most may be indented.
+    return _column_printed_later(phrases, width)
+
+
+def _column_printed_later(phrases: list[Phrase], width: float) -> float | None:
+    """The start of a second column with little prose: printing goes back up the page, and stays right of the middle."""
+    for index, (before, phrase) in enumerate(pairwise(phrases), 1):
+        if before.box.top - phrase.box.top < 0.2 * width or phrase.box.left < 0.45 * width:
+            continue
+        later = [other.box for other in phrases[index:] if other.box.top < before.box.bottom]
+        edge = min(box.left for box in later) - 2.0
+        beside = [other for other in phrases[:index] if other.box.top > phrase.box.top]
+        crossing = sum(other.box.right > edge for other in beside)
+        is_column = len(later) > 3 and any(other.is_prose for other in beside)
+        if is_column and 0.45 * width < edge < 0.6 * width and crossing < len(beside) / 10:
+            return edge
     return None
 
 

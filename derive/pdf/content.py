@@ -7,17 +7,25 @@ import logging
 import math
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice, pairwise
+from itertools import accumulate, islice, pairwise
 from pathlib import Path
 from typing import Any
 
+from pdfminer.lzw import LZWDecoder, lzwdecode
 from pdfminer.pdfdevice import PDFDevice
 from pdfminer.pdfdocument import PDFDocument, PDFEncryptionError
 from pdfminer.pdffont import PDFFont
 from pdfminer.pdfinterp import PDFGraphicState, PDFPageInterpreter, PDFResourceManager, PDFTextState
 from pdfminer.pdfpage import PDFPage
 from pdfminer.pdfparser import PDFParser
-from pdfminer.pdftypes import LITERALS_FLATE_DECODE, PDFStream, dict_value, resolve1
+from pdfminer.pdftypes import (
+    LITERALS_FLATE_DECODE,
+    LITERALS_LZW_DECODE,
+    LITERALS_RUNLENGTH_DECODE,
+    PDFStream,
+    dict_value,
+    resolve1,
+)
 from pdfminer.psparser import literal_name
 from pdfminer.utils import Matrix, apply_matrix_pt, apply_matrix_rect, mult_matrix
 
@@ -282,16 +290,32 @@ def _unpacked_length(stream: object) -> int:
     if not isinstance(stream, PDFStream):
         raise DeriveError("the PDF is damaged: the contents of a page are missing")
     packed, filters = stream.rawdata, stream.get_filters()
-    if not packed or not filters or filters[0][0] not in LITERALS_FLATE_DECODE:
+    if not packed or not filters:
         return len(stream.get_data())
     if stream.decipher:
         packed = stream.decipher(stream.objid or 0, stream.genno or 0, packed, stream.attrs)
+    for name, parameters in filters[:-1]:
+        if (length := _filtered_length(packed, name)) > limits.MANUSCRIPT_BYTES:
+            return length
+        packed = PDFStream({"Filter": name, "DecodeParms": parameters}, packed).get_data()
+    return _filtered_length(packed, filters[-1][0])
+
+
+def _filtered_length(packed: bytes, name: object) -> int:
+    """The length of what one filter makes of some bytes, up to just past the limit. For runs, it is an upper bound."""
     most = limits.MANUSCRIPT_BYTES + 1
-    unpacker = zlib.decompressobj()
-    length = len(unpacker.decompress(packed, most))
-    if length < most and not unpacker.eof:
-        raise DeriveError("the PDF is damaged: some of its contents break off")
-    return length
+    if name in LITERALS_FLATE_DECODE:
+        unpacker = zlib.decompressobj()
+        length = len(unpacker.decompress(packed, most))
+        if length < most and not unpacker.eof:
+            raise DeriveError("the PDF is damaged: some of its contents break off")
+        return length
+    if name in LITERALS_LZW_DECODE:
+        lengths = accumulate(map(len, LZWDecoder(io.BytesIO(packed)).run()))
+        return next((length for length in lengths if length >= most), 0) or len(lzwdecode(packed))
+    if name in LITERALS_RUNLENGTH_DECODE:
+        return 64 * len(packed)
+    return len(PDFStream({"Filter": name}, packed).get_data())
 
 
 def _seen_colour(colour: Any, opacity: float) -> tuple[float, float, float]:

@@ -240,6 +240,8 @@ def _beside_bar(bar: Rect, near: list[_Clump], rules: list[Rect], side: int, em:
     if nearest > 0.9 * em:
         return []
     main = max((x for x in inside if gap(x) < nearest + 0.4 * em), key=lambda x: (round(x.size), -gap(x)))
+    bases = (x for x in inside if main.size < 0.85 * x.size and 0 < x.y - main.y < 0.6 * x.size)
+    main = next(bases, main) if side > 0 else main  # A tall exponent may be all that is near the bar.
     reach = main.y + 0.45 * main.size if side > 0 else main.y - 1.05 * main.size
     part = [x for x in inside if side * (x.box.middle - reach) < 0 or gap(x) < gap(main) + main.box.height / 2]
     box = enclosing(clump.box for clump in part)

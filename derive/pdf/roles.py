@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
 from derive.pdf.lines import TextLine
 from derive.pdf.words import CONNECTIVES, OPERATORS, RELATIONS, Word
@@ -19,8 +19,12 @@ def equation_numbers(lines: list[TextLine]) -> dict[TextLine, tuple[list[Word], 
     """Each numbered line's words without the equation's number, and that number.
 
     A number that touches its formula is told from a factor or an argument by its place in the paper's count.
+    A line with a number between its formulas is marked as tangled.
     """
     found = {line: numbered for line in lines if (numbered := _number_apart(line))}
+    for line in lines:  # Columns that were not told apart leave a number in the middle of a line.
+        inner = [word for word, after in pairwise(line.words) if word.gap > 1.5 and after.gap > 0.7]
+        line.is_tangled |= any(_NUMBER.fullmatch(word.text) for word in inner if word is not line.words[0])
     taken = {number for _, number in found.values()}
     ends = ((line, re.search(r"\((\d{1,3})\)\Z", line.words[-1].text)) for line in lines)
     counted = [(line, end[1]) for line, end in ends if end and (line in found or "=" in line.text)]

@@ -17,6 +17,7 @@ from derive.pdf.words import (
     OPERATORS,
     RELATIONS,
     Word,
+    awaits_operand,
     has_relation,
     inline_formulas,
     open_brackets,
@@ -88,7 +89,12 @@ class Speller:
     def _inline(self, placed: Sequence[LineWord]) -> TextStretch:
         parts = [([word for word, _ in own], line) for line, own in groupby(placed, lambda placed: placed.line)]
         doubt = self._doubt_of_mark([word for word, _ in placed], placed[-1].line)
-        return TextStretch("inline", [piece for words, line in parts for piece in self._formulas(words, line, doubt)])
+        pieces: list[Printed] = []
+        for words, line in parts:
+            for index, part in enumerate(_between_quads(words)):
+                pieces += [Printed(r"\quad ", place_of(part, line))] if index else []
+                pieces += self._formulas(part, line, doubt)
+        return TextStretch("inline", pieces)
 
     def _doubt_of_mark(self, words: Sequence[Word], line: TextLine) -> str:
         """A doubt, if a formula ends in an exponent that may be none."""
@@ -184,7 +190,7 @@ def _between_quads(words: Sequence[Word]) -> list[Sequence[Word]]:
         ahead = "".join(other.text[: None if other is word else 1] for other in words[index : index + 2])
         is_next_equation = "=" in ahead and any(map(has_relation, own)) and before.text[-1] not in OPERATORS
         is_wide = word.gap > _QUAD or (word.gap > 0.3 and is_next_equation and word.text[0].isalpha())
-        if is_wide and not is_aligned and not _is_held(own):
+        if is_wide and not (is_aligned or awaits_operand(before) or _is_held(own)):
             cuts.append(index)
     return [words[start:end] for start, end in pairwise([*cuts, len(words)])]
 

@@ -170,6 +170,13 @@ def has_relation(word: Word) -> bool:
     return any(glyph.text in RELATIONS and glyph.size > 0.85 * size for glyph in word.glyphs)
 
 
+def awaits_operand(word: Word) -> bool:
+    """Whether a word is a limit, a sum or an integral with nothing but its bounds."""
+    size = max(glyph.size for glyph in word.glyphs)
+    large = "".join(glyph.text for glyph in word.glyphs if glyph.size > 0.85 * size)
+    return large in ("lim", "∑", "∏", "∫")
+
+
 def open_brackets(words: Sequence[Word]) -> int:
     """How many more brackets these words open than they close."""
     text = "".join(word.text for word in words)
@@ -197,14 +204,16 @@ def _goes_on(words: Sequence[Word], start: int, index: int) -> bool:
         is_listing = word.text == "," and (is_value or word.glyphs[0].is_math)
         return is_dots or is_thin or is_inside or is_listing
     is_tied = before.text[-1] in RELATIONS + OPERATORS + "([{" or word.text[0] in RELATIONS + OPERATORS + ")]}"
-    if before.kind == "mark" or is_tied or word.gap < 0.19:
+    if before.kind == "mark" or is_tied or awaits_operand(before) or word.gap < 0.19:
         return True
     is_next_equation = is_equation and "=" in word.text + "".join(x.text[0] for x in words[index + 1 : index + 2])
+    is_reference = re.fullmatch(r"[(\[][\d.,–-]+[a-z]?[)\]]|\([aA]", word.text)
+    if is_equation and 0.9 < word.gap < 2.5:  # After a quad, it may be a factor.
+        return word.kind != "name" and not (is_reference or is_next_equation)
     if word.gap > 0.9 or open_brackets(so_far) < 0 or (is_next_equation and not open_brackets(so_far)):
         return False
     if "maths" in (before.kind, word.kind) and _FUNCTIONS.search(before.text + " " + word.text):
         return True
     if before.kind == word.kind == "maths" or (open_brackets(so_far) > 0 and so_far[0].text[0] != "("):
         return True
-    is_reference = re.fullmatch(r"[(\[][\d.,–-]+[a-z]?[)\]]|\([aA]", word.text)
     return is_equation and not is_reference and (word.kind == "maths" or not any(x.is_set for x in so_far))

@@ -7,8 +7,11 @@ import pytest
 from benchmarks.pdf_forms import printed_form
 from derive import limits
 from derive.errors import DeriveError
+from derive.pdf.columns import Region
 from derive.pdf.content import read_sheets
 from derive.pdf.formulas import read_formula
+from derive.pdf.glyphs import Glyph, Rect
+from derive.pdf.lines import lines_of
 from tests.pdf.synthetic import mapped_font, pdf, put, stream
 
 
@@ -125,9 +128,22 @@ def test_an_oversized_file_is_refused(sheet, monkeypatch, limit, operators):
         sheet(pdf(operators))
 
 
-def test_a_font_that_unpacks_past_the_limit_is_refused(sheet, monkeypatch):
+LZW_CODES = "".join(f"{code:09b}" for code in (256, 32, *range(258, 375), 257))
+
+
+@pytest.mark.parametrize(
+    ("filters", "packed"),
+    [
+        ("/FlateDecode", zlib.compress(b" " * 6000)),
+        ("/FlateDecode/FlateDecode", zlib.compress(zlib.compress(b" " * 6000))),
+        ("/FlateDecode/RunLengthDecode", zlib.compress(b"\x81 " * 50)),
+        ("/FlateDecode/LZWDecode", zlib.compress(int(LZW_CODES, 2).to_bytes(135, "big"))),
+    ],
+    ids=range(4),
+)
+def test_a_font_that_unpacks_past_the_limit_is_refused(sheet, monkeypatch, filters, packed):
     monkeypatch.setattr(limits, "MANUSCRIPT_BYTES", 5000)
-    table = stream(zlib.compress(b" " * 6000), "/Filter/FlateDecode")
+    table = stream(packed, f"/Filter[{filters}]")
     with pytest.raises(DeriveError, match="unpacks to more than 5,000"):
         sheet(pdf(put("M", 9, 9, 9, [1]), mapped_font("Any", {})[0], [table]))
 
@@ -145,3 +161,18 @@ def test_a_bitmap_font_calls_a_sign_by_its_code(sheet, name):
     )
     page = sheet(pdf(put("B", 10, 20, 100, "\xa9"), font, [stream(b"110 0 5 -28 105 76 d1 BI")]))
     assert [glyph.text for glyph in page.glyphs] == ["©"]
+
+
+def test_a_small_bar_over_the_middle_of_a_function_spans_it(sheet):
+    operators = put("I", 12, 20, 100, "G") + put("R", 12, 28.66, 100, "(") + put("I", 12, 32.66, 100, "t")
+    operators += put("R", 12, 36, 100, ")") + put("R", 8.4, 28.6, 106, "\xc5")
+    assert formula(sheet(pdf(operators))).latex == r"\overline{G(t)}"
+
+
+def test_a_tall_exponent_in_a_denominator_keeps_its_base():
+    def glyph(text, x, y, size, height):
+        return Glyph(text, x, y, size / 2, size, Rect(x, y - height, x + size / 2, y), "Times", is_italic=True)
+
+    glyphs = [glyph("a", 25, 96, 12, 6), glyph("p", 23, 114, 12, 6), glyph("k", 29, 108, 7, 6.5)]
+    (line,) = lines_of(Region("whole", glyphs, [Rect(22, 100, 34, 100.5)]), 1, 0, 12)
+    assert not line.is_tangled

@@ -18,6 +18,9 @@ LONG = "".join(rf"0.{i}&{i}.5\\" for i in range(10, 90))
 PAGES = [
     (r"\[a=b.\tag{IV.2}\] \[c=d\tag{Eq. 3}\] \[e=f\tag*{[A-1]}\]", ["a=b", "c=d", "e=f"], []),
     (r"So $\sum_{i=0}^{6}P_i=1$ here.", [r"\sum_{i=0}^{6}P_{i}=1"], []),
+    (r"So $Q=a\quad b$ and $R=a\quad(1-b)$ and $S=a\quad t=0$ here.", ["Q=ab", "R=a(1-b)", "S=a", "t=0"], []),
+    (r"So $A=\lim_{t\to0}\;F(t)=B$ here.", [r"A=\lim_{t\to0}F(t)=B"], []),
+    (r"\[a=b\qquad(1)\qquad c=d\]", [], ["which line"] * 3),
     (r"\[x=y\textcolor{white}{+1}\]", ["x=y"], []),
     (r"\[Z=\tilde{Q_{01}}(s)\bar{F_{12}}(t)\]", [r"Z=\tilde{Q}_{01}(s)\bar{F}_{12}(t)"], []),
     (r"\begin{align*}P&=a\\&\quad-\text{fixed cost}\end{align*}", [r"P=a-\text{fixed}\text{cost}"], []),

@@ -142,3 +142,11 @@ def test_a_page_past_the_limit_is_listed(tmp_path, monkeypatch):
     paper = open_manuscript(typeset(tmp_path, rf"$a = 1$\newpage {PROSE * 3} $b = 2$"))
     assert [x.text for x in paper.equations] == ["a = 1"]
     assert [(part.location.page, "past the limit" in part.reason) for part in paper.unread] == [(2, True)]
+
+
+def test_columns_of_formulas_with_little_prose_are_told_apart(tmp_path):
+    displays = "".join(rf"\begin{{equation}}x_{{{i}}}=a+b\end{{equation}}" for i in range(1, 17))
+    paper = open_manuscript(typeset(tmp_path, rf"{PROSE}{displays}\newpage Hence {displays}", "twocolumn"))
+    assert [(x.members[1].text.replace(" ", ""), x.number) for x in paper.equations] == [
+        ("a+b", str(number)) for number in range(1, 33)
+    ]

@@ -98,12 +98,27 @@ def _fold_accent(accent: Cluster, parts: list[Cluster]) -> None:
     if accent.text == "∼" and not under:
         return
     under = under or [part for part in parts if _bears_with_subscript(part, accent, parts)]
-    if len(under) != 1 or _reaches_further(accent, under[0], parts):
+    if not under and (call := _function_under(accent, parts)):
+        under, command = call, _WIDE_ACCENTS.get(command, command)
+    elif len(under) != 1 or _reaches_further(accent, under[0], parts):
         under, command = _under_wide(accent, parts), _WIDE_ACCENTS.get(command, command)
     base = read_row(under)
     whole = joined("group", braced(command, base, accent.box), [accent, base], base)
     whole.left, whole.right = base.left, base.right
     _replace(parts, [accent, *under], whole)
+
+
+def _function_under(accent: Cluster, parts: list[Cluster]) -> list[Cluster]:
+    """A function with its argument, such as G(t), over whose middle a browser has put a small mark for a wide one."""
+    row = from_left(x for x in parts if x is not accent and 0 < x.baseline - accent.box.bottom < 1.4 * x.size)
+    for index, letter in enumerate(row):
+        is_first = letter.kind == "letter" and accent.size < SAME_SIZE * letter.size
+        end = next((n for n in range(index, min(index + 7, len(row))) if row[n].text == ")"), index)
+        call = row[index : end + 1]
+        opens = [part.text for part in call[1:] if part.size > SAME_SIZE * letter.size][:1] == ["("]
+        if is_first and opens and abs((letter.left + call[-1].right) / 2 - accent.anchor) < 0.04 * letter.size:
+            return call
+    return []
 
 
 def _reaches_further(accent: Cluster, base: Cluster, parts: list[Cluster]) -> bool:
