@@ -60,7 +60,8 @@ def _number_apart(line: TextLine) -> tuple[list[Word], str] | None:
 def has_sentence(words: list[Word]) -> bool:
     """Whether there is more English among some words than a display has between its formulas."""
     prose = [word for word in words if word.kind == "prose" and word.text.lower().strip("().") not in CONNECTIVES]
-    return bool(prose) or (bool(words) and words[0].kind == "prose")
+    starts_anew = any(x.text == "." and y.kind == "prose" and y.text.istitle() for x, y in pairwise(words))
+    return bool(prose) or starts_anew or (bool(words) and words[0].kind == "prose")
 
 
 def flows_into(above: TextLine, line: TextLine, leading: float, is_below: bool) -> bool:
@@ -86,7 +87,8 @@ def flows_into(above: TextLine, line: TextLine, leading: float, is_below: bool) 
     is_next_item = shift < (0.5 if is_in_item else -0.5) or not is_open
     if starts_item(line) and is_next_item:
         return False
-    is_tied = above.words[-1].text[-1] in OPERATORS + RELATIONS and above.room < 15
+    is_listing = above.words[-1].text == "," and bool(above.prose) and abs(shift) < 0.5  # A browser breaks no formula.
+    is_tied = (is_listing or above.words[-1].text[-1] in OPERATORS + RELATIONS) and above.room < 15
     return (is_tied or is_full) if shift < 0.5 else (is_full and is_hanging)
 
 

@@ -21,6 +21,12 @@ PAGES = [
     (r"So $Q=a\quad b$ and $R=a\quad(1-b)$ and $S=a\quad t=0$ here.", ["Q=ab", "R=a(1-b)", "S=a", "t=0"], []),
     (r"So $A=\lim_{t\to0}\;F(t)=B$ here.", [r"A=\lim_{t\to0}F(t)=B"], []),
     (r"\[a=b\qquad(1)\qquad c=d\]", [], ["which line"] * 3),
+    (
+        r"\[\arraycolsep2pt Q=\begin{pmatrix}-a&a&0\\b&-b&0\\0&c&-c\end{pmatrix}\]",
+        [r"Q=\begin{pmatrix}-a&a&0\\b&-b&0\\0&c&-c\end{pmatrix}"],
+        [],
+    ),
+    (r"We fix $a=1$,\\$b=2$. Then $c=3$, and", ["a=1", "b=2", "c=3"], []),
     (r"\[x=y\textcolor{white}{+1}\]", ["x=y"], []),
     (r"\[Z=\tilde{Q_{01}}(s)\bar{F_{12}}(t)\]", [r"Z=\tilde{Q}_{01}(s)\bar{F}_{12}(t)"], []),
     (r"\begin{align*}P&=a\\&\quad-\text{fixed cost}\end{align*}", [r"P=a-\text{fixed}\text{cost}"], []),
@@ -74,3 +80,9 @@ def test_a_picture_may_state_the_values(folder):
         ["differs"],
         ["not-checked"],
     ]
+
+
+def test_a_title_parts_two_tables_that_have_no_closing_rule(folder):
+    table = r"\begin{tabular}{p{3cm}p{3cm}}$a$&MTSF\\\hline 0.1&2.5\\0.2&1.5\\0.3&0.5\end{tabular}"
+    paper = open_manuscript(typeset(folder, rf"{PROSE}\par{table}\par\vspace{{18pt}}Later on\par\medskip{table}"))
+    assert [len(x.rows) for x in paper.tables] == [4, 4]

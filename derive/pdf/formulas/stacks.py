@@ -349,7 +349,7 @@ def _fold_matrix(opening: Cluster, closing: Cluster | None, right: float, parts:
     if name is None:
         raise Unclear("several lines stand between brackets that do not match")
     size = _size(inside)
-    cells = _cells(lines, size, name)
+    cells = _square_cells(lines, size, name) or _cells(lines, size, name, 0.65)
     tokens: list[Token] = [(rf"\begin{{{name}}}", opening.box)]
     for line in cells:
         for cell in line:
@@ -364,13 +364,22 @@ def _fold_matrix(opening: Cluster, closing: Cluster | None, right: float, parts:
     _replace(parts, [*brackets, *inside], whole)
 
 
-def _cells(lines: list[list[Cluster]], size: float, name: str) -> list[list[Cluster]]:
-    """The entries of a matrix, line by line. Columns are parted by wide gaps that run through all lines."""
+def _square_cells(lines: list[list[Cluster]], size: float, name: str) -> list[list[Cluster]]:
+    """The entries of a tightly set matrix, if its narrow gaps make it a square of three rows or more."""
+    try:
+        cells = _cells(lines, size, name, 0.3)
+    except Unclear:
+        return []
+    return cells if len(cells) == len(cells[0]) > 2 else []
+
+
+def _cells(lines: list[list[Cluster]], size: float, name: str, least_gap: float) -> list[list[Cluster]]:
+    """The entries of a matrix, line by line. Columns are parted by gaps that run through all lines."""
     ordered = from_left(part for line in lines for part in line)
     edges, narrow_gaps = [ordered[0].left], []
     right = ordered[0].right
     for part in ordered[1:]:
-        if part.left - right > 0.65 * size:
+        if part.left - right > least_gap * size:
             edges.append(part.left)
         elif part.left - right > 0.2 * size:
             narrow_gaps.append(part.left)
