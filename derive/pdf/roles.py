@@ -87,7 +87,8 @@ def flows_into(above: TextLine, line: TextLine, leading: float, is_below: bool) 
     is_next_item = shift < (0.5 if is_in_item else -0.5) or not is_open
     if starts_item(line) and is_next_item:
         return False
-    is_listing = above.words[-1].text == "," and bool(above.prose) and abs(shift) < 0.5  # A browser breaks no formula.
+    is_next_line = abs(shift) < 0.5 and 0 < line.y - above.y < (leading + 0.3) * line.size
+    is_listing = is_next_line and above.words[-1].text == "," and bool(above.prose)  # A browser breaks no formula.
     is_tied = (is_listing or above.words[-1].text[-1] in OPERATORS + RELATIONS) and above.room < 15
     return (is_tied or is_full) if shift < 0.5 else (is_full and is_hanging)
 

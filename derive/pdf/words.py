@@ -103,6 +103,8 @@ def _kind(glyphs: list[Glyph], text: str, has_bars: bool, y: float, size: float)
         return "mark"
     if text in "“”‘?" or re.fullmatch("[€£₹$](?:/[a-z]+)?", text):
         return "prose"
+    if len(glyphs) > 2 and all(x.y == glyphs[0].y and x.size > 0.85 * size for x in glyphs):
+        y = glyphs[0].y  # In a table's row, words may have another baseline than the formulas beside them.
     on_line = [abs(glyph.y - y) < (0.12 if glyph.size > 0.85 * size else 0.04) * size for glyph in glyphs]
     is_shifted = not all(on_line)
     is_math = any(glyph.is_math for glyph in glyphs)

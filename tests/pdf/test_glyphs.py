@@ -12,6 +12,7 @@ from derive.pdf.content import read_sheets
 from derive.pdf.formulas import read_formula
 from derive.pdf.glyphs import Glyph, Rect
 from derive.pdf.lines import lines_of
+from derive.pdf.words import words_of
 from tests.pdf.synthetic import mapped_font, pdf, put, stream
 
 
@@ -176,3 +177,8 @@ def test_a_tall_exponent_in_a_denominator_keeps_its_base():
     glyphs = [glyph("a", 25, 96, 12, 6), glyph("p", 23, 114, 12, 6), glyph("k", 29, 108, 7, 6.5)]
     (line,) = lines_of(Region("whole", glyphs, [Rect(22, 100, 34, 100.5)]), 1, 0, 12)
     assert not line.is_tangled
+
+
+def test_a_word_off_the_baseline_of_its_row_is_still_a_word(sheet):
+    glyphs = list(sheet(pdf(put("R", 12, 20, 100, "Time"))).glyphs)
+    assert [word.kind for word in words_of(glyphs, [], 98, 12)] == ["prose"]
