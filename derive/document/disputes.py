@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -25,6 +26,7 @@ SIDES_AT_FAULT = {
     "both": "Both the numerator and the denominator are at fault.",
 }
 _OUTCOMES = {HOLDS: "exactly right", EXPONENTIAL_ONLY: "right for exponential times, though not in general"}
+_MOST_ASKED_APART = 3  # Formulas that fail by one part of a recovered model, and still get a correction each.
 _NUMBERED_ID = re.compile(r"(?:eq|equation|table)[ .]?([0-9]+[a-z]?)(?:-.*)?", re.IGNORECASE)
 
 
@@ -132,14 +134,26 @@ class Report:
         return groups
 
     @cached_property
+    def wide_questions(self) -> set[str]:
+        """The questions about a recovered model, by their texts, on which many failing formulas wait."""
+        failing = (x for x in self.verification.findings if x.doubt and x.reason != HOLDS_IF)
+        counts = Counter(finding.doubt for finding in failing)
+        return {x.text for x in self.questions if x.is_about_model and counts[x.text] > _MOST_ASKED_APART}
+
+    @cached_property
     def doubts(self) -> list[list[Finding]]:
-        """The claims about which the author is asked. The cells of a table that share a question are one group."""
+        """The claims about which the author is asked. The cells of a table that share a question are one group.
+
+        So are all that fail by one part of a recovered model, if they are many: that part is then the likelier fault.
+        """
         groups: dict[object, list[Finding]] = {}
         for finding in self.verification.everything:
             if finding.doubt and finding.reason != HOLDS_IF:
                 entry = self.entry_of.get(finding.claim.id)
                 subject = entry.item if entry and entry.is_table else finding.claim.id
-                groups.setdefault((subject, finding.doubt), []).append(finding)
+                groups.setdefault(
+                    (None if finding.doubt in self.wide_questions else subject, finding.doubt), []
+                ).append(finding)
         return list(groups.values())
 
     @property

@@ -53,6 +53,9 @@ def question_section(writer: FaultWriter, findings: list[Finding]) -> Section:
     """A doubt about one claim, or about the cells of one table, with what follows from the guess."""
     cite, first = writer.cite, findings[0]
     question = prose(cite.model, first.doubt)
+    if first.doubt in cite.report.wide_questions:
+        waiting = [" The verdicts on ", *cite.claims(findings), " wait on the answer."]
+        return _section(["the model"], [Paragraph([*question, *waiting])])
     faults = [finding.if_meant for finding in findings if finding.if_meant]
     if not cite.report.entry_of[first.claim.id].is_table:
         remedy = writer.remedy(faults[0]) if faults else []

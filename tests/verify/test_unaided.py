@@ -205,3 +205,13 @@ def test_the_question_about_the_model_comes_before_one_about_a_meaning(tmp_path)
     answered = derive.verify_paper(file, answers={"S1-exits": "lambda to S2"})
     assert [x.equation for x in answered.verdicts if x.doubt] == ["3"]
     assert answered.verdicts[-1].verdict == "holds"
+
+
+def test_a_misprinted_rate_is_asked_about_once_and_an_answer_mends_it(tmp_path):
+    file = paper(tmp_path, (r"\lambda e^{-\lambda t} \bar", r"2\lambda e^{-\lambda t} \bar"), WRONG_SIGN)
+    run("verify", file, "--quick", "--out", tmp_path / "out", "--to", "md")
+    questions = (tmp_path / "out/verification.md").read_text().split("Questions for the authors")[1]
+    assert questions.count("Does S1 lead") == 1 and "true formula" not in questions
+    answered = derive.verify_paper(file, answers={"S1-exits": "lambda to S2"})
+    assert faults(answered) == ["eq6-mtsf"]
+    assert by_id(answered)["eq3-q12"].doubt

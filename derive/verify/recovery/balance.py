@@ -14,7 +14,7 @@ import sympy
 
 from derive.verify.recovery.flows import FlowSystem, StateBalance
 from derive.verify.recovery.graph import NO_EXIT, Arc, Fact, RecoveredGraph, Weight, citation, written
-from derive.verify.recovery.linear import is_negative
+from derive.verify.recovery.linear import is_negative, mended_weights
 from derive.verify.recovery.ranges import subscripts_in
 from derive.verify.source.tree import Manuscript
 
@@ -115,9 +115,7 @@ class BalancedGraph:
             row = [arc for arc in graph.leaving(state.number) if arc.timer == timer]
             sources = [source for arc in row for source in arc.sources]
             for arc in row:
-                mended = sympy.expand(arc.weight + gap)
-                is_slip = len(sympy.Add.make_args(mended)) <= len(sympy.Add.make_args(sympy.expand(arc.weight)))
-                arc.alternatives = (mended,) if is_slip and not is_negative(mended) else ()
+                arc.alternatives = mended_weights(arc.weight, gap)
             hazard = sympy.Symbol(f"hazard({timer})") if timer else 1
             inflows = f"its flows to other states add up to {written(gained * hazard)} ({citation(sources)})"
             outflow = f"{place} gives S{state.number} the outflow {written((gained + gap) * hazard)}"

@@ -10,6 +10,7 @@ from derive.verify.recovery.causes import ExitCause, causes_of
 from derive.verify.recovery.evidence import KernelEntry, KernelEvidence
 from derive.verify.recovery.graph import NO_EXIT, Arc, Path, RecoveredGraph, Weight, citation, written
 from derive.verify.recovery.kernel_formula import S, T, read_kernel_formula
+from derive.verify.recovery.linear import mended_weights
 from derive.verify.recovery.passages import PassageSteps
 from derive.verify.source.tree import PaperFormula
 
@@ -173,6 +174,8 @@ class _DirectSteps:
             state.todo.append(
                 f"its rates add up to {written(rates)}, but its formulas have {written(total)}; is a step missing?"
             )
+            for arc in (arc for arc in row if not arc.timer):
+                arc.alternatives = mended_weights(arc.weight, total - rates)
         for timer in sorted(timers):
             if not graph.agree(whole := graph.sum_of(number, timer), sympy.S.One):
                 state.todo.append(f"the branches of {timer} add up to {written(whole)}, and not to 1")
