@@ -237,3 +237,29 @@ def test_a_size_leaves_the_transform_with_its_letter_alone(tmp_path):
     model = derive.load("warm_spares")  # It has R repairers.
     found = findings(model._model, tmp_path, model.latex(method="supplementary"), name="paper.tex")
     assert {outcome(x) for x in found} == {HOLDS, ASIDE} and sum("barR" in x.claim.id for x in found) == 2
+
+
+SECOND_CHAIN = r"""$$s \tilde w_0(s) - 1 = -2\lambda \tilde w_0(s) + \mu \tilde w_1(s)$$
+$$s \tilde w_1(s) = 2\lambda \tilde w_0(s) - (\lambda + \mu) \tilde w_1(s)$$
+$$\tilde w_1(s) = \frac{2\lambda}{(s + 2\lambda)(s + \lambda + \mu) - 2\lambda\mu}$$"""
+
+
+def test_equations_admit_any_letter_for_the_absorbing_chain(tmp_path):
+    def second(text):
+        return outcomes(model_named("pair.yaml"), tmp_path, f"{FORWARD}\nLet state 2 be absorbing. {text}")[3:]
+
+    assert second(SECOND_CHAIN) == [HOLDS] * 3
+    assert second(SECOND_CHAIN.replace(r"- 2\lambda\mu", r"- \lambda\mu")) == [HOLDS, HOLDS, DIFFERS]
+    assert DIFFERS not in second(SECOND_CHAIN.replace(r"2\lambda", r"3\lambda"))  # The chain of another system.
+
+
+@pytest.mark.parametrize(("heading", "last", "faults"), [("2", "0.1353", 0), ("2", "0.1553", 1), ("7", "0.1353", None)])
+def test_a_column_may_be_headed_by_a_function_at_a_time(heading, last, faults, tmp_path):
+    """One unit has R(2) = exp(-2 lambda). Under R(7) no cell holds, so the 7 may be no time and nothing is accused."""
+    source = "parameters: {lambda: 0.1, mu: 1}\nstates: {S0: {up: yes}, S1: {up: no}}\ntransitions:\n"
+    source += "  - {from: S0, to: S1, rate: lambda}\n  - {from: S1, to: S0, rate: mu}\n"
+    rows = [("0.1", "10.00", "0.8187"), ("0.2", "5.00", "0.6703"), ("0.5", "2.00", "0.3679"), ("1", "1.00", last)]
+    text = f"| $\\lambda$ | MTTF | $R({heading})$ |\n|---|---|---|\n" + "".join(f"|{'|'.join(x)}|\n" for x in rows)
+    found = findings(derive.load(write(tmp_path, source, "unit.yaml"))._model, tmp_path, text)
+    assert sum(x.is_fault for x in found) == (faults or 0)
+    assert [outcome(x) for x in found].count(HOLDS) == (4 if faults is None else 8 - faults)

@@ -53,6 +53,9 @@ def find_states(drafter: Drafter, chains: Sequence[EquationChain]) -> None:
             )
             if stem in usual or is_second or kind not in evidence.reading.kinds.values():
                 evidence.weigh(stem, kind)
+    if PROBABILITY in evidence.reading.kinds.values():
+        for stem in list(evidence.stems):
+            evidence.weigh_as_absorbing(stem)
     if evidence.reading.kinds:
         evidence.settle()
 
@@ -194,6 +197,27 @@ class _StateEvidence:
         if not (is_told or is_borne_out or is_customary):
             del reading.kinds[stem], reading.labels[stem]
             reading.numbering, reading.laws, reading.ages, self.ambiguous = before
+            self.used.cache_clear()
+
+    def weigh_as_absorbing(self, stem: str) -> None:
+        """Take any further letter for the probabilities of the absorbing chain, if its equations bear that out.
+
+        Most of them must hold in the numbering that is already found, and one only because failed states are absorbing.
+        """
+        reading, uses = self.reading, self.stems[stem]
+        members = [member for own in uses.values() for member in own]
+        is_in_time = any(arguments in (("t",), ("s",)) for _, arguments in members)
+        is_related = any(len({symbol.subscript for symbol, _ in own}) > 1 for own in uses.values())
+        is_taken = stem in reading.kinds or any(x.stem == stem for x in reading.laws)
+        if is_taken or not (is_in_time and is_related) or self._is_of_passages(stem):
+            return
+        reading.kinds[stem], reading.labels[stem] = PROBABILITY, {symbol.subscript for symbol, _ in members}
+        self.used.cache_clear()
+        own = [chain for chain in self.equations if chain in uses and self._is_telling(chain)]
+        held = [chain for chain in own if self._holds_as(chain, True)]
+        is_borne_out = len(held) >= _CONVINCING and 2 * len(held) > len(own)
+        if not is_borne_out or all(self._holds_as(chain, False) for chain in held):
+            del reading.kinds[stem], reading.labels[stem]
             self.used.cache_clear()
 
     # The numbering

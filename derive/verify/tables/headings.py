@@ -60,6 +60,7 @@ class TableHeading:
 
     `values` and `laws` are what it sets. `parameters` are those that it only names, such as "λ" or `TIME`; that
     `is_guess` if words alone name one, and `is_reciprocal` for 1/λ. `symbols` are its other formulas, in LaTeX.
+    It `has_time_argument` if the number in a symbol such as R(100) is taken for the time.
     """
 
     words: str = ""
@@ -70,6 +71,7 @@ class TableHeading:
     is_guess: bool = False
     is_reciprocal: bool = False
     names_measure: bool = False
+    has_time_argument: bool = False
     text: str = field(default="", compare=False)
 
     @property
@@ -128,6 +130,7 @@ class HeadingReader:
         if not (found.parameters or found.symbols) and re.fullmatch(r"[A-Za-z]\w?(?:\(t\))?", bare) and bare != "No":
             # A letter that is typed as text, such as t, K1 or R(t).
             found = self._with_formula(replace(found, words=found.words.replace(bare, " ", 1)), bare)
+        found = self._at_a_time(found, cell)
         is_measure = bool(self.paper.quantities(bare))
         is_measure |= any(is_of_kernel(symbol) or self.paper.quantities("", symbol) for symbol in found.symbols)
         if found.key and stem_set([bare]) <= stem_set([self.stated.reader.meanings.get(found.key, "")]):
@@ -138,6 +141,18 @@ class HeadingReader:
             if named := self.stated.reader.named_in(cell)[0]:
                 return replace(found, parameters=(named[0],), is_guess=True, is_reciprocal=named[1])
         return replace(found, names_measure=is_measure or bool(kinds_named(found.words)))
+
+    def _at_a_time(self, heading: TableHeading, cell: TableCell) -> TableHeading:
+        """A heading such as R(100) as R(t) with t = 100, if R(t) is a quantity of the model."""
+        match = re.fullmatch(r"(.+?)(?:\\left)?\(([\d.]+)(?:\\right)?\)", " ".join(heading.symbols))
+        amount = amount_in(match[2]) if match and len(heading.symbols) == 1 else None
+        if not (match and amount and amount.value):
+            return heading
+        symbol = f"{match[1]}(t)"
+        if not any("(t)" in naming.quantity for naming in self.paper.quantities("", symbol)):
+            return heading
+        time = StatedValue(TIME, amount, cell.location, cell.content)
+        return replace(heading, symbols=(symbol,), values=(*heading.values, time), has_time_argument=True)
 
     def state_in(self, cell: TableCell) -> str:
         """The symbol P_1 for a cell such as 1 or S_1, in a first column of states beside their probabilities."""

@@ -139,7 +139,8 @@ class TableHypotheses:
         # The caption's other values are weighed with those of the text, since it may list several.
         in_caption = {x: y for x, y in self._settings([self.caption]).items() if x not in self.paper.stated.parameters}
         given = [*self.hint.at, *(self.hint.columns[series.column - 1] if self._is_given(series) else ())]
-        inherited = base if is_change else {}
+        has_own_time = any(heading.has_time_argument for heading in first.headings)
+        inherited = {x: y for x, y in base.items() if not (x == TIME and has_own_time)} if is_change else {}
         own = {} if self._is_given(series) else own
         found = in_caption | inherited | own | {name_key(setting.name): setting for setting in given}
         return {name: setting for name, setting in found.items() if name not in series.varied}
@@ -154,6 +155,8 @@ class TableHypotheses:
         for heading in [] if self._is_given(series) else [*series.headings, *keys]:
             if self.reader.unexplained(heading) or any(value.is_listed for value in heading.values):
                 yield Guess(f'the heading "{heading.text}" is not understood', f'What does "{heading.text}" stand for?')
+            elif heading.has_time_argument:
+                yield Guess("the number in its heading is taken for a time", "Is the number in the heading the time t?")
         if self.hint.quantity:
             return
         if self.is_suspect(series) or not self.reader.is_plain_caption(self.caption):
