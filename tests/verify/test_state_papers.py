@@ -263,3 +263,8 @@ def test_a_column_may_be_headed_by_a_function_at_a_time(heading, last, faults, t
     found = findings(derive.load(write(tmp_path, source, "unit.yaml"))._model, tmp_path, text)
     assert sum(x.is_fault for x in found) == (faults or 0)
     assert [outcome(x) for x in found].count(HOLDS) == (4 if faults is None else 8 - faults)
+
+
+def test_the_index_of_a_sum_is_no_unknown_state(tmp_path):
+    text = FORWARD + r"$$\sum_{n=0}^{2} P_n = 1$$ $$P_1 = \frac{\lambda}{\mu} P_0$$"
+    assert outcomes(model_named("pair.yaml"), tmp_path, text) == [HOLDS] * 4 + [DIFFERS]

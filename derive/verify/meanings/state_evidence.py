@@ -6,6 +6,7 @@ equations leave open becomes the doubt about those that fail.
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -35,6 +36,7 @@ _ABSORBING = "Are the failed states absorbing here?"
 _START = "Does the system start here as in the model?"
 _AGES = ("x", "y", "z", "u", "v", "w", "m", "n", "r", "q", "k", "a", "xi", "tau")
 _OF_AN_AGE = ("hazard", "density", "survival", "distribution")
+_INDEX_OF_SUM = re.compile(r"\\sum(?:\\limits)?_\{?\s*([a-z])(?![a-z])")
 _MOST_WITNESSES = 4  # A function of a law is tried in so many of its equations, the shortest.
 _CONVINCING = 2  # So many equations must speak for what is not the usual reading.
 
@@ -414,14 +416,18 @@ class _StateEvidence:
         telling = list(filter(self._is_telling, equations))
         confirmed = {label for chain in held for label in self._labels(chain)}
         borne_out = {law_key(symbol) for chain in held for symbol, _ in self.used(chain)}
-        is_known = all(reading.numbering.get(x) or self.functions.label(x) for y in equations for x in self._labels(y))
+        labels = {label for chain in equations for label in self._labels(chain)}
+        unknown = {x for x in labels if not (reading.numbering.get(x) or self.functions.label(x))}
+        # The index of a sum is no state that the model lacks.
+        is_known = unknown <= {index for chain in equations for index in _INDEX_OF_SUM.findall(chain.formula.text)}
         reading.doubt = "" if held and is_known else _NUMBERING
         for chain in equations:
             is_mostly_right = bool(held) and 2 * len(held) >= len(telling) - (chain in telling)
             is_placed = is_mostly_right or confirmed.issuperset(self._labels(chain))
             keys = [key for symbol, _ in self.used(chain) if (key := law_key(symbol)) in reading.laws]
             guessed = [x for x in keys if x not in borne_out and not self._is_law_by_name(x, reading.laws[x])]
-            if chain in self.ambiguous or not is_placed or (not is_known and self._labels(chain)):
+            has_unknown_state = (unknown if is_known else labels).intersection(self._labels(chain))
+            if chain in self.ambiguous or not is_placed or has_unknown_state:
                 reading.doubts[chain] = _NUMBERING
             elif guessed:
                 reading.doubts[chain] = f"Is ${guessed[0].latex}$ the {reading.laws[guessed[0]]}?"
