@@ -14,7 +14,8 @@ import pypandoc
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls, qn
 
-_REVIEW = r"""\usepackage[mathlines]{lineno}\linenumbers\usepackage{draftwatermark}\SetWatermarkText{For Peer Review}
+# With lineno's option mathlines, TeX drops a page that a multline starts.
+_REVIEW = r"""\usepackage{lineno}\linenumbers\usepackage{draftwatermark}\SetWatermarkText{For Peer Review}
 \SetWatermarkScale{0.6}\pagestyle{myheadings}\markright{Submitted to a journal}"""
 # The manuscripts are written for one column, so two need a wider page. Without it, formulas run off the page.
 _WIDE = r"\usepackage[paperwidth=340mm,paperheight=280mm,margin=20mm]{geometry}"

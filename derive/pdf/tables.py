@@ -112,12 +112,17 @@ def _boxed(lines: Sequence[TextLine], rows: list[Entries]) -> set[int]:
         is_text = any(len(row) == 1 and row[0].right - row[0].left > 0.8 * top.width for row in rows[first:after])
         is_other = any(map(is_caption, band)) or any(map(_is_equation, rows[first:after]))
         has_cells = any(len(row) > 1 for row in rows[first:after]) or len(band) == 1
-        titles = (pair for pair, row in zip(pairwise(band), rows[first + 1 : after], strict=True) if len(row) == 1)
-        has_title = any(x.prose and x.box.top - above.box.bottom > 1.3 * x.size for above, x in titles)
-        is_other = is_other or has_title or (is_text and len(band) > 1)
+        is_other = is_other or _ends_in_new_head(rows[first:after]) or (is_text and len(band) > 1)
         if is_same and has_cells and not is_other:
             boxed.update(range(first, after))
     return boxed
+
+
+def _ends_in_new_head(rows: list[Entries]) -> bool:
+    """Whether rows of values are followed by the title and the headings of another table."""
+    values = [sum(entry.is_value for entry in row) for row in rows]
+    has_title = len(rows) > 2 and len(rows[-2]) == 1 and len(rows[-2][0].line.prose) > 1
+    return has_title and values[-3] > 1 and len(rows[-1]) > 1 and not values[-1]
 
 
 def _table_end(rows: list[Entries], boxed: set[int], start: int) -> int:

@@ -84,5 +84,5 @@ def test_a_picture_may_state_the_values(folder):
 
 def test_a_title_parts_two_tables_that_have_no_closing_rule(folder):
     table = r"\begin{tabular}{p{3cm}p{3cm}}$a$&MTSF\\\hline 0.1&2.5\\0.2&1.5\\0.3&0.5\end{tabular}"
-    paper = open_manuscript(typeset(folder, rf"{PROSE}\par{table}\par\vspace{{18pt}}Later on\par\medskip{table}"))
+    paper = open_manuscript(typeset(folder, rf"{PROSE}\par{table}\par\medskip Later on\par\medskip{table}"))
     assert [len(x.rows) for x in paper.tables] == [4, 4]
