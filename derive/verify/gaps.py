@@ -21,7 +21,7 @@ def with_gaps_in_mind(
     manuscript: Manuscript, claims: tuple[Claim, ...], tables: tuple[PrintedTable, ...]
 ) -> tuple[tuple[Claim, ...], tuple[PrintedTable, ...]]:
     """The claims and tables, with a doubt on each claim whose verdict something unread could change."""
-    if manuscript.format != "pdf":
+    if manuscript.format != "pdf" or not manuscript.unread:
         return claims, tables
     settings = [part for part in manuscript.unread if part.kind == "table" or _VALUE_OR_LAW.fullmatch(part.signs)]
     unseen = [part for part in manuscript.unread if part.kind in ("picture", "text")]

@@ -107,10 +107,6 @@ class Sentence:
         """Its words up to one of its formulas."""
         return _words(self.parts[: self.parts.index(formula)])
 
-    def words_after(self, formula: PaperFormula) -> str:
-        """Its words from one of its formulas on."""
-        return _words(self.parts[self.parts.index(formula) :])
-
 
 def _words(parts: list[str | PaperFormula]) -> str:
     return " ".join(" ".join(part for part in parts if isinstance(part, str)).split())
